@@ -1,0 +1,1 @@
+//! A TeX engine. `docs/architecture.md` is the map.
