@@ -1,0 +1,3 @@
+//! The terminal and the log.
+
+pub mod printer;
