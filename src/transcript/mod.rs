@@ -1,3 +1,4 @@
 //! The terminal and the log.
 
+pub mod diagnostic;
 pub mod printer;

@@ -1,0 +1,62 @@
+//! Embeds plain TeX from the tree on this machine, and gives the build an identity for its cache entries.
+
+#[path = "src/files/locations.rs"]
+mod locations;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::{env, fs, io};
+
+use xxhash_rust::xxh3::Xxh3;
+
+fn main() -> io::Result<()> {
+    println!("cargo::rerun-if-changed=src");
+    println!("cargo::rerun-if-env-changed=RTEX_TREE");
+    let mut identity = Xxh3::new();
+    for source in files_below(Path::new("src")) {
+        identity.update(&fs::read(source)?);
+    }
+    let mut table = String::from("&[\n");
+    for (name, path) in plain_tex_files() {
+        println!("cargo::rerun-if-changed={}", path.display());
+        identity.update(&fs::read(&path)?);
+        table += &format!("({name:?}, include_bytes!({path:?})),\n");
+    }
+    println!("cargo::rustc-env=RTEX_BUILD_ID={:016x}", identity.digest());
+    let out_dir = env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?;
+    fs::write(Path::new(&out_dir).join("embedded.rs"), table + "]")
+}
+
+/// By name. Empty if there is no tree.
+fn plain_tex_files() -> BTreeMap<String, PathBuf> {
+    let variable = |name| env::var(name).unwrap_or_default();
+    let tree = match fs::canonicalize(variable("RTEX_TREE")) {
+        Ok(tree) => tree,
+        Err(_) => match locations::discover(&variable("PATH"), &variable("HOME")) {
+            Some((_, distribution)) => distribution,
+            None => return BTreeMap::new(),
+        },
+    };
+    let parts = ["tex/plain/base", "tex/generic/hyphen", "fonts/tfm/public/cm", "fonts/tfm/public/knuth-lib"];
+    let is_standard = tree.join(parts[0]).is_dir();
+    let found = if is_standard {
+        parts.iter().flat_map(|part| files_below(&tree.join(part))).collect()
+    } else {
+        files_below(&tree)
+    };
+    let is_wanted = |name: &str| {
+        matches!(name, "plain.tex" | "hyphen.tex" | "manfnt.tfm") || name.starts_with("cm") && name.ends_with(".tfm")
+    };
+    let named = found.into_iter().filter_map(|path| Some((path.file_name()?.to_str()?.to_owned(), path)));
+    named.filter(|(name, _)| is_wanted(name)).collect()
+}
+
+fn files_below(folder: &Path) -> Vec<PathBuf> {
+    let mut entries: Vec<_> = fs::read_dir(folder).into_iter().flatten().flatten().collect();
+    entries.sort_by_key(fs::DirEntry::path);
+    let is_folder = |entry: &fs::DirEntry| entry.file_type().is_ok_and(|kind| kind.is_dir());
+    entries
+        .iter()
+        .flat_map(|entry| if is_folder(entry) { files_below(&entry.path()) } else { vec![entry.path()] })
+        .collect()
+}

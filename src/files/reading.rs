@@ -1,0 +1,307 @@
+//! Finding and reading files on a document's behalf.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, Read};
+
+use super::cache::Key;
+use super::record::{Answer, ContentHash, Learnt, Question, TapedFile};
+use super::system::{self, Stamp};
+use super::{Blob, FileKind, Files, decode, embedded};
+use crate::transcript::diagnostic::{self, Diagnostic};
+
+/// Reading `/dev/zero` has to end.
+const MAX_FILE_SIZE: u64 = 1 << 31;
+
+#[derive(Clone, Debug)]
+pub struct InputFile {
+    /// As TeX Live prints it, such as `./a.tex`.
+    pub path: Vec<u8>,
+    pub bytes: Vec<u8>,
+}
+
+/// A file that has been found but not read.
+pub(super) struct Located {
+    pub path: Vec<u8>,
+    place: Place,
+}
+
+enum Place {
+    Disk(Stamp),
+    Memory { bytes: Cow<'static, [u8]>, modified: i64 },
+}
+
+impl Located {
+    fn in_memory(path: Vec<u8>, bytes: impl Into<Cow<'static, [u8]>>) -> Self {
+        Self { path, place: Place::Memory { bytes: bytes.into(), modified: 0 } }
+    }
+
+    pub fn stamp(&self) -> Option<Stamp> {
+        match self.place {
+            Place::Disk(stamp) => Some(stamp),
+            Place::Memory { .. } => None,
+        }
+    }
+
+    pub fn size(&self) -> u64 {
+        match &self.place {
+            Place::Disk(stamp) => stamp.size,
+            Place::Memory { bytes, .. } => bytes.len() as u64,
+        }
+    }
+
+    pub fn modified(&self) -> i64 {
+        match self.place {
+            Place::Disk(Stamp { modified, .. }) | Place::Memory { modified, .. } => modified,
+        }
+    }
+
+    pub fn contents(&self) -> io::Result<Vec<u8>> {
+        if let Place::Memory { bytes, .. } = &self.place {
+            return Ok(bytes.to_vec());
+        }
+        if self.size() >= MAX_FILE_SIZE {
+            return Err(io::ErrorKind::FileTooLarge.into());
+        }
+        let mut bytes = Vec::with_capacity(self.size() as usize + 1);
+        // Only devices and pipes have more to give than their size says.
+        let most = if self.size() == 0 { MAX_FILE_SIZE / 16 } else { MAX_FILE_SIZE };
+        File::open(system::path_of(&self.path))?.take(most).read_to_end(&mut bytes)?;
+        if bytes.len() as u64 == most { Err(io::ErrorKind::FileTooLarge.into()) } else { Ok(bytes) }
+    }
+
+    fn answer(&self, learnt: Learnt) -> Option<Answer> {
+        let stamp = self.stamp().filter(|stamp| stamp.is_settled() || learnt == Learnt::Unhashed);
+        Some(Answer { path: self.path.clone(), learnt, stamp })
+    }
+}
+
+fn question(kind: FileKind, name: &[u8], insist: bool) -> Question {
+    Question { kind, name: name.iter().copied().filter(|&byte| byte != b'"').collect(), insist }
+}
+
+impl Files {
+    /// A whole file, byte for byte. The kind's suffix is added as kpathsea does, and quotes are dropped.
+    pub fn read(&mut self, kind: FileKind, name: &[u8]) -> Option<InputFile> {
+        self.read_whole(&question(kind, name, kind != FileKind::Vf))
+    }
+
+    /// For `\input`: a source file, or with `|command` what that prints.
+    pub fn read_input(&mut self, name: &[u8]) -> Option<InputFile> {
+        self.read_text(&question(FileKind::Tex, name, true))
+    }
+
+    /// For `\openin`, which trusts `ls-R` when it says that a file does not exist.
+    pub fn read_stream(&mut self, name: &[u8]) -> Option<InputFile> {
+        self.read_text(&question(FileKind::Tex, name, false))
+    }
+
+    /// Where `read` would find the file.
+    pub fn locate(&mut self, kind: FileKind, name: &[u8]) -> Option<Vec<u8>> {
+        self.inquire(&question(kind, name, true), |_| Learnt::Existence).map(|found| found.path)
+    }
+
+    /// `\pdffilesize`.
+    pub fn size(&mut self, name: &[u8]) -> Option<u64> {
+        self.inquire(&question(FileKind::Tex, name, true), |found| Learnt::Size(found.size())).map(|found| found.size())
+    }
+
+    /// Seconds since 1970, for `Clock::file_date`.
+    pub fn modified(&mut self, name: &[u8]) -> Option<i64> {
+        let found = self.inquire(&question(FileKind::Tex, name, true), |found| Learnt::Date(found.modified()));
+        found.map(|found| found.modified())
+    }
+
+    /// The path of a file, and what `digest` makes of its contents. For a file in the tree, that is cached under
+    /// `label` and mapped, so a large font map is parsed once and not even read afterwards.
+    pub fn read_digested(
+        &mut self,
+        kind: FileKind,
+        name: &[u8],
+        label: &'static str,
+        digest: impl FnOnce(&[u8]) -> Vec<u8>,
+    ) -> Option<(Vec<u8>, Blob)> {
+        let question = question(kind, name, true);
+        let found = self.inquire(&question, |_| Learnt::Existence)?;
+        let (key, stamp) = (Key::new(label, &found.path), found.stamp().filter(Stamp::is_settled));
+        let is_cacheable = stamp.is_some() && self.is_in_tree(&found.path);
+        let cached = self.setup.cache.load::<(Option<Stamp>, ContentHash)>(&key);
+        let (hash, blob) = match cached.filter(|((known, _), _)| is_cacheable && *known == stamp) {
+            Some(((_, hash), blob)) => (hash, blob),
+            None => {
+                let bytes = found.contents().ok()?;
+                let (hash, digested) = (ContentHash::of(&bytes), digest(&bytes));
+                if is_cacheable {
+                    self.setup.cache.store(&key, &(stamp, hash), &digested);
+                }
+                (hash, Blob::copy_of(&digested))
+            }
+        };
+        self.record.note(&question, found.answer(Learnt::Contents(hash)));
+        self.record.opened.push((found.path.clone(), false));
+        Some((found.path, blob))
+    }
+
+    /// Every file called `name` on the search path, the one that `read` finds first. Not recorded.
+    pub fn read_all(&mut self, kind: FileKind, name: &[u8]) -> Vec<InputFile> {
+        let read = |path: Vec<u8>| Some(InputFile { bytes: std::fs::read(system::path_of(&path)).ok()?, path });
+        self.finder.find_all(kind, name).into_iter().filter_map(read).collect()
+    }
+
+    /// The folders searched for `kind`, in kpathsea's notation.
+    pub fn search_path(&mut self, kind: FileKind) -> Vec<String> {
+        self.finder.search_path(kind).into_iter().map(|element| element.pattern).collect()
+    }
+
+    /// The name of an existing file that `name` may be a misspelling of.
+    pub fn similar_name(&self, name: &[u8]) -> Option<Vec<u8>> {
+        let (folder, file) = system::split_folder(name);
+        let beside = self.setup.project.as_ref().map(|project| project.folder.clone()).unwrap_or_default();
+        let folders = [".".as_ref(), beside.as_path()].map(|top: &std::path::Path| top.join(system::path_of(folder)));
+        let entries =
+            folders.iter().filter(|folder| self.may_read(system::bytes_of(folder))).flat_map(std::fs::read_dir);
+        let mut local: Vec<_> = entries.flatten().flatten().map(|e| e.file_name().into_encoded_bytes()).collect();
+        local.sort();
+        fn split(name: &[u8]) -> (&[u8], &[u8]) {
+            name.split_at(memchr::memrchr(b'.', name).unwrap_or(name.len()))
+        }
+        let (stem, suffix) = split(file);
+        let fits = |other: &[u8]| other == suffix || suffix.is_empty() && !matches!(other, b".aux" | b".log");
+        let local = local.iter().map(|name| split(name)).filter(|name| fits(name.1)).map(|name| name.0);
+        let in_tree = self.finder.indexed_names().map(split).filter(|name| folder.is_empty() && name.1 == suffix);
+        let best =
+            diagnostic::closest(stem, local).or_else(|| diagnostic::closest(stem, in_tree.map(|name| name.0)))?;
+        Some([folder, best, suffix].concat())
+    }
+
+    fn read_text(&mut self, question: &Question) -> Option<InputFile> {
+        if let Some(command) = question.name.strip_prefix(b"|").filter(|_| self.pipes_are_enabled()) {
+            return Some(InputFile { bytes: self.read_pipe(command)?, path: question.name.clone() });
+        }
+        let mut file = self.read_whole(question)?;
+        if let Some(project) = &self.setup.project
+            && !self.is_in_tree(&file.path)
+            && !self.record.has_written(&file.path)
+        {
+            decode::repair(&mut file, project, &mut self.notices);
+        }
+        Some(file)
+    }
+
+    fn read_whole(&mut self, question: &Question) -> Option<InputFile> {
+        let Some(found) = self.resolve_on_tape(question) else {
+            self.record.note(question, None);
+            return None;
+        };
+        let bytes = match found.contents() {
+            Ok(bytes) => bytes,
+            Err(error) => {
+                let path = String::from_utf8_lossy(&found.path);
+                self.notices.push(Diagnostic::warning(format!("cannot read {path}: {error}")));
+                self.record.note(question, found.answer(Learnt::Unhashed));
+                return None;
+            }
+        };
+        self.record.note(question, found.answer(Learnt::Contents(ContentHash::of(&bytes))));
+        self.record.opened.push((system::without_dot_slash(&found.path).to_vec(), false));
+        Some(InputFile { path: found.path, bytes })
+    }
+
+    fn inquire(&mut self, question: &Question, learnt: impl FnOnce(&Located) -> Learnt) -> Option<Located> {
+        let found = self.resolve_on_tape(question);
+        self.record.note(question, found.as_ref().and_then(|found| found.answer(learnt(found))));
+        found
+    }
+
+    fn resolve_on_tape(&mut self, question: &Question) -> Option<Located> {
+        let channel = question.kind.variables()[0];
+        if let Some(taped) = self.tape.play(channel, &question.name) {
+            let TapedFile { path, modified, bytes } = taped?;
+            return Some(Located { path, place: Place::Memory { bytes: bytes.into(), modified } });
+        }
+        let found = self.resolve(question);
+        self.tape.record(channel, &question.name, || {
+            let found = found.as_ref()?;
+            Some(TapedFile { path: found.path.clone(), modified: found.modified(), bytes: found.contents().ok()? })
+        });
+        found
+    }
+
+    pub(super) fn resolve(&mut self, question: &Question) -> Option<Located> {
+        let Question { kind, name, insist } = question;
+        if name.is_empty() && *kind != FileKind::Tex || name.contains(&0) || !self.name_may_be_read(*kind, name) {
+            return None;
+        }
+        if let Some(found) = self.find_in_memory(*kind, name) {
+            return Some(found);
+        }
+        let name = self.with_variables_expanded(name);
+        let on_disk = self.find_in_output_folder(&name).or_else(|| self.finder.find(*kind, &name, *insist));
+        match on_disk.or_else(|| self.find_font_alias(*kind, &name)) {
+            Some((path, stamp)) if self.may_read(&path) => Some(Located { path, place: Place::Disk(stamp) }),
+            Some((path, _)) => {
+                self.refuse("read", &path);
+                None
+            }
+            None => self.find_embedded(*kind, &name),
+        }
+    }
+
+    fn find_in_memory(&self, kind: FileKind, name: &[u8]) -> Option<Located> {
+        let project = self.setup.project.as_ref();
+        if let Some((project, text)) = project.and_then(|project| Some((project, project.main_text.as_ref()?)))
+            && system::without_dot_slash(name) == system::bytes_of(&project.main_file)
+        {
+            return Some(Located::in_memory(system::bytes_of(&project.main_file).to_vec(), text.to_vec()));
+        }
+        if self.memory.is_empty() {
+            return None;
+        }
+        self.finder.candidates(kind, system::without_dot_slash(name)).into_iter().find_map(|name| {
+            let bytes = system::locked(self.memory.get(&name)?).clone();
+            Some(Located::in_memory([b"./", &name[..]].concat(), bytes))
+        })
+    }
+
+    /// TeX Live looks here first, for the name exactly as it is given.
+    fn find_in_output_folder(&self, name: &[u8]) -> Option<(Vec<u8>, Stamp)> {
+        self.setup.output_folder.as_ref().filter(|_| !name.starts_with(b"/"))?;
+        let path = self.output_path(name);
+        Stamp::of_file(system::path_of(&path)).map(|stamp| (path, stamp))
+    }
+
+    /// `texfonts.map` gives some fonts a second name: each line has the real one, then the other.
+    fn find_font_alias(&mut self, kind: FileKind, name: &[u8]) -> Option<(Vec<u8>, Stamp)> {
+        if kind != FileKind::Tfm {
+            return None;
+        }
+        let alias = str::from_utf8(name.strip_suffix(b".tfm").unwrap_or(name)).ok()?;
+        self.read_all(FileKind::Map, b"texfonts.map").iter().find_map(|map| {
+            String::from_utf8_lossy(&map.bytes).lines().find_map(|line| {
+                let mut words = line.split('%').next()?.split_whitespace();
+                let real = words.next().filter(|&word| word != "include" && !word.starts_with('@'))?;
+                (words.next()? == alias).then(|| self.finder.find(kind, real.as_bytes(), false))?
+            })
+        })
+    }
+
+    /// The embedded files serve only where there is no plain TeX on disk.
+    fn find_embedded(&mut self, kind: FileKind, name: &[u8]) -> Option<Located> {
+        let candidates = self.finder.candidates(kind, name);
+        let (name, bytes) = candidates.iter().find_map(|name| Some((name, embedded::get(name)?)))?;
+        let has_plain =
+            self.finder.find(FileKind::Tex, b"plain.tex", false).is_some_and(|found| self.is_in_tree(&found.0));
+        (!has_plain).then(|| Located::in_memory([embedded::FOLDER, name].concat(), bytes))
+    }
+
+    /// kpathsea expands `$NAME` and `~` in file names too. A stranger's document may not read the environment so.
+    fn with_variables_expanded<'a>(&self, name: &'a [u8]) -> Cow<'a, [u8]> {
+        match str::from_utf8(name) {
+            Ok(text) if (text.contains('$') || text.starts_with("~/")) && !self.is_untrusted() => {
+                let text = text.strip_prefix("~/").map_or_else(|| text.to_owned(), |rest| format!("$HOME/{rest}"));
+                self.finder.config.expand(&text).into_bytes().into()
+            }
+            _ => name.into(),
+        }
+    }
+}
