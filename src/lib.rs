@@ -1,7 +1,10 @@
 //! A TeX engine. `docs/architecture.md` is the map.
 
 mod arith;
+mod bulk;
 mod files;
+mod flow;
 mod job;
+mod parameters;
 mod token;
 mod transcript;

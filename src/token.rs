@@ -91,10 +91,8 @@ impl Token {
     pub const FROZEN_RELAX: Self = Self(FROZEN_BASE + 8);
     pub const END_WRITE: Self = Self(FROZEN_BASE + 9);
     pub const FROZEN_PRIMITIVE: Self = Self(FROZEN_BASE + 10);
-    /// Stands for a name that was read where TeX makes no new control sequence.
-    pub const UNDEFINED: Self = Self(FROZEN_BASE + 11);
     /// The first control sequence that is made at run time.
-    pub const FIRST_NAMED: Self = Self(FROZEN_BASE + 12);
+    pub const FIRST_NAMED: Self = Self(FROZEN_BASE + 11);
 
     #[inline]
     pub const fn character(category: Category, code: u8) -> Self {
