@@ -1,0 +1,16 @@
+//! Fonts: their metrics, and the table of those that a job has loaded.
+//!
+//! A font keeps the bytes of its TFM file, and works out its metrics when it is first used. So a format with hundreds
+//! of fonts loads quickly.
+
+mod metrics;
+mod microtype;
+mod pairs;
+mod table;
+mod tfm;
+
+pub use metrics::{CharSize, Metrics, Recipe, Tag};
+pub use microtype::{CharCode, Expandable, ExpansionLimits, Instance, Letterspacing, round_xn_over_d};
+pub use pairs::{LigKern, LigatureRule, Replace};
+pub use table::{Font, FontId, FontOverflow, Fonts, Parameter};
+pub use tfm::{BadTfm, FixWordScale, SizeRequest};

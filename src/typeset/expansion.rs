@@ -1,0 +1,205 @@
+//! pdfTeX's font expansion: lines that use slightly wider or narrower instances of their fonts.
+
+use super::host::{Failure, Host};
+use super::pack::Totals;
+use super::protrusion::protrusion;
+use super::{Glyph, KernKind, Node};
+use crate::arith::{Order, Scaled};
+use crate::flow::Flow;
+use crate::font::{CharCode, Expandable, ExpansionLimits, FontId, Fonts, Instance, round_xn_over_d};
+
+/// All that a font's limits allow, in thousandths.
+pub(super) const FULLY: i32 = 1000;
+
+/// The checks that `\pdffontexpand` makes before it reads its numbers.
+pub fn check_expansion_base(host: &mut impl Host, font: FontId) -> Flow<()> {
+    let complaint = match host.fonts()[font].instance {
+        _ if font == FontId::NULL => "invalid font identifier",
+        Some(_) => "\\pdffontexpand cannot be used this way (the base font has been expanded)",
+        None => return Ok(()),
+    };
+    Err(host.fail(Failure::Expansion(complaint)))
+}
+
+/// `\pdffontexpand`, with the numbers as they were read. True if the font was not expandable before. pdfTeX calls this
+/// `read_expand_font`.
+pub fn make_expandable(host: &mut impl Host, font: FontId, asked: ExpansionLimits) -> Flow<bool> {
+    let step = asked.step.clamp(0, 100);
+    let multiple = |limit: i32, largest| limit.clamp(0, largest) / step.max(1) * step;
+    let limits =
+        ExpansionLimits { stretch: multiple(asked.stretch, 1000), shrink: multiple(asked.shrink, 500), step, ..asked };
+    let complaint = match host.fonts()[font].expandable.as_ref().map(|expandable| expandable.limits) {
+        _ if step == 0 => "invalid step",
+        _ if limits.stretch == 0 && limits.shrink == 0 => "invalid limit(s)",
+        Some(old) if old.step != step => "font has been expanded with different expansion step",
+        Some(old) if old.stretch != limits.stretch => "font has been expanded with different stretch limit",
+        Some(old) if old.shrink != limits.shrink => "font has been expanded with different shrink limit",
+        Some(old) if old != limits => "font has been expanded with different auto expansion value",
+        Some(_) => return Ok(false),
+        None => return set_limits(host, font, limits).map(|()| true),
+    };
+    Err(host.fail(Failure::Expansion(complaint)))
+}
+
+/// pdfTeX calls this `set_expand_params`.
+fn set_limits(host: &mut impl Host, font: FontId, limits: ExpansionLimits) -> Flow<()> {
+    host.fonts_mut()[font].expandable =
+        Some(Expandable { limits, widest: None, narrowest: None, instances: Vec::new() });
+    let mut extreme = |ratio: i32| (ratio != 0).then(|| instance(host, font, ratio)).transpose();
+    let (widest, narrowest) = (extreme(limits.stretch)?, extreme(-limits.shrink)?);
+    if let Some(expandable) = &mut host.fonts_mut()[font].expandable {
+        expandable.widest = widest.filter(|&id| id != FontId::NULL);
+        expandable.narrowest = narrowest.filter(|&id| id != FontId::NULL);
+    }
+    Ok(())
+}
+
+/// Finds or makes an instance of an expandable font. pdfTeX calls this `get_expand_font`.
+fn instance(host: &mut impl Host, base: FontId, ratio: i32) -> Flow<FontId> {
+    let font = &host.fonts()[base];
+    let Some(expandable) = &font.expandable else { return Ok(base) };
+    if let Some(&(_, known)) = expandable.instances.iter().find(|known| known.0 == ratio) {
+        return Ok(known);
+    }
+    let (name, size, automatic) = (font.instance_name(ratio), font.size, expandable.limits.automatic);
+    let id = match host.fonts().find_by_name(&name, size) {
+        Some(loaded) => loaded,
+        None if automatic => {
+            host.fonts_mut().add_scaled_copy(base, ratio).map_err(|full| host.fail(Failure::Fonts(full)))?
+        }
+        None => host.load_font(&name, size)?,
+    };
+    let fonts = host.fonts_mut();
+    if id != FontId::NULL {
+        fonts[id].instance = Some(Instance { base, ratio, automatic });
+    }
+    fonts[base].expandable.iter_mut().for_each(|expandable| expandable.instances.push((ratio, id)));
+    Ok(id)
+}
+
+/// The glyph in the instance that takes `share` thousandths of what its font and `\efcode` allow. pdfTeX calls this
+/// `do_subst_font`.
+pub(super) fn expand(host: &mut impl Host, glyph: Glyph, share: i32) -> Flow<Glyph> {
+    let Some(expandable) = &host.fonts()[glyph.font].expandable else { return Ok(glyph) };
+    let ExpansionLimits { stretch, shrink, step, .. } = expandable.limits;
+    let limit = if share > 0 { expandable.widest.map(|_| stretch) } else { expandable.narrowest.map(|_| shrink) };
+    let factor = host.fonts().char_code(CharCode::Expansion, glyph.font, glyph.code);
+    let wanted = (share.abs() * factor * limit.unwrap_or(0) + 500_000) / 1_000_000;
+    let ratio = share.signum() * step * ((2 * wanted + step) / (2 * step));
+    Ok(if ratio == 0 { glyph } else { Glyph { font: instance(host, glyph.font, ratio)?, ..glyph } })
+}
+
+/// How much wider and narrower something can become.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Give {
+    pub stretch: Scaled,
+    pub shrink: Scaled,
+}
+
+impl Give {
+    /// `change` says how much wider than now an instance of the glyph's font makes it.
+    fn measure(fonts: &Fonts, glyph: Glyph, change: impl Fn(FontId, i32) -> Scaled) -> Self {
+        let Some(expandable) = &fonts[glyph.font].expandable else { return Self::default() };
+        let factor = fonts.char_code(CharCode::Expansion, glyph.font, glyph.code);
+        let weigh = |extreme: Option<FontId>, sign| match extreme.map_or(Scaled::ZERO, |font| change(font, sign)) {
+            amount if factor == 1000 => amount,
+            amount => round_xn_over_d(amount, factor, 1000),
+        };
+        Self { stretch: weigh(expandable.widest, 1), shrink: weigh(expandable.narrowest, -1) }
+    }
+
+    /// pdfTeX calls these `char_stretch` and `char_shrink`.
+    pub fn of_glyph(fonts: &Fonts, glyph: Glyph) -> Self {
+        let width = |font| fonts.metrics(font).width(glyph.code);
+        Self::measure(fonts, glyph, |extreme, sign| ((width(extreme) - width(glyph.font)) * sign).max(Scaled::ZERO))
+    }
+
+    /// For the node at `at`, if it is a font's kern between two of its glyphs. pdfTeX calls these `kern_stretch` and
+    /// `kern_shrink`.
+    pub fn of_kern(fonts: &Fonts, list: &[Node], at: usize) -> Self {
+        let Some((left, width, right)) = kerned_pair(list, at) else { return Self::default() };
+        Self::measure(fonts, left, |extreme, sign| (fonts.metrics(extreme).kern(left.code, right.code) - width) * sign)
+    }
+
+    fn add(&mut self, other: Self) {
+        self.stretch += other.stretch;
+        self.shrink += other.shrink;
+    }
+}
+
+fn kerned_pair(list: &[Node], at: usize) -> Option<(Glyph, Scaled, Glyph)> {
+    let [left, Node::Kern { kind: KernKind::Implicit, width, .. }, right] = list.get(at.checked_sub(1)?..at + 2)?
+    else {
+        return None;
+    };
+    let (left, right) = (left.glyph()?, right.glyph()?);
+    (left.font == right.font).then_some((left, *width, right))
+}
+
+/// Substitutes instances so that the fonts take up as much as they can of the difference to `width`. This is what
+/// pdfTeX's `hpack` does in its modes `cal_expand_ratio` and `subst_ex_font`.
+pub(super) fn fit_line(host: &mut impl Host, line: &mut [Node], width: Scaled) -> Flow<()> {
+    let give = line_give(host, line)?;
+    let totals = Totals::of_horizontal(host.fonts(), line);
+    let gap = i64::from((width - totals.width).0);
+    let (glue, available) =
+        if gap > 0 { (totals.highest_stretch(), give.stretch) } else { (totals.highest_shrink(), give.shrink) };
+    if glue.order != Order::Normal || available <= Scaled::ZERO {
+        return Ok(());
+    }
+    let available = i64::from(available.0);
+    let share = gap.signum() * ((2000 * gap.abs() + available) / (2 * available)).min(FULLY.into());
+    if share == 0 { Ok(()) } else { substitute(host, line, share as i32) }
+}
+
+fn line_give(host: &mut impl Host, line: &[Node]) -> Flow<Give> {
+    let mut give = Give::default();
+    for (at, node) in line.iter().enumerate() {
+        match *node {
+            Node::Char(glyph) | Node::Ligature { glyph, .. } => give.add(Give::of_glyph(host.fonts(), glyph)),
+            Node::Kern { .. } => give.add(Give::of_kern(host.fonts(), line, at)),
+            Node::MarginKern { side, glyph, width } => {
+                for (share, total) in [(FULLY, &mut give.stretch), (-FULLY, &mut give.shrink)] {
+                    let expanded = expand(host, glyph, share)?;
+                    if expanded != glyph {
+                        *total -= width + protrusion(host.fonts(), expanded, side);
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(give)
+}
+
+fn substitute(host: &mut impl Host, line: &mut [Node], share: i32) -> Flow<()> {
+    for at in 0..line.len() {
+        // The glyph on the left is already replaced, so only a kern after one that kept its font is looked up anew.
+        let kern = kerned_pair(line, at).and_then(|(left, _, right)| {
+            let give = Give::of_kern(host.fonts(), line, at);
+            let gives = !(if share > 0 { give.stretch } else { give.shrink }).is_zero();
+            gives.then(|| host.fonts().metrics(left.font).kern(left.code, right.code))
+        });
+        match &mut line[at] {
+            Node::Kern { width, .. } => *width = kern.unwrap_or(*width),
+            Node::MarginKern { side, glyph, width } => {
+                *glyph = expand(host, *glyph, share)?;
+                *width = -protrusion(host.fonts(), *glyph, *side);
+            }
+            Node::Discretionary(discretionary) => {
+                for node in discretionary.pre_break.iter_mut().chain(&mut discretionary.post_break) {
+                    substitute_glyph(host, node, share)?;
+                }
+            }
+            node => substitute_glyph(host, node, share)?,
+        }
+    }
+    Ok(())
+}
+
+fn substitute_glyph(host: &mut impl Host, node: &mut Node, share: i32) -> Flow<()> {
+    if let Node::Char(glyph) | Node::Ligature { glyph, .. } = node {
+        *glyph = expand(host, *glyph, share)?;
+    }
+    Ok(())
+}

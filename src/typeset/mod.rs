@@ -1,0 +1,28 @@
+//! From lists of nodes to boxes, paragraphs, formulas, tables and pages. The engine is seen only through [`Host`].
+
+mod boxes;
+pub mod expansion;
+mod host;
+pub mod math;
+mod node;
+pub mod pack;
+pub mod pdf_node;
+pub mod protrusion;
+pub mod show;
+mod whatsit;
+pub mod word;
+
+pub use boxes::{Axis, BoxNode, Flexibility, GlueSetting, GlueSign, LeaderKind, Leaders, Rule, UnsetBox};
+pub use host::{Failure, Host, PenaltyArray, Problem, Show};
+pub use node::{
+    Adjustment, Boundaries, Discretionary, FORCED_BREAK, GlueKind, Glyph, Insertion, KernKind, Letters, MathEdge,
+    NO_BREAK, Node, Segment, Side, SourceMark,
+};
+pub use whatsit::{Language, OutputName, Whatsit, WhatsitText};
+
+/// What typesetting keeps from one call to the next.
+#[derive(Clone, Debug, Default)]
+pub struct Workspace {
+    /// `\badness`
+    pub last_badness: i32,
+}

@@ -1,0 +1,325 @@
+//! A run of characters in one font becomes nodes, with the font's ligatures and kerns. This is TeX's inner loop.
+//!
+//! A cursor moves through the word. The character on its left is already in the list, where an expansion between two
+//! characters can see it; it turns into a ligature node when the cursor leaves it.
+
+use std::rc::Rc;
+
+use super::{Boundaries, Glyph, KernKind, Letters, Node};
+use crate::arith::{Glue, Scaled};
+use crate::font::{CharCode, FontId, Fonts, LigKern, LigatureRule, Metrics, Replace};
+
+/// No font takes this many ligature steps at one place, unless it would go on for ever.
+pub(super) const MAX_LIGATURE_STEPS: u32 = 1 << 20;
+
+/// Why a word ends early. Its character has been used up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WordError {
+    /// The caller warns, and goes on with the next token as if no word were pending.
+    Missing(Glyph),
+    EndlessLigatures(FontId),
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct WordOptions {
+    /// False after `\noboundary`.
+    pub left_boundary: bool,
+    /// Whether a line may break after a hyphen character: false in restricted horizontal mode.
+    pub in_paragraph: bool,
+    pub auto_kerns: AutoKerns,
+}
+
+/// Whether `\pdfprependkern` and `\pdfappendkern` are positive.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct AutoKerns {
+    pub prepend: bool,
+    pub append: bool,
+}
+
+impl AutoKerns {
+    /// The kern between two characters, either of which may be the end of a word. pdfTeX calls this `get_auto_kern`.
+    pub fn between(self, fonts: &Fonts, font: FontId, left: Option<u8>, right: Option<u8>) -> Option<Node> {
+        let part =
+            |table, code: Option<u8>| code.map_or(Scaled::ZERO, |code| fonts.char_code_length(table, font, code));
+        let width = part(CharCode::KernAfterChar, left.filter(|_| self.append))
+            + part(CharCode::KernBeforeChar, right.filter(|_| self.prepend));
+        (!width.is_zero()).then(|| Node::kern(KernKind::Automatic, width))
+    }
+}
+
+/// `glue` as `\pdfadjustinterwordglue` changes it at the end of `list`. pdfTeX calls this `adjust_interword_glue`.
+pub fn adjusted_space(fonts: &Fonts, list: &[Node], glue: Glue) -> Glue {
+    let ([.., last, Node::Kern { kind: KernKind::Automatic, .. }] | [.., last]) = list else { return glue };
+    let Some(Glyph { font, code }) = last.glyph() else { return glue };
+    let tables = [CharCode::KernBeforeSpace, CharCode::StretchBeforeSpace, CharCode::ShrinkBeforeSpace];
+    if tables.iter().all(|&table| fonts.char_code(table, font, code) == 0) {
+        return glue;
+    }
+    let [width, stretch, shrink] = tables.map(|table| fonts.char_code_length(table, font, code));
+    Glue { width: glue.width + width, stretch: glue.stretch + stretch, shrink: glue.shrink + shrink, ..glue.fresh() }
+}
+
+/// A character that a ligature has put right of the cursor. TeX calls this a `lig_item`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Inserted {
+    pub code: u8,
+    /// The character of the input that it took the place of.
+    pub replaces: Option<u8>,
+}
+
+/// What both this module and hyphenation know of the ligature left of the cursor.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct PendingLigature {
+    pub present: bool,
+    /// Where its characters start in the list. TeX calls the node before that `cur_q`.
+    pub start: usize,
+    pub hit_left: bool,
+    pub hit_right: bool,
+}
+
+impl PendingLigature {
+    /// Takes the ligature's characters off the list, and gives its node. TeX calls this `pack_lig`.
+    pub fn pack(&mut self, glyph: Glyph, at_end: bool, list: &mut Vec<Node>) -> Node {
+        let boundaries = Boundaries::new(self.hit_left, self.hit_right && at_end);
+        let original = Letters::of(list.get(self.start..).unwrap_or_default());
+        list.truncate(self.start);
+        *self = Self { present: false, hit_left: false, hit_right: self.hit_right && !at_end, ..*self };
+        Node::Ligature { boundaries, glyph, original }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Step {
+    /// Look at the pair around the cursor.
+    Pair,
+    /// The same, without automatic kerns.
+    Program,
+    /// Finish the character on the left, and move.
+    WrapUp,
+    Move,
+    /// Take in the character on the right.
+    Absorb,
+}
+
+/// One value serves every word: call [`Word::start`], [`Word::push`] for each further character, and [`Word::finish`],
+/// all with the same list. After an error the word is over.
+#[derive(Clone, Debug, Default)]
+pub struct Word {
+    font: FontId,
+    metrics: Rc<Metrics>,
+    hyphen: Option<u8>,
+    options: WordOptions,
+    /// Nothing but the font's table can matter to a pair.
+    is_simple: bool,
+    /// `None` is the start of the word.
+    left: Option<u8>,
+    /// `None` matches nothing.
+    right: Option<u8>,
+    right_boundary: Option<u8>,
+    ligature: PendingLigature,
+    /// What lies right of the cursor: the inserted characters, last first, and then the one read last.
+    inserted: Vec<Inserted>,
+    lookahead: Option<u8>,
+}
+
+impl Word {
+    #[inline]
+    pub fn start(
+        &mut self,
+        fonts: &Fonts,
+        first: Glyph,
+        options: WordOptions,
+        list: &mut Vec<Node>,
+    ) -> Result<(), WordError> {
+        let font = &fonts[first.font];
+        if !Rc::ptr_eq(&self.metrics, font.metrics()) {
+            self.metrics = Rc::clone(font.metrics());
+        }
+        (self.font, self.hyphen, self.options) = (first.font, font.hyphen(), options);
+        self.right_boundary = self.metrics.right_boundary();
+        self.ligature.start = list.len();
+        self.left = Some(first.code);
+        self.is_simple = options.auto_kerns == AutoKerns::default() && !self.ligature.present;
+        if self.is_simple && !self.metrics.has_left_boundary() && self.metrics.has(first.code) {
+            list.push(Node::Char(first));
+            return Ok(());
+        }
+        self.start_slowly(fonts, first.code, list)
+    }
+
+    fn start_slowly(&mut self, fonts: &Fonts, code: u8, list: &mut Vec<Node>) -> Result<(), WordError> {
+        self.lookahead = Some(code);
+        let step = if let Some(kern) = self.options.auto_kerns.between(fonts, self.font, None, self.left) {
+            self.add_auto_kern(fonts, kern, list)
+        } else if self.options.left_boundary && self.metrics.has_left_boundary() {
+            (self.left, self.right) = (None, Some(code));
+            Step::Program
+        } else {
+            Step::Absorb
+        };
+        self.run(fonts, step, list)
+    }
+
+    #[inline]
+    pub fn push(&mut self, fonts: &Fonts, code: u8, list: &mut Vec<Node>) -> Result<(), WordError> {
+        if self.is_simple && self.left != self.hyphen && self.metrics.has(code) {
+            match self.metrics.between(self.left, code) {
+                None => {}
+                Some(LigKern::Kern(width)) => list.push(Node::kern(KernKind::Implicit, width)),
+                Some(LigKern::Ligature(..)) => return self.push_slowly(fonts, code, list),
+            }
+            self.ligature.start = list.len();
+            self.left = Some(code);
+            list.push(Node::Char(Glyph { font: self.font, code }));
+            return Ok(());
+        }
+        self.push_slowly(fonts, code, list)
+    }
+
+    fn push_slowly(&mut self, fonts: &Fonts, code: u8, list: &mut Vec<Node>) -> Result<(), WordError> {
+        // A boundary character that the font lacks is not meant to be typed.
+        let is_false_boundary = self.metrics.right_boundary() == Some(code) && !self.metrics.has(code);
+        self.right = Some(code).filter(|_| !is_false_boundary);
+        self.lookahead = Some(code);
+        self.run(fonts, Step::Pair, list)
+    }
+
+    /// `right_boundary` is false if `\noboundary` follows. This never finds a character missing.
+    #[inline]
+    pub fn finish(&mut self, fonts: &Fonts, right_boundary: bool, list: &mut Vec<Node>) -> Result<(), WordError> {
+        self.right_boundary = self.right_boundary.filter(|_| right_boundary);
+        if self.is_simple && self.right_boundary.is_none() && self.left != self.hyphen {
+            return Ok(());
+        }
+        self.right = self.right_boundary;
+        self.run(fonts, Step::Pair, list)
+    }
+
+    /// The character right of the cursor, unless that is the end of the word.
+    fn next_code(&self) -> Option<u8> {
+        self.inserted.last().map(|item| item.code).or(self.lookahead)
+    }
+
+    /// Goes on until another character is needed, or the word is over.
+    #[inline(never)]
+    fn run(&mut self, fonts: &Fonts, mut step: Step, list: &mut Vec<Node>) -> Result<(), WordError> {
+        for _ in 0..MAX_LIGATURE_STEPS {
+            step = match step {
+                Step::Pair if self.options.auto_kerns != AutoKerns::default() => {
+                    match self.options.auto_kerns.between(fonts, self.font, self.left, self.right) {
+                        Some(kern) => self.add_auto_kern(fonts, kern, list),
+                        None => Step::Program,
+                    }
+                }
+                Step::Pair | Step::Program => match self.right.and_then(|right| self.metrics.between(self.left, right))
+                {
+                    None => Step::WrapUp,
+                    Some(LigKern::Kern(width)) => {
+                        self.wrap_up(fonts, true, list);
+                        list.push(Node::kern(KernKind::Implicit, width));
+                        Step::Move
+                    }
+                    Some(LigKern::Ligature(rule, code)) => self.apply(fonts, rule, code, list),
+                },
+                Step::WrapUp => {
+                    self.wrap_up(fonts, true, list);
+                    Step::Move
+                }
+                Step::Move => {
+                    let Some(code) = self.next_code() else { return Ok(()) };
+                    self.ligature.start = list.len();
+                    self.left = Some(code);
+                    Step::Absorb
+                }
+                Step::Absorb => {
+                    let Some(item) = self.inserted.pop() else { return self.absorb_lookahead(list) };
+                    list.extend(item.replaces.map(|code| Node::Char(Glyph { font: self.font, code })));
+                    self.ligature.present = true;
+                    self.is_simple = false;
+                    if item.replaces.is_some() && self.next_code().is_none() {
+                        return Ok(());
+                    }
+                    self.right = self.next_code().or(self.right_boundary);
+                    Step::Pair
+                }
+            };
+        }
+        self.inserted.clear();
+        Err(WordError::EndlessLigatures(self.font))
+    }
+
+    fn absorb_lookahead(&mut self, list: &mut Vec<Node>) -> Result<(), WordError> {
+        let Some(code) = self.lookahead.take() else { return Ok(()) };
+        let glyph = Glyph { font: self.font, code };
+        // TeX tests the range for the character that it read, but the existence for the one that this has become.
+        if !self.metrics.spans(code) || !self.left.is_some_and(|left| self.metrics.has(left)) {
+            return Err(WordError::Missing(glyph));
+        }
+        list.push(Node::Char(glyph));
+        self.is_simple = self.options.auto_kerns == AutoKerns::default() && !self.ligature.present;
+        Ok(())
+    }
+
+    fn apply(&mut self, fonts: &Fonts, rule: LigatureRule, code: u8, list: &mut Vec<Node>) -> Step {
+        if self.left.is_none() {
+            self.ligature.hit_left = true;
+        } else if self.next_code().is_none() {
+            self.ligature.hit_right = true;
+        }
+        match rule.replaces() {
+            Replace::Both => {
+                (self.left, self.ligature.present) = (Some(code), true);
+                return if self.next_code().is_none() { Step::WrapUp } else { Step::Absorb };
+            }
+            Replace::Left => (self.left, self.ligature.present) = (Some(code), true),
+            Replace::Right => {
+                self.right = Some(code);
+                if let Some(item) = self.inserted.last_mut() {
+                    item.code = code;
+                } else {
+                    self.right_boundary = self.right_boundary.filter(|_| self.lookahead.is_some());
+                    self.inserted.push(Inserted { code, replaces: self.lookahead.take() });
+                }
+            }
+            Replace::Neither => {
+                self.right = Some(code);
+                self.inserted.push(Inserted { code, replaces: None });
+            }
+            Replace::NeitherAndAdvance => {
+                self.wrap_up(fonts, false, list);
+                self.ligature.start = list.len();
+                (self.left, self.ligature.present) = (Some(code), true);
+            }
+        }
+        match self.left {
+            _ if rule.finishes_left() => Step::WrapUp,
+            Some(_) => Step::Pair,
+            None => Step::Program,
+        }
+    }
+
+    /// Turns the character left of the cursor into its final nodes. TeX calls this `wrapup`.
+    fn wrap_up(&mut self, fonts: &Fonts, may_end_word: bool, list: &mut Vec<Node>) {
+        let Some(code) = self.left else { return };
+        let last_typed = list.get(self.ligature.start..).and_then(<[Node]>::last).and_then(Node::glyph);
+        if self.ligature.present {
+            let at_end = may_end_word && self.next_code().is_none();
+            let ligature = self.ligature.pack(Glyph { font: self.font, code }, at_end, list);
+            if self.options.auto_kerns.prepend {
+                list.extend(self.options.auto_kerns.between(fonts, self.font, None, self.left));
+            }
+            list.push(ligature);
+        }
+        if self.options.in_paragraph && last_typed.is_some_and(|glyph| Some(glyph.code) == self.hyphen) {
+            list.push(Node::Discretionary(Box::default()));
+        }
+    }
+
+    /// The kern takes the place of the font's own, and stays with a hyphen if the line breaks there.
+    fn add_auto_kern(&mut self, fonts: &Fonts, kern: Node, list: &mut Vec<Node>) -> Step {
+        self.wrap_up(fonts, true, list);
+        let after_hyphen = matches!(list.last(), Some(Node::Discretionary(discretionary)) if discretionary.is_empty());
+        list.insert(list.len() - usize::from(after_hyphen), kern);
+        Step::Move
+    }
+}
