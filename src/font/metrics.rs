@@ -126,6 +126,11 @@ impl Metrics {
         self.left_boundary_start.is_some()
     }
 
+    /// Whether anything can happen after `left`.
+    pub fn has_program(&self, left: Option<u8>) -> bool {
+        left.map_or(self.has_left_boundary(), |code| matches!(self.tag(code), Tag::Program(_)))
+    }
+
     /// What happens between two characters. `None` on the left is the start of a word.
     #[inline]
     pub fn between(&self, left: Option<u8>, right: u8) -> Option<LigKern> {

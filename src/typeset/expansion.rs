@@ -121,7 +121,7 @@ impl Give {
         Self::measure(fonts, left, |extreme, sign| (fonts.metrics(extreme).kern(left.code, right.code) - width) * sign)
     }
 
-    fn add(&mut self, other: Self) {
+    pub fn add(&mut self, other: Self) {
         self.stretch += other.stretch;
         self.shrink += other.shrink;
     }

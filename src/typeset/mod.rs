@@ -3,9 +3,11 @@
 mod boxes;
 pub mod expansion;
 mod host;
+pub mod hyphenation;
 pub mod math;
 mod node;
 pub mod pack;
+pub mod paragraph;
 pub mod pdf_node;
 pub mod protrusion;
 pub mod show;
@@ -21,8 +23,11 @@ pub use node::{
 pub use whatsit::{Language, OutputName, Whatsit, WhatsitText};
 
 /// What typesetting keeps from one call to the next.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Workspace {
     /// `\badness`
     pub last_badness: i32,
+    /// The only part that a format keeps.
+    pub hyphenation: hyphenation::Hyphenation,
+    breaker: Option<Box<paragraph::Breaker>>,
 }

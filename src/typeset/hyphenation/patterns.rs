@@ -1,0 +1,146 @@
+//! Hyphenation patterns: a linked trie while they are read, and a packed one, a single run of bytes, from then on.
+//!
+//! The packed form starts with a directory of 256 offsets, one for each language. Each leads to 256 offsets for the first
+//! letters, and those lead to nodes. A node is the number of its digits (one byte) and of its children (two bytes), the
+//! digits as pairs of place and value, the children's letters, and their offsets. An offset takes four bytes, and zero
+//! means nothing.
+
+/// No pattern or word has more letters.
+pub const MAX_LETTERS: usize = 63;
+
+/// A pattern with the same letters already has a digit that is not zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DuplicatePattern;
+
+const TABLE_SIZE: usize = 256 * 4;
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Branch {
+    letter: u8,
+    digit_count: u8,
+    digits_start: u32,
+    /// The child that was added last, since patterns mostly come in order. Zero means none.
+    child: u32,
+    sibling: u32,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct PatternBuilder {
+    /// The first is the root, whose children are the languages.
+    branches: Vec<Branch>,
+    digits: Vec<[u8; 2]>,
+}
+
+impl Default for PatternBuilder {
+    fn default() -> Self {
+        Self { branches: vec![Branch::default()], digits: Vec::new() }
+    }
+}
+
+impl PatternBuilder {
+    pub fn add(&mut self, language: u8, letters: &[u8], digits: &[u8]) -> Result<(), DuplicatePattern> {
+        let root = self.child(0, language);
+        let end = letters.iter().fold(root, |parent, &letter| self.child(parent, letter));
+        // A digit outside the word's edge means nothing.
+        let is_outside = |place: usize| {
+            (place == 0 && letters.first() == Some(&0)) || (place == letters.len() && letters.last() == Some(&0))
+        };
+        let start = self.digits.len();
+        let places = digits.iter().enumerate().take(letters.len() + 1);
+        self.digits.extend(
+            places
+                .filter(|&(place, &digit)| digit != 0 && !is_outside(place))
+                .map(|(place, &digit)| [place as u8, digit]),
+        );
+        let branch = &mut self.branches[end];
+        let is_duplicate = branch.digit_count != 0;
+        (branch.digits_start, branch.digit_count) = (start as u32, (self.digits.len() - start) as u8);
+        if is_duplicate { Err(DuplicatePattern) } else { Ok(()) }
+    }
+
+    fn children(&self, parent: usize) -> impl Iterator<Item = usize> {
+        let link = |index: u32| (index != 0).then_some(index as usize);
+        std::iter::successors(link(self.branches[parent].child), move |&index| link(self.branches[index].sibling))
+    }
+
+    fn child(&mut self, parent: usize, letter: u8) -> usize {
+        let found = self.children(parent).find(|&index| self.branches[index].letter == letter);
+        found.unwrap_or_else(|| {
+            let index = self.branches.len();
+            let sibling = std::mem::replace(&mut self.branches[parent].child, index as u32);
+            self.branches.push(Branch { letter, sibling, ..Branch::default() });
+            index
+        })
+    }
+
+    pub fn pack(&self) -> Vec<u8> {
+        let mut packed = vec![0; TABLE_SIZE];
+        for language in self.children(0) {
+            let table = packed.len();
+            point_here(&mut packed, 4 * usize::from(self.branches[language].letter));
+            packed.resize(table + TABLE_SIZE, 0);
+            for first in self.children(language) {
+                point_here(&mut packed, table + 4 * usize::from(self.branches[first].letter));
+                self.pack_node(first, &mut packed);
+            }
+        }
+        packed
+    }
+
+    fn pack_node(&self, index: usize, packed: &mut Vec<u8>) {
+        let Branch { digit_count, digits_start, .. } = self.branches[index];
+        let count = self.children(index).count();
+        packed.extend([digit_count, count as u8, (count >> 8) as u8]);
+        packed.extend(self.digits[digits_start as usize..][..digit_count.into()].as_flattened());
+        packed.extend(self.children(index).map(|child| self.branches[child].letter));
+        let offsets = packed.len();
+        packed.resize(offsets + 4 * count, 0);
+        for (number, child) in self.children(index).enumerate() {
+            point_here(packed, offsets + 4 * number);
+            self.pack_node(child, packed);
+        }
+    }
+}
+
+fn point_here(packed: &mut [u8], at: usize) {
+    let here = packed.len() as u32;
+    packed[at..at + 4].copy_from_slice(&here.to_le_bytes());
+}
+
+/// The patterns of one language. Damaged bytes can give wrong hyphens, but nothing worse.
+#[derive(Clone, Copy)]
+pub(super) struct Patterns<'a> {
+    packed: &'a [u8],
+    first_letters: &'a [u8],
+}
+
+/// What entry `index` of the offsets in `table` leads to.
+#[inline]
+fn follow<'a>(packed: &'a [u8], table: &[u8], index: usize) -> Option<&'a [u8]> {
+    let offset = u32::from_le_bytes(*table.get(4 * index..)?.first_chunk()?);
+    packed.get(offset as usize..).filter(|_| offset != 0)
+}
+
+impl<'a> Patterns<'a> {
+    pub fn of(packed: &'a [u8], language: u8) -> Option<Self> {
+        Some(Self { packed, first_letters: follow(packed, packed, language.into())? })
+    }
+
+    /// Raises each of `levels` to the digits of the patterns that `text` starts with. `levels[0]` is the place before it.
+    #[inline]
+    pub fn apply(self, text: &[u8], levels: &mut [u8]) -> Option<()> {
+        let mut letters = text.iter();
+        let mut node = follow(self.packed, self.first_letters, usize::from(*letters.next()?))?;
+        loop {
+            let (&[digit_count, low, high], rest) = node.split_first_chunk()?;
+            let (digits, rest) = rest.split_at_checked(2 * usize::from(digit_count))?;
+            for &[place, digit] in digits.as_chunks().0 {
+                let level = levels.get_mut(usize::from(place))?;
+                *level = digit.max(*level);
+            }
+            let (labels, offsets) = rest.split_at_checked(u16::from_le_bytes([low, high]).into())?;
+            let letter = letters.next()?;
+            node = follow(self.packed, offsets, labels.iter().position(|label| label == letter)?)?;
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! One pass over a paragraph: finds the places where a line may end, and hands them to the search.
+
+use super::Breaker;
+use super::search::Place;
+use crate::arith::Scaled;
+use crate::flow::Flow;
+use crate::parameters::IntParam;
+use crate::typeset::pack::dimensions;
+use crate::typeset::{FORCED_BREAK, Host, KernKind, NO_BREAK, Node, Whatsit};
+
+/// The part of a very long paragraph that a hyphenating pass has yet to reach. It is kept apart, so that a word that
+/// grows moves only the few nodes after it.
+struct Unread {
+    nodes: std::vec::IntoIter<Node>,
+    /// The size of the piece that was handed over last.
+    piece: usize,
+}
+
+impl Unread {
+    const PIECE: usize = 512;
+
+    fn split_from(list: &mut Vec<Node>, hyphenates: bool) -> Self {
+        let is_long = hyphenates && list.len() > 4 * Self::PIECE;
+        let mut unread = Self { nodes: if is_long { list.split_off(0) } else { Vec::new() }.into_iter(), piece: 0 };
+        (0..2).for_each(|_| unread.supply(list));
+        unread
+    }
+
+    /// A piece ends with a character and a space, and nothing looks further ahead than that.
+    fn supply(&mut self, list: &mut Vec<Node>) {
+        let before = list.len();
+        list.extend(self.nodes.by_ref().take(Self::PIECE));
+        while !matches!(list[..], [.., Node::Char(_), Node::Glue { .. }])
+            && let Some(node) = self.nodes.next()
+        {
+            list.push(node);
+        }
+        self.piece = list.len() - before;
+    }
+
+    /// Keeps a whole piece ahead of the glue at `at`.
+    #[inline]
+    fn keep_ahead(&mut self, list: &mut Vec<Node>, at: usize) {
+        if list.len() - at <= self.piece + 1 {
+            self.supply(list);
+        }
+    }
+}
+
+impl Breaker {
+    pub(super) fn pass(&mut self, host: &mut impl Host, list: &mut Vec<Node>, hyphenates: bool) -> Flow {
+        let mut unread = Unread::split_from(list, hyphenates);
+        let mut in_text = true;
+        // Whether glue at the next node would be a place to break.
+        let mut after_material = false;
+        let mut at = 0;
+        while at < list.len() && !self.search.has_failed() {
+            let place = Place { list, at, penalty: 0, is_hyphenated: false };
+            let mut next = at + 1;
+            match &list[at] {
+                Node::Char(_) | Node::Ligature { .. } => {
+                    next = self.pass_word(host, list, at)?;
+                    after_material = true;
+                }
+                Node::Glue { .. } | Node::Leaders(_) => {
+                    unread.keep_ahead(list, at);
+                    if in_text && after_material {
+                        self.search.try_break(host, Place { list, at, penalty: 0, is_hyphenated: false })?;
+                    }
+                    if let Some(glue) = list[at].glue_spec_mut() {
+                        self.make_shrink_finite(host, glue)?;
+                        self.search.total.add_glue(glue);
+                    }
+                    if hyphenates && in_text {
+                        self.hyphenator.hyphenate_after(host, list, at)?;
+                    }
+                    after_material = false;
+                }
+                node @ (Node::Kern { kind: KernKind::Explicit, width, .. } | Node::Math { width, .. }) => {
+                    if let Node::Math { edge, .. } = node
+                        && edge.segment.is_formula()
+                    {
+                        in_text = edge.ends;
+                    }
+                    if in_text && list.get(next).is_some_and(Node::is_glue) {
+                        self.search.try_break(host, place)?;
+                    }
+                    self.search.total.natural += *width;
+                    after_material = false;
+                }
+                &Node::Penalty(penalty) => {
+                    if penalty < NO_BREAK {
+                        self.search.try_break(host, Place { penalty, ..place })?;
+                    }
+                    after_material = false;
+                }
+                Node::Discretionary(discretionary) => {
+                    let text = &discretionary.pre_break;
+                    let penalty =
+                        host.int(if text.is_empty() { IntParam::ExHyphenPenalty } else { IntParam::HyphenPenalty });
+                    let before = self.search.total;
+                    self.search.total += self.search.ruler.measure(host, text, 0..text.len())?;
+                    if penalty < NO_BREAK {
+                        self.search.try_break(host, Place { penalty, is_hyphenated: true, ..place })?;
+                    }
+                    next += usize::from(discretionary.replace_count);
+                    self.search.total = before;
+                    self.search.total += self.search.ruler.measure(host, list, at + 1..next)?;
+                    after_material = true;
+                }
+                node => {
+                    self.search.total.natural += match node {
+                        Node::Kern { width, .. } | Node::MarginKern { width, .. } => *width,
+                        Node::Whatsit(Whatsit::Language(language)) => {
+                            self.hyphenator.language = *language;
+                            Scaled::ZERO
+                        }
+                        _ => dimensions(node).unwrap_or_default().0,
+                    };
+                    if self.search.ruler.expands {
+                        self.search.total.fonts.add(self.search.ruler.give(host, list, at..next)?);
+                    }
+                    after_material = true;
+                }
+            }
+            at = next;
+        }
+        let is_complete = at >= list.len() && unread.nodes.len() == 0;
+        list.extend(unread.nodes);
+        if is_complete {
+            self.search.try_break(host, Place { list, at: list.len(), penalty: FORCED_BREAK, is_hyphenated: true })?;
+        }
+        Ok(())
+    }
+
+    /// Adds up the glyphs and their kerns from `start` on, and gives the index after them.
+    #[inline]
+    fn pass_word(&mut self, host: &mut impl Host, list: &[Node], start: usize) -> Flow<usize> {
+        let font = list[start].glyph().map(|glyph| glyph.font).unwrap_or_default();
+        let metrics = host.fonts().metrics(font);
+        let (mut end, mut sum) = (start, Scaled::ZERO);
+        for node in &list[start..] {
+            sum += match node {
+                Node::Char(glyph) if glyph.font == font => metrics.width(glyph.code),
+                Node::Kern { kind: KernKind::Implicit, width, .. } => *width,
+                Node::Ligature { glyph, .. } if glyph.font == font => metrics.width(glyph.code),
+                _ => break,
+            };
+            end += 1;
+        }
+        self.search.total.natural += sum;
+        if self.search.ruler.expands {
+            self.search.total.fonts.add(self.search.ruler.give(host, list, start..end)?);
+        }
+        Ok(end)
+    }
+}

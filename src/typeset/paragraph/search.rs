@@ -1,0 +1,335 @@
+//! The search for the best breaks: at each place where a line may end, which earlier breaks can start that line.
+//!
+//! Every break that can still start a line is *active*. The active breaks are in the order of their line numbers, except
+//! that all those past `easy_line` count as one class. For each class and fitness, only the best way to a place is kept.
+
+use super::fit::{Fit, Fitness, LastLineFit, OVERFULL, Slack};
+use super::shape::Shape;
+use super::trace::Trace;
+use super::widths::{Ruler, Widths};
+use crate::arith::Scaled;
+use crate::flow::Flow;
+use crate::parameters::IntParam;
+use crate::typeset::expansion::{FULLY, Give, expand};
+use crate::typeset::protrusion::{edge_glyph, glyph_after_break, protrusion};
+use crate::typeset::{FORCED_BREAK, Glyph, Host, KernKind, Node, Side};
+
+/// More demerits than any break can have. TeX calls this `awful_bad`.
+const AWFUL: i32 = (1 << 30) - 1;
+
+/// A place where a line may end.
+#[derive(Clone, Copy)]
+pub(super) struct Place<'a> {
+    pub list: &'a [Node],
+    /// The index of its node; the length of the list at the paragraph's end.
+    pub at: usize,
+    pub penalty: i32,
+    pub is_hyphenated: bool,
+}
+
+impl Place<'_> {
+    pub fn is_end(&self) -> bool {
+        self.at == self.list.len()
+    }
+}
+
+/// The number of a feasible break, in the order of discovery. Zero is the start of the paragraph.
+pub(super) type Serial = u32;
+
+/// TeX calls this a passive node.
+#[derive(Clone, Copy, Debug)]
+struct Feasible {
+    at: usize,
+    previous: Serial,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Active {
+    /// Taken from the running total, this leaves the length of a line that starts here.
+    origin: Widths,
+    /// Of the line that starts here.
+    pub line: i32,
+    pub demerits: i32,
+    pub serial: Serial,
+    pub slack: Slack,
+    pub fitness: Fitness,
+    pub is_hyphenated: bool,
+}
+
+/// The best line so far that ends at the current place with one fitness.
+#[derive(Clone, Copy, Debug)]
+struct Champion {
+    demerits: i32,
+    from: Serial,
+    line: i32,
+    slack: Slack,
+}
+
+impl Default for Champion {
+    fn default() -> Self {
+        Self { demerits: AWFUL, from: 0, line: 0, slack: Slack::default() }
+    }
+}
+
+/// What stays the same for a whole paragraph, or for one pass.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Settings {
+    pub shape: Shape,
+    pub easy_line: i32,
+    /// An empty line: the skips at both margins.
+    pub background: Widths,
+    pub last_line_fit: Option<LastLineFit>,
+    /// Whether `\pdfprotrudechars` lets protrusion affect the breaks.
+    pub protrudes: bool,
+    pub threshold: i32,
+    pub is_final_pass: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Search {
+    pub settings: Settings,
+    pub ruler: Ruler,
+    pub trace: Option<Trace>,
+    /// The background, and everything from the paragraph's start to the current place.
+    pub total: Widths,
+    actives: Vec<Active>,
+    feasibles: Vec<Feasible>,
+    champions: [Champion; 4],
+    fewest_demerits: i32,
+    /// New active breaks on their way into the list.
+    fresh: Vec<Active>,
+}
+
+impl Search {
+    pub fn start_pass(&mut self, first_line: i32) {
+        self.total = self.settings.background;
+        self.actives.clear();
+        self.actives.push(Active { line: first_line, ..Active::default() });
+        self.feasibles.clear();
+        self.feasibles.push(Feasible { at: 0, previous: 0 });
+        (self.champions, self.fewest_demerits) = (Default::default(), AWFUL);
+        self.trace = self.trace.map(|_| Trace::default());
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.actives.is_empty()
+    }
+
+    /// Tries every line that could end at `place`, whose penalty is less than 10,000. TeX calls this `try_break`.
+    #[inline]
+    pub fn try_break(&mut self, host: &mut impl Host, place: Place) -> Flow {
+        let settings = &self.settings;
+        if settings.protrudes || self.ruler.expands || settings.last_line_fit.is_some() || self.trace.is_some() {
+            self.try_lines::<true>(host, place)
+        } else {
+            self.try_lines::<false>(host, place)
+        }
+    }
+
+    /// Without `EXTRAS`, there is no tracing, no microtypography and no `\lastlinefit` to test for.
+    fn try_lines<const EXTRAS: bool>(&mut self, host: &mut impl Host, place: Place) -> Flow {
+        let place = Place { penalty: place.penalty.max(FORCED_BREAK), ..place };
+        let (mut read, mut kept) = (0, 0);
+        let (mut class, mut width) = (0, Scaled::ZERO);
+        while let Some(&Active { line: number, .. }) = self.actives.get(read) {
+            if number > class {
+                if self.fewest_demerits < AWFUL && class != self.settings.easy_line {
+                    self.crown_champions(host, place)?;
+                    let count = self.fresh.len();
+                    self.actives.splice(kept..read, self.fresh.drain(..));
+                    kept += count;
+                    read = kept;
+                }
+                class = if number > self.settings.easy_line { i32::MAX - 1 } else { number };
+                width = self.settings.shape.line(host, number).width;
+            }
+            let start = &self.actives[read];
+            let line = self.total - start.origin;
+            let (fit, slack) = if EXTRAS {
+                self.fit_with_extras(host, place, start, &line, width)?
+            } else {
+                (Fit::of(&line, width - line.natural), Slack::default())
+            };
+            let stays = fit.badness < OVERFULL && place.penalty != FORCED_BREAK;
+            // The final pass must not lose its last active break, however bad the line.
+            let is_last_resort = !stays
+                && self.settings.is_final_pass
+                && self.fewest_demerits == AWFUL
+                && kept == 0
+                && read + 1 == self.actives.len();
+            if is_last_resort || fit.badness <= self.settings.threshold {
+                let demerits = (!is_last_resort).then(|| demerits(host, place, start, fit));
+                if EXTRAS && let Some(trace) = &mut self.trace {
+                    trace.feasible_line(host, place, start.serial, fit.badness, demerits);
+                }
+                let demerits = start.demerits.wrapping_add(demerits.unwrap_or(0));
+                let champion = &mut self.champions[fit.fitness as usize];
+                if demerits <= champion.demerits {
+                    *champion = Champion { demerits, from: start.serial, line: number, slack };
+                    self.fewest_demerits = self.fewest_demerits.min(demerits);
+                }
+            }
+            if stays {
+                if kept != read {
+                    self.actives[kept] = self.actives[read];
+                }
+                kept += 1;
+            }
+            read += 1;
+        }
+        self.actives.truncate(kept);
+        if self.fewest_demerits < AWFUL {
+            self.crown_champions(host, place)?;
+            self.actives.append(&mut self.fresh);
+        }
+        if EXTRAS && let Some(trace) = &mut self.trace {
+            trace.leave(place);
+        }
+        Ok(())
+    }
+
+    fn fit_with_extras(
+        &self,
+        host: &mut impl Host,
+        place: Place,
+        start: &Active,
+        line: &Widths,
+        width: Scaled,
+    ) -> Flow<(Fit, Slack)> {
+        let mut shortfall = width - line.natural;
+        let (mut first_glyph, mut last_glyph) = (None, None);
+        if self.settings.protrudes {
+            let from = self.feasibles[start.serial as usize].at;
+            (first_glyph, last_glyph) = (glyph_after_break(&place.list[from..]), glyph_before_break(place, from));
+            for (glyph, side) in [(first_glyph, Side::Left), (last_glyph, Side::Right)] {
+                shortfall += glyph.map_or(Scaled::ZERO, |glyph| protrusion(host.fonts(), glyph, side));
+            }
+        }
+        if self.ruler.expands && !shortfall.is_zero() {
+            let mut give = line.fonts;
+            for glyph in [first_glyph, last_glyph].into_iter().flatten() {
+                give.add(margin_give(host, glyph)?);
+            }
+            // If the fonts can take it all, half a step is left over on average.
+            let stretching = shortfall > Scaled::ZERO;
+            let (available, sign) = if stretching { (give.stretch, 1) } else { (give.shrink, -1) };
+            if available > shortfall * sign {
+                shortfall = available / self.ruler.steps(stretching) / 2 * sign;
+            } else if available > Scaled::ZERO {
+                shortfall -= available * sign;
+            }
+        }
+        Ok(match &self.settings.last_line_fit {
+            Some(last_line_fit) => last_line_fit.fit(line, shortfall, place.is_end(), start.slack),
+            None => (Fit::of(line, shortfall), Slack::default()),
+        })
+    }
+
+    /// Makes active breaks of the champions that could still be part of the best paragraph.
+    #[inline(never)]
+    fn crown_champions(&mut self, host: &mut impl Host, place: Place) -> Flow {
+        let origin = self.origin(host, place)?;
+        let margin = host.int(IntParam::AdjDemerits).wrapping_abs();
+        let fewest = std::mem::replace(&mut self.fewest_demerits, AWFUL);
+        let limit = if margin >= AWFUL.wrapping_sub(fewest) { AWFUL - 1 } else { fewest.wrapping_add(margin) };
+        for (fitness, champion) in Fitness::ALL.into_iter().zip(&mut self.champions) {
+            let demerits = std::mem::replace(&mut champion.demerits, AWFUL);
+            if demerits > limit {
+                continue;
+            }
+            let (line, serial) = (champion.line.wrapping_add(1), self.feasibles.len() as Serial);
+            let active = Active {
+                origin,
+                line,
+                demerits,
+                serial,
+                slack: champion.slack,
+                fitness,
+                is_hyphenated: place.is_hyphenated,
+            };
+            self.feasibles.push(Feasible { at: place.at, previous: champion.from });
+            self.fresh.push(active);
+            if self.trace.is_some() {
+                Trace::new_break(host, place, &active, champion.from, self.settings.last_line_fit.is_some());
+            }
+        }
+        Ok(())
+    }
+
+    /// The running total as it will be where the line after `place` really starts, without the background. TeX keeps
+    /// the difference to the present total as `break_width`.
+    fn origin(&mut self, host: &mut impl Host, Place { list, at, .. }: Place) -> Flow<Widths> {
+        let mut origin = self.total - self.settings.background;
+        let mut rest = &list[at..];
+        if let Some(Node::Discretionary(discretionary)) = rest.first() {
+            let end = at + 1 + usize::from(discretionary.replace_count);
+            origin += self.ruler.measure(host, list, at + 1..end)?;
+            for text in [&discretionary.pre_break, &discretionary.post_break] {
+                origin = origin - self.ruler.measure(host, text, 0..text.len())?;
+            }
+            rest = list.get(end..).filter(|_| discretionary.post_break.is_empty()).unwrap_or_default();
+        }
+        for node in rest {
+            match node {
+                Node::Glue { spec, .. } => origin.add_glue(spec),
+                Node::Leaders(leaders) => origin.add_glue(&leaders.spec),
+                Node::Math { width, .. } | Node::Kern { kind: KernKind::Explicit, width, .. } => {
+                    origin.natural += *width
+                }
+                Node::Penalty(_) => {}
+                _ => break,
+            }
+        }
+        Ok(origin)
+    }
+
+    /// The end of the best paragraph, if this pass has found one that will do.
+    pub fn best(&self, looseness: i32) -> Option<Active> {
+        let tightest = self.actives.iter().min_by_key(|active| active.demerits)?;
+        let extra_lines = |active: &Active| active.line.wrapping_sub(tightest.line);
+        let allowed =
+            self.actives.iter().filter(|active| (looseness.min(0)..=looseness.max(0)).contains(&extra_lines(active)));
+        let best = allowed.min_by_key(|active| (extra_lines(active).abs_diff(looseness), active.demerits))?;
+        (extra_lines(best) == looseness || self.settings.is_final_pass).then_some(*best)
+    }
+
+    /// The places of the breaks that lead to `end`, last first.
+    pub fn breaks(&self, end: &Active) -> impl Iterator<Item = usize> {
+        let serials = std::iter::successors(Some(end.serial), |&serial| Some(self.feasibles[serial as usize].previous));
+        serials.take_while(|&serial| serial != 0).map(|serial| self.feasibles[serial as usize].at)
+    }
+}
+
+#[inline]
+fn demerits(host: &impl Host, place: Place, start: &Active, fit: Fit) -> i32 {
+    let base = host.int(IntParam::LinePenalty).wrapping_add(fit.badness);
+    let mut demerits = if base.wrapping_abs() >= 10_000 { 100_000_000 } else { base.wrapping_mul(base) };
+    if place.penalty != FORCED_BREAK {
+        demerits += place.penalty * place.penalty.abs();
+    }
+    if place.is_hyphenated && start.is_hyphenated {
+        let parameter = if place.is_end() { IntParam::FinalHyphenDemerits } else { IntParam::DoubleHyphenDemerits };
+        demerits = demerits.wrapping_add(host.int(parameter));
+    }
+    if fit.fitness.clashes_with(start.fitness) {
+        demerits = demerits.wrapping_add(host.int(IntParam::AdjDemerits));
+    }
+    demerits
+}
+
+/// The glyph at the right margin of a line that ends at `place`.
+fn glyph_before_break(place: Place, line_start: usize) -> Option<Glyph> {
+    match place.list.get(place.at) {
+        Some(Node::Discretionary(discretionary)) if !discretionary.pre_break.is_empty() => {
+            discretionary.pre_break.last()?.glyph()
+        }
+        _ => edge_glyph(&place.list[line_start..place.at], Side::Right),
+    }
+}
+
+/// How a glyph's protrusion changes when it is expanded. pdfTeX takes the left one at both margins.
+fn margin_give(host: &mut impl Host, glyph: Glyph) -> Flow<Give> {
+    let (widest, narrowest) = (expand(host, glyph, FULLY)?, expand(host, glyph, -FULLY)?);
+    let amount = |glyph| protrusion(host.fonts(), glyph, Side::Left);
+    Ok(Give { stretch: amount(glyph) - amount(widest), shrink: amount(narrowest) - amount(glyph) })
+}

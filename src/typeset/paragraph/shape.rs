@@ -1,0 +1,44 @@
+//! The indentation and width of each line of a paragraph.
+
+use crate::arith::Scaled;
+use crate::parameters::{DimenParam, IntParam};
+use crate::typeset::Host;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct LineSize {
+    pub indent: Scaled,
+    pub width: Scaled,
+}
+
+/// What `\parshape`, or else `\hangindent` and `\hangafter`, ask for.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Shape {
+    /// All later lines are alike.
+    pub(super) last_special_line: i32,
+    /// The lines up to that one; `None` if `\parshape` lists them.
+    special: Option<LineSize>,
+    usual: LineSize,
+}
+
+impl Shape {
+    pub fn new(host: &impl Host) -> Self {
+        if let Some((&(indent, width), special)) = host.par_shape().split_last() {
+            return Self { last_special_line: special.len() as i32, special: None, usual: LineSize { indent, width } };
+        }
+        let full = LineSize { indent: Scaled::ZERO, width: host.dimen(DimenParam::HSize) };
+        let (hang, after) = (host.dimen(DimenParam::HangIndent), host.int(IntParam::HangAfter));
+        let hanging = LineSize { indent: hang.max(Scaled::ZERO), width: full.width - hang.abs() };
+        let (special, usual) = if after < 0 { (hanging, full) } else { (full, hanging) };
+        Self { last_special_line: if hang.is_zero() { 0 } else { after.wrapping_abs() }, special: Some(special), usual }
+    }
+
+    /// Lines count from 1.
+    #[inline]
+    pub fn line(&self, host: &impl Host, number: i32) -> LineSize {
+        if number > self.last_special_line {
+            return self.usual;
+        }
+        let listed = || host.par_shape().get((number as usize).wrapping_sub(1));
+        self.special.or_else(|| listed().map(|&(indent, width)| LineSize { indent, width })).unwrap_or(self.usual)
+    }
+}

@@ -1,0 +1,136 @@
+//! The length of a stretch of a paragraph, and what it can give.
+
+use std::ops::{AddAssign, Range, Sub};
+
+use crate::arith::{Glue, Scaled};
+use crate::flow::Flow;
+use crate::font::FontId;
+use crate::typeset::expansion::Give;
+use crate::typeset::pack::dimensions;
+use crate::typeset::{Failure, Host, Node};
+
+/// Sums from the start of a paragraph may wrap. Their differences are still right.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Widths {
+    pub natural: Scaled,
+    pub stretch: [Scaled; 4],
+    pub shrink: Scaled,
+    pub fonts: Give,
+}
+
+impl Widths {
+    #[inline]
+    pub fn add_glue(&mut self, glue: &Glue) {
+        self.natural += glue.width;
+        self.stretch[glue.stretch_order as usize] += glue.stretch;
+        self.shrink += glue.shrink;
+    }
+
+    #[inline]
+    pub fn stretches_infinitely(&self) -> bool {
+        self.stretch[1].0 | self.stretch[2].0 | self.stretch[3].0 != 0
+    }
+
+    #[inline(always)]
+    fn combine(self, other: Self, with: impl Fn(Scaled, Scaled) -> Scaled) -> Self {
+        let stretch = |order: usize| with(self.stretch[order], other.stretch[order]);
+        Self {
+            natural: with(self.natural, other.natural),
+            stretch: [stretch(0), stretch(1), stretch(2), stretch(3)],
+            shrink: with(self.shrink, other.shrink),
+            fonts: Give {
+                stretch: with(self.fonts.stretch, other.fonts.stretch),
+                shrink: with(self.fonts.shrink, other.fonts.shrink),
+            },
+        }
+    }
+}
+
+impl AddAssign for Widths {
+    #[inline]
+    fn add_assign(&mut self, other: Self) {
+        *self = self.combine(other, |a, b| a + b);
+    }
+}
+
+impl Sub for Widths {
+    type Output = Self;
+
+    #[inline]
+    fn sub(self, other: Self) -> Self {
+        self.combine(other, |a, b| a - b)
+    }
+}
+
+/// Measures the parts of a paragraph that are never discarded, and sees that its fonts all expand alike.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Ruler {
+    /// Whether `\pdfadjustspacing` lets expansion affect the breaks.
+    pub expands: bool,
+    checked: FontId,
+    step: Option<i32>,
+    stretch_limit: Option<i32>,
+    shrink_limit: Option<i32>,
+}
+
+impl Ruler {
+    pub fn new(expands: bool) -> Self {
+        Self { expands, ..Self::default() }
+    }
+
+    /// The number of instances on the way to the widest one, or to the narrowest.
+    pub fn steps(&self, stretching: bool) -> i32 {
+        let limit = if stretching { self.stretch_limit } else { self.shrink_limit };
+        limit.zip(self.step).map_or(1, |(limit, step)| limit / step)
+    }
+
+    /// The glyphs, kerns, boxes and rules in `range` of `list`.
+    #[inline]
+    pub fn measure(&mut self, host: &mut impl Host, list: &[Node], range: Range<usize>) -> Flow<Widths> {
+        let mut widths = Widths::default();
+        for node in list.get(range.clone()).unwrap_or_default() {
+            widths.natural += match node {
+                Node::Char(glyph) | Node::Ligature { glyph, .. } => host.fonts().metrics(glyph.font).width(glyph.code),
+                Node::Kern { width, .. } => *width,
+                _ => dimensions(node).unwrap_or_default().0,
+            };
+        }
+        if self.expands {
+            widths.fonts = self.give(host, list, range)?;
+        }
+        Ok(widths)
+    }
+
+    pub fn give(&mut self, host: &mut impl Host, list: &[Node], range: Range<usize>) -> Flow<Give> {
+        let mut give = Give::default();
+        for (at, node) in list.iter().enumerate().take(range.end).skip(range.start) {
+            give.add(match node.glyph() {
+                Some(glyph) => {
+                    if glyph.font != self.checked {
+                        self.check(host, glyph.font)?;
+                    }
+                    Give::of_glyph(host.fonts(), glyph)
+                }
+                None => Give::of_kern(host.fonts(), list, at),
+            });
+        }
+        Ok(give)
+    }
+
+    /// pdfTeX calls this `check_expand_pars`.
+    fn check(&mut self, host: &mut impl Host, font: FontId) -> Flow {
+        self.checked = font;
+        let Some(expandable) = &host.fonts()[font].expandable else { return Ok(()) };
+        let differs = |known: &mut Option<i32>, value: i32| *known.get_or_insert(value) != value;
+        let complaint = if differs(&mut self.step, expandable.limits.step) {
+            "using fonts with different step of expansion in one paragraph is not allowed"
+        } else if (expandable.widest.is_some() && differs(&mut self.stretch_limit, expandable.limits.stretch))
+            || (expandable.narrowest.is_some() && differs(&mut self.shrink_limit, expandable.limits.shrink))
+        {
+            "using fonts with different limit of expansion in one paragraph is not allowed"
+        } else {
+            return Ok(());
+        };
+        Err(host.fail(Failure::Expansion(complaint)))
+    }
+}
