@@ -6,6 +6,7 @@ mod files;
 mod flow;
 mod font;
 mod job;
+mod output;
 mod parameters;
 mod token;
 mod transcript;

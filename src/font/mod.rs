@@ -3,11 +3,19 @@
 //! A font keeps the bytes of its TFM file, and works out its metrics when it is first used. So a format with hundreds
 //! of fonts loads quickly.
 
+pub mod binary;
+pub mod encoding;
+pub mod map;
+pub mod map_entry;
 mod metrics;
 mod microtype;
 mod pairs;
+pub mod pk;
 mod table;
 mod tfm;
+pub mod truetype;
+pub mod type1;
+pub mod virtual_font;
 
 pub use metrics::{CharSize, Metrics, Recipe, Tag};
 pub use microtype::{CharCode, Expandable, ExpansionLimits, Instance, Letterspacing, round_xn_over_d};

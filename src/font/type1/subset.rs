@@ -1,0 +1,179 @@
+//! Writes a Type 1 font again, under a new name, slanted or extended, and with only the glyphs in use.
+
+use std::collections::{BTreeSet, HashMap};
+use std::ops::Range;
+
+use super::charstring::Tracer;
+use super::{CHARSTRING_KEY, EEXEC_KEY, EEXEC_PADDING, PieceKind, Type1Font, encrypt, font_name, numbers_after};
+use crate::font::binary::Malformed;
+use crate::font::encoding::{NOTDEF, standard_name};
+use crate::font::map_entry::Distortion;
+
+const MAX_SUBROUTINES: usize = 65_536;
+
+pub struct Request<'a> {
+    pub name: &'a [u8],
+    pub distortion: Distortion,
+    /// Nothing for the whole font.
+    pub glyphs: Option<&'a BTreeSet<Vec<u8>>>,
+}
+
+/// A font as PDF embeds it.
+pub struct Program {
+    pub clear: Vec<u8>,
+    pub encrypted: Vec<u8>,
+    /// The glyphs of a subset: those asked for and those they are made of.
+    pub glyphs: BTreeSet<Vec<u8>>,
+    /// Asked for, but not in the font.
+    pub missing: Vec<Vec<u8>>,
+}
+
+struct Closure {
+    glyphs: BTreeSet<Vec<u8>>,
+    subroutines: Vec<bool>,
+    missing: Vec<Vec<u8>>,
+}
+
+impl Type1Font {
+    pub fn write(&self, request: &Request) -> Result<Program, Malformed> {
+        let closure = request.glyphs.map(|glyphs| self.closure(glyphs)).transpose()?;
+        let clear = self.write_clear(request, closure.as_ref());
+        let mut encrypted = closure.as_ref().map_or_else(|| self.private.clone(), |kept| self.write_private(kept));
+        encrypted.push(b'\n');
+        // These encrypt to bytes that no reader can take for blanks or hexadecimal digits.
+        encrypted[..EEXEC_PADDING].fill(0);
+        encrypt(&mut encrypted, EEXEC_KEY);
+        let (glyphs, missing) = closure.map(|kept| (kept.glyphs, kept.missing)).unwrap_or_default();
+        Ok(Program { clear, encrypted, glyphs, missing })
+    }
+
+    /// The italic angle after slanting.
+    pub fn angle(&self, distortion: Distortion) -> f64 {
+        self.italic_angle - (f64::from(distortion.slant) / 1000.0).atan().to_degrees()
+    }
+
+    fn closure(&self, wanted: &BTreeSet<Vec<u8>>) -> Result<Closure, Malformed> {
+        let mut subroutines = Vec::new();
+        let mut outlines = HashMap::with_capacity(self.pieces.len());
+        for piece in &self.pieces {
+            match &piece.kind {
+                PieceKind::Subroutine { index, code, .. } if *index < MAX_SUBROUTINES => {
+                    subroutines.resize(subroutines.len().max(index + 1), None);
+                    subroutines[*index].get_or_insert(&self.private[code.clone()]);
+                }
+                PieceKind::Glyph { name, code } => {
+                    outlines.entry(&self.private[name.clone()]).or_insert(&self.private[code.clone()]);
+                }
+                _ => {}
+            }
+        }
+        let mut tracer = Tracer::new(&subroutines, self.padding);
+        let (mut glyphs, mut missing) = (BTreeSet::new(), Vec::new());
+        let mut pending: Vec<&[u8]> = wanted.iter().rev().map(Vec::as_slice).chain([NOTDEF]).collect();
+        while let Some(name) = pending.pop() {
+            match outlines.get(name) {
+                Some(code) if glyphs.insert(name.to_vec()) => {
+                    tracer.trace_glyph(code)?;
+                    pending.extend(
+                        tracer.components.drain(..).filter_map(|code| -> Option<&[u8]> { standard_name(code) }),
+                    );
+                }
+                None if name != NOTDEF => missing.push(name.to_vec()),
+                _ => {}
+            }
+        }
+        Ok(Closure { glyphs, subroutines: tracer.used, missing })
+    }
+
+    fn write_clear(&self, request: &Request, kept: Option<&Closure>) -> Vec<u8> {
+        let mut edits: Vec<(Range<usize>, Vec<u8>)> = Vec::new();
+        edits.extend(font_name(&self.clear).map(|source| (source, request.name.to_vec())));
+        if request.distortion != Distortion::default() {
+            if let Some((matrix, source)) = numbers_after(&self.clear, b"/FontMatrix") {
+                edits.push((source, distorted(matrix, request.distortion).into_bytes()));
+            }
+            if let Some((_, source)) = numbers_after(&self.clear, b"/ItalicAngle") {
+                edits.push((source, format!(" {:.3}", self.angle(request.distortion)).into_bytes()));
+            }
+        }
+        if let Some(kept) = kept {
+            // A printer would take a subset with the font's ID for the whole font that it has cached.
+            if let Some((_, number)) = numbers_after(&self.clear, b"/UniqueID")
+                && self.clear[number.end..].starts_with(b" def")
+            {
+                edits.push((number.start - b"/UniqueID".len()..number.end + b" def".len(), Vec::new()));
+            }
+            edits.extend(self.encoding_source.clone().map(|source| (source, self.write_encoding(kept))));
+        }
+        edits.sort_by_key(|(source, _)| source.start);
+        let (mut clear, mut copied) = (Vec::with_capacity(self.clear.len()), 0);
+        for (source, replacement) in edits {
+            if let Some(unchanged) = self.clear.get(copied..source.start) {
+                clear.extend_from_slice(unchanged);
+                clear.extend(replacement);
+                copied = source.end;
+            }
+        }
+        clear.extend_from_slice(&self.clear[copied..]);
+        clear
+    }
+
+    fn write_encoding(&self, kept: &Closure) -> Vec<u8> {
+        let mut text = b" 256 array\n0 1 255 {1 index exch /.notdef put} for\n".to_vec();
+        let mut entries: Vec<_> = self.encoding.entries().filter(|(_, name)| kept.glyphs.contains(*name)).collect();
+        if entries.is_empty() {
+            // Some readers refuse an array that nothing is put into.
+            entries.push((0, NOTDEF));
+        }
+        for (code, name) in entries {
+            text.extend([format!("dup {code} /").as_bytes(), name, b" put\n"].into_iter().flatten());
+        }
+        text.extend_from_slice(b"readonly def");
+        text
+    }
+
+    fn write_private(&self, kept: &Closure) -> Vec<u8> {
+        let subroutine_count = kept.subroutines.iter().rposition(|&used| used).map_or(0, |last| last + 1);
+        let mut bare_return = vec![0; self.padding.unwrap_or(0)];
+        bare_return.push(11);
+        if self.padding.is_some() {
+            encrypt(&mut bare_return, CHARSTRING_KEY);
+        }
+        let (mut text, mut copied) = (Vec::with_capacity(self.private.len() / 2), 0);
+        for piece in &self.pieces {
+            text.extend_from_slice(&self.private[copied..piece.source.start]);
+            copied = piece.source.end;
+            match &piece.kind {
+                PieceKind::SubroutineCount => text.extend(format!("/Subrs {subroutine_count}").bytes()),
+                PieceKind::GlyphCount => text.extend(format!("/CharStrings {}", kept.glyphs.len()).bytes()),
+                PieceKind::Glyph { name, .. } if kept.glyphs.contains(&self.private[name.clone()]) => {
+                    copied = piece.source.start;
+                }
+                PieceKind::Subroutine { index, .. } if kept.subroutines.get(*index) == Some(&true) => {
+                    copied = piece.source.start;
+                }
+                // Some interpreters cannot bear gaps in the array.
+                PieceKind::Subroutine { index, reader, code } if *index < subroutine_count => {
+                    text.extend(format!("dup {index} {} ", bare_return.len()).bytes());
+                    text.extend_from_slice(&self.private[reader.start..code.start]);
+                    text.extend_from_slice(&bare_return);
+                    copied = code.end;
+                }
+                _ => copied = self.private.len() - self.private[copied..].trim_ascii_start().len(),
+            }
+        }
+        text.extend_from_slice(&self.private[copied..]);
+        text.resize(text.len().max(EEXEC_PADDING), b' ');
+        text
+    }
+}
+
+fn distorted(mut matrix: Vec<f64>, distortion: Distortion) -> String {
+    for row in matrix.chunks_exact_mut(2) {
+        row[0] += row[1] * f64::from(distortion.slant) / 1000.0;
+        if distortion.extend != 0 {
+            row[0] *= f64::from(distortion.extend) / 1000.0;
+        }
+    }
+    matrix.iter().map(|&entry| format!("{} ", entry as f32)).collect()
+}

@@ -1,0 +1,3 @@
+//! A finished page becomes bytes.
+
+pub mod pdf;

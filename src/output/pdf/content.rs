@@ -1,0 +1,247 @@
+//! The content stream of a page or form: text, rules and literals.
+//!
+//! Characters that follow each other on a baseline share one `TJ` array, with the gaps between them in thousandths
+//! of the font's size. Points here are TeX's: `v` grows downwards from the top of the page.
+
+use super::syntax::Syntax;
+use super::units::{HUNDRED_BP, ONE_BP, Precision, Rounded, divide};
+use crate::arith::Scaled;
+use crate::font::{FontId, round_xn_over_d};
+use crate::output::Point;
+use crate::typeset::pdf_node::LiteralMode;
+
+/// A gap of this many thousandths starts a new array.
+const WIDEST_GAP: i32 = 1 << 15;
+
+/// A font as the content stream sees it.
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
+pub struct TextFont {
+    pub id: FontId,
+    /// The font whose number names the resource.
+    pub resource: FontId,
+    pub size: Scaled,
+    /// What the size becomes by being written with four decimals.
+    pub rounded_size: Scaled,
+    /// Thousandths by which the text matrix widens it.
+    pub expansion: i32,
+}
+
+/// The font and limits for `\pdfinterwordspaceon`.
+pub struct SpaceRule {
+    pub font: TextFont,
+    pub narrowest_space: Scaled,
+    pub x_height: Scaled,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    Graphics,
+    Text,
+    /// Inside a string of a `TJ` array.
+    String,
+}
+
+pub struct Content {
+    pub bytes: Vec<u8>,
+    precision: Precision,
+    /// Appended to the name of each resource.
+    suffix: Vec<u8>,
+    /// Where PDF's origin lies now.
+    origin: Point,
+    /// Text is placed from the foot of the latest page, even in a form.
+    text_origin: Point,
+    mode: Mode,
+    /// Where the current array starts, and how far the reader has moved since.
+    line_start: Point,
+    advance: Scaled,
+    font: FontId,
+    selected: Option<(FontId, Scaled)>,
+    expansion: i32,
+}
+
+impl Content {
+    pub fn new(precision: Precision, suffix: &[u8], height: Scaled, page_height: Scaled) -> Self {
+        let origin = Point { h: Scaled::ZERO, v: height };
+        Self {
+            bytes: Vec::with_capacity(8 << 10),
+            precision,
+            suffix: suffix.to_vec(),
+            origin,
+            text_origin: Point { h: Scaled::ZERO, v: page_height },
+            mode: Mode::Graphics,
+            line_start: origin,
+            advance: Scaled::ZERO,
+            font: FontId::NULL,
+            selected: None,
+            expansion: 0,
+        }
+    }
+
+    /// Appends a point's coordinates, and returns the point that they really name.
+    fn put_point(&mut self, at: Point) -> Point {
+        let h = self.origin.h + self.precision.put(&mut self.bytes, at.h - self.origin.h);
+        Point { h, v: self.origin.v - self.precision.put(&mut self.bytes, self.origin.v - at.v) }
+    }
+
+    fn translate(&mut self, to: Point) -> Point {
+        let step = self.precision.step;
+        if (to.h - self.origin.h).abs() < step && (to.v - self.origin.v).abs() < step {
+            return self.origin;
+        }
+        self.bytes.put("1 0 0 1 ");
+        let reached = self.put_point(to);
+        self.bytes.put("cm\n");
+        reached
+    }
+
+    fn move_origin(&mut self, to: Point) {
+        self.origin = self.translate(to);
+        self.line_start = self.origin;
+    }
+
+    fn end_string(&mut self) {
+        if self.mode == Mode::String {
+            self.bytes.put(")]TJ\n");
+            self.mode = Mode::Text;
+        }
+    }
+
+    pub fn end_text(&mut self) {
+        self.end_string();
+        if self.mode == Mode::Text {
+            self.bytes.put("ET\n");
+            self.mode = Mode::Graphics;
+        }
+    }
+
+    fn select(&mut self, font: &TextFont) {
+        if self.selected.replace((font.resource, font.size)) != self.selected {
+            self.bytes.put("/F").int(font.resource.0).put(&self.suffix).put(" ");
+            self.bytes.real(divide(font.size, HUNDRED_BP, 6).digits, 4).put(" Tf ");
+        }
+    }
+
+    /// Sets a character that moves the reader on by `width`.
+    #[inline]
+    pub fn show(&mut self, font: &TextFont, code: u8, width: Scaled, at: Point, spaces: Option<&SpaceRule>) {
+        let gap = i64::from((at.h - self.line_start.h - self.advance).0);
+        let follows_on = self.mode == Mode::String
+            && self.font == font.id
+            && gap.abs() * 4100 < font.rounded_size.0.into()
+            && (at.v - self.line_start.v).abs() < self.precision.step;
+        if !follows_on || spaces.is_some() {
+            self.begin_string(font, at, spaces);
+        }
+        self.bytes.string_byte(code);
+        self.advance += width;
+    }
+
+    /// Leaves a string open at `at`. pdfTeX calls this `pdf_begin_string`.
+    fn begin_string(&mut self, font: &TextFont, at: Point, spaces: Option<&SpaceRule>) {
+        if self.mode == Mode::Graphics {
+            self.move_origin(self.text_origin);
+            self.bytes.put("BT\n");
+            (self.mode, self.font, self.selected, self.expansion) = (Mode::Text, FontId::NULL, None, 0);
+        }
+        if font.id != self.font {
+            self.end_string();
+            self.select(font);
+        }
+        let mut gap = in_text_space(at.h - self.line_start.h - self.advance, font.rounded_size, self.expansion, 3);
+        let rise = Some(self.line_start.v - at.v).filter(|rise| rise.abs() >= self.precision.step);
+        let rise = rise.map_or(Rounded::default(), |rise| self.precision.round(rise));
+        let is_space = |rule: &&SpaceRule| rise.length.abs() > rule.x_height * 2 || gap.length > rule.narrowest_space;
+        let space = spaces.filter(|_| self.mode == Mode::String).filter(is_space);
+        if font.id != self.font || rise.digits != 0 || gap.digits.abs() >= WIDEST_GAP || space.is_some() {
+            self.end_string();
+            if let Some(rule) = space {
+                self.select(&rule.font);
+                self.bytes.put("( )Tj\n");
+                self.select(font);
+            }
+            self.start_line(font, at, rise);
+            gap = Rounded::default();
+        }
+        match (self.mode, gap.digits) {
+            (Mode::String, 0) => &mut self.bytes,
+            (Mode::String, digits) => self.bytes.put(")").int(-digits).put("("),
+            (_, 0) => self.bytes.put("[("),
+            (_, digits) => self.bytes.put("[").int(-digits).put("("),
+        };
+        if gap.digits != 0 {
+            self.advance += gap.length;
+        }
+        self.mode = Mode::String;
+    }
+
+    fn start_line(&mut self, font: &TextFont, at: Point, rise: Rounded) {
+        if font.expansion != 0 || self.expansion != 0 {
+            self.bytes.real(1000 + font.expansion, 3).put(" 0 0 1 ");
+            self.line_start = self.put_point(at);
+            self.bytes.put("Tm");
+        } else {
+            self.line_start.h += self.precision.put(&mut self.bytes, at.h - self.line_start.h);
+            self.line_start.v -= rise.length;
+            self.bytes.real(rise.digits, self.precision.decimals).put(" Td");
+        }
+        (self.font, self.expansion, self.advance) = (font.id, font.expansion, Scaled::ZERO);
+    }
+
+    /// `\pdffakespace`
+    pub fn fake_space(&mut self, font: &TextFont, at: Point) {
+        self.begin_string(font, at, None);
+        self.bytes.put(" ");
+        self.end_string();
+    }
+
+    /// A rule with its lower left corner at `at`. Thin ones are stroked, which readers draw more evenly.
+    pub fn rule(&mut self, at: Point, width: Scaled, height: Scaled) {
+        self.end_text();
+        self.bytes.put("q\n");
+        let middle = |edge: Scaled, thickness: Scaled, sign: i64| {
+            Scaled(((2 * i64::from(edge.0) + sign * (i64::from(thickness.0) + 1)) / 2) as i32)
+        };
+        let (corner, parts) = if height <= ONE_BP {
+            (Point { v: middle(at.v, height, -1), ..at }, ("[]0 d 0 J ", height, "w 0 0 m ", width, "0 l S\nQ\n"))
+        } else if width <= ONE_BP {
+            (Point { h: middle(at.h, width, 1), ..at }, ("[]0 d 0 J ", width, "w 0 0 m 0 ", height, "l S\nQ\n"))
+        } else {
+            (at, ("0 0 ", width, "", height, "re f\nQ\n"))
+        };
+        self.translate(corner);
+        self.precision.put(self.bytes.put(parts.0), parts.1);
+        self.precision.put(self.bytes.put(parts.2), parts.3);
+        self.bytes.put(parts.4);
+    }
+
+    pub fn literal(&mut self, mode: LiteralMode, text: &[u8], at: Point) {
+        match mode {
+            LiteralMode::Direct => self.end_string(),
+            LiteralMode::Page => self.end_text(),
+            LiteralMode::Origin => {
+                self.end_text();
+                self.move_origin(at);
+            }
+        }
+        self.bytes.put(text).put("\n");
+    }
+
+    /// Draws a form or an image with its origin at `at`. The scales have `decimals` digits after the point.
+    pub fn external_object(&mut self, (kind, number): (&str, u32), (x, y, decimals): (i32, i32, u32), at: Point) {
+        self.end_text();
+        self.bytes.put("q\n").real(x, decimals).put(" 0 0 ").real(y, decimals).put(" ");
+        self.put_point(at);
+        self.bytes.put("cm\n").put(kind).int(number).put(&self.suffix).put(" Do\nQ\n");
+    }
+}
+
+/// A length in units of 10^−`decimals` of a font's size, under a text matrix that widens by `expansion`.
+#[inline]
+pub fn in_text_space(length: Scaled, size: Scaled, expansion: i32, decimals: u32) -> Rounded {
+    if expansion == 0 {
+        return divide(length, size, decimals);
+    }
+    let digits = divide(round_xn_over_d(length, 1000, 1000 + expansion), size, decimals).digits;
+    let natural = round_xn_over_d(size, digits.abs(), 10_i32.pow(decimals));
+    Rounded { digits, length: round_xn_over_d(natural, 1000 + expansion, 1000) * digits.signum() }
+}

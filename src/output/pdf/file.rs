@@ -1,0 +1,197 @@
+//! The file itself, on the second thread: compression, object framing, and the cross-reference table or stream.
+
+use std::io::{self, Write};
+
+use flate2::{Compress, Compression, FlushCompress, Status};
+use serde::{Deserialize, Serialize};
+
+use super::error::PdfResult;
+use super::image::PngConversion;
+use super::syntax::{ObjectId, Syntax, text};
+
+#[derive(Serialize, Deserialize)]
+pub enum Item {
+    Plain { id: ObjectId, body: Vec<u8> },
+    Stream(Stream),
+    Packed { stream: Stream, members: Vec<ObjectId> },
+    Png(PngConversion),
+    Trailer(Trailer),
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Stream {
+    pub id: ObjectId,
+    /// All of the dictionary but `/Length`, and `/Filter` for the compression.
+    pub entries: Vec<u8>,
+    #[serde(with = "crate::bulk")]
+    pub data: Vec<u8>,
+    pub compression: u8,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Trailer {
+    pub entries: Vec<u8>,
+    pub last: ObjectId,
+    /// The number of the cross-reference stream, if it is not to be a table.
+    pub stream: Option<ObjectId>,
+    pub compression: u8,
+}
+
+impl Item {
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Plain { body, .. } => body.len(),
+            Self::Stream(stream) | Self::Packed { stream, .. } => stream.data.len(),
+            Self::Png(conversion) => conversion.file_size(),
+            Self::Trailer(_) => 0,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Location {
+    Free { next: u32 },
+    Offset(u64),
+    Packed { stream: ObjectId, index: u8 },
+}
+
+/// Keeps its tables from one stream to the next, as setting them up costs more than a short stream.
+#[derive(Default)]
+pub struct Deflater(Option<(u8, Compress)>);
+
+impl Deflater {
+    pub fn deflate(&mut self, data: &[u8], level: u8) -> io::Result<Vec<u8>> {
+        // The top levels take several times as long for the last hundredth of the size.
+        let level = level.min(7);
+        let state = match &mut self.0 {
+            Some((current, state)) if *current == level => {
+                state.reset();
+                state
+            }
+            slot => &mut slot.insert((level, Compress::new(Compression::new(level.into()), true))).1,
+        };
+        let mut packed = Vec::with_capacity(data.len() / 2 + 64);
+        while state.compress_vec(&data[state.total_in() as usize..], &mut packed, FlushCompress::Finish)?
+            != Status::StreamEnd
+        {
+            packed.reserve(packed.len() / 2 + 64);
+        }
+        Ok(packed)
+    }
+}
+
+pub struct PdfFile<W> {
+    sink: W,
+    length: u64,
+    locations: Vec<Location>,
+    deflater: Deflater,
+}
+
+impl<W: Write> PdfFile<W> {
+    pub fn new(sink: W, (major, minor): (i32, i32)) -> io::Result<Self> {
+        let mut file = Self { sink, length: 0, locations: Vec::new(), deflater: Deflater::default() };
+        // The comment tells programs that guess at text or binary which it is.
+        file.put(&[format!("%PDF-{major}.{minor}\n").as_bytes(), b"%\xF2\xF4\xE5\xF8\n"])?;
+        Ok(file)
+    }
+
+    pub fn length(&self) -> u64 {
+        self.length
+    }
+
+    fn put(&mut self, parts: &[&[u8]]) -> io::Result<()> {
+        for part in parts {
+            self.sink.write_all(part)?;
+            self.length += part.len() as u64;
+        }
+        Ok(())
+    }
+
+    fn locate(&mut self, id: ObjectId, location: Location) {
+        let index = id.0 as usize;
+        self.locations.resize(self.locations.len().max(index + 1), Location::Free { next: 0 });
+        self.locations[index] = location;
+    }
+
+    fn object(&mut self, id: ObjectId, parts: &[&[u8]]) -> io::Result<()> {
+        self.locate(id, Location::Offset(self.length));
+        self.put(&[&text(|out| out.int(id.0).put(" 0 obj\n"))])?;
+        self.put(parts)?;
+        self.put(&[b"\nendobj\n"])
+    }
+
+    fn stream(&mut self, Stream { id, mut entries, mut data, compression }: Stream) -> io::Result<()> {
+        if compression > 0 {
+            data = self.deflater.deflate(&data, compression)?;
+            entries.put("/Filter /FlateDecode\n");
+        }
+        entries.entry("/Length", data.len() as i64);
+        self.object(id, &[b"<<\n", &entries, b">>\nstream\n", &data, b"\nendstream"])
+    }
+
+    pub fn write(&mut self, item: Item) -> PdfResult {
+        match item {
+            Item::Plain { id, body } => self.object(id, &[&body])?,
+            Item::Stream(stream) => self.stream(stream)?,
+            Item::Packed { stream, members } => {
+                for (index, member) in (0..=u8::MAX).zip(members) {
+                    self.locate(member, Location::Packed { stream: stream.id, index });
+                }
+                self.stream(stream)?;
+            }
+            Item::Png(conversion) => conversion.run()?.into_iter().try_for_each(|stream| self.stream(stream))?,
+            Item::Trailer(trailer) => self.close(trailer)?,
+        }
+        Ok(())
+    }
+
+    fn close(&mut self, Trailer { mut entries, last, stream, compression }: Trailer) -> io::Result<()> {
+        let (start, size) = (self.length, last.0 as usize + 1);
+        self.locations.resize(size, Location::Free { next: 0 });
+        if let Some(id) = stream {
+            self.locate(id, Location::Offset(start));
+        }
+        let mut next_free = 0;
+        for (number, location) in self.locations.iter_mut().enumerate().rev() {
+            if let Location::Free { next } = location {
+                *next = std::mem::replace(&mut next_free, number as u32);
+            }
+        }
+        entries.entry("/Size", size as i64);
+        match stream {
+            Some(id) => {
+                let width = start.max(size as u64).ilog(256) as usize + 1;
+                entries.put("/Type /XRef\n/W [1 ").int(width as i64).put(" 1]\n");
+                self.stream(Stream { id, entries, data: self.binary_table(width), compression })?;
+            }
+            None => self.put(&[&self.text_table(), b"trailer\n<<\n", &entries, b">>\n"])?,
+        }
+        self.put(&[format!("startxref\n{start}\n%%EOF\n").as_bytes()])?;
+        self.sink.flush()
+    }
+
+    fn binary_table(&self, width: usize) -> Vec<u8> {
+        let mut table = Vec::with_capacity(self.locations.len() * (width + 2));
+        for location in &self.locations {
+            let (kind, place, index): (u8, u64, u8) = match *location {
+                Location::Free { next } => (0, next.into(), 255),
+                Location::Offset(offset) => (1, offset, 0),
+                Location::Packed { stream, index } => (2, stream.0.into(), index),
+            };
+            table.put([kind]).put(&place.to_be_bytes()[8 - width..]).put([index]);
+        }
+        table
+    }
+
+    fn text_table(&self) -> Vec<u8> {
+        let mut table = format!("xref\n0 {}\n", self.locations.len()).into_bytes();
+        for location in &self.locations {
+            table.put(match *location {
+                Location::Offset(offset) => format!("{offset:010} 00000 n \n"),
+                Location::Free { next } => format!("{next:010} 65535 f \n"),
+                Location::Packed { .. } => unreachable!("only a file with a cross-reference stream has packed objects"),
+            });
+        }
+        table
+    }
+}

@@ -1,0 +1,121 @@
+//! `\pdfglyphtounicode`, and the ToUnicode maps that let a reader search and copy text.
+
+use serde::{Deserialize, Serialize};
+
+use crate::font::encoding::Encoding;
+use crate::output::pdf::syntax::Syntax;
+
+/// A format holds thousands of entries, so they are kept in two flat arrays that load in one piece.
+#[derive(Default, Serialize, Deserialize)]
+pub struct GlyphMeanings {
+    /// Each name and then its UTF-16 in hexadecimal.
+    #[serde(with = "crate::bulk")]
+    text: Vec<u8>,
+    /// Where the name starts, where the digits start, and where they end; sorted by name.
+    #[serde(with = "crate::bulk")]
+    entries: Vec<[u32; 3]>,
+}
+
+/// The value is not made of hexadecimal digits and spaces.
+pub struct InvalidMeaning;
+
+fn utf16(code: u32) -> Option<Vec<u8>> {
+    let mut units = [0; 2];
+    let units = char::from_u32(code)?.encode_utf16(&mut units);
+    Some(units.iter().flat_map(|unit| format!("{unit:04X}").into_bytes()).collect())
+}
+
+fn hexadecimal(digits: &[u8]) -> Option<u32> {
+    u32::from_str_radix(std::str::from_utf8(digits).ok()?, 16).ok()
+}
+
+impl GlyphMeanings {
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    fn slice(&self, start: u32, end: u32) -> &[u8] {
+        &self.text[start as usize..end as usize]
+    }
+
+    fn search(&self, name: &[u8]) -> Result<usize, usize> {
+        self.entries.binary_search_by(|entry| self.slice(entry[0], entry[1]).cmp(name))
+    }
+
+    /// One number is a code point; several, with spaces between them, are UTF-16 already.
+    pub fn define(&mut self, name: &[u8], value: &[u8]) -> Result<(), InvalidMeaning> {
+        let value = value.trim_ascii_start();
+        let mut digits: Vec<u8> = value.iter().filter(|&&byte| byte != b' ').map(u8::to_ascii_uppercase).collect();
+        if name.is_empty() || digits.is_empty() || !digits.iter().all(u8::is_ascii_hexdigit) {
+            return Err(InvalidMeaning);
+        }
+        if digits.len() == value.len() && digits.len() != 4 {
+            digits = hexadecimal(&digits).and_then(utf16).ok_or(InvalidMeaning)?;
+        }
+        let start = self.text.len();
+        self.text.put(name).put(digits);
+        let entry = [start, start + name.len(), self.text.len()].map(|offset| offset as u32);
+        match self.search(name) {
+            Ok(index) => self.entries[index] = entry,
+            Err(index) => self.entries.insert(index, entry),
+        }
+        Ok(())
+    }
+
+    fn defined(&self, name: &[u8]) -> Option<Vec<u8>> {
+        let entry = self.entries[self.search(name).ok()?];
+        Some(self.slice(entry[1], entry[2]).to_vec())
+    }
+
+    /// Follows Adobe's rules for glyph names: a suffix after a dot is dropped, and `_` joins a ligature's parts.
+    fn meaning(&self, tfm: &[u8], glyph: &[u8]) -> Vec<u8> {
+        let stem = glyph.split(|&byte| byte == b'.').next().unwrap_or_default();
+        let part_meaning = |part: &[u8]| {
+            let is_upper_hex = |digits: &&[u8]| digits.iter().all(|digit| matches!(digit, b'0'..=b'9' | b'A'..=b'F'));
+            let as_units = || part.strip_prefix(b"uni").filter(is_upper_hex).filter(|digits| digits.len() % 4 == 0);
+            let as_point = || part.strip_prefix(b"u").filter(is_upper_hex).filter(|digits| (4..=6).contains(&digits.len()));
+            self.defined(&[b"tfm:", tfm, b"/", part].concat())
+                .or_else(|| self.defined(part))
+                .or_else(|| as_units().map(<[u8]>::to_vec))
+                .or_else(|| utf16(hexadecimal(as_point()?)?))
+        };
+        stem.split(|&byte| byte == b'_').filter_map(part_meaning).flatten().collect()
+    }
+
+    pub fn character_map(&self, tfm: &[u8], encoding: &Encoding, codes: impl Iterator<Item = u8>) -> Vec<u8> {
+        let meanings = codes.filter_map(|code| Some((code, self.meaning(tfm, encoding.name(code)?))));
+        let meanings: Vec<_> = meanings.filter(|(_, meaning)| !meaning.is_empty()).collect();
+        let mut map = b"/CIDInit /ProcSet findresource begin\n12 dict begin\nbegincmap\n\
+            /CIDSystemInfo << /Registry (Adobe) /Ordering (UCS) /Supplement 0 >> def\n\
+            /CMapName /Adobe-Identity-UCS def\n/CMapType 2 def\n\
+            1 begincodespacerange\n<00> <FF>\nendcodespacerange\n"
+            .to_vec();
+        // The format allows a hundred entries in a block.
+        for block in meanings.chunks(100) {
+            map.int(block.len() as i64).put(" beginbfchar\n");
+            for (code, meaning) in block {
+                map.put("<").hex(&[*code]).put("> <").put(meaning).put(">\n");
+            }
+            map.put("endbfchar\n");
+        }
+        map.put("endcmap\nCMapName currentdict /CMap defineresource pop\nend\nend\n");
+        map
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_follow_the_rules_of_the_glyph_list() {
+        let mut meanings = GlyphMeanings::default();
+        for (name, value) in [("f", "66"), ("ff", "0066 0066"), ("tfm:odd/f", "1D453")] {
+            assert!(meanings.define(name.as_bytes(), value.as_bytes()).is_ok());
+        }
+        assert_eq!(meanings.meaning(b"any", b"ff_f.alt"), b"006600660066");
+        assert_eq!(meanings.meaning(b"odd", b"f"), b"D835DC53");
+        assert_eq!(meanings.meaning(b"any", b"uni20AC_u1F600"), b"20ACD83DDE00");
+        assert_eq!(meanings.meaning(b"any", b"unknown"), b"");
+    }
+}

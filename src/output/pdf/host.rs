@@ -1,0 +1,45 @@
+//! What PDF output needs from the engine.
+
+use crate::files::Files;
+use crate::flow::Flow;
+use crate::parameters::TokensParam;
+use crate::token::TokenList;
+use crate::typeset::Host;
+
+pub trait PdfHost: Host {
+    fn files(&mut self) -> &mut Files;
+    /// A token list parameter as text.
+    fn text(&mut self, parameter: TokensParam) -> Vec<u8>;
+    /// Expands tokens now, as `\write` does, and gives their text.
+    fn expand_late(&mut self, tokens: &TokenList) -> Flow<Vec<u8>>;
+    /// `\mag`, which may not change once it has been used. TeX calls this `prepare_mag`.
+    fn magnification(&mut self) -> Flow<i32>;
+    fn warn(&mut self, warning: Warning);
+}
+
+/// pdfTeX words its warnings in several ways, and programs that read logs know them.
+pub enum Warning {
+    /// `pdfTeX warning (topic): message`
+    Usage { topic: &'static str, message: String },
+    /// `pdfTeX warning: program (file name): message`, where the name may be empty.
+    File { name: Vec<u8>, message: String },
+    DuplicateDestination(crate::typeset::pdf_node::Label),
+}
+
+impl Warning {
+    pub fn usage(topic: &'static str, message: impl Into<String>) -> Self {
+        Self::Usage { topic, message: message.into() }
+    }
+
+    pub fn file(name: &[u8], message: impl Into<String>) -> Self {
+        Self::File { name: name.to_vec(), message: message.into() }
+    }
+}
+
+/// Shows in the transcript that a file has been used, as in `{pdftex.map}` and `<cmr10.pfb>`.
+pub fn announce(host: &mut impl PdfHost, open: &str, path: &[u8], close: &str) {
+    let printer = host.printer();
+    printer.print(open);
+    printer.print_bytes(path);
+    printer.print(close);
+}

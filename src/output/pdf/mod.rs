@@ -1,0 +1,7 @@
+//! PDF output.
+
+mod error;
+mod file;
+mod image;
+mod syntax;
+mod writer;
