@@ -1,12 +1,15 @@
 //! From lists of nodes to boxes, paragraphs, formulas, tables and pages. The engine is seen only through [`Host`].
 
+pub mod alignment;
 mod boxes;
+pub mod direction;
 pub mod expansion;
 mod host;
 pub mod hyphenation;
 pub mod math;
 mod node;
 pub mod pack;
+pub mod page;
 pub mod paragraph;
 pub mod pdf_node;
 pub mod protrusion;
@@ -29,5 +32,10 @@ pub struct Workspace {
     pub last_badness: i32,
     /// The only part that a format keeps.
     pub hyphenation: hyphenation::Hyphenation,
+    pub page: page::Page,
+    pub marks: page::Marks,
+    /// `\splitdiscards`
+    pub split_discards: Vec<Node>,
+    math: math::Stacks,
     breaker: Option<Box<paragraph::Breaker>>,
 }

@@ -253,6 +253,10 @@ impl Segment {
         matches!(self, Self::Formula | Self::CutFormula)
     }
 
+    pub fn is_reversed(self) -> bool {
+        self == Self::RightToLeft
+    }
+
     /// Either kind of end closes either kind of formula. e-TeX calls this `end_LR_type`.
     pub fn class(self) -> Self {
         if self.is_formula() { Self::CutFormula } else { self }

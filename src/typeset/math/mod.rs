@@ -1,1 +1,157 @@
+//! Formulas: from lists of atoms to boxes, by the rules of appendix G of The TeXbook.
+
+mod atom;
+mod delimiter;
+pub mod display;
+mod fraction;
+mod list;
 pub mod noad;
+mod operator;
+pub mod preceding_line;
+mod scripts;
+mod spacing;
+mod style;
+
+use super::pack::{BoxSize, hpack, vpack_natural};
+use super::{BoxNode, Glyph, Host, KernKind, Node, Problem, Rule};
+use crate::arith::{Glue, Scaled};
+use crate::flow::Flow;
+use crate::font::{CharSize, FontId};
+use noad::{Field, MathSize, Noad, NoadKind, Style};
+use style::{Measure, Setting};
+
+/// The horizontal list for a formula. `with_penalties` lets a paragraph break it after operators and relations. TeX calls
+/// this `mlist_to_hlist`.
+pub fn lay_out(host: &mut impl Host, formula: Vec<Node>, style: Style, with_penalties: bool) -> Flow<Vec<Node>> {
+    let stacks = std::mem::take(&mut host.workspace_mut().math);
+    let mut layout = Layout { host, stacks };
+    let list = layout.list(formula, style.into(), with_penalties)?;
+    layout.host.workspace_mut().math = layout.stacks;
+    Ok(list)
+}
+
+/// The family, 2 or 3, of which a font has too few parameters for any formula.
+pub fn insufficient_family(host: &impl Host) -> Option<u8> {
+    let lacks = |last: &Measure| {
+        MathSize::ALL
+            .iter()
+            .any(|&size| host.fonts()[host.math_font(size, last.family)].parameter_count() < last.parameter.0)
+    };
+    [style::AXIS_HEIGHT, style::LIMIT_PADDING].into_iter().find(lacks).map(|last| last.family)
+}
+
+/// What the lists that are being laid out have come to so far, the innermost on top.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Stacks {
+    nodes: Vec<Node>,
+    atoms: Vec<list::Atom>,
+}
+
+struct Layout<'a, H> {
+    host: &'a mut H,
+    stacks: Stacks,
+}
+
+fn kern(width: Scaled) -> Node {
+    Node::kern(KernKind::Implicit, width)
+}
+
+/// TeX calls this `fraction_rule`.
+fn bar(thickness: Scaled) -> Node {
+    Node::Rule(Rule::new(Rule::RUNNING, thickness, Scaled::ZERO))
+}
+
+impl<H: Host> Layout<'_, H> {
+    #[inline]
+    fn get(&self, measure: Measure, setting: Setting) -> Scaled {
+        self.host.fonts()[self.host.math_font(setting.size(), measure.family)].get(measure.parameter)
+    }
+
+    fn size_of(&self, glyph: Glyph) -> CharSize {
+        *self.host.fonts().metrics(glyph.font).size(glyph.code)
+    }
+
+    fn hbox(&mut self, list: Vec<Node>) -> Box<BoxNode> {
+        hpack(self.host, list, BoxSize::NATURAL)
+    }
+
+    fn vbox(&mut self, list: Vec<Node>) -> Box<BoxNode> {
+        vpack_natural(self.host, list)
+    }
+
+    /// The glyph for a field that holds a character. If there is none, says so and empties the field.
+    #[inline]
+    fn fetch(&mut self, field: &mut Field, setting: Setting) -> Flow<Option<Glyph>> {
+        let (Field::Char(character) | Field::TextChar(character)) = *field else { return Ok(None) };
+        let glyph = Glyph { font: self.host.math_font(setting.size(), character.family), code: character.code };
+        if self.host.fonts().metrics(glyph.font).has(glyph.code) {
+            return Ok(Some(glyph));
+        }
+        *field = Field::Empty;
+        match glyph.font {
+            FontId::NULL => self.host.error(Problem::UndefinedFamily(setting.size(), character))?,
+            _ => self.host.lost_character(glyph)?,
+        }
+        Ok(None)
+    }
+
+    /// One glyph in a box that includes its italic correction. TeX calls this `char_box`.
+    fn glyph_box(&self, glyph: Glyph) -> Box<BoxNode> {
+        let CharSize { width, height, depth, italic } = self.size_of(glyph);
+        let (list, source) = (vec![Node::Char(glyph)], self.host.source_mark());
+        Box::new(BoxNode { width: width + italic, height, depth, list, source, ..BoxNode::default() })
+    }
+
+    /// A field as one box with no shift. TeX calls this `clean_box`.
+    fn clean_box(&mut self, mut field: Field, setting: Setting) -> Flow<Box<BoxNode>> {
+        if let Some(glyph) = self.fetch(&mut field, setting)? {
+            let mut content = self.glyph_box(glyph);
+            (content.height, content.depth) = (content.height.max(Scaled::ZERO), content.depth.max(Scaled::ZERO));
+            return Ok(content);
+        }
+        let mut content = match field {
+            Field::Box(content) if content.shift.is_zero() => content,
+            Field::Box(content) => self.hbox(vec![Node::Box(content)]),
+            Field::List(list) => {
+                let mut list = self.list(list, setting, false)?;
+                let is_alone = list.len() == 1;
+                match list.pop_if(|only| is_alone && matches!(only, Node::Box(content) if content.shift.is_zero())) {
+                    Some(Node::Box(content)) => content,
+                    _ => self.hbox(list),
+                }
+            }
+            _ => Box::default(),
+        };
+        if let [Node::Char(_), Node::Kern { .. }] = content.list[..] {
+            content.list.pop();
+        }
+        Ok(content)
+    }
+
+    /// An ordinary atom as a field of its own.
+    fn enclose(noad: Noad) -> Field {
+        Field::List(vec![Node::Noad(Box::new(Noad { kind: NoadKind::Ord, ..noad }))])
+    }
+
+    /// Centres a box's contents in `width`. TeX calls this `rebox`.
+    fn widen(&mut self, mut content: Box<BoxNode>, width: Scaled) -> Box<BoxNode> {
+        if content.width == width || content.list.is_empty() {
+            content.width = width;
+            return content;
+        }
+        let mut list = Vec::with_capacity(content.list.len() + 3);
+        list.push(Node::glue(Glue::SS));
+        if content.is_vertical() {
+            list.push(Node::Box(content));
+        } else {
+            let italic = match content.list[..] {
+                [Node::Char(glyph)] => content.width - self.size_of(glyph).width,
+                _ => Scaled::ZERO,
+            };
+            list.append(&mut content.list);
+            list.extend((!italic.is_zero()).then(|| kern(italic)));
+        }
+        list.push(Node::glue(Glue::SS));
+        hpack(self.host, list, BoxSize::To(width))
+    }
+}

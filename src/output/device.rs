@@ -1,0 +1,62 @@
+//! What the page walker talks to: an output format, and the engine.
+
+use crate::arith::Scaled;
+use crate::flow::Flow;
+use crate::typeset::{Axis, BoxNode, Glyph, Host, Node, Whatsit, WhatsitText};
+
+/// A point of a page. `h` grows to the right, and `v` downwards.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Point {
+    pub h: Scaled,
+    pub v: Scaled,
+}
+
+/// A box on a page.
+#[derive(Clone, Copy, Debug)]
+pub struct Frame<'a> {
+    pub content: &'a BoxNode,
+    /// Its reference point, on its baseline. In right-to-left text this is at its right edge, and a change of
+    /// direction within the box moves it, as it moves e-TeX's `left_edge`.
+    pub at: Point,
+    /// How many boxes are around it. TeX calls this `cur_s`.
+    pub depth: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct WhatsitPlace<'a> {
+    /// Before the walker moves past an image or a form.
+    pub at: Point,
+    pub parent: Frame<'a>,
+    /// In the parent's list.
+    pub index: usize,
+    pub in_leaders: bool,
+}
+
+/// What the engine does while a page is shipped out.
+pub trait ShipHost: Host {
+    /// Carries out an `\openout`, `\write` or `\closeout`.
+    fn perform(&mut self, whatsit: &Whatsit) -> Flow;
+    /// The bytes of a `\special`.
+    fn special_text(&mut self, text: &WhatsitText) -> Vec<u8>;
+    /// Sets `\pdflastxpos` and `\pdflastypos`.
+    fn save_position(&mut self, x: Scaled, y: Scaled);
+}
+
+/// An output format. Calls come in the order of the page's lists, after right-to-left text has been turned round.
+pub trait Device<H> {
+    /// For the page itself, the boxes of leaders, and every other box that is not empty.
+    fn begin_box(&mut self, host: &mut H, frame: &Frame) -> Flow;
+    fn end_box(&mut self, host: &mut H, frame: &Frame) -> Flow;
+    fn glyph(&mut self, host: &mut H, glyph: Glyph, width: Scaled, at: Point) -> Flow;
+    /// `at` is the lower left corner, and both sizes are positive. `list` is the kind of list that holds the rule.
+    fn rule(&mut self, host: &mut H, at: Point, width: Scaled, thickness: Scaled, list: Axis) -> Flow;
+    /// For specials, `\pdfsavepos` and PDF nodes. Gives a further distance to move down, which only a vertical list heeds.
+    fn whatsit(&mut self, host: &mut H, whatsit: &Whatsit, place: &WhatsitPlace) -> Flow<Scaled>;
+
+    fn empty_box(&mut self, _frame: &Frame) {}
+    /// A kern, glue, leaders, a math node or a rule in a horizontal list has taken `width`, and ends `at`.
+    fn passed(&mut self, _parent: &Frame, _node: &Node, _width: Scaled, _at: Point) {}
+    /// Before a box, where a DVI file gets shorter if it makes this move outside the box.
+    fn settle_horizontally(&mut self, _h: Scaled) {}
+    fn settle_vertically(&mut self, _v: Scaled) {}
+}

@@ -1,0 +1,273 @@
+//! DVI files, byte for byte as TeX writes them.
+
+mod buffer;
+
+use std::io::Write;
+
+use super::{Device, Frame, Point, ShipHost, WhatsitPlace, walk};
+use crate::arith::Scaled;
+use crate::flow::Flow;
+use crate::font::{FontId, Fonts};
+use crate::parameters::DimenParam;
+use crate::typeset::pack::DirectionProblems;
+use crate::typeset::{Axis, BoxNode, Failure, Glyph, Whatsit};
+use buffer::Buffer;
+
+const SET_1: u8 = 128;
+const SET_RULE: u8 = 132;
+const PUT_RULE: u8 = 137;
+const BEGIN_PAGE: u8 = 139;
+const END_PAGE: u8 = 140;
+const FONT_0: u8 = 171;
+const FONT_1: u8 = 235;
+const SPECIAL_1: u8 = 239;
+const SPECIAL_4: u8 = 242;
+const FONT_DEFINITION_1: u8 = 243;
+const PREAMBLE: u8 = 247;
+const POSTAMBLE: u8 = 248;
+const POST_POSTAMBLE: u8 = 249;
+const VERSION: u8 = 2;
+const PADDING: u8 = 223;
+
+/// How far DVI readers put the origin from the paper's corner.
+const ONE_INCH: Scaled = Scaled(4_736_286);
+
+/// What `Output written on` reports.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DviSummary {
+    pub pages: usize,
+    pub bytes: usize,
+}
+
+/// The writer holds no file, so that it can be cloned with the engine. Each call hands its bytes to a sink.
+#[derive(Clone, Debug)]
+pub struct DviWriter {
+    out: Buffer,
+    /// Where a reader of the file is.
+    at: Point,
+    font: FontId,
+    /// For each open box, where its bytes start, and where a reader is after it.
+    open_boxes: Vec<(usize, Point)>,
+    defined: Vec<bool>,
+    last_page: i32,
+    pages: usize,
+    /// The greatest width, and height plus depth, of a page.
+    extent: Point,
+    deepest: usize,
+    paper_height: Scaled,
+}
+
+impl DviWriter {
+    /// `buffer_size` is `dvi_buf_size`. TeX's comment is like ` TeX output 2024.01.31:1200`.
+    pub fn new(buffer_size: usize, magnification: i32, comment: &[u8]) -> Self {
+        let mut out = Buffer::new(buffer_size);
+        out.extend(&[PREAMBLE, VERSION]);
+        write_units(&mut out, magnification);
+        let comment = &comment[..comment.len().min(255)];
+        out.byte(comment.len() as u8);
+        out.extend(comment);
+        Self {
+            out,
+            at: Point::default(),
+            font: FontId::NULL,
+            open_boxes: Vec::new(),
+            defined: Vec::new(),
+            last_page: -1,
+            pages: 0,
+            extent: Point::default(),
+            deepest: 0,
+            paper_height: Scaled::ZERO,
+        }
+    }
+
+    /// Adds a page that is not [`is_huge`](super::is_huge). The caller reports the problems as [`walk`] says.
+    pub fn ship(&mut self, host: &mut impl ShipHost, page: &BoxNode, sink: &mut impl Write) -> Flow<DirectionProblems> {
+        let offset = Point { h: host.dimen(DimenParam::HOffset), v: host.dimen(DimenParam::VOffset) };
+        self.extent.h = self.extent.h.max(page.width + offset.h);
+        self.extent.v = self.extent.v.max(page.height + page.depth + offset.v);
+        self.paper_height = match host.dimen(DimenParam::PdfPageHeight) {
+            Scaled::ZERO => page.height + page.depth + (offset.v + ONE_INCH) * 2,
+            given => given,
+        };
+        let previous = std::mem::replace(&mut self.last_page, self.out.location() as i32);
+        self.out.byte(BEGIN_PAGE);
+        (0..10).for_each(|number| self.out.four(host.count_register(number)));
+        self.out.four(previous);
+        (self.at, self.font) = (Point::default(), FontId::NULL);
+        let problems = walk(host, self, page, Point { v: offset.v + page.height, ..offset })?;
+        self.end_page();
+        self.flush(sink).map_err(|failure| host.fail(failure))?;
+        Ok(problems)
+    }
+
+    fn end_page(&mut self) {
+        self.out.byte(END_PAGE);
+        self.pages += 1;
+    }
+
+    fn flush(&mut self, sink: &mut impl Write) -> Result<(), Failure> {
+        i32::try_from(self.out.location()).map_err(|_| Failure::DviTooLong)?;
+        self.out.write_to(sink).map_err(Failure::Write)
+    }
+
+    /// Writes the postamble, after closing a page that a fatal error has cut short.
+    pub fn finish(mut self, fonts: &Fonts, magnification: i32, sink: &mut impl Write) -> Result<DviSummary, Failure> {
+        if !self.open_boxes.is_empty() {
+            (1..self.open_boxes.len()).for_each(|_| self.out.pop(0));
+            self.end_page();
+        }
+        let postamble = self.out.location() as i32;
+        self.out.byte(POSTAMBLE);
+        self.out.four(self.last_page);
+        write_units(&mut self.out, magnification);
+        self.out.four(self.extent.v.0);
+        self.out.four(self.extent.h.0);
+        // As in TeX, only the low sixteen bits fit.
+        self.out.extend(&(self.deepest as u16).to_be_bytes());
+        self.out.extend(&(self.pages as u16).to_be_bytes());
+        for id in fonts.ids().rev().filter(|id| self.defined.get(id.index()) == Some(&true)) {
+            define_font(&mut self.out, fonts, id);
+        }
+        self.out.byte(POST_POSTAMBLE);
+        self.out.four(postamble);
+        self.out.byte(VERSION);
+        self.out.extend(&[PADDING; 7][..7 - (self.out.location() + 3) % 4]);
+        self.flush(sink)?;
+        Ok(DviSummary { pages: self.pages, bytes: self.out.location() })
+    }
+
+    #[inline]
+    fn move_across(&mut self, h: Scaled) {
+        if h != self.at.h {
+            self.out.move_by(Axis::Horizontal, h - self.at.h);
+            self.at.h = h;
+        }
+    }
+
+    #[inline]
+    fn move_down(&mut self, v: Scaled) {
+        if v != self.at.v {
+            self.out.move_by(Axis::Vertical, v - self.at.v);
+            self.at.v = v;
+        }
+    }
+
+    #[inline]
+    fn move_to(&mut self, to: Point) {
+        self.move_across(to.h);
+        self.move_down(to.v);
+    }
+
+    #[inline(never)]
+    fn select_font(&mut self, fonts: &Fonts, id: FontId) {
+        self.defined.resize(self.defined.len().max(id.index() + 1), false);
+        if !std::mem::replace(&mut self.defined[id.index()], true) {
+            define_font(&mut self.out, fonts, id);
+        }
+        match id.0 {
+            1..=64 => self.out.byte(FONT_0 + (id.0 - 1) as u8),
+            _ => write_font_number(&mut self.out, FONT_1, id),
+        }
+        self.font = id;
+    }
+}
+
+/// The fraction that turns scaled points into units of 10⁻⁷ m, and the magnification.
+fn write_units(out: &mut Buffer, magnification: i32) {
+    [25_400_000, 473_628_672, magnification].into_iter().for_each(|number| out.four(number));
+}
+
+/// `opcode` is the command's form for a number of one byte.
+fn write_font_number(out: &mut Buffer, opcode: u8, id: FontId) {
+    match id.0.wrapping_sub(1).to_be_bytes() {
+        [0, low] => out.extend(&[opcode, low]),
+        [high, low] => out.extend(&[opcode + 1, high, low]),
+    }
+}
+
+fn define_font(out: &mut Buffer, fonts: &Fonts, id: FontId) {
+    let font = &fonts[id];
+    write_font_number(out, FONT_DEFINITION_1, id);
+    out.extend(&font.checksum.to_be_bytes());
+    out.four(font.size.0);
+    out.four(font.design_size.0);
+    out.extend(&[font.area.len() as u8, font.name.len() as u8]);
+    out.extend(&font.area);
+    out.extend(&font.name);
+}
+
+impl<H: ShipHost> Device<H> for DviWriter {
+    fn begin_box(&mut self, _: &mut H, frame: &Frame) -> Flow {
+        if frame.depth > 0 {
+            self.out.push();
+        }
+        self.deepest = self.deepest.max(frame.depth);
+        self.open_boxes.push((self.out.location(), self.at));
+        Ok(())
+    }
+
+    fn end_box(&mut self, _: &mut H, frame: &Frame) -> Flow {
+        if let Some((start, outside)) = self.open_boxes.pop() {
+            self.out.forget_moves_from(start);
+            if frame.depth > 0 {
+                self.out.pop(start);
+            }
+            self.at = outside;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn glyph(&mut self, host: &mut H, glyph: Glyph, width: Scaled, at: Point) -> Flow {
+        self.move_to(at);
+        if glyph.font != self.font {
+            self.select_font(host.fonts(), glyph.font);
+        }
+        if glyph.code >= SET_1 {
+            self.out.byte(SET_1);
+        }
+        self.out.byte(glyph.code);
+        self.at.h = at.h + width;
+        Ok(())
+    }
+
+    fn rule(&mut self, _: &mut H, at: Point, width: Scaled, thickness: Scaled, list: Axis) -> Flow {
+        self.move_to(at);
+        self.out.byte(if list == Axis::Horizontal { SET_RULE } else { PUT_RULE });
+        self.out.four(thickness.0);
+        self.out.four(width.0);
+        if list == Axis::Horizontal {
+            self.at.h += width;
+        }
+        Ok(())
+    }
+
+    fn whatsit(&mut self, host: &mut H, whatsit: &Whatsit, place: &WhatsitPlace) -> Flow<Scaled> {
+        match whatsit {
+            Whatsit::Special(text) => {
+                self.move_to(place.at);
+                let text = host.special_text(text);
+                if let Ok(length) = u8::try_from(text.len()) {
+                    self.out.extend(&[SPECIAL_1, length]);
+                } else {
+                    self.out.byte(SPECIAL_4);
+                    self.out.four(text.len() as i32);
+                }
+                self.out.extend(&text);
+            }
+            Whatsit::SavePosition => {
+                host.save_position(place.at.h + ONE_INCH, self.paper_height - place.at.v - ONE_INCH)
+            }
+            _ => return Err(host.fail(Failure::PdfNodeInDvi)),
+        }
+        Ok(Scaled::ZERO)
+    }
+
+    fn settle_horizontally(&mut self, h: Scaled) {
+        self.move_across(h);
+    }
+
+    fn settle_vertically(&mut self, v: Scaled) {
+        self.move_down(v);
+    }
+}

@@ -1,0 +1,128 @@
+//! Walks a horizontal list that has right-to-left text. Each segment whose direction differs from that around it is
+//! turned round, with its glue already rounded, and then set from left to right like any other.
+
+use super::device::{Device, ShipHost};
+use super::walk::{Progress, Walker};
+use crate::arith::Scaled;
+use crate::flow::Flow;
+use crate::typeset::direction::{Reversal, Turn};
+use crate::typeset::{Leaders, MathEdge, Node, Segment};
+
+#[derive(Clone, Copy)]
+enum Item<'a> {
+    /// With its index in the box's list.
+    Node(&'a Node, usize),
+    Skip(Scaled),
+    Leaders(&'a Leaders, Scaled),
+    Math(MathEdge, Scaled),
+    /// The end of a turned segment. Aligned leaders then count from `to_left_edge` further on.
+    Edge {
+        is_reversed: bool,
+        width: Scaled,
+        to_left_edge: Scaled,
+    },
+}
+
+/// What is still to be set, last first, and the segments that are open.
+struct Rest<'a> {
+    items: Vec<Item<'a>>,
+    open: Vec<Segment>,
+}
+
+impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
+    /// Sets the list from index `from` on.
+    #[cold]
+    pub(super) fn mixed_row(&mut self, row: &mut Progress, from: usize) -> Flow {
+        let items = row.frame.content.list.iter().enumerate().skip(from).rev().map(|(index, node)| match *node {
+            Node::Math { edge, width, .. } => Item::Math(edge, width),
+            _ => Item::Node(node, index),
+        });
+        let mut rest = Rest { items: items.collect(), open: Vec::new() };
+        if self.is_reversed {
+            let width = self.turn(row, &mut rest, None);
+            row.at.h -= width;
+        }
+        while let Some(item) = rest.items.pop() {
+            match item {
+                Item::Node(node, index) => self.row_item(row, node, index)?,
+                Item::Skip(width) => row.at.h += width,
+                Item::Leaders(leaders, width) => self.row_leaders(row, leaders, width)?,
+                Item::Math(edge, width) => {
+                    let matches = edge.track(&mut rest.open);
+                    self.problems.extra += u32::from(!matches && !edge.segment.is_formula());
+                    row.at.h += width;
+                    if !edge.ends && edge.segment.is_reversed() != self.is_reversed {
+                        self.is_reversed = !self.is_reversed;
+                        let to_end = self.turn(row, &mut rest, Some(row.at.h - row.frame.at.h));
+                        row.frame.at.h = row.at.h + to_end;
+                    }
+                }
+                Item::Edge { is_reversed, width, to_left_edge } => {
+                    row.at.h += width;
+                    row.frame.at.h = row.at.h + to_left_edge;
+                    self.is_reversed = is_reversed;
+                }
+            }
+        }
+        self.problems.missing += rest.open.iter().filter(|segment| !segment.is_formula()).count() as u32;
+        Ok(())
+    }
+
+    /// Turns round the whole list, or the segment that has just opened `offset` from the left edge. Gives that offset
+    /// plus its width. e-TeX calls this `reverse`.
+    fn turn(&mut self, row: &mut Progress, rest: &mut Rest, offset: Option<Scaled>) -> Scaled {
+        let mut reversal = Reversal::new(self.is_reversed);
+        let (mut turned, mut reach) = (Vec::new(), offset.unwrap_or_default());
+        loop {
+            let item = match (rest.items.pop(), rest.open.last()) {
+                (Some(item), _) => item,
+                (None, Some(&unclosed)) => {
+                    self.problems.missing += 1;
+                    Item::Math(MathEdge::end(unclosed), Scaled::ZERO)
+                }
+                (None, None) => break,
+            };
+            let item = match item {
+                Item::Node(Node::Glue { spec, .. }, _) => Item::Skip(row.glue.next_size(spec)),
+                Item::Node(Node::Leaders(leaders), _) => Item::Leaders(leaders, row.glue.next_size(&leaders.spec)),
+                Item::Math(edge, width) => match reversal.pass(edge, &mut rest.open) {
+                    Turn::Stays(edge) => Item::Math(edge, width),
+                    Turn::Vanishes => Item::Skip(width),
+                    Turn::Unmatched => {
+                        self.problems.extra += 1;
+                        Item::Skip(width)
+                    }
+                    Turn::Finishes => {
+                        rest.items.push(Item::Edge {
+                            is_reversed: !self.is_reversed,
+                            width,
+                            to_left_edge: -reach - width,
+                        });
+                        break;
+                    }
+                },
+                other => other,
+            };
+            reach += self.width_in_reverse(item);
+            turned.push(item);
+        }
+        rest.items.append(&mut turned);
+        reach
+    }
+
+    /// pdfTeX leaves images and margin kerns out of this sum.
+    fn width_in_reverse(&self, item: Item) -> Scaled {
+        match item {
+            Item::Skip(width)
+            | Item::Leaders(_, width)
+            | Item::Math(_, width)
+            | Item::Node(&Node::Kern { width, .. }, _) => width,
+            Item::Node(Node::Char(glyph) | Node::Ligature { glyph, .. }, _) => {
+                self.host.fonts().metrics(glyph.font).width(glyph.code)
+            }
+            Item::Node(Node::Box(inner), _) => inner.width,
+            Item::Node(Node::Rule(rule), _) => rule.width,
+            Item::Node(..) | Item::Edge { .. } => Scaled::ZERO,
+        }
+    }
+}

@@ -1,0 +1,308 @@
+//! Walks a finished page, and tells a device where everything is. TeX calls this `hlist_out` and `vlist_out`.
+
+use std::rc::Rc;
+
+use super::device::{Device, Frame, Point, ShipHost, WhatsitPlace};
+use crate::arith::{Glue, Scaled};
+use crate::flow::Flow;
+use crate::font::{FontId, Metrics};
+use crate::parameters::DimenParam;
+use crate::typeset::pack::DirectionProblems;
+use crate::typeset::{Axis, BoxNode, GlueSetting, GlueSign, Glyph, Host, LeaderKind, Leaders, Node, Rule, Whatsit};
+
+/// Sends `page`, whose reference point is `at`, to `device`. The caller reports unmatched directions, with
+/// `print_ln`, `print_nl`, the problems' text, `)` and `print_ln`.
+pub fn walk<H: ShipHost>(
+    host: &mut H,
+    device: &mut impl Device<H>,
+    page: &BoxNode,
+    at: Point,
+) -> Flow<DirectionProblems> {
+    let metrics = Rc::clone(host.fonts()[FontId::NULL].metrics());
+    let problems = DirectionProblems::default();
+    let mut walker =
+        Walker { host, device, font: FontId::NULL, metrics, depth: 0, in_leaders: false, is_reversed: false, problems };
+    walker.enter(page, at)?;
+    Ok(walker.problems)
+}
+
+/// Whether TeX says `Huge page cannot be shipped out`.
+pub fn is_huge(host: &impl Host, page: &BoxNode) -> bool {
+    let (across, down) = (host.dimen(DimenParam::HOffset), host.dimen(DimenParam::VOffset));
+    [page.height, page.depth, page.height + page.depth + down, page.width + across]
+        .iter()
+        .any(|&size| size > Scaled::MAX_DIMEN)
+}
+
+/// Gives the sizes of a box's glue, one after the other, so that rounding errors never add up.
+#[derive(Clone, Copy, Debug)]
+pub struct GlueRounder {
+    setting: GlueSetting,
+    flexibility: f64,
+    change: Scaled,
+}
+
+impl GlueRounder {
+    pub fn new(content: &BoxNode) -> Self {
+        Self { setting: content.glue, flexibility: 0.0, change: Scaled::ZERO }
+    }
+
+    #[inline]
+    pub fn next_size(&mut self, glue: &Glue) -> Scaled {
+        let before = self.change;
+        if self.setting.sign != GlueSign::Natural
+            && let Some(flexibility) = self.setting.flexibility(glue)
+        {
+            self.flexibility += f64::from(flexibility.0);
+            self.change = Scaled::round((self.setting.ratio * self.flexibility).clamp(-1e9, 1e9));
+        }
+        glue.width + self.change - before
+    }
+}
+
+pub(super) struct Walker<'a, H, D> {
+    pub host: &'a mut H,
+    device: &'a mut D,
+    font: FontId,
+    metrics: Rc<Metrics>,
+    depth: usize,
+    in_leaders: bool,
+    /// Inside right-to-left text, where a box's reference point is at its right.
+    pub is_reversed: bool,
+    pub problems: DirectionProblems,
+}
+
+/// A box that is being walked.
+pub(super) struct Progress<'a> {
+    pub frame: Frame<'a>,
+    pub at: Point,
+    pub glue: GlueRounder,
+}
+
+impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
+    fn enter(&mut self, content: &BoxNode, mut at: Point) -> Flow {
+        let was_reversed = self.is_reversed;
+        if content.is_display && was_reversed {
+            self.is_reversed = false;
+            at.h -= content.width;
+        }
+        let frame = Frame { content, at, depth: self.depth };
+        self.device.begin_box(self.host, &frame)?;
+        self.depth += 1;
+        let mut progress = Progress { frame, at, glue: GlueRounder::new(content) };
+        match content.axis {
+            Axis::Horizontal if self.is_reversed => self.mixed_row(&mut progress, 0)?,
+            Axis::Horizontal => self.row(&mut progress)?,
+            Axis::Vertical => self.column(&mut progress)?,
+        }
+        self.depth -= 1;
+        self.is_reversed = was_reversed;
+        self.device.end_box(self.host, &frame)
+    }
+
+    fn row(&mut self, row: &mut Progress) -> Flow {
+        for (index, node) in row.frame.content.list.iter().enumerate() {
+            match node {
+                Node::Char(glyph) => self.glyph(*glyph, &mut row.at)?,
+                Node::Math { edge, .. } if !edge.segment.is_formula() => return self.mixed_row(row, index),
+                _ => self.row_item(row, node, index)?,
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn glyph(&mut self, glyph: Glyph, at: &mut Point) -> Flow {
+        if glyph.font != self.font {
+            self.font = glyph.font;
+            self.metrics = Rc::clone(self.host.fonts()[glyph.font].metrics());
+        }
+        let width = self.metrics.width(glyph.code);
+        self.device.glyph(self.host, glyph, width, *at)?;
+        at.h += width;
+        Ok(())
+    }
+
+    /// Sets the node at `index` of a horizontal list, and moves past it.
+    #[inline(always)]
+    pub fn row_item(&mut self, row: &mut Progress, node: &Node, index: usize) -> Flow {
+        let start = row.at.h;
+        match node {
+            Node::Char(glyph) | Node::Ligature { glyph, .. } => return self.glyph(*glyph, &mut row.at),
+            Node::Glue { spec, .. } => row.at.h += row.glue.next_size(spec),
+            Node::Kern { width, .. } | Node::Math { width, .. } | Node::MarginKern { width, .. } => row.at.h += *width,
+            Node::Box(inner) => {
+                row.at.h += inner.width;
+                return self.inner_box(
+                    inner,
+                    Point { h: if self.is_reversed { row.at.h } else { start }, v: row.at.v + inner.shift },
+                );
+            }
+            Node::Rule(rule) => self.row_rule(row, rule, rule.width)?,
+            Node::Leaders(leaders) => {
+                let width = row.glue.next_size(&leaders.spec);
+                self.row_leaders(row, leaders, width)?;
+            }
+            Node::Whatsit(whatsit) => {
+                self.whatsit(row, whatsit, index)?;
+                row.at.h += whatsit.dimensions().unwrap_or_default().0;
+                return Ok(());
+            }
+            _ => return Ok(()),
+        }
+        self.device.passed(&row.frame, node, row.at.h - start, row.at);
+        Ok(())
+    }
+
+    fn inner_box(&mut self, content: &BoxNode, at: Point) -> Flow {
+        if content.list.is_empty() {
+            self.device.empty_box(&Frame { content, at, depth: self.depth });
+            return Ok(());
+        }
+        self.enter(content, at)
+    }
+
+    fn row_rule(&mut self, row: &mut Progress, rule: &Rule, width: Scaled) -> Flow {
+        let depth = Rule::resolve(rule.depth, row.frame.content.depth);
+        let thickness = Rule::resolve(rule.height, row.frame.content.height) + depth;
+        if thickness > Scaled::ZERO && width > Scaled::ZERO {
+            self.device.rule(self.host, Point { v: row.at.v + depth, ..row.at }, width, thickness, Axis::Horizontal)?;
+        }
+        row.at.h += width;
+        Ok(())
+    }
+
+    pub fn row_leaders(&mut self, row: &mut Progress, leaders: &Leaders, width: Scaled) -> Flow {
+        match &leaders.filler {
+            Node::Rule(rule) => return self.row_rule(row, rule, width),
+            Node::Box(filler) => {
+                let (slack, advance) =
+                    if self.is_reversed { (ROUNDING_SLACK, filler.width) } else { Default::default() };
+                let starts = copies(leaders.kind, row.frame.at.h, row.at.h - slack, width, filler.width);
+                for (number, h) in starts.enumerate() {
+                    let v = row.at.v + filler.shift;
+                    self.device.settle_vertically(v);
+                    self.device.settle_horizontally(h);
+                    self.leader_box(filler, Point { h: h + advance, v }, number)?;
+                }
+            }
+            _ => {}
+        }
+        row.at.h += width;
+        Ok(())
+    }
+
+    fn leader_box(&mut self, filler: &BoxNode, at: Point, number: usize) -> Flow {
+        self.host.poll()?;
+        let (was_in_leaders, problems) = (std::mem::replace(&mut self.in_leaders, true), self.problems);
+        self.enter(filler, at)?;
+        self.in_leaders = was_in_leaders;
+        if number > 0 {
+            // e-TeX mends the box on its first use.
+            self.problems = problems;
+        }
+        Ok(())
+    }
+
+    /// Gives how far the device asks to move down.
+    fn whatsit(&mut self, parent: &Progress, whatsit: &Whatsit, index: usize) -> Flow<Scaled> {
+        match whatsit {
+            Whatsit::Open { .. } | Whatsit::Write { .. } | Whatsit::Close { .. } if !self.in_leaders => {
+                self.host.perform(whatsit)?
+            }
+            Whatsit::Special(_) | Whatsit::SavePosition | Whatsit::Pdf(_) => {
+                let place = WhatsitPlace { at: parent.at, parent: parent.frame, index, in_leaders: self.in_leaders };
+                return self.device.whatsit(self.host, whatsit, &place);
+            }
+            _ => {}
+        }
+        Ok(Scaled::ZERO)
+    }
+
+    fn column(&mut self, column: &mut Progress) -> Flow {
+        column.at.v -= column.frame.content.height;
+        for (index, node) in column.frame.content.list.iter().enumerate() {
+            match node {
+                Node::Box(inner) => {
+                    column.at.v += inner.height;
+                    if !inner.list.is_empty() {
+                        self.device.settle_vertically(column.at.v);
+                    }
+                    self.inner_box(inner, Point { h: self.shifted(column, inner), ..column.at })?;
+                    column.at.v += inner.depth;
+                }
+                Node::Glue { spec, .. } => column.at.v += column.glue.next_size(spec),
+                Node::Kern { width, .. } => column.at.v += *width,
+                Node::Rule(rule) => self.column_rule(column, rule, rule.height + rule.depth)?,
+                Node::Leaders(leaders) => self.column_leaders(column, leaders)?,
+                Node::Whatsit(whatsit) => {
+                    let (_, height, depth) = whatsit.dimensions().unwrap_or_default();
+                    let snap = self.whatsit(column, whatsit, index)?;
+                    column.at.v += snap + height + depth;
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn shifted(&self, column: &Progress, inner: &BoxNode) -> Scaled {
+        if self.is_reversed { column.at.h - inner.shift } else { column.at.h + inner.shift }
+    }
+
+    fn column_rule(&mut self, column: &mut Progress, rule: &Rule, thickness: Scaled) -> Flow {
+        let width = Rule::resolve(rule.width, column.frame.content.width);
+        column.at.v += thickness;
+        if thickness <= Scaled::ZERO || width <= Scaled::ZERO {
+            return Ok(());
+        }
+        let h = if self.is_reversed { column.at.h - width } else { column.at.h };
+        self.device.rule(self.host, Point { h, ..column.at }, width, thickness, Axis::Vertical)
+    }
+
+    fn column_leaders(&mut self, column: &mut Progress, leaders: &Leaders) -> Flow {
+        let size = column.glue.next_size(&leaders.spec);
+        match &leaders.filler {
+            Node::Rule(rule) => return self.column_rule(column, rule, size),
+            Node::Box(filler) => {
+                let top = column.frame.at.v - column.frame.content.height;
+                for (number, v) in
+                    copies(leaders.kind, top, column.at.v, size, filler.height + filler.depth).enumerate()
+                {
+                    let at = Point { h: self.shifted(column, filler), v: v + filler.height };
+                    self.device.settle_horizontally(at.h);
+                    self.device.settle_vertically(at.v);
+                    self.leader_box(filler, at, number)?;
+                }
+            }
+            _ => {}
+        }
+        column.at.v += size;
+        Ok(())
+    }
+}
+
+/// Leaders get this much more room, so that the rounding of glue never costs a box.
+const ROUNDING_SLACK: Scaled = Scaled(10);
+
+/// Where each box of `size` starts, in leaders that fill `space` from `start`. Aligned ones count from `edge`.
+fn copies(kind: LeaderKind, edge: Scaled, start: Scaled, space: Scaled, size: Scaled) -> impl Iterator<Item = Scaled> {
+    let room = space + ROUNDING_SLACK;
+    let layout = (size > Scaled::ZERO && space > Scaled::ZERO && room > Scaled::ZERO).then(|| {
+        let (count, rest) = (room.0 / size.0, Scaled(room.0 % size.0));
+        match kind {
+            LeaderKind::Aligned => {
+                let first = edge + size * ((start - edge) / size.0).0;
+                (if first < start { first + size } else { first }, size)
+            }
+            LeaderKind::Centered => (start + rest / 2, size),
+            LeaderKind::Expanded => {
+                let gap = rest / count.saturating_add(1);
+                (start + (rest - gap * (count - 1)) / 2, size + gap)
+            }
+        }
+    });
+    let starts =
+        layout.into_iter().flat_map(|(first, step)| std::iter::successors(Some(first), move |&at| Some(at + step)));
+    starts.take_while(move |&at| at + size <= start + room)
+}

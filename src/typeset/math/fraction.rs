@@ -1,0 +1,46 @@
+//! Fractions, with or without a bar. TeX calls this `make_fraction`.
+
+use super::noad::Fraction;
+use super::style::*;
+use super::{Layout, bar, kern};
+use crate::arith::Scaled;
+use crate::flow::Flow;
+use crate::typeset::{Axis, BoxNode, Host, Node};
+
+impl<H: Host> Layout<'_, H> {
+    pub fn fraction(&mut self, fraction: Fraction, setting: Setting) -> Flow<Box<BoxNode>> {
+        let default_thickness = self.get(RULE_THICKNESS, setting);
+        let thickness = fraction.thickness.unwrap_or(default_thickness);
+        let upper = self.clean_box(fraction.numerator, setting.numerator())?;
+        let lower = self.clean_box(fraction.denominator, setting.denominator())?;
+        let width = upper.width.max(lower.width);
+        let [upper, lower] = [upper, lower].map(|part| self.widen(part, width));
+        let measures = match setting.is_display() {
+            true => [NUMERATOR_IN_DISPLAY, DENOMINATOR_IN_DISPLAY, DELIMITER_IN_DISPLAY],
+            false if thickness.is_zero() => [NUMERATOR_ATOP, DENOMINATOR, DELIMITER],
+            false => [NUMERATOR_OVER_RULE, DENOMINATOR, DELIMITER],
+        };
+        let [up, down, delimiter_size] = measures.map(|measure| self.get(measure, setting));
+        // Where the numerator ends and the denominator starts, above the baseline, unless they must move apart.
+        let (bottom, top) = (up - upper.depth, lower.height - down);
+        let (mut height, mut depth) = (up + upper.height, down + lower.depth);
+
+        let list = if thickness.is_zero() {
+            let least_gap = default_thickness * if setting.is_display() { 7 } else { 3 };
+            let spread = (least_gap - (bottom - top)).half().max(Scaled::ZERO);
+            (height, depth) = (height + spread, depth + spread);
+            vec![Node::Box(upper), kern(bottom - top + spread * 2), Node::Box(lower)]
+        } else {
+            let (least_gap, axis) =
+                (thickness * if setting.is_display() { 3 } else { 1 }, self.get(AXIS_HEIGHT, setting));
+            let (above, below) = (bottom - (axis + thickness.half()), axis - thickness.half() - top);
+            let [rise, drop] = [above, below].map(|gap| (least_gap - gap).max(Scaled::ZERO));
+            (height, depth) = (height + rise, depth + drop);
+            vec![Node::Box(upper), kern(above + rise), bar(thickness), kern(below + drop), Node::Box(lower)]
+        };
+        let stack = Box::new(BoxNode { axis: Axis::Vertical, width, height, depth, list, ..BoxNode::default() });
+        let left = self.delimiter(fraction.left, delimiter_size, setting)?;
+        let right = self.delimiter(fraction.right, delimiter_size, setting)?;
+        Ok(self.hbox(vec![Node::Box(left), Node::Box(stack), Node::Box(right)]))
+    }
+}

@@ -1,0 +1,102 @@
+//! The space between atoms, and lengths in math units.
+
+use super::noad::NoadKind;
+use crate::arith::{Glue, Order, Scaled, nx_plus_y, xn_over_d};
+use crate::parameters::GlueParam;
+
+/// What an atom counts as, for spacing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Class {
+    Ord,
+    Op,
+    Bin,
+    Rel,
+    Open,
+    Close,
+    Punct,
+    Inner,
+}
+
+impl Class {
+    pub fn of(kind: NoadKind) -> Self {
+        match kind {
+            NoadKind::Op(_) => Self::Op,
+            NoadKind::Bin => Self::Bin,
+            NoadKind::Rel => Self::Rel,
+            NoadKind::Open => Self::Open,
+            NoadKind::Close => Self::Close,
+            NoadKind::Punct => Self::Punct,
+            NoadKind::Inner => Self::Inner,
+            _ => Self::Ord,
+        }
+    }
+
+    /// Whether this can be the left operand of a binary operator.
+    pub fn ends_operand(self) -> bool {
+        matches!(self, Self::Ord | Self::Close | Self::Inner)
+    }
+
+    /// Whether this cannot start the right operand of a binary operator.
+    pub fn rules_out_operator(self) -> bool {
+        matches!(self, Self::Rel | Self::Close | Self::Punct)
+    }
+
+    /// The glue between this atom and the next.
+    #[inline]
+    pub fn space_before(self, next: Self, in_script: bool) -> Option<GlueParam> {
+        use Class::*;
+        let outside_scripts = match (self, next) {
+            (Ord | Op | Close | Inner, Op) | (Op, Ord) => return Some(GlueParam::ThinMuSkip),
+            (Punct, _) | (Inner, Ord | Open | Punct | Inner) | (Ord | Op | Close, Inner) => GlueParam::ThinMuSkip,
+            (Open, _) | (_, Close | Punct) | (Rel, Rel) => return None,
+            (Bin, _) | (_, Bin) => GlueParam::MedMuSkip,
+            (Rel, _) | (_, Rel) => GlueParam::ThickMuSkip,
+            _ => return None,
+        };
+        (!in_script).then_some(outside_scripts)
+    }
+}
+
+/// An eighteenth of the symbol font's quad. TeX calls this `cur_mu`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct MathUnit(pub Scaled);
+
+impl MathUnit {
+    /// TeX calls this `mu_mult`.
+    pub fn length(self, units: Scaled) -> Scaled {
+        let (whole, fraction) = (self.0.0 >> 16, self.0.0 & 0xffff);
+        nx_plus_y(whole, units, xn_over_d(units, fraction, 1 << 16).value).unwrap_or_default()
+    }
+
+    /// TeX calls this `math_glue`.
+    pub fn glue(self, glue: Glue) -> Glue {
+        let finite = |amount, order| if order == Order::Normal { self.length(amount) } else { amount };
+        let (stretch, shrink) = (finite(glue.stretch, glue.stretch_order), finite(glue.shrink, glue.shrink_order));
+        Glue { width: self.length(glue.width), stretch, shrink, ..glue.fresh() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Class::*;
+    use super::*;
+
+    /// The table in chapter 18 of The TeXbook. A capital stays in scripts, and `*` cannot happen.
+    #[test]
+    fn spaces_follow_the_table() {
+        let classes = [Ord, Op, Bin, Rel, Open, Close, Punct, Inner];
+        let table = [".Tmk...t", "TT*k...t", "mm**m**m", "kk*.k..k", "..*.....", ".Tmk...t", "tt*ttttt", "tTmkt.tt"];
+        for (left, row) in classes.into_iter().zip(table) {
+            for (right, entry) in classes.into_iter().zip(row.chars()).filter(|&(_, entry)| entry != '*') {
+                let space = match entry {
+                    't' | 'T' => Some(GlueParam::ThinMuSkip),
+                    'm' => Some(GlueParam::MedMuSkip),
+                    'k' => Some(GlueParam::ThickMuSkip),
+                    _ => None,
+                };
+                assert_eq!(left.space_before(right, false), space, "{left:?} {right:?}");
+                assert_eq!(left.space_before(right, true), space.filter(|_| entry == 'T'), "{left:?} {right:?}");
+            }
+        }
+    }
+}

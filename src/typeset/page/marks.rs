@@ -1,0 +1,51 @@
+//! `\topmark` and its kin, for every class.
+
+use std::collections::BTreeMap;
+
+use crate::token::TokenList;
+use crate::typeset::Node;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MarkKind {
+    Top,
+    First,
+    Bottom,
+    SplitFirst,
+    SplitBottom,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Marks(BTreeMap<u16, [Option<TokenList>; 5]>);
+
+impl Marks {
+    pub fn get(&self, kind: MarkKind, class: u16) -> Option<&TokenList> {
+        self.0.get(&class)?[kind as usize].as_ref()
+    }
+
+    fn record(&mut self, list: &[Node], first: MarkKind, bottom: MarkKind) {
+        for node in list {
+            if let Node::Mark { class, text } = node {
+                let marks = self.0.entry(*class).or_default();
+                marks[first as usize].get_or_insert_with(|| text.clone());
+                marks[bottom as usize] = Some(text.clone());
+            }
+        }
+    }
+
+    pub(super) fn record_page(&mut self, page: &[Node]) {
+        for (&class, [top, first, bottom, ..]) in &mut self.0 {
+            // e-TeX forgets an empty mark of its own classes.
+            bottom.take_if(|text| class != 0 && text.is_empty());
+            (*top, *first) = (bottom.clone(), None);
+        }
+        self.record(page, MarkKind::First, MarkKind::Bottom);
+        for [top, first, ..] in self.0.values_mut() {
+            *first = first.take().or_else(|| top.clone());
+        }
+    }
+
+    pub(super) fn record_split(&mut self, part: &[Node]) {
+        self.0.values_mut().for_each(|marks| marks[MarkKind::SplitFirst as usize..].fill(None));
+        self.record(part, MarkKind::SplitFirst, MarkKind::SplitBottom);
+    }
+}

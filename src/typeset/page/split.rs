@@ -1,0 +1,83 @@
+//! Cutting a vertical list in two: `\vsplit`, and insertions that do not fit.
+
+use super::measure::{AWFUL, Measure, break_penalty, cost, top_glue, vanishes_at_top};
+use crate::arith::{Glue, Scaled};
+use crate::flow::Flow;
+use crate::parameters::{DimenParam, GlueParam, IntParam};
+use crate::typeset::pack::{BoxSize, vpack, vpack_natural};
+use crate::typeset::{BoxNode, FORCED_BREAK, Host, Node, Problem};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Cut {
+    /// The index of the first node that does not fit, or the length of the list.
+    pub at: usize,
+    /// The natural height plus depth of what comes before.
+    pub size: Scaled,
+    pub penalty: i32,
+}
+
+/// The best place to cut off `goal`. TeX calls this `vert_break`.
+pub(super) fn best_cut(host: &mut impl Host, list: &mut [Node], goal: Scaled, max_depth: Scaled) -> Flow<Cut> {
+    let (mut so_far, mut best, mut least_cost) = (Measure::default(), Cut::default(), AWFUL);
+    for at in 0..=list.len() {
+        let penalty = match list.get(at) {
+            Some(node) => break_penalty(list[..at].last(), node, list.get(at + 1)),
+            None => Some(FORCED_BREAK),
+        };
+        if let Some(penalty) = penalty {
+            let cost = cost(so_far.badness(goal), penalty, 0);
+            if cost <= least_cost {
+                (best, least_cost) = (Cut { at, size: so_far.height + so_far.depth, penalty }, cost);
+            }
+            if cost == AWFUL || penalty <= FORCED_BREAK {
+                break;
+            }
+        }
+        if !so_far.add_node(&mut list[at], max_depth) {
+            host.error(Problem::InfiniteShrinkInSplit)?;
+        }
+    }
+    Ok(best)
+}
+
+/// Prepares what is left after a cut to start a box, and gives the nodes that this discards. TeX calls this
+/// `prune_page_top`.
+pub(super) fn prune_top(host: &mut impl Host, list: &mut Vec<Node>, top_skip: Glue) -> Vec<Node> {
+    let first_box = list.iter().enumerate().find_map(|(at, node)| match node {
+        Node::Box(content) => Some((at, content.height)),
+        Node::Rule(rule) => Some((at, rule.height)),
+        _ => None,
+    });
+    let top = first_box.map_or(list.len(), |(at, _)| at);
+    let discards: Vec<_> = list.extract_if(..top, |node| vanishes_at_top(host, node)).collect();
+    if let Some((_, height)) = first_box {
+        list.insert(top - discards.len(), top_glue(GlueParam::SplitTopSkip, top_skip, height));
+    }
+    discards
+}
+
+/// `\vsplit register to height`
+pub fn vsplit(host: &mut impl Host, register: u16, height: Scaled) -> Flow<Option<Box<BoxNode>>> {
+    let workspace = host.workspace_mut();
+    workspace.split_discards.clear();
+    workspace.marks.record_split(&[]);
+    let Some(mut content) = host.take_box(register) else { return Ok(None) };
+    if !content.is_vertical() {
+        host.put_box(register, content);
+        return host.error(Problem::SplitOfHbox).map(|()| None);
+    }
+    let max_depth = host.dimen(DimenParam::SplitMaxDepth);
+    let cut = best_cut(host, &mut content.list, height, max_depth)?;
+    let mut rest = std::mem::take(&mut content.list);
+    let part: Vec<_> = rest.drain(..cut.at).collect();
+    host.workspace_mut().marks.record_split(&part);
+    let discards = prune_top(host, &mut rest, host.glue(GlueParam::SplitTopSkip));
+    if host.int(IntParam::SavingVDiscards) > 0 {
+        host.workspace_mut().split_discards = discards;
+    }
+    if !rest.is_empty() {
+        let rest = vpack_natural(host, rest);
+        host.put_box(register, rest);
+    }
+    Ok(Some(vpack(host, part, BoxSize::To(height), max_depth)))
+}
