@@ -50,13 +50,14 @@ pub fn append_display(host: &mut impl Host, display: Display, page: &mut Vertica
         offset = if formula.list.first().is_some_and(Node::is_glue) { Scaled::ZERO } else { (spare - beside).half() };
     }
     let is_left = display.number.as_ref().is_some_and(|number| number.side == Side::Left);
-    let [above, below] =
-        if is_left || offset + host.dimen(DimenParam::DisplayIndent) <= host.dimen(DimenParam::PreDisplaySize) {
-            [GlueParam::AboveDisplaySkip, GlueParam::BelowDisplaySkip]
-        } else {
-            [GlueParam::AboveDisplayShortSkip, GlueParam::BelowDisplayShortSkip]
-        }
-        .map(|skip| Node::parameter_glue(skip, host.glue(skip)));
+    let indent = host.dimen(DimenParam::DisplayIndent);
+    let indent = if host.int(IntParam::PreDisplayDirection) < 0 { -indent - line_width } else { indent };
+    let [above, below] = if is_left || offset + indent <= host.dimen(DimenParam::PreDisplaySize) {
+        [GlueParam::AboveDisplaySkip, GlueParam::BelowDisplaySkip]
+    } else {
+        [GlueParam::AboveDisplayShortSkip, GlueParam::BelowDisplayShortSkip]
+    }
+    .map(|skip| Node::parameter_glue(skip, host.glue(skip)));
 
     let (mut number_above, mut number_below) = (None, None);
     match display.number.map(|number| number.content) {

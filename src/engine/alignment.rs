@@ -1,0 +1,64 @@
+//! The alignments that are open. The reader needs them, since a tab mark or `\cr` starts the end of a template.
+
+use super::Engine;
+use crate::flow::Flow;
+use crate::input::{FrameKind, OUTSIDE_ALIGNMENT};
+use crate::state::command::Command;
+use crate::token::{Token, TokenList};
+use crate::typeset::alignment::Columns;
+use crate::typeset::pack::Migrated;
+
+/// What stands before and after a column's `#`.
+#[derive(Clone, Debug)]
+pub struct Template {
+    pub start: TokenList,
+    /// With `\endtemplate` as its last token.
+    pub end: TokenList,
+}
+
+/// How far the entry in the current column has got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Entry {
+    Open,
+    /// Open, after `\omit`.
+    Omitted,
+    EndedByTab,
+    EndedBySpan,
+    EndedByCr,
+}
+
+#[derive(Clone, Debug)]
+pub struct Alignment {
+    pub columns: Columns,
+    pub templates: Vec<Template>,
+    /// After `&&`, the column that the next new one copies.
+    pub repeated: Option<usize>,
+    pub column: usize,
+    /// The first column of the current cell.
+    pub span_start: usize,
+    pub entry: Entry,
+    /// What leaves the current row's cells.
+    pub migrated: Migrated,
+    pub outer_brace_balance: i32,
+}
+
+impl Engine {
+    /// `command`, a tab mark, `\span` or `\cr`, has ended an entry.
+    pub(crate) fn insert_template_end(&mut self, command: Command) -> Flow {
+        let Some(alignment) = self.alignments.last_mut().filter(|open| open.column < open.templates.len()) else {
+            return Err(self.interwoven_alignments());
+        };
+        let ending = match command {
+            Command::Span => Entry::EndedBySpan,
+            Command::EndRow { .. } => Entry::EndedByCr,
+            _ => Entry::EndedByTab,
+        };
+        let tokens = match std::mem::replace(&mut alignment.entry, ending) {
+            Entry::Omitted => &[Token::END_TEMPLATE],
+            _ => &alignment.templates[alignment.column].end[..],
+        };
+        let list = self.state.store.temporary(tokens);
+        self.input.brace_balance = OUTSIDE_ALIGNMENT;
+        self.push_list(FrameKind::TemplateEnd, list)
+    }
+}
