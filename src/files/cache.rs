@@ -83,9 +83,10 @@ impl Cache {
     }
 
     pub fn store(&self, key: &Key, description: &impl Serialize, body: &[u8]) {
-        if let (Some(folder), Some(path)) = (&self.folder, self.path(key))
-            && write_entry(folder, &path, &(key.hash, description), body).is_ok()
-        {
+        let (Some(folder), Some(path)) = (&self.folder, self.path(key)) else { return };
+        let size = || fs::metadata(&path).map_or(0, |metadata| metadata.len());
+        let size_before = size();
+        if write_entry(folder, &path, &(key.hash, description), body).is_ok() && size() > size_before {
             self.trim(folder, &path);
         }
     }

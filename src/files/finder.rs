@@ -40,6 +40,8 @@ impl Finder {
     pub fn new(mut config: Config, setup: &Setup) -> Self {
         // Bitmap fonts of any printer mode will do.
         config.set("MAKETEX_MODE", "/");
+        // This keeps the search for formats out of the folders that hold TeX Live's.
+        config.set("engine", "rtex");
         let listed = search_path::elements(&config, &config.expanded("TEXMFDBS").unwrap_or_default());
         let index = |element: &Element| {
             let walked = || setup.tree.is_some().then(|| Index::of_folder(element.pattern.as_ref()));

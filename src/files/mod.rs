@@ -7,7 +7,7 @@ mod blob;
 pub mod cache;
 mod clock;
 mod config;
-pub mod decode;
+mod decode;
 mod embedded;
 mod finder;
 mod folders;
@@ -20,7 +20,7 @@ mod reading;
 pub mod record;
 mod sandbox;
 mod search_path;
-mod shell;
+pub mod shell;
 pub mod system;
 mod tcx;
 
@@ -30,13 +30,14 @@ use std::sync::{Arc, Mutex};
 
 pub use blob::Blob;
 pub use cache::Cache;
-pub use clock::Clock;
+pub use clock::{Clock, Moment};
 pub use config::Environment;
+pub use decode::decoded;
 pub use kind::FileKind;
 pub use output::{OutputFile, WriteError, replace_file};
 pub use reading::InputFile;
 pub use record::{Record, Tape};
-pub use shell::{ShellEscape, ShellOutcome};
+pub use shell::ShellEscape;
 pub use tcx::CharTables;
 
 use crate::job::settings::Alarm;
@@ -63,6 +64,10 @@ pub struct Setup {
     pub project: Option<Project>,
     /// The working folder is an empty one in memory, and no command runs: for building formats, and for tests.
     pub in_memory: bool,
+    /// Every lookup is listed on standard error.
+    pub trace_lookups: bool,
+    /// For each child process.
+    pub max_memory: Option<u64>,
     /// Stops child processes.
     pub alarm: Alarm,
 }
@@ -76,9 +81,13 @@ pub struct Project {
     pub folder: PathBuf,
     /// Stands in for the contents of `main_file`, when that is standard input.
     pub main_text: Option<Arc<[u8]>>,
-    pub is_latex: bool,
     pub untrusted: bool,
 }
+
+/// A name that always finds `Project::main_file`, whose own may have characters that TeX would act on.
+pub const MAIN_FILE_ALIAS: &[u8] = b"rtex-main-file";
+
+const MAX_NOTICES: usize = 100;
 
 type MemoryFile = Arc<Mutex<Vec<u8>>>;
 
@@ -90,6 +99,8 @@ pub struct Files {
     /// The working folder, with `Setup::in_memory`.
     memory: HashMap<Vec<u8>, MemoryFile>,
     outputs: output::Outputs,
+    /// Files that count as missing until they are written.
+    hidden: Vec<Vec<u8>>,
     tape: record::TapeMode,
     /// Things that the user should hear about, though TeX has no word for them.
     notices: Vec<Diagnostic>,
@@ -105,6 +116,7 @@ impl Files {
             record: Record::default(),
             memory: HashMap::new(),
             outputs: output::Outputs::default(),
+            hidden: Vec::new(),
             tape: record::TapeMode::Off,
             notices: Vec::new(),
         };
@@ -160,6 +172,20 @@ impl Files {
     pub fn take_record(&mut self) -> Record {
         self.finder.forget_folders();
         std::mem::take(&mut self.record)
+    }
+
+    pub fn hide(&mut self, paths: Vec<Vec<u8>>) {
+        self.hidden = paths;
+    }
+
+    pub fn configuration_files(&self) -> &[PathBuf] {
+        &self.finder.config.sources
+    }
+
+    pub fn notify(&mut self, notice: Diagnostic) {
+        if self.notices.len() < MAX_NOTICES && !self.notices.contains(&notice) {
+            self.notices.push(notice);
+        }
     }
 
     pub fn take_notices(&mut self) -> Vec<Diagnostic> {

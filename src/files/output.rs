@@ -25,11 +25,10 @@ pub struct WriteError {
 pub(super) struct Outputs {
     pending: Vec<Pending>,
     failure: Failure,
-    journal: Option<Journal>,
+    /// What files held that the pass first read and then overwrote.
+    backups: Vec<(Vec<u8>, Vec<u8>)>,
+    committed: Vec<Vec<u8>>,
 }
-
-/// Is told each path just before `\openout` empties it.
-pub type Journal = Box<dyn FnMut(&[u8])>;
 
 /// An output under a temporary name.
 struct Pending {
@@ -131,7 +130,7 @@ impl Files {
         if !self.name_may_be_written(&name) {
             let headline = format!("not writing to {} (openout_any = p)", String::from_utf8_lossy(&name));
             let help = "A document may not write dot files, absolute paths, or above the working folder.";
-            self.notices.push(Diagnostic::warning(headline).with_help(help));
+            self.notify(Diagnostic::warning(headline).with_help(help));
             return None;
         }
         self.create(&name, Self::open_in_place)
@@ -179,7 +178,7 @@ impl Files {
                 Some(self.output_file(path, Sink::Disk(file)))
             }
             Err(error) => {
-                self.notices.push(Diagnostic::warning(WriteError { path, cause: error.to_string() }.to_string()));
+                self.notify(Diagnostic::warning(WriteError { path, cause: error.to_string() }.to_string()));
                 None
             }
         }
@@ -195,8 +194,9 @@ impl Files {
     }
 
     fn open_in_place(&mut self, path: &[u8]) -> io::Result<File> {
-        if let Some(journal) = &mut self.outputs.journal {
-            journal(path);
+        let was_read = |files: &Self| files.record.found().any(|found| system::is_same_path(found, path));
+        if self.setup.project.is_some() && !self.record.has_written(path) && was_read(self) {
+            self.outputs.backups.extend(fs::read(system::path_of(path)).map(|old| (path.to_vec(), old)));
         }
         File::create(system::path_of(path))
     }
@@ -226,9 +226,28 @@ impl Files {
         self.outputs.pending.iter().find(|pending| pending.path == path).map(|pending| pending.temporary.as_path())
     }
 
+    pub fn pending_paths(&self) -> Vec<Vec<u8>> {
+        self.outputs.pending.iter().map(|pending| pending.path.clone()).collect()
+    }
+
+    pub fn committed(&self) -> &[Vec<u8>] {
+        &self.outputs.committed
+    }
+
+    /// What a file held before the pass overwrote it, or else what it holds.
+    pub fn contents_as_read(&self, path: &[u8]) -> Option<Vec<u8>> {
+        let backup = self.outputs.backups.iter().find(|backup| system::is_same_path(&backup.0, path));
+        backup.map(|backup| backup.1.clone()).or_else(|| self.text_at(path))
+    }
+
+    pub(super) fn is_pending(&self, path: &[u8]) -> bool {
+        self.outputs.pending.iter().any(|pending| system::is_same_path(&pending.path, path))
+    }
+
     /// Gives each finished output its name.
     pub fn commit_outputs(&mut self) -> Result<(), WriteError> {
         std::mem::take(&mut self.outputs.pending).iter().try_for_each(|pending| {
+            self.outputs.committed.push(pending.path.clone());
             fs::rename(&pending.temporary, through_link(system::path_of(&pending.path)))
                 .map_err(|error| WriteError { path: pending.path.clone(), cause: error.to_string() })
         })
@@ -242,8 +261,26 @@ impl Files {
         self.outputs.pending.clear();
     }
 
-    pub fn set_journal(&mut self, journal: Journal) {
-        self.outputs.journal = Some(journal);
+    /// After a failed pass, puts back the auxiliary files that it left half-written.
+    pub fn roll_back(&mut self) {
+        for (path, old) in self.outputs.backups.drain(..) {
+            let _ = replace_file(system::path_of(&path), &old);
+        }
+    }
+
+    /// Writes a file that a helper program has made, unless it already is so.
+    pub fn write_generated(&mut self, path: &[u8], bytes: &[u8]) -> Result<(), WriteError> {
+        let target = system::path_of(path);
+        let written = if !self.may_write(target) {
+            Err(io::ErrorKind::PermissionDenied.into())
+        } else if fs::read(target).is_ok_and(|old| old == bytes) {
+            Ok(())
+        } else {
+            self.prepare(target).and_then(|()| replace_file(target, bytes))
+        };
+        self.finder.forget_listings();
+        self.record.note_written(path);
+        written.map_err(|error| WriteError { path: path.to_vec(), cause: error.to_string() })
     }
 }
 

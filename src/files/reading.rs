@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 
 use super::cache::Key;
 use super::record::{Answer, ContentHash, Learnt, Question, TapedFile};
 use super::system::{self, Stamp};
-use super::{Blob, FileKind, Files, decode, embedded};
+use super::{Blob, FileKind, Files, MAIN_FILE_ALIAS, decode, embedded};
 use crate::transcript::diagnostic::{self, Diagnostic};
 
 /// Reading `/dev/zero` has to end.
@@ -148,20 +148,37 @@ impl Files {
         self.finder.find_all(kind, name).into_iter().filter_map(read).collect()
     }
 
+    /// The text of a file that a pass has read or written, for showing it. Not recorded.
+    pub fn text_at(&self, path: &[u8]) -> Option<Vec<u8>> {
+        let on_disk = || {
+            let path = Some(system::path_of(path)).filter(|on_disk| on_disk.is_file() && self.may_read(path))?;
+            std::fs::read(path).ok()
+        };
+        self.find_main_file(path).map_or_else(on_disk, |main| main.contents().ok()).map(decode::decoded)
+    }
+
     /// The folders searched for `kind`, in kpathsea's notation.
     pub fn search_path(&mut self, kind: FileKind) -> Vec<String> {
         self.finder.search_path(kind).into_iter().map(|element| element.pattern).collect()
     }
 
-    /// The name of an existing file that `name` may be a misspelling of.
-    pub fn similar_name(&self, name: &[u8]) -> Option<Vec<u8>> {
-        let (folder, file) = system::split_folder(name);
+    /// The names in `folder`, taken from the working folder and from the document's.
+    pub fn names_beside_document(&self, folder: &[u8]) -> Vec<Vec<u8>> {
         let beside = self.setup.project.as_ref().map(|project| project.folder.clone()).unwrap_or_default();
         let folders = [".".as_ref(), beside.as_path()].map(|top: &std::path::Path| top.join(system::path_of(folder)));
         let entries =
             folders.iter().filter(|folder| self.may_read(system::bytes_of(folder))).flat_map(std::fs::read_dir);
-        let mut local: Vec<_> = entries.flatten().flatten().map(|e| e.file_name().into_encoded_bytes()).collect();
-        local.sort();
+        let mut names: Vec<_> =
+            entries.flatten().flatten().map(|entry| entry.file_name().into_encoded_bytes()).collect();
+        names.sort();
+        names.dedup();
+        names
+    }
+
+    /// The name of an existing file that `name` may be a misspelling of.
+    pub fn similar_name(&self, name: &[u8]) -> Option<Vec<u8>> {
+        let (folder, file) = system::split_folder(name);
+        let local = self.names_beside_document(folder);
         fn split(name: &[u8]) -> (&[u8], &[u8]) {
             name.split_at(memchr::memrchr(b'.', name).unwrap_or(name.len()))
         }
@@ -179,11 +196,8 @@ impl Files {
             return Some(InputFile { bytes: self.read_pipe(command)?, path: question.name.clone() });
         }
         let mut file = self.read_whole(question)?;
-        if let Some(project) = &self.setup.project
-            && !self.is_in_tree(&file.path)
-            && !self.record.has_written(&file.path)
-        {
-            decode::repair(&mut file, project, &mut self.notices);
+        if self.setup.project.is_some() && !self.is_in_tree(&file.path) && !self.record.has_written(&file.path) {
+            file.bytes = decode::decoded(file.bytes);
         }
         Some(file)
     }
@@ -197,7 +211,7 @@ impl Files {
             Ok(bytes) => bytes,
             Err(error) => {
                 let path = String::from_utf8_lossy(&found.path);
-                self.notices.push(Diagnostic::warning(format!("cannot read {path}: {error}")));
+                self.notify(Diagnostic::warning(format!("cannot read {path}: {error}")));
                 self.record.note(question, found.answer(Learnt::Unhashed));
                 return None;
             }
@@ -220,8 +234,14 @@ impl Files {
             return Some(Located { path, place: Place::Memory { bytes: bytes.into(), modified } });
         }
         let found = self.resolve(question);
+        if self.setup.trace_lookups {
+            let path = found.as_ref().map_or(&b"not found"[..], |found| &found.path);
+            let _ =
+                writeln!(io::stderr(), "lookup: {channel} {} => {}", question.name.escape_ascii(), path.escape_ascii());
+        }
         self.tape.record(channel, &question.name, || {
-            let found = found.as_ref()?;
+            // A format goes on tape as the run that made it.
+            let found = found.as_ref().filter(|_| question.kind != FileKind::Format)?;
             Some(TapedFile { path: found.path.clone(), modified: found.modified(), bytes: found.contents().ok()? })
         });
         found
@@ -232,12 +252,18 @@ impl Files {
         if name.is_empty() && *kind != FileKind::Tex || name.contains(&0) || !self.name_may_be_read(*kind, name) {
             return None;
         }
-        if let Some(found) = self.find_in_memory(*kind, name) {
+        if let Some(found) = self.find_main_file(name).or_else(|| self.find_in_memory(*kind, name)) {
             return Some(found);
         }
         let name = self.with_variables_expanded(name);
         let on_disk = self.find_in_output_folder(&name).or_else(|| self.finder.find(*kind, &name, *insist));
         match on_disk.or_else(|| self.find_font_alias(*kind, &name)) {
+            Some((path, _))
+                if self.hidden.iter().any(|hidden| system::is_same_path(hidden, &path))
+                    && !self.record.has_written(&path) =>
+            {
+                None
+            }
             Some((path, stamp)) if self.may_read(&path) => Some(Located { path, place: Place::Disk(stamp) }),
             Some((path, _)) => {
                 self.refuse("read", &path);
@@ -247,13 +273,19 @@ impl Files {
         }
     }
 
-    fn find_in_memory(&self, kind: FileKind, name: &[u8]) -> Option<Located> {
-        let project = self.setup.project.as_ref();
-        if let Some((project, text)) = project.and_then(|project| Some((project, project.main_text.as_ref()?)))
-            && system::without_dot_slash(name) == system::bytes_of(&project.main_file)
-        {
-            return Some(Located::in_memory(system::bytes_of(&project.main_file).to_vec(), text.to_vec()));
+    /// The main file is never searched for, so that nothing can shadow it.
+    fn find_main_file(&self, name: &[u8]) -> Option<Located> {
+        let project = self.setup.project.as_ref()?;
+        let path =
+            Some(system::bytes_of(&project.main_file)).filter(|&path| name == path || name == MAIN_FILE_ALIAS)?;
+        if let Some(text) = &project.main_text {
+            return Some(Located::in_memory(path.to_vec(), text.to_vec()));
         }
+        let place = Place::Disk(Stamp::of_file(&project.main_file)?);
+        Some(Located { path: if system::is_explicit(path) { path.to_vec() } else { [b"./", path].concat() }, place })
+    }
+
+    fn find_in_memory(&self, kind: FileKind, name: &[u8]) -> Option<Located> {
         if self.memory.is_empty() {
             return None;
         }

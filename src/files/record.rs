@@ -11,6 +11,12 @@ use super::{FileKind, Files};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct ContentHash(u128);
 
+impl std::fmt::Display for ContentHash {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{:032x}", self.0)
+    }
+}
+
 impl ContentHash {
     pub fn of(bytes: &[u8]) -> Self {
         Self(xxh3_128(bytes))
@@ -54,20 +60,27 @@ pub struct Read {
     pub answer: Option<Answer>,
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+impl Read {
+    /// The path, if the file was read rather than only asked about.
+    pub fn contents_from(&self) -> Option<&[u8]> {
+        self.answer
+            .as_ref()
+            .filter(|answer| matches!(answer.learnt, Learnt::Contents(_)))
+            .map(|answer| &answer.path[..])
+    }
+}
+
+#[derive(Clone, Debug, Default)]
 pub struct Record {
     /// In order, without repeats, and without files that this pass had already written.
     pub reads: Vec<Read>,
     /// Paths, in order, without repeats.
     pub written: Vec<Vec<u8>>,
-    /// A command ran or a pipe was read, so nothing can vouch for the result.
-    pub ran_commands: bool,
-    /// The sources of the format, which are checked by another way.
-    pub format_sources: Vec<Vec<u8>>,
+    /// The shell commands and pipes that ran. After one, nothing can vouch for the result.
+    pub commands: Vec<Vec<u8>>,
     /// Each file opened, and whether for writing: `-recorder`'s list.
-    #[serde(skip)]
     pub opened: Vec<(Vec<u8>, bool)>,
-    #[serde(skip)]
+
     seen: HashSet<(Question, Option<Learnt>)>,
 }
 
@@ -87,8 +100,7 @@ impl Record {
     }
 
     pub fn has_written(&self, path: &[u8]) -> bool {
-        let path = system::without_dot_slash(path);
-        self.written.iter().any(|written| written == path)
+        self.written.iter().any(|written| system::is_same_path(written, path))
     }
 
     /// The paths of the files that were found, in order, with repeats.
@@ -116,8 +128,24 @@ impl Files {
         }
     }
 
-    pub fn note_format_sources(&mut self, paths: Vec<Vec<u8>>) {
-        self.record.format_sources = paths;
+    /// Where the question leads now. Not recorded.
+    pub fn path_for(&mut self, question: &Question) -> Option<Vec<u8>> {
+        self.resolve(question).map(|found| found.path)
+    }
+
+    /// A file that was written after the pass had read it, or had looked for it, and now says something else.
+    pub fn unsettled_file(&mut self) -> Option<Vec<u8>> {
+        let may_change = |read: &&Read| {
+            read.answer
+                .as_ref()
+                .is_none_or(|answer| !matches!(answer.learnt, Learnt::Date(_)) && !self.is_in_tree(&answer.path))
+        };
+        let reads: Vec<Read> = self.record.reads.iter().filter(may_change).cloned().collect();
+        reads.iter().find_map(|read| {
+            let path = self.path_for(&read.question)?;
+            let is_auxiliary = self.record.has_written(&path) && !self.is_pending(&path);
+            (is_auxiliary && !self.still_holds(read)).then_some(path)
+        })
     }
 
     /// From now on, keeps a copy of all that comes in.

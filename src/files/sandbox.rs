@@ -92,6 +92,6 @@ impl Files {
     pub(super) fn refuse(&mut self, verb: &str, path: &[u8]) {
         let headline = format!("--untrusted: refused to {verb} {}", String::from_utf8_lossy(path));
         let help = "An untrusted document may use only its own folder, the output folder and the TeX tree.";
-        self.notices.push(Diagnostic::warning(headline).with_help(help));
+        self.notify(Diagnostic::warning(headline).with_help(help));
     }
 }

@@ -98,8 +98,7 @@ impl Files {
         let shell = self.shell_for(command);
         if shell.is_err() {
             let headline = format!("the command `{}` is not allowed", String::from_utf8_lossy(command));
-            self.notices
-                .push(Diagnostic::warning(headline).with_help("If you trust the document, use --shell-escape."));
+            self.notify(Diagnostic::warning(headline).with_help("If you trust the document, use --shell-escape."));
         }
         shell.ok()
     }
@@ -108,7 +107,7 @@ impl Files {
         if self.setup.in_memory {
             return None;
         }
-        self.record.ran_commands = true;
+        self.record.commands.extend(shell.get_args().last().map(|line| line.as_encoded_bytes().to_vec()));
         shell.spawn().ok()
     }
 
@@ -124,6 +123,7 @@ impl Files {
         if self.setup.project.is_some() {
             // Under the name `rtex` nothing waits for the terminal, and standard output may hold the document.
             shell.stdin(Stdio::null()).stdout(io::stderr());
+            system::confine(&mut shell, self.setup.max_memory);
         }
         Ok(shell)
     }
@@ -170,8 +170,7 @@ pub fn wait(mut child: Child, alarm: &Alarm) -> io::Result<ExitStatus> {
             return Ok(status);
         }
         if alarm.is_raised() {
-            child.kill()?;
-            child.wait()?;
+            system::end_child(&mut child);
             return Err(io::ErrorKind::TimedOut.into());
         }
         std::thread::sleep(pause);

@@ -2,9 +2,12 @@
 
 use std::ffi::OsStr;
 use std::fs::{self, File, Metadata};
+use std::io::BufRead;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::process::CommandExt;
 use std::path::Path;
+use std::process::{Child, Command};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{SystemTime, UNIX_EPOCH};
 
@@ -33,6 +36,22 @@ pub fn without_dot_slash(mut path: &[u8]) -> &[u8] {
         path = rest;
     }
     path
+}
+
+/// Whether the two differ only by `./` and repeated slashes.
+pub fn is_same_path(one: &[u8], other: &[u8]) -> bool {
+    path_of(without_dot_slash(one)) == path_of(without_dot_slash(other))
+}
+
+/// Bytes as text for people, and a path without its `./`.
+pub fn shown(bytes: &[u8]) -> String {
+    String::from_utf8_lossy(without_dot_slash(bytes)).into_owned()
+}
+
+/// The part of a file name before its last dot, and the part after it.
+pub fn split_extension(path: &[u8]) -> (&[u8], &[u8]) {
+    let (folder, name) = split_folder(path);
+    memchr::memrchr(b'.', name).map_or((path, &[]), |dot| (&path[..folder.len() + dot], &name[dot + 1..]))
 }
 
 /// Equal for two paths to one file.
@@ -102,4 +121,79 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
         (Ok(number), Some(power)) if number > 0.0 => Ok((number * 1024_f64.powi(power as i32)) as u64),
         _ => Err("expected a size such as 512M or 2G".to_owned()),
     }
+}
+
+/// How many bytes of this process are in memory.
+pub fn resident_memory() -> u64 {
+    let status = fs::read_to_string("/proc/self/statm").unwrap_or_default();
+    // SAFETY: `rusage` is plain data, for which zeros are valid, and both calls only report.
+    unsafe {
+        if let Some(pages) = status.split(' ').nth(1).and_then(|pages| pages.parse::<u64>().ok()) {
+            return pages * libc::sysconf(libc::_SC_PAGESIZE) as u64;
+        }
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(libc::RUSAGE_SELF, &mut usage);
+        usage.ru_maxrss as u64 * if cfg!(target_os = "macos") { 1 } else { 1024 }
+    }
+}
+
+/// Gives the child a process group of its own, so that all it starts can be ended with it, and a limit on memory.
+pub fn confine(command: &mut Command, max_memory: Option<u64>) {
+    command.process_group(0);
+    if let Some(bytes) = max_memory {
+        let limit = libc::rlimit { rlim_cur: bytes as libc::rlim_t, rlim_max: bytes as libc::rlim_t };
+        // SAFETY: between fork and exec the closure makes one system call, and allocates nothing.
+        unsafe {
+            command.pre_exec(move || {
+                libc::setrlimit(libc::RLIMIT_DATA, &limit);
+                Ok(())
+            });
+        }
+    }
+}
+
+/// Ends a child that has not been waited for, with its process group if it leads one.
+pub fn end_child(child: &mut Child) {
+    // SAFETY: the id is that of our own unreaped child, so no other group can have it.
+    unsafe { libc::killpg(child.id() as libc::pid_t, libc::SIGKILL) };
+    let _ = child.kill();
+    let _ = child.wait();
+}
+
+/// Something that a package manager can install.
+#[derive(Clone, Copy)]
+pub enum Software {
+    Tree,
+    /// BibTeX, MakeIndex and dvips.
+    TexPrograms,
+    Biber,
+    Texinfo,
+}
+
+/// The one command that installs `software` on this system.
+pub fn install_command(software: Software) -> String {
+    const MANAGERS: [(&str, &str, [&str; 4]); 5] = [
+        ("apt-get", "sudo apt-get install", ["texlive-latex-recommended", "texlive-base", "biber", "texinfo"]),
+        ("dnf", "sudo dnf install", ["texlive-scheme-basic", "texlive-scheme-basic", "biber", "texinfo-tex"]),
+        ("pacman", "sudo pacman -S", ["texlive-latexrecommended", "texlive-basic", "biber", "texinfo"]),
+        ("zypper", "sudo zypper install", ["texlive-latex", "texlive-latex", "texlive-biber", "texinfo"]),
+        ("brew", "brew install", ["texlive", "texlive", "biber", "texinfo"]),
+    ];
+    let is_here = |program: &str| Path::new("/usr/bin").join(program).exists();
+    let (_, command, packages) = MANAGERS.into_iter().find(|manager| is_here(manager.0)).unwrap_or(MANAGERS[4]);
+    format!("{command} {}", packages[software as usize])
+}
+
+pub fn no_tree_advice() -> String {
+    format!(" No TeX tree was found. Install one with `{}`.", install_command(Software::Tree))
+}
+
+/// A line of standard input, without its end.
+pub fn read_standard_input() -> Option<Vec<u8>> {
+    let mut line = Vec::new();
+    std::io::stdin().lock().read_until(b'\n', &mut line).ok().filter(|&length| length > 0)?;
+    for end in [b'\n', b'\r'] {
+        line.pop_if(|last| *last == end);
+    }
+    Some(line)
 }

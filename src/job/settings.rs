@@ -88,6 +88,11 @@ impl Default for Limits {
 }
 
 impl Limits {
+    /// For runs that nobody configures, such as the making of a format.
+    pub fn most() -> Self {
+        Self { max_in_open: 127, buf_size: 30_000_000, save_size: 30_000_000, ..Self::default() }
+    }
+
     /// The values that `texmf.cnf` and the environment give, kept within what the engine can work with.
     pub fn configured(files: &Files) -> Self {
         let usual = Self::default();

@@ -1,0 +1,57 @@
+//! Raises a job's alarm on a signal, or when it takes too long or too much memory. The engine only polls a flag.
+
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::time::{Duration, Instant};
+
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+use signal_hook::flag;
+
+use crate::files::system;
+use crate::job::settings::{Alarm, StopReason};
+
+pub const DEFAULT_MAX_MEMORY: u64 = 4 << 30;
+const INTERVAL: Duration = Duration::from_millis(10);
+/// How long a job may take to notice its alarm. One that waits for a pipe never does.
+const GRACE: Duration = Duration::from_secs(2);
+
+/// Watches until it is dropped.
+pub struct Watchdog {
+    _alive: Sender<()>,
+}
+
+impl Watchdog {
+    /// `give_up` is called if the job goes on in spite of the alarm.
+    pub fn start(alarm: &Alarm, timeout: Option<Duration>, max_memory: u64, give_up: Option<fn(StopReason)>) -> Self {
+        let (alive, ended) = mpsc::channel();
+        let (alarm, started) = (alarm.clone(), Instant::now());
+        let watch = move || {
+            let mut last_calm = started;
+            while ended.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
+                match (alarm.reason(), give_up) {
+                    (Some(reason), Some(give_up)) if last_calm.elapsed() > GRACE => give_up(reason),
+                    (Some(_), _) => {}
+                    _ if timeout.is_some_and(|timeout| started.elapsed() >= timeout) => {
+                        alarm.raise(StopReason::Timeout)
+                    }
+                    _ if system::resident_memory() > max_memory => alarm.raise(StopReason::Memory),
+                    _ => last_calm = Instant::now(),
+                }
+            }
+        };
+        let _ = std::thread::Builder::new().stack_size(1 << 17).spawn(watch);
+        Self { _alive: alive }
+    }
+}
+
+/// Turns Ctrl-C into the alarm, and a limit on file sizes into an error from `write`.
+pub fn catch_interrupt(alarm: &Alarm) {
+    let _ = flag::register_usize(SIGINT, alarm.0.clone(), StopReason::Interrupt as usize);
+    let _ = flag::register(SIGXFSZ, std::sync::Arc::default());
+}
+
+/// Treats the other polite requests to end like Ctrl-C.
+pub fn catch_termination(alarm: &Alarm) {
+    for signal in [SIGTERM, SIGHUP] {
+        let _ = flag::register_usize(signal, alarm.0.clone(), StopReason::Interrupt as usize);
+    }
+}

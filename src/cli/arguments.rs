@@ -1,0 +1,178 @@
+//! The command line of the name `rtex`.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::error::ErrorKind;
+use clap::{ArgGroup, CommandFactory, FromArgMatches, Parser, ValueEnum, ValueHint};
+
+use super::flags;
+use crate::build::options::TexOptions;
+use crate::files::system;
+use crate::job::settings::Program;
+
+/// Typeset a TeX or LaTeX document, with all the passes, bibliographies and indexes that it needs
+#[derive(Parser, Debug)]
+#[command(name = "rtex", version, args_override_self = true, max_term_width = 100)]
+#[command(group(ArgGroup::new("product").args(["dvi", "pdf", "ps"])))]
+pub struct Arguments {
+    /// The source file, with or without .tex; `-` for standard input; or a line of TeX that starts with a backslash
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    #[arg(required_unless_present_any = ["install_links", "completions", "man"])]
+    pub words: Vec<OsString>,
+
+    /// Make a DVI file (the default)
+    #[arg(long, help_heading = "Output")]
+    pub dvi: bool,
+    /// Make a PDF file
+    #[arg(long, help_heading = "Output")]
+    pub pdf: bool,
+    /// Make a PostScript file, with dvips
+    #[arg(long, help_heading = "Output")]
+    pub ps: bool,
+    /// Write the document to FILE, whose extension says what kind it is; `-` for standard output
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    pub output: Option<PathBuf>,
+    /// Write all files into DIR, which is made if need be
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Output")]
+    pub output_directory: Option<PathBuf>,
+    /// Name the files NAME.dvi, NAME.log and so on
+    #[arg(long, value_name = "NAME", help_heading = "Output")]
+    pub jobname: Option<OsString>,
+
+    /// Use this format instead of the one that the source suggests: tex, etex, latex, csplain, your own...
+    #[arg(long, value_name = "NAME", help_heading = "Building")]
+    pub fmt: Option<OsString>,
+    /// Start without a format, and allow \dump
+    #[arg(long, help_heading = "Building")]
+    pub ini: bool,
+    /// Use this TeX tree and no other [env: RTEX_TREE]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Building")]
+    pub tree: Option<PathBuf>,
+    /// Recover from errors as TeX does, report them all, and write the output
+    #[arg(long, help_heading = "Building")]
+    pub keep_going: bool,
+    /// Make one pass, and run no other program
+    #[arg(long, help_heading = "Building")]
+    pub once: bool,
+    /// Build even if nothing has changed
+    #[arg(long, help_heading = "Building")]
+    pub force: bool,
+    /// Build again whenever a file changes
+    #[arg(long, conflicts_with_all = ["clean", "stage"], help_heading = "Building")]
+    pub watch: bool,
+    /// Remove the files that builds of this document wrote
+    #[arg(long, help_heading = "Building")]
+    pub clean: bool,
+
+    /// Write a make rule for the output to FILE
+    #[arg(long, value_name = "FILE", help_heading = "Makefiles and CI")]
+    pub deps: Option<PathBuf>,
+    /// Fail on undefined references and citations, missing characters, overfull boxes and package warnings
+    #[arg(long, help_heading = "Makefiles and CI")]
+    pub deny_warnings: bool,
+    /// Copy the tree's files that the build used into DIR, for use with --tree
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Makefiles and CI")]
+    pub vendor: Option<PathBuf>,
+    /// Run no commands, and keep the document to its own folder, the output folder and the tree
+    #[arg(long, help_heading = "Makefiles and CI")]
+    pub untrusted: bool,
+    /// Stop a build that takes longer
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Makefiles and CI")]
+    pub timeout: Option<Duration>,
+    /// Stop a build that needs more memory
+    #[arg(long, value_name = "SIZE", value_parser = system::parse_size, default_value = "4G")]
+    #[arg(help_heading = "Makefiles and CI")]
+    pub max_memory: u64,
+
+    /// How to show errors and warnings
+    #[arg(long, value_name = "FORM", default_value = "human", help_heading = "Messages")]
+    pub message_format: MessageFormat,
+    /// Show only errors
+    #[arg(short, long, conflicts_with = "verbose", help_heading = "Messages")]
+    pub quiet: bool,
+    /// Also show what packages print, and each pass and helper program
+    #[arg(short, long, help_heading = "Messages")]
+    pub verbose: bool,
+    /// Print what this stage of the engine hands to the next, one item a line
+    #[arg(long, help_heading = "Messages")]
+    pub stage: Option<StageName>,
+
+    /// Make links named tex, latex, pdflatex and so on in DIR, which stand in for TeX Live's programs
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, exclusive = true, help_heading = "Setting up")]
+    pub install_links: Option<PathBuf>,
+    /// Print the completion script for a shell
+    #[arg(long, value_name = "SHELL", exclusive = true, help_heading = "Setting up")]
+    pub completions: Option<clap_complete::Shell>,
+    /// Print the manual page
+    #[arg(long, exclusive = true, help_heading = "Setting up")]
+    pub man: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum MessageFormat {
+    Human,
+    Short,
+    Json,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum StageName {
+    Lines,
+    Tokens,
+    Expanded,
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let duration =
+        text.trim_end_matches('s').parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or_else(|| "expected a number of seconds above zero".to_owned())
+}
+
+fn is_own(command: &clap::Command, name: &str) -> bool {
+    matches!(name, "help" | "version") || command.get_arguments().any(|argument| argument.get_long() == Some(name))
+}
+
+pub fn command() -> clap::Command {
+    let command = Arguments::command();
+    let classic = flags::help(Program::PdfTex, |name| !is_own(&command, name));
+    command.after_help(format!(
+        "TeX Live's flags work too:\n{classic}\n\
+         Exit status: 0 for success, 1 for errors in the document, 2 for a wrong call or a missing source file."
+    ))
+}
+
+pub fn wrong_call(text: impl std::fmt::Display) -> clap::Error {
+    command().error(ErrorKind::ArgumentConflict, text)
+}
+
+/// TeX Live's flags are taken out first, since clap knows no long flags with one dash.
+pub fn parse(arguments: Vec<OsString>) -> Result<(Arguments, TexOptions), clap::Error> {
+    let command = command();
+    let mut options = TexOptions::default();
+    let (mut rest, mut own) = (arguments.into_iter(), vec![OsString::from("rtex")]);
+    while let Some(argument) = rest.next() {
+        if argument == "--" {
+            own.extend([argument].into_iter().chain(rest));
+            break;
+        }
+        let Some((name, value)) = flags::split(argument.as_encoded_bytes()).filter(|(name, _)| name.len() > 1) else {
+            own.push(argument);
+            continue;
+        };
+        let long = |name: &str| {
+            let value = value.map(|value| [b"=", value].concat()).unwrap_or_default();
+            system::path_of(&[b"--", name.as_bytes(), &value].concat()).as_os_str().to_owned()
+        };
+        match flags::find(name, Program::PdfTex) {
+            _ if is_own(&command, name) => own.push(long(name)),
+            Ok(flag) if is_own(&command, flag.name) => own.push(long(flag.name)),
+            Ok(flag) => flag.apply(value, &mut rest, &mut options).map_err(wrong_call)?,
+            // `-ofile` is a short flag with its value, but `-output-x` is a mistake.
+            Err(_) if name.contains('-') && !name.contains('.') => own.push(long(name)),
+            Err(_) => own.push(argument),
+        }
+    }
+    Ok((Arguments::from_arg_matches(&command.try_get_matches_from(own)?)?, options))
+}

@@ -1,0 +1,184 @@
+//! TeX Live's flags: one dash or two, and any unambiguous start of the name.
+
+use std::ffi::OsString;
+
+use crate::build::options::TexOptions;
+use crate::files::{ShellEscape, system};
+use crate::job::settings::{Interaction, OutputFormat, Program};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Takes {
+    Nothing,
+    Value(&'static str),
+}
+
+pub struct Flag {
+    pub name: &'static str,
+    takes: Takes,
+    is_pdftex_only: bool,
+    /// Empty for a second name of a flag, and for one that is refused.
+    help: &'static str,
+}
+
+const fn switch(name: &'static str, help: &'static str) -> Flag {
+    Flag { name, takes: Takes::Nothing, is_pdftex_only: false, help }
+}
+
+const fn valued(name: &'static str, value: &'static str, help: &'static str) -> Flag {
+    Flag { takes: Takes::Value(value), ..switch(name, help) }
+}
+
+const fn pdftex(flag: Flag) -> Flag {
+    Flag { is_pdftex_only: true, ..flag }
+}
+
+const FLAGS: &[Flag] = &[
+    valued("cnf-line", "LINE", "act as if texmf.cnf began with LINE"),
+    pdftex(switch("draftmode", "typeset, but write no PDF")),
+    switch("enc", "with -ini, add encTeX's primitives"),
+    pdftex(switch("etex", "with -ini, add e-TeX's primitives")),
+    switch("file-line-error", "start error lines with file:line:"),
+    switch("no-file-line-error", "start them with an exclamation mark"),
+    switch("file-line-error-style", ""),
+    switch("no-file-line-error-style", ""),
+    valued("fmt", "NAME", "load this format"),
+    valued("efmt", "NAME", ""),
+    switch("halt-on-error", "end the job at its first error"),
+    switch("ini", "start without a format, and allow \\dump"),
+    valued("interaction", "MODE", "batchmode, nonstopmode, scrollmode or errorstopmode"),
+    switch("ipc", ""),
+    switch("ipc-start", ""),
+    valued("jobname", "NAME", "name the outputs NAME.dvi, NAME.log and so on"),
+    valued("kpathsea-debug", "N", "unless N is 0, list every file lookup on standard error"),
+    valued("mktex", "KIND", "with KIND pk, make missing bitmap fonts"),
+    valued("no-mktex", "KIND", "with KIND pk, do not make them"),
+    switch("mltex", ""),
+    valued("output-comment", "TEXT", "put TEXT into the DVI file instead of the date"),
+    valued("output-directory", "DIR", "write all files into DIR"),
+    pdftex(valued("output-format", "KIND", "dvi or pdf")),
+    switch("parse-first-line", "obey a first line such as %&latex"),
+    switch("no-parse-first-line", "ignore such a line"),
+    valued("progname", "NAME", "take the search paths, settings and format of NAME"),
+    switch("recorder", "list the files read and written in JOB.fls"),
+    switch("shell-escape", "let \\write18 run any command"),
+    switch("no-shell-escape", "let it run none"),
+    switch("shell-restricted", "let it run those that texmf.cnf lists"),
+    switch("enable-write18", ""),
+    switch("disable-write18", ""),
+    switch("src-specials", ""),
+    pdftex(valued("synctex", "N", "write SyncTeX data for editors")),
+    valued("translate-file", "TCX", "translate characters with this table"),
+    valued("default-translate-file", "TCX", ""),
+    switch("8bit", "print all characters as they are, never as ^^xx"),
+    switch("help", "show this text"),
+    switch("version", "show the version"),
+];
+
+#[derive(Debug, thiserror::Error)]
+pub enum FlagError {
+    /// TeX Live says so and goes on.
+    #[error("{0}")]
+    Ignored(String),
+    #[error("{0}")]
+    Refused(String),
+}
+
+/// The name in `-name=value`, and the value.
+pub fn split(argument: &[u8]) -> Option<(&str, Option<&[u8]>)> {
+    let rest = argument.strip_prefix(b"--").or_else(|| argument.strip_prefix(b"-"))?;
+    let (name, value) = memchr::memchr(b'=', rest).map_or((rest, None), |at| (&rest[..at], Some(&rest[at + 1..])));
+    Some((str::from_utf8(name).ok().filter(|name| !name.is_empty())?, value))
+}
+
+fn flags_of(program: Program) -> impl Iterator<Item = &'static Flag> {
+    FLAGS.iter().filter(move |flag| program == Program::PdfTex || !flag.is_pdftex_only)
+}
+
+pub fn find(name: &str, program: Program) -> Result<&'static Flag, FlagError> {
+    let starting: Vec<_> = flags_of(program).filter(|flag| flag.name.starts_with(name)).collect();
+    match starting[..] {
+        [] => Err(FlagError::Ignored(format!("unrecognized option '-{name}'"))),
+        // A name and its longer forms all mean the same.
+        [first, ..] if starting.iter().all(|flag| flag.name.starts_with(first.name)) => Ok(first),
+        _ => Err(FlagError::Ignored(format!("option '-{name}' is ambiguous"))),
+    }
+}
+
+/// One line for each flag.
+pub fn help(program: Program, is_listed: impl Fn(&str) -> bool) -> String {
+    let line = |flag: &Flag| {
+        let value = if let Takes::Value(value) = flag.takes { format!("={value}") } else { String::new() };
+        format!("  {:24} {}\n", format!("-{}{value}", flag.name), flag.help)
+    };
+    flags_of(program).filter(|flag| !flag.help.is_empty() && is_listed(flag.name)).map(line).collect()
+}
+
+impl Flag {
+    /// Takes the value from `rest` if the flag needs one and has none `attached`.
+    pub fn apply(
+        &self,
+        attached: Option<&[u8]>,
+        rest: &mut impl Iterator<Item = OsString>,
+        options: &mut TexOptions,
+    ) -> Result<(), FlagError> {
+        let name = self.name;
+        let value = match (self.takes, attached) {
+            (Takes::Nothing, Some(_)) if name != "src-specials" => {
+                return Err(FlagError::Ignored(format!("option '-{name}' doesn't allow an argument")));
+            }
+            (Takes::Value(_), None) => rest
+                .next()
+                .ok_or_else(|| FlagError::Ignored(format!("option '-{name}' requires an argument")))?
+                .into_encoded_bytes(),
+            (_, attached) => attached.unwrap_or_default().to_vec(),
+        };
+        let text = String::from_utf8_lossy(&value).into_owned();
+        let unknown_value = || FlagError::Ignored(format!("unknown value '{text}' for -{name}"));
+        let is_on = !name.starts_with("no-");
+        match name.trim_start_matches("no-").trim_end_matches("-style") {
+            "cnf-line" => options.cnf_lines.push(text),
+            "draftmode" => options.draft = true,
+            "enc" => options.enctex = true,
+            "etex" => options.etex = true,
+            "file-line-error" => options.file_line_error = Some(is_on),
+            "fmt" | "efmt" => options.format = Some(value),
+            "halt-on-error" => options.halt_on_error = true,
+            "ini" => options.ini = true,
+            "interaction" => options.interaction = Some(interaction(&text).ok_or_else(unknown_value)?),
+            "jobname" => options.job_name = Some(value.into_iter().filter(|&byte| byte != b'"').collect()),
+            "kpathsea-debug" => options.trace_lookups = text != "0",
+            "mktex" => options.make_pk = if text == "pk" { Some(is_on) } else { options.make_pk },
+            "output-comment" => options.output_comment = Some(value.into_iter().take(255).collect()),
+            "output-directory" => options.output_folder = Some(system::path_of(&value).to_owned()),
+            "output-format" => {
+                let format = [("dvi", OutputFormat::Dvi), ("pdf", OutputFormat::Pdf)].into_iter().find(|f| f.0 == text);
+                options.output_format = Some(format.ok_or_else(unknown_value)?.1);
+            }
+            "parse-first-line" => options.parse_first_line = Some(is_on),
+            "progname" => options.program_name = Some(text),
+            "recorder" => options.recorder = true,
+            "shell-escape" | "enable-write18" if is_on => options.shell_escape = Some(ShellEscape::Full),
+            "shell-escape" | "disable-write18" => options.shell_escape = Some(ShellEscape::Off),
+            "shell-restricted" => options.shell_escape = Some(ShellEscape::Restricted),
+            "synctex" => options.synctex = Some(text.parse().map_err(|_| unknown_value())?),
+            "translate-file" => options.translate_file = Some(value),
+            "default-translate-file" => drop(options.translate_file.get_or_insert(value)),
+            "8bit" => options.eight_bit = true,
+            _ => {
+                let instead = if name == "src-specials" { "; use -synctex=1 instead" } else { "" };
+                return Err(FlagError::Refused(format!("rtex does not support -{name}{instead}")));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn interaction(name: &str) -> Option<Interaction> {
+    match name {
+        "batchmode" => Some(Interaction::Batch),
+        "nonstopmode" => Some(Interaction::Nonstop),
+        "scrollmode" => Some(Interaction::Scroll),
+        "errorstopmode" => Some(Interaction::ErrorStop),
+        _ => None,
+    }
+}

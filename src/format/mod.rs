@@ -1,0 +1,4 @@
+//! Formats: the recipes that make them, the image of the state, and the file that a user dumps.
+
+pub mod container;
+pub mod recipe;
