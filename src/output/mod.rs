@@ -4,6 +4,7 @@ mod device;
 pub mod dvi;
 mod mixed;
 pub mod pdf;
+pub mod synctex;
 mod walk;
 
 pub use device::{Device, Frame, Point, ShipHost, WhatsitPlace};

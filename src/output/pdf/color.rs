@@ -57,7 +57,12 @@ impl ColorStacks {
     }
 
     /// Returns the literal that puts the new value into effect.
-    pub fn change(&mut self, number: usize, change: &ColorChange, on_page: bool) -> Result<(LiteralMode, &[u8]), EmptyStack> {
+    pub fn change(
+        &mut self,
+        number: usize,
+        change: &ColorChange,
+        on_page: bool,
+    ) -> Result<(LiteralMode, &[u8]), EmptyStack> {
         let stack = self.0.get_mut(number).ok_or(EmptyStack)?;
         let values = if on_page { &mut stack.on_pages } else { &mut stack.in_form };
         if values.is_empty() {

@@ -115,7 +115,8 @@ impl Content {
     }
 
     fn select(&mut self, font: &TextFont) {
-        if self.selected.replace((font.resource, font.size)) != self.selected {
+        let wanted = (font.resource, font.size);
+        if self.selected.replace(wanted) != Some(wanted) {
             self.bytes.put("/F").int(font.resource.0).put(&self.suffix).put(" ");
             self.bytes.real(divide(font.size, HUNDRED_BP, 6).digits, 4).put(" Tf ");
         }

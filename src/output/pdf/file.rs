@@ -9,6 +9,8 @@ use super::error::PdfResult;
 use super::image::PngConversion;
 use super::syntax::{ObjectId, Syntax, text};
 
+const ZLIB_HEADER: [u8; 2] = [0x78, 0x9C];
+
 #[derive(Serialize, Deserialize)]
 pub enum Item {
     Plain { id: ObjectId, body: Vec<u8> },
@@ -61,6 +63,11 @@ pub struct Deflater(Option<(u8, Compress)>);
 
 impl Deflater {
     pub fn deflate(&mut self, data: &[u8], level: u8) -> io::Result<Vec<u8>> {
+        self.deflate_with_noise(data, &[], level)
+    }
+
+    /// A zlib stream of `data` and then `noise`, which is encrypted and so not worth the search for repeats.
+    pub fn deflate_with_noise(&mut self, data: &[u8], noise: &[u8], level: u8) -> io::Result<Vec<u8>> {
         // The top levels take several times as long for the last hundredth of the size.
         let level = level.min(7);
         let state = match &mut self.0 {
@@ -68,14 +75,27 @@ impl Deflater {
                 state.reset();
                 state
             }
-            slot => &mut slot.insert((level, Compress::new(Compression::new(level.into()), true))).1,
+            slot => &mut slot.insert((level, Compress::new(Compression::new(level.into()), false))).1,
         };
-        let mut packed = Vec::with_capacity(data.len() / 2 + 64);
-        while state.compress_vec(&data[state.total_in() as usize..], &mut packed, FlushCompress::Finish)?
-            != Status::StreamEnd
-        {
+        let mut packed = Vec::with_capacity(data.len() / 2 + noise.len() + 64);
+        packed.put(ZLIB_HEADER);
+        let flush = if noise.is_empty() { FlushCompress::Finish } else { FlushCompress::Sync };
+        loop {
+            let status = state.compress_vec(&data[state.total_in() as usize..], &mut packed, flush)?;
+            if status == Status::StreamEnd || flush == FlushCompress::Sync && packed.len() < packed.capacity() {
+                break;
+            }
             packed.reserve(packed.len() / 2 + 64);
         }
+        let mut blocks = noise.chunks(u16::MAX.into()).peekable();
+        while let Some(block) = blocks.next() {
+            let (is_last, length) = (blocks.peek().is_none(), block.len() as u16);
+            packed.put([is_last.into()]).put(length.to_le_bytes()).put((!length).to_le_bytes()).put(block);
+        }
+        let mut checksum = simd_adler32::Adler32::new();
+        checksum.write(data);
+        checksum.write(noise);
+        packed.put(checksum.finish().to_be_bytes());
         Ok(packed)
     }
 }

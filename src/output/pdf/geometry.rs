@@ -17,7 +17,12 @@ pub struct Rectangle {
 
 impl Rectangle {
     pub fn widened(self, margin: Scaled) -> Self {
-        Self { left: self.left - margin, bottom: self.bottom - margin, right: self.right + margin, top: self.top + margin }
+        Self {
+            left: self.left - margin,
+            bottom: self.bottom - margin,
+            right: self.right + margin,
+            top: self.top + margin,
+        }
     }
 
     pub fn sides(self) -> [Scaled; 4] {
@@ -87,9 +92,11 @@ impl Transforms {
     pub fn apply(&mut self, area: Rectangle) -> Rectangle {
         let Some([a, b, c, d, e, f]) = self.current else { return area };
         self.latest = area;
-        let corners = [(area.left, area.bottom), (area.left, area.top), (area.right, area.bottom), (area.right, area.top)];
+        let corners =
+            [(area.left, area.bottom), (area.left, area.top), (area.right, area.bottom), (area.right, area.top)];
         let span = |along_x: f64, along_y: f64, shift: f64| {
-            let mut images = corners.map(|(x, y)| Scaled::round(f64::from(x.0) * along_x + f64::from(y.0) * along_y + shift));
+            let mut images =
+                corners.map(|(x, y)| Scaled::round(f64::from(x.0) * along_x + f64::from(y.0) * along_y + shift));
             images.sort();
             (images[0], images[3])
         };

@@ -2,11 +2,12 @@
 
 use crate::files::Files;
 use crate::flow::Flow;
+use crate::output::ShipHost;
 use crate::parameters::TokensParam;
 use crate::token::TokenList;
-use crate::typeset::Host;
+use crate::typeset::pdf_node::Label;
 
-pub trait PdfHost: Host {
+pub trait PdfHost: ShipHost {
     fn files(&mut self) -> &mut Files;
     /// A token list parameter as text.
     fn text(&mut self, parameter: TokensParam) -> Vec<u8>;
@@ -20,10 +21,16 @@ pub trait PdfHost: Host {
 /// pdfTeX words its warnings in several ways, and programs that read logs know them.
 pub enum Warning {
     /// `pdfTeX warning (topic): message`
-    Usage { topic: &'static str, message: String },
+    Usage {
+        topic: &'static str,
+        message: String,
+    },
     /// `pdfTeX warning: program (file name): message`, where the name may be empty.
-    File { name: Vec<u8>, message: String },
-    DuplicateDestination(crate::typeset::pdf_node::Label),
+    File {
+        name: Vec<u8>,
+        message: String,
+    },
+    DuplicateDestination(Label),
 }
 
 impl Warning {

@@ -1,7 +1,163 @@
-//! PDF output.
+//! PDF files, as pdfTeX writes them.
+//!
+//! A [`Document`] holds what outlives a page. Each page or form is drawn on a [`Canvas`], written at once, and
+//! compressed on a second thread. Fonts, the trees and the cross-references follow at the end.
 
+mod canvas;
+mod color;
+mod content;
 mod error;
 mod file;
+mod finish;
+mod fonts;
+mod geometry;
+mod host;
 mod image;
+mod marks;
+mod navigation;
+mod objects;
+mod outline;
+mod page;
+mod page_tree;
+mod snap;
 mod syntax;
+#[cfg(test)]
+mod tests;
+mod text;
+mod units;
 mod writer;
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::canvas::{Canvas, Painter};
+use self::color::ColorStacks;
+pub use self::error::{PdfError, PdfResult};
+pub use self::finish::{Closing, Extras};
+use self::fonts::PdfFonts;
+pub use self::fonts::Raster;
+pub use self::host::{PdfHost, Warning};
+pub use self::image::{Gamma, ImageSettings, PageBox, PageChoice};
+use self::marks::OpenLink;
+use self::navigation::Navigation;
+use self::objects::Objects;
+pub use self::objects::{Form, ImageRequest};
+use self::outline::Outline;
+use self::page_tree::PageTree;
+use self::syntax::{ObjectId, Syntax};
+pub use self::units::Precision;
+use self::writer::Writer;
+use crate::arith::Scaled;
+use crate::font::FontId;
+use crate::typeset::pdf_node::{Action, Destination};
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Document {
+    pub writer: Writer,
+    pub fixed: Fixed,
+    pub fonts: PdfFonts,
+    pub colors: ColorStacks,
+    pub extras: Extras,
+    pub last: Last,
+    /// `\pdfspacefont`
+    pub space_font_name: Option<Vec<u8>>,
+    /// The file's path, once it is open.
+    #[serde(skip)]
+    pub path: Option<Vec<u8>>,
+    objects: Objects,
+    pages: PageTree,
+    navigation: Navigation,
+    outline: Outline,
+    carried: Carried,
+}
+
+/// Parameters that are read once, when they first matter, and then hold for the whole file.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Fixed {
+    /// `\pdfoutput` and `\pdfdraftmode`, from the first output of any kind.
+    pub output: Option<(i32, i32)>,
+    /// From the first object.
+    pub images: Option<ImageSettings>,
+    pub copies_included_fonts: bool,
+    /// From the first page or form.
+    pub raster: Option<Raster>,
+    /// `\pdfuniqueresname`
+    pub resource_suffix: Vec<u8>,
+}
+
+/// The values of `\pdflastobj` and its kin.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Last {
+    pub object: ObjectId,
+    pub form: ObjectId,
+    pub image: ObjectId,
+    pub image_pages: i32,
+    pub image_color_depth: i32,
+    pub annotation: ObjectId,
+    pub link: ObjectId,
+    pub return_value: i32,
+}
+
+/// What one page leaves to the next.
+#[derive(Default, Serialize, Deserialize)]
+struct Carried {
+    page_height: Scaled,
+    open_links: Vec<OpenLink>,
+    running_links_are_off: bool,
+    interword_spaces: bool,
+    space_font: Option<FontId>,
+    snap_reference: Scaled,
+    /// Numbers of annotations and links that no page has used yet. A copy of one needs a new number.
+    unplaced: BTreeSet<ObjectId>,
+    /// The transparency group of pages with PNG images that have an alpha channel.
+    alpha_group: Option<ObjectId>,
+}
+
+impl Document {
+    pub fn page_count(&self) -> usize {
+        self.pages.count()
+    }
+
+    /// `\pdfpageref`
+    pub fn page_id(&mut self, number: usize) -> ObjectId {
+        self.pages.id(number, &mut self.writer)
+    }
+
+    /// A number for an annotation or a link.
+    pub fn reserve_annotation(&mut self) -> ObjectId {
+        let id = self.writer.reserve();
+        self.carried.unplaced.insert(id);
+        id
+    }
+
+    /// Whether `\pdfannot useobjnum` may have this number.
+    pub fn claim_annotation(&mut self, id: ObjectId) -> bool {
+        if self.objects.is_reserved(id) {
+            self.carried.unplaced.insert(id);
+        }
+        self.carried.unplaced.contains(&id)
+    }
+
+    pub fn has_placed(&mut self, destination: &Destination) -> bool {
+        self.navigation.is_placed(destination)
+    }
+
+    pub fn write_action(&mut self, action: &Action) -> ObjectId {
+        let (id, mut body) = (self.writer.reserve(), Vec::new());
+        self.navigation.put_action(&mut body, action, &mut self.pages, &mut self.writer);
+        self.writer.object(id, &body);
+        id
+    }
+
+    /// `\pdfoutline`
+    pub fn add_bookmark(&mut self, title: &[u8], action: &Action, children: i32, attributes: &[u8]) {
+        let (action, id) = (self.write_action(action), self.writer.reserve());
+        let title = self.writer.add_object(Vec::new().given_string(title));
+        self.outline.add(
+            id,
+            syntax::text(|out| out.link("/Title", title).link("/A", action).line(attributes)),
+            children,
+        );
+    }
+}

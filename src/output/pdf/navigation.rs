@@ -97,7 +97,10 @@ impl Navigation {
 
     pub fn put_action(&mut self, out: &mut Vec<u8>, action: &Action, pages: &mut PageTree, writer: &mut Writer) {
         let (file, new_window, structure, target) = match action {
-            Action::User(text) => return _ = out.line(text),
+            Action::User(text) => {
+                out.line(text);
+                return;
+            }
             Action::Jump { file, new_window, structure, target } => (file, new_window, structure, target),
         };
         out.put("<< ");
@@ -176,12 +179,21 @@ impl Navigation {
         level.first().map(|root| root.2)
     }
 
-    pub fn write_threads(&mut self, host: &mut impl PdfHost, first_page: ObjectId, writer: &mut Writer) -> Option<ObjectId> {
+    pub fn write_threads(
+        &mut self,
+        host: &mut impl PdfHost,
+        first_page: ObjectId,
+        writer: &mut Writer,
+    ) -> Option<ObjectId> {
         for (label, thread) in &mut self.threads {
             if thread.beads.is_empty() {
                 let message = format!("destination {} {MISSING}, replaced by a fixed one", describe(label));
                 host.warn(Warning::usage("thread", message));
-                thread.beads.push(PlacedBead { id: writer.reserve(), page: first_page, rectangle: b"0 0 0 0".to_vec() });
+                thread.beads.push(PlacedBead {
+                    id: writer.reserve(),
+                    page: first_page,
+                    rectangle: b"0 0 0 0".to_vec(),
+                });
             }
             thread.write(label, writer);
         }

@@ -48,7 +48,8 @@ impl Outline {
         let (mut showing, mut total) = (vec![0_i64; self.entries.len()], 0);
         for (index, entry) in self.entries.iter().enumerate().rev() {
             let below = showing[index];
-            *entry.parent.map_or(&mut total, |parent| &mut showing[parent]) += 1 + if entry.announced > 0 { below } else { 0 };
+            *entry.parent.map_or(&mut total, |parent| &mut showing[parent]) +=
+                1 + if entry.announced > 0 { below } else { 0 };
             let siblings = entry.parent.map_or(&self.top_level, |parent| &self.entries[parent].children);
             let mut out = Vec::new();
             out.link("/Parent", id(entry.parent.as_ref()).unwrap_or(root));

@@ -27,7 +27,10 @@ pub fn divide(length: Scaled, unit: Scaled, decimals: u32) -> Rounded {
         (quotient, rest) = (quotient + 1, rest - unit);
     }
     let sign = i64::from(length.0.signum());
-    Rounded { digits: (sign * quotient.min(i32::MAX.into())) as i32, length: Scaled((sign * (size - rest / shift)) as i32) }
+    Rounded {
+        digits: (sign * quotient.min(i32::MAX.into())) as i32,
+        length: Scaled((sign * (size - rest / shift)) as i32),
+    }
 }
 
 /// `x·n/d` for any sizes, rounded. pdfTeX calls this `ext_xn_over_d`.

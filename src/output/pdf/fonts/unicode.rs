@@ -73,7 +73,8 @@ impl GlyphMeanings {
         let part_meaning = |part: &[u8]| {
             let is_upper_hex = |digits: &&[u8]| digits.iter().all(|digit| matches!(digit, b'0'..=b'9' | b'A'..=b'F'));
             let as_units = || part.strip_prefix(b"uni").filter(is_upper_hex).filter(|digits| digits.len() % 4 == 0);
-            let as_point = || part.strip_prefix(b"u").filter(is_upper_hex).filter(|digits| (4..=6).contains(&digits.len()));
+            let as_point =
+                || part.strip_prefix(b"u").filter(is_upper_hex).filter(|digits| (4..=6).contains(&digits.len()));
             self.defined(&[b"tfm:", tfm, b"/", part].concat())
                 .or_else(|| self.defined(part))
                 .or_else(|| as_units().map(<[u8]>::to_vec))

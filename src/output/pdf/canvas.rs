@@ -1,0 +1,220 @@
+//! A page or form while it is being drawn, and the device through which the page walker draws on it.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::Document;
+use super::content::Content;
+use super::error::{PdfError, PdfResult};
+use super::fonts::{Raster, RealFace};
+use super::geometry::Transforms;
+use super::host::{PdfHost, Warning};
+use super::image::ImageKind;
+use super::marks::Marks;
+use super::snap::Snapper;
+use super::syntax::ObjectId;
+use super::units::{HUNDRED_BP, proportion};
+use crate::arith::Scaled;
+use crate::flow::{Flow, Stop};
+use crate::output::{Device, Frame, Point, WhatsitPlace};
+use crate::parameters::IntParam;
+use crate::typeset::pdf_node::{LiteralMode, PdfNode};
+use crate::typeset::{Axis, Glyph, Rule, Whatsit};
+
+pub struct Canvas {
+    /// Where the box's reference point goes.
+    pub start: Point,
+    /// The forms that it shows, which have to be shipped next.
+    pub forms: Vec<ObjectId>,
+    /// Nothing for a form.
+    pub(super) page: Option<ObjectId>,
+    pub(super) stream: ObjectId,
+    pub(super) stream_entries: Vec<u8>,
+    pub(super) resources: ObjectId,
+    /// The document's own entries for the resources.
+    pub(super) own_resources: Vec<u8>,
+    pub(super) size: (Scaled, Scaled),
+    pub(super) raster: Raster,
+    pub(super) content: Content,
+    pub(super) face: Option<Rc<RealFace>>,
+    pub(super) fonts: Vec<usize>,
+    pub(super) objects: Vec<ObjectId>,
+    pub(super) images: Vec<ObjectId>,
+    pub(super) group: Option<ObjectId>,
+    pub(super) transforms: Transforms,
+    pub(super) marks: Marks,
+    pub(super) snapper: Snapper,
+}
+
+/// The document is borrowed for one call at a time, because a `\write` between two calls may ask about it.
+pub struct Painter<'a> {
+    pub document: &'a RefCell<Document>,
+    pub canvas: &'a mut Canvas,
+    /// Why the walk was stopped, if the engine has not said so already.
+    pub failure: Option<PdfError>,
+}
+
+impl Painter<'_> {
+    fn attempt<T>(&mut self, act: impl FnOnce(&mut Canvas, &mut Document) -> PdfResult<T>) -> Flow<T> {
+        act(self.canvas, &mut self.document.borrow_mut()).map_err(|failure| {
+            self.failure = Some(failure);
+            Stop
+        })
+    }
+}
+
+impl<H: PdfHost> Device<H> for Painter<'_> {
+    #[inline]
+    fn begin_box(&mut self, host: &mut H, frame: &Frame) -> Flow {
+        self.canvas.continue_marks(host, &mut self.document.borrow_mut(), frame);
+        Ok(())
+    }
+
+    fn end_box(&mut self, _: &mut H, _: &Frame) -> Flow {
+        Ok(())
+    }
+
+    #[inline]
+    fn glyph(&mut self, host: &mut H, glyph: Glyph, _: Scaled, at: Point) -> Flow {
+        self.attempt(|canvas, document| canvas.glyph(host, document, glyph, at, 0))
+    }
+
+    fn rule(&mut self, _: &mut H, at: Point, width: Scaled, thickness: Scaled, _: Axis) -> Flow {
+        self.canvas.content.rule(at, width, thickness);
+        Ok(())
+    }
+
+    fn whatsit(&mut self, host: &mut H, whatsit: &Whatsit, place: &WhatsitPlace) -> Flow<Scaled> {
+        match whatsit {
+            Whatsit::SavePosition => host.save_position(place.at.h, self.canvas.size.1 - place.at.v),
+            Whatsit::Special(text) => {
+                let text = host.special_text(text);
+                if !self.canvas.special(&text, place.at) {
+                    report_foreign_special(host, &text);
+                }
+            }
+            Whatsit::Pdf(node) => match &**node {
+                PdfNode::LateLiteral(mode, tokens) => {
+                    self.canvas.content.literal(*mode, &host.expand_late(tokens)?, place.at)
+                }
+                node => return self.attempt(|canvas, document| canvas.act(host, document, node, place)),
+            },
+            _ => {}
+        }
+        Ok(Scaled::ZERO)
+    }
+}
+
+fn report_foreign_special(host: &mut impl PdfHost, text: &[u8]) {
+    const SHOWN: usize = 65;
+    if !(text.is_empty() || text.starts_with(b"src:") || text.starts_with(b"SRC:")) {
+        let printer = host.printer();
+        printer.print_nl("Non-PDF special ignored!");
+        printer.print_nl("<special> ");
+        printer.print_bytes(&text[..text.len().min(SHOWN)]);
+        printer.print(if text.len() > SHOWN { "..." } else { "" });
+        printer.print_ln();
+    }
+}
+
+impl Canvas {
+    /// False if the special is not meant for PDF.
+    pub(super) fn special(&mut self, text: &[u8], at: Point) -> bool {
+        let Some(text) = text.strip_prefix(b"pdf:").or(text.strip_prefix(b"PDF:")) else { return false };
+        let modes = [(&b"direct:"[..], LiteralMode::Direct), (b"page:", LiteralMode::Page)];
+        let named = modes.into_iter().find_map(|(keyword, mode)| Some((mode, text.strip_prefix(keyword)?)));
+        let (mode, text) = named.unwrap_or((LiteralMode::Origin, text));
+        self.content.literal(mode, text, at);
+        true
+    }
+
+    /// Returns how far a snap moves down.
+    fn act(
+        &mut self,
+        host: &mut impl PdfHost,
+        document: &mut Document,
+        node: &PdfNode,
+        place: &WhatsitPlace,
+    ) -> PdfResult<Scaled> {
+        let (at, carried) = (place.at, &mut document.carried);
+        match node {
+            PdfNode::Literal(mode, text) => self.content.literal(*mode, text, at),
+            PdfNode::Color { stack, change } => match document.colors.change(*stack, change, self.page.is_some()) {
+                Ok((_, [])) => {}
+                Ok((mode, text)) => self.content.literal(mode, text, at),
+                Err(_) => host.warn(Warning::file(b"", format!("pop empty color {} stack {stack}", self.kind()))),
+            },
+            PdfNode::SetMatrix(text) => {
+                let understood = self.transforms.concatenate(text, at.h, self.size.1 - at.v);
+                understood.ok_or_else(|| PdfError::usage("\\pdfsetmatrix", "Unrecognized format."))?;
+                self.content.literal(LiteralMode::Origin, &[text, &b" 0 0 cm"[..]].concat(), at);
+            }
+            PdfNode::Save => {
+                self.transforms.save(at);
+                self.content.literal(LiteralMode::Origin, b"q", at);
+            }
+            PdfNode::Restore => {
+                match self.transforms.restore().map(|saved| ((at.h - saved.h).0, (at.v - saved.v).0)) {
+                    Some((0, 0)) => {}
+                    Some((h, v)) => host.warn(Warning::file(b"", format!("Misplaced \\pdfrestore by ({h}sp, {v}sp)"))),
+                    None => host.warn(Warning::file(b"", "\\pdfrestore: missing \\pdfsave")),
+                }
+                self.content.literal(LiteralMode::Origin, b"Q", at);
+            }
+            PdfNode::Object(id, _) => self.objects.push(*id),
+            PdfNode::Form(id, size) => {
+                self.forms.push(*id);
+                self.content.external_object(("/Fm", document.form_number(*id)?), (1, 1, 0), lower_left(size, place));
+            }
+            PdfNode::Image(id, size) => self.image(host, document, *id, size, lower_left(size, place)),
+            PdfNode::SnapReference => carried.snap_reference = at.v,
+            PdfNode::Snap(glue) => return Ok(self.snapper.snap(glue, place, carried.snap_reference)),
+            PdfNode::SnapCompensation(share) => {
+                return Ok(self.snapper.compensate(*share, place, carried.snap_reference));
+            }
+            PdfNode::InterwordSpaces(on) => carried.interword_spaces = *on,
+            PdfNode::RunningLinks(on) => carried.running_links_are_off = !on,
+            PdfNode::FakeSpace => {
+                let font = self.space_font(host, document)?;
+                self.content.fake_space(&font, at);
+            }
+            mark => self.mark(host, document, mark, place)?,
+        }
+        Ok(Scaled::ZERO)
+    }
+
+    pub(super) fn kind(&self) -> &'static str {
+        if self.page.is_some() { "page" } else { "form" }
+    }
+
+    fn image(&mut self, host: &mut impl PdfHost, document: &mut Document, id: ObjectId, size: &Rule, at: Point) {
+        const MILLION: i32 = 1_000_000;
+        let Some(defined) = document.objects.images.get_mut(&id) else { return };
+        self.images.push(id);
+        let (width, height, name) = (size.width, size.height + size.depth, ("/Im", defined.number));
+        if let ImageKind::Pdf { page, .. } = defined.image.kind {
+            if page.has_group && !defined.is_written && defined.group.is_none() {
+                if self.group.is_none() {
+                    defined.group = Some(document.writer.reserve());
+                } else if host.int(IntParam::PdfSuppressWarningPageGroup) == 0 {
+                    let message = "PDF inclusion: multiple pdfs with page group included in a single page";
+                    host.warn(Warning::file(&defined.image.path, message));
+                }
+            }
+            let ((across, down), (left, bottom)) = (defined.image.upright_size(), defined.image.origin());
+            let origin =
+                Point { h: at.h - proportion(width, left.0, across), v: at.v + proportion(height, bottom.0, down) };
+            let scales = (proportion(width, MILLION, across).0, proportion(height, MILLION, down).0, 6);
+            self.content.external_object(name, scales, origin);
+        } else {
+            let [x, y] = [width, height].map(|length| proportion(length, MILLION, HUNDRED_BP.0).0);
+            self.content.external_object(name, (x, y, 4), at);
+        }
+        self.group = self.group.or(defined.group);
+    }
+}
+
+fn lower_left(size: &Rule, place: &WhatsitPlace) -> Point {
+    let above = if place.parent.content.is_vertical() { size.height } else { Scaled::ZERO };
+    Point { v: place.at.v + above + size.depth, ..place.at }
+}

@@ -1,0 +1,230 @@
+//! Turns font files into the streams that are embedded. Nothing here needs the engine, so two threads share it.
+
+use std::collections::BTreeSet;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::Xxh3;
+
+use super::{CodeSet, PdfFonts};
+use crate::files::{FileKind, InputFile};
+use crate::font::binary::Malformed;
+use crate::font::encoding::Encoding;
+use crate::font::map_entry::{Embedding, MapEntry, Technology};
+use crate::font::truetype::SfntFont;
+use crate::font::type1::{Request, Type1Font};
+use crate::output::pdf::error::{InFile, PdfResult};
+use crate::output::pdf::file::Deflater;
+use crate::output::pdf::host::PdfHost;
+use crate::output::pdf::image::SubstituteFont;
+use crate::output::pdf::syntax::{ObjectId, Syntax};
+use crate::output::pdf::writer::Writer;
+
+/// A font of ours that included PDF files use in place of their own copies.
+#[derive(Serialize, Deserialize)]
+pub struct Substitute {
+    pub entry: MapEntry,
+    pub descriptor: ObjectId,
+    pub name: ObjectId,
+    pub glyphs: BTreeSet<Vec<u8>>,
+}
+
+impl PdfFonts {
+    /// `glyphs` is the `/CharSet` of the included font; without one the whole font is needed.
+    pub fn substitute(
+        &mut self,
+        host: &mut impl PdfHost,
+        writer: &mut Writer,
+        name: &[u8],
+        glyphs: Option<&[u8]>,
+    ) -> Option<SubstituteFont> {
+        let entry = self.mapping.entry_for_pdf_name(host, name)?;
+        host.files().locate(FileKind::Type1, entry.font_file.as_ref()?)?;
+        let index = self.substitutes.iter().position(|known| same_program(&known.entry, &entry)).unwrap_or_else(|| {
+            let (descriptor, name) = (writer.reserve(), writer.reserve());
+            self.substitutes.push(Substitute { entry, descriptor, name, glyphs: BTreeSet::new() });
+            self.substitutes.len() - 1
+        });
+        let substitute = &mut self.substitutes[index];
+        match glyphs {
+            Some(glyphs) => {
+                let names = glyphs.split(|&byte| byte == b'/').skip(1);
+                substitute.glyphs.extend(names.map(|name| name.trim_ascii().to_vec()));
+            }
+            None => substitute.entry.embedding = Embedding::Whole,
+        }
+        Some(SubstituteFont { descriptor: substitute.descriptor, name: substitute.name })
+    }
+}
+
+/// Whether one embedded font serves both entries. A TrueType subset has its encoding built in, so it serves one.
+pub fn same_program(one: &MapEntry, other: &MapEntry) -> bool {
+    (&one.font_file, one.distortion) == (&other.font_file, other.distortion) && one.technology() != Technology::TrueType
+}
+
+/// A font file and what is wanted of it.
+pub struct Order {
+    pub entry: MapEntry,
+    pub file: InputFile,
+    pub glyphs: BTreeSet<Vec<u8>>,
+    /// Codes in the font's own encoding, or for TrueType in `selection`.
+    pub codes: CodeSet,
+    pub selection: Selection,
+}
+
+/// How the codes of a TrueType font select its glyphs.
+pub enum Selection {
+    Builtin,
+    Names(Encoding),
+    /// Codes in one of the font's character maps.
+    Subfont(Box<[Option<u32>; 256]>),
+}
+
+#[derive(Default)]
+pub struct Embedded {
+    pub name: Vec<u8>,
+    /// The descriptor's key for the stream.
+    pub key: &'static str,
+    pub entries: Vec<u8>,
+    pub data: Vec<u8>,
+    pub encoding: Option<Encoding>,
+    pub glyphs: BTreeSet<Vec<u8>>,
+    pub missing: Vec<Vec<u8>>,
+    pub bounding_box: [i32; 4],
+    pub italic_angle: f64,
+    pub stem_width: Option<i32>,
+    /// Ascent and descent.
+    pub extent: Option<(i32, i32)>,
+}
+
+/// Fills the orders on two threads. The results are in the orders' order.
+pub fn fill(orders: &[Order], compression: u8) -> Vec<PdfResult<Embedded>> {
+    let next = AtomicUsize::new(0);
+    let work = || {
+        let mut deflater = Deflater::default();
+        let claims = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        let claimed = claims.map_while(|index| Some((index, orders.get(index)?)));
+        claimed.map(|(index, order)| (index, order.fill(&mut deflater, compression))).collect::<Vec<_>>()
+    };
+    let mut results = std::thread::scope(|scope| {
+        let helper = (orders.len() > 2).then(|| std::thread::Builder::new().spawn_scoped(scope, work).ok()).flatten();
+        let mut results = work();
+        if let Some(helper) = helper {
+            results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        results
+    });
+    results.sort_by_key(|(index, _)| *index);
+    results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// Six letters that tell this subset from others of the font.
+fn tagged<T: AsRef<[u8]>>(name: &[u8], contents: impl IntoIterator<Item = T>) -> Vec<u8> {
+    let mut hasher = Xxh3::new();
+    hasher.update(name);
+    contents.into_iter().for_each(|part| hasher.update(part.as_ref()));
+    let letters = hasher.digest().to_le_bytes().map(|byte| b'A' + byte % 26);
+    [&letters[..6], b"+", name].concat()
+}
+
+impl Order {
+    fn fill(&self, deflater: &mut Deflater, compression: u8) -> PdfResult<Embedded> {
+        let (mut font, encrypted) = match self.entry.technology() {
+            Technology::TrueType => self.truetype().map(|font| (font, Vec::new())),
+            Technology::OpenType => self.opentype().map(|font| (font, Vec::new())),
+            _ => self.type1(),
+        }
+        .in_file(&self.file.path)?;
+        if compression > 0 {
+            font.entries.put("/Filter /FlateDecode\n");
+            font.data = deflater.deflate_with_noise(&font.data, &encrypted, compression)?;
+        } else {
+            font.data.extend(encrypted);
+        }
+        Ok(font)
+    }
+
+    /// The font with its clear part as the data, and the encrypted part.
+    fn type1(&self) -> Result<(Embedded, Vec<u8>), Malformed> {
+        let (font, distortion) = (Type1Font::parse(&self.file.bytes)?, self.entry.distortion);
+        let mut name = font.name.clone();
+        for (marker, amount) in [("-Slant_", distortion.slant), ("-Extend_", distortion.extend)] {
+            if amount != 0 {
+                name.put(marker).int(amount);
+            }
+        }
+        let mut glyphs = self.glyphs.clone();
+        glyphs.extend(self.codes.iter().filter_map(|code| Some(font.encoding.name(code)?.to_vec())));
+        let glyphs = (self.entry.embedding == Embedding::Subset).then_some(&glyphs);
+        let name = glyphs.map_or(name.clone(), |glyphs| tagged(&name, glyphs));
+        let program = font.write(&Request { name: &name, distortion, glyphs })?;
+        let mut entries = Vec::new();
+        entries.entry("/Length1", program.clear.len() as i64).entry("/Length2", program.encrypted.len() as i64);
+        entries.entry("/Length3", 0);
+        let embedded = Embedded {
+            name,
+            key: "/FontFile",
+            entries,
+            data: program.clear,
+            glyphs: program.glyphs,
+            missing: program.missing,
+            bounding_box: font.bounding_box,
+            italic_angle: font.angle(distortion),
+            stem_width: font.stem_width,
+            extent: None,
+            encoding: Some(font.encoding),
+        };
+        Ok((embedded, program.encrypted))
+    }
+
+    fn describe(&self, font: &SfntFont) -> Embedded {
+        let metrics = font.metrics();
+        let name = self.entry.postscript_name.clone().or_else(|| font.postscript_name());
+        Embedded {
+            name: name.unwrap_or_else(|| b"Unnamed".to_vec()),
+            bounding_box: metrics.bounding_box,
+            italic_angle: metrics.italic_angle,
+            extent: Some((metrics.ascent, metrics.descent)),
+            ..Embedded::default()
+        }
+    }
+
+    fn opentype(&self) -> Result<Embedded, Malformed> {
+        if self.entry.embedding == Embedding::Subset {
+            return Err("OTF fonts must be included entirely: write `<<' before the file's name in the map".into());
+        }
+        let font = SfntFont::parse(&self.file.bytes)?;
+        let (entries, data) = (b"/Subtype /Type1C\n".to_vec(), font.compact_outlines()?.to_vec());
+        Ok(Embedded { key: "/FontFile3", entries, data, ..self.describe(&font) })
+    }
+
+    fn truetype(&self) -> Result<Embedded, Malformed> {
+        let font = SfntFont::parse(&self.file.bytes)?;
+        let mut embedded = Embedded { key: "/FontFile2", ..self.describe(&font) };
+        embedded.name = font.postscript_name().unwrap_or(embedded.name);
+        if self.entry.embedding == Embedding::Whole {
+            embedded.data = self.file.bytes.clone();
+        } else {
+            let (by_name, mut characters) = (font.glyph_finder(), Vec::new());
+            for code in self.codes.iter() {
+                let glyph = match &self.selection {
+                    Selection::Builtin => return Err("subset TrueType must be a reencoded or a subfont".into()),
+                    Selection::Names(encoding) => encoding.name(code).map(|name| by_name(name).ok_or(name.to_vec())),
+                    Selection::Subfont(codes) => codes[usize::from(code)].map(|code| {
+                        let glyph = self.entry.character_map.and_then(|map| font.glyph_in_map(map, code));
+                        glyph.ok_or_else(|| format!("0x{code:04X}").into_bytes())
+                    }),
+                };
+                match glyph {
+                    Some(Ok(glyph)) => characters.push((code, glyph)),
+                    Some(Err(name)) => embedded.missing.push(name),
+                    None => {}
+                }
+            }
+            embedded.data = font.subset(&characters)?;
+            embedded.name = tagged(&embedded.name, [&embedded.data]);
+        }
+        embedded.entries.entry("/Length1", embedded.data.len() as i64);
+        Ok(embedded)
+    }
+}

@@ -1,0 +1,268 @@
+//! What `\pdfobj`, `\pdfxform` and `\pdfximage` define. Each is written once, when a page first refers to it.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use serde::{Deserialize, Serialize};
+
+use super::Document;
+use super::error::{PdfError, PdfResult};
+use super::host::{PdfHost, Warning, announce};
+use super::image::{Image, ImageKind, ImageSettings, Images, PageBox, PageChoice, Placement};
+use super::syntax::{ObjectId, Syntax, text};
+use super::units::{HUNDRED_INCHES, proportion};
+use crate::arith::Scaled;
+use crate::files::FileKind;
+use crate::parameters::IntParam;
+use crate::typeset::pdf_node::{PdfNode, RawObject};
+use crate::typeset::{BoxNode, Rule};
+
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Objects {
+    raw: BTreeMap<ObjectId, Raw>,
+    forms: BTreeMap<ObjectId, DefinedForm>,
+    pub images: BTreeMap<ObjectId, DefinedImage>,
+    image_files: Images,
+}
+
+#[derive(Serialize, Deserialize)]
+enum Raw {
+    Reserved,
+    Defined(Rc<RawObject>),
+    Written,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Form {
+    pub content: Box<BoxNode>,
+    pub attributes: Vec<u8>,
+    pub resources: Vec<u8>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct DefinedForm {
+    /// The number in its name, as in `/Fm1`.
+    number: u32,
+    size: Rule,
+    unwritten: Option<Form>,
+}
+
+pub struct ImageRequest {
+    pub name: Vec<u8>,
+    /// Running dimensions follow from the others and the image.
+    pub size: Rule,
+    pub attributes: Vec<u8>,
+    pub page: PageChoice,
+    pub page_box: PageBox,
+    pub color_space: Option<ObjectId>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct DefinedImage {
+    pub number: u32,
+    pub image: Image,
+    /// The transparency group that it asks of the page.
+    pub group: Option<ObjectId>,
+    pub is_written: bool,
+    size: Rule,
+    attributes: Vec<u8>,
+    color_space: Option<ObjectId>,
+}
+
+fn not_found() -> PdfError {
+    PdfError::usage("ext1", "cannot find referenced object")
+}
+
+impl Objects {
+    pub fn is_reserved(&self, id: ObjectId) -> bool {
+        matches!(self.raw.get(&id), Some(Raw::Reserved))
+    }
+}
+
+impl Document {
+    pub fn reserve_object(&mut self) -> ObjectId {
+        let id = self.writer.reserve();
+        self.objects.raw.insert(id, Raw::Reserved);
+        id
+    }
+
+    /// Whether `\pdfobj useobjnum` may have this number.
+    pub fn is_unused(&self, id: ObjectId) -> bool {
+        self.objects.is_reserved(id) || self.carried.unplaced.contains(&id)
+    }
+
+    pub fn define_object(&mut self, id: ObjectId, object: RawObject) {
+        self.objects.raw.insert(id, Raw::Defined(Rc::new(object)));
+    }
+
+    /// `\pdfrefobj`
+    pub fn object_node(&self, id: ObjectId) -> PdfResult<PdfNode> {
+        match self.objects.raw.get(&id).ok_or_else(not_found)? {
+            Raw::Defined(object) => Ok(PdfNode::Object(id, Rc::clone(object))),
+            Raw::Reserved | Raw::Written => Ok(PdfNode::Object(id, Rc::default())),
+        }
+    }
+
+    pub fn write_object(&mut self, host: &mut impl PdfHost, id: ObjectId) -> PdfResult {
+        let Some(Raw::Defined(object)) = self.objects.raw.get(&id) else { return Ok(()) };
+        let mut contents = object.text.clone();
+        if object.is_file {
+            let Some(file) = host.files().read(FileKind::Tex, &object.text) else {
+                host.printer().print_nl("");
+                announce(host, "! ", &object.text, " not found.");
+                return Err(PdfError::usage("ext5", "cannot open file for embedding"));
+            };
+            announce(host, "<<", &object.text, ">>");
+            contents = file.bytes;
+        }
+        if object.is_stream {
+            self.writer.stream(id, text(|out| out.line(object.attributes.as_deref().unwrap_or_default())), contents);
+        } else {
+            self.writer.object(id, &contents);
+        }
+        self.objects.raw.insert(id, Raw::Written);
+        Ok(())
+    }
+
+    pub fn define_form(&mut self, id: ObjectId, form: Form) {
+        let (number, content) = (self.objects.forms.len() as u32 + 1, &form.content);
+        let size = Rule::new(content.width, content.height, content.depth);
+        self.objects.forms.insert(id, DefinedForm { number, size, unwritten: Some(form) });
+    }
+
+    /// `\pdfrefxform`
+    pub fn form_node(&self, id: ObjectId) -> PdfResult<PdfNode> {
+        Ok(PdfNode::Form(id, self.objects.forms.get(&id).ok_or_else(not_found)?.size))
+    }
+
+    /// `\pdfxformname`
+    pub fn form_number(&self, id: ObjectId) -> PdfResult<u32> {
+        Ok(self.objects.forms.get(&id).ok_or_else(not_found)?.number)
+    }
+
+    /// A form that has still to be shipped.
+    pub fn take_form(&mut self, id: ObjectId) -> Option<Form> {
+        self.objects.forms.get_mut(&id)?.unwritten.take()
+    }
+
+    /// `\pdfximage`
+    pub fn define_image(
+        &mut self,
+        host: &mut impl PdfHost,
+        id: ObjectId,
+        request: ImageRequest,
+        settings: &ImageSettings,
+    ) -> PdfResult {
+        let ImageRequest { name, size, attributes, page, page_box, color_space } = request;
+        let image = self.objects.image_files.measure(host.files(), &name, (&page, page_box), settings)?;
+        let mut group = None;
+        match image.kind {
+            ImageKind::Pdf { version, .. } if version > settings.version => {
+                let ((major, minor), (own_major, own_minor)) = (version, settings.version);
+                let complaint = format!(
+                    "PDF inclusion: found PDF version <{major}.{minor}>, but at most version <{own_major}.{own_minor}> allowed"
+                );
+                match host.int(IntParam::PdfInclusionErrorLevel) {
+                    1.. => return Err(PdfError::file(&image.path, complaint)),
+                    0 => host.warn(Warning::file(&image.path, complaint)),
+                    _ => {}
+                }
+            }
+            ImageKind::Png { has_alpha: true } if settings.version >= (1, 4) => {
+                group = Some(*self.carried.alpha_group.get_or_insert_with(|| self.writer.reserve()));
+            }
+            _ => {}
+        }
+        let size = fit(size, &image, natural_size(host, &image)?);
+        (self.last.image, self.last.image_pages, self.last.image_color_depth) =
+            (id, image.pages, image.color_depth.into());
+        let number = self.objects.images.len() as u32 + 1;
+        self.objects
+            .images
+            .insert(id, DefinedImage { number, image, group, is_written: false, size, attributes, color_space });
+        Ok(())
+    }
+
+    /// `\pdfrefximage`
+    pub fn image_node(&self, id: ObjectId) -> PdfResult<PdfNode> {
+        Ok(PdfNode::Image(id, self.objects.images.get(&id).ok_or_else(not_found)?.size))
+    }
+
+    /// Left, bottom, right and top, for `\pdfximagebbox`.
+    pub fn image_corners(&self, id: ObjectId) -> PdfResult<[Scaled; 4]> {
+        let image = &self.objects.images.get(&id).ok_or_else(not_found)?.image;
+        let ((left, bottom), (width, height)) = (image.origin(), image.size);
+        Ok([left, bottom, left + Scaled(width), bottom + Scaled(height)])
+    }
+
+    pub fn write_image(&mut self, host: &mut impl PdfHost, id: ObjectId) -> PdfResult {
+        let (Some(defined), Some(settings)) = (self.objects.images.get_mut(&id), self.fixed.images) else {
+            return Ok(());
+        };
+        if std::mem::replace(&mut defined.is_written, true) || self.writer.discarding {
+            return Ok(());
+        }
+        let image = &defined.image;
+        let mut entries = text(|out| out.line(&std::mem::take(&mut defined.attributes)));
+        if let ImageKind::Pdf { page, .. } = image.kind {
+            let (hidden, prefix) = (host.int(IntParam::PdfSuppressPtexInfo), ptex_prefix(host, &settings));
+            if hidden & 2 == 0 {
+                entries.put(prefix).put("FileName ").string(&image.path).put("\n");
+            }
+            if hidden & 4 == 0 {
+                entries.put(prefix).entry("PageNumber", page.index as i64 + 1);
+            }
+        }
+        announce(host, " <", &image.path, "");
+        let source = self.objects.image_files.reopen(host.files(), image)?;
+        let place = Placement { id, entries, color_space: defined.color_space, group: defined.group };
+        let (fonts, substitutes) = (&mut self.fonts, !self.fixed.copies_included_fonts);
+        self.objects.image_files.embed(
+            (image, source),
+            place,
+            &settings,
+            &mut self.writer,
+            &mut |writer, name, glyphs| substitutes.then(|| fonts.substitute(host, writer, name, glyphs))?,
+        )?;
+        host.printer().print(">");
+        Ok(())
+    }
+}
+
+/// How pdfTeX's own keys start. PDF 2.0 asks for the underscore.
+pub(super) fn ptex_prefix(host: &impl PdfHost, settings: &ImageSettings) -> &'static str {
+    if host.int(IntParam::PdfPtexUseUnderscore) > 0 || settings.version >= (2, 0) { "/PTEX_" } else { "/PTEX." }
+}
+
+fn natural_size(host: &mut impl PdfHost, image: &Image) -> PdfResult<(Scaled, Scaled)> {
+    let ((width, height), mut resolution) = (image.upright_size(), image.resolution);
+    if resolution.0.max(resolution.1) > 65_535 {
+        resolution = (0, 0);
+        host.warn(Warning::usage("ext1", "too large image resolution ignored"));
+    }
+    if width <= 0 || height <= 0 {
+        return Err(PdfError::file(&image.path, "invalid image dimensions"));
+    }
+    if let ImageKind::Pdf { .. } = image.kind {
+        return Ok((Scaled(width), Scaled(height)));
+    }
+    if resolution.0.min(resolution.1) <= 0 {
+        let given = host.int(IntParam::PdfImageResolution).min(65_535);
+        resolution = if given > 0 { (given, given) } else { (72, 72) };
+    }
+    Ok((proportion(HUNDRED_INCHES, width, 100 * resolution.0), proportion(HUNDRED_INCHES, height, 100 * resolution.1)))
+}
+
+/// Fills in the running dimensions. As in pdfTeX, the proportions are those of the pixel counts.
+fn fit(asked: Rule, image: &Image, (natural_width, natural_height): (Scaled, Scaled)) -> Rule {
+    let given = |dimension| Some(dimension).filter(|&dimension| dimension != Rule::RUNNING);
+    let ((across, down), depth) = (image.upright_size(), given(asked.depth).unwrap_or_default());
+    let (width, height) = match (given(asked.width), given(asked.height)) {
+        (None, None) if asked.depth == Rule::RUNNING => (natural_width, natural_height),
+        (None, None) => (proportion(natural_height, across, down), natural_height - depth),
+        (None, Some(height)) => (proportion(height + depth, across, down), height),
+        (Some(width), None) => (width, proportion(width, down, across) - depth),
+        (Some(width), Some(height)) => (width, height),
+    };
+    Rule::new(width, height, depth)
+}

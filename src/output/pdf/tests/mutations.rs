@@ -1,0 +1,123 @@
+//! Damaged files of every kind end in an error or a result, never in a panic or a hang.
+//!
+//! `RTEX_MUTATIONS` sets the number of variants of each file, for a long run.
+
+use super::{fixtures, programs};
+use crate::files::Files;
+use crate::font::encoding::Encoding;
+use crate::font::map::{Change, FontMap};
+use crate::font::map_entry::{Distortion, subfont_codes};
+use crate::font::pk::bitmaps;
+use crate::font::truetype::SfntFont;
+use crate::font::type1::Type1Font;
+use crate::font::virtual_font::VirtualFont;
+use crate::output::pdf::image::{Gamma, ImageSettings, Images, PageBox, PageChoice, Placement};
+use crate::output::pdf::writer::Writer;
+
+/// Gives `use_file` the original, which it must accept, and then seeded variants, of which it must refuse some.
+fn survives(original: &[u8], mut use_file: impl FnMut(&[u8]) -> bool) {
+    assert!(use_file(original));
+    let rounds = std::env::var("RTEX_MUTATIONS").map_or(2000, |rounds| rounds.parse().unwrap());
+    let mut counter = 0_u64;
+    let mut below = |limit: usize| {
+        counter += 1;
+        xxhash_rust::xxh3::xxh3_64(&counter.to_le_bytes()) as usize % limit.max(1)
+    };
+    let mut refused = 0;
+    for _ in 0..rounds {
+        let mut file = original.to_vec();
+        for _ in 0..=below(4) {
+            let at = below(file.len());
+            let end = file.len().min(at + 1 + below(4));
+            match below(8) {
+                0 => file.truncate(at),
+                1 => drop(file.drain(at..end)),
+                2 => drop(file.splice(at..at, original[below(original.len())..].iter().copied().take(below(40)))),
+                3 => file[at..end].fill([0, 0x7F, 0x80, 0xFF, b'9'][below(5)]),
+                _ => file[at..end].iter_mut().take(1).for_each(|byte| *byte ^= 1 << below(8)),
+            }
+        }
+        refused += usize::from(!use_file(&file));
+    }
+    assert!(refused > 0);
+}
+
+#[test]
+fn type1() {
+    let cut = |file: &[u8]| Type1Font::parse(file).is_ok_and(|font| programs::subset(&font, &["Aacute", "B"]).is_ok());
+    survives(&fixtures::type1(true), cut);
+    survives(&fixtures::type1(false), cut);
+}
+
+#[test]
+fn truetype() {
+    survives(&fixtures::truetype(), |file| {
+        SfntFont::parse(file).is_ok_and(|font| {
+            let glyphs: Vec<_> = (0..).zip([&b"uni0041"[..], b"index2"].into_iter().filter_map(font.glyph_finder())).collect();
+            font.subset(&glyphs).is_ok() && font.postscript_name().is_some() && font.metrics().ascent > 0
+        })
+    });
+}
+
+#[test]
+fn bitmap_and_virtual_fonts() {
+    survives(&fixtures::pk(), |file| bitmaps(file, |_| true).is_ok());
+    survives(&fixtures::virtual_font("base"), |file| VirtualFont::parse(file).is_ok());
+}
+
+#[test]
+fn maps_and_encodings() {
+    survives(b"/E [ /a /b % note\n/.notdef ] def", |file| Encoding::parse(file).is_ok());
+    survives(b"00 0x20_0x7e \\\n 200: 010\n", |file| subfont_codes(file, b"00").is_ok());
+    survives(b"a A 4 \".2 SlantFont 1.1 ExtendFont\" <[e.enc <<a.pfb\nb@s@ <b.ttf PidEid=3,1\n", |file| {
+        let mut map = FontMap::default();
+        map.apply(Change::Add, file.to_vec());
+        map.get(b"b00").is_some() && map.get_by_postscript_name(b"A", Distortion { slant: 200, extend: 1100 }).is_some()
+    });
+}
+
+fn embeds(file: &[u8], page: &PageChoice) -> bool {
+    let settings = ImageSettings { version: (1, 5), sixteen_bits: true, gamma: Some(Gamma { device: 1.0, assumed: 2.2 }) };
+    let (mut files, mut images, mut writer) = (Files::in_memory(&[("image", file)]), Images::default(), Writer::default());
+    let embedded = images.measure(&mut files, b"./image", (page, PageBox::Trim), &settings).and_then(|image| {
+        let source = images.reopen(&mut files, &image)?;
+        let place = Placement { id: writer.reserve(), entries: Vec::new(), color_space: None, group: None };
+        writer.attach(std::io::sink(), settings.version)?;
+        images.embed((&image, source), place, &settings, &mut writer, &mut |_, _, _| None)?;
+        writer.finish(Vec::new())
+    });
+    assert!(!matches!(embedded, Err(crate::output::pdf::PdfError::Output(_))), "the second thread has panicked");
+    embedded.is_ok()
+}
+
+/// Damage that the checksums would catch never reaches the decoder.
+fn with_mended_checksums(file: &[u8]) -> Vec<u8> {
+    let (mut file, mut at) = (file.to_vec(), 8);
+    while let Some(length) = file.get(at..at + 4).map(|length| u32::from_be_bytes(length.try_into().unwrap()) as usize)
+        && at + 12 + length <= file.len()
+    {
+        let mut checksum = flate2::Crc::new();
+        checksum.update(&file[at + 4..at + 8 + length]);
+        at += 12 + length;
+        file[at - 4..at].copy_from_slice(&checksum.sum().to_be_bytes());
+    }
+    file
+}
+
+#[test]
+fn png() {
+    for color in [png::ColorType::Rgba, png::ColorType::Indexed] {
+        survives(&fixtures::png(color), |file| embeds(&with_mended_checksums(file), &PageChoice::Number(1)));
+    }
+}
+
+#[test]
+fn jpeg_and_jbig2() {
+    survives(&fixtures::jpeg(), |file| embeds(file, &PageChoice::Number(1)));
+    survives(&fixtures::jbig2(), |file| embeds(file, &PageChoice::Number(2)));
+}
+
+#[test]
+fn pdf() {
+    survives(&fixtures::pdf(), |file| embeds(file, &PageChoice::Named(b"there".to_vec())));
+}

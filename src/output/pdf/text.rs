@@ -1,0 +1,148 @@
+//! Characters on a canvas: real ones go into the content stream, and virtual ones are carried out.
+
+use std::rc::Rc;
+
+use super::Document;
+use super::canvas::Canvas;
+use super::content::{SpaceRule, TextFont};
+use super::error::{PdfError, PdfResult};
+use super::fonts::{Face, RealFace, VirtualFace, VirtualProgram, scale};
+use super::host::PdfHost;
+use super::units::ONE_BP;
+use crate::arith::Scaled;
+use crate::files::FileKind;
+use crate::font::Parameter;
+use crate::font::virtual_font::Step;
+use crate::output::Point;
+use crate::typeset::Glyph;
+
+/// Virtual fonts within each other, as in pdfTeX.
+const MAX_NESTING: usize = 10;
+/// The fonts with a blank glyph that come with older and with newer trees.
+const SPACE_FONTS: [&[u8]; 2] = [b"dummy-space", b"pdftexspace"];
+
+impl Canvas {
+    #[inline]
+    pub(super) fn glyph(
+        &mut self,
+        host: &mut impl PdfHost,
+        document: &mut Document,
+        glyph: Glyph,
+        at: Point,
+        nesting: usize,
+    ) -> PdfResult {
+        match &self.face {
+            Some(face) if face.text.id == glyph.font && !document.carried.interword_spaces => {
+                document.fonts.mark_used(face.resource, glyph.code);
+                self.content.show(&face.text, glyph.code, face.advances[usize::from(glyph.code)], at, None);
+                Ok(())
+            }
+            _ => self.glyph_in_any_font(host, document, glyph, at, nesting),
+        }
+    }
+
+    fn glyph_in_any_font(
+        &mut self,
+        host: &mut impl PdfHost,
+        document: &mut Document,
+        glyph: Glyph,
+        at: Point,
+        nesting: usize,
+    ) -> PdfResult {
+        let face = match document.fonts.face(host, glyph.font, self.raster, &mut document.writer)? {
+            Face::Real(face) => face,
+            Face::Virtual(face) => return self.virtual_glyph(host, document, (&face, glyph), at, nesting),
+        };
+        self.use_face(document, &face, glyph.code);
+        let font = &host.fonts()[glyph.font];
+        let (space, x_height) = (font.space(), font.get(Parameter::X_HEIGHT));
+        let spaces = match document.carried.interword_spaces {
+            true => Some(SpaceRule {
+                font: self.space_font(host, document)?,
+                narrowest_space: space.width - space.shrink,
+                x_height,
+            }),
+            false => None,
+        };
+        self.content.show(&face.text, glyph.code, face.advances[usize::from(glyph.code)], at, spaces.as_ref());
+        self.face = Some(face);
+        Ok(())
+    }
+
+    fn use_face(&mut self, document: &mut Document, face: &Rc<RealFace>, code: u8) {
+        document.fonts.mark_used(face.resource, code);
+        if !self.fonts.contains(&face.resource) {
+            self.fonts.push(face.resource);
+        }
+    }
+
+    /// The font whose blank glyph stands for a space between words.
+    pub(super) fn space_font(&mut self, host: &mut impl PdfHost, document: &mut Document) -> PdfResult<TextFont> {
+        let font = match document.carried.space_font {
+            Some(font) => font,
+            None => {
+                let usual = SPACE_FONTS.into_iter().find(|name| host.files().locate(FileKind::Tfm, name).is_some());
+                let name = document.space_font_name.as_deref().or(usual).unwrap_or(SPACE_FONTS[0]);
+                *document.carried.space_font.insert(host.load_font(name, ONE_BP)?)
+            }
+        };
+        let Face::Real(face) = document.fonts.face(host, font, self.raster, &mut document.writer)? else {
+            return Err(PdfError::usage("font", "the font for spaces cannot be virtual"));
+        };
+        self.use_face(document, &face, b' ');
+        Ok(face.text)
+    }
+
+    fn virtual_glyph(
+        &mut self,
+        host: &mut impl PdfHost,
+        document: &mut Document,
+        (face, Glyph { font, code }): (&VirtualFace, Glyph),
+        mut at: Point,
+        nesting: usize,
+    ) -> PdfResult {
+        if nesting == MAX_NESTING {
+            return Err(PdfError::file(&host.fonts()[font].name, "virtual fonts use each other without end"));
+        }
+        host.poll()?;
+        let size = host.fonts()[font].size;
+        let shifted;
+        let steps = match &face.program {
+            VirtualProgram::File(program) => program.packet(code),
+            VirtualProgram::Shifted(shift) => {
+                shifted = [Step::Right(*shift), Step::Char { font: 0, code, advance: false }];
+                &shifted
+            }
+        };
+        let mut saved = Vec::new();
+        for step in steps {
+            match *step {
+                Step::Char { font, code, advance } => {
+                    let glyph = Glyph { font: face.fonts[font], code };
+                    let metrics = host.fonts().metrics(glyph.font);
+                    let width = if advance { metrics.width(code) } else { Scaled::ZERO };
+                    if metrics.has(code) {
+                        self.glyph(host, document, glyph, at, nesting + 1)?;
+                    } else {
+                        host.lost_character(glyph)?;
+                    }
+                    at.h += width;
+                }
+                Step::Rule { height, width, advance } => {
+                    let (width, height) = (scale(width, size), scale(height, size));
+                    // Unlike a DVI reader, pdfTeX does not move past an invisible rule.
+                    if width > Scaled::ZERO && height > Scaled::ZERO {
+                        self.content.rule(at, width, height);
+                        at.h += width * i32::from(advance);
+                    }
+                }
+                Step::Right(distance) => at.h += scale(distance, size),
+                Step::Down(distance) => at.v += scale(distance, size),
+                Step::Push => saved.push(at),
+                Step::Pop => at = saved.pop().unwrap_or(at),
+                Step::Special(ref text) => _ = self.special(text, at),
+            }
+        }
+        Ok(())
+    }
+}
