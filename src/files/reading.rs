@@ -142,6 +142,12 @@ impl Files {
         Some((found.path, blob))
     }
 
+    /// The names of all font map files that the trees' indexes list, sorted.
+    pub fn map_files_of_tree(&self) -> Vec<Vec<u8>> {
+        let maps = self.finder.indexed_names().filter(|name| name.ends_with(b".map"));
+        maps.map(<[u8]>::to_vec).collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+    }
+
     /// Every file called `name` on the search path, the one that `read` finds first. Not recorded.
     pub fn read_all(&mut self, kind: FileKind, name: &[u8]) -> Vec<InputFile> {
         let read = |path: Vec<u8>| Some(InputFile { bytes: std::fs::read(system::path_of(&path)).ok()?, path });

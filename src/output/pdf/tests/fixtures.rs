@@ -50,7 +50,14 @@ pub fn jpeg() -> Vec<u8> {
 /// Two black pages at 72 dpi, of 16 by 8 and 32 by 8 pixels, and a segment that both share.
 pub fn jbig2() -> Vec<u8> {
     let page = |width| [quads(&[width, 8, 2835, 2835]), vec![4, 0, 0]].concat();
-    let segments = [(62, 0, quads(&[0x2000_0000, 0])), (48, 1, page(16)), (49, 1, vec![]), (48, 2, page(32)), (49, 2, vec![]), (51, 0, vec![])];
+    let segments = [
+        (62, 0, quads(&[0x2000_0000, 0])),
+        (48, 1, page(16)),
+        (49, 1, vec![]),
+        (48, 2, page(32)),
+        (49, 2, vec![]),
+        (51, 0, vec![]),
+    ];
     let mut file = b"\x97JB2\r\n\x1A\n\x01\0\0\0\x02".to_vec();
     for (number, (kind, page, data)) in (0..).zip(segments) {
         file.put(quads(&[number])).put([kind, 0, page]).put(quads(&[data.len() as u32])).put(data);
@@ -72,12 +79,19 @@ pub fn pdf() -> Vec<u8> {
 pub fn tfm() -> Vec<u8> {
     const HALF: u32 = 1 << 19;
     let (header, characters) = ([0, 10 << 20], [0x0110_0000; 2]);
-    [words(&[16, 2, 65, 66, 2, 2, 1, 1, 0, 0, 0, 0]), quads(&header), quads(&characters), quads(&[0, HALF, 0, HALF, 0, 0])].concat()
+    [
+        words(&[16, 2, 65, 66, 2, 2, 1, 1, 0, 0, 0, 0]),
+        quads(&header),
+        quads(&characters),
+        quads(&[0, HALF, 0, HALF, 0, 0]),
+    ]
+    .concat()
 }
 
 /// `A` is a frame of 4 by 4 pixels as runs with a repeated row; `B` is the same as raw bits.
 pub fn pk() -> Vec<u8> {
-    let character = |flag, code, raster: &[u8]| [&[flag, 8 + raster.len() as u8, code, 8, 0, 0, 4, 4, 4, 0, 3], raster].concat();
+    let character =
+        |flag, code, raster: &[u8]| [&[flag, 8 + raster.len() as u8, code, 8, 0, 0, 4, 4, 4, 0, 3], raster].concat();
     let preamble = [vec![247, 89, 0], quads(&[10 << 20, 0, 544_093, 544_093])].concat();
     [preamble, character(0xD8, b'A', &[0x5F, 0x25]), character(0xE0, b'B', &[0xF9, 0x9F]), vec![245]].concat()
 }
@@ -86,7 +100,8 @@ pub fn pk() -> Vec<u8> {
 pub fn virtual_font(base: &str) -> Vec<u8> {
     let definition = [vec![243, 0], quads(&[0, 1 << 20, 10 << 20]), vec![0, base.len() as u8], base.into()].concat();
     let packet = [vec![141, 164, 0xFC, 0, 0, b'B', 142, 132], quads(&[1 << 18, 1 << 19])].concat();
-    [vec![247, 202, 0], quads(&[0, 10 << 20]), definition, vec![packet.len() as u8, b'A', 8, 0, 0], packet, vec![248]].concat()
+    [vec![247, 202, 0], quads(&[0, 10 << 20]), definition, vec![packet.len() as u8, b'A', 8, 0, 0], packet, vec![248]]
+        .concat()
 }
 
 fn encrypted(plain: &[u8], mut key: u16) -> Vec<u8> {
@@ -123,7 +138,8 @@ pub fn type1(as_text: bool) -> Vec<u8> {
         private.put(format!("/{name} {} RD ", code.len() + 4)).put(encrypted(&code, 4330)).put(" ND\n");
     }
     private.put("end end put put dup /FontName get exch definefont pop mark currentfile closefile\n");
-    let clear = b"%!PS-AdobeFont-1.0: Squares\n10 dict begin\n/FontName /Squares def\n/FontType 1 def\n/PaintType 0 def\n\
+    let clear =
+        b"%!PS-AdobeFont-1.0: Squares\n10 dict begin\n/FontName /Squares def\n/FontType 1 def\n/PaintType 0 def\n\
         /FontMatrix [0.005 0 0 0.005 0 0] def\n/FontBBox {0 0 100 100} def\n/Encoding 256 array\n\
         0 1 255 {1 index exch /.notdef put} for\ndup 65 /Aacute put\ndup 8#102 /B put\nreadonly def\n\
         currentdict end\ncurrentfile eexec\n";
@@ -147,13 +163,22 @@ pub fn truetype() -> Vec<u8> {
         outline.resize(outline.len().next_multiple_of(2), 0);
         outline
     };
-    let outlines = [vec![], polygon(&[0, 500, -500], &[0, 0, 500]), words(&[-1, 0, 0, 500, 500, 3, 3, 0, 0]), polygon(&[0, 500, 0, -500], &[0, 0, 500, 0])];
+    let outlines = [
+        vec![],
+        polygon(&[0, 500, -500], &[0, 0, 500]),
+        words(&[-1, 0, 0, 500, 500, 3, 3, 0, 0]),
+        polygon(&[0, 500, 0, -500], &[0, 0, 500, 0]),
+    ];
     let offsets: Vec<i32> = (0..=4).map(|count| outlines[..count].concat().len() as i32 / 2).collect();
     let name = words(&b"Shapes".map(i32::from));
     assemble(vec![
         (b"cmap", words(&[0, 1, 3, 1, 0, 12, 4, 32, 0, 4, 4, 1, 0, 66, 0xFFFF, 0, 65, 0xFFFF, -64, 1, 0, 0])),
         (b"glyf", outlines.concat()),
-        (b"head", [words(&[1, 0, 1, 0, 0, 0, 0x5F0F, 0x3CF5, 0, 1000]), vec![0; 16], words(&[0, 0, 500, 500, 0, 8, 2, 0, 0])].concat()),
+        (
+            b"head",
+            [words(&[1, 0, 1, 0, 0, 0, 0x5F0F, 0x3CF5, 0, 1000]), vec![0; 16], words(&[0, 0, 500, 500, 0, 8, 2, 0, 0])]
+                .concat(),
+        ),
         (b"hhea", [words(&[1, 0, 500, 0, 0, 500]), vec![0; 22], words(&[4])].concat()),
         (b"hmtx", words(&[500, 0].repeat(4))),
         (b"loca", words(&offsets)),

@@ -53,7 +53,8 @@ fn type1() {
 fn truetype() {
     survives(&fixtures::truetype(), |file| {
         SfntFont::parse(file).is_ok_and(|font| {
-            let glyphs: Vec<_> = (0..).zip([&b"uni0041"[..], b"index2"].into_iter().filter_map(font.glyph_finder())).collect();
+            let glyphs: Vec<_> =
+                (0..).zip([&b"uni0041"[..], b"index2"].into_iter().filter_map(font.glyph_finder())).collect();
             font.subset(&glyphs).is_ok() && font.postscript_name().is_some() && font.metrics().ascent > 0
         })
     });
@@ -77,9 +78,11 @@ fn maps_and_encodings() {
 }
 
 fn embeds(file: &[u8], page: &PageChoice) -> bool {
-    let settings = ImageSettings { version: (1, 5), sixteen_bits: true, gamma: Some(Gamma { device: 1.0, assumed: 2.2 }) };
-    let (mut files, mut images, mut writer) = (Files::in_memory(&[("image", file)]), Images::default(), Writer::default());
-    let embedded = images.measure(&mut files, b"./image", (page, PageBox::Trim), &settings).and_then(|image| {
+    let settings =
+        ImageSettings { version: (1, 5), sixteen_bits: true, gamma: Some(Gamma { device: 1.0, assumed: 2.2 }) };
+    let (mut files, mut images, mut writer) =
+        (Files::in_memory(&[("image", file)]), Images::default(), Writer::default());
+    let embedded = images.measure(&mut files, b"image", (page, PageBox::Trim), &settings).and_then(|image| {
         let source = images.reopen(&mut files, &image)?;
         let place = Placement { id: writer.reserve(), entries: Vec::new(), color_space: None, group: None };
         writer.attach(std::io::sink(), settings.version)?;

@@ -16,7 +16,11 @@ fn names(names: &[&str]) -> BTreeSet<Vec<u8>> {
 }
 
 pub fn subset(font: &Type1Font, glyphs: &[&str]) -> Result<Program, impl std::error::Error + use<>> {
-    font.write(&Request { name: b"Cut", distortion: Distortion { slant: 200, extend: 0 }, glyphs: Some(&names(glyphs)) })
+    font.write(&Request {
+        name: b"Cut",
+        distortion: Distortion { slant: 200, extend: 0 },
+        glyphs: Some(&names(glyphs)),
+    })
 }
 
 #[test]
@@ -34,7 +38,8 @@ fn a_type1_subset_keeps_the_parts_of_accented_letters_and_their_subroutines() {
 
 #[test]
 fn pfa_and_pfb_give_the_same_subset() {
-    let [binary, text] = [false, true].map(|as_text| subset(&Type1Font::parse(&fixtures::type1(as_text)).unwrap(), &["B"]).unwrap());
+    let [binary, text] =
+        [false, true].map(|as_text| subset(&Type1Font::parse(&fixtures::type1(as_text)).unwrap(), &["B"]).unwrap());
     assert_eq!((binary.clear, binary.encrypted), (text.clear, text.encrypted));
 }
 
@@ -61,5 +66,8 @@ fn a_virtual_character_becomes_steps() {
     let font = VirtualFont::parse(&fixtures::virtual_font("base")).unwrap();
     let rule = Step::Rule { height: FixWord(1 << 18), width: FixWord(1 << 19), advance: true };
     let raised = Step::Down(FixWord(-1 << 18));
-    assert_eq!(font.packet(b'A'), [Step::Push, raised, Step::Char { font: 0, code: b'B', advance: true }, Step::Pop, rule]);
+    assert_eq!(
+        font.packet(b'A'),
+        [Step::Push, raised, Step::Char { font: 0, code: b'B', advance: true }, Step::Pop, rule]
+    );
 }
