@@ -158,6 +158,18 @@ impl Token {
         self.0.wrapping_sub(1 << 8) < 2 << 8
     }
 
+    /// How the token changes the number of open braces.
+    #[inline(always)]
+    pub const fn brace_step(self) -> i32 {
+        self.is(Category::BeginGroup) as i32 - self.is(Category::EndGroup) as i32
+    }
+
+    /// Whether it is a character that is only text to the reader: a letter, a space, or the like.
+    #[inline(always)]
+    pub const fn is_text(self) -> bool {
+        matches!(self.0 >> 8, 6..=12)
+    }
+
     #[inline]
     pub const fn is_argument(self) -> bool {
         self.is(Category::EndOfLine)

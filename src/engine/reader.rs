@@ -1,0 +1,305 @@
+//! The next token, unexpanded. TeX calls this `get_next`.
+
+use std::mem;
+
+use super::problem::Problem;
+use super::{Engine, Scanning};
+use crate::flow::{Flow, Stop};
+use crate::input::source::Origin;
+use crate::input::{FrameKind, Full, OUTSIDE_ALIGNMENT};
+use crate::job::settings::Stage;
+use crate::lexer::Lexed;
+use crate::parameters::{IntParam, TokensParam};
+use crate::state::command::Command;
+use crate::state::store::Span;
+use crate::token::{Category, Token};
+
+impl Engine {
+    /// The next token. It may bear the mark of `\noexpand`, and so must be made [`Token::plain`] to be stored.
+    #[inline(always)]
+    pub(crate) fn next(&mut self) -> Flow<Token> {
+        if let Some(token) = self.peek_ordinary() {
+            self.input.rest.start += 1;
+            return Ok(token);
+        }
+        self.next_in_general()
+    }
+
+    /// The next token, ready to be stored. TeX calls this `get_token`.
+    #[inline(always)]
+    pub(crate) fn next_token(&mut self) -> Flow<Token> {
+        self.next().map(Token::plain)
+    }
+
+    /// [`Self::next`], where an `\outer` macro is no error.
+    #[inline(always)]
+    pub(crate) fn next_even_outer(&mut self) -> Flow<Token> {
+        match self.peek_ordinary() {
+            Some(token) => {
+                self.input.rest.start += 1;
+                Ok(token)
+            }
+            None => self.next_while(Scanning::Nothing),
+        }
+    }
+
+    /// [`Self::next`], with `scanning` as what a runaway would interrupt.
+    pub(crate) fn next_while(&mut self, scanning: Scanning) -> Flow<Token> {
+        let outer = mem::replace(&mut self.scanning, scanning);
+        let token = self.next_in_general();
+        self.scanning = outer;
+        token
+    }
+
+    /// Whether reading `token` has no side effect.
+    #[inline(always)]
+    pub(crate) fn is_ordinary(&self, token: Token) -> bool {
+        self.state.meanings().get(token.index()).is_some_and(|meaning| !meaning.needs_notice())
+    }
+
+    /// The next token of the top list, if there is one and reading it has no side effect.
+    #[inline(always)]
+    pub(crate) fn peek_ordinary(&self) -> Option<Token> {
+        let rest = self.input.rest;
+        if rest.is_empty() {
+            return None;
+        }
+        let token = self.state.store.at(rest.start);
+        self.is_ordinary(token).then_some(token)
+    }
+
+    /// Leaves finished lists and enters arguments. Returns the token that is then next, if it is in a list.
+    ///
+    /// Only for callers that are about to read a token, since the context of an error shows the difference.
+    #[inline(always)]
+    pub(crate) fn peek_listed(&mut self) -> Flow<Option<Token>> {
+        loop {
+            let rest = self.input.rest;
+            if rest.is_empty() {
+                if !self.input.top().kind.ends_simply() {
+                    return Ok(None);
+                }
+                self.input.pop();
+                continue;
+            }
+            let token = self.state.store.at(rest.start);
+            if !token.is_argument() {
+                return Ok(Some(token));
+            }
+            self.input.rest.start += 1;
+            let argument = self.input.argument(token);
+            if !argument.is_empty() {
+                self.push_list(FrameKind::Argument, argument)?;
+            }
+        }
+    }
+
+    fn next_in_general(&mut self) -> Flow<Token> {
+        loop {
+            let token = match self.peek_listed()? {
+                Some(token) => {
+                    self.input.rest.start += 1;
+                    token
+                }
+                None => match self.next_unlisted()? {
+                    Some(token) => token,
+                    None => continue,
+                },
+            };
+            if self.is_ordinary(token) {
+                return Ok(token);
+            }
+            if token.is_brace() {
+                self.input.count_brace(token);
+                return Ok(token);
+            }
+            if let Some(token) = self.notice(token)? {
+                return Ok(token);
+            }
+        }
+    }
+
+    /// Acts on a token that the reader cannot just hand on. `None` means that another is to be read.
+    #[inline(never)]
+    fn notice(&mut self, token: Token) -> Flow<Option<Token>> {
+        let command = *self.state.meaning(token.plain());
+        if token.is_unexpanded() && command.is_expandable() {
+            return Ok(Some(token));
+        }
+        match command {
+            Command::OuterMacro(..) | Command::EndTemplate if self.scanning != Scanning::Nothing => {
+                self.interrupt_scanning(Some(token))?;
+                Ok(Some(Token::SPACE))
+            }
+            Command::AlignTab(_) | Command::Span | Command::EndRow { .. } if self.input.brace_balance == 0 => {
+                if matches!(self.scanning, Scanning::Preamble { .. }) {
+                    return Err(self.interwoven_alignments());
+                }
+                self.insert_template_end(command)?;
+                Ok(None)
+            }
+            _ => Ok(Some(token.plain())),
+        }
+    }
+
+    /// Takes a token from a line, or ends a line or a template. `None` means that another is to be read.
+    #[inline(never)]
+    fn next_unlisted(&mut self) -> Flow<Option<Token>> {
+        if self.input.top().kind != FrameKind::Source {
+            self.end_list()?;
+            return Ok(None);
+        }
+        match self.input.source.line.next_token(&mut self.state, &self.multibyte) {
+            Lexed::Token(token) => {
+                if token.is_control_sequence() {
+                    self.input.last_command = Some(token);
+                }
+                if self.settings.stage == Some(Stage::Tokens) {
+                    self.stage_token(token);
+                }
+                Ok(Some(token))
+            }
+            Lexed::EndOfLine if matches!(self.input.source.origin, Origin::Read(_)) => Ok(Some(Token::END_OF_READ)),
+            Lexed::EndOfLine => self.advance_line().map(|()| None),
+            Lexed::Invalid => {
+                let problem = Problem::new(
+                    "Text line contains an invalid character",
+                    "This character has category code 15, so it is skipped. It is usually a stray control character, \
+                     or a sign that the file is not text.",
+                );
+                self.error(problem.without_deletions()).map(|()| None)
+            }
+        }
+    }
+
+    /// Pops the token list on top. TeX calls this `end_token_list`.
+    pub(crate) fn end_list(&mut self) -> Flow {
+        if self.input.top().kind == FrameKind::TemplateStart {
+            if self.input.brace_balance <= OUTSIDE_ALIGNMENT / 2 {
+                return Err(self.interwoven_alignments());
+            }
+            self.input.brace_balance = 0;
+        }
+        self.input.pop();
+        Ok(())
+    }
+
+    #[cold]
+    pub(crate) fn interwoven_alignments(&mut self) -> Stop {
+        self.fatal("(interwoven alignment preambles are not allowed)")
+    }
+
+    /// Pops the lists that have been read to their end, so that a tail call takes no room.
+    #[inline(always)]
+    pub(crate) fn drop_finished_lists(&mut self) -> Flow {
+        while self.input.rest.is_empty() {
+            match self.input.top().kind {
+                kind if kind.ends_simply() => self.input.pop(),
+                FrameKind::TemplateStart => self.end_list()?,
+                _ => break,
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(crate) fn push_list(&mut self, kind: FrameKind, list: Span) -> Flow {
+        self.input.push(kind, list).map_err(|full| self.input_overflow(full))
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn input_overflow(&mut self, full: Full) -> Stop {
+        match full {
+            Full::Frames => self.overflow("input stack size", self.settings.limits.stack_size),
+            Full::Arguments => self.overflow("parameter stack size", self.settings.limits.param_size),
+        }
+    }
+
+    /// Has `tokens` read next. TeX calls this `begin_token_list`.
+    pub(crate) fn push_tokens(&mut self, kind: FrameKind, tokens: &[Token]) -> Flow {
+        let list = self.state.store.temporary(tokens);
+        self.push_list(kind, list)?;
+        if matches!(kind, FrameKind::Mark | FrameKind::Write) && self.state.int(IntParam::TracingMacros) > 1 {
+            self.trace_list(if kind == FrameKind::Mark { "mark" } else { "write" }, list);
+        }
+        Ok(())
+    }
+
+    /// Has a parameter such as `\everypar` read next, unless it is empty.
+    pub(crate) fn push_parameter(&mut self, parameter: TokensParam) -> Flow {
+        let Some(list) = self.state.tokens(parameter) else { return Ok(()) };
+        let list = self.state.store.body(list);
+        self.input.push_parameter(parameter, list).map_err(|full| self.input_overflow(full))?;
+        if self.state.int(IntParam::TracingMacros) > 1 {
+            self.trace_list(parameter.name(), list);
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn trace_list(&mut self, name: &str, list: Span) {
+        let mut out = self.writer();
+        out.begin_diagnostic();
+        out.print_nl("");
+        out.print_esc(name);
+        out.print("->");
+        out.print_span(list, usize::MAX);
+        out.end_diagnostic(false);
+    }
+
+    /// Has `token` read again. TeX calls this `back_input`.
+    pub(crate) fn back_up(&mut self, token: Token) -> Flow {
+        self.put_back(FrameKind::BackedUp, token.plain())
+    }
+
+    /// Has `token` read next, and shown as inserted text.
+    pub(crate) fn insert(&mut self, token: Token) -> Flow {
+        self.put_back(FrameKind::Inserted, token.plain())
+    }
+
+    #[inline(always)]
+    pub(crate) fn put_back(&mut self, kind: FrameKind, token: Token) -> Flow {
+        self.drop_finished_lists()?;
+        self.input.uncount_brace(token);
+        let list = self.state.store.temporary_token(token);
+        self.push_list(kind, list)
+    }
+
+    /// Puts `token` at the front of the backed-up list on top, which is still unread.
+    pub(crate) fn prepend_to_backed_up(&mut self, token: Token) {
+        self.input.uncount_brace(token);
+        let first = self.state.store.temporary_token(token);
+        let list = self.state.store.join(first, self.input.rest);
+        self.input.replace_top(FrameKind::BackedUp, list);
+    }
+
+    /// Takes the tokens of the top list for as long as reading them has no effect but to count braces, and none is
+    /// one that `stops` picks. `depth` follows the open braces, and a `}` at depth zero is left unread.
+    #[inline(always)]
+    pub(crate) fn skim(&mut self, depth: &mut i32, stops: impl Fn(Token, &Command, i32) -> bool) -> Span {
+        let (rest, meanings) = (self.input.rest, self.state.meanings());
+        let outer_balance = self.input.brace_balance.wrapping_sub(*depth);
+        let (mut open, mut end) = (*depth, rest.start);
+        for &token in self.state.store.slice(rest) {
+            let Some(meaning) = meanings.get(token.index()) else { break };
+            if stops(token, meaning, open) {
+                break;
+            }
+            if meaning.needs_notice() {
+                match meaning {
+                    _ if token.is(Category::BeginGroup) => open += 1,
+                    _ if token.is(Category::EndGroup) && open > 0 => open -= 1,
+                    Command::BeginGroup(_) | Command::EndGroup(_) if token.is_control_sequence() => {}
+                    Command::AlignTab(_) | Command::EndRow { .. } if outer_balance.wrapping_add(open) != 0 => {}
+                    _ => break,
+                }
+            }
+            end += 1;
+        }
+        *depth = open;
+        self.input.brace_balance = outer_balance.wrapping_add(open);
+        self.input.rest.start = end;
+        Span { start: rest.start, end }
+    }
+}

@@ -1,0 +1,14 @@
+//! Places in source files.
+
+/// Input files are numbered from 1 in the order of opening. The default stands for no file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct FileTag(pub u32);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Place {
+    pub file: FileTag,
+    /// As `\inputlineno` gives it.
+    pub line: u32,
+    /// How many bytes of the line had been read.
+    pub read: u32,
+}
