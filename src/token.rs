@@ -91,8 +91,7 @@ impl Token {
     pub const FROZEN_RELAX: Self = Self(FROZEN_BASE + 8);
     pub const END_WRITE: Self = Self(FROZEN_BASE + 9);
     pub const FROZEN_PRIMITIVE: Self = Self(FROZEN_BASE + 10);
-    /// The first control sequence that is made at run time.
-    pub const FIRST_NAMED: Self = Self(FROZEN_BASE + 11);
+    pub const FROZEN_NULL_FONT: Self = Self(FROZEN_BASE + 11);
 
     #[inline]
     pub const fn character(category: Category, code: u8) -> Self {

@@ -4,6 +4,7 @@ use std::fmt;
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
+use arrayvec::ArrayVec;
 use serde::{Deserialize, Serialize};
 
 /// A length in units of 2⁻¹⁶ pt. Its operators wrap, as TeX's unchecked sums do.
@@ -36,6 +37,28 @@ impl Scaled {
         Self((rounded as i32).max(-i32::MAX))
     }
 
+    /// The shortest decimal that TeX reads back as the same length, without a unit. TeX calls this `print_scaled`.
+    pub fn digits(self) -> ArrayVec<u8, 16> {
+        const ONE: u32 = 1 << 16;
+        let size = self.0.unsigned_abs();
+        let mut digits = ArrayVec::new();
+        digits.extend((self.0 < 0).then_some(b'-'));
+        digits.extend(itoa::Buffer::new().format(size / ONE).bytes());
+        digits.push(b'.');
+        let (mut rest, mut tolerance) = (10 * (size % ONE) + 5, 10);
+        loop {
+            if tolerance > ONE {
+                rest = rest + ONE / 2 - 50_000;
+            }
+            digits.push(b'0' + (rest / ONE) as u8);
+            rest = 10 * (rest % ONE);
+            tolerance *= 10;
+            if rest <= tolerance {
+                return digits;
+            }
+        }
+    }
+
     /// The fraction `.d₀d₁…`, given as digit values. TeX calls this `round_decimals`.
     pub fn from_decimals(digits: &[u8]) -> Self {
         let doubled = digits.iter().rev().fold(0, |sum, &digit| (sum + (i32::from(digit) << 17)) / 10);
@@ -43,24 +66,9 @@ impl Scaled {
     }
 }
 
-/// The shortest decimal that TeX reads back as the same length, without a unit. TeX calls this `print_scaled`.
 impl fmt::Display for Scaled {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        const ONE: u32 = 1 << 16;
-        let size = self.0.unsigned_abs();
-        write!(out, "{}{}.", if self.0 < 0 { "-" } else { "" }, size / ONE)?;
-        let (mut rest, mut tolerance) = (10 * (size % ONE) + 5, 10);
-        loop {
-            if tolerance > ONE {
-                rest = rest + ONE / 2 - 50_000;
-            }
-            fmt::Write::write_char(out, char::from(b'0' + (rest / ONE) as u8))?;
-            rest = 10 * (rest % ONE);
-            tolerance *= 10;
-            if rest <= tolerance {
-                return Ok(());
-            }
-        }
+        self.digits().iter().try_for_each(|&digit| fmt::Write::write_char(out, digit.into()))
     }
 }
 

@@ -1,7 +1,8 @@
 //! Shows where on the input stack TeX is, in two staggered lines for each level.
 
 use super::Engine;
-use super::writer::{ListStyle, Writer};
+use super::writer::Writer;
+use crate::state::spelling::Parameters;
 use crate::input::source::{Origin, Source};
 use crate::input::{Frame, FrameKind};
 use crate::job::settings::Limits;
@@ -90,7 +91,7 @@ impl Writer<'_> {
         }
         let store = &self.state.store;
         let read = [store.slice(parameters), store.slice(Span { start: frame.start, end: frame.rest.start })].concat();
-        let (mut style, mut has_room) = (ListStyle::default(), true);
+        let (mut style, mut has_room) = (Parameters::default(), true);
         self.excerpt(|out, is_read| {
             if has_room {
                 has_room = out.print_more_tokens(if is_read { &read } else { store.slice(frame.rest) }, &mut style, LIST_LIMIT);

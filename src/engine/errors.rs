@@ -66,7 +66,9 @@ impl Engine {
             if index > 0 {
                 self.out().print_esc(&part[..name_length]);
             }
-            self.out().print(&part[name_length..]);
+            let mut lines = part[name_length..].split('\n');
+            self.out().print(lines.next().unwrap_or_default());
+            lines.for_each(|line| self.out().print_nl(line));
         }
     }
 
@@ -85,17 +87,17 @@ impl Engine {
     /// All that follows an error's headline. TeX calls this `error`.
     pub(crate) fn conclude_error(&mut self, problem: &Problem) -> Flow {
         let is_show = problem.topic == Topic::Show;
-        self.history = self.history.max(if is_show && self.settings.on_error != OnError::Classic {
+        self.history = self.history.max(if is_show && !self.may_wait() {
             History::Spotless
         } else {
             History::ErrorIssued
         });
         self.out().print_char(b'.');
         self.show_context();
-        if self.settings.halt_on_error && (!is_show || self.settings.on_error == OnError::Classic) {
+        if self.settings.halt_on_error && (!is_show || self.may_wait()) {
             return Err(self.give_up());
         }
-        if self.interaction == Interaction::ErrorStop && self.settings.on_error == OnError::Classic {
+        if self.interaction == Interaction::ErrorStop && self.may_wait() {
             return self.ask_for_advice(problem);
         }
         self.error_count += u32::from(!is_show);
@@ -117,7 +119,12 @@ impl Engine {
         if self.settings.on_error == OnError::Stop && !is_show { Err(self.give_up()) } else { Ok(()) }
     }
 
-    pub(super) fn give_up(&mut self) -> Stop {
+    /// Whether the user may be asked how to go on after an error.
+    pub(crate) fn may_wait(&self) -> bool {
+        self.settings.on_error == OnError::Classic
+    }
+
+    pub(crate) fn give_up(&mut self) -> Stop {
         self.history = History::FatalError;
         Stop
     }
@@ -236,7 +243,7 @@ impl Engine {
             _ => Problem::new("Interruption", "Type <return> to go on, or X to end the job.").without_deletions(),
         };
         let may_go_on = self.settings.alarm.reason() == Some(StopReason::Interrupt);
-        if !may_go_on || self.settings.on_error != OnError::Classic {
+        if !may_go_on || !self.may_wait() {
             return Err(self.fatal_problem(problem));
         }
         self.settings.alarm.clear();

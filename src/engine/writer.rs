@@ -10,9 +10,10 @@ use crate::state::State;
 use crate::state::command::{Command, FamilySize};
 use crate::state::primitives;
 use crate::state::slots::{SlotName, Word, WordSlot};
+use crate::state::spelling::Parameters;
 use crate::state::store::{ListId, Span};
 use crate::token::{Category, Token};
-use crate::transcript::printer::Printer;
+use crate::transcript::printer::{Printer, Target};
 
 /// The printer, together with what it takes to know the names of things.
 pub struct Writer<'a> {
@@ -20,6 +21,7 @@ pub struct Writer<'a> {
     pub state: &'a State,
     pub fonts: &'a Fonts,
     pub multibyte: &'a Multibyte,
+    spelling: Vec<u8>,
 }
 
 impl Deref for Writer<'_> {
@@ -36,74 +38,44 @@ impl DerefMut for Writer<'_> {
     }
 }
 
-/// What the display of a macro's text has learnt from its parameters so far.
-pub struct ListStyle {
-    parameter_char: u8,
-    parameters: u8,
-}
-
-impl Default for ListStyle {
-    fn default() -> Self {
-        Self { parameter_char: b'#', parameters: 0 }
-    }
-}
-
 impl<'a> Writer<'a> {
     pub fn new(printer: &'a mut Printer, state: &'a State, fonts: &'a Fonts, multibyte: &'a Multibyte) -> Self {
-        Self { printer, state, fonts, multibyte }
+        Self { printer, state, fonts, multibyte, spelling: Vec::new() }
+    }
+
+    /// What `print` prints to `target`, which must be one that captures.
+    pub fn capture(&mut self, target: Target, print: impl FnOnce(&mut Self)) -> Vec<u8> {
+        let capture = self.begin_capture(target);
+        print(self);
+        self.end_capture(capture)
+    }
+
+    fn print_spelling(&mut self, spell: impl FnOnce(&State, &mut Vec<u8>)) {
+        self.spelling.clear();
+        spell(self.state, &mut self.spelling);
+        self.printer.print_bytes(&self.spelling);
     }
 
     /// A control sequence, with no space after it. TeX calls this `sprint_cs`.
     pub fn print_name(&mut self, token: Token) {
-        let token = token.plain();
-        if token.is_active() || !token.is_control_sequence() {
-            self.print_byte(token.code());
-        } else if token == Token::EMPTY_NAME {
-            self.print_esc("csname");
-            self.print_esc("endcsname");
-        } else {
-            self.printer.print_esc(self.state.names.name(token));
-        }
+        self.print_spelling(|state, text| state.spell_name(token.plain(), text));
     }
 
     /// A control sequence as in a token list. TeX calls this `print_cs`.
     pub fn print_control_sequence(&mut self, token: Token) {
-        self.print_name(token);
-        if !token.has_code() || (token.is_single() && self.state.category(token.code()) == Category::Letter) {
-            self.print_char(b' ');
-        }
+        self.print_token(token, &mut Parameters::default());
     }
 
     #[inline]
-    pub fn print_token(&mut self, token: Token, style: &mut ListStyle) {
-        let code = token.code();
-        match token.category() {
-            None => {
-                if token.is_unexpanded() {
-                    self.print_esc("notexpanded: ");
-                }
-                self.print_control_sequence(token.plain());
-            }
-            Some(Category::Parameter) => {
-                self.print_byte(code);
-                self.print_byte(code);
-            }
-            Some(Category::EndOfLine) => {
-                self.print_byte(style.parameter_char);
-                self.print_char(b'0' + code);
-            }
-            Some(Category::Active) => {
-                *style = ListStyle { parameter_char: code, parameters: style.parameters + 1 };
-                self.print_byte(code);
-                self.print_char(b'0' + style.parameters);
-            }
-            Some(Category::Comment) => self.print("->"),
-            Some(_) => self.print_byte(code),
+    pub fn print_token(&mut self, token: Token, parameters: &mut Parameters) {
+        if token.is(Category::Letter) || token.is(Category::Other) {
+            return self.print_byte(token.code());
         }
+        self.print_spelling(|state, text| state.spell_token(token, parameters, text));
     }
 
     /// Goes on with a list until the tally reaches `limit`. Returns whether all was printed.
-    pub fn print_more_tokens(&mut self, tokens: &[Token], style: &mut ListStyle, limit: usize) -> bool {
+    pub fn print_more_tokens(&mut self, tokens: &[Token], style: &mut Parameters, limit: usize) -> bool {
         for &token in tokens {
             if self.tally >= limit {
                 self.print_esc("ETC.");
@@ -117,7 +89,7 @@ impl<'a> Writer<'a> {
     /// Prints about `limit` characters of a list. TeX calls this `show_token_list`.
     pub fn print_tokens(&mut self, tokens: &[Token], limit: usize) {
         self.tally = 0;
-        self.print_more_tokens(tokens, &mut ListStyle::default(), limit);
+        self.print_more_tokens(tokens, &mut Parameters::default(), limit);
     }
 
     pub fn print_span(&mut self, list: Span, limit: usize) {
@@ -126,7 +98,7 @@ impl<'a> Writer<'a> {
 
     /// A stored list, with its parameter text if it is a macro's.
     pub fn print_list(&mut self, list: ListId, limit: usize) {
-        let (store, mut style) = (&self.state.store, ListStyle::default());
+        let (store, mut style) = (&self.state.store, Parameters::default());
         self.tally = 0;
         if self.print_more_tokens(store.slice(store.parameters(list)), &mut style, limit) {
             self.print_more_tokens(store.slice(store.body(list)), &mut style, limit);
@@ -145,7 +117,7 @@ impl<'a> Writer<'a> {
         while position < part.end {
             let converted = line.converted_at(position, self.state, self.multibyte);
             let (token, next) = converted.unwrap_or((Token::other(line.text[position]), position + 1));
-            self.print_token(token, &mut ListStyle::default());
+            self.print_token(token, &mut Parameters::default());
             position = next;
         }
     }

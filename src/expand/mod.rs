@@ -4,7 +4,7 @@ pub mod conditionals;
 mod convert;
 mod input;
 mod macros;
-mod pdftex;
+pub mod pdftex;
 mod posix_regex;
 pub mod random;
 mod predicates;

@@ -5,6 +5,7 @@ pub mod groups;
 pub mod names;
 pub mod primitives;
 pub mod slots;
+pub mod spelling;
 pub mod store;
 mod tables;
 
@@ -112,6 +113,7 @@ impl State {
             (Token::END_COLUMN, Command::EndColumn),
             (Token::FROZEN_RELAX, Command::Relax),
             (Token::END_WRITE, Command::OuterMacro(MacroFlags::default(), Arity::of(&[]), empty)),
+            (Token::FROZEN_NULL_FONT, Command::SelectFont(FontId::NULL)),
             (Token::FROZEN_PRIMITIVE, Command::TakePrimitive),
         ] {
             self.meanings[token.index()] = command;

@@ -11,7 +11,7 @@ const TOKEN_BITS: u32 = 22;
 const TOKEN_MASK: u32 = (1 << TOKEN_BITS) - 1;
 const VACANT: u32 = 0;
 
-const FROZEN_NAMES: [(Token, &str); 11] = [
+const FROZEN_NAMES: [(Token, &str); 12] = [
     (Token::EMPTY_NAME, ""),
     (Token::INACCESSIBLE, "inaccessible"),
     (Token::FROZEN_CR, "cr"),
@@ -23,6 +23,7 @@ const FROZEN_NAMES: [(Token, &str); 11] = [
     (Token::FROZEN_RELAX, "relax"),
     (Token::END_WRITE, "endwrite"),
     (Token::FROZEN_PRIMITIVE, "pdfprimitive"),
+    (Token::FROZEN_NULL_FONT, "nullfont"),
 ];
 
 #[derive(Clone, Copy, Pod, Zeroable)]

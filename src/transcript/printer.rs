@@ -18,6 +18,8 @@ pub enum Target {
     File,
     /// Captured for an error's context: `^^` notation only.
     Context,
+    /// Captured for `\message`: `^^` notation, but the new-line character stays as it is.
+    Message,
     /// Captured byte for byte.
     Text,
 }
@@ -187,14 +189,14 @@ impl Printer {
         if self.target.has_log() {
             self.log.end_line();
         }
-        if let Some(copy) = self.copy.as_mut().filter(|_| !matches!(self.target, Target::Context | Target::Text)) {
+        if let Some(copy) = self.copy.as_mut().filter(|_| !matches!(self.target, Target::Context | Target::Message | Target::Text)) {
             copy.push(b'\n');
         }
     }
 
     #[inline]
     fn breaks_line(&self, byte: u8) -> bool {
-        Some(byte) == self.style.new_line_char && !matches!(self.target, Target::Context | Target::Text)
+        Some(byte) == self.style.new_line_char && !matches!(self.target, Target::Context | Target::Message | Target::Text)
     }
 
     #[inline]
@@ -202,7 +204,7 @@ impl Printer {
         self.tally += 1;
         let external = self.external[usize::from(byte)];
         match self.target {
-            Target::Context | Target::Text => return self.captured.push(byte),
+            Target::Context | Target::Message | Target::Text => return self.captured.push(byte),
             Target::File => return self.captured.push(external),
             Target::Nowhere => {}
             Target::Terminal => self.terminal.put(external, self.line_width),
@@ -247,6 +249,9 @@ impl Printer {
     }
 
     fn print_unusual_byte(&mut self, byte: u8) {
+        if self.target == Target::Message && Some(byte) == self.style.new_line_char {
+            return self.put(byte);
+        }
         let substitute =
             self.substitutes.get(usize::from(byte)).filter(|text| self.style.substitute && !text.is_empty());
         if let Some(text) = substitute {
@@ -277,15 +282,20 @@ impl Printer {
     /// Prints `text` at the start of a line.
     pub fn print_nl(&mut self, text: &str) {
         // TeX's test takes every other target for one that holds the log.
-        let tests_log = !matches!(self.target, Target::Nowhere | Target::Terminal | Target::File);
-        let in_file_line = self.target == Target::File && self.captured.last().is_some_and(|&byte| byte != b'\n');
-        if (self.terminal.column > 0 && self.target.has_terminal())
-            || (self.log.column > 0 && tests_log)
-            || in_file_line
-        {
+        let tests_log = !matches!(self.target, Target::Nowhere | Target::Terminal);
+        if self.target == Target::File || (self.terminal.column > 0 && self.target.has_terminal()) || (self.log.column > 0 && tests_log)        {
             self.print_ln();
         }
         self.print(text);
+    }
+
+    /// Starts a new line unless the terminal's has room for `width` more, and else a new word.
+    pub fn make_room(&mut self, width: usize) {
+        if self.terminal.column + width > self.line_width {
+            self.print_ln();
+        } else if self.terminal.column > 0 || self.log.column > 0 {
+            self.print_char(b' ');
+        }
     }
 
     /// Prints the escape character, then `name`.
