@@ -30,8 +30,8 @@ pub trait Host: Show {
     fn glue(&self, parameter: GlueParam) -> Glue;
     /// Changes a parameter where it stands, with no trace and nothing saved for the end of the group.
     fn overwrite_glue(&mut self, parameter: GlueParam, glue: Glue);
-    /// `\parshape`, as the indentation and the width of each line.
-    fn par_shape(&self) -> &[(Scaled, Scaled)];
+    /// `\parshape`, as the indentation and the width of each line, in scaled points.
+    fn par_shape(&self) -> &[[i32; 2]];
     fn penalties(&self, array: PenaltyArray) -> &[i32];
     fn lc_code(&self, code: u8) -> u8;
     fn math_font(&self, size: MathSize, family: u8) -> FontId;

@@ -36,6 +36,8 @@ pub struct Workspace {
     pub marks: page::Marks,
     /// `\splitdiscards`
     pub split_discards: Vec<Node>,
+    /// An empty list with room for a paragraph.
+    pub paragraph_buffer: Vec<Node>,
     math: math::Stacks,
     breaker: Option<Box<paragraph::Breaker>>,
 }

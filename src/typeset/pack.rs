@@ -348,7 +348,7 @@ pub fn vpack(host: &mut impl Host, list: Vec<Node>, size: BoxSize, max_depth: Sc
 }
 
 /// A `\vbox` of natural height and depth.
-pub(super) fn vpack_natural(host: &mut impl Host, list: Vec<Node>) -> Box<BoxNode> {
+pub fn vpack_natural(host: &mut impl Host, list: Vec<Node>) -> Box<BoxNode> {
     vpack(host, list, BoxSize::NATURAL, Scaled::MAX_DIMEN)
 }
 

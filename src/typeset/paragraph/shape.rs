@@ -10,6 +10,12 @@ pub struct LineSize {
     pub width: Scaled,
 }
 
+impl LineSize {
+    fn listed(&[indent, width]: &[i32; 2]) -> Self {
+        Self { indent: Scaled(indent), width: Scaled(width) }
+    }
+}
+
 /// What `\parshape`, or else `\hangindent` and `\hangafter`, ask for.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Shape {
@@ -22,8 +28,8 @@ pub struct Shape {
 
 impl Shape {
     pub fn new(host: &impl Host) -> Self {
-        if let Some((&(indent, width), special)) = host.par_shape().split_last() {
-            return Self { last_special_line: special.len() as i32, special: None, usual: LineSize { indent, width } };
+        if let Some((last, special)) = host.par_shape().split_last() {
+            return Self { last_special_line: special.len() as i32, special: None, usual: LineSize::listed(last) };
         }
         let full = LineSize { indent: Scaled::ZERO, width: host.dimen(DimenParam::HSize) };
         let (hang, after) = (host.dimen(DimenParam::HangIndent), host.int(IntParam::HangAfter));
@@ -39,6 +45,6 @@ impl Shape {
             return self.usual;
         }
         let listed = || host.par_shape().get((number as usize).wrapping_sub(1));
-        self.special.or_else(|| listed().map(|&(indent, width)| LineSize { indent, width })).unwrap_or(self.usual)
+        self.special.or_else(|| listed().map(LineSize::listed)).unwrap_or(self.usual)
     }
 }

@@ -1,0 +1,150 @@
+//! `\shipout`, and the DVI file.
+
+use crate::arith::Scaled;
+use crate::engine::Engine;
+use crate::engine::problem::Problem;
+use crate::flow::Flow;
+use crate::output::dvi::DviWriter;
+use crate::output::{ShipHost, is_huge};
+use crate::parameters::IntParam;
+use crate::typeset::pack::DirectionProblems;
+use crate::typeset::show::{show_box, show_deleted_box};
+use crate::typeset::{BoxNode, Host, Whatsit, WhatsitText};
+
+impl Engine {
+    pub(super) fn ship_out(&mut self, page: Box<BoxNode>) -> Flow {
+        let is_traced = self.announce_shipment(&page, true);
+        if self.accepts_page(&page)? {
+            let problems = self.ship_to_dvi(&page)?;
+            self.count_page();
+            self.report_direction_problems(problems);
+        }
+        self.conclude_shipment(is_traced, true);
+        Ok(())
+    }
+
+    /// Prints the page's numbers, or for a form nothing, and shows the box if `\tracingoutput` says so. True if it did.
+    pub(crate) fn announce_shipment(&mut self, content: &BoxNode, is_page: bool) -> bool {
+        let is_traced = self.state.is_on(IntParam::TracingOutput);
+        let counts: Vec<i32> = (0..10).map(|number| self.count_register(number)).collect();
+        let out = self.out();
+        if is_traced {
+            out.print_nl("");
+            out.print_ln();
+            out.print("Completed box being shipped out");
+        }
+        if is_page {
+            if out.terminal_column() + 9 > out.line_width() {
+                out.print_ln();
+            } else if out.terminal_column() > 0 || out.log_column() > 0 {
+                out.print(" ");
+            }
+            write!(out, "[{}", counts[0]);
+            counts[1..=counts.iter().rposition(|&count| count != 0).unwrap_or(0)].iter().for_each(|count| write!(out, ".{count}"));
+            out.flush_terminal();
+        }
+        if is_traced {
+            out.print(if is_page { "]" } else { "" });
+            out.begin_diagnostic();
+            show_box(self, content);
+            self.out().end_diagnostic(true);
+        }
+        is_traced
+    }
+
+    /// False, after an error, for a page that is too large.
+    pub(crate) fn accepts_page(&mut self, page: &BoxNode) -> Flow<bool> {
+        if !is_huge(self, page) {
+            return Ok(true);
+        }
+        self.error(Problem::new("Huge page cannot be shipped out", "A page can measure at most 16384pt, or 5.75 m, each way."))?;
+        if !self.state.is_on(IntParam::TracingOutput) {
+            show_deleted_box(self, page);
+        }
+        Ok(false)
+    }
+
+    pub(crate) fn count_page(&mut self) {
+        self.shipping.pages += 1;
+        if let Some(observer) = &mut self.observer {
+            observer.page_shipped(self.shipping.pages);
+        }
+    }
+
+    pub(crate) fn report_direction_problems(&mut self, problems: DirectionProblems) {
+        if !problems.is_empty() {
+            let out = self.out();
+            out.print_ln();
+            out.print_nl(&format!("{problems})"));
+            out.print_ln();
+        }
+    }
+
+    pub(crate) fn conclude_shipment(&mut self, was_traced: bool, is_page: bool) {
+        self.shipping.dead_cycles = 0;
+        let (tokens, font_words) = (self.state.store.size(), self.fonts.words());
+        let shows_memory = self.state.int(IntParam::TracingStats) > 1;
+        let out = self.out();
+        out.print(if is_page && !was_traced { "]" } else { "" });
+        if shows_memory {
+            out.print_nl(&format!("Memory usage: {tokens} tokens, {font_words} words of fonts"));
+            out.print_ln();
+        }
+        out.flush_terminal();
+    }
+
+    fn ship_to_dvi(&mut self, page: &BoxNode) -> Flow<DirectionProblems> {
+        let mut dvi = match self.shipping.dvi.take() {
+            Some(dvi) => dvi,
+            None => {
+                let file = self.create_job_output(".dvi")?;
+                let (magnification, comment) = (self.prepare_magnification()?, self.dvi_comment());
+                Box::new((DviWriter::new(self.settings.limits.dvi_buf_size, magnification, &comment), file))
+            }
+        };
+        let (writer, file) = &mut *dvi;
+        let problems = writer.ship(self, page, file);
+        self.shipping.dvi = Some(dvi);
+        problems
+    }
+
+    fn dvi_comment(&self) -> Vec<u8> {
+        self.settings.output_comment.clone().unwrap_or_else(|| {
+            let [year, month, day, time] = [IntParam::Year, IntParam::Month, IntParam::Day, IntParam::Time].map(|part| self.state.int(part));
+            let [month, day, hour, minute] = [month, day, time / 60, time % 60].map(|part| part.unsigned_abs() % 100);
+            format!(" TeX output {year}.{month:02}.{day:02}:{hour:02}{minute:02}").into_bytes()
+        })
+    }
+
+    /// Ends the DVI file, says so, and gives its path. If there is none, says that there were no pages.
+    pub(crate) fn finish_dvi(&mut self) -> Flow<Option<Vec<u8>>> {
+        let Some(dvi) = self.shipping.dvi.take() else {
+            self.out().print_nl("No pages of output.");
+            return Ok(None);
+        };
+        let (writer, mut file) = *dvi;
+        let magnification = self.prepare_magnification()?;
+        let summary = writer.finish(&self.fonts, magnification, &mut file).map_err(|failure| self.fail(failure))?;
+        let quote = if file.path().contains(&b' ') { "\"" } else { "" };
+        let out = self.out();
+        out.print_nl("Output written on ");
+        out.print(quote);
+        out.print_bytes(file.path());
+        write!(out, "{quote} ({} page{}, {} bytes).", summary.pages, if summary.pages == 1 { "" } else { "s" }, summary.bytes);
+        Ok(Some(file.path().to_vec()))
+    }
+}
+
+impl ShipHost for Engine {
+    fn perform(&mut self, whatsit: &Whatsit) -> Flow {
+        self.perform_whatsit(whatsit)
+    }
+
+    fn special_text(&mut self, text: &WhatsitText) -> Vec<u8> {
+        Engine::special_text(self, text)
+    }
+
+    fn save_position(&mut self, x: Scaled, y: Scaled) {
+        self.shipping.saved_position = (x, y);
+    }
+}

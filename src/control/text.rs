@@ -1,0 +1,226 @@
+//! Characters, spaces and accents in horizontal mode.
+
+use super::dispatch::Next;
+use crate::arith::{Glue, Scaled, xn_over_d};
+use crate::engine::Engine;
+use crate::engine::nest::Mode;
+use crate::engine::problem::Problem;
+use crate::flow::Flow;
+use crate::font::Parameter;
+use crate::parameters::{GlueParam, IntParam};
+use crate::state::command::{Command, Direction};
+use crate::state::slots::CodeTable;
+use crate::token::Token;
+use crate::typeset::pack::{BoxSize, hpack};
+use crate::typeset::word::{AutoKerns, WordError, WordOptions, adjusted_space};
+use crate::typeset::{Failure, GlueKind, Glyph, Host, KernKind, Language, MathEdge, Node, Segment, Whatsit};
+
+/// The space factor after an ordinary character.
+pub(super) const NORMAL_SPACE_FACTOR: i32 = 1000;
+
+impl Engine {
+    /// Appends `first` and the characters that follow it. This is TeX's `main_loop`.
+    pub(super) fn append_word(&mut self, first: u8, left_boundary: bool) -> Flow<Next> {
+        let in_paragraph = self.list.mode == Mode::Horizontal;
+        if in_paragraph && self.state.int(IntParam::Language) != self.list.language.into() {
+            self.note_language();
+        }
+        self.adjust_space_factor(first);
+        let options = WordOptions { left_boundary, in_paragraph, auto_kerns: self.auto_kerns() };
+        let glyph = Glyph { font: self.state.current_font(), code: first };
+        let mut progress = self.word.start(&self.fonts, glyph, options, &mut self.list.nodes);
+        loop {
+            if let Err(error) = progress {
+                return self.abandon_word(error).map(|()| Next::Read);
+            }
+            let token = self.next().and_then(|token| self.expanded_from(token))?;
+            let code = match *self.state.meaning(token) {
+                Command::Letter(code) | Command::Other(code) | Command::GivenChar(code) => code,
+                Command::Char => self.scan_character_code()?,
+                ref command => {
+                    let right_boundary = !matches!(command, Command::NoBoundary);
+                    if let Err(error) = self.word.finish(&self.fonts, right_boundary, &mut self.list.nodes) {
+                        self.abandon_word(error)?;
+                    }
+                    return Ok(Next::Execute(token));
+                }
+            };
+            self.adjust_space_factor(code);
+            progress = self.word.push(&self.fonts, code, &mut self.list.nodes);
+        }
+    }
+
+    #[cold]
+    fn abandon_word(&mut self, error: WordError) -> Flow {
+        match error {
+            WordError::Missing(glyph) => self.lost_character(glyph),
+            WordError::EndlessLigatures(font) => Err(self.fail(Failure::EndlessLigatures(font))),
+        }
+    }
+
+    /// `\noboundary`
+    pub(super) fn cancel_left_boundary(&mut self) -> Flow<Next> {
+        let token = self.next_expanded()?;
+        let command = *self.state.meaning(token);
+        if !matches!(command, Command::Letter(_) | Command::Other(_) | Command::GivenChar(_) | Command::Char) {
+            return Ok(Next::Execute(token));
+        }
+        if self.state.is_on(IntParam::TracingCommands) {
+            self.trace_command(command, false);
+        }
+        let code = self.character_of(token)?.unwrap_or_default();
+        self.append_word(code, false)
+    }
+
+    /// The character that `token` sets, with the number after a `\char`.
+    pub(super) fn character_of(&mut self, token: Token) -> Flow<Option<u8>> {
+        Ok(match *self.state.meaning(token) {
+            Command::Letter(code) | Command::Other(code) | Command::GivenChar(code) => Some(code),
+            Command::Char => Some(self.scan_character_code()?),
+            _ => None,
+        })
+    }
+
+    #[inline]
+    pub(super) fn auto_kerns(&self) -> AutoKerns {
+        AutoKerns { prepend: self.state.is_on(IntParam::PdfPrependKern), append: self.state.is_on(IntParam::PdfAppendKern) }
+    }
+
+    /// A capital letter's low code keeps a full stop after it from ending a sentence.
+    #[inline(always)]
+    fn adjust_space_factor(&mut self, code: u8) {
+        let factor = &mut self.list.space_factor;
+        match self.state.code(CodeTable::SpaceFactor, code) {
+            new @ 1..=NORMAL_SPACE_FACTOR => *factor = new,
+            0 => {}
+            _ if *factor < NORMAL_SPACE_FACTOR => *factor = NORMAL_SPACE_FACTOR,
+            new => *factor = new,
+        }
+    }
+
+    /// Language `number` with the present `\lefthyphenmin` and `\righthyphenmin`.
+    pub(super) fn language(&self, number: i32) -> Language {
+        Language::new(number, self.state.int(IntParam::LeftHyphenMin), self.state.int(IntParam::RightHyphenMin))
+    }
+
+    /// TeX calls this `fix_language`.
+    fn note_language(&mut self) {
+        let language = self.language(self.state.int(IntParam::Language));
+        if language.number != self.list.language {
+            self.list.language = language.number;
+            self.list.nodes.push(Node::Whatsit(Whatsit::Language(language)));
+        }
+    }
+
+    /// `\setlanguage`
+    pub(crate) fn set_language(&mut self, command: Command) -> Flow {
+        if !self.list.mode.is_horizontal() {
+            return self.refuse_in_this_mode(command, "The language of hyphenation can only change within a line of text.");
+        }
+        // The node is there while its number is read, as `\lastnodetype` can tell.
+        self.list.nodes.push(Node::Whatsit(Whatsit::Language(Language::default())));
+        let number = self.scan_int()?;
+        let language = self.language(number);
+        self.list.language = language.number;
+        self.replace_last(Node::Whatsit(Whatsit::Language(language)));
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn append_space(&mut self) {
+        if self.list.space_factor == NORMAL_SPACE_FACTOR || self.state.is_on(IntParam::PdfAdjustInterwordGlue) {
+            self.append_normal_space();
+        } else {
+            self.append_scaled_space();
+        }
+    }
+
+    #[inline]
+    pub(super) fn append_normal_space(&mut self) {
+        let (kind, mut spec) = self.interword_glue();
+        if self.state.is_on(IntParam::PdfAdjustInterwordGlue) {
+            spec = adjusted_space(&self.fonts, &self.list.nodes, spec);
+        }
+        self.list.nodes.push(Node::Glue { kind, source: self.source_mark(), spec });
+    }
+
+    #[inline]
+    fn interword_glue(&self) -> (GlueKind, Glue) {
+        match self.state.glue(GlueParam::SpaceSkip) {
+            glue if glue.is_shared_zero() => (GlueKind::Plain, self.fonts[self.state.current_font()].space()),
+            glue => (GlueKind::Parameter(GlueParam::SpaceSkip), glue),
+        }
+    }
+
+    /// TeX calls this `app_space`.
+    fn append_scaled_space(&mut self) {
+        let (factor, sentence_space) = (self.list.space_factor, self.state.glue(GlueParam::XSpaceSkip));
+        let ends_sentence = factor >= 2 * NORMAL_SPACE_FACTOR;
+        if ends_sentence && !sentence_space.is_shared_zero() {
+            return self.append(Node::parameter_glue(GlueParam::XSpaceSkip, sentence_space));
+        }
+        let mut glue = self.interword_glue().1.fresh();
+        if ends_sentence {
+            glue.width += self.fonts[self.state.current_font()].get(Parameter::EXTRA_SPACE);
+        }
+        glue.stretch = xn_over_d(glue.stretch, factor, NORMAL_SPACE_FACTOR).value;
+        glue.shrink = xn_over_d(glue.shrink, NORMAL_SPACE_FACTOR, factor).value;
+        self.append(Node::glue(glue));
+    }
+
+    pub(super) fn append_italic_correction(&mut self) {
+        if let Some(glyph) = self.list.nodes.last().and_then(Node::glyph) {
+            self.append(Node::kern(KernKind::Explicit, self.fonts.metrics(glyph.font).size(glyph.code).italic));
+        }
+    }
+
+    /// A character of the current font, unless that lacks it. TeX calls this `new_character`.
+    pub(super) fn glyph(&mut self, code: u8) -> Flow<Option<Glyph>> {
+        let glyph = Glyph { font: self.state.current_font(), code };
+        if self.fonts.metrics(glyph.font).has(code) { Ok(Some(glyph)) } else { self.lost_character(glyph).map(|()| None) }
+    }
+
+    /// An accent is drawn for a letter of its font's x-height. TeX calls this `make_accent`.
+    pub(super) fn append_accent(&mut self) -> Flow {
+        let code = self.scan_character_code()?;
+        let Some(accent) = self.glyph(code)? else { return Ok(()) };
+        let slant = |engine: &Self, glyph: Glyph| f64::from(engine.fonts[glyph.font].get(Parameter::SLANT).0) / 65536.0;
+        let (x_height, accent_slant) = (self.fonts[accent.font].get(Parameter::X_HEIGHT), slant(self, accent));
+        let token = self.do_assignments()?;
+        let letter = match self.character_of(token)? {
+            Some(code) => self.glyph(code)?,
+            None => self.back_up(token).map(|()| None)?,
+        };
+        if let Some(letter) = letter {
+            let (size, accent_width) = (*self.fonts.metrics(letter.font).size(letter.code), self.fonts.metrics(accent.font).width(code));
+            let mut placed = Node::Char(accent);
+            if size.height != x_height {
+                let mut raised = hpack(self, vec![placed], BoxSize::NATURAL);
+                raised.shift = x_height - size.height;
+                placed = Node::Box(raised);
+            }
+            let centring = f64::from((size.width - accent_width).0) / 2.0;
+            let offset = Scaled::round(centring + f64::from(size.height.0) * slant(self, letter) - f64::from(x_height.0) * accent_slant);
+            let kern = |width| Node::kern(KernKind::Accent, width);
+            self.list.nodes.extend([kern(offset), placed, kern(-accent_width - offset)]);
+        }
+        self.list.nodes.push(Node::Char(letter.unwrap_or(accent)));
+        self.list.space_factor = NORMAL_SPACE_FACTOR;
+        Ok(())
+    }
+
+    pub(super) fn append_direction(&mut self, direction: Direction) -> Flow {
+        if !self.state.is_on(IntParam::TexXetState) {
+            let help = "Text changes its direction only after \\TeXXeTstate=1.";
+            return self.error(Problem::new("Improper %", help).with(Command::Direction(direction)));
+        }
+        let edge = match direction {
+            Direction::BeginL => MathEdge::begin(Segment::LeftToRight),
+            Direction::EndL => MathEdge::end(Segment::LeftToRight),
+            Direction::BeginR => MathEdge::begin(Segment::RightToLeft),
+            Direction::EndR => MathEdge::end(Segment::RightToLeft),
+        };
+        self.append(Node::math(edge, Scaled::ZERO));
+        Ok(())
+    }
+}
