@@ -33,7 +33,8 @@ impl Engine {
                 self.append_leaders(style, Node::Rule(rule))
             }
             _ => {
-                let help = "The command before this needs \\hbox, \\vbox, \\vtop, \\box, \\copy, \\vsplit or \\lastbox.";
+                let help =
+                    "The command before this needs \\hbox, \\vbox, \\vtop, \\box, \\copy, \\vsplit or \\lastbox.";
                 self.error_before(token, Problem::new("A <box> was supposed to be here", help))
             }
         }
@@ -42,7 +43,9 @@ impl Engine {
     pub(super) fn begin_box(&mut self, source: BoxSource, box_use: BoxUse) -> Flow {
         let content = match source {
             BoxSource::Box => self.scan_register().map(|register| self.state.box_register_mut(register).take())?,
-            BoxSource::Copy => self.scan_register().map(|register| self.state.box_register(register).cloned().map(Box::new))?,
+            BoxSource::Copy => {
+                self.scan_register().map(|register| self.state.box_register(register).cloned().map(Box::new))?
+            }
             BoxSource::LastBox => self.take_last_box()?,
             BoxSource::VSplit => self.split_box()?,
             BoxSource::HBox => {
@@ -143,7 +146,8 @@ impl Engine {
 
     fn append_leaders(&mut self, style: LeaderStyle, filler: Node) -> Flow {
         let token = self.next_significant()?;
-        let ((Command::HSkip(skip), false) | (Command::VSkip(skip), true)) = (*self.state.meaning(token), self.list.mode.is_vertical())
+        let ((Command::HSkip(skip), false) | (Command::VSkip(skip), true)) =
+            (*self.state.meaning(token), self.list.mode.is_vertical())
         else {
             let help = "After their box or rule, leaders need glue to fill: \\hskip or \\hfil in a line, and \\vskip or \\vfil \
                         between lines.";
@@ -164,7 +168,9 @@ impl Engine {
             let help = "No box can be taken back from a formula, or from the current page.";
             return self.refuse_in_this_mode(Command::MakeBox(BoxSource::LastBox), help).map(|()| None);
         }
-        let Some(Node::Box(mut content)) = self.take_last_if(|node| matches!(node, Node::Box(_))) else { return Ok(None) };
+        let Some(Node::Box(mut content)) = self.take_last_if(|node| matches!(node, Node::Box(_))) else {
+            return Ok(None);
+        };
         content.shift = Default::default();
         Ok(Some(content))
     }
@@ -199,7 +205,11 @@ impl Engine {
         if self.state.dialects.pdftex {
             list.retain(|node| !matches!(node, Node::MarginKern { .. }));
         }
-        if self.list.nodes.is_empty() { self.list.nodes = list } else { self.list.nodes.append(&mut list) }
+        if self.list.nodes.is_empty() {
+            self.list.nodes = list
+        } else {
+            self.list.nodes.append(&mut list)
+        }
         Ok(())
     }
 }

@@ -17,9 +17,13 @@ impl Engine {
     pub(super) fn append_discretionary_hyphen(&mut self) -> Flow {
         let font = self.state.current_font();
         let mut pre_break = Vec::new();
-        if let Some(code) = self.fonts[font].hyphen() && let Some(hyphen) = self.glyph(code)? {
+        if let Some(code) = self.fonts[font].hyphen()
+            && let Some(hyphen) = self.glyph(code)?
+        {
             let kern = |left, right| self.auto_kerns().between(&self.fonts, font, left, right);
-            pre_break.extend([kern(None, Some(code)), Some(Node::Char(hyphen)), kern(Some(code), None)].into_iter().flatten());
+            pre_break.extend(
+                [kern(None, Some(code)), Some(Node::Char(hyphen)), kern(Some(code), None)].into_iter().flatten(),
+            );
         }
         self.list.nodes.push(Node::Discretionary(Box::new(Discretionary { pre_break, ..Discretionary::default() })));
         Ok(())
@@ -41,14 +45,18 @@ impl Engine {
         self.end_group()?;
         let mut part = self.end_list_level().nodes;
         if let Some(improper) = part.iter().position(|node| !is_discretionary_material(node)) {
-            self.error(Problem::new("Improper discretionary list", "Only characters, kerns, boxes and rules can stand here."))?;
+            self.error(Problem::new(
+                "Improper discretionary list",
+                "Only characters, kerns, boxes and rules can stand here.",
+            ))?;
             self.out().begin_diagnostic();
             self.out().print_nl("The following discretionary sublist has been deleted:");
             show_list(self, &part.split_off(improper));
             self.out().end_diagnostic(true);
         }
         if done == 2 && !part.is_empty() && self.list.mode.is_math() {
-            return self.error(Problem::new("Illegal math \\discretionary", "In a formula, the third part must be empty."));
+            return self
+                .error(Problem::new("Illegal math \\discretionary", "In a formula, the third part must be empty."));
         }
         let Some(Node::Discretionary(discretionary)) = self.list.nodes.last_mut() else { return Ok(()) };
         match done {
@@ -57,7 +65,8 @@ impl Engine {
             _ => {
                 match u8::try_from(part.len()) {
                     Ok(count) => discretionary.replace_count = count,
-                    Err(_) => self.error(Problem::new("Discretionary list is too long", "The third part can have 255 items."))?,
+                    Err(_) => self
+                        .error(Problem::new("Discretionary list is too long", "The third part can have 255 items."))?,
                 }
                 self.list.nodes.append(&mut part);
                 return Ok(());

@@ -15,7 +15,9 @@ pub enum Next {
     Read,
     /// A token that has been read and expanded already.
     Execute(Token),
-    End { dump: bool },
+    End {
+        dump: bool,
+    },
 }
 
 impl Engine {
@@ -89,9 +91,23 @@ impl Engine {
         match command {
             BeginGroup(_) => self.begin_group(GroupKind::Simple),
             EndColumn => self.end_column(token, command),
-            Superscript(_) | Subscript(_) | MathChar | GivenMathChar(_) | MathComponent(_) | Delimiter | Fence(_)
-            | Fraction { .. } | Radical | MathStyle(_) | MathChoice | VCenter | NonScript | MKern | LimitSwitch(_)
-            | MSkip | MathAccent => self.insert_dollar(token),
+            Superscript(_)
+            | Subscript(_)
+            | MathChar
+            | GivenMathChar(_)
+            | MathComponent(_)
+            | Delimiter
+            | Fence(_)
+            | Fraction { .. }
+            | Radical
+            | MathStyle(_)
+            | MathChoice
+            | VCenter
+            | NonScript
+            | MKern
+            | LimitSwitch(_)
+            | MSkip
+            | MathAccent => self.insert_dollar(token),
             _ => self.build_in_any_mode(token, command),
         }
     }
@@ -112,7 +128,10 @@ impl Engine {
             ShipOut => self.scan_box(BoxUse::ShipOut),
             Leaders(style) => self.scan_box(BoxUse::Leaders(style)),
             AlignTab(_) | Span | EndRow { .. } => self.recover_from_stray_tab(token, command),
-            NoAlign => self.error(Problem::new("Misplaced \\noalign", "It belongs directly after a \\cr, between the rows of a table.")),
+            NoAlign => self.error(Problem::new(
+                "Misplaced \\noalign",
+                "It belongs directly after a \\cr, between the rows of a table.",
+            )),
             Omit => self.error(Problem::new("Misplaced \\omit", "It must be the first thing in an entry of a table.")),
             _ => self.refuse_in_this_mode(command, "The command has no meaning here, so it is left out."),
         }
@@ -127,7 +146,10 @@ impl Engine {
     /// False, after an error, inside a box or a formula in text. TeX calls this `privileged`.
     pub(super) fn is_allowed_at_outer_level(&mut self, command: Command) -> Flow<bool> {
         if self.list.mode.is_inner() {
-            self.refuse_in_this_mode(command, "It cannot stand inside a box or an inline formula. Is a closing brace missing?")?;
+            self.refuse_in_this_mode(
+                command,
+                "It cannot stand inside a box or an inline formula. Is a closing brace missing?",
+            )?;
             return Ok(false);
         }
         Ok(true)
@@ -136,10 +158,16 @@ impl Engine {
     #[cold]
     pub(super) fn insert_dollar(&mut self, token: Token) -> Flow {
         let problem = if self.list.mode.is_math() {
-            let problem = Problem::new("Missing $ inserted", "A formula is still open here, and must end first. Its closing $ is probably missing.");
+            let problem = Problem::new(
+                "Missing $ inserted",
+                "A formula is still open here, and must end first. Its closing $ is probably missing.",
+            );
             self.with_open_group(problem)
         } else {
-            Problem::new("Missing $ inserted", "This belongs in a formula, between $ signs. For an underscore in text, write \\_.")
+            Problem::new(
+                "Missing $ inserted",
+                "This belongs in a formula, between $ signs. For an underscore in text, write \\_.",
+            )
         };
         self.back_up(token)?;
         self.error_inserting(super::groups::DOLLAR, problem)

@@ -60,7 +60,10 @@ impl Engine {
             if size > Scaled::ZERO && size < Scaled::ONE * 2048 {
                 return Ok(SizeRequest::At(size));
             }
-            let problem = Problem::new("Improper `at' size (%pt), replaced by 10pt", "A font's size lies between 0pt and 2048pt.");
+            let problem = Problem::new(
+                "Improper `at' size (%pt), replaced by 10pt",
+                "A font's size lies between 0pt and 2048pt.",
+            );
             return self.error(problem.with(size)).map(|()| SizeRequest::At(Scaled::ONE * 10));
         }
         if self.scan_keyword("scaled")? {
@@ -81,7 +84,8 @@ impl Engine {
         let file = if is_too_long { None } else { self.files.read(FileKind::Tfm, &path) };
         let (complaint, help) = match file.map(|file| Font::from_tfm(area, name, file.bytes.to_vec(), size)) {
             Some(Ok(mut font)) => {
-                (font.hyphen_char, font.skew_char) = (self.state.int(IntParam::DefaultHyphenChar), self.state.int(IntParam::DefaultSkewChar));
+                (font.hyphen_char, font.skew_char) =
+                    (self.state.int(IntParam::DefaultHyphenChar), self.state.int(IntParam::DefaultSkewChar));
                 let has_room = self.fonts.last().index() < self.settings.limits.font_max;
                 match has_room.then(|| self.fonts.add(font)) {
                     Some(Ok(id)) => return Ok(id),
@@ -89,8 +93,13 @@ impl Engine {
                 }
             }
             Some(Err(_)) => ("not loadable: Bad metric (TFM) file", "The file is damaged, or is no TFM file."),
-            None if is_too_long => ("not loadable: Metric (TFM) file name too long", "A font's name can have 255 characters."),
-            None => ("not loadable: Metric (TFM) file not found", "Check the font's name, and that its package is installed."),
+            None if is_too_long => {
+                ("not loadable: Metric (TFM) file name too long", "A font's name can have 255 characters.")
+            }
+            None => (
+                "not loadable: Metric (TFM) file not found",
+                "Check the font's name, and that its package is installed.",
+            ),
         };
         let size = match size {
             SizeRequest::NATURAL => String::new(),
@@ -99,7 +108,9 @@ impl Engine {
         };
         let quote: &[u8] = if path.contains(&b' ') { b"\"" } else { b"" };
         let problem = Problem::new("Font %=%% %", help).with(user).with([quote, &path, quote].concat());
-        self.error(problem.with(Detail::Printed(size.into_bytes())).with(complaint).on(Topic::MissingFont).about(path))?;
+        self.error(
+            problem.with(Detail::Printed(size.into_bytes())).with(complaint).on(Topic::MissingFont).about(path),
+        )?;
         Ok(FontId::NULL)
     }
 
@@ -128,7 +139,8 @@ impl Engine {
         let original = self.scan_font()?;
         let font = &self.fonts[original];
         if font.expandable.is_some() || font.instance.is_some() || font.letterspacing.is_some() {
-            let kind = if font.expandable.is_none() && font.instance.is_none() { "a letterspaced" } else { "an expanded" };
+            let kind =
+                if font.expandable.is_none() && font.instance.is_none() { "a letterspaced" } else { "an expanded" };
             return Err(self.pdf_error("\\pdfcopyfont", format!("cannot copy {kind} font")));
         }
         let copy = self.fonts.copy(original).map_err(|full| self.fail(Failure::Fonts(full)))?;

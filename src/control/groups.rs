@@ -33,10 +33,13 @@ impl Engine {
             NoAlign => self.end_no_align(),
             Align(_) => {
                 self.back_up(token)?;
-                let help = "A closing brace has come in the middle of a row. The last row of a table needs its \\cr too.";
+                let help =
+                    "A closing brace has come in the middle of a row. The last row of a table needs its \\cr too.";
                 self.error_inserting(Token::FROZEN_CR, Problem::new("Missing \\cr inserted", help))
             }
-            Outermost => self.error(Problem::new("Too many }'s", "No group is open, so this brace has nothing to close.")),
+            Outermost => {
+                self.error(Problem::new("Too many }'s", "No group is open, so this brace has nothing to close."))
+            }
             SemiSimple => self.drop_extra_brace("\\endgroup"),
             MathShift(_) => self.drop_extra_brace("$"),
             MathLeft => self.drop_extra_brace("\\right"),
@@ -56,7 +59,9 @@ impl Engine {
     /// Adds where the innermost group began.
     pub(super) fn with_open_group(&self, problem: Problem) -> Problem {
         match self.state.groups().last() {
-            Some(group) if matches!(group.kind, GroupKind::MathShift(_)) => problem.opened("this formula", group.opened),
+            Some(group) if matches!(group.kind, GroupKind::MathShift(_)) => {
+                problem.opened("this formula", group.opened)
+            }
             Some(group) => problem.opened("this group", group.opened),
             None => problem,
         }
@@ -76,7 +81,8 @@ impl Engine {
     pub(super) fn close_other_group(&mut self, token: Token, command: Command) -> Flow {
         let (name, closing): (_, &[Token]) = match self.state.group() {
             GroupKind::Outermost => {
-                return self.error(Problem::new("Extra %", "No group is open, so there is nothing to end.").with(command));
+                return self
+                    .error(Problem::new("Extra %", "No group is open, so there is nothing to end.").with(command));
             }
             GroupKind::SemiSimple => ("\\endgroup", &[Token::FROZEN_END_GROUP]),
             GroupKind::MathShift(_) => ("$", &[DOLLAR]),

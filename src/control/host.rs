@@ -142,7 +142,10 @@ impl Host for Engine {
         if self.state.int(IntParam::Synctex) == 0 {
             return SourceMark::NONE;
         }
-        self.input.current_file().map(|file| file.place()).map_or(SourceMark::NONE, |place| SourceMark::new(place.file.0, place.line))
+        self.input
+            .current_file()
+            .map(|file| file.place())
+            .map_or(SourceMark::NONE, |place| SourceMark::new(place.file.0, place.line))
     }
 
     fn output_is_active(&self) -> bool {
@@ -161,11 +164,17 @@ impl Host for Engine {
     #[cold]
     fn fail(&mut self, failure: Failure) -> Stop {
         match failure {
-            Failure::Fonts(FontOverflow::Fonts) => self.overflow("maximum internal font number (font_max)", Fonts::MAX_FONTS),
-            Failure::Fonts(FontOverflow::Words) => self.overflow("number of words of font memory (font_mem_size)", Fonts::MAX_WORDS),
+            Failure::Fonts(FontOverflow::Fonts) => {
+                self.overflow("maximum internal font number (font_max)", Fonts::MAX_FONTS)
+            }
+            Failure::Fonts(FontOverflow::Words) => {
+                self.overflow("number of words of font memory (font_mem_size)", Fonts::MAX_WORDS)
+            }
             Failure::EndlessLigatures(font) => {
                 let help = "The font's ligatures keep making each other. Its TFM file is faulty.";
-                self.fatal_problem(Problem::new("Infinite ligature loop in font %", help).with(self.fonts[font].name.clone()))
+                self.fatal_problem(
+                    Problem::new("Infinite ligature loop in font %", help).with(self.fonts[font].name.clone()),
+                )
             }
             Failure::Expansion(complaint) => self.pdf_error("font expansion", complaint),
             Failure::PdfNodeInDvi => self.pdf_error("ext4", "pdf node ended up in DVI mode"),
@@ -178,9 +187,20 @@ impl Host for Engine {
     fn lost_character(&mut self, glyph: Glyph) -> Flow {
         let (level, name) = (self.state.int(IntParam::TracingLostChars), self.fonts[glyph.font].name.clone());
         if level > 2 && self.state.dialects.pdftex {
-            let problem = Problem::new("Missing character: There is no % (%) in font %", "Choose a font that has this character.");
+            let problem = Problem::new(
+                "Missing character: There is no % (%) in font %",
+                "Choose a font that has this character.",
+            );
             let code = Detail::Printed(format!("\"{:X}", glyph.code).into_bytes());
-            return Engine::error(self, problem.with(vec![glyph.code]).with(code).with(name).on(Topic::MissingCharacter).about(vec![glyph.code]));
+            return Engine::error(
+                self,
+                problem
+                    .with(vec![glyph.code])
+                    .with(code)
+                    .with(name)
+                    .on(Topic::MissingCharacter)
+                    .about(vec![glyph.code]),
+            );
         }
         if self.observer.is_some() && glyph.font != FontId::NULL {
             let headline = [&b"Missing character: There is no "[..], &[glyph.code], b" in font ", &name].concat();
@@ -208,7 +228,9 @@ impl Host for Engine {
         }
         let topic = if matches!(warning.flaw, Flaw::Overfull(_)) { Topic::OverfullBox } else { Topic::BadBox };
         let mut diagnostic = self.located(Diagnostic::new(Severity::Warning, topic, warning.headline()));
-        if let (Origin::Paragraph(first) | Origin::Alignment(first), Some(position)) = (warning.origin, diagnostic.files.first_mut()) {
+        if let (Origin::Paragraph(first) | Origin::Alignment(first), Some(position)) =
+            (warning.origin, diagnostic.files.first_mut())
+        {
             (position.line, position.read, position.text) = ((first as u32).min(position.line), 0, Vec::new());
         }
         let text = warning.text();
@@ -226,18 +248,23 @@ impl Host for Engine {
 
 fn worded(problem: typeset::Problem) -> Problem {
     use typeset::Problem::*;
-    const SHRINK: &str = "Glue such as \\hss or \\vss would let any amount of material fit, so its shrink is made finite.";
+    const SHRINK: &str =
+        "Glue such as \\hss or \\vss would let any amount of material fit, so its shrink is made finite.";
     match problem {
         InfiniteShrinkInParagraph => Problem::new("Infinite glue shrinkage found in a paragraph", SHRINK),
         InfiniteShrinkOnPage => Problem::new("Infinite glue shrinkage found on current page", SHRINK),
         InfiniteShrinkInSplit => Problem::new("Infinite glue shrinkage found in box being split", SHRINK),
-        InfiniteShrinkInSkip(number) => Problem::new("Infinite glue shrinkage inserted from \\skip%", SHRINK).with(i32::from(number)),
-        InsertionIntoHbox => {
-            Problem::new("Insertions can only be added to a vbox", "The insertion's register holds an \\hbox, which is thrown away.")
+        InfiniteShrinkInSkip(number) => {
+            Problem::new("Infinite glue shrinkage inserted from \\skip%", SHRINK).with(i32::from(number))
         }
-        PageBoxNotVoid => {
-            Problem::new("\\box255 is not void", "That register is kept for the finished page, so what it holds is thrown away.")
-        }
+        InsertionIntoHbox => Problem::new(
+            "Insertions can only be added to a vbox",
+            "The insertion's register holds an \\hbox, which is thrown away.",
+        ),
+        PageBoxNotVoid => Problem::new(
+            "\\box255 is not void",
+            "That register is kept for the finished page, so what it holds is thrown away.",
+        ),
         SplitOfHbox => Problem::new("\\vsplit needs a \\vbox", "The register holds an \\hbox, which stays as it is."),
         UndefinedFamily(size, character) => {
             let headline = match size {

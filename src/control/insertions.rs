@@ -14,7 +14,10 @@ impl Engine {
     pub(super) fn begin_insertion(&mut self) -> Flow {
         let mut number = self.scan_byte_register()?;
         if u16::from(number) == PAGE_BOX {
-            self.error(Problem::new("You can't \\insert255", "Box 255 is where the finished page goes. Box 0 is used instead."))?;
+            self.error(Problem::new(
+                "You can't \\insert255",
+                "Box 255 is where the finished page goes. Box 0 is used instead.",
+            ))?;
             number = 0;
         }
         self.begin_migrating_list(GroupKind::Insert(number))
@@ -44,7 +47,8 @@ impl Engine {
         let split_max_depth = self.state.dimen(DimenParam::SplitMaxDepth);
         let floating_penalty = self.state.int(IntParam::FloatingPenalty);
         let BoxNode { height, depth, list, .. } = *self.end_migrating_list()?;
-        let insertion = Insertion { number, size: height + depth, split_top_skip, split_max_depth, floating_penalty, list };
+        let insertion =
+            Insertion { number, size: height + depth, split_top_skip, split_max_depth, floating_penalty, list };
         self.list.nodes.push(Node::Insertion(Box::new(insertion)));
         self.build_page_if_outermost()
     }

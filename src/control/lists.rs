@@ -115,7 +115,9 @@ impl Engine {
         let nodes = self.list.effective_nodes();
         nodes.last().filter(|&last| wanted(last))?;
         let run = nodes.iter().rev().take(u8::MAX.into()).take_while(|node| is_discretionary_material(node)).count();
-        if let Some(Node::Discretionary(before)) = nodes[..nodes.len() - run].last() && run == before.replace_count.into() {
+        if let Some(Node::Discretionary(before)) = nodes[..nodes.len() - run].last()
+            && run == before.replace_count.into()
+        {
             return None;
         }
         let index = nodes.len() - 1;

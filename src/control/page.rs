@@ -36,7 +36,8 @@ impl Engine {
     }
 
     fn build_page(&mut self) -> Flow {
-        while !self.shipping.output_is_active && (!self.contributions().is_empty() || self.workspace.page.has_waiting()) {
+        while !self.shipping.output_is_active && (!self.contributions().is_empty() || self.workspace.page.has_waiting())
+        {
             let mut contributions = take(self.contributions());
             let is_full = build_page(self, &mut contributions)?;
             *self.contributions() = contributions;

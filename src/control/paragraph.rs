@@ -81,8 +81,9 @@ impl Engine {
     pub(super) fn break_paragraph(&mut self, before_display: bool) -> Flow<Option<usize>> {
         let mut list = self.end_list_level();
         let paragraph = Paragraph { language: list.first_language, first_line: list.line as i32, before_display };
-        let last_line = (!list.nodes.is_empty())
-            .then(|| self.with_vertical_list(|engine, page| break_into_lines(engine, &mut list.nodes, paragraph, page)));
+        let last_line = (!list.nodes.is_empty()).then(|| {
+            self.with_vertical_list(|engine, page| break_into_lines(engine, &mut list.nodes, paragraph, page))
+        });
         self.workspace.paragraph_buffer = list.nodes;
         last_line.transpose()
     }
@@ -94,14 +95,22 @@ impl Engine {
         let mut page = VerticalList { nodes, prev_depth: list.prev_depth, lines_so_far: list.prev_graf, open_segments };
         let result = extend(self, &mut page);
         let list = &mut self.list;
-        VerticalList { nodes: list.nodes, prev_depth: list.prev_depth, lines_so_far: list.prev_graf, open_segments: list.open_segments } = page;
+        VerticalList {
+            nodes: list.nodes,
+            prev_depth: list.prev_depth,
+            lines_so_far: list.prev_graf,
+            open_segments: list.open_segments,
+        } = page;
         result
     }
 
     /// Resets the parameters that last for one paragraph. TeX calls this `normal_paragraph`.
     pub(super) fn reset_paragraph_shape(&mut self) {
-        let defaults =
-            [(WordSlot::int(IntParam::Looseness), 0), (WordSlot::dimen(DimenParam::HangIndent), 0), (WordSlot::int(IntParam::HangAfter), 1)];
+        let defaults = [
+            (WordSlot::int(IntParam::Looseness), 0),
+            (WordSlot::dimen(DimenParam::HangIndent), 0),
+            (WordSlot::int(IntParam::HangAfter), 1),
+        ];
         for (slot, default) in defaults {
             if self.state.word(slot) != default {
                 self.set_word(slot, default, Scope::Local);

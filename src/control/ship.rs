@@ -40,7 +40,9 @@ impl Engine {
                 out.print(" ");
             }
             write!(out, "[{}", counts[0]);
-            counts[1..=counts.iter().rposition(|&count| count != 0).unwrap_or(0)].iter().for_each(|count| write!(out, ".{count}"));
+            counts[1..=counts.iter().rposition(|&count| count != 0).unwrap_or(0)]
+                .iter()
+                .for_each(|count| write!(out, ".{count}"));
             out.flush_terminal();
         }
         if is_traced {
@@ -57,7 +59,10 @@ impl Engine {
         if !is_huge(self, page) {
             return Ok(true);
         }
-        self.error(Problem::new("Huge page cannot be shipped out", "A page can measure at most 16384pt, or 5.75 m, each way."))?;
+        self.error(Problem::new(
+            "Huge page cannot be shipped out",
+            "A page can measure at most 16384pt, or 5.75 m, each way.",
+        ))?;
         if !self.state.is_on(IntParam::TracingOutput) {
             show_deleted_box(self, page);
         }
@@ -110,7 +115,8 @@ impl Engine {
 
     fn dvi_comment(&self) -> Vec<u8> {
         self.settings.output_comment.clone().unwrap_or_else(|| {
-            let [year, month, day, time] = [IntParam::Year, IntParam::Month, IntParam::Day, IntParam::Time].map(|part| self.state.int(part));
+            let [year, month, day, time] =
+                [IntParam::Year, IntParam::Month, IntParam::Day, IntParam::Time].map(|part| self.state.int(part));
             let [month, day, hour, minute] = [month, day, time / 60, time % 60].map(|part| part.unsigned_abs() % 100);
             format!(" TeX output {year}.{month:02}.{day:02}:{hour:02}{minute:02}").into_bytes()
         })
@@ -130,7 +136,13 @@ impl Engine {
         out.print_nl("Output written on ");
         out.print(quote);
         out.print_bytes(file.path());
-        write!(out, "{quote} ({} page{}, {} bytes).", summary.pages, if summary.pages == 1 { "" } else { "s" }, summary.bytes);
+        write!(
+            out,
+            "{quote} ({} page{}, {} bytes).",
+            summary.pages,
+            if summary.pages == 1 { "" } else { "s" },
+            summary.bytes
+        );
         Ok(Some(file.path().to_vec()))
     }
 }

@@ -23,7 +23,11 @@ impl Engine {
         self.out().print_ln();
         for (depth, list) in lists.iter().enumerate().rev() {
             self.show_list_heading(list);
-            if depth == 0 { show_page(self, &list.nodes) } else { show_list(self, &list.nodes) }
+            if depth == 0 {
+                show_page(self, &list.nodes)
+            } else {
+                show_list(self, &list.nodes)
+            }
             self.show_list_state(list);
         }
         self.list = lists.pop().unwrap_or_default();
@@ -47,7 +51,11 @@ impl Engine {
         let out = self.out();
         if list.mode.is_vertical() {
             out.print_nl("prevdepth ");
-            if list.prev_depth <= ignored_depth { out.print("ignored") } else { out.print_scaled(list.prev_depth) }
+            if list.prev_depth <= ignored_depth {
+                out.print("ignored")
+            } else {
+                out.print_scaled(list.prev_depth)
+            }
             if list.prev_graf != 0 {
                 write!(out, ", prevgraf {} line{}", list.prev_graf, if list.prev_graf == 1 { "" } else { "s" });
             }
@@ -137,7 +145,9 @@ impl NestWalk {
                 self.alignment = InAlignment::Outside;
                 print_sized(out, if mode == Mode::InternalVertical { "halign" } else { "valign" }, size);
             }
-            GroupKind::Align(None) if replace(&mut self.alignment, InAlignment::AfterEntry) == InAlignment::AfterNoAlign => {
+            GroupKind::Align(None)
+                if replace(&mut self.alignment, InAlignment::AfterEntry) == InAlignment::AfterNoAlign =>
+            {
                 self.level += 1;
                 return out.print_esc("cr");
             }
@@ -175,7 +185,11 @@ fn print_box_use(out: &mut Writer, box_use: BoxUse, mode: Mode) {
         BoxUse::Append(Scaled::ZERO) => {}
         BoxUse::Append(shift) => {
             let backwards = shift < Scaled::ZERO;
-            out.print_command(if mode.is_vertical() { Command::MoveSideways { left: backwards } } else { Command::MoveVertically { up: backwards } });
+            out.print_command(if mode.is_vertical() {
+                Command::MoveSideways { left: backwards }
+            } else {
+                Command::MoveVertically { up: backwards }
+            });
             write!(out, "{}pt", shift.abs());
         }
         BoxUse::Set(register, scope) => {

@@ -83,7 +83,10 @@ impl Engine {
 
     #[inline]
     pub(super) fn auto_kerns(&self) -> AutoKerns {
-        AutoKerns { prepend: self.state.is_on(IntParam::PdfPrependKern), append: self.state.is_on(IntParam::PdfAppendKern) }
+        AutoKerns {
+            prepend: self.state.is_on(IntParam::PdfPrependKern),
+            append: self.state.is_on(IntParam::PdfAppendKern),
+        }
     }
 
     /// A capital letter's low code keeps a full stop after it from ending a sentence.
@@ -115,7 +118,8 @@ impl Engine {
     /// `\setlanguage`
     pub(crate) fn set_language(&mut self, command: Command) -> Flow {
         if !self.list.mode.is_horizontal() {
-            return self.refuse_in_this_mode(command, "The language of hyphenation can only change within a line of text.");
+            return self
+                .refuse_in_this_mode(command, "The language of hyphenation can only change within a line of text.");
         }
         // The node is there while its number is read, as `\lastnodetype` can tell.
         self.list.nodes.push(Node::Whatsit(Whatsit::Language(Language::default())));
@@ -177,7 +181,11 @@ impl Engine {
     /// A character of the current font, unless that lacks it. TeX calls this `new_character`.
     pub(super) fn glyph(&mut self, code: u8) -> Flow<Option<Glyph>> {
         let glyph = Glyph { font: self.state.current_font(), code };
-        if self.fonts.metrics(glyph.font).has(code) { Ok(Some(glyph)) } else { self.lost_character(glyph).map(|()| None) }
+        if self.fonts.metrics(glyph.font).has(code) {
+            Ok(Some(glyph))
+        } else {
+            self.lost_character(glyph).map(|()| None)
+        }
     }
 
     /// An accent is drawn for a letter of its font's x-height. TeX calls this `make_accent`.
@@ -192,7 +200,8 @@ impl Engine {
             None => self.back_up(token).map(|()| None)?,
         };
         if let Some(letter) = letter {
-            let (size, accent_width) = (*self.fonts.metrics(letter.font).size(letter.code), self.fonts.metrics(accent.font).width(code));
+            let (size, accent_width) =
+                (*self.fonts.metrics(letter.font).size(letter.code), self.fonts.metrics(accent.font).width(code));
             let mut placed = Node::Char(accent);
             if size.height != x_height {
                 let mut raised = hpack(self, vec![placed], BoxSize::NATURAL);
@@ -200,7 +209,9 @@ impl Engine {
                 placed = Node::Box(raised);
             }
             let centring = f64::from((size.width - accent_width).0) / 2.0;
-            let offset = Scaled::round(centring + f64::from(size.height.0) * slant(self, letter) - f64::from(x_height.0) * accent_slant);
+            let offset = Scaled::round(
+                centring + f64::from(size.height.0) * slant(self, letter) - f64::from(x_height.0) * accent_slant,
+            );
             let kern = |width| Node::kern(KernKind::Accent, width);
             self.list.nodes.extend([kern(offset), placed, kern(-accent_width - offset)]);
         }

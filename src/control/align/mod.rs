@@ -40,7 +40,16 @@ impl Engine {
         self.begin_sized_group(|size| GroupKind::Align(Some(size)))?;
         let Preamble { columns, templates, repeated } = self.scan_preamble(name, axis)?;
         let (column, migrated) = (templates.len(), Migrated::default());
-        self.alignments.push(Alignment { columns, templates, repeated, column, span_start: 0, entry: Entry::Open, migrated, outer_brace_balance });
+        self.alignments.push(Alignment {
+            columns,
+            templates,
+            repeated,
+            column,
+            span_start: 0,
+            entry: Entry::Open,
+            migrated,
+            outer_brace_balance,
+        });
         self.begin_group(GroupKind::Align(None))?;
         self.push_parameter(TokensParam::EveryCr)?;
         self.look_for_row()
@@ -94,7 +103,11 @@ impl Engine {
 
     /// TeX calls this `init_row`.
     fn begin_row(&mut self) -> Flow {
-        self.begin_list(if self.list.mode.is_vertical() { Mode::RestrictedHorizontal } else { Mode::InternalVertical })?;
+        self.begin_list(if self.list.mode.is_vertical() {
+            Mode::RestrictedHorizontal
+        } else {
+            Mode::InternalVertical
+        })?;
         (self.list.space_factor, self.list.prev_depth) = (0, Scaled::ZERO);
         let alignment = self.alignment()?;
         let (skip, columns) = (alignment.columns.first_skip(), alignment.templates.len());
@@ -131,7 +144,8 @@ impl Engine {
         if self.wants_par_token(2) {
             return self.insert_par_before(token);
         }
-        let is_unfinished = |kind, is_read: bool| !is_read || matches!(kind, FrameKind::TemplateEnd | FrameKind::Source);
+        let is_unfinished =
+            |kind, is_read: bool| !is_read || matches!(kind, FrameKind::TemplateEnd | FrameKind::Source);
         let level = self.input.frames().find(|frame| is_unfinished(frame.kind, frame.rest.is_empty()));
         if !level.is_some_and(|frame| frame.kind == FrameKind::TemplateEnd && frame.rest.is_empty()) {
             return Err(self.interwoven_alignments());
@@ -154,7 +168,9 @@ impl Engine {
             self.end_group()?;
             self.begin_group(GroupKind::Align(None))?;
             let list = self.end_list_level().nodes;
-            let cell = self.with_alignment(|engine, open| open.columns.finish_cell(engine, list, open.span_start, column, &mut open.migrated))?;
+            let cell = self.with_alignment(|engine, open| {
+                open.columns.finish_cell(engine, list, open.span_start, column, &mut open.migrated)
+            })?;
             self.list.nodes.extend(cell);
             if entry == Entry::EndedByCr {
                 return self.end_row();
@@ -193,7 +209,8 @@ impl Engine {
     /// TeX calls this `fin_row`.
     fn end_row(&mut self) -> Flow {
         let cells = self.end_list_level().nodes;
-        let (row, mut migrated) = self.with_alignment(|engine, open| (open.columns.finish_row(engine, cells), take(&mut open.migrated)))?;
+        let (row, mut migrated) =
+            self.with_alignment(|engine, open| (open.columns.finish_row(engine, cells), take(&mut open.migrated)))?;
         self.list.nodes.append(&mut migrated.before);
         if self.list.mode.is_vertical() {
             self.space_line(&row.content);
@@ -235,8 +252,15 @@ impl Engine {
             return self.error(Problem::new("Misplaced %", help).with(command));
         }
         self.back_up(token)?;
-        let (brace, headline) = if balance < 0 { (Token::LEFT_BRACE, "Missing { inserted") } else { (Token::RIGHT_BRACE, "Missing } inserted") };
+        let (brace, headline) = if balance < 0 {
+            (Token::LEFT_BRACE, "Missing { inserted")
+        } else {
+            (Token::RIGHT_BRACE, "Missing } inserted")
+        };
         self.input.count_brace(brace);
-        self.error_inserting(brace, Problem::new(headline, "The braces of each entry of a table must balance within it."))
+        self.error_inserting(
+            brace,
+            Problem::new(headline, "The braces of each entry of a table must balance within it."),
+        )
     }
 }

@@ -41,7 +41,8 @@ impl Engine {
     }
 
     fn ends_template(&self, command: Command) -> bool {
-        matches!(command, Command::AlignTab(_) | Command::Span | Command::EndRow { .. }) && self.input.brace_balance == -OUTSIDE_ALIGNMENT
+        matches!(command, Command::AlignTab(_) | Command::Span | Command::EndRow { .. })
+            && self.input.brace_balance == -OUTSIDE_ALIGNMENT
     }
 
     fn scan_template_start(&mut self, preamble: &mut Preamble) -> Flow<TokenList> {
@@ -76,7 +77,10 @@ impl Engine {
                     return Ok((self.text.drain(start..).collect(), matches!(command, Command::EndRow { .. })));
                 }
                 (_, Command::Parameter(_)) => {
-                    self.error(Problem::new("Only one # is allowed per tab", "This one is left out. Is an & missing before it?"))?;
+                    self.error(Problem::new(
+                        "Only one # is allowed per tab",
+                        "This one is left out. Is an & missing before it?",
+                    ))?;
                 }
                 (token, _) => self.text.push(token),
             }
@@ -103,7 +107,11 @@ impl Engine {
                     // Unlike an ordinary assignment, this does not turn zero into the shared zero glue.
                     let glue = self.scan_glue()?;
                     let glue = if glue.is_zero() { glue } else { self.state.identified(glue) };
-                    self.set_glue(TAB_SKIP, glue, if self.state.is_on(IntParam::GlobalDefs) { Scope::Global } else { Scope::Local });
+                    self.set_glue(
+                        TAB_SKIP,
+                        glue,
+                        if self.state.is_on(IntParam::GlobalDefs) { Scope::Global } else { Scope::Local },
+                    );
                 }
                 command => return Ok((token.plain(), command)),
             }

@@ -122,7 +122,9 @@ impl Engine {
         }
         if is_free == Some(false) {
             self.error(match field {
-                MathField::Superscript => Problem::new("Double superscript", "Say with braces what is meant: x^{a^b} or {x^a}^b."),
+                MathField::Superscript => {
+                    Problem::new("Double superscript", "Say with braces what is meant: x^{a^b} or {x^a}^b.")
+                }
                 _ => Problem::new("Double subscript", "Say with braces what is meant: x_{a_b} or {x_a}_b."),
             })?;
         }
@@ -151,7 +153,9 @@ impl Engine {
             let help = "An accent of text, such as \\', does not work in a formula. Use one such as \\acute.";
             self.error(Problem::new("Please use \\mathaccent for accents in math mode", help))?;
         }
-        self.append_atom_with_code(|engine| engine.scan_math_code().map(|code| NoadKind::Accent(engine.math_char(code))))
+        self.append_atom_with_code(|engine| {
+            engine.scan_math_code().map(|code| NoadKind::Accent(engine.math_char(code)))
+        })
     }
 
     /// The atom is in the list while its code is read, as `\lastpenalty` and its kin can tell.

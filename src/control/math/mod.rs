@@ -55,7 +55,9 @@ impl Engine {
             MathShift(_) => self.end_formula()?,
             EquationNumber { left } => self.begin_inline_formula(Some(left))?,
             HAlign => self.begin_alignment(token, Axis::Horizontal)?,
-            EndColumn | Par | End { .. } | VSkip(_) | UnVBox(_) | VAlign | Direction(_) | HRule => self.insert_dollar(token)?,
+            EndColumn | Par | End { .. } | VSkip(_) | UnVBox(_) | VAlign | Direction(_) | HRule => {
+                self.insert_dollar(token)?
+            }
             _ => self.build_in_any_mode(token, command)?,
         }
         Ok(())

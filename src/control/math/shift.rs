@@ -43,7 +43,12 @@ impl Engine {
         let direction = preceding_line::direction(&self.list.open_segments);
         let (mut ink_end, mut prototype) = (-Scaled::MAX_DIMEN, None);
         if let Some(Node::Box(line)) = last_line.map(|index| &self.list.nodes[index]) {
-            ink_end = preceding_line::ink_end(self, line, self.fonts[self.state.current_font()].get(Parameter::QUAD), direction < 0);
+            ink_end = preceding_line::ink_end(
+                self,
+                line,
+                self.fonts[self.state.current_font()].get(Parameter::QUAD),
+                direction < 0,
+            );
             prototype = self.state.dialects.etex.then(|| preceding_line::prototype(self, line));
         }
         let size = Shape::new(self).line(self, self.list.prev_graf.wrapping_add(2));
@@ -87,9 +92,15 @@ impl Engine {
     fn check_math_fonts(&mut self) -> Flow<bool> {
         let Some(family) = insufficient_family(self) else { return Ok(true) };
         self.error(if family == 2 {
-            Problem::new("Math formula deleted: Insufficient symbol fonts", "All three fonts of family 2 need 22 parameters, as cmsy10 has.")
+            Problem::new(
+                "Math formula deleted: Insufficient symbol fonts",
+                "All three fonts of family 2 need 22 parameters, as cmsy10 has.",
+            )
         } else {
-            Problem::new("Math formula deleted: Insufficient extension fonts", "All three fonts of family 3 need 13 parameters, as cmex10 has.")
+            Problem::new(
+                "Math formula deleted: Insufficient extension fonts",
+                "All three fonts of family 3 need 13 parameters, as cmex10 has.",
+            )
         })?;
         self.clear_formula();
         Ok(false)
@@ -100,7 +111,8 @@ impl Engine {
         if matches!(self.state.meaning(token), Command::MathShift(_)) {
             return Ok(());
         }
-        let problem = Problem::new("Display math should end with $$", "A formula that begins with two $ signs ends with two.");
+        let problem =
+            Problem::new("Display math should end with $$", "A formula that begins with two $ signs ends with two.");
         self.error_before(token, self.with_open_group(problem))
     }
 
@@ -111,7 +123,12 @@ impl Engine {
         if number.is_none() {
             self.scan_second_dollar()?;
         }
-        let display = Display { formula: lay_out(self, formula, Style::Display, false)?, number, fonts_are_sufficient, prototype };
+        let display = Display {
+            formula: lay_out(self, formula, Style::Display, false)?,
+            number,
+            fonts_are_sufficient,
+            prototype,
+        };
         self.with_vertical_list(|engine, page| append_display(engine, display, page));
         self.resume_after_display()
     }
@@ -122,10 +139,14 @@ impl Engine {
         if matches!(self.state.meaning(token), Command::MathShift(_)) {
             self.scan_second_dollar()?;
         } else {
-            self.error_before(token, Problem::new("Missing $$ inserted", "Only assignments can follow an alignment in a display."))?;
+            self.error_before(
+                token,
+                Problem::new("Missing $$ inserted", "Only assignments can follow an alignment in a display."),
+            )?;
         }
         self.end_list_level();
-        let around = |penalty, skip| [Node::Penalty(self.state.int(penalty)), Node::parameter_glue(skip, self.state.glue(skip))];
+        let around =
+            |penalty, skip| [Node::Penalty(self.state.int(penalty)), Node::parameter_glue(skip, self.state.glue(skip))];
         let above = around(IntParam::PreDisplayPenalty, GlueParam::AboveDisplaySkip);
         let below = around(IntParam::PostDisplayPenalty, GlueParam::BelowDisplaySkip);
         self.list.nodes.extend(above.into_iter().chain(rows.nodes.drain(..)).chain(below));

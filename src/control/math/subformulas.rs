@@ -31,7 +31,8 @@ impl Engine {
             fraction.denominator = Field::List(take(&mut nodes));
             // The fraction reaches back only as far as the last `\left` or `\middle`.
             if let (Field::List(numerator), Some(_)) = (&mut fraction.numerator, &fence) {
-                let start = numerator.iter().rposition(|node| matches!(node, Node::Fence(..))).map_or(0, |fence| fence + 1);
+                let start =
+                    numerator.iter().rposition(|node| matches!(node, Node::Fence(..))).map_or(0, |fence| fence + 1);
                 nodes.extend(numerator.drain(..start));
             }
             nodes.push(Node::Fraction(fraction));
@@ -46,8 +47,15 @@ impl Engine {
         let mut list = self.end_math_list(None);
         let Some(noad) = self.last_noad() else { return Ok(()) };
         match &mut list[..] {
-            [Node::Noad(only)] if only.kind == NoadKind::Ord && !only.has_scripts() => *field_of(noad, field) = take(&mut only.nucleus),
-            [Node::Noad(only)] if matches!((only.kind, noad.kind, field), (NoadKind::Accent(_), NoadKind::Ord, MathField::Nucleus)) => {
+            [Node::Noad(only)] if only.kind == NoadKind::Ord && !only.has_scripts() => {
+                *field_of(noad, field) = take(&mut only.nucleus)
+            }
+            [Node::Noad(only)]
+                if matches!(
+                    (only.kind, noad.kind, field),
+                    (NoadKind::Accent(_), NoadKind::Ord, MathField::Nucleus)
+                ) =>
+            {
                 *noad = take(only);
             }
             _ => *field_of(noad, field) = Field::List(list),
@@ -102,7 +110,8 @@ impl Engine {
     pub(super) fn begin_fraction(&mut self, kind: FractionCommand, with_delimiters: bool) -> Flow {
         let is_first = self.list.fraction.is_none();
         let numerator = if is_first { Field::List(take(&mut self.list.nodes)) } else { Field::Empty };
-        let (left, right) = if with_delimiters { (self.scan_delimiter()?, self.scan_delimiter()?) } else { Default::default() };
+        let (left, right) =
+            if with_delimiters { (self.scan_delimiter()?, self.scan_delimiter()?) } else { Default::default() };
         let thickness = match kind {
             FractionCommand::Above => Some(self.scan_dimen()?),
             FractionCommand::Over => None,
@@ -128,7 +137,9 @@ impl Engine {
             _ if fence == Fence::Left => {}
             GroupKind::MathShift(_) => {
                 self.scan_delimiter()?;
-                return self.error(Problem::new("Extra %", "No \\left is open, so this is left out.").with(Command::Fence(command)));
+                return self.error(
+                    Problem::new("Extra %", "No \\left is open, so this is left out.").with(Command::Fence(command)),
+                );
             }
             _ => return self.close_other_group(token, Command::Fence(command)),
         }
