@@ -25,7 +25,7 @@ impl Engine {
 
     /// Reads the box, or for leaders the rule, that must come next.
     pub(crate) fn scan_box(&mut self, box_use: BoxUse) -> Flow {
-        let token = self.next_significant()?;
+        let token = self.next_non_blank_non_relax()?;
         match (*self.state.meaning(token), box_use) {
             (Command::MakeBox(source), _) => self.begin_box(source, box_use),
             (command @ (Command::HRule | Command::VRule), BoxUse::Leaders(style)) => {
@@ -145,7 +145,7 @@ impl Engine {
     }
 
     fn append_leaders(&mut self, style: LeaderStyle, filler: Node) -> Flow {
-        let token = self.next_significant()?;
+        let token = self.next_non_blank_non_relax()?;
         let ((Command::HSkip(skip), false) | (Command::VSkip(skip), true)) =
             (*self.state.meaning(token), self.list.mode.is_vertical())
         else {

@@ -62,7 +62,7 @@ impl Engine {
         use Command::*;
         match command {
             Letter(code) | Other(code) | GivenChar(code) => return self.append_word(code, true),
-            Char => return self.scan_character_code().and_then(|code| self.append_word(code, true)),
+            Char => return self.scan_character().and_then(|code| self.append_word(code, true)),
             NoBoundary => return self.cancel_left_boundary(),
             Space(_) => self.append_space(),
             ControlSpace => self.append_normal_space(),

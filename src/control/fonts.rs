@@ -18,12 +18,12 @@ const MAX_NAME_LENGTH: usize = 255;
 
 impl Engine {
     /// `\font`. TeX calls this `new_font`.
-    pub(crate) fn define_font(&mut self, scope: Scope) -> Flow {
+    pub(crate) fn define_font(&mut self, token: Token, scope: Scope) -> Flow {
         if self.job_name.is_none() {
             self.open_log()?;
         }
         let name = self.begin_font_definition(scope)?;
-        let file = self.scan_file_name()?;
+        let file = self.scan_file_name(token)?;
         let size = self.without_input(Self::scan_font_size)?;
         let font = match self.fonts.find(&file.area, &file.name, size) {
             Some(loaded) => loaded,

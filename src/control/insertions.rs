@@ -12,7 +12,7 @@ use crate::typeset::{Adjustment, BoxNode, Insertion, Node};
 
 impl Engine {
     pub(super) fn begin_insertion(&mut self) -> Flow {
-        let mut number = self.scan_byte_register()?;
+        let mut number = self.scan_eight_bits()?;
         if u16::from(number) == PAGE_BOX {
             self.error(Problem::new(
                 "You can't \\insert255",

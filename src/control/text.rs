@@ -36,7 +36,7 @@ impl Engine {
             let token = self.next().and_then(|token| self.expanded_from(token))?;
             let code = match *self.state.meaning(token) {
                 Command::Letter(code) | Command::Other(code) | Command::GivenChar(code) => code,
-                Command::Char => self.scan_character_code()?,
+                Command::Char => self.scan_character()?,
                 ref command => {
                     let right_boundary = !matches!(command, Command::NoBoundary);
                     if let Err(error) = self.word.finish(&self.fonts, right_boundary, &mut self.list.nodes) {
@@ -76,7 +76,7 @@ impl Engine {
     pub(super) fn character_of(&mut self, token: Token) -> Flow<Option<u8>> {
         Ok(match *self.state.meaning(token) {
             Command::Letter(code) | Command::Other(code) | Command::GivenChar(code) => Some(code),
-            Command::Char => Some(self.scan_character_code()?),
+            Command::Char => Some(self.scan_character()?),
             _ => None,
         })
     }
@@ -190,7 +190,7 @@ impl Engine {
 
     /// An accent is drawn for a letter of its font's x-height. TeX calls this `make_accent`.
     pub(super) fn append_accent(&mut self) -> Flow {
-        let code = self.scan_character_code()?;
+        let code = self.scan_character()?;
         let Some(accent) = self.glyph(code)? else { return Ok(()) };
         let slant = |engine: &Self, glyph: Glyph| f64::from(engine.fonts[glyph.font].get(Parameter::SLANT).0) / 65536.0;
         let (x_height, accent_slant) = (self.fonts[accent.font].get(Parameter::X_HEIGHT), slant(self, accent));

@@ -90,7 +90,7 @@ impl Engine {
     /// Fills a field of the last atom with a character, or begins the subformula that will. TeX calls this `scan_math`.
     fn scan_field(&mut self, field: MathField) -> Flow {
         let code = loop {
-            let token = self.next_significant()?;
+            let token = self.next_non_blank_non_relax()?;
             match (self.character_of(token)?, *self.state.meaning(token)) {
                 (Some(character), _) => {
                     if let Some(code) = self.math_code_of(character)? {
@@ -98,7 +98,7 @@ impl Engine {
                     }
                 }
                 (_, Command::GivenMathChar(code)) => break code.into(),
-                (_, Command::MathChar) => break self.scan_math_code()?,
+                (_, Command::MathChar) => break self.scan_math_char()?.into(),
                 (_, Command::Delimiter) => break self.scan_delimiter_code()? >> 12,
                 _ => {
                     self.back_up(token)?;
@@ -154,7 +154,7 @@ impl Engine {
             self.error(Problem::new("Please use \\mathaccent for accents in math mode", help))?;
         }
         self.append_atom_with_code(|engine| {
-            engine.scan_math_code().map(|code| NoadKind::Accent(engine.math_char(code)))
+            engine.scan_math_char().map(i32::from).map(|code| NoadKind::Accent(engine.math_char(code)))
         })
     }
 

@@ -18,9 +18,9 @@ impl Engine {
         use Command::*;
         match command {
             Letter(code) | Other(code) | GivenChar(code) => self.append_math_character(code)?,
-            Char => self.scan_character_code().and_then(|code| self.append_math_character(code))?,
+            Char => self.scan_character().and_then(|code| self.append_math_character(code))?,
             GivenMathChar(code) => self.append_math_code(code.into()),
-            MathChar => self.scan_math_code().map(|code| self.append_math_code(code))?,
+            MathChar => self.scan_math_char().map(i32::from).map(|code| self.append_math_code(code))?,
             Delimiter => self.scan_delimiter_code().map(|code| self.append_math_code(code >> 12))?,
             Space(_) | NoBoundary => {}
             BeginGroup(_) => self.back_up(token).and_then(|()| self.append_atom(NoadKind::Ord))?,

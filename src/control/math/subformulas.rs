@@ -93,7 +93,7 @@ impl Engine {
     }
 
     fn scan_delimiter(&mut self) -> Flow<Delimiter> {
-        let token = self.next_significant()?;
+        let token = self.next_non_blank_non_relax()?;
         let code = match *self.state.meaning(token) {
             Command::Letter(character) | Command::Other(character) => self.state.code(CodeTable::Delimiter, character),
             Command::Delimiter => self.scan_delimiter_code()?,
