@@ -110,8 +110,15 @@ impl Engine {
         self.use_box(Some(content), box_use)
     }
 
+    /// Every way to put a list into another again and again comes past this check.
+    #[inline]
+    pub(super) fn check_nesting(&mut self, nesting: u32) -> Flow {
+        if nesting > BoxNode::MAX_NESTING { Err(self.overflow("box nesting", BoxNode::MAX_NESTING as usize)) } else { Ok(()) }
+    }
+
     /// TeX calls this `box_end`.
     fn use_box(&mut self, content: BoxValue, box_use: BoxUse) -> Flow {
+        self.check_nesting(content.as_ref().map_or(0, |content| content.nesting))?;
         match (box_use, content) {
             (BoxUse::Set(register, scope), content) => self.set_box(register, content, scope),
             (_, None) => {}

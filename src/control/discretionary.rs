@@ -59,6 +59,7 @@ impl Engine {
                 .error(Problem::new("Illegal math \\discretionary", "In a formula, the third part must be empty."));
         }
         let Some(Node::Discretionary(discretionary)) = self.list.nodes.last_mut() else { return Ok(()) };
+        discretionary.nesting = discretionary.nesting.max(Node::nesting_around(&part));
         match done {
             0 => discretionary.pre_break = part,
             1 => discretionary.post_break = part,

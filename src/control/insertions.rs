@@ -38,7 +38,8 @@ impl Engine {
     fn end_migrating_list(&mut self) -> Flow<Box<BoxNode>> {
         self.end_group()?;
         let list = self.end_list_level().nodes;
-        Ok(vpack_natural(self, list))
+        let content = vpack_natural(self, list);
+        self.check_nesting(content.nesting).map(|()| content)
     }
 
     pub(super) fn end_insertion(&mut self, number: u8) -> Flow {
@@ -46,17 +47,17 @@ impl Engine {
         let split_top_skip = self.state.glue(GlueParam::SplitTopSkip);
         let split_max_depth = self.state.dimen(DimenParam::SplitMaxDepth);
         let floating_penalty = self.state.int(IntParam::FloatingPenalty);
-        let BoxNode { height, depth, list, .. } = *self.end_migrating_list()?;
+        let BoxNode { height, depth, nesting, list, .. } = *self.end_migrating_list()?;
         let insertion =
-            Insertion { number, size: height + depth, split_top_skip, split_max_depth, floating_penalty, list };
+            Insertion { number, size: height + depth, split_top_skip, split_max_depth, floating_penalty, nesting, list };
         self.list.nodes.push(Node::Insertion(Box::new(insertion)));
         self.build_page_if_outermost()
     }
 
     pub(super) fn end_adjustment(&mut self, before_line: bool) -> Flow {
         self.end_paragraph()?;
-        let list = self.end_migrating_list()?.list;
-        self.list.nodes.push(Node::Adjustment(Box::new(Adjustment { before_line, list })));
+        let BoxNode { nesting, list, .. } = *self.end_migrating_list()?;
+        self.list.nodes.push(Node::Adjustment(Box::new(Adjustment { before_line, nesting, list })));
         Ok(())
     }
 }

@@ -51,6 +51,7 @@ impl Engine {
 
     /// Starts the output routine, or else ships the page as it is.
     fn output_page(&mut self) -> Flow {
+        self.check_nesting(self.state.box_register(Register::OUTPUT_BOX).map_or(0, |page| page.nesting))?;
         if self.state.tokens(TokensParam::Output).is_some() {
             if self.shipping.dead_cycles < self.state.int(IntParam::MaxDeadCycles) {
                 return self.begin_output_routine();

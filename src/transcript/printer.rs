@@ -189,14 +189,17 @@ impl Printer {
         if self.target.has_log() {
             self.log.end_line();
         }
-        if let Some(copy) = self.copy.as_mut().filter(|_| !matches!(self.target, Target::Context | Target::Message | Target::Text)) {
+        if let Some(copy) =
+            self.copy.as_mut().filter(|_| !matches!(self.target, Target::Context | Target::Message | Target::Text))
+        {
             copy.push(b'\n');
         }
     }
 
     #[inline]
     fn breaks_line(&self, byte: u8) -> bool {
-        Some(byte) == self.style.new_line_char && !matches!(self.target, Target::Context | Target::Message | Target::Text)
+        Some(byte) == self.style.new_line_char
+            && !matches!(self.target, Target::Context | Target::Message | Target::Text)
     }
 
     #[inline]
@@ -283,7 +286,10 @@ impl Printer {
     pub fn print_nl(&mut self, text: &str) {
         // TeX's test takes every other target for one that holds the log.
         let tests_log = !matches!(self.target, Target::Nowhere | Target::Terminal);
-        if self.target == Target::File || (self.terminal.column > 0 && self.target.has_terminal()) || (self.log.column > 0 && tests_log)        {
+        if self.target == Target::File
+            || (self.terminal.column > 0 && self.target.has_terminal())
+            || (self.log.column > 0 && tests_log)
+        {
             self.print_ln();
         }
         self.print(text);

@@ -24,11 +24,16 @@ pub struct BoxNode {
     /// Down in a horizontal list, right in a vertical one.
     pub shift: Scaled,
     pub source: SourceMark,
+    /// How many levels of lists are inside the box. Whatever walks a box recurses that deep.
+    pub nesting: u32,
     pub glue: GlueSetting,
     pub list: Vec<Node>,
 }
 
 impl BoxNode {
+    /// More than fit in TeX Live's memory, and few enough for the engine's stack.
+    pub const MAX_NESTING: u32 = 600_000;
+
     pub fn is_vertical(&self) -> bool {
         self.axis == Axis::Vertical
     }

@@ -147,6 +147,24 @@ impl Node {
             && !matches!(self, Self::Math { .. } | Self::Kern { .. } | Self::Penalty(_) | Self::MarginKern { .. })
     }
 
+    /// How many levels of lists are inside the node.
+    pub fn nesting(&self) -> u32 {
+        match self {
+            Self::Box(content) => content.nesting,
+            Self::Unset(unset) => unset.content.nesting,
+            Self::Leaders(leaders) => leaders.filler.nesting() + 1,
+            Self::Insertion(insertion) => insertion.nesting,
+            Self::Adjustment(adjustment) => adjustment.nesting,
+            Self::Discretionary(discretionary) => discretionary.nesting,
+            _ => 0,
+        }
+    }
+
+    /// That of a node that holds `list`.
+    pub fn nesting_around(list: &[Self]) -> u32 {
+        list.iter().map(Self::nesting).max().unwrap_or(0) + 1
+    }
+
     /// `\lastnodetype`
     pub fn type_code(&self) -> i32 {
         match self {
@@ -339,6 +357,8 @@ pub struct Discretionary {
     pub post_break: Vec<Node>,
     /// How many of the nodes after this one vanish if the line breaks here.
     pub replace_count: u8,
+    /// As [`BoxNode::nesting`]; zero will do for characters and kerns.
+    pub nesting: u32,
 }
 
 impl Discretionary {
@@ -356,6 +376,8 @@ pub struct Insertion {
     pub split_top_skip: Glue,
     pub split_max_depth: Scaled,
     pub floating_penalty: i32,
+    /// As [`BoxNode::nesting`].
+    pub nesting: u32,
     pub list: Vec<Node>,
 }
 
@@ -363,5 +385,7 @@ pub struct Insertion {
 pub struct Adjustment {
     /// `\vadjust pre`
     pub before_line: bool,
+    /// As [`BoxNode::nesting`].
+    pub nesting: u32,
     pub list: Vec<Node>,
 }

@@ -140,6 +140,8 @@ pub struct Totals {
     pub depth: Scaled,
     pub stretch: [Scaled; 4],
     pub shrink: [Scaled; 4],
+    /// The greatest of any node.
+    nesting: u32,
     has_migrants: bool,
     has_math: bool,
 }
@@ -189,8 +191,12 @@ impl Totals {
                 Node::Glue { spec, .. } => {
                     totals.width += spec.width;
                     totals.add_flexibility(spec);
+                    continue;
                 }
-                Node::Kern { width, .. } | Node::MarginKern { width, .. } => totals.width += *width,
+                Node::Kern { width, .. } | Node::MarginKern { width, .. } => {
+                    totals.width += *width;
+                    continue;
+                }
                 Node::Box(inner) => {
                     totals.add_beside(inner.width, inner.height - inner.shift, inner.depth + inner.shift)
                 }
@@ -209,6 +215,7 @@ impl Totals {
                     None => totals.has_migrants |= migrates(node),
                 },
             }
+            totals.nesting = totals.nesting.max(node.nesting());
         }
         totals
     }
@@ -216,6 +223,7 @@ impl Totals {
     pub fn of_vertical(list: &[Node]) -> Self {
         let mut totals = Self::default();
         for node in list {
+            totals.nesting = totals.nesting.max(node.nesting());
             match node {
                 Node::Box(inner) => totals.add_below(inner.width + inner.shift, inner.height, inner.depth),
                 Node::Kern { width, .. } => totals.add_below(Scaled::ZERO, *width, Scaled::ZERO),
@@ -280,9 +288,9 @@ pub(super) fn hpack_for(
     let checks_directions = totals.has_math && host.int(IntParam::TexXetState) > 0;
     let unmatched = checks_directions.then(|| Unmatched::remove_extra_ends(&mut list));
     let Totals { height, depth, .. } = totals;
-    let width = size.resolve(totals.width);
+    let (width, nesting) = (size.resolve(totals.width), totals.nesting + 1);
     let mut content =
-        Box::new(BoxNode { width, height, depth, list, source: host.source_mark(), ..BoxNode::default() });
+        Box::new(BoxNode { width, height, depth, list, nesting, source: host.source_mark(), ..BoxNode::default() });
     host.workspace_mut().last_badness = 0;
     if width != totals.width {
         let limits = (host.int(IntParam::HBadness), host.dimen(DimenParam::HFuzz));
@@ -364,11 +372,11 @@ pub(super) fn vpack_for(
     limits: (i32, Scaled),
 ) -> (Box<BoxNode>, Totals) {
     let totals = Totals::of_vertical(&list);
-    let depth = totals.depth.min(max_depth);
+    let (depth, nesting) = (totals.depth.min(max_depth), totals.nesting + 1);
     let natural = totals.height + totals.depth - depth;
     let (width, height, source) = (totals.width, size.resolve(natural), host.source_mark());
     let mut content =
-        Box::new(BoxNode { axis: Axis::Vertical, width, height, depth, list, source, ..BoxNode::default() });
+        Box::new(BoxNode { axis: Axis::Vertical, width, height, depth, list, nesting, source, ..BoxNode::default() });
     host.workspace_mut().last_badness = 0;
     if height != natural
         && let Some(flaw) = set_glue(host, &mut content, height - natural, &totals, limits)

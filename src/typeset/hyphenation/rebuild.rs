@@ -128,7 +128,7 @@ impl<'a> Rebuilder<'a> {
                 let post_break = self.post_break(place + 1, &mut next, out)?;
                 discretionaries += 1;
                 if let count @ ..=MAX_REPLACED = out.len() - replaced_from {
-                    let discretionary = Discretionary { pre_break, post_break, replace_count: count as u8 };
+                    let discretionary = Discretionary { pre_break, post_break, replace_count: count as u8, nesting: 0 };
                     out.insert(replaced_from, Node::Discretionary(Box::new(discretionary)));
                 }
             }

@@ -1,13 +1,13 @@
 //! Delimiters that grow with what they enclose.
 
-use super::Layout;
 use super::noad::{Delimiter, MathChar, MathSize};
 use super::style::{AXIS_HEIGHT, Setting};
+use super::{Layout, stacked};
 use crate::arith::Scaled;
 use crate::flow::Flow;
 use crate::font::{Recipe, Tag};
 use crate::parameters::{DimenParam, IntParam};
-use crate::typeset::{Axis, BoxNode, Glyph, Host, Node};
+use crate::typeset::{BoxNode, Glyph, Host, Node};
 
 impl<H: Host> Layout<'_, H> {
     /// For `\left`, `\middle` or `\right` around material of this height and depth. TeX calls this `make_left_right`.
@@ -83,6 +83,6 @@ impl<H: Host> Layout<'_, H> {
         }
         let height = if let Some(Node::Box(first)) = list.first() { first.height } else { Scaled::ZERO };
         let width = self.size_of(repeated).width + self.size_of(repeated).italic;
-        Ok(Box::new(BoxNode { axis: Axis::Vertical, width, height, depth: size - height, list, ..BoxNode::default() }))
+        Ok(stacked(list, width, height, size - height))
     }
 }

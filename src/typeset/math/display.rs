@@ -147,7 +147,9 @@ fn append_line(
     list.append(&mut middle);
     list.extend(margin(margins.last(), right, MathEdge::end(Segment::CutFormula)).into_iter().rev());
     let line = match prototype {
-        Some(prototype) => Box::new(BoxNode { height, depth, list, ..*prototype }),
+        Some(prototype) => {
+            Box::new(BoxNode { height, depth, nesting: Node::nesting_around(&list), list, ..*prototype })
+        }
         None => Box::new(BoxNode { shift: indent, ..*hpack(host, list, BoxSize::NATURAL) }),
     };
     page.append_box(host, line);

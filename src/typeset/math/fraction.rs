@@ -2,10 +2,10 @@
 
 use super::noad::Fraction;
 use super::style::*;
-use super::{Layout, bar, kern};
+use super::{Layout, bar, kern, stacked};
 use crate::arith::Scaled;
 use crate::flow::Flow;
-use crate::typeset::{Axis, BoxNode, Host, Node};
+use crate::typeset::{BoxNode, Host, Node};
 
 impl<H: Host> Layout<'_, H> {
     pub fn fraction(&mut self, fraction: Fraction, setting: Setting) -> Flow<Box<BoxNode>> {
@@ -38,7 +38,7 @@ impl<H: Host> Layout<'_, H> {
             (height, depth) = (height + rise, depth + drop);
             vec![Node::Box(upper), kern(above + rise), bar(thickness), kern(below + drop), Node::Box(lower)]
         };
-        let stack = Box::new(BoxNode { axis: Axis::Vertical, width, height, depth, list, ..BoxNode::default() });
+        let stack = stacked(list, width, height, depth);
         let left = self.delimiter(fraction.left, delimiter_size, setting)?;
         let right = self.delimiter(fraction.right, delimiter_size, setting)?;
         Ok(self.hbox(vec![Node::Box(left), Node::Box(stack), Node::Box(right)]))

@@ -13,7 +13,7 @@ mod spacing;
 mod style;
 
 use super::pack::{BoxSize, hpack, vpack_natural};
-use super::{BoxNode, Glyph, Host, KernKind, Node, Problem, Rule};
+use super::{Axis, BoxNode, Glyph, Host, KernKind, Node, Problem, Rule};
 use crate::arith::{Glue, Scaled};
 use crate::flow::Flow;
 use crate::font::{CharSize, FontId};
@@ -54,6 +54,12 @@ struct Layout<'a, H> {
 
 fn kern(width: Scaled) -> Node {
     Node::kern(KernKind::Implicit, width)
+}
+
+/// A `\vbox` whose sizes the layout has worked out.
+fn stacked(list: Vec<Node>, width: Scaled, height: Scaled, depth: Scaled) -> Box<BoxNode> {
+    let nesting = Node::nesting_around(&list);
+    Box::new(BoxNode { axis: Axis::Vertical, width, height, depth, nesting, list, ..BoxNode::default() })
 }
 
 /// TeX calls this `fraction_rule`.

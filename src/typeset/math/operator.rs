@@ -4,11 +4,11 @@ use std::mem::take;
 
 use super::noad::{Field, Noad};
 use super::style::*;
-use super::{Layout, kern};
+use super::{Layout, kern, stacked};
 use crate::arith::Scaled;
 use crate::flow::Flow;
 use crate::font::Tag;
-use crate::typeset::{Axis, BoxNode, Host, Node};
+use crate::typeset::{BoxNode, Host, Node};
 
 impl<H: Host> Layout<'_, H> {
     /// Centres an operator that is one character on the axis, and gives its italic correction.
@@ -59,6 +59,6 @@ impl<H: Host> Layout<'_, H> {
             depth += padding + lower.height + lower.depth + gap;
             list.extend([kern(gap), Node::Box(lower), kern(padding)]);
         }
-        Ok(Box::new(BoxNode { axis: Axis::Vertical, width, height, depth, list, ..BoxNode::default() }))
+        Ok(stacked(list, width, height, depth))
     }
 }
