@@ -166,7 +166,7 @@ impl Engine {
             LeaderStyle::Expanded => LeaderKind::Expanded,
         };
         let spec = self.scan_skip(skip)?;
-        self.append(Node::Leaders(Box::new(Leaders { kind, spec, source: SourceMark::NONE, filler })));
+        self.append_node(Node::Leaders(Box::new(Leaders { kind, spec, source: SourceMark::NONE, filler })));
         Ok(())
     }
 

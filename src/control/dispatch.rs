@@ -5,33 +5,23 @@ use crate::engine::nest::Mode;
 use crate::engine::problem::Problem;
 use crate::flow::Flow;
 use crate::state::command::{Command, ParagraphStart};
-use crate::state::groups::{BoxUse, GroupKind};
+use crate::state::groups::BoxUse;
 use crate::token::Token;
 use crate::typeset::Axis;
 
-/// What the main loop does next.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Next {
-    Read,
-    /// A token that has been read and expanded already.
-    Execute(Token),
-    End {
-        dump: bool,
-    },
-}
-
 impl Engine {
-    /// Carries out a command that is neither an assignment nor a dealing with the world outside.
+    /// Carries out a command that is neither an assignment nor a dealing with the world outside. Gives the next
+    /// token, if that has been read and expanded already.
     #[inline]
-    pub(crate) fn build(&mut self, token: Token, command: Command) -> Flow<Next> {
+    pub(crate) fn typeset_command(&mut self, token: Token, command: Command) -> Flow<Option<Token>> {
         match self.list.mode {
             Mode::Horizontal | Mode::RestrictedHorizontal => self.build_horizontally(token, command),
-            Mode::Math | Mode::DisplayMath => self.build_formula(token, command).map(|()| Next::Read),
+            Mode::Math | Mode::DisplayMath => self.build_formula(token, command).map(|()| None),
             _ => self.build_vertically(token, command),
         }
     }
 
-    fn build_vertically(&mut self, token: Token, command: Command) -> Flow<Next> {
+    fn build_vertically(&mut self, token: Token, command: Command) -> Flow<Option<Token>> {
         use Command::*;
         match command {
             Space(_) => {}
@@ -50,15 +40,13 @@ impl Engine {
             UnVBox(kind) => self.unpack(kind)?,
             MoveSideways { left } => self.move_box(left)?,
             HAlign => self.begin_alignment(token, Axis::Horizontal)?,
-            End { dump } if self.may_end(token, command)? => return Ok(Next::End { dump }),
-            End { .. } => {}
             _ => self.build_outside_math(token, command)?,
         }
-        Ok(Next::Read)
+        Ok(None)
     }
 
     #[inline]
-    fn build_horizontally(&mut self, token: Token, command: Command) -> Flow<Next> {
+    fn build_horizontally(&mut self, token: Token, command: Command) -> Flow<Option<Token>> {
         use Command::*;
         match command {
             Letter(code) | Other(code) | GivenChar(code) => return self.append_word(code, true),
@@ -66,7 +54,7 @@ impl Engine {
             NoBoundary => return self.cancel_left_boundary(),
             Space(_) => self.append_space(),
             ControlSpace => self.append_normal_space(),
-            Par => self.end_paragraph_by_command(token, command)?,
+            Par => self.end_paragraph_by_command(token)?,
             StartParagraph(kind) => self.indent_within_list(kind),
             MathShift(_) => self.begin_formula()?,
             HSkip(skip) => self.append_glue(skip)?,
@@ -83,14 +71,13 @@ impl Engine {
             End { .. } | VSkip(_) | HRule | UnVBox(_) | HAlign => self.leave_horizontal_mode(token, command)?,
             _ => self.build_outside_math(token, command)?,
         }
-        Ok(Next::Read)
+        Ok(None)
     }
 
     fn build_outside_math(&mut self, token: Token, command: Command) -> Flow {
         use Command::*;
         match command {
-            BeginGroup(_) => self.begin_group(GroupKind::Simple),
-            EndColumn => self.end_column(token, command),
+            EndColumn => self.end_column(token),
             Superscript(_)
             | Subscript(_)
             | MathChar
@@ -116,9 +103,6 @@ impl Engine {
         use Command::*;
         match command {
             EndGroup(_) => self.close_brace(token),
-            BeginSemiSimpleGroup => self.begin_group(GroupKind::SemiSimple),
-            EndSemiSimpleGroup if self.state.group() == GroupKind::SemiSimple => self.end_group().map(drop),
-            EndSemiSimpleGroup => self.close_other_group(token, command),
             Kern => self.append_kern(),
             Penalty => self.append_penalty(),
             Remove(kind) => self.remove_last(kind),
@@ -133,8 +117,12 @@ impl Engine {
                 "It belongs directly after a \\cr, between the rows of a table.",
             )),
             Omit => self.error(Problem::new("Misplaced \\omit", "It must be the first thing in an entry of a table.")),
-            _ => self.refuse_in_this_mode(command, "The command has no meaning here, so it is left out."),
+            _ => self.report_illegal_case(command),
         }
+    }
+
+    pub(crate) fn report_illegal_case(&mut self, command: Command) -> Flow {
+        self.refuse_in_this_mode(command, "The command has no meaning here, so it is left out.")
     }
 
     /// TeX calls this `you_cant`.

@@ -7,6 +7,7 @@ use crate::files::FileKind;
 use crate::flow::Flow;
 use crate::font::{Font, FontId, Parameter, SizeRequest};
 use crate::parameters::IntParam;
+use crate::scan::file_name::quoted;
 use crate::state::command::Command;
 use crate::state::groups::Scope;
 use crate::token::Token;
@@ -24,7 +25,9 @@ impl Engine {
         }
         let name = self.begin_font_definition(scope)?;
         let file = self.scan_file_name(token)?;
-        let size = self.without_input(Self::scan_font_size)?;
+        self.is_in_file_name = true;
+        let size = self.scan_font_size()?;
+        self.is_in_file_name = false;
         let font = match self.fonts.find(&file.area, &file.name, size) {
             Some(loaded) => loaded,
             None => self.read_font(name, &file.area, &file.name, size)?,
@@ -106,8 +109,7 @@ impl Engine {
             SizeRequest::At(size) => format!(" at {size}pt"),
             SizeRequest::Scaled(factor) => format!(" scaled {factor}"),
         };
-        let quote: &[u8] = if path.contains(&b' ') { b"\"" } else { b"" };
-        let problem = Problem::new("Font %=%% %", help).with(user).with([quote, &path, quote].concat());
+        let problem = Problem::new("Font %=%% %", help).with(user).with(quoted(&path));
         self.error(
             problem.with(Detail::Printed(size.into_bytes())).with(complaint).on(Topic::MissingFont).about(path),
         )?;

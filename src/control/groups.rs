@@ -6,7 +6,6 @@ use crate::engine::problem::Problem;
 use crate::flow::Flow;
 use crate::input::FrameKind;
 use crate::parameters::IntParam;
-use crate::state::command::Command;
 use crate::state::groups::GroupKind;
 use crate::token::{Category, Token};
 
@@ -76,9 +75,10 @@ impl Engine {
         Ok(())
     }
 
-    /// `command` cannot be carried out in the innermost group, so that is ended first. TeX calls this `off_save`.
+    /// `token` cannot be carried out in the innermost group, so that is ended first.
     #[cold]
-    pub(super) fn close_other_group(&mut self, token: Token, command: Command) -> Flow {
+    pub(super) fn off_save(&mut self, token: Token) -> Flow {
+        let command = *self.state.meaning(token);
         let (name, closing): (_, &[Token]) = match self.state.group() {
             GroupKind::Outermost => {
                 return self

@@ -11,38 +11,9 @@ use crate::state::groups::Scope;
 use crate::state::slots::{CodeTable, GlueSlot, Register, Shape, WordSlot};
 use crate::token::Token;
 use crate::transcript::diagnostic::{Diagnostic, Severity, Topic};
-use crate::transcript::printer::Printer;
 use crate::typeset::math::noad::MathSize;
 use crate::typeset::pack::{BoxWarning, Flaw, Origin};
-use crate::typeset::{self, BoxNode, Failure, Glyph, Host, PenaltyArray, Show, SourceMark, Workspace};
-
-impl Show for Engine {
-    fn printer(&mut self) -> &mut Printer {
-        self.out()
-    }
-
-    #[inline(always)]
-    fn fonts(&self) -> &Fonts {
-        &self.fonts
-    }
-
-    #[inline(always)]
-    fn int(&self, parameter: IntParam) -> i32 {
-        self.state.int(parameter)
-    }
-
-    fn is_extended(&self) -> bool {
-        self.state.dialects.etex
-    }
-
-    fn show_tokens(&mut self, tokens: &[Token], limit: usize) {
-        self.writer().print_tokens(tokens, limit);
-    }
-
-    fn print_font_token(&mut self, identifier: Option<Token>) {
-        self.writer().print_font_token(identifier);
-    }
-}
+use crate::typeset::{self, BoxNode, Failure, Glyph, Host, PenaltyArray, SourceMark, Workspace};
 
 impl Host for Engine {
     #[inline(always)]
@@ -149,7 +120,7 @@ impl Host for Engine {
     }
 
     fn output_is_active(&self) -> bool {
-        self.shipping.output_is_active
+        self.building.output_is_active
     }
 
     fn reset_printing(&mut self) -> Flow {

@@ -17,7 +17,7 @@ const DEFAULT_RULE_THICKNESS: Scaled = Scaled(26_214);
 impl Engine {
     /// Appends a node that comes from the present place in the input.
     #[inline]
-    pub(crate) fn append(&mut self, node: Node) {
+    pub(crate) fn append_node(&mut self, node: Node) {
         self.list.nodes.push(node.at(self.source_mark()));
     }
 
@@ -37,11 +37,11 @@ impl Engine {
     }
 
     pub(super) fn append_glue(&mut self, skip: Skip) -> Flow {
-        self.scan_skip(skip).map(|glue| self.append(Node::glue(glue)))
+        self.scan_skip(skip).map(|glue| self.append_node(Node::glue(glue)))
     }
 
     pub(super) fn append_kern(&mut self) -> Flow {
-        self.scan_dimen().map(|width| self.append(Node::kern(KernKind::Explicit, width)))
+        self.scan_dimen().map(|width| self.append_node(Node::kern(KernKind::Explicit, width)))
     }
 
     pub(super) fn append_penalty(&mut self) -> Flow {
@@ -77,7 +77,7 @@ impl Engine {
 
     pub(super) fn append_rule(&mut self, command: Command) -> Flow {
         let rule = self.scan_rule(command)?;
-        self.append(Node::Rule(rule));
+        self.append_node(Node::Rule(rule));
         self.list.prev_depth = self.state.dimen(DimenParam::PdfIgnoredDimen);
         self.list.space_factor = NORMAL_SPACE_FACTOR;
         Ok(())

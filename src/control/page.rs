@@ -9,7 +9,6 @@ use crate::engine::problem::Problem;
 use crate::flow::Flow;
 use crate::input::FrameKind;
 use crate::parameters::{DimenParam, IntParam, TokensParam};
-use crate::state::command::Command;
 use crate::state::groups::GroupKind;
 use crate::state::slots::Register;
 use crate::token::Token;
@@ -23,20 +22,20 @@ const FINAL_PENALTY: i32 = -(1 << 30);
 impl Engine {
     #[inline]
     pub(super) fn build_page_if_outermost(&mut self) -> Flow {
-        if self.outer_lists.is_empty() { self.build_page() } else { Ok(()) }
+        if self.nest.is_empty() { self.build_page() } else { Ok(()) }
     }
 
     /// For the start of a paragraph or display that is directly in the main vertical list.
     pub(super) fn build_page_if_one_level_in(&mut self) -> Flow {
-        if self.outer_lists.len() == 1 { self.build_page() } else { Ok(()) }
+        if self.nest.len() == 1 { self.build_page() } else { Ok(()) }
     }
 
     fn contributions(&mut self) -> &mut Vec<Node> {
-        &mut self.outer_lists.first_mut().unwrap_or(&mut self.list).nodes
+        &mut self.nest.first_mut().unwrap_or(&mut self.list).nodes
     }
 
     fn build_page(&mut self) -> Flow {
-        while !self.shipping.output_is_active && (!self.contributions().is_empty() || self.workspace.page.has_waiting())
+        while !self.building.output_is_active && (!self.contributions().is_empty() || self.workspace.page.has_waiting())
         {
             let mut contributions = take(self.contributions());
             let is_full = build_page(self, &mut contributions)?;
@@ -53,11 +52,11 @@ impl Engine {
     fn output_page(&mut self) -> Flow {
         self.check_nesting(self.state.box_register(Register::OUTPUT_BOX).map_or(0, |page| page.nesting))?;
         if self.state.tokens(TokensParam::Output).is_some() {
-            if self.shipping.dead_cycles < self.state.int(IntParam::MaxDeadCycles) {
+            if self.building.dead_cycles < self.state.int(IntParam::MaxDeadCycles) {
                 return self.begin_output_routine();
             }
             let help = "The output routine has run \\maxdeadcycles times without a \\shipout, so the page is shipped as it is.";
-            self.error(Problem::new("Output loop---% consecutive dead cycles", help).with(self.shipping.dead_cycles))?;
+            self.error(Problem::new("Output loop---% consecutive dead cycles", help).with(self.building.dead_cycles))?;
         }
         self.workspace.page.resume(Vec::new());
         // A `\write` on the page still finds a box of its size in the register.
@@ -69,8 +68,8 @@ impl Engine {
     }
 
     fn begin_output_routine(&mut self) -> Flow {
-        self.shipping.output_is_active = true;
-        self.shipping.dead_cycles += 1;
+        self.building.output_is_active = true;
+        self.building.dead_cycles += 1;
         self.begin_list(Mode::InternalVertical)?;
         self.list.is_output_routine = true;
         self.push_parameter(TokensParam::Output)?;
@@ -93,7 +92,7 @@ impl Engine {
         self.end_list()?;
         self.end_paragraph()?;
         self.end_group()?;
-        self.shipping.output_is_active = false;
+        self.building.output_is_active = false;
         self.workspace.page.insert_penalties = 0;
         if let Some(content) = self.state.box_register_mut(Register::OUTPUT_BOX).take() {
             let help = "It must leave that box empty, as \\shipout\\box255 does. What is left is thrown away.";
@@ -107,11 +106,11 @@ impl Engine {
 
     /// Whether `\end` or `\dump` can end the job now. If pages are still to come, it is tried again after them. TeX calls
     /// this `its_all_over`.
-    pub(super) fn may_end(&mut self, token: Token, command: Command) -> Flow<bool> {
-        if !self.is_allowed_at_outer_level(command)? {
+    pub(super) fn is_all_over(&mut self, token: Token) -> Flow<bool> {
+        if !self.is_allowed_at_outer_level(*self.state.meaning(token))? {
             return Ok(false);
         }
-        if self.workspace.page.is_empty() && self.list.nodes.is_empty() && self.shipping.dead_cycles == 0 {
+        if self.workspace.page.is_empty() && self.list.nodes.is_empty() && self.building.dead_cycles == 0 {
             return Ok(true);
         }
         self.back_up(token)?;

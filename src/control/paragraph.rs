@@ -20,11 +20,11 @@ impl Engine {
     pub(super) fn begin_paragraph(&mut self, is_indented: bool) -> Flow {
         self.list.prev_graf = 0;
         if self.list.mode == Mode::Vertical || !self.list.nodes.is_empty() {
-            self.append(Node::parameter_glue(GlueParam::ParSkip, self.state.glue(GlueParam::ParSkip)));
+            self.append_node(Node::parameter_glue(GlueParam::ParSkip, self.state.glue(GlueParam::ParSkip)));
         }
         self.begin_paragraph_list()?;
         if is_indented {
-            self.append(Node::Box(BoxNode::with_width(self.state.dimen(DimenParam::ParIndent))));
+            self.append_node(Node::Box(BoxNode::with_width(self.state.dimen(DimenParam::ParIndent))));
         }
         self.push_parameter(TokensParam::EveryPar)?;
         self.build_page_if_one_level_in()
@@ -46,9 +46,9 @@ impl Engine {
     }
 
     /// `\par` in horizontal mode.
-    pub(super) fn end_paragraph_by_command(&mut self, token: Token, command: Command) -> Flow {
+    pub(super) fn end_paragraph_by_command(&mut self, token: Token) -> Flow {
         if self.input.brace_balance < 0 {
-            self.close_other_group(token, command)?;
+            self.off_save(token)?;
         }
         self.end_paragraph()?;
         self.build_page_if_outermost()
@@ -62,7 +62,7 @@ impl Engine {
                 "You can't use `\\hrule' here except with leaders",
                 "Inside an \\hbox or a table's entry, \\hrulefill or \\vrule draws a horizontal line.",
             )),
-            _ => self.close_other_group(token, command),
+            _ => self.off_save(token),
         }
     }
 

@@ -7,6 +7,7 @@ use crate::flow::Flow;
 use crate::output::dvi::DviWriter;
 use crate::output::{ShipHost, is_huge};
 use crate::parameters::IntParam;
+use crate::scan::file_name::quoted;
 use crate::typeset::pack::DirectionProblems;
 use crate::typeset::show::{show_box, show_deleted_box};
 use crate::typeset::{BoxNode, Host, Whatsit, WhatsitText};
@@ -70,9 +71,9 @@ impl Engine {
     }
 
     pub(crate) fn count_page(&mut self) {
-        self.shipping.pages += 1;
+        self.building.pages += 1;
         if let Some(observer) = &mut self.observer {
-            observer.page_shipped(self.shipping.pages);
+            observer.page_shipped(self.building.pages);
         }
     }
 
@@ -86,30 +87,26 @@ impl Engine {
     }
 
     pub(crate) fn conclude_shipment(&mut self, was_traced: bool, is_page: bool) {
-        self.shipping.dead_cycles = 0;
-        let (tokens, font_words) = (self.state.store.size(), self.fonts.words());
-        let shows_memory = self.state.int(IntParam::TracingStats) > 1;
-        let out = self.out();
-        out.print(if is_page && !was_traced { "]" } else { "" });
-        if shows_memory {
-            out.print_nl(&format!("Memory usage: {tokens} tokens, {font_words} words of fonts"));
-            out.print_ln();
+        self.building.dead_cycles = 0;
+        self.out().print(if is_page && !was_traced { "]" } else { "" });
+        self.printer.flush_terminal();
+        if self.state.int(IntParam::TracingStats) > 1 {
+            self.print_memory_usage();
         }
-        out.flush_terminal();
     }
 
     fn ship_to_dvi(&mut self, page: &BoxNode) -> Flow<DirectionProblems> {
-        let mut dvi = match self.shipping.dvi.take() {
+        let mut dvi = match self.building.dvi.take() {
             Some(dvi) => dvi,
             None => {
-                let file = self.create_job_output(".dvi")?;
+                let file = self.job_file(".dvi")?;
                 let (magnification, comment) = (self.prepare_magnification()?, self.dvi_comment());
                 Box::new((DviWriter::new(self.settings.limits.dvi_buf_size, magnification, &comment), file))
             }
         };
         let (writer, file) = &mut *dvi;
         let problems = writer.ship(self, page, file);
-        self.shipping.dvi = Some(dvi);
+        self.building.dvi = Some(dvi);
         problems
     }
 
@@ -122,23 +119,26 @@ impl Engine {
         })
     }
 
+    /// Ends the output file, and gives its pages and its path.
+    pub(crate) fn finish_output(&mut self) -> Flow<(u32, Option<Vec<u8>>)> {
+        Ok((self.building.pages, self.finish_dvi()?))
+    }
+
     /// Ends the DVI file, says so, and gives its path. If there is none, says that there were no pages.
-    pub(crate) fn finish_dvi(&mut self) -> Flow<Option<Vec<u8>>> {
-        let Some(dvi) = self.shipping.dvi.take() else {
+    fn finish_dvi(&mut self) -> Flow<Option<Vec<u8>>> {
+        let Some(dvi) = self.building.dvi.take() else {
             self.out().print_nl("No pages of output.");
             return Ok(None);
         };
         let (writer, mut file) = *dvi;
         let magnification = self.prepare_magnification()?;
         let summary = writer.finish(&self.fonts, magnification, &mut file).map_err(|failure| self.fail(failure))?;
-        let quote = if file.path().contains(&b' ') { "\"" } else { "" };
         let out = self.out();
         out.print_nl("Output written on ");
-        out.print(quote);
-        out.print_bytes(file.path());
+        out.print_bytes(&quoted(file.path()));
         write!(
             out,
-            "{quote} ({} page{}, {} bytes).",
+            " ({} page{}, {} bytes).",
             summary.pages,
             if summary.pages == 1 { "" } else { "s" },
             summary.bytes
@@ -149,7 +149,7 @@ impl Engine {
 
 impl ShipHost for Engine {
     fn perform(&mut self, whatsit: &Whatsit) -> Flow {
-        self.perform_whatsit(whatsit)
+        self.carry_out(whatsit)
     }
 
     fn special_text(&mut self, text: &WhatsitText) -> Vec<u8> {
@@ -157,6 +157,6 @@ impl ShipHost for Engine {
     }
 
     fn save_position(&mut self, x: Scaled, y: Scaled) {
-        self.shipping.saved_position = (x, y);
+        self.pdftex.saved_position = (x, y);
     }
 }

@@ -4,7 +4,7 @@ use std::mem::{replace, take};
 
 use crate::arith::Scaled;
 use crate::engine::Engine;
-use crate::engine::nest::{List, Mode};
+use crate::engine::nest::{ListState, Mode};
 use crate::engine::writer::Writer;
 use crate::parameters::DimenParam;
 use crate::state::command::Command;
@@ -17,8 +17,8 @@ use crate::typeset::{Language, Node};
 impl Engine {
     /// Prints every open list, the innermost first. TeX calls this `show_activities`.
     pub(crate) fn show_lists(&mut self) {
-        let mut lists = take(&mut self.outer_lists);
-        lists.push(replace(&mut self.list, List::outermost()));
+        let mut lists = take(&mut self.nest);
+        lists.push(take(&mut self.list));
         self.out().print_nl("");
         self.out().print_ln();
         for (depth, list) in lists.iter().enumerate().rev() {
@@ -31,10 +31,10 @@ impl Engine {
             self.show_list_state(list);
         }
         self.list = lists.pop().unwrap_or_default();
-        self.outer_lists = lists;
+        self.nest = lists;
     }
 
-    fn show_list_heading(&mut self, list: &List) {
+    fn show_list_heading(&mut self, list: &ListState) {
         let out = self.out();
         out.print_nl(&format!("### {} entered at line {}", list.mode.name(), list.line));
         let language = list.first_language;
@@ -46,7 +46,7 @@ impl Engine {
         }
     }
 
-    fn show_list_state(&mut self, list: &List) {
+    fn show_list_state(&mut self, list: &ListState) {
         let ignored_depth = self.state.dimen(DimenParam::PdfIgnoredDimen);
         let out = self.out();
         if list.mode.is_vertical() {
@@ -72,8 +72,8 @@ impl Engine {
 
     /// Prints every open group, with the command that opened it. e-TeX calls this `show_save_groups`.
     pub(crate) fn show_groups(&mut self) {
-        let lists = self.outer_lists.iter().chain([&self.list]).map(|list| (list.mode, list.follows_middle)).collect();
-        let mut walk = NestWalk { lists, level: self.outer_lists.len(), alignment: InAlignment::Outside };
+        let lists = self.nest.iter().chain([&self.list]).map(|list| (list.mode, list.follows_middle)).collect();
+        let mut walk = NestWalk { lists, level: self.nest.len(), alignment: InAlignment::Outside };
         let mut out = self.writer();
         out.print_nl("");
         out.print_ln();

@@ -1,6 +1,5 @@
 //! Characters, spaces and accents in horizontal mode.
 
-use super::dispatch::Next;
 use crate::arith::{Glue, Scaled, xn_over_d};
 use crate::engine::Engine;
 use crate::engine::nest::Mode;
@@ -8,7 +7,7 @@ use crate::engine::problem::Problem;
 use crate::flow::Flow;
 use crate::font::Parameter;
 use crate::parameters::{GlueParam, IntParam};
-use crate::state::command::{Command, Direction};
+use crate::state::command::{Command, Direction, Extension};
 use crate::state::slots::CodeTable;
 use crate::token::Token;
 use crate::typeset::pack::{BoxSize, hpack};
@@ -20,7 +19,7 @@ pub(super) const NORMAL_SPACE_FACTOR: i32 = 1000;
 
 impl Engine {
     /// Appends `first` and the characters that follow it. This is TeX's `main_loop`.
-    pub(super) fn append_word(&mut self, first: u8, left_boundary: bool) -> Flow<Next> {
+    pub(super) fn append_word(&mut self, first: u8, left_boundary: bool) -> Flow<Option<Token>> {
         let in_paragraph = self.list.mode == Mode::Horizontal;
         if in_paragraph && self.state.int(IntParam::Language) != self.list.language.into() {
             self.note_language();
@@ -28,10 +27,10 @@ impl Engine {
         self.adjust_space_factor(first);
         let options = WordOptions { left_boundary, in_paragraph, auto_kerns: self.auto_kerns() };
         let glyph = Glyph { font: self.state.current_font(), code: first };
-        let mut progress = self.word.start(&self.fonts, glyph, options, &mut self.list.nodes);
+        let mut progress = self.building.word.start(&self.fonts, glyph, options, &mut self.list.nodes);
         loop {
             if let Err(error) = progress {
-                return self.abandon_word(error).map(|()| Next::Read);
+                return self.abandon_word(error).map(|()| None);
             }
             let token = self.next().and_then(|token| self.expanded_from(token))?;
             let code = match *self.state.meaning(token) {
@@ -39,14 +38,14 @@ impl Engine {
                 Command::Char => self.scan_character()?,
                 ref command => {
                     let right_boundary = !matches!(command, Command::NoBoundary);
-                    if let Err(error) = self.word.finish(&self.fonts, right_boundary, &mut self.list.nodes) {
+                    if let Err(error) = self.building.word.finish(&self.fonts, right_boundary, &mut self.list.nodes) {
                         self.abandon_word(error)?;
                     }
-                    return Ok(Next::Execute(token));
+                    return Ok(Some(token));
                 }
             };
             self.adjust_space_factor(code);
-            progress = self.word.push(&self.fonts, code, &mut self.list.nodes);
+            progress = self.building.word.push(&self.fonts, code, &mut self.list.nodes);
         }
     }
 
@@ -59,11 +58,11 @@ impl Engine {
     }
 
     /// `\noboundary`
-    pub(super) fn cancel_left_boundary(&mut self) -> Flow<Next> {
+    pub(super) fn cancel_left_boundary(&mut self) -> Flow<Option<Token>> {
         let token = self.next_expanded()?;
         let command = *self.state.meaning(token);
         if !matches!(command, Command::Letter(_) | Command::Other(_) | Command::GivenChar(_) | Command::Char) {
-            return Ok(Next::Execute(token));
+            return Ok(Some(token));
         }
         if self.state.is_on(IntParam::TracingCommands) {
             self.trace_command(command, false);
@@ -116,10 +115,10 @@ impl Engine {
     }
 
     /// `\setlanguage`
-    pub(crate) fn set_language(&mut self, command: Command) -> Flow {
+    pub(crate) fn set_language(&mut self) -> Flow {
         if !self.list.mode.is_horizontal() {
             return self
-                .refuse_in_this_mode(command, "The language of hyphenation can only change within a line of text.");
+                .refuse_in_this_mode(Command::Extension(Extension::SetLanguage), "The language of hyphenation can only change within a line of text.");
         }
         // The node is there while its number is read, as `\lastnodetype` can tell.
         self.list.nodes.push(Node::Whatsit(Whatsit::Language(Language::default())));
@@ -161,7 +160,7 @@ impl Engine {
         let (factor, sentence_space) = (self.list.space_factor, self.state.glue(GlueParam::XSpaceSkip));
         let ends_sentence = factor >= 2 * NORMAL_SPACE_FACTOR;
         if ends_sentence && !sentence_space.is_shared_zero() {
-            return self.append(Node::parameter_glue(GlueParam::XSpaceSkip, sentence_space));
+            return self.append_node(Node::parameter_glue(GlueParam::XSpaceSkip, sentence_space));
         }
         let mut glue = self.interword_glue().1.fresh();
         if ends_sentence {
@@ -169,12 +168,12 @@ impl Engine {
         }
         glue.stretch = xn_over_d(glue.stretch, factor, NORMAL_SPACE_FACTOR).value;
         glue.shrink = xn_over_d(glue.shrink, NORMAL_SPACE_FACTOR, factor).value;
-        self.append(Node::glue(glue));
+        self.append_node(Node::glue(glue));
     }
 
     pub(super) fn append_italic_correction(&mut self) {
         if let Some(glyph) = self.list.nodes.last().and_then(Node::glyph) {
-            self.append(Node::kern(KernKind::Explicit, self.fonts.metrics(glyph.font).size(glyph.code).italic));
+            self.append_node(Node::kern(KernKind::Explicit, self.fonts.metrics(glyph.font).size(glyph.code).italic));
         }
     }
 
@@ -231,7 +230,7 @@ impl Engine {
             Direction::BeginR => MathEdge::begin(Segment::RightToLeft),
             Direction::EndR => MathEdge::end(Segment::RightToLeft),
         };
-        self.append(Node::math(edge, Scaled::ZERO));
+        self.append_node(Node::math(edge, Scaled::ZERO));
         Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! The struct that owns one run of TeX, and the services that all stages share: reading, assigning, printing, errors.
 
+pub mod alignment;
 mod assign;
 mod context;
 mod dialogue;

@@ -4,7 +4,11 @@ use std::mem;
 
 use super::Engine;
 use crate::arith::Scaled;
+use super::alignment::Alignment;
+use crate::files::OutputFile;
 use crate::flow::Flow;
+use crate::output::dvi::DviWriter;
+use crate::typeset::word::Word;
 use crate::parameters::DimenParam;
 use crate::state::IGNORE_DEPTH;
 use crate::typeset::math::noad::Fraction;
@@ -60,8 +64,8 @@ impl Mode {
 }
 
 /// One level of the nest. Each field after the first few matters in one kind of mode only.
-#[derive(Clone, Debug, Default)]
-pub struct List {
+#[derive(Clone, Debug)]
+pub struct ListState {
     pub mode: Mode,
     pub nodes: Vec<Node>,
     /// The line of the input where the list began.
@@ -87,12 +91,46 @@ pub struct List {
     pub follows_middle: bool,
 }
 
-impl List {
-    /// The main vertical list at the start of a job.
-    pub fn outermost() -> Self {
-        Self { prev_depth: IGNORE_DEPTH, ..Self::default() }
+/// The main vertical list at the start of a job.
+impl Default for ListState {
+    fn default() -> Self {
+        Self {
+            mode: Mode::Vertical,
+            nodes: Vec::new(),
+            line: 0,
+            is_output_routine: false,
+            prev_depth: IGNORE_DEPTH,
+            prev_graf: 0,
+            open_segments: Vec::new(),
+            space_factor: 1000,
+            first_language: Language::default(),
+            language: 0,
+            fraction: None,
+            prototype: None,
+            follows_middle: false,
+        }
     }
+}
 
+/// What is under way beside the lists themselves.
+#[derive(Default)]
+pub struct Building {
+    pub word: Word,
+    /// The open alignments, the innermost last.
+    pub alignments: Vec<Alignment>,
+    /// While the assignments after an `\accent`, or after an alignment in a display, are read.
+    pub forbids_set_box: bool,
+    /// Whether an output routine is running.
+    pub output_is_active: bool,
+    /// `\deadcycles`
+    pub dead_cycles: i32,
+    /// How many pages have been shipped out.
+    pub pages: u32,
+    /// From the first page on.
+    pub dvi: Option<Box<(DviWriter, OutputFile)>>,
+}
+
+impl ListState {
     /// The nodes without an `\endM` at their end, which `\lastskip`, `\unskip` and their kin look past.
     #[inline]
     pub fn effective_nodes(&self) -> &[Node] {
@@ -107,25 +145,25 @@ impl Engine {
     /// Starts an empty list. TeX calls this `push_nest`.
     #[inline]
     pub(crate) fn begin_list(&mut self, mode: Mode) -> Flow {
-        if self.outer_lists.len() == self.settings.limits.nest_size {
+        if self.nest.len() == self.settings.limits.nest_size {
             return Err(self.overflow("semantic nest size", self.settings.limits.nest_size));
         }
         let (line, prev_depth) = (self.input.line_number(), self.state.dimen(DimenParam::PdfIgnoredDimen));
-        let list = List { mode, line, prev_depth, space_factor: 1000, ..List::default() };
-        self.outer_lists.push(mem::replace(&mut self.list, list));
+        let list = ListState { mode, line, prev_depth, ..ListState::default() };
+        self.nest.push(mem::replace(&mut self.list, list));
         Ok(())
     }
 
     /// Goes back to the enclosing list, and gives the finished one. TeX calls this `pop_nest`.
     #[inline]
-    pub(crate) fn end_list_level(&mut self) -> List {
-        let outer = self.outer_lists.pop().unwrap_or_else(List::outermost);
+    pub(crate) fn end_list_level(&mut self) -> ListState {
+        let outer = self.nest.pop().unwrap_or_default();
         mem::replace(&mut self.list, outer)
     }
 
     /// The innermost vertical list, whose `prev_graf` is `\prevgraf`.
-    pub(crate) fn vertical_list(&mut self) -> &mut List {
-        match self.outer_lists.iter_mut().rfind(|list| list.mode.is_vertical()) {
+    pub(crate) fn vertical_list(&mut self) -> &mut ListState {
+        match self.nest.iter_mut().rfind(|list| list.mode.is_vertical()) {
             Some(outer) if !self.list.mode.is_vertical() => outer,
             _ => &mut self.list,
         }

@@ -84,6 +84,9 @@ impl Engine {
         match *self.state.meaning(token) {
             Command::Int(slot) => Ok(Value::Int(self.state.word(slot))),
             Command::Expression(Quantity::Int) => self.scan_int_expression().map(Value::Int),
+            command @ (Command::SpaceFactor | Command::PrevDepth) if !self.mode_has(command) => {
+                self.list_value(command).map(|_| Value::Int(0))
+            }
             command => self.any_value(token, command),
         }
     }
@@ -134,10 +137,10 @@ impl Engine {
                 })
             }
             Command::PageInt(PageInt::InteractionMode) => Value::Int(self.interaction as i32),
-            Command::Inquiry(inquiry) => self.inquire(token, inquiry)?,
+            Command::Inquiry(inquiry) => self.inquire(inquiry)?,
             Command::PdfInquiry(inquiry) => Value::Int(self.pdf_inquiry(inquiry)),
             Command::FontDimen | Command::FontInt(_) | Command::FontTable(_) => self.font_value(command)?,
-            _ if command.is_internal_quantity() => self.list_value(token, command)?,
+            _ if command.is_internal_quantity() => self.list_value(command)?,
             Command::TakePrimitive => {
                 let original = self.next_original_primitive()?;
                 self.the_value(original.unwrap_or(Token::FROZEN_RELAX))?
@@ -162,10 +165,10 @@ impl Engine {
         self.state.shape(shape).map_or(&[], |values| values)
     }
 
-    fn inquire(&mut self, token: Token, inquiry: Inquiry) -> Flow<Value> {
+    fn inquire(&mut self, inquiry: Inquiry) -> Flow<Value> {
         use Inquiry::*;
         Ok(match inquiry {
-            LastPenalty | LastKern | LastSkip | LastNodeType | Badness => self.list_value(token, Command::Inquiry(inquiry))?,
+            LastPenalty | LastKern | LastSkip | LastNodeType | Badness => self.list_value(Command::Inquiry(inquiry))?,
             FontCharWidth | FontCharHeight | FontCharDepth | FontCharItalic => self.font_value(Command::Inquiry(inquiry))?,
             ParShapeLength | ParShapeIndent | ParShapeDimen => Value::Dimen(self.paragraph_shape_length(inquiry)?),
             InputLineNumber => Value::Int(self.input.line_number() as i32),

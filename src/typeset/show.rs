@@ -22,6 +22,11 @@ pub fn show_list(host: &mut impl Show, list: &[Node]) {
 /// [`show_list`] for one box.
 #[cold]
 pub fn show_box(host: &mut impl Show, content: &BoxNode) {
+    show_box_without_line_end(host, content);
+    host.printer().print_ln();
+}
+
+pub fn show_box_without_line_end(host: &mut impl Show, content: &BoxNode) {
     let mut display = Display::new(host);
     if display.depth_limit < 0 {
         display.out().print(" []");
@@ -29,7 +34,6 @@ pub fn show_box(host: &mut impl Show, content: &BoxNode) {
         display.out().print_ln();
         display.set_box(content);
     }
-    host.printer().print_ln();
 }
 
 /// Tells the log of a box that an error has thrown away. This is the end of TeX's `box_error`.

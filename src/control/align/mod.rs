@@ -33,14 +33,14 @@ impl Engine {
             self.error(Problem::new("Improper \\halign inside $$'s", help))?;
             self.clear_formula();
         }
-        let around = self.outer_lists.last().filter(|_| in_display).unwrap_or(&self.list);
+        let around = self.nest.last().filter(|_| in_display).unwrap_or(&self.list);
         let inherited = (around.prev_depth, around.space_factor);
         self.begin_list(if axis == Axis::Horizontal { Mode::InternalVertical } else { Mode::RestrictedHorizontal })?;
         (self.list.prev_depth, self.list.space_factor) = inherited;
         self.begin_sized_group(|size| GroupKind::Align(Some(size)))?;
         let Preamble { columns, templates, repeated } = self.scan_preamble(name, axis)?;
         let (column, migrated) = (templates.len(), Migrated::default());
-        self.alignments.push(Alignment {
+        self.building.alignments.push(Alignment {
             columns,
             templates,
             repeated,
@@ -56,8 +56,8 @@ impl Engine {
     }
 
     fn alignment(&mut self) -> Flow<&mut Alignment> {
-        match self.alignments.len().checked_sub(1) {
-            Some(innermost) => Ok(&mut self.alignments[innermost]),
+        match self.building.alignments.len().checked_sub(1) {
+            Some(innermost) => Ok(&mut self.building.alignments[innermost]),
             None => Err(self.interwoven_alignments()),
         }
     }
@@ -140,7 +140,7 @@ impl Engine {
     }
 
     /// The end of a template has been reached. TeX calls this `do_endv`.
-    pub(super) fn end_column(&mut self, token: Token, command: Command) -> Flow {
+    pub(super) fn end_column(&mut self, token: Token) -> Flow {
         if self.wants_par_token(2) {
             return self.insert_par_before(token);
         }
@@ -151,7 +151,7 @@ impl Engine {
             return Err(self.interwoven_alignments());
         }
         if !matches!(self.state.group(), GroupKind::Align(_)) {
-            return self.close_other_group(token, command);
+            return self.off_save(token);
         }
         self.end_paragraph()?;
         self.end_entry()
@@ -200,9 +200,9 @@ impl Engine {
 
     /// Lends the innermost alignment, together with the engine.
     fn with_alignment<T>(&mut self, step: impl FnOnce(&mut Self, &mut Alignment) -> T) -> Flow<T> {
-        let mut alignments = take(&mut self.alignments);
+        let mut alignments = take(&mut self.building.alignments);
         let result = alignments.last_mut().map(|innermost| step(self, innermost));
-        self.alignments = alignments;
+        self.building.alignments = alignments;
         result.ok_or_else(|| self.interwoven_alignments())
     }
 
@@ -226,7 +226,7 @@ impl Engine {
     fn end_alignment(&mut self) -> Flow {
         self.end_group()?;
         let size = if let GroupKind::Align(Some(size)) = self.end_group()? { size } else { BoxSize::NATURAL };
-        let Some(alignment) = self.alignments.pop() else { return Err(self.interwoven_alignments()) };
+        let Some(alignment) = self.building.alignments.pop() else { return Err(self.interwoven_alignments()) };
         let mut rows = self.end_list_level();
         let in_display = self.list.mode == Mode::DisplayMath;
         alignment.columns.set(self, &mut rows.nodes, Placement { size, first_line: rows.line as i32, in_display });

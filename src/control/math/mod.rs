@@ -37,8 +37,8 @@ impl Engine {
             MathStyle(style) => self.list.nodes.push(Node::Style(style_of(style))),
             NonScript => self.append_math_glue(GlueKind::NonScript, Glue::ZERO),
             MSkip => self.scan_mu_glue().map(|glue| self.append_math_glue(GlueKind::Mu, glue))?,
-            MKern => self.scan_mu_dimen().map(|width| self.append(Node::kern(KernKind::Mu, width)))?,
-            ItalicCorrection => self.append(Node::kern(KernKind::Implicit, Scaled::ZERO)),
+            MKern => self.scan_mu_dimen().map(|width| self.append_node(Node::kern(KernKind::Mu, width)))?,
+            ItalicCorrection => self.append_node(Node::kern(KernKind::Implicit, Scaled::ZERO)),
             ControlSpace => self.append_normal_space(),
             StartParagraph(kind) => self.indent_within_list(kind),
             HSkip(skip) => self.append_glue(skip)?,
@@ -50,7 +50,7 @@ impl Engine {
             DiscretionaryHyphen => self.append_discretionary_hyphen()?,
             EquationNumber { .. } | HAlign if !self.is_allowed_at_outer_level(command)? => {}
             MathShift(_) | EquationNumber { .. } | HAlign if !matches!(self.state.group(), GroupKind::MathShift(_)) => {
-                self.close_other_group(token, command)?;
+                self.off_save(token)?;
             }
             MathShift(_) => self.end_formula()?,
             EquationNumber { left } => self.begin_inline_formula(Some(left))?,
@@ -64,7 +64,7 @@ impl Engine {
     }
 
     fn append_math_glue(&mut self, kind: GlueKind, spec: Glue) {
-        self.append(Node::Glue { kind, source: SourceMark::NONE, spec });
+        self.append_node(Node::Glue { kind, source: SourceMark::NONE, spec });
     }
 
     /// TeX calls this `flush_math`.

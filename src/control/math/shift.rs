@@ -3,7 +3,7 @@
 use crate::arith::Scaled;
 use crate::control::text::NORMAL_SPACE_FACTOR;
 use crate::engine::Engine;
-use crate::engine::nest::{List, Mode};
+use crate::engine::nest::{ListState, Mode};
 use crate::engine::problem::Problem;
 use crate::flow::Flow;
 use crate::font::Parameter;
@@ -80,10 +80,10 @@ impl Engine {
             return self.end_display(Some(number));
         }
         let surround = self.state.dimen(DimenParam::MathSurround);
-        self.append(Node::math(MathEdge::begin(Segment::Formula), surround));
+        self.append_node(Node::math(MathEdge::begin(Segment::Formula), surround));
         let mut list = lay_out(self, formula, Style::Text, self.list.mode == Mode::Horizontal)?;
         self.list.nodes.append(&mut list);
-        self.append(Node::math(MathEdge::end(Segment::Formula), surround));
+        self.append_node(Node::math(MathEdge::end(Segment::Formula), surround));
         self.list.space_factor = NORMAL_SPACE_FACTOR;
         self.end_group().map(drop)
     }
@@ -134,7 +134,7 @@ impl Engine {
     }
 
     /// An alignment that is all of a display goes to the page row by row.
-    pub(in crate::control) fn end_display_alignment(&mut self, mut rows: List) -> Flow {
+    pub(in crate::control) fn end_display_alignment(&mut self, mut rows: ListState) -> Flow {
         let token = self.do_assignments()?;
         if matches!(self.state.meaning(token), Command::MathShift(_)) {
             self.scan_second_dollar()?;

@@ -141,7 +141,7 @@ impl Engine {
                     Problem::new("Extra %", "No \\left is open, so this is left out.").with(Command::Fence(command)),
                 );
             }
-            _ => return self.close_other_group(token, Command::Fence(command)),
+            _ => return self.off_save(token),
         }
         let node = Node::Fence(fence, self.scan_delimiter()?);
         let list = if fence == Fence::Left { vec![node] } else { self.end_math_list(Some(node)) };

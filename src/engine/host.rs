@@ -1,0 +1,66 @@
+//! What the display of a list needs from the engine.
+
+use super::Engine;
+use super::writer::Writer;
+use crate::font::Fonts;
+use crate::parameters::IntParam;
+use crate::token::Token;
+use crate::transcript::printer::Printer;
+use crate::typeset::Show;
+
+impl Show for Writer<'_> {
+    fn printer(&mut self) -> &mut Printer {
+        self
+    }
+
+    fn fonts(&self) -> &Fonts {
+        self.fonts
+    }
+
+    fn int(&self, parameter: IntParam) -> i32 {
+        self.state.int(parameter)
+    }
+
+    fn is_extended(&self) -> bool {
+        self.state.dialects.etex
+    }
+
+    fn show_tokens(&mut self, tokens: &[Token], limit: usize) {
+        self.print_tokens(tokens, limit);
+    }
+
+    fn print_font_token(&mut self, identifier: Option<Token>) {
+        match identifier {
+            Some(token) => self.print_name(token),
+            None => self.print_esc("nullfont"),
+        }
+    }
+}
+
+impl Show for Engine {
+    fn printer(&mut self) -> &mut Printer {
+        self.out()
+    }
+
+    #[inline(always)]
+    fn fonts(&self) -> &Fonts {
+        &self.fonts
+    }
+
+    #[inline(always)]
+    fn int(&self, parameter: IntParam) -> i32 {
+        self.state.int(parameter)
+    }
+
+    fn is_extended(&self) -> bool {
+        self.state.dialects.etex
+    }
+
+    fn show_tokens(&mut self, tokens: &[Token], limit: usize) {
+        self.writer().print_tokens(tokens, limit);
+    }
+
+    fn print_font_token(&mut self, identifier: Option<Token>) {
+        self.writer().print_font_token(identifier);
+    }
+}
