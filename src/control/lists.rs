@@ -116,7 +116,7 @@ impl Engine {
         nodes.last().filter(|&last| wanted(last))?;
         let run = nodes.iter().rev().take(u8::MAX.into()).take_while(|node| is_discretionary_material(node)).count();
         if let Some(Node::Discretionary(before)) = nodes[..nodes.len() - run].last()
-            && run == before.replace_count.into()
+            && run == usize::from(before.replace_count)
         {
             return None;
         }

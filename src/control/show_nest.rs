@@ -111,7 +111,8 @@ impl NestWalk {
     /// Leaves the next list that belongs to a group, as a paragraph does not, and gives its mode.
     fn leave_list(&mut self) -> Mode {
         while let Some(outer) = self.level.checked_sub(1) {
-            let (mode, _) = self.list(replace(&mut self.level, outer));
+            let (mode, _) = self.list(self.level);
+            self.level = outer;
             if mode != Mode::Horizontal {
                 return mode;
             }

@@ -21,7 +21,7 @@ impl Engine {
     /// Appends `first` and the characters that follow it. This is TeX's `main_loop`.
     pub(super) fn append_word(&mut self, first: u8, left_boundary: bool) -> Flow<Option<Token>> {
         let in_paragraph = self.list.mode == Mode::Horizontal;
-        if in_paragraph && self.state.int(IntParam::Language) != self.list.language.into() {
+        if in_paragraph && self.state.int(IntParam::Language) != i32::from(self.list.language) {
             self.note_language();
         }
         self.adjust_space_factor(first);

@@ -314,6 +314,10 @@ impl State {
         self.words[WordSlot::int(param)].value = value;
     }
 
+    pub fn overwrite_meaning(&mut self, token: Token, meaning: Command) {
+        self.meanings[token.index()] = meaning;
+    }
+
     pub fn overwrite_dimen(&mut self, param: DimenParam, value: Scaled) {
         self.words[WordSlot::dimen(param)].value = value.0;
     }

@@ -3,7 +3,7 @@
 use crate::engine::Engine;
 use crate::engine::alignment::Template;
 use crate::engine::problem::Problem;
-use crate::engine::runaway::Scanning;
+use crate::engine::Scanning;
 use crate::flow::Flow;
 use crate::input::OUTSIDE_ALIGNMENT;
 use crate::parameters::{GlueParam, IntParam};

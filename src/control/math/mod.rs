@@ -35,7 +35,7 @@ impl Engine {
             Fraction { kind, with_delimiters } => self.begin_fraction(kind, with_delimiters)?,
             Fence(fence) => self.append_fence(token, fence)?,
             MathStyle(style) => self.list.nodes.push(Node::Style(style_of(style))),
-            NonScript => self.append_math_glue(GlueKind::NonScript, Glue::ZERO),
+            NonScript => self.append_math_glue(GlueKind::NonScript, crate::arith::Glue::ZERO),
             MSkip => self.scan_mu_glue().map(|glue| self.append_math_glue(GlueKind::Mu, glue))?,
             MKern => self.scan_mu_dimen().map(|width| self.append_node(Node::kern(KernKind::Mu, width)))?,
             ItalicCorrection => self.append_node(Node::kern(KernKind::Implicit, Scaled::ZERO)),
