@@ -93,6 +93,11 @@ impl Glue {
         self.width.is_zero() && self.stretch.is_zero() && self.shrink.is_zero()
     }
 
+    /// [`Self::map`], for a change that can fail.
+    pub fn try_map<E>(self, change: impl Fn(Scaled) -> Result<Scaled, E>) -> Result<Self, E> {
+        Ok(Self { width: change(self.width)?, stretch: change(self.stretch)?, shrink: change(self.shrink)?, ..self.fresh() })
+    }
+
     /// Fresh glue with `change` applied to all three lengths.
     pub fn map(self, mut change: impl FnMut(Scaled) -> Scaled) -> Self {
         Self { width: change(self.width), stretch: change(self.stretch), shrink: change(self.shrink), ..self.fresh() }

@@ -6,6 +6,7 @@ mod context;
 mod dialogue;
 mod errors;
 mod host;
+pub mod job_files;
 pub mod nest;
 pub mod problem;
 mod reader;
@@ -40,7 +41,7 @@ use streams::Streams;
 use writer::Writer;
 
 /// How many tokens all lists together may hold. TeX Live's memory holds five million.
-const MAX_TOKENS: usize = 64_000_000;
+pub const MAX_TOKENS: usize = 24_000_000;
 
 pub struct Engine {
     pub state: State,

@@ -36,6 +36,7 @@ impl Engine {
         };
         let tag = self.input.register_file(file.path.clone());
         self.begin_source(Origin::File(tag), Lines::of_file(file.bytes))?;
+        let name = OutputName::parse(&file.path);
         if self.job_name.is_none() {
             self.name_job(&name.name);
             self.open_log()?;

@@ -8,6 +8,7 @@ use super::posix_regex::{self, Groups};
 use super::random::Random;
 use crate::arith::Scaled;
 use crate::engine::Engine;
+use crate::engine::job_files::banner;
 use crate::files::FileKind;
 use crate::flow::Flow;
 use crate::state::command::Conversion;
@@ -16,8 +17,6 @@ use crate::typeset::Side;
 use crate::typeset::protrusion::margin_kern_width;
 
 pub const PDFTEX_REVISION: &str = "24";
-/// Packages read the engine's version from these words.
-pub const PDFTEX_BANNER: &str = "This is pdfTeX, Version 3.141592653-2.6-1.40.24";
 const DEFAULT_SUBMATCHES: usize = 10;
 
 pub struct PdfTexState {
@@ -134,7 +133,7 @@ impl Engine {
                 points(self.insert_height(register.0))
             }
             Conversion::PdfTexRevision => PDFTEX_REVISION.into(),
-            _ => format!("{PDFTEX_BANNER} (rtex {})", env!("CARGO_PKG_VERSION")).into_bytes(),
+            _ => banner(self.settings.program).into_bytes(),
         })
     }
 

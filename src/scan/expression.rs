@@ -97,8 +97,7 @@ impl Operand for Glue {
     }
 
     fn try_map(self, change: impl Fn(i32) -> Result<i32, Overflow>) -> Result<Self, Overflow> {
-        let [width, stretch, shrink] = [self.width, self.stretch, self.shrink].map(|length| length.try_map(&change));
-        Ok(Self { width: width?, stretch: stretch?, shrink: shrink?, ..self.fresh() })
+        Glue::try_map(self, |length| length.try_map(&change))
     }
 
     fn add(mut self, other: Self, subtracts: bool) -> Result<Self, Overflow> {

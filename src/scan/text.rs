@@ -1,7 +1,7 @@
 //! Balanced token lists, and the texts of macros. They grow on [`Engine::text`]. TeX calls this `scan_toks`.
 
 use crate::engine::problem::Problem;
-use crate::engine::{Engine, Scanning};
+use crate::engine::{Engine, MAX_TOKENS, Scanning};
 use crate::flow::Flow;
 use crate::state::command::{Arity, Command};
 use crate::state::store::ListId;
@@ -165,6 +165,9 @@ impl Engine {
             Command::The(kind) => self.append_the(token, kind)?,
             _ => self.expand(token)?,
         }
+        if self.text.len() > MAX_TOKENS {
+ self.upkeep()?;
+}
         Ok(true)
     }
 

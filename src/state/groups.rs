@@ -220,14 +220,23 @@ impl State {
 
     pub fn save_for_after_group(&mut self, token: Token) {
         if !self.groups.is_empty() {
-            self.saved.push(Saved::AfterGroup(token));
+            self.push_saved(Saved::AfterGroup(token));
         }
+    }
+
+    #[inline(always)]
+    fn push_saved(&mut self, entry: Saved) {
+        if self.saved.len() == self.saved.capacity() {
+            // The upkeep that this brings about checks the stack's limit.
+            self.store.ask_for_collection();
+        }
+        self.saved.push(entry);
     }
 
     #[inline]
     fn save(&mut self, entry: Saved, is_extended: bool) {
         if !is_extended {
-            return self.saved.push(entry);
+            return self.push_saved(entry);
         }
         if self.groups.last().is_some_and(|group| group.saved_extended_base as usize == self.saved_extended.len()) {
             self.saved.push(Saved::Extended);
@@ -240,7 +249,7 @@ impl State {
         let level = self.level();
         let mut entry = Entry { value: self.meanings[token.index()], level: self.meaning_levels[token.index()] };
         if let Some(old) = entry.set(meaning, scope, level) {
-            self.saved.push(Saved::Meaning(token, old.level, old.value));
+            self.push_saved(Saved::Meaning(token, old.level, old.value));
         }
         self.meanings[token.index()] = entry.value;
         self.meaning_levels[token.index()] = entry.level;

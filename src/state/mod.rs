@@ -117,6 +117,7 @@ impl State {
             (Token::FROZEN_PRIMITIVE, Command::TakePrimitive),
         ] {
             self.meanings[token.index()] = command;
+            self.meaning_levels[token.index()] = Level::FROZEN;
         }
     }
 
@@ -214,8 +215,14 @@ impl State {
     /// A control sequence that shows as `name` and always means `command`.
     pub fn hidden(&mut self, name: &[u8], command: Command) -> Token {
         self.meanings.push(command);
-        self.meaning_levels.push(Level::OUTERMOST);
+        self.meaning_levels.push(Level::FROZEN);
         self.names.hidden(name)
+    }
+
+    /// Whether `token` is a control sequence whose meaning cannot change.
+    #[inline]
+    pub fn is_frozen(&self, token: Token) -> bool {
+        self.meaning_levels[token.index()] == Level::FROZEN
     }
 
     /// A token that `\noexpand` marked lies outside the table, so the bounds check finds those too.

@@ -227,6 +227,10 @@ impl Store {
         self.collection_due
     }
 
+    pub fn ask_for_collection(&mut self) {
+        self.collection_due = true;
+    }
+
     pub fn heap_is_full(&self) -> bool {
         self.tokens.len() > self.heap_limit
     }

@@ -15,6 +15,8 @@ pub struct Level(pub u8);
 
 impl Level {
     pub const OUTERMOST: Self = Self(0);
+    /// Deeper than any group: marks a meaning that cannot be changed.
+    pub const FROZEN: Self = Self(u8::MAX);
 }
 
 #[derive(Clone, Copy, Debug, Default, Zeroable, Serialize, Deserialize)]

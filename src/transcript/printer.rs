@@ -57,12 +57,11 @@ struct Stream {
     sink: Box<dyn Write>,
     pending: Vec<u8>,
     column: usize,
-    failure: Option<io::Error>,
 }
 
 impl Stream {
     fn new(sink: Box<dyn Write>) -> Self {
-        Self { sink, pending: Vec::new(), column: 0, failure: None }
+        Self { sink, pending: Vec::new(), column: 0 }
     }
 
     #[inline]
@@ -86,9 +85,8 @@ impl Stream {
         if self.pending.is_empty() {
             return;
         }
-        if let Err(error) = self.sink.write_all(&self.pending).and_then(|()| self.sink.flush()) {
-            self.failure.get_or_insert(error);
-        }
+        // A log file remembers its own failure, and a closed terminal is no reason to stop.
+        let _ = self.sink.write_all(&self.pending).and_then(|()| self.sink.flush());
         self.pending.clear();
     }
 }
@@ -138,12 +136,10 @@ impl Printer {
         self.log = Stream::new(sink);
     }
 
-    /// Ends the log, and reports the first failure to write it.
-    pub fn close_log(&mut self) -> io::Result<()> {
+    pub fn close_log(&mut self) {
         self.log.end_line();
         self.log.flush();
-        let log = std::mem::replace(&mut self.log, Stream::new(Box::new(io::sink())));
-        log.failure.map_or(Ok(()), Err)
+        self.open_log(Box::new(io::sink()));
     }
 
     /// TeX calls this `update_terminal`.
@@ -240,7 +236,7 @@ impl Printer {
     /// A character of the document, in `^^` notation if need be. TeX calls this `print_ASCII`.
     #[inline]
     pub fn print_byte(&mut self, byte: u8) {
-        if self.target == Target::Text {
+        if self.target == Target::Text && !self.style.substitute {
             self.put(byte);
         } else if self.breaks_line(byte) {
             self.print_ln();
@@ -260,7 +256,7 @@ impl Printer {
         if let Some(text) = substitute {
             return text.clone().into_iter().for_each(|byte| self.put(byte));
         }
-        if self.printable[usize::from(byte)] {
+        if self.printable[usize::from(byte)] || self.target == Target::Text {
             return self.put(byte);
         }
         self.put(b'^');
@@ -274,7 +270,7 @@ impl Printer {
 
     /// Text of the document. TeX calls this `slow_print`.
     pub fn print_bytes(&mut self, text: &[u8]) {
-        if self.target == Target::Text {
+        if self.target == Target::Text && !self.style.substitute {
             self.tally += text.len();
             self.captured.extend_from_slice(text);
         } else {
@@ -373,6 +369,7 @@ impl Printer {
 
     /// Starts to collect text in place of printing it. Captures nest.
     pub fn begin_capture(&mut self, target: Target) -> Capture {
+        self.style.substitute &= target != Target::Text;
         Capture { start: self.captured.len(), outer: std::mem::replace(&mut self.target, target) }
     }
 

@@ -58,11 +58,13 @@ pub struct WhatsitText {
     pub mubyte_out: i32,
     /// encTeX's `\specialout` when the node was made.
     pub special_out: i32,
+    /// `\special shipout`: the text is expanded when its page is shipped out.
+    pub is_late: bool,
 }
 
 impl WhatsitText {
     pub fn new(tokens: TokenList) -> Box<Self> {
-        Box::new(Self { tokens, mubyte_out: 0, special_out: 0 })
+        Box::new(Self { tokens, mubyte_out: 0, special_out: 0, is_late: false })
     }
 }
 
