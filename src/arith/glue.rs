@@ -95,7 +95,12 @@ impl Glue {
 
     /// [`Self::map`], for a change that can fail.
     pub fn try_map<E>(self, change: impl Fn(Scaled) -> Result<Scaled, E>) -> Result<Self, E> {
-        Ok(Self { width: change(self.width)?, stretch: change(self.stretch)?, shrink: change(self.shrink)?, ..self.fresh() })
+        Ok(Self {
+            width: change(self.width)?,
+            stretch: change(self.stretch)?,
+            shrink: change(self.shrink)?,
+            ..self.fresh()
+        })
     }
 
     /// Fresh glue with `change` applied to all three lengths.

@@ -15,7 +15,8 @@ use crate::token::Token;
 
 /// The most lines of a `\parshape`, or penalties of an array. TeX Live's memory holds fewer.
 const MAX_SHAPE_LENGTH: usize = 10_000_000;
-const INTERACTIONS: [Interaction; 4] = [Interaction::Batch, Interaction::Nonstop, Interaction::Scroll, Interaction::ErrorStop];
+const INTERACTIONS: [Interaction; 4] =
+    [Interaction::Batch, Interaction::Nonstop, Interaction::Scroll, Interaction::ErrorStop];
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Prefixes {
@@ -49,7 +50,9 @@ impl Engine {
             Command::Def { expand, .. } => self.define_macro(prefixes, expand, scope)?,
             Command::Let => self.let_token(scope)?,
             Command::FutureLet => self.future_let(scope)?,
-            Command::Int(_) | Command::Dimen(_) | Command::Glue(_) | Command::MuGlue(_) => self.set_number(command, scope)?,
+            Command::Int(_) | Command::Dimen(_) | Command::Glue(_) | Command::MuGlue(_) => {
+                self.set_number(command, scope)?
+            }
             Command::Arithmetic(operation) => self.compute(operation, scope)?,
             _ => self.rarer_assignment(token, command, scope)?,
         }
@@ -108,7 +111,10 @@ impl Engine {
             token = self.next_non_blank_non_relax()?;
             command = *self.state.meaning(token);
             if !command.is_assignment() {
-                let problem = Problem::new("You can't use a prefix with `%'", "Only assignments take prefixes, so it is ignored.");
+                let problem = Problem::new(
+                    "You can't use a prefix with `%'",
+                    "Only assignments take prefixes, so it is ignored.",
+                );
                 return self.error_before(token, problem.with(command)).map(|()| None);
             }
             if self.state.int(IntParam::TracingCommands) > 2 && self.state.dialects.etex {
@@ -116,7 +122,10 @@ impl Engine {
             }
         }
         if (prefixes.long || prefixes.outer || prefixes.protected) && !matches!(command, Command::Def { .. }) {
-            let problem = Problem::new("You can't use `\\long' or `\\outer'% with `%'", "Only a macro's definition takes this prefix.");
+            let problem = Problem::new(
+                "You can't use `\\long' or `\\outer'% with `%'",
+                "Only a macro's definition takes this prefix.",
+            );
             self.error(problem.with(if self.state.dialects.etex { " or `\\protected'" } else { "" }).with(command))?;
         }
         Ok(Some(token))
@@ -188,7 +197,8 @@ impl Engine {
                 Ok(new.map(|new| self.store_glue(slot, new, scope)))
             }
             _ => {
-                let help = "Only a register or a parameter that holds a number, a length or glue can be changed this way.";
+                let help =
+                    "Only a register or a parameter that holds a number, a length or glue can be changed this way.";
                 let problem = Problem::new("You can't use `%' after %", help);
                 self.error(problem.with(variable).with(Command::Arithmetic(operation))).map(Ok)
             }
@@ -246,7 +256,8 @@ impl Engine {
         let (index, code) = (usize::from(character), code as u8);
         match table {
             EncodingTable::Internal => {
-                self.internal_codes.get_or_insert_with(|| Box::new(std::array::from_fn(|byte| byte as u8)))[index] = code;
+                self.internal_codes.get_or_insert_with(|| Box::new(std::array::from_fn(|byte| byte as u8)))[index] =
+                    code;
             }
             EncodingTable::External => self.printer.external[index] = code,
             EncodingTable::Printable => self.printer.printable[index] = code != 0,
@@ -263,7 +274,9 @@ impl Engine {
             return Ok((character, code));
         }
         let range = if may_be_negative { "at most " } else { "in the range 0.." };
-        self.error(Problem::new("Invalid code (%), should be %%", "Zero is used instead.").with(code).with(range).with(max))?;
+        self.error(
+            Problem::new("Invalid code (%), should be %%", "Zero is used instead.").with(code).with(range).with(max),
+        )?;
         Ok((character, 0))
     }
 

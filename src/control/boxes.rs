@@ -113,7 +113,11 @@ impl Engine {
     /// Every way to put a list into another again and again comes past this check.
     #[inline]
     pub(super) fn check_nesting(&mut self, nesting: u32) -> Flow {
-        if nesting > BoxNode::MAX_NESTING { Err(self.overflow("box nesting", BoxNode::MAX_NESTING as usize)) } else { Ok(()) }
+        if nesting > BoxNode::MAX_NESTING {
+            Err(self.overflow("box nesting", BoxNode::MAX_NESTING as usize))
+        } else {
+            Ok(())
+        }
     }
 
     /// TeX calls this `box_end`.

@@ -40,7 +40,8 @@ impl Engine {
         let name = self.scan_definable()?;
         let (arity, list) = self.scan_definition(name, expand)?;
         let flags = prefixes.macro_flags();
-        let meaning = if prefixes.outer { Command::OuterMacro(flags, arity, list) } else { Command::Macro(flags, arity, list) };
+        let meaning =
+            if prefixes.outer { Command::OuterMacro(flags, arity, list) } else { Command::Macro(flags, arity, list) };
         self.define(name, meaning, scope);
         Ok(())
     }

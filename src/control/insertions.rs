@@ -48,8 +48,15 @@ impl Engine {
         let split_max_depth = self.state.dimen(DimenParam::SplitMaxDepth);
         let floating_penalty = self.state.int(IntParam::FloatingPenalty);
         let BoxNode { height, depth, nesting, list, .. } = *self.end_migrating_list()?;
-        let insertion =
-            Insertion { number, size: height + depth, split_top_skip, split_max_depth, floating_penalty, nesting, list };
+        let insertion = Insertion {
+            number,
+            size: height + depth,
+            split_top_skip,
+            split_max_depth,
+            floating_penalty,
+            nesting,
+            list,
+        };
         self.list.nodes.push(Node::Insertion(Box::new(insertion)));
         self.build_page_if_outermost()
     }

@@ -26,7 +26,7 @@ impl Conversion {
         Self {
             characters: mubyte_out > 0 || mubyte_out == -1,
             commands: mubyte_out > 1,
-            spares_commands: matches!(mubyte_out, 3.. | -2 | -1),
+            spares_commands: matches!(mubyte_out, 3..|-2| -1),
         }
     }
 
@@ -122,7 +122,9 @@ impl Engine {
                     _ => Kept::RestOfLine,
                 });
             }
-            meaning if is_command && meaning.is_relax() => (declaration.reads, declaration.is_only_spared) = (false, true),
+            meaning if is_command && meaning.is_relax() => {
+                (declaration.reads, declaration.is_only_spared) = (false, true)
+            }
             _ => return Ok((declaration, token)),
         }
         Ok((declaration, self.next_expanded()?))
@@ -130,7 +132,8 @@ impl Engine {
 
     fn declare_multibyte_command(&mut self, command: Token, declaration: &Declaration, bytes: Vec<u8>) {
         if declaration.reads {
-            let meaning = declaration.kept.map_or(Decoded::Replacing(command), |kept| Decoded::Preceding(command, kept));
+            let meaning =
+                declaration.kept.map_or(Decoded::Replacing(command), |kept| Decoded::Preceding(command, kept));
             self.multibyte.declare(&bytes, meaning);
         }
         if declaration.is_only_spared || (declaration.writes && !bytes.is_empty()) {

@@ -45,7 +45,9 @@ impl Engine {
             Command::PrevDepth => Value::Dimen(self.list.prev_depth),
             Command::PrevGraf if self.list.mode == Mode::None => Value::Int(0),
             Command::PrevGraf => Value::Int(self.vertical_list().prev_graf),
-            Command::PageDimen(which) => Value::Dimen(self.workspace.page.dimension(which as usize, self.building.output_is_active)),
+            Command::PageDimen(which) => {
+                Value::Dimen(self.workspace.page.dimension(which as usize, self.building.output_is_active))
+            }
             Command::PageInt(PageInt::DeadCycles) => Value::Int(self.building.dead_cycles),
             Command::PageInt(_) => Value::Int(self.workspace.page.insert_penalties),
             Command::BoxDimen(which) => {
@@ -80,9 +82,10 @@ impl Engine {
             Command::FontInt(FontInt::HyphenChar) => Value::Int(self.fonts[font].hyphen_char),
             Command::FontInt(FontInt::SkewChar) => Value::Int(self.fonts[font].skew_char),
             Command::FontInt(FontInt::NoLigatures) => Value::Int(self.fonts[font].lacks_ligatures().into()),
-            Command::FontTable(table) => {
-                Value::Int(char_code(table).map_or_else(|| self.fonts[font].tag_code(code), |table| self.fonts.char_code(table, font, code)))
-            }
+            Command::FontTable(table) => Value::Int(
+                char_code(table)
+                    .map_or_else(|| self.fonts[font].tag_code(code), |table| self.fonts.char_code(table, font, code)),
+            ),
             Command::Inquiry(Inquiry::FontCharWidth) => Value::Dimen(size().width),
             Command::Inquiry(Inquiry::FontCharHeight) => Value::Dimen(size().height),
             Command::Inquiry(Inquiry::FontCharDepth) => Value::Dimen(size().depth),
@@ -93,7 +96,8 @@ impl Engine {
     /// What follows `\fontdimen`. A parameter that the font cannot have is an error. TeX calls this `find_font_dimen`.
     fn scan_font_parameter(&mut self) -> Flow<(FontId, Option<Parameter>)> {
         let (number, font) = (self.scan_int()?, self.scan_font()?);
-        let parameter = self.fonts.find_parameter(font, number).map_err(|_| self.overflow("font memory", Fonts::MAX_WORDS))?;
+        let parameter =
+            self.fonts.find_parameter(font, number).map_err(|_| self.overflow("font memory", Fonts::MAX_WORDS))?;
         if parameter.is_none() {
             let help = "A font gains parameters only until the next font is loaded.";
             let problem = Problem::new("Font % has only % fontdimen parameters", help);
@@ -123,17 +127,25 @@ impl Engine {
             Command::Font => self.define_font(token, scope)?,
             Command::Hyphenation => self.read_exceptions()?,
             Command::Patterns => self.read_patterns(token)?,
-            Command::SpaceFactor | Command::PrevDepth if !self.mode_has(command) => self.report_illegal_case(command)?,
+            Command::SpaceFactor | Command::PrevDepth if !self.mode_has(command) => {
+                self.report_illegal_case(command)?
+            }
             Command::SpaceFactor => match self.scan_assigned_int()? {
                 factor @ 1..=32_767 => self.list.space_factor = factor,
-                factor => self.error(Problem::new("Bad space factor (%)", "It lies between 1 and 32767.").with(factor))?,
+                factor => {
+                    self.error(Problem::new("Bad space factor (%)", "It lies between 1 and 32767.").with(factor))?
+                }
             },
             Command::PrevDepth => self.list.prev_depth = self.scan_assigned_dimen()?,
             Command::PrevGraf => match self.scan_assigned_int()? {
                 lines @ 0.. => self.vertical_list().prev_graf = lines,
-                lines => self.error(Problem::new("Bad \\prevgraf (%)", "A number of lines cannot be negative.").with(lines))?,
+                lines => {
+                    self.error(Problem::new("Bad \\prevgraf (%)", "A number of lines cannot be negative.").with(lines))?
+                }
             },
-            Command::PageDimen(which) => *self.workspace.page.dimension_mut(which as usize) = self.scan_assigned_dimen()?,
+            Command::PageDimen(which) => {
+                *self.workspace.page.dimension_mut(which as usize) = self.scan_assigned_dimen()?
+            }
             Command::PageInt(PageInt::DeadCycles) => self.building.dead_cycles = self.scan_assigned_int()?,
             Command::PageInt(_) => self.workspace.page.insert_penalties = self.scan_assigned_int()?,
             Command::BoxDimen(which) => {

@@ -136,13 +136,7 @@ impl Engine {
         let out = self.out();
         out.print_nl("Output written on ");
         out.print_bytes(&quoted(file.path()));
-        write!(
-            out,
-            " ({} page{}, {} bytes).",
-            summary.pages,
-            if summary.pages == 1 { "" } else { "s" },
-            summary.bytes
-        );
+        write!(out, " ({} page{}, {} bytes).", summary.pages, if summary.pages == 1 { "" } else { "s" }, summary.bytes);
         Ok(Some(file.path().to_vec()))
     }
 }

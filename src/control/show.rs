@@ -20,7 +20,8 @@ impl Engine {
                 self.show_with(|engine| engine.print_meaning(token))
             }
             Show::The | Show::Tokens => {
-                let list = self.the_list(name, if what == Show::The { TheCommand::The } else { TheCommand::Detokenize })?;
+                let list =
+                    self.the_list(name, if what == Show::The { TheCommand::The } else { TheCommand::Detokenize })?;
                 self.show_with(|engine| {
                     engine.out().print_nl("> ");
                     engine.writer().print_span(list, usize::MAX);
@@ -49,7 +50,11 @@ impl Engine {
         }
         self.begin_report();
         print(self);
-        let help = if self.may_wait() && self.can_ask() { "This is no error: it was asked for. Type <return> to go on." } else { "" };
+        let help = if self.may_wait() && self.can_ask() {
+            "This is no error: it was asked for. Type <return> to go on."
+        } else {
+            ""
+        };
         self.conclude_error(&Problem::new("", help).on(Topic::Show))
     }
 

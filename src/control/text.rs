@@ -117,8 +117,10 @@ impl Engine {
     /// `\setlanguage`
     pub(crate) fn set_language(&mut self) -> Flow {
         if !self.list.mode.is_horizontal() {
-            return self
-                .refuse_in_this_mode(Command::Extension(Extension::SetLanguage), "The language of hyphenation can only change within a line of text.");
+            return self.refuse_in_this_mode(
+                Command::Extension(Extension::SetLanguage),
+                "The language of hyphenation can only change within a line of text.",
+            );
         }
         // The node is there while its number is read, as `\lastnodetype` can tell.
         self.list.nodes.push(Node::Whatsit(Whatsit::Language(Language::default())));

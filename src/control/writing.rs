@@ -76,13 +76,15 @@ impl Engine {
     }
 
     fn whatsit_text(&self, tokens: TokenList) -> Box<WhatsitText> {
-        let [mubyte_out, special_out] = [IntParam::MubyteOut, IntParam::SpecialOut].map(|param| self.state.int(param).clamp(-64, 63));
+        let [mubyte_out, special_out] =
+            [IntParam::MubyteOut, IntParam::SpecialOut].map(|param| self.state.int(param).clamp(-64, 63));
         Box::new(WhatsitText { mubyte_out, special_out, ..*WhatsitText::new(tokens) })
     }
 
     fn scan_special(&mut self, name: Token) -> Flow<Whatsit> {
         let is_late = self.state.dialects.pdftex && self.scan_keyword("shipout")?;
-        let conversion = Conversion::of_special(self.state.int(IntParam::MubyteOut), self.state.int(IntParam::SpecialOut));
+        let conversion =
+            Conversion::of_special(self.state.int(IntParam::MubyteOut), self.state.int(IntParam::SpecialOut));
         self.spares_multibyte_commands = conversion.spares_commands;
         let tokens = self.scan_token_list(name, !is_late)?;
         self.spares_multibyte_commands = false;
@@ -103,7 +105,9 @@ impl Engine {
         match whatsit {
             Whatsit::Write { stream, text } => self.write(*stream, text)?,
             Whatsit::Open { stream, name } => self.open_out(*stream, OutputName::clone(name))?,
-            Whatsit::Close { stream } => drop(self.streams.writing.get_mut(usize::from(*stream)).and_then(Option::take)),
+            Whatsit::Close { stream } => {
+                drop(self.streams.writing.get_mut(usize::from(*stream)).and_then(Option::take))
+            }
             _ => {}
         }
         Ok(())

@@ -45,7 +45,8 @@ pub struct Alignment {
 impl Engine {
     /// `command`, a tab mark, `\span` or `\cr`, has ended an entry.
     pub(crate) fn insert_template_end(&mut self, command: Command) -> Flow {
-        let Some(alignment) = self.building.alignments.last_mut().filter(|open| open.column < open.templates.len()) else {
+        let Some(alignment) = self.building.alignments.last_mut().filter(|open| open.column < open.templates.len())
+        else {
             return Err(self.interwoven_alignments());
         };
         let ending = match command {

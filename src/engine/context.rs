@@ -2,11 +2,11 @@
 
 use super::Engine;
 use super::writer::Writer;
-use crate::state::spelling::Parameters;
 use crate::input::source::{Origin, Source};
 use crate::input::{Frame, FrameKind};
 use crate::job::settings::Limits;
 use crate::parameters::IntParam;
+use crate::state::spelling::Parameters;
 use crate::state::store::{ListId, Span};
 use crate::transcript::printer::Target;
 
@@ -64,7 +64,8 @@ impl Writer<'_> {
         }
         self.print_char(b' ');
         let line = &source.line;
-        let ends_usually = !line.text.is_empty() && line.text.last().copied() == self.state.character(IntParam::EndLineChar);
+        let ends_usually =
+            !line.text.is_empty() && line.text.last().copied() == self.state.character(IntParam::EndLineChar);
         let length = line.text.len() - usize::from(ends_usually);
         let position = line.position.min(length);
         self.excerpt(|out, is_read| out.print_line_part(line, if is_read { 0..position } else { position..length }))
@@ -94,7 +95,11 @@ impl Writer<'_> {
         let (mut style, mut has_room) = (Parameters::default(), true);
         self.excerpt(|out, is_read| {
             if has_room {
-                has_room = out.print_more_tokens(if is_read { &read } else { store.slice(frame.rest) }, &mut style, LIST_LIMIT);
+                has_room = out.print_more_tokens(
+                    if is_read { &read } else { store.slice(frame.rest) },
+                    &mut style,
+                    LIST_LIMIT,
+                );
             }
         })
     }

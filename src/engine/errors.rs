@@ -87,11 +87,8 @@ impl Engine {
     /// All that follows an error's headline. TeX calls this `error`.
     pub(crate) fn conclude_error(&mut self, problem: &Problem) -> Flow {
         let is_show = problem.topic == Topic::Show;
-        self.history = self.history.max(if is_show && !self.may_wait() {
-            History::Spotless
-        } else {
-            History::ErrorIssued
-        });
+        self.history =
+            self.history.max(if is_show && !self.may_wait() { History::Spotless } else { History::ErrorIssued });
         self.out().print_char(b'.');
         self.show_context();
         if self.settings.halt_on_error && (!is_show || self.may_wait()) {
@@ -233,9 +230,10 @@ impl Engine {
     #[cold]
     fn answer_alarm(&mut self) -> Flow {
         let problem = match self.settings.alarm.reason() {
-            Some(StopReason::Timeout) => {
-                Problem::new("Time limit exceeded", "The job ran for longer than --timeout allows, and had come this far.")
-            }
+            Some(StopReason::Timeout) => Problem::new(
+                "Time limit exceeded",
+                "The job ran for longer than --timeout allows, and had come this far.",
+            ),
             Some(StopReason::Memory) => Problem::new(
                 "Memory limit exceeded",
                 "The job needed more memory than --max-memory allows. A macro may be building something without end.",

@@ -13,7 +13,11 @@ pub const ENCTEX_NOTICE: &str = " encTeX v. Jun. 2004, reencoding enabled";
 
 /// Editors and build tools recognise a transcript by these words.
 pub fn banner(program: Program) -> String {
-    let engine = if program == Program::Tex { "This is TeX, Version 3.141592653" } else { "This is pdfTeX, Version 3.141592653-2.6-1.40.24" };
+    let engine = if program == Program::Tex {
+        "This is TeX, Version 3.141592653"
+    } else {
+        "This is pdfTeX, Version 3.141592653-2.6-1.40.24"
+    };
     format!("{engine} (rtex {})", env!("CARGO_PKG_VERSION"))
 }
 
@@ -40,10 +44,12 @@ impl Engine {
     }
 
     fn create_job_file(&mut self, extension: &str, purpose: Purpose) -> Flow<OutputFile> {
-        let mut name = OutputName::parse(&[self.job_name.as_deref().unwrap_or_default(), extension.as_bytes()].concat());
+        let mut name =
+            OutputName::parse(&[self.job_name.as_deref().unwrap_or_default(), extension.as_bytes()].concat());
         loop {
             let path = self.external_name(&name.whole());
-            let file = if purpose == Purpose::Log { self.files.create_log(&path) } else { self.files.create_output(&path) };
+            let file =
+                if purpose == Purpose::Log { self.files.create_log(&path) } else { self.files.create_output(&path) };
             if let Some(file) = file {
                 return Ok(file);
             }
@@ -87,7 +93,8 @@ impl Engine {
     fn log_banner(&mut self) {
         let date = self.settings.clock.date().strftime("%-d %b %Y %H:%M").to_string().to_uppercase();
         let identity = String::from_utf8_lossy(&self.format_identity);
-        let tables = self.settings.char_tables.as_ref().map(|tables| format!(" ({})", String::from_utf8_lossy(&tables.path)));
+        let tables =
+            self.settings.char_tables.as_ref().map(|tables| format!(" ({})", String::from_utf8_lossy(&tables.path)));
         let lines = [
             Some(&*format!("{}{identity}  {date}", banner(self.settings.program))),
             self.state.dialects.etex.then_some("entering extended mode"),

@@ -3,16 +3,16 @@
 use std::mem;
 
 use super::Engine;
-use crate::arith::Scaled;
 use super::alignment::Alignment;
+use crate::arith::Scaled;
 use crate::files::OutputFile;
 use crate::flow::Flow;
 use crate::output::dvi::DviWriter;
-use crate::typeset::word::Word;
 use crate::parameters::DimenParam;
 use crate::state::IGNORE_DEPTH;
 use crate::typeset::math::noad::Fraction;
 use crate::typeset::page::LastNode;
+use crate::typeset::word::Word;
 use crate::typeset::{BoxNode, Language, MathEdge, Node, Segment};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -57,7 +57,12 @@ impl Engine {
     }
 
     pub(crate) fn position_of(&self, place: Place) -> Option<Position> {
-        Some(Position { file: self.input.path(place.file)?.to_vec(), line: place.line, read: place.read, text: Vec::new() })
+        Some(Position {
+            file: self.input.path(place.file)?.to_vec(),
+            line: place.line,
+            read: place.read,
+            text: Vec::new(),
+        })
     }
 
     /// A control sequence as people write it, whatever `\escapechar` is.
@@ -98,7 +103,9 @@ impl Engine {
         let is_defined = |token: &Token| !matches!(self.state.meaning(*token), Command::Undefined | Command::Relax);
         let mut defined: Vec<Token> = self.state.names.visible().filter(is_defined).collect();
         defined.sort_unstable();
-        let is_typable = |other: &&[u8]| other.iter().all(|&byte| self.state.category(byte) == Category::Letter || name.contains(&byte));
+        let is_typable = |other: &&[u8]| {
+            other.iter().all(|&byte| self.state.category(byte) == Category::Letter || name.contains(&byte))
+        };
         let similar = closest(name, defined.into_iter().map(|token| self.state.names.name(token)).filter(is_typable))?;
         Some([b"\\", similar].concat())
     }

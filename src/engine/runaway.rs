@@ -17,10 +17,23 @@ pub enum Scanning {
     Nothing,
     /// A branch of a conditional that is not taken.
     Skipped,
-    Definition { name: Token, start: u32 },
-    Text { name: Token, start: u32 },
-    Preamble { name: Token, start: u32 },
-    Argument { name: Token, brace: Option<Token>, so_far: Span },
+    Definition {
+        name: Token,
+        start: u32,
+    },
+    Text {
+        name: Token,
+        start: u32,
+    },
+    Preamble {
+        name: Token,
+        start: u32,
+    },
+    Argument {
+        name: Token,
+        brace: Option<Token>,
+        so_far: Span,
+    },
 }
 
 impl Engine {
@@ -47,7 +60,8 @@ impl Engine {
             Scanning::Preamble { name, .. } => ("preamble", name, &[Token::FROZEN_CR, Token::RIGHT_BRACE]),
             Scanning::Argument { name, .. } => ("use", name, &[self.state.par_token]),
         };
-        let is_in_read = self.input.top().kind == FrameKind::Source && matches!(self.input.source.origin, Origin::Read(_));
+        let is_in_read =
+            self.input.top().kind == FrameKind::Source && matches!(self.input.source.origin, Origin::Read(_));
         if let Some(outer) = outer.filter(|_| !is_in_read) {
             self.push_tokens(FrameKind::BackedUp, &[outer])?;
         }
@@ -104,7 +118,7 @@ impl Engine {
         };
         let limit = self.settings.limits.error_line - 10;
         let brace = if let Scanning::Argument { brace, .. } = scanning { brace } else { None };
- let tokens: Vec<Token> = brace.iter().chain(tokens).take(limit + 1).copied().collect();
+        let tokens: Vec<Token> = brace.iter().chain(tokens).take(limit + 1).copied().collect();
         let mut out = self.writer();
         out.print_nl(&format!("Runaway {what}?"));
         out.print_ln();

@@ -23,7 +23,8 @@ impl Engine {
     pub(crate) fn trace_command(&mut self, command: Command, negated: bool) {
         let mode = self.list.mode;
         let new_mode = (std::mem::replace(&mut self.shown_mode, mode) != mode).then_some(mode);
-        let (depth, innermost, line) = (self.conditions.len(), self.conditions.last().copied(), self.input.line_number());
+        let (depth, innermost, line) =
+            (self.conditions.len(), self.conditions.last().copied(), self.input.line_number());
         let mut out = self.writer();
         out.begin_diagnostic();
         out.print_nl("{");

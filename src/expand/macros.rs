@@ -285,7 +285,8 @@ impl Engine {
             if matched > 0 {
                 let still_matched = self.longest_match(delimiter, matched, token);
                 let given_up = matched - still_matched.saturating_sub(1);
-                argument = self.state.store.join(argument, Span { start: delimiter.start, end: delimiter.start + given_up });
+                argument =
+                    self.state.store.join(argument, Span { start: delimiter.start, end: delimiter.start + given_up });
                 matched = still_matched;
                 if matched > 0 {
                     continue;
@@ -348,7 +349,8 @@ impl Engine {
                         is probably missing.";
             let mut problem = Problem::new("Paragraph ended before % was complete", help).with(call.name);
             if call.is_located {
-                problem = problem.opened(format!("the argument of {}", self.readable_name(call.name)), self.argument_since);
+                problem =
+                    problem.opened(format!("the argument of {}", self.readable_name(call.name)), self.argument_since);
             }
             self.error_before(self.state.par_token, problem)?;
         }

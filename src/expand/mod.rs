@@ -6,8 +6,8 @@ mod input;
 mod macros;
 pub mod pdftex;
 mod posix_regex;
-pub mod random;
 mod predicates;
+pub mod random;
 mod the;
 
 use crate::engine::Engine;
@@ -118,7 +118,11 @@ impl Engine {
     fn expand_after(&mut self) -> Flow {
         let first = self.next_token()?;
         let second = self.next()?;
-        if self.state.meaning(second).is_expandable() { self.expand(second)? } else { self.back_up(second)? }
+        if self.state.meaning(second).is_expandable() {
+            self.expand(second)?
+        } else {
+            self.back_up(second)?
+        }
         self.put_back(FrameKind::BackedUp, first)
     }
 

@@ -30,7 +30,12 @@ pub struct PdfTexState {
 
 impl PdfTexState {
     pub fn new(seed: i32) -> Self {
-        Self { random: Random::new(seed), saved_position: Default::default(), timer_start: Instant::now(), last_match: None }
+        Self {
+            random: Random::new(seed),
+            saved_position: Default::default(),
+            timer_start: Instant::now(),
+            last_match: None,
+        }
     }
 
     /// In units of 2⁻¹⁶ seconds.
@@ -108,7 +113,8 @@ impl Engine {
             }
             Conversion::Md5Sum => {
                 let (is_file, text) = (self.scan_keyword("file")?, self.scan_string(name)?);
-                let bytes = if is_file { self.files.read(FileKind::Tex, &text).map(|file| file.bytes) } else { Some(text) };
+                let bytes =
+                    if is_file { self.files.read(FileKind::Tex, &text).map(|file| file.bytes) } else { Some(text) };
                 bytes.map(|bytes| hexadecimal(&Md5::digest(bytes))).unwrap_or_default()
             }
             Conversion::FileDump => self.dump_file(name)?,
@@ -178,7 +184,8 @@ impl Engine {
 
     fn last_match(&mut self) -> Flow<Vec<u8>> {
         let index = self.scan_up_to(i32::MAX, "match number")? as usize;
-        let found = self.pdftex.last_match.as_ref().and_then(|(text, groups)| Some((text, groups.get(index)?.clone()?)));
+        let found =
+            self.pdftex.last_match.as_ref().and_then(|(text, groups)| Some((text, groups.get(index)?.clone()?)));
         Ok(match found {
             Some((text, range)) => [format!("{}->", range.start).as_bytes(), &text[range]].concat(),
             None => b"-1->".to_vec(),

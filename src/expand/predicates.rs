@@ -105,7 +105,8 @@ impl Engine {
             EQUAL => Ordering::Equal,
             GREATER => Ordering::Greater,
             token => {
-                let problem = Problem::new("Missing = inserted for %", "One of <, = and > must stand between the two values.");
+                let problem =
+                    Problem::new("Missing = inserted for %", "One of <, = and > must stand between the two values.");
                 self.error_before(token, problem.with(Command::If(test)))?;
                 Ordering::Equal
             }

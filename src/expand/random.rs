@@ -40,7 +40,11 @@ impl Random {
     }
 
     fn fraction(&mut self) -> i64 {
-        if self.position == 0 { self.refill() } else { self.position -= 1 }
+        if self.position == 0 {
+            self.refill()
+        } else {
+            self.position -= 1
+        }
         self.fractions[self.position]
     }
 

@@ -149,7 +149,8 @@ impl Input {
             return Err(Full::Frames);
         };
         below.rest.start = self.rest.start;
-        *frame = Frame { rest: list, start: list.start, name, arguments_base: self.argument_count, kind, parameter: None };
+        *frame =
+            Frame { rest: list, start: list.start, name, arguments_base: self.argument_count, kind, parameter: None };
         self.depth += 1;
         self.rest = list;
         Ok(())
@@ -253,7 +254,8 @@ impl Input {
         self.frames[self.depth].rest = self.rest;
         for frame in self.frames[..=self.depth].iter_mut().filter(|frame| frame.kind != FrameKind::Source) {
             let start = new_start(Some(frame.kind), Span { start: frame.start, end: frame.rest.end });
-            frame.rest = Span { start: frame.rest.start - frame.start + start, end: frame.rest.end - frame.start + start };
+            frame.rest =
+                Span { start: frame.rest.start - frame.start + start, end: frame.rest.end - frame.start + start };
             frame.start = start;
         }
         for argument in &mut self.arguments[..self.argument_count as usize] {

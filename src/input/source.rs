@@ -12,7 +12,9 @@ pub enum Origin {
     /// One line for `\read`, from this stream or from the terminal.
     Read(Option<u8>),
     /// `\scantokens`; `traced` if the transcript shows its parentheses.
-    Rescanned { traced: bool },
+    Rescanned {
+        traced: bool,
+    },
     File(FileTag),
 }
 

@@ -53,9 +53,15 @@ impl Engine {
         if self.state.dialects.etex {
             self.show_groups();
         }
-        let opening = self.position_of(innermost.opened).map(|position| Opening { what: "this group".into(), position });
+        let opening =
+            self.position_of(innermost.opened).map(|position| Opening { what: "this group".into(), position });
         let headline = format!("\\end occurred inside a group at level {level}").into_bytes();
-        self.report(Diagnostic { headline, opening, help: "A } or an \\endgroup is missing.".into(), ..at_end.clone() });
+        self.report(Diagnostic {
+            headline,
+            opening,
+            help: "A } or an \\endgroup is missing.".into(),
+            ..at_end.clone()
+        });
     }
 
     fn mention_open_conditionals(&mut self, at_end: &Diagnostic) {
@@ -81,7 +87,9 @@ impl Engine {
     pub(super) fn dump(&mut self) -> Flow<Option<Dump>> {
         if !self.settings.ini {
             self.out().print_nl("(\\dump is performed only by INITEX)");
-            self.report(Diagnostic::warning("\\dump is performed only by INITEX").with_help("Add --ini to make a format."));
+            self.report(
+                Diagnostic::warning("\\dump is performed only by INITEX").with_help("Add --ini to make a format."),
+            );
             return Ok(None);
         }
         if !self.state.groups().is_empty() {
@@ -106,7 +114,11 @@ impl Engine {
     fn usage(&self) -> [String; 3] {
         [
             format!(" {} tokens in macros and registers", self.state.store.size()),
-            format!(" {} control sequences of {} characters", self.state.names.visible().count(), self.state.names.text_size()),
+            format!(
+                " {} control sequences of {} characters",
+                self.state.names.visible().count(),
+                self.state.names.text_size()
+            ),
             format!(" {} words of font info for {} fonts", self.fonts.words(), self.fonts.last().index()),
         ]
     }

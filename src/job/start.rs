@@ -23,7 +23,8 @@ pub(super) fn prepare(settings: Settings, host: Host, mut files: Files) -> Resul
     let begun = first_line(&settings, keyboard.as_mut(), &mut printer).and_then(|line| {
         let mut start = Start { position: spaces_at(&line, 0), line, printer: &mut printer, settings: &settings };
         let image = start.load_format(formats.as_mut(), &mut files)?;
-        let (state, rest) = image.map_or_else(|| (start.initial_state(), None), |image| (image.state, Some(image.rest)));
+        let (state, rest) =
+            image.map_or_else(|| (start.initial_state(), None), |image| (image.state, Some(image.rest)));
         Ok((state, rest, start.line, start.position))
     });
     let (state, rest, line, position) = match begun {
@@ -32,7 +33,11 @@ pub(super) fn prepare(settings: Settings, host: Host, mut files: Files) -> Resul
             printer.raw_to_terminal(format!("{reason}\n").as_bytes());
             printer.flush_terminal();
             if let Some(observer) = &mut observer {
-                observer.report(Diagnostic::new(Severity::Error, Topic::Fatal, reason.trim_start_matches(['\n', '!', ' '])));
+                observer.report(Diagnostic::new(
+                    Severity::Error,
+                    Topic::Fatal,
+                    reason.trim_start_matches(['\n', '!', ' ']),
+                ));
             }
             return Err(Box::new(files));
         }
@@ -50,7 +55,8 @@ pub(super) fn prepare(settings: Settings, host: Host, mut files: Files) -> Resul
 }
 
 fn print_banner(printer: &mut Printer, settings: &Settings, files: &Files) {
-    let format = if settings.ini { INITEX.to_vec() } else { [b" (preloaded format=", &settings.format_name[..], b")"].concat() };
+    let format =
+        if settings.ini { INITEX.to_vec() } else { [b" (preloaded format=", &settings.format_name[..], b")"].concat() };
     printer.raw_to_terminal(&[banner(settings.program).as_bytes(), &format, b"\n"].concat());
     if let Some(notice) = shell_notice(files) {
         printer.raw_to_terminal(format!("{notice}\n").as_bytes());
@@ -114,14 +120,19 @@ impl Start<'_> {
         if self.asks_for_etex() || (self.settings.ini && !is_named && !self.settings.format_is_forced) {
             return Ok(None);
         }
-        let file_name = |name: &[u8]| format!("{}.fmt", String::from_utf8_lossy(name.strip_suffix(b".fmt").unwrap_or(name)));
+        let file_name =
+            |name: &[u8]| format!("{}.fmt", String::from_utf8_lossy(name.strip_suffix(b".fmt").unwrap_or(name)));
         let default = &self.settings.format_name;
         let mut found = Err(FormatError::NotFound);
         if is_named {
             let name = self.line[self.position + 1..].split(|&byte| byte == b' ').next().unwrap_or_default();
             found = formats.load(name, self.settings.program, files);
             if matches!(found, Err(FormatError::NotFound)) {
-                let apology = format!("Sorry, I can't find the format `{}'; will try `{}'.\n", file_name(name), file_name(default));
+                let apology = format!(
+                    "Sorry, I can't find the format `{}'; will try `{}'.\n",
+                    file_name(name),
+                    file_name(default)
+                );
                 self.printer.raw_to_terminal(apology.as_bytes());
             }
             self.position = spaces_at(&self.line, self.position + 1 + name.len());
@@ -176,7 +187,9 @@ impl Engine {
     pub(super) fn open_first_file(&mut self) -> Flow {
         let line = &self.input.source.line;
         match line.text.get(line.position..) {
-            Some(&[first, _, ..]) if self.state.category(first) != Category::Escape => self.start_input(Token::EMPTY_NAME),
+            Some(&[first, _, ..]) if self.state.category(first) != Category::Escape => {
+                self.start_input(Token::EMPTY_NAME)
+            }
             _ => Ok(()),
         }
     }

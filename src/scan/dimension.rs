@@ -49,7 +49,8 @@ struct Factor {
 impl Factor {
     fn times(self, numerator: i32, denominator: i32) -> Self {
         let whole = xn_over_d(Scaled(self.whole), numerator, denominator);
-        let fraction = numerator.wrapping_mul(self.fraction).wrapping_add(ONE.wrapping_mul(whole.remainder)) / denominator;
+        let fraction =
+            numerator.wrapping_mul(self.fraction).wrapping_add(ONE.wrapping_mul(whole.remainder)) / denominator;
         Self {
             whole: whole.value.0.wrapping_add(fraction / ONE),
             fraction: fraction % ONE,
@@ -284,7 +285,8 @@ impl Engine {
         let wanted = self.state.word(slot);
         if let Some(fixed) = self.magnification.filter(|&fixed| fixed != wanted) {
             let help = "A job has only one magnification, and a true length or a page has already used it.";
-            let problem = Problem::new("Incompatible magnification (%);\n the previous value will be retained (%)", help);
+            let problem =
+                Problem::new("Incompatible magnification (%);\n the previous value will be retained (%)", help);
             self.error(problem.with(wanted).with(fixed))?;
             self.set_word(slot, fixed, Scope::Global);
         } else if !(1..=32_768).contains(&wanted) {

@@ -246,7 +246,8 @@ impl Engine {
     /// Backs up `token` and reads it again, as e-TeX does, unless nothing could show that it did.
     #[inline(always)]
     fn read_again(&mut self, token: Token) -> Flow<Token> {
-        let reads_on = matches!(self.state.meaning(token), Command::Int(_) | Command::GivenChar(_) | Command::Expression(_));
+        let reads_on =
+            matches!(self.state.meaning(token), Command::Int(_) | Command::GivenChar(_) | Command::Expression(_));
         if digit(token).is_some() || reads_on {
             return Ok(token);
         }

@@ -78,7 +78,12 @@ impl Engine {
     }
 
     /// Says that `failed` cannot be opened, and asks for another name. TeX calls this `prompt_file_name`.
-    pub(crate) fn ask_for_file_name(&mut self, failed: OutputName, purpose: Purpose, extension: &str) -> Flow<OutputName> {
+    pub(crate) fn ask_for_file_name(
+        &mut self,
+        failed: OutputName,
+        purpose: Purpose,
+        extension: &str,
+    ) -> Flow<OutputName> {
         let problem = if purpose == Purpose::Input {
             let help = "It is neither in the document's folder nor in the TeX tree.";
             Problem::new("I can't find file `%'", help).on(Topic::MissingFile).about(failed.whole())

@@ -169,7 +169,9 @@ impl Engine {
         use Inquiry::*;
         Ok(match inquiry {
             LastPenalty | LastKern | LastSkip | LastNodeType | Badness => self.list_value(Command::Inquiry(inquiry))?,
-            FontCharWidth | FontCharHeight | FontCharDepth | FontCharItalic => self.font_value(Command::Inquiry(inquiry))?,
+            FontCharWidth | FontCharHeight | FontCharDepth | FontCharItalic => {
+                self.font_value(Command::Inquiry(inquiry))?
+            }
             ParShapeLength | ParShapeIndent | ParShapeDimen => Value::Dimen(self.paragraph_shape_length(inquiry)?),
             InputLineNumber => Value::Int(self.input.line_number() as i32),
             ETexVersion => Value::Int(ETEX_VERSION),

@@ -30,7 +30,11 @@ impl Engine {
         let start = self.text.len();
         let outer = self.begin_scanning(Scanning::Text { name, start: start as u32 });
         self.scan_left_brace()?;
-        if expand { self.scan_body::<true>(None)? } else { self.scan_body::<false>(None)? }
+        if expand {
+            self.scan_body::<true>(None)?
+        } else {
+            self.scan_body::<false>(None)?
+        }
         self.end_scanning(outer);
         Ok(start)
     }
@@ -120,7 +124,8 @@ impl Engine {
         loop {
             while self.peek_listed()?.is_some() {
                 let run = self.skim(&mut depth, |_, meaning, _| {
-                    (EXPAND && meaning.is_expandable()) || (definition.is_some() && matches!(meaning, Command::Parameter(_)))
+                    (EXPAND && meaning.is_expandable())
+                        || (definition.is_some() && matches!(meaning, Command::Parameter(_)))
                 });
                 self.append_run(run);
                 if self.is_stopped_in_list() {
@@ -166,8 +171,8 @@ impl Engine {
             _ => self.expand(token)?,
         }
         if self.text.len() > MAX_TOKENS {
- self.upkeep()?;
-}
+            self.upkeep()?;
+        }
         Ok(true)
     }
 
@@ -177,12 +182,16 @@ impl Engine {
         if matches!(self.state.meaning(token), Command::Parameter(_)) {
             return Ok(token);
         }
-        if let Some(number) = super::integer::digit(token).filter(|number| (1..=definition.parameters).contains(number)) {
+        if let Some(number) = super::integer::digit(token).filter(|number| (1..=definition.parameters).contains(number))
+        {
             return Ok(Token::argument(number));
         }
         let help = "The macro has no parameter of this number. For a # of an inner definition write ##, and to print \
                     the sign write \\#.";
-        self.error_before(token, Problem::new("Illegal parameter number in definition of %", help).with(definition.name))?;
+        self.error_before(
+            token,
+            Problem::new("Illegal parameter number in definition of %", help).with(definition.name),
+        )?;
         Ok(hash)
     }
 }

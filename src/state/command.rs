@@ -136,7 +136,9 @@ pub enum Command {
     Argument,
     AlignTab(u8),
     Span,
-    EndRow { optional: bool },
+    EndRow {
+        optional: bool,
+    },
     // From here, expandable.
     EndTemplate,
     OuterMacro(MacroFlags, Arity, ListId),
@@ -153,7 +155,10 @@ pub enum Command {
     Convert(Conversion),
     PdfConvert(PdfConversion),
     The(TheCommand),
-    PageMark { kind: MarkKind, has_class: bool },
+    PageMark {
+        kind: MarkKind,
+        has_class: bool,
+    },
     Undefined,
 
     MathShift(u8),
@@ -167,15 +172,23 @@ pub enum Command {
     NotExpanded,
     Par,
     EndColumn,
-    End { dump: bool },
+    End {
+        dump: bool,
+    },
     Char,
     MathChar,
     Delimiter,
-    Mark { has_class: bool },
+    Mark {
+        has_class: bool,
+    },
     Show(Show),
     MakeBox(BoxSource),
-    MoveSideways { left: bool },
-    MoveVertically { up: bool },
+    MoveSideways {
+        left: bool,
+    },
+    MoveVertically {
+        up: bool,
+    },
     UnHBox(Unpack),
     UnVBox(Unpack),
     Remove(Removal),
@@ -208,18 +221,25 @@ pub enum Command {
     MathAccent,
     Discretionary,
     DiscretionaryHyphen,
-    EquationNumber { left: bool },
+    EquationNumber {
+        left: bool,
+    },
     Fence(Fence),
     MathComponent(MathComponent),
     LimitSwitch(LimitSwitch),
-    Fraction { kind: FractionCommand, with_delimiters: bool },
+    Fraction {
+        kind: FractionCommand,
+        with_delimiters: bool,
+    },
     MathStyle(StyleCommand),
     MathChoice,
     NonScript,
     VCenter,
     Radical,
     ChangeCase(CodeTable),
-    Message { error: bool },
+    Message {
+        error: bool,
+    },
     Extension(Extension),
     Pdf(PdfCommand),
     OpenIn,
@@ -268,8 +288,13 @@ pub enum Command {
     Multibyte,
     NoConvert,
     Shorthand(Shorthand),
-    Read { verbatim: bool },
-    Def { global: bool, expand: bool },
+    Read {
+        verbatim: bool,
+    },
+    Def {
+        global: bool,
+        expand: bool,
+    },
     SetBox,
     Hyphenation,
     Patterns,
@@ -318,7 +343,8 @@ impl Command {
     #[inline]
     pub fn is_internal_quantity(&self) -> bool {
         use Command::*;
-        matches!(self, GivenChar(_) | GivenMathChar(_) | Inquiry(_) | PdfInquiry(_) | Expression(_)) || self.is_variable()
+        matches!(self, GivenChar(_) | GivenMathChar(_) | Inquiry(_) | PdfInquiry(_) | Expression(_))
+            || self.is_variable()
     }
 
     #[inline]

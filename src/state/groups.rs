@@ -43,8 +43,16 @@ pub enum GroupKind {
     Outermost,
     Simple,
     /// `adjusted` if it goes to a vertical list, so that insertions, marks and adjustments move out of it.
-    HBox { box_use: BoxUse, size: BoxSize, adjusted: bool },
-    VBox { box_use: BoxUse, size: BoxSize, top: bool },
+    HBox {
+        box_use: BoxUse,
+        size: BoxSize,
+        adjusted: bool,
+    },
+    VBox {
+        box_use: BoxUse,
+        size: BoxSize,
+        top: bool,
+    },
     /// A whole alignment, which has a size, or one of its entries.
     Align(Option<BoxSize>),
     NoAlign,
@@ -53,7 +61,9 @@ pub enum GroupKind {
     /// With the number of parts that are complete.
     Discretionary(u8),
     Insert(u8),
-    Adjust { before: bool },
+    Adjust {
+        before: bool,
+    },
     VCenter(BoxSize),
     /// With the number of parts that are complete.
     MathChoice(u8),
@@ -202,7 +212,9 @@ impl State {
                     Undone::Restored(Variable::Meaning(token))
                 }
                 Saved::Word(slot, level, value) => self.words[slot].restore(value, level, Variable::Word(slot)),
-                Saved::Glue(slot, level, glue) => self.glues.entry(slot.index()).restore(glue, level, Variable::Glue(slot)),
+                Saved::Glue(slot, level, glue) => {
+                    self.glues.entry(slot.index()).restore(glue, level, Variable::Glue(slot))
+                }
                 Saved::Tokens(slot, level, list) => {
                     self.lists.entry(slot.index()).restore(list, level, Variable::Tokens(slot))
                 }

@@ -135,7 +135,8 @@ impl State {
                 127 => Category::Invalid,
                 _ => Category::Other,
             };
-            let math_class = if is_letter { VARIABLE_FAMILY + 0x100 } else { VARIABLE_FAMILY * i32::from(code.is_ascii_digit()) };
+            let math_class =
+                if is_letter { VARIABLE_FAMILY + 0x100 } else { VARIABLE_FAMILY * i32::from(code.is_ascii_digit()) };
             for (table, value) in [
                 (CodeTable::Category, category as i32),
                 (CodeTable::Math, math_class + i32::from(code)),

@@ -155,6 +155,9 @@ impl Names {
 
     /// Every control sequence of several characters that a document can write.
     pub fn visible(&self) -> impl Iterator<Item = Token> {
-        self.table.iter().filter(|&&entry| entry != VACANT).map(|entry| Token::from_index((entry & TOKEN_MASK) as usize))
+        self.table
+            .iter()
+            .filter(|&&entry| entry != VACANT)
+            .map(|entry| Token::from_index((entry & TOKEN_MASK) as usize))
     }
 }

@@ -111,7 +111,10 @@ impl WordSlot {
             let register = Register((offset / 2) as u16);
             if offset % 2 == 0 { Word::Count(register) } else { Word::DimenRegister(register) }
         } else if let Some(offset) = self.0.checked_sub(Self::CODES) {
-            Word::Code([Category, Lowercase, Uppercase, SpaceFactor, Math, Delimiter][offset as usize / 256], offset as u8)
+            Word::Code(
+                [Category, Lowercase, Uppercase, SpaceFactor, Math, Delimiter][offset as usize / 256],
+                offset as u8,
+            )
         } else if let Some(offset) = self.0.checked_sub(Self::FAMILIES) {
             let sizes = [FamilySize::Text, FamilySize::Script, FamilySize::ScriptScript];
             Word::Family(sizes[offset as usize / 16], offset as u8 % 16)

@@ -289,7 +289,7 @@ impl Collector<'_> {
     /// Keeps a range of tokens, and returns its new start.
     pub fn keep_span(&mut self, span: Span) -> u32 {
         let is_frozen = span.start >= NURSERY_SIZE && span.end <= self.store.heap_start;
- if is_frozen { span.start } else { self.copy(span) }
+        if is_frozen { span.start } else { self.copy(span) }
     }
 
     #[inline]

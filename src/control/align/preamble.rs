@@ -1,9 +1,9 @@
 //! Reads the templates of an alignment.
 
 use crate::engine::Engine;
+use crate::engine::Scanning;
 use crate::engine::alignment::Template;
 use crate::engine::problem::Problem;
-use crate::engine::Scanning;
 use crate::flow::Flow;
 use crate::input::OUTSIDE_ALIGNMENT;
 use crate::parameters::{GlueParam, IntParam};

@@ -1,0 +1,28 @@
+//! The main loop: one file for each family of commands.
+
+mod align;
+mod assignments;
+mod boxes;
+mod definitions;
+mod discretionary;
+mod dispatch;
+mod fonts;
+mod groups;
+mod host;
+mod hyphenation;
+mod insertions;
+mod lists;
+mod main_loop;
+mod math;
+mod multibyte;
+mod page;
+mod paragraph;
+mod quantities;
+mod reading;
+mod ship;
+mod show;
+mod show_nest;
+mod text;
+mod writing;
+
+pub use main_loop::Ending;
