@@ -146,7 +146,7 @@ impl ShipHost for Engine {
         self.carry_out(whatsit)
     }
 
-    fn special_text(&mut self, text: &WhatsitText) -> Vec<u8> {
+    fn special_text(&mut self, text: &WhatsitText) -> Flow<Vec<u8>> {
         Engine::special_text(self, text)
     }
 

@@ -37,7 +37,7 @@ pub trait ShipHost: Host {
     /// Carries out an `\openout`, `\write` or `\closeout`.
     fn perform(&mut self, whatsit: &Whatsit) -> Flow;
     /// The bytes of a `\special`.
-    fn special_text(&mut self, text: &WhatsitText) -> Vec<u8>;
+    fn special_text(&mut self, text: &WhatsitText) -> Flow<Vec<u8>>;
     /// Sets `\pdflastxpos` and `\pdflastypos`.
     fn save_position(&mut self, x: Scaled, y: Scaled);
 }

@@ -246,7 +246,7 @@ impl<H: ShipHost> Device<H> for DviWriter {
         match whatsit {
             Whatsit::Special(text) => {
                 self.move_to(place.at);
-                let text = host.special_text(text);
+                let text = host.special_text(text)?;
                 if let Ok(length) = u8::try_from(text.len()) {
                     self.out.extend(&[SPECIAL_1, length]);
                 } else {
