@@ -44,3 +44,9 @@ impl Deref for Blob {
         &self.map[self.range.clone()]
     }
 }
+
+impl AsRef<[u8]> for Blob {
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}
