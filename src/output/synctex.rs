@@ -5,10 +5,11 @@ use std::io::{self, Write};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use super::{Device, Frame, Point, WhatsitPlace};
+use super::{Device, Frame, Point, ShipHost, WhatsitPlace, walk};
 use crate::arith::Scaled;
 use crate::flow::Flow;
-use crate::typeset::{Axis, Glyph, KernKind, Node, Rule, SourceMark, Whatsit};
+use crate::typeset::pack::DirectionProblems;
+use crate::typeset::{Axis, BoxNode, Glyph, KernKind, Node, Rule, SourceMark, Whatsit};
 
 pub struct SyncFile {
     sink: Box<dyn Write>,
@@ -134,8 +135,16 @@ impl Sheet {
     }
 }
 
+/// [`walk`], with the page's records going to `sheet`.
+pub fn walk_and_record<H: ShipHost>(host: &mut H, device: &mut impl Device<H>, page: &BoxNode, at: Point, sheet: Option<&mut Sheet>) -> Flow<DirectionProblems> {
+    match sheet {
+        Some(sheet) => walk(host, &mut Recording(device, sheet), page, at),
+        None => walk(host, device, page, at),
+    }
+}
+
 /// A device, and the sheet that notes what passes through to it.
-pub struct Recording<'a, D>(pub &'a mut D, pub &'a mut Sheet);
+struct Recording<'a, D>(pub &'a mut D, pub &'a mut Sheet);
 
 impl<H, D: Device<H>> Device<H> for Recording<'_, D> {
     fn begin_box(&mut self, host: &mut H, frame: &Frame) -> Flow {

@@ -245,8 +245,17 @@ impl LiteralMode {
     }
 }
 
+impl std::fmt::Display for Label {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Name(name) => write!(out, "name{{{}}}", String::from_utf8_lossy(name)),
+            Self::Number(number) => write!(out, "num{number}"),
+        }
+    }
+}
+
 impl Label {
-    pub fn show(&self, host: &mut impl Show, prefix: &str) {
+    fn show(&self, host: &mut impl Show, prefix: &str) {
         host.printer().print(prefix);
         match self {
             Self::Name(name) => show_part(host, "name", name),

@@ -65,6 +65,8 @@ pub struct Document {
     /// The file's path, once it is open.
     #[serde(skip)]
     pub path: Option<Vec<u8>>,
+    /// The transcript has said that there will be no file.
+    pub has_said_farewell: bool,
     objects: Objects,
     pages: PageTree,
     navigation: Navigation,

@@ -54,13 +54,6 @@ impl Targets {
     }
 }
 
-fn describe(label: &Label) -> String {
-    match label {
-        Label::Name(name) => format!("name{{{}}}", String::from_utf8_lossy(name)),
-        Label::Number(number) => format!("num{number}"),
-    }
-}
-
 const MISSING: &str = "has been referenced but does not exist";
 
 impl Navigation {
@@ -142,11 +135,11 @@ impl Navigation {
     /// Lets each destination that was never placed lead to the first page.
     pub fn replace_missing(&self, host: &mut impl PdfHost, first_page: ObjectId, writer: &mut Writer) {
         for (label, id) in self.destinations.missing() {
-            host.warn(Warning::usage("dest", format!("{} {MISSING}, replaced by a fixed one", describe(label))));
+            host.warn(Warning::usage("dest", format!("{label} {MISSING}, replaced by a fixed one")));
             writer.object(id, &text(|out| out.put("[").reference(first_page).put(" /Fit]")));
         }
         for (label, _) in self.structure_destinations.missing() {
-            host.warn(Warning::usage("structure dest", format!("{} {MISSING}", describe(label))));
+            host.warn(Warning::usage("structure dest", format!("{label} {MISSING}")));
         }
     }
 
@@ -187,7 +180,7 @@ impl Navigation {
     ) -> Option<ObjectId> {
         for (label, thread) in &mut self.threads {
             if thread.beads.is_empty() {
-                let message = format!("destination {} {MISSING}, replaced by a fixed one", describe(label));
+                let message = format!("destination {label} {MISSING}, replaced by a fixed one");
                 host.warn(Warning::usage("thread", message));
                 thread.beads.push(PlacedBead {
                     id: writer.reserve(),

@@ -52,6 +52,13 @@ pub enum Face {
     Virtual(Rc<VirtualFace>),
 }
 
+impl Face {
+    /// A virtual font has none.
+    pub fn resource(&self) -> Option<usize> {
+        if let Self::Real(face) = self { Some(face.resource) } else { None }
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 pub struct RealFace {
     pub text: TextFont,

@@ -77,13 +77,13 @@ fn maps_and_encodings() {
     });
 }
 
-fn embeds(file: &[u8], page: &PageChoice) -> bool {
+fn embeds(files: &mut Files, file: &[u8], page: &PageChoice) -> bool {
     let settings =
         ImageSettings { version: (1, 5), sixteen_bits: true, gamma: Some(Gamma { device: 1.0, assumed: 2.2 }) };
-    let (mut files, mut images, mut writer) =
-        (Files::in_memory(&[("image", file)]), Images::default(), Writer::default());
-    let embedded = images.measure(&mut files, b"image", (page, PageBox::Trim), &settings).and_then(|image| {
-        let source = images.reopen(&mut files, &image)?;
+    files.put_in_memory("image", file);
+    let (mut images, mut writer) = (Images::default(), Writer::default());
+    let embedded = images.measure(files, b"image", (page, PageBox::Trim), &settings).and_then(|image| {
+        let source = images.reopen(files, &image)?;
         let place = Placement { id: writer.reserve(), entries: Vec::new(), color_space: None, group: None };
         writer.attach(std::io::sink(), settings.version)?;
         images.embed((&image, source), place, &settings, &mut writer, &mut |_, _, _| None)?;
@@ -109,18 +109,21 @@ fn with_mended_checksums(file: &[u8]) -> Vec<u8> {
 
 #[test]
 fn png() {
+    let files = &mut Files::in_memory(&[]);
     for color in [png::ColorType::Rgba, png::ColorType::Indexed] {
-        survives(&fixtures::png(color), |file| embeds(&with_mended_checksums(file), &PageChoice::Number(1)));
+        survives(&fixtures::png(color), |file| embeds(files, &with_mended_checksums(file), &PageChoice::Number(1)));
     }
 }
 
 #[test]
 fn jpeg_and_jbig2() {
-    survives(&fixtures::jpeg(), |file| embeds(file, &PageChoice::Number(1)));
-    survives(&fixtures::jbig2(), |file| embeds(file, &PageChoice::Number(2)));
+    let files = &mut Files::in_memory(&[]);
+    survives(&fixtures::jpeg(), |file| embeds(files, file, &PageChoice::Number(1)));
+    survives(&fixtures::jbig2(), |file| embeds(files, file, &PageChoice::Number(2)));
 }
 
 #[test]
 fn pdf() {
-    survives(&fixtures::pdf(), |file| embeds(file, &PageChoice::Named(b"there".to_vec())));
+    let files = &mut Files::in_memory(&[]);
+    survives(&fixtures::pdf(), |file| embeds(files, file, &PageChoice::Named(b"there".to_vec())));
 }

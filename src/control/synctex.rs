@@ -1,0 +1,43 @@
+//! When the SyncTeX file is begun, added to and closed.
+
+use crate::engine::Engine;
+use crate::files::system;
+use crate::flow::Flow;
+use crate::output::synctex::{Preamble, Sheet, SyncFile};
+use crate::parameters::IntParam;
+
+impl Engine {
+    /// Where the records of the next page go, if `\synctex` is on.
+    pub(super) fn new_sheet(&self) -> Option<Sheet> {
+        (self.state.int(IntParam::Synctex) != 0 && !self.input.paths().is_empty()).then(|| Sheet::new(self.state.dialects.etex))
+    }
+
+    /// Adds the page that has just been counted. Errors in writing are kept by the file, and reported at the end.
+    pub(super) fn add_sheet(&mut self, sheet: &Sheet) -> Flow {
+        if self.building.synctex.is_none() {
+            let compressed = self.state.int(IntParam::Synctex) >= 0;
+            let file = self.job_file(if compressed { ".synctex.gz" } else { ".synctex" })?;
+            let (path, main_file) = (file.path().to_vec(), system::absolute(&self.input.paths()[0]));
+            let preamble = Preamble { main_file: &main_file, is_pdf: self.writes_pdf(), magnification: self.prepare_magnification()? };
+            self.building.synctex = SyncFile::new(file, compressed, &preamble).ok().map(|file| (file, path));
+        }
+        if let Some((file, _)) = &mut self.building.synctex {
+            let mut new_inputs = self.input.paths().iter().skip(file.inputs as usize);
+            _ = new_inputs.try_for_each(|path| file.add_input(&system::absolute(path)));
+            _ = file.add_sheet(self.building.pages, sheet);
+        }
+        Ok(())
+    }
+
+    /// The file is kept only along with the output that it describes.
+    pub(super) fn finish_synctex(&mut self, has_output: bool) {
+        let Some((file, path)) = self.building.synctex.take() else { return };
+        if file.finish().is_ok() && has_output {
+            self.out().print_nl("SyncTeX written on ");
+            self.out().print_bytes(&path);
+            self.out().print(".");
+        } else {
+            self.files.discard_output(&path);
+        }
+    }
+}
