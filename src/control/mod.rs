@@ -17,11 +17,13 @@ mod math;
 mod multibyte;
 mod page;
 mod paragraph;
+mod pdf;
 mod quantities;
 mod reading;
 mod ship;
 mod show;
 mod show_nest;
+mod synctex;
 mod text;
 mod writing;
 

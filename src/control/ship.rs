@@ -5,6 +5,7 @@ use crate::engine::Engine;
 use crate::engine::problem::Problem;
 use crate::flow::Flow;
 use crate::output::dvi::DviWriter;
+use crate::output::synctex::Sheet;
 use crate::output::{ShipHost, is_huge};
 use crate::parameters::IntParam;
 use crate::scan::file_name::quoted;
@@ -14,10 +15,14 @@ use crate::typeset::{BoxNode, Host, Whatsit, WhatsitText};
 
 impl Engine {
     pub(super) fn ship_out(&mut self, page: Box<BoxNode>) -> Flow {
-        let is_traced = self.announce_shipment(&page, true);
+        self.fix_output_format()?;
+let is_traced = self.announce_shipment(&page, true);
         if self.accepts_page(&page)? {
-            let problems = self.ship_to_dvi(&page)?;
-            self.count_page();
+            let mut sheet = self.new_sheet();
+let ship = if self.writes_pdf() { Self::ship_to_pdf } else { Self::ship_to_dvi };
+let problems = ship(self, &page, sheet.as_mut())?;
+self.count_page();
+sheet.map_or(Ok(()), |sheet| self.add_sheet(&sheet))?;
             self.report_direction_problems(problems);
         }
         self.conclude_shipment(is_traced, true);
@@ -95,7 +100,7 @@ impl Engine {
         }
     }
 
-    fn ship_to_dvi(&mut self, page: &BoxNode) -> Flow<DirectionProblems> {
+    fn ship_to_dvi(&mut self, page: &BoxNode, sheet: Option<&mut Sheet>) -> Flow<DirectionProblems> {
         let mut dvi = match self.building.dvi.take() {
             Some(dvi) => dvi,
             None => {
@@ -105,7 +110,7 @@ impl Engine {
             }
         };
         let (writer, file) = &mut *dvi;
-        let problems = writer.ship(self, page, file);
+        let problems = writer.ship(self, page, sheet, file);
         self.building.dvi = Some(dvi);
         problems
     }
@@ -121,7 +126,9 @@ impl Engine {
 
     /// Ends the output file, and gives its pages and its path.
     pub(crate) fn finish_output(&mut self) -> Flow<(u32, Option<Vec<u8>>)> {
-        Ok((self.building.pages, self.finish_dvi()?))
+        let path = if self.has_chosen_pdf() { self.finish_pdf() } else { self.finish_dvi() };
+self.finish_synctex(matches!(path, Ok(Some(_))));
+Ok((self.building.pages, path?))
     }
 
     /// Ends the DVI file, says so, and gives its path. If there is none, says that there were no pages.

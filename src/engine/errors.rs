@@ -191,11 +191,11 @@ impl Engine {
 
     /// Ends the job as pdfTeX does when one of its own primitives fails. It calls this `pdf_error`.
     #[cold]
-    pub(crate) fn pdf_error(&mut self, part: &'static str, message: impl Into<Vec<u8>>) -> Stop {
+    pub(crate) fn pdf_error(&mut self, part: &str, message: impl Into<Vec<u8>>) -> Stop {
         let problem = if part.is_empty() {
             Problem::new("pdfTeX error: %", "")
         } else {
-            Problem::new("pdfTeX error (%): %", "").with(part)
+            Problem::new("pdfTeX error (%): %", "").with(Detail::Printed(part.into()))
         };
         self.fatal_problem(problem.with(Detail::Printed(message.into())))
     }

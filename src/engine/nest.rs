@@ -126,6 +126,8 @@ pub struct Building {
     pub dead_cycles: i32,
     /// How many pages have been shipped out.
     pub pages: u32,
+    /// From the first page with `\synctex` on, and its path.
+    pub synctex: Option<(crate::output::synctex::SyncFile, Vec<u8>)>,
     /// From the first page on.
     pub dvi: Option<Box<(DviWriter, OutputFile)>>,
 }

@@ -17,6 +17,11 @@ pub fn path_of(bytes: &[u8]) -> &Path {
     Path::new(OsStr::from_bytes(bytes))
 }
 
+/// The path from the root, with any `./` left in, as SyncTeX files have it.
+pub fn absolute(path: &[u8]) -> Vec<u8> {
+    bytes_of(&std::env::current_dir().unwrap_or_default().join(path_of(path))).to_vec()
+}
+
 pub fn bytes_of(path: &Path) -> &[u8] {
     path.as_os_str().as_bytes()
 }

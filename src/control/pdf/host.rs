@@ -24,9 +24,9 @@ impl PdfHost for Engine {
         list.map_or_else(Vec::new, |list| self.text_of(|out| out.print_list(list, usize::MAX)))
     }
 
-    fn expand_late(&mut self, tokens: &TokenList) -> Flow<Vec<u8>> {
-        let start = self.expand_write_text(tokens)?;
-        Ok(self.take_text_as_string(start))
+    fn late_text(&mut self, tokens: &TokenList) -> Flow<Vec<u8>> {
+        let expanded = self.expand_late(tokens)?;
+        Ok(self.text_of(|out| out.print_tokens(&expanded, usize::MAX)))
     }
 
     fn magnification(&mut self) -> Flow<i32> {

@@ -156,7 +156,7 @@ impl Engine {
             return Ok(path);
         }
         self.pdf.borrow_mut().writer.abandon();
-        path.inspect(|path| self.files.discard_output(path));
+        if let Some(path) = path { self.files.discard_output(&path); }
         if self.history == History::FatalError && !self.pdf.borrow().has_said_farewell {
             self.print_error_start();
             self.out().print(NO_OUTPUT);

@@ -4,7 +4,8 @@ mod buffer;
 
 use std::io::Write;
 
-use super::{Device, Frame, Point, ShipHost, WhatsitPlace, walk};
+use super::{Device, Frame, Point, ShipHost, WhatsitPlace};
+use super::synctex::{Sheet, walk_and_record};
 use crate::arith::Scaled;
 use crate::flow::Flow;
 use crate::font::{FontId, Fonts};
@@ -80,8 +81,8 @@ impl DviWriter {
         }
     }
 
-    /// Adds a page that is not [`is_huge`](super::is_huge). The caller reports the problems as [`walk`] says.
-    pub fn ship(&mut self, host: &mut impl ShipHost, page: &BoxNode, sink: &mut impl Write) -> Flow<DirectionProblems> {
+    /// Adds a page that is not [`is_huge`](super::is_huge). The caller reports the problems as [`walk`](super::walk) says.
+    pub fn ship(&mut self, host: &mut impl ShipHost, page: &BoxNode, sheet: Option<&mut Sheet>, sink: &mut impl Write) -> Flow<DirectionProblems> {
         let offset = Point { h: host.dimen(DimenParam::HOffset), v: host.dimen(DimenParam::VOffset) };
         self.extent.h = self.extent.h.max(page.width + offset.h);
         self.extent.v = self.extent.v.max(page.height + page.depth + offset.v);
@@ -94,7 +95,7 @@ impl DviWriter {
         (0..10).for_each(|number| self.out.four(host.count_register(number)));
         self.out.four(previous);
         (self.at, self.font) = (Point::default(), FontId::NULL);
-        let problems = walk(host, self, page, Point { v: offset.v + page.height, ..offset })?;
+        let problems = walk_and_record(host, self, page, Point { v: offset.v + page.height, ..offset }, sheet)?;
         self.end_page();
         self.flush(sink).map_err(|failure| host.fail(failure))?;
         Ok(problems)

@@ -88,14 +88,14 @@ impl<H: PdfHost> Device<H> for Painter<'_> {
         match whatsit {
             Whatsit::SavePosition => host.save_position(place.at.h, self.canvas.size.1 - place.at.v),
             Whatsit::Special(text) => {
-                let text = host.special_text(text);
+                let text = host.special_text(text)?;
                 if !self.canvas.special(&text, place.at) {
                     report_foreign_special(host, &text);
                 }
             }
             Whatsit::Pdf(node) => match &**node {
                 PdfNode::LateLiteral(mode, tokens) => {
-                    self.canvas.content.literal(*mode, &host.expand_late(tokens)?, place.at)
+                    self.canvas.content.literal(*mode, &host.late_text(tokens)?, place.at)
                 }
                 node => return self.attempt(|canvas, document| canvas.act(host, document, node, place)),
             },

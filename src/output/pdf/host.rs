@@ -12,7 +12,7 @@ pub trait PdfHost: ShipHost {
     /// A token list parameter as text.
     fn text(&mut self, parameter: TokensParam) -> Vec<u8>;
     /// Expands tokens now, as `\write` does, and gives their text.
-    fn expand_late(&mut self, tokens: &TokenList) -> Flow<Vec<u8>>;
+    fn late_text(&mut self, tokens: &TokenList) -> Flow<Vec<u8>>;
     /// `\mag`, which may not change once it has been used. TeX calls this `prepare_mag`.
     fn magnification(&mut self) -> Flow<i32>;
     fn warn(&mut self, warning: Warning);
