@@ -1,0 +1,28 @@
+RTEX = target/release/rtex
+
+.PHONY: demo test test-expectations bench install
+
+# Typesets the two showcase documents into target/demo.
+demo:
+	sh scripts/install-tex.sh tree
+	cargo build --release
+	$(RTEX) --output-directory target/demo fixtures/showcase.tex
+	$(RTEX) --output-directory target/demo --pdf fixtures/showcase-latex.tex
+
+test:
+	sh scripts/install-tex.sh tests
+	cargo test
+
+# Runs the tests whose expected values come from real TeX on TeX Live's programs instead of rtex.
+test-expectations:
+	sh scripts/install-tex.sh tests
+	RTEX_TEST_TEXLIVE=1 cargo test --test all classic
+
+# Times rtex beside TeX Live. `make bench ONLY=plain` runs the rows with that word in their names.
+bench:
+	sh scripts/install-tex.sh bench
+	cargo bench --bench compare -- $(ONLY)
+
+install:
+	sh scripts/install-tex.sh tree
+	cargo install --path . --locked

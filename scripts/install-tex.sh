@@ -1,0 +1,67 @@
+#!/bin/sh
+# Installs what is missing with the system's package manager.
+#   tree    a TeX tree with LaTeX
+#   tests   that, and the helper programs and packages that the tests use
+#   bench   that, and what the benchmark compares with
+set -eu
+
+has_program() { command -v "$1" >/dev/null 2>&1; }
+
+has_file() {
+    program=$(readlink -f "$(command -v kpsewhich)" 2>/dev/null || true)
+    beside=$(dirname "${program:-/usr/bin/none}")
+    for tree in "${RTEX_TREE:-}" "$beside/../../texmf-dist" "$beside/../share/texmf-dist" \
+        /usr/share/texlive/texmf-dist /usr/share/texmf-dist /usr/local/texlive/*/texmf-dist; do
+        [ -n "$tree" ] && [ -e "$tree/$1" ] && return 0
+    done
+    return 1
+}
+
+has_tree() { has_file tex/latex/amsmath; }
+
+has_tests() {
+    for program in bibtex biber makeindex texindex dvips pdftotext; do has_program $program || return 1; done
+    for folder in biblatex glossaries nomencl booktabs fontspec; do has_file tex/latex/$folder || return 1; done
+    has_file tex/csplain
+}
+
+has_bench() { has_tests && has_program latexmk && has_file tex/latex/pgfplots && has_file tex/latex/siunitx; }
+
+need=${1:-tree}
+"has_$need" && exit 0
+
+# The packages for `tree`, then those that `tests` and `bench` add.
+packages() {
+    case $need in
+        tree) echo "$1" ;;
+        tests) echo "$1 $2" ;;
+        bench) echo "$1 $2 $3" ;;
+    esac
+}
+
+sudo=
+[ "$(id -u)" = 0 ] || sudo=sudo
+echo "Installing TeX packages for: $need" >&2
+# shellcheck disable=SC2046 # one word for each package
+if has_program apt-get; then
+    $sudo apt-get -qq update
+    $sudo env DEBIAN_FRONTEND=noninteractive apt-get -qq install -y --no-install-recommends $(packages \
+        "texlive-latex-recommended" \
+        "texlive-latex-extra texlive-bibtex-extra texlive-fonts-recommended texlive-lang-czechslovak biber texinfo poppler-utils" \
+        "texlive-pictures texlive-science lmodern latexmk")
+elif has_program dnf; then
+    $sudo dnf install -y $(packages \
+        "texlive-collection-latexrecommended" \
+        "texlive-collection-latexextra texlive-biblatex texlive-csplain texlive-dvips biber texinfo-tex poppler-utils" \
+        "texlive-collection-pictures texlive-siunitx latexmk")
+elif has_program pacman; then
+    $sudo pacman -S --needed --noconfirm $(packages \
+        "texlive-latexrecommended" \
+        "texlive-latexextra texlive-bibtexextra texlive-fontsrecommended texlive-langczechslovak biber texinfo poppler" \
+        "texlive-pictures texlive-mathscience texlive-binextra")
+elif has_program brew; then
+    brew install $(packages "texlive" "biber texinfo poppler" "")
+else
+    echo "No known package manager. Install TeX Live from https://tug.org/texlive and try again." >&2
+    exit 1
+fi
