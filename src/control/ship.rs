@@ -16,13 +16,13 @@ use crate::typeset::{BoxNode, Host, Whatsit, WhatsitText};
 impl Engine {
     pub(super) fn ship_out(&mut self, page: Box<BoxNode>) -> Flow {
         self.fix_output_format()?;
-let is_traced = self.announce_shipment(&page, true);
+        let is_traced = self.announce_shipment(&page, true);
         if self.accepts_page(&page)? {
             let mut sheet = self.new_sheet();
-let ship = if self.writes_pdf() { Self::ship_to_pdf } else { Self::ship_to_dvi };
-let problems = ship(self, &page, sheet.as_mut())?;
-self.count_page();
-sheet.map_or(Ok(()), |sheet| self.add_sheet(&sheet))?;
+            let ship = if self.writes_pdf() { Self::ship_to_pdf } else { Self::ship_to_dvi };
+            let problems = ship(self, &page, sheet.as_mut())?;
+            self.count_page();
+            sheet.map_or(Ok(()), |sheet| self.add_sheet(&sheet))?;
             self.report_direction_problems(problems);
         }
         self.conclude_shipment(is_traced, true);
@@ -127,8 +127,8 @@ sheet.map_or(Ok(()), |sheet| self.add_sheet(&sheet))?;
     /// Ends the output file, and gives its pages and its path.
     pub(crate) fn finish_output(&mut self) -> Flow<(u32, Option<Vec<u8>>)> {
         let path = if self.has_chosen_pdf() { self.finish_pdf() } else { self.finish_dvi() };
-self.finish_synctex(matches!(path, Ok(Some(_))));
-Ok((self.building.pages, path?))
+        self.finish_synctex(matches!(path, Ok(Some(_))));
+        Ok((self.building.pages, path?))
     }
 
     /// Ends the DVI file, says so, and gives its path. If there is none, says that there were no pages.

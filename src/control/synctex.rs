@@ -9,7 +9,8 @@ use crate::parameters::IntParam;
 impl Engine {
     /// Where the records of the next page go, if `\synctex` is on.
     pub(super) fn new_sheet(&self) -> Option<Sheet> {
-        (self.state.int(IntParam::Synctex) != 0 && !self.input.paths().is_empty()).then(|| Sheet::new(self.state.dialects.etex))
+        (self.state.int(IntParam::Synctex) != 0 && !self.input.paths().is_empty())
+            .then(|| Sheet::new(self.state.dialects.etex))
     }
 
     /// Adds the page that has just been counted. Errors in writing are kept by the file, and reported at the end.
@@ -18,7 +19,11 @@ impl Engine {
             let compressed = self.state.int(IntParam::Synctex) >= 0;
             let file = self.job_file(if compressed { ".synctex.gz" } else { ".synctex" })?;
             let (path, main_file) = (file.path().to_vec(), system::absolute(&self.input.paths()[0]));
-            let preamble = Preamble { main_file: &main_file, is_pdf: self.writes_pdf(), magnification: self.prepare_magnification()? };
+            let preamble = Preamble {
+                main_file: &main_file,
+                is_pdf: self.writes_pdf(),
+                magnification: self.prepare_magnification()?,
+            };
             self.building.synctex = SyncFile::new(file, compressed, &preamble).ok().map(|file| (file, path));
         }
         if let Some((file, _)) = &mut self.building.synctex {

@@ -136,7 +136,13 @@ impl Sheet {
 }
 
 /// [`walk`], with the page's records going to `sheet`.
-pub fn walk_and_record<H: ShipHost>(host: &mut H, device: &mut impl Device<H>, page: &BoxNode, at: Point, sheet: Option<&mut Sheet>) -> Flow<DirectionProblems> {
+pub fn walk_and_record<H: ShipHost>(
+    host: &mut H,
+    device: &mut impl Device<H>,
+    page: &BoxNode,
+    at: Point,
+    sheet: Option<&mut Sheet>,
+) -> Flow<DirectionProblems> {
     match sheet {
         Some(sheet) => walk(host, &mut Recording(device, sheet), page, at),
         None => walk(host, device, page, at),

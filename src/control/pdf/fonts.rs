@@ -71,7 +71,11 @@ impl Engine {
         let argument = self.scan_string(name)?;
         self.with_pdf(|document, engine| {
             let mapping = &mut document.fonts.mapping;
-            if is_file { mapping.add_file(engine, &argument) } else { mapping.add_line(engine, &argument) }
+            if is_file {
+                mapping.add_file(engine, &argument)
+            } else {
+                mapping.add_line(engine, &argument)
+            }
             Ok(())
         })
     }

@@ -46,7 +46,8 @@ impl PdfHost for Engine {
             }
             Warning::DuplicateDestination(_) if self.state.is_on(IntParam::PdfSuppressWarningDupDest) => {}
             Warning::DuplicateDestination(label) => {
-                let message = format!("destination with the same identifier ({label}) has been already used, duplicate ignored");
+                let message =
+                    format!("destination with the same identifier ({label}) has been already used, duplicate ignored");
                 self.pdf_warning("ext4", message.as_bytes(), true, true);
                 self.show_context();
             }
@@ -91,8 +92,15 @@ impl Engine {
                 self.out().print_ln();
                 self.print_about_file("!pdfTeX error", &name, &cause);
                 if let Some(diagnostic) = self.take_report(Severity::Error, Topic::Fatal) {
-                    let suggestion = self.files.locate(crate::files::FileKind::Tex, &name).map_or_else(|| self.files.similar_name(&name), |_| None);
-                    self.report(Diagnostic { suggestion, subject: Some(name).filter(|name| !name.is_empty()), ..diagnostic });
+                    let suggestion = self
+                        .files
+                        .locate(crate::files::FileKind::Tex, &name)
+                        .map_or_else(|| self.files.similar_name(&name), |_| None);
+                    self.report(Diagnostic {
+                        suggestion,
+                        subject: Some(name).filter(|name| !name.is_empty()),
+                        ..diagnostic
+                    });
                 }
                 self.out().print_nl(NO_OUTPUT);
                 self.out().print_ln();

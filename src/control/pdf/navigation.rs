@@ -91,13 +91,21 @@ impl Engine {
 
     pub(super) fn scan_link(&mut self, name: Token) -> Flow<PdfNode> {
         let id = self.pdf.borrow_mut().reserve_annotation();
-        let link = Link { area: self.scan_area()?, attributes: self.scan_keyed_text(name, "attr")?, action: self.scan_action(name)? };
+        let link = Link {
+            area: self.scan_area()?,
+            attributes: self.scan_keyed_text(name, "attr")?,
+            action: self.scan_action(name)?,
+        };
         self.pdf.borrow_mut().last.link = id;
         Ok(PdfNode::StartLink(id, Rc::new(link)))
     }
 
     pub(super) fn scan_bead(&mut self, name: Token) -> Flow<Bead> {
-        Ok(Bead { area: self.scan_area()?, attributes: self.scan_keyed_text(name, "attr")?, thread: self.scan_label(name)? })
+        Ok(Bead {
+            area: self.scan_area()?,
+            attributes: self.scan_keyed_text(name, "attr")?,
+            thread: self.scan_label(name)?,
+        })
     }
 
     pub(super) fn append_destination(&mut self, name: Token) -> Flow {

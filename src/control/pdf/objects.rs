@@ -33,7 +33,9 @@ impl Engine {
                 self.with_pdf(|document, engine| document.write_object(engine, id))?;
             }
             PdfCommand::XForm => self.define_form(name).and_then(|id| self.ship_form(id, 0))?,
-            _ => self.define_image(name).and_then(|id| self.with_pdf(|document, engine| document.write_image(engine, id)))?,
+            _ => self
+                .define_image(name)
+                .and_then(|id| self.with_pdf(|document, engine| document.write_image(engine, id)))?,
         }
         Ok(true)
     }
@@ -64,7 +66,8 @@ impl Engine {
         let id = given.unwrap_or_else(|| self.pdf.borrow_mut().reserve_object());
         let is_stream = self.scan_keyword("stream")?;
         let attributes = if is_stream { self.scan_keyed_text(name, "attr")? } else { None };
-        let object = RawObject { is_stream, attributes, is_file: self.scan_keyword("file")?, text: self.scan_string(name)? };
+        let object =
+            RawObject { is_stream, attributes, is_file: self.scan_keyword("file")?, text: self.scan_string(name)? };
         let document = &mut *self.pdf.borrow_mut();
         document.define_object(id, object);
         document.last.object = id;
@@ -93,11 +96,15 @@ impl Engine {
             Some(destination) => PageChoice::Named(destination),
             None => PageChoice::Number(if self.scan_keyword("page")? { self.scan_int()? } else { 1 }),
         };
-        let color_space = self.scan_keyword("colorspace")?.then(|| self.scan_object_id()).transpose()?.filter(|id| id.0 > 0);
+        let color_space =
+            self.scan_keyword("colorspace")?.then(|| self.scan_object_id()).transpose()?.filter(|id| id.0 > 0);
         let (named_box, file) = (self.scan_choice(&PAGE_BOXES)?, self.scan_string(name)?);
         self.heed_obsolete_image_options();
         let numbered = |parameter| Some(PAGE_BOXES.get((self.state.int(parameter) as usize).checked_sub(1)?)?.1);
-        let page_box = numbered(IntParam::PdfForcePageBox).or(named_box).or(numbered(IntParam::PdfPageBox)).unwrap_or(PageBox::Crop);
+        let page_box = numbered(IntParam::PdfForcePageBox)
+            .or(named_box)
+            .or(numbered(IntParam::PdfPageBox))
+            .unwrap_or(PageBox::Crop);
         let request = ImageRequest { name: file, size, attributes, page, page_box, color_space };
         self.with_pdf(|document, engine| document.define_image(engine, id, request, &settings))?;
         Ok(id)
@@ -106,7 +113,11 @@ impl Engine {
     fn heed_obsolete_image_options(&mut self) {
         let options = [
             (IntParam::PdfOptionAlwaysUsePdfPageBox, IntParam::PdfForcePageBox, IntParam::PdfPageBox),
-            (IntParam::PdfOptionPdfInclusionErrorLevel, IntParam::PdfInclusionErrorLevel, IntParam::PdfInclusionErrorLevel),
+            (
+                IntParam::PdfOptionPdfInclusionErrorLevel,
+                IntParam::PdfInclusionErrorLevel,
+                IntParam::PdfInclusionErrorLevel,
+            ),
         ];
         for (old, effect, advised) in options {
             let value = self.state.int(old);

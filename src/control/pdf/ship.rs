@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use super::host::NO_OUTPUT;
 use crate::engine::Engine;
+use crate::engine::job_files::banner;
 use crate::engine::problem::Problem;
-use crate::expand::pdftex::PDFTEX_BANNER;
 use crate::flow::Flow;
 use crate::job::settings::History;
 use crate::output::pdf::{Canvas, Closing, Gamma, ImageSettings, Painter, Precision, Raster};
@@ -30,7 +30,8 @@ impl Engine {
             return Ok(());
         }
         let changed = if fixed.0 == now.0 { "pdfdraftmode" } else { "pdfoutput" };
-        Err(self.pdf_error("setup", format!("\\{changed} can only be changed before anything is written to the output")))
+        Err(self
+            .pdf_error("setup", format!("\\{changed} can only be changed before anything is written to the output")))
     }
 
     /// Comes before every object. pdfTeX calls this `check_pdfversion`.
@@ -49,10 +50,15 @@ impl Engine {
     }
 
     fn fix_file_settings(&mut self) -> Flow<ImageSettings> {
-        for (parameter, valid, usual) in [(IntParam::PdfMajorVersion, 1..=i32::MAX, 1), (IntParam::PdfMinorVersion, 0..=9, 4)] {
+        for (parameter, valid, usual) in
+            [(IntParam::PdfMajorVersion, 1..=i32::MAX, 1), (IntParam::PdfMinorVersion, 0..=9, 4)]
+        {
             let value = self.state.int(parameter);
             if !valid.contains(&value) {
-                let problem = Problem::new("pdfTeX error (invalid %)% (%)", format!("No PDF version has this number. {usual} is used."));
+                let problem = Problem::new(
+                    "pdfTeX error (invalid %)% (%)",
+                    format!("No PDF version has this number. {usual} is used."),
+                );
                 self.error(problem.with(parameter.name()).with("\n").with(value))?;
                 self.state.overwrite_int(parameter, usual);
             }
@@ -86,7 +92,10 @@ impl Engine {
                 0 => self.files.number("pk_dpi").unwrap_or(DEFAULT_RESOLUTION).min(8000) as i32,
                 given => given,
             };
-            Raster { precision: Precision::new(self.state.int(IntParam::PdfDecimalDigits)), resolution: resolution.clamp(72, 8000) }
+            Raster {
+                precision: Precision::new(self.state.int(IntParam::PdfDecimalDigits)),
+                resolution: resolution.clamp(72, 8000),
+            }
         })
     }
 
@@ -96,7 +105,8 @@ impl Engine {
         self.prepare_magnification()?;
         let fixed = &mut self.pdf.borrow_mut().fixed;
         if fixed.raster.replace(raster).is_none() && self.state.is_on(IntParam::PdfUniqueResName) {
-            let job = [self.job_name.as_deref().unwrap_or_default(), self.settings.clock.creation_date().as_bytes()].concat();
+            let job =
+                [self.job_name.as_deref().unwrap_or_default(), self.settings.clock.creation_date().as_bytes()].concat();
             let letters = xxhash_rust::xxh3::xxh3_64(&job).to_le_bytes().map(|byte| b'a' + byte % 26);
             fixed.resource_suffix = letters[..6].to_vec();
         }
@@ -132,7 +142,13 @@ impl Engine {
         Ok(())
     }
 
-    fn paint(&mut self, mut canvas: Canvas, content: &BoxNode, sheet: Option<&mut Sheet>, nesting: usize) -> Flow<DirectionProblems> {
+    fn paint(
+        &mut self,
+        mut canvas: Canvas,
+        content: &BoxNode,
+        sheet: Option<&mut Sheet>,
+        nesting: usize,
+    ) -> Flow<DirectionProblems> {
         let (document, start) = (Rc::clone(&self.pdf), canvas.start);
         let mut painter = Painter { document: &document, canvas: &mut canvas, failure: None };
         let problems = walk_and_record(self, &mut painter, content, start, sheet);
@@ -156,7 +172,9 @@ impl Engine {
             return Ok(path);
         }
         self.pdf.borrow_mut().writer.abandon();
-        if let Some(path) = path { self.files.discard_output(&path); }
+        if let Some(path) = path {
+            self.files.discard_output(&path);
+        }
         if self.history == History::FatalError && !self.pdf.borrow().has_said_farewell {
             self.print_error_start();
             self.out().print(NO_OUTPUT);
@@ -179,7 +197,7 @@ impl Engine {
         }
         self.prepare_to_write()?;
         let (date, job_name) = (self.settings.clock.creation_date(), self.job_name.clone().unwrap_or_default());
-        let closing = Closing { date: &date, banner: &format!("{PDFTEX_BANNER} (rtex {})", env!("CARGO_PKG_VERSION")), job_name: &job_name };
+        let closing = Closing { date: &date, banner: &banner(self.settings.program), job_name: &job_name };
         let bytes = self.with_pdf(|document, engine| document.finish(engine, &closing))?;
         let out = self.out();
         out.print_nl("Output written on ");

@@ -4,8 +4,8 @@ mod buffer;
 
 use std::io::Write;
 
-use super::{Device, Frame, Point, ShipHost, WhatsitPlace};
 use super::synctex::{Sheet, walk_and_record};
+use super::{Device, Frame, Point, ShipHost, WhatsitPlace};
 use crate::arith::Scaled;
 use crate::flow::Flow;
 use crate::font::{FontId, Fonts};
@@ -82,7 +82,13 @@ impl DviWriter {
     }
 
     /// Adds a page that is not [`is_huge`](super::is_huge). The caller reports the problems as [`walk`](super::walk) says.
-    pub fn ship(&mut self, host: &mut impl ShipHost, page: &BoxNode, sheet: Option<&mut Sheet>, sink: &mut impl Write) -> Flow<DirectionProblems> {
+    pub fn ship(
+        &mut self,
+        host: &mut impl ShipHost,
+        page: &BoxNode,
+        sheet: Option<&mut Sheet>,
+        sink: &mut impl Write,
+    ) -> Flow<DirectionProblems> {
         let offset = Point { h: host.dimen(DimenParam::HOffset), v: host.dimen(DimenParam::VOffset) };
         self.extent.h = self.extent.h.max(page.width + offset.h);
         self.extent.v = self.extent.v.max(page.height + page.depth + offset.v);
