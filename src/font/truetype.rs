@@ -166,7 +166,7 @@ fn checksum(bytes: &[u8]) -> u32 {
 }
 
 /// A font file from its tables.
-pub fn assemble(mut tables: Vec<(&[u8; 4], Vec<u8>)>) -> Vec<u8> {
+fn assemble(mut tables: Vec<(&[u8; 4], Vec<u8>)>) -> Vec<u8> {
     tables.sort();
     let count = tables.len() as u16;
     let search_range = 16 << count.ilog2();

@@ -3,4 +3,6 @@
 //! Those with `classic` in their path hold for TeX Live's programs too: `make test-expectations` checks that.
 
 mod classic;
+mod pdf;
+mod pdf_fixtures;
 mod support;

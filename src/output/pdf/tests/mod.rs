@@ -1,3 +1,4 @@
+#[path = "../../../../tests/all/pdf_fixtures.rs"]
 mod fixtures;
 mod mutations;
 mod programs;

@@ -4,6 +4,7 @@
 
 use super::{fixtures, programs};
 use crate::files::Files;
+use crate::font::{Font, SizeRequest};
 use crate::font::encoding::Encoding;
 use crate::font::map::{Change, FontMap};
 use crate::font::map_entry::{Distortion, subfont_codes};
@@ -61,7 +62,8 @@ fn truetype() {
 }
 
 #[test]
-fn bitmap_and_virtual_fonts() {
+fn metrics_bitmaps_and_virtual_fonts() {
+survives(&fixtures::tfm(), |file| Font::from_tfm(b"", b"f", file.to_vec(), SizeRequest::NATURAL).is_ok());
     survives(&fixtures::pk(), |file| bitmaps(file, |_| true).is_ok());
     survives(&fixtures::virtual_font("base"), |file| VirtualFont::parse(file).is_ok());
 }

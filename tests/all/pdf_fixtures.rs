@@ -1,7 +1,15 @@
 //! Small but complete files of each kind, made here so that no one else's files are needed.
 
-use crate::font::truetype::assemble;
-use crate::output::pdf::syntax::Syntax;
+trait Put {
+    fn put(&mut self, bytes: impl AsRef<[u8]>) -> &mut Self;
+}
+
+impl Put for Vec<u8> {
+    fn put(&mut self, bytes: impl AsRef<[u8]>) -> &mut Self {
+        self.extend_from_slice(bytes.as_ref());
+        self
+    }
+}
 
 fn words(values: &[i32]) -> Vec<u8> {
     values.iter().flat_map(|&value| (value as u16).to_be_bytes()).collect()
@@ -145,7 +153,8 @@ pub fn type1(as_text: bool) -> Vec<u8> {
         currentdict end\ncurrentfile eexec\n";
     let (cipher, mut file) = (encrypted(&private, 55665), Vec::new());
     if as_text {
-        cipher.chunks(32).fold(file.put(clear), |file, line| file.hex(line).put("\n")).put("0000\ncleartomark\n");
+        let hex = |line: &[u8]| line.iter().map(|byte| format!("{byte:02x}")).collect::<String>() + "\n";
+file.put(clear).put(cipher.chunks(32).map(hex).collect::<String>()).put("0000\ncleartomark\n");
     } else {
         for (kind, part) in [(1, &clear[..]), (2, &cipher)] {
             file.put([0x80, kind]).put((part.len() as u32).to_le_bytes()).put(part);
@@ -153,6 +162,15 @@ pub fn type1(as_text: bool) -> Vec<u8> {
         file.put([0x80, 3]);
     }
     file
+}
+
+fn sfnt(tables: &[(&[u8; 4], Vec<u8>)]) -> Vec<u8> {
+    let (mut directory, mut contents) = (words(&[1, 0, tables.len() as i32, 0, 0, 0]), Vec::new());
+    for (tag, table) in tables {
+        directory.put(tag).put(quads(&[0, (12 + 16 * tables.len() + contents.len()) as u32, table.len() as u32]));
+        contents.put(table).put(&[0; 4][..table.len().wrapping_neg() % 4]);
+    }
+    [directory, contents].concat()
 }
 
 /// Glyph 1 is a triangle for U+0041. Glyph 2, for U+0042, is made of glyph 3, a square.
@@ -171,8 +189,9 @@ pub fn truetype() -> Vec<u8> {
     ];
     let offsets: Vec<i32> = (0..=4).map(|count| outlines[..count].concat().len() as i32 / 2).collect();
     let name = words(&b"Shapes".map(i32::from));
-    assemble(vec![
-        (b"cmap", words(&[0, 1, 3, 1, 0, 12, 4, 32, 0, 4, 4, 1, 0, 66, 0xFFFF, 0, 65, 0xFFFF, -64, 1, 0, 0])),
+    sfnt(&[
+        (b"OS/2", vec![0; 78]),
+(b"cmap", words(&[0, 1, 3, 1, 0, 12, 4, 32, 0, 4, 4, 1, 0, 66, 0xFFFF, 0, 65, 0xFFFF, -64, 1, 0, 0])),
         (b"glyf", outlines.concat()),
         (
             b"head",
@@ -184,5 +203,6 @@ pub fn truetype() -> Vec<u8> {
         (b"loca", words(&offsets)),
         (b"maxp", words(&[1, 0, 4, 4, 1, 4, 1, 2, 0, 0, 0, 0, 0, 0, 1, 1])),
         (b"name", [words(&[0, 1, 18, 3, 1, 0x409, 6, name.len() as i32, 0]), name].concat()),
+(b"post", [words(&[3]), vec![0; 30]].concat()),
     ])
 }

@@ -1,0 +1,66 @@
+//! Where rtex promises more than pdfTeX 1.40.24 does.
+
+use super::one_row;
+use crate::pdf_fixtures as fixtures;
+use crate::support::Sandbox;
+
+#[test]
+fn the_same_input_gives_the_same_bytes() {
+    let pages = r"\loop $\sum x^2$ {\bf b\it i\tt t}\pdfximage{i.png}\pdfrefximage\pdflastximage\vfill\eject\ifnum\pageno<40\repeat\bye";
+    let build = || {
+        let sandbox = Sandbox::with(pages).file("i.png", fixtures::png(png::ColorType::Rgba)).env("SOURCE_DATE_EPOCH", "1");
+        sandbox.tool("rtex", &["--pdf", "a.tex"]);
+        sandbox.read("a.pdf")
+    };
+    assert!(build() == build());
+}
+
+#[test]
+fn a_damaged_image_is_named_and_the_old_file_stays() {
+    let cut = |file: Vec<u8>, by: usize| file[..file.len() - by].to_vec();
+    let mut flipped = fixtures::png(png::ColorType::Rgb);
+    let in_pixels = flipped.len() - 20;
+    flipped[in_pixels] ^= 1;
+    let cases = [
+        (cut(fixtures::png(png::ColorType::Rgb), 20), "ends too early"),
+        (flipped, "wrong checksum"),
+        (cut(fixtures::jpeg(), 2), "cut short"),
+        (cut(fixtures::jbig2(), 30), "ends too early"),
+        (b"%PDF-1.4\nnothing".to_vec(), "damaged beyond repair"),
+        (b"GIF89a".to_vec(), "unknown type of image"),
+    ];
+    for (file, cause) in cases {
+        let sandbox = Sandbox::with(r"a\eject\pdfximage{i.img}\pdfrefximage\pdflastximage\bye").file("i.img", file);
+        let sandbox = sandbox.file("a.pdf", "old").env("max_print_line", "200");
+        sandbox.pdftex().exits(1).says("i.img").says(cause);
+        assert_eq!(sandbox.text("a.pdf"), "old");
+    }
+}
+
+#[test]
+fn a_pfa_file_is_embedded() {
+    let sandbox = one_row(r"\pdfmapline{own <own.pfa}\font\f=own", r"\f B").file("own.tfm", fixtures::tfm());
+    assert!(sandbox.file("own.pfa", fixtures::type1(true)).builds().ink().contains("####"));
+}
+
+#[test]
+fn late_literals_are_expanded_at_shipout() {
+    let row = r"\def\a{1}\pdfliteral shipout page{\a\space w}\special shipout{pdf:\a\space J}\gdef\a{2}";
+    let file = one_row("", row).builds().unpacked();
+    assert!(file.contains("2 w") && file.contains("2 J"));
+}
+
+#[test]
+fn later_switches_leave_things_out() {
+    let file = |switches| one_row(switches, "a").builds().unpacked();
+    let (usual, changed) = (file(""), file(r"\pdfomitprocset1 \pdfptexuseunderscore1"));
+    assert!(usual.contains("/ProcSet") && usual.contains("/PTEX.Fullbanner"));
+    assert!(!changed.contains("/ProcSet") && changed.contains("/PTEX_Fullbanner"));
+    assert!(!file(r"\pdfomitinfodict1").contains("/Producer"));
+}
+
+#[test]
+fn the_font_for_spaces_can_be_chosen() {
+    let sandbox = one_row(r"\pdfspacefont{cmtt10}", r"\pdfinterwordspaceon a\kern9pt b").builds();
+    assert!(sandbox.tool("pdffonts", &["a.pdf"]).contains("CMTT10"));
+}
