@@ -154,7 +154,7 @@ pub fn type1(as_text: bool) -> Vec<u8> {
     let (cipher, mut file) = (encrypted(&private, 55665), Vec::new());
     if as_text {
         let hex = |line: &[u8]| line.iter().map(|byte| format!("{byte:02x}")).collect::<String>() + "\n";
-file.put(clear).put(cipher.chunks(32).map(hex).collect::<String>()).put("0000\ncleartomark\n");
+        file.put(clear).put(cipher.chunks(32).map(hex).collect::<String>()).put("0000\ncleartomark\n");
     } else {
         for (kind, part) in [(1, &clear[..]), (2, &cipher)] {
             file.put([0x80, kind]).put((part.len() as u32).to_le_bytes()).put(part);
@@ -191,7 +191,7 @@ pub fn truetype() -> Vec<u8> {
     let name = words(&b"Shapes".map(i32::from));
     sfnt(&[
         (b"OS/2", vec![0; 78]),
-(b"cmap", words(&[0, 1, 3, 1, 0, 12, 4, 32, 0, 4, 4, 1, 0, 66, 0xFFFF, 0, 65, 0xFFFF, -64, 1, 0, 0])),
+        (b"cmap", words(&[0, 1, 3, 1, 0, 12, 4, 32, 0, 4, 4, 1, 0, 66, 0xFFFF, 0, 65, 0xFFFF, -64, 1, 0, 0])),
         (b"glyf", outlines.concat()),
         (
             b"head",
@@ -203,6 +203,6 @@ pub fn truetype() -> Vec<u8> {
         (b"loca", words(&offsets)),
         (b"maxp", words(&[1, 0, 4, 4, 1, 4, 1, 2, 0, 0, 0, 0, 0, 0, 1, 1])),
         (b"name", [words(&[0, 1, 18, 3, 1, 0x409, 6, name.len() as i32, 0]), name].concat()),
-(b"post", [words(&[3]), vec![0; 30]].concat()),
+        (b"post", [words(&[3]), vec![0; 30]].concat()),
     ])
 }

@@ -11,20 +11,27 @@ fn a_link_goes_on_over_lines_and_pages() {
 #[test]
 fn a_link_under_a_matrix_is_turned_with_it() {
     let link = r"\pdfstartlink user{/Subtype/Link}\vrule width20bp height5bp\pdfendlink";
-    let file = one_row("", &format!(r"\kern9bp\pdfsave\pdfsetmatrix{{0 1 -1 0}}\rlap{{{link}}}\pdfrestore")).builds().unpacked();
+    let file = one_row("", &format!(r"\kern9bp\pdfsave\pdfsetmatrix{{0 1 -1 0}}\rlap{{{link}}}\pdfrestore"))
+        .builds()
+        .unpacked();
     assert!(file.contains("/Rect [ 4 0 9 20 ]"), "{file}");
 }
 
 #[test]
 fn closed_bookmarks_hide_their_children_from_the_count() {
-    let entries = [2, -1, 0, 0, 0].map(|count| format!(r"\pdfoutline goto page 1{{/Fit}} count {count} {{t}}")).concat();
+    let entries =
+        [2, -1, 0, 0, 0].map(|count| format!(r"\pdfoutline goto page 1{{/Fit}} count {count} {{t}}")).concat();
     let file = one_row(&entries, "a").builds().unpacked();
-    assert!(["/Count 4 /First", "/Count 2 /First", "/Count -1 /First"].iter().all(|count| file.contains(count)), "{file}");
+    assert!(
+        ["/Count 4 /First", "/Count 2 /First", "/Count -1 /First"].iter().all(|count| file.contains(count)),
+        "{file}"
+    );
 }
 
 #[test]
 fn a_colour_goes_on_to_the_next_page() {
-    let file = Sandbox::with(r"\pdfcolorstack0 push{1 0 0 rg}a\vfill\eject b\pdfcolorstack0 pop\bye").builds().unpacked();
+    let file =
+        Sandbox::with(r"\pdfcolorstack0 push{1 0 0 rg}a\vfill\eject b\pdfcolorstack0 pop\bye").builds().unpacked();
     assert_eq!((file.matches("1 0 0 rg").count(), file.matches("0 g 0 G").count()), (2, 1));
 }
 
@@ -61,7 +68,8 @@ fn pdf_primitives_are_refused_in_dvi_mode() {
 
 #[test]
 fn synctex_leads_from_a_line_to_its_page_and_back() {
-    let sandbox = Sandbox::with("First page.\n\n\\vfill\\eject\n\\input part\n\\bye\n").file("part.tex", "\n\nSome more words.\n\n");
+    let sandbox = Sandbox::with("First page.\n\n\\vfill\\eject\n\\input part\n\\bye\n")
+        .file("part.tex", "\n\nSome more words.\n\n");
     sandbox.classic("pdftex", &["-synctex=1", "a"]).succeeds().says("SyncTeX written on a.synctex.gz");
     assert!(sandbox.tool("synctex", &["view", "-i", "3:0:part.tex", "-o", "a.pdf"]).contains("Page:2\n"));
     assert!(sandbox.tool("synctex", &["edit", "-o", "2:125:79:a.pdf"]).contains("part.tex\nLine:3\n"));

@@ -2,14 +2,15 @@
 
 use super::one_row;
 use crate::pdf_fixtures as fixtures;
-use crate::support::Sandbox;
+use crate::support::{RTEX, Sandbox};
 
 #[test]
 fn the_same_input_gives_the_same_bytes() {
     let pages = r"\loop $\sum x^2$ {\bf b\it i\tt t}\pdfximage{i.png}\pdfrefximage\pdflastximage\vfill\eject\ifnum\pageno<40\repeat\bye";
     let build = || {
-        let sandbox = Sandbox::with(pages).file("i.png", fixtures::png(png::ColorType::Rgba)).env("SOURCE_DATE_EPOCH", "1");
-        sandbox.tool("rtex", &["--pdf", "a.tex"]);
+        let sandbox =
+            Sandbox::with(pages).file("i.png", fixtures::png(png::ColorType::Rgba)).env("SOURCE_DATE_EPOCH", "1");
+        sandbox.tool(RTEX, &["--pdf", "a.tex"]);
         sandbox.read("a.pdf")
     };
     assert!(build() == build());

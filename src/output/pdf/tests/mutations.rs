@@ -4,7 +4,6 @@
 
 use super::{fixtures, programs};
 use crate::files::Files;
-use crate::font::{Font, SizeRequest};
 use crate::font::encoding::Encoding;
 use crate::font::map::{Change, FontMap};
 use crate::font::map_entry::{Distortion, subfont_codes};
@@ -12,6 +11,7 @@ use crate::font::pk::bitmaps;
 use crate::font::truetype::SfntFont;
 use crate::font::type1::Type1Font;
 use crate::font::virtual_font::VirtualFont;
+use crate::font::{Font, SizeRequest};
 use crate::output::pdf::image::{Gamma, ImageSettings, Images, PageBox, PageChoice, Placement};
 use crate::output::pdf::writer::Writer;
 
@@ -63,7 +63,7 @@ fn truetype() {
 
 #[test]
 fn metrics_bitmaps_and_virtual_fonts() {
-survives(&fixtures::tfm(), |file| Font::from_tfm(b"", b"f", file.to_vec(), SizeRequest::NATURAL).is_ok());
+    survives(&fixtures::tfm(), |file| Font::from_tfm(b"", b"f", file.to_vec(), SizeRequest::NATURAL).is_ok());
     survives(&fixtures::pk(), |file| bitmaps(file, |_| true).is_ok());
     survives(&fixtures::virtual_font("base"), |file| VirtualFont::parse(file).is_ok());
 }
