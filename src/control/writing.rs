@@ -52,7 +52,13 @@ impl Engine {
                 let whatsit = self.scan_file_whatsit(token, extension)?;
                 self.carry_out(&whatsit)
             }
-            Command::Pdf(command) if self.pdf_immediate(token, command)? => Ok(()),
+            Command::Pdf(command) => {
+                if self.pdf_immediate(token, command)? {
+                    Ok(())
+                } else {
+                    self.back_up(token)
+                }
+            }
             _ => self.back_up(token),
         }
     }
