@@ -101,8 +101,10 @@ impl Engine {
         self.format_identity = [b" (preloaded format=", &self.job_name()?[..], date.as_bytes()].concat();
         self.reset_target();
         let file = self.job_file(".fmt")?;
-        self.state.overwrite_int(IntParam::TracingStats, 0);
+        // Every job starts with TeX--XeT off.
+        self.state.overwrite_int(IntParam::TexXetState, 0);
         let image = image::dump(self).map_err(|_| self.fatal("*** (the format cannot be stored)"))?;
+        self.state.overwrite_int(IntParam::TracingStats, 0);
         self.out().print_nl("Beginning to dump on file ");
         self.printer.print_bytes(&quoted(file.path()));
         self.printer.print_nl("");
