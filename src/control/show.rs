@@ -3,6 +3,7 @@
 use crate::engine::Engine;
 use crate::engine::problem::Problem;
 use crate::flow::Flow;
+use crate::job::settings::Interaction;
 use crate::parameters::IntParam;
 use crate::state::command::{Show, TheCommand};
 use crate::state::slots::Register;
@@ -50,7 +51,7 @@ impl Engine {
         }
         self.begin_report();
         print(self);
-        let help = if self.may_wait() && self.can_ask() {
+        let help = if self.may_wait() && self.interaction == Interaction::ErrorStop {
             "This is no error: it was asked for. Type <return> to go on."
         } else {
             ""
