@@ -17,13 +17,11 @@ impl Engine {
     pub(super) fn append_discretionary_hyphen(&mut self) -> Flow {
         let font = self.state.current_font();
         let mut pre_break = Vec::new();
-        if let Some(code) = self.fonts[font].hyphen()
-            && let Some(hyphen) = self.glyph(code)?
-        {
+        if let Some(code) = self.fonts[font].hyphen() {
+            let hyphen = self.glyph(code)?.map(Node::Char);
             let kern = |left, right| self.auto_kerns().between(&self.fonts, font, left, right);
-            pre_break.extend(
-                [kern(None, Some(code)), Some(Node::Char(hyphen)), kern(Some(code), None)].into_iter().flatten(),
-            );
+            let after = kern(Some(code), None).filter(|_| hyphen.is_some());
+            pre_break.extend([kern(None, Some(code)), hyphen, after].into_iter().flatten());
         }
         self.list.nodes.push(Node::Discretionary(Box::new(Discretionary { pre_break, ..Discretionary::default() })));
         Ok(())

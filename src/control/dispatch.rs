@@ -49,8 +49,8 @@ impl Engine {
     fn build_horizontally(&mut self, token: Token, command: Command) -> Flow<Option<Token>> {
         use Command::*;
         match command {
-            Letter(code) | Other(code) | GivenChar(code) => return self.append_word(code, true),
-            Char => return self.scan_character().and_then(|code| self.append_word(code, true)),
+            Letter(code) | Other(code) | GivenChar(code) => return self.append_text(code, true),
+            Char => return self.scan_character().and_then(|code| self.append_text(code, true)),
             NoBoundary => return self.cancel_left_boundary(),
             Space(_) => self.append_space(),
             ControlSpace => self.append_normal_space(),

@@ -6,10 +6,13 @@ use crate::engine::nest::Mode;
 use crate::engine::problem::Problem;
 use crate::flow::Flow;
 use crate::font::Parameter;
+use crate::input::FrameKind;
+use crate::lexer::LexerState;
 use crate::parameters::{GlueParam, IntParam};
+use crate::state::State;
 use crate::state::command::{Command, Direction, Extension};
 use crate::state::slots::CodeTable;
-use crate::token::Token;
+use crate::token::{Category, Token};
 use crate::typeset::pack::{BoxSize, hpack};
 use crate::typeset::word::{AutoKerns, WordError, WordOptions, adjusted_space};
 use crate::typeset::{Failure, GlueKind, Glyph, Host, KernKind, Language, MathEdge, Node, Segment, Whatsit};
@@ -17,9 +20,48 @@ use crate::typeset::{Failure, GlueKind, Glyph, Host, KernKind, Language, MathEdg
 /// The space factor after an ordinary character.
 pub(super) const NORMAL_SPACE_FACTOR: i32 = 1000;
 
+#[inline(always)]
+fn is_plain(category: Category) -> bool {
+    matches!(category, Category::Letter | Category::Other)
+}
+
+#[inline(always)]
+fn plain_code(token: Token) -> Option<u8> {
+    (token.is(Category::Letter) || token.is(Category::Other)).then_some(token.code())
+}
+
+/// A capital letter's low code keeps a full stop after it from ending a sentence.
+#[inline(always)]
+fn space_factor_after(state: &State, factor: i32, codes: impl DoubleEndedIterator<Item = u8> + Clone) -> i32 {
+    let factors = codes.map(|code| state.code(CodeTable::SpaceFactor, code));
+    if let Some(last @ 1..=NORMAL_SPACE_FACTOR) = factors.clone().next_back() {
+        return last;
+    }
+    factors.fold(factor, |factor, new| match new {
+        0 => factor,
+        _ if factor < NORMAL_SPACE_FACTOR => new.min(NORMAL_SPACE_FACTOR),
+        _ => new,
+    })
+}
+
 impl Engine {
-    /// Appends `first` and the characters that follow it. This is TeX's `main_loop`.
-    pub(super) fn append_word(&mut self, first: u8, left_boundary: bool) -> Flow<Option<Token>> {
+    /// Appends `first` and the characters that follow it, and goes on for as long as plain words and spaces alternate.
+    /// This is TeX's `main_loop`.
+    pub(super) fn append_text(&mut self, mut first: u8, mut left_boundary: bool) -> Flow<Option<Token>> {
+        loop {
+            let after = self.append_word(first, left_boundary)?;
+            if after != Some(Token::SPACE) || self.state.is_on(IntParam::TracingCommands) {
+                return Ok(after);
+            }
+            self.append_space();
+            let Some(code) = self.take_plain_character() else { return Ok(None) };
+            (first, left_boundary) = (code, true);
+        }
+    }
+
+    /// Gives the token after the word, unless a missing character has ended it.
+    #[inline(always)]
+    fn append_word(&mut self, first: u8, left_boundary: bool) -> Flow<Option<Token>> {
         let in_paragraph = self.list.mode == Mode::Horizontal;
         if in_paragraph && self.state.int(IntParam::Language) != i32::from(self.list.language) {
             self.note_language();
@@ -32,7 +74,10 @@ impl Engine {
             if let Err(error) = progress {
                 return self.abandon_word(error).map(|()| None);
             }
-            let token = self.next().and_then(|token| self.expanded_from(token))?;
+            let token = match self.extend_word() {
+                Some(space) => space,
+                None => self.next().and_then(|token| self.expanded_from(token))?,
+            };
             let code = match *self.state.meaning(token) {
                 Command::Letter(code) | Command::Other(code) | Command::GivenChar(code) => code,
                 Command::Char => self.scan_character()?,
@@ -47,6 +92,53 @@ impl Engine {
             self.adjust_space_factor(code);
             progress = self.building.word.push(&self.fonts, code, &mut self.list.nodes);
         }
+    }
+
+    /// Whether the next token comes from a line, and a letter there is a token with nothing more to it.
+    #[inline(always)]
+    fn reads_plain_line(&self) -> bool {
+        self.input.top().kind == FrameKind::Source
+            && self.state.int(IntParam::MubyteIn) == 0
+            && self.settings.stage.is_none()
+    }
+
+    /// Moves a run of plain characters straight from the input to the word. Also takes a space that follows in a line.
+    #[inline(always)]
+    fn extend_word(&mut self) -> Option<Token> {
+        let from_line = self.input.rest.is_empty() && self.reads_plain_line();
+        let (state, list) = (&self.state, &mut self.list);
+        if !from_line {
+            let tokens = state.store.slice(self.input.rest);
+            let codes = tokens.iter().map_while(|&token| plain_code(token));
+            let count = self.building.word.push_simple(codes, &mut list.nodes);
+            list.space_factor =
+                space_factor_after(state, list.space_factor, tokens[..count].iter().map(|token| token.code()));
+            self.input.rest.start += count as u32;
+            return None;
+        }
+        let line = &mut self.input.source.line;
+        let rest = line.text.get(line.position..).filter(|_| line.state == LexerState::MidLine)?;
+        let codes = rest.iter().copied().take_while(|&code| is_plain(state.category(code)));
+        let (taken, rest) = rest.split_at(self.building.word.push_simple(codes, &mut list.nodes));
+        list.space_factor = space_factor_after(state, list.space_factor, taken.iter().copied());
+        line.position += taken.len();
+        rest.first().filter(|&&code| state.category(code) == Category::Space)?;
+        (line.position, line.state) = (line.position + 1, LexerState::SkippingBlanks);
+        Some(Token::SPACE)
+    }
+
+    /// Takes the next token if it is plainly a letter or other character.
+    #[inline(always)]
+    fn take_plain_character(&mut self) -> Option<u8> {
+        if let Some(token) = self.peek_ordinary() {
+            return plain_code(token).inspect(|_| self.input.rest.start += 1);
+        }
+        let is_plain_line = self.reads_plain_line();
+        let line = &mut self.input.source.line;
+        let code =
+            *line.text.get(line.position).filter(|&&code| is_plain_line && is_plain(self.state.category(code)))?;
+        (line.position, line.state) = (line.position + 1, LexerState::MidLine);
+        Some(code)
     }
 
     #[cold]
@@ -68,7 +160,7 @@ impl Engine {
             self.trace_command(command, false);
         }
         let code = self.character_of(token)?.unwrap_or_default();
-        self.append_word(code, false)
+        self.append_text(code, false)
     }
 
     /// The character that `token` sets, with the number after a `\char`.
@@ -88,16 +180,9 @@ impl Engine {
         }
     }
 
-    /// A capital letter's low code keeps a full stop after it from ending a sentence.
     #[inline(always)]
     fn adjust_space_factor(&mut self, code: u8) {
-        let factor = &mut self.list.space_factor;
-        match self.state.code(CodeTable::SpaceFactor, code) {
-            new @ 1..=NORMAL_SPACE_FACTOR => *factor = new,
-            0 => {}
-            _ if *factor < NORMAL_SPACE_FACTOR => *factor = NORMAL_SPACE_FACTOR,
-            new => *factor = new,
-        }
+        self.list.space_factor = space_factor_after(&self.state, self.list.space_factor, std::iter::once(code));
     }
 
     /// Language `number` with the present `\lefthyphenmin` and `\righthyphenmin`.

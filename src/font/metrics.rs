@@ -134,7 +134,13 @@ impl Metrics {
     /// What happens between two characters. `None` on the left is the start of a word.
     #[inline]
     pub fn between(&self, left: Option<u8>, right: u8) -> Option<LigKern> {
-        self.pairs.get_or_init(|| PairTable::new(self)).get(left, right)
+        self.pairs().get(left, right)
+    }
+
+    /// The table behind [`Self::between`], for a loop to hold on to.
+    #[inline]
+    pub fn pairs(&self) -> &PairTable {
+        self.pairs.get_or_init(|| PairTable::new(self))
     }
 
     /// The first kern for a pair, even if a ligature hides it. pdfTeX calls this `get_kern`.

@@ -60,7 +60,7 @@ struct Block {
 
 /// A bit for each pair, so that the usual answer, "nothing", costs one load.
 #[derive(Clone, Debug)]
-pub(super) struct PairTable {
+pub struct PairTable {
     /// One row for each left character, then one for the start of a word.
     rows: Box<[[Block; 4]; 257]>,
     entries: Vec<LigKern>,
@@ -68,7 +68,7 @@ pub(super) struct PairTable {
 
 impl PairTable {
     #[cold]
-    pub fn new(metrics: &Metrics) -> Self {
+    pub(super) fn new(metrics: &Metrics) -> Self {
         let mut table = Self { rows: Box::new([[Block::default(); 4]; 257]), entries: Vec::new() };
         let mut found = [LigKern::Kern(Scaled::ZERO); 256];
         for (left, row) in table.rows.iter_mut().enumerate() {

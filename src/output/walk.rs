@@ -101,22 +101,30 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
     }
 
     fn row(&mut self, row: &mut Progress) -> Flow {
-        for (index, node) in row.frame.content.list.iter().enumerate() {
-            match node {
-                Node::Char(glyph) => self.glyph(*glyph, &mut row.at)?,
+        let (list, mut index) = (&row.frame.content.list, 0);
+        while let Some(node) = list.get(index) {
+            index += match node {
+                Node::Char(glyph) => {
+                    self.select_metrics(glyph.font);
+                    self.device.glyphs(self.host, &list[index..], glyph.font, &self.metrics, &mut row.at)?
+                }
                 Node::Math { edge, .. } if !edge.segment.is_formula() => return self.mixed_row(row, index),
-                _ => self.row_item(row, node, index)?,
-            }
+                _ => self.row_item(row, node, index).map(|()| 1)?,
+            };
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn glyph(&mut self, glyph: Glyph, at: &mut Point) -> Flow {
-        if glyph.font != self.font {
-            self.font = glyph.font;
-            self.metrics = Rc::clone(self.host.fonts()[glyph.font].metrics());
+    fn select_metrics(&mut self, font: FontId) {
+        if font != self.font {
+            self.font = font;
+            self.metrics = Rc::clone(self.host.fonts()[font].metrics());
         }
+    }
+
+    fn glyph(&mut self, glyph: Glyph, at: &mut Point) -> Flow {
+        self.select_metrics(glyph.font);
         let width = self.metrics.width(glyph.code);
         self.device.glyph(self.host, glyph, width, *at)?;
         at.h += width;

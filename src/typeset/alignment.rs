@@ -55,10 +55,6 @@ impl Columns {
         Self { axis, first_skip, columns: Vec::new() }
     }
 
-    pub fn axis(&self) -> Axis {
-        self.axis
-    }
-
     pub fn push(&mut self, skip_after: Glue) {
         self.columns.push(Column { width: Rule::RUNNING, spans: Vec::new(), skip_after });
     }

@@ -137,19 +137,20 @@ fn kerned_pair(list: &[Node], at: usize) -> Option<(Glyph, Scaled, Glyph)> {
 }
 
 /// Substitutes instances so that the fonts take up as much as they can of the difference to `width`. This is what
-/// pdfTeX's `hpack` does in its modes `cal_expand_ratio` and `subst_ex_font`.
-pub(super) fn fit_line(host: &mut impl Host, line: &mut [Node], width: Scaled) -> Flow<()> {
+/// pdfTeX's `hpack` does in its modes `cal_expand_ratio` and `subst_ex_font`. False if the difference is too small
+/// for the fonts, in which case pdfTeX leaves the glue alone too.
+pub(super) fn fit_line(host: &mut impl Host, line: &mut [Node], width: Scaled) -> Flow<bool> {
     let give = line_give(host, line)?;
     let totals = Totals::of_horizontal(host.fonts(), line);
     let gap = i64::from((width - totals.width).0);
     let (glue, available) =
         if gap > 0 { (totals.highest_stretch(), give.stretch) } else { (totals.highest_shrink(), give.shrink) };
     if glue.order != Order::Normal || available <= Scaled::ZERO {
-        return Ok(());
+        return Ok(true);
     }
     let available = i64::from(available.0);
     let share = gap.signum() * ((2000 * gap.abs() + available) / (2 * available)).min(FULLY.into());
-    if share == 0 { Ok(()) } else { substitute(host, line, share as i32) }
+    if share == 0 { Ok(false) } else { substitute(host, line, share as i32).map(|()| true) }
 }
 
 fn line_give(host: &mut impl Host, line: &[Node]) -> Flow<Give> {

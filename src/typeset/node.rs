@@ -148,11 +148,18 @@ impl Node {
     }
 
     /// How many levels of lists are inside the node.
+    #[inline]
     pub fn nesting(&self) -> u32 {
         match self {
             Self::Box(content) => content.nesting,
             Self::Unset(unset) => unset.content.nesting,
-            Self::Leaders(leaders) => leaders.filler.nesting() + 1,
+            Self::Leaders(leaders) => {
+                if let Self::Box(filler) = &leaders.filler {
+                    filler.nesting + 1
+                } else {
+                    1
+                }
+            }
             Self::Insertion(insertion) => insertion.nesting,
             Self::Adjustment(adjustment) => adjustment.nesting,
             Self::Discretionary(discretionary) => discretionary.nesting,

@@ -322,7 +322,9 @@ pub(super) fn hpack_line(
 ) -> Flow<Box<BoxNode>> {
     if host.int(IntParam::PdfAdjustSpacing) > 0 {
         migrated.take_from(&mut list);
-        expansion::fit_line(host, &mut list, width)?;
+        if !expansion::fit_line(host, &mut list, width)? {
+            return Ok(Box::new(BoxNode { width, ..*hpack_for(host, origin, list, BoxSize::NATURAL, None).0 }));
+        }
     }
     Ok(hpack_for(host, origin, list, BoxSize::To(width), Some(migrated)).0)
 }

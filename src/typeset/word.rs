@@ -59,6 +59,12 @@ pub fn adjusted_space(fonts: &Fonts, list: &[Node], glue: Glue) -> Glue {
     Glue { width: glue.width + width, stretch: glue.stretch + stretch, shrink: glue.shrink + shrink, ..glue.fresh() }
 }
 
+/// `Vec::push` would build the node on the stack first, in case growing the list fails, and then copy all of it.
+#[inline(always)]
+fn push_char(list: &mut Vec<Node>, glyph: Glyph) {
+    list.extend(std::iter::once_with(|| Node::Char(glyph)));
+}
+
 /// A character that a ligature has put right of the cursor. TeX calls this a `lig_item`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Inserted {
@@ -111,6 +117,8 @@ pub struct Word {
     options: WordOptions,
     /// Nothing but the font's table can matter to a pair.
     is_simple: bool,
+    /// pdfTeX passes a `\noboundary` on to the next word if this one starts with an automatic kern.
+    owes_no_boundary: bool,
     /// `None` is the start of the word.
     left: Option<u8>,
     /// `None` matches nothing.
@@ -136,12 +144,13 @@ impl Word {
             self.metrics = Rc::clone(font.metrics());
         }
         (self.font, self.hyphen, self.options) = (first.font, font.hyphen(), options);
+        self.options.left_boundary &= !std::mem::take(&mut self.owes_no_boundary);
         self.right_boundary = self.metrics.right_boundary();
         self.ligature.start = list.len();
         self.left = Some(first.code);
         self.is_simple = options.auto_kerns == AutoKerns::default() && !self.ligature.present;
         if self.is_simple && !self.metrics.has_left_boundary() && self.metrics.has(first.code) {
-            list.push(Node::Char(first));
+            push_char(list, first);
             return Ok(());
         }
         self.start_slowly(fonts, first.code, list)
@@ -150,6 +159,7 @@ impl Word {
     fn start_slowly(&mut self, fonts: &Fonts, code: u8, list: &mut Vec<Node>) -> Result<(), WordError> {
         self.lookahead = Some(code);
         let step = if let Some(kern) = self.options.auto_kerns.between(fonts, self.font, None, self.left) {
+            self.owes_no_boundary = !self.options.left_boundary;
             self.add_auto_kern(fonts, kern, list)
         } else if self.options.left_boundary && self.metrics.has_left_boundary() {
             (self.left, self.right) = (None, Some(code));
@@ -160,20 +170,33 @@ impl Word {
         self.run(fonts, step, list)
     }
 
-    #[inline]
-    pub fn push(&mut self, fonts: &Fonts, code: u8, list: &mut Vec<Node>) -> Result<(), WordError> {
-        if self.is_simple && self.left != self.hyphen && self.metrics.has(code) {
-            match self.metrics.between(self.left, code) {
+    /// Takes as many of `codes` as need at most a kern, and gives their number. This is the usual way in.
+    #[inline(always)]
+    pub fn push_simple(&mut self, codes: impl Iterator<Item = u8>, list: &mut Vec<Node>) -> usize {
+        let (Some(mut left), true) = (self.left, self.is_simple) else { return 0 };
+        let (metrics, pairs, font) = (&*self.metrics, self.metrics.pairs(), self.font);
+        let (hyphen, mut count) = (self.hyphen.map_or(u32::MAX, u32::from), 0);
+        for code in codes {
+            if u32::from(left) == hyphen || !metrics.has(code) {
+                break;
+            }
+            match pairs.get(Some(left), code) {
                 None => {}
                 Some(LigKern::Kern(width)) => list.push(Node::kern(KernKind::Implicit, width)),
-                Some(LigKern::Ligature(..)) => return self.push_slowly(fonts, code, list),
+                Some(LigKern::Ligature(..)) => break,
             }
-            self.ligature.start = list.len();
-            self.left = Some(code);
-            list.push(Node::Char(Glyph { font: self.font, code }));
-            return Ok(());
+            push_char(list, Glyph { font, code });
+            (left, count) = (code, count + 1);
         }
-        self.push_slowly(fonts, code, list)
+        if count > 0 {
+            (self.left, self.ligature.start) = (Some(left), list.len() - 1);
+        }
+        count
+    }
+
+    #[inline]
+    pub fn push(&mut self, fonts: &Fonts, code: u8, list: &mut Vec<Node>) -> Result<(), WordError> {
+        if self.push_simple(std::iter::once(code), list) > 0 { Ok(()) } else { self.push_slowly(fonts, code, list) }
     }
 
     fn push_slowly(&mut self, fonts: &Fonts, code: u8, list: &mut Vec<Node>) -> Result<(), WordError> {

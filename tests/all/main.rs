@@ -3,6 +3,8 @@
 //! Those with `classic` in their path hold for TeX Live's programs too: `make test-expectations` checks that.
 
 mod classic;
+mod classic_typesetting;
 mod pdf;
 mod pdf_fixtures;
 mod support;
+mod typesetting_limits;

@@ -4,14 +4,15 @@ mod buffer;
 
 use std::io::Write;
 
+use super::device::codes_in;
 use super::synctex::{Sheet, walk_and_record};
 use super::{Device, Frame, Point, ShipHost, WhatsitPlace};
 use crate::arith::Scaled;
 use crate::flow::Flow;
-use crate::font::{FontId, Fonts};
+use crate::font::{FontId, Fonts, Metrics};
 use crate::parameters::DimenParam;
 use crate::typeset::pack::DirectionProblems;
-use crate::typeset::{Axis, BoxNode, Failure, Glyph, Whatsit};
+use crate::typeset::{Axis, BoxNode, Failure, Glyph, Node, Whatsit};
 use buffer::Buffer;
 
 const SET_1: u8 = 128;
@@ -165,6 +166,22 @@ impl DviWriter {
         self.move_down(to.v);
     }
 
+    #[inline(always)]
+    fn begin_text(&mut self, fonts: &Fonts, font: FontId, at: Point) {
+        self.move_to(at);
+        if font != self.font {
+            self.select_font(fonts, font);
+        }
+    }
+
+    #[inline(always)]
+    fn set_char(&mut self, code: u8) {
+        if code >= SET_1 {
+            self.out.byte(SET_1);
+        }
+        self.out.byte(code);
+    }
+
     #[inline(never)]
     fn select_font(&mut self, fonts: &Fonts, id: FontId) {
         self.defined.resize(self.defined.len().max(id.index() + 1), false);
@@ -224,18 +241,23 @@ impl<H: ShipHost> Device<H> for DviWriter {
         Ok(())
     }
 
-    #[inline(always)]
     fn glyph(&mut self, host: &mut H, glyph: Glyph, width: Scaled, at: Point) -> Flow {
-        self.move_to(at);
-        if glyph.font != self.font {
-            self.select_font(host.fonts(), glyph.font);
-        }
-        if glyph.code >= SET_1 {
-            self.out.byte(SET_1);
-        }
-        self.out.byte(glyph.code);
-        self.at.h = at.h + width;
+        self.begin_text(host.fonts(), glyph.font, at);
+        self.set_char(glyph.code);
+        self.at.h += width;
         Ok(())
+    }
+
+    #[inline(always)]
+    fn glyphs(&mut self, host: &mut H, nodes: &[Node], font: FontId, metrics: &Metrics, at: &mut Point) -> Flow<usize> {
+        self.begin_text(host.fonts(), font, *at);
+        let (mut h, mut count) = (at.h, 0);
+        for code in codes_in(font, nodes) {
+            self.set_char(code);
+            (h, count) = (h + metrics.width(code), count + 1);
+        }
+        (self.at.h, at.h) = (h, h);
+        Ok(count)
     }
 
     fn rule(&mut self, _: &mut H, at: Point, width: Scaled, thickness: Scaled, list: Axis) -> Flow {

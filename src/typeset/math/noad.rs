@@ -160,9 +160,4 @@ pub enum MathSize {
 
 impl MathSize {
     pub const ALL: [Self; 3] = [Self::Text, Self::Script, Self::ScriptScript];
-
-    /// The primitive that assigns the font.
-    pub fn name(self) -> &'static str {
-        ["textfont", "scriptfont", "scriptscriptfont"][self as usize]
-    }
 }

@@ -11,7 +11,7 @@ mod shape;
 mod trace;
 mod widths;
 
-pub use shape::{LineSize, Shape};
+pub use shape::Shape;
 
 use super::hyphenation::Hyphenator;
 use super::pack::VerticalList;
