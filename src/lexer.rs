@@ -6,7 +6,7 @@ use crate::state::State;
 use crate::token::{Category, Token};
 
 /// The TeXbook's states N, M and S.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum LexerState {
     NewLine,
     #[default]
@@ -23,7 +23,7 @@ pub enum Lexed {
 }
 
 /// A line that is being read.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
 pub struct Line {
     /// With `\endlinechar`, if there is one. `^^` notation inside a name is reduced in place, as error contexts show.
     pub text: Vec<u8>,

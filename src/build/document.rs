@@ -35,6 +35,8 @@ pub struct Document {
     pub cache: Cache,
     /// Tells this document's builds from all others in the cache.
     pub identity: Vec<PathBuf>,
+    /// Why rtex cannot build this source at all.
+    pub objection: Option<Box<Message>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -59,7 +61,7 @@ impl Document {
                 input_of(line).and_then(|name| find_source(name, &mut files).ok()).unwrap_or_default()
             }
         };
-        refuse_other_than_text(&main_file, &text)?;
+        let objection = refuse_other_than_text(&main_file, &text).err();
         let text = decoded(text);
         let main_text = if let Source::StandardInput(text) = &request.source { Some(text.clone()) } else { None };
         let folder = main_file.parent().filter(|_| !files.is_in_tree(system::bytes_of(&main_file)));
@@ -71,13 +73,15 @@ impl Document {
         };
         let usual_name = named_after.map_or(&b"texput"[..], |stem| stem.as_encoded_bytes());
         let job_name = request.tex.job_name.clone().unwrap_or_else(|| usual_name.to_vec());
-        let (first_line, format) = match &request.source {
-            Source::FirstLine(line) => {
-                (line.clone(), choose_format(request, &[&text[..], b"\n", line].concat(), &mut files)?)
-            }
-            Source::File(_, commands) => (first_line(&main_file, commands), choose_format(request, &text, &mut files)?),
-            Source::StandardInput(_) => (MAIN_FILE_ALIAS.to_vec(), choose_format(request, &text, &mut files)?),
+        let (first_line, text) = match &request.source {
+            Source::FirstLine(line) => (line.clone(), [&text[..], b"\n", line].concat()),
+            Source::File(_, commands) => (first_line(&main_file, commands), text),
+            Source::StandardInput(_) => (MAIN_FILE_ALIAS.to_vec(), text),
         };
+        let dialect = dialect(request, &text, &mut files);
+        let format = choose_format(request, &dialect, &mut files)?;
+        let foreign =
+            if let Dialect::Foreign(engine) = dialect { Some(Message::needs_engine(engine).into()) } else { None };
         let output_folder = request.tex.output_folder.as_deref().unwrap_or(".".as_ref());
         let absolute = |path: &Path| std::path::absolute(Path::new(".").join(path)).unwrap_or_default();
         let document = Self {
@@ -85,6 +89,7 @@ impl Document {
             project: Project { main_file, folder, main_text, untrusted: request.untrusted },
             job_name,
             first_line,
+            objection: objection.or(foreign),
             format,
             translate_file: FormatLine::of(&text).translate_file,
             clock: Clock::reproducible(&request.environment).map_err(|error| Message::error(error.to_string()))?,
@@ -195,18 +200,24 @@ fn first_line(main_file: &Path, commands: &[u8]) -> Vec<u8> {
     if commands.is_empty() { name.to_vec() } else { [name, b" ", commands].concat() }
 }
 
-fn choose_format(request: &Request, text: &[u8], files: &mut Files) -> Fallible<Format> {
+fn dialect(request: &Request, text: &[u8], files: &mut Files) -> Dialect {
+    let exists = |name: &str| name == "plain" || Formats::program_of(name.as_bytes(), files).is_some();
+    match request.tex.format.as_deref().map(system::shown).or_else(|| request.tex.program_name.clone()) {
+        Some(name) => Dialect::Named(name),
+        None if request.tex.ini => Dialect::Plain,
+        None => detect::dialect(text, exists),
+    }
+}
+
+fn choose_format(request: &Request, dialect: &Dialect, files: &mut Files) -> Fallible<Format> {
     let tex = &request.tex;
-    let named = tex.format.as_deref().map(system::shown).or_else(|| tex.program_name.clone());
     let wants_pdf = request.product == Some(Product::Pdf);
-    if tex.ini && named.is_none() {
+    if tex.ini && *dialect == Dialect::Plain {
         let is_extended = tex.etex || wants_pdf;
         let program = if is_extended { Program::PdfTex } else { Program::Tex };
         return Ok(Format { name: if is_extended { "pdftex" } else { "tex" }.to_owned(), program, is_guess: false });
     }
-    let exists = |name: &str| name == "plain" || Formats::program_of(name.as_bytes(), files).is_some();
-    let dialect = named.map_or_else(|| detect::dialect(text, exists), Dialect::Named);
-    let name = match &dialect {
+    let name = match dialect {
         Dialect::Named(name) if name == "plain" && Formats::program_of(b"plain", files).is_none() => "tex",
         Dialect::Named(name) => name.strip_suffix(".fmt").unwrap_or(name),
         Dialect::Latex => "latex",
@@ -214,11 +225,10 @@ fn choose_format(request: &Request, text: &[u8], files: &mut Files) -> Fallible<
         Dialect::AmsTex => "amstex",
         Dialect::Opmac => "csplain",
         Dialect::Plain if tex.synctex.is_some() && !wants_pdf => "etex",
-        Dialect::Plain => "tex",
-        Dialect::Foreign(engine) => return Err(Message::needs_engine(engine).into()),
+        Dialect::Plain | Dialect::Foreign(_) => "tex",
     };
     let mut format = Format::called(name, wants_pdf, files)?;
-    format.is_guess = dialect == Dialect::Plain;
+    format.is_guess = *dialect == Dialect::Plain;
     Ok(format)
 }
 

@@ -35,7 +35,8 @@ impl Built {
 
 #[derive(Clone)]
 enum Origin {
-    Tree(Built, Blob),
+    /// Without the image, if a checkpoint has stood in for it.
+    Tree(Built, Option<Blob>),
     User(Rc<InputFile>),
 }
 
@@ -72,13 +73,13 @@ impl Formats {
         }
         let recipe = recipe.ok_or(FormatError::NotFound)?;
         check_program(name, recipe.program == Program::PdfTex, program)?;
-        if let Some(Origin::Tree(built, image)) = &*self.loaded.borrow()
+        if let Some(Origin::Tree(built, Some(image))) = &*self.loaded.borrow()
             && built.recipe == recipe
         {
             return Ok(image.clone());
         }
         let (built, image) = self.cached_or_built(recipe, files.setup())?;
-        self.loaded.replace(Some(Origin::Tree(built, image.clone())));
+        self.loaded.replace(Some(Origin::Tree(built, Some(image.clone()))));
         Ok(image)
     }
 
@@ -98,6 +99,13 @@ impl Formats {
         let dumped = own.as_ref().and_then(|file| Container::parse(&file.bytes).ok().map(program));
         // Loading a damaged one will say what is wrong with it.
         dumped.or_else(|| Recipe::find(name, files).map(|recipe| recipe.program)).or(own.map(|_| Program::PdfTex))
+    }
+
+    /// Notes the format that a checkpoint was made from.
+    pub fn adopt(&self, built: Option<Built>) {
+        if self.loaded.borrow().is_none() {
+            self.loaded.replace(built.map(|built| Origin::Tree(built, None)));
+        }
     }
 
     /// The format that was last loaded, if it came from the tree.

@@ -1,5 +1,6 @@
 //! From a source file to a finished document: passes, helper programs, and the record that spares a rebuild.
 
+mod checkpoint;
 mod clean;
 mod deliver;
 mod deps;
@@ -99,7 +100,12 @@ pub struct Request {
 
 pub enum Progress {
     Pass(u32),
-    Page { pass: u32, page: u32 },
+    /// The pass starts from the preamble checkpoint.
+    Resumed,
+    Page {
+        pass: u32,
+        page: u32,
+    },
     Helper(&'static str),
 }
 
@@ -129,7 +135,9 @@ impl Report {
 
     /// Whether a file that the build read has changed since, or one that it missed has come.
     pub fn has_changed(&self, request: &Request) -> bool {
-        let Some((setup, reads)) = &self.inputs else { return Document::of(request).is_ok() };
+        let Some((setup, reads)) = &self.inputs else {
+            return Document::of(request).is_ok_and(|document| document.objection.is_none());
+        };
         let mut files = Files::new(setup.clone());
         !reads.iter().all(|read| files.still_holds(read))
     }
@@ -145,6 +153,9 @@ pub fn build(request: &Request) -> Report {
         Ok(document) => document,
         Err(message) => return Report::refusal(*message),
     };
+    if let Some(objection) = document.objection {
+        return Report { verdict: Verdict::Failed, ..Report::refusal(*objection) };
+    }
     let mut written = Written::load(&document);
     let (receipt, verdict, passes) = match Receipt::reusable(&document, request) {
         Some(receipt) => (receipt, Verdict::UpToDate, 0),

@@ -2,16 +2,19 @@
 
 use std::io;
 
+use super::checkpoint::{Checkpoint, Start};
 use super::document::{Document, Format};
 use super::formats::Formats;
 use super::helpers::Helpers;
 use super::history::{Receipt, Written};
 use super::listener::{Heard, Listener};
 use super::messages::{self, Message};
-use super::{Product, Progress, Request, deliver, pass, recovery};
+use super::{Product, Progress, Request, Source, deliver, pass, recovery};
+use crate::files::cache::Key;
 use crate::files::record::ContentHash;
 use crate::files::{Files, system};
-use crate::job::settings::{History, Host, OnError, Outcome, Program};
+use crate::job;
+use crate::job::settings::{History, Host, Observer, OnError, Outcome, Program};
 use crate::transcript::diagnostic::{Diagnostic, Severity, Topic};
 
 const MAX_PASSES: u32 = 6;
@@ -135,18 +138,35 @@ impl Builder<'_> {
         if let Some(folder) = &request.tex.output_folder {
             let _ = std::fs::create_dir_all(folder);
         }
+        let is_recovering = !hidden.is_empty();
         files.hide(hidden);
         (request.progress)(Progress::Pass(self.passes));
-        let settings = self.document.settings(&self.format, request, &mut files);
+        let mut settings = self.document.settings(&self.format, request, &mut files);
         let is_last = self.is_single_pass() || self.passes == MAX_PASSES;
-        let listener = Listener::new(request, self.passes, is_last, std::mem::take(&mut self.typed));
+        let mut listener = Listener::new(request, self.passes, is_last, std::mem::take(&mut self.typed));
+        let mut checkpoint = if is_recovering { None } else { self.checkpoint(&mut files) };
+        // With `--force`, only a checkpoint of this build's own will do.
+        let may_resume = !request.force || self.passes > 1;
+        let start = checkpoint.as_mut().filter(|_| may_resume).and_then(|checkpoint| checkpoint.restore(&mut files));
+        if let Some(checkpoint) = checkpoint.filter(|_| start.is_none()) {
+            settings.checkpoint_line = Some(checkpoint.mark.line);
+            listener.keep_checkpoint(checkpoint, &self.formats);
+        }
         let host = Host {
             terminal: if request.tex.interaction.is_some() { Box::new(io::stdout()) } else { Box::new(io::sink()) },
             keyboard: Box::new(listener.clone()),
             observer: Some(Box::new(listener.clone())),
             formats: Box::new(self.formats.clone()),
         };
-        let (outcome, mut files) = pass::run(&settings, host, files, &self.formats, request.tex.recorder);
+        let (outcome, mut files) = match start {
+            Some(Start { resumption, format, diagnostics }) => {
+                (request.progress)(Progress::Resumed);
+                self.formats.adopt(format);
+                diagnostics.into_iter().for_each(|diagnostic| listener.report(diagnostic));
+                job::resume(settings.clone(), host, files, resumption)
+            }
+            None => pass::run(&settings, host, files, &self.formats, request.tex.recorder),
+        };
         files.hide(Vec::new());
         let mut heard = listener.finish();
         self.typed = heard.typed.clone();
@@ -162,6 +182,17 @@ impl Builder<'_> {
             || write_error.is_some();
         heard.diagnostics.extend(files.take_notices().into_iter().chain(write_error));
         Pass { outcome, files, heard, has_stopped }
+    }
+
+    /// Only for a pass that starts with the main file, and whose preamble leaves no trace but in files.
+    fn checkpoint(&self, files: &mut Files) -> Option<Checkpoint> {
+        let (request, tex) = (self.request, &self.request.tex);
+        let is_plain_call = matches!(&request.source, Source::File(_, commands) if commands.is_empty());
+        if !is_plain_call || tex.ini || tex.recorder || tex.interaction.is_some() || request.stage.is_some() {
+            return None;
+        }
+        let key = Key::new("checkpoint", &(&self.document.identity, &self.format.name));
+        Checkpoint::of(key, Receipt::conditions(self.document, request, files), files)
     }
 
     fn note_written(&mut self, files: &Files) {

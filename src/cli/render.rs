@@ -53,6 +53,7 @@ impl Printer {
     pub fn progress(&self, progress: Progress) {
         let (text, is_milestone) = match progress {
             Progress::Pass(pass) => (format!("pass {pass}"), true),
+            Progress::Resumed => ("preamble unchanged".to_owned(), true),
             Progress::Page { pass, page } => (format!("pass {pass}, page {page}"), false),
             Progress::Helper(program) => (format!("running {program}"), true),
         };

@@ -4,7 +4,7 @@ use crate::engine::Engine;
 use crate::engine::problem::Problem;
 use crate::flow::Flow;
 use crate::input::FrameKind;
-use crate::parameters::{IntParam, TokensParam};
+use crate::parameters::IntParam;
 use crate::state::command::Command;
 use crate::state::groups::GroupKind;
 use crate::state::slots::CodeTable;
@@ -18,15 +18,16 @@ pub enum Ending {
 }
 
 impl Engine {
-    pub(crate) fn main_loop(&mut self) -> Flow<Ending> {
-        self.push_parameter(TokensParam::EveryJob)?;
-        let mut pending = None;
+    /// Runs to the end of the document. Given a token, it only acts on that, and on any that this has to read ahead.
+    pub(crate) fn main_loop(&mut self, only: Option<Token>) -> Flow<Option<Ending>> {
+        let mut pending = only;
         loop {
             if self.needs_upkeep() {
                 self.upkeep()?;
             }
             let token = match pending {
                 Some(token) => token,
+                None if only.is_some() => return Ok(None),
                 None => self.next_expanded()?,
             };
             let command = *self.state.meaning(token);
@@ -37,7 +38,7 @@ impl Engine {
                 _ if command.is_assignment() => self.assignment(token).map(|()| None)?,
                 Command::End { dump } if self.list.mode.is_vertical() => {
                     if self.is_all_over(token)? {
-                        return Ok(if dump { Ending::Dump } else { Ending::End });
+                        return Ok(Some(if dump { Ending::Dump } else { Ending::End }));
                     }
                     None
                 }

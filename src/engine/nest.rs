@@ -15,7 +15,7 @@ use crate::typeset::page::LastNode;
 use crate::typeset::word::Word;
 use crate::typeset::{BoxNode, Language, MathEdge, Node, Segment};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Mode {
     /// While the text of a `\write` is expanded.
     None,

@@ -102,7 +102,7 @@ impl Engine {
         if !self.printer.target.has_log() {
             self.open_log()?;
         }
-        if !self.can_ask() {
+        if !self.can_ask() || !self.may_wait() {
             return Err(self.fatal("*** (job aborted, no legal \\end found)"));
         }
         let end_line_char = self.state.character(IntParam::EndLineChar);

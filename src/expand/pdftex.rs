@@ -19,10 +19,12 @@ use crate::typeset::protrusion::margin_kern_width;
 pub const PDFTEX_REVISION: &str = "24";
 const DEFAULT_SUBMATCHES: usize = 10;
 
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub struct PdfTexState {
     pub random: Random,
     /// Where `\pdfsavepos` was last shipped out.
     pub saved_position: (Scaled, Scaled),
+    #[serde(skip, default = "Instant::now")]
     pub timer_start: Instant,
     /// The text in which `\pdfmatch` last found something, and what it found.
     last_match: Option<(Vec<u8>, Groups)>,

@@ -4,17 +4,17 @@ const LAG: usize = 55;
 const SHORT_LAG: usize = 24;
 const ONE: i64 = 1 << 28;
 
-#[derive(Clone)]
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub struct Random {
     seed: i32,
-    fractions: [i64; LAG],
+    fractions: Vec<i64>,
     /// The fraction used last; they are used from the end.
     position: usize,
 }
 
 impl Random {
     pub fn new(seed: i32) -> Self {
-        let mut random = Self { seed, fractions: [0; LAG], position: 0 };
+        let mut random = Self { seed, fractions: vec![0; LAG], position: 0 };
         let (mut previous, mut current) = (i64::from(seed).abs(), 1);
         while previous >= ONE {
             previous /= 2;

@@ -90,6 +90,11 @@ impl Clock {
         self.document.civil()
     }
 
+    /// `\time`: minutes since midnight.
+    pub fn minutes(&self) -> i32 {
+        i32::from(self.date().hour()) * 60 + i32::from(self.date().minute())
+    }
+
     /// `\pdfcreationdate`, such as `D:20231114221320Z`.
     pub fn creation_date(&self) -> String {
         self.creation.pdf_date()

@@ -145,6 +145,25 @@ impl Files {
         self.create(&unquoted(name), Self::open_pending)
     }
 
+    /// Gives a file the contents that an earlier pass had written to it by its checkpoint.
+    pub fn rewrite(&mut self, path: &[u8], bytes: &[u8]) {
+        let target = system::path_of(path);
+        let allowed =
+            if self.may_write(target) { self.prepare(target) } else { Err(io::ErrorKind::PermissionDenied.into()) };
+        if let Err(error) = allowed.and_then(|()| self.open_in_place(path)?.write_all(bytes)) {
+            system::locked(&self.outputs.failure)
+                .get_or_insert(WriteError { path: path.to_vec(), cause: error.to_string() });
+        }
+        self.finder.forget_listings();
+        self.record.note_written(path);
+    }
+
+    /// Goes on writing a file that `rewrite` has put back.
+    pub fn reopen(&mut self, path: &[u8]) -> Option<OutputFile> {
+        let target = Some(system::path_of(path)).filter(|target| self.may_write(target))?;
+        Some(self.output_file(path.to_vec(), Sink::Disk(File::options().append(true).open(target).ok()?)))
+    }
+
     /// Where a file called `name` is written.
     pub fn output_path(&self, name: &[u8]) -> Vec<u8> {
         match &self.setup.output_folder {

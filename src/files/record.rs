@@ -61,6 +61,10 @@ pub struct Read {
 }
 
 impl Read {
+    pub fn hash(&self) -> Option<ContentHash> {
+        if let Learnt::Contents(hash) = self.answer.as_ref()?.learnt { Some(hash) } else { None }
+    }
+
     /// The path, if the file was read rather than only asked about.
     pub fn contents_from(&self) -> Option<&[u8]> {
         self.answer
@@ -126,6 +130,11 @@ impl Files {
             Learnt::Contents(hash) => found.contents().is_ok_and(|bytes| ContentHash::of(&bytes) == hash),
             Learnt::Unhashed => false,
         }
+    }
+
+    /// Takes over what an earlier pass read.
+    pub fn note_reads(&mut self, reads: Vec<Read>) {
+        reads.into_iter().for_each(|read| self.record.note(&read.question, read.answer));
     }
 
     /// Where the question leads now. Not recorded.

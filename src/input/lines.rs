@@ -2,7 +2,7 @@
 
 use memchr::{memchr, memchr2};
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 enum LineEnd {
     /// LF, CR or CRLF.
     #[default]
@@ -11,7 +11,7 @@ enum LineEnd {
     Character(Option<u8>),
 }
 
-#[derive(Default)]
+#[derive(Default, Clone, serde::Serialize, serde::Deserialize)]
 pub struct Lines {
     text: Vec<u8>,
     offset: usize,

@@ -190,6 +190,8 @@ pub struct Settings {
     pub limits: Limits,
     pub alarm: Alarm,
     pub stage: Option<Stage>,
+    /// The line of the main file at whose `\begin` the observer is offered a snapshot.
+    pub checkpoint_line: Option<u32>,
 }
 
 /// Where typed lines come from.
@@ -218,6 +220,19 @@ pub trait Observer {
     /// Asked once all `\write` files are closed and before the PDF is finished. If the answer is no, another pass
     /// follows, and this one may leave out fonts, images and the end of the file.
     fn output_is_wanted(&mut self, files: &mut Files) -> bool;
+
+    /// Asked at `Settings::checkpoint_line`, with all files flushed.
+    fn wants_snapshot(&self, _: &Files) -> bool {
+        false
+    }
+
+    fn keep_snapshot(&mut self, _: Snapshot, _: &Files) {}
+}
+
+/// The engine in the middle of a job.
+pub struct Snapshot {
+    pub image: Vec<u8>,
+    pub rest: Vec<u8>,
 }
 
 #[derive(Debug, thiserror::Error)]

@@ -161,7 +161,7 @@ impl Engine {
         }
         let date = self.settings.clock.date();
         for (param, value) in [
-            (IntParam::Time, Some(i32::from(date.hour()) * 60 + i32::from(date.minute()))),
+            (IntParam::Time, Some(self.settings.clock.minutes())),
             (IntParam::Day, Some(date.day().into())),
             (IntParam::Month, Some(date.month().into())),
             (IntParam::Year, Some(date.year().into())),

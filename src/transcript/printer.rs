@@ -142,6 +142,15 @@ impl Printer {
         self.open_log(Box::new(io::sink()));
     }
 
+    pub fn flush_log(&mut self) {
+        self.log.flush();
+    }
+
+    /// Goes on where another printer stopped, on the terminal and in the log.
+    pub fn set_columns(&mut self, columns: (usize, usize)) {
+        (self.terminal.column, self.log.column) = columns;
+    }
+
     /// TeX calls this `update_terminal`.
     pub fn flush_terminal(&mut self) {
         self.terminal.flush();

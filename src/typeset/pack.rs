@@ -133,7 +133,7 @@ fn migrates(node: &Node) -> bool {
 }
 
 /// The natural size of a list, and what its glue can give.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Totals {
     pub width: Scaled,
     pub height: Scaled,

@@ -2,9 +2,19 @@
 //!
 //! Those with `classic` in their path hold for TeX Live's programs too: `make test-expectations` checks that.
 
+mod building;
 mod classic;
 mod classic_typesetting;
+mod command_line;
+mod faults;
+mod formats;
+mod helpers;
+mod makefiles;
+mod messages;
 mod pdf;
 mod pdf_fixtures;
+mod rebuilds;
+mod sandbox;
+mod saved_files;
 mod support;
 mod typesetting_limits;

@@ -3,8 +3,8 @@
 use std::fs;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::time::Duration;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
 
 pub const RTEX: &str = env!("CARGO_BIN_EXE_rtex");
 const TIME_CAP: Duration = Duration::from_secs(180);
@@ -125,6 +125,64 @@ impl Sandbox {
         command
     }
 
+    /// Its arguments are separated by spaces.
+    pub fn rtex(&self, line: &str) -> Run {
+        self.rtex_with(&line.split(' ').collect::<Vec<_>>(), "")
+    }
+
+    pub fn rtex_with(&self, arguments: &[&str], typed: &str) -> Run {
+        run(self.command(RTEX, arguments), typed)
+    }
+
+    /// How many passes a successful build makes.
+    #[track_caller]
+    pub fn passes(&self, line: &str) -> usize {
+        self.rtex(&format!("-v {line}")).succeeds().stderr.matches("rtex: pass ").count()
+    }
+
+    pub fn pdf_text(&self, name: &str) -> String {
+        run(self.command("pdftotext", &[name, "-"]), "").succeeds().stdout
+    }
+
+    /// With a cache of its own, `../cache`, which starts empty.
+    pub fn own_cache(self) -> Self {
+        let cache = self.path("../cache");
+        self.env("RTEX_CACHE_DIR", cache)
+    }
+
+    /// With a copy of `fixtures/thesis` in `folder`.
+    pub fn thesis(folder: &str) -> Self {
+        let names =
+            ["thesis.tex", "chapters/problem.tex", "chapters/method.tex", "references.bib", "figures/badness.png"];
+        names.iter().fold(Self::new(), |sandbox, name| {
+            sandbox.file(&format!("{folder}{name}"), fixture(&format!("thesis/{name}")))
+        })
+    }
+
+    #[track_caller]
+    pub fn edit(&self, name: &str, old: &str, new: &str) {
+        assert!(self.text(name).contains(old));
+        self.write(name, self.text(name).replace(old, new));
+    }
+
+    /// All files below `folder`, sorted.
+    pub fn files(&self, folder: &str) -> Vec<String> {
+        let mut found = Vec::new();
+        for entry in fs::read_dir(self.path(folder)).unwrap().flatten() {
+            let name = format!("{folder}{}", entry.file_name().to_string_lossy());
+            found.extend(if entry.path().is_dir() { self.files(&format!("{name}/")) } else { vec![name] });
+        }
+        found.sort();
+        found
+    }
+
+    /// Starts rtex, with its standard error going to `../stderr`.
+    pub fn start(&self, line: &str) -> Running {
+        let mut command = self.command(RTEX, &line.split(' ').collect::<Vec<_>>());
+        command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(fs::File::create(self.path("../stderr")).unwrap());
+        Running(command.spawn().unwrap())
+    }
+
     /// rtex under a classic name, or with `RTEX_TEST_TEXLIVE` set, TeX Live's program of that name.
     pub fn classic(&self, name: &str, arguments: &[&str]) -> Run {
         self.classic_typing(name, arguments, "")
@@ -147,4 +205,39 @@ pub fn run(command: Command, typed: &str) -> Run {
 /// An article whose body starts on line 3.
 pub fn article(preamble: &str, body: &str) -> String {
     format!("\\documentclass{{article}}{preamble}\n\\begin{{document}}\n{body}\n\\end{{document}}\n")
+}
+
+pub fn fixture(name: &str) -> Vec<u8> {
+    fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(name)).unwrap()
+}
+
+/// A process that ends with the test at the latest.
+pub struct Running(Child);
+
+impl Running {
+    pub fn signal(&self, signal: libc::c_int) {
+        // SAFETY: the id is that of our own child, which has not been waited for.
+        unsafe { libc::kill(self.0.id() as libc::pid_t, signal) };
+    }
+
+    pub fn status(mut self) -> Option<i32> {
+        wait_until(|| self.0.try_wait().unwrap().is_some());
+        self.0.wait().unwrap().code()
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+#[track_caller]
+pub fn wait_until(mut is_so: impl FnMut() -> bool) {
+    let started = Instant::now();
+    while !is_so() {
+        assert!(started.elapsed() < TIME_CAP, "waited in vain");
+        std::thread::sleep(Duration::from_millis(10));
+    }
 }

@@ -93,7 +93,8 @@ fn explain_makeindex(task: &Task, transcript: &str, files: &Files) -> Vec<Messag
     let complaint = |pair: &[&str]| {
         let (file, rest) = pair[0].split_once(" = ")?.1.split_once(", line = ")?;
         let line = rest.split([')', ';']).next()?.parse().ok()?;
-        let in_list = Place::of_line(task.real_path(file)?, line, files)?;
+        // Styles in the tree have lines for other versions of MakeIndex.
+        let in_list = Place::of_line(task.real_path(file).filter(|path| !files.is_in_tree(path))?, line, files)?;
         let entry = in_list.source.split_once('{').and_then(|(_, rest)| rest.rsplit_once("}{")).map(|(entry, _)| entry);
         let entry = entry.map(|entry| entry.trim_end_matches("|hyperpage"));
         let in_source = entry.and_then(|entry| Place::of_text(&format!("\\index{{{entry}}}"), files));

@@ -23,6 +23,7 @@ use crate::files::cache::Key;
 use crate::files::record::ContentHash;
 use crate::files::system::{self, Software};
 use crate::files::{Files, shell};
+use crate::transcript::diagnostic::Diagnostic;
 
 /// One run of a helper program, ready to start.
 pub struct Task {
@@ -190,6 +191,9 @@ impl<'a> Helpers<'a> {
             let has_run = |command: &Vec<u8>| has(command, task.program.as_bytes()) && has(command, stem);
             files.setup().output_folder.is_some() || !files.record().commands.iter().any(has_run)
         });
+        let notice =
+            |notice: Diagnostic| Message::warning(String::from_utf8_lossy(&notice.headline)).with_help(notice.help);
+        messages.splice(0..0, files.take_notices().into_iter().map(notice));
         self.results.clear();
         for task in tasks {
             match self.perform(&task, files) {

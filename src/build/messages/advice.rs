@@ -35,7 +35,7 @@ const EXTENDED_PRIMITIVES: &str = r"\numexpr \dimexpr \glueexpr \muexpr \protect
     \tracinggroups \tracingifs \savingvdiscards \pagediscards \expanded \ifincsname";
 
 /// The start of a headline, or a part of one of LaTeX's, and what to do about it in LaTeX.
-const IN_LATEX: [(&str, &str); 14] = [
+const IN_LATEX: [(&str, &str); 13] = [
     (
         "Missing $ inserted",
         r"`_`, `^` and mathematical commands need $...$ around them; for an underscore in text write \_",
@@ -46,7 +46,6 @@ const IN_LATEX: [(&str, &str); 14] = [
     ("There's no line here to end", r"\\ ends a line of text; for space between paragraphs use \vspace or \bigskip"),
     ("Missing \\begin{document}", r"text can only stand after \begin{document}"),
     ("Can be used only in preamble", r"move it before \begin{document}"),
-    ("already defined", r"use \renewcommand to change it, or choose another name"),
     ("Lonely \\item", r"put it between \begin{itemize} and \end{itemize}"),
     ("perhaps a missing \\item", r"each entry of a list starts with \item, and a list needs at least one"),
     ("Option clash", "the package was already loaded with other options; give them all the first time"),
@@ -101,11 +100,14 @@ pub fn improve(diagnostic: &Diagnostic, message: &mut Message, context: &Context
     {
         message.help = vec![(*help).to_owned()];
     }
+    if message.text.contains("Error: Command ") && message.text.ends_with("already defined") {
+        message.help = vec![r"use \renewcommand to change it, or choose another name".to_owned()];
+    }
     let is_about_utf8 =
         message.text.contains("UTF") || diagnostic.macros.iter().any(|name| name.starts_with(br"\UTFviii"));
-    let is_legacy =
-        || context.own_position(diagnostic).is_some_and(|position| str::from_utf8(&context.line_of(position)).is_err());
-    if message.text.contains("Invalid UTF-8") || message.text.contains("@octets") || is_about_utf8 && is_legacy() {
+    let legacy_byte = || context.sources.last_invalid_byte(context.own_position(diagnostic)?);
+    if let Some(place) = is_about_utf8.then(legacy_byte).flatten() {
+        message.place = Some(place);
         message.help = vec![format!(r"{}, or add \usepackage[cp1252]{{inputenc}}", characters::NOT_UTF8)];
     }
 }

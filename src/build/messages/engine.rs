@@ -46,7 +46,9 @@ pub fn of_pass(pass: &Pass, format: &str, built: Option<&Built>, request: &Reque
         if !(is_consequence && !request.alarm.is_raised() && messages.last().is_some_and(Message::is_error)) {
             messages.push(message);
         }
-        rest = &rest[used..];
+        // All that follows is LaTeX asking for another name.
+        let is_last = latex::is_spoken_error(diagnostic) && request.tex.interaction.is_none();
+        rest = if is_last { &[] } else { &rest[used..] };
     }
     advice::reduce_to_engine_need(&mut messages);
     latex::drop_summaries(&mut messages, request.once);
@@ -79,7 +81,10 @@ impl Context<'_> {
             Topic::UndefinedControlSequence => {
                 let name = diagnostic.subject.as_deref().map(system::shown).unwrap_or_default();
                 message.text = format!("{} {name}", message.text);
-                message.suggest(diagnostic.suggestion.as_deref().map(system::shown));
+                if let Some(suggestion) = &diagnostic.suggestion {
+                    message.help.clear();
+                    message.suggest(Some(system::shown(suggestion)));
+                }
             }
             Topic::MissingFile | Topic::MissingFont => {
                 let suffix = if diagnostic.topic == Topic::MissingFont { ".tfm" } else { "" };
@@ -94,7 +99,7 @@ impl Context<'_> {
         }
         if let Some(opening) = diagnostic.opening.as_ref().filter(|opening| self.is_own(&opening.position)) {
             let line = self.line_of(&opening.position);
-            let (position, label) = (&opening.position, format!("{} starts here", opening.what));
+            let (position, label) = (&opening.position, format!("{} starts here", opening.what.trim_end()));
             message
                 .move_to_opening(self.place(position, &line, place::last_token(&line, position.read as usize)), label);
         }
@@ -110,7 +115,11 @@ impl Context<'_> {
             (message.severity, message.text) = (Severity::Error, message.text.trim_start_matches("! ").to_owned());
             latex::explain_error(diagnostic, message, self);
         } else if !latex::explain_warning(diagnostic, message, self) {
-            let is_own = diagnostic.files.first().is_some_and(|position| self.is_own(position));
+            // `\everyjob` speaks when the main file is open but still unread.
+            let is_own = diagnostic
+                .files
+                .first()
+                .is_some_and(|position| self.is_own(position) && (position.line, position.read) > (1, 0));
             let is_routine = self.is_latex && latex::is_routine(&message.text);
             message.voice = if is_own && !is_routine { Voice::Document } else { Voice::Package };
         }
@@ -155,7 +164,7 @@ impl Context<'_> {
         if position.text.is_empty() {
             self.sources.line(&position.file, position.line).unwrap_or_default()
         } else {
-            position.text.clone()
+            position.text.strip_suffix(b"\r").unwrap_or(&position.text).to_vec()
         }
     }
 
@@ -176,7 +185,9 @@ impl Context<'_> {
             let command =
                 diagnostic.last_command.as_deref().filter(|_| is_innermost && !diagnostic.macros.is_empty())?;
             let start = memchr::memmem::rfind(&line[..read.min(line.len())], command)?;
-            Some(self.place(position, &line, start..place::last_token(&line, read).end))
+            // The last token read may be one that the macro only looked at.
+            let end = line[..read.min(line.len())].iter().rposition(|byte| b"}]".contains(byte)).map_or(0, |at| at + 1);
+            Some(self.place(position, &line, start..end.max(start + command.len())))
         };
         // While a package loads, TeX has already looked ahead for an optional argument.
         let package = || {
@@ -201,7 +212,11 @@ impl Context<'_> {
             macros.splice(MAX_MACROS_SHOWN - 2..macros.len() - 1, ["...".to_owned()]);
         }
         if !macros.is_empty() {
-            let last = diagnostic.last_command.as_deref().map(system::shown).filter(|last| Some(last) != macros.last());
+            let last = diagnostic
+                .last_command
+                .as_deref()
+                .map(system::shown)
+                .filter(|last| Some(last) != macros.last() && diagnostic.last_command != diagnostic.subject);
             let last = last.map(|command| format!(", after {command} was read from the file")).unwrap_or_default();
             message.notes.push(format!("inside {}{last}", macros.join(", called from ")));
         }

@@ -46,7 +46,7 @@ fn without_margin(line: &str) -> &str {
 
 pub fn explain_error(diagnostic: &Diagnostic, message: &mut Message, context: &Context) {
     let text = first_paragraph(&message.text);
-    message.text = text.trim_end_matches('.').to_owned();
+    message.text = text.split(r" Or name \end").next().unwrap_or_default().trim_end_matches('.').to_owned();
     // Advice about what to type at TeX's prompt is of no use here.
     let is_about_prompt = |sentence: &&str| {
         ["<return>", "Type ", "You're in trouble", "was ignored", "typing"].iter().any(|word| sentence.contains(word))

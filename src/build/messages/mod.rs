@@ -88,7 +88,7 @@ impl Message {
     }
 
     pub fn with_help(mut self, help: impl Into<String>) -> Self {
-        self.help.push(help.into());
+        self.help.extend(Some(help.into()).filter(|help| !help.is_empty()));
         self
     }
 

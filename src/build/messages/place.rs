@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::build::document::has_source_extension;
 use crate::files::{Files, system};
+use crate::transcript::diagnostic::Position;
 
 /// Of a longer line, only this much on each side of the point is kept.
 const MAX_CONTEXT: usize = 400;
@@ -93,6 +94,16 @@ impl<'a> Sources<'a> {
     pub fn whole_line(&self, path: &[u8], line: u32) -> Option<Place> {
         let text = self.line(path, line)?;
         Some(Place::new(path, line, &text, text.len() - text.trim_ascii_start().len()..text.trim_ascii_end().len()))
+    }
+
+    /// The first byte that is not UTF-8, in the last line up to `position` that has one outside a comment.
+    pub fn last_invalid_byte(&self, position: &Position) -> Option<Place> {
+        let lines = self.lines(&position.file);
+        (1..=position.line).rev().find_map(|number| {
+            let source = lines.get(number as usize - 1)?;
+            let at = str::from_utf8(without_comment(source)).err()?.valid_up_to();
+            Some(Place::new(&position.file, number, source, at..at + 1))
+        })
     }
 
     /// The last line of the main file that is not blank.

@@ -10,7 +10,7 @@ use crate::typeset::show::show_deleted_box;
 use crate::typeset::{BoxNode, Host, Insertion, Node, Problem};
 
 /// The insertions for one box register on the current page. An insertion is known by its index in the page.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(super) struct Class {
     pub number: u8,
     /// What the box's height plus depth would be.

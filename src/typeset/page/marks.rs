@@ -14,7 +14,7 @@ pub enum MarkKind {
     SplitBottom,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Marks(BTreeMap<u16, [Option<TokenList>; 5]>);
 
 impl Marks {

@@ -9,7 +9,7 @@ pub(super) const AWFUL: i32 = (1 << 30) - 1;
 /// The cost of a page that is far too empty.
 const DEPLORABLE: i32 = 100_000;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Measure {
     /// Down to the last baseline.
     pub height: Scaled,

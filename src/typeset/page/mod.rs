@@ -21,7 +21,7 @@ use measure::{AWFUL, Measure, break_penalty, cost, top_glue, vanishes_at_top};
 /// The register that a finished page goes to.
 pub const PAGE_BOX: u16 = 255;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 enum Contents {
     #[default]
     Empty,
@@ -29,7 +29,7 @@ enum Contents {
     Boxes,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 struct Break {
     /// The number of nodes before it.
     at: usize,
@@ -38,7 +38,7 @@ struct Break {
 }
 
 /// What `\lastskip`, `\lastpenalty`, `\lastkern` and `\lastnodetype` see when the main vertical list is empty.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub struct LastNode {
     pub glue: Option<Glue>,
     pub penalty: i32,
@@ -64,7 +64,7 @@ impl LastNode {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Page {
     pub last: LastNode,
     /// `\insertpenalties`

@@ -7,7 +7,7 @@ use crate::parameters::{DimenParam, GlueParam, IntParam};
 use crate::typeset::pack::{BoxSize, vpack, vpack_natural};
 use crate::typeset::{BoxNode, FORCED_BREAK, Host, Node, Problem};
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(super) struct Cut {
     /// The index of the first node that does not fit, or the length of the list.
     pub at: usize,
