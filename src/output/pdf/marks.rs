@@ -225,6 +225,7 @@ impl Marks {
         for Placed { id, area, mark: link } in self.links {
             let (subtype, key) = if let Action::User(_) = link.action { ("", "") } else { ("/Subtype /Link\n", "/A ") };
             let mut out = annotation(subtype, link.attributes.as_deref().unwrap_or_default(), area);
+            writer.begin_object();
             navigation.put_action(out.put(key), &link.action, pages, writer);
             writer.dictionary(id, &out);
         }

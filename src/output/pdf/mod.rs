@@ -147,6 +147,7 @@ impl Document {
 
     pub fn write_action(&mut self, action: &Action) -> ObjectId {
         let (id, mut body) = (self.writer.reserve(), Vec::new());
+        self.writer.begin_object();
         self.navigation.put_action(&mut body, action, &mut self.pages, &mut self.writer);
         self.writer.object(id, &body);
         id

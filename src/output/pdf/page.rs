@@ -111,6 +111,7 @@ impl Document {
             if memmem::find(&attributes, b"/MediaBox").is_none() {
                 canvas.magnified(host)?.put(out.put("/MediaBox [0 0 "), &[canvas.size.0, canvas.size.1]).put("]\n");
             }
+            self.writer.begin_object();
             out.line(&attributes).link("/Parent", self.pages.add(page, &mut self.writer));
             canvas.marks.put_lists(out.optional_link("/Group", canvas.group));
             self.writer.dictionary(page, &out);

@@ -86,10 +86,7 @@ impl Writer {
         if self.packing < level {
             return self.push(Item::Plain { id, body: body.to_vec() });
         }
-        let mut stream = self.open_stream.take().unwrap_or_else(|| {
-            let (members, offsets, bodies) = Default::default();
-            ObjectStream { id: self.reserve(), members, offsets, bodies }
-        });
+        let mut stream = self.take_object_stream();
         stream.members.push(id);
         stream.offsets.int(id.0).put(" ").int(stream.bodies.len() as i64).put(" ");
         stream.bodies.put(body).put("\n");
@@ -98,6 +95,20 @@ impl Writer {
         } else {
             self.open_stream = Some(stream);
         }
+    }
+
+    /// Comes before a body that may reserve numbers, as pdfTeX numbers the object's stream first.
+    pub fn begin_object(&mut self) {
+        if self.packing > 0 && self.open_stream.is_none() {
+            self.open_stream = Some(self.take_object_stream());
+        }
+    }
+
+    fn take_object_stream(&mut self) -> ObjectStream {
+        self.open_stream.take().unwrap_or_else(|| {
+            let (members, offsets, bodies) = Default::default();
+            ObjectStream { id: self.reserve(), members, offsets, bodies }
+        })
     }
 
     fn close_object_stream(&mut self, ObjectStream { id, members, offsets: mut data, bodies }: ObjectStream) {

@@ -53,6 +53,11 @@ fn gaps_are_rounded_without_drift() {
 }
 
 #[test]
+fn a_font_descends_as_far_as_its_y() {
+    assert!(one_row("", r"$\bullet$").builds().unpacked().contains("/Descent -194"));
+}
+
+#[test]
 fn ligatures_can_be_searched() {
     let sandbox = one_row(r"\pdfgentounicode=1 \pdfglyphtounicode{ffi}{0078 0079}", "office").builds();
     assert_eq!(sandbox.tool("pdftotext", &["a.pdf", "-"]).trim(), "oxyce");

@@ -120,6 +120,8 @@ impl PdfFonts {
         let mut finished: Vec<_> = orders.iter().zip(programs).enumerate().collect();
         finished.sort_by_key(|(_, (order, _))| &order.entry.font_file);
         for (index, (order, program)) in finished {
+            // Readers space extracted text by the descriptor, so it is measured on the font that pdfTeX takes.
+            let is_shared = self.substitutes.iter().any(|substitute| substitute.descriptor == descriptors[index]);
             let font = plan
                 .iter()
                 .find(|(_, order)| *order == Some(index))
@@ -243,11 +245,11 @@ fn slant_angle(font: &Font) -> f64 {
 
 /// What the font file does not say is measured on typical letters of `font`, which may be the null font.
 fn descriptor_entries(program: &Embedded, flags: i32, font: &Font) -> Vec<u8> {
-    let thousandths = |length: Scaled| divide(length, font.size, 3).digits;
+    let thousandths = |length: Scaled| divide(length, rounded_size(font.size), 3).digits;
     let size = |code| font.metrics().size(code);
-    let deepest = b"ygpq".iter().map(|&code| size(code).depth).max().unwrap_or_default();
+
     let (mut ascent, mut descent) =
-        program.extent.unwrap_or((thousandths(size(b'h').height), -thousandths(deepest).max(0)));
+        program.extent.unwrap_or((thousandths(size(b'h').height), -thousandths(size(b'y').depth).max(0)));
     let (mut capitals, mut corners) = (thousandths(size(b'H').height), program.bounding_box);
     if font.size.is_zero() {
         (ascent, descent, capitals) = (corners[3], corners[1], corners[3]);
