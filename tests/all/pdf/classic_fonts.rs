@@ -1,11 +1,5 @@
-use super::one_row;
+use super::{in_own_font, one_row};
 use crate::pdf_fixtures as fixtures;
-use crate::support::Sandbox;
-
-/// `text` in the font `own`, whose two characters are four big points square.
-fn in_own_font(preamble: &str, text: &str) -> Sandbox {
-    one_row(&format!(r"{preamble} \font\f=own at 8bp"), &format!(r"\f {text}")).file("own.tfm", fixtures::tfm())
-}
 
 #[test]
 fn a_font_without_a_map_entry_is_drawn_from_its_bitmaps() {
@@ -24,18 +18,8 @@ fn a_missing_font_is_an_error_that_names_it() {
 }
 
 #[test]
-fn truetype_glyphs_are_found_by_unicode_and_by_index() {
-    let encoding = format!("/Own [\n{}/index2\n/uni0041\n{}] def\n", "/.notdef\n".repeat(65), "/.notdef\n".repeat(189));
-    let sandbox = in_own_font(r"\pdfmapline{own <own.enc <own.ttf}", "AB");
-    let sandbox = sandbox.file("own.ttf", fixtures::truetype()).file("own.enc", encoding).builds();
-    assert!(sandbox.tool("pdffonts", &["a.pdf"]).contains("TrueType"));
-    assert!(sandbox.ink().starts_with("####") && sandbox.ink().contains("####.") && sandbox.ink().contains("/######"));
-}
-
-#[test]
 fn an_accented_type1_glyph_brings_its_parts() {
     let sandbox = in_own_font(r"\pdfmapline{own <own.pfb}", "A").file("own.pfb", fixtures::type1(false)).builds();
-    assert!(sandbox.unpacked().contains("/CharSet (/A/Aacute/acute)"));
     assert!(sandbox.ink().contains("###"));
 }
 

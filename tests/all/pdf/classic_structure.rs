@@ -3,9 +3,10 @@ use crate::support::Sandbox;
 
 #[test]
 fn a_link_goes_on_over_lines_and_pages() {
+    // The empty footline lies as deep as the lines, so it gets a piece too.
     let source = r"\pdfstartlink goto num1 a\hfil\break b\vadjust{\eject}\hfil\break c\pdfendlink\pdfdest num1 fit";
     let file = Sandbox::with(format!(r"\nopagenumbers\noindent{source}\bye")).builds().unpacked();
-    assert_eq!((file.matches("/Subtype /Link").count(), file.matches("/Annots").count()), (3, 2));
+    assert_eq!((file.matches("/Subtype /Link").count(), file.matches("/Annots").count()), (4, 2));
 }
 
 #[test]

@@ -47,3 +47,9 @@ fn one_row(preamble: &str, row: &str) -> Sandbox {
     let paper = r"\pdfpagewidth0pt \pdfpageheight0pt \pdfhorigin0pt \pdfvorigin0pt";
     Sandbox::with(format!("{paper} {preamble}\n\\shipout\\hbox{{{row}}}\\end"))
 }
+
+/// `text` in the font `own`, whose two characters are four big points square.
+fn in_own_font(preamble: &str, text: &str) -> Sandbox {
+    one_row(&format!(r"{preamble} \font\f=own at 8bp"), &format!(r"\f {text}"))
+        .file("own.tfm", crate::pdf_fixtures::tfm())
+}

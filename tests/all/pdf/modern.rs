@@ -1,6 +1,6 @@
 //! Where rtex promises more than pdfTeX 1.40.24 does.
 
-use super::one_row;
+use super::{in_own_font, one_row};
 use crate::pdf_fixtures as fixtures;
 use crate::support::{RTEX, Sandbox};
 
@@ -64,4 +64,13 @@ fn later_switches_leave_things_out() {
 fn the_font_for_spaces_can_be_chosen() {
     let sandbox = one_row(r"\pdfspacefont{cmtt10}", r"\pdfinterwordspaceon a\kern9pt b").builds();
     assert!(sandbox.tool("pdffonts", &["a.pdf"]).contains("CMTT10"));
+}
+
+#[test]
+fn truetype_glyphs_are_found_by_unicode_and_by_index() {
+    let encoding = format!("/Own [\n{}/index2\n/uni0041\n{}] def\n", "/.notdef\n".repeat(65), "/.notdef\n".repeat(189));
+    let sandbox = in_own_font(r"\pdfmapline{own <own.enc <own.ttf}", "AB");
+    let sandbox = sandbox.file("own.ttf", fixtures::truetype()).file("own.enc", encoding).builds();
+    assert!(sandbox.tool("pdffonts", &["a.pdf"]).contains("TrueType"));
+    assert!(sandbox.ink().starts_with("####") && sandbox.ink().contains("####.") && sandbox.ink().contains("/######"));
 }

@@ -124,7 +124,7 @@ impl PdfFonts {
             let is_shared = self.substitutes.iter().any(|substitute| substitute.descriptor == descriptors[index]);
             let font = plan
                 .iter()
-                .find(|(_, order)| *order == Some(index))
+                .find(|(_, order)| *order == Some(index) && !is_shared)
                 .map_or(FontId::NULL, |(resource, _)| resource.font);
             write_program(host, order, program, (descriptors[index], font), writer);
         }
