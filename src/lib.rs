@@ -11,6 +11,8 @@ mod files;
 mod flow;
 mod font;
 mod format;
+#[cfg(test)]
+mod fuzzing;
 mod input;
 mod job;
 mod lexer;
