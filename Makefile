@@ -1,6 +1,6 @@
 RTEX = target/release/rtex
 
-.PHONY: demo test test-expectations bench install
+.PHONY: demo test test-expectations fuzz bench install
 
 # Typesets the two showcase documents into target/demo.
 demo:
@@ -17,6 +17,11 @@ test:
 test-expectations:
 	sh scripts/install-tex.sh tests
 	RTEX_TEST_TEXLIVE=1 cargo test --test all classic
+
+# Feeds each parser damaged input for SECONDS.
+SECONDS = 600
+fuzz:
+	RTEX_FUZZ_SECONDS=$(SECONDS) cargo test --lib fuzz_
 
 # Times rtex beside TeX Live. `make bench ONLY=plain` runs the rows with that word in their names.
 bench:

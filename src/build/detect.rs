@@ -151,4 +151,15 @@ mod tests {
         assert_eq!(of("Write |\\documentclass{a}| or {\\tt\\string\\documentclass{a}}."), Dialect::Plain);
         assert_eq!(of("\\mine\n\\documentclass{a}\n\\endmine\n\\bye\n"), Dialect::Plain);
     }
+
+    #[test]
+    fn fuzz_sources() {
+        let samples: [&[u8]; 2] = [
+            b"%&x -translate-file=y\n% !TeX program = z\n\\verb|\\a|\\begtt\\endtt\\documentclass{a}",
+            b"\xff\xfe\\\0b\0y\0e\0\x1a\0",
+        ];
+        crate::fuzzing::with_mutants(&samples, |bytes| {
+            assert!(!matches!(dialect(&crate::files::decoded(bytes.to_vec()), |_| false), Dialect::Named(_)));
+        });
+    }
 }

@@ -62,14 +62,16 @@ impl Document {
             }
         };
         let objection = refuse_other_than_text(&main_file, &text).err();
+        // Standard input or a named pipe can be read only once.
+        let is_stream = matches!(request.source, Source::StandardInput(_)) || !text.is_empty() && !main_file.is_file();
+        let main_text = is_stream.then(|| text[..].into());
         let text = decoded(text);
-        let main_text = if let Source::StandardInput(text) = &request.source { Some(text.clone()) } else { None };
         let folder = main_file.parent().filter(|_| !files.is_in_tree(system::bytes_of(&main_file)));
         let folder = folder.filter(|&folder| folder != Path::new(".")).unwrap_or("".as_ref()).to_owned();
-        let named_after = match (&main_text, &request.destination) {
-            (None, _) => main_file.file_stem(),
-            (Some(_), Destination::File(output)) => output.file_stem(),
-            (Some(_), _) => None,
+        let named_after = match (&request.source, &request.destination) {
+            (Source::StandardInput(_), Destination::File(output)) => output.file_stem(),
+            (Source::StandardInput(_), _) => None,
+            _ => main_file.file_stem(),
         };
         let usual_name = named_after.map_or(&b"texput"[..], |stem| stem.as_encoded_bytes());
         let job_name = request.tex.job_name.clone().unwrap_or_else(|| usual_name.to_vec());

@@ -81,10 +81,9 @@ pub struct Arguments {
     /// Stop a build that takes longer
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Makefiles and CI")]
     pub timeout: Option<Duration>,
-    /// Stop a build that needs more memory
-    #[arg(long, value_name = "SIZE", value_parser = system::parse_size, default_value = "4G")]
-    #[arg(help_heading = "Makefiles and CI")]
-    pub max_memory: u64,
+    /// Stop a build that needs more memory [default: 4G]
+    #[arg(long, value_name = "SIZE", value_parser = system::parse_size, help_heading = "Makefiles and CI")]
+    pub max_memory: Option<u64>,
 
     /// How to show errors and warnings
     #[arg(long, value_name = "FORM", default_value = "human", help_heading = "Messages")]

@@ -66,7 +66,7 @@ pub fn run(name: &str, program: Program, arguments: Vec<OsString>, environment: 
     let words: Vec<_> = arguments.map(OsString::into_encoded_bytes).collect();
     let (settings, files) = prepare(name, program, &mut options, words, environment)?;
     watchdog::catch_interrupt(&settings.alarm);
-    let _watchdog = Watchdog::start(&settings.alarm, None, watchdog::DEFAULT_MAX_MEMORY, None);
+    let _watchdog = Watchdog::start(&settings.alarm, None, watchdog::default_max_memory(), None);
     let formats = Formats::default();
     let host = Host {
         terminal: Box::new(io::stdout()),

@@ -11,7 +11,7 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
-use crate::files::Environment;
+use crate::files::{Environment, system};
 
 /// TeX's recursion goes as deep as its limits allow. Only the part that is used takes up memory.
 const STACK_SIZES: [usize; 3] = [1 << 29, 1 << 27, 1 << 25];
@@ -31,7 +31,11 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let arguments: Vec<_> = arguments.into_iter().collect();
     let status = std::thread::scope(|scope| {
         let start = |size| std::thread::Builder::new().stack_size(size).spawn_scoped(scope, || dispatch(&arguments));
-        match STACK_SIZES.into_iter().find_map(|size| start(size).ok()) {
+        match STACK_SIZES
+            .into_iter()
+            .filter(|&size| size as u64 <= system::memory_ceiling() / 5)
+            .find_map(|size| start(size).ok())
+        {
             Some(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
             None => dispatch(&arguments),
         }

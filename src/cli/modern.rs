@@ -161,7 +161,7 @@ fn request(
         deps: arguments.deps.clone(),
         vendor: arguments.vendor.clone(),
         timeout: arguments.timeout,
-        max_memory: arguments.max_memory,
+        max_memory: arguments.max_memory.unwrap_or_else(watchdog::default_max_memory),
         environment,
         alarm: Alarm::default(),
         progress: Rc::new(move |progress| printer.progress(progress)),

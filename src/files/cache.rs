@@ -145,3 +145,22 @@ fn write_entry(folder: &Path, path: &Path, description: &impl Serialize, body: &
     system::give_usual_permissions(file.as_file());
     file.persist(path).map(drop).map_err(|failure| failure.error)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fuzz_entries() {
+        let folder = tempfile::tempdir().unwrap();
+        let (cache, key) =
+            (Cache { folder: Some(folder.path().to_owned()), limit: DEFAULT_LIMIT }, Key::new("test", &1));
+        cache.store(&key, &"description", b"body");
+        let path = cache.path(&key).unwrap();
+        let whole = fs::read(&path).unwrap();
+        crate::fuzzing::with_mutants(&[&whole], |bytes| {
+            fs::write(&path, bytes).unwrap();
+            assert_eq!(cache.load::<String>(&key).is_some(), bytes == whole);
+        });
+    }
+}

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::index::KnownIndexes;
 use super::{Setup, locations};
 
 /// What holds where no `texmf.cnf` says otherwise, which is all that a bare tree has.
@@ -11,21 +12,28 @@ const BUILT_IN: &str = include_str!("defaults.cnf");
 
 /// A copy of the process's environment.
 #[derive(Clone, Debug, Default)]
-pub struct Environment(BTreeMap<String, String>);
+pub struct Environment {
+    variables: BTreeMap<String, String>,
+    /// Shared among the copies, so that a process maps and checks each index once.
+    pub(super) indexes: KnownIndexes,
+}
 
 impl Environment {
     pub fn of_process() -> Self {
         let text = |text: std::ffi::OsString| text.to_string_lossy().into_owned();
-        Self(std::env::vars_os().map(|(name, value)| (text(name), text(value))).collect())
+        Self {
+            variables: std::env::vars_os().map(|(name, value)| (text(name), text(value))).collect(),
+            ..Self::default()
+        }
     }
 
     /// An empty variable counts as unset, as in kpathsea.
     pub fn get(&self, name: &str) -> Option<&str> {
-        self.0.get(name).map(String::as_str).filter(|value| !value.is_empty())
+        self.variables.get(name).map(String::as_str).filter(|value| !value.is_empty())
     }
 
     pub fn retain(&mut self, keep: impl Fn(&str) -> bool) {
-        self.0.retain(|name, _| keep(name));
+        self.variables.retain(|name, _| keep(name));
     }
 }
 
@@ -52,8 +60,12 @@ impl Config {
             None => config.discover(),
         };
         for path in folders.iter().map(|folder| folder.join("texmf.cnf")) {
+            // Debian links one of these to another.
+            if config.sources.iter().any(|earlier| super::system::is_same_file(earlier, &path)) {
+                continue;
+            }
             if let Ok(text) = fs::read(&path) {
-                config.read(&String::from_utf8_lossy(&text));
+                config.read(&str::from_utf8(&text).map_or_else(|_| String::from_utf8_lossy(&text), Into::into));
                 config.sources.push(path);
             }
         }
@@ -70,7 +82,7 @@ impl Config {
 
     /// Overrides both the environment and the files.
     pub fn set(&mut self, name: &str, value: &str) {
-        self.environment.0.insert(name.to_owned(), value.to_owned());
+        self.environment.variables.insert(name.to_owned(), value.to_owned());
     }
 
     fn discover(&mut self) -> Vec<PathBuf> {
@@ -199,7 +211,6 @@ impl Config {
 
 #[cfg(test)]
 mod tests {
-    use proptest::prelude::*;
 
     use super::*;
 
@@ -222,14 +233,16 @@ mod tests {
         assert_eq!(config("tex", "A = x$A").expanded("A").as_deref(), Some("xx$A"));
     }
 
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..Default::default() })]
-        #[test]
-        fn no_text_breaks_the_parser(text in "[AB${},.=%;: \\\\\n!~/é]{0,60}") {
-            let config = config("A", &text);
-            for element in super::super::search_path::elements(&config, &config.expanded("A").unwrap_or_default()) {
-                prop_assert!(!element.pattern.is_empty());
-            }
-        }
+    #[test]
+    fn fuzz_texmf_cnf() {
+        let samples = [
+            BUILT_IN.as_bytes(),
+            b"TEXMF = {!!~/a,${B}//}\nB.tex = {x,{y,$TEXMF}};$C \\\n# c\nTEXINPUTS $TEXMF/{a,}//:",
+        ];
+        crate::fuzzing::with_mutants(&samples, |text| {
+            let config = config("tex", &String::from_utf8_lossy(text));
+            let elements = super::super::search_path::for_kind(&config, super::super::FileKind::Tex);
+            assert!(elements.iter().all(|element| !element.pattern.is_empty()));
+        });
     }
 }

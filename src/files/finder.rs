@@ -45,7 +45,7 @@ impl Finder {
         let listed = search_path::elements(&config, &config.expanded("TEXMFDBS").unwrap_or_default());
         let index = |element: &Element| {
             let walked = || setup.tree.is_some().then(|| Index::of_folder(element.pattern.as_ref()));
-            Index::of_listing(&element.pattern, &setup.cache).or_else(walked)
+            Index::of_listing(&element.pattern, setup).or_else(walked)
         };
         let is_on = |name| config.expanded(name).is_some_and(|value| !value.starts_with(['f', '0']));
         let text = |folder: &PathBuf| Some(folder.to_string_lossy().into_owned()).filter(|text| !text.is_empty());

@@ -3,14 +3,20 @@
 //! The layout is little-endian words: the number of buckets; where each bucket's entries start, and where the last
 //! one's end; for each entry the offsets of its name and its folder; then those texts, each ended by a line feed.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
+use std::rc::Rc;
 
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::cache::Key;
 use super::system::{self, Stamp};
-use super::{Blob, Cache};
+use super::{Blob, Setup};
+
+/// The table of each tree, and the state of the `ls-R` that it was made from.
+pub type KnownIndexes = Rc<RefCell<HashMap<String, (Stamp, Blob)>>>;
 
 pub struct Index {
     /// The tree's folder, with a final slash.
@@ -52,14 +58,15 @@ impl Builder {
 
 impl Index {
     /// The index of the `ls-R` file in `root`, if there is one and it lists anything.
-    pub fn of_listing(root: &str, cache: &Cache) -> Option<Self> {
+    pub fn of_listing(root: &str, setup: &Setup) -> Option<Self> {
         let root = format!("{}/", root.trim_end_matches('/'));
         let (path, stamp) = ["ls-R", "ls-r"].iter().find_map(|name| {
             let path = Path::new(&root).join(name);
             Stamp::of_file(&path).map(|stamp| (path, stamp))
         })?;
         let key = Key::new("index", &root);
-        let table = match cache.load::<Stamp>(&key) {
+        let (cache, mut known) = (&setup.cache, setup.environment.indexes.borrow_mut());
+        let table = match known.get(&root).cloned().or_else(|| cache.load(&key)) {
             Some((known, table)) if known == stamp => table,
             _ => {
                 let table = parse_listing(&fs::read(path).ok()?, root.as_bytes())?;
@@ -67,6 +74,7 @@ impl Index {
                 Blob::copy_of(&table)
             }
         };
+        known.insert(root.clone(), (stamp, table.clone()));
         Some(Self { root: root.into_bytes(), table })
     }
 
@@ -141,5 +149,21 @@ mod tests {
         let index = Index { root: b"/t/".into(), table: Blob::copy_of(&parse_listing(listing, b"/t/").unwrap()) };
         assert_eq!(index.folders_with(b"x.tex").collect::<Vec<_>>(), [b"/t/b/", b"/t/a/"]);
         assert_eq!(index.folders_with(b"z.tex").count(), 0);
+    }
+
+    #[test]
+    fn fuzz_listings_and_cached_tables() {
+        let listing = b"% ls-R\n./:\nb\n\n./b:\nx.tex\n\n/abs/c:\r\nx.tex\ny.tex\n";
+        crate::fuzzing::with_mutants(&[listing, &parse_listing(listing, b"/t/").unwrap()], |bytes| {
+            let folders = |table: &[u8]| {
+                let index = Index { root: b"/t/".into(), table: Blob::copy_of(table) };
+                assert!(index.names().count() <= table.len());
+                index.folders_with(b"x.tex").map(Vec::from).collect::<Vec<_>>()
+            };
+            folders(bytes);
+            assert!(
+                folders(&parse_listing(bytes, b"/t/").unwrap_or_default()).iter().all(|folder| folder.ends_with(b"/"))
+            );
+        });
     }
 }

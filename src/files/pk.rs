@@ -29,7 +29,13 @@ impl Files {
         let is_harmless = |word: &[u8]| {
             !word.starts_with(b"-") && word.iter().all(|b| b.is_ascii_alphanumeric() || b"-+_.".contains(b))
         };
-        if !is_wanted || self.is_untrusted() || self.setup.tree.is_some() || !is_harmless(font) || !is_harmless(mode) {
+        if !is_wanted
+            || self.setup.in_memory
+            || self.is_untrusted()
+            || self.setup.tree.is_some()
+            || !is_harmless(font)
+            || !is_harmless(mode)
+        {
             return None;
         }
         let mut command = Command::new("mktexpk");

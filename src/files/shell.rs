@@ -206,4 +206,13 @@ mod tests {
         assert_eq!(restricted("bibtex;rm a"), Err(ShellOutcome::NotAllowed));
         assert_eq!(restricted(""), Err(ShellOutcome::NotAllowed));
     }
+
+    #[test]
+    fn fuzz_restricted_commands() {
+        crate::fuzzing::with_mutants(&[br#"bibtex a;b --c="d $(e)" `f` 'g'"#, b"bibtex \"a b\" c\n|d"], |command| {
+            let Ok(line) = restrict(command, "bibtex") else { return };
+            let unquoted: Vec<u8> = line.split(|&byte| byte == b'\'').step_by(2).flatten().copied().collect();
+            assert_eq!(unquoted.trim_ascii_end(), b"bibtex");
+        });
+    }
 }

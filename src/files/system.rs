@@ -142,6 +142,17 @@ pub fn resident_memory() -> u64 {
     }
 }
 
+/// How much memory the process may reserve, by `ulimit -v` and `ulimit -d`.
+pub fn memory_ceiling() -> u64 {
+    let ceiling = |resource| {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+        // SAFETY: the call only fills in `limit`.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        limit.rlim_cur
+    };
+    ceiling(libc::RLIMIT_AS).min(ceiling(libc::RLIMIT_DATA))
+}
+
 /// Gives the child a process group of its own, so that all it starts can be ended with it, and a limit on memory.
 pub fn confine(command: &mut Command, max_memory: Option<u64>) {
     command.process_group(0);

@@ -61,3 +61,15 @@ impl Files {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fuzz_tables() {
+        crate::fuzzing::with_mutants(&[b"0x80 0201 0 % c\n65 66\n255\n"], |text| {
+            assert!(CharTables::parse(text).printable[65])
+        });
+    }
+}

@@ -189,4 +189,14 @@ mod tests {
             assert!(Container::parse(&changed).is_err() && Container::parse(&file[..at]).is_err());
         }
     }
+
+    #[test]
+    fn fuzz_the_inputs_of_a_dump() {
+        let runs = Container::parse(include_bytes!("../../fixtures/formats/version-1.fmt")).unwrap().runs;
+        crate::fuzzing::with_mutants(&runs, |run| {
+            if let Ok((settings, _)) = Inputs::decode(run) {
+                assert!(settings.ini && (0..24 * 60).contains(&settings.clock.minutes()));
+            }
+        });
+    }
 }

@@ -114,3 +114,9 @@ fn eight_builds_at_once_share_an_empty_cache() {
     assert_eq!(runs.iter().filter(|run| run.stderr.contains("building the latex format")).count(), 1);
     assert!((1..8).all(|number| sandbox.read(&format!("j{number}.dvi")) == sandbox.read("j0.dvi")));
 }
+
+#[test]
+fn a_ulimit_lowers_the_memory_limit() {
+    let sandbox = Sandbox::with("\\hbox{\\def\\a{\\kern1pt\\a}\\a");
+    run(sandbox.command("sh", &["-c", "ulimit -v 1500000; exec \"$0\" a", RTEX]), "").exits(1).says("memory limit");
+}

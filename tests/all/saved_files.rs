@@ -2,25 +2,28 @@
 
 use crate::support::{Sandbox, article, fixture};
 
+/// A way to save a text.
+type Way = fn(&str) -> Vec<u8>;
+
 #[test]
 fn marks_wide_characters_and_line_ends_change_nothing() {
     for clean in ["One\ntwo\n\nthree\n\\input b\n\\bye\n".to_owned(), article("", "caf\u{e9}\ntwo\n\n\\input{b}")] {
-        let output = |save: &dyn Fn(&str) -> Vec<u8>| {
+        let output = |save: Way| {
             let sandbox = Sandbox::with(save(&clean)).file("b.tex", save("included\ntext\n"));
             sandbox.rtex("a").succeeds().never_says("warning");
             sandbox.read("a.dvi")
         };
-        let ways: [&dyn Fn(&str) -> Vec<u8>; 8] = [
-            &|text| format!("\u{feff}{text}").into(),
-            &|text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            &|text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            &|text| text.replace('\n', "\r\n").into(),
-            &|text| text.replace('\n', "\r").into(),
-            &|text| text.replacen('\n', "\r\n", 1).into(),
-            &|text| text.trim_end().into(),
-            &|text| format!("{text}\x1a").into(),
+        let ways: [Way; 8] = [
+            |text| format!("\u{feff}{text}").into(),
+            |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            |text| text.replace('\n', "\r\n").into(),
+            |text| text.replace('\n', "\r").into(),
+            |text| text.replacen('\n', "\r\n", 1).into(),
+            |text| text.trim_end().into(),
+            |text| format!("{text}\x1a").into(),
         ];
-        let expected = output(&|text| text.into());
+        let expected = output(|text| text.into());
         for (number, way) in ways.into_iter().enumerate() {
             assert!(output(way) == expected, "way {number} of {clean}");
         }

@@ -138,8 +138,8 @@ fn execute(mut command: Command, software: Software, request: &Request) -> Falli
         _ => Message::error(format!("cannot run {program}: {error}")),
     };
     let printed = tempfile::NamedTempFile::new().map_err(|error| trouble(io::Error::other(error)))?;
-    let stream = || printed.as_file().try_clone().map_err(trouble);
-    command.stdin(Stdio::null()).stdout(stream()?).stderr(stream()?);
+    let stream = || printed.as_file().try_clone();
+    command.stdin(Stdio::null()).stdout(stream().map_err(trouble)?).stderr(stream().map_err(trouble)?);
     system::confine(&mut command, Some(request.max_memory));
     let status = command.spawn().and_then(|child| shell::wait(child, &request.alarm)).map_err(trouble)?;
     Ok((status.success(), String::from_utf8_lossy(&fs::read(printed.path()).unwrap_or_default()).into_owned()))

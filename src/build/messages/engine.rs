@@ -120,8 +120,8 @@ impl Context<'_> {
                 .files
                 .first()
                 .is_some_and(|position| self.is_own(position) && (position.line, position.read) > (1, 0));
-            let is_routine = self.is_latex && latex::is_routine(&message.text);
-            message.voice = if is_own && !is_routine { Voice::Document } else { Voice::Package };
+            message.voice =
+                if is_own && !latex::is_routine(&message.text, self) { Voice::Document } else { Voice::Package };
         }
     }
 

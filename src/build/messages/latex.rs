@@ -14,8 +14,8 @@ pub fn is_spoken_error(diagnostic: &Diagnostic) -> bool {
     diagnostic.topic == Topic::Message && diagnostic.headline.trim_ascii_start().starts_with(b"! LaTeX Error: File `")
 }
 
-/// What LaTeX says in every run.
-pub fn is_routine(text: &str) -> bool {
+/// What LaTeX or Texinfo says in every run, unless the document has the same words.
+pub fn is_routine(text: &str, context: &Context) -> bool {
     const STARTS: [&str; 9] = [
         "No file ",
         "Chapter ",
@@ -27,7 +27,8 @@ pub fn is_routine(text: &str) -> bool {
         "ABD: ",
         "Package hyperref Message",
     ];
-    text.is_empty() || STARTS.iter().any(|start| text.starts_with(start))
+    let is_foreign = |start: &&str| context.sources.occurrences(&format!("{{{start}")).is_empty();
+    text.is_empty() || STARTS.iter().find(|start| text.starts_with(*start)).is_some_and(is_foreign)
 }
 
 /// The first paragraph as one line, without the `(package)` that starts each continued line.

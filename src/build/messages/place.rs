@@ -173,3 +173,18 @@ pub fn last_token(line: &[u8], read: usize) -> Range<usize> {
         _ => end.saturating_sub(1)..end,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fuzz_lines_and_spans() {
+        crate::fuzzing::with_mutants(&["caf\u{e9} \\a{\u{20ac}} \\b".as_bytes()], |line| {
+            for read in (0..line.len() + 2).take(40) {
+                let place = Place::new(b"a.tex", 1, line, last_token(line, read));
+                assert!(place.source.get(place.span).is_some());
+            }
+        });
+    }
+}
