@@ -5,8 +5,18 @@ use crate::files::system;
 use crate::flow::Flow;
 use crate::output::synctex::{Preamble, Sheet, SyncFile};
 use crate::parameters::IntParam;
+use crate::typeset::Host;
 
 impl Engine {
+    /// Gives the present place to the nodes of the current list from `start` on.
+    #[inline(always)]
+    pub(super) fn note_source_from(&mut self, start: usize) {
+        if self.state.int(IntParam::Synctex) != 0 {
+            let place = self.source_mark();
+            self.list.nodes.iter_mut().skip(start).for_each(|node| node.settle_at(place));
+        }
+    }
+
     /// Where the records of the next page go, if `\synctex` is on.
     pub(super) fn new_sheet(&self) -> Option<Sheet> {
         (self.state.int(IntParam::Synctex) != 0 && !self.input.paths().is_empty())

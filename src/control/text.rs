@@ -49,7 +49,9 @@ impl Engine {
     /// This is TeX's `main_loop`.
     pub(super) fn append_text(&mut self, mut first: u8, mut left_boundary: bool) -> Flow<Option<Token>> {
         loop {
+            let start = self.list.nodes.len();
             let after = self.append_word(first, left_boundary)?;
+            self.note_source_from(start);
             if after != Some(Token::SPACE) || self.state.is_on(IntParam::TracingCommands) {
                 return Ok(after);
             }

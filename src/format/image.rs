@@ -57,7 +57,7 @@ impl Rest {
     pub fn install(self, engine: &mut Engine) {
         let Self { details, fonts, multibyte, hyphenation, pdf } = self;
         (engine.fonts, engine.multibyte, engine.workspace.hyphenation) = (fonts, multibyte, hyphenation);
-        engine.pdf.replace(pdf);
+        engine.pdf.replace(pdf.kept_by_format());
         engine.format_identity = details.identity;
         engine.interaction = engine.settings.interaction.unwrap_or(details.interaction);
         engine.internal_codes = details.internal_codes.and_then(|codes| codes.try_into().ok());

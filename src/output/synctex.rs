@@ -9,7 +9,7 @@ use super::{Device, Frame, Point, ShipHost, WhatsitPlace, walk};
 use crate::arith::Scaled;
 use crate::flow::Flow;
 use crate::typeset::pack::DirectionProblems;
-use crate::typeset::{Axis, BoxNode, Glyph, KernKind, Node, Rule, SourceMark, Whatsit};
+use crate::typeset::{Axis, BoxNode, Glyph, Node, Rule, SourceMark, Whatsit};
 
 pub struct SyncFile {
     sink: Box<dyn Write>,
@@ -26,6 +26,12 @@ pub struct Sheet {
     text: Vec<u8>,
     /// Characters have no place of their own, and take that of the latest node with one.
     latest: SourceMark,
+    /// Where the latest box, glue, rule or math node was. A kern is recorded there.
+    landmark: Point,
+    /// No node with a place has come since the box began.
+    is_at_start: bool,
+    /// A kern that is recorded only if an empty box, or a kern or formula from another line, comes next.
+    held_kern: Option<Scaled>,
     end_of_characters: Option<Point>,
     /// e-TeX turns glue that gives into kerns.
     is_extended: bool,
@@ -90,10 +96,8 @@ impl Sheet {
         Self { is_extended, ..Self::default() }
     }
 
-    fn record(&mut self, kind: char, source: SourceMark, at: Point, sizes: &[Scaled]) {
-        self.end_characters();
-        self.latest = source;
-        _ = write!(self.text, "{kind}{},{}:{},{}", source.file_tag(), source.line(), at.h.0, at.v.0);
+    fn put(&mut self, kind: char, at: Point, sizes: &[Scaled]) {
+        _ = write!(self.text, "{kind}{},{}:{},{}", self.latest.file_tag(), self.latest.line(), at.h.0, at.v.0);
         for (index, size) in sizes.iter().enumerate() {
             _ = write!(self.text, "{}{}", if index == 0 { ':' } else { ',' }, size.0);
         }
@@ -102,35 +106,70 @@ impl Sheet {
 
     fn end_characters(&mut self) {
         if let Some(at) = self.end_of_characters.take() {
-            self.record('x', self.latest, at, &[]);
+            self.put('x', at, &[]);
+        }
+    }
+
+    fn release_kern(&mut self) {
+        if let Some(width) = self.held_kern.take() {
+            self.put('k', self.landmark, &[width]);
+        }
+    }
+
+    fn arrive(&mut self, source: SourceMark, at: Point) {
+        (self.latest, self.landmark, self.is_at_start, self.held_kern) = (source, at, false, None);
+    }
+
+    fn record(&mut self, kind: char, source: SourceMark, at: Point, sizes: &[Scaled]) {
+        if source != SourceMark::NONE {
+            self.arrive(source, at);
+            self.put(kind, at, sizes);
         }
     }
 
     /// `kinds` has the record's letter for a horizontal and for a vertical box.
     fn record_box(&mut self, kinds: [char; 2], Frame { content, at, .. }: &Frame) {
-        let kind = kinds[usize::from(content.is_vertical())];
-        self.record(kind, content.source, *at, &[content.width, content.height, content.depth]);
+        self.arrive(content.source, *at);
+        self.put(kinds[usize::from(content.is_vertical())], *at, &[content.width, content.height, content.depth]);
+    }
+
+    fn record_kern(&mut self, source: SourceMark, width: Scaled) {
+        let is_news = source != self.latest;
+        if is_news {
+            self.release_kern();
+        }
+        (self.latest, self.held_kern) = (source, Some(width));
+        if !std::mem::take(&mut self.is_at_start) && is_news {
+            self.release_kern();
+        }
     }
 
     fn record_item(&mut self, parent: &Frame, node: &Node, width: Scaled, at: Point) {
-        self.end_characters();
-        let (kind, source, at, sizes) = match node {
-            Node::Kern { kind: KernKind::Implicit, .. } => return,
-            Node::Kern { source, .. } => ('k', *source, at, vec![width]),
-            Node::Glue { source, spec, .. } if self.is_extended && parent.content.glue.flexibility(spec).is_some() => {
-                ('k', *source, at, vec![width])
+        match *node {
+            Node::Kern { source, .. } if source != SourceMark::NONE => self.record_kern(source, width),
+            Node::Glue { source, spec, .. } if self.is_extended && parent.content.glue.flexibility(&spec).is_some() => {
+                self.record('k', source, at, &[width]);
             }
-            Node::Glue { source, .. } => ('g', *source, at, vec![]),
-            Node::Leaders(leaders) if matches!(leaders.filler, Node::Rule(_)) => ('g', leaders.source, at, vec![]),
-            Node::Math { source, .. } => ('$', *source, Point { h: at.h - width, ..at }, vec![]),
+            Node::Glue { source, .. } => self.record('g', source, at, &[]),
+            Node::Leaders(ref leaders) if matches!(leaders.filler, Node::Rule(_)) => {
+                self.record('g', leaders.source, at, &[])
+            }
+            Node::Math { source, .. } => {
+                if source != self.latest {
+                    self.release_kern();
+                }
+                self.record('$', source, Point { h: at.h - width, ..at }, &[]);
+            }
             Node::Rule(rule) => {
                 let depth = Rule::resolve(rule.depth, parent.content.depth);
-                ('r', rule.source, at, vec![width, Rule::resolve(rule.height, parent.content.height) + depth, depth])
+                self.record(
+                    'r',
+                    rule.source,
+                    at,
+                    &[width, Rule::resolve(rule.height, parent.content.height) + depth, depth],
+                );
             }
-            _ => return,
-        };
-        if source != SourceMark::NONE {
-            self.record(kind, source, at, &sizes);
+            _ => {}
         }
     }
 }
@@ -154,13 +193,15 @@ struct Recording<'a, D>(pub &'a mut D, pub &'a mut Sheet);
 
 impl<H, D: Device<H>> Device<H> for Recording<'_, D> {
     fn begin_box(&mut self, host: &mut H, frame: &Frame) -> Flow {
+        self.1.end_characters();
         self.1.record_box(['(', '['], frame);
+        self.1.is_at_start = true;
         self.0.begin_box(host, frame)
     }
 
     fn end_box(&mut self, host: &mut H, frame: &Frame) -> Flow {
         self.1.end_characters();
-        self.1.latest = frame.content.source;
+        self.1.arrive(frame.content.source, Point { h: frame.at.h + frame.content.width, ..frame.at });
         self.1.text.extend(if frame.content.is_vertical() { b"]\n" } else { b")\n" });
         self.0.end_box(host, frame)
     }
@@ -180,11 +221,14 @@ impl<H, D: Device<H>> Device<H> for Recording<'_, D> {
     }
 
     fn empty_box(&mut self, frame: &Frame) {
+        self.1.end_characters();
+        self.1.release_kern();
         self.1.record_box(['h', 'v'], frame);
         self.0.empty_box(frame);
     }
 
     fn passed(&mut self, parent: &Frame, node: &Node, width: Scaled, at: Point) {
+        self.1.end_characters();
         self.1.record_item(parent, node, width, at);
         self.0.passed(parent, node, width, at);
     }

@@ -106,6 +106,16 @@ impl Node {
         self
     }
 
+    /// Gives `place` to glue, a kern or a math node that has none.
+    #[inline]
+    pub fn settle_at(&mut self, place: SourceMark) {
+        if let Self::Kern { source, .. } | Self::Glue { source, .. } | Self::Math { source, .. } = self
+            && *source == SourceMark::NONE
+        {
+            *source = place;
+        }
+    }
+
     /// The character that a character or ligature node sets.
     #[inline]
     pub fn glyph(&self) -> Option<Glyph> {

@@ -1,5 +1,6 @@
 //! Packing a list into a box of a given size.
 
+use super::SourceMark;
 use super::host::Host;
 use super::show::{show_box, show_briefly};
 use super::{
@@ -289,8 +290,12 @@ pub(super) fn hpack_for(
     let unmatched = checks_directions.then(|| Unmatched::remove_extra_ends(&mut list));
     let Totals { height, depth, .. } = totals;
     let (width, nesting) = (size.resolve(totals.width), totals.nesting + 1);
-    let mut content =
-        Box::new(BoxNode { width, height, depth, list, nesting, source: host.source_mark(), ..BoxNode::default() });
+    let source = host.source_mark();
+    if source != SourceMark::NONE {
+        // The kerns that hyphenation has put back into a word stay without a place.
+        list.iter_mut().filter(|node| !matches!(node, Node::Kern { .. })).for_each(|node| node.settle_at(source));
+    }
+    let mut content = Box::new(BoxNode { width, height, depth, list, nesting, source, ..BoxNode::default() });
     host.workspace_mut().last_badness = 0;
     if width != totals.width {
         let limits = (host.int(IntParam::HBadness), host.dimen(DimenParam::HFuzz));

@@ -82,7 +82,9 @@ impl Engine {
         let surround = self.state.dimen(DimenParam::MathSurround);
         self.append_node(Node::math(MathEdge::begin(Segment::Formula), surround));
         let mut list = lay_out(self, formula, Style::Text, self.list.mode == Mode::Horizontal)?;
+        let start = self.list.nodes.len();
         self.list.nodes.append(&mut list);
+        self.note_source_from(start);
         self.append_node(Node::math(MathEdge::end(Segment::Formula), surround));
         self.list.space_factor = NORMAL_SPACE_FACTOR;
         self.end_group().map(drop)

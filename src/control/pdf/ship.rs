@@ -80,7 +80,7 @@ impl Engine {
         let sixteen_bits = state.is_on(IntParam::PdfImageHicolor) && version >= (1, 5);
         let gamma = state.is_on(IntParam::PdfImageApplyGamma).then_some(gamma);
         document.writer.discarding = state.is_on(IntParam::PdfDraftMode);
-        document.writer.packing = if document.writer.discarding { 0 } else { packing };
+        document.writer.packing = if document.writer.discarding { 0 } else { packing.max(document.writer.packing) };
         document.fixed.copies_included_fonts = state.is_on(IntParam::PdfInclusionCopyFonts);
         Ok(*document.fixed.images.insert(ImageSettings { version, sixteen_bits, gamma }))
     }

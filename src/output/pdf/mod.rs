@@ -117,6 +117,16 @@ struct Carried {
 }
 
 impl Document {
+    /// A format keeps the meanings of glyphs, and objects if the job that dumped it shipped no page.
+    pub fn kept_by_format(self) -> Self {
+        let mut kept = Self::default();
+        if self.pages.count() == 0 {
+            (kept.writer, kept.objects, kept.last) = (self.writer, self.objects, self.last);
+        }
+        kept.fonts.meanings = self.fonts.meanings;
+        kept
+    }
+
     pub fn page_count(&self) -> usize {
         self.pages.count()
     }

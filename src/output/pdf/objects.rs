@@ -188,11 +188,12 @@ impl Document {
         Ok(PdfNode::Image(id, self.objects.images.get(&id).ok_or_else(not_found)?.size))
     }
 
-    /// Left, bottom, right and top, for `\pdfximagebbox`.
+    /// Left, bottom, right and top, for `\pdfximagebbox`. Only a PDF page has them.
     pub fn image_corners(&self, id: ObjectId) -> PdfResult<[Scaled; 4]> {
         let image = &self.objects.images.get(&id).ok_or_else(not_found)?.image;
         let ((left, bottom), (width, height)) = (image.origin(), image.size);
-        Ok([left, bottom, left + Scaled(width), bottom + Scaled(height)])
+        let is_page = matches!(image.kind, ImageKind::Pdf { .. });
+        Ok(if is_page { [left, bottom, left + Scaled(width), bottom + Scaled(height)] } else { Default::default() })
     }
 
     pub fn write_image(&mut self, host: &mut impl PdfHost, id: ObjectId) -> PdfResult {

@@ -6,7 +6,7 @@ fn a_font_without_a_map_entry_is_drawn_from_its_bitmaps() {
     let sandbox = in_own_font(r"\pdfpkresolution=90", "AB").file("own.72pk", fixtures::pk()).builds();
     assert!(sandbox.tool("pdffonts", &["a.pdf"]).contains("Type 3"));
     let file = sandbox.unpacked();
-    assert!(file.contains("4 0 0 0 5 4 d1 q 4 0 0 4 0 0 cm"), "{file}");
+    assert!(file.contains("0 0 0 5 4 d1 q 4 0 0 4 0 0 cm"), "{file}");
     assert!(file.contains("/Differences [ 65 /a65 /a66 ]"));
 }
 

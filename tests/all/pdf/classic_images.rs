@@ -34,3 +34,16 @@ fn a_turned_page_without_cross_references_is_clipped_to_its_paper() {
     sandbox.pdftex().succeeds().says("(20.075pt,90.3375pt,1)");
     assert!(sandbox.unpacked().contains("/ca 0.5"));
 }
+
+#[test]
+fn an_eps_file_is_converted_under_restricted_shell_escape() {
+    use std::os::unix::fs::PermissionsExt;
+    let sandbox = Sandbox::with(crate::support::article(r"\usepackage{graphicx}", r"\includegraphics{i}"));
+    let sandbox = sandbox.file("i.eps", "%!PS\n%%BoundingBox: 0 0 9 9\n").file("made.pdf", fixtures::pdf());
+    let sandbox = sandbox.file("repstopdf", "#!/bin/sh\ncp made.pdf \"${1#--outfile=}\"\n");
+    std::fs::set_permissions(sandbox.path("repstopdf"), PermissionsExt::from_mode(0o755)).unwrap();
+    let search_path = format!("{}:{}", sandbox.path("").display(), std::env::var("PATH").unwrap());
+    let sandbox = sandbox.env("PATH", search_path);
+    sandbox.classic("pdflatex", &["-interaction=nonstopmode", "a"]).succeeds();
+    assert!(sandbox.unpacked().contains("i-eps-converted-to.pdf"));
+}

@@ -55,6 +55,14 @@ fn objects_are_numbered_as_pdftex_numbers_them() {
 }
 
 #[test]
+fn a_format_does_not_fix_the_kind_of_output() {
+    let sandbox = Sandbox::with(r"\pdfoutput1 \shipout\hbox{}\end")
+        .file("own.tex", r"\catcode`{1 \catcode`}2 \shipout\hbox{}\dump");
+    sandbox.classic("pdftex", &["-ini", "own"]).succeeds();
+    sandbox.classic("pdftex", &["-fmt=./own", "a"]).succeeds().says("a.pdf (1 page");
+}
+
+#[test]
 fn draft_mode_leaves_the_file_alone() {
     let sandbox = Sandbox::with(r"a\bye").file("a.pdf", "old");
     sandbox.classic("pdftex", &["-draftmode", "a"]).succeeds().says("not changing output pdf");
@@ -73,5 +81,6 @@ fn synctex_leads_from_a_line_to_its_page_and_back() {
         .file("part.tex", "\n\nSome more words.\n\n");
     sandbox.classic("pdftex", &["-synctex=1", "a"]).succeeds().says("SyncTeX written on a.synctex.gz");
     assert!(sandbox.tool("synctex", &["view", "-i", "3:0:part.tex", "-o", "a.pdf"]).contains("Page:2\n"));
+    assert!(sandbox.tool("synctex", &["edit", "-o", "1:300:79:a.pdf"]).contains("a.tex\nLine:2\n"));
     assert!(sandbox.tool("synctex", &["edit", "-o", "2:125:79:a.pdf"]).contains("part.tex\nLine:3\n"));
 }

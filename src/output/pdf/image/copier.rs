@@ -33,12 +33,14 @@ pub struct Copier<'a, 'b> {
     copied: &'a mut Copied,
     fonts: &'a mut FontSupply<'b>,
     pending: VecDeque<(ObjRef, ObjectId)>,
+    /// The fonts that may be replaced. As in pdfTeX, those of forms within the page are not among them.
+    page_fonts: Vec<ObjRef>,
     depth: usize,
 }
 
 impl<'a, 'b> Copier<'a, 'b> {
     pub fn new(pdf: &'a Pdf, writer: &'a mut Writer, copied: &'a mut Copied, fonts: &'a mut FontSupply<'b>) -> Self {
-        Self { pdf, writer, copied, fonts, pending: VecDeque::new(), depth: 0 }
+        Self { pdf, writer, copied, fonts, pending: VecDeque::new(), page_fonts: Vec::new(), depth: 0 }
     }
 
     pub fn page(mut self, chosen: &IncludedPage, place: Placement) -> Result<(), Malformed> {
@@ -61,6 +63,9 @@ impl<'a, 'b> Copier<'a, 'b> {
             self.entry(&mut entries, page.raw(), "Group")?;
         }
         if let Some(node) = lineage(page).find(|node| node.contains_key("Resources")) {
+            let fonts =
+                node.get::<Dict>("Resources").and_then(|resources| resources.get::<Dict>("Font")).unwrap_or_default();
+            self.page_fonts = fonts.keys().filter_map(|name| fonts.get_ref(name)).collect();
             self.entry(&mut entries, &node, "Resources")?;
         }
         match page.raw().get::<Stream>("Contents").filter(|contents| contents.dict().contains_key("Filter")) {
@@ -73,6 +78,7 @@ impl<'a, 'b> Copier<'a, 'b> {
         }
         while let Some((source, id)) = self.pending.pop_front() {
             match self.pdf.xref().get::<Object>(source.into()) {
+                Some(Object::Dict(font)) if self.page_fonts.contains(&source) => self.font(id, font)?,
                 Some(object) => self.indirect(id, &object)?,
                 None => self.writer.object_packed_from(PACKING_LEVEL, id, b"null"),
             }
@@ -141,17 +147,20 @@ impl<'a, 'b> Copier<'a, 'b> {
             }
             Object::Dict(dictionary) => {
                 out.put("<<\n");
-                match self.substitute(dictionary) {
-                    Some(font) => {
-                        out.link("/FontDescriptor", font.descriptor).link("/BaseFont", font.name);
-                        self.entries(out, dictionary, &[b"FontDescriptor", b"BaseFont"])?;
-                    }
-                    None => self.entries(out, dictionary, &[])?,
-                }
+                self.entries(out, dictionary, &[])?;
                 out.put(">>")
             }
         };
         self.depth -= 1;
+        Ok(())
+    }
+
+    fn font(&mut self, id: ObjectId, font: Dict) -> Result<(), Malformed> {
+        let Some(ours) = self.substitute(&font) else { return self.indirect(id, &Object::Dict(font)) };
+        let mut body = b"<<\n".to_vec();
+        body.link("/FontDescriptor", ours.descriptor).link("/BaseFont", ours.name);
+        self.entries(&mut body, &font, &[b"FontDescriptor", b"BaseFont"])?;
+        self.writer.object_packed_from(PACKING_LEVEL, id, body.put(">>"));
         Ok(())
     }
 
