@@ -16,7 +16,8 @@ impl Dice {
 
 /// Calls `parse` on mutants of `samples`: 200, or as many as fit into `RTEX_FUZZ_SECONDS`.
 pub fn with_mutants(samples: &[&[u8]], mut parse: impl FnMut(&[u8])) {
-    let time = std::env::var("RTEX_FUZZ_SECONDS").ok().and_then(|seconds| seconds.parse().ok()).map(Duration::from_secs);
+    let time =
+        std::env::var("RTEX_FUZZ_SECONDS").ok().and_then(|seconds| seconds.parse().ok()).map(Duration::from_secs);
     let started = Instant::now();
     for case in (0..).take_while(|&case| time.map_or(case < QUICK_CASES, |time| started.elapsed() < time)) {
         let input = mutant(samples, &mut Dice(case));

@@ -123,6 +123,10 @@ fn encrypted(plain: &[u8], mut key: u16) -> Vec<u8> {
 
 /// `Aacute` is made of `A` and `acute`; `A` needs subroutine 5, by way of hint replacement, and `B` needs 6.
 pub fn type1(as_text: bool) -> Vec<u8> {
+    type1_around(&type1_private_part(), as_text)
+}
+
+pub fn type1_private_part() -> Vec<u8> {
     let number = |value: i32| (value + 139) as u8;
     let start = [number(0), number(100), 13];
     let square = [number(0), 22, number(100), 6, number(100), 7, number(-100), 6, 9, 11];
@@ -146,12 +150,16 @@ pub fn type1(as_text: bool) -> Vec<u8> {
         private.put(format!("/{name} {} RD ", code.len() + 4)).put(encrypted(&code, 4330)).put(" ND\n");
     }
     private.put("end end put put dup /FontName get exch definefont pop mark currentfile closefile\n");
+    private
+}
+
+pub fn type1_around(private: &[u8], as_text: bool) -> Vec<u8> {
     let clear =
         b"%!PS-AdobeFont-1.0: Squares\n10 dict begin\n/FontName /Squares def\n/FontType 1 def\n/PaintType 0 def\n\
         /FontMatrix [0.005 0 0 0.005 0 0] def\n/FontBBox {0 0 100 100} def\n/Encoding 256 array\n\
         0 1 255 {1 index exch /.notdef put} for\ndup 65 /Aacute put\ndup 8#102 /B put\nreadonly def\n\
         currentdict end\ncurrentfile eexec\n";
-    let (cipher, mut file) = (encrypted(&private, 55665), Vec::new());
+    let (cipher, mut file) = (encrypted(private, 55665), Vec::new());
     if as_text {
         let hex = |line: &[u8]| line.iter().map(|byte| format!("{byte:02x}")).collect::<String>() + "\n";
         file.put(clear).put(cipher.chunks(32).map(hex).collect::<String>()).put("0000\ncleartomark\n");

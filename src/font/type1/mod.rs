@@ -12,7 +12,7 @@ use memchr::memmem;
 
 use super::binary::{Malformed, Reader, parse_ascii};
 use super::encoding::{Encoding, Tokens};
-pub use subset::{Program, Request};
+pub use subset::Request;
 
 const EEXEC_KEY: u16 = 55665;
 const CHARSTRING_KEY: u16 = 4330;

@@ -45,9 +45,11 @@ fn survives(original: &[u8], mut use_file: impl FnMut(&[u8]) -> bool) {
 
 #[test]
 fn type1() {
-    let cut = |file: &[u8]| Type1Font::parse(file).is_ok_and(|font| programs::subset(&font, &["Aacute", "B"]).is_ok());
+    let cut =
+        |file: &[u8]| Type1Font::parse(file).is_ok_and(|font| programs::subset(&font, &["Aacute", "B"]).is_some());
     survives(&fixtures::type1(true), cut);
     survives(&fixtures::type1(false), cut);
+    survives(&fixtures::type1_private_part(), |private| cut(&fixtures::type1_around(private, false)));
 }
 
 #[test]

@@ -8,24 +8,26 @@ use super::fixtures;
 use crate::font::map_entry::Distortion;
 use crate::font::pk::bitmaps;
 use crate::font::truetype::SfntFont;
-use crate::font::type1::{Program, Request, Type1Font};
+use crate::font::type1::{Request, Type1Font};
 use crate::font::virtual_font::{FixWord, Step, VirtualFont};
 
 fn names(names: &[&str]) -> BTreeSet<Vec<u8>> {
     names.iter().map(|name| name.as_bytes().to_vec()).collect()
 }
 
-pub fn subset(font: &Type1Font, glyphs: &[&str]) -> Result<Program, impl std::error::Error + use<>> {
-    font.write(&Request {
-        name: b"Cut",
-        distortion: Distortion { slant: 200, extend: 0 },
-        glyphs: Some(&names(glyphs)),
-    })
+/// A slanted subset, as a file.
+pub fn subset(font: &Type1Font, glyphs: &[&str]) -> Option<Vec<u8>> {
+    let program = font.write(&request(&names(glyphs))).ok()?;
+    Some([program.clear, program.encrypted].concat())
+}
+
+fn request(glyphs: &BTreeSet<Vec<u8>>) -> Request<'_> {
+    Request { name: b"Cut", distortion: Distortion { slant: 200, extend: 0 }, glyphs: Some(glyphs) }
 }
 
 #[test]
 fn a_type1_subset_keeps_the_parts_of_accented_letters_and_their_subroutines() {
-    let program = subset(&Type1Font::parse(&fixtures::type1(false)).unwrap(), &["Aacute", "Z"]).unwrap();
+    let program = Type1Font::parse(&fixtures::type1(false)).unwrap().write(&request(&names(&["Aacute", "Z"]))).unwrap();
     assert_eq!(program.glyphs, names(&[".notdef", "A", "Aacute", "acute"]));
     assert_eq!(program.missing, [b"Z"]);
     assert!(String::from_utf8_lossy(&program.clear).contains("[0.005 0 0.001 0.005 0 0 ]"));
@@ -33,14 +35,14 @@ fn a_type1_subset_keeps_the_parts_of_accented_letters_and_their_subroutines() {
     let again = Type1Font::parse(&[program.clear, program.encrypted].concat()).unwrap();
     assert_eq!((&again.name[..], again.stem_width), (&b"Cut"[..], Some(70)));
     assert_eq!(again.encoding.entries().collect::<Vec<_>>(), [(65, &b"Aacute"[..])]);
-    assert_eq!(subset(&again, &["A", "B"]).unwrap().missing, [b"B"]);
+    assert_eq!(again.write(&request(&names(&["A", "B"]))).unwrap().missing, [b"B"]);
 }
 
 #[test]
 fn pfa_and_pfb_give_the_same_subset() {
     let [binary, text] =
         [false, true].map(|as_text| subset(&Type1Font::parse(&fixtures::type1(as_text)).unwrap(), &["B"]).unwrap());
-    assert_eq!((binary.clear, binary.encrypted), (text.clear, text.encrypted));
+    assert_eq!(binary, text);
 }
 
 #[test]
