@@ -108,15 +108,9 @@ impl Host for Engine {
         self.input.line_number() as i32
     }
 
-    #[inline]
+    #[inline(always)]
     fn source_mark(&self) -> SourceMark {
-        if self.state.int(IntParam::Synctex) == 0 {
-            return SourceMark::NONE;
-        }
-        self.input
-            .current_file()
-            .map(|file| file.place())
-            .map_or(SourceMark::NONE, |place| SourceMark::new(place.file.0, place.line))
+        if self.state.int(IntParam::Synctex) == 0 { SourceMark::NONE } else { place_in_file(self) }
     }
 
     fn output_is_active(&self) -> bool {
@@ -215,6 +209,12 @@ impl Host for Engine {
     fn poll(&mut self) -> Flow {
         self.heed_alarm()
     }
+}
+
+#[inline(never)]
+fn place_in_file(engine: &Engine) -> SourceMark {
+    let place = engine.input.current_file().map(|file| file.place());
+    place.map_or(SourceMark::NONE, |place| SourceMark::new(place.file.0, place.line))
 }
 
 fn worded(problem: typeset::Problem) -> Problem {

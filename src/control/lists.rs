@@ -9,6 +9,7 @@ use crate::flow::Flow;
 use crate::parameters::DimenParam;
 use crate::state::command::{Command, Removal, Skip};
 use crate::token::Token;
+use crate::typeset::list::push_with;
 use crate::typeset::{Host, KernKind, MathEdge, Node, Rule, Segment};
 
 /// 0.4pt
@@ -16,9 +17,10 @@ const DEFAULT_RULE_THICKNESS: Scaled = Scaled(26_214);
 
 impl Engine {
     /// Appends a node that comes from the present place in the input.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn append_node(&mut self, node: Node) {
-        self.list.nodes.push(node.at(self.source_mark()));
+        let source = self.source_mark();
+        push_with(&mut self.list.nodes, || node.at(source));
     }
 
     pub(crate) fn replace_last(&mut self, node: Node) {
@@ -46,7 +48,7 @@ impl Engine {
 
     pub(super) fn append_penalty(&mut self) -> Flow {
         let penalty = self.scan_int()?;
-        self.list.nodes.push(Node::Penalty(penalty));
+        push_with(&mut self.list.nodes, || Node::Penalty(penalty));
         self.build_page_if_outermost()
     }
 

@@ -9,6 +9,7 @@ use crate::output::synctex::Sheet;
 use crate::output::{ShipHost, is_huge};
 use crate::parameters::IntParam;
 use crate::scan::file_name::quoted;
+use crate::typeset::list::free_box;
 use crate::typeset::pack::DirectionProblems;
 use crate::typeset::show::{show_box, show_deleted_box};
 use crate::typeset::{BoxNode, Host, Whatsit, WhatsitText};
@@ -25,6 +26,7 @@ impl Engine {
             sheet.map_or(Ok(()), |sheet| self.add_sheet(&sheet))?;
             self.report_direction_problems(problems);
         }
+        free_box(page);
         self.conclude_shipment(is_traced, true);
         Ok(())
     }

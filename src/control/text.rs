@@ -13,6 +13,7 @@ use crate::state::State;
 use crate::state::command::{Command, Direction, Extension};
 use crate::state::slots::CodeTable;
 use crate::token::{Category, Token};
+use crate::typeset::list::push_with;
 use crate::typeset::pack::{BoxSize, hpack};
 use crate::typeset::word::{AutoKerns, WordError, WordOptions, adjusted_space};
 use crate::typeset::{Failure, GlueKind, Glyph, Host, KernKind, Language, MathEdge, Node, Segment, Whatsit};
@@ -233,7 +234,8 @@ impl Engine {
         if self.state.is_on(IntParam::PdfAdjustInterwordGlue) {
             spec = adjusted_space(&self.fonts, &self.list.nodes, spec);
         }
-        self.list.nodes.push(Node::Glue { kind, source: self.source_mark(), spec });
+        let source = self.source_mark();
+        push_with(&mut self.list.nodes, || Node::Glue { kind, source, spec });
     }
 
     #[inline]

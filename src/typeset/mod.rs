@@ -6,6 +6,7 @@ pub mod direction;
 pub mod expansion;
 mod host;
 pub mod hyphenation;
+pub mod list;
 pub mod math;
 mod node;
 pub mod pack;

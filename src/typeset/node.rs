@@ -94,7 +94,7 @@ impl Node {
     }
 
     /// The same node, known to come from `place`. Only boxes, rules, glue, kerns and math nodes keep it.
-    #[inline]
+    #[inline(always)]
     pub fn at(mut self, place: SourceMark) -> Self {
         match &mut self {
             Self::Kern { source, .. } | Self::Glue { source, .. } | Self::Math { source, .. } => *source = place,

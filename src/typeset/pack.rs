@@ -2,13 +2,14 @@
 
 use super::SourceMark;
 use super::host::Host;
+use super::list::push_with;
 use super::show::{show_box, show_briefly};
 use super::{
     Axis, BoxNode, Flexibility, GlueSetting, GlueSign, KernKind, MathEdge, Node, Rule, Segment, UnsetBox, expansion,
 };
 use crate::arith::{Glue, INFINITELY_BAD, Order, Scaled, badness};
 use crate::flow::Flow;
-use crate::font::{FontId, Fonts};
+use crate::font::{FontId, Fonts, Metrics};
 use crate::parameters::{DimenParam, GlueParam, IntParam};
 
 /// `\badness` after an overfull box.
@@ -175,29 +176,24 @@ impl Totals {
         highest(&self.shrink)
     }
 
-    pub fn of_horizontal(fonts: &Fonts, list: &[Node]) -> Self {
+    pub fn of_horizontal(fonts: &Fonts, mut list: &[Node]) -> Self {
         let mut totals = Self::default();
-        let (mut font, mut metrics) = (None, None);
-        for node in list {
-            if let Node::Char(glyph) | Node::Ligature { glyph, .. } = node {
-                if font != Some(glyph.font) {
-                    (font, metrics) = (Some(glyph.font), Some(fonts.metrics(glyph.font)));
-                }
-                if let Some(size) = metrics.map(|metrics| metrics.size(glyph.code)) {
-                    totals.add_beside(size.width, size.height, size.depth);
-                }
+        while let [node, rest @ ..] = list {
+            if let Node::Char(glyph) = node {
+                list = &list[totals.add_text(glyph.font, fonts.metrics(glyph.font), list)..];
                 continue;
             }
+            list = rest;
             match node {
+                Node::Ligature { glyph, .. } => {
+                    let size = fonts.metrics(glyph.font).size(glyph.code);
+                    totals.add_beside(size.width, size.height, size.depth);
+                }
                 Node::Glue { spec, .. } => {
                     totals.width += spec.width;
                     totals.add_flexibility(spec);
-                    continue;
                 }
-                Node::Kern { width, .. } | Node::MarginKern { width, .. } => {
-                    totals.width += *width;
-                    continue;
-                }
+                Node::Kern { width, .. } | Node::MarginKern { width, .. } => totals.width += *width,
                 Node::Box(inner) => {
                     totals.add_beside(inner.width, inner.height - inner.shift, inner.depth + inner.shift)
                 }
@@ -219,6 +215,29 @@ impl Totals {
             totals.nesting = totals.nesting.max(node.nesting());
         }
         totals
+    }
+
+    /// Adds the characters of `font` and the spaces that `list` starts with, and gives their number.
+    #[inline(always)]
+    fn add_text(&mut self, font: FontId, metrics: &Metrics, list: &[Node]) -> usize {
+        let (mut width, mut height, mut depth, mut count) = (self.width, self.height, self.depth, 0);
+        for node in list {
+            match node {
+                Node::Char(glyph) if glyph.font == font => {
+                    let size = metrics.size(glyph.code);
+                    (width, height, depth) = (width + size.width, height.max(size.height), depth.max(size.depth));
+                }
+                Node::Glue { spec, .. } => {
+                    width += spec.width;
+                    self.add_flexibility(spec);
+                }
+                Node::Kern { width: kern, .. } => width += *kern,
+                _ => break,
+            }
+            count += 1;
+        }
+        (self.width, self.height, self.depth) = (width, height, depth);
+        count
     }
 
     pub fn of_vertical(list: &[Node]) -> Self {
@@ -509,6 +528,6 @@ impl VerticalList {
     pub fn append_box(&mut self, host: &impl Host, content: Box<BoxNode>) {
         self.nodes.extend(interline_glue(host, self.prev_depth, content.height));
         self.prev_depth = content.depth;
-        self.nodes.push(Node::Box(content));
+        push_with(&mut self.nodes, || Node::Box(content));
     }
 }

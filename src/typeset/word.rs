@@ -5,6 +5,7 @@
 
 use std::rc::Rc;
 
+use super::list::push_with;
 use super::{Boundaries, Glyph, KernKind, Letters, Node};
 use crate::arith::{Glue, Scaled};
 use crate::font::{CharCode, FontId, Fonts, LigKern, LigatureRule, Metrics, Replace};
@@ -57,12 +58,6 @@ pub fn adjusted_space(fonts: &Fonts, list: &[Node], glue: Glue) -> Glue {
     }
     let [width, stretch, shrink] = tables.map(|table| fonts.char_code_length(table, font, code));
     Glue { width: glue.width + width, stretch: glue.stretch + stretch, shrink: glue.shrink + shrink, ..glue.fresh() }
-}
-
-/// `Vec::push` would build the node on the stack first, in case growing the list fails, and then copy all of it.
-#[inline(always)]
-fn push_char(list: &mut Vec<Node>, glyph: Glyph) {
-    list.extend(std::iter::once_with(|| Node::Char(glyph)));
 }
 
 /// A character that a ligature has put right of the cursor. TeX calls this a `lig_item`.
@@ -150,7 +145,7 @@ impl Word {
         self.left = Some(first.code);
         self.is_simple = options.auto_kerns == AutoKerns::default() && !self.ligature.present;
         if self.is_simple && !self.metrics.has_left_boundary() && self.metrics.has(first.code) {
-            push_char(list, first);
+            push_with(list, || Node::Char(first));
             return Ok(());
         }
         self.start_slowly(fonts, first.code, list)
@@ -182,10 +177,10 @@ impl Word {
             }
             match pairs.get(Some(left), code) {
                 None => {}
-                Some(LigKern::Kern(width)) => list.push(Node::kern(KernKind::Implicit, width)),
+                Some(LigKern::Kern(width)) => push_with(list, || Node::kern(KernKind::Implicit, width)),
                 Some(LigKern::Ligature(..)) => break,
             }
-            push_char(list, Glyph { font, code });
+            push_with(list, || Node::Char(Glyph { font, code }));
             (left, count) = (code, count + 1);
         }
         if count > 0 {

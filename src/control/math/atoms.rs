@@ -10,6 +10,7 @@ use crate::state::groups::{GroupKind, MathField};
 use crate::state::slots::CodeTable;
 use crate::token::Token;
 use crate::typeset::Node;
+use crate::typeset::list::push_with;
 use crate::typeset::math::noad::{Delimiter, Field, Limits, MathChar, Noad, NoadKind};
 
 /// From here on, a math code takes its family from `\fam`.
@@ -46,8 +47,9 @@ impl Engine {
         if let Some(Node::Noad(noad)) = self.list.nodes.last_mut() { Some(noad) } else { None }
     }
 
+    #[inline]
     pub(super) fn push_noad(&mut self, kind: NoadKind, nucleus: Field) {
-        self.list.nodes.push(Node::Noad(Noad::new(kind, nucleus)));
+        push_with(&mut self.list.nodes, || Node::Noad(Noad::new(kind, nucleus)));
     }
 
     #[inline]

@@ -84,6 +84,8 @@ impl PatternBuilder {
                 self.pack_node(first, &mut packed);
             }
         }
+        // `find_label` reads past the last label.
+        packed.extend([0; 16]);
         packed
     }
 
@@ -121,6 +123,20 @@ fn follow<'a>(packed: &'a [u8], table: &[u8], index: usize) -> Option<&'a [u8]> 
     packed.get(offset as usize..).filter(|_| offset != 0)
 }
 
+/// Where `letter` is among the first `count` of `labels`. Sixteen are compared at once, so that few branches are missed.
+#[inline]
+fn find_label(labels: &[u8], count: usize, letter: u8) -> Option<usize> {
+    const ONES: u128 = u128::MAX / 255;
+    for (number, &chunk) in labels.as_chunks().0.iter().take(count.div_ceil(16)).enumerate() {
+        let differences = u128::from_le_bytes(chunk) ^ (ONES * u128::from(letter));
+        let zero_bytes = differences.wrapping_sub(ONES) & !differences & (ONES << 7);
+        if zero_bytes != 0 {
+            return Some(16 * number + zero_bytes.trailing_zeros() as usize / 8).filter(|&index| index < count);
+        }
+    }
+    None
+}
+
 impl<'a> Patterns<'a> {
     pub fn of(packed: &'a [u8], language: u8) -> Option<Self> {
         Some(Self { packed, first_letters: follow(packed, packed, language.into())? })
@@ -138,9 +154,8 @@ impl<'a> Patterns<'a> {
                 let level = levels.get_mut(usize::from(place))?;
                 *level = digit.max(*level);
             }
-            let (labels, offsets) = rest.split_at_checked(u16::from_le_bytes([low, high]).into())?;
-            let letter = letters.next()?;
-            node = follow(self.packed, offsets, labels.iter().position(|label| label == letter)?)?;
+            let count = usize::from(u16::from_le_bytes([low, high]));
+            node = follow(self.packed, rest.get(count..)?, find_label(rest, count, *letters.next()?)?)?;
         }
     }
 }

@@ -8,6 +8,7 @@ use super::{Layout, bar, kern};
 use crate::arith::Scaled;
 use crate::flow::Flow;
 use crate::font::{LigKern, Parameter, Tag};
+use crate::typeset::list::push_with;
 use crate::typeset::{BoxNode, Glyph, Host, Node};
 
 impl<H: Host> Layout<'_, H> {
@@ -45,9 +46,9 @@ impl<H: Host> Layout<'_, H> {
             let in_word = matches!(noad.nucleus, Field::TextChar(_))
                 && !self.host.fonts()[glyph.font].get(Parameter::SPACE).is_zero();
             italic = if in_word { Scaled::ZERO } else { self.size_of(glyph).italic };
-            self.stacks.nodes.push(Node::Char(glyph));
+            push_with(&mut self.stacks.nodes, || Node::Char(glyph));
             if noad.subscript.is_empty() && !italic.is_zero() {
-                self.stacks.nodes.push(kern(take(&mut italic)));
+                push_with(&mut self.stacks.nodes, || kern(take(&mut italic)));
             }
         } else {
             match take(&mut noad.nucleus) {

@@ -11,6 +11,7 @@ use crate::arith::Scaled;
 use crate::flow::Flow;
 use crate::font::{LigKern, Replace};
 use crate::parameters::IntParam;
+use crate::typeset::list::{Runs, push_with};
 use crate::typeset::pack::Totals;
 use crate::typeset::word::MAX_LIGATURE_STEPS;
 use crate::typeset::{Failure, GlueKind, Host, KernKind, NO_BREAK, Node};
@@ -170,36 +171,38 @@ impl<H: Host> Layout<'_, H> {
             self.host.workspace_mut().last_badness = 0;
         }
         if let [] | [Atom { fence: None, may_break: false, .. }] = atoms {
-            out.extend(self.stacks.nodes.drain(first_node..));
+            Runs::new(&mut self.stacks.nodes, first_node).move_to(out, usize::MAX);
             self.stacks.atoms.truncate(first_atom);
             return Ok(());
         }
         out.reserve(nodes.len() + atoms.len() + 2);
         let mut stack = std::mem::take(&mut self.stacks.nodes);
-        let (mut nodes, mut moved) = (stack.drain(first_node..), first_node);
+        let (mut nodes, mut moved) = (Runs::new(&mut stack, first_node), first_node);
         let mut previous: Option<Class> = None;
         for index in first_atom..self.stacks.atoms.len() {
             let atom = self.stacks.atoms[index];
-            out.extend(nodes.by_ref().take(atom.start - moved));
+            nodes.move_to(out, atom.start - moved);
             let in_script = atom.setting.size() != MathSize::Text;
             if let Some(skip) = previous.and_then(|class| class.space_before(atom.class, in_script)) {
-                out.push(Node::parameter_glue(skip, self.math_unit(atom.setting).glue(self.host.glue(skip))));
+                let glue = self.math_unit(atom.setting).glue(self.host.glue(skip));
+                push_with(out, || Node::parameter_glue(skip, glue));
             }
             if let Some((_, delimiter)) = atom.fence {
                 out.push(Node::Box(self.fence(delimiter, enclosed, atom.setting)?));
             }
-            out.extend(nodes.by_ref().take(atom.end - atom.start));
+            nodes.move_to(out, atom.end - atom.start);
             let penalty = match atom.class {
                 Class::Bin if atom.may_break => self.host.int(IntParam::BinOpPenalty),
                 Class::Rel if atom.may_break => self.host.int(IntParam::RelPenalty),
                 _ => NO_BREAK,
             };
             if penalty < NO_BREAK {
-                out.push(Node::Penalty(penalty));
+                push_with(out, || Node::Penalty(penalty));
             }
             (previous, moved) = (Some(atom.class_for_next()), atom.end);
         }
-        out.extend(nodes);
+        nodes.move_to(out, usize::MAX);
+        drop(nodes);
         self.stacks.nodes = stack;
         self.stacks.atoms.truncate(first_atom);
         Ok(())

@@ -15,6 +15,7 @@ pub struct Noad {
 }
 
 impl Noad {
+    #[inline]
     pub fn new(kind: NoadKind, nucleus: Field) -> Box<Self> {
         Box::new(Self { kind, nucleus, ..Self::default() })
     }

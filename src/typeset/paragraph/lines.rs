@@ -1,18 +1,17 @@
 //! Cuts a paragraph at the chosen breaks, and stacks the lines. TeX calls this `post_line_break`.
 
-use std::vec::Drain;
-
 use super::Paragraph;
 use super::shape::Shape;
 use crate::arith::Scaled;
 use crate::flow::Flow;
 use crate::parameters::{DimenParam, GlueParam, IntParam};
+use crate::typeset::list::{Runs, push_with};
 use crate::typeset::pack::{Migrated, Origin, VerticalList, hpack_line};
 use crate::typeset::protrusion::{edge_glyph, margin_kern};
 use crate::typeset::{BoxNode, Host, KernKind, MathEdge, Node, PenaltyArray, Segment, Side};
 
 struct Cutter<'a> {
-    nodes: Drain<'a, Node>,
+    nodes: Runs<'a>,
     length: usize,
     /// What a discretionary has left for the start of the next line.
     post_break: Vec<Node>,
@@ -23,7 +22,7 @@ struct Cutter<'a> {
 
 impl Cutter<'_> {
     fn nodes_before(&self, place: usize) -> usize {
-        place.saturating_sub(self.length - self.nodes.len())
+        place.saturating_sub(self.length - self.nodes.rest().len())
     }
 
     fn track(open: &mut Option<&mut Vec<Segment>>, nodes: &[Node]) {
@@ -41,9 +40,9 @@ impl Cutter<'_> {
             Node::Kern { kind, .. } => *kind == KernKind::Explicit,
             _ => !node.precedes_break(),
         };
-        let count = self.nodes.as_slice().iter().take(self.nodes_before(place)).take_while(is_discardable).count();
-        Self::track(&mut self.open, &self.nodes.as_slice()[..count]);
-        self.nodes.by_ref().take(count).for_each(drop);
+        let count = self.nodes.rest().iter().take(self.nodes_before(place)).take_while(is_discardable).count();
+        Self::track(&mut self.open, &self.nodes.rest()[..count]);
+        self.nodes.discard(count);
     }
 
     /// The line that ends at `place`, and whether that is a discretionary.
@@ -59,17 +58,17 @@ impl Cutter<'_> {
             self.open.iter().flat_map(|open| open.iter()).map(|&open| Node::math(MathEdge::begin(open), Scaled::ZERO)),
         );
         line.append(&mut self.post_break);
-        Self::track(&mut self.open, &self.nodes.as_slice()[..count]);
-        line.extend(self.nodes.by_ref().take(count));
+        Self::track(&mut self.open, &self.nodes.rest()[..count]);
+        self.nodes.move_to(&mut line, count);
 
         // The right margin kern goes before the node that ends the line, unless that is the text of a discretionary.
         let mut margin = line.len();
         let (mut is_hyphenated, mut hyphen) = (false, None);
-        match self.nodes.next() {
+        match self.nodes.take_one() {
             None => margin = margin.saturating_sub(1).max(start),
             Some(Node::Glue { .. } | Node::Leaders(_)) => {}
             Some(Node::Discretionary(mut discretionary)) => {
-                self.nodes.by_ref().take(std::mem::take(&mut discretionary.replace_count).into()).for_each(drop);
+                self.nodes.discard(std::mem::take(&mut discretionary.replace_count).into());
                 self.post_break = std::mem::take(&mut discretionary.post_break);
                 let mut pre_break = std::mem::take(&mut discretionary.pre_break);
                 (is_hyphenated, hyphen) = (true, pre_break.last().map(Node::glyph));
@@ -95,7 +94,7 @@ impl Cutter<'_> {
                 .flat_map(|open| open.iter().rev())
                 .map(|&open| Node::math(MathEdge::end(open), Scaled::ZERO)),
         );
-        line.push(Node::parameter_glue(GlueParam::RightSkip, host.glue(GlueParam::RightSkip)));
+        push_with(&mut line, || Node::parameter_glue(GlueParam::RightSkip, host.glue(GlueParam::RightSkip)));
         if self.protrudes {
             let kern = margin_kern(host.fonts(), edge_glyph(&line[start..], Side::Left), Side::Left);
             line.splice(start..start, kern);
@@ -115,7 +114,7 @@ pub(super) fn append_lines(
     let mut open = std::mem::take(&mut page.open_segments);
     let mut cutter = Cutter {
         length: list.len(),
-        nodes: list.drain(..),
+        nodes: Runs::new(list, 0),
         post_break: Vec::new(),
         open: (host.int(IntParam::TexXetState) > 0).then_some(&mut open),
         protrudes: host.int(IntParam::PdfProtrudeChars) > 0,
@@ -140,7 +139,9 @@ pub(super) fn append_lines(
             let counts = [page.lines_so_far as usize, lines_before + 1, lines_after];
             let broken = if is_hyphenated { host.int(IntParam::BrokenPenalty) } else { 0 };
             let penalty = penalty_between(host, counts, paragraph.before_display).wrapping_add(broken);
-            page.nodes.extend((penalty != 0).then_some(Node::Penalty(penalty)));
+            if penalty != 0 {
+                push_with(&mut page.nodes, || Node::Penalty(penalty));
+            }
         }
     }
     drop(cutter);

@@ -228,6 +228,7 @@ impl Search {
     /// Makes active breaks of the champions that could still be part of the best paragraph.
     #[inline(never)]
     fn crown_champions(&mut self, host: &mut impl Host, place: Place) -> Flow {
+        host.poll()?;
         let origin = self.origin(host, place)?;
         let margin = host.int(IntParam::AdjDemerits).wrapping_abs();
         let fewest = std::mem::replace(&mut self.fewest_demerits, AWFUL);
