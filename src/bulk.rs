@@ -28,6 +28,9 @@ impl<T: Pod> Visitor<'_> for Items<T> {
         if !bytes.len().is_multiple_of(size_of::<T>()) {
             return Err(E::invalid_length(bytes.len(), &self));
         }
-        Ok(bytemuck::pod_collect_to_vec(bytes))
+        // Most of these arrays grow during the job, and room that is never touched costs nothing.
+        let mut items = Vec::with_capacity(2 * bytes.len() / size_of::<T>());
+        items.extend(bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned::<T>));
+        Ok(items)
     }
 }

@@ -64,6 +64,12 @@ impl Line {
         if state.int(IntParam::MubyteIn) == 0 { self.lex(state, None) } else { self.lex_converting(state, multibyte) }
     }
 
+    /// [`Self::next_token`], while encTeX converts nothing.
+    #[inline(always)]
+    pub fn next_unconverted(&mut self, state: &mut State) -> Lexed {
+        self.lex(state, None)
+    }
+
     #[inline(never)]
     fn lex_converting(&mut self, state: &mut State, multibyte: &Multibyte) -> Lexed {
         self.lex(state, Some(multibyte))
@@ -94,7 +100,7 @@ impl Line {
                 Category::Comment | Category::EndOfLine => {
                     self.position = self.text.len();
                     match (category, self.state) {
-                        (Category::EndOfLine, LexerState::NewLine) => (state.par_token, self.state),
+                        (Category::EndOfLine, LexerState::NewLine) => (state.par_token(), self.state),
                         (Category::EndOfLine, LexerState::MidLine) => (Token::SPACE, self.state),
                         _ => return Lexed::EndOfLine,
                     }
@@ -109,6 +115,20 @@ impl Line {
     /// Reads the name after an escape character.
     #[inline(always)]
     fn control_sequence(&mut self, state: &mut State, multibyte: Option<&Multibyte>) -> Token {
+        if multibyte.is_none() {
+            let rest = &self.text[self.position..];
+            let length = rest.iter().position(|&code| state.category(code) != Category::Letter).unwrap_or(rest.len());
+            if length > 0 && rest.get(length).is_none_or(|&code| state.category(code) != Category::Superscript) {
+                (self.position, self.state) = (self.position + length, LexerState::SkippingBlanks);
+                return state.intern(&rest[..length]);
+            }
+        }
+        self.unusual_control_sequence(state, multibyte)
+    }
+
+    /// A name that is not just letters, or that may hold `^^` notation or byte sequences.
+    #[inline(never)]
+    fn unusual_control_sequence(&mut self, state: &mut State, multibyte: Option<&Multibyte>) -> Token {
         let mut converted = Vec::new();
         'name: loop {
             let start = self.position;

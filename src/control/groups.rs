@@ -52,7 +52,7 @@ impl Engine {
 
     pub(super) fn insert_par_before(&mut self, token: Token) -> Flow {
         self.back_up(token)?;
-        self.insert(self.state.par_token)
+        self.insert(self.state.par_token())
     }
 
     /// Adds where the innermost group began.

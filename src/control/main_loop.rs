@@ -67,7 +67,7 @@ impl Engine {
             Command::ParTokenName => {
                 let name = self.next_token()?;
                 if name.is_control_sequence() {
-                    self.state.par_token = name;
+                    self.state.set_par_token(name);
                 }
             }
             Command::ChangeCase(table) => self.change_case(token, table)?,

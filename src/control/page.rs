@@ -80,7 +80,7 @@ impl Engine {
 
     pub(super) fn end_output_routine(&mut self) -> Flow {
         let top = self.input.top();
-        let is_routine = top.kind == FrameKind::BackedUp || top.parameter == Some(TokensParam::Output);
+        let is_routine = top.kind == FrameKind::BackedUp || top.parameter() == Some(TokensParam::Output);
         if !is_routine || !self.input.rest.is_empty() {
             let help = "Its group has ended before its text. The rest of the text is skipped.";
             self.error(Problem::new("Unbalanced output routine", help))?;

@@ -35,7 +35,7 @@ impl Engine {
 
     #[inline]
     pub(crate) fn define(&mut self, token: Token, meaning: Command, scope: Scope) {
-        let unchanged = *self.state.meaning(token) == meaning;
+        let unchanged = self.state.meaning(token).is_same(&meaning);
         self.assign(Variable::Meaning(token), scope, unchanged, |state| state.set_meaning(token, meaning, scope));
     }
 

@@ -26,7 +26,7 @@ impl Engine {
             let is_first_line = index == self.input.depth();
             let is_bottom = is_first_line || source.is_some_and(|source| matches!(source.origin, Origin::File(_)));
             if index == 0 || is_bottom || shown < wanted {
-                if index == 0 || frame.kind != FrameKind::BackedUp || !frame.rest.is_empty() {
+                if index == 0 || frame.kind != FrameKind::BackedUp || !frame.rest().is_empty() {
                     out.tally = 0;
                     let excerpt = match source {
                         Some(source) => out.line_excerpt(source, is_first_line),
@@ -81,22 +81,22 @@ impl Writer<'_> {
             }
             FrameKind::Argument => self.print_nl("<argument> "),
             FrameKind::TemplateStart | FrameKind::TemplateEnd => self.print_nl("<template> "),
-            FrameKind::BackedUp if frame.rest.is_empty() => self.print_nl("<recently read> "),
+            FrameKind::BackedUp if frame.rest().is_empty() => self.print_nl("<recently read> "),
             FrameKind::BackedUp => self.print_nl("<to be read again> "),
             FrameKind::Inserted => self.print_nl("<inserted text> "),
             FrameKind::Mark => self.print_nl("<mark> "),
             FrameKind::Write => self.print_nl("<write> "),
             FrameKind::Parameter | FrameKind::Source => {
-                self.print_nl(&format!("<{}> ", frame.parameter.map_or("?", |parameter| parameter.name())));
+                self.print_nl(&format!("<{}> ", frame.parameter().map_or("?", |parameter| parameter.name())));
             }
         }
         let store = &self.state.store;
-        let read = [store.slice(parameters), store.slice(Span { start: frame.start, end: frame.rest.start })].concat();
+        let read = [store.slice(parameters), store.slice(Span { start: frame.start, end: frame.rest().start })].concat();
         let (mut style, mut has_room) = (Parameters::default(), true);
         self.excerpt(|out, is_read| {
             if has_room {
                 has_room = out.print_more_tokens(
-                    if is_read { &read } else { store.slice(frame.rest) },
+                    if is_read { &read } else { store.slice(frame.rest()) },
                     &mut style,
                     LIST_LIMIT,
                 );

@@ -12,6 +12,7 @@ pub mod problem;
 mod reader;
 mod report;
 mod runaway;
+pub mod skim;
 mod sources;
 pub mod streams;
 mod tracing;
@@ -68,6 +69,8 @@ pub struct Engine {
     pub spares_multibyte_commands: bool,
     /// How much deeper expansion may nest.
     pub expansion_room: usize,
+    /// How much deeper expressions and registers may nest.
+    pub value_room: usize,
     pub conditions: Vec<Condition>,
     pub after_assignment: Option<Token>,
     /// The `\mag` that the job has committed itself to.
@@ -130,6 +133,7 @@ impl Engine {
             is_in_file_name: false,
             spares_multibyte_commands: false,
             expansion_room: settings.limits.expand_depth,
+            value_room: settings.limits.expand_depth,
             conditions: Vec::new(),
             after_assignment: None,
             magnification: None,

@@ -12,7 +12,7 @@ use crate::lexer::Lexed;
 use crate::parameters::{IntParam, TokensParam};
 use crate::state::command::Command;
 use crate::state::store::Span;
-use crate::token::{Category, Token};
+use crate::token::Token;
 
 impl Engine {
     /// The next token. It may bear the mark of `\noexpand`, and so must be made [`Token::plain`] to be stored.
@@ -54,7 +54,7 @@ impl Engine {
     /// Whether reading `token` has no side effect.
     #[inline(always)]
     pub(crate) fn is_ordinary(&self, token: Token) -> bool {
-        self.state.meanings().get(token.index()).is_some_and(|meaning| !meaning.needs_notice())
+        self.state.meanings.commands().get(token.index()).is_some_and(|meaning| !meaning.needs_notice())
     }
 
     /// The next token of the top list, if there is one and reading it has no side effect.
@@ -94,7 +94,14 @@ impl Engine {
         }
     }
 
+    #[inline(never)]
     fn next_in_general(&mut self) -> Flow<Token> {
+        self.next_inlined()
+    }
+
+    /// [`Self::next`] with no call for what is common, for the innermost loop.
+    #[inline(always)]
+    pub(crate) fn next_inlined(&mut self) -> Flow<Token> {
         loop {
             let token = match self.peek_listed()? {
                 Some(token) => {
@@ -124,6 +131,9 @@ impl Engine {
     fn notice(&mut self, token: Token) -> Flow<Option<Token>> {
         let command = *self.state.meaning(token.plain());
         if token.is_unexpanded() && command.is_expandable() {
+            if self.state.is_frozen(token.plain()) && matches!(command, Command::OuterMacro(..) | Command::EndTemplate) {
+                self.state.meanings.note_escaped_outer();
+            }
             return Ok(Some(token));
         }
         match command {
@@ -250,6 +260,9 @@ impl Engine {
 
     /// Has `token` read again. TeX calls this `back_input`.
     pub(crate) fn back_up(&mut self, token: Token) -> Flow {
+        if self.input.last_staged == Some(token) && self.expansion_room == self.settings.limits.expand_depth {
+            (self.input.last_staged, self.input.unstaged) = (None, self.input.unstaged + 1);
+        }
         self.put_back(FrameKind::BackedUp, token.plain())
     }
 
@@ -272,34 +285,5 @@ impl Engine {
         let first = self.state.store.temporary_token(token);
         let list = self.state.store.join(first, self.input.rest);
         self.input.replace_top(FrameKind::BackedUp, list);
-    }
-
-    /// Takes the tokens of the top list for as long as reading them has no effect but to count braces, and none is
-    /// one that `stops` picks. `depth` follows the open braces, and a `}` at depth zero is left unread.
-    #[inline(always)]
-    pub(crate) fn skim(&mut self, depth: &mut i32, stops: impl Fn(Token, &Command, i32) -> bool) -> Span {
-        let (rest, meanings) = (self.input.rest, self.state.meanings());
-        let outer_balance = self.input.brace_balance.wrapping_sub(*depth);
-        let (mut open, mut end) = (*depth, rest.start);
-        for &token in self.state.store.slice(rest) {
-            let Some(meaning) = meanings.get(token.index()) else { break };
-            if stops(token, meaning, open) {
-                break;
-            }
-            if meaning.needs_notice() {
-                match meaning {
-                    _ if token.is(Category::BeginGroup) => open += 1,
-                    _ if token.is(Category::EndGroup) && open > 0 => open -= 1,
-                    Command::BeginGroup(_) | Command::EndGroup(_) if token.is_control_sequence() => {}
-                    Command::AlignTab(_) | Command::EndRow { .. } if outer_balance.wrapping_add(open) != 0 => {}
-                    _ => break,
-                }
-            }
-            end += 1;
-        }
-        *depth = open;
-        self.input.brace_balance = outer_balance.wrapping_add(open);
-        self.input.rest.start = end;
-        Span { start: rest.start, end }
     }
 }

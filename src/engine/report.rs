@@ -118,6 +118,18 @@ impl Engine {
         }
     }
 
+    /// Shows a token that expansion hands on, but not one that it uses itself or hands on a second time.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn stage_expanded(&mut self, token: Token) {
+        if self.expansion_room < self.settings.limits.expand_depth {
+            return;
+        }
+        let is_read_again = self.input.top().kind == FrameKind::BackedUp && self.input.unstaged > 0;
+        if is_read_again { self.input.unstaged -= 1 } else { self.stage_token(token) }
+        self.input.last_staged = Some(token.plain());
+    }
+
     #[cold]
     #[inline(never)]
     pub(crate) fn stage_token(&mut self, token: Token) {

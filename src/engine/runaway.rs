@@ -58,7 +58,7 @@ impl Engine {
             Scanning::Definition { name, .. } => ("definition", name, &[Token::RIGHT_BRACE]),
             Scanning::Text { name, .. } => ("text", name, &[Token::RIGHT_BRACE]),
             Scanning::Preamble { name, .. } => ("preamble", name, &[Token::FROZEN_CR, Token::RIGHT_BRACE]),
-            Scanning::Argument { name, .. } => ("use", name, &[self.state.par_token]),
+            Scanning::Argument { name, .. } => ("use", name, &[self.state.par_token()]),
         };
         let is_in_read =
             self.input.top().kind == FrameKind::Source && matches!(self.input.source.origin, Origin::Read(_));

@@ -1,6 +1,8 @@
 //! The stack of open conditionals, and the skipping of branches that are not taken.
 
 use crate::engine::problem::Problem;
+use crate::engine::skim::Stops;
+use crate::state::meanings::Traits;
 use crate::engine::{Engine, Scanning};
 use crate::flow::Flow;
 use crate::parameters::IntParam;
@@ -48,6 +50,7 @@ impl Condition {
 
 impl Engine {
     /// TeX calls this `conditional`.
+    #[inline(never)]
     pub(super) fn begin_conditional(&mut self, test: Test, negated: bool) -> Flow {
         self.trace_conditional(Command::If(test), negated);
         let index = self.conditions.len();
@@ -194,17 +197,12 @@ impl Engine {
     /// Skips through lists and takes the first part of a conditional, unless the general reader is needed first.
     #[inline(always)]
     fn skip_inert_tokens(&mut self) -> Flow<Option<Token>> {
-        while self.peek_listed()?.is_some() {
-            // Skipped text need not be balanced, so no brace may stop the run.
-            let mut depth = i32::MAX / 2;
-            self.skim(&mut depth, |_, meaning, _| matches!(meaning, Command::If(_) | Command::EndBranch(_)));
-            if self.is_stopped_in_list() {
-                let token = self.peek_ordinary();
-                self.input.rest.start += u32::from(token.is_some());
-                return Ok(token);
-            }
-        }
-        Ok(None)
+        // Skipped text need not be balanced, so no brace may stop the run.
+        let mut depth = i32::MAX / 2;
+        self.skim(&mut depth, Stops::at(Traits::CONDITIONAL), |_, _| {})?;
+        let token = self.peek_ordinary();
+        self.input.rest.start += u32::from(token.is_some());
+        Ok(token)
     }
 
     /// What `\tracingifs` adds where `\tracingcommands` has said nothing.

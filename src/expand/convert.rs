@@ -5,7 +5,6 @@ use crate::flow::Flow;
 use crate::input::FrameKind;
 use crate::scan::Value;
 use crate::state::command::{Command, Conversion};
-use crate::state::store::Span;
 use crate::token::Token;
 
 const ROMAN_NUMERALS: [(i32, &str); 13] = [
@@ -33,7 +32,7 @@ impl Engine {
                 self.tokens_of(Value::Int(number))
             }
             Conversion::RomanNumeral => match self.scan_int()? {
-                ..=0 => Span::EMPTY,
+                ..=0 => return Ok(()),
                 number => self.state.store.temporary_text(&roman(number)),
             },
             Conversion::String => {

@@ -4,6 +4,8 @@
 //! stops a run goes through the general reader, one token at a time.
 
 use crate::engine::problem::Problem;
+use crate::engine::skim::Stops;
+use crate::state::meanings::Traits;
 use crate::engine::{Engine, Scanning};
 use crate::flow::Flow;
 use crate::input::Arguments;
@@ -15,8 +17,8 @@ use crate::token::{Category, Token};
 /// A call whose arguments are being scanned.
 struct Call {
     name: Token,
-    /// The token that ends the call with an error: `\par`, unless the macro is `\long`.
-    forbidden: Token,
+    /// What ends the call with an error: `\par`, unless the macro is `\long`.
+    forbidden: Traits,
     /// Whether the error has been reported, and the `\par` that comes next was inserted to end the call.
     was_cut: bool,
     /// The brace that opened the argument, which a runaway shows.
@@ -25,18 +27,23 @@ struct Call {
     is_located: bool,
 }
 
-/// No token is equal to this one.
-const NO_TOKEN: Token = Token::FROZEN_RELAX.unexpanded();
+impl Call {
+    #[inline(always)]
+    fn new(name: Token, flags: MacroFlags) -> Self {
+        let forbidden = if flags.is_long() { Traits::NONE } else { Traits::PAR };
+        Self { name, forbidden, was_cut: false, brace: None, is_located: false }
+    }
+}
 
 impl Engine {
     /// TeX calls this `macro_call`.
     #[inline(always)]
-    pub(super) fn call_macro(&mut self, name: Token, flags: MacroFlags, arity: Arity, list: ListId) -> Flow {
+    pub(crate) fn call_macro(&mut self, name: Token, flags: MacroFlags, arity: Arity, list: ListId) -> Flow {
         if self.needs_upkeep() || self.state.is_on(IntParam::TracingMacros) {
             return self.call_macro_after_upkeep(name);
         }
         match arity.undelimited() {
-            Some(0) => self.enter_macro(name, list),
+            Some(0) => self.enter_macro(name, self.state.store.body(list)),
             Some(count) => self.call_with_undelimited(name, flags, count.into(), list),
             None => self.call_with_parameter_text::<false>(name, flags, list),
         }
@@ -58,46 +65,41 @@ impl Engine {
     }
 
     #[inline(always)]
-    fn enter_macro(&mut self, name: Token, list: ListId) -> Flow {
+    fn enter_macro(&mut self, name: Token, body: Span) -> Flow {
         self.drop_finished_lists()?;
-        self.input.push_macro(name, self.state.store.body(list)).map_err(|full| self.input_overflow(full))
+        self.input.push_macro(name, body).map_err(|full| self.input_overflow(full))
     }
 
     #[inline(always)]
-    fn enter_macro_with(&mut self, name: Token, list: ListId, arguments: &Arguments, count: usize) -> Flow {
-        self.enter_macro(name, list)?;
-        self.input.push_arguments(arguments, count).map_err(|full| self.input_overflow(full))
-    }
-
-    #[inline(always)]
-    fn begin_call(&self, name: Token, flags: MacroFlags) -> Call {
-        let forbidden = if flags.is_long() { NO_TOKEN } else { self.state.par_token };
-        Call { name, forbidden, was_cut: false, brace: None, is_located: false }
+    fn enter_macro_with(&mut self, name: Token, body: Span, arguments: Arguments) -> Flow {
+        self.enter_macro(name, body)?;
+        self.input.push_arguments(arguments).map_err(|full| self.input_overflow(full))
     }
 
     #[inline(never)]
-    fn call_with_undelimited(&mut self, name: Token, flags: MacroFlags, count: usize, list: ListId) -> Flow {
-        let mut call = self.begin_call(name, flags);
-        let mut arguments = Arguments::default();
-        for argument in arguments.iter_mut().take(count) {
-            let Some(found) = self.undelimited_argument(&mut call)? else { return Ok(()) };
-            *argument = found;
+    fn call_with_undelimited(&mut self, name: Token, flags: MacroFlags, count: u16, list: ListId) -> Flow {
+        // Asked for now, the body is on its way to the cache while the arguments are scanned.
+        let body = self.state.store.body(list);
+        let (mut call, mut arguments) = (Call::new(name, flags), self.input.begin_arguments());
+        while arguments.count < count {
+            let Some(argument) = self.undelimited_argument(&mut call)? else { return Ok(()) };
+            self.input.add_argument(&mut arguments, argument);
         }
-        self.enter_macro_with(name, list, &arguments, count)
+        self.enter_macro_with(name, body, arguments)
     }
 
     #[inline(never)]
     fn call_with_parameter_text<const TRACED: bool>(&mut self, name: Token, flags: MacroFlags, list: ListId) -> Flow {
-        let mut call = self.begin_call(name, flags);
-        let mut delimiter = self.delimiter_at(self.state.store.parameters(list).start);
+        let body = self.state.store.body(list);
+        let (mut call, mut arguments) = (Call::new(name, flags), self.input.begin_arguments());
+        let mut delimiter = self.delimiter_at(body.end);
         if !delimiter.is_empty() && !self.match_prefix(&mut call, delimiter)? {
             return Ok(());
         }
-        let (mut arguments, mut count) = (Arguments::default(), 0);
         loop {
             let parameter = self.state.store.at(delimiter.end);
             if parameter == Token::END_OF_PARAMETERS {
-                return self.enter_macro_with(name, list, &arguments, count);
+                return self.enter_macro_with(name, body, arguments);
             }
             delimiter = self.delimiter_at(delimiter.end + 1);
             let found = if delimiter.is_empty() {
@@ -106,12 +108,16 @@ impl Engine {
                 self.delimited_argument(&mut call, delimiter)?
             };
             let Some(argument) = found else { return Ok(()) };
-            arguments[count] = argument;
-            count += 1;
+            self.input.add_argument(&mut arguments, argument);
             if TRACED {
-                self.trace_argument(parameter, count, argument);
+                self.trace_argument(parameter, arguments.count, argument);
             }
         }
+    }
+
+    #[inline(always)]
+    fn is_forbidden(&self, call: &Call, token: Token) -> bool {
+        call.forbidden == Traits::PAR && token == self.state.par_token()
     }
 
     /// The tokens of a parameter text from `start` up to the next parameter or the end.
@@ -143,14 +149,14 @@ impl Engine {
         let token = self.next_while(Scanning::Argument { name: call.name, brace: call.brace, so_far })?;
         if self.argument_was_cut {
             self.argument_was_cut = false;
-            (call.was_cut, call.forbidden) = (true, self.state.par_token);
+            (call.was_cut, call.forbidden) = (true, Traits::PAR);
         }
         Ok(token.plain())
     }
 
     /// Matches the text before the first parameter.
     fn match_prefix(&mut self, call: &mut Call, prefix: Span) -> Flow<bool> {
-        let mut token = NO_TOKEN;
+        let mut token = Token::SPACE;
         for position in prefix.start..prefix.end {
             token = self.next_in_call(call, Span::EMPTY)?;
             if token != self.state.store.at(position) {
@@ -173,9 +179,11 @@ impl Engine {
             if token.is(Category::BeginGroup) {
                 self.input.rest.start += 1;
                 self.input.brace_balance = self.input.brace_balance.wrapping_add(1);
-                return self.group_argument(call);
+                return self.group_argument(call, token);
             }
-            if token != Token::SPACE && token != call.forbidden && self.is_ordinary(token) {
+            let troubles = call.forbidden | Traits::SPECIAL | Traits::ENDS_ENTRY | Traits::BRACE;
+            let traits = self.state.meanings.traits().get(token.index());
+            if token != Token::SPACE && traits.is_some_and(|traits| !traits.has_any(troubles)) {
                 self.input.rest.start += 1;
                 return Ok(Some(Span { start, end: start + 1 }));
             }
@@ -187,7 +195,7 @@ impl Engine {
     fn undelimited_argument_in_general(&mut self, call: &mut Call) -> Flow<Option<Span>> {
         loop {
             let token = self.next_in_call(call, Span::EMPTY)?;
-            if token == call.forbidden {
+            if self.is_forbidden(call, token) {
                 return self.abandon_call(call, Span::EMPTY, 0);
             } else if token.is(Category::BeginGroup) {
                 return self.rest_of_group(call, token, Span::EMPTY, 0);
@@ -201,37 +209,27 @@ impl Engine {
 
     /// What follows a `{` of the top list, up to the matching `}`.
     #[inline(always)]
-    fn group_argument(&mut self, call: &mut Call) -> Flow<Option<Span>> {
-        let (forbidden, mut depth) = (call.forbidden, 0);
-        let run = self.skim(&mut depth, |token, _, _| token == forbidden);
-        if self.take_closing_brace() {
+    fn group_argument(&mut self, call: &mut Call, brace: Token) -> Flow<Option<Span>> {
+        let mut depth = 0;
+        let run = self.skim_list(&mut depth, Stops::at(call.forbidden));
+        let stop = (!self.input.rest.is_empty()).then(|| self.state.store.at(run.end));
+        if self.take_closing_brace(stop) {
             return Ok(Some(run));
         }
-        self.rest_of_group(call, self.state.store.at(run.start - 1), run, depth)
-    }
-
-    /// Takes the `}` at which [`Self::skim`] has stopped, if it has.
-    #[inline(always)]
-    pub(crate) fn take_closing_brace(&mut self) -> bool {
-        let rest = self.input.rest;
-        let is_there = !rest.is_empty() && self.state.store.at(rest.start).is(Category::EndGroup);
-        if is_there {
-            self.input.rest.start += 1;
-            self.input.brace_balance = self.input.brace_balance.wrapping_sub(1);
-        }
-        is_there
+        call.is_located = false;
+        self.rest_of_group(call, brace, run, depth)
     }
 
     #[inline(never)]
     fn rest_of_group(&mut self, call: &Call, brace: Token, mut argument: Span, mut depth: i32) -> Flow<Option<Span>> {
-        let call = &mut Call { brace: Some(brace), is_located: false, ..*call };
+        let call = &mut Call { brace: Some(brace), ..*call };
         loop {
-            argument = self.take_runs(argument, &mut depth, call.forbidden, NO_TOKEN)?;
-            if self.take_closing_brace() {
+            let stop = self.take_runs(&mut argument, &mut depth, Stops::at(call.forbidden))?;
+            if self.take_closing_brace(stop) {
                 return Ok(Some(argument));
             }
             let token = self.next_in_call(call, argument)?;
-            if token == call.forbidden {
+            if self.is_forbidden(call, token) {
                 return self.abandon_call(call, argument, depth + 1);
             } else if token.is(Category::BeginGroup) {
                 depth += 1;
@@ -245,23 +243,10 @@ impl Engine {
         }
     }
 
-    /// Adds to `argument` all that can be skimmed, from list to list. `delimiter` stops it only outside braces.
+    /// Adds to `argument` all that can be skimmed.
     #[inline(always)]
-    fn take_runs(&mut self, mut argument: Span, depth: &mut i32, forbidden: Token, delimiter: Token) -> Flow<Span> {
-        while self.peek_listed()?.is_some() {
-            let run = self.skim(depth, |token, _, depth| token == forbidden || (token == delimiter && depth == 0));
-            argument = self.state.store.join(argument, run);
-            if self.is_stopped_in_list() {
-                break;
-            }
-        }
-        Ok(argument)
-    }
-
-    /// Whether [`Self::skim`] stopped at a token, rather than at an argument or the end of the list.
-    #[inline(always)]
-    pub(crate) fn is_stopped_in_list(&self) -> bool {
-        !self.input.rest.is_empty() && !self.state.store.at(self.input.rest.start).is_argument()
+    fn take_runs(&mut self, argument: &mut Span, depth: &mut i32, stops: Stops) -> Flow<Option<Token>> {
+        self.skim(depth, stops, |engine, run| *argument = engine.state.store.join(*argument, run))
     }
 
     /// The shortest balanced text that `delimiter` follows. `None` means that an error has ended the call.
@@ -271,7 +256,7 @@ impl Engine {
         let (mut argument, mut depth, mut matched) = (Span::EMPTY, 0, 0);
         loop {
             if matched == 0 {
-                argument = self.take_runs(argument, &mut depth, call.forbidden, first)?;
+                self.take_runs(&mut argument, &mut depth, Stops { traits: call.forbidden, delimiter: Some(first) })?;
             }
             let token = self.next_in_call(call, argument)?;
             if depth == 0 && token == self.state.store.at(delimiter.start + matched) {
@@ -292,7 +277,7 @@ impl Engine {
                     continue;
                 }
             }
-            if token == call.forbidden {
+            if self.is_forbidden(call, token) {
                 return self.abandon_call(call, argument, depth);
             } else if token.is(Category::BeginGroup) {
                 depth += 1;
@@ -334,10 +319,10 @@ impl Engine {
     fn report_extra_brace(&mut self, call: &mut Call, brace: Token) -> Flow {
         self.back_up(brace)?;
         self.input.brace_balance = self.input.brace_balance.wrapping_add(1);
-        (call.was_cut, call.forbidden) = (false, self.state.par_token);
+        (call.was_cut, call.forbidden) = (false, Traits::PAR);
         let help = "The group ends before the macro has all its arguments. Either an argument is missing, or this \
                     brace is one too many.";
-        self.error_inserting(self.state.par_token, Problem::new("Argument of % has an extra }", help).with(call.name))
+        self.error_inserting(self.state.par_token(), Problem::new("Argument of % has an extra }", help).with(call.name))
     }
 
     /// Ends a call at `\par`, with `open_braces` braces of the argument unmatched.
@@ -352,7 +337,7 @@ impl Engine {
                 problem =
                     problem.opened(format!("the argument of {}", self.readable_name(call.name)), self.argument_since);
             }
-            self.error_before(self.state.par_token, problem)?;
+            self.error_before(self.state.par_token(), problem)?;
         }
         self.input.brace_balance = self.input.brace_balance.wrapping_sub(open_braces);
         Ok(None)
@@ -383,7 +368,7 @@ impl Engine {
         out.end_diagnostic(false);
     }
 
-    fn trace_argument(&mut self, parameter: Token, number: usize, argument: Span) {
+    fn trace_argument(&mut self, parameter: Token, number: u16, argument: Span) {
         if self.is_too_deep_to_trace() {
             return;
         }

@@ -14,6 +14,7 @@ use crate::engine::Engine;
 use crate::engine::problem::Problem;
 use crate::flow::Flow;
 use crate::input::FrameKind;
+use crate::job::settings::Stage;
 use crate::parameters::IntParam;
 use crate::state::command::{Command, Test};
 use crate::state::groups::Scope;
@@ -26,7 +27,7 @@ impl Engine {
     #[inline(always)]
     pub(crate) fn next_expanded(&mut self) -> Flow<Token> {
         match self.peek_ordinary() {
-            Some(token) if !self.state.meaning(token).is_expandable() => {
+            Some(token) if !self.state.meaning(token).is_expandable() && self.settings.stage.is_none() => {
                 self.input.rest.start += 1;
                 Ok(token)
             }
@@ -36,15 +37,41 @@ impl Engine {
 
     #[inline(never)]
     fn next_expanded_in_general(&mut self) -> Flow<Token> {
+        let mut token = self.next_inlined()?;
         loop {
-            let token = self.next()?;
-            match *self.state.meaning(token) {
-                Command::Macro(flags, arity, list) => self.call_macro(token, flags, arity, list)?,
-                command if !command.is_expandable() => return Ok(token),
+            let result = match *self.state.meaning(token) {
+                Command::Macro(flags, arity, list) => self.call_macro(token, flags, arity, list).map(|()| None)?,
+                command if !command.is_expandable() => return Ok(self.handed_on(token)),
+                Command::ExpandAfter if self.is_untraced() => Some(self.nested(Self::expand_after)?),
+                Command::CsName if self.is_untraced() => Some(self.nested(Self::make_control_sequence)?),
+                Command::If(test) if self.is_untraced() => self.nested(|engine| engine.begin_conditional(test, false)).map(|()| None)?,
+                Command::EndBranch(end) if self.is_untraced() => self.end_branch(token, end).map(|()| None)?,
                 Command::EndTemplate => return Ok(Token::END_COLUMN),
-                _ => self.expand(token)?,
+                _ => self.expand(token).map(|()| None)?,
+            };
+            if let Some(first) = result {
+                // These read on before anything can go wrong, so no error shows that they were never put back.
+                if matches!(self.state.meaning(first), Command::Macro(..) | Command::ExpandAfter | Command::If(_) | Command::CsName) {
+                    token = first;
+                    continue;
+                }
+                self.back_up(first)?;
             }
+            token = self.next_inlined()?;
         }
+    }
+
+    #[inline(always)]
+    fn is_untraced(&self) -> bool {
+        self.state.int(IntParam::TracingCommands) | self.state.int(IntParam::TracingMacros) == 0
+    }
+
+    #[inline(always)]
+    fn handed_on(&mut self, token: Token) -> Token {
+        if self.settings.stage == Some(Stage::Expanded) {
+            self.stage_expanded(token);
+        }
+        token
     }
 
     /// Expands from `token` on, which has been read. TeX calls this `x_token`.
@@ -54,7 +81,7 @@ impl Engine {
             self.expand(token)?;
             token = self.next()?;
         }
-        Ok(token)
+        Ok(self.handed_on(token))
     }
 
     /// The next unexpandable token or `\protected` macro. e-TeX calls this `get_x_or_protected`.
@@ -70,7 +97,7 @@ impl Engine {
     }
 
     /// Expands `token`, which has been read, by one step.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn expand(&mut self, token: Token) -> Flow {
         match *self.state.meaning(token) {
             Command::Macro(flags, arity, list) | Command::OuterMacro(flags, arity, list) => {
@@ -80,27 +107,33 @@ impl Engine {
         }
     }
 
-    /// Runs `step` one level deeper in the recursion that `expand_depth` limits.
+    /// Runs `step` one level deeper in a recursion that `expand_depth` limits, and that has `room` left.
     #[inline(always)]
-    pub(crate) fn nested<T>(&mut self, step: impl FnOnce(&mut Self) -> Flow<T>) -> Flow<T> {
-        self.expansion_room -= 1;
-        if self.expansion_room == 0 {
+    pub(crate) fn deeper<T>(&mut self, room: fn(&mut Self) -> &mut usize, step: impl FnOnce(&mut Self) -> Flow<T>) -> Flow<T> {
+        *room(self) -= 1;
+        if *room(self) == 0 {
             return Err(self.overflow("expansion depth", self.settings.limits.expand_depth));
         }
         let result = step(self);
-        self.expansion_room += 1;
+        *room(self) += 1;
         result
     }
 
+    #[inline(always)]
+    fn nested<T>(&mut self, step: impl FnOnce(&mut Self) -> Flow<T>) -> Flow<T> {
+        self.deeper(|engine| &mut engine.expansion_room, step)
+    }
+
+    #[inline(always)]
     fn expand_primitive(&mut self, token: Token, command: Command) -> Flow {
-        if self.state.int(IntParam::TracingCommands) > 1 && command != Command::EndTemplate {
+        if self.state.int(IntParam::TracingCommands) > 1 && !matches!(command, Command::EndTemplate) {
             self.trace_command(command, false);
         }
         match command {
-            Command::ExpandAfter => self.expand_after(),
+            Command::ExpandAfter => self.expand_after().and_then(|first| self.put_back(FrameKind::BackedUp, first)),
             Command::If(test) => self.begin_conditional(test, false),
             Command::EndBranch(end) => self.end_branch(token, end),
-            Command::CsName => self.make_control_sequence(),
+            Command::CsName => self.make_control_sequence().and_then(|name| self.back_up(name)),
             Command::NoExpand => self.suppress_expansion(),
             Command::Convert(conversion) => self.convert(token, conversion),
             Command::The(kind) => self.expand_the(token, kind),
@@ -114,8 +147,9 @@ impl Engine {
         }
     }
 
-    #[inline]
-    fn expand_after(&mut self) -> Flow {
+    /// Returns the token that is to be put back.
+    #[inline(always)]
+    fn expand_after(&mut self) -> Flow<Token> {
         let first = self.next_token()?;
         let second = self.next()?;
         if self.state.meaning(second).is_expandable() {
@@ -123,9 +157,10 @@ impl Engine {
         } else {
             self.back_up(second)?
         }
-        self.put_back(FrameKind::BackedUp, first)
+        Ok(first)
     }
 
+    #[inline(never)]
     fn suppress_expansion(&mut self) -> Flow {
         let token = self.next_even_outer()?.plain();
         self.put_back(FrameKind::BackedUp, if token.is_control_sequence() { token.unexpanded() } else { token })
@@ -154,7 +189,7 @@ impl Engine {
         let Some(original) = self.state.original_primitive(name) else { return Ok(()) };
         let command = *self.state.meaning(original);
         if command.is_expandable() {
-            return self.expand_primitive(original, command);
+            return self.expand(original);
         }
         // The two tokens survive being written to a file, which the hidden original would not.
         self.back_up(name)?;
@@ -163,17 +198,17 @@ impl Engine {
     }
 
     #[inline(never)]
-    fn make_control_sequence(&mut self) -> Flow {
+    fn make_control_sequence(&mut self) -> Flow<Token> {
         let start = self.scan_name()?;
         let token = self.state.intern(&self.name[start..]);
         self.name.truncate(start);
-        if *self.state.meaning(token) == Command::Undefined {
+        if matches!(self.state.meaning(token), Command::Undefined) {
             if token.index() >= Names::LIMIT {
                 return Err(self.overflow("hash size", Names::LIMIT));
             }
             self.define(token, Command::Relax, Scope::Local);
         }
-        self.put_back(FrameKind::BackedUp, token)
+        Ok(token)
     }
 
     /// Collects characters up to `\endcsname` on [`Engine::name`], and returns where they start.
@@ -181,20 +216,22 @@ impl Engine {
         let start = self.name.len();
         let was_in_name = std::mem::replace(&mut self.is_in_name, true);
         let end = loop {
-            let rest = self.state.store.slice(self.input.rest);
-            let length = rest.iter().position(|token| !token.is_text()).unwrap_or(rest.len());
-            self.name.extend(rest[..length].iter().map(|token| token.code()));
-            self.input.rest.start += length as u32;
+            while self.peek_listed()?.is_some_and(Token::is_text) {
+                let rest = self.state.store.slice(self.input.rest);
+                let length = rest.iter().position(|token| !token.is_text()).unwrap_or(rest.len());
+                self.name.extend(rest[..length].iter().map(|token| token.code()));
+                self.input.rest.start += length as u32;
+            }
+            if self.name.len() - start > self.settings.limits.buf_size {
+                return Err(self.overflow("buffer size", self.settings.limits.buf_size));
+            }
             let token = self.next_expanded()?;
             if token.is_control_sequence() {
                 break token;
             }
             self.name.push(token.code());
-            if self.name.len() - start > self.settings.limits.buf_size {
-                return Err(self.overflow("buffer size", self.settings.limits.buf_size));
-            }
         };
-        if *self.state.meaning(end) != Command::EndCsName {
+        if !matches!(self.state.meaning(end), Command::EndCsName) {
             let help = "Only characters can stand between \\csname and \\endcsname, once macros are expanded. \
                         The name ends before the command that is shown as to be read again.";
             self.error_before(end, Problem::new("Missing \\endcsname inserted", help))?;

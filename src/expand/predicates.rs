@@ -50,13 +50,13 @@ impl Engine {
             },
             Test::Defined => {
                 let token = self.next_even_outer()?;
-                *self.state.meaning(token) != Command::Undefined
+                !matches!(self.state.meaning(token), Command::Undefined)
             }
             Test::CsName => {
                 let start = self.scan_name()?;
                 let found = self.state.names.find(&self.name[start..]);
                 self.name.truncate(start);
-                found.is_some_and(|token| *self.state.meaning(token) != Command::Undefined)
+                found.is_some_and(|token| !matches!(self.state.meaning(token), Command::Undefined))
             }
             Test::FontChar => {
                 let font = self.scan_font()?;
@@ -80,7 +80,7 @@ impl Engine {
             | (Command::OuterMacro(flags, _, list), Command::OuterMacro(other_flags, _, other_list)) => {
                 flags == other_flags && self.state.store.same_text(*list, *other_list)
             }
-            (one, other) => one == other,
+            (one, other) => one.is_same(other),
         })
     }
 

@@ -8,6 +8,8 @@ pub mod source;
 
 use std::mem;
 
+use bytemuck::Zeroable;
+
 use crate::parameters::TokensParam;
 use crate::place::FileTag;
 use crate::state::store::{Collector, Span, Store};
@@ -16,14 +18,16 @@ use source::{Origin, Source};
 
 /// The brace balance while no alignment entry can end.
 pub const OUTSIDE_ALIGNMENT: i32 = 1_000_000;
-const MAX_PARAMETERS: usize = 9;
+/// Both stacks have a place for every `u16`, so that no index needs a check. Unused pages cost nothing.
+const PLACES: usize = 1 << 16;
 
 /// Why a level is on the stack. TeX calls this the `token_type`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Zeroable)]
+#[repr(u8)]
 pub enum FrameKind {
     /// Characters, from the next [`Source`].
     #[default]
-    Source,
+    Source = 0,
     /// The part of a template after `#`.
     TemplateEnd,
     /// The part of a template before `#`.
@@ -46,17 +50,31 @@ impl FrameKind {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+/// `position` and `end` lie apart, or they would be loaded as one, and stall on the last store to `position`.
+#[derive(Clone, Copy, Debug, Zeroable)]
+#[repr(C)]
 pub struct Frame {
-    /// What is left to read. For the top frame, [`Input::rest`] has the truth.
-    pub rest: Span,
+    /// Where reading goes on. For the top frame, [`Input::rest`] has the truth.
+    position: u32,
     pub start: u32,
-    /// The macro that was called.
+    end: u32,
+    /// The macro that was called, or the number of the parameter.
     pub name: Token,
     /// The height of the argument stack below this frame.
-    arguments_base: u32,
+    arguments_base: u16,
     pub kind: FrameKind,
-    pub parameter: Option<TokensParam>,
+}
+
+impl Frame {
+    /// What is left to read.
+    pub fn rest(&self) -> Span {
+ Span { start: self.position, end: self.end }
+}
+
+    /// Which parameter's list this is, if any.
+    pub fn parameter(&self) -> Option<TokensParam> {
+        TokensParam::ALL.get(self.name.index()).filter(|_| self.kind == FrameKind::Parameter).map(|row| row.0)
+    }
 }
 
 /// One of the stacks is full.
@@ -66,19 +84,24 @@ pub enum Full {
     Arguments,
 }
 
-/// The arguments of one macro call.
-pub type Arguments = [Span; MAX_PARAMETERS];
+/// The arguments of a call that is being scanned. They lie above those of the lists that may end meanwhile.
+#[derive(Clone, Copy)]
+pub struct Arguments {
+    base: u16,
+    pub count: u16,
+}
 
 pub struct Input {
     /// The unread part of the top list. It is empty while characters are read.
     pub rest: Span,
     /// The balance of braces since the last alignment entry began. TeX calls this `align_state`.
     pub brace_balance: i32,
-    frames: Box<[Frame]>,
-    depth: usize,
-    /// Has room for one call beyond the limit, so that arguments are copied as a block.
-    arguments: Box<[Span]>,
-    argument_count: u32,
+    frames: Box<[Frame; PLACES]>,
+    depth: u16,
+    max_depth: u16,
+    arguments: Box<[Span; PLACES]>,
+    argument_count: u16,
+    max_arguments: u16,
     /// The innermost level of characters.
     pub source: Source,
     outer_sources: Vec<Source>,
@@ -88,6 +111,9 @@ pub struct Input {
     pub ends_after_line: bool,
     /// The last control sequence that came from a line.
     pub last_command: Option<Token>,
+    /// For `--stage expanded`: the token that it saw last, and how many that it has seen were backed up.
+    pub last_staged: Option<Token>,
+    pub unstaged: usize,
 }
 
 impl Input {
@@ -95,33 +121,37 @@ impl Input {
         Self {
             rest: Span::EMPTY,
             brace_balance: OUTSIDE_ALIGNMENT,
-            frames: vec![Frame::default(); stack_size + 1].into(),
+            frames: bytemuck::zeroed_box(),
             depth: 0,
-            arguments: vec![Span::EMPTY; parameter_size + MAX_PARAMETERS].into(),
+            max_depth: stack_size.min(PLACES / 2) as u16,
+            arguments: bytemuck::zeroed_box(),
             argument_count: 0,
+            max_arguments: parameter_size.min(PLACES / 2) as u16,
             source: Source::default(),
             outer_sources: Vec::new(),
             paths: Vec::new(),
             ends_after_line: false,
             last_command: None,
+last_staged: None,
+unstaged: 0,
         }
     }
 
     /// The number of levels above the first line. TeX calls this `input_ptr`.
     #[inline(always)]
     pub fn depth(&self) -> usize {
-        self.depth
+        self.depth.into()
     }
 
     #[inline(always)]
     pub fn top(&self) -> &Frame {
-        &self.frames[self.depth]
+        &self.frames[usize::from(self.depth)]
     }
 
     /// Every level, the innermost first.
     pub fn frames(&self) -> impl Iterator<Item = Frame> {
-        let top = Frame { rest: self.rest, ..*self.top() };
-        std::iter::once(top).chain(self.frames[..self.depth].iter().rev().copied())
+        let top = Frame { position: self.rest.start, ..*self.top() };
+        std::iter::once(top).chain(self.frames[..self.depth.into()].iter().rev().copied())
     }
 
     /// Every level of characters, the innermost first.
@@ -145,13 +175,12 @@ impl Input {
 
     #[inline(always)]
     fn push_frame(&mut self, kind: FrameKind, list: Span, name: Token) -> Result<(), Full> {
-        let Some([below, frame]) = self.frames.get_mut(self.depth..self.depth + 2) else {
+        if self.depth == self.max_depth {
             return Err(Full::Frames);
-        };
-        below.rest.start = self.rest.start;
-        *frame =
-            Frame { rest: list, start: list.start, name, arguments_base: self.argument_count, kind, parameter: None };
+        }
+        self.frames[usize::from(self.depth)].position = self.rest.start;
         self.depth += 1;
+        self.frames[usize::from(self.depth)] = Frame { position: list.start, start: list.start, end: list.end, name, arguments_base: self.argument_count, kind };
         self.rest = list;
         Ok(())
     }
@@ -162,9 +191,7 @@ impl Input {
     }
 
     pub fn push_parameter(&mut self, parameter: TokensParam, list: Span) -> Result<(), Full> {
-        self.push(FrameKind::Parameter, list)?;
-        self.frames[self.depth].parameter = Some(parameter);
-        Ok(())
+        self.push_frame(FrameKind::Parameter, list, Token::from_index(parameter as usize))
     }
 
     #[inline(always)]
@@ -172,34 +199,46 @@ impl Input {
         self.push_frame(FrameKind::Macro, body, name)
     }
 
-    /// Gives the macro on top the first `count` of `arguments`.
     #[inline(always)]
-    pub fn push_arguments(&mut self, arguments: &Arguments, count: usize) -> Result<(), Full> {
-        let base = self.argument_count as usize;
-        let room = self.arguments.get_mut(base..base + MAX_PARAMETERS).ok_or(Full::Arguments)?;
-        room.iter_mut().zip(arguments).take(count).for_each(|(place, argument)| *place = *argument);
-        self.argument_count += count as u32;
-        Ok(())
+    pub fn begin_arguments(&self) -> Arguments {
+        Arguments { base: self.argument_count, count: 0 }
+    }
+
+    #[inline(always)]
+    pub fn add_argument(&mut self, arguments: &mut Arguments, argument: Span) {
+        self.arguments[usize::from(arguments.base + arguments.count)] = argument;
+        arguments.count += 1;
+    }
+
+    /// Gives the macro on top its arguments, sliding them down over those of the lists that have ended.
+    #[inline(always)]
+    pub fn push_arguments(&mut self, Arguments { base, count }: Arguments) -> Result<(), Full> {
+        let (mut from, end) = (base, self.argument_count + count);
+        let mut to = std::mem::replace(&mut self.argument_count, end);
+        while from != to && to != end {
+            self.arguments[usize::from(to)] = self.arguments[usize::from(from)];
+            (from, to) = (from + 1, to + 1);
+        }
+        if end > self.max_arguments { Err(Full::Arguments) } else { Ok(()) }
     }
 
     /// What the token `#n` of the macro on top stands for.
     #[inline(always)]
     pub fn argument(&self, token: Token) -> Span {
-        self.arguments[self.top().arguments_base as usize + usize::from(token.code()) - 1]
+        self.arguments[usize::from(self.top().arguments_base + u16::from(token.code()) - 1)]
     }
 
     #[inline(always)]
     pub fn pop(&mut self) {
-        let [below, frame] = &self.frames[self.depth - 1..self.depth + 1] else { unreachable!() };
-        self.argument_count = frame.arguments_base;
-        self.rest = below.rest;
+        self.argument_count = self.top().arguments_base;
         self.depth -= 1;
+        self.rest = Span { start: self.top().position, end: self.top().end };
     }
 
     /// Changes why the top list is there, and what it holds.
     pub fn replace_top(&mut self, kind: FrameKind, list: Span) {
-        let frame = &mut self.frames[self.depth];
-        *frame = Frame { rest: list, start: list.start, kind, ..*frame };
+        let frame = &mut self.frames[usize::from(self.depth)];
+        *frame = Frame { position: list.start, start: list.start, end: list.end, kind, ..*frame };
         self.rest = list;
     }
 
@@ -251,18 +290,17 @@ impl Input {
 
     /// Gives each list on the stack the start that `new_start` finds for it.
     fn relocate(&mut self, mut new_start: impl FnMut(Option<FrameKind>, Span) -> u32) {
-        self.frames[self.depth].rest = self.rest;
-        for frame in self.frames[..=self.depth].iter_mut().filter(|frame| frame.kind != FrameKind::Source) {
-            let start = new_start(Some(frame.kind), Span { start: frame.start, end: frame.rest.end });
-            frame.rest =
-                Span { start: frame.rest.start - frame.start + start, end: frame.rest.end - frame.start + start };
+        self.frames[usize::from(self.depth)].position = self.rest.start;
+        for frame in self.frames[..=self.depth.into()].iter_mut().filter(|frame| frame.kind != FrameKind::Source) {
+            let start = new_start(Some(frame.kind), Span { start: frame.start, end: frame.end });
+            (frame.position, frame.end) = (frame.position - frame.start + start, frame.end - frame.start + start);
             frame.start = start;
         }
-        for argument in &mut self.arguments[..self.argument_count as usize] {
+        for argument in &mut self.arguments[..self.argument_count.into()] {
             let start = new_start(None, *argument);
             *argument = Span { start, end: start + argument.len() };
         }
-        self.rest = self.top().rest;
+        self.rest = self.top().rest();
     }
 
     /// Moves what is still needed out of the store's nursery.

@@ -97,7 +97,7 @@ impl Engine {
     }
 
     fn offer_snapshot(&mut self, token: Token) -> Flow {
-        if !self.input.frames().all(|frame| frame.kind == FrameKind::Source || frame.rest.is_empty()) {
+        if !self.input.frames().all(|frame| frame.kind == FrameKind::Source || frame.rest().is_empty()) {
             return Ok(());
         }
         self.drop_finished_lists()?;
@@ -137,6 +137,7 @@ impl Engine {
             is_in_file_name: _,
             spares_multibyte_commands: _,
             expansion_room: _,
+value_room: _,
             error_count: _,
             // Each pass has its own.
             files: _,

@@ -158,7 +158,7 @@ impl Engine {
     #[inline(always)]
     fn whole_expression<T: Operand>(&mut self, math: bool) -> Flow<T> {
         let mut evaluation = Evaluation { math, has_overflowed: false };
-        let value = self.nested(|engine| engine.sum(&mut evaluation, false))?;
+        let value = self.nested_value(|engine| engine.sum(&mut evaluation, false))?;
         if evaluation.has_overflowed {
             let help = "The expression divides by zero, or a result is too large. Zero is used.";
             return self.error(Problem::new("Arithmetic overflow", help)).map(|()| T::default());
@@ -214,7 +214,7 @@ impl Engine {
     fn factor<T: Operand>(&mut self, evaluation: &mut Evaluation, in_parentheses: bool) -> Flow<(T, Operator)> {
         let first = self.next_non_blank()?;
         let value: T = if first == Token::other(b'(') {
-            self.nested(|engine| engine.sum(evaluation, true))?
+            self.nested_value(|engine| engine.sum(evaluation, true))?
         } else {
             T::scan(self, first, evaluation.math)?
         };

@@ -91,9 +91,14 @@ impl Engine {
         }
     }
 
+    #[inline(always)]
+    pub(super) fn nested_value<T>(&mut self, step: impl FnOnce(&mut Self) -> Flow<T>) -> Flow<T> {
+        self.deeper(|engine| &mut engine.value_room, step)
+    }
+
     fn any_value(&mut self, token: Token, command: Command) -> Flow<Value> {
         // `\count\count\count…` recurses without expanding anything.
-        self.nested(|engine| engine.fetch_value(token, command))
+        self.nested_value(|engine| engine.fetch_value(token, command))
     }
 
     fn fetch_value(&mut self, token: Token, command: Command) -> Flow<Value> {

@@ -4,7 +4,9 @@ use crate::engine::problem::Problem;
 use crate::engine::{Engine, MAX_TOKENS, Scanning};
 use crate::flow::Flow;
 use crate::state::command::{Arity, Command};
-use crate::state::store::ListId;
+use crate::state::store::{ListId, Span};
+use crate::engine::skim::Stops;
+use crate::state::meanings::Traits;
 use crate::token::{Category, Token, TokenList};
 
 const MAX_PARAMETERS: u8 = 9;
@@ -120,19 +122,11 @@ impl Engine {
 
     /// Appends all up to the `}` that matches a `{` which has been read.
     fn scan_body<const EXPAND: bool>(&mut self, definition: Option<Definition>) -> Flow {
+        let stops = if EXPAND { Traits::EXPANDABLE } else { Traits::NONE } | definition.map_or(Traits::NONE, |_| Traits::PARAMETER);
         let mut depth = 0;
         loop {
-            while self.peek_listed()?.is_some() {
-                let run = self.skim(&mut depth, |_, meaning, _| {
-                    (EXPAND && meaning.is_expandable())
-                        || (definition.is_some() && matches!(meaning, Command::Parameter(_)))
-                });
-                self.append_run(run);
-                if self.is_stopped_in_list() {
-                    break;
-                }
-            }
-            if depth == 0 && self.take_closing_brace() {
+            let stop = self.skim(&mut depth, Stops::at(stops), Self::append_run)?;
+            if self.take_closing_brace(stop) {
                 return Ok(());
             }
             let mut token = self.next()?;
@@ -153,12 +147,8 @@ impl Engine {
     }
 
     #[inline(always)]
-    pub(crate) fn append_run(&mut self, run: crate::state::store::Span) {
-        match self.state.store.slice(run) {
-            [] => {}
-            &[token] => self.text.push(token),
-            tokens => self.text.extend_from_slice(tokens),
-        }
+    pub(crate) fn append_run(&mut self, run: Span) {
+        self.state.store.append_to(run, &mut self.text);
     }
 
     /// Expands `token` as `\edef` does. Returns false if it is to be kept as it is.
@@ -168,7 +158,8 @@ impl Engine {
             Command::Macro(flags, ..) | Command::OuterMacro(flags, ..) if flags.is_protected() => return Ok(false),
             _ if self.spares_multibyte_commands && self.multibyte.written.contains_key(&token) => return Ok(false),
             Command::The(kind) => self.append_the(token, kind)?,
-            _ => self.expand(token)?,
+            Command::Macro(flags, arity, list) => self.call_macro(token, flags, arity, list)?,
+ _ => self.expand(token)?,
         }
         if self.text.len() > MAX_TOKENS {
             self.upkeep()?;

@@ -1,5 +1,6 @@
 //! What a token can mean.
 
+use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
 use super::slots::{CodeTable, GlueSlot, Shape, TokensSlot, WordSlot};
@@ -85,7 +86,8 @@ variants! {
 }
 
 /// The prefixes of a macro, but for `\outer`, which has a command of its own.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable, Serialize, Deserialize)]
+#[repr(transparent)]
 pub struct MacroFlags(u8);
 
 impl MacroFlags {
@@ -103,7 +105,8 @@ impl MacroFlags {
 }
 
 /// A parameter text, classified once so that most calls need not read it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable, Serialize, Deserialize)]
+#[repr(transparent)]
 pub struct Arity(u8);
 
 impl Arity {
@@ -410,6 +413,21 @@ impl Command {
     #[inline]
     pub fn is_relax(&self) -> bool {
         matches!(self, Self::Relax | Self::NotExpanded)
+    }
+
+    /// The text of a macro.
+    #[inline]
+    pub fn list_mut(&mut self) -> Option<&mut ListId> {
+        if let Self::Macro(_, _, list) | Self::OuterMacro(_, _, list) = self { Some(list) } else { None }
+    }
+
+    /// `self == other`, with the commonest cases decided in line.
+    #[inline(always)]
+    pub fn is_same(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Macro(flags, _, list), Self::Macro(other_flags, _, other_list)) => list == other_list && flags == other_flags,
+            _ => std::mem::discriminant(self) == std::mem::discriminant(other) && self == other,
+        }
     }
 
     /// The meaning of a character token.

@@ -120,12 +120,12 @@ pub enum Saved {
 }
 
 impl Saved {
-    pub(super) fn meaning_mut(&mut self) -> Option<&mut Command> {
-        if let Self::Meaning(_, _, meaning) = self { Some(meaning) } else { None }
-    }
-
     pub(super) fn list_mut(&mut self) -> Option<&mut ListId> {
-        if let Self::Tokens(_, _, list) = self { list.as_mut() } else { None }
+        match self {
+            Self::Meaning(_, _, meaning) => meaning.list_mut(),
+            Self::Tokens(_, _, list) => list.as_mut(),
+            _ => None,
+        }
     }
 }
 
@@ -204,11 +204,10 @@ impl State {
             let has_extended = at_extended && self.saved_extended.len() > group.saved_extended_base as usize;
             return Some(match if has_extended { self.saved_extended.pop()? } else { self.saved.pop()? } {
                 Saved::Meaning(token, level, meaning) => {
-                    if self.meaning_levels[token.index()] == Level::OUTERMOST {
+                    if self.meanings.level(token) == Level::OUTERMOST {
                         return Some(Undone::Retained(Variable::Meaning(token)));
                     }
-                    self.meaning_levels[token.index()] = level;
-                    self.meanings[token.index()] = meaning;
+                    self.meanings.set(token, meaning, level);
                     Undone::Restored(Variable::Meaning(token))
                 }
                 Saved::Word(slot, level, value) => self.words[slot].restore(value, level, Variable::Word(slot)),
@@ -259,12 +258,11 @@ impl State {
     #[inline(always)]
     pub fn set_meaning(&mut self, token: Token, meaning: Command, scope: Scope) {
         let level = self.level();
-        let mut entry = Entry { value: self.meanings[token.index()], level: self.meaning_levels[token.index()] };
+        let mut entry = self.meanings.entry(token);
         if let Some(old) = entry.set(meaning, scope, level) {
             self.push_saved(Saved::Meaning(token, old.level, old.value));
         }
-        self.meanings[token.index()] = entry.value;
-        self.meaning_levels[token.index()] = entry.level;
+        self.meanings.set(token, entry.value, entry.level);
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 pub mod command;
 pub mod groups;
+pub mod meanings;
 pub mod names;
 pub mod primitives;
 pub mod slots;
@@ -20,6 +21,7 @@ use crate::token::{Category, Token};
 use crate::typeset::BoxNode;
 use command::{Arity, BranchEnd, Command, FamilySize, Fence, MacroFlags};
 use groups::{Group, Saved};
+use meanings::Meanings;
 use names::Names;
 use slots::{CodeTable, GlueSlot, Register, Shape, TokensSlot, WordSlot};
 use store::{Collector, ListId, Store};
@@ -46,11 +48,8 @@ pub struct State {
     pub names: Names,
     pub store: Store,
     /// The token that a blank line gives.
-    pub par_token: Token,
-    /// Indexed by token, characters included, so that finding a meaning needs no branch.
-    meanings: Vec<Command>,
-    #[serde(with = "crate::bulk")]
-    meaning_levels: Vec<Level>,
+    par_token: Token,
+    pub meanings: Meanings,
     words: Words,
     glues: Table<Glue>,
     lists: Table<Option<ListId>>,
@@ -72,14 +71,9 @@ impl State {
     /// The state that `initex` starts with.
     pub fn new() -> Self {
         let names = Names::default();
-        let meaning_of = |token: Token| match token.category() {
-            Some(category) => Command::of_character(category, token.code()),
-            None => Command::Undefined,
-        };
         let mut state = Self {
             dialects: Dialects::default(),
-            meanings: (0..names.token_count()).map(Token::from_index).map(meaning_of).collect(),
-            meaning_levels: vec![Level::OUTERMOST; names.token_count()],
+            meanings: Meanings::new(names.token_count()),
             names,
             store: Store::default(),
             par_token: Token::FROZEN_RELAX,
@@ -95,7 +89,8 @@ impl State {
             saved_extended: Vec::new(),
         };
         state.enable(Dialect::Tex);
-        state.par_token = state.intern(b"par");
+        let par = state.intern(b"par");
+ state.set_par_token(par);
         state.define_frozen();
         state.set_initial_codes();
         state.set_initial_parameters();
@@ -116,8 +111,7 @@ impl State {
             (Token::FROZEN_NULL_FONT, Command::SelectFont(FontId::NULL)),
             (Token::FROZEN_PRIMITIVE, Command::TakePrimitive),
         ] {
-            self.meanings[token.index()] = command;
-            self.meaning_levels[token.index()] = Level::FROZEN;
+self.meanings.set(token, command, Level::FROZEN);
         }
     }
 
@@ -191,7 +185,7 @@ impl State {
         }
         for (name, command, _) in primitives::all().filter(|row| row.2 == dialect) {
             let token = self.intern(name.as_bytes());
-            self.meanings[token.index()] = command;
+            self.meanings.set(token, command, Level::OUTERMOST);
             let original = self.hidden(name.as_bytes(), command);
             self.originals.push((token, original));
         }
@@ -208,33 +202,35 @@ impl State {
     }
 
     fn add_name(&mut self, name: &[u8]) -> Token {
-        self.meanings.push(Command::Undefined);
-        self.meaning_levels.push(Level::OUTERMOST);
+        self.meanings.push(Command::Undefined, Level::OUTERMOST);
         self.names.add(name)
     }
 
     /// A control sequence that shows as `name` and always means `command`.
     pub fn hidden(&mut self, name: &[u8], command: Command) -> Token {
-        self.meanings.push(command);
-        self.meaning_levels.push(Level::FROZEN);
+        self.meanings.push(command, Level::FROZEN);
         self.names.hidden(name)
     }
 
     /// Whether `token` is a control sequence whose meaning cannot change.
     #[inline]
     pub fn is_frozen(&self, token: Token) -> bool {
-        self.meaning_levels[token.index()] == Level::FROZEN
+        self.meanings.level(token) == Level::FROZEN
     }
 
     /// A token that `\noexpand` marked lies outside the table, so the bounds check finds those too.
     #[inline(always)]
     pub fn meaning(&self, token: Token) -> &Command {
-        self.meanings.get(token.index()).unwrap_or(&Command::NotExpanded)
+        self.meanings.commands().get(token.index()).unwrap_or(&Command::NotExpanded)
     }
 
     #[inline(always)]
-    pub fn meanings(&self) -> &[Command] {
-        &self.meanings
+    pub fn par_token(&self) -> Token {
+        self.par_token
+    }
+
+    pub fn set_par_token(&mut self, token: Token) {
+        self.meanings.move_par(std::mem::replace(&mut self.par_token, token), token);
     }
 
     #[inline(always)]
@@ -323,7 +319,7 @@ impl State {
     }
 
     pub fn overwrite_meaning(&mut self, token: Token, meaning: Command) {
-        self.meanings[token.index()] = meaning;
+        self.meanings.set(token, meaning, self.meanings.level(token));
     }
 
     pub fn overwrite_dimen(&mut self, param: DimenParam, value: Scaled) {
@@ -350,14 +346,8 @@ impl State {
     pub fn collect_garbage(&mut self, keep_others: impl FnOnce(&mut Collector)) {
         self.store.collect(|collector| {
             keep_others(collector);
-            let mut keep_meaning = |meaning: &mut Command| {
-                if let Command::Macro(_, _, list) | Command::OuterMacro(_, _, list) = meaning {
-                    collector.keep(list);
-                }
-            };
-            self.meanings.iter_mut().for_each(&mut keep_meaning);
-            self.saved.iter_mut().filter_map(Saved::meaning_mut).for_each(keep_meaning);
             let saved = self.saved.iter_mut().chain(&mut self.saved_extended).filter_map(Saved::list_mut);
+            self.meanings.lists_mut().for_each(|list| collector.keep(list));
             self.lists.values_mut().flatten().chain(saved).for_each(|list| collector.keep(list));
         });
     }

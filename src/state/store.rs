@@ -12,6 +12,7 @@
 
 use std::ops::Range;
 
+use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
 use crate::token::Token;
@@ -19,6 +20,7 @@ use crate::token::Token;
 const NURSERY_SIZE: u32 = 1 << 14;
 /// Room for what is allocated between the moment that a collection is due and the next safe point.
 const NURSERY_SLACK: u32 = 1 << 11;
+const SHORT_RUN: usize = 8;
 const MIN_HEAP_GROWTH: usize = 1 << 17;
 /// A stored list starts with the lengths of its body and of its parameter text; they follow in that order.
 const HEADER: u32 = 2;
@@ -26,7 +28,7 @@ const HEADER: u32 = 2;
 const MOVED: Token = Token::from_index(u32::MAX as usize);
 
 /// A range of the store.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Zeroable)]
 pub struct Span {
     pub start: u32,
     pub end: u32,
@@ -52,7 +54,8 @@ impl Span {
 }
 
 /// A macro's text or a token register's contents. Equal ids mean that one was copied from the other.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable, Serialize, Deserialize)]
+#[repr(transparent)]
 pub struct ListId(u32);
 
 impl ListId {
@@ -126,8 +129,9 @@ impl Store {
         let list = ListId(self.tokens.len() as u32);
         self.tokens.reserve(HEADER as usize + body.len() + parameters.len());
         self.tokens.extend([body.len(), parameters.len()].map(Token::from_index));
-        self.tokens.extend_from_slice(body);
-        self.tokens.extend_from_slice(parameters);
+        for part in [body, parameters] {
+            if let &[token] = part { self.tokens.push(token) } else { self.tokens.extend_from_slice(part) }
+        }
         self.collection_due |= self.tokens.len() > self.heap_limit;
         list
     }
@@ -194,8 +198,33 @@ impl Store {
 
     fn join_by_copying(&mut self, list: Span, more: Span) -> Span {
         let joined = self.extended(list, more.len());
-        self.tokens.copy_within(more.range(), (joined.end - more.len()) as usize);
+        self.copy(more, joined.end - more.len());
         joined
+    }
+
+    /// Copies `source` to the start of the newest allocation.
+    #[inline(always)]
+    fn copy(&mut self, source: Span, target: u32) {
+        // Most runs are short, and one fixed move is cheaper than a call. What it spills lands in free room.
+        let (from, to) = (source.start as usize, target as usize);
+        match self.tokens[from..].first_chunk::<SHORT_RUN>().copied() {
+            Some(chunk) if source.len() as usize <= SHORT_RUN && to + SHORT_RUN <= NURSERY_SIZE as usize => {
+                self.tokens[to..to + SHORT_RUN].copy_from_slice(&chunk);
+            }
+            _ => self.tokens.copy_within(source.range(), to),
+        }
+    }
+
+    /// Appends `run` to a list outside the store.
+    #[inline(always)]
+    pub fn append_to(&self, run: Span, list: &mut Vec<Token>) {
+        match self.tokens[run.start as usize..].first_chunk::<SHORT_RUN>() {
+            Some(chunk) if run.len() as usize <= SHORT_RUN => {
+                list.extend_from_slice(chunk);
+                list.truncate(list.len() - SHORT_RUN + run.len() as usize);
+            }
+            _ => list.extend_from_slice(self.slice(run)),
+        }
     }
 
     /// `list` followed by `token`.
@@ -216,7 +245,7 @@ impl Store {
             self.collection_due |= self.tokens.len() > self.heap_limit;
         } else {
             let copy = self.allocate(list.len() + extra);
-            self.tokens.copy_within(list.range(), copy.start as usize);
+            self.copy(list, copy.start);
             return copy;
         }
         Span { start: list.start, end: list.end + extra }

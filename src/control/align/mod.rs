@@ -146,8 +146,8 @@ impl Engine {
         }
         let is_unfinished =
             |kind, is_read: bool| !is_read || matches!(kind, FrameKind::TemplateEnd | FrameKind::Source);
-        let level = self.input.frames().find(|frame| is_unfinished(frame.kind, frame.rest.is_empty()));
-        if !level.is_some_and(|frame| frame.kind == FrameKind::TemplateEnd && frame.rest.is_empty()) {
+        let level = self.input.frames().find(|frame| is_unfinished(frame.kind, frame.rest().is_empty()));
+        if !level.is_some_and(|frame| frame.kind == FrameKind::TemplateEnd && frame.rest().is_empty()) {
             return Err(self.interwoven_alignments());
         }
         if !matches!(self.state.group(), GroupKind::Align(_)) {
