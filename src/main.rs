@@ -1,6 +1,7 @@
-/// Boxes and lists come and go by the million, and the system's allocator is slow at that.
+mod allocator;
+
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: allocator::BySize = allocator::BySize;
 
 fn main() -> std::process::ExitCode {
     rtex::run(std::env::args_os())

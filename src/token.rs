@@ -98,10 +98,6 @@ impl Token {
         Self((category as u32) << 8 | code as u32)
     }
 
-    pub const fn letter(code: u8) -> Self {
-        Self::character(Category::Letter, code)
-    }
-
     pub const fn other(code: u8) -> Self {
         Self::character(Category::Other, code)
     }

@@ -108,6 +108,9 @@ impl Engine {
     /// Moves a run of plain characters straight from the input to the word. Also takes a space that follows in a line.
     #[inline(always)]
     fn extend_word(&mut self) -> Option<Token> {
+        if self.settings.stage.is_some() {
+            return None;
+        }
         let from_line = self.input.rest.is_empty() && self.reads_plain_line();
         let (state, list) = (&self.state, &mut self.list);
         if !from_line {
@@ -133,7 +136,7 @@ impl Engine {
     /// Takes the next token if it is plainly a letter or other character.
     #[inline(always)]
     fn take_plain_character(&mut self) -> Option<u8> {
-        if let Some(token) = self.peek_ordinary() {
+        if let Some(token) = self.peek_ordinary().filter(|_| self.settings.stage.is_none()) {
             return plain_code(token).inspect(|_| self.input.rest.start += 1);
         }
         let is_plain_line = self.reads_plain_line();

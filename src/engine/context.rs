@@ -91,7 +91,8 @@ impl Writer<'_> {
             }
         }
         let store = &self.state.store;
-        let read = [store.slice(parameters), store.slice(Span { start: frame.start, end: frame.rest().start })].concat();
+        let read =
+            [store.slice(parameters), store.slice(Span { start: frame.start, end: frame.rest().start })].concat();
         let (mut style, mut has_room) = (Parameters::default(), true);
         self.excerpt(|out, is_read| {
             if has_room {

@@ -131,7 +131,8 @@ impl Engine {
     fn notice(&mut self, token: Token) -> Flow<Option<Token>> {
         let command = *self.state.meaning(token.plain());
         if token.is_unexpanded() && command.is_expandable() {
-            if self.state.is_frozen(token.plain()) && matches!(command, Command::OuterMacro(..) | Command::EndTemplate) {
+            if self.state.is_frozen(token.plain()) && matches!(command, Command::OuterMacro(..) | Command::EndTemplate)
+            {
                 self.state.meanings.note_escaped_outer();
             }
             return Ok(Some(token));

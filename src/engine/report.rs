@@ -126,7 +126,11 @@ impl Engine {
             return;
         }
         let is_read_again = self.input.top().kind == FrameKind::BackedUp && self.input.unstaged > 0;
-        if is_read_again { self.input.unstaged -= 1 } else { self.stage_token(token) }
+        if is_read_again {
+            self.input.unstaged -= 1
+        } else {
+            self.stage_token(token)
+        }
         self.input.last_staged = Some(token.plain());
     }
 

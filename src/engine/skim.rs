@@ -27,7 +27,8 @@ impl Stops {
     #[inline(always)]
     fn pass(self, token: Token, traits: &[Traits], depth: i32) -> Option<i32> {
         let traits = *traits.get(token.index())?;
-        let is_delimiter = self.delimiter.is_some_and(|delimiter| (token.index() ^ delimiter.index()) | depth as usize == 0);
+        let is_delimiter =
+            self.delimiter.is_some_and(|delimiter| (token.index() ^ delimiter.index()) | depth as usize == 0);
         let after = depth + traits.brace_step();
         (!traits.has_any(self.traits) && !is_delimiter && after >= 0).then_some(after)
     }
@@ -68,7 +69,12 @@ impl Engine {
     ///
     /// The caller must go on to read a token, since the context of an error shows which lists were left.
     #[inline(always)]
-    pub(crate) fn skim(&mut self, depth: &mut i32, stops: Stops, mut take: impl FnMut(&mut Self, Span)) -> Flow<Option<Token>> {
+    pub(crate) fn skim(
+        &mut self,
+        depth: &mut i32,
+        stops: Stops,
+        mut take: impl FnMut(&mut Self, Span),
+    ) -> Flow<Option<Token>> {
         let stops = self.all_stops(stops, *depth);
         // An argument is balanced, and was searched for `\outer` macros when it was scanned.
         let trusts_arguments = stops.traits == Traits::SPECIAL && self.state.meanings.has_no_outer();
@@ -111,14 +117,17 @@ impl Engine {
     #[inline(never)]
     fn skim_line(&mut self, depth: &mut i32, stops: Stops) -> Span {
         let source = &mut self.input.source;
-        if self.state.int(IntParam::MubyteIn) != 0 || self.settings.stage.is_some() || source.origin == Origin::Terminal {
+        if self.state.int(IntParam::MubyteIn) != 0 || self.settings.stage.is_some() || source.origin == Origin::Terminal
+        {
             return Span::EMPTY;
         }
         let (line, start, mut open) = (&mut source.line, self.text.len(), *depth);
         loop {
             let before = (line.position, line.state);
             let passed = match line.next_unconverted(&mut self.state) {
-                Lexed::Token(token) => stops.pass(token, self.state.meanings.traits(), open).map(|after| (token, after)),
+                Lexed::Token(token) => {
+                    stops.pass(token, self.state.meanings.traits(), open).map(|after| (token, after))
+                }
                 Lexed::EndOfLine => break,
                 Lexed::Invalid => None,
             };

@@ -2,11 +2,11 @@
 
 use crate::engine::problem::Problem;
 use crate::engine::skim::Stops;
-use crate::state::meanings::Traits;
 use crate::engine::{Engine, Scanning};
 use crate::flow::Flow;
 use crate::parameters::IntParam;
 use crate::state::command::{BranchEnd, Command, Test};
+use crate::state::meanings::Traits;
 use crate::token::Token;
 
 /// TeX has no such limit but that of its memory, which holds fewer.

@@ -5,12 +5,12 @@
 
 use crate::engine::problem::Problem;
 use crate::engine::skim::Stops;
-use crate::state::meanings::Traits;
 use crate::engine::{Engine, Scanning};
 use crate::flow::Flow;
 use crate::input::Arguments;
 use crate::parameters::IntParam;
 use crate::state::command::{Arity, Command, MacroFlags};
+use crate::state::meanings::Traits;
 use crate::state::store::{ListId, Span};
 use crate::token::{Category, Token};
 

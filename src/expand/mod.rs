@@ -44,14 +44,19 @@ impl Engine {
                 command if !command.is_expandable() => return Ok(self.handed_on(token)),
                 Command::ExpandAfter if self.is_untraced() => Some(self.nested(Self::expand_after)?),
                 Command::CsName if self.is_untraced() => Some(self.nested(Self::make_control_sequence)?),
-                Command::If(test) if self.is_untraced() => self.nested(|engine| engine.begin_conditional(test, false)).map(|()| None)?,
+                Command::If(test) if self.is_untraced() => {
+                    self.nested(|engine| engine.begin_conditional(test, false)).map(|()| None)?
+                }
                 Command::EndBranch(end) if self.is_untraced() => self.end_branch(token, end).map(|()| None)?,
                 Command::EndTemplate => return Ok(Token::END_COLUMN),
                 _ => self.expand(token).map(|()| None)?,
             };
             if let Some(first) = result {
                 // These read on before anything can go wrong, so no error shows that they were never put back.
-                if matches!(self.state.meaning(first), Command::Macro(..) | Command::ExpandAfter | Command::If(_) | Command::CsName) {
+                if matches!(
+                    self.state.meaning(first),
+                    Command::Macro(..) | Command::ExpandAfter | Command::If(_) | Command::CsName
+                ) {
                     token = first;
                     continue;
                 }
@@ -109,7 +114,11 @@ impl Engine {
 
     /// Runs `step` one level deeper in a recursion that `expand_depth` limits, and that has `room` left.
     #[inline(always)]
-    pub(crate) fn deeper<T>(&mut self, room: fn(&mut Self) -> &mut usize, step: impl FnOnce(&mut Self) -> Flow<T>) -> Flow<T> {
+    pub(crate) fn deeper<T>(
+        &mut self,
+        room: fn(&mut Self) -> &mut usize,
+        step: impl FnOnce(&mut Self) -> Flow<T>,
+    ) -> Flow<T> {
         *room(self) -= 1;
         if *room(self) == 0 {
             return Err(self.overflow("expansion depth", self.settings.limits.expand_depth));

@@ -68,8 +68,8 @@ pub struct Frame {
 impl Frame {
     /// What is left to read.
     pub fn rest(&self) -> Span {
- Span { start: self.position, end: self.end }
-}
+        Span { start: self.position, end: self.end }
+    }
 
     /// Which parameter's list this is, if any.
     pub fn parameter(&self) -> Option<TokensParam> {
@@ -132,8 +132,8 @@ impl Input {
             paths: Vec::new(),
             ends_after_line: false,
             last_command: None,
-last_staged: None,
-unstaged: 0,
+            last_staged: None,
+            unstaged: 0,
         }
     }
 
@@ -180,7 +180,14 @@ unstaged: 0,
         }
         self.frames[usize::from(self.depth)].position = self.rest.start;
         self.depth += 1;
-        self.frames[usize::from(self.depth)] = Frame { position: list.start, start: list.start, end: list.end, name, arguments_base: self.argument_count, kind };
+        self.frames[usize::from(self.depth)] = Frame {
+            position: list.start,
+            start: list.start,
+            end: list.end,
+            name,
+            arguments_base: self.argument_count,
+            kind,
+        };
         self.rest = list;
         Ok(())
     }

@@ -137,7 +137,7 @@ impl Engine {
             is_in_file_name: _,
             spares_multibyte_commands: _,
             expansion_room: _,
-value_room: _,
+            value_room: _,
             error_count: _,
             // Each pass has its own.
             files: _,

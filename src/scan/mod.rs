@@ -100,7 +100,7 @@ impl Engine {
             if !spells(token, letter) {
                 self.back_up(token)?;
                 if count > 0 {
- self.input.unstaged += count * usize::from(self.input.unstaged > 0);
+                    self.input.unstaged += count * usize::from(self.input.unstaged > 0);
                     self.push_tokens(FrameKind::BackedUp, &matched[..count])?;
                 }
                 return Ok(false);

@@ -1,12 +1,12 @@
 //! Balanced token lists, and the texts of macros. They grow on [`Engine::text`]. TeX calls this `scan_toks`.
 
 use crate::engine::problem::Problem;
+use crate::engine::skim::Stops;
 use crate::engine::{Engine, MAX_TOKENS, Scanning};
 use crate::flow::Flow;
 use crate::state::command::{Arity, Command};
-use crate::state::store::{ListId, Span};
-use crate::engine::skim::Stops;
 use crate::state::meanings::Traits;
+use crate::state::store::{ListId, Span};
 use crate::token::{Category, Token, TokenList};
 
 const MAX_PARAMETERS: u8 = 9;
@@ -122,7 +122,8 @@ impl Engine {
 
     /// Appends all up to the `}` that matches a `{` which has been read.
     fn scan_body<const EXPAND: bool>(&mut self, definition: Option<Definition>) -> Flow {
-        let stops = if EXPAND { Traits::EXPANDABLE } else { Traits::NONE } | definition.map_or(Traits::NONE, |_| Traits::PARAMETER);
+        let stops = if EXPAND { Traits::EXPANDABLE } else { Traits::NONE }
+            | definition.map_or(Traits::NONE, |_| Traits::PARAMETER);
         let mut depth = 0;
         loop {
             let stop = self.skim(&mut depth, Stops::at(stops), Self::append_run)?;
@@ -159,7 +160,7 @@ impl Engine {
             _ if self.spares_multibyte_commands && self.multibyte.written.contains_key(&token) => return Ok(false),
             Command::The(kind) => self.append_the(token, kind)?,
             Command::Macro(flags, arity, list) => self.call_macro(token, flags, arity, list)?,
- _ => self.expand(token)?,
+            _ => self.expand(token)?,
         }
         if self.text.len() > MAX_TOKENS {
             self.upkeep()?;

@@ -425,7 +425,9 @@ impl Command {
     #[inline(always)]
     pub fn is_same(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Macro(flags, _, list), Self::Macro(other_flags, _, other_list)) => list == other_list && flags == other_flags,
+            (Self::Macro(flags, _, list), Self::Macro(other_flags, _, other_list)) => {
+                list == other_list && flags == other_flags
+            }
             _ => std::mem::discriminant(self) == std::mem::discriminant(other) && self == other,
         }
     }

@@ -175,7 +175,9 @@ impl Serialize for Meanings {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut others = Vec::new();
         let pack = |(index, &command)| match command {
-            _ if !Token::from_index(index).is_control_sequence() => Packed { kind: Packed::CHARACTER, ..Packed::zeroed() },
+            _ if !Token::from_index(index).is_control_sequence() => {
+                Packed { kind: Packed::CHARACTER, ..Packed::zeroed() }
+            }
             Command::Undefined => Packed { kind: Packed::UNDEFINED, ..Packed::zeroed() },
             Command::Macro(flags, arity, list) => Packed { kind: Packed::MACRO, flags, arity, list },
             _ => {
@@ -184,8 +186,14 @@ impl Serialize for Meanings {
             }
         };
         let packed = self.commands.iter().enumerate().map(pack).collect();
-        Stored { packed, others, traits: self.traits.clone(), levels: self.levels.clone(), outer_count: self.outer_count }
-            .serialize(serializer)
+        Stored {
+            packed,
+            others,
+            traits: self.traits.clone(),
+            levels: self.levels.clone(),
+            outer_count: self.outer_count,
+        }
+        .serialize(serializer)
     }
 }
 

@@ -90,7 +90,7 @@ impl State {
         };
         state.enable(Dialect::Tex);
         let par = state.intern(b"par");
- state.set_par_token(par);
+        state.set_par_token(par);
         state.define_frozen();
         state.set_initial_codes();
         state.set_initial_parameters();
@@ -111,7 +111,7 @@ impl State {
             (Token::FROZEN_NULL_FONT, Command::SelectFont(FontId::NULL)),
             (Token::FROZEN_PRIMITIVE, Command::TakePrimitive),
         ] {
-self.meanings.set(token, command, Level::FROZEN);
+            self.meanings.set(token, command, Level::FROZEN);
         }
     }
 

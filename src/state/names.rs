@@ -59,7 +59,7 @@ impl Default for Names {
 
 impl Names {
     /// How many control sequences there can be.
-    pub const LIMIT: usize = TOKEN_MASK as usize - (1 << 16);
+    pub const LIMIT: usize = 4_000_000;
 
     /// One more than the greatest token's index.
     pub fn token_count(&self) -> usize {

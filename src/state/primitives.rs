@@ -429,3 +429,24 @@ const PDFTEX: &[(&str, Command)] = &[
     ("pdfxform", C::Pdf(PdfCommand::XForm)),
     ("pdfximage", C::Pdf(PdfCommand::XImage)),
 ];
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The names of a dialect's primitives in alphabetical order, as a paragraph of Markdown.
+    fn paragraph(dialect: Dialect) -> String {
+        let mut names: Vec<_> = all().filter(|row| row.2 == dialect).map(|row| format!("`\\{}`", row.0)).collect();
+        names.sort_by_key(|name| name.to_lowercase());
+        names.chunks(6).map(|line| line.join(" ") + "\n").collect()
+    }
+
+    #[test]
+    fn the_manual_lists_every_primitive() {
+        let manual = include_str!("../../docs/primitives.md");
+        for (dialect, _) in COMMANDS {
+            let paragraph = paragraph(dialect);
+            assert!(manual.contains(&format!("\n\n{paragraph}")), "docs/primitives.md needs:\n{paragraph}");
+        }
+    }
+}

@@ -398,13 +398,6 @@ impl Printer {
         self.discard_capture(capture);
         text
     }
-
-    /// What `print` prints, byte for byte.
-    pub fn text_of(&mut self, print: impl FnOnce(&mut Self)) -> Vec<u8> {
-        let capture = self.begin_capture(Target::Text);
-        print(self);
-        self.end_capture(capture)
-    }
 }
 
 /// A capture that has begun.

@@ -4,11 +4,16 @@
 
 mod building;
 mod classic;
+mod classic_expansion;
+mod classic_extensions;
+mod classic_lexing;
 mod classic_typesetting;
 mod command_line;
+mod facts;
 mod faults;
 mod formats;
 mod helpers;
+mod limits;
 mod makefiles;
 mod messages;
 mod pdf;
@@ -16,5 +21,6 @@ mod pdf_fixtures;
 mod rebuilds;
 mod sandbox;
 mod saved_files;
+mod soup;
 mod support;
 mod typesetting_limits;
