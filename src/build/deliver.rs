@@ -9,7 +9,7 @@ use super::helpers::dvips;
 use super::messages::{Fallible, Message};
 use super::passes::Pass;
 use super::{Destination, Product, Request};
-use crate::files::{replace_file, system};
+use crate::files::{Files, replace_file, system};
 
 /// The path of the finished document, if there is one.
 pub fn deliver(pass: &mut Pass, request: &Request, messages: &mut Vec<Message>) -> Fallible<Option<Vec<u8>>> {
@@ -55,10 +55,25 @@ pub fn deliver(pass: &mut Pass, request: &Request, messages: &mut Vec<Message>) 
             return Err(cannot_write(path, io::ErrorKind::PermissionDenied.into()));
         }
         write_with_folders(path, &bytes)?;
+        move_synctex(path, files)?;
     }
     files.discard_output(&made);
     files.commit_outputs()?;
     Ok(Some(path.map_or(b"standard output".to_vec(), |path| system::bytes_of(&path).to_vec())))
+}
+
+/// Viewers look for it beside the document.
+fn move_synctex(document: &Path, files: &mut Files) -> Fallible {
+    for extension in ["synctex", "synctex.gz"] {
+        let made = files.pending_paths().into_iter().find(|path| path.ends_with(format!(".{extension}").as_bytes()));
+        if let Some(made) = made
+            && let Some(Ok(bytes)) = files.pending_output(&made).map(fs::read)
+        {
+            files.discard_output(&made);
+            files.write_generated(system::bytes_of(&document.with_extension(extension)), &bytes)?;
+        }
+    }
+    Ok(())
 }
 
 fn warn_of_other_product(request: &Request, made: Product, messages: &mut Vec<Message>) {

@@ -206,7 +206,7 @@ fn check_program(name: &[u8], is_pdftex: bool, program: Program) -> Result<(), F
 /// A format comes from the tree alone: not from the working folder, nor from one document's `TEXINPUTS`.
 fn files_for(recipe: &Recipe, setup: &Setup) -> Files {
     let mut environment = setup.environment.clone();
-    environment.retain(|name| !FileKind::is_path_variable(name));
+    environment.remove_where(FileKind::is_path_variable);
     Files::new(Setup {
         environment,
         program_name: recipe.flag_value("progname").unwrap_or(&recipe.name).to_owned(),

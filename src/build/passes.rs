@@ -126,6 +126,7 @@ impl Builder<'_> {
             .filter(|error| self.format.is_guess && error.topic == Topic::UndefinedControlSequence)?;
         let name = match error.subject.as_deref()? {
             br"\documentclass" | br"\RequirePackage" | br"\DocumentMetadata" => "latex",
+            br"\chyph" | br"\shyph" | br"\csaccents" | br"\clearmubyte" => "csplain",
             br"\pdfoutput" if self.format.program == Program::Tex => "pdftex",
             _ => return None,
         };
@@ -195,8 +196,11 @@ impl Builder<'_> {
         Checkpoint::of(key, Receipt::conditions(self.document, request, files), files)
     }
 
+    /// An output counts only once it has its name.
     fn note_written(&mut self, files: &Files) {
-        let new: Vec<_> = files.record().written.iter().filter(|path| !self.written.contains(path)).cloned().collect();
+        let is_new =
+            |path: &&Vec<u8>| !self.written.contains(path) && (!files.is_output(path) || files.is_committed(path));
+        let new: Vec<_> = files.record().written.iter().filter(is_new).cloned().collect();
         self.written.extend(new);
     }
 
@@ -204,9 +208,8 @@ impl Builder<'_> {
         let (request, format) = (self.request, self.formats.built());
         let mut messages = messages::of_pass(&pass, &self.format.name, format.as_ref(), request);
         messages.extend(others);
-        self.note_written(&pass.files);
         let mut output = None;
-        let pending = pass.files.pending_paths();
+
         if pass.has_stopped {
             if pass.outcome.history >= History::ErrorIssued {
                 pass.files.roll_back();
@@ -221,8 +224,8 @@ impl Builder<'_> {
             }
         }
         pass.files.discard_outputs();
-        let committed = pass.files.committed();
-        self.written.retain(|path| !pending.contains(path) || committed.contains(path));
+        self.note_written(&pass.files);
+
         self.written
             .extend(output.clone().filter(|path| !self.written.contains(path) && system::path_of(path).is_file()));
         let has_failed = messages.iter().any(Message::is_error);

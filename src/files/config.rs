@@ -1,172 +1,158 @@
 //! The variables of `texmf.cnf` and the environment.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
-use super::index::KnownIndexes;
-use super::{Setup, locations};
+use super::{Environment, Setup, locations, search_path, system};
 
 /// What holds where no `texmf.cnf` says otherwise, which is all that a bare tree has.
 const BUILT_IN: &str = include_str!("defaults.cnf");
 
-/// A copy of the process's environment.
-#[derive(Clone, Debug, Default)]
-pub struct Environment {
-    variables: BTreeMap<String, String>,
-    /// Shared among the copies, so that a process maps and checks each index once.
-    pub(super) indexes: KnownIndexes,
+/// The configuration of an installation or a tree, for all programs.
+#[derive(Debug, Default)]
+pub struct Installed {
+    /// Variables that follow from where it is. They override the environment.
+    places: Vec<(&'static str, String)>,
+    /// For each name, its definitions in order: the program that each is for, if only one, and the value.
+    definitions: HashMap<String, Vec<(Option<String>, String)>>,
+    /// The files that were read.
+    sources: Vec<PathBuf>,
 }
 
-impl Environment {
-    pub fn of_process() -> Self {
-        let text = |text: std::ffi::OsString| text.to_string_lossy().into_owned();
-        Self {
-            variables: std::env::vars_os().map(|(name, value)| (text(name), text(value))).collect(),
-            ..Self::default()
+impl Installed {
+    fn load(setup: &Setup) -> Self {
+        let (places, folders) = setup.tree.as_deref().map_or_else(|| discover(&setup.environment), confined_to);
+        let mut installed = Self { places, ..Self::default() };
+        for path in folders.iter().map(|folder| folder.join("texmf.cnf")) {
+            // Debian links one of these to another.
+            if !installed.sources.iter().any(|earlier| system::is_same_file(&path, earlier))
+                && let Ok(text) = fs::read(&path)
+            {
+                installed.read(&str::from_utf8(&text).map_or_else(|_| String::from_utf8_lossy(&text), Into::into));
+                installed.sources.push(path);
+            }
+        }
+        if installed.sources.is_empty() {
+            installed.read(BUILT_IN);
+        }
+        installed
+    }
+
+    fn read(&mut self, text: &str) {
+        let (mut joined, mut start) = (String::new(), 0);
+        for end in memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]) {
+            let line = text[std::mem::replace(&mut start, end + 1)..end].trim_ascii_end();
+            match line.strip_suffix('\\') {
+                Some(part) => joined.push_str(part),
+                None if joined.is_empty() => self.define(line),
+                None => self.define(&(std::mem::take(&mut joined) + line)),
+            }
         }
     }
 
-    /// An empty variable counts as unset, as in kpathsea.
-    pub fn get(&self, name: &str) -> Option<&str> {
-        self.variables.get(name).map(String::as_str).filter(|value| !value.is_empty())
-    }
-
-    pub fn retain(&mut self, keep: impl Fn(&str) -> bool) {
-        self.variables.retain(|name, _| keep(name));
+    fn define(&mut self, line: &str) {
+        if let Some((name, program, value)) = assignment(line) {
+            self.definitions.entry(name.to_owned()).or_default().push((program.map(str::to_owned), value));
+        }
     }
 }
 
+/// The variables that say where the trees are, and the folders that may hold a `texmf.cnf`, the strongest first.
+type Whereabouts = (Vec<(&'static str, String)>, Vec<PathBuf>);
+
+fn discover(environment: &Environment) -> Whereabouts {
+    let variable = |name| environment.get(name).unwrap_or_default();
+    let (mut places, mut usual) = (Vec::new(), Vec::new());
+    if let Some((programs, distribution)) = locations::discover(variable("PATH"), variable("HOME")) {
+        let names = ["SELFAUTOLOC", "SELFAUTODIR", "SELFAUTOPARENT", "SELFAUTOGRANDPARENT"];
+        places.extend(names.into_iter().zip(programs.ancestors().map(|folder| folder.to_string_lossy().into_owned())));
+        usual = if programs == Path::new("/usr/bin") {
+            ["/etc/texmf/web2c", "/usr/local/share/texmf/web2c", "/usr/share/texmf/web2c"].map(PathBuf::from).into()
+        } else {
+            vec![distribution.join("../../texmf-local/web2c"), distribution.join("..")]
+        };
+        usual.push(distribution.join("web2c"));
+    }
+    let folders = |element: &str| if element.is_empty() { usual.clone() } else { vec![element.into()] };
+    (places, variable("TEXMFCNF").split(':').flat_map(folders).collect())
+}
+
+/// Makes `tree` the only one. It may also be the top of a whole installation.
+fn confined_to(tree: &Path) -> Whereabouts {
+    let tree = std::path::absolute(tree).unwrap_or_else(|_| tree.to_owned()).components().collect::<PathBuf>();
+    let roots: Vec<PathBuf> = if tree.join("texmf-dist").is_dir() {
+        ["texmf-config", "texmf-var", "texmf-dist"].iter().map(|part| tree.join(part)).collect()
+    } else {
+        vec![tree]
+    };
+    let list = roots.iter().map(|root| search_path::protect(&root.to_string_lossy())).collect::<Vec<_>>().join(",");
+    let places = ["TEXMF", "TEXMFDBS", "VARTEXFONTS", "OSFONTDIR"].map(|name| (name, format!("{{{list}}}")));
+    (places.into(), roots.iter().map(|root| root.join("web2c")).collect())
+}
+
+/// Parses `name[.program] [=] value`.
+fn assignment(line: &str) -> Option<(&str, Option<&str>, String)> {
+    let line = Some(line.trim_ascii_start()).filter(|line| !line.starts_with(['%', '#']))?;
+    let comment =
+        memchr::memchr2_iter(b'%', b'#', line.as_bytes()).find(|&at| line.as_bytes()[at - 1].is_ascii_whitespace());
+    let line = &line[..comment.unwrap_or(line.len())];
+    let word_end =
+        |text: &str, also: u8| text.bytes().position(|byte| byte.is_ascii_whitespace() || byte == b'=' || byte == also);
+    let (name, rest) = line.split_at(word_end(line, b'.')?);
+    let (program, rest) = match rest.trim_ascii_start().strip_prefix('.').map(str::trim_ascii_start) {
+        Some(rest) => rest.split_at_checked(word_end(rest, b'=')?).map(|(program, rest)| (Some(program), rest))?,
+        None => (None, rest),
+    };
+    let value = rest.trim_ascii_start().strip_prefix('=').unwrap_or(rest).trim_ascii();
+    (!name.is_empty() && !value.is_empty()).then(|| (name, program, value.replace(';', ":")))
+}
+
+/// The variables as one program sees them.
 pub struct Config {
+    /// They beat the environment. The last one wins.
+    overrides: Vec<(String, String)>,
     environment: Environment,
-    /// Those for this program alone end in `.` here. The first definition wins.
-    variables: HashMap<String, String>,
+    installed: Rc<Installed>,
     program_name: String,
-    /// The files that were read.
-    pub sources: Vec<PathBuf>,
 }
 
 impl Config {
     pub fn load(setup: &Setup) -> Self {
-        let mut config = Self {
-            environment: setup.environment.clone(),
-            variables: HashMap::new(),
-            program_name: setup.program_name.clone(),
-            sources: Vec::new(),
-        };
+        let mut known = setup.environment.installations.borrow_mut();
+        let installed = known.entry(setup.tree.clone()).or_insert_with(|| Rc::new(Installed::load(setup))).clone();
+        let program_name = setup.program_name.clone();
+        let mut config =
+            Self { overrides: Vec::new(), environment: setup.environment.clone(), installed, program_name };
         config.set("progname", &setup.program_name);
-        let folders = match &setup.tree {
-            Some(tree) => config.confine_to(tree),
-            None => config.discover(),
-        };
-        for path in folders.iter().map(|folder| folder.join("texmf.cnf")) {
-            // Debian links one of these to another.
-            if config.sources.iter().any(|earlier| super::system::is_same_file(earlier, &path)) {
-                continue;
-            }
-            if let Ok(text) = fs::read(&path) {
-                config.read(&str::from_utf8(&text).map_or_else(|_| String::from_utf8_lossy(&text), Into::into));
-                config.sources.push(path);
-            }
-        }
-        if config.sources.is_empty() {
-            config.read(BUILT_IN);
-        }
-        for line in &setup.cnf_lines {
-            if let Some((name, value)) = config.assignment(line) {
-                config.set(name.trim_end_matches('.'), &value);
+        config.installed.clone().places.iter().for_each(|(name, value)| config.set(name, value));
+        for (name, program, value) in setup.cnf_lines.iter().filter_map(|line| assignment(line)) {
+            if program.is_none_or(|program| program == setup.program_name) {
+                config.set(name, &value);
             }
         }
         config
     }
 
-    /// Overrides both the environment and the files.
     pub fn set(&mut self, name: &str, value: &str) {
-        self.environment.variables.insert(name.to_owned(), value.to_owned());
+        self.overrides.push((name.to_owned(), value.to_owned()));
     }
 
-    fn discover(&mut self) -> Vec<PathBuf> {
-        let variable = |name| self.environment.get(name).unwrap_or_default();
-        let mut usual = Vec::new();
-        if let Some((programs, distribution)) = locations::discover(variable("PATH"), variable("HOME")) {
-            let names = ["SELFAUTOLOC", "SELFAUTODIR", "SELFAUTOPARENT", "SELFAUTOGRANDPARENT"];
-            for (name, folder) in names.into_iter().zip(programs.ancestors()) {
-                self.set(name, &folder.to_string_lossy());
-            }
-            usual = if programs == Path::new("/usr/bin") {
-                ["/etc/texmf/web2c", "/usr/local/share/texmf/web2c", "/usr/share/texmf/web2c"].map(PathBuf::from).into()
-            } else {
-                vec![distribution.join("../../texmf-local/web2c"), distribution.join("..")]
-            };
-            usual.push(distribution.join("web2c"));
-        }
-        let Some(chosen) = self.environment.get("TEXMFCNF") else { return usual };
-        let folders =
-            |element: &str| if element.is_empty() { usual.clone() } else { vec![self.expand(element).into()] };
-        chosen.split(':').flat_map(folders).collect()
-    }
-
-    /// Makes `tree` the only one. It may also be the top of a whole installation.
-    fn confine_to(&mut self, tree: &Path) -> Vec<PathBuf> {
-        let tree = std::path::absolute(tree).unwrap_or_else(|_| tree.to_owned()).components().collect::<PathBuf>();
-        let roots: Vec<PathBuf> = if tree.join("texmf-dist").is_dir() {
-            ["texmf-config", "texmf-var", "texmf-dist"].iter().map(|part| tree.join(part)).collect()
-        } else {
-            vec![tree.clone()]
-        };
-        let list = roots.iter().map(|root| super::search_path::protect(&root.to_string_lossy())).collect::<Vec<_>>();
-        let list = format!("{{{}}}", list.join(","));
-        for name in ["TEXMF", "TEXMFDBS", "VARTEXFONTS", "OSFONTDIR"] {
-            self.set(name, &list);
-        }
-        roots.iter().map(|root| root.join("web2c")).collect()
-    }
-
-    fn read(&mut self, text: &str) {
-        let mut joined = String::new();
-        for line in text.lines().map(str::trim_end) {
-            if let Some(start) = line.strip_suffix('\\') {
-                joined.push_str(start);
-                continue;
-            }
-            let assignment = if joined.is_empty() {
-                self.assignment(line)
-            } else {
-                self.assignment(&(std::mem::take(&mut joined) + line))
-            };
-            if let Some((name, value)) = assignment {
-                self.variables.entry(name).or_insert(value);
-            }
-        }
-    }
-
-    /// Parses `name[.program] [=] value`, unless it is for another program.
-    fn assignment(&self, line: &str) -> Option<(String, String)> {
-        let line = line.trim_start();
-        if line.starts_with(['%', '#']) {
-            return None;
-        }
-        let is_comment = |&(at, _): &(usize, &str)| line[..at].ends_with(char::is_whitespace);
-        let line = line.match_indices(['%', '#']).find(is_comment).map_or(line, |(at, _)| &line[..at]);
-        let (name, rest) = line.split_at(line.find(|c: char| c.is_whitespace() || c == '=' || c == '.')?);
-        let (suffix, rest) = match rest.trim_start().strip_prefix('.').map(str::trim_start) {
-            Some(rest) => {
-                let (program, rest) = rest.split_at(rest.find(|c: char| c.is_whitespace() || c == '=')?);
-                (program == self.program_name).then_some((".", rest))?
-            }
-            None => ("", rest),
-        };
-        let value = rest.trim_start().strip_prefix('=').unwrap_or(rest).trim();
-        (!name.is_empty() && !value.is_empty()).then(|| (format!("{name}{suffix}"), value.replace(';', ":")))
+    pub fn sources(&self) -> &[PathBuf] {
+        &self.installed.sources
     }
 
     pub fn in_environment(&self, name: &str) -> Option<&str> {
-        let qualified = |separator| self.environment.get(&format!("{name}{separator}{}", self.program_name));
-        qualified('.').or_else(|| qualified('_')).or_else(|| self.environment.get(name))
+        let overridden = self.overrides.iter().rfind(|(known, _)| known == name).map(|(_, value)| value.as_str());
+        overridden.or_else(|| self.environment.get_for(name, &self.program_name))
     }
 
+    /// The first definition for this program, or else the first for all.
     pub fn in_files(&self, name: &str) -> Option<&str> {
-        self.variables.get(&format!("{name}.")).or_else(|| self.variables.get(name)).map(String::as_str)
+        let definitions = self.installed.definitions.get(name)?;
+        let first_for = |wanted: Option<&str>| definitions.iter().find(|(program, _)| program.as_deref() == wanted);
+        first_for(Some(&self.program_name)).or_else(|| first_for(None)).map(|(_, value)| value.as_str())
     }
 
     fn value(&self, name: &str) -> Option<&str> {
@@ -215,10 +201,10 @@ mod tests {
     use super::*;
 
     fn config(program_name: &str, text: &str) -> Config {
-        let (environment, variables, sources) = Default::default();
-        let mut config = Config { environment, variables, program_name: program_name.into(), sources };
-        config.read(text);
-        config
+        let mut installed = Installed::default();
+        installed.read(text);
+        let (overrides, environment) = Default::default();
+        Config { overrides, environment, installed: Rc::new(installed), program_name: program_name.into() }
     }
 
     #[test]
@@ -241,7 +227,7 @@ mod tests {
         ];
         crate::fuzzing::with_mutants(&samples, |text| {
             let config = config("tex", &String::from_utf8_lossy(text));
-            let elements = super::super::search_path::for_kind(&config, super::super::FileKind::Tex);
+            let elements = search_path::for_kind(&config, super::super::FileKind::Tex);
             assert!(elements.iter().all(|element| !element.pattern.is_empty()));
         });
     }

@@ -165,7 +165,9 @@ impl Finder {
     fn listed(&self, names: &[Vec<u8>]) -> Vec<Listed> {
         let mut listed = Vec::new();
         for name in names {
-            let (sub_folder, file) = system::split_folder(name);
+            let mut name = name.clone();
+            name.dedup_by(|one, other| (*one, *other) == (b'/', b'/'));
+            let (sub_folder, file) = system::split_folder(&name);
             for folder in self.indexes.iter().flat_map(|index| index.folders_with(file)) {
                 if let Some(top) = folder.strip_suffix(sub_folder).filter(|top| top.ends_with(b"/")) {
                     listed.push(Listed { path: [folder, file].concat(), top: top.len() });

@@ -3,20 +3,14 @@
 //! The layout is little-endian words: the number of buckets; where each bucket's entries start, and where the last
 //! one's end; for each entry the offsets of its name and its folder; then those texts, each ended by a line feed.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
-use std::rc::Rc;
 
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::cache::Key;
 use super::system::{self, Stamp};
 use super::{Blob, Setup};
-
-/// The table of each tree, and the state of the `ls-R` that it was made from.
-pub type KnownIndexes = Rc<RefCell<HashMap<String, (Stamp, Blob)>>>;
 
 pub struct Index {
     /// The tree's folder, with a final slash.

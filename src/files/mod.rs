@@ -9,6 +9,7 @@ mod clock;
 mod config;
 mod decode;
 mod embedded;
+mod environment;
 mod finder;
 mod folders;
 mod index;
@@ -31,8 +32,8 @@ use std::sync::{Arc, Mutex};
 pub use blob::Blob;
 pub use cache::Cache;
 pub use clock::{Clock, Moment};
-pub use config::Environment;
 pub use decode::decoded;
+pub use environment::Environment;
 pub use kind::FileKind;
 pub use output::{OutputFile, WriteError, replace_file};
 pub use reading::InputFile;
@@ -184,7 +185,7 @@ impl Files {
     }
 
     pub fn configuration_files(&self) -> &[PathBuf] {
-        &self.finder.config.sources
+        self.finder.config.sources()
     }
 
     pub fn notify(&mut self, notice: Diagnostic) {

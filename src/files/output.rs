@@ -27,6 +27,8 @@ pub(super) struct Outputs {
     failure: Failure,
     /// What files held that the pass first read and then overwrote.
     backups: Vec<(Vec<u8>, Vec<u8>)>,
+    /// The paths of all outputs that were begun, and of those that have got their names.
+    begun: Vec<Vec<u8>>,
     committed: Vec<Vec<u8>>,
 }
 
@@ -128,9 +130,9 @@ impl Files {
             return Some(self.output_file(name, Sink::Pipe(child)));
         }
         if !self.name_may_be_written(&name) {
-            let headline = format!("not writing to {} (openout_any = p)", String::from_utf8_lossy(&name));
-            let help = "A document may not write dot files, absolute paths, or above the working folder.";
-            self.notify(Diagnostic::warning(headline).with_help(help));
+            if self.setup.project.is_none() {
+                self.notify(Diagnostic::warning(format!("not writing to {} (openout_any = p)", system::shown(&name))));
+            }
             return None;
         }
         self.create(&name, Self::open_in_place)
@@ -226,6 +228,7 @@ impl Files {
         if fs::metadata(target).is_ok_and(|metadata| !metadata.is_file()) {
             return File::create(target);
         }
+        self.outputs.begun.push(path.to_vec());
         self.outputs.pending.retain(|pending| pending.path != path);
         let (file, temporary) = create_beside(target)?;
         self.outputs.pending.push(Pending { temporary, path: path.to_vec(), file: file.try_clone()? });
@@ -249,8 +252,8 @@ impl Files {
         self.outputs.pending.iter().map(|pending| pending.path.clone()).collect()
     }
 
-    pub fn committed(&self) -> &[Vec<u8>] {
-        &self.outputs.committed
+    pub fn is_committed(&self, path: &[u8]) -> bool {
+        self.outputs.committed.iter().any(|committed| system::is_same_path(committed, path))
     }
 
     /// What a file held before the pass overwrote it, or else what it holds.
@@ -259,8 +262,9 @@ impl Files {
         backup.map(|backup| backup.1.clone()).or_else(|| self.text_at(path))
     }
 
-    pub(super) fn is_pending(&self, path: &[u8]) -> bool {
-        self.outputs.pending.iter().any(|pending| system::is_same_path(&pending.path, path))
+    /// Whether `create_output` was asked for it.
+    pub fn is_output(&self, path: &[u8]) -> bool {
+        self.outputs.begun.iter().any(|begun| system::is_same_path(begun, path))
     }
 
     /// Gives each finished output its name.
@@ -299,6 +303,7 @@ impl Files {
         };
         self.finder.forget_listings();
         self.record.note_written(path);
+        self.outputs.committed.push(path.to_vec());
         written.map_err(|error| WriteError { path: path.to_vec(), cause: error.to_string() })
     }
 }

@@ -191,7 +191,11 @@ impl Files {
         let (stem, suffix) = split(file);
         let fits = |other: &[u8]| other == suffix || suffix.is_empty() && !matches!(other, b".aux" | b".log");
         let local = local.iter().map(|name| split(name)).filter(|name| fits(name.1)).map(|name| name.0);
-        let in_tree = self.finder.indexed_names().map(split).filter(|name| folder.is_empty() && name.1 == suffix);
+        let in_tree = self
+            .finder
+            .indexed_names()
+            .map(split)
+            .filter(|name| folder.is_empty() && name.1 == if suffix.is_empty() { b".tex" } else { suffix });
         let best =
             diagnostic::closest(stem, local).or_else(|| diagnostic::closest(stem, in_tree.map(|name| name.0)))?;
         Some([folder, best, suffix].concat())

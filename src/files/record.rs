@@ -152,7 +152,7 @@ impl Files {
         let reads: Vec<Read> = self.record.reads.iter().filter(may_change).cloned().collect();
         reads.iter().find_map(|read| {
             let path = self.path_for(&read.question)?;
-            let is_auxiliary = self.record.has_written(&path) && !self.is_pending(&path);
+            let is_auxiliary = self.record.has_written(&path) && !self.is_output(&path);
             (is_auxiliary && !self.still_holds(read)).then_some(path)
         })
     }

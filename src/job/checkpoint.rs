@@ -235,7 +235,9 @@ impl Resumption {
 impl Engine {
     fn install(&mut self, rest: Rest, main_text: Vec<u8>) -> Flow<Token> {
         self.input.source.line = rest.first_line;
-        rest.paths.into_iter().for_each(|path| drop(self.input.register_file(path)));
+        for path in rest.paths {
+            self.input.register_file(path);
+        }
         let (origin, lines) = (Origin::File(FileTag(rest.main_file)), Lines::of_file(main_text));
         let main = Source { origin, lines, line: rest.line, line_number: rest.line_number, ..Source::default() };
         self.input.push_source(main).map_err(|full| self.input_overflow(full))?;

@@ -73,6 +73,15 @@ fn standard_input_and_output_stand_for_files() {
 }
 
 #[test]
+fn synctex_data_follows_the_output_and_both_are_cleaned() {
+    let sandbox = Sandbox::with("x\\bye");
+    sandbox.rtex("-synctex=1 -o out/b.pdf a").succeeds();
+    assert_eq!(sandbox.files(""), ["a.log", "a.tex", "out/b.pdf", "out/b.synctex.gz"]);
+    sandbox.rtex("--clean a").succeeds();
+    assert_eq!(sandbox.files(""), ["a.tex"]);
+}
+
+#[test]
 fn names_may_have_spaces_dots_accents_and_signs() {
     for stem in ["my paper", "v1.2", "caf\u{e9}", "a~b#c", "50%"] {
         let sandbox =

@@ -20,6 +20,7 @@ fn the_flag_beats_the_format_line_which_beats_the_comment_and_the_content() {
     assert_eq!(format_of(&format!("% !TeX program = pdflatex\n{}", article("", "x")), "a"), "pdflatex");
     assert_eq!(format_of(&format!("% A note\n\\RequirePackage{{fix-cm}}\n{}", article("", "x")), "a"), "latex");
     assert_eq!(format_of("\\input opmac\nx\\bye", "a"), "csplain");
+    assert_eq!(format_of("\\chyph x\\bye", "a"), "csplain");
     assert_eq!(format_of("% \\documentclass{article}\nx\\bye", "a"), "tex");
 }
 

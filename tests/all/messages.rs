@@ -1,6 +1,6 @@
 //! What people see: the mistakes that beginners make most, and the three forms of a message.
 
-use crate::support::{Sandbox, article};
+use crate::support::{Sandbox, article, fixture};
 
 /// All that rtex says about `source`, but for the lines that depend on the clock or the tree's version.
 fn said(source: &str) -> String {
@@ -25,6 +25,8 @@ mistakes! {
     environment_left_open: article("", "\\begin{itemize}\n\\item One\n\nMore text.");
     misspelt_package: article("\n\\usepackage{amsmth}\n", "x");
     misspelt_file: article("", r"\input{chaptr}");
+    misspelt_chapter: article("", r"\include{chaptr}x");
+    part_of_a_document: "\\section{Results}\n";
     misspelt_label: article("", "\\section{Results}\\label{sec:results}\nSee \\ref{sec:resutls}.");
     label_used_twice: article("", "\\section{A}\\label{s}\n\\section{B}\\label{s}");
     unknown_citation: article("", "\\cite{texbok}\n\\begin{thebibliography}{1}\\bibitem{texbook}A\\end{thebibliography}");
@@ -57,6 +59,14 @@ fn a_package_that_is_not_installed_is_traced_to_tex_live() {
     let sandbox = Sandbox::with(article("\\usepackage{rare}", "x")).file("../home/tlpkg/texlive.tlpdb", database);
     let home = sandbox.path("../home");
     sandbox.env("TEXMFHOME", home).rtex("a").exits(1).says("`the-bundle`");
+}
+
+#[test]
+fn a_picture_that_dvi_cannot_have_points_to_pdf() {
+    for name in ["plot", "plot.png"] {
+        let sandbox = Sandbox::with(article(r"\usepackage{graphicx}", &format!(r"\includegraphics{{{name}}}")));
+        sandbox.file("plot.png", fixture("thesis/figures/badness.png")).rtex("a").exits(1).says("add --pdf");
+    }
 }
 
 #[test]

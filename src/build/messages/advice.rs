@@ -2,6 +2,7 @@
 
 use super::engine::Context;
 use super::{Message, between, characters};
+use crate::build::Product;
 use crate::files::system;
 use crate::transcript::diagnostic::{Diagnostic, Topic};
 
@@ -33,6 +34,8 @@ const EXTENDED_PRIMITIVES: &str = r"\numexpr \dimexpr \glueexpr \muexpr \protect
     \showtokens \showgroups \showifs \fontcharwd \fontcharht \fontchardp \fontcharic \gluestretch \glueshrink
     \widowpenalties \clubpenalties \interlinepenalties \lastlinefit \TeXXeTstate \beginL \beginR \tracingassigns
     \tracinggroups \tracingifs \savingvdiscards \pagediscards \expanded \ifincsname";
+
+const LATEX_COMMANDS: [&str; 6] = [r"\begin", r"\chapter", r"\section", r"\usepackage", r"\newcommand", r"\textbf"];
 
 /// The start of a headline, or a part of one of LaTeX's, and what to do about it in LaTeX.
 const IN_LATEX: [(&str, &str); 13] = [
@@ -84,9 +87,14 @@ pub fn improve(diagnostic: &Diagnostic, message: &mut Message, context: &Context
         let is_extended = |name: &String| {
             name.starts_with(r"\pdf") || EXTENDED_PRIMITIVES.split_whitespace().any(|known| known == name)
         };
-        if let Some(name) = undefined.filter(|name| context.format == "tex" && is_extended(name)) {
+        if let Some(name) = undefined.as_ref().filter(|name| context.format == "tex" && is_extended(name)) {
             message.help =
                 vec![format!("{name} is not in Knuth's TeX; use --fmt=etex, or start the file with the line %&etex")];
+        } else if undefined.is_some_and(|name| LATEX_COMMANDS.contains(&&name[..])) {
+            message.help = vec![
+                r"this is LaTeX, but the file has no \documentclass; if it is part of a document, build the main file"
+                    .to_owned(),
+            ];
         }
         return;
     }
@@ -103,6 +111,9 @@ pub fn improve(diagnostic: &Diagnostic, message: &mut Message, context: &Context
     if message.text.contains("Error: Command ") && message.text.ends_with("already defined") {
         message.help = vec![r"use \renewcommand to change it, or choose another name".to_owned()];
     }
+    if needs_pdf_output(message, context) {
+        message.help = vec!["PNG, JPEG and PDF pictures need PDF output: add --pdf".to_owned()];
+    }
     let is_about_utf8 =
         message.text.contains("UTF") || diagnostic.macros.iter().any(|name| name.starts_with(br"\UTFviii"));
     let legacy_byte = || context.sources.last_invalid_byte(context.own_position(diagnostic)?);
@@ -110,6 +121,26 @@ pub fn improve(diagnostic: &Diagnostic, message: &mut Message, context: &Context
         message.place = Some(place);
         message.help = vec![format!(r"{}, or add \usepackage[cp1252]{{inputenc}}", characters::NOT_UTF8)];
     }
+}
+
+/// DVI is the default, and takes only PostScript figures.
+fn needs_pdf_output(message: &Message, context: &Context) -> bool {
+    let files = context.sources.files;
+    let is_there = |name: &str| {
+        let (folder, file) = system::split_folder(name.as_bytes());
+        let is_picture = |extension: &[u8]| {
+            ["png", "jpg", "jpeg", "pdf"].iter().any(|known| extension.eq_ignore_ascii_case(known.as_bytes()))
+        };
+        files
+            .names_beside_document(folder)
+            .iter()
+            .map(|found| system::split_extension(found))
+            .any(|(stem, extension)| stem == file && is_picture(extension))
+    };
+    let makes_pdf = context.format.starts_with("pdf") || context.request.product == Some(Product::Pdf);
+    !makes_pdf
+        && (message.text.contains("(no BoundingBox)") && !message.text.contains("ps (")
+            || between(&message.text, "File `", "' not found").is_some_and(is_there))
 }
 
 /// TeX gives the reason for an emergency stop as its help.

@@ -127,7 +127,10 @@ pub fn missing(reports: &[Diagnostic], context: &Context) -> (Message, usize) {
                 format!("the file may be in Latin-1 or Windows-1252{}", cure.unwrap_or_default()),
             )
         }
-        _ => (bytes[..1].escape_ascii().to_string(), "it is left out; choose a font that has it".to_owned()),
+        _ => (
+            if bytes[0].is_ascii() { char::from(bytes[0]).to_string() } else { format!("^^{:02x}", bytes[0]) },
+            "it is left out; choose a font that has it".to_owned(),
+        ),
     };
     let mut message = Message {
         place: context.place_of(last),

@@ -78,13 +78,24 @@ pub fn explain_error(diagnostic: &Diagnostic, message: &mut Message, context: &C
     {
         context.point_at(&[character.encode_utf8(&mut [0; 4])], diagnostic, message);
         message.help = vec![characters::cure_in_latex(character)];
-    } else if let Some(option) = between(&text, "Unknown option `", "'") {
+    } else if let Some(option) = between(&text.replace('`', "'"), "Unknown option '", "'") {
         context.point_at(&[option], diagnostic, message);
     }
 }
 
 /// Whether the text was a warning.
 pub fn explain_warning(diagnostic: &Diagnostic, message: &mut Message, context: &Context) -> bool {
+    // `\include` passes over a missing chapter with these words alone.
+    if let Some(stem) =
+        message.text.strip_prefix("No file ").and_then(|name| name.strip_suffix(".tex.")).filter(|_| context.is_latex)
+    {
+        let name = format!("{stem}.tex");
+        *message =
+            Message { voice: Voice::Transcript, ..Message::warning(format!("{name} does not exist, and is left out")) }
+                .at(message.place.take());
+        context.explain_missing_file(&name, diagnostic, message);
+        return true;
+    }
     let first_line = message.text.lines().next().unwrap_or_default();
     let speaker = first_line
         .split_once(" Warning:")
