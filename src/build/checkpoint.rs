@@ -127,10 +127,9 @@ impl Checkpoint {
     }
 
     pub fn store(&self, snapshot: Snapshot, format: Option<Built>, diagnostics: Vec<Diagnostic>, files: &Files) {
-        let contents = |path: &Vec<u8>| Some((path.clone(), std::fs::read(system::path_of(path)).ok()?));
-        let is_file = |path: &Vec<u8>| system::path_of(path).is_file();
-        let Some(written) = files.record().written.iter().map(|path| is_file(path).then(|| contents(path))?).collect()
-        else {
+        let contents = |path: &Vec<u8>| Some((path.clone(), system::read_regular_file(system::path_of(path))?));
+
+        let Some(written) = files.record().written.iter().map(contents).collect() else {
             return;
         };
         let reads = files.record().reads.iter().filter(|read| !self.is_of_main_file(read)).cloned().collect();

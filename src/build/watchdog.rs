@@ -1,10 +1,7 @@
-//! Raises a job's alarm on a signal, or when it takes too long or too much memory. The engine only polls a flag.
+//! Raises a job's alarm when it takes too long or too much memory. The engine only polls a flag.
 
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
-
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
-use signal_hook::flag;
 
 use crate::files::system;
 use crate::job::settings::{Alarm, StopReason};
@@ -45,18 +42,5 @@ impl Watchdog {
         };
         let _ = std::thread::Builder::new().stack_size(1 << 17).spawn(watch);
         Self { _alive: alive }
-    }
-}
-
-/// Turns Ctrl-C into the alarm, and a limit on file sizes into an error from `write`.
-pub fn catch_interrupt(alarm: &Alarm) {
-    let _ = flag::register_usize(SIGINT, alarm.0.clone(), StopReason::Interrupt as usize);
-    let _ = flag::register(SIGXFSZ, std::sync::Arc::default());
-}
-
-/// Treats the other polite requests to end like Ctrl-C.
-pub fn catch_termination(alarm: &Alarm) {
-    for signal in [SIGTERM, SIGHUP] {
-        let _ = flag::register_usize(signal, alarm.0.clone(), StopReason::Interrupt as usize);
     }
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 
 use super::flags::{self, FlagError};
-use super::{Status, terminal};
+use super::{Status, signals, terminal};
 use crate::build::formats::Formats;
 use crate::build::options::{FormatLine, TexOptions};
 use crate::build::pass;
@@ -65,7 +65,7 @@ pub fn run(name: &str, program: Program, arguments: Vec<OsString>, environment: 
     }
     let words: Vec<_> = arguments.map(OsString::into_encoded_bytes).collect();
     let (settings, files) = prepare(name, program, &mut options, words, environment)?;
-    watchdog::catch_interrupt(&settings.alarm);
+    signals::catch_interrupt(&settings.alarm);
     let _watchdog = Watchdog::start(&settings.alarm, None, watchdog::default_max_memory(), None);
     let formats = Formats::default();
     let host = Host {

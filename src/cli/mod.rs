@@ -5,6 +5,7 @@ mod classic;
 mod flags;
 mod modern;
 mod render;
+mod signals;
 mod terminal;
 
 use std::ffi::OsString;

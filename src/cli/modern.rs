@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::arguments::{self, Arguments, MessageFormat, StageName, wrong_call};
 use super::render::Printer;
-use super::{Status, classic, terminal};
+use super::{Status, classic, signals, terminal};
 use crate::build::options::TexOptions;
 use crate::build::watchdog::{self, Watchdog};
 use crate::build::{self, Destination, Product, Report, Request, Source, Verdict};
@@ -45,8 +45,8 @@ pub fn run(arguments: Vec<OsString>, environment: Environment) -> anyhow::Result
     if arguments.clean {
         return Ok(clean(&request, &printer));
     }
-    watchdog::catch_interrupt(&request.alarm);
-    watchdog::catch_termination(&request.alarm);
+    signals::catch_interrupt(&request.alarm);
+    signals::catch_termination(&request.alarm);
     let mut report = build_once(&request, &printer);
     let is_watching = arguments.watch && report.verdict != Verdict::WrongCall;
     while is_watching && !is_interrupted(&request) {

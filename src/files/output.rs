@@ -217,7 +217,9 @@ impl Files {
     fn open_in_place(&mut self, path: &[u8]) -> io::Result<File> {
         let was_read = |files: &Self| files.record.found().any(|found| system::is_same_path(found, path));
         if self.setup.project.is_some() && !self.record.has_written(path) && was_read(self) {
-            self.outputs.backups.extend(fs::read(system::path_of(path)).map(|old| (path.to_vec(), old)));
+            self.outputs
+                .backups
+                .extend(system::read_regular_file(system::path_of(path)).map(|old| (path.to_vec(), old)));
         }
         File::create(system::path_of(path))
     }
@@ -296,7 +298,7 @@ impl Files {
         let target = system::path_of(path);
         let written = if !self.may_write(target) {
             Err(io::ErrorKind::PermissionDenied.into())
-        } else if fs::read(target).is_ok_and(|old| old == bytes) {
+        } else if system::read_regular_file(target).is_some_and(|old| old == bytes) {
             Ok(())
         } else {
             self.prepare(target).and_then(|()| replace_file(target, bytes))

@@ -156,10 +156,7 @@ impl Files {
 
     /// The text of a file that a pass has read or written, for showing it. Not recorded.
     pub fn text_at(&self, path: &[u8]) -> Option<Vec<u8>> {
-        let on_disk = || {
-            let path = Some(system::path_of(path)).filter(|on_disk| on_disk.is_file() && self.may_read(path))?;
-            std::fs::read(path).ok()
-        };
+        let on_disk = || self.may_read(path).then(|| system::read_regular_file(system::path_of(path)))?;
         self.find_main_file(path).map_or_else(on_disk, |main| main.contents().ok()).map(decode::decoded)
     }
 

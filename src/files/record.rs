@@ -23,7 +23,7 @@ impl ContentHash {
     }
 
     pub fn of_file(path: &[u8]) -> Option<Self> {
-        std::fs::read(system::path_of(path)).ok().map(|bytes| Self::of(&bytes))
+        system::read_regular_file(system::path_of(path)).map(|bytes| Self::of(&bytes))
     }
 }
 

@@ -59,6 +59,11 @@ pub fn split_extension(path: &[u8]) -> (&[u8], &[u8]) {
     memchr::memrchr(b'.', name).map_or((path, &[]), |dot| (&path[..folder.len() + dot], &name[dot + 1..]))
 }
 
+/// Never a device or a pipe, which may have no end.
+pub fn read_regular_file(path: &Path) -> Option<Vec<u8>> {
+    path.is_file().then(|| fs::read(path).ok())?
+}
+
 /// Equal for two paths to one file.
 pub fn identity(metadata: &Metadata) -> (u64, u64) {
     (metadata.dev(), metadata.ino())
