@@ -10,7 +10,7 @@ use crate::typeset::{Discretionary, Node};
 
 /// Whether `node` may be part of a discretionary's texts.
 pub(super) fn is_discretionary_material(node: &Node) -> bool {
-    matches!(node, Node::Char(_) | Node::Ligature { .. } | Node::Kern { .. } | Node::Box(_) | Node::Rule(_))
+    matches!(node, Node::Char(..) | Node::Ligature { .. } | Node::Kern { .. } | Node::Box(_) | Node::Rule(_))
 }
 
 impl Engine {
@@ -18,7 +18,7 @@ impl Engine {
         let font = self.state.current_font();
         let mut pre_break = Vec::new();
         if let Some(code) = self.fonts[font].hyphen() {
-            let hyphen = self.glyph(code)?.map(Node::Char);
+            let hyphen = self.glyph(code)?.map(|glyph| self.character(glyph));
             let kern = |left, right| self.auto_kerns().between(&self.fonts, font, left, right);
             let after = kern(Some(code), None).filter(|_| hyphen.is_some());
             pre_break.extend([kern(None, Some(code)), hyphen, after].into_iter().flatten());

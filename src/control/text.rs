@@ -1,5 +1,7 @@
 //! Characters, spaces and accents in horizontal mode.
 
+use std::ops::RangeInclusive;
+
 use crate::arith::{Glue, Scaled, xn_over_d};
 use crate::engine::Engine;
 use crate::engine::nest::Mode;
@@ -15,20 +17,36 @@ use crate::state::slots::CodeTable;
 use crate::token::{Category, Token};
 use crate::typeset::list::push_with;
 use crate::typeset::pack::{BoxSize, hpack};
-use crate::typeset::word::{AutoKerns, WordError, WordOptions, adjusted_space};
+use crate::typeset::word::{AutoKerns, Syntax, WordError, WordOptions, adjusted_space};
 use crate::typeset::{Failure, GlueKind, Glyph, Host, KernKind, Language, MathEdge, Node, Segment, Whatsit};
 
 /// The space factor after an ordinary character.
 pub(super) const NORMAL_SPACE_FACTOR: i32 = 1000;
 
 #[inline(always)]
-fn is_plain(category: Category) -> bool {
-    matches!(category, Category::Letter | Category::Other)
-}
-
-#[inline(always)]
 fn plain_code(token: Token) -> Option<u8> {
     (token.is(Category::Letter) || token.is(Category::Other)).then_some(token.code())
+}
+
+/// Whether anything takes note of each space.
+#[inline(always)]
+fn is_watched(state: &State) -> bool {
+    state.int(IntParam::TracingCommands) | state.int(IntParam::PdfAdjustInterwordGlue) | state.int(IntParam::Synctex)
+        != 0
+}
+
+impl Syntax for State {
+    #[inline(always)]
+    fn is_character(&self, byte: u8) -> bool {
+        const PLAIN: RangeInclusive<i32> = Category::Letter as i32..=Category::Other as i32;
+        PLAIN.contains(&self.code(CodeTable::Category, byte))
+    }
+
+    #[inline(always)]
+    fn is_normal_space(&self, before: u8, byte: u8) -> bool {
+        self.code(CodeTable::Category, byte) == Category::Space as i32
+            && self.code(CodeTable::SpaceFactor, before) == NORMAL_SPACE_FACTOR
+    }
 }
 
 /// A capital letter's low code keeps a full stop after it from ending a sentence.
@@ -124,10 +142,13 @@ impl Engine {
         }
         let line = &mut self.input.source.line;
         let rest = line.text.get(line.position..).filter(|_| line.state == LexerState::MidLine)?;
-        let codes = rest.iter().copied().take_while(|&code| is_plain(state.category(code)));
-        let (taken, rest) = rest.split_at(self.building.word.push_simple(codes, &mut list.nodes));
-        list.space_factor = space_factor_after(state, list.space_factor, taken.iter().copied());
-        line.position += taken.len();
+        let space = (!is_watched(state) && state.glue(GlueParam::SpaceSkip).is_shared_zero())
+            .then(|| &self.fonts[state.current_font()]);
+        let (last_word, count) = self.building.word.push_prose(rest, state, space, &mut list.nodes);
+        let factor = if last_word > 0 { NORMAL_SPACE_FACTOR } else { list.space_factor };
+        list.space_factor = space_factor_after(state, factor, rest[last_word..count].iter().copied());
+        line.position += count;
+        let rest = &rest[count..];
         rest.first().filter(|&&code| state.category(code) == Category::Space)?;
         (line.position, line.state) = (line.position + 1, LexerState::SkippingBlanks);
         Some(Token::SPACE)
@@ -141,8 +162,7 @@ impl Engine {
         }
         let is_plain_line = self.reads_plain_line();
         let line = &mut self.input.source.line;
-        let code =
-            *line.text.get(line.position).filter(|&&code| is_plain_line && is_plain(self.state.category(code)))?;
+        let code = *line.text.get(line.position).filter(|&&code| is_plain_line && self.state.is_character(code))?;
         (line.position, line.state) = (line.position + 1, LexerState::MidLine);
         Some(code)
     }
@@ -281,6 +301,10 @@ impl Engine {
         }
     }
 
+    pub(super) fn character(&self, glyph: Glyph) -> Node {
+        Node::character(glyph, self.fonts.metrics(glyph.font))
+    }
+
     /// An accent is drawn for a letter of its font's x-height. TeX calls this `make_accent`.
     pub(super) fn append_accent(&mut self) -> Flow {
         let code = self.scan_character()?;
@@ -295,7 +319,7 @@ impl Engine {
         if let Some(letter) = letter {
             let (size, accent_width) =
                 (*self.fonts.metrics(letter.font).size(letter.code), self.fonts.metrics(accent.font).width(code));
-            let mut placed = Node::Char(accent);
+            let mut placed = self.character(accent);
             if size.height != x_height {
                 let mut raised = hpack(self, vec![placed], BoxSize::NATURAL);
                 raised.shift = x_height - size.height;
@@ -308,7 +332,7 @@ impl Engine {
             let kern = |width| Node::kern(KernKind::Accent, width);
             self.list.nodes.extend([kern(offset), placed, kern(-accent_width - offset)]);
         }
-        self.list.nodes.push(Node::Char(letter.unwrap_or(accent)));
+        self.append_node(self.character(letter.unwrap_or(accent)));
         self.list.space_factor = NORMAL_SPACE_FACTOR;
         Ok(())
     }

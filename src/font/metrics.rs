@@ -2,10 +2,12 @@
 
 use std::cell::OnceCell;
 
+use serde::{Deserialize, Serialize};
+
 use super::pairs::{LigKern, PairTable};
 use crate::arith::Scaled;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct CharSize {
     pub width: Scaled,
     pub height: Scaled,

@@ -31,8 +31,6 @@ pub struct Parameter(pub usize);
 impl Parameter {
     pub const SLANT: Self = Self(1);
     pub const SPACE: Self = Self(2);
-    pub const SPACE_STRETCH: Self = Self(3);
-    pub const SPACE_SHRINK: Self = Self(4);
     pub const X_HEIGHT: Self = Self(5);
     pub const QUAD: Self = Self(6);
     pub const EXTRA_SPACE: Self = Self(7);
@@ -114,8 +112,8 @@ impl Font {
     /// The glue between words. TeX calls this `font_glue`.
     #[inline]
     pub fn space(&self) -> Glue {
-        let (stretch, shrink) = (self.get(Parameter::SPACE_STRETCH), self.get(Parameter::SPACE_SHRINK));
-        Glue { stretch, shrink, ..Glue::fixed(self.get(Parameter::SPACE)) }
+        let [_, width, stretch, shrink] = self.parameters.first_chunk().copied().unwrap_or_default();
+        Glue { stretch, shrink, ..Glue::fixed(width) }
     }
 
     /// The hyphen character, if it is a character code.

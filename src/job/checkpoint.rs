@@ -45,7 +45,7 @@ struct Rest {
     contributions: Vec<Node>,
     prev_depth: Scaled,
     prev_graf: i32,
-    page: Page,
+    page: Box<Page>,
     marks: Marks,
     split_discards: Vec<Node>,
     last_badness: i32,

@@ -2,7 +2,7 @@
 
 use crate::arith::Scaled;
 use crate::flow::Flow;
-use crate::font::{FontId, Metrics};
+use crate::font::FontId;
 use crate::typeset::{Axis, BoxNode, Glyph, Host, Node, Whatsit, WhatsitText};
 
 /// A point of a page. `h` grows to the right, and `v` downwards.
@@ -43,15 +43,6 @@ pub trait ShipHost: Host {
     fn save_position(&mut self, x: Scaled, y: Scaled);
 }
 
-/// The codes of the characters of `font` that `nodes` starts with.
-#[inline(always)]
-pub(super) fn codes_in(font: FontId, nodes: &[Node]) -> impl Iterator<Item = u8> {
-    nodes.iter().map_while(move |node| match node {
-        Node::Char(glyph) if glyph.font == font => Some(glyph.code),
-        _ => None,
-    })
-}
-
 /// An output format. Calls come in the order of the page's lists, after right-to-left text has been turned round.
 pub trait Device<H> {
     /// For the page itself, the boxes of leaders, and every other box that is not empty.
@@ -63,13 +54,15 @@ pub trait Device<H> {
     /// For specials, `\pdfsavepos` and PDF nodes. Gives a further distance to move down, which only a vertical list heeds.
     fn whatsit(&mut self, host: &mut H, whatsit: &Whatsit, place: &WhatsitPlace) -> Flow<Scaled>;
 
-    /// Sets the characters of one font that `nodes` starts with, at least one, moves `at` past them, and gives their number.
+    /// Sets the characters of `font` that `nodes` starts with, at least one, moves `at` past them, and gives their number.
     #[inline]
-    fn glyphs(&mut self, host: &mut H, nodes: &[Node], font: FontId, metrics: &Metrics, at: &mut Point) -> Flow<usize> {
+    fn glyphs(&mut self, host: &mut H, nodes: &[Node], font: FontId, at: &mut Point) -> Flow<usize> {
         let mut count = 0;
-        for code in codes_in(font, nodes) {
-            self.glyph(host, Glyph { font, code }, metrics.width(code), *at)?;
-            at.h += metrics.width(code);
+        while let Some(&Node::Char(glyph, size)) = nodes.get(count)
+            && glyph.font == font
+        {
+            self.glyph(host, glyph, size.width, *at)?;
+            at.h += size.width;
             count += 1;
         }
         Ok(count)

@@ -117,7 +117,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
             | Item::Leaders(_, width)
             | Item::Math(_, width)
             | Item::Node(&Node::Kern { width, .. }, _) => width,
-            Item::Node(Node::Char(glyph) | Node::Ligature { glyph, .. }, _) => {
+            Item::Node(Node::Char(glyph, _) | Node::Ligature { glyph, .. }, _) => {
                 self.host.fonts().metrics(glyph.font).width(glyph.code)
             }
             Item::Node(Node::Box(inner), _) => inner.width,

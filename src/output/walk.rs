@@ -1,11 +1,8 @@
 //! Walks a finished page, and tells a device where everything is. TeX calls this `hlist_out` and `vlist_out`.
 
-use std::rc::Rc;
-
 use super::device::{Device, Frame, Point, ShipHost, WhatsitPlace};
 use crate::arith::{Glue, Scaled};
 use crate::flow::Flow;
-use crate::font::{FontId, Metrics};
 use crate::parameters::DimenParam;
 use crate::typeset::pack::DirectionProblems;
 use crate::typeset::{Axis, BoxNode, GlueSetting, GlueSign, Glyph, Host, LeaderKind, Leaders, Node, Rule, Whatsit};
@@ -18,10 +15,8 @@ pub fn walk<H: ShipHost>(
     page: &BoxNode,
     at: Point,
 ) -> Flow<DirectionProblems> {
-    let metrics = Rc::clone(host.fonts()[FontId::NULL].metrics());
     let problems = DirectionProblems::default();
-    let mut walker =
-        Walker { host, device, font: FontId::NULL, metrics, depth: 0, in_leaders: false, is_reversed: false, problems };
+    let mut walker = Walker { host, device, depth: 0, in_leaders: false, is_reversed: false, problems };
     walker.enter(page, at)?;
     Ok(walker.problems)
 }
@@ -63,8 +58,6 @@ impl GlueRounder {
 pub(super) struct Walker<'a, H, D> {
     pub host: &'a mut H,
     device: &'a mut D,
-    font: FontId,
-    metrics: Rc<Metrics>,
     depth: usize,
     in_leaders: bool,
     /// Inside right-to-left text, where a box's reference point is at its right.
@@ -103,29 +96,25 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
     fn row(&mut self, row: &mut Progress) -> Flow {
         let (list, mut index) = (&row.frame.content.list, 0);
         while let Some(node) = list.get(index) {
-            index += match node {
-                Node::Char(glyph) => {
-                    self.select_metrics(glyph.font);
-                    self.device.glyphs(self.host, &list[index..], glyph.font, &self.metrics, &mut row.at)?
+            if let Node::Char(glyph, _) = node {
+                index += self.device.glyphs(self.host, &list[index..], glyph.font, &mut row.at)?;
+                // Mostly a space comes next.
+                if let Some(space @ Node::Glue { .. }) = list.get(index) {
+                    self.row_item(row, space, index)?;
+                    index += 1;
                 }
-                Node::Math { edge, .. } if !edge.segment.is_formula() => return self.mixed_row(row, index),
-                _ => self.row_item(row, node, index).map(|()| 1)?,
-            };
+            } else if matches!(node, Node::Math { edge, .. } if !edge.segment.is_formula()) {
+                return self.mixed_row(row, index);
+            } else {
+                self.row_item(row, node, index)?;
+                index += 1;
+            }
         }
         Ok(())
     }
 
-    #[inline(always)]
-    fn select_metrics(&mut self, font: FontId) {
-        if font != self.font {
-            self.font = font;
-            self.metrics = Rc::clone(self.host.fonts()[font].metrics());
-        }
-    }
-
     fn glyph(&mut self, glyph: Glyph, at: &mut Point) -> Flow {
-        self.select_metrics(glyph.font);
-        let width = self.metrics.width(glyph.code);
+        let width = self.host.fonts().metrics(glyph.font).width(glyph.code);
         self.device.glyph(self.host, glyph, width, *at)?;
         at.h += width;
         Ok(())
@@ -136,7 +125,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
     pub fn row_item(&mut self, row: &mut Progress, node: &Node, index: usize) -> Flow {
         let start = row.at.h;
         match node {
-            Node::Char(glyph) | Node::Ligature { glyph, .. } => return self.glyph(*glyph, &mut row.at),
+            Node::Char(glyph, _) | Node::Ligature { glyph, .. } => return self.glyph(*glyph, &mut row.at),
             Node::Glue { spec, .. } => row.at.h += row.glue.next_size(spec),
             Node::Kern { width, .. } | Node::Math { width, .. } | Node::MarginKern { width, .. } => row.at.h += *width,
             Node::Box(inner) => {

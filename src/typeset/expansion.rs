@@ -157,7 +157,7 @@ fn line_give(host: &mut impl Host, line: &[Node]) -> Flow<Give> {
     let mut give = Give::default();
     for (at, node) in line.iter().enumerate() {
         match *node {
-            Node::Char(glyph) | Node::Ligature { glyph, .. } => give.add(Give::of_glyph(host.fonts(), glyph)),
+            Node::Char(glyph, _) | Node::Ligature { glyph, .. } => give.add(Give::of_glyph(host.fonts(), glyph)),
             Node::Kern { .. } => give.add(Give::of_kern(host.fonts(), line, at)),
             Node::MarginKern { side, glyph, width } => {
                 for (share, total) in [(FULLY, &mut give.stretch), (-FULLY, &mut give.shrink)] {
@@ -199,8 +199,11 @@ fn substitute(host: &mut impl Host, line: &mut [Node], share: i32) -> Flow<()> {
 }
 
 fn substitute_glyph(host: &mut impl Host, node: &mut Node, share: i32) -> Flow<()> {
-    if let Node::Char(glyph) | Node::Ligature { glyph, .. } = node {
+    if let Node::Char(glyph, _) | Node::Ligature { glyph, .. } = node {
         *glyph = expand(host, *glyph, share)?;
+    }
+    if let Node::Char(glyph, size) = node {
+        *size = *host.fonts().metrics(glyph.font).size(glyph.code);
     }
     Ok(())
 }

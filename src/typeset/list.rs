@@ -3,23 +3,67 @@
 //! A node that is moved by value goes through the stack in pieces of other sizes than it was written in, and the
 //! processor then waits for each piece. Most nodes are characters, so this shows.
 
+use std::mem::ManuallyDrop;
+
 use super::{BoxNode, Node};
 
 /// Pushes a node that is made only once there is room for it, and so is written straight to its place.
 #[inline(always)]
 pub fn push_with(list: &mut Vec<Node>, make: impl FnOnce() -> Node) {
-    list.extend(std::iter::once_with(make));
+    list.reserve(1);
+    Tail::new(list).push(make());
+}
+
+/// The spare room at the end of a list. A loop that fills it keeps the length in a register.
+pub(super) struct Tail<'a> {
+    list: &'a mut Vec<Node>,
+    start: *mut Node,
+    length: usize,
+    capacity: usize,
+}
+
+impl<'a> Tail<'a> {
+    #[inline(always)]
+    pub fn new(list: &'a mut Vec<Node>) -> Self {
+        Self { start: list.as_mut_ptr(), length: list.len(), capacity: list.capacity(), list }
+    }
+
+    #[inline(always)]
+    pub fn has_room_for(&self, count: usize) -> bool {
+        self.length + count <= self.capacity
+    }
+
+    /// The caller has seen to it that there is room.
+    #[inline(always)]
+    pub fn push(&mut self, node: Node) {
+        // With a destructor to run after a failed assertion, the node would have to be built on the stack.
+        let node = ManuallyDrop::new(node);
+        assert!(self.length < self.capacity);
+        // SAFETY: the place is inside the list's buffer, which cannot move while the list is borrowed.
+        unsafe { self.start.add(self.length).write(ManuallyDrop::into_inner(node)) };
+        self.length += 1;
+    }
+}
+
+impl Drop for Tail<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        // SAFETY: `push` has filled every place up to `length`.
+        unsafe { self.list.set_len(self.length) }
+    }
 }
 
 /// Drops a box, with one test for each of the many nodes that own nothing.
-pub fn free_box(mut content: Box<BoxNode>) {
-    for node in content.list.drain(..) {
-        match node {
-            Node::Char(_) | Node::Kern { .. } | Node::Glue { .. } | Node::Penalty(_) => std::mem::forget(node),
-            Node::Box(inner) => free_box(inner),
-            _ => {}
+pub fn free_box(content: Box<BoxNode>) {
+    let mut list = content.list;
+    let owns_nothing =
+        |node: &Node| matches!(node, Node::Char(..) | Node::Kern { .. } | Node::Glue { .. } | Node::Penalty(_));
+    for node in list.iter_mut().filter(|node| !owns_nothing(node)) {
+        if let Node::Box(inner) = std::mem::replace(node, Node::Penalty(0)) {
+            free_box(inner);
         }
     }
+    list.drain(..).for_each(std::mem::forget);
 }
 
 /// The end of a list, handed out from the front in runs. The list itself is already cut short.

@@ -33,7 +33,9 @@ pub struct Workspace {
     pub last_badness: i32,
     /// The only part that a format keeps.
     pub hyphenation: hyphenation::Hyphenation,
-    pub page: page::Page,
+    pub page: Box<page::Page>,
+    /// Stands in while the page builder has the page.
+    spare_page: Option<Box<page::Page>>,
     pub marks: page::Marks,
     /// `\splitdiscards`
     pub split_discards: Vec<Node>,

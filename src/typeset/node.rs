@@ -6,7 +6,7 @@ use super::boxes::{BoxNode, Leaders, Rule, UnsetBox};
 use super::math::noad::{Delimiter, Fence, Fraction, Noad, Style};
 use super::whatsit::Whatsit;
 use crate::arith::{Glue, Scaled};
-use crate::font::FontId;
+use crate::font::{CharSize, FontId, Metrics};
 use crate::parameters::GlueParam;
 use crate::token::TokenList;
 
@@ -19,7 +19,8 @@ pub const FORCED_BREAK: i32 = -NO_BREAK;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[repr(u8)]
 pub enum Node {
-    Char(Glyph),
+    /// With its size, so that no later pass over the list needs the font.
+    Char(Glyph, CharSize),
     Kern {
         kind: KernKind,
         source: SourceMark,
@@ -74,6 +75,13 @@ pub enum Node {
 const _: () = assert!(size_of::<Node>() == 24);
 
 impl Node {
+    /// `metrics` are those of the glyph's font.
+    #[inline(always)]
+    pub fn character(glyph: Glyph, metrics: &Metrics) -> Self {
+        Self::Char(glyph, *metrics.size(glyph.code))
+    }
+
+    #[inline(always)]
     pub fn kern(kind: KernKind, width: Scaled) -> Self {
         Self::Kern { kind, source: SourceMark::NONE, width }
     }
@@ -120,7 +128,7 @@ impl Node {
     #[inline]
     pub fn glyph(&self) -> Option<Glyph> {
         match self {
-            Self::Char(glyph) | Self::Ligature { glyph, .. } => Some(*glyph),
+            Self::Char(glyph, _) | Self::Ligature { glyph, .. } => Some(*glyph),
             _ => None,
         }
     }
@@ -185,7 +193,7 @@ impl Node {
     /// `\lastnodetype`
     pub fn type_code(&self) -> i32 {
         match self {
-            Self::Char(_) => 0,
+            Self::Char(..) => 0,
             Self::Box(content) => 1 + i32::from(content.is_vertical()),
             Self::Rule(_) => 3,
             Self::Insertion(_) => 4,

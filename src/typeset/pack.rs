@@ -9,7 +9,7 @@ use super::{
 };
 use crate::arith::{Glue, INFINITELY_BAD, Order, Scaled, badness};
 use crate::flow::Flow;
-use crate::font::{FontId, Fonts, Metrics};
+use crate::font::{FontId, Fonts};
 use crate::parameters::{DimenParam, GlueParam, IntParam};
 
 /// `\badness` after an overfull box.
@@ -99,7 +99,7 @@ impl BoxWarning<'_> {
         let mut text = Vec::new();
         for node in &self.content.list {
             match node {
-                Node::Char(glyph) => text.push(glyph.code),
+                Node::Char(glyph, _) => text.push(glyph.code),
                 Node::Ligature { original, .. } => text.extend(original.codes()),
                 Node::Glue { .. } if text.last().is_some_and(|&last| last != b' ') => text.push(b' '),
                 _ => {}
@@ -178,22 +178,14 @@ impl Totals {
 
     pub fn of_horizontal(fonts: &Fonts, mut list: &[Node]) -> Self {
         let mut totals = Self::default();
-        while let [node, rest @ ..] = list {
-            if let Node::Char(glyph) = node {
-                list = &list[totals.add_text(glyph.font, fonts.metrics(glyph.font), list)..];
-                continue;
-            }
+        while let [node, rest @ ..] = &list[totals.add_text(list)..] {
             list = rest;
             match node {
                 Node::Ligature { glyph, .. } => {
                     let size = fonts.metrics(glyph.font).size(glyph.code);
                     totals.add_beside(size.width, size.height, size.depth);
                 }
-                Node::Glue { spec, .. } => {
-                    totals.width += spec.width;
-                    totals.add_flexibility(spec);
-                }
-                Node::Kern { width, .. } | Node::MarginKern { width, .. } => totals.width += *width,
+                Node::MarginKern { width, .. } => totals.width += *width,
                 Node::Box(inner) => {
                     totals.add_beside(inner.width, inner.height - inner.shift, inner.depth + inner.shift)
                 }
@@ -217,16 +209,17 @@ impl Totals {
         totals
     }
 
-    /// Adds the characters of `font` and the spaces that `list` starts with, and gives their number.
+    /// Adds the characters, kerns and glue that `list` starts with, and gives their number.
     #[inline(always)]
-    fn add_text(&mut self, font: FontId, metrics: &Metrics, list: &[Node]) -> usize {
+    fn add_text(&mut self, list: &[Node]) -> usize {
         let (mut width, mut height, mut depth, mut count) = (self.width, self.height, self.depth, 0);
         for node in list {
+            if let Node::Char(_, size) = node {
+                (width, height, depth) = (width + size.width, height.max(size.height), depth.max(size.depth));
+                count += 1;
+                continue;
+            }
             match node {
-                Node::Char(glyph) if glyph.font == font => {
-                    let size = metrics.size(glyph.code);
-                    (width, height, depth) = (width + size.width, height.max(size.height), depth.max(size.depth));
-                }
                 Node::Glue { spec, .. } => {
                     width += spec.width;
                     self.add_flexibility(spec);

@@ -83,7 +83,7 @@ pub fn show_briefly(host: &mut impl Show, list: &[Node], font: &mut FontId) {
     let mut nodes = list.iter();
     while let Some(node) = nodes.next() {
         match node {
-            Node::Char(glyph) => show_letters(host, glyph.font, &[glyph.code], font),
+            Node::Char(glyph, _) => show_letters(host, glyph.font, &[glyph.code], font),
             Node::Ligature { glyph, original, .. } => show_letters(host, glyph.font, original.codes(), font),
             Node::Discretionary(discretionary) => {
                 show_briefly(host, &discretionary.pre_break, font);
@@ -165,7 +165,7 @@ impl<'a, H: Show> Display<'a, H> {
 
     fn node(&mut self, node: &Node) {
         match node {
-            Node::Char(glyph) => self.glyph(*glyph),
+            Node::Char(glyph, _) => self.glyph(*glyph),
             Node::Ligature { boundaries, glyph, original } => {
                 self.glyph(*glyph);
                 let out = self.out();

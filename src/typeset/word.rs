@@ -5,10 +5,10 @@
 
 use std::rc::Rc;
 
-use super::list::push_with;
+use super::list::{Tail, push_with};
 use super::{Boundaries, Glyph, KernKind, Letters, Node};
 use crate::arith::{Glue, Scaled};
-use crate::font::{CharCode, FontId, Fonts, LigKern, LigatureRule, Metrics, Replace};
+use crate::font::{CharCode, Font, FontId, Fonts, LigKern, LigatureRule, Metrics, Replace};
 
 /// No font takes this many ligature steps at one place, unless it would go on for ever.
 pub(super) const MAX_LIGATURE_STEPS: u32 = 1 << 20;
@@ -58,6 +58,13 @@ pub fn adjusted_space(fonts: &Fonts, list: &[Node], glue: Glue) -> Glue {
     }
     let [width, stretch, shrink] = tables.map(|table| fonts.char_code_length(table, font, code));
     Glue { width: glue.width + width, stretch: glue.stretch + stretch, shrink: glue.shrink + shrink, ..glue.fresh() }
+}
+
+/// What the bytes of a line stand for.
+pub trait Syntax {
+    fn is_character(&self, byte: u8) -> bool;
+    /// Whether `byte` is a space, and one of the font's own size when it follows the character `before`.
+    fn is_normal_space(&self, before: u8, byte: u8) -> bool;
 }
 
 /// A character that a ligature has put right of the cursor. TeX calls this a `lig_item`.
@@ -145,7 +152,7 @@ impl Word {
         self.left = Some(first.code);
         self.is_simple = options.auto_kerns == AutoKerns::default() && !self.ligature.present;
         if self.is_simple && !self.metrics.has_left_boundary() && self.metrics.has(first.code) {
-            push_with(list, || Node::Char(first));
+            push_with(list, || Node::character(first, &self.metrics));
             return Ok(());
         }
         self.start_slowly(fonts, first.code, list)
@@ -180,13 +187,61 @@ impl Word {
                 Some(LigKern::Kern(width)) => push_with(list, || Node::kern(KernKind::Implicit, width)),
                 Some(LigKern::Ligature(..)) => break,
             }
-            push_with(list, || Node::Char(Glyph { font, code }));
+            push_with(list, || Node::character(Glyph { font, code }, metrics));
             (left, count) = (code, count + 1);
         }
         if count > 0 {
             (self.left, self.ligature.start) = (Some(left), list.len() - 1);
         }
         count
+    }
+
+    /// Like [`Self::push_simple`], for the bytes of a line. Given the font as `spacing`, it also goes on over single normal
+    /// spaces. Gives where in `text` the last word starts (zero if it is the first), and how many bytes it took.
+    #[inline(always)]
+    pub fn push_prose(
+        &mut self,
+        text: &[u8],
+        syntax: &impl Syntax,
+        spacing: Option<&Font>,
+        list: &mut Vec<Node>,
+    ) -> (usize, usize) {
+        let (Some(mut left), true) = (self.left, self.is_simple) else { return (0, 0) };
+        let (metrics, pairs, font) = (&*self.metrics, self.metrics.pairs(), self.font);
+        let spacing = spacing.filter(|_| self.right_boundary.is_none() && !metrics.has_left_boundary());
+        let hyphen = self.hyphen.map_or(u32::MAX, u32::from);
+        let (mut last_word, mut at) = (0, 0);
+        let mut tail = Tail::new(list);
+        while let Some(&byte) = text.get(at)
+            && u32::from(left) != hyphen
+            && tail.has_room_for(2)
+        {
+            if syntax.is_character(byte) && metrics.has(byte) {
+                match pairs.get(Some(left), byte) {
+                    None => {}
+                    Some(LigKern::Kern(width)) => tail.push(Node::kern(KernKind::Implicit, width)),
+                    Some(LigKern::Ligature(..)) => break,
+                }
+                left = byte;
+            } else if let (Some(spacing), Some(&first)) = (spacing, text.get(at + 1))
+                && syntax.is_normal_space(left, byte)
+                && syntax.is_character(first)
+                && metrics.has(first)
+            {
+                tail.push(Node::glue(spacing.space()));
+                at += 1;
+                (left, last_word) = (first, at);
+            } else {
+                break;
+            }
+            tail.push(Node::character(Glyph { font, code: left }, metrics));
+            at += 1;
+        }
+        drop(tail);
+        if at > 0 {
+            (self.left, self.ligature.start) = (Some(left), list.len() - 1);
+        }
+        (last_word, at)
     }
 
     #[inline]
@@ -251,7 +306,9 @@ impl Word {
                 }
                 Step::Absorb => {
                     let Some(item) = self.inserted.pop() else { return self.absorb_lookahead(list) };
-                    list.extend(item.replaces.map(|code| Node::Char(Glyph { font: self.font, code })));
+                    list.extend(
+                        item.replaces.map(|code| Node::character(Glyph { font: self.font, code }, &self.metrics)),
+                    );
                     self.ligature.present = true;
                     self.is_simple = false;
                     if item.replaces.is_some() && self.next_code().is_none() {
@@ -273,7 +330,7 @@ impl Word {
         if !self.metrics.spans(code) || !self.left.is_some_and(|left| self.metrics.has(left)) {
             return Err(WordError::Missing(glyph));
         }
-        list.push(Node::Char(glyph));
+        push_with(list, || Node::character(glyph, &self.metrics));
         self.is_simple = self.options.auto_kerns == AutoKerns::default() && !self.ligature.present;
         Ok(())
     }

@@ -73,6 +73,7 @@ impl Buffer {
         self.bytes.push(byte);
     }
 
+    #[inline(always)]
     pub fn extend(&mut self, bytes: &[u8]) {
         self.bytes.extend_from_slice(bytes);
     }
@@ -112,50 +113,61 @@ impl Buffer {
         }
     }
 
-    /// TeX's buffer is written out half by half, and holds between one and two halves. TeX calls this `dvi_gone`.
-    fn first_in_tex_buffer(&self) -> usize {
-        let half = self.tex_buffer_size / 2;
-        (self.location().max(self.high_water) / half).saturating_sub(1) * half
+    /// TeX's buffer is written out half by half, and holds between one and two halves. TeX compares with `dvi_gone`.
+    #[inline]
+    fn has_left_tex_buffer(&self, location: usize) -> bool {
+        let (half, length) = (self.tex_buffer_size / 2, self.location().max(self.high_water));
+        location + half < length && location < (length / half - 1) * half
+    }
+
+    #[inline(never)]
+    pub fn move_right(&mut self, distance: Scaled) {
+        self.move_by(Axis::Horizontal, distance);
+    }
+
+    #[inline(never)]
+    pub fn move_down(&mut self, distance: Scaled) {
+        self.move_by(Axis::Vertical, distance);
     }
 
     /// TeX calls this `movement`.
-    pub fn move_by(&mut self, axis: Axis, distance: Scaled) {
+    #[inline(always)]
+    fn move_by(&mut self, axis: Axis, distance: Scaled) {
         let plain = if axis == Axis::Horizontal { RIGHT_1 } else { DOWN_1 };
         let location = self.location() as u32;
         let (holds, could_set) = if let Some(register) = self.register_for(axis, distance) {
             self.byte(plain + register.opcode_offset() - 1);
             (register.bit(), 0)
         } else {
-            let [a, b, c, d] = distance.0.to_be_bytes();
-            match distance.0.unsigned_abs() {
-                0..0x80 => self.extend(&[plain, d]),
-                0x80..0x8000 => self.extend(&[plain + 1, c, d]),
-                0x8000..0x80_0000 => self.extend(&[plain + 2, b, c, d]),
-                _ => self.extend(&[plain + 3, a, b, c, d]),
-            }
+            // TeX takes the size from the absolute value, so −128 gets two bytes.
+            let size = ((distance.0.unsigned_abs() | 1).ilog2().min(30) + 9) as usize / 8;
+            let [a, b, c, d] = (distance.0 << (32 - 8 * size)).to_be_bytes();
+            self.extend(&[plain + size as u8 - 1, a, b, c, d]);
+            self.bytes.truncate(self.bytes.len() + size - 4);
             (0, Register::First.bit() | Register::Second.bit())
         };
         self.moves[axis as usize].push(Move { distance, location, holds, could_set });
     }
 
     /// A register that holds `distance`, if need be by changing an earlier move.
+    #[inline(always)]
     fn register_for(&mut self, axis: Axis, distance: Scaled) -> Option<Register> {
         let moves = &self.moves[axis as usize];
         let mut free = Register::First.bit() | Register::Second.bit();
-        let mut index = moves.len();
-        let usable = loop {
-            index = index.checked_sub(1).filter(|_| free != 0)?;
-            let earlier = &moves[index];
-            if earlier.distance != distance {
-                free &= !earlier.holds;
-            } else if let usable @ 1.. = (earlier.holds | earlier.could_set) & free {
-                break usable;
+        let usable = |earlier: &Move, free: u8| (earlier.holds | earlier.could_set) & free;
+        let index = moves.iter().rposition(|earlier| {
+            if earlier.distance == distance {
+                return usable(earlier, free) != 0;
             }
-        };
+            free &= !earlier.holds;
+            free == 0
+        });
+        let index = index.filter(|_| free != 0)?;
+        let usable = usable(&moves[index], free);
         let register = if usable & Register::First.bit() != 0 { Register::First } else { Register::Second };
         if moves[index].holds == 0 {
             let location = moves[index].location as usize;
-            if location < self.first_in_tex_buffer() {
+            if self.has_left_tex_buffer(location) {
                 return None;
             }
             self.bytes[location - self.written] += register.opcode_offset();

@@ -4,12 +4,11 @@ mod buffer;
 
 use std::io::Write;
 
-use super::device::codes_in;
 use super::synctex::{Sheet, walk_and_record};
 use super::{Device, Frame, Point, ShipHost, WhatsitPlace};
 use crate::arith::Scaled;
 use crate::flow::Flow;
-use crate::font::{FontId, Fonts, Metrics};
+use crate::font::{FontId, Fonts};
 use crate::parameters::DimenParam;
 use crate::typeset::pack::DirectionProblems;
 use crate::typeset::{Axis, BoxNode, Failure, Glyph, Node, Whatsit};
@@ -147,7 +146,7 @@ impl DviWriter {
     #[inline]
     fn move_across(&mut self, h: Scaled) {
         if h != self.at.h {
-            self.out.move_by(Axis::Horizontal, h - self.at.h);
+            self.out.move_right(h - self.at.h);
             self.at.h = h;
         }
     }
@@ -155,7 +154,7 @@ impl DviWriter {
     #[inline]
     fn move_down(&mut self, v: Scaled) {
         if v != self.at.v {
-            self.out.move_by(Axis::Vertical, v - self.at.v);
+            self.out.move_down(v - self.at.v);
             self.at.v = v;
         }
     }
@@ -249,12 +248,17 @@ impl<H: ShipHost> Device<H> for DviWriter {
     }
 
     #[inline(always)]
-    fn glyphs(&mut self, host: &mut H, nodes: &[Node], font: FontId, metrics: &Metrics, at: &mut Point) -> Flow<usize> {
+    fn glyphs(&mut self, host: &mut H, nodes: &[Node], font: FontId, at: &mut Point) -> Flow<usize> {
         self.begin_text(host.fonts(), font, *at);
         let (mut h, mut count) = (at.h, 0);
-        for code in codes_in(font, nodes) {
-            self.set_char(code);
-            (h, count) = (h + metrics.width(code), count + 1);
+        for node in nodes {
+            match node {
+                Node::Char(glyph, size) if glyph.font == font => {
+                    self.set_char(glyph.code);
+                    (h, count) = (h + size.width, count + 1);
+                }
+                _ => break,
+            }
         }
         (self.at.h, at.h) = (h, h);
         Ok(count)

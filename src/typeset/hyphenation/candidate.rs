@@ -75,7 +75,7 @@ impl Hyphenator {
     fn find_start(&mut self, host: &impl Host, list: &[Node], from: usize) -> Option<(usize, FontId)> {
         for (at, node) in list.iter().enumerate().skip(from) {
             let (font, code) = match node {
-                Node::Char(glyph) => (glyph.font, glyph.code),
+                Node::Char(glyph, _) => (glyph.font, glyph.code),
                 Node::Ligature { glyph, original, .. } => match original.codes().first() {
                     Some(&code) => (glyph.font, code),
                     None => continue,
@@ -100,7 +100,7 @@ impl Hyphenator {
         let boundary = host.fonts().metrics(word.font).right_boundary();
         for node in &list[word.nodes.start..] {
             let (codes, next) = match node {
-                Node::Char(glyph) if glyph.font == word.font => (std::slice::from_ref(&glyph.code), None),
+                Node::Char(glyph, _) if glyph.font == word.font => (std::slice::from_ref(&glyph.code), None),
                 Node::Ligature { glyph, original, boundaries } if glyph.font == word.font => {
                     (original.codes(), boundary.filter(|_| boundaries.right()))
                 }

@@ -203,7 +203,7 @@ impl<'a> Rebuilder<'a> {
     }
 
     fn character(&self, code: u8) -> Node {
-        Node::Char(Glyph { font: self.font, code })
+        Node::character(Glyph { font: self.font, code }, self.metrics)
     }
 
     /// TeX calls this `set_cur_r`.

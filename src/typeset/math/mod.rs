@@ -103,8 +103,8 @@ impl<H: Host> Layout<'_, H> {
 
     /// One glyph in a box that includes its italic correction. TeX calls this `char_box`.
     fn glyph_box(&self, glyph: Glyph) -> Box<BoxNode> {
-        let CharSize { width, height, depth, italic } = self.size_of(glyph);
-        let (list, source) = (vec![Node::Char(glyph)], self.host.source_mark());
+        let size @ CharSize { width, height, depth, italic } = self.size_of(glyph);
+        let (list, source) = (vec![Node::Char(glyph, size)], self.host.source_mark());
         Box::new(BoxNode { width: width + italic, height, depth, list, source, ..BoxNode::default() })
     }
 
@@ -128,7 +128,7 @@ impl<H: Host> Layout<'_, H> {
             }
             _ => Box::default(),
         };
-        if let [Node::Char(_), Node::Kern { .. }] = content.list[..] {
+        if let [Node::Char(..), Node::Kern { .. }] = content.list[..] {
             content.list.pop();
         }
         Ok(content)
@@ -151,7 +151,7 @@ impl<H: Host> Layout<'_, H> {
             list.push(Node::Box(content));
         } else {
             let italic = match content.list[..] {
-                [Node::Char(glyph)] => content.width - self.size_of(glyph).width,
+                [Node::Char(_, size)] => content.width - size.width,
                 _ => Scaled::ZERO,
             };
             list.append(&mut content.list);

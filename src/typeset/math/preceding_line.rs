@@ -55,7 +55,7 @@ fn classify(fonts: &Fonts, line: &BoxNode, node: &Node) -> (Kind, Scaled) {
         );
     }
     match node {
-        Node::Char(glyph) | Node::Ligature { glyph, .. } => (Kind::Ink, fonts.metrics(glyph.font).width(glyph.code)),
+        Node::Char(glyph, _) | Node::Ligature { glyph, .. } => (Kind::Ink, fonts.metrics(glyph.font).width(glyph.code)),
         Node::Box(inner) => (Kind::Ink, inner.width),
         Node::Rule(rule) => (Kind::Ink, rule.width),
         Node::Kern { width, .. } => (Kind::Space, *width),

@@ -15,7 +15,7 @@ impl<H: Host> Layout<'_, H> {
     /// The box that follows the nucleus, whose nodes are on the stack from `start`.
     pub fn scripts(&mut self, noad: &mut Noad, start: usize, italic: Scaled, setting: Setting) -> Flow<Box<BoxNode>> {
         let (mut up, mut down) = match &self.stacks.nodes[start..] {
-            [Node::Char(_), ..] => (Scaled::ZERO, Scaled::ZERO),
+            [Node::Char(..), ..] => (Scaled::ZERO, Scaled::ZERO),
             nucleus => {
                 let (size, small) = (Totals::of_horizontal(self.host.fonts(), nucleus), setting.superscript());
                 (size.height - self.get(SUPERSCRIPT_DROP, small), size.depth + self.get(SUBSCRIPT_DROP, small))

@@ -88,10 +88,12 @@ pub struct Page {
 /// output routine or ships the box, calls [`Page::resume`], and calls this again. TeX calls this `build_page`, and the first
 /// half of `fire_up`.
 pub fn build_page(host: &mut impl Host, contributions: &mut Vec<Node>) -> Flow<bool> {
-    let mut page = std::mem::take(&mut host.workspace_mut().page);
+    let workspace = host.workspace_mut();
+    let mut page = std::mem::replace(&mut workspace.page, workspace.spare_page.take().unwrap_or_default());
     page.waiting.extend(contributions.drain(..));
     let is_full = page.build(host, contributions);
-    host.workspace_mut().page = page;
+    let workspace = host.workspace_mut();
+    workspace.spare_page = Some(std::mem::replace(&mut workspace.page, page));
     is_full
 }
 

@@ -3,6 +3,7 @@
 //! Up to three passes look for the breaks with the fewest demerits: without hyphenation, with it, and with
 //! `\emergencystretch`.
 
+mod calm;
 mod fit;
 mod lines;
 mod pass;

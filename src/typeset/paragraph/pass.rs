@@ -2,7 +2,7 @@
 
 use super::Breaker;
 use super::search::Place;
-use crate::arith::Scaled;
+use crate::arith::{Order, Scaled};
 use crate::flow::Flow;
 use crate::parameters::IntParam;
 use crate::typeset::pack::dimensions;
@@ -30,7 +30,7 @@ impl Unread {
     fn supply(&mut self, list: &mut Vec<Node>) {
         let before = list.len();
         list.extend(self.nodes.by_ref().take(Self::PIECE));
-        while !matches!(list[..], [.., Node::Char(_), Node::Glue { .. }])
+        while !matches!(list[..], [.., Node::Char(..), Node::Glue { .. }])
             && let Some(node) = self.nodes.next()
         {
             list.push(node);
@@ -58,9 +58,9 @@ impl Breaker {
             let place = Place { list, at, penalty: 0, is_hyphenated: false };
             let mut next = at + 1;
             match &list[at] {
-                Node::Char(_) | Node::Ligature { .. } => {
-                    next = self.pass_word(host, list, at)?;
-                    after_material = true;
+                Node::Char(..) | Node::Ligature { .. } => {
+                    next = self.pass_text(host, list, at, !hyphenates)?;
+                    after_material = !list[next - 1].is_glue();
                 }
                 Node::Glue { .. } | Node::Leaders(_) => {
                     unread.keep_ahead(list, at);
@@ -70,6 +70,9 @@ impl Breaker {
                     if let Some(glue) = list[at].glue_spec_mut() {
                         self.make_shrink_finite(host, glue)?;
                         self.search.total.add_glue(glue);
+                        if glue.stretch_order != Order::Normal {
+                            self.search.calm = Default::default();
+                        }
                     }
                     if hyphenates && in_text {
                         self.hyphenator.hyphenate_after(host, list, at)?;
@@ -133,22 +136,34 @@ impl Breaker {
         Ok(())
     }
 
-    /// Adds up the glyphs and their kerns from `start` on, and gives the index after them.
+    /// Adds up the glyphs and their kerns from `start` on, and gives the index after them. With `over_spaces`, it also goes
+    /// on over the spaces where no line can end.
     #[inline]
-    fn pass_word(&mut self, host: &mut impl Host, list: &[Node], start: usize) -> Flow<usize> {
-        let font = list[start].glyph().map(|glyph| glyph.font).unwrap_or_default();
-        let metrics = host.fonts().metrics(font);
-        let (mut end, mut sum) = (start, Scaled::ZERO);
-        for node in &list[start..] {
-            sum += match node {
-                Node::Char(glyph) if glyph.font == font => metrics.width(glyph.code),
-                Node::Kern { kind: KernKind::Implicit, width, .. } => *width,
-                Node::Ligature { glyph, .. } if glyph.font == font => metrics.width(glyph.code),
-                _ => break,
+    fn pass_text(&mut self, host: &mut impl Host, list: &[Node], start: usize, over_spaces: bool) -> Flow<usize> {
+        let (total, calm) = (&mut self.search.total, &self.search.calm);
+        let (mut natural, mut nodes) = (total.natural, list[start..].iter());
+        let end = loop {
+            let node = nodes.next();
+            if let Some(Node::Char(_, size)) = node {
+                natural += size.width;
+                continue;
+            }
+            natural += match node {
+                Some(Node::Glue { spec, .. })
+                    if over_spaces
+                        && (spec.stretch_order, spec.shrink_order) == (Order::Normal, Order::Normal)
+                        && calm.reaches(natural, total.stretch[0]) =>
+                {
+                    total.stretch[0] += spec.stretch;
+                    total.shrink += spec.shrink;
+                    spec.width
+                }
+                Some(Node::Kern { kind: KernKind::Implicit, width, .. }) => *width,
+                Some(Node::Ligature { glyph, .. }) => host.fonts().metrics(glyph.font).width(glyph.code),
+                _ => break list.len() - nodes.len() - usize::from(node.is_some()),
             };
-            end += 1;
-        }
-        self.search.total.natural += sum;
+        };
+        total.natural = natural;
         if self.search.ruler.expands {
             self.search.total.fonts.add(self.search.ruler.give(host, list, start..end)?);
         }

@@ -3,6 +3,7 @@
 //! Every break that can still start a line is *active*. The active breaks are in the order of their line numbers, except
 //! that all those past `easy_line` count as one class. For each class and fitness, only the best way to a place is kept.
 
+use super::calm::Calm;
 use super::fit::{Fit, Fitness, LastLineFit, OVERFULL, Slack};
 use super::shape::Shape;
 use super::trace::Trace;
@@ -92,6 +93,9 @@ pub(super) struct Search {
     pub trace: Option<Trace>,
     /// The background, and everything from the paragraph's start to the current place.
     pub total: Widths,
+    /// To be reset when the total gains infinite stretch.
+    pub calm: Calm,
+    calm_ratio: Option<i64>,
     actives: Vec<Active>,
     feasibles: Vec<Feasible>,
     champions: [Champion; 4],
@@ -103,6 +107,7 @@ pub(super) struct Search {
 impl Search {
     pub fn start_pass(&mut self, first_line: i32) {
         self.total = self.settings.background;
+        (self.calm, self.calm_ratio) = (Calm::default(), Calm::ratio_for(self.settings.threshold));
         self.actives.clear();
         self.actives.push(Active { line: first_line, ..Active::default() });
         self.feasibles.clear();
@@ -116,8 +121,11 @@ impl Search {
     }
 
     /// Tries every line that could end at `place`, whose penalty is less than 10,000. TeX calls this `try_break`.
-    #[inline]
+    #[inline(always)]
     pub fn try_break(&mut self, host: &mut impl Host, place: Place) -> Flow {
+        if place.penalty > FORCED_BREAK && self.calm.reaches(self.total.natural, self.total.stretch[0]) {
+            return Ok(());
+        }
         let settings = &self.settings;
         if settings.protrudes || self.ruler.expands || settings.last_line_fit.is_some() || self.trace.is_some() {
             self.try_lines::<true>(host, place)
@@ -127,6 +135,7 @@ impl Search {
     }
 
     /// Without `EXTRAS`, there is no tracing, no microtypography and no `\lastlinefit` to test for.
+    #[inline(never)]
     fn try_lines<const EXTRAS: bool>(&mut self, host: &mut impl Host, place: Place) -> Flow {
         let place = Place { penalty: place.penalty.max(FORCED_BREAK), ..place };
         let (mut read, mut kept) = (0, 0);
@@ -184,6 +193,13 @@ impl Search {
         }
         if EXTRAS && let Some(trace) = &mut self.trace {
             trace.leave(place);
+        }
+        if !EXTRAS && let Some(ratio) = self.calm_ratio {
+            let lines = self.actives.iter().map(|start| {
+                let line = self.total - start.origin;
+                (line, self.settings.shape.line(host, start.line).width - line.natural)
+            });
+            self.calm = Calm::new(&self.total, ratio, lines);
         }
         Ok(())
     }

@@ -90,7 +90,8 @@ impl Ruler {
         let mut widths = Widths::default();
         for node in list.get(range.clone()).unwrap_or_default() {
             widths.natural += match node {
-                Node::Char(glyph) | Node::Ligature { glyph, .. } => host.fonts().metrics(glyph.font).width(glyph.code),
+                Node::Char(_, size) => size.width,
+                Node::Ligature { glyph, .. } => host.fonts().metrics(glyph.font).width(glyph.code),
                 Node::Kern { width, .. } => *width,
                 _ => dimensions(node).unwrap_or_default().0,
             };
