@@ -11,6 +11,8 @@ mod metrics;
 mod microtype;
 mod pairs;
 pub mod pk;
+#[cfg(test)]
+pub mod sample;
 mod table;
 mod tfm;
 pub mod truetype;

@@ -398,3 +398,26 @@ impl Word {
         Step::Move
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::font::SizeRequest;
+    use crate::font::sample::font_with_boundaries;
+
+    /// Whatever passes the checks of a TFM file can be typeset, and gives only characters that the font has room for.
+    #[test]
+    fn fuzz_tfm_files() {
+        crate::fuzzing::with_mutants(&[&font_with_boundaries()], |bytes| {
+            let Ok(font) = Font::from_tfm(b"", b"f", bytes.to_vec(), SizeRequest::Scaled(20_000)) else { return };
+            let (mut fonts, mut word, mut list) = (Fonts::default(), Word::default(), Vec::new());
+            let font = fonts.add(font).unwrap();
+            let options = WordOptions { left_boundary: true, in_paragraph: true, ..WordOptions::default() };
+            let _ = word
+                .start(&fonts, Glyph { font, code: b'b' }, options, &mut list)
+                .and_then(|()| b"abbaa".iter().try_for_each(|&code| word.push(&fonts, code, &mut list)))
+                .and_then(|()| word.finish(&fonts, true, &mut list));
+            assert!(list.iter().filter_map(Node::glyph).all(|glyph| fonts.metrics(font).spans(glyph.code)));
+        });
+    }
+}

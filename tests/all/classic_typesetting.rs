@@ -4,6 +4,7 @@
 
 use md5::{Digest, Md5};
 
+use crate::sample_font::font_with_boundaries;
 use crate::support::Sandbox;
 
 const PREAMBLE: &str = r"\year2000 \month1 \day1 \time0 \nopagenumbers \showboxdepth9 \showboxbreadth99 \parindent0pt
@@ -87,19 +88,6 @@ fn a_very_long_paragraph_breaks_as_a_short_one_does() {
         "a difficult hyphenation\n".repeat(400)
     );
     insta::assert_snapshot!(outcome("tex", Sandbox::new(), &source));
-}
-
-/// A font in which the start of a word puts a kern before `b`, and its end turns `a` into `b`.
-pub fn font_with_boundaries() -> Vec<u8> {
-    let sizes = [22u16, 2, 97, 98, 2, 1, 1, 1, 4, 1, 0, 2].map(u16::to_be_bytes);
-    let (zero, half) = ([0; 4], [0, 8, 0, 0]);
-    let header = [zero, [0, 160, 0, 0]];
-    let characters = [[1, 0, 1, 1], [1, 0, 0, 0]];
-    let lengths = [zero, half, zero, zero, zero];
-    let program = [[255, b'z', 0, 0], [128, b'z', 0, b'b'], [128, b'b', 128, 0], [255, 0, 0, 2]];
-    let (kerns, parameters) = ([half], [zero, half]);
-    let words = [&header[..], &characters, &lengths, &program, &kerns, &parameters].concat();
-    [sizes.as_flattened(), words.as_flattened()].concat()
 }
 
 #[test]

@@ -19,6 +19,8 @@ mod messages;
 mod pdf;
 mod pdf_fixtures;
 mod rebuilds;
+#[path = "../../src/font/sample.rs"]
+mod sample_font;
 mod sandbox;
 mod saved_files;
 mod soup;

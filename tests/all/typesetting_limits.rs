@@ -4,7 +4,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use crate::classic_typesetting::font_with_boundaries;
+use crate::sample_font::font_with_boundaries;
 use crate::support::{RTEX, Run, Sandbox, run};
 
 /// rtex as `tex`, whatever `RTEX_TEST_TEXLIVE` says.
@@ -55,11 +55,7 @@ fn damaged_font() -> impl Strategy<Value = Vec<u8>> {
 }
 
 proptest! {
-    // `PROPTEST_CASES` and `PROPTEST_RNG_SEED` turn this into a long search.
-    #![proptest_config(match std::env::var_os("PROPTEST_CASES") {
-        Some(_) => ProptestConfig::default(),
-        None => ProptestConfig { cases: 8, rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() },
-    })]
+    #![proptest_config(ProptestConfig { cases: 8, rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..Default::default() })]
 
     #[test]
     fn a_damaged_font_is_refused_or_used(fonts in vec(damaged_font(), 40)) {
