@@ -94,6 +94,15 @@ impl Encoding {
     }
 }
 
+const CONTINUES_TOKEN: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], b' ' as usize + 1);
+    while byte < 256 {
+        table[byte] = !matches!(byte as u8, b'/' | b'%' | b'(' | b'[' | b']' | b'{' | b'}');
+        byte += 1;
+    }
+    table
+};
+
 /// PostScript tokens, without comments. A string is one token, and a name keeps its slash.
 #[derive(Clone)]
 pub struct Tokens<'a> {
@@ -108,9 +117,7 @@ impl<'a> Tokens<'a> {
     }
 
     fn skip_while(&mut self, wanted: impl Fn(u8) -> bool) {
-        while self.text.get(self.position).is_some_and(|&byte| wanted(byte)) {
-            self.position += 1;
-        }
+        self.position += self.text[self.position..].iter().take_while(|&&byte| wanted(byte)).count();
     }
 
     fn skip_string(&mut self) {
@@ -143,8 +150,7 @@ impl<'a> Iterator for Tokens<'a> {
                 }
                 b'(' => self.skip_string(),
                 b'[' | b']' | b'{' | b'}' => {}
-                _ => self
-                    .skip_while(|byte| byte > b' ' && !matches!(byte, b'/' | b'%' | b'(' | b'[' | b']' | b'{' | b'}')),
+                _ => self.skip_while(|byte| CONTINUES_TOKEN[usize::from(byte)]),
             }
             return Some(&self.text[start..self.position]);
         }

@@ -69,6 +69,11 @@ impl FontMap {
         entry.or_else(|| self.layers.iter().rev().find_map(|layer| layer.subfont(tfm)))
     }
 
+    /// Every valid line for a name, whatever later lines did to it.
+    pub fn alternatives(&self, tfm: &[u8]) -> impl Iterator<Item = MapEntry> {
+        self.layers.iter().flat_map(|layer| layer.lines_for(tfm)).filter_map(|line| MapEntry::parse(line).ok())
+    }
+
     /// The embedded Type 1 font that can stand in for a font of an included PDF file.
     pub fn get_by_postscript_name(&self, name: &[u8], distortion: Distortion) -> Option<MapEntry> {
         let matches = |entry: &MapEntry| {

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::binary::{Malformed, parse_ascii};
+use crate::files::FileKind;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Embedding {
@@ -165,6 +166,15 @@ impl MapEntry {
             Some(file) if has_extension(file, b".otf") => Technology::OpenType,
             None if self.postscript_name.is_none() => Technology::Bitmap,
             _ => Technology::Type1,
+        }
+    }
+
+    pub fn file_kind(&self) -> FileKind {
+        match self.technology() {
+            Technology::Type1 => FileKind::Type1,
+            Technology::TrueType => FileKind::TrueType,
+            Technology::OpenType => FileKind::OpenType,
+            Technology::Bitmap => FileKind::Pk,
         }
     }
 

@@ -69,7 +69,8 @@ pub trait Device<H> {
     }
 
     fn empty_box(&mut self, _frame: &Frame) {}
-    /// A kern, glue, leaders, a math node or a rule in a horizontal list has taken `width`, and ends `at`.
+    /// An item of a horizontal list that is no character or box has taken `width`, and ends `at`. A ligature passes
+    /// with no width before its glyph.
     fn passed(&mut self, _parent: &Frame, _node: &Node, _width: Scaled, _at: Point) {}
     /// Before a box, where a DVI file gets shorter if it makes this move outside the box.
     fn settle_horizontally(&mut self, _h: Scaled) {}

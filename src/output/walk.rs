@@ -125,7 +125,11 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
     pub fn row_item(&mut self, row: &mut Progress, node: &Node, index: usize) -> Flow {
         let start = row.at.h;
         match node {
-            Node::Char(glyph, _) | Node::Ligature { glyph, .. } => return self.glyph(*glyph, &mut row.at),
+            Node::Char(glyph, _) => return self.glyph(*glyph, &mut row.at),
+            Node::Ligature { glyph, .. } => {
+                self.device.passed(&row.frame, node, Scaled::ZERO, row.at);
+                return self.glyph(*glyph, &mut row.at);
+            }
             Node::Glue { spec, .. } => row.at.h += row.glue.next_size(spec),
             Node::Kern { width, .. } | Node::Math { width, .. } | Node::MarginKern { width, .. } => row.at.h += *width,
             Node::Box(inner) => {
@@ -143,9 +147,8 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
             Node::Whatsit(whatsit) => {
                 self.whatsit(row, whatsit, index)?;
                 row.at.h += whatsit.dimensions().unwrap_or_default().0;
-                return Ok(());
             }
-            _ => return Ok(()),
+            _ => {}
         }
         self.device.passed(&row.frame, node, row.at.h - start, row.at);
         Ok(())

@@ -15,6 +15,7 @@ use super::encoding::{Encoding, Tokens};
 pub use subset::Request;
 
 const EEXEC_KEY: u16 = 55665;
+const MULTIPLIER: u16 = 52845;
 const CHARSTRING_KEY: u16 = 4330;
 /// Random bytes at the start of the encrypted part.
 const EEXEC_PADDING: usize = 4;
@@ -57,7 +58,7 @@ enum PieceKind {
 }
 
 fn next_key(key: u16, cipher: u8) -> u16 {
-    key.wrapping_add(cipher.into()).wrapping_mul(52845).wrapping_add(22719)
+    key.wrapping_add(cipher.into()).wrapping_mul(MULTIPLIER).wrapping_add(22719)
 }
 
 fn decrypt(cipher: &[u8], mut key: u16) -> impl Iterator<Item = u8> {
@@ -66,6 +67,21 @@ fn decrypt(cipher: &[u8], mut key: u16) -> impl Iterator<Item = u8> {
         key = next_key(key, byte);
         plain
     })
+}
+
+/// Each key depends on the one before, which would leave the processor waiting. But the key after a block follows
+/// from the one before it in a single step, so several blocks can be under way at once.
+fn decrypt_in_place(bytes: &mut [u8], mut key: u16) {
+    const BLOCK: usize = 4;
+    let (blocks, rest) = bytes.as_chunks_mut::<BLOCK>();
+    for block in blocks {
+        let cipher = *block;
+        block.iter_mut().zip(decrypt(&cipher, key)).for_each(|(byte, plain)| *byte = plain);
+        key =
+            key.wrapping_mul(MULTIPLIER.wrapping_pow(BLOCK as u32)).wrapping_add(cipher.into_iter().fold(0, next_key));
+    }
+    let last: Vec<u8> = decrypt(rest, key).collect();
+    rest.copy_from_slice(&last);
 }
 
 fn encrypt(bytes: &mut [u8], mut key: u16) {
@@ -158,6 +174,12 @@ fn builtin_encoding(clear: &[u8]) -> Result<(Encoding, Option<Range<usize>>), Ma
     }
 }
 
+fn count(digits: &[u8]) -> Option<usize> {
+    digits
+        .iter()
+        .try_fold(0_usize, |value, &digit| value.checked_mul(10)?.checked_add(char::from(digit).to_digit(10)? as usize))
+}
+
 /// Finds the subroutines and glyphs, and returns them with the end of the program.
 fn private_pieces(private: &[u8]) -> Result<(Vec<Piece>, usize), Malformed> {
     let mut tokens = Tokens::new(private);
@@ -168,12 +190,12 @@ fn private_pieces(private: &[u8]) -> Result<(Vec<Piece>, usize), Malformed> {
         let mut ahead = tokens.clone();
         let kind = match token {
             b"closefile" => return Ok((pieces, tokens.position)),
-            b"/Subrs" | b"/CharStrings" => ahead.next().and_then(parse_ascii::<usize>).map(|_| {
+            b"/Subrs" | b"/CharStrings" => ahead.next().and_then(count).map(|_| {
                 in_tables = true;
                 if token == b"/Subrs" { PieceKind::SubroutineCount } else { PieceKind::GlyphCount }
             }),
             b"/UniqueID" => ahead.nth(1).filter(|word| *word == b"def").map(|_| PieceKind::UniqueId),
-            b"dup" if in_tables => ahead.next().and_then(parse_ascii).and_then(|index| {
+            b"dup" if in_tables => ahead.next().and_then(count).and_then(|index| {
                 let (reader, code) = binary_string(&mut ahead, private)?;
                 Some(PieceKind::Subroutine { index, reader, code })
             }),
@@ -191,7 +213,7 @@ fn private_pieces(private: &[u8]) -> Result<(Vec<Piece>, usize), Malformed> {
 
 /// Passes `length RD bytes ND`, and returns where the `RD` and the bytes are.
 fn binary_string(tokens: &mut Tokens, text: &[u8]) -> Option<(Range<usize>, Range<usize>)> {
-    let length: usize = parse_ascii(tokens.next()?)?;
+    let length = count(tokens.next()?)?;
     let reader = tokens.next().filter(|word| matches!(*word, b"RD" | b"-|"))?;
     let code = tokens.position + 1..tokens.position.checked_add(length)?.checked_add(1)?;
     text.get(code.clone())?;
@@ -202,8 +224,8 @@ fn binary_string(tokens: &mut Tokens, text: &[u8]) -> Option<(Range<usize>, Rang
 
 impl Type1Font {
     pub fn parse(file: &[u8]) -> Result<Self, Malformed> {
-        let (clear, cipher) = split(file)?;
-        let mut private: Vec<u8> = decrypt(&cipher, EEXEC_KEY).collect();
+        let (clear, mut private) = split(file)?;
+        decrypt_in_place(&mut private, EEXEC_KEY);
         private.iter_mut().take(EEXEC_PADDING).for_each(|byte| *byte = b' ');
         let (pieces, end) = private_pieces(&private)?;
         private.truncate(end);

@@ -1,7 +1,9 @@
 //! Writes a Type 1 font again, under a new name, slanted or extended, and with only the glyphs in use.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::ops::Range;
+
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::charstring::Tracer;
 use super::{CHARSTRING_KEY, EEXEC_KEY, EEXEC_PADDING, PieceKind, Type1Font, encrypt, font_name, numbers_after};
@@ -54,7 +56,7 @@ impl Type1Font {
 
     fn closure(&self, wanted: &BTreeSet<Vec<u8>>) -> Result<Closure, Malformed> {
         let mut subroutines = Vec::new();
-        let mut outlines = HashMap::with_capacity(self.pieces.len());
+        let mut outlines = Vec::with_capacity(self.pieces.len());
         for piece in &self.pieces {
             match &piece.kind {
                 PieceKind::Subroutine { index, code, .. } if *index < MAX_SUBROUTINES => {
@@ -62,7 +64,7 @@ impl Type1Font {
                     subroutines[*index].get_or_insert(&self.private[code.clone()]);
                 }
                 PieceKind::Glyph { name, code } => {
-                    outlines.entry(&self.private[name.clone()]).or_insert(&self.private[code.clone()]);
+                    outlines.push((xxh3_64(&self.private[name.clone()]), &self.private[code.clone()]));
                 }
                 _ => {}
             }
@@ -71,8 +73,9 @@ impl Type1Font {
         let (mut glyphs, mut missing) = (BTreeSet::new(), Vec::new());
         let mut pending: Vec<&[u8]> = wanted.iter().rev().map(Vec::as_slice).chain([NOTDEF]).collect();
         while let Some(name) = pending.pop() {
-            match outlines.get(name) {
-                Some(code) if glyphs.insert(name.to_vec()) => {
+            let hash = xxh3_64(name);
+            match outlines.iter().find(|outline| outline.0 == hash) {
+                Some((_, code)) if glyphs.insert(name.to_vec()) => {
                     tracer.trace_glyph(code)?;
                     pending.extend(
                         tracer.components.drain(..).filter_map(|code| -> Option<&[u8]> { standard_name(code) }),
@@ -139,6 +142,9 @@ impl Type1Font {
         if self.padding.is_some() {
             encrypt(&mut bare_return, CHARSTRING_KEY);
         }
+        let bare_length = format!(" {} ", bare_return.len());
+        let mut names: Vec<u64> = kept.glyphs.iter().map(|name| xxh3_64(name)).collect();
+        names.sort_unstable();
         let (mut text, mut copied) = (Vec::with_capacity(self.private.len() / 2), 0);
         for piece in &self.pieces {
             text.extend_from_slice(&self.private[copied..piece.source.start]);
@@ -146,7 +152,7 @@ impl Type1Font {
             match &piece.kind {
                 PieceKind::SubroutineCount => text.extend(format!("/Subrs {subroutine_count}").bytes()),
                 PieceKind::GlyphCount => text.extend(format!("/CharStrings {}", kept.glyphs.len()).bytes()),
-                PieceKind::Glyph { name, .. } if kept.glyphs.contains(&self.private[name.clone()]) => {
+                PieceKind::Glyph { name, .. } if names.binary_search(&xxh3_64(&self.private[name.clone()])).is_ok() => {
                     copied = piece.source.start;
                 }
                 PieceKind::Subroutine { index, .. } if kept.subroutines.get(*index) == Some(&true) => {
@@ -154,7 +160,10 @@ impl Type1Font {
                 }
                 // Some interpreters cannot bear gaps in the array.
                 PieceKind::Subroutine { index, reader, code } if *index < subroutine_count => {
-                    text.extend(format!("dup {index} {} ", bare_return.len()).bytes());
+                    let until_length = self.private[piece.source.start..reader.start].trim_ascii_end();
+                    let length_at = until_length.iter().rposition(|&byte| byte <= b' ').unwrap_or(0);
+                    text.extend_from_slice(&until_length[..length_at]);
+                    text.extend_from_slice(bare_length.as_bytes());
                     text.extend_from_slice(&self.private[reader.start..code.start]);
                     text.extend_from_slice(&bare_return);
                     copied = code.end;

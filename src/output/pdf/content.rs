@@ -6,7 +6,7 @@
 use super::syntax::Syntax;
 use super::units::{HUNDRED_BP, ONE_BP, Precision, Rounded, divide};
 use crate::arith::Scaled;
-use crate::font::{FontId, round_xn_over_d};
+use crate::font::FontId;
 use crate::output::Point;
 use crate::typeset::pdf_node::LiteralMode;
 
@@ -237,12 +237,16 @@ impl Content {
 }
 
 /// A length in units of 10^−`decimals` of a font's size, under a text matrix that widens by `expansion`.
-#[inline]
+#[inline(always)]
 pub fn in_text_space(length: Scaled, size: Scaled, expansion: i32, decimals: u32) -> Rounded {
     if expansion == 0 {
         return divide(length, size, decimals);
     }
-    let digits = divide(round_xn_over_d(length, 1000, 1000 + expansion), size, decimals).digits;
-    let natural = round_xn_over_d(size, digits.abs(), 10_i32.pow(decimals));
-    Rounded { digits, length: round_xn_over_d(natural, 1000 + expansion, 1000) * digits.signum() }
+    let scale = |x: Scaled, n: i32, d: i32| {
+        let (n, d) = (u64::from(n.unsigned_abs()), u64::from(d.unsigned_abs()));
+        Scaled(((u64::from(x.0.unsigned_abs()) * n + d / 2) / d) as i32) * x.0.signum()
+    };
+    let digits = divide(scale(length, 1000, 1000 + expansion), size, decimals).digits;
+    let natural = scale(size, digits, 10_i32.pow(decimals));
+    Rounded { digits, length: scale(natural, 1000 + expansion, 1000) * digits.signum() }
 }

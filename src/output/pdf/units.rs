@@ -19,10 +19,11 @@ pub struct Rounded {
 }
 
 /// `length / unit` with `decimals` more digits. pdfTeX calls this `divide_scaled`.
-#[inline]
+#[inline(always)]
 pub fn divide(length: Scaled, unit: Scaled, decimals: u32) -> Rounded {
     let (size, unit, shift) = (i64::from(length.0).abs(), i64::from(unit.0).max(1), 10_i64.pow(decimals));
-    let (mut quotient, mut rest) = (size * shift / unit, size * shift % unit);
+    let mut quotient = ((size * shift) as u64 / unit as u64) as i64;
+    let mut rest = size * shift - quotient * unit;
     if 2 * rest >= unit {
         (quotient, rest) = (quotient + 1, rest - unit);
     }

@@ -5,6 +5,7 @@ use super::shape::Shape;
 use crate::arith::Scaled;
 use crate::flow::Flow;
 use crate::parameters::{DimenParam, GlueParam, IntParam};
+use crate::typeset::SourceMark;
 use crate::typeset::list::{Runs, push_with};
 use crate::typeset::pack::{Migrated, Origin, VerticalList, hpack_line};
 use crate::typeset::protrusion::{edge_glyph, margin_kern};
@@ -63,10 +64,11 @@ impl Cutter<'_> {
 
         // The right margin kern goes before the node that ends the line, unless that is the text of a discretionary.
         let mut margin = line.len();
-        let (mut is_hyphenated, mut hyphen) = (false, None);
+        let (mut is_hyphenated, mut hyphen, mut source) = (false, None, SourceMark::NONE);
         match self.nodes.take_one() {
             None => margin = margin.saturating_sub(1).max(start),
-            Some(Node::Glue { .. } | Node::Leaders(_)) => {}
+            Some(Node::Glue { source: of_space, .. }) => source = of_space,
+            Some(Node::Leaders(_)) => {}
             Some(Node::Discretionary(mut discretionary)) => {
                 self.nodes.discard(std::mem::take(&mut discretionary.replace_count).into());
                 self.post_break = std::mem::take(&mut discretionary.post_break);
@@ -94,7 +96,7 @@ impl Cutter<'_> {
                 .flat_map(|open| open.iter().rev())
                 .map(|&open| Node::math(MathEdge::end(open), Scaled::ZERO)),
         );
-        push_with(&mut line, || Node::parameter_glue(GlueParam::RightSkip, host.glue(GlueParam::RightSkip)));
+        push_with(&mut line, || Node::parameter_glue(GlueParam::RightSkip, host.glue(GlueParam::RightSkip)).at(source));
         if self.protrudes {
             let kern = margin_kern(host.fonts(), edge_glyph(&line[start..], Side::Left), Side::Left);
             line.splice(start..start, kern);

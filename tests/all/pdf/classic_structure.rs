@@ -81,6 +81,6 @@ fn synctex_leads_from_a_line_to_its_page_and_back() {
         .file("part.tex", "\n\nSome more words.\n\n");
     sandbox.classic("pdftex", &["-synctex=1", "a"]).succeeds().says("SyncTeX written on a.synctex.gz");
     assert!(sandbox.tool("synctex", &["view", "-i", "3:0:part.tex", "-o", "a.pdf"]).contains("Page:2\n"));
-    assert!(sandbox.tool("synctex", &["edit", "-o", "1:300:79:a.pdf"]).contains("a.tex\nLine:2\n"));
+    assert!(sandbox.tool("synctex", &["edit", "-o", "1:300:79:a.pdf"]).contains("a.tex\nLine:1\n"));
     assert!(sandbox.tool("synctex", &["edit", "-o", "2:125:79:a.pdf"]).contains("part.tex\nLine:3\n"));
 }

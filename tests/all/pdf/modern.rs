@@ -74,3 +74,14 @@ fn truetype_glyphs_are_found_by_unicode_and_by_index() {
     assert!(sandbox.tool("pdffonts", &["a.pdf"]).contains("TrueType"));
     assert!(sandbox.ink().starts_with("####") && sandbox.ink().contains("####.") && sandbox.ink().contains("/######"));
 }
+
+#[test]
+fn a_bare_tree_uses_the_map_line_whose_font_it_has() {
+    let source = r"\catcode`{1 \catcode`}2 \pdfoutput1 \font\f=own \shipout\hbox{\f B}\end";
+    let sandbox = Sandbox::with(source).file("tree/fonts/tfm/own.tfm", fixtures::tfm());
+    let sandbox =
+        sandbox.file("tree/fonts/map/a.map", "own Absent <absent.pfb\n").file("tree/fonts/map/b.map", "own <own.pfb\n");
+    let sandbox = sandbox.file("tree/fonts/type1/own.pfb", fixtures::type1(false));
+    sandbox.tool(RTEX, &["--tree", "tree", "--ini", "--pdf", "a.tex"]);
+    assert!(sandbox.tool("pdffonts", &["a.pdf"]).contains("+Squares"));
+}

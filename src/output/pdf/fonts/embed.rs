@@ -42,11 +42,7 @@ fn order_for(host: &mut impl PdfHost, orders: &mut Vec<Order>, entry: &MapEntry)
         }
         return Ok(Some(index));
     }
-    let file = match entry.technology() {
-        Technology::TrueType => read(host, FileKind::TrueType, name, "TrueType font"),
-        Technology::OpenType => read(host, FileKind::OpenType, name, "OpenType font"),
-        _ => read(host, FileKind::Type1, name, "Type 1 font"),
-    }?;
+    let file = read(host, entry.file_kind(), name, "font")?;
     let (glyphs, codes) = (BTreeSet::new(), CodeSet::default());
     orders.push(Order { entry: entry.clone(), file, glyphs, codes, selection: Selection::Builtin });
     Ok(Some(orders.len() - 1))

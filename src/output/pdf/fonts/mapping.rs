@@ -13,6 +13,8 @@ const DEFAULT_FILE: &[u8] = b"pdftex.map";
 #[derive(Default, Serialize, Deserialize)]
 pub struct Mapping {
     map: FontMap,
+    /// In place of the default file, all the files that the tree has. They contradict each other.
+    unsorted: FontMap,
     /// The default file has been read, or the document has declined it.
     is_started: bool,
 }
@@ -48,7 +50,7 @@ impl Mapping {
         }
         let texts: Vec<_> =
             names.iter().filter_map(|name| Some(host.files().read(FileKind::Map, name)?.bytes)).collect();
-        self.map.apply(Change::Add, texts.join(&b'\n'));
+        self.unsorted.apply(Change::Add, texts.join(&b'\n'));
     }
 
     /// `\pdfmapfile`
@@ -85,7 +87,16 @@ impl Mapping {
 
     pub fn entry(&mut self, host: &mut impl PdfHost, tfm: &[u8]) -> Option<MapEntry> {
         self.start(host);
-        self.map.get(tfm)
+        self.map.get(tfm).or_else(|| {
+            let is_at_hand = |entry: &MapEntry| {
+                entry.font_file.as_ref().is_some_and(|file| host.files().locate(entry.file_kind(), file).is_some())
+            };
+            let is_built_in = |entry: &MapEntry| entry.font_file.is_none();
+            self.unsorted
+                .alternatives(tfm)
+                .find(is_at_hand)
+                .or_else(|| self.unsorted.alternatives(tfm).find(is_built_in))
+        })
     }
 
     /// The entry for a font's name in a PDF file, such as `ABCDEF+CMR10-Slant_167`.

@@ -72,7 +72,10 @@ impl<'a> Png<'a> {
                 (self.bits, self.color_type) = (fields.byte()?, fields.byte()?);
                 self.interlaced = fields.take(3)?[2] != 0;
             }
-            b"PLTE" => self.palette = &body[..body.len().min(768) / 3 * 3],
+            b"PLTE" if body.len() > 768 || !body.len().is_multiple_of(3) => {
+                return Err("the PNG image's palette is invalid".into());
+            }
+            b"PLTE" => self.palette = body,
             b"tRNS" => self.has_transparent_color = !body.is_empty(),
             b"gAMA" => {
                 self.gamma = fields.unsigned(4).ok().filter(|&gamma| gamma > 0).map(|gamma| f64::from(gamma) / 1e5)

@@ -1,6 +1,4 @@
 //! Damaged files of every kind end in an error or a result, never in a panic or a hang.
-//!
-//! `RTEX_MUTATIONS` sets the number of variants of each file, for a long run.
 
 use super::{fixtures, programs};
 use crate::files::Files;
@@ -12,39 +10,20 @@ use crate::font::truetype::SfntFont;
 use crate::font::type1::Type1Font;
 use crate::font::virtual_font::VirtualFont;
 use crate::font::{Font, SizeRequest};
+use crate::fuzzing::with_mutants;
 use crate::output::pdf::image::{Gamma, ImageSettings, Images, PageBox, PageChoice, Placement};
 use crate::output::pdf::writer::Writer;
 
-/// Gives `use_file` the original, which it must accept, and then seeded variants, of which it must refuse some.
+/// Gives `use_file` the original, which it must accept, and then mutants, of which it must refuse some.
 fn survives(original: &[u8], mut use_file: impl FnMut(&[u8]) -> bool) {
     assert!(use_file(original));
-    let rounds = std::env::var("RTEX_MUTATIONS").map_or(2000, |rounds| rounds.parse().unwrap());
-    let mut counter = 0_u64;
-    let mut below = |limit: usize| {
-        counter += 1;
-        xxhash_rust::xxh3::xxh3_64(&counter.to_le_bytes()) as usize % limit.max(1)
-    };
     let mut refused = 0;
-    for _ in 0..rounds {
-        let mut file = original.to_vec();
-        for _ in 0..=below(4) {
-            let at = below(file.len());
-            let end = file.len().min(at + 1 + below(4));
-            match below(8) {
-                0 => file.truncate(at),
-                1 => drop(file.drain(at..end)),
-                2 => drop(file.splice(at..at, original[below(original.len())..].iter().copied().take(below(40)))),
-                3 => file[at..end].fill([0, 0x7F, 0x80, 0xFF, b'9'][below(5)]),
-                _ => file[at..end].iter_mut().take(1).for_each(|byte| *byte ^= 1 << below(8)),
-            }
-        }
-        refused += usize::from(!use_file(&file));
-    }
+    with_mutants(&[original], |file| refused += usize::from(!use_file(file)));
     assert!(refused > 0);
 }
 
 #[test]
-fn type1() {
+fn fuzz_type1() {
     let cut =
         |file: &[u8]| Type1Font::parse(file).is_ok_and(|font| programs::subset(&font, &["Aacute", "B"]).is_some());
     survives(&fixtures::type1(true), cut);
@@ -53,7 +32,7 @@ fn type1() {
 }
 
 #[test]
-fn truetype() {
+fn fuzz_truetype() {
     survives(&fixtures::truetype(), |file| {
         SfntFont::parse(file).is_ok_and(|font| {
             let glyphs: Vec<_> =
@@ -64,14 +43,14 @@ fn truetype() {
 }
 
 #[test]
-fn metrics_bitmaps_and_virtual_fonts() {
+fn fuzz_metrics_bitmaps_and_virtual_fonts() {
     survives(&fixtures::tfm(), |file| Font::from_tfm(b"", b"f", file.to_vec(), SizeRequest::NATURAL).is_ok());
     survives(&fixtures::pk(), |file| bitmaps(file, |_| true).is_ok());
     survives(&fixtures::virtual_font("base"), |file| VirtualFont::parse(file).is_ok());
 }
 
 #[test]
-fn maps_and_encodings() {
+fn fuzz_maps_and_encodings() {
     survives(b"/E [ /a /b % note\n/.notdef ] def", |file| Encoding::parse(file).is_ok());
     survives(b"00 0x20_0x7e \\\n 200: 010\n", |file| subfont_codes(file, b"00").is_ok());
     survives(b"a A 4 \".2 SlantFont 1.1 ExtendFont\" <[e.enc <<a.pfb\nb@s@ <b.ttf PidEid=3,1\n", |file| {
@@ -112,7 +91,7 @@ fn with_mended_checksums(file: &[u8]) -> Vec<u8> {
 }
 
 #[test]
-fn png() {
+fn fuzz_png() {
     let files = &mut Files::in_memory(&[]);
     for color in [png::ColorType::Rgba, png::ColorType::Indexed] {
         survives(&fixtures::png(color), |file| embeds(files, &with_mended_checksums(file), &PageChoice::Number(1)));
@@ -120,14 +99,23 @@ fn png() {
 }
 
 #[test]
-fn jpeg_and_jbig2() {
+fn fuzz_jpeg_and_jbig2() {
     let files = &mut Files::in_memory(&[]);
     survives(&fixtures::jpeg(), |file| embeds(files, file, &PageChoice::Number(1)));
     survives(&fixtures::jbig2(), |file| embeds(files, file, &PageChoice::Number(2)));
 }
 
 #[test]
-fn pdf() {
+fn fuzz_pdf() {
     let files = &mut Files::in_memory(&[]);
     survives(&fixtures::pdf(), |file| embeds(files, file, &PageChoice::Named(b"there".to_vec())));
+}
+
+#[test]
+fn a_palette_with_part_of_a_colour_is_refused() {
+    let mut file = fixtures::png(png::ColorType::Indexed);
+    let palette = memchr::memmem::find(&file, b"PLTE").unwrap();
+    file[palette - 1] -= 1;
+    file.remove(palette + 4);
+    assert!(!embeds(&mut Files::in_memory(&[]), &with_mended_checksums(&file), &PageChoice::Number(1)));
 }
