@@ -7,6 +7,7 @@ demo:
 	sh scripts/install-tex.sh tree
 	cargo build --release
 	$(RTEX) --output-directory target/demo fixtures/showcase.tex
+	$(RTEX) --output-directory target/demo --pdf fixtures/showcase.tex
 	$(RTEX) --output-directory target/demo --pdf fixtures/showcase-latex.tex
 
 test:
