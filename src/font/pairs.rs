@@ -98,8 +98,12 @@ impl PairTable {
     #[inline]
     pub fn get(&self, left: Option<u8>, right: u8) -> Option<LigKern> {
         let block = &self.rows[left.map_or(256, usize::from)][usize::from(right / 64)];
-        let bit = 1 << (right % 64);
-        (block.present & bit != 0)
-            .then(|| self.entries[(block.first + (block.present & (bit - 1)).count_ones()) as usize])
+        // The characters after `right` leave at the top.
+        let up_to_right = block.present << (63 - right % 64);
+        if up_to_right.cast_signed() >= 0 {
+            return None;
+        }
+        std::hint::cold_path();
+        Some(self.entries[(block.first + up_to_right.count_ones() - 1) as usize])
     }
 }

@@ -63,7 +63,8 @@ pub fn free_box(content: Box<BoxNode>) {
             free_box(inner);
         }
     }
-    list.drain(..).for_each(std::mem::forget);
+    // SAFETY: forgetting elements is always sound, and these own nothing.
+    unsafe { list.set_len(0) }
 }
 
 /// The end of a list, handed out from the front in runs. The list itself is already cut short.

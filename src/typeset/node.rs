@@ -78,7 +78,9 @@ impl Node {
     /// `metrics` are those of the glyph's font.
     #[inline(always)]
     pub fn character(glyph: Glyph, metrics: &Metrics) -> Self {
-        Self::Char(glyph, *metrics.size(glyph.code))
+        // Copied as a whole, the size would take a slow way through the stack.
+        let &CharSize { width, height, depth, italic } = metrics.size(glyph.code);
+        Self::Char(glyph, CharSize { width, height, depth, italic })
     }
 
     #[inline(always)]

@@ -219,6 +219,7 @@ impl Totals {
                 count += 1;
                 continue;
             }
+            std::hint::cold_path();
             match node {
                 Node::Glue { spec, .. } => {
                     width += spec.width;

@@ -177,9 +177,9 @@ impl Word {
     pub fn push_simple(&mut self, codes: impl Iterator<Item = u8>, list: &mut Vec<Node>) -> usize {
         let (Some(mut left), true) = (self.left, self.is_simple) else { return 0 };
         let (metrics, pairs, font) = (&*self.metrics, self.metrics.pairs(), self.font);
-        let (hyphen, mut count) = (self.hyphen.map_or(u32::MAX, u32::from), 0);
+        let (hyphen, mut count) = (self.hyphen.unwrap_or(0), 0);
         for code in codes {
-            if u32::from(left) == hyphen || !metrics.has(code) {
+            if left == hyphen || !metrics.has(code) {
                 break;
             }
             match pairs.get(Some(left), code) {
@@ -198,7 +198,7 @@ impl Word {
 
     /// Like [`Self::push_simple`], for the bytes of a line. Given the font as `spacing`, it also goes on over single normal
     /// spaces. Gives where in `text` the last word starts (zero if it is the first), and how many bytes it took.
-    #[inline(always)]
+    #[inline(never)]
     pub fn push_prose(
         &mut self,
         text: &[u8],
@@ -209,39 +209,38 @@ impl Word {
         let (Some(mut left), true) = (self.left, self.is_simple) else { return (0, 0) };
         let (metrics, pairs, font) = (&*self.metrics, self.metrics.pairs(), self.font);
         let spacing = spacing.filter(|_| self.right_boundary.is_none() && !metrics.has_left_boundary());
-        let hyphen = self.hyphen.map_or(u32::MAX, u32::from);
-        let (mut last_word, mut at) = (0, 0);
+        // Stopping at any other character does no harm.
+        let hyphen = self.hyphen.unwrap_or(0);
+        let (mut last_word, mut rest) = (text, text);
         let mut tail = Tail::new(list);
-        while let Some(&byte) = text.get(at)
-            && u32::from(left) != hyphen
+        while let [byte, after @ ..] = rest
+            && left != hyphen
             && tail.has_room_for(2)
         {
-            if syntax.is_character(byte) && metrics.has(byte) {
-                match pairs.get(Some(left), byte) {
+            if syntax.is_character(*byte) && metrics.has(*byte) {
+                match pairs.get(Some(left), *byte) {
                     None => {}
                     Some(LigKern::Kern(width)) => tail.push(Node::kern(KernKind::Implicit, width)),
                     Some(LigKern::Ligature(..)) => break,
                 }
-                left = byte;
-            } else if let (Some(spacing), Some(&first)) = (spacing, text.get(at + 1))
-                && syntax.is_normal_space(left, byte)
-                && syntax.is_character(first)
-                && metrics.has(first)
+                (left, rest) = (*byte, after);
+            } else if let (Some(spacing), [first, after_first @ ..]) = (spacing, after)
+                && syntax.is_normal_space(left, *byte)
+                && syntax.is_character(*first)
+                && metrics.has(*first)
             {
                 tail.push(Node::glue(spacing.space()));
-                at += 1;
-                (left, last_word) = (first, at);
+                (left, last_word, rest) = (*first, after, after_first);
             } else {
                 break;
             }
             tail.push(Node::character(Glyph { font, code: left }, metrics));
-            at += 1;
         }
         drop(tail);
-        if at > 0 {
+        if rest.len() < text.len() {
             (self.left, self.ligature.start) = (Some(left), list.len() - 1);
         }
-        (last_word, at)
+        (text.len() - last_word.len(), text.len() - rest.len())
     }
 
     #[inline]

@@ -46,8 +46,7 @@ impl<H: Host> Layout<'_, H> {
             let in_word = matches!(noad.nucleus, Field::TextChar(_))
                 && !self.host.fonts()[glyph.font].get(Parameter::SPACE).is_zero();
             italic = if in_word { Scaled::ZERO } else { self.size_of(glyph).italic };
-            let size = self.size_of(glyph);
-            push_with(&mut self.stacks.nodes, || Node::Char(glyph, size));
+            push_with(&mut self.stacks.nodes, || Node::character(glyph, self.host.fonts().metrics(glyph.font)));
             if noad.subscript.is_empty() && !italic.is_zero() {
                 push_with(&mut self.stacks.nodes, || kern(take(&mut italic)));
             }

@@ -58,7 +58,7 @@ impl Breaker {
             let place = Place { list, at, penalty: 0, is_hyphenated: false };
             let mut next = at + 1;
             match &list[at] {
-                Node::Char(..) | Node::Ligature { .. } => {
+                Node::Char(..) => {
                     next = self.pass_text(host, list, at, !hyphenates)?;
                     after_material = !list[next - 1].is_glue();
                 }
@@ -114,6 +114,7 @@ impl Breaker {
                 node => {
                     self.search.total.natural += match node {
                         Node::Kern { width, .. } | Node::MarginKern { width, .. } => *width,
+                        Node::Ligature { glyph, .. } => host.fonts().metrics(glyph.font).width(glyph.code),
                         Node::Whatsit(Whatsit::Language(language)) => {
                             self.hyphenator.language = *language;
                             Scaled::ZERO
@@ -136,7 +137,7 @@ impl Breaker {
         Ok(())
     }
 
-    /// Adds up the glyphs and their kerns from `start` on, and gives the index after them. With `over_spaces`, it also goes
+    /// Adds up the characters and their kerns from `start` on, and gives the index after them. With `over_spaces`, it also goes
     /// on over the spaces where no line can end.
     #[inline]
     fn pass_text(&mut self, host: &mut impl Host, list: &[Node], start: usize, over_spaces: bool) -> Flow<usize> {
@@ -148,6 +149,7 @@ impl Breaker {
                 natural += size.width;
                 continue;
             }
+            std::hint::cold_path();
             natural += match node {
                 Some(Node::Glue { spec, .. })
                     if over_spaces
@@ -159,7 +161,6 @@ impl Breaker {
                     spec.width
                 }
                 Some(Node::Kern { kind: KernKind::Implicit, width, .. }) => *width,
-                Some(Node::Ligature { glyph, .. }) => host.fonts().metrics(glyph.font).width(glyph.code),
                 _ => break list.len() - nodes.len() - usize::from(node.is_some()),
             };
         };
