@@ -131,7 +131,7 @@ impl Engine {
                 self.append_box(content);
                 return self.build_page_if_outermost();
             }
-            (BoxUse::ShipOut, Some(content)) => return self.ship_out(content),
+            (BoxUse::ShipOut, Some(content)) => return self.ship_out(*content),
             (BoxUse::Leaders(style), Some(content)) => return self.append_leaders(style, Node::Box(content)),
         }
         Ok(())

@@ -61,7 +61,7 @@ impl Engine {
         self.workspace.page.resume(Vec::new());
         // A `\write` on the page still finds a box of its size in the register.
         let Some(content) = self.state.box_register_mut(Register::OUTPUT_BOX) else { return Ok(()) };
-        let page = Box::new(BoxNode { list: take(&mut content.list), ..**content });
+        let page = BoxNode { list: take(&mut content.list), ..**content };
         self.ship_out(page)?;
         *self.state.box_register_mut(Register::OUTPUT_BOX) = None;
         Ok(())

@@ -9,13 +9,13 @@ use crate::output::synctex::Sheet;
 use crate::output::{ShipHost, is_huge};
 use crate::parameters::IntParam;
 use crate::scan::file_name::quoted;
-use crate::typeset::list::free_box;
+use crate::typeset::list::free_list;
 use crate::typeset::pack::DirectionProblems;
 use crate::typeset::show::{show_box, show_deleted_box};
 use crate::typeset::{BoxNode, Host, Whatsit, WhatsitText};
 
 impl Engine {
-    pub(super) fn ship_out(&mut self, page: Box<BoxNode>) -> Flow {
+    pub(super) fn ship_out(&mut self, page: BoxNode) -> Flow {
         self.fix_output_format()?;
         let is_traced = self.announce_shipment(&page, true);
         if self.accepts_page(&page)? {
@@ -26,7 +26,7 @@ impl Engine {
             sheet.map_or(Ok(()), |sheet| self.add_sheet(&sheet))?;
             self.report_direction_problems(problems);
         }
-        free_box(page);
+        free_list(page.list);
         self.conclude_shipment(is_traced, true);
         Ok(())
     }

@@ -5,7 +5,7 @@
 
 use std::mem::ManuallyDrop;
 
-use super::{BoxNode, Node};
+use super::Node;
 
 /// Pushes a node that is made only once there is room for it, and so is written straight to its place.
 #[inline(always)]
@@ -53,14 +53,13 @@ impl Drop for Tail<'_> {
     }
 }
 
-/// Drops a box, with one test for each of the many nodes that own nothing.
-pub fn free_box(content: Box<BoxNode>) {
-    let mut list = content.list;
+/// Drops a list, with one test for each of the many nodes that own nothing.
+pub fn free_list(mut list: Vec<Node>) {
     let owns_nothing =
         |node: &Node| matches!(node, Node::Char(..) | Node::Kern { .. } | Node::Glue { .. } | Node::Penalty(_));
     for node in list.iter_mut().filter(|node| !owns_nothing(node)) {
         if let Node::Box(inner) = std::mem::replace(node, Node::Penalty(0)) {
-            free_box(inner);
+            free_list(inner.list);
         }
     }
     // SAFETY: forgetting elements is always sound, and these own nothing.

@@ -81,11 +81,10 @@ pub fn ink_end(host: &impl Host, line: &BoxNode, quad: Scaled, mut is_reversed: 
             Kind::Flexed { .. } => reached = UNKNOWN,
             Kind::Edge { is_reversed: outer } => is_reversed = outer,
             Kind::Math(edge) if host.int(IntParam::TexXetState) > 0 && edge.track(&mut open) => {
-                if !edge.ends && edge.segment.is_reversed() != is_reversed {
-                    is_reversed = !is_reversed;
-                    if !turn(&mut rest, &mut open, is_reversed) {
-                        return UNKNOWN;
-                    }
+                let turns = !edge.ends && edge.segment.is_reversed() != is_reversed;
+                is_reversed ^= turns;
+                if turns && !turn(&mut rest, &mut open, is_reversed) {
+                    return UNKNOWN;
                 }
             }
             Kind::Math(edge) if !edge.segment.is_formula() => return UNKNOWN,
