@@ -27,8 +27,10 @@ impl Engine {
     #[inline(never)]
     pub(super) fn extension(&mut self, name: Token, extension: Extension) -> Flow {
         let whatsit = match extension {
-            Extension::OpenOut | Extension::Write | Extension::CloseOut => self.scan_file_whatsit(name, extension)?,
-            Extension::Special => self.scan_special(name)?,
+            Extension::OpenOut | Extension::Write | Extension::CloseOut => {
+                self.scan_whatsit(|engine| engine.scan_file_whatsit(name, extension))?
+            }
+            Extension::Special => self.scan_whatsit(|engine| engine.scan_special(name))?,
             Extension::SavePosition => Whatsit::SavePosition,
             Extension::Immediate => return self.immediate(),
             Extension::SetLanguage => return self.set_language(),
@@ -45,11 +47,19 @@ impl Engine {
         Ok(())
     }
 
+    /// TeX appends a whatsit before it reads the rest of it, as `\lastskip` and its kin can tell.
+    fn scan_whatsit(&mut self, scan: impl FnOnce(&mut Self) -> Flow<Whatsit>) -> Flow<Whatsit> {
+        self.list.nodes.push(Node::Whatsit(Whatsit::SavePosition));
+        let whatsit = scan(self);
+        self.list.nodes.pop();
+        whatsit
+    }
+
     fn immediate(&mut self) -> Flow {
         let token = self.next_expanded()?;
         match *self.state.meaning(token) {
             Command::Extension(extension @ (Extension::OpenOut | Extension::Write | Extension::CloseOut)) => {
-                let whatsit = self.scan_file_whatsit(token, extension)?;
+                let whatsit = self.scan_whatsit(|engine| engine.scan_file_whatsit(token, extension))?;
                 self.carry_out(&whatsit)
             }
             Command::Pdf(command) => {

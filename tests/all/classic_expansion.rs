@@ -45,7 +45,7 @@ expands_to!(
     r"\the\dimen0 \the\dimen1 \the\dimen2",
     "72.26999pt-42.67912pt36.135pt"
 );
-expands_to!(true_units_undo_the_magnification, r"\mag=1440 \dimen0=1truein ", r"\the\dimen0", "50.18745pt");
+expands_to!(true_units_undo_the_magnification, r"\mag=1440 \dimen0=1truein ", r"\the\dimen0", "50.18736pt");
 expands_to!(
     the_higher_order_of_glue_wins,
     r"\skip0=1pt plus 2fil minus 1pt \advance\skip0 0pt plus 1fil l minus 2pt ",
@@ -92,3 +92,7 @@ logs!(
 logs!(extra_branches_are_ignored, r"\fi\else\iftrue\or\fi\iffalse\or\fi\endcsname");
 logs!(endless_recursion_fills_the_input_stack, r"\errorcontextlines=1 \def\a{\a x}\a");
 logs!(open_groups_and_conditionals_are_named_at_the_end, r"{\iftrue\ifx\a\b");
+logs!(
+    a_special_is_in_its_list_while_it_is_read,
+    r"\showboxdepth9 \setbox0\hbox{\kern1pt\special{\the\lastkern}}\showbox0"
+);

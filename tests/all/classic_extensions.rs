@@ -43,8 +43,8 @@ expands_to!(
 );
 expands_to!(
     strings_compare_by_bytes,
-    r"\pdfstrcmp{a}{b},\pdfstrcmp{ab}{a},\pdfstrcmp{\relax}{\string\relax\string }",
-    "-1,1,-1"
+    r"\pdfstrcmp{a}{b},\pdfstrcmp{ab}{a},\pdfstrcmp{\relax}{\string\relax}",
+    "-1,1,1"
 );
 expands_to!(
     strings_are_escaped,

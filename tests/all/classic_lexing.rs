@@ -18,7 +18,7 @@ expands_to!(a_blank_line_is_par, "a\n\n  b", r"a \par b");
 expands_to!(a_comment_takes_the_line_end, "a%x\n   b", "ab");
 expands_to!(without_endlinechar_lines_join, "\\endlinechar=-1\n", "a\nb", "ab");
 expands_to!(a_backslash_at_the_very_end_is_the_empty_name, "\\endlinechar=-1\n", "\\string\\\n", r"\csname\endcsname");
-expands_to!(a_catcode_acts_on_the_next_character, r"\def\a{x}\catcode`!=0!def!b{!a}", r"\b", "x");
+expands_to!(a_catcode_acts_on_the_next_character, r"\def\a{x}\catcode`!=0 !def!b{!a}", r"\b", "x");
 expands_to!(unprintable_bytes_are_written_with_carets, r"^^01^^e9", "^^A^^e9");
 expands_to!(newlinechar_ends_a_written_line, r"\newlinechar=`| ", "a|b", "a\nb");
 

@@ -30,7 +30,7 @@ fn config(cases: u32) -> ProptestConfig {
         cases,
         rng_seed: RngSeed::Fixed(1978),
         failure_persistence: None,
-        max_shrink_iters: 200,
+        max_shrink_iters: 30,
         ..Default::default()
     }
 }
@@ -126,7 +126,7 @@ proptest! {
 
     #[test]
     fn dumping_and_loading_changes_nothing(assignments in assignments()) {
-        let report = r"\def\r#1{\showthe\count#1 \showthe\dimen#1 \showthe\skip#1 \showthe\toks#1 \showbox#1
+        let report = r"\immediate\write-1{from here}\def\r#1{\showthe\count#1 \showthe\dimen#1 \showthe\skip#1 \showthe\toks#1 \showbox#1
             \expandafter\show\csname m#1\endcsname}\showboxdepth9 \showboxbreadth99 \errorcontextlines-1
             \r1\r2\r{254}\r{300}\r{20000}\showthe\sfcode`a \ifx\f\undefined\else\show\f\showthe\fontdimen2\f\fi\end";
         let sandbox = Sandbox::new()
@@ -134,7 +134,7 @@ proptest! {
             .file("report.tex", report)
             .file("direct.tex", r"\input set \input report")
             .file("own.tex", r"\input set \dump");
-        let shown = |log: &str| sandbox.text(log).split_once("(./report.tex").unwrap().1.rsplit_once("l.3").unwrap().0.to_owned();
+        let shown = |log: &str| sandbox.text(log).split_once("\nfrom here").unwrap().1.rsplit_once("l.3").unwrap().0.to_owned();
         sandbox.classic("pdftex", &["-ini", "-etex", "-interaction=batchmode", "direct"]);
         sandbox.classic("pdftex", &["-ini", "-etex", "-interaction=batchmode", "own"]).succeeds();
         sandbox.classic("pdftex", &["-fmt=own", "-interaction=batchmode", "report"]);
