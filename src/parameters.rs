@@ -101,6 +101,7 @@ parameters! {
         ]
     }
     /// The glue parameters. The last three are math glue.
+    #[expect(clippy::enum_variant_names, reason = "these are TeX's names")]
     GlueParam {
         Tex: [
             LineSkip "lineskip", BaselineSkip "baselineskip", ParSkip "parskip", AboveDisplaySkip "abovedisplayskip",
