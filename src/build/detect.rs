@@ -33,7 +33,7 @@ pub enum Dialect {
 
 /// `exists` says whether there is a format of some name.
 pub fn dialect(source: &[u8], mut exists: impl FnMut(&str) -> bool) -> Dialect {
-    let text = String::from_utf8_lossy(source);
+    let text = crate::files::system::text_of(source);
     let format_line = FormatLine::of(source).format.map(|name| String::from_utf8_lossy(&name).into_owned());
     for name in format_line.into_iter().chain(program_comment(&text)) {
         match &name[..] {

@@ -98,10 +98,12 @@ impl Receipt {
     }
 
     /// After a source was only touched, `make` would go on calling rtex unless the output is dated after it.
-    pub fn freshen_output(&self) {
+    pub fn freshen_output(&self, files: &Files) {
         let modified = |path: &[u8]| fs::metadata(system::path_of(path)).and_then(|metadata| metadata.modified()).ok();
         let Some(output) = self.output.as_deref().filter(|output| system::path_of(output).is_file()) else { return };
-        if self.inputs().into_iter().map(modified).max().flatten() > modified(output) {
+        if self.inputs().into_iter().filter(|input| !files.is_in_tree(input)).map(modified).max().flatten()
+            > modified(output)
+        {
             let _ = File::open(system::path_of(output)).and_then(|file| file.set_modified(SystemTime::now()));
         }
     }

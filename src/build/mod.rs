@@ -205,9 +205,10 @@ fn by_products(
     setup: &Setup,
     written: &mut Written,
 ) -> messages::Fallible {
-    receipt.freshen_output();
+    let files = Files::new(setup.clone());
+    receipt.freshen_output(&files);
     if let Some(path) = &request.deps {
-        written.extend(&[deps::write(path, receipt, &Files::new(setup.clone()))?], document);
+        written.extend(&[deps::write(path, receipt, &files)?], document);
     }
-    request.vendor.as_ref().map_or(Ok(()), |folder| vendor::copy_into(folder, receipt, &Files::new(setup.clone())))
+    request.vendor.as_ref().map_or(Ok(()), |folder| vendor::copy_into(folder, receipt, &files))
 }

@@ -30,7 +30,7 @@ impl Installed {
             if !installed.sources.iter().any(|earlier| system::is_same_file(&path, earlier))
                 && let Ok(text) = fs::read(&path)
             {
-                installed.read(&str::from_utf8(&text).map_or_else(|_| String::from_utf8_lossy(&text), Into::into));
+                installed.read(&system::text_of(&text));
                 installed.sources.push(path);
             }
         }

@@ -26,6 +26,8 @@ pub struct Finder {
     indexes: Vec<Index>,
     places: HashMap<FileKind, Rc<[Place]>>,
     folders: Folders,
+    /// The last name that was found in a tree. LaTeX asks about each file several times in a row.
+    last_found: Option<(FileKind, Vec<u8>, Found)>,
     roots: OnceCell<Vec<PathBuf>>,
     /// Folders that count as the working folder too: the output folder before it, the document's after it.
     before: Option<String>,
@@ -53,6 +55,7 @@ impl Finder {
             indexes: listed.iter().filter_map(index).collect(),
             places: HashMap::new(),
             folders: Folders::default(),
+            last_found: None,
             roots: OnceCell::new(),
             before: setup.output_folder.as_ref().filter(|_| setup.project.is_some()).and_then(text),
             after: setup.project.as_ref().and_then(|project| text(&project.folder)),
@@ -74,11 +77,12 @@ impl Finder {
     /// After anything that may have made or removed a file.
     pub fn forget_listings(&mut self) {
         self.folders.forget_listings();
+        self.last_found = None;
     }
 
     /// After anything that may have made or removed a folder too.
     pub fn forget_folders(&mut self) {
-        self.folders = Folders::default();
+        (self.folders, self.last_found) = Default::default();
     }
 
     pub fn indexed_names(&self) -> impl Iterator<Item = &[u8]> {
@@ -118,12 +122,21 @@ impl Finder {
 
     /// With `insist`, folders that an `ls-R` covers are searched on disk too, unless the path forbids it.
     pub fn find(&mut self, kind: FileKind, name: &[u8], insist: bool) -> Option<Found> {
+        if let Some((_, _, found)) = self.last_found.as_ref().filter(|last| last.0 == kind && last.1 == name) {
+            return Some(found.clone());
+        }
         let names = self.candidates(kind, name);
         if system::is_explicit(name) {
             return self.find_explicit(&names);
         }
         let places = self.places(kind);
-        self.search(&places, &names, false).or_else(|| insist.then(|| self.search(&places, &names, true))?)
+        let Some(found) = self.search(&places, &names, false) else {
+            return insist.then(|| self.search(&places, &names, true))?;
+        };
+        if self.indexes.iter().any(|index| found.0.starts_with(&index.root)) {
+            self.last_found = Some((kind, name.to_vec(), found.clone()));
+        }
+        Some(found)
     }
 
     /// Every file called `name`, in the order of the search path.

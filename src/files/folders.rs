@@ -43,6 +43,7 @@ impl Folders {
             self.listings.insert(folder.to_vec(), list(folder));
         }
         let listed = match &self.listings[folder] {
+            Some(listing) if listing.is_empty() => return None,
             Some(listing) => listing.get(&folded(name))?,
             None => name,
         };

@@ -1,9 +1,10 @@
 //! What a pass asked of the file system, what it was told, and what it wrote.
 
 use std::collections::{HashMap, HashSet, VecDeque};
+use std::fs::File;
 
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::xxh3_128;
+use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
 use super::system::{self, Stamp};
 use super::{FileKind, Files};
@@ -23,7 +24,16 @@ impl ContentHash {
     }
 
     pub fn of_file(path: &[u8]) -> Option<Self> {
-        system::read_regular_file(system::path_of(path)).map(|bytes| Self::of(&bytes))
+        let mut file =
+            Some(system::path_of(path)).filter(|path| path.is_file()).and_then(|path| File::open(path).ok())?;
+        // A buffer that is used again costs no page faults.
+        let (mut hasher, mut buffer) = (Xxh3::new(), [0; 1 << 15]);
+        loop {
+            match std::io::Read::read(&mut file, &mut buffer).ok()? {
+                0 => return Some(Self(hasher.digest128())),
+                length => hasher.update(&buffer[..length]),
+            }
+        }
     }
 }
 
@@ -127,6 +137,7 @@ impl Files {
             Learnt::Existence => true,
             Learnt::Size(size) => found.size() == size,
             Learnt::Date(date) => found.modified() == date,
+            Learnt::Contents(hash) if found.stamp().is_some() => ContentHash::of_file(&found.path) == Some(hash),
             Learnt::Contents(hash) => found.contents().is_ok_and(|bytes| ContentHash::of(&bytes) == hash),
             Learnt::Unhashed => false,
         }

@@ -1,5 +1,6 @@
 //! What differs between operating systems.
 
+use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::fs::{self, File, Metadata};
 use std::io::BufRead;
@@ -9,7 +10,7 @@ use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, Command};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{SystemTime, UNIX_EPOCH};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use serde::{Deserialize, Serialize};
 
@@ -46,6 +47,11 @@ pub fn without_dot_slash(mut path: &[u8]) -> &[u8] {
 /// Whether the two differ only by `./` and repeated slashes.
 pub fn is_same_path(one: &[u8], other: &[u8]) -> bool {
     path_of(without_dot_slash(one)) == path_of(without_dot_slash(other))
+}
+
+/// As `String::from_utf8_lossy`, which is several times slower on valid text.
+pub fn text_of(bytes: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::Borrowed)
 }
 
 /// Bytes as text for people, and a path without its `./`.
@@ -93,7 +99,9 @@ impl Stamp {
     /// A file that changed a moment ago could change again within the same tick of the file system's clock.
     pub fn is_settled(&self) -> bool {
         let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
-        now.as_secs() as i64 - self.changed.0 > 2
+        let (seconds, nanoseconds) = self.changed;
+        let tick = Duration::from_millis(if nanoseconds == 0 { 3000 } else { 100 });
+        now > Duration::new(seconds.max(0) as u64, nanoseconds as u32) + tick
     }
 }
 
