@@ -7,13 +7,14 @@ use crate::files::system;
 use crate::job::settings::{Alarm, StopReason};
 
 const USUAL_MAX_MEMORY: u64 = 4 << 30;
+const LEAST_MAX_MEMORY: u64 = 64 << 20;
 const INTERVAL: Duration = Duration::from_millis(10);
 /// How long a job may take to notice its alarm. One that waits for a pipe never does.
 const GRACE: Duration = Duration::from_secs(2);
 
 /// Under a `ulimit`, an allocation that fails would abort. A list that doubles reserves three times its size.
 pub fn default_max_memory() -> u64 {
-    USUAL_MAX_MEMORY.min(system::memory_ceiling() / 5)
+    (system::memory_left() / 3).clamp(LEAST_MAX_MEMORY, USUAL_MAX_MEMORY)
 }
 
 /// Watches until it is dropped.

@@ -34,7 +34,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         let start = |size| std::thread::Builder::new().stack_size(size).spawn_scoped(scope, || dispatch(&arguments));
         match STACK_SIZES
             .into_iter()
-            .filter(|&size| size as u64 <= system::memory_ceiling() / 5)
+            .filter(|&size| size as u64 <= system::memory_left() / 3)
             .find_map(|size| start(size).ok())
         {
             Some(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),

@@ -141,29 +141,38 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
     }
 }
 
-/// How many bytes of this process are in memory.
+/// A field of Linux's `statm`, in bytes: 0 is what the process has reserved, 1 what is resident.
+fn memory_figure(field: usize) -> Option<u64> {
+    let pages: u64 = fs::read_to_string("/proc/self/statm").ok()?.split(' ').nth(field)?.parse().ok()?;
+    // SAFETY: the call only reports.
+    Some(pages * unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as u64)
+}
+
+/// How many bytes of this process are in memory. Elsewhere than on Linux, the most that ever were.
 pub fn resident_memory() -> u64 {
-    let status = fs::read_to_string("/proc/self/statm").unwrap_or_default();
-    // SAFETY: `rusage` is plain data, for which zeros are valid, and both calls only report.
+    if let Some(bytes) = memory_figure(1) {
+        return bytes;
+    }
+    // SAFETY: `rusage` is plain data, for which zeros are valid, and the call only fills it in.
     unsafe {
-        if let Some(pages) = status.split(' ').nth(1).and_then(|pages| pages.parse::<u64>().ok()) {
-            return pages * libc::sysconf(libc::_SC_PAGESIZE) as u64;
-        }
         let mut usage: libc::rusage = std::mem::zeroed();
         libc::getrusage(libc::RUSAGE_SELF, &mut usage);
         usage.ru_maxrss as u64 * if cfg!(target_os = "macos") { 1 } else { 1024 }
     }
 }
 
-/// How much memory the process may reserve, by `ulimit -v` and `ulimit -d`.
-pub fn memory_ceiling() -> u64 {
+/// How much more memory the process may reserve, by `ulimit -v` and `ulimit -d`.
+pub fn memory_left() -> u64 {
     let ceiling = |resource| {
         let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
         // SAFETY: the call only fills in `limit`.
         unsafe { libc::getrlimit(resource, &mut limit) };
         limit.rlim_cur
     };
-    ceiling(libc::RLIMIT_AS).min(ceiling(libc::RLIMIT_DATA))
+    match ceiling(libc::RLIMIT_AS).min(ceiling(libc::RLIMIT_DATA)) {
+        libc::RLIM_INFINITY => u64::MAX,
+        bytes => bytes.saturating_sub(memory_figure(0).unwrap_or(0)),
+    }
 }
 
 /// Gives the child a process group of its own, so that all it starts can be ended with it, and a limit on memory.

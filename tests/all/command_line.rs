@@ -93,7 +93,7 @@ fn a_line_of_commands_may_stand_for_the_file() {
 
 #[test]
 fn each_stage_prints_what_it_hands_on() {
-    let sandbox = Sandbox::with("\\def\\x{y}\n\\x\\end\n");
+    let sandbox = Sandbox::with("\\def\\x{\\relax}\n\\x\\end\n");
     let printed =
         ["lines", "tokens", "expanded"].map(|stage| sandbox.rtex(&format!("--stage {stage} a")).succeeds().stdout);
     insta::assert_snapshot!(printed.join("\n"));
