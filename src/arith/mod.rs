@@ -33,7 +33,8 @@ pub fn badness(needed: Scaled, available: Scaled) -> i32 {
     if ratio > 1290 {
         INFINITELY_BAD
     } else {
-        ratio.wrapping_mul(ratio).wrapping_mul(ratio).wrapping_add(1 << 17) / (1 << 18)
+        // After a length has overflowed this is negative, and TeX Live rounds it down.
+        ratio.wrapping_mul(ratio).wrapping_mul(ratio).wrapping_add(1 << 17) >> 18
     }
 }
 

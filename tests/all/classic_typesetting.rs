@@ -63,6 +63,9 @@ typesets! {
         r"\output{\message{\topmarks1/\firstmarks1/\botmarks1}\shipout\box255}\hbox{}\marks1{a}\marks1{b}\eject
           \savingvdiscards1 \setbox0\vbox{\mark{x}\hbox{}\penalty0\kern2pt\hbox{}}\vsplit0 to0pt
           \message{\splitfirstmark}\splitdiscards\showlists"
+    a_page_whose_height_overflows_has_a_negative_badness: "tex"
+        r"\tracingpages1 \vsize120pt \output{\setbox0\box255\deadcycles0}\hbox{}\kern-16383pt\kern-16376pt
+          \vskip0pt plus3pt\penalty0"
     leaders_and_repeated_moves: "tex"
         r"\def\dots#1{\line{a#1\hbox to7pt{.\hss}\hfil b}}\dots\leaders\dots\cleaders\dots\xleaders
           \leaders\hbox{x}\vskip30pt \leaders\hrule\vskip2pt"
