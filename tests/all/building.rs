@@ -167,19 +167,28 @@ fn cleaning_removes_what_builds_wrote_and_nothing_else() {
 fn a_terminal_gets_colour_unless_told_otherwise_and_a_pipe_none() {
     let sandbox = Sandbox::with("\\oops\\bye");
     assert!(!sandbox.rtex("a").stderr.contains(['\x1b', '\r']));
-    let on_terminal = |sandbox: &Sandbox| {
-        let (mut command, terminal) = (sandbox.command(RTEX, &["a"]), Terminal::open());
-        command.env("TERM", "xterm").stderr(terminal.1);
-        let mut child = command.spawn().unwrap();
-        drop(command);
-        let mut shown = Vec::new();
-        let _ = std::io::Read::read_to_end(&mut &terminal.0, &mut shown);
-        child.wait().unwrap();
-        String::from_utf8_lossy(&shown).into_owned()
-    };
-    assert!(on_terminal(&sandbox).contains("\x1b["));
-    let plain = on_terminal(&sandbox.env("NO_COLOR", "1"));
+    assert!(on_terminal(&sandbox, &["a"]).contains("\x1b["));
+    let plain = on_terminal(&sandbox.env("NO_COLOR", "1"), &["a"]);
     assert!(plain.contains("error") && !plain.contains('\x1b'));
+}
+
+#[test]
+fn a_long_build_shows_its_pass_and_page_on_a_terminal_only() {
+    let sandbox = Sandbox::with("\\loop x\\vfil\\eject\\ifnum\\pdfelapsedtime<130000 \\repeat\\bye");
+    assert!(on_terminal(&sandbox, &["--fmt=etex", "a"]).contains("\rpass 1, page "));
+    sandbox.rtex("--fmt=etex --force a").succeeds().never_says("pass 1, page ");
+}
+
+/// What rtex writes to standard error when that is a terminal.
+fn on_terminal(sandbox: &Sandbox, arguments: &[&str]) -> String {
+    let (mut command, terminal) = (sandbox.command(RTEX, arguments), Terminal::open());
+    command.env("TERM", "xterm").stderr(terminal.1);
+    let mut child = command.spawn().unwrap();
+    drop(command);
+    let mut shown = Vec::new();
+    let _ = std::io::Read::read_to_end(&mut &terminal.0, &mut shown);
+    child.wait().unwrap();
+    String::from_utf8_lossy(&shown).into_owned()
 }
 
 /// The two ends of a pseudo-terminal.
