@@ -135,6 +135,9 @@ impl Engine {
                 (line.position, line.state) = before;
                 break;
             };
+            if token.is_control_sequence() {
+                self.input.last_command = Some(token);
+            }
             self.text.push(token);
             open = after;
         }
