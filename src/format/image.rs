@@ -48,6 +48,7 @@ impl Image {
         let (state, details, fonts, multibyte, mut hyphenation, pdf): (State, Details, _, _, Hyphenation, _) =
             postcard::from_bytes(&bytes).ok()?;
         let patterns = bytes.len().checked_sub(details.patterns_length)?..bytes.len();
+        bytes.evict(patterns.start);
         hyphenation.adopt_patterns(Rc::new(bytes), patterns);
         Some(Self { state, rest: Rest { details, fonts, multibyte, hyphenation, pdf } })
     }
