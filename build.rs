@@ -5,6 +5,7 @@ mod locations;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::{env, fs, io};
 
 use xxhash_rust::xxh3::Xxh3;
@@ -12,6 +13,7 @@ use xxhash_rust::xxh3::Xxh3;
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=src");
     println!("cargo::rerun-if-env-changed=RTEX_TREE");
+    link_unwinder_statically();
     let mut identity = Xxh3::new();
     for source in files_below(Path::new("src")) {
         identity.update(&fs::read(source)?);
@@ -25,6 +27,17 @@ fn main() -> io::Result<()> {
     println!("cargo::rustc-env=RTEX_BUILD_ID={:016x}", identity.digest());
     let out_dir = env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?;
     fs::write(Path::new(&out_dir).join("embedded.rs"), table + "]")
+}
+
+/// Each shared library adds a thirtieth to a short run.
+fn link_unwinder_statically() {
+    let is_native_gnu =
+        env::var("TARGET").is_ok_and(|target| target.ends_with("linux-gnu") && env::var("HOST") == Ok(target));
+    let answer = is_native_gnu.then(|| Command::new("cc").arg("-print-file-name=libgcc_eh.a").output().ok()).flatten();
+    let path = answer.map(|answer| String::from_utf8_lossy(&answer.stdout).trim().to_owned());
+    if let Some(path) = path.filter(|path| path.starts_with('/') && !path.contains(',')) {
+        println!("cargo::rustc-link-arg-bins=-Wl,--whole-archive,{path},--no-whole-archive");
+    }
 }
 
 /// By name. Empty if there is no tree.

@@ -28,8 +28,8 @@ impl<T: Pod> Visitor<'_> for Items<T> {
         if !bytes.len().is_multiple_of(size_of::<T>()) {
             return Err(E::invalid_length(bytes.len(), &self));
         }
-        // Most of these arrays grow during the job, and room that is never touched costs nothing.
-        let mut items = Vec::with_capacity(2 * bytes.len() / size_of::<T>());
+        // Most of these arrays grow during the job, and a short job should not have to move them.
+        let mut items = Vec::with_capacity(bytes.len() / size_of::<T>() * 9 / 8);
         items.extend(bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned::<T>));
         Ok(items)
     }

@@ -67,7 +67,37 @@ impl Line {
     /// [`Self::next_token`], while encTeX converts nothing.
     #[inline(always)]
     pub fn next_unconverted(&mut self, state: &mut State) -> Lexed {
-        self.lex(state, None)
+        match self.take_plain(state) {
+            Some(token) => Lexed::Token(token),
+            None => self.lex(state, None),
+        }
+    }
+
+    /// The next token, if it is one character that needs no more than its category: not `&`, `^`, or an active one.
+    #[inline(always)]
+    pub fn peek_plain(&self, state: &State) -> Option<Token> {
+        use Category::*;
+        const PLAIN: u32 = 1 << BeginGroup as u32
+            | 1 << EndGroup as u32
+            | 1 << MathShift as u32
+            | 1 << Parameter as u32
+            | 1 << Subscript as u32
+            | 1 << Letter as u32
+            | 1 << Other as u32;
+        let &code = self.text.get(self.position)?;
+        let category = state.category(code);
+        (PLAIN >> category as u32 & 1 != 0).then(|| Token::character(category, code))
+    }
+
+    /// Passes the token that [`Self::peek_plain`] gave.
+    #[inline(always)]
+    pub fn pass_plain(&mut self) {
+        (self.token_start, self.position, self.state) = (self.position, self.position + 1, LexerState::MidLine);
+    }
+
+    #[inline(always)]
+    pub fn take_plain(&mut self, state: &State) -> Option<Token> {
+        self.peek_plain(state).inspect(|_| self.pass_plain())
     }
 
     #[inline(never)]

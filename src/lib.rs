@@ -21,6 +21,7 @@ mod output;
 mod parameters;
 mod place;
 mod scan;
+mod sparse;
 mod state;
 mod token;
 mod transcript;

@@ -1,12 +1,12 @@
 //! Tokens, packed so that each is also the index of its meaning.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
 /// A token list that a node owns: the text of a mark, a `\write` or a `\special`.
-pub type TokenList = Rc<[Token]>;
+pub type TokenList = Arc<[Token]>;
 
 /// A character's category code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -35,25 +35,25 @@ impl Category {
     #[inline]
     pub const fn from_code(code: u32) -> Self {
         use Category::*;
-        const ALL: [Category; 16] = [
-            Escape,
-            BeginGroup,
-            EndGroup,
-            MathShift,
-            AlignTab,
-            EndOfLine,
-            Parameter,
-            Superscript,
-            Subscript,
-            Ignored,
-            Space,
-            Letter,
-            Other,
-            Active,
-            Comment,
-            Invalid,
-        ];
-        ALL[(code & 15) as usize]
+        // The compiler sees that this is no work at all, which it does not see of a table.
+        match code & 15 {
+            0 => Escape,
+            1 => BeginGroup,
+            2 => EndGroup,
+            3 => MathShift,
+            4 => AlignTab,
+            5 => EndOfLine,
+            6 => Parameter,
+            7 => Superscript,
+            8 => Subscript,
+            9 => Ignored,
+            10 => Space,
+            11 => Letter,
+            12 => Other,
+            13 => Active,
+            14 => Comment,
+            _ => Invalid,
+        }
     }
 }
 

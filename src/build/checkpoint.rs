@@ -28,11 +28,12 @@ pub struct Mark {
 impl Mark {
     fn of(text: &[u8]) -> Option<Self> {
         let (mut start, mut line) = (0, 1);
+        let beginning = memchr::memmem::Finder::new(br"\begin{document}");
         loop {
             let end = start + memchr::memchr2(b'\n', b'\r', &text[start..])?;
             let length = end + if text[end..].starts_with(b"\r\n") { 2 } else { 1 };
             let code = text[start..end].split(|&byte| byte == b'%').next()?;
-            if memchr::memmem::find(code, br"\begin{document}").is_some() {
+            if beginning.find(code).is_some() {
                 return Some(Self { line, length, hash: ContentHash::of(&text[..length]) });
             }
             (start, line) = (length, line + 1);

@@ -8,7 +8,7 @@ use super::formats::Formats;
 use super::messages::{Fallible, Message};
 use super::options::FormatLine;
 use super::{Destination, Product, Request, Source};
-use crate::files::{Cache, Clock, FileKind, Files, MAIN_FILE_ALIAS, Project, Setup, decoded, system};
+use crate::files::{Cache, Clock, FileKind, Files, MAIN_FILE_ALIAS, Project, Setup, decoded, ends_of, system};
 use crate::job::settings::{Interaction, OnError, OutputFormat, Program, Settings};
 
 const STANDARD_INPUT: &str = "<stdin>";
@@ -80,7 +80,11 @@ impl Document {
             Source::File(_, commands) => (first_line(&main_file, commands), text),
             Source::StandardInput(_) => (MAIN_FILE_ALIAS.to_vec(), text),
         };
-        let dialect = dialect(request, &text, &mut files);
+        let mut dialect = dialect_of(request, &text, &mut files);
+        // Only the ends of a long file have been read, and a long `filecontents` may come before its class.
+        if dialect == Dialect::Plain && !is_stream && memchr::memmem::find(&text, br"\begin{").is_some() {
+            dialect = fs::read(&main_file).map_or(dialect, |whole| dialect_of(request, &decoded(whole), &mut files));
+        }
         let format = choose_format(request, &dialect, &mut files)?;
         let foreign =
             if let Dialect::Foreign(engine) = dialect { Some(Message::needs_engine(engine).into()) } else { None };
@@ -170,7 +174,7 @@ fn find_source(name: &Path, files: &mut Files) -> Fallible<(PathBuf, Vec<u8>)> {
         message.suggest(files.similar_name(bytes).map(|name| system::shown(&name)));
         return Err(message.into());
     };
-    let text = fs::read(&path).map_err(|error| Message::error(format!("cannot read {}: {error}", path.display())))?;
+    let text = ends_of(&path).map_err(|error| Message::error(format!("cannot read {}: {error}", path.display())))?;
     Ok((path, text))
 }
 
@@ -202,7 +206,7 @@ fn first_line(main_file: &Path, commands: &[u8]) -> Vec<u8> {
     if commands.is_empty() { name.to_vec() } else { [name, b" ", commands].concat() }
 }
 
-fn dialect(request: &Request, text: &[u8], files: &mut Files) -> Dialect {
+fn dialect_of(request: &Request, text: &[u8], files: &mut Files) -> Dialect {
     let exists = |name: &str| name == "plain" || Formats::program_of(name.as_bytes(), files).is_some();
     match request.tex.format.as_deref().map(system::shown).or_else(|| request.tex.program_name.clone()) {
         Some(name) => Dialect::Named(name),

@@ -25,7 +25,7 @@ pub struct Built {
 impl Built {
     pub fn is_current(&self, files: &mut Files) -> bool {
         Recipe::find(self.recipe.name.as_bytes(), files).as_ref() == Some(&self.recipe)
-            && self.holds_in(&mut files_for(&self.recipe, files.setup()))
+            && self.holds_in(&mut files_for(&self.recipe, files.setup()).knowing_folders_of(files))
     }
 
     fn holds_in(&self, files: &mut Files) -> bool {

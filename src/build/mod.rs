@@ -16,7 +16,6 @@ pub mod pass;
 mod passes;
 mod recovery;
 mod vendor;
-pub mod watchdog;
 
 use std::path::PathBuf;
 use std::rc::Rc;

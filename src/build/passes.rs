@@ -189,7 +189,14 @@ impl Builder<'_> {
     fn checkpoint(&self, files: &mut Files) -> Option<Checkpoint> {
         let (request, tex) = (self.request, &self.request.tex);
         let is_plain_call = matches!(&request.source, Source::File(_, commands) if commands.is_empty());
-        if !is_plain_call || tex.ini || tex.recorder || tex.interaction.is_some() || request.stage.is_some() {
+        let may_be_latex = self.format.program == Program::PdfTex;
+        if !is_plain_call
+            || !may_be_latex
+            || tex.ini
+            || tex.recorder
+            || tex.interaction.is_some()
+            || request.stage.is_some()
+        {
             return None;
         }
         let key = Key::new("checkpoint", &(&self.document.identity, &self.format.name));

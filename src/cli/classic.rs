@@ -7,12 +7,12 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 
 use super::flags::{self, FlagError};
+use super::watchdog::{self, Patience, Watchdog};
 use super::{Status, signals, terminal};
 use crate::build::formats::Formats;
 use crate::build::options::{FormatLine, TexOptions};
 use crate::build::pass;
-use crate::build::watchdog::{self, Watchdog};
-use crate::files::{Clock, Environment, FileKind, Files, system};
+use crate::files::{Clock, Environment, Files, system};
 use crate::format::recipe::Recipe;
 use crate::job::settings::{Alarm, History, Host, Program, Settings};
 
@@ -66,7 +66,7 @@ pub fn run(name: &str, program: Program, arguments: Vec<OsString>, environment: 
     let words: Vec<_> = arguments.map(OsString::into_encoded_bytes).collect();
     let (settings, files) = prepare(name, program, &mut options, words, environment)?;
     signals::catch_interrupt(&settings.alarm);
-    let _watchdog = Watchdog::start(&settings.alarm, None, watchdog::default_max_memory(), None);
+    let _watchdog = Watchdog::start(&settings.alarm, None, watchdog::default_max_memory(), Patience::Endless);
     let formats = Formats::default();
     let host = Host {
         terminal: Box::new(io::stdout()),
@@ -105,7 +105,7 @@ fn prepare(
     if let Some(main) = words.first_mut().filter(|word| !word.starts_with(b"&") && !word.starts_with(b"\\")) {
         main.retain(|&byte| byte != b'"');
         if options.parses_first_line(&files) {
-            let line = files.read(FileKind::Tex, main).map(|file| FormatLine::of(&file.bytes)).unwrap_or_default();
+            let line = files.glance_at(main).map(|text| FormatLine::of(&text)).unwrap_or_default();
             options.translate_file = options.translate_file.take().or(line.translate_file);
             let exists =
                 |format: &Vec<u8>| options.format.is_none() && Formats::program_of(format, &mut files).is_some();

@@ -6,16 +6,14 @@ mod flags;
 mod modern;
 mod render;
 mod signals;
+mod stack;
 mod terminal;
+mod watchdog;
 
 use std::ffi::OsString;
 use std::path::Path;
-use std::process::ExitCode;
 
-use crate::files::{Environment, system};
-
-/// TeX's recursion goes as deep as its limits allow. Only the part that is used takes up memory.
-const STACK_SIZES: [usize; 3] = [1 << 29, 1 << 27, 1 << 25];
+use crate::files::Environment;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Status {
@@ -27,21 +25,11 @@ enum Status {
     Interrupted = 130,
 }
 
-/// Runs rtex as a program. The first argument is the name that it is called by, which may be one of TeX Live's.
-pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+/// Runs rtex as a program, and gives its exit status. The first argument is the name that it is called by, which may be
+/// one of TeX Live's.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let arguments: Vec<_> = arguments.into_iter().collect();
-    let status = std::thread::scope(|scope| {
-        let start = |size| std::thread::Builder::new().stack_size(size).spawn_scoped(scope, || dispatch(&arguments));
-        match STACK_SIZES
-            .into_iter()
-            .filter(|&size| size as u64 <= system::memory_left() / 3)
-            .find_map(|size| start(size).ok())
-        {
-            Some(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            None => dispatch(&arguments),
-        }
-    });
-    ExitCode::from(status as u8)
+    stack::on_large_stack(|| dispatch(&arguments)) as u8
 }
 
 fn dispatch(arguments: &[OsString]) -> Status {

@@ -1,16 +1,16 @@
 //! rtex under its own name.
 
 use std::ffi::OsString;
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::Path;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use super::arguments::{self, Arguments, MessageFormat, StageName, wrong_call};
 use super::render::Printer;
+use super::watchdog::{self, Patience, Watchdog};
 use super::{Status, classic, signals, terminal};
 use crate::build::options::TexOptions;
-use crate::build::watchdog::{self, Watchdog};
 use crate::build::{self, Destination, Product, Report, Request, Source, Verdict};
 use crate::files::{Environment, ShellEscape, system};
 use crate::job::settings::{Alarm, OutputFormat, Stage, StopReason};
@@ -80,22 +80,11 @@ fn show(error: &clap::Error) -> Status {
 fn build_once(request: &Request, printer: &Printer) -> Report {
     let started = Instant::now();
     printer.start();
-    let watchdog = Watchdog::start(&request.alarm, request.timeout, request.max_memory, Some(give_up));
+    let watchdog = Watchdog::start(&request.alarm, request.timeout, request.max_memory, Patience::Limited);
     let report = build::build(request);
     drop(watchdog);
     printer.report(&report, started.elapsed());
     report
-}
-
-/// Outputs get their names only when they are whole, so ending at any moment is safe.
-fn give_up(reason: StopReason) {
-    let (text, status) = match reason {
-        StopReason::Interrupt => ("interrupted", Status::Interrupted),
-        StopReason::Timeout => ("time limit exceeded (--timeout)", Status::Failure),
-        StopReason::Memory => ("memory limit exceeded (--max-memory)", Status::Failure),
-    };
-    let _ = writeln!(io::stderr(), "error: {text}");
-    std::process::exit(status as i32);
 }
 
 fn clean(request: &Request, printer: &Printer) -> Status {

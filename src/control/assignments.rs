@@ -267,8 +267,7 @@ impl Engine {
 
     /// A character, and the code that it is to get.
     fn scan_code(&mut self, max: i32, may_be_negative: bool) -> Flow<(u8, i32)> {
-        let character = self.scan_character()?;
-        self.scan_optional_equals()?;
+        let character = self.scan_character_and_equals()?;
         let code = self.scan_int()?;
         if code <= max && (may_be_negative || code >= 0) {
             return Ok((character, code));

@@ -11,6 +11,7 @@ use crate::state::groups::Scope;
 use crate::state::slots::{CodeTable, GlueSlot, Register, Shape, WordSlot};
 use crate::token::Token;
 use crate::transcript::diagnostic::{Diagnostic, Severity, Topic};
+use crate::transcript::printer::Target;
 use crate::typeset::math::noad::MathSize;
 use crate::typeset::pack::{BoxWarning, Flaw, Origin};
 use crate::typeset::{self, BoxNode, Failure, Glyph, Host, PenaltyArray, SourceMark, Workspace};
@@ -123,6 +124,14 @@ impl Host for Engine {
     }
 
     fn error(&mut self, problem: typeset::Problem) -> Flow {
+        if problem == typeset::Problem::InfiniteShrinkInSplit && self.state.int(IntParam::IgnorePrimitiveError) & 1 != 0
+        {
+            let out = self.out();
+            let usual = std::mem::replace(&mut out.target, Target::Log);
+            out.print_nl("ignored: Infinite glue shrinkage found in box being split");
+            out.target = usual;
+            return Ok(());
+        }
         Engine::error(self, worded(problem))
     }
 

@@ -3,8 +3,8 @@
 use crate::arith::Scaled;
 use crate::engine::Engine;
 use crate::engine::problem::Problem;
-use crate::flow::Flow;
-use crate::output::dvi::DviWriter;
+use crate::flow::{Flow, Stop};
+use crate::output::dvi::{DviFile, DviWriter};
 use crate::output::synctex::Sheet;
 use crate::output::{ShipHost, is_huge};
 use crate::parameters::IntParam;
@@ -12,7 +12,7 @@ use crate::scan::file_name::quoted;
 use crate::typeset::list::free_list;
 use crate::typeset::pack::DirectionProblems;
 use crate::typeset::show::{show_box, show_deleted_box};
-use crate::typeset::{BoxNode, Host, Whatsit, WhatsitText};
+use crate::typeset::{BoxNode, Failure, Glyph, Host, Whatsit, WhatsitText};
 
 impl Engine {
     pub(super) fn ship_out(&mut self, page: BoxNode) -> Flow {
@@ -20,13 +20,15 @@ impl Engine {
         let is_traced = self.announce_shipment(&page, true);
         if self.accepts_page(&page)? {
             let mut sheet = self.new_sheet();
-            let ship = if self.writes_pdf() { Self::ship_to_pdf } else { Self::ship_to_dvi };
-            let problems = ship(self, &page, sheet.as_mut())?;
+            let problems = if self.writes_pdf() {
+                self.ship_to_pdf(&page, sheet.as_mut()).inspect(|_| free_list(page.list))?
+            } else {
+                self.ship_to_dvi(page, sheet.as_mut())?
+            };
             self.count_page();
             sheet.map_or(Ok(()), |sheet| self.add_sheet(&sheet))?;
             self.report_direction_problems(problems);
         }
-        free_list(page.list);
         self.conclude_shipment(is_traced, true);
         Ok(())
     }
@@ -102,17 +104,18 @@ impl Engine {
         }
     }
 
-    fn ship_to_dvi(&mut self, page: &BoxNode, sheet: Option<&mut Sheet>) -> Flow<DirectionProblems> {
+    fn ship_to_dvi(&mut self, page: BoxNode, sheet: Option<&mut Sheet>) -> Flow<DirectionProblems> {
         let mut dvi = match self.building.dvi.take() {
             Some(dvi) => dvi,
             None => {
                 let file = self.job_file(".dvi")?;
                 let (magnification, comment) = (self.prepare_magnification()?, self.dvi_comment());
-                Box::new((DviWriter::new(self.settings.limits.dvi_buf_size, magnification, &comment), file))
+                let (writer, path) =
+                    (DviWriter::new(self.settings.limits.dvi_buf_size, magnification, &comment), file.path().to_vec());
+                Box::new((DviFile::new(writer, file), path))
             }
         };
-        let (writer, file) = &mut *dvi;
-        let problems = writer.ship(self, page, sheet, file);
+        let problems = dvi.0.ship(self, page, sheet);
         self.building.dvi = Some(dvi);
         problems
     }
@@ -139,18 +142,30 @@ impl Engine {
             self.out().print_nl("No pages of output.");
             return Ok(None);
         };
-        let (writer, mut file) = *dvi;
+        let (file, path) = *dvi;
         let magnification = self.prepare_magnification()?;
-        let summary = writer.finish(&self.fonts, magnification, &mut file).map_err(|failure| self.fail(failure))?;
+        let summary = file.finish(magnification).map_err(|failure| self.fail(failure))?;
         let out = self.out();
         out.print_nl("Output written on ");
-        out.print_bytes(&quoted(file.path()));
+        out.print_bytes(&quoted(&path));
         write!(out, " ({} page{}, {} bytes).", summary.pages, if summary.pages == 1 { "" } else { "s" }, summary.bytes);
-        Ok(Some(file.path().to_vec()))
+        Ok(Some(path))
     }
 }
 
 impl ShipHost for Engine {
+    fn ligature_width(&mut self, glyph: Glyph) -> Scaled {
+        self.fonts.metrics(glyph.font).width(glyph.code)
+    }
+
+    fn check_alarm(&mut self) -> Flow {
+        self.heed_alarm()
+    }
+
+    fn refuse_pdf_node(&mut self) -> Stop {
+        self.fail(Failure::PdfNodeInDvi)
+    }
+
     fn perform(&mut self, whatsit: &Whatsit) -> Flow {
         self.carry_out(whatsit)
     }

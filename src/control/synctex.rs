@@ -5,6 +5,8 @@ use crate::files::system;
 use crate::flow::Flow;
 use crate::output::synctex::{Preamble, Sheet, SyncFile};
 use crate::parameters::IntParam;
+use crate::scan::file_name::quoted;
+use crate::transcript::printer::Target;
 use crate::typeset::Host;
 
 impl Engine {
@@ -17,16 +19,16 @@ impl Engine {
         }
     }
 
-    /// Where the records of the next page go, if `\synctex` is on.
+    /// Where the records of the next page go, if `\synctex` is on and `-synctex=0` does not overrule it.
     pub(super) fn new_sheet(&self) -> Option<Sheet> {
-        (self.state.int(IntParam::Synctex) != 0 && !self.input.paths().is_empty())
-            .then(|| Sheet::new(self.state.dialects.etex))
+        let is_on = self.state.int(IntParam::Synctex) != 0 && self.settings.synctex != Some(0);
+        (is_on && !self.input.paths().is_empty()).then(|| Sheet::new(self.state.dialects.etex))
     }
 
     /// Adds the page that has just been counted. Errors in writing are kept by the file, and reported at the end.
     pub(super) fn add_sheet(&mut self, sheet: &Sheet) -> Flow {
         if self.building.synctex.is_none() {
-            let compressed = self.state.int(IntParam::Synctex) >= 0;
+            let compressed = self.settings.synctex.is_none_or(|value| value > 0);
             let file = self.job_file(if compressed { ".synctex.gz" } else { ".synctex" })?;
             let (path, main_file) = (file.path().to_vec(), system::absolute(&self.input.paths()[0]));
             let preamble = Preamble {
@@ -47,12 +49,17 @@ impl Engine {
     /// The file is kept only along with the output that it describes.
     pub(super) fn finish_synctex(&mut self, has_output: bool) {
         let Some((file, path)) = self.building.synctex.take() else { return };
-        if file.finish().is_ok() && has_output {
-            self.out().print_nl("SyncTeX written on ");
-            self.out().print_bytes(&path);
-            self.out().print(".");
-        } else {
-            self.files.discard_output(&path);
+        if file.finish().is_err() || !has_output {
+            return self.files.discard_output(&path);
+        }
+        let out = self.out();
+        if out.target.has_terminal() {
+            let target = std::mem::replace(&mut out.target, Target::Terminal);
+            let name = quoted(&path);
+            out.print_nl("SyncTeX written on ");
+            out.print_bytes(&name);
+            out.print(if name == path { "." } else { "" });
+            out.target = target;
         }
     }
 }

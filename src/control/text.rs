@@ -8,7 +8,6 @@ use crate::engine::nest::Mode;
 use crate::engine::problem::Problem;
 use crate::flow::Flow;
 use crate::font::Parameter;
-use crate::input::FrameKind;
 use crate::lexer::LexerState;
 use crate::parameters::{GlueParam, IntParam};
 use crate::state::State;
@@ -97,7 +96,12 @@ impl Engine {
             }
             let token = match self.extend_word() {
                 Some(space) => space,
-                None => self.next().and_then(|token| self.expanded_from(token))?,
+                None => match self.next()? {
+                    token if token.is_control_sequence() || self.settings.stage.is_some() => {
+                        self.expanded_from(token)?
+                    }
+                    character => character,
+                },
             };
             let code = match *self.state.meaning(token) {
                 Command::Letter(code) | Command::Other(code) | Command::GivenChar(code) => code,
@@ -113,14 +117,6 @@ impl Engine {
             self.adjust_space_factor(code);
             progress = self.building.word.push(&self.fonts, code, &mut self.list.nodes);
         }
-    }
-
-    /// Whether the next token comes from a line, and a letter there is a token with nothing more to it.
-    #[inline(always)]
-    fn reads_plain_line(&self) -> bool {
-        self.input.top().kind == FrameKind::Source
-            && self.state.int(IntParam::MubyteIn) == 0
-            && self.settings.stage.is_none()
     }
 
     /// Moves a run of plain characters straight from the input to the word. Also takes a space that follows in a line.

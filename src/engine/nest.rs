@@ -7,7 +7,7 @@ use super::alignment::Alignment;
 use crate::arith::Scaled;
 use crate::files::OutputFile;
 use crate::flow::Flow;
-use crate::output::dvi::DviWriter;
+use crate::output::dvi::DviFile;
 use crate::parameters::DimenParam;
 use crate::state::IGNORE_DEPTH;
 use crate::typeset::math::noad::Fraction;
@@ -128,8 +128,8 @@ pub struct Building {
     pub pages: u32,
     /// From the first page with `\synctex` on, and its path.
     pub synctex: Option<(crate::output::synctex::SyncFile, Vec<u8>)>,
-    /// From the first page on.
-    pub dvi: Option<Box<(DviWriter, OutputFile)>>,
+    /// From the first page on, and its path.
+    pub dvi: Option<Box<(DviFile<OutputFile>, Vec<u8>)>>,
 }
 
 impl ListState {

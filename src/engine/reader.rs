@@ -94,8 +94,61 @@ impl Engine {
         }
     }
 
+    /// Whether the next token comes from a line, with nothing more to it than the lexer's work.
+    #[inline(always)]
+    pub(crate) fn reads_plain_line(&self) -> bool {
+        self.input.top().kind == FrameKind::Source
+            && self.state.int(IntParam::MubyteIn) == 0
+            && self.settings.stage.is_none()
+    }
+
+    /// Takes the next token if it is a wanted character and plainly there. No brace may be wanted.
+    #[inline(always)]
+    pub(crate) fn take_if_next(&mut self, is_wanted: impl Fn(Token) -> bool) -> bool {
+        if self.settings.stage.is_none() && self.peek_ordinary().is_some_and(&is_wanted) {
+            self.input.rest.start += 1;
+        } else if self.reads_plain_line() && self.input.source.line.peek_plain(&self.state).is_some_and(is_wanted) {
+            self.input.source.line.pass_plain();
+        } else {
+            return false;
+        }
+        true
+    }
+
+    /// Leaves finished lists, and takes the next token if it is a brace, a plain character of a line, or a listed token
+    /// that `is_wanted`. This makes no call, so a function that tries only this before a tail call saves no register.
+    #[inline(always)]
+    pub(crate) fn next_if_simple(&mut self, is_wanted: impl Fn(&Self, Token) -> bool) -> Option<Token> {
+        while self.input.rest.is_empty() {
+            if !self.input.top().kind.ends_simply() {
+                let token = self.reads_plain_line().then(|| self.input.source.line.take_plain(&self.state))??;
+                if token.is_brace() {
+                    self.input.count_brace(token);
+                }
+                return Some(token);
+            }
+            self.input.pop();
+        }
+        let token = self.state.store.get(self.input.rest.start)?;
+        if token.is_brace() && self.settings.stage.is_none() {
+            self.input.count_brace(token);
+        } else if !self.is_ordinary(token) || !is_wanted(self, token) {
+            return None;
+        }
+        self.input.rest.start += 1;
+        Some(token)
+    }
+
     #[inline(never)]
     fn next_in_general(&mut self) -> Flow<Token> {
+        match self.next_if_simple(|_, _| true) {
+            Some(token) => Ok(token),
+            None => self.next_by_any_rule(),
+        }
+    }
+
+    #[inline(never)]
+    fn next_by_any_rule(&mut self) -> Flow<Token> {
         self.next_inlined()
     }
 

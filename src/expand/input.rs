@@ -28,14 +28,14 @@ impl Engine {
     pub(crate) fn start_input(&mut self, command: Token) -> Flow {
         let mut name = self.scan_file_name(command)?;
         self.check_room_for_source()?;
-        let file = loop {
-            match self.files.read_input(&self.external_name(&name.whole())) {
+        let (file, rest) = loop {
+            match self.files.open_input(&self.external_name(&name.whole())) {
                 Some(file) => break file,
                 None => name = self.ask_for_file_name(name, Purpose::Input, "")?,
             }
         };
         let tag = self.input.register_file(file.path.clone());
-        self.begin_source(Origin::File(tag), Lines::of_file(file.bytes))?;
+        self.begin_source(Origin::File(tag), Lines::of_file(file.bytes).followed_by(rest))?;
         let name = OutputName::parse(&file.path);
         if self.job_name.is_none() {
             self.name_job(&name.name);

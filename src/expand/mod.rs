@@ -31,7 +31,18 @@ impl Engine {
                 self.input.rest.start += 1;
                 Ok(token)
             }
-            _ => self.next_expanded_in_general(),
+            Some(_) => self.next_expanded_in_general(),
+            None => self.next_expanded_after_run(),
+        }
+    }
+
+    #[inline(never)]
+    fn next_expanded_after_run(&mut self) -> Flow<Token> {
+        let is_final =
+            |engine: &Self, token| !engine.state.meaning(token).is_expandable() && engine.settings.stage.is_none();
+        match self.next_if_simple(is_final) {
+            Some(token) => Ok(token),
+            None => self.next_expanded_in_general(),
         }
     }
 

@@ -83,7 +83,7 @@ fn logarithm(mut x: i64) -> i64 {
     // 2²⁷·ln(1/(1 − 2⁻ᵏ))
     let step = |k: u32| match k {
         28.. => 1,
-        _ => (-(1.0 - 0.5f64.powi(k as i32)).ln() * f64::from(1 << 27)).round() as i64,
+        _ => (-libm::log(1.0 - 0.5f64.powi(k as i32)) * f64::from(1 << 27)).round() as i64,
     };
     let (mut sum, mut correction) = (1_302_456_860, 6_581_195);
     while x < FOUR {

@@ -17,9 +17,9 @@ pub struct Blob {
 
 impl Blob {
     /// Only for the cache's files, which are replaced by renaming and never changed in place.
-    pub(super) fn map(file: &File) -> io::Result<Self> {
+    pub(super) fn map(file: &File, length: u64) -> io::Result<Self> {
         // SAFETY: rtex never writes to or truncates a cache file once it has its name.
-        let map = unsafe { MmapOptions::new().populate().map(file)? };
+        let map = unsafe { MmapOptions::new().len(length as usize).map(file)? };
         Ok(Self { range: 0..map.len(), map: Arc::new(map), is_file: true })
     }
 

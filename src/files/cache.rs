@@ -1,10 +1,13 @@
 //! The cache folder. An entry that is missing, damaged or another build's is simply absent, and a failure to store
 //! one only costs time.
+//!
+//! Each entry has a checksum. Computing that would take a fifth of a short run, so an entry that has passed is *sealed*
+//! for a while: the fraction of a second in its modification time is set from the checksum. Any write breaks the seal.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use etcetera::BaseStrategy;
 use serde::Serialize;
@@ -20,8 +23,8 @@ const DEFAULT_LIMIT: u64 = 1 << 30;
 const EXTENSION: &str = "rtex";
 const MAGIC: &[u8; 8] = b"rtex-ca\n";
 const ALIGNMENT: usize = 64;
-/// Use is noted in an entry's modification time, no more often than this.
-const TOUCH_INTERVAL: Duration = Duration::from_secs(60);
+/// Sealing an entry again also notes that it is in use.
+const SEAL_LASTS: Duration = Duration::from_secs(600);
 const ABANDONED_AFTER: Duration = Duration::from_secs(3600);
 
 #[derive(Clone, Debug, Default)]
@@ -69,16 +72,16 @@ impl Cache {
     /// An entry's description and its body, which is aligned to 64 bytes.
     pub fn load<T: DeserializeOwned>(&self, key: &Key) -> Option<(T, Blob)> {
         let file = File::open(self.path(key)?).ok()?;
-        let blob = Blob::map(&file).ok()?;
-        let (checksum, checked) = blob.strip_prefix(MAGIC)?.split_first_chunk()?;
-        if u64::from_le_bytes(*checksum) != xxh3_64(checked) {
-            return None;
+        let metadata = file.metadata().ok()?;
+        let blob = Blob::map(&file, metadata.len()).ok()?;
+        let (&checksum, checked) = blob.strip_prefix(MAGIC)?.split_first_chunk()?;
+        let (checksum, modified) = (u64::from_le_bytes(checksum), metadata.modified().ok());
+        let seal = Seal::of(checksum, metadata.len());
+        if !modified.is_some_and(|modified| seal.is_on(modified)) {
+            (checksum == xxh3_64(checked)).then(|| seal.put_on(&file))?;
         }
         let ((hash, description), rest): ((u128, T), _) = postcard::take_from_bytes(checked).ok()?;
         let body = blob.tail((blob.len() - rest.len()).next_multiple_of(ALIGNMENT))?;
-        if age(&file.metadata().ok()?) > TOUCH_INTERVAL {
-            let _ = file.set_modified(SystemTime::now());
-        }
         (hash == key.hash).then_some((description, body))
     }
 
@@ -124,6 +127,26 @@ impl Cache {
                 let _ = fs::remove_file(path);
             }
         }
+    }
+}
+
+/// The nanoseconds of a sealed entry's modification time.
+#[derive(Clone, Copy)]
+struct Seal(u32);
+
+impl Seal {
+    fn of(checksum: u64, length: u64) -> Self {
+        Self((checksum.wrapping_add(length) % 999_999_999) as u32 + 1)
+    }
+
+    fn is_on(self, modified: SystemTime) -> bool {
+        modified.duration_since(UNIX_EPOCH).is_ok_and(|time| time.subsec_nanos() == self.0)
+            && modified.elapsed().is_ok_and(|age| age < SEAL_LASTS)
+    }
+
+    fn put_on(self, file: &File) {
+        let last_second = UNIX_EPOCH.elapsed().unwrap_or_default().as_secs().saturating_sub(1);
+        let _ = file.set_modified(UNIX_EPOCH + Duration::new(last_second, self.0));
     }
 }
 

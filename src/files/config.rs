@@ -1,9 +1,10 @@
 //! The variables of `texmf.cnf` and the environment.
 
-use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 
 use super::{Environment, Setup, locations, search_path, system};
 
@@ -16,7 +17,7 @@ pub struct Installed {
     /// Variables that follow from where it is. They override the environment.
     places: Vec<(&'static str, String)>,
     /// For each name, its definitions in order: the program that each is for, if only one, and the value.
-    definitions: HashMap<String, Vec<(Option<String>, String)>>,
+    definitions: FxHashMap<String, Vec<(Option<String>, String)>>,
     /// The files that were read.
     sources: Vec<PathBuf>,
 }

@@ -1,9 +1,10 @@
 //! From a name to a file, by kpathsea's rules.
 
 use std::cell::OnceCell;
-use std::collections::HashMap;
 use std::path::PathBuf;
 use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 
 use super::config::Config;
 use super::folders::{Folders, Spelling};
@@ -24,8 +25,8 @@ struct Place {
 pub struct Finder {
     pub config: Config,
     indexes: Vec<Index>,
-    places: HashMap<FileKind, Rc<[Place]>>,
-    folders: Folders,
+    places: FxHashMap<FileKind, Rc<[Place]>>,
+    pub folders: Folders,
     /// The last name that was found in a tree. LaTeX asks about each file several times in a row.
     last_found: Option<(FileKind, Vec<u8>, Found)>,
     roots: OnceCell<Vec<PathBuf>>,
@@ -53,7 +54,7 @@ impl Finder {
         let text = |folder: &PathBuf| Some(folder.to_string_lossy().into_owned()).filter(|text| !text.is_empty());
         Self {
             indexes: listed.iter().filter_map(index).collect(),
-            places: HashMap::new(),
+            places: FxHashMap::default(),
             folders: Folders::default(),
             last_found: None,
             roots: OnceCell::new(),
@@ -160,14 +161,13 @@ impl Finder {
         let listed = self.listed(names);
         places.iter().find_map(|Place { element, is_indexed }| {
             if *is_indexed && !insist {
-                let in_place =
-                    |entry: &&Listed| search_path::matches(element.pattern.as_bytes(), &entry.path[..entry.top]);
+                let in_place = |entry: &&Listed| element.stands_for(&entry.path[..entry.top]);
                 let readable =
-                    |entry: &Listed| Some((entry.path.clone(), Stamp::of_file(system::path_of(&entry.path))?));
+                    |entry: &Listed| Some((entry.path.clone(), self.indexes[entry.index].stamp(&entry.path)?));
                 listed.iter().filter(in_place).find_map(readable)
             } else if *is_indexed == insist && !element.index_only {
                 let folders = self.folders.matching(&element.pattern);
-                self.search_folders(&folders, names)
+                if folders.is_empty() { None } else { self.search_folders(&folders, names) }
             } else {
                 None
             }
@@ -181,9 +181,11 @@ impl Finder {
             let mut name = name.clone();
             name.dedup_by(|one, other| (*one, *other) == (b'/', b'/'));
             let (sub_folder, file) = system::split_folder(&name);
-            for folder in self.indexes.iter().flat_map(|index| index.folders_with(file)) {
-                if let Some(top) = folder.strip_suffix(sub_folder).filter(|top| top.ends_with(b"/")) {
-                    listed.push(Listed { path: [folder, file].concat(), top: top.len() });
+            for (index, table) in self.indexes.iter().enumerate() {
+                for folder in table.folders_with(file) {
+                    if let Some(top) = folder.strip_suffix(sub_folder).filter(|top| top.ends_with(b"/")) {
+                        listed.push(Listed { path: [folder, file].concat(), top: top.len(), index });
+                    }
                 }
             }
         }
@@ -193,9 +195,12 @@ impl Finder {
     fn search_folders(&mut self, folders: &[Vec<u8>], names: &[Vec<u8>]) -> Option<Found> {
         let spellings = [Spelling::Exact, Spelling::Loose];
         spellings[..1 + usize::from(self.folds_case)].iter().find_map(|&spelling| {
-            let mut paths =
-                folders.iter().flat_map(|folder| names.iter().map(move |name| [&folder[..], name].concat()));
-            paths.find_map(|path| self.folders.file(&path, spelling))
+            let mut pairs = folders.iter().flat_map(|folder| names.iter().map(move |name| (folder, name)));
+            pairs.find_map(|(folder, name)| {
+                self.folders
+                    .may_hold(folder, name)
+                    .then(|| self.folders.file(&[&folder[..], name].concat(), spelling))?
+            })
         })
     }
 }
@@ -204,4 +209,6 @@ struct Listed {
     path: Vec<u8>,
     /// The length of the part before the name that was asked for.
     top: usize,
+    /// Which index lists it.
+    index: usize,
 }

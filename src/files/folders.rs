@@ -1,22 +1,23 @@
 //! Searching folders that no `ls-R` covers. Each is listed once, so a miss costs no system call.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::fs;
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::system::{self, Stamp};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Folders {
     /// The folders that a pattern stands for.
-    expansions: HashMap<String, Rc<[Vec<u8>]>>,
+    expansions: FxHashMap<String, Rc<[Vec<u8>]>>,
     /// For each folder, its names under their folded form. `None` if it can be entered but not listed.
-    listings: HashMap<Vec<u8>, Option<Listing>>,
+    listings: FxHashMap<Vec<u8>, Option<Listing>>,
 }
 
-type Listing = HashMap<Vec<u8>, Vec<u8>>;
+type Listing = FxHashMap<Vec<u8>, Vec<u8>>;
 
 /// How far a name on disk may differ from the one asked for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,6 +35,12 @@ impl Folders {
         let folders: Rc<[_]> = expand(pattern.as_bytes()).into();
         self.expansions.insert(pattern.to_owned(), folders.clone());
         folders
+    }
+
+    /// False if `folder`, which ends in a slash, is known to hold nothing like `name`.
+    pub fn may_hold(&self, folder: &[u8], name: &[u8]) -> bool {
+        let is_folded = name.iter().all(|&byte| byte.is_ascii() && !byte.is_ascii_uppercase() && byte != b'/');
+        !is_folded || self.listings.get(folder).and_then(Option::as_ref).is_none_or(|names| names.contains_key(name))
     }
 
     /// The regular file at `path`, or one like it in the same folder.
@@ -67,9 +74,9 @@ fn list(folder: &[u8]) -> Option<Listing> {
     let entries = match fs::read_dir(system::path_of(if folder.is_empty() { b"." } else { folder })) {
         Ok(entries) => entries,
         Err(error) if error.kind() == std::io::ErrorKind::PermissionDenied => return None,
-        Err(_) => return Some(Listing::new()),
+        Err(_) => return Some(Listing::default()),
     };
-    let mut listing = Listing::new();
+    let mut listing = Listing::default();
     for entry in entries.flatten() {
         let name = system::bytes_of(entry.file_name().as_ref()).to_vec();
         listing.entry(folded(&name)).or_insert(name);

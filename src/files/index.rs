@@ -3,7 +3,8 @@
 //! The layout is little-endian words: the number of buckets; where each bucket's entries start, and where the last
 //! one's end; for each entry the offsets of its name and its folder; then those texts, each ended by a line feed.
 
-use std::fs;
+use std::cell::OnceCell;
+use std::fs::{self, File};
 use std::path::Path;
 
 use xxhash_rust::xxh3::xxh3_64;
@@ -16,6 +17,7 @@ pub struct Index {
     /// The tree's folder, with a final slash.
     pub root: Vec<u8>,
     table: Blob,
+    opened_root: OnceCell<Option<File>>,
 }
 
 #[derive(Default)]
@@ -69,7 +71,7 @@ impl Index {
             }
         };
         known.insert(root.clone(), (stamp, table.clone()));
-        Some(Self { root: root.into_bytes(), table })
+        Some(Self::new(root.into_bytes(), table))
     }
 
     /// The index of a tree without `ls-R`, from one walk over it.
@@ -82,7 +84,20 @@ impl Index {
                 builder.add_file(system::bytes_of(entry.file_name().as_ref()));
             }
         }
-        Self { root, table: Blob::copy_of(&builder.finish()) }
+        Self::new(root, Blob::copy_of(&builder.finish()))
+    }
+
+    fn new(root: Vec<u8>, table: Blob) -> Self {
+        Self { root, table, opened_root: OnceCell::new() }
+    }
+
+    /// The state of a file that the index lists.
+    pub fn stamp(&self, path: &[u8]) -> Option<Stamp> {
+        let root = self.opened_root.get_or_init(|| File::open(system::path_of(&self.root)).ok());
+        match (root, path.strip_prefix(&self.root[..])) {
+            (Some(root), Some(below)) if !below.starts_with(b"/") => Stamp::of_file_in(root, below),
+            _ => Stamp::of_file(system::path_of(path)),
+        }
     }
 
     fn word(&self, number: usize) -> usize {
@@ -95,21 +110,25 @@ impl Index {
         &rest[..memchr::memchr(b'\n', rest).unwrap_or(0)]
     }
 
-    /// Name and folder of the entries in a range of buckets.
-    fn entries(&self, buckets: std::ops::Range<usize>) -> impl Iterator<Item = (&[u8], usize)> {
+    /// The offsets of the name and the folder of the entries in a range of buckets.
+    fn entries(&self, buckets: std::ops::Range<usize>) -> impl Iterator<Item = (usize, usize)> {
         let first = self.word(0) + 2;
         (self.word(1 + buckets.start)..self.word(1 + buckets.end).min(self.table.len()))
-            .map(move |entry| (self.text(self.word(first + 2 * entry)), self.word(first + 2 * entry + 1)))
+            .map(move |entry| (self.word(first + 2 * entry), self.word(first + 2 * entry + 1)))
     }
 
     /// The folders that hold a file called `name`, each with a final slash.
     pub fn folders_with<'a>(&'a self, name: &'a [u8]) -> impl Iterator<Item = &'a [u8]> {
         let bucket = xxh3_64(name) as u32 as usize % self.word(0).max(1);
-        self.entries(bucket..bucket + 1).filter(move |entry| entry.0 == name).map(|entry| self.text(entry.1))
+        let is_name = move |offset: usize| {
+            let rest = self.table.get(offset..).and_then(|text| text.strip_prefix(name));
+            rest.is_some_and(|rest| rest.starts_with(b"\n"))
+        };
+        self.entries(bucket..bucket + 1).filter(move |entry| is_name(entry.0)).map(|entry| self.text(entry.1))
     }
 
     pub fn names(&self) -> impl Iterator<Item = &[u8]> {
-        self.entries(0..self.word(0)).map(|entry| entry.0)
+        self.entries(0..self.word(0)).map(|entry| self.text(entry.0))
     }
 }
 
@@ -140,7 +159,7 @@ mod tests {
     #[test]
     fn folders_come_in_the_order_of_the_listing_and_hidden_ones_not_at_all() {
         let listing = b"% ls-R\n./:\nb\n\n./b:\nx.tex\n\n./.git:\nx.tex\n\n./a:\nx.tex\ny.tex\n";
-        let index = Index { root: b"/t/".into(), table: Blob::copy_of(&parse_listing(listing, b"/t/").unwrap()) };
+        let index = Index::new(b"/t/".into(), Blob::copy_of(&parse_listing(listing, b"/t/").unwrap()));
         assert_eq!(index.folders_with(b"x.tex").collect::<Vec<_>>(), [b"/t/b/", b"/t/a/"]);
         assert_eq!(index.folders_with(b"z.tex").count(), 0);
     }
@@ -150,7 +169,7 @@ mod tests {
         let listing = b"% ls-R\n./:\nb\n\n./b:\nx.tex\n\n/abs/c:\r\nx.tex\ny.tex\n";
         crate::fuzzing::with_mutants(&[listing, &parse_listing(listing, b"/t/").unwrap()], |bytes| {
             let folders = |table: &[u8]| {
-                let index = Index { root: b"/t/".into(), table: Blob::copy_of(table) };
+                let index = Index::new(b"/t/".into(), Blob::copy_of(table));
                 assert!(index.names().count() <= table.len());
                 index.folders_with(b"x.tex").map(Vec::from).collect::<Vec<_>>()
             };

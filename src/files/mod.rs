@@ -9,6 +9,7 @@ mod clock;
 mod config;
 mod decode;
 mod embedded;
+mod ends;
 mod environment;
 mod finder;
 mod folders;
@@ -33,6 +34,7 @@ pub use blob::Blob;
 pub use cache::Cache;
 pub use clock::{Clock, Moment};
 pub use decode::decoded;
+pub use ends::ends_of;
 pub use environment::Environment;
 pub use kind::FileKind;
 pub use output::{OutputFile, WriteError, replace_file};
@@ -96,6 +98,8 @@ pub struct Files {
     setup: Setup,
     finder: Finder,
     shell_escape: ShellEscape,
+    /// `openin_any`
+    reading_policy: String,
     record: Record,
     /// The working folder, with `Setup::in_memory`.
     memory: HashMap<Vec<u8>, MemoryFile>,
@@ -112,6 +116,7 @@ impl Files {
         let finder = Finder::new(Config::load(&setup), &setup);
         let mut files = Self {
             setup,
+            reading_policy: finder.config.expanded("openin_any").unwrap_or_else(|| "a".to_owned()),
             finder,
             shell_escape: ShellEscape::Off,
             record: Record::default(),
@@ -177,7 +182,14 @@ impl Files {
     /// Ends a pass: hands over its record, and forgets what the next one must see afresh.
     pub fn take_record(&mut self) -> Record {
         self.finder.forget_folders();
+        self.record.distrust_changed_streams();
         std::mem::take(&mut self.record)
+    }
+
+    /// Takes over what `other` has seen of the folders, a moment ago.
+    pub fn knowing_folders_of(mut self, other: &Self) -> Self {
+        self.finder.folders = other.finder.folders.clone();
+        self
     }
 
     pub fn hide(&mut self, paths: Vec<Vec<u8>>) {

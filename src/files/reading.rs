@@ -2,16 +2,17 @@
 
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, Write};
 
-use super::cache::Key;
-use super::record::{Answer, ContentHash, Learnt, Question, TapedFile};
+use super::record::{Answer, ContentHash, Learnt, Question, TapeMode, TapedFile};
 use super::system::{self, Stamp};
-use super::{Blob, FileKind, Files, MAIN_FILE_ALIAS, decode, embedded};
+use super::{FileKind, Files, MAIN_FILE_ALIAS, decode, embedded, ends_of};
 use crate::transcript::diagnostic::{self, Diagnostic};
 
 /// Reading `/dev/zero` has to end.
 const MAX_FILE_SIZE: u64 = 1 << 31;
+/// A longer source is read piece by piece.
+const MAX_WHOLE_SOURCE: u64 = 256 << 10;
 
 #[derive(Clone, Debug)]
 pub struct InputFile {
@@ -63,11 +64,13 @@ impl Located {
         if self.size() >= MAX_FILE_SIZE {
             return Err(io::ErrorKind::FileTooLarge.into());
         }
-        let mut bytes = Vec::with_capacity(self.size() as usize + 1);
+        let (mut bytes, mut file) = (vec![0; self.size() as usize], File::open(system::path_of(&self.path))?);
+        let length = file.read(&mut bytes)?;
+        bytes.truncate(length);
         // Only devices and pipes have more to give than their size says.
         let most = if self.size() == 0 { MAX_FILE_SIZE / 16 } else { MAX_FILE_SIZE };
-        File::open(system::path_of(&self.path))?.take(most).read_to_end(&mut bytes)?;
-        if bytes.len() as u64 == most { Err(io::ErrorKind::FileTooLarge.into()) } else { Ok(bytes) }
+        file.take(most).read_to_end(&mut bytes)?;
+        if bytes.len() as u64 >= most { Err(io::ErrorKind::FileTooLarge.into()) } else { Ok(bytes) }
     }
 
     fn answer(&self, learnt: Learnt) -> Option<Answer> {
@@ -91,6 +94,22 @@ impl Files {
         self.read_text(&question(FileKind::Tex, name, true))
     }
 
+    /// As [`Self::read_input`], but a long file comes empty, with the file to read it from.
+    pub fn open_input(&mut self, name: &[u8]) -> Option<(InputFile, Option<File>)> {
+        let question = question(FileKind::Tex, name, true);
+        match self.open_long_source(&question) {
+            Some((path, file)) => Some((InputFile { path, bytes: Vec::new() }, Some(file))),
+            None => Some((self.read_text(&question)?, None)),
+        }
+    }
+
+    /// The start of a source, and its end. Not recorded.
+    pub fn glance_at(&mut self, name: &[u8]) -> Option<Vec<u8>> {
+        let found = self.resolve(&question(FileKind::Tex, name, true))?;
+        let is_long = found.stamp().is_some_and(|stamp| stamp.size > MAX_WHOLE_SOURCE);
+        if is_long { ends_of(system::path_of(&found.path)) } else { found.contents() }.ok()
+    }
+
     /// For `\openin`, which trusts `ls-R` when it says that a file does not exist.
     pub fn read_stream(&mut self, name: &[u8]) -> Option<InputFile> {
         self.read_text(&question(FileKind::Tex, name, false))
@@ -110,36 +129,6 @@ impl Files {
     pub fn modified(&mut self, name: &[u8]) -> Option<i64> {
         let found = self.inquire(&question(FileKind::Tex, name, true), |found| Learnt::Date(found.modified()));
         found.map(|found| found.modified())
-    }
-
-    /// The path of a file, and what `digest` makes of its contents. For a file in the tree, that is cached under
-    /// `label` and mapped, so a large font map is parsed once and not even read afterwards.
-    pub fn read_digested(
-        &mut self,
-        kind: FileKind,
-        name: &[u8],
-        label: &'static str,
-        digest: impl FnOnce(&[u8]) -> Vec<u8>,
-    ) -> Option<(Vec<u8>, Blob)> {
-        let question = question(kind, name, true);
-        let found = self.inquire(&question, |_| Learnt::Existence)?;
-        let (key, stamp) = (Key::new(label, &found.path), found.stamp().filter(Stamp::is_settled));
-        let is_cacheable = stamp.is_some() && self.is_in_tree(&found.path);
-        let cached = self.setup.cache.load::<(Option<Stamp>, ContentHash)>(&key);
-        let (hash, blob) = match cached.filter(|((known, _), _)| is_cacheable && *known == stamp) {
-            Some(((_, hash), blob)) => (hash, blob),
-            None => {
-                let bytes = found.contents().ok()?;
-                let (hash, digested) = (ContentHash::of(&bytes), digest(&bytes));
-                if is_cacheable {
-                    self.setup.cache.store(&key, &(stamp, hash), &digested);
-                }
-                (hash, Blob::copy_of(&digested))
-            }
-        };
-        self.record.note(&question, found.answer(Learnt::Contents(hash)));
-        self.record.opened.push((found.path.clone(), false));
-        Some((found.path, blob))
     }
 
     /// The names of all font map files that the trees' indexes list, sorted.
@@ -198,6 +187,28 @@ impl Files {
         Some([folder, best, suffix].concat())
     }
 
+    fn open_long_source(&mut self, question: &Question) -> Option<(Vec<u8>, File)> {
+        let may_stream =
+            matches!(self.tape, TapeMode::Off) && !self.setup.trace_lookups && !question.name.starts_with(b"|");
+        let found = may_stream.then(|| self.resolve(question))??;
+        let stamp = found.stamp().filter(|stamp| (MAX_WHOLE_SOURCE..MAX_FILE_SIZE).contains(&stamp.size))?;
+        let path = system::path_of(&found.path);
+        if self.setup.project.is_some() && !ends_of(path).is_ok_and(|ends| decode::decoded(ends.clone()) == ends) {
+            return None;
+        }
+        let mut file = File::open(path).ok()?;
+        let hash = ContentHash::of_rest(&file)?;
+        file.rewind().ok()?;
+        self.note_contents(question, &found, hash);
+        self.record.streamed.push((found.path.clone(), stamp));
+        Some((found.path, file))
+    }
+
+    fn note_contents(&mut self, question: &Question, found: &Located, hash: ContentHash) {
+        self.record.note(question, found.answer(Learnt::Contents(hash)));
+        self.record.opened.push((system::without_dot_slash(&found.path).to_vec(), false));
+    }
+
     fn read_text(&mut self, question: &Question) -> Option<InputFile> {
         if let Some(command) = question.name.strip_prefix(b"|").filter(|_| self.pipes_are_enabled()) {
             return Some(InputFile { bytes: self.read_pipe(command)?, path: question.name.clone() });
@@ -223,8 +234,7 @@ impl Files {
                 return None;
             }
         };
-        self.record.note(question, found.answer(Learnt::Contents(ContentHash::of(&bytes))));
-        self.record.opened.push((system::without_dot_slash(&found.path).to_vec(), false));
+        self.note_contents(question, &found, ContentHash::of(&bytes));
         Some(InputFile { path: found.path, bytes })
     }
 

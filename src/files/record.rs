@@ -1,8 +1,9 @@
 //! What a pass asked of the file system, what it was told, and what it wrote.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::{HashMap, VecDeque};
 use std::fs::File;
 
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
@@ -24,8 +25,13 @@ impl ContentHash {
     }
 
     pub fn of_file(path: &[u8]) -> Option<Self> {
-        let mut file =
-            Some(system::path_of(path)).filter(|path| path.is_file()).and_then(|path| File::open(path).ok())?;
+        Self::of_rest(
+            &Some(system::path_of(path)).filter(|path| path.is_file()).and_then(|path| File::open(path).ok())?,
+        )
+    }
+
+    /// Of what is still to be read.
+    pub(super) fn of_rest(mut file: &File) -> Option<Self> {
         // A buffer that is used again costs no page faults.
         let (mut hasher, mut buffer) = (Xxh3::new(), [0; 1 << 15]);
         loop {
@@ -40,6 +46,7 @@ impl ContentHash {
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Question {
     pub kind: FileKind,
+    #[serde(with = "crate::bulk")]
     pub name: Vec<u8>,
     /// Search the disk even where an `ls-R` says no. `\openin` does not.
     pub insist: bool,
@@ -58,6 +65,7 @@ pub enum Learnt {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Answer {
+    #[serde(with = "crate::bulk")]
     pub path: Vec<u8>,
     pub learnt: Learnt,
     /// Only if it can be trusted to show a change.
@@ -94,8 +102,9 @@ pub struct Record {
     pub commands: Vec<Vec<u8>>,
     /// Each file opened, and whether for writing: `-recorder`'s list.
     pub opened: Vec<(Vec<u8>, bool)>,
-
-    seen: HashSet<(Question, Option<Learnt>)>,
+    /// The files that are read piece by piece, as they were when they were hashed.
+    pub(super) streamed: Vec<(Vec<u8>, Stamp)>,
+    seen: FxHashSet<(Question, Option<Learnt>)>,
 }
 
 impl Record {
@@ -110,6 +119,18 @@ impl Record {
         self.opened.push((path.to_vec(), true));
         if !self.has_written(path) {
             self.written.push(system::without_dot_slash(path).to_vec());
+        }
+    }
+
+    /// A file that changed while it was being read may have given something else than was hashed.
+    pub(super) fn distrust_changed_streams(&mut self) {
+        for (path, _) in
+            self.streamed.iter().filter(|(path, stamp)| Stamp::of_file(system::path_of(path)) != Some(*stamp))
+        {
+            for answer in self.reads.iter_mut().flat_map(|read| &mut read.answer).filter(|answer| answer.path == *path)
+            {
+                (answer.learnt, answer.stamp) = (Learnt::Unhashed, None);
+            }
         }
     }
 

@@ -9,7 +9,7 @@ use crate::transcript::diagnostic::Diagnostic;
 impl Files {
     /// `openin_any`.
     pub(super) fn name_may_be_read(&self, kind: FileKind, name: &[u8]) -> bool {
-        kind != FileKind::Tex || self.name_is_allowed(name, self.variable("openin_any").as_deref().unwrap_or("a"))
+        kind != FileKind::Tex || self.name_is_allowed(name, &self.reading_policy)
     }
 
     /// `openout_any`.

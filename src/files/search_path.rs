@@ -16,6 +16,19 @@ pub struct Element {
     pub index_only: bool,
 }
 
+impl Element {
+    /// `folder` ends in a slash.
+    pub fn stands_for(&self, folder: &[u8]) -> bool {
+        match self.pattern.trim_end_matches('/').as_bytes() {
+            // The usual case: all below a folder.
+            top if folder.starts_with(top) && folder.get(top.len()) == Some(&b'/') && self.pattern.ends_with("//") => {
+                true
+            }
+            _ => matches(self.pattern.as_bytes(), folder),
+        }
+    }
+}
+
 /// Hides the notation's characters in the name of a real folder.
 pub fn protect(folder: &str) -> String {
     folder.chars().map(|c| PROTECTED.iter().find(|pair| pair.0 == c).map_or(c, |pair| pair.1)).collect()
@@ -93,7 +106,12 @@ fn alternatives(text: &mut std::str::Chars, depth: usize) -> Vec<String> {
 }
 
 /// Whether `folder`, which ends in a slash, is one of those that `pattern` stands for.
-pub fn matches(pattern: &[u8], folder: &[u8]) -> bool {
+fn matches(pattern: &[u8], folder: &[u8]) -> bool {
+    // Up to the first `//`, the two must be the same.
+    let same = pattern.iter().zip(folder).take_while(|(one, other)| one == other).count();
+    if pattern.get(same).is_some_and(|&byte| byte != b'/') {
+        return false;
+    }
     let Some(at) = pattern.windows(2).position(|pair| pair == b"//") else {
         return folder.strip_suffix(b"/") == Some(pattern.strip_suffix(b"/").unwrap_or(pattern));
     };

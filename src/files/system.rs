@@ -1,9 +1,10 @@
 //! What differs between operating systems.
 
 use std::borrow::Cow;
-use std::ffi::OsStr;
+use std::ffi::{CString, OsStr};
 use std::fs::{self, File, Metadata};
-use std::io::BufRead;
+use std::io::{BufRead, Read};
+use std::os::fd::AsRawFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::CommandExt;
@@ -96,6 +97,23 @@ impl Stamp {
         Some(Self { size: metadata.len(), modified: metadata.mtime(), changed, inode: metadata.ino() })
     }
 
+    /// [`Self::of_file`] for a path from an open folder on, which the system has fewer steps to follow.
+    pub fn of_file_in(folder: &File, path: &[u8]) -> Option<Self> {
+        let path = CString::new(path).ok()?;
+        // SAFETY: `stat` is plain data, for which zeros are valid, and the call only fills it in.
+        let (result, state) = unsafe {
+            let mut state: libc::stat = std::mem::zeroed();
+            (libc::fstatat(folder.as_raw_fd(), path.as_ptr(), &mut state, 0), state)
+        };
+        let (size, changed) = (state.st_size as u64, (state.st_ctime as _, state.st_ctime_nsec as _));
+        (result == 0 && state.st_mode & libc::S_IFMT != libc::S_IFDIR).then_some(Self {
+            size,
+            modified: state.st_mtime as _,
+            changed,
+            inode: state.st_ino as _,
+        })
+    }
+
     /// A file that changed a moment ago could change again within the same tick of the file system's clock.
     pub fn is_settled(&self) -> bool {
         let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
@@ -141,9 +159,11 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
     }
 }
 
-/// A field of Linux's `statm`, in bytes: 0 is what the process has reserved, 1 what is resident.
+/// A field of Linux's `statm`, in bytes: 0 is what the process has reserved, 1 what is resident. This allocates nothing.
 fn memory_figure(field: usize) -> Option<u64> {
-    let pages: u64 = fs::read_to_string("/proc/self/statm").ok()?.split(' ').nth(field)?.parse().ok()?;
+    let mut figures = [0; 128];
+    let length = File::open("/proc/self/statm").ok()?.read(&mut figures).ok()?;
+    let pages: u64 = str::from_utf8(&figures[..length]).ok()?.split(' ').nth(field)?.parse().ok()?;
     // SAFETY: the call only reports.
     Some(pages * unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as u64)
 }

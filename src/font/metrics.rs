@@ -151,27 +151,32 @@ impl Metrics {
             None => Scaled::ZERO,
             Some(LigKern::Kern(width)) => width,
             Some(LigKern::Ligature(..)) => self
-                .instructions(Some(left))
+                .steps_from(self.program_start(Some(left)))
+                .map(|number| self.program[number])
                 .filter(|step| step.next_char == right)
                 .find_map(Instruction::kern_index)
                 .map_or(Scaled::ZERO, |index| self.kerns[index]),
         }
     }
 
-    /// The program for the pairs that start with `left`, in order.
-    pub(super) fn instructions(&self, left: Option<u8>) -> impl Iterator<Item = Instruction> {
-        let start = match left.map(|code| self.tag(code)) {
+    /// Where the program starts for the pairs that start with `left`.
+    pub(super) fn program_start(&self, left: Option<u8>) -> Option<usize> {
+        match left.map(|code| self.tag(code)) {
             None => self.left_boundary_start,
             Some(Tag::Program(start)) => {
                 let first = self.program[usize::from(start)];
                 Some(if first.skip > Instruction::STOP { first.address() } else { start.into() })
             }
             Some(_) => None,
-        };
+        }
+    }
+
+    /// The numbers of a program's instructions, in order.
+    pub(super) fn steps_from(&self, start: Option<usize>) -> impl Iterator<Item = usize> {
         let next = |&at: &usize| {
             let skip = self.program[at].skip;
             (skip < Instruction::STOP).then(|| at + usize::from(skip) + 1)
         };
-        std::iter::successors(start, next).map(|at| self.program[at]).filter(|step| step.skip <= Instruction::STOP)
+        std::iter::successors(start, next).filter(|&at| self.program[at].skip <= Instruction::STOP)
     }
 }

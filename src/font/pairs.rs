@@ -1,6 +1,6 @@
 //! A font's ligature and kern programs, turned into a table.
 
-use super::Metrics;
+use super::metrics::{Instruction, Metrics};
 use crate::arith::Scaled;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,59 +51,55 @@ impl LigatureRule {
     }
 }
 
-/// Which of 64 right-hand characters have an entry, and where the first of those entries is.
-#[derive(Clone, Copy, Debug, Default)]
-struct Block {
-    present: u64,
-    first: u32,
-}
+/// For each character on the right, one more than the number of its instruction, or zero.
+type Row = [u16; 256];
 
-/// A bit for each pair, so that the usual answer, "nothing", costs one load.
+/// The usual answer, "nothing", costs two loads.
 #[derive(Clone, Debug)]
 pub struct PairTable {
-    /// One row for each left character, then one for the start of a word.
-    rows: Box<[[Block; 4]; 257]>,
-    entries: Vec<LigKern>,
+    /// For each left character, then for the start of a word. Those without a program share the first row.
+    row_of: [u16; 257],
+    rows: Vec<Row>,
+    /// What each instruction does.
+    actions: Vec<Option<LigKern>>,
 }
 
 impl PairTable {
     #[cold]
     pub(super) fn new(metrics: &Metrics) -> Self {
-        let mut table = Self { rows: Box::new([[Block::default(); 4]; 257]), entries: Vec::new() };
-        let mut found = [LigKern::Kern(Scaled::ZERO); 256];
-        for (left, row) in table.rows.iter_mut().enumerate() {
-            for step in metrics.instructions(u8::try_from(left).ok()) {
-                let right = usize::from(step.next_char);
-                let (block, bit) = (&mut row[right / 64], 1 << (right % 64));
-                if block.present & bit == 0 {
-                    block.present |= bit;
-                    found[right] = match step.kern_index() {
-                        Some(index) => LigKern::Kern(metrics.kerns[index]),
-                        None => LigKern::Ligature(LigatureRule(step.operation), step.remainder),
-                    };
-                }
-            }
-            for (block, found) in row.iter_mut().zip(found.chunks(64)) {
-                block.first = table.entries.len() as u32;
-                let mut rest = block.present;
-                while rest != 0 {
-                    table.entries.push(found[rest.trailing_zeros() as usize]);
-                    rest &= rest - 1;
+        let action = |step: &Instruction| match step.kern_index() {
+            Some(index) => metrics.kerns.get(index).copied().map(LigKern::Kern),
+            None => Some(LigKern::Ligature(LigatureRule(step.operation), step.remainder)),
+        };
+        let actions = [None].into_iter().chain(metrics.program.iter().map(action)).collect();
+        let (mut row_of, mut starts) = ([0; 257], Vec::new());
+        for (left, row) in row_of.iter_mut().enumerate() {
+            let Some(start) = metrics.program_start(u8::try_from(left).ok()) else { continue };
+            let known = starts.iter().position(|&known| known == start);
+            starts.extend(known.is_none().then_some(start));
+            *row = known.map_or(starts.len(), |index| index + 1) as u16;
+        }
+        let mut rows = vec![[0; 256]; starts.len() + 1];
+        for (row, start) in rows[1..].iter_mut().zip(starts) {
+            for number in metrics.steps_from(Some(start)) {
+                let cell = &mut row[usize::from(metrics.program[number].next_char)];
+                if *cell == 0 {
+                    *cell = number as u16 + 1;
                 }
             }
         }
-        table
+        Self { row_of, rows, actions }
     }
 
     #[inline]
     pub fn get(&self, left: Option<u8>, right: u8) -> Option<LigKern> {
-        let block = &self.rows[left.map_or(256, usize::from)][usize::from(right / 64)];
-        // The characters after `right` leave at the top.
-        let up_to_right = block.present << (63 - right % 64);
-        if up_to_right.cast_signed() >= 0 {
-            return None;
+        let row = &self.rows[usize::from(self.row_of[left.map_or(256, usize::from)])];
+        match row[usize::from(right)] {
+            0 => None,
+            number => {
+                std::hint::cold_path();
+                self.actions[usize::from(number)]
+            }
         }
-        std::hint::cold_path();
-        Some(self.entries[(block.first + up_to_right.count_ones() - 1) as usize])
     }
 }

@@ -55,6 +55,7 @@ pub struct Font {
     pub expandable: Option<Expandable>,
     pub instance: Option<Instance>,
     pub letterspacing: Option<Letterspacing>,
+    #[serde(with = "crate::bulk")]
     pub(super) parameters: Vec<Scaled>,
     /// For each `CharCode`, nothing or 256 values.
     pub(super) codes: [Vec<i16>; 8],

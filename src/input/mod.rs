@@ -12,13 +12,14 @@ use bytemuck::Zeroable;
 
 use crate::parameters::TokensParam;
 use crate::place::FileTag;
+use crate::sparse::Sparse;
 use crate::state::store::{Collector, Span, Store};
 use crate::token::Token;
 use source::{Origin, Source};
 
 /// The brace balance while no alignment entry can end.
 pub const OUTSIDE_ALIGNMENT: i32 = 1_000_000;
-/// Both stacks have a place for every `u16`, so that no index needs a check. Unused pages cost nothing.
+/// Both stacks have a place for every `u16`, so that no index needs a check.
 const PLACES: usize = 1 << 16;
 
 /// Why a level is on the stack. TeX calls this the `token_type`.
@@ -96,10 +97,10 @@ pub struct Input {
     pub rest: Span,
     /// The balance of braces since the last alignment entry began. TeX calls this `align_state`.
     pub brace_balance: i32,
-    frames: Box<[Frame; PLACES]>,
+    frames: Sparse<[Frame; PLACES]>,
     depth: u16,
     max_depth: u16,
-    arguments: Box<[Span; PLACES]>,
+    arguments: Sparse<[Span; PLACES]>,
     argument_count: u16,
     max_arguments: u16,
     /// The innermost level of characters.
@@ -121,10 +122,10 @@ impl Input {
         Self {
             rest: Span::EMPTY,
             brace_balance: OUTSIDE_ALIGNMENT,
-            frames: bytemuck::zeroed_box(),
+            frames: Sparse::default(),
             depth: 0,
             max_depth: stack_size.min(PLACES / 2) as u16,
-            arguments: bytemuck::zeroed_box(),
+            arguments: Sparse::default(),
             argument_count: 0,
             max_arguments: parameter_size.min(PLACES / 2) as u16,
             source: Source::default(),

@@ -123,7 +123,7 @@ pub enum StopReason {
     Memory = 3,
 }
 
-/// A flag that a signal or a watching thread raises. Polling it is one relaxed load.
+/// A flag that a signal raises. Polling it is one relaxed load.
 #[derive(Clone, Debug, Default)]
 pub struct Alarm(pub Arc<AtomicUsize>);
 

@@ -1,9 +1,9 @@
 //! What the page walker talks to: an output format, and the engine.
 
 use crate::arith::Scaled;
-use crate::flow::Flow;
+use crate::flow::{Flow, Stop};
 use crate::font::FontId;
-use crate::typeset::{Axis, BoxNode, Glyph, Host, Node, Whatsit, WhatsitText};
+use crate::typeset::{Axis, BoxNode, Glyph, Node, Whatsit, WhatsitText};
 
 /// A point of a page. `h` grows to the right, and `v` downwards.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,13 +34,18 @@ pub struct WhatsitPlace<'a> {
 }
 
 /// What the engine does while a page is shipped out.
-pub trait ShipHost: Host {
+pub trait ShipHost {
+    fn ligature_width(&mut self, glyph: Glyph) -> Scaled;
+    /// Lets a long walk notice a time limit or an interrupt.
+    fn check_alarm(&mut self) -> Flow;
     /// Carries out an `\openout`, `\write` or `\closeout`.
     fn perform(&mut self, whatsit: &Whatsit) -> Flow;
     /// The bytes of a `\special`.
     fn special_text(&mut self, text: &WhatsitText) -> Flow<Vec<u8>>;
     /// Sets `\pdflastxpos` and `\pdflastypos`.
     fn save_position(&mut self, x: Scaled, y: Scaled);
+    /// Ends the job because of a node that a DVI file cannot hold.
+    fn refuse_pdf_node(&mut self) -> Stop;
 }
 
 /// An output format. Calls come in the order of the page's lists, after right-to-left text has been turned round.

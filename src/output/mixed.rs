@@ -111,15 +111,14 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
     }
 
     /// pdfTeX leaves images and margin kerns out of this sum.
-    fn width_in_reverse(&self, item: Item) -> Scaled {
+    fn width_in_reverse(&mut self, item: Item) -> Scaled {
         match item {
             Item::Skip(width)
             | Item::Leaders(_, width)
             | Item::Math(_, width)
             | Item::Node(&Node::Kern { width, .. }, _) => width,
-            Item::Node(Node::Char(glyph, _) | Node::Ligature { glyph, .. }, _) => {
-                self.host.fonts().metrics(glyph.font).width(glyph.code)
-            }
+            Item::Node(Node::Char(_, size), _) => size.width,
+            Item::Node(Node::Ligature { glyph, .. }, _) => self.host.ligature_width(*glyph),
             Item::Node(Node::Box(inner), _) => inner.width,
             Item::Node(Node::Rule(rule), _) => rule.width,
             Item::Node(..) | Item::Edge { .. } => Scaled::ZERO,

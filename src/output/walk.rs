@@ -113,8 +113,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
         Ok(())
     }
 
-    fn glyph(&mut self, glyph: Glyph, at: &mut Point) -> Flow {
-        let width = self.host.fonts().metrics(glyph.font).width(glyph.code);
+    fn glyph(&mut self, glyph: Glyph, width: Scaled, at: &mut Point) -> Flow {
         self.device.glyph(self.host, glyph, width, *at)?;
         at.h += width;
         Ok(())
@@ -125,10 +124,11 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
     pub fn row_item(&mut self, row: &mut Progress, node: &Node, index: usize) -> Flow {
         let start = row.at.h;
         match node {
-            Node::Char(glyph, _) => return self.glyph(*glyph, &mut row.at),
+            Node::Char(glyph, size) => return self.glyph(*glyph, size.width, &mut row.at),
             Node::Ligature { glyph, .. } => {
                 self.device.passed(&row.frame, node, Scaled::ZERO, row.at);
-                return self.glyph(*glyph, &mut row.at);
+                let width = self.host.ligature_width(*glyph);
+                return self.glyph(*glyph, width, &mut row.at);
             }
             Node::Glue { spec, .. } => row.at.h += row.glue.next_size(spec),
             Node::Kern { width, .. } | Node::Math { width, .. } | Node::MarginKern { width, .. } => row.at.h += *width,
@@ -193,7 +193,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
     }
 
     fn leader_box(&mut self, filler: &BoxNode, at: Point, number: usize) -> Flow {
-        self.host.poll()?;
+        self.host.check_alarm()?;
         let (was_in_leaders, problems) = (std::mem::replace(&mut self.in_leaders, true), self.problems);
         self.enter(filler, at)?;
         self.in_leaders = was_in_leaders;

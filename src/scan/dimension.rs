@@ -1,7 +1,7 @@
 //! Lengths and glue.
 
-use super::Value;
 use super::integer::digit;
+use super::{Value, spells};
 use crate::arith::{Glue, Order, Overflow, Scaled, nx_plus_y, xn_over_d};
 use crate::engine::Engine;
 use crate::engine::problem::Problem;
@@ -172,6 +172,9 @@ impl Engine {
 
     fn scan_unit(&mut self, factor: Factor, math: bool) -> Flow<Result<Scaled, Overflow>> {
         let token = self.next_non_blank()?;
+        if !math && spells(token, b'p') && self.take_if_next(|next| spells(next, b't') && !next.is_brace()) {
+            return self.scan_optional_space().map(|()| factor.in_points());
+        }
         if self.state.meaning(token).is_internal_quantity() {
             let unit = self.internal_value(token, if math { Quantity::MuGlue } else { Quantity::Dimen })?;
             if math && !matches!(unit, Value::MuGlue(_)) {
@@ -265,6 +268,8 @@ impl Engine {
                 Value::Int(number) => self.length_with_factor(number, 0, negative, finite)?.0,
                 _ => signed(Scaled(value.word())),
             }
+        } else if digit(token).is_some() {
+            signed(self.length_from(token, finite)?.0)
         } else {
             self.back_up(token)?;
             signed(self.scan_length(finite)?.0)

@@ -43,6 +43,7 @@ impl Engine {
             Command::Int(slot) => Ok(self.state.word(slot)),
             Command::GivenChar(code) => Ok(code.into()),
             Command::Expression(Quantity::Int) => self.scan_int_expression(),
+            _ if token == ALPHABETIC => self.scan_character_code(),
             _ => self.int_from_any(token),
         }
     }
@@ -122,6 +123,10 @@ impl Engine {
 
     fn scan_character_code(&mut self) -> Flow<i32> {
         let token = self.next_token()?;
+        self.character_code_of(token)
+    }
+
+    fn character_code_of(&mut self, token: Token) -> Flow<i32> {
         if !token.has_code() {
             let help = "After ` must come one character, or a control sequence whose name is one character. \
                         The code of 0 is used.";
@@ -131,6 +136,22 @@ impl Engine {
         self.input.uncount_brace(token);
         self.scan_optional_space()?;
         Ok(token.code().into())
+    }
+
+    /// A character's code and an optional `=`, as after `\catcode`.
+    pub(crate) fn scan_character_and_equals(&mut self) -> Flow<u8> {
+        let first = self.next_non_blank()?;
+        let number = if first == ALPHABETIC {
+            let token = self.next_token()?;
+            if token.has_code() && !token.is_brace() && self.take_if_next(|next| next == Token::other(b'=')) {
+                return Ok(token.code());
+            }
+            self.character_code_of(token)?
+        } else {
+            self.int_from(first)?
+        };
+        let character = self.check_range(number, 255, "character code")?;
+        self.scan_optional_equals().map(|()| character as u8)
     }
 
     /// `number` if it lies between zero and `max`; else an error, and zero.

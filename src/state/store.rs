@@ -94,6 +94,12 @@ impl Store {
         self.tokens[position as usize]
     }
 
+    /// [`Self::at`], for a function that must make no call, not even to panic.
+    #[inline(always)]
+    pub fn get(&self, position: u32) -> Option<Token> {
+        self.tokens.get(position as usize).copied()
+    }
+
     #[inline(always)]
     pub fn slice(&self, span: Span) -> &[Token] {
         &self.tokens[span.range()]

@@ -7,6 +7,7 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::slots::WordSlot;
+use crate::sparse::Sparse;
 
 /// A number of open groups.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable, Serialize, Deserialize)]
@@ -48,14 +49,9 @@ impl<T: Default> Table<T> {
     }
 }
 
-/// The variables of 32 bits. The size is fixed so that a parameter needs no bounds check; unused pages cost nothing.
-pub struct Words(Box<[Entry<i32>; WordSlot::COUNT]>);
-
-impl Default for Words {
-    fn default() -> Self {
-        Self(bytemuck::zeroed_box())
-    }
-}
+/// The variables of 32 bits. The size is fixed so that a parameter needs no bounds check.
+#[derive(Default)]
+pub struct Words(Sparse<[Entry<i32>; WordSlot::COUNT]>);
 
 impl Index<WordSlot> for Words {
     type Output = Entry<i32>;

@@ -55,9 +55,7 @@ impl Drop for Tail<'_> {
 
 /// Drops a list, with one test for each of the many nodes that own nothing.
 pub fn free_list(mut list: Vec<Node>) {
-    let owns_nothing =
-        |node: &Node| matches!(node, Node::Char(..) | Node::Kern { .. } | Node::Glue { .. } | Node::Penalty(_));
-    for node in list.iter_mut().filter(|node| !owns_nothing(node)) {
+    for node in list.iter_mut().filter(|node| !node.owns_nothing()) {
         if let Node::Box(inner) = std::mem::replace(node, Node::Penalty(0)) {
             free_list(inner.list);
         }
@@ -127,7 +125,7 @@ impl Drop for Runs<'_> {
 
 #[cfg(test)]
 mod tests {
-    use std::rc::Rc;
+    use std::sync::Arc;
 
     use super::*;
     use crate::token::TokenList;
@@ -146,6 +144,6 @@ mod tests {
             out[..],
             [Node::Mark { class: 2, .. }, Node::Mark { class: 3, .. }, Node::Mark { class: 4, .. }]
         ));
-        assert_eq!((list.len(), Rc::strong_count(&text)), (1, 5));
+        assert_eq!((list.len(), Arc::strong_count(&text)), (1, 5));
     }
 }

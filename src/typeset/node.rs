@@ -154,6 +154,12 @@ impl Node {
         }
     }
 
+    /// True of the commonest nodes, which one test tells from the rest.
+    #[inline(always)]
+    pub fn owns_nothing(&self) -> bool {
+        matches!(self, Self::Char(..) | Self::Kern { .. } | Self::Glue { .. } | Self::Penalty(_))
+    }
+
     /// True of leaders too.
     #[inline]
     pub fn is_glue(&self) -> bool {

@@ -1,6 +1,6 @@
 //! The whatsits that only PDF output understands. Their texts are already expanded and turned into bytes.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -26,7 +26,7 @@ pub enum PdfNode {
     Save,
     Restore,
     /// `\pdfrefobj`. The object is here only to be shown.
-    Object(ObjectId, Rc<RawObject>),
+    Object(ObjectId, Arc<RawObject>),
     Form(ObjectId, Rule),
     Image(ObjectId, Rule),
     Annotation {
@@ -34,7 +34,7 @@ pub enum PdfNode {
         area: Rule,
         entries: Vec<u8>,
     },
-    StartLink(ObjectId, Rc<Link>),
+    StartLink(ObjectId, Arc<Link>),
     EndLink,
     Destination(Destination),
     /// `\pdfthread`

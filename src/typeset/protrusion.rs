@@ -23,27 +23,31 @@ pub(super) fn margin_kern(fonts: &Fonts, glyph: Option<Glyph>, side: Side) -> Op
 /// The glyph at one end of `list`, if nothing visible comes before it. pdfTeX calls this `find_protchar_left` and
 /// `find_protchar_right`.
 pub(super) fn edge_glyph(list: &[Node], side: Side) -> Option<Glyph> {
-    first_visible(list, side).break_value().flatten()
+    edge_node(list, side)?.glyph()
 }
 
-/// The first glyph of a line that starts at the breakpoint `rest[0]`, or of the paragraph.
-pub(super) fn glyph_after_break(rest: &[Node]) -> Option<Glyph> {
+pub(super) fn edge_node(list: &[Node], side: Side) -> Option<&Node> {
+    first_visible(list, side).break_value()
+}
+
+/// The first visible node of a line that starts at the breakpoint `rest[0]`, or of the paragraph.
+pub(super) fn node_after_break(rest: &[Node]) -> Option<&Node> {
     let rest = match rest.first()? {
         Node::Discretionary(discretionary) => match discretionary.post_break.first() {
-            Some(first) => return first.glyph(),
+            Some(first) => return Some(first),
             None => rest.get(1 + usize::from(discretionary.replace_count)..)?,
         },
         _ => rest,
     };
     let start = rest.iter().position(Node::precedes_break)?;
-    edge_glyph(&rest[start..], Side::Left)
+    edge_node(&rest[start..], Side::Left)
 }
 
-fn first_visible(list: &[Node], side: Side) -> ControlFlow<Option<Glyph>> {
-    let visit = |node: &Node| match node {
+fn first_visible<'a>(list: &'a [Node], side: Side) -> ControlFlow<&'a Node> {
+    let visit = |node: &'a Node| match node {
         Node::Box(inner) if !inner.is_vertical() && !inner.list.is_empty() => first_visible(&inner.list, side),
         _ if is_invisible(node) => ControlFlow::Continue(()),
-        _ => ControlFlow::Break(node.glyph()),
+        _ => ControlFlow::Break(node),
     };
     if side == Side::Left { list.iter().try_for_each(visit) } else { list.iter().rev().try_for_each(visit) }
 }

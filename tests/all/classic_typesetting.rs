@@ -74,6 +74,9 @@ typesets! {
     margins_protrude_and_fonts_expand: "etex"
         r"\quiet\showpages \pdffontexpand\tenrm 30 20 5 autoexpand \rpcode\tenrm`\.=500 \lpcode\tenrm`A=80
           \pdfadjustspacing2 \pdfprotrudechars2 \hsize37pt AV to. Ay it."
+    a_ligature_at_the_margin_gives_as_a_letter_does: "etex"
+        r"\quiet\tracingparagraphs1 \pdffontexpand\tenrm 100 100 5 autoexpand \lpcode\tenrm12=900 \rpcode\tenrm11=900
+          \pdfadjustspacing2 \pdfprotrudechars2 \pretolerance9999 \hsize37pt fin a off fit a off fin off fi a off x"
     a_gap_too_small_for_expansion_stays: "etex"
         r"\showpages \pdffontexpand\tenrm 30 20 5 autoexpand \pdfadjustspacing1 \parfillskip0pt
           \setbox0\hbox{a b}\hsize\dimexpr\wd0-3sp a b"
@@ -106,4 +109,21 @@ fn the_ends_of_words_make_ligatures_and_kerns() {
 fn a_font_that_is_cut_short_is_refused() {
     let sandbox = Sandbox::new().file("edge.tfm", &font_with_boundaries()[..84]);
     insta::assert_snapshot!(outcome("tex", sandbox, r"\font\f=edge at 5pt"));
+}
+
+/// After some pages a second thread writes them. Page 30 has leaders, which take it back, and page 55 stops the job.
+#[test]
+fn a_long_run_of_pages_keeps_its_order() {
+    let source = r"\def\page{\advance\count0 1 \font\f=cmr10 at\count0pt \f
+          \shipout\hbox{fi\special{\the\count0}\write-1{\the\count0}\ifnum\count0=30 \leaders\hbox{.}\hskip99pt\fi
+          \ifnum\count0=55 \write-1{\input nowhere }\fi ff}\page}\page";
+    insta::assert_snapshot!(outcome("tex", Sandbox::new(), source));
+}
+
+/// A file of this size is read piece by piece.
+#[test]
+fn the_lines_of_a_long_file_are_counted_through() {
+    let lines = "\\advance\\count1 by 1 % some words to fill the line\r\n".repeat(9000);
+    let sandbox = Sandbox::new().file("long.tex", format!(r"{lines}\showthe\count1"));
+    insta::assert_snapshot!(outcome("tex", sandbox, r"\input long"));
 }

@@ -2,6 +2,10 @@
 
 use std::fs;
 
+use proptest::prelude::*;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::TestRunner;
+
 use crate::support::{Sandbox, article};
 
 /// Makes a preamble slow enough to get a checkpoint on any machine.
@@ -90,13 +94,14 @@ fn disturb(sandbox: &Sandbox, way: u32, mark: u32) {
         8 => fs::remove_file(sandbox.path("thesis.pdf")).unwrap(),
         9 => sandbox.write("thesis.pdf", "spoilt"),
         10 => fs::remove_file(sandbox.path("chapters/problem.aux")).unwrap(),
+        11 => sandbox.write("figures/badness.png", crate::pdf_fixtures::png(png::ColorType::Rgb)),
         _ => sandbox.write("thesis.aux", "\\relax\n\\newlabel{cube}{{9}{9}}\n"),
     }
 }
 
 #[test]
 fn after_any_edit_a_rebuild_equals_a_build_from_nothing() {
-    const WAYS: u32 = 12;
+    const WAYS: u32 = 13;
     let sandbox =
         Sandbox::thesis("").file("local.sty", "").file("same.tex", "  0").file("../figure.tex", "Figure\\bye");
     sandbox.edit("thesis.tex", "\\maketitle", "\\maketitle\\input{same}");
@@ -105,9 +110,14 @@ fn after_any_edit_a_rebuild_equals_a_build_from_nothing() {
     sources.extend(["makeidx.sty".into(), "figures/badness.pdf".into()]);
     sandbox.rtex("-o ../figure.pdf ../figure.tex").succeeds();
     sandbox.rtex("--pdf thesis").succeeds();
-    // Steps of 5 visit every way once, in an order that mixes sources and products.
-    for (mark, way) in (1..=WAYS).map(|step| (step, step * 5 % WAYS)) {
+    let mut random = TestRunner::deterministic();
+    let ways = Just(Vec::from_iter(0..WAYS)).prop_shuffle().new_tree(&mut random).unwrap().current();
+    for (mark, way) in (1..).zip(ways) {
         disturb(&sandbox, way, mark);
+        // Half the time, the body changes too.
+        if any::<bool>().new_tree(&mut random).unwrap().current() {
+            disturb(&sandbox, 0, mark);
+        }
         sandbox.rtex("--pdf thesis").succeeds();
         let present = sources.iter().filter(|name| sandbox.has(name));
         let fresh = present.fold(Sandbox::new(), |fresh, name| fresh.file(name, sandbox.read(name)));

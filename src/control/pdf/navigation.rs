@@ -1,6 +1,6 @@
 //! Annotations, links, destinations, bookmarks and threads, and the actions that they take.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::engine::Engine;
 use crate::flow::Flow;
@@ -97,7 +97,7 @@ impl Engine {
             action: self.scan_action(name)?,
         };
         self.pdf.borrow_mut().last.link = id;
-        Ok(PdfNode::StartLink(id, Rc::new(link)))
+        Ok(PdfNode::StartLink(id, Arc::new(link)))
     }
 
     pub(super) fn scan_bead(&mut self, name: Token) -> Flow<Bead> {

@@ -116,10 +116,10 @@ impl Engine {
     pub(crate) fn ship_to_pdf(&mut self, page: &BoxNode, sheet: Option<&mut Sheet>) -> Flow<DirectionProblems> {
         let (settings, raster) = self.prepare_to_draw()?;
         if self.pdf.borrow().path.is_none() && !self.pdf.borrow().writer.discarding {
-            let file = self.job_file(".pdf")?;
+            let (file, is_tentative) = (self.job_file(".pdf")?, self.observer.is_some());
             self.with_pdf(|document, _| {
                 document.path = Some(file.path().to_vec());
-                document.writer.attach(file, settings.version)
+                document.writer.attach(file, settings.version, is_tentative)
             })?;
         }
         let canvas = self.with_pdf(|document, engine| document.begin_page(engine, page, raster))?;

@@ -51,7 +51,7 @@ impl Type1Font {
 
     /// The italic angle after slanting.
     pub fn angle(&self, distortion: Distortion) -> f64 {
-        self.italic_angle - (f64::from(distortion.slant) / 1000.0).atan().to_degrees()
+        self.italic_angle - libm::atan(f64::from(distortion.slant) / 1000.0).to_degrees()
     }
 
     fn closure(&self, wanted: &BTreeSet<Vec<u8>>) -> Result<Closure, Malformed> {

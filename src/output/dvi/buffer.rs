@@ -134,6 +134,13 @@ impl Buffer {
     #[inline(always)]
     fn move_by(&mut self, axis: Axis, distance: Scaled) {
         let plain = if axis == Axis::Horizontal { RIGHT_1 } else { DOWN_1 };
+        // A move like the last changes nothing for those to come.
+        if let Some(&Move { holds: holds @ 1.., .. }) =
+            self.moves[axis as usize].last().filter(|last| last.distance == distance)
+        {
+            let register = if holds == Register::First.bit() { Register::First } else { Register::Second };
+            return self.byte(plain + register.opcode_offset() - 1);
+        }
         let location = self.location() as u32;
         let (holds, could_set) = if let Some(register) = self.register_for(axis, distance) {
             self.byte(plain + register.opcode_offset() - 1);

@@ -1,6 +1,8 @@
 //! DVI files, byte for byte as TeX writes them.
 
 mod buffer;
+mod file;
+mod rehearsal;
 
 use std::io::Write;
 
@@ -8,11 +10,12 @@ use super::synctex::{Sheet, walk_and_record};
 use super::{Device, Frame, Point, ShipHost, WhatsitPlace};
 use crate::arith::Scaled;
 use crate::flow::Flow;
-use crate::font::{FontId, Fonts};
+use crate::font::{Font, FontId};
 use crate::parameters::DimenParam;
 use crate::typeset::pack::DirectionProblems;
-use crate::typeset::{Axis, BoxNode, Failure, Glyph, Node, Whatsit};
+use crate::typeset::{Axis, BoxNode, Failure, Glyph, Host, Node, Whatsit};
 use buffer::Buffer;
+pub use file::DviFile;
 
 const SET_1: u8 = 128;
 const SET_RULE: u8 = 132;
@@ -40,8 +43,39 @@ pub struct DviSummary {
     pub bytes: usize,
 }
 
-/// The writer holds no file, so that it can be cloned with the engine. Each call hands its bytes to a sink.
-#[derive(Clone, Debug)]
+/// What the engine's state says of a page, at the moment that it is shipped.
+struct PageSetup {
+    offset: Point,
+    paper_height: Scaled,
+    counts: [i32; 10],
+    /// The definitions of the fonts that were loaded since the last page.
+    new_fonts: Vec<Vec<u8>>,
+}
+
+impl PageSetup {
+    fn of(host: &impl Host, page: &BoxNode, known_fonts: usize) -> Self {
+        let offset = Point { h: host.dimen(DimenParam::HOffset), v: host.dimen(DimenParam::VOffset) };
+        let paper_height = match host.dimen(DimenParam::PdfPageHeight) {
+            Scaled::ZERO => page.height + page.depth + (offset.v + ONE_INCH) * 2,
+            given => given,
+        };
+        let new_fonts = host.fonts().ids().skip(known_fonts).map(|id| definition(&host.fonts()[id])).collect();
+        Self {
+            offset,
+            paper_height,
+            counts: std::array::from_fn(|number| host.count_register(number as u8)),
+            new_fonts,
+        }
+    }
+}
+
+struct KnownFont {
+    /// What follows the font's number where it is defined.
+    definition: Vec<u8>,
+    is_used: bool,
+}
+
+/// The writer knows nothing of the engine, so that it can work on another thread.
 pub struct DviWriter {
     out: Buffer,
     /// Where a reader of the file is.
@@ -49,7 +83,8 @@ pub struct DviWriter {
     font: FontId,
     /// For each open box, where its bytes start, and where a reader is after it.
     open_boxes: Vec<(usize, Point)>,
-    defined: Vec<bool>,
+    /// From font 1 on.
+    fonts: Vec<KnownFont>,
     last_page: i32,
     pages: usize,
     /// The greatest width, and height plus depth, of a page.
@@ -72,7 +107,7 @@ impl DviWriter {
             at: Point::default(),
             font: FontId::NULL,
             open_boxes: Vec::new(),
-            defined: Vec::new(),
+            fonts: Vec::new(),
             last_page: -1,
             pages: 0,
             extent: Point::default(),
@@ -81,29 +116,24 @@ impl DviWriter {
         }
     }
 
-    /// Adds a page that is not [`is_huge`](super::is_huge). The caller reports the problems as [`walk`](super::walk) says.
-    pub fn ship(
+    fn ship(
         &mut self,
         host: &mut impl ShipHost,
         page: &BoxNode,
+        PageSetup { offset, paper_height, counts, new_fonts }: PageSetup,
         sheet: Option<&mut Sheet>,
-        sink: &mut impl Write,
     ) -> Flow<DirectionProblems> {
-        let offset = Point { h: host.dimen(DimenParam::HOffset), v: host.dimen(DimenParam::VOffset) };
+        self.fonts.extend(new_fonts.into_iter().map(|definition| KnownFont { definition, is_used: false }));
         self.extent.h = self.extent.h.max(page.width + offset.h);
         self.extent.v = self.extent.v.max(page.height + page.depth + offset.v);
-        self.paper_height = match host.dimen(DimenParam::PdfPageHeight) {
-            Scaled::ZERO => page.height + page.depth + (offset.v + ONE_INCH) * 2,
-            given => given,
-        };
+        self.paper_height = paper_height;
         let previous = std::mem::replace(&mut self.last_page, self.out.location() as i32);
         self.out.byte(BEGIN_PAGE);
-        (0..10).for_each(|number| self.out.four(host.count_register(number)));
+        counts.into_iter().for_each(|count| self.out.four(count));
         self.out.four(previous);
         (self.at, self.font) = (Point::default(), FontId::NULL);
         let problems = walk_and_record(host, self, page, Point { v: offset.v + page.height, ..offset }, sheet)?;
         self.end_page();
-        self.flush(sink).map_err(|failure| host.fail(failure))?;
         Ok(problems)
     }
 
@@ -117,8 +147,7 @@ impl DviWriter {
         self.out.write_to(sink).map_err(Failure::Write)
     }
 
-    /// Writes the postamble, after closing a page that a fatal error has cut short.
-    pub fn finish(mut self, fonts: &Fonts, magnification: i32, sink: &mut impl Write) -> Result<DviSummary, Failure> {
+    fn finish(&mut self, magnification: i32, sink: &mut impl Write) -> Result<DviSummary, Failure> {
         if !self.open_boxes.is_empty() {
             (1..self.open_boxes.len()).for_each(|_| self.out.pop(0));
             self.end_page();
@@ -132,8 +161,8 @@ impl DviWriter {
         // As in TeX, only the low sixteen bits fit.
         self.out.extend(&(self.deepest as u16).to_be_bytes());
         self.out.extend(&(self.pages as u16).to_be_bytes());
-        for id in fonts.ids().rev().filter(|id| self.defined.get(id.index()) == Some(&true)) {
-            define_font(&mut self.out, fonts, id);
+        for (index, font) in self.fonts.iter().enumerate().rev().filter(|(_, font)| font.is_used) {
+            font.define(&mut self.out, FontId(index as u16 + 1));
         }
         self.out.byte(POST_POSTAMBLE);
         self.out.four(postamble);
@@ -166,10 +195,10 @@ impl DviWriter {
     }
 
     #[inline(always)]
-    fn begin_text(&mut self, fonts: &Fonts, font: FontId, at: Point) {
+    fn begin_text(&mut self, font: FontId, at: Point) {
         self.move_to(at);
         if font != self.font {
-            self.select_font(fonts, font);
+            self.select_font(font);
         }
     }
 
@@ -182,10 +211,10 @@ impl DviWriter {
     }
 
     #[inline(never)]
-    fn select_font(&mut self, fonts: &Fonts, id: FontId) {
-        self.defined.resize(self.defined.len().max(id.index() + 1), false);
-        if !std::mem::replace(&mut self.defined[id.index()], true) {
-            define_font(&mut self.out, fonts, id);
+    fn select_font(&mut self, id: FontId) {
+        if let Some(font) = self.fonts.get_mut(id.index().wrapping_sub(1)).filter(|font| !font.is_used) {
+            font.is_used = true;
+            font.define(&mut self.out, id);
         }
         match id.0 {
             1..=64 => self.out.byte(FONT_0 + (id.0 - 1) as u8),
@@ -208,15 +237,16 @@ fn write_font_number(out: &mut Buffer, opcode: u8, id: FontId) {
     }
 }
 
-fn define_font(out: &mut Buffer, fonts: &Fonts, id: FontId) {
-    let font = &fonts[id];
-    write_font_number(out, FONT_DEFINITION_1, id);
-    out.extend(&font.checksum.to_be_bytes());
-    out.four(font.size.0);
-    out.four(font.design_size.0);
-    out.extend(&[font.area.len() as u8, font.name.len() as u8]);
-    out.extend(&font.area);
-    out.extend(&font.name);
+fn definition(font: &Font) -> Vec<u8> {
+    let numbers = [font.checksum.to_be_bytes(), font.size.0.to_be_bytes(), font.design_size.0.to_be_bytes()];
+    [numbers.as_flattened(), &[font.area.len() as u8, font.name.len() as u8], &font.area, &font.name].concat()
+}
+
+impl KnownFont {
+    fn define(&self, out: &mut Buffer, id: FontId) {
+        write_font_number(out, FONT_DEFINITION_1, id);
+        out.extend(&self.definition);
+    }
 }
 
 impl<H: ShipHost> Device<H> for DviWriter {
@@ -240,16 +270,16 @@ impl<H: ShipHost> Device<H> for DviWriter {
         Ok(())
     }
 
-    fn glyph(&mut self, host: &mut H, glyph: Glyph, width: Scaled, at: Point) -> Flow {
-        self.begin_text(host.fonts(), glyph.font, at);
+    fn glyph(&mut self, _: &mut H, glyph: Glyph, width: Scaled, at: Point) -> Flow {
+        self.begin_text(glyph.font, at);
         self.set_char(glyph.code);
         self.at.h += width;
         Ok(())
     }
 
     #[inline(always)]
-    fn glyphs(&mut self, host: &mut H, nodes: &[Node], font: FontId, at: &mut Point) -> Flow<usize> {
-        self.begin_text(host.fonts(), font, *at);
+    fn glyphs(&mut self, _: &mut H, nodes: &[Node], font: FontId, at: &mut Point) -> Flow<usize> {
+        self.begin_text(font, *at);
         let (mut h, mut count) = (at.h, 0);
         for node in nodes {
             match node {
@@ -291,7 +321,7 @@ impl<H: ShipHost> Device<H> for DviWriter {
             Whatsit::SavePosition => {
                 host.save_position(place.at.h + ONE_INCH, self.paper_height - place.at.v - ONE_INCH)
             }
-            _ => return Err(host.fail(Failure::PdfNodeInDvi)),
+            _ => return Err(host.refuse_pdf_node()),
         }
         Ok(Scaled::ZERO)
     }

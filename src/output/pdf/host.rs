@@ -5,9 +5,10 @@ use crate::flow::Flow;
 use crate::output::ShipHost;
 use crate::parameters::TokensParam;
 use crate::token::TokenList;
+use crate::typeset::Host;
 use crate::typeset::pdf_node::Label;
 
-pub trait PdfHost: ShipHost {
+pub trait PdfHost: Host + ShipHost {
     fn files(&mut self) -> &mut Files;
     /// A token list parameter as text.
     fn text(&mut self, parameter: TokensParam) -> Vec<u8>;

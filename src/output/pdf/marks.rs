@@ -3,7 +3,7 @@
 //! A link or thread that is not closed in its box goes on in every later box at the same depth. That is how a link
 //! crosses lines and pages.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -24,7 +24,7 @@ const MAX_OPEN_LINKS: usize = 10;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct OpenLink {
-    link: Rc<Link>,
+    link: Arc<Link>,
     depth: usize,
     /// Its latest piece among this page's links.
     piece: Option<usize>,
@@ -39,7 +39,7 @@ struct Placed<T> {
 #[derive(Default)]
 pub(super) struct Marks {
     annotations: Vec<Placed<Vec<u8>>>,
-    links: Vec<Placed<Rc<Link>>>,
+    links: Vec<Placed<Arc<Link>>>,
     destinations: Vec<Placed<Destination>>,
     beads: Vec<Placed<Label>>,
     /// The latest `\pdfstartthread` that has not ended, and its depth.
@@ -91,7 +91,7 @@ impl Canvas {
     fn add_link_piece(&mut self, host: &impl PdfHost, open: &mut OpenLink, id: ObjectId, at: Point, parent: &Frame) {
         let area = self.area(&open.link.area, at, parent, host.dimen(DimenParam::PdfLinkMargin));
         open.piece = Some(self.marks.links.len());
-        self.marks.links.push(Placed { id, area, mark: Rc::clone(&open.link) });
+        self.marks.links.push(Placed { id, area, mark: Arc::clone(&open.link) });
     }
 
     fn add_bead(&mut self, host: &impl PdfHost, document: &mut Document, bead: &Bead, at: Point, parent: &Frame) {
@@ -121,7 +121,7 @@ impl Canvas {
                 return misplaced(&format!("more than {MAX_OPEN_LINKS} links are open at once"));
             }
             PdfNode::StartLink(id, link) => {
-                let mut open = OpenLink { link: Rc::clone(link), depth: parent.depth, piece: None };
+                let mut open = OpenLink { link: Arc::clone(link), depth: parent.depth, piece: None };
                 self.add_link_piece(host, &mut open, document.number_for_mark(*id), at, parent);
                 document.carried.open_links.push(open);
             }

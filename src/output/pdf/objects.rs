@@ -1,7 +1,7 @@
 //! What `\pdfobj`, `\pdfxform` and `\pdfximage` define. Each is written once, when a page first refers to it.
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -28,7 +28,7 @@ pub(super) struct Objects {
 #[derive(Serialize, Deserialize)]
 enum Raw {
     Reserved,
-    Defined(Rc<RawObject>),
+    Defined(Arc<RawObject>),
     Written,
 }
 
@@ -92,14 +92,14 @@ impl Document {
     }
 
     pub fn define_object(&mut self, id: ObjectId, object: RawObject) {
-        self.objects.raw.insert(id, Raw::Defined(Rc::new(object)));
+        self.objects.raw.insert(id, Raw::Defined(Arc::new(object)));
     }
 
     /// `\pdfrefobj`
     pub fn object_node(&self, id: ObjectId) -> PdfResult<PdfNode> {
         match self.objects.raw.get(&id).ok_or_else(not_found)? {
-            Raw::Defined(object) => Ok(PdfNode::Object(id, Rc::clone(object))),
-            Raw::Reserved | Raw::Written => Ok(PdfNode::Object(id, Rc::default())),
+            Raw::Defined(object) => Ok(PdfNode::Object(id, Arc::clone(object))),
+            Raw::Reserved | Raw::Written => Ok(PdfNode::Object(id, Arc::default())),
         }
     }
 

@@ -19,6 +19,8 @@ use super::syntax::{ObjectId, Syntax};
 const OBJECTS_PER_STREAM: usize = 100;
 /// Typesetting waits when the second thread is this many batches behind. That bounds the memory.
 const BATCHES_IN_FLIGHT: usize = 8;
+/// A file that may yet be given up should not have to wait for its images.
+const TENTATIVE_BATCHES_IN_FLIGHT: usize = 512;
 const BATCH_BYTES: usize = 32 << 10;
 
 #[derive(Default, Serialize, Deserialize)]
@@ -146,8 +148,9 @@ impl Writer {
         }
     }
 
-    pub fn attach(&mut self, sink: impl Write + Send + 'static, version: (i32, i32)) -> PdfResult {
-        let (batches, received) = sync_channel::<Vec<Item>>(BATCHES_IN_FLIGHT);
+    pub fn attach(&mut self, sink: impl Write + Send + 'static, version: (i32, i32), is_tentative: bool) -> PdfResult {
+        let in_flight = if is_tentative { TENTATIVE_BATCHES_IN_FLIGHT } else { BATCHES_IN_FLIGHT };
+        let (batches, received) = sync_channel::<Vec<Item>>(in_flight);
         let abandoned = Arc::new(AtomicBool::new(false));
         let stop = Arc::clone(&abandoned);
         let thread = std::thread::Builder::new().name("pdf".into()).spawn(move || {

@@ -22,7 +22,9 @@ impl Unread {
     fn split_from(list: &mut Vec<Node>, hyphenates: bool) -> Self {
         let is_long = hyphenates && list.len() > 4 * Self::PIECE;
         let mut unread = Self { nodes: if is_long { list.split_off(0) } else { Vec::new() }.into_iter(), piece: 0 };
-        (0..2).for_each(|_| unread.supply(list));
+        if is_long {
+            (0..2).for_each(|_| unread.supply(list));
+        }
         unread
     }
 
@@ -41,7 +43,7 @@ impl Unread {
     /// Keeps a whole piece ahead of the glue at `at`.
     #[inline]
     fn keep_ahead(&mut self, list: &mut Vec<Node>, at: usize) {
-        if list.len() - at <= self.piece + 1 {
+        if self.nodes.len() > 0 && list.len() - at <= self.piece + 1 {
             self.supply(list);
         }
     }
@@ -59,8 +61,9 @@ impl Breaker {
             let mut next = at + 1;
             match &list[at] {
                 Node::Char(..) => {
-                    next = self.pass_text(host, list, at, !hyphenates)?;
-                    after_material = !list[next - 1].is_glue();
+                    next = self.pass_text(host, list, at, !hyphenates, &mut in_text)?;
+                    after_material =
+                        !matches!(list[next - 1], Node::Glue { .. } | Node::Math { .. } | Node::Penalty(_));
                 }
                 Node::Glue { .. } | Node::Leaders(_) => {
                     unread.keep_ahead(list, at);
@@ -137,10 +140,17 @@ impl Breaker {
         Ok(())
     }
 
-    /// Adds up the characters and their kerns from `start` on, and gives the index after them. With `over_spaces`, it also goes
-    /// on over the spaces where no line can end.
+    /// Adds up the characters, with their kerns and the boxes among them, from `start` on, and gives the index after
+    /// them. It goes on over the places where no line can end: with `over_spaces`, over spaces between words too.
     #[inline]
-    fn pass_text(&mut self, host: &mut impl Host, list: &[Node], start: usize, over_spaces: bool) -> Flow<usize> {
+    fn pass_text(
+        &mut self,
+        host: &mut impl Host,
+        list: &[Node],
+        start: usize,
+        over_spaces: bool,
+        in_text: &mut bool,
+    ) -> Flow<usize> {
         let (total, calm) = (&mut self.search.total, &self.search.calm);
         let (mut natural, mut nodes) = (total.natural, list[start..].iter());
         let end = loop {
@@ -152,15 +162,27 @@ impl Breaker {
             std::hint::cold_path();
             natural += match node {
                 Some(Node::Glue { spec, .. })
-                    if over_spaces
-                        && (spec.stretch_order, spec.shrink_order) == (Order::Normal, Order::Normal)
-                        && calm.reaches(natural, total.stretch[0]) =>
+                    if (spec.stretch_order, spec.shrink_order) == (Order::Normal, Order::Normal)
+                        && over_spaces
+                        && (calm.reaches(natural, total.stretch[0]) || !*in_text) =>
                 {
                     total.stretch[0] += spec.stretch;
                     total.shrink += spec.shrink;
                     spec.width
                 }
                 Some(Node::Kern { kind: KernKind::Implicit, width, .. }) => *width,
+                Some(Node::Box(content)) => content.width,
+                Some(Node::Math { edge, width, .. })
+                    if edge.segment.is_formula() && (!edge.ends || calm.reaches(natural, total.stretch[0])) =>
+                {
+                    *in_text = edge.ends;
+                    *width
+                }
+                Some(&Node::Penalty(penalty))
+                    if penalty >= NO_BREAK || penalty > FORCED_BREAK && calm.reaches(natural, total.stretch[0]) =>
+                {
+                    Scaled::ZERO
+                }
                 _ => break list.len() - nodes.len() - usize::from(node.is_some()),
             };
         };

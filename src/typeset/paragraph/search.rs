@@ -12,8 +12,8 @@ use crate::arith::Scaled;
 use crate::flow::Flow;
 use crate::parameters::IntParam;
 use crate::typeset::expansion::{FULLY, Give, expand};
-use crate::typeset::protrusion::{edge_glyph, glyph_after_break, protrusion};
-use crate::typeset::{FORCED_BREAK, Glyph, Host, KernKind, Node, Side};
+use crate::typeset::protrusion::{edge_node, node_after_break, protrusion};
+use crate::typeset::{FORCED_BREAK, Host, KernKind, Node, Side};
 
 /// More demerits than any break can have. TeX calls this `awful_bad`.
 const AWFUL: i32 = (1 << 30) - 1;
@@ -96,6 +96,8 @@ pub(super) struct Search {
     /// To be reset when the total gains infinite stretch.
     pub calm: Calm,
     calm_ratio: Option<i64>,
+    /// The threshold that the ratio was last worked out for.
+    ratio_threshold: Option<i32>,
     actives: Vec<Active>,
     feasibles: Vec<Feasible>,
     champions: [Champion; 4],
@@ -107,7 +109,10 @@ pub(super) struct Search {
 impl Search {
     pub fn start_pass(&mut self, first_line: i32) {
         self.total = self.settings.background;
-        (self.calm, self.calm_ratio) = (Calm::default(), Calm::ratio_for(self.settings.threshold));
+        self.calm = Calm::default();
+        if self.ratio_threshold.replace(self.settings.threshold) != Some(self.settings.threshold) {
+            self.calm_ratio = Calm::ratio_for(self.settings.threshold);
+        }
         self.actives.clear();
         self.actives.push(Active { line: first_line, ..Active::default() });
         self.feasibles.clear();
@@ -213,18 +218,19 @@ impl Search {
         width: Scaled,
     ) -> Flow<(Fit, Slack)> {
         let mut shortfall = width - line.natural;
-        let (mut first_glyph, mut last_glyph) = (None, None);
+        let (mut first, mut last) = (None, None);
         if self.settings.protrudes {
             let from = self.feasibles[start.serial as usize].at;
-            (first_glyph, last_glyph) = (glyph_after_break(&place.list[from..]), glyph_before_break(place, from));
-            for (glyph, side) in [(first_glyph, Side::Left), (last_glyph, Side::Right)] {
-                shortfall += glyph.map_or(Scaled::ZERO, |glyph| protrusion(host.fonts(), glyph, side));
+            (first, last) = (node_after_break(&place.list[from..]), node_before_break(place, from));
+            for (edge, side) in [(first, Side::Left), (last, Side::Right)] {
+                shortfall +=
+                    edge.and_then(Node::glyph).map_or(Scaled::ZERO, |glyph| protrusion(host.fonts(), glyph, side));
             }
         }
         if self.ruler.expands && !shortfall.is_zero() {
             let mut give = line.fonts;
-            for glyph in [first_glyph, last_glyph].into_iter().flatten() {
-                give.add(margin_give(host, glyph)?);
+            for edge in [first, last].into_iter().flatten() {
+                give.add(margin_give(host, edge)?);
             }
             // If the fonts can take it all, half a step is left over on average.
             let stretching = shortfall > Scaled::ZERO;
@@ -334,19 +340,23 @@ fn demerits(host: &impl Host, place: Place, start: &Active, fit: Fit) -> i32 {
     demerits
 }
 
-/// The glyph at the right margin of a line that ends at `place`.
-fn glyph_before_break(place: Place, line_start: usize) -> Option<Glyph> {
+/// The node at the right margin of a line that ends at `place`.
+fn node_before_break(place: Place<'_>, line_start: usize) -> Option<&Node> {
     match place.list.get(place.at) {
         Some(Node::Discretionary(discretionary)) if !discretionary.pre_break.is_empty() => {
-            discretionary.pre_break.last()?.glyph()
+            discretionary.pre_break.last()
         }
-        _ => edge_glyph(&place.list[line_start..place.at], Side::Right),
+        _ => edge_node(&place.list[line_start..place.at], Side::Right),
     }
 }
 
-/// How a glyph's protrusion changes when it is expanded. pdfTeX takes the left one at both margins.
-fn margin_give(host: &mut impl Host, glyph: Glyph) -> Flow<Give> {
+/// How a glyph's protrusion changes when it is expanded. pdfTeX takes the left one at both margins, and finds none for
+/// a ligature before it is expanded.
+fn margin_give(host: &mut impl Host, edge: &Node) -> Flow<Give> {
+    let Some(glyph) = edge.glyph() else { return Ok(Give::default()) };
     let (widest, narrowest) = (expand(host, glyph, FULLY)?, expand(host, glyph, -FULLY)?);
     let amount = |glyph| protrusion(host.fonts(), glyph, Side::Left);
-    Ok(Give { stretch: amount(glyph) - amount(widest), shrink: amount(narrowest) - amount(glyph) })
+    let before = if let Node::Ligature { .. } = edge { Scaled::ZERO } else { amount(glyph) };
+    let growth = |expanded| if expanded == glyph { Scaled::ZERO } else { amount(expanded) - before };
+    Ok(Give { stretch: -growth(widest), shrink: growth(narrowest) })
 }

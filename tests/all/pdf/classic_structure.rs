@@ -84,3 +84,12 @@ fn synctex_leads_from_a_line_to_its_page_and_back() {
     assert!(sandbox.tool("synctex", &["edit", "-o", "1:300:79:a.pdf"]).contains("a.tex\nLine:1\n"));
     assert!(sandbox.tool("synctex", &["edit", "-o", "2:125:79:a.pdf"]).contains("part.tex\nLine:3\n"));
 }
+
+#[test]
+fn the_command_line_decides_the_form_of_synctex_data_and_only_the_terminal_is_told() {
+    let sandbox = Sandbox::with(r"\synctex-1 x\bye");
+    sandbox.classic("pdftex", &["-synctex=0", "a"]).succeeds().never_says("SyncTeX written");
+    sandbox.classic("pdftex", &["a"]).succeeds().says("SyncTeX written on a.synctex.gz.\n");
+    assert!(!sandbox.text("a.log").contains("SyncTeX"));
+    sandbox.classic("pdftex", &["-synctex=-1", "-jobname=b c", "a"]).says("SyncTeX written on \"b c.synctex\"\n");
+}

@@ -61,6 +61,14 @@ fn later_switches_leave_things_out() {
 }
 
 #[test]
+fn infinite_shrinkage_in_a_split_can_be_only_noted() {
+    let split = r"\setbox0\vbox{\hrule\vss\hrule}\setbox1\vsplit0 to9pt a";
+    let log = one_row(r"\ignoreprimitiveerror1", split).builds().text("a.log");
+    assert!(log.contains("\nignored: Infinite glue shrinkage found in box being split"));
+    one_row(r"\ignoreprimitiveerror2", split).rtex("--pdf a").exits(1).says("Infinite glue shrinkage");
+}
+
+#[test]
 fn the_font_for_spaces_can_be_chosen() {
     let sandbox = one_row(r"\pdfspacefont{cmtt10}", r"\pdfinterwordspaceon a\kern9pt b").builds();
     assert!(sandbox.tool("pdffonts", &["a.pdf"]).contains("CMTT10"));

@@ -13,7 +13,7 @@ use crate::parameters::TokensParam;
 
 /// Fonts exist at the half steps of `\magstep`, so a resolution that misses one by a dot is taken for it.
 fn nearest_magstep(dpi: i32, base: i32) -> i32 {
-    let steps = (-40..40).map(|halves| (f64::from(base) * 1.2_f64.powf(f64::from(halves) / 2.0)).round() as i32);
+    let steps = (-40..40).map(|halves| (f64::from(base) * libm::pow(1.2, f64::from(halves) / 2.0)).round() as i32);
     steps.filter(|step| step.abs_diff(dpi) <= 1).min_by_key(|step| step.abs_diff(dpi)).unwrap_or(dpi)
 }
 

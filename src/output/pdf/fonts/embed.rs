@@ -236,7 +236,7 @@ fn put_outline_font(
 }
 
 fn slant_angle(font: &Font) -> f64 {
-    -(f64::from(font.get(Parameter::SLANT).0) / 65_536.0).atan().to_degrees()
+    -libm::atan(f64::from(font.get(Parameter::SLANT).0) / 65_536.0).to_degrees()
 }
 
 /// What the font file does not say is measured on typical letters of `font`, which may be the null font.

@@ -229,7 +229,8 @@ fn separate_alpha(samples: &mut Vec<u8>, color_size: usize, alpha_size: usize) -
 fn correct_gamma(samples: &mut [u8], sample_size: usize, exponent: Option<f64>) {
     let Some(exponent) = exponent else { return };
     let white = if sample_size == 1 { 255 } else { u16::MAX };
-    let correct = |value: u16| ((f64::from(value) / f64::from(white)).powf(exponent) * f64::from(white)).round() as u16;
+    let correct =
+        |value: u16| (libm::pow(f64::from(value) / f64::from(white), exponent) * f64::from(white)).round() as u16;
     let table: Vec<u16> = (0..=white).map(correct).collect();
     for sample in samples.chunks_exact_mut(sample_size) {
         let value = sample.iter().fold(0, |value, &byte| value << 8 | usize::from(byte));

@@ -68,7 +68,7 @@ fn embeds(files: &mut Files, file: &[u8], page: &PageChoice) -> bool {
     let embedded = images.measure(files, b"image", (page, PageBox::Trim), &settings).and_then(|image| {
         let source = images.reopen(files, &image)?;
         let place = Placement { id: writer.reserve(), entries: Vec::new(), color_space: None, group: None };
-        writer.attach(std::io::sink(), settings.version)?;
+        writer.attach(std::io::sink(), settings.version, false)?;
         images.embed((&image, source), place, &settings, &mut writer, &mut |_, _, _| None)?;
         writer.finish(Vec::new())
     });
