@@ -18,6 +18,9 @@ pub struct BoxNode {
     pub axis: Axis,
     /// A displayed formula, which TeX--XeT never reverses. e-TeX calls this `dlist`.
     pub is_display: bool,
+    /// Known to hold, at any depth, no whatsit, leaders or change of direction. Whoever adds one clears this.
+    #[serde(skip)]
+    pub is_plain: bool,
     pub width: Scaled,
     pub height: Scaled,
     pub depth: Scaled,

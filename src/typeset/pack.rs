@@ -146,6 +146,8 @@ pub struct Totals {
     nesting: u32,
     has_migrants: bool,
     has_math: bool,
+    /// The opposite of [`BoxNode::is_plain`].
+    has_extras: bool,
 }
 
 impl Totals {
@@ -187,22 +189,28 @@ impl Totals {
                 }
                 Node::MarginKern { width, .. } => totals.width += *width,
                 Node::Box(inner) => {
-                    totals.add_beside(inner.width, inner.height - inner.shift, inner.depth + inner.shift)
+                    totals.add_beside(inner.width, inner.height - inner.shift, inner.depth + inner.shift);
+                    totals.has_extras |= !inner.is_plain && !inner.list.is_empty();
                 }
-                Node::Math { width, .. } => {
+                Node::Math { width, edge, .. } => {
                     totals.width += *width;
                     totals.has_math = true;
+                    totals.has_extras |= !edge.segment.is_formula();
                 }
                 Node::Leaders(leaders) => {
                     let (_, height, depth) = dimensions(&leaders.filler).unwrap_or_default();
                     totals.add_beside(leaders.spec.width, height, depth);
                     totals.add_flexibility(&leaders.spec);
+                    totals.has_extras = true;
                 }
                 Node::Penalty(_) | Node::Discretionary(_) => {}
-                _ => match dimensions(node) {
-                    Some((width, height, depth)) => totals.add_beside(width, height, depth),
-                    None => totals.has_migrants |= migrates(node),
-                },
+                _ => {
+                    totals.has_extras |= matches!(node, Node::Whatsit(_) | Node::Unset(_));
+                    match dimensions(node) {
+                        Some((width, height, depth)) => totals.add_beside(width, height, depth),
+                        None => totals.has_migrants |= migrates(node),
+                    }
+                }
             }
             totals.nesting = totals.nesting.max(node.nesting());
         }
@@ -308,7 +316,8 @@ pub(super) fn hpack_for(
         // The kerns that hyphenation has put back into a word stay without a place.
         list.iter_mut().filter(|node| !matches!(node, Node::Kern { .. })).for_each(|node| node.settle_at(source));
     }
-    let mut content = Box::new(BoxNode { width, height, depth, list, nesting, source, ..BoxNode::default() });
+    let is_plain = !totals.has_extras;
+    let mut content = Box::new(BoxNode { width, height, depth, list, nesting, is_plain, source, ..BoxNode::default() });
     host.workspace_mut().last_badness = 0;
     if width != totals.width {
         let limits = (host.int(IntParam::HBadness), host.dimen(DimenParam::HFuzz));

@@ -5,7 +5,7 @@ use std::sync::mpsc::{SyncSender, sync_channel};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 
-use super::rehearsal::{Answers, Questions};
+use super::rehearsal::{Answers, Questions, Understudy};
 use super::{DviSummary, DviWriter, PageSetup};
 use crate::files::system::locked;
 use crate::flow::Flow;
@@ -31,6 +31,7 @@ pub struct DviFile<W> {
 type RehearsedPage = (BoxNode, PageSetup, Answers);
 
 struct Helper {
+    known_fonts: usize,
     batch: Vec<RehearsedPage>,
     batches: SyncSender<Vec<RehearsedPage>>,
     thread: JoinHandle<Result<(), Failure>>,
@@ -54,7 +55,7 @@ impl<W: Write + Send + 'static> DviFile<W> {
         let may_hand_on = sheet.is_none() && (self.helper.is_some() || self.ordinary_pages < PAGES_BEFORE_THREAD);
         match (may_hand_on.then(|| Questions::of(&page)).flatten(), &mut self.helper) {
             (Some(questions), Some(helper)) => {
-                let (answers, outcome) = questions.ask(host);
+                let (answers, outcome) = questions.ask(host, &mut helper.known_fonts);
                 if !helper.take((page, setup, answers)) {
                     self.recall().map_err(|failure| host.fail(failure))?;
                 }
@@ -77,7 +78,7 @@ impl<W: Write + Send + 'static> DviFile<W> {
 
     /// Waits until every page is written.
     fn recall(&mut self) -> Result<(), Failure> {
-        let Some(Helper { batch, batches, thread }) = self.helper.take() else { return Ok(()) };
+        let Some(Helper { batch, batches, thread, .. }) = self.helper.take() else { return Ok(()) };
         self.ordinary_pages = 0;
         _ = batches.send(batch);
         drop(batches);
@@ -98,8 +99,10 @@ impl Helper {
         let (batches, received) = sync_channel::<Vec<RehearsedPage>>(1);
         let work = move || {
             let (writer, sink) = &mut *locked(&desk);
-            for (page, setup, mut answers) in received.iter().flatten() {
-                if writer.ship(&mut answers, &page, setup, None).is_ok() {
+            let mut understudy = Understudy::default();
+            for (page, setup, answers) in received.iter().flatten() {
+                understudy.learn(answers);
+                if writer.ship(&mut understudy, &page, setup, None).is_ok() {
                     writer.flush(sink)?;
                 }
                 free_list(page.list);
@@ -107,7 +110,7 @@ impl Helper {
             Ok(())
         };
         let thread = thread::Builder::new().name("dvi".into()).spawn(work).ok()?;
-        Some(Self { batch: Vec::new(), batches, thread })
+        Some(Self { known_fonts: 0, batch: Vec::new(), batches, thread })
     }
 
     /// False if the thread has stopped.

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use crate::arith::Scaled;
 use crate::flow::{Flow, Stop};
 use crate::output::ShipHost;
-use crate::typeset::{BoxNode, Glyph, Node, Whatsit, WhatsitText};
+use crate::typeset::{BoxNode, Glyph, Host, Node, Whatsit, WhatsitText};
 
 /// The other thread has an ordinary stack.
 const MAX_NESTING: u32 = 200;
@@ -13,15 +13,31 @@ const MAX_NESTING: u32 = 200;
 /// What the walk will ask about, in its order.
 #[derive(Default)]
 pub(super) struct Questions<'a> {
-    ligatures: Vec<Glyph>,
     whatsits: Vec<&'a Whatsit>,
 }
 
-/// Stands in for the engine. Where that stopped, the answers run out, and the walk stops too.
+type Widths = Box<[Scaled; 256]>;
+
 pub(super) struct Answers {
-    widths: VecDeque<Scaled>,
+    /// For the fonts that the understudy does not know yet.
+    widths: Vec<Widths>,
     /// One for each whatsit, empty but for specials.
     texts: VecDeque<Vec<u8>>,
+}
+
+/// Stands in for the engine. Where that stopped, the answers run out, and the walk stops too.
+#[derive(Default)]
+pub(super) struct Understudy {
+    /// From font 1 on.
+    widths: Vec<Widths>,
+    texts: VecDeque<Vec<u8>>,
+}
+
+impl Understudy {
+    pub fn learn(&mut self, answers: Answers) {
+        self.widths.extend(answers.widths);
+        self.texts = answers.texts;
+    }
 }
 
 impl<'a> Questions<'a> {
@@ -33,11 +49,7 @@ impl<'a> Questions<'a> {
 
     fn gather(&mut self, list: &'a [Node]) -> bool {
         list.iter().filter(|node| !node.owns_nothing()).all(|node| match node {
-            Node::Box(inner) => self.gather(&inner.list),
-            Node::Ligature { glyph, .. } => {
-                self.ligatures.push(*glyph);
-                true
-            }
+            Node::Box(inner) => inner.is_plain || self.gather(&inner.list),
             Node::Math { edge, .. } => edge.segment.is_formula(),
             Node::Leaders(leaders) => matches!(leaders.filler, Node::Rule(_)),
             Node::Whatsit(Whatsit::SavePosition | Whatsit::Pdf(_)) => false,
@@ -49,9 +61,12 @@ impl<'a> Questions<'a> {
         })
     }
 
-    /// Has the engine carry out the whatsits, and says whether it got through them.
-    pub fn ask(self, host: &mut impl ShipHost) -> (Answers, Flow) {
-        let widths = self.ligatures.into_iter().map(|glyph| host.ligature_width(glyph)).collect();
+    /// Has the engine carry out the whatsits, and says whether it got through them. Adds to `known_fonts` those
+    /// that the answers tell of.
+    pub fn ask(self, host: &mut (impl Host + ShipHost), known_fonts: &mut usize) -> (Answers, Flow) {
+        let widths_of = |id| Box::new(std::array::from_fn(|code| host.fonts().metrics(id).width(code as u8)));
+        let widths: Vec<_> = host.fonts().ids().skip(*known_fonts).map(widths_of).collect();
+        *known_fonts += widths.len();
         let mut texts = VecDeque::new();
         let outcome = self.whatsits.into_iter().try_for_each(|whatsit| {
             texts.push_back(match whatsit {
@@ -64,9 +79,9 @@ impl<'a> Questions<'a> {
     }
 }
 
-impl ShipHost for Answers {
-    fn ligature_width(&mut self, _: Glyph) -> Scaled {
-        self.widths.pop_front().unwrap_or_default()
+impl ShipHost for Understudy {
+    fn ligature_width(&mut self, glyph: Glyph) -> Scaled {
+        self.widths[usize::from(glyph.font.0) - 1][usize::from(glyph.code)]
     }
 
     fn check_alarm(&mut self) -> Flow {

@@ -105,7 +105,7 @@ impl<H: Host> Layout<'_, H> {
     fn glyph_box(&self, glyph: Glyph) -> Box<BoxNode> {
         let size @ CharSize { width, height, depth, italic } = self.size_of(glyph);
         let (list, source) = (vec![Node::Char(glyph, size)], self.host.source_mark());
-        Box::new(BoxNode { width: width + italic, height, depth, list, source, ..BoxNode::default() })
+        Box::new(BoxNode { width: width + italic, height, depth, list, is_plain: true, source, ..BoxNode::default() })
     }
 
     /// A field as one box with no shift. TeX calls this `clean_box`.
