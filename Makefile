@@ -19,10 +19,10 @@ test-expectations:
 	sh scripts/install-tex.sh tests
 	RTEX_TEST_TEXLIVE=1 cargo test --test all classic
 
-# Feeds each parser damaged input for SECONDS.
+# Feeds each parser damaged input, and the engine random commands, for SECONDS each.
 SECONDS = 600
 fuzz:
-	RTEX_FUZZ_SECONDS=$(SECONDS) cargo test --lib fuzz_
+	RTEX_FUZZ_SECONDS=$(SECONDS) cargo test --no-fail-fast fuzz_
 
 # Times rtex beside TeX Live. `make bench ONLY=plain` runs the rows with that word in their names.
 bench:

@@ -61,7 +61,6 @@ pub struct Checkpoint {
     conditions: ContentHash,
     pub mark: Mark,
     main_path: Vec<u8>,
-    main_text: Vec<u8>,
     main_hash: ContentHash,
     started: Instant,
 }
@@ -74,29 +73,22 @@ pub struct Start {
 }
 
 impl Checkpoint {
-    /// `None` if the main file has no preamble.
-    pub fn of(key: Key, conditions: ContentHash, files: &mut Files) -> Option<Self> {
+    /// Comes with the main file's text. `None` if that has no preamble.
+    pub fn of(key: Key, conditions: ContentHash, files: &mut Files) -> Option<(Self, Vec<u8>)> {
         let main = files.read_input(MAIN_FILE_ALIAS)?;
         let main_hash = files.record().reads.last()?.hash()?;
-        Some(Self {
-            key,
-            conditions,
-            mark: Mark::of(&main.bytes)?,
-            main_path: main.path,
-            main_text: main.bytes,
-            main_hash,
-            started: Instant::now(),
-        })
+        let mark = Mark::of(&main.bytes)?;
+        Some((Self { key, conditions, mark, main_path: main.path, main_hash, started: Instant::now() }, main.bytes))
     }
 
     /// If the stored checkpoint still holds, puts its files back and notes what it read.
-    pub fn restore(&mut self, files: &mut Files) -> Option<Start> {
+    pub fn restore(&self, mut main_text: Vec<u8>, files: &mut Files) -> Option<Start> {
         let (preamble, image): (Preamble, Blob) = files.setup().cache.load(&self.key)?;
         let holds = (preamble.conditions, preamble.mark) == (self.conditions, self.mark)
             && preamble.reads.iter().all(|read| files.still_holds(read))
             && preamble.format.as_ref().is_none_or(|format| format.is_current(files));
-        let resumption =
-            holds.then(|| Resumption::of(&preamble.rest, image, self.main_text.split_off(self.mark.length)))??;
+        main_text.drain(..self.mark.length);
+        let resumption = holds.then(|| Resumption::of(&preamble.rest, image, main_text))??;
         files.note_reads(preamble.reads);
         preamble.written.iter().for_each(|(path, bytes)| files.rewrite(path, bytes));
         Some(Start { resumption, format: preamble.format, diagnostics: preamble.diagnostics })

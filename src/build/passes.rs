@@ -145,10 +145,10 @@ impl Builder<'_> {
         let mut settings = self.document.settings(&self.format, request, &mut files);
         let is_last = self.is_single_pass() || self.passes == MAX_PASSES;
         let mut listener = Listener::new(request, self.passes, is_last, std::mem::take(&mut self.typed));
-        let mut checkpoint = if is_recovering { None } else { self.checkpoint(&mut files) };
+        let (checkpoint, main_text) = if is_recovering { None } else { self.checkpoint(&mut files) }.unzip();
         // With `--force`, only a checkpoint of this build's own will do.
         let may_resume = !request.force || self.passes > 1;
-        let start = checkpoint.as_mut().filter(|_| may_resume).and_then(|checkpoint| checkpoint.restore(&mut files));
+        let start = main_text.filter(|_| may_resume).and_then(|text| checkpoint.as_ref()?.restore(text, &mut files));
         if let Some(checkpoint) = checkpoint.filter(|_| start.is_none()) {
             settings.checkpoint_line = Some(checkpoint.mark.line);
             listener.keep_checkpoint(checkpoint, &self.formats);
@@ -186,7 +186,7 @@ impl Builder<'_> {
     }
 
     /// Only for a pass that starts with the main file, and whose preamble leaves no trace but in files.
-    fn checkpoint(&self, files: &mut Files) -> Option<Checkpoint> {
+    fn checkpoint(&self, files: &mut Files) -> Option<(Checkpoint, Vec<u8>)> {
         let (request, tex) = (self.request, &self.request.tex);
         let is_plain_call = matches!(&request.source, Source::File(_, commands) if commands.is_empty());
         let may_be_latex = self.format.program == Program::PdfTex;

@@ -5,6 +5,8 @@ use std::io::{self, Write};
 
 use crate::arith::{Glue, Order, Scaled};
 
+/// Showing a deep box can print gigabytes.
+const MAX_COPY: usize = 1 << 20;
 const LOG_BUFFER_SIZE: usize = 1 << 16;
 
 /// Where printed text goes. TeX calls this the `selector`.
@@ -194,10 +196,18 @@ impl Printer {
         if self.target.has_log() {
             self.log.end_line();
         }
-        if let Some(copy) =
-            self.copy.as_mut().filter(|_| !matches!(self.target, Target::Context | Target::Message | Target::Text))
-        {
-            copy.push(b'\n');
+        if !matches!(self.target, Target::Context | Target::Message | Target::Text) {
+            self.add_to_copy(b'\n');
+        }
+    }
+
+    #[inline]
+    fn add_to_copy(&mut self, byte: u8) {
+        if let Some(copy) = self.copy.as_mut().filter(|copy| copy.len() < MAX_COPY) {
+            copy.push(byte);
+            if copy.len() == MAX_COPY {
+                copy.extend(b"... (the rest is in the log)");
+            }
         }
     }
 
@@ -222,9 +232,7 @@ impl Printer {
                 self.log.put(external, self.line_width);
             }
         }
-        if let Some(copy) = &mut self.copy {
-            copy.push(byte);
-        }
+        self.add_to_copy(byte);
     }
 
     /// A byte of TeX's own text, never in `^^` notation.

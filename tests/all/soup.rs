@@ -1,11 +1,15 @@
 //! Seeded properties of the whole engine, on documents that are random runs of commands.
 
+use std::time::Instant;
+
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::RngSeed;
+use proptest::test_runner::{RngSeed, TestCaseResult, TestRunner};
 
 use crate::support::{Run, Sandbox};
+
+const SEED: u64 = 1978;
 
 const WORDS: &str = r"
     { } { } $ $$ & # #1 ^ _ ~ = - 1 2 255 .5 pt 3pt 1fil plus to spread a fi office \a \b \def\a \edef\b \let\a
@@ -21,14 +25,36 @@ const WORDS: &str = r"
     \hsize \catcode \font \fontdimen \it \hyphenation \pdfprimitive \pdfsavepos \prevdepth \spacefactor \pagegoal
 ";
 
-fn soup() -> impl Strategy<Value = String> {
-    vec(select(WORDS.split_whitespace().collect::<Vec<_>>()), 20..160).prop_map(|words| words.join(" "))
+const PDF_WORDS: &str = r"
+    \pdfliteral{q} \pdfsave \pdfrestore \pdfsetmatrix{0,1,-1,0} \pdfcolorstack0push{g} \pdfcolorstack0pop \pdfobj{1}
+    \pdfrefobj\pdflastobj \pdfxform1 \pdfrefxform\pdflastxform \pdfannot{} \pdfstartlink,user{} \pdfendlink
+    \pdfstartlink,goto,num1 \pdfdest,num1,xyz \pdfdest,name{a}fitr \pdfoutline,goto,page1{}count2{a} \pdfthread,num1
+    \pdfstartthread,num2 \pdfendthread \pdfsnapy9pt,plus9pt \pdfsnaprefpoint \pdfsnapycomp500 \pdfrunninglinkoff
+    \pdffontexpand\font20,20,5,autoexpand \pdfadjustspacing2 \pdfprotrudechars2 \rpcode\font`a=500 \pdffakespace
+    \letterspacefont\a\font99 \pdfcopyfont\b\font \pdfinterwordspaceon \pdfoutput \pdfpagewidth \mag \synctex1
+";
+
+/// A comma in a word stands for a space.
+fn soup(words: &[&'static str]) -> impl Strategy<Value = String> + use<> {
+    let words: Vec<_> = words.iter().flat_map(|words| words.split_whitespace()).collect();
+    vec(select(words), 20..160).prop_map(|words| words.join(" ").replace(',', " "))
+}
+
+/// Tries `cases` documents, and then as many more as fit into `RTEX_FUZZ_SECONDS`.
+fn with_soups(words: &[&'static str], cases: u32, test: impl Fn(Sandbox) -> TestCaseResult) {
+    let seconds = std::env::var("RTEX_FUZZ_SECONDS").ok().and_then(|seconds| seconds.parse().ok()).unwrap_or(0);
+    let started = Instant::now();
+    for seed in (SEED..).take_while(|&seed| seed == SEED || started.elapsed().as_secs() < seconds) {
+        let document = |soup| Sandbox::with(format!("\\TeXXeTstate=1 x\\eject {soup}\n\\par\\end\\end\\end\n"));
+        let mut runner = TestRunner::new(ProptestConfig { rng_seed: RngSeed::Fixed(seed), ..config(cases) });
+        runner.run(&soup(words), |soup| test(document(soup))).unwrap();
+    }
 }
 
 fn config(cases: u32) -> ProptestConfig {
     ProptestConfig {
         cases,
-        rng_seed: RngSeed::Fixed(1978),
+        rng_seed: RngSeed::Fixed(SEED),
         failure_persistence: None,
         max_shrink_iters: 30,
         ..Default::default()
@@ -89,17 +115,24 @@ fn check_dvi(dvi: &[u8]) -> Result<usize, String> {
     if is_closed { Ok(pages) } else { Err("the trailer".into()) }
 }
 
-proptest! {
-    #![proptest_config(config(120))]
-
-    #[test]
-    fn soup_never_panics_and_its_dvi_is_well_formed(soup in soup()) {
-        let sandbox = Sandbox::with(format!("\\TeXXeTstate=1 x\\eject {soup}\n\\par\\end\\end\\end\n"));
+#[test]
+fn fuzz_soup_never_panics_and_its_dvi_is_well_formed() {
+    with_soups(&[WORDS], 120, |sandbox| {
         run(&sandbox, "--fmt=etex --once a.tex");
         if sandbox.has("a.dvi") {
             prop_assert_eq!(check_dvi(&sandbox.read("a.dvi")).err(), None);
         }
-    }
+        Ok(())
+    });
+}
+
+#[test]
+fn fuzz_soup_for_pdf_never_panics() {
+    with_soups(&[WORDS, PDF_WORDS], 60, |sandbox| {
+        run(&sandbox, "--pdf --once a.tex");
+        prop_assert!(!sandbox.has("a.pdf") || sandbox.read("a.pdf").ends_with(b"%%EOF\n"));
+        Ok(())
+    });
 }
 
 /// Assignments of every kind that a format keeps.

@@ -26,6 +26,16 @@ fn a_box_near_the_nesting_limit_is_copied_shipped_and_freed() {
 }
 
 #[test]
+fn a_deep_box_is_shown_whole_only_in_the_log() {
+    let sandbox = Sandbox::with(
+        r"\setbox0\hbox{a}\loop\setbox0\hbox{\box0}\advance\count1 1 \ifnum\count1<3000 \repeat
+          \showboxdepth9999 \showbox0 \end",
+    );
+    sandbox.rtex("a").succeeds().says("the rest is in the log").never_says("tenrm");
+    assert!(sandbox.text("a.log").replace('\n', "").contains(&format!("{}\\tenrm a", ".".repeat(3001))));
+}
+
+#[test]
 fn every_way_to_nest_meets_the_limit() {
     for step in
         [r"\vbox{\box0}", r"\hbox{\leaders\box0\hfil}", r"\hbox{\discretionary{\box0}{}{}}", r"\hbox{\vadjust{\box0}}"]

@@ -65,12 +65,37 @@ impl Place {
     }
 }
 
-type Lines = Rc<[Vec<u8>]>;
+/// A file's text, and where each of its lines is.
+struct Lines {
+    text: Vec<u8>,
+    spans: Vec<Range<usize>>,
+}
+
+impl Lines {
+    fn of(text: Vec<u8>) -> Self {
+        let (mut spans, mut start) = (Vec::new(), 0);
+        while let Some(length) = memchr::memchr2(b'\n', b'\r', &text[start..]) {
+            spans.push(start..start + length);
+            start += length + if text[start + length..].starts_with(b"\r\n") { 2 } else { 1 };
+        }
+        spans.push(start..text.len());
+        Self { text, spans }
+    }
+
+    /// Lines count from 1.
+    fn get(&self, line: u32) -> Option<&[u8]> {
+        Some(&self.text[self.spans.get((line as usize).checked_sub(1)?)?.clone()])
+    }
+
+    fn iter(&self) -> impl DoubleEndedIterator<Item = &[u8]> + ExactSizeIterator {
+        self.spans.iter().map(|span| &self.text[span.clone()])
+    }
+}
 
 /// The lines of the files that a pass read, fetched when first needed.
 pub struct Sources<'a> {
     pub files: &'a Files,
-    lines: RefCell<HashMap<Vec<u8>, Lines>>,
+    lines: RefCell<HashMap<Vec<u8>, Rc<Lines>>>,
 }
 
 impl<'a> Sources<'a> {
@@ -78,17 +103,13 @@ impl<'a> Sources<'a> {
         Self { files, lines: RefCell::default() }
     }
 
-    fn lines(&self, path: &[u8]) -> Lines {
-        let split = || {
-            let text = self.files.text_at(path).unwrap_or_default();
-            let lines = text.split(|&byte| byte == b'\n').map(|line| line.strip_suffix(b"\r").unwrap_or(line));
-            lines.flat_map(|line| line.split(|&byte| byte == b'\r')).map(Vec::from).collect()
-        };
+    fn lines(&self, path: &[u8]) -> Rc<Lines> {
+        let split = || Rc::new(Lines::of(self.files.text_at(path).unwrap_or_default()));
         self.lines.borrow_mut().entry(path.to_vec()).or_insert_with(split).clone()
     }
 
     pub fn line(&self, path: &[u8], line: u32) -> Option<Vec<u8>> {
-        self.lines(path).get((line as usize).checked_sub(1)?).cloned()
+        self.lines(path).get(line).map(Vec::from)
     }
 
     pub fn whole_line(&self, path: &[u8], line: u32) -> Option<Place> {
@@ -100,7 +121,7 @@ impl<'a> Sources<'a> {
     pub fn last_invalid_byte(&self, position: &Position) -> Option<Place> {
         let lines = self.lines(&position.file);
         (1..=position.line).rev().find_map(|number| {
-            let source = lines.get(number as usize - 1)?;
+            let source = lines.get(number)?;
             let at = str::from_utf8(without_comment(source)).err()?.valid_up_to();
             Some(Place::new(&position.file, number, source, at..at + 1))
         })
@@ -141,7 +162,7 @@ impl<'a> Sources<'a> {
     pub fn find_before(&self, path: &[u8], (line, read): (u32, usize), word: &[u8], reach: u32) -> Option<Place> {
         let lines = self.lines(path);
         (line.saturating_sub(reach).max(1)..=line).rev().find_map(|number| {
-            let source = lines.get(number as usize - 1)?;
+            let source = lines.get(number)?;
             let code = without_comment(source);
             let searched = if number == line && read > 0 { &code[..read.min(code.len())] } else { code };
             let is_whole = |&at: &usize| {

@@ -22,13 +22,23 @@ fn survives(original: &[u8], mut use_file: impl FnMut(&[u8]) -> bool) {
     assert!(refused > 0);
 }
 
+fn cuts_type1(file: &[u8]) -> bool {
+    Type1Font::parse(file).is_ok_and(|font| programs::subset(&font, &["Aacute", "B"]).is_some())
+}
+
 #[test]
-fn fuzz_type1() {
-    let cut =
-        |file: &[u8]| Type1Font::parse(file).is_ok_and(|font| programs::subset(&font, &["Aacute", "B"]).is_some());
-    survives(&fixtures::type1(true), cut);
-    survives(&fixtures::type1(false), cut);
-    survives(&fixtures::type1_private_part(), |private| cut(&fixtures::type1_around(private, false)));
+fn fuzz_type1_binary() {
+    survives(&fixtures::type1(true), cuts_type1);
+}
+
+#[test]
+fn fuzz_type1_text() {
+    survives(&fixtures::type1(false), cuts_type1);
+}
+
+#[test]
+fn fuzz_type1_private_part() {
+    survives(&fixtures::type1_private_part(), |private| cuts_type1(&fixtures::type1_around(private, false)));
 }
 
 #[test]
@@ -43,16 +53,32 @@ fn fuzz_truetype() {
 }
 
 #[test]
-fn fuzz_metrics_bitmaps_and_virtual_fonts() {
+fn fuzz_metrics() {
     survives(&fixtures::tfm(), |file| Font::from_tfm(b"", b"f", file.to_vec(), SizeRequest::NATURAL).is_ok());
+}
+
+#[test]
+fn fuzz_bitmaps() {
     survives(&fixtures::pk(), |file| bitmaps(file, |_| true).is_ok());
+}
+
+#[test]
+fn fuzz_virtual_fonts() {
     survives(&fixtures::virtual_font("base"), |file| VirtualFont::parse(file).is_ok());
 }
 
 #[test]
-fn fuzz_maps_and_encodings() {
+fn fuzz_encodings() {
     survives(b"/E [ /a /b % note\n/.notdef ] def", |file| Encoding::parse(file).is_ok());
+}
+
+#[test]
+fn fuzz_subfont_definitions() {
     survives(b"00 0x20_0x7e \\\n 200: 010\n", |file| subfont_codes(file, b"00").is_ok());
+}
+
+#[test]
+fn fuzz_maps() {
     survives(b"a A 4 \".2 SlantFont 1.1 ExtendFont\" <[e.enc <<a.pfb\nb@s@ <b.ttf PidEid=3,1\n", |file| {
         let mut map = FontMap::default();
         map.apply(Change::Add, file.to_vec());
@@ -60,10 +86,10 @@ fn fuzz_maps_and_encodings() {
     });
 }
 
-fn embeds(files: &mut Files, file: &[u8], page: &PageChoice) -> bool {
+fn embeds(file: &[u8], page: &PageChoice) -> bool {
     let settings =
         ImageSettings { version: (1, 5), sixteen_bits: true, gamma: Some(Gamma { device: 1.0, assumed: 2.2 }) };
-    files.put_in_memory("image", file);
+    let files = &mut Files::in_memory(&[("image", file)]);
     let (mut images, mut writer) = (Images::default(), Writer::default());
     let embedded = images.measure(files, b"image", (page, PageBox::Trim), &settings).and_then(|image| {
         let source = images.reopen(files, &image)?;
@@ -90,25 +116,33 @@ fn with_mended_checksums(file: &[u8]) -> Vec<u8> {
     file
 }
 
-#[test]
-fn fuzz_png() {
-    let files = &mut Files::in_memory(&[]);
-    for color in [png::ColorType::Rgba, png::ColorType::Indexed] {
-        survives(&fixtures::png(color), |file| embeds(files, &with_mended_checksums(file), &PageChoice::Number(1)));
-    }
+fn embeds_png(file: &[u8]) -> bool {
+    embeds(&with_mended_checksums(file), &PageChoice::Number(1))
 }
 
 #[test]
-fn fuzz_jpeg_and_jbig2() {
-    let files = &mut Files::in_memory(&[]);
-    survives(&fixtures::jpeg(), |file| embeds(files, file, &PageChoice::Number(1)));
-    survives(&fixtures::jbig2(), |file| embeds(files, file, &PageChoice::Number(2)));
+fn fuzz_png_with_alpha() {
+    survives(&fixtures::png(png::ColorType::Rgba), embeds_png);
+}
+
+#[test]
+fn fuzz_png_with_a_palette() {
+    survives(&fixtures::png(png::ColorType::Indexed), embeds_png);
+}
+
+#[test]
+fn fuzz_jpeg() {
+    survives(&fixtures::jpeg(), |file| embeds(file, &PageChoice::Number(1)));
+}
+
+#[test]
+fn fuzz_jbig2() {
+    survives(&fixtures::jbig2(), |file| embeds(file, &PageChoice::Number(2)));
 }
 
 #[test]
 fn fuzz_pdf() {
-    let files = &mut Files::in_memory(&[]);
-    survives(&fixtures::pdf(), |file| embeds(files, file, &PageChoice::Named(b"there".to_vec())));
+    survives(&fixtures::pdf(), |file| embeds(file, &PageChoice::Named(b"there".to_vec())));
 }
 
 #[test]
@@ -117,5 +151,5 @@ fn a_palette_with_part_of_a_colour_is_refused() {
     let palette = memchr::memmem::find(&file, b"PLTE").unwrap();
     file[palette - 1] -= 1;
     file.remove(palette + 4);
-    assert!(!embeds(&mut Files::in_memory(&[]), &with_mended_checksums(&file), &PageChoice::Number(1)));
+    assert!(!embeds_png(&file));
 }

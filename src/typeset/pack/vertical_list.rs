@@ -1,0 +1,41 @@
+//! Stacking boxes, with the glue that keeps their baselines apart.
+
+use crate::arith::{Glue, Scaled};
+use crate::parameters::{DimenParam, GlueParam};
+use crate::typeset::list::push_with;
+use crate::typeset::{BoxNode, Host, Node, Segment};
+
+/// The glue that goes before a box of `height` in a vertical list, unless `prev_depth` says that none does. With the
+/// step after it (push the box, and make its depth `prev_depth`), TeX calls this `append_to_vlist`.
+#[inline]
+pub fn interline_glue(host: &impl Host, prev_depth: Scaled, height: Scaled) -> Option<Node> {
+    (prev_depth > host.dimen(DimenParam::PdfIgnoredDimen)).then(|| {
+        let baseline = host.glue(GlueParam::BaselineSkip);
+        let width = baseline.width - prev_depth - height;
+        if width < host.dimen(DimenParam::LineSkipLimit) {
+            Node::parameter_glue(GlueParam::LineSkip, host.glue(GlueParam::LineSkip))
+        } else {
+            Node::parameter_glue(GlueParam::BaselineSkip, Glue { width, ..baseline.fresh() })
+        }
+    })
+}
+
+/// A vertical list under construction, lent to the routines that add a paragraph or a display to it.
+#[derive(Clone, Debug, Default)]
+pub struct VerticalList {
+    pub nodes: Vec<Node>,
+    pub prev_depth: Scaled,
+    /// `\prevgraf`
+    pub lines_so_far: i32,
+    /// The directions that were open where a display cut the paragraph. e-TeX calls this `LR_save`.
+    pub open_segments: Vec<Segment>,
+}
+
+impl VerticalList {
+    /// TeX calls this `append_to_vlist`.
+    pub fn append_box(&mut self, host: &impl Host, content: Box<BoxNode>) {
+        self.nodes.extend(interline_glue(host, self.prev_depth, content.height));
+        self.prev_depth = content.depth;
+        push_with(&mut self.nodes, || Node::Box(content));
+    }
+}

@@ -1,0 +1,112 @@
+//! What TeX says of a box that is badly filled.
+
+use crate::arith::Scaled;
+use crate::font::FontId;
+use crate::typeset::show::{show_box, show_briefly};
+use crate::typeset::{BoxNode, Host, Node};
+
+/// What a box is made for, with the line where that began. TeX calls this `pack_begin_line`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Box,
+    Paragraph(i32),
+    Alignment(i32),
+    /// An output routine is running.
+    Output,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flaw {
+    /// With its badness.
+    Underfull(i32),
+    Loose(i32),
+    Tight(i32),
+    /// By so much.
+    Overfull(Scaled),
+    /// `\endL` and `\endR` that do not match their beginnings.
+    Directions(DirectionProblems),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct DirectionProblems {
+    pub missing: u32,
+    pub extra: u32,
+}
+
+impl DirectionProblems {
+    pub fn is_empty(self) -> bool {
+        self == Self::default()
+    }
+}
+
+/// The text before the place in a report.
+impl std::fmt::Display for DirectionProblems {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "\\endL or \\endR problem ({} missing, {} extra", self.missing, self.extra)
+    }
+}
+
+/// A box that TeX complains of.
+pub struct BoxWarning<'a> {
+    pub flaw: Flaw,
+    pub origin: Origin,
+    pub content: &'a BoxNode,
+}
+
+impl BoxWarning<'_> {
+    /// TeX's words, such as `Overfull \hbox (1.0pt too wide)`.
+    pub fn headline(&self) -> String {
+        let (name, too) = if self.content.is_vertical() { ("vbox", "high") } else { ("hbox", "wide") };
+        match self.flaw {
+            Flaw::Underfull(badness) => format!("Underfull \\{name} (badness {badness})"),
+            Flaw::Loose(badness) => format!("Loose \\{name} (badness {badness})"),
+            Flaw::Tight(badness) => format!("Tight \\{name} (badness {badness})"),
+            Flaw::Overfull(excess) => format!("Overfull \\{name} ({excess}pt too {too})"),
+            Flaw::Directions(problems) => format!("{problems})"),
+        }
+    }
+
+    /// The characters and spaces at the box's outer level.
+    pub fn text(&self) -> Vec<u8> {
+        let mut text = Vec::new();
+        for node in &self.content.list {
+            match node {
+                Node::Char(glyph, _) => text.push(glyph.code),
+                Node::Ligature { original, .. } => text.extend(original.codes()),
+                Node::Glue { .. } if text.last().is_some_and(|&last| last != b' ') => text.push(b' '),
+                _ => {}
+            }
+        }
+        text.trim_ascii_end().to_vec()
+    }
+}
+
+#[cold]
+pub(super) fn report(host: &mut impl Host, flaw: Flaw, origin: Origin, content: &BoxNode) {
+    let origin = match origin {
+        _ if host.output_is_active() => Origin::Output,
+        Origin::Paragraph(0) | Origin::Alignment(0) => Origin::Box,
+        other => other,
+    };
+    let (warning, line) = (BoxWarning { flaw, origin, content }, host.line());
+    let out = host.printer();
+    out.print_ln();
+    out.print_nl(&warning.headline());
+    match origin {
+        Origin::Output => out.print(" has occurred while \\output is active"),
+        Origin::Paragraph(first) => write!(out, " in paragraph at lines {first}--{line}"),
+        Origin::Alignment(first) => write!(out, " in alignment at lines {first}--{line}"),
+        Origin::Box => write!(out, " detected at line {line}"),
+    }
+    if !content.is_vertical() {
+        out.print_ln();
+        show_briefly(host, &content.list, &mut FontId::default());
+    }
+    if !content.is_vertical() || origin != Origin::Output {
+        host.printer().print_ln();
+    }
+    host.printer().begin_diagnostic();
+    show_box(host, content);
+    host.printer().end_diagnostic(true);
+    host.box_warning(&warning);
+}
