@@ -140,11 +140,6 @@ impl Files {
         files
     }
 
-    #[cfg(test)]
-    pub fn put_in_memory(&mut self, name: &str, bytes: &[u8]) {
-        self.memory.insert(name.as_bytes().to_vec(), Arc::new(Mutex::new(bytes.to_vec())));
-    }
-
     /// What was written to `name` in a working folder in memory.
     #[cfg(test)]
     pub fn written(&self, name: &str) -> Option<Vec<u8>> {
