@@ -148,7 +148,8 @@ impl Formats {
         let settings = settings_for(&recipe, &mut files);
         let (image, mut files) = dump(settings, files, Vec::new(), None);
         let image = image.map_err(|cause| {
-            let advice = if files.tree_roots().is_empty() { system::no_tree_advice() } else { String::new() };
+            let has_no_tree = files.tree_roots().is_empty() || files.locate(FileKind::Tex, b"plain.tex").is_none();
+            let advice = if has_no_tree { system::no_tree_advice() } else { String::new() };
             FormatError::Unusable(format!("The {} format cannot be built: {cause}.{advice}", recipe.name))
         })?;
         let built = Built { recipe, reads: files.take_record().reads };
