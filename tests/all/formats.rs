@@ -45,6 +45,20 @@ fn a_document_for_another_engine_gets_one_message() {
     }
 }
 
+/// Only a file that has rested a while is known by its time stamp.
+#[test]
+fn a_rebuild_sees_a_change_to_an_old_file_in_the_tree() {
+    let sandbox = Sandbox::with("\\input part \\shipout\\hbox{}\\end")
+        .file("../tree/any/plain.tex", tiny_tree("one"))
+        .file("../tree/any/part.tex", "\\errhelp{old}")
+        .own_cache();
+    std::thread::sleep(std::time::Duration::from_millis(200));
+    sandbox.rtex("--tree ../tree a").succeeds();
+    sandbox.rtex("--tree ../tree a").succeeds().says("up to date");
+    sandbox.write("../tree/any/part.tex", "\\errhelq{old}");
+    sandbox.rtex("--tree ../tree a").exits(1).says("errhelq");
+}
+
 #[test]
 fn a_bare_tree_serves_alone_and_its_format_follows_its_sources() {
     let sandbox = Sandbox::with("\\greet\\end").file("../tree/any/plain.tex", tiny_tree("one")).own_cache();
