@@ -332,9 +332,11 @@ impl State {
 
     /// Glue as a variable holds it: zero becomes the shared zero, and fresh glue gets an identity.
     pub fn identified(&mut self, glue: Glue) -> Glue {
-        if glue.is_zero() {
-            return Glue::ZERO;
-        }
+        if glue.is_zero() { Glue::ZERO } else { self.with_identity(glue) }
+    }
+
+    /// Fresh glue becomes one that no other is the same as.
+    pub fn with_identity(&mut self, glue: Glue) -> Glue {
         if glue.identity != GlueIdentity::FRESH {
             return glue;
         }

@@ -55,6 +55,8 @@ typesets! {
         r"\showpages \hsize60pt a$$xxxxxx\eqno(1)$$b$$xxxxxxxxxx\leqno(2)$$"
     spans_widen_their_last_column: "tex"
         r"\showpages \tabskip1pt plus1fil \halign to90pt{#&&\hfil#\cr a&b\cr wide\span r&c\cr\noalign{\hrule}}"
+    each_zero_tabskip_of_a_preamble_is_new_glue: "etex"
+        r"\tracingassigns1 \halign{#\tabskip0pt&#\tabskip0pt&#\tabskip\tabskip\cr}"
     columns_of_a_valign: "tex" r"\showpages \hbox{\valign{#\vfil&#\cr\hbox{a}&\hrule\cr\hbox{g}\span\cr}}"
     an_insertion_splits_between_pages: "tex"
         r"\showpages\tracingpages1 \vsize40pt \output{\shipout\vbox{\box255\box99}}\count99=1000 \dimen99=25pt

@@ -106,7 +106,7 @@ impl Engine {
                     self.scan_optional_equals()?;
                     // Unlike an ordinary assignment, this does not turn zero into the shared zero glue.
                     let glue = self.scan_glue()?;
-                    let glue = if glue.is_zero() { glue } else { self.state.identified(glue) };
+                    let glue = self.state.with_identity(glue);
                     self.set_glue(
                         TAB_SKIP,
                         glue,
