@@ -1,6 +1,6 @@
 //! Embeds plain TeX from the tree on this machine, and gives the build an identity for its cache entries.
 
-#[path = "src/files/locations.rs"]
+#[path = "src/system/locations.rs"]
 mod locations;
 
 use std::collections::BTreeMap;
@@ -31,9 +31,16 @@ fn main() -> io::Result<()> {
 
 /// Each shared library adds a thirtieth to a short run.
 fn link_unwinder_statically() {
-    let is_native_gnu =
-        env::var("TARGET").is_ok_and(|target| target.ends_with("linux-gnu") && env::var("HOST") == Ok(target));
-    let answer = is_native_gnu.then(|| Command::new("cc").arg("-print-file-name=libgcc_eh.a").output().ok()).flatten();
+    let is_native_gnu = env::var("TARGET")
+        .is_ok_and(|target| target.ends_with("linux-gnu") && env::var("HOST") == Ok(target));
+    let answer = is_native_gnu
+        .then(|| {
+            Command::new("cc")
+                .arg("-print-file-name=libgcc_eh.a")
+                .output()
+                .ok()
+        })
+        .flatten();
     let path = answer.map(|answer| String::from_utf8_lossy(&answer.stdout).trim().to_owned());
     if let Some(path) = path.filter(|path| path.starts_with('/') && !path.contains(',')) {
         println!("cargo::rustc-link-arg-bins=-Wl,--whole-archive,{path},--no-whole-archive");
@@ -50,26 +57,47 @@ fn plain_tex_files() -> BTreeMap<String, PathBuf> {
             None => return BTreeMap::new(),
         },
     };
-    let parts = ["tex/plain/base", "tex/generic/hyphen", "fonts/tfm/public/cm", "fonts/tfm/public/knuth-lib"];
+    let parts = [
+        "tex/plain/base",
+        "tex/generic/hyphen",
+        "fonts/tfm/public/cm",
+        "fonts/tfm/public/knuth-lib",
+    ];
     let is_standard = tree.join(parts[0]).is_dir();
     let found = if is_standard {
-        parts.iter().flat_map(|part| files_below(&tree.join(part))).collect()
+        parts
+            .iter()
+            .flat_map(|part| files_below(&tree.join(part)))
+            .collect()
     } else {
         files_below(&tree)
     };
     let is_wanted = |name: &str| {
-        matches!(name, "plain.tex" | "hyphen.tex" | "manfnt.tfm") || name.starts_with("cm") && name.ends_with(".tfm")
+        matches!(name, "plain.tex" | "hyphen.tex" | "manfnt.tfm")
+            || name.starts_with("cm") && name.ends_with(".tfm")
     };
-    let named = found.into_iter().filter_map(|path| Some((path.file_name()?.to_str()?.to_owned(), path)));
+    let named = found
+        .into_iter()
+        .filter_map(|path| Some((path.file_name()?.to_str()?.to_owned(), path)));
     named.filter(|(name, _)| is_wanted(name)).collect()
 }
 
 fn files_below(folder: &Path) -> Vec<PathBuf> {
-    let mut entries: Vec<_> = fs::read_dir(folder).into_iter().flatten().flatten().collect();
+    let mut entries: Vec<_> = fs::read_dir(folder)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .collect();
     entries.sort_by_key(fs::DirEntry::path);
     let is_folder = |entry: &fs::DirEntry| entry.file_type().is_ok_and(|kind| kind.is_dir());
     entries
         .iter()
-        .flat_map(|entry| if is_folder(entry) { files_below(&entry.path()) } else { vec![entry.path()] })
+        .flat_map(|entry| {
+            if is_folder(entry) {
+                files_below(&entry.path())
+            } else {
+                vec![entry.path()]
+            }
+        })
         .collect()
 }

@@ -32,7 +32,11 @@ struct Bench {
 
 impl Bench {
     fn folder(&self, side: Side) -> PathBuf {
-        self.top.path().join(if side == Side::Rtex { "rtex" } else { "texlive" })
+        self.top.path().join(if side == Side::Rtex {
+            "rtex"
+        } else {
+            "texlive"
+        })
     }
 
     fn lay_out(&self, side: Side, source: &str) {
@@ -44,13 +48,23 @@ impl Bench {
     /// On rtex's side, `program` is only the name that rtex is called by.
     fn run(&self, side: Side, program: &str, arguments: &[&str]) -> Cost {
         let mut command = Command::new(if side == Side::Rtex { RTEX } else { program });
-        command.arg0(program).args(arguments).current_dir(self.folder(side));
+        command
+            .arg0(program)
+            .args(arguments)
+            .current_dir(self.folder(side));
         command.env("RTEX_CACHE_DIR", self.top.path().join("cache"));
-        command.env("SOURCE_DATE_EPOCH", "1700000000").env("FORCE_SOURCE_DATE", "1");
-        command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+        command
+            .env("SOURCE_DATE_EPOCH", "1700000000")
+            .env("FORCE_SOURCE_DATE", "1");
+        command
+            .stdin(Stdio::null())
+            .stdout(Stdio::null())
+            .stderr(Stdio::null());
         let started = Instant::now();
-        let id =
-            command.spawn().map(|child| child.id()).unwrap_or_else(|error| panic!("cannot run {program}: {error}"));
+        let id = command
+            .spawn()
+            .map(|child| child.id())
+            .unwrap_or_else(|error| panic!("cannot run {program}: {error}"));
         // SAFETY: `rusage` is plain data, and the id is that of our own child.
         let (status, usage) = unsafe {
             let (mut status, mut usage) = (0, std::mem::zeroed::<libc::rusage>());
@@ -59,7 +73,10 @@ impl Bench {
         };
         assert_eq!(status, 0, "{program} {arguments:?} failed");
         let unit = if cfg!(target_os = "macos") { 1 } else { 1024 };
-        Cost { time: started.elapsed(), peak_bytes: usage.ru_maxrss as u64 * unit }
+        Cost {
+            time: started.elapsed(),
+            peak_bytes: usage.ru_maxrss as u64 * unit,
+        }
     }
 
     /// A busy machine only ever adds time, so each side's best run is its truest.
@@ -68,10 +85,26 @@ impl Bench {
         while rounds.len() < ROUNDS || started.elapsed() < LEAST_TIME {
             rounds.push([Side::Rtex, Side::TexLive].map(&run));
         }
-        let [ours, theirs] =
-            [0, 1].map(|side| rounds.iter().map(|round| round[side]).min_by_key(|cost| cost.time).unwrap());
-        let shown = |cost: Cost| format!("{:8.1} ms {:4} MiB", cost.time.as_secs_f64() * 1000.0, cost.peak_bytes >> 20);
-        println!("{name:26} {}   {}   {:5.2}", shown(ours), shown(theirs), ours.time.div_duration_f64(theirs.time));
+        let [ours, theirs] = [0, 1].map(|side| {
+            rounds
+                .iter()
+                .map(|round| round[side])
+                .min_by_key(|cost| cost.time)
+                .unwrap()
+        });
+        let shown = |cost: Cost| {
+            format!(
+                "{:8.1} ms {:4} MiB",
+                cost.time.as_secs_f64() * 1000.0,
+                cost.peak_bytes >> 20
+            )
+        };
+        println!(
+            "{name:26} {}   {}   {:5.2}",
+            shown(ours),
+            shown(theirs),
+            ours.time.div_duration_f64(theirs.time)
+        );
     }
 
     /// One pass under a classic name, with the references of earlier passes in place.
@@ -86,14 +119,23 @@ impl Bench {
             run(side);
             ["job.dvi", "job.aux"].map(|file| fs::read(self.folder(side).join(file)).ok())
         });
-        assert!(results[0] == results[1], "{name}: rtex's result differs from TeX Live's");
+        assert!(
+            results[0] == results[1],
+            "{name}: rtex's result differs from TeX Live's"
+        );
         Self::row(name, run);
     }
 
     fn format(&self, name: &str) {
         if name.contains(&self.only) {
-            let arguments =
-                ["-ini", FLAGS[0], "-jobname=latex", "-progname=latex", "-translate-file=cp227.tcx", "*latex.ini"];
+            let arguments = [
+                "-ini",
+                FLAGS[0],
+                "-jobname=latex",
+                "-progname=latex",
+                "-translate-file=cp227.tcx",
+                "*latex.ini",
+            ];
             Self::row(name, |side| {
                 self.lay_out(side, "");
                 self.run(side, "pdftex", &arguments)
@@ -118,7 +160,11 @@ impl Bench {
         Self::row("build, one line edited", |side| {
             let path = self.folder(side).join("job.tex");
             let text = fs::read_to_string(&path).expect("the source");
-            let (old, new) = if text.contains("Draft A") { ("Draft A", "Draft B") } else { ("Draft B", "Draft A") };
+            let (old, new) = if text.contains("Draft A") {
+                ("Draft A", "Draft B")
+            } else {
+                ("Draft B", "Draft A")
+            };
             fs::write(path, text.replace(old, new)).expect("room for the source");
             build(side, &[])
         });
@@ -134,21 +180,38 @@ fn paragraphs(count: usize) -> impl Iterator<Item = String> {
     (0..count).map(move |number| {
         let mut word = |at: usize| {
             state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-            format!("{}{}", words[(state >> 16) as usize % words.len()], if at % 12 == 11 { ",\n" } else { " " })
+            format!(
+                "{}{}",
+                words[(state >> 16) as usize % words.len()],
+                if at % 12 == 11 { ",\n" } else { " " }
+            )
         };
-        format!("So {}and $x_{{{number}}}^2$.\n", (0..110).map(&mut word).collect::<String>())
+        format!(
+            "So {}and $x_{{{number}}}^2$.\n",
+            (0..110).map(&mut word).collect::<String>()
+        )
     })
 }
 
 fn plain_book() -> String {
-    let display = |number| if number % 4 == 0 { r"$$\sum_{k=1}^n {x_k^2\over\sqrt k}$$" } else { "" };
-    paragraphs(3000).enumerate().map(|(number, text)| format!("{text}{}\n\n", display(number))).collect::<String>()
+    let display = |number| {
+        if number % 4 == 0 {
+            r"$$\sum_{k=1}^n {x_k^2\over\sqrt k}$$"
+        } else {
+            ""
+        }
+    };
+    paragraphs(3000)
+        .enumerate()
+        .map(|(number, text)| format!("{text}{}\n\n", display(number)))
+        .collect::<String>()
         + r"\bye"
 }
 
 fn latex_book() -> String {
-    let mut book =
-        String::from(r"\documentclass{book}\usepackage[T1]{fontenc}\usepackage{lmodern,amsmath,microtype,hyperref}");
+    let mut book = String::from(
+        r"\documentclass{book}\usepackage[T1]{fontenc}\usepackage{lmodern,amsmath,microtype,hyperref}",
+    );
     book += "\n\\begin{document}\n\\tableofcontents\n";
     for (number, text) in paragraphs(800).enumerate() {
         if number % 40 == 0 {
@@ -169,12 +232,23 @@ fn latex_book() -> String {
 }
 
 fn fixture(name: &str) -> String {
-    fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(name)).expect("the fixture")
+    fs::read_to_string(
+        Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("fixtures")
+            .join(name),
+    )
+    .expect("the fixture")
 }
 
 fn main() {
-    let only = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
-    let bench = Bench { top: tempfile::tempdir().expect("a temporary folder"), only };
+    let only = std::env::args()
+        .skip(1)
+        .find(|argument| !argument.starts_with('-'))
+        .unwrap_or_default();
+    let bench = Bench {
+        top: tempfile::tempdir().expect("a temporary folder"),
+        only,
+    };
     let paragraph = paragraphs(3).collect::<Vec<_>>().join("\n");
     println!("{:26} {:>20}   {:>20}   ratio", "", "rtex", "TeX Live");
     bench.one_pass("plain, one page", "tex", &format!("{paragraph}\\bye"));
@@ -186,10 +260,18 @@ fn main() {
         "latex",
         &format!("\\documentclass{{article}}\\begin{{document}}{paragraph}\\end{{document}}"),
     );
-    bench.one_pass("pdflatex, article", "pdflatex", &fixture("showcase-latex.tex"));
+    bench.one_pass(
+        "pdflatex, article",
+        "pdflatex",
+        &fixture("showcase-latex.tex"),
+    );
     bench.one_pass("pdflatex, book", "pdflatex", &latex_book());
     bench.one_pass("pdflatex, beamer", "pdflatex", &fixture("bench/slides.tex"));
     bench.one_pass("pdflatex, expl3", "pdflatex", &fixture("bench/expl3.tex"));
-    bench.one_pass("pdflatex, pgfplots", "pdflatex", &fixture("bench/plots.tex"));
+    bench.one_pass(
+        "pdflatex, pgfplots",
+        "pdflatex",
+        &fixture("bench/plots.tex"),
+    );
     bench.whole_builds(&latex_book());
 }

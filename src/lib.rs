@@ -1,30 +1,12 @@
 //! A TeX engine. `docs/architecture.md` is the map.
 
-mod arith;
-mod build;
-mod bulk;
+mod base;
 mod cli;
-mod control;
+mod driver;
 mod engine;
-mod expand;
-mod files;
-mod flow;
 mod font;
-mod format;
-#[cfg(test)]
-mod fuzzing;
-mod input;
-mod job;
-mod lexer;
-mod multibyte;
 mod output;
-mod parameters;
-mod place;
-mod scan;
-mod sparse;
-mod state;
-mod token;
-mod transcript;
+mod system;
 mod typeset;
 
 pub use cli::run;

@@ -3,6 +3,7 @@
 
 #![no_main]
 
+#[path = "cli/allocator.rs"]
 mod allocator;
 
 use std::ffi::{CStr, OsStr, c_char, c_int};
@@ -17,7 +18,9 @@ extern "C" fn main(count: c_int, words: *const *const c_char) -> c_int {
     allocator::prepare();
     guard_standard_streams();
     // SAFETY: the C runtime passes `count` strings that last as long as the process.
-    let word = |index| OsStr::from_bytes(unsafe { CStr::from_ptr(*words.add(index)) }.to_bytes()).to_owned();
+    let word = |index| {
+        OsStr::from_bytes(unsafe { CStr::from_ptr(*words.add(index)) }.to_bytes()).to_owned()
+    };
     let status = rtex::run((0..count as usize).map(word));
     let _ = std::io::stdout().flush();
     // SAFETY: every file is closed, and nothing is left to do.
@@ -29,7 +32,8 @@ fn guard_standard_streams() {
     // SAFETY: the calls take only numbers and a constant string.
     unsafe {
         libc::signal(libc::SIGPIPE, libc::SIG_IGN);
-        for _ in (0..=libc::STDERR_FILENO).filter(|&stream| libc::fcntl(stream, libc::F_GETFD) < 0) {
+        for _ in (0..=libc::STDERR_FILENO).filter(|&stream| libc::fcntl(stream, libc::F_GETFD) < 0)
+        {
             libc::open(c"/dev/null".as_ptr(), libc::O_RDWR);
         }
     }

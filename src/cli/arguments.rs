@@ -8,13 +8,18 @@ use clap::error::ErrorKind;
 use clap::{ArgGroup, CommandFactory, FromArgMatches, Parser, ValueEnum, ValueHint};
 
 use super::flags;
-use crate::build::options::TexOptions;
-use crate::files::system;
-use crate::job::settings::Program;
+use crate::driver::options::TexOptions;
+use crate::engine::job::settings::Program;
+use crate::system::system;
 
 /// Typeset a TeX or LaTeX document, with all the passes, bibliographies and indexes that it needs
 #[derive(Parser, Debug)]
-#[command(name = "rtex", version, args_override_self = true, max_term_width = 100)]
+#[command(
+    name = "rtex",
+    version,
+    args_override_self = true,
+    max_term_width = 100
+)]
 #[command(group(ArgGroup::new("product").args(["dvi", "pdf", "ps"])))]
 pub struct Arguments {
     /// The source file, with or without .tex; `-` for standard input; or a line of TeX that starts with a backslash
@@ -86,7 +91,12 @@ pub struct Arguments {
     pub max_memory: Option<u64>,
 
     /// How to show errors and warnings
-    #[arg(long, value_name = "FORM", default_value = "human", help_heading = "Messages")]
+    #[arg(
+        long,
+        value_name = "FORM",
+        default_value = "human",
+        help_heading = "Messages"
+    )]
     pub message_format: MessageFormat,
     /// Show only errors
     #[arg(short, long, conflicts_with = "verbose", help_heading = "Messages")]
@@ -102,7 +112,12 @@ pub struct Arguments {
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, exclusive = true, help_heading = "Setting up")]
     pub install_links: Option<PathBuf>,
     /// Print the completion script for a shell
-    #[arg(long, value_name = "SHELL", exclusive = true, help_heading = "Setting up")]
+    #[arg(
+        long,
+        value_name = "SHELL",
+        exclusive = true,
+        help_heading = "Setting up"
+    )]
     pub completions: Option<clap_complete::Shell>,
     /// Print the manual page
     #[arg(long, exclusive = true, help_heading = "Setting up")]
@@ -124,13 +139,21 @@ pub enum StageName {
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {
-    let duration =
-        text.trim_end_matches('s').parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.filter(|duration| !duration.is_zero()).ok_or_else(|| "expected a number of seconds above zero".to_owned())
+    let duration = text
+        .trim_end_matches('s')
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration
+        .filter(|duration| !duration.is_zero())
+        .ok_or_else(|| "expected a number of seconds above zero".to_owned())
 }
 
 fn is_own(command: &clap::Command, name: &str) -> bool {
-    matches!(name, "help" | "version") || command.get_arguments().any(|argument| argument.get_long() == Some(name))
+    matches!(name, "help" | "version")
+        || command
+            .get_arguments()
+            .any(|argument| argument.get_long() == Some(name))
 }
 
 pub fn command() -> clap::Command {
@@ -156,22 +179,33 @@ pub fn parse(arguments: Vec<OsString>) -> Result<(Arguments, TexOptions), clap::
             own.extend([argument].into_iter().chain(rest));
             break;
         }
-        let Some((name, value)) = flags::split(argument.as_encoded_bytes()).filter(|(name, _)| name.len() > 1) else {
+        let Some((name, value)) =
+            flags::split(argument.as_encoded_bytes()).filter(|(name, _)| name.len() > 1)
+        else {
             own.push(argument);
             continue;
         };
         let long = |name: &str| {
-            let value = value.map(|value| [b"=", value].concat()).unwrap_or_default();
-            system::path_of(&[b"--", name.as_bytes(), &value].concat()).as_os_str().to_owned()
+            let value = value
+                .map(|value| [b"=", value].concat())
+                .unwrap_or_default();
+            system::path_of(&[b"--", name.as_bytes(), &value].concat())
+                .as_os_str()
+                .to_owned()
         };
         match flags::find(name, Program::PdfTex) {
             _ if is_own(&command, name) => own.push(long(name)),
             Ok(flag) if is_own(&command, flag.name) => own.push(long(flag.name)),
-            Ok(flag) => flag.apply(value, &mut rest, &mut options).map_err(wrong_call)?,
+            Ok(flag) => flag
+                .apply(value, &mut rest, &mut options)
+                .map_err(wrong_call)?,
             // `-ofile` is a short flag with its value, but `-output-x` is a mistake.
             Err(_) if name.contains('-') && !name.contains('.') => own.push(long(name)),
             Err(_) => own.push(argument),
         }
     }
-    Ok((Arguments::from_arg_matches(&command.try_get_matches_from(own)?)?, options))
+    Ok((
+        Arguments::from_arg_matches(&command.try_get_matches_from(own)?)?,
+        options,
+    ))
 }

@@ -9,15 +9,26 @@ use anyhow::{Context, Result, bail};
 use super::flags::{self, FlagError};
 use super::watchdog::{self, Patience, Watchdog};
 use super::{Status, signals, terminal};
-use crate::build::formats::Formats;
-use crate::build::options::{FormatLine, TexOptions};
-use crate::build::pass;
-use crate::files::{Clock, Environment, Files, system};
-use crate::format::recipe::Recipe;
-use crate::job::settings::{Alarm, History, Host, Program, Settings};
+use crate::base::alarm::Alarm;
+use crate::driver::formats::Formats;
+use crate::driver::options::{FormatLine, TexOptions};
+use crate::driver::pass;
+use crate::engine::format::recipe::Recipe;
+use crate::engine::job::settings::{History, Host, Program, Settings};
+use crate::system::{Clock, Environment, Files, system};
 
 /// The links that `--install-links` makes. A link with the name of any other format works too.
-const NAMES: [&str; 9] = ["tex", "initex", "etex", "pdftex", "latex", "pdflatex", "amstex", "csplain", "pdfcsplain"];
+const NAMES: [&str; 9] = [
+    "tex",
+    "initex",
+    "etex",
+    "pdftex",
+    "latex",
+    "pdflatex",
+    "amstex",
+    "csplain",
+    "pdfcsplain",
+];
 
 /// The program that a link called `name` stands for, or `None` if rtex is to be itself.
 pub fn program_called(name: &str, environment: &Environment) -> Option<Program> {
@@ -26,7 +37,8 @@ pub fn program_called(name: &str, environment: &Environment) -> Option<Program> 
         _ if NAMES.contains(&name) || name == "pdfinitex" => Some(Program::PdfTex),
         _ if name.starts_with("rtex") => None,
         _ => {
-            let mut files = Files::new(TexOptions::default().setup(name, environment, &Alarm::default()));
+            let mut files =
+                Files::new(TexOptions::default().setup(name, environment, &Alarm::default()));
             Recipe::find(name.as_bytes(), &mut files).map(|recipe| recipe.program)
         }
     }
@@ -35,24 +47,42 @@ pub fn program_called(name: &str, environment: &Environment) -> Option<Program> 
 pub fn install_links(folder: &Path) -> Result<()> {
     let rtex = std::env::current_exe().context("cannot tell where rtex is")?;
     std::fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
-    let is_ours = |link: &Path| link.read_link().is_ok_and(|target| target == rtex || target.ends_with("rtex"));
+    let is_ours = |link: &Path| {
+        link.read_link()
+            .is_ok_and(|target| target == rtex || target.ends_with("rtex"))
+    };
     let links = NAMES.map(|name| folder.join(name));
-    if let Some(taken) = links.iter().find(|link| link.symlink_metadata().is_ok() && !is_ours(link)) {
-        bail!("{} exists and is not a link to rtex; choose another folder", taken.display());
+    if let Some(taken) = links
+        .iter()
+        .find(|link| link.symlink_metadata().is_ok() && !is_ours(link))
+    {
+        bail!(
+            "{} exists and is not a link to rtex; choose another folder",
+            taken.display()
+        );
     }
     for link in links {
         let _ = std::fs::remove_file(&link);
-        std::os::unix::fs::symlink(&rtex, &link).with_context(|| format!("cannot make {}", link.display()))?;
+        std::os::unix::fs::symlink(&rtex, &link)
+            .with_context(|| format!("cannot make {}", link.display()))?;
     }
     Ok(())
 }
 
-pub fn run(name: &str, program: Program, arguments: Vec<OsString>, environment: &Environment) -> Result<Status> {
+pub fn run(
+    name: &str,
+    program: Program,
+    arguments: Vec<OsString>,
+    environment: &Environment,
+) -> Result<Status> {
     let mut options = TexOptions::default();
     let mut arguments = arguments.into_iter().peekable();
-    let is_flag = |argument: &OsString| argument.len() > 1 && argument.as_encoded_bytes().starts_with(b"-");
+    let is_flag =
+        |argument: &OsString| argument.len() > 1 && argument.as_encoded_bytes().starts_with(b"-");
     while let Some(argument) = arguments.next_if(is_flag) {
-        let Some((flag, value)) = flags::split(argument.as_encoded_bytes()) else { break };
+        let Some((flag, value)) = flags::split(argument.as_encoded_bytes()) else {
+            break;
+        };
         let applied = match flags::find(flag, program) {
             Ok(flag) if flag.name == "help" => return Ok(terminal::print(&help(name, program))),
             Ok(flag) if flag.name == "version" => return Ok(terminal::print(&version(program))),
@@ -66,7 +96,12 @@ pub fn run(name: &str, program: Program, arguments: Vec<OsString>, environment: 
     let words: Vec<_> = arguments.map(OsString::into_encoded_bytes).collect();
     let (settings, files) = prepare(name, program, &mut options, words, environment)?;
     signals::catch_interrupt(&settings.alarm);
-    let _watchdog = Watchdog::start(&settings.alarm, None, watchdog::default_max_memory(), Patience::Endless);
+    let _watchdog = Watchdog::start(
+        &settings.alarm,
+        None,
+        watchdog::default_max_memory(),
+        Patience::Endless,
+    );
     let formats = Formats::default();
     let host = Host {
         terminal: Box::new(io::stdout()),
@@ -86,7 +121,11 @@ pub fn run(name: &str, program: Program, arguments: Vec<OsString>, environment: 
         files.discard_outputs();
     }
     files.commit_outputs()?;
-    Ok(if outcome.history <= History::WarningIssued { Status::Success } else { Status::Failure })
+    Ok(if outcome.history <= History::WarningIssued {
+        Status::Success
+    } else {
+        Status::Failure
+    })
 }
 
 fn prepare(
@@ -97,18 +136,29 @@ fn prepare(
     environment: &Environment,
 ) -> Result<(Settings, Files)> {
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    let program_name = options.program_name.clone().or(options.format.as_deref().map(text)).unwrap_or(name.into());
+    let program_name = options
+        .program_name
+        .clone()
+        .or(options.format.as_deref().map(text))
+        .unwrap_or(name.into());
     options.ini |= matches!(&program_name[..], "initex" | "pdfinitex");
     let alarm = Alarm::default();
     let mut files = Files::new(options.setup(&program_name, environment, &alarm));
     let mut format_is_forced = false;
-    if let Some(main) = words.first_mut().filter(|word| !word.starts_with(b"&") && !word.starts_with(b"\\")) {
+    if let Some(main) = words
+        .first_mut()
+        .filter(|word| !word.starts_with(b"&") && !word.starts_with(b"\\"))
+    {
         main.retain(|&byte| byte != b'"');
         if options.parses_first_line(&files) {
-            let line = files.glance_at(main).map(|text| FormatLine::of(&text)).unwrap_or_default();
+            let line = files
+                .glance_at(main)
+                .map(|text| FormatLine::of(&text))
+                .unwrap_or_default();
             options.translate_file = options.translate_file.take().or(line.translate_file);
-            let exists =
-                |format: &Vec<u8>| options.format.is_none() && Formats::program_of(format, &mut files).is_some();
+            let exists = |format: &Vec<u8>| {
+                options.format.is_none() && Formats::program_of(format, &mut files).is_some()
+            };
             if let Some(format) = line.format.filter(exists) {
                 files = Files::new(options.setup(&text(&format), environment, &alarm));
                 (options.format, format_is_forced) = (Some(format), true);
@@ -119,24 +169,46 @@ fn prepare(
             *main = [b"\"", &main[..], b"\""].concat();
         }
     }
-    let named_first = words.first().and_then(|word| word.strip_prefix(b"&")?.split(|&byte| byte == b' ').next());
-    let default = if program_name == "virtex" { "tex" } else { &program_name };
+    let named_first = words
+        .first()
+        .and_then(|word| word.strip_prefix(b"&")?.split(|&byte| byte == b' ').next());
+    let default = if program_name == "virtex" {
+        "tex"
+    } else {
+        &program_name
+    };
     let settings = Settings {
         program,
-        format_name: options.format.as_deref().or(named_first).unwrap_or(default.as_bytes()).to_vec(),
+        format_name: options
+            .format
+            .as_deref()
+            .or(named_first)
+            .unwrap_or(default.as_bytes())
+            .to_vec(),
         format_is_forced,
         first_line: words.join(&b' '),
-        clock: if program == Program::Tex { Clock::now() } else { Clock::of_pdftex(environment)? },
+        clock: if program == Program::Tex {
+            Clock::now()
+        } else {
+            Clock::of_pdftex(environment)?
+        },
         ..options.settings(&mut files)
     };
     if let Some(tree) = files.setup().tree.as_ref().filter(|tree| !tree.is_dir()) {
-        bail!("RTEX_TREE names {}, which is not a folder", text(system::bytes_of(tree)));
+        bail!(
+            "RTEX_TREE names {}, which is not a folder",
+            text(system::bytes_of(tree))
+        );
     }
     Ok((settings, files))
 }
 
 fn version(program: Program) -> String {
-    let compatible = if program == Program::Tex { "TeX 3.141592653" } else { "pdfTeX 3.141592653-2.6-1.40.24" };
+    let compatible = if program == Program::Tex {
+        "TeX 3.141592653"
+    } else {
+        "pdfTeX 3.141592653-2.6-1.40.24"
+    };
     format!("{compatible} (rtex {})\n", env!("CARGO_PKG_VERSION"))
 }
 

@@ -2,9 +2,9 @@
 
 use std::ffi::OsString;
 
-use crate::build::options::TexOptions;
-use crate::files::{ShellEscape, system};
-use crate::job::settings::{Interaction, OutputFormat, Program};
+use crate::driver::options::TexOptions;
+use crate::engine::job::settings::{Interaction, OutputFormat, Program};
+use crate::system::{ShellEscape, system};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Takes {
@@ -21,15 +21,26 @@ pub struct Flag {
 }
 
 const fn switch(name: &'static str, help: &'static str) -> Flag {
-    Flag { name, takes: Takes::Nothing, is_pdftex_only: false, help }
+    Flag {
+        name,
+        takes: Takes::Nothing,
+        is_pdftex_only: false,
+        help,
+    }
 }
 
 const fn valued(name: &'static str, value: &'static str, help: &'static str) -> Flag {
-    Flag { takes: Takes::Value(value), ..switch(name, help) }
+    Flag {
+        takes: Takes::Value(value),
+        ..switch(name, help)
+    }
 }
 
 const fn pdftex(flag: Flag) -> Flag {
-    Flag { is_pdftex_only: true, ..flag }
+    Flag {
+        is_pdftex_only: true,
+        ..flag
+    }
 }
 
 const FLAGS: &[Flag] = &[
@@ -45,20 +56,40 @@ const FLAGS: &[Flag] = &[
     valued("efmt", "NAME", ""),
     switch("halt-on-error", "end the job at its first error"),
     switch("ini", "start without a format, and allow \\dump"),
-    valued("interaction", "MODE", "batchmode, nonstopmode, scrollmode or errorstopmode"),
+    valued(
+        "interaction",
+        "MODE",
+        "batchmode, nonstopmode, scrollmode or errorstopmode",
+    ),
     switch("ipc", ""),
     switch("ipc-start", ""),
-    valued("jobname", "NAME", "name the outputs NAME.dvi, NAME.log and so on"),
-    valued("kpathsea-debug", "N", "unless N is 0, list every file lookup on standard error"),
+    valued(
+        "jobname",
+        "NAME",
+        "name the outputs NAME.dvi, NAME.log and so on",
+    ),
+    valued(
+        "kpathsea-debug",
+        "N",
+        "unless N is 0, list every file lookup on standard error",
+    ),
     valued("mktex", "KIND", "with KIND pk, make missing bitmap fonts"),
     valued("no-mktex", "KIND", "with KIND pk, do not make them"),
     switch("mltex", ""),
-    valued("output-comment", "TEXT", "put TEXT into the DVI file instead of the date"),
+    valued(
+        "output-comment",
+        "TEXT",
+        "put TEXT into the DVI file instead of the date",
+    ),
     valued("output-directory", "DIR", "write all files into DIR"),
     pdftex(valued("output-format", "KIND", "dvi or pdf")),
     switch("parse-first-line", "obey a first line such as %&latex"),
     switch("no-parse-first-line", "ignore such a line"),
-    valued("progname", "NAME", "take the search paths, settings and format of NAME"),
+    valued(
+        "progname",
+        "NAME",
+        "take the search paths, settings and format of NAME",
+    ),
     switch("recorder", "list the files read and written in JOB.fls"),
     switch("shell-escape", "let \\write18 run any command"),
     switch("no-shell-escape", "let it run none"),
@@ -67,7 +98,11 @@ const FLAGS: &[Flag] = &[
     switch("disable-write18", ""),
     switch("src-specials", ""),
     pdftex(valued("synctex", "N", "write SyncTeX data for editors")),
-    valued("translate-file", "TCX", "translate characters with this table"),
+    valued(
+        "translate-file",
+        "TCX",
+        "translate characters with this table",
+    ),
     valued("default-translate-file", "TCX", ""),
     switch("8bit", "print all characters as they are, never as ^^xx"),
     switch("help", "show this text"),
@@ -85,21 +120,37 @@ pub enum FlagError {
 
 /// The name in `-name=value`, and the value.
 pub fn split(argument: &[u8]) -> Option<(&str, Option<&[u8]>)> {
-    let rest = argument.strip_prefix(b"--").or_else(|| argument.strip_prefix(b"-"))?;
-    let (name, value) = memchr::memchr(b'=', rest).map_or((rest, None), |at| (&rest[..at], Some(&rest[at + 1..])));
-    Some((str::from_utf8(name).ok().filter(|name| !name.is_empty())?, value))
+    let rest = argument
+        .strip_prefix(b"--")
+        .or_else(|| argument.strip_prefix(b"-"))?;
+    let (name, value) =
+        memchr::memchr(b'=', rest).map_or((rest, None), |at| (&rest[..at], Some(&rest[at + 1..])));
+    Some((
+        str::from_utf8(name).ok().filter(|name| !name.is_empty())?,
+        value,
+    ))
 }
 
 fn flags_of(program: Program) -> impl Iterator<Item = &'static Flag> {
-    FLAGS.iter().filter(move |flag| program == Program::PdfTex || !flag.is_pdftex_only)
+    FLAGS
+        .iter()
+        .filter(move |flag| program == Program::PdfTex || !flag.is_pdftex_only)
 }
 
 pub fn find(name: &str, program: Program) -> Result<&'static Flag, FlagError> {
-    let starting: Vec<_> = flags_of(program).filter(|flag| flag.name.starts_with(name)).collect();
+    let starting: Vec<_> = flags_of(program)
+        .filter(|flag| flag.name.starts_with(name))
+        .collect();
     match starting[..] {
         [] => Err(FlagError::Ignored(format!("unrecognized option '-{name}'"))),
         // A name and its longer forms all mean the same.
-        [first, ..] if starting.iter().all(|flag| flag.name.starts_with(first.name)) => Ok(first),
+        [first, ..]
+            if starting
+                .iter()
+                .all(|flag| flag.name.starts_with(first.name)) =>
+        {
+            Ok(first)
+        }
         _ => Err(FlagError::Ignored(format!("option '-{name}' is ambiguous"))),
     }
 }
@@ -107,10 +158,17 @@ pub fn find(name: &str, program: Program) -> Result<&'static Flag, FlagError> {
 /// One line for each flag.
 pub fn help(program: Program, is_listed: impl Fn(&str) -> bool) -> String {
     let line = |flag: &Flag| {
-        let value = if let Takes::Value(value) = flag.takes { format!("={value}") } else { String::new() };
+        let value = if let Takes::Value(value) = flag.takes {
+            format!("={value}")
+        } else {
+            String::new()
+        };
         format!("  {:24} {}\n", format!("-{}{value}", flag.name), flag.help)
     };
-    flags_of(program).filter(|flag| !flag.help.is_empty() && is_listed(flag.name)).map(line).collect()
+    flags_of(program)
+        .filter(|flag| !flag.help.is_empty() && is_listed(flag.name))
+        .map(line)
+        .collect()
 }
 
 impl Flag {
@@ -124,11 +182,15 @@ impl Flag {
         let name = self.name;
         let value = match (self.takes, attached) {
             (Takes::Nothing, Some(_)) if name != "src-specials" => {
-                return Err(FlagError::Ignored(format!("option '-{name}' doesn't allow an argument")));
+                return Err(FlagError::Ignored(format!(
+                    "option '-{name}' doesn't allow an argument"
+                )));
             }
             (Takes::Value(_), None) => rest
                 .next()
-                .ok_or_else(|| FlagError::Ignored(format!("option '-{name}' requires an argument")))?
+                .ok_or_else(|| {
+                    FlagError::Ignored(format!("option '-{name}' requires an argument"))
+                })?
                 .into_encoded_bytes(),
             (_, attached) => attached.unwrap_or_default().to_vec(),
         };
@@ -144,20 +206,36 @@ impl Flag {
             "fmt" | "efmt" => options.format = Some(value),
             "halt-on-error" => options.halt_on_error = true,
             "ini" => options.ini = true,
-            "interaction" => options.interaction = Some(interaction(&text).ok_or_else(unknown_value)?),
-            "jobname" => options.job_name = Some(value.into_iter().filter(|&byte| byte != b'"').collect()),
+            "interaction" => {
+                options.interaction = Some(interaction(&text).ok_or_else(unknown_value)?)
+            }
+            "jobname" => {
+                options.job_name = Some(value.into_iter().filter(|&byte| byte != b'"').collect())
+            }
             "kpathsea-debug" => options.trace_lookups = text != "0",
-            "mktex" => options.make_pk = if text == "pk" { Some(is_on) } else { options.make_pk },
-            "output-comment" => options.output_comment = Some(value.into_iter().take(255).collect()),
+            "mktex" => {
+                options.make_pk = if text == "pk" {
+                    Some(is_on)
+                } else {
+                    options.make_pk
+                }
+            }
+            "output-comment" => {
+                options.output_comment = Some(value.into_iter().take(255).collect())
+            }
             "output-directory" => options.output_folder = Some(system::path_of(&value).to_owned()),
             "output-format" => {
-                let format = [("dvi", OutputFormat::Dvi), ("pdf", OutputFormat::Pdf)].into_iter().find(|f| f.0 == text);
+                let format = [("dvi", OutputFormat::Dvi), ("pdf", OutputFormat::Pdf)]
+                    .into_iter()
+                    .find(|f| f.0 == text);
                 options.output_format = Some(format.ok_or_else(unknown_value)?.1);
             }
             "parse-first-line" => options.parse_first_line = Some(is_on),
             "progname" => options.program_name = Some(text),
             "recorder" => options.recorder = true,
-            "shell-escape" | "enable-write18" if is_on => options.shell_escape = Some(ShellEscape::Full),
+            "shell-escape" | "enable-write18" if is_on => {
+                options.shell_escape = Some(ShellEscape::Full)
+            }
             "shell-escape" | "disable-write18" => options.shell_escape = Some(ShellEscape::Off),
             "shell-restricted" => options.shell_escape = Some(ShellEscape::Restricted),
             "synctex" => options.synctex = Some(text.parse().map_err(|_| unknown_value())?),
@@ -165,8 +243,14 @@ impl Flag {
             "default-translate-file" => drop(options.translate_file.get_or_insert(value)),
             "8bit" => options.eight_bit = true,
             _ => {
-                let instead = if name == "src-specials" { "; use -synctex=1 instead" } else { "" };
-                return Err(FlagError::Refused(format!("rtex does not support -{name}{instead}")));
+                let instead = if name == "src-specials" {
+                    "; use -synctex=1 instead"
+                } else {
+                    ""
+                };
+                return Err(FlagError::Refused(format!(
+                    "rtex does not support -{name}{instead}"
+                )));
             }
         }
         Ok(())

@@ -13,7 +13,7 @@ mod watchdog;
 use std::ffi::OsString;
 use std::path::Path;
 
-use crate::files::Environment;
+use crate::system::Environment;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Status {
@@ -33,7 +33,10 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 }
 
 fn dispatch(arguments: &[OsString]) -> Status {
-    let name = arguments.first().and_then(|path| Path::new(path).file_name()?.to_str()).unwrap_or("rtex");
+    let name = arguments
+        .first()
+        .and_then(|path| Path::new(path).file_name()?.to_str())
+        .unwrap_or("rtex");
     let rest = arguments.iter().skip(1).cloned().collect();
     let environment = Environment::of_process();
     let result = match classic::program_called(name, &environment) {

@@ -10,10 +10,11 @@ use super::arguments::{self, Arguments, MessageFormat, StageName, wrong_call};
 use super::render::Printer;
 use super::watchdog::{self, Patience, Watchdog};
 use super::{Status, classic, signals, terminal};
-use crate::build::options::TexOptions;
-use crate::build::{self, Destination, Product, Report, Request, Source, Verdict};
-use crate::files::{Environment, ShellEscape, system};
-use crate::job::settings::{Alarm, OutputFormat, Stage, StopReason};
+use crate::base::alarm::{Alarm, StopReason};
+use crate::driver::options::TexOptions;
+use crate::driver::{self, Destination, Product, Report, Request, Source, Verdict};
+use crate::engine::job::settings::{OutputFormat, Stage};
+use crate::system::{Environment, ShellEscape, system};
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(120);
 /// Editors save in several steps.
@@ -26,18 +27,30 @@ pub fn run(arguments: Vec<OsString>, environment: Environment) -> anyhow::Result
     };
     if let Some(folder) = &arguments.install_links {
         classic::install_links(folder)?;
-        terminal::complain("rtex", &format!("put {} first on your PATH to use the links", folder.display()));
+        terminal::complain(
+            "rtex",
+            &format!(
+                "put {} first on your PATH to use the links",
+                folder.display()
+            ),
+        );
         return Ok(Status::Success);
     }
     if arguments.completions.is_some() || arguments.man {
         let mut text = Vec::new();
         match arguments.completions {
-            Some(shell) => clap_complete::generate(shell, &mut arguments::command(), "rtex", &mut text),
+            Some(shell) => {
+                clap_complete::generate(shell, &mut arguments::command(), "rtex", &mut text)
+            }
             None => clap_mangen::Man::new(arguments::command()).render(&mut text)?,
         }
         return Ok(terminal::print(&String::from_utf8_lossy(&text)));
     }
-    let printer = Rc::new(Printer::new(&arguments, options.interaction.is_some(), &environment));
+    let printer = Rc::new(Printer::new(
+        &arguments,
+        options.interaction.is_some(),
+        &environment,
+    ));
     let request = match request(&arguments, options, environment, &printer) {
         Ok(request) => request,
         Err(error) => return Ok(show(&error)),
@@ -74,21 +87,30 @@ fn is_interrupted(request: &Request) -> bool {
 
 fn show(error: &clap::Error) -> Status {
     let _ = error.print();
-    if error.use_stderr() { Status::WrongCall } else { Status::Success }
+    if error.use_stderr() {
+        Status::WrongCall
+    } else {
+        Status::Success
+    }
 }
 
 fn build_once(request: &Request, printer: &Printer) -> Report {
     let started = Instant::now();
     printer.start();
-    let watchdog = Watchdog::start(&request.alarm, request.timeout, request.max_memory, Patience::Limited);
-    let report = build::build(request);
+    let watchdog = Watchdog::start(
+        &request.alarm,
+        request.timeout,
+        request.max_memory,
+        Patience::Limited,
+    );
+    let report = driver::build(request);
     drop(watchdog);
     printer.report(&report, started.elapsed());
     report
 }
 
 fn clean(request: &Request, printer: &Printer) -> Status {
-    match build::clean(request) {
+    match driver::clean(request) {
         Ok(removed) if removed.is_empty() => printer.say("nothing to remove"),
         Ok(removed) => printer.say(&format!("removed {}", removed.join(", "))),
         Err(message) => {
@@ -109,25 +131,46 @@ fn request(
     tex.ini |= arguments.ini;
     tex.format = arguments.fmt.as_ref().map(bytes).or(tex.format);
     tex.job_name = arguments.jobname.as_ref().map(bytes);
-    tex.output_folder = arguments.output_directory.as_ref().map(|folder| folder.components().collect());
+    tex.output_folder = arguments
+        .output_directory
+        .as_ref()
+        .map(|folder| folder.components().collect());
     tex.tree = arguments.tree.clone();
-    if arguments.untrusted && tex.shell_escape.is_some_and(|mode| mode != ShellEscape::Off) {
+    if arguments.untrusted
+        && tex
+            .shell_escape
+            .is_some_and(|mode| mode != ShellEscape::Off)
+    {
         return Err(wrong_call("--untrusted allows no shell escape"));
     }
     let destination = match &arguments.output {
         Some(path) if path == Path::new("-") => Destination::StandardOutput,
-        Some(path) if path.is_dir() => return Err(wrong_call("-o names a file; for a folder use --output-directory")),
+        Some(path) if path.is_dir() => {
+            return Err(wrong_call(
+                "-o names a file; for a folder use --output-directory",
+            ));
+        }
         Some(path) => Destination::File(path.clone()),
         None => Destination::Usual,
     };
     let users_of_standard_output = [
         (destination == Destination::StandardOutput, "-o -"),
-        (arguments.message_format == MessageFormat::Json, "--message-format json"),
+        (
+            arguments.message_format == MessageFormat::Json,
+            "--message-format json",
+        ),
         (arguments.stage.is_some(), "--stage"),
         (tex.interaction.is_some(), "-interaction"),
     ];
-    if let [one, other, ..] = users_of_standard_output.iter().filter(|user| user.0).collect::<Vec<_>>()[..] {
-        return Err(wrong_call(format!("{} and {} both write to standard output", one.1, other.1)));
+    if let [one, other, ..] = users_of_standard_output
+        .iter()
+        .filter(|user| user.0)
+        .collect::<Vec<_>>()[..]
+    {
+        return Err(wrong_call(format!(
+            "{} and {} both write to standard output",
+            one.1, other.1
+        )));
     }
     let printer = printer.clone();
     Ok(Request {
@@ -150,7 +193,9 @@ fn request(
         deps: arguments.deps.clone(),
         vendor: arguments.vendor.clone(),
         timeout: arguments.timeout,
-        max_memory: arguments.max_memory.unwrap_or_else(watchdog::default_max_memory),
+        max_memory: arguments
+            .max_memory
+            .unwrap_or_else(watchdog::default_max_memory),
         environment,
         alarm: Alarm::default(),
         progress: Rc::new(move |progress| printer.progress(progress)),
@@ -158,10 +203,27 @@ fn request(
 }
 
 fn product(arguments: &Arguments, tex: &TexOptions) -> Result<Option<Product>, clap::Error> {
-    let flags = [(arguments.dvi, Product::Dvi), (arguments.pdf, Product::Pdf), (arguments.ps, Product::PostScript)];
-    let classic = tex.output_format.map(|format| if format == OutputFormat::Pdf { Product::Pdf } else { Product::Dvi });
-    let asked = flags.into_iter().find(|flag| flag.0).map(|flag| flag.1).or(classic);
-    match (asked, arguments.output.as_deref().and_then(Product::of_path)) {
+    let flags = [
+        (arguments.dvi, Product::Dvi),
+        (arguments.pdf, Product::Pdf),
+        (arguments.ps, Product::PostScript),
+    ];
+    let classic = tex.output_format.map(|format| {
+        if format == OutputFormat::Pdf {
+            Product::Pdf
+        } else {
+            Product::Dvi
+        }
+    });
+    let asked = flags
+        .into_iter()
+        .find(|flag| flag.0)
+        .map(|flag| flag.1)
+        .or(classic);
+    match (
+        asked,
+        arguments.output.as_deref().and_then(Product::of_path),
+    ) {
         (Some(asked), Some(named)) if asked != named => Err(wrong_call(format!(
             "--{} does not fit an output file that ends in .{}",
             asked.extension(),
@@ -172,7 +234,11 @@ fn product(arguments: &Arguments, tex: &TexOptions) -> Result<Option<Product>, c
 }
 
 fn source(arguments: &Arguments, tex: &mut TexOptions) -> Result<Source, clap::Error> {
-    let mut words: Vec<&[u8]> = arguments.words.iter().map(|word| word.as_encoded_bytes()).collect();
+    let mut words: Vec<&[u8]> = arguments
+        .words
+        .iter()
+        .map(|word| word.as_encoded_bytes())
+        .collect();
     let is_file = |word: &[u8]| system::path_of(word).is_file();
     if let Some(line) = words[0].strip_prefix(b"&").filter(|_| !is_file(words[0])) {
         let (format, rest) = line.split_at(memchr::memchr(b' ', line).unwrap_or(line.len()));
@@ -189,10 +255,15 @@ fn source(arguments: &Arguments, tex: &mut TexOptions) -> Result<Source, clap::E
                 .map_err(|error| wrong_call(format!("cannot read standard input: {error}")))?;
             Ok(Source::StandardInput(text.into()))
         }
-        [first, ..] if first.starts_with(b"\\") && !is_file(first) => Ok(Source::FirstLine(words.join(&b' '))),
-        [_, second, ..] if !second.starts_with(b"\\") => {
-            Err(wrong_call("rtex builds one document at a time; put quotes around a name that has spaces"))
+        [first, ..] if first.starts_with(b"\\") && !is_file(first) => {
+            Ok(Source::FirstLine(words.join(&b' ')))
         }
-        [file, ..] => Ok(Source::File(system::path_of(file).to_owned(), words[1..].join(&b' '))),
+        [_, second, ..] if !second.starts_with(b"\\") => Err(wrong_call(
+            "rtex builds one document at a time; put quotes around a name that has spaces",
+        )),
+        [file, ..] => Ok(Source::File(
+            system::path_of(file).to_owned(),
+            words[1..].join(&b' '),
+        )),
     }
 }

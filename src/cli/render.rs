@@ -8,10 +8,10 @@ use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snip
 use serde_json::json;
 
 use super::arguments::{Arguments, MessageFormat};
-use crate::build::messages::{Message, Place, Voice, harmless};
-use crate::build::{Progress, Report, Verdict};
-use crate::files::Environment;
-use crate::transcript::diagnostic::Severity;
+use crate::base::diagnostic::Severity;
+use crate::driver::messages::{Message, Place, Voice, harmless};
+use crate::driver::{Progress, Report, Verdict};
+use crate::system::Environment;
 
 /// A build that is over sooner shows no progress line.
 const PROGRESS_DELAY: Duration = Duration::from_millis(400);
@@ -33,14 +33,19 @@ pub struct Printer {
 impl Printer {
     pub fn new(arguments: &Arguments, has_transcript: bool, environment: &Environment) -> Self {
         let is_terminal = io::stderr().is_terminal() && environment.get("TERM") != Some("dumb");
-        let is_forced = environment.get("CLICOLOR_FORCE").is_some_and(|value| value != "0");
+        let is_forced = environment
+            .get("CLICOLOR_FORCE")
+            .is_some_and(|value| value != "0");
         Self {
             format: arguments.message_format,
             is_quiet: arguments.quiet,
             is_verbose: arguments.verbose,
             has_transcript,
             has_colour: (is_terminal || is_forced) && environment.get("NO_COLOR").is_none(),
-            has_progress_line: is_terminal && !arguments.quiet && !has_transcript && arguments.stage.is_none(),
+            has_progress_line: is_terminal
+                && !arguments.quiet
+                && !has_transcript
+                && arguments.stage.is_none(),
             next_progress: Cell::new(Instant::now()),
             is_progress_shown: Cell::new(false),
         }
@@ -75,8 +80,11 @@ impl Printer {
     }
 
     fn write_line(&self, text: &str) {
-        let clearing =
-            if self.is_progress_shown.take() { format!("\r{:PROGRESS_WIDTH$}\r", "") } else { String::new() };
+        let clearing = if self.is_progress_shown.take() {
+            format!("\r{:PROGRESS_WIDTH$}\r", "")
+        } else {
+            String::new()
+        };
         let _ = io::stderr().write_all(format!("{clearing}{text}\n").as_bytes());
     }
 
@@ -95,11 +103,18 @@ impl Printer {
             }
         }
         if let Some(output) = report.output.as_ref().filter(|_| !self.is_quiet) {
-            let count =
-                |number: u32, one: &str, many: &str| format!("{number} {}", if number == 1 { one } else { many });
+            let count = |number: u32, one: &str, many: &str| {
+                format!("{number} {}", if number == 1 { one } else { many })
+            };
             let mut facts = vec![format!("{:.2} s", time.as_secs_f64())];
-            facts.splice(0..0, (report.passes > 1).then(|| count(report.passes, "pass", "passes")));
-            facts.splice(0..0, (report.pages > 0).then(|| count(report.pages, "page", "pages")));
+            facts.splice(
+                0..0,
+                (report.passes > 1).then(|| count(report.passes, "pass", "passes")),
+            );
+            facts.splice(
+                0..0,
+                (report.pages > 0).then(|| count(report.pages, "page", "pages")),
+            );
             let (output, facts) = (harmless(output), facts.join(", "));
             self.write_line(&match report.passes {
                 0 => format!("{output} is up to date ({facts})"),
@@ -128,11 +143,21 @@ fn severity_name(message: &Message) -> &'static str {
 }
 
 fn short(message: &Message) -> String {
-    let place = message.place.as_ref().map_or("rtex".to_owned(), |at| format!("{}:{}:{}", at.file, at.line, at.column));
-    let suggestion =
-        message.help.first().filter(|help| help.starts_with("did you mean")).map(|help| format!("; {help}"));
-    harmless(&format!("{place}: {}: {}{}", severity_name(message), message.text, suggestion.unwrap_or_default()))
-        .replace('\n', " ")
+    let place = message.place.as_ref().map_or("rtex".to_owned(), |at| {
+        format!("{}:{}:{}", at.file, at.line, at.column)
+    });
+    let suggestion = message
+        .help
+        .first()
+        .filter(|help| help.starts_with("did you mean"))
+        .map(|help| format!("; {help}"));
+    harmless(&format!(
+        "{place}: {}: {}{}",
+        severity_name(message),
+        message.text,
+        suggestion.unwrap_or_default()
+    ))
+    .replace('\n', " ")
 }
 
 fn as_json(message: &Message) -> String {
@@ -150,7 +175,13 @@ fn as_json(message: &Message) -> String {
         "related": related.map(|(what, at)| json!({"message": what, "file": at.file, "line": at.line, "column": at.column})),
     });
     // JSON lets these through as they are, but a terminal that shows it might act on them.
-    let escaped = |c: char| if c.is_control() { format!("\\u{:04x}", c as u32) } else { c.to_string() };
+    let escaped = |c: char| {
+        if c.is_control() {
+            format!("\\u{:04x}", c as u32)
+        } else {
+            c.to_string()
+        }
+    };
     value.to_string().chars().map(escaped).collect()
 }
 
@@ -164,21 +195,63 @@ fn human(message: &Message, has_colour: bool) -> String {
     let text = harmless(&message.text);
     let (title, more) = text.split_once('\n').unwrap_or((&text, ""));
     let mut group = Group::with_title(level.primary_title(title));
-    group = group
-        .elements(message.place.iter().map(|place| snippet(place, AnnotationKind::Primary, message.label.as_deref())));
-    group = group
-        .elements(message.related.iter().map(|(label, place)| snippet(place, AnnotationKind::Context, Some(label))));
-    group = group.elements(message.notes.iter().map(|note| Level::NOTE.message(wrapped(note))));
-    group = group.elements(message.help.iter().map(|help| Level::HELP.message(wrapped(help))));
-    let rendered = if has_colour { Renderer::styled() } else { Renderer::plain() }.render(&[group]);
-    if more.is_empty() { rendered } else { format!("{rendered}\n{more}") }
+    group = group.elements(
+        message
+            .place
+            .iter()
+            .map(|place| snippet(place, AnnotationKind::Primary, message.label.as_deref())),
+    );
+    group = group.elements(
+        message
+            .related
+            .iter()
+            .map(|(label, place)| snippet(place, AnnotationKind::Context, Some(label))),
+    );
+    group = group.elements(
+        message
+            .notes
+            .iter()
+            .map(|note| Level::NOTE.message(wrapped(note))),
+    );
+    group = group.elements(
+        message
+            .help
+            .iter()
+            .map(|help| Level::HELP.message(wrapped(help))),
+    );
+    let rendered = if has_colour {
+        Renderer::styled()
+    } else {
+        Renderer::plain()
+    }
+    .render(&[group]);
+    if more.is_empty() {
+        rendered
+    } else {
+        format!("{rendered}\n{more}")
+    }
 }
 
-fn snippet<'a>(place: &Place, kind: AnnotationKind, label: Option<&str>) -> Snippet<'a, Annotation<'a>> {
+fn snippet<'a>(
+    place: &Place,
+    kind: AnnotationKind,
+    label: Option<&str>,
+) -> Snippet<'a, Annotation<'a>> {
     let part = |text: Option<&str>| harmless(text.unwrap_or_default());
-    let (before, marked) = (part(place.source.get(..place.span.start)), part(place.source.get(place.span.clone())));
-    let annotation = kind.span(before.len()..before.len() + marked.len()).label(label.map(harmless));
-    let source = [before, marked, part(place.source.get(place.span.end..)), "\n".to_owned()].concat();
+    let (before, marked) = (
+        part(place.source.get(..place.span.start)),
+        part(place.source.get(place.span.clone())),
+    );
+    let annotation = kind
+        .span(before.len()..before.len() + marked.len())
+        .label(label.map(harmless));
+    let source = [
+        before,
+        marked,
+        part(place.source.get(place.span.end..)),
+        "\n".to_owned(),
+    ]
+    .concat();
     Snippet::source(source)
         .line_start(place.line as usize)
         .path(harmless(&place.file).replace('\n', "^^J"))
@@ -189,7 +262,10 @@ fn wrapped(text: &str) -> String {
     const WIDTH: usize = 88;
     let mut lines: Vec<String> = Vec::new();
     for word in harmless(text).split_whitespace() {
-        match lines.last_mut().filter(|line| line.len() + word.len() < WIDTH) {
+        match lines
+            .last_mut()
+            .filter(|line| line.len() + word.len() < WIDTH)
+        {
             Some(line) => line.extend([" ", word]),
             None => lines.push(word.to_owned()),
         }

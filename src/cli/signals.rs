@@ -3,7 +3,7 @@
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::flag;
 
-use crate::job::settings::{Alarm, StopReason};
+use crate::base::alarm::{Alarm, StopReason};
 
 /// Turns Ctrl-C into the alarm, and a limit on file sizes into an error from `write`.
 pub fn catch_interrupt(alarm: &Alarm) {

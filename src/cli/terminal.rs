@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::Status;
-use crate::build::messages::harmless;
+use crate::driver::messages::harmless;
 
 pub fn print(text: &str) -> Status {
     match io::stdout().write_all(text.as_bytes()) {

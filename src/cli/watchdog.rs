@@ -9,8 +9,8 @@ use signal_hook::SigId;
 use signal_hook::low_level::{self, exit};
 
 use super::Status;
-use crate::files::system;
-use crate::job::settings::{Alarm, StopReason};
+use crate::base::alarm::{Alarm, StopReason};
+use crate::system::system;
 
 const USUAL_MAX_MEMORY: u64 = 4 << 30;
 const LEAST_MAX_MEMORY: u64 = 64 << 20;
@@ -35,14 +35,24 @@ pub enum Patience {
 pub struct Watchdog(Option<SigId>);
 
 impl Watchdog {
-    pub fn start(alarm: &Alarm, timeout: Option<Duration>, max_memory: u64, patience: Patience) -> Self {
+    pub fn start(
+        alarm: &Alarm,
+        timeout: Option<Duration>,
+        max_memory: u64,
+        patience: Patience,
+    ) -> Self {
         let (alarm, started, overlooked) = (alarm.clone(), Instant::now(), AtomicU32::new(0));
         let look = move || match alarm.reason() {
-            Some(reason) if patience == Patience::Limited && overlooked.fetch_add(1, Ordering::Relaxed) > GRACE => {
+            Some(reason)
+                if patience == Patience::Limited
+                    && overlooked.fetch_add(1, Ordering::Relaxed) > GRACE =>
+            {
                 give_up(reason)
             }
             Some(_) => {}
-            None if timeout.is_some_and(|timeout| started.elapsed() >= timeout) => alarm.raise(StopReason::Timeout),
+            None if timeout.is_some_and(|timeout| started.elapsed() >= timeout) => {
+                alarm.raise(StopReason::Timeout)
+            }
             None if system::resident_memory() > max_memory => alarm.raise(StopReason::Memory),
             None => {}
         };
@@ -64,7 +74,10 @@ impl Drop for Watchdog {
 
 /// Zero stops the timer.
 fn signal_every(interval: Duration) {
-    let time = libc::timeval { tv_sec: 0, tv_usec: interval.subsec_micros() as libc::suseconds_t };
+    let time = libc::timeval {
+        tv_sec: 0,
+        tv_usec: interval.subsec_micros() as libc::suseconds_t,
+    };
     // SAFETY: `sigset_t` is plain data, and the calls only read what they are given.
     unsafe {
         // The parent may have left the signal blocked.
@@ -73,7 +86,10 @@ fn signal_every(interval: Duration) {
         libc::pthread_sigmask(libc::SIG_UNBLOCK, &signals, std::ptr::null_mut());
         libc::setitimer(
             libc::ITIMER_REAL,
-            &libc::itimerval { it_interval: time, it_value: time },
+            &libc::itimerval {
+                it_interval: time,
+                it_value: time,
+            },
             std::ptr::null_mut(),
         );
     }
@@ -84,7 +100,10 @@ fn give_up(reason: StopReason) {
     let (text, status) = match reason {
         StopReason::Interrupt => ("error: interrupted\n", Status::Interrupted),
         StopReason::Timeout => ("error: time limit exceeded (--timeout)\n", Status::Failure),
-        StopReason::Memory => ("error: memory limit exceeded (--max-memory)\n", Status::Failure),
+        StopReason::Memory => (
+            "error: memory limit exceeded (--max-memory)\n",
+            Status::Failure,
+        ),
     };
     // SAFETY: the pointer and the length are those of a constant.
     unsafe { libc::write(libc::STDERR_FILENO, text.as_ptr().cast(), text.len()) };

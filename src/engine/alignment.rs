@@ -1,10 +1,10 @@
 //! The alignments that are open. The reader needs them, since a tab mark or `\cr` starts the end of a template.
 
 use super::Engine;
-use crate::flow::Flow;
-use crate::input::{FrameKind, OUTSIDE_ALIGNMENT};
-use crate::state::command::Command;
-use crate::token::{Token, TokenList};
+use crate::base::flow::Flow;
+use crate::base::token::{Token, TokenList};
+use crate::engine::input::{FrameKind, OUTSIDE_ALIGNMENT};
+use crate::engine::state::command::Command;
 use crate::typeset::alignment::Columns;
 use crate::typeset::pack::Migrated;
 
@@ -45,7 +45,11 @@ pub struct Alignment {
 impl Engine {
     /// `command`, a tab mark, `\span` or `\cr`, has ended an entry.
     pub(crate) fn insert_template_end(&mut self, command: Command) -> Flow {
-        let Some(alignment) = self.building.alignments.last_mut().filter(|open| open.column < open.templates.len())
+        let Some(alignment) = self
+            .building
+            .alignments
+            .last_mut()
+            .filter(|open| open.column < open.templates.len())
         else {
             return Err(self.interwoven_alignments());
         };

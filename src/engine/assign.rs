@@ -3,20 +3,26 @@
 use std::rc::Rc;
 
 use super::Engine;
-use crate::arith::Glue;
-use crate::flow::Flow;
-use crate::parameters::IntParam;
-use crate::state::command::Command;
-use crate::state::groups::{GroupKind, Scope, Undone};
-use crate::state::slots::{GlueSlot, Register, Shape, TokensSlot, Variable, WordSlot};
-use crate::state::store::ListId;
-use crate::state::{BoxValue, ShapeValue, State};
-use crate::token::Token;
+use crate::base::arith::Glue;
+use crate::base::flow::Flow;
+use crate::base::parameters::IntParam;
+use crate::base::token::Token;
+use crate::engine::state::command::Command;
+use crate::engine::state::groups::{GroupKind, Scope, Undone};
+use crate::engine::state::slots::{GlueSlot, Register, Shape, TokensSlot, Variable, WordSlot};
+use crate::engine::state::store::ListId;
+use crate::engine::state::{BoxValue, ShapeValue, State};
 
 impl Engine {
     /// Runs `set`, unless e-TeX finds the value `unchanged`. TeX calls this `eq_define`.
     #[inline(always)]
-    fn assign(&mut self, variable: Variable, scope: Scope, unchanged: bool, set: impl FnOnce(&mut State)) {
+    fn assign(
+        &mut self,
+        variable: Variable,
+        scope: Scope,
+        unchanged: bool,
+        set: impl FnOnce(&mut State),
+    ) {
         let is_traced = self.state.is_on(IntParam::TracingAssigns);
         if unchanged && scope == Scope::Local && self.state.dialects.etex {
             if is_traced {
@@ -25,7 +31,14 @@ impl Engine {
             return;
         }
         if is_traced {
-            self.trace_variable(if scope == Scope::Global { "globally changing" } else { "changing" }, variable);
+            self.trace_variable(
+                if scope == Scope::Global {
+                    "globally changing"
+                } else {
+                    "changing"
+                },
+                variable,
+            );
         }
         set(&mut self.state);
         if self.state.is_on(IntParam::TracingAssigns) {
@@ -36,13 +49,17 @@ impl Engine {
     #[inline]
     pub(crate) fn define(&mut self, token: Token, meaning: Command, scope: Scope) {
         let unchanged = self.state.meaning(token).is_same(&meaning);
-        self.assign(Variable::Meaning(token), scope, unchanged, |state| state.set_meaning(token, meaning, scope));
+        self.assign(Variable::Meaning(token), scope, unchanged, |state| {
+            state.set_meaning(token, meaning, scope)
+        });
     }
 
     #[inline]
     pub(crate) fn set_word(&mut self, slot: WordSlot, value: i32, scope: Scope) {
         let unchanged = self.state.word(slot) == value;
-        self.assign(Variable::Word(slot), scope, unchanged, |state| state.set_word(slot, value, scope));
+        self.assign(Variable::Word(slot), scope, unchanged, |state| {
+            state.set_word(slot, value, scope)
+        });
     }
 
     /// A local assignment that TeX makes by itself.
@@ -52,23 +69,31 @@ impl Engine {
 
     pub(crate) fn set_glue(&mut self, slot: GlueSlot, glue: Glue, scope: Scope) {
         let unchanged = self.state.glue_at(slot) == glue;
-        self.assign(Variable::Glue(slot), scope, unchanged, |state| state.set_glue(slot, glue, scope));
+        self.assign(Variable::Glue(slot), scope, unchanged, |state| {
+            state.set_glue(slot, glue, scope)
+        });
     }
 
     pub(crate) fn set_tokens(&mut self, slot: TokensSlot, list: Option<ListId>, scope: Scope) {
         let unchanged = self.state.tokens_at(slot) == list;
-        self.assign(Variable::Tokens(slot), scope, unchanged, |state| state.set_tokens(slot, list, scope));
+        self.assign(Variable::Tokens(slot), scope, unchanged, |state| {
+            state.set_tokens(slot, list, scope)
+        });
     }
 
     pub(crate) fn set_box(&mut self, register: Register, value: BoxValue, scope: Scope) {
         let unchanged = value.is_none() && self.state.box_register(register).is_none();
-        self.assign(Variable::Box(register), scope, unchanged, |state| state.set_box(register, value, scope));
+        self.assign(Variable::Box(register), scope, unchanged, |state| {
+            state.set_box(register, value, scope)
+        });
     }
 
     pub(crate) fn set_shape(&mut self, shape: Shape, values: Vec<i32>, scope: Scope) {
         let value: ShapeValue = (!values.is_empty()).then(|| Rc::from(values));
         let unchanged = value.is_none() && self.state.shape(shape).is_none();
-        self.assign(Variable::Shape(shape), scope, unchanged, |state| state.set_shape(shape, value, scope));
+        self.assign(Variable::Shape(shape), scope, unchanged, |state| {
+            state.set_shape(shape, value, scope)
+        });
     }
 
     /// TeX calls this `new_save_level`.
@@ -86,7 +111,9 @@ impl Engine {
 
     /// Undoes the innermost group's assignments, and returns what kind it was. TeX calls this `unsave`.
     pub(crate) fn end_group(&mut self) -> Flow<GroupKind> {
-        let Some(group) = self.state.close_group() else { return Ok(GroupKind::Outermost) };
+        let Some(group) = self.state.close_group() else {
+            return Ok(GroupKind::Outermost);
+        };
         let mut has_backed_up = false;
         while let Some(undone) = self.state.undo(&group) {
             match undone {

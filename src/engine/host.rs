@@ -1,11 +1,11 @@
 //! What the display of a list needs from the engine.
 
 use super::Engine;
-use super::writer::Writer;
+use super::transcript::writer::Writer;
+use crate::base::parameters::IntParam;
+use crate::base::printer::Printer;
+use crate::base::token::Token;
 use crate::font::Fonts;
-use crate::parameters::IntParam;
-use crate::token::Token;
-use crate::transcript::printer::Printer;
 use crate::typeset::Show;
 
 impl Show for Writer<'_> {

@@ -1,12 +1,12 @@
 //! The job's name, and the files that are named after it.
 
 use super::Engine;
-use crate::files::{Files, OutputFile, ShellEscape};
-use crate::flow::Flow;
-use crate::job::settings::Program;
-use crate::parameters::IntParam;
-use crate::scan::file_name::{Purpose, quoted};
-use crate::transcript::printer::Target;
+use crate::base::flow::Flow;
+use crate::base::parameters::IntParam;
+use crate::base::printer::Target;
+use crate::engine::job::settings::Program;
+use crate::engine::scan::file_name::{Purpose, quoted};
+use crate::system::{Files, OutputFile, ShellEscape};
 use crate::typeset::OutputName;
 
 pub const ENCTEX_NOTICE: &str = " encTeX v. Jun. 2004, reencoding enabled";
@@ -32,7 +32,12 @@ pub fn shell_notice(files: &Files) -> Option<&'static str> {
 impl Engine {
     /// Names the job, unless the command line has.
     pub(crate) fn name_job(&mut self, name: &[u8]) {
-        self.job_name = Some(self.settings.job_name.clone().unwrap_or_else(|| name.to_vec()));
+        self.job_name = Some(
+            self.settings
+                .job_name
+                .clone()
+                .unwrap_or_else(|| name.to_vec()),
+        );
     }
 
     /// `\jobname`.
@@ -44,12 +49,20 @@ impl Engine {
     }
 
     fn create_job_file(&mut self, extension: &str, purpose: Purpose) -> Flow<OutputFile> {
-        let mut name =
-            OutputName::parse(&[self.job_name.as_deref().unwrap_or_default(), extension.as_bytes()].concat());
+        let mut name = OutputName::parse(
+            &[
+                self.job_name.as_deref().unwrap_or_default(),
+                extension.as_bytes(),
+            ]
+            .concat(),
+        );
         loop {
             let path = self.external_name(&name.whole());
-            let file =
-                if purpose == Purpose::Log { self.files.create_log(&path) } else { self.files.create_output(&path) };
+            let file = if purpose == Purpose::Log {
+                self.files.create_log(&path)
+            } else {
+                self.files.create_output(&path)
+            };
             if let Some(file) = file {
                 return Ok(file);
             }
@@ -63,7 +76,14 @@ impl Engine {
     /// Creates the job's DVI, PDF or format file.
     pub(crate) fn job_file(&mut self, extension: &str) -> Flow<OutputFile> {
         self.job_name()?;
-        self.create_job_file(extension, if extension == ".fmt" { Purpose::Format } else { Purpose::Output })
+        self.create_job_file(
+            extension,
+            if extension == ".fmt" {
+                Purpose::Format
+            } else {
+                Purpose::Output
+            },
+        )
     }
 
     /// Opens the log, and lets it catch up with the terminal. TeX calls this `open_log_file`.
@@ -80,27 +100,52 @@ impl Engine {
         self.printer.open_log(Box::new(file));
         self.printer.target = Target::Log;
         self.log_banner();
-        let mut line = self.input.sources().last().map(|source| source.line.text.clone()).unwrap_or_default();
+        let mut line = self
+            .input
+            .sources()
+            .last()
+            .map(|source| source.line.text.clone())
+            .unwrap_or_default();
         line.pop_if(|last| Some(*last) == self.state.character(IntParam::EndLineChar));
         let out = self.out();
         out.print("**");
         out.print_bytes(&line);
         out.print_ln();
-        out.target = if had_terminal { Target::Both } else { Target::Log };
+        out.target = if had_terminal {
+            Target::Both
+        } else {
+            Target::Log
+        };
         Ok(())
     }
 
     fn log_banner(&mut self) {
-        let date = self.settings.clock.date().strftime("%-d %b %Y %H:%M").to_string().to_uppercase();
+        let date = self
+            .settings
+            .clock
+            .date()
+            .strftime("%-d %b %Y %H:%M")
+            .to_string()
+            .to_uppercase();
         let identity = String::from_utf8_lossy(&self.format_identity);
-        let tables =
-            self.settings.char_tables.as_ref().map(|tables| format!(" ({})", String::from_utf8_lossy(&tables.path)));
+        let tables = self
+            .settings
+            .char_tables
+            .as_ref()
+            .map(|tables| format!(" ({})", String::from_utf8_lossy(&tables.path)));
         let lines = [
-            Some(&*format!("{}{identity}  {date}", banner(self.settings.program))),
+            Some(&*format!(
+                "{}{identity}  {date}",
+                banner(self.settings.program)
+            )),
             self.state.dialects.etex.then_some("entering extended mode"),
             shell_notice(&self.files),
-            self.settings.file_line_error.then_some(" file:line:error style messages enabled."),
-            self.settings.parse_first_line.then_some(" %&-line parsing enabled."),
+            self.settings
+                .file_line_error
+                .then_some(" file:line:error style messages enabled."),
+            self.settings
+                .parse_first_line
+                .then_some(" %&-line parsing enabled."),
             tables.as_deref(),
             self.state.dialects.enctex.then_some(ENCTEX_NOTICE),
         ]
@@ -111,7 +156,8 @@ impl Engine {
     /// What `\tracingstats=2` says after each page.
     pub(crate) fn print_memory_usage(&mut self) {
         let (tokens, names) = (self.state.store.size(), self.state.names.token_count());
-        self.out().print_nl(&format!("Memory usage: {tokens} tokens, {names} meanings"));
+        self.out()
+            .print_nl(&format!("Memory usage: {tokens} tokens, {names} meanings"));
         self.printer.print_ln();
     }
 }

@@ -2,44 +2,46 @@
 
 pub mod alignment;
 mod assign;
-mod context;
-mod dialogue;
-mod errors;
+mod control;
+mod expand;
+pub mod format;
 mod host;
+mod input;
+pub mod job;
 pub mod job_files;
+mod lexer;
+mod multibyte;
 pub mod nest;
-pub mod problem;
 mod reader;
-mod report;
-mod runaway;
+mod scan;
 pub mod skim;
 mod sources;
+mod state;
 pub mod streams;
-mod tracing;
-pub mod writer;
+mod transcript;
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use crate::expand::conditionals::Condition;
-use crate::expand::pdftex::PdfTexState;
-use crate::files::Files;
-use crate::flow::Flow;
+use crate::base::flow::Flow;
+use crate::base::parameters::IntParam;
+use crate::base::place::Place;
+use crate::base::printer::{Printer, Style};
+use crate::base::token::Token;
+use crate::engine::expand::conditionals::Condition;
+use crate::engine::expand::pdftex::PdfTexState;
+use crate::engine::input::Input;
+use crate::engine::job::settings::{History, Interaction, Keyboard, Observer, Settings};
+use crate::engine::multibyte::Multibyte;
+use crate::engine::state::State;
 use crate::font::Fonts;
-use crate::input::Input;
-use crate::job::settings::{History, Interaction, Keyboard, Observer, Settings};
-use crate::multibyte::Multibyte;
 use crate::output::pdf::Document;
-use crate::parameters::IntParam;
-use crate::place::Place;
-use crate::state::State;
-use crate::token::Token;
-use crate::transcript::printer::{Printer, Style};
+use crate::system::Files;
 use crate::typeset::Workspace;
 use nest::{ListState, Mode};
-pub use runaway::Scanning;
 use streams::Streams;
-use writer::Writer;
+pub use transcript::runaway::Scanning;
+use transcript::writer::Writer;
 
 /// How many tokens all lists together may hold. TeX Live's memory holds five million.
 pub const MAX_TOKENS: usize = 24_000_000;
@@ -183,7 +185,8 @@ impl Engine {
 
     /// What `print` prints, byte for byte.
     pub(crate) fn text_of(&mut self, print: impl FnOnce(&mut Writer)) -> Vec<u8> {
-        self.writer().capture(crate::transcript::printer::Target::Text, print)
+        self.writer()
+            .capture(crate::base::printer::Target::Text, print)
     }
 
     #[inline(always)]
@@ -199,7 +202,8 @@ impl Engine {
     #[inline(never)]
     pub(crate) fn upkeep(&mut self) -> Flow {
         if self.state.store.heap_is_full() {
-            self.state.collect_garbage(|collector| self.input.keep_lists(collector));
+            self.state
+                .collect_garbage(|collector| self.input.keep_lists(collector));
         } else {
             self.input.promote_lists(&mut self.state.store);
             self.state.store.empty_nursery();

@@ -4,12 +4,12 @@ use std::mem;
 
 use super::Engine;
 use super::alignment::Alignment;
-use crate::arith::Scaled;
-use crate::files::OutputFile;
-use crate::flow::Flow;
+use crate::base::arith::Scaled;
+use crate::base::flow::Flow;
+use crate::base::parameters::DimenParam;
+use crate::engine::state::IGNORE_DEPTH;
 use crate::output::dvi::DviFile;
-use crate::parameters::DimenParam;
-use crate::state::IGNORE_DEPTH;
+use crate::system::OutputFile;
 use crate::typeset::math::noad::Fraction;
 use crate::typeset::page::LastNode;
 use crate::typeset::word::Word;
@@ -46,7 +46,10 @@ impl Mode {
 
     #[inline]
     pub fn is_inner(self) -> bool {
-        matches!(self, Self::InternalVertical | Self::RestrictedHorizontal | Self::Math)
+        matches!(
+            self,
+            Self::InternalVertical | Self::RestrictedHorizontal | Self::Math
+        )
     }
 
     /// TeX calls this `print_mode`.
@@ -137,7 +140,9 @@ impl ListState {
     #[inline]
     pub fn effective_nodes(&self) -> &[Node] {
         match &self.nodes[..] {
-            [rest @ .., Node::Math { edge, .. }] if *edge == MathEdge::end(Segment::CutFormula) => rest,
+            [rest @ .., Node::Math { edge, .. }] if *edge == MathEdge::end(Segment::CutFormula) => {
+                rest
+            }
             all => all,
         }
     }
@@ -150,8 +155,16 @@ impl Engine {
         if self.nest.len() == self.settings.limits.nest_size {
             return Err(self.overflow("semantic nest size", self.settings.limits.nest_size));
         }
-        let (line, prev_depth) = (self.input.line_number(), self.state.dimen(DimenParam::PdfIgnoredDimen));
-        let list = ListState { mode, line, prev_depth, ..ListState::default() };
+        let (line, prev_depth) = (
+            self.input.line_number(),
+            self.state.dimen(DimenParam::PdfIgnoredDimen),
+        );
+        let list = ListState {
+            mode,
+            line,
+            prev_depth,
+            ..ListState::default()
+        };
         self.nest.push(mem::replace(&mut self.list, list));
         Ok(())
     }
@@ -175,7 +188,16 @@ impl Engine {
     pub(crate) fn last_node(&self) -> (LastNode, bool) {
         match self.list.effective_nodes().last() {
             _ if self.list.mode == Mode::None => (LastNode::default(), false),
-            Some(node) => (LastNode::of(node), matches!(node, Node::Glue { kind: crate::typeset::GlueKind::Mu, .. })),
+            Some(node) => (
+                LastNode::of(node),
+                matches!(
+                    node,
+                    Node::Glue {
+                        kind: crate::typeset::GlueKind::Mu,
+                        ..
+                    }
+                ),
+            ),
             None if self.list.mode == Mode::Vertical => (self.workspace.page.last, false),
             None => (LastNode::default(), false),
         }

@@ -2,17 +2,17 @@
 
 use std::mem;
 
-use super::problem::Problem;
+use super::transcript::problem::Problem;
 use super::{Engine, Scanning};
-use crate::flow::{Flow, Stop};
-use crate::input::source::Origin;
-use crate::input::{FrameKind, Full, OUTSIDE_ALIGNMENT};
-use crate::job::settings::Stage;
-use crate::lexer::Lexed;
-use crate::parameters::{IntParam, TokensParam};
-use crate::state::command::Command;
-use crate::state::store::Span;
-use crate::token::Token;
+use crate::base::flow::{Flow, Stop};
+use crate::base::parameters::{IntParam, TokensParam};
+use crate::base::token::Token;
+use crate::engine::input::source::Origin;
+use crate::engine::input::{FrameKind, Full, OUTSIDE_ALIGNMENT};
+use crate::engine::job::settings::Stage;
+use crate::engine::lexer::Lexed;
+use crate::engine::state::command::Command;
+use crate::engine::state::store::Span;
 
 impl Engine {
     /// The next token. It may bear the mark of `\noexpand`, and so must be made [`Token::plain`] to be stored.
@@ -54,7 +54,11 @@ impl Engine {
     /// Whether reading `token` has no side effect.
     #[inline(always)]
     pub(crate) fn is_ordinary(&self, token: Token) -> bool {
-        self.state.meanings.commands().get(token.index()).is_some_and(|meaning| !meaning.needs_notice())
+        self.state
+            .meanings
+            .commands()
+            .get(token.index())
+            .is_some_and(|meaning| !meaning.needs_notice())
     }
 
     /// The next token of the top list, if there is one and reading it has no side effect.
@@ -107,7 +111,14 @@ impl Engine {
     pub(crate) fn take_if_next(&mut self, is_wanted: impl Fn(Token) -> bool) -> bool {
         if self.settings.stage.is_none() && self.peek_ordinary().is_some_and(&is_wanted) {
             self.input.rest.start += 1;
-        } else if self.reads_plain_line() && self.input.source.line.peek_plain(&self.state).is_some_and(is_wanted) {
+        } else if self.reads_plain_line()
+            && self
+                .input
+                .source
+                .line
+                .peek_plain(&self.state)
+                .is_some_and(is_wanted)
+        {
             self.input.source.line.pass_plain();
         } else {
             return false;
@@ -118,10 +129,15 @@ impl Engine {
     /// Leaves finished lists, and takes the next token if it is a brace, a plain character of a line, or a listed token
     /// that `is_wanted`. This makes no call, so a function that tries only this before a tail call saves no register.
     #[inline(always)]
-    pub(crate) fn next_if_simple(&mut self, is_wanted: impl Fn(&Self, Token) -> bool) -> Option<Token> {
+    pub(crate) fn next_if_simple(
+        &mut self,
+        is_wanted: impl Fn(&Self, Token) -> bool,
+    ) -> Option<Token> {
         while self.input.rest.is_empty() {
             if !self.input.top().kind.ends_simply() {
-                let token = self.reads_plain_line().then(|| self.input.source.line.take_plain(&self.state))??;
+                let token = self
+                    .reads_plain_line()
+                    .then(|| self.input.source.line.take_plain(&self.state))??;
                 if token.is_brace() {
                     self.input.count_brace(token);
                 }
@@ -184,18 +200,23 @@ impl Engine {
     fn notice(&mut self, token: Token) -> Flow<Option<Token>> {
         let command = *self.state.meaning(token.plain());
         if token.is_unexpanded() && command.is_expandable() {
-            if self.state.is_frozen(token.plain()) && matches!(command, Command::OuterMacro(..) | Command::EndTemplate)
+            if self.state.is_frozen(token.plain())
+                && matches!(command, Command::OuterMacro(..) | Command::EndTemplate)
             {
                 self.state.meanings.note_escaped_outer();
             }
             return Ok(Some(token));
         }
         match command {
-            Command::OuterMacro(..) | Command::EndTemplate if self.scanning != Scanning::Nothing => {
+            Command::OuterMacro(..) | Command::EndTemplate
+                if self.scanning != Scanning::Nothing =>
+            {
                 self.interrupt_scanning(Some(token))?;
                 Ok(Some(Token::SPACE))
             }
-            Command::AlignTab(_) | Command::Span | Command::EndRow { .. } if self.input.brace_balance == 0 => {
+            Command::AlignTab(_) | Command::Span | Command::EndRow { .. }
+                if self.input.brace_balance == 0 =>
+            {
                 if matches!(self.scanning, Scanning::Preamble { .. }) {
                     return Err(self.interwoven_alignments());
                 }
@@ -213,7 +234,12 @@ impl Engine {
             self.end_list()?;
             return Ok(None);
         }
-        match self.input.source.line.next_token(&mut self.state, &self.multibyte) {
+        match self
+            .input
+            .source
+            .line
+            .next_token(&mut self.state, &self.multibyte)
+        {
             Lexed::Token(token) => {
                 if token.is_control_sequence() {
                     self.input.last_command = Some(token);
@@ -223,7 +249,9 @@ impl Engine {
                 }
                 Ok(Some(token))
             }
-            Lexed::EndOfLine if matches!(self.input.source.origin, Origin::Read(_)) => Ok(Some(Token::END_OF_READ)),
+            Lexed::EndOfLine if matches!(self.input.source.origin, Origin::Read(_)) => {
+                Ok(Some(Token::END_OF_READ))
+            }
             Lexed::EndOfLine => self.advance_line().map(|()| None),
             Lexed::Invalid => {
                 let problem = Problem::new(
@@ -268,7 +296,9 @@ impl Engine {
 
     #[inline(always)]
     pub(crate) fn push_list(&mut self, kind: FrameKind, list: Span) -> Flow {
-        self.input.push(kind, list).map_err(|full| self.input_overflow(full))
+        self.input
+            .push(kind, list)
+            .map_err(|full| self.input_overflow(full))
     }
 
     #[cold]
@@ -276,7 +306,9 @@ impl Engine {
     pub(crate) fn input_overflow(&mut self, full: Full) -> Stop {
         match full {
             Full::Frames => self.overflow("input stack size", self.settings.limits.stack_size),
-            Full::Arguments => self.overflow("parameter stack size", self.settings.limits.param_size),
+            Full::Arguments => {
+                self.overflow("parameter stack size", self.settings.limits.param_size)
+            }
         }
     }
 
@@ -284,17 +316,30 @@ impl Engine {
     pub(crate) fn push_tokens(&mut self, kind: FrameKind, tokens: &[Token]) -> Flow {
         let list = self.state.store.temporary(tokens);
         self.push_list(kind, list)?;
-        if matches!(kind, FrameKind::Mark | FrameKind::Write) && self.state.int(IntParam::TracingMacros) > 1 {
-            self.trace_list(if kind == FrameKind::Mark { "mark" } else { "write" }, list);
+        if matches!(kind, FrameKind::Mark | FrameKind::Write)
+            && self.state.int(IntParam::TracingMacros) > 1
+        {
+            self.trace_list(
+                if kind == FrameKind::Mark {
+                    "mark"
+                } else {
+                    "write"
+                },
+                list,
+            );
         }
         Ok(())
     }
 
     /// Has a parameter such as `\everypar` read next, unless it is empty.
     pub(crate) fn push_parameter(&mut self, parameter: TokensParam) -> Flow {
-        let Some(list) = self.state.tokens(parameter) else { return Ok(()) };
+        let Some(list) = self.state.tokens(parameter) else {
+            return Ok(());
+        };
         let list = self.state.store.body(list);
-        self.input.push_parameter(parameter, list).map_err(|full| self.input_overflow(full))?;
+        self.input
+            .push_parameter(parameter, list)
+            .map_err(|full| self.input_overflow(full))?;
         if self.state.int(IntParam::TracingMacros) > 1 {
             self.trace_list(parameter.name(), list);
         }
@@ -314,7 +359,9 @@ impl Engine {
 
     /// Has `token` read again. TeX calls this `back_input`.
     pub(crate) fn back_up(&mut self, token: Token) -> Flow {
-        if self.input.last_staged == Some(token) && self.expansion_room == self.settings.limits.expand_depth {
+        if self.input.last_staged == Some(token)
+            && self.expansion_room == self.settings.limits.expand_depth
+        {
             (self.input.last_staged, self.input.unstaged) = (None, self.input.unstaged + 1);
         }
         self.put_back(FrameKind::BackedUp, token.plain())

@@ -1,14 +1,14 @@
 //! Takes tokens in runs, for the scanners that only collect or skip them.
 
 use super::Engine;
-use crate::flow::Flow;
-use crate::input::FrameKind;
-use crate::input::source::Origin;
-use crate::lexer::Lexed;
-use crate::parameters::IntParam;
-use crate::state::meanings::Traits;
-use crate::state::store::Span;
-use crate::token::{Category, Token};
+use crate::base::flow::Flow;
+use crate::base::parameters::IntParam;
+use crate::base::token::{Category, Token};
+use crate::engine::input::FrameKind;
+use crate::engine::input::source::Origin;
+use crate::engine::lexer::Lexed;
+use crate::engine::state::meanings::Traits;
+use crate::engine::state::store::Span;
 
 /// Where skimming stops, besides at tokens that the general reader must take and at a `}` that closes `depth`.
 #[derive(Clone, Copy)]
@@ -20,15 +20,19 @@ pub struct Stops {
 
 impl Stops {
     pub const fn at(traits: Traits) -> Self {
-        Self { traits, delimiter: None }
+        Self {
+            traits,
+            delimiter: None,
+        }
     }
 
     /// The number of open braces after `token`, unless it is a stop.
     #[inline(always)]
     fn pass(self, token: Token, traits: &[Traits], depth: i32) -> Option<i32> {
         let traits = *traits.get(token.index())?;
-        let is_delimiter =
-            self.delimiter.is_some_and(|delimiter| (token.index() ^ delimiter.index()) | depth as usize == 0);
+        let is_delimiter = self
+            .delimiter
+            .is_some_and(|delimiter| (token.index() ^ delimiter.index()) | depth as usize == 0);
         let after = depth + traits.brace_step();
         (!traits.has_any(self.traits) && !is_delimiter && after >= 0).then_some(after)
     }
@@ -39,8 +43,15 @@ impl Engine {
     #[inline(always)]
     fn all_stops(&self, stops: Stops, depth: i32) -> Stops {
         let entry_can_end = self.input.brace_balance <= depth;
-        let own = if entry_can_end { Traits::SPECIAL | Traits::ENDS_ENTRY } else { Traits::SPECIAL };
-        Stops { traits: stops.traits | own, ..stops }
+        let own = if entry_can_end {
+            Traits::SPECIAL | Traits::ENDS_ENTRY
+        } else {
+            Traits::SPECIAL
+        };
+        Stops {
+            traits: stops.traits | own,
+            ..stops
+        }
     }
 
     /// The start of `list` that passes `stops`. Its braces count as read.
@@ -48,12 +59,17 @@ impl Engine {
     fn run_of(&mut self, list: Span, depth: &mut i32, stops: Stops) -> Span {
         let (traits, mut open, mut end) = (self.state.meanings.traits(), *depth, list.start);
         for &token in self.state.store.slice(list) {
-            let Some(after) = stops.pass(token, traits, open) else { break };
+            let Some(after) = stops.pass(token, traits, open) else {
+                break;
+            };
             (open, end) = (after, end + 1);
         }
         self.input.brace_balance = self.input.brace_balance.wrapping_add(open - *depth);
         *depth = open;
-        Span { start: list.start, end }
+        Span {
+            start: list.start,
+            end,
+        }
     }
 
     /// One run of the top list.
@@ -77,7 +93,8 @@ impl Engine {
     ) -> Flow<Option<Token>> {
         let stops = self.all_stops(stops, *depth);
         // An argument is balanced, and was searched for `\outer` macros when it was scanned.
-        let trusts_arguments = stops.traits == Traits::SPECIAL && self.state.meanings.has_no_outer();
+        let trusts_arguments =
+            stops.traits == Traits::SPECIAL && self.state.meanings.has_no_outer();
         loop {
             while self.input.rest.is_empty() {
                 match self.input.top().kind {
@@ -103,7 +120,11 @@ impl Engine {
             self.input.rest.start += 1;
             let argument = self.input.argument(token);
             let is_clear = trusts_arguments && (stops.delimiter.is_none() || *depth > 0);
-            let run = if is_clear { argument } else { self.run_of(argument, depth, stops) };
+            let run = if is_clear {
+                argument
+            } else {
+                self.run_of(argument, depth, stops)
+            };
             take(self, run);
             if run.end != argument.end {
                 self.push_list(FrameKind::Argument, argument)?;
@@ -117,7 +138,9 @@ impl Engine {
     #[inline(never)]
     fn skim_line(&mut self, depth: &mut i32, stops: Stops) -> Span {
         let source = &mut self.input.source;
-        if self.state.int(IntParam::MubyteIn) != 0 || self.settings.stage.is_some() || source.origin == Origin::Terminal
+        if self.state.int(IntParam::MubyteIn) != 0
+            || self.settings.stage.is_some()
+            || source.origin == Origin::Terminal
         {
             return Span::EMPTY;
         }
@@ -125,9 +148,9 @@ impl Engine {
         loop {
             let before = (line.position, line.state);
             let passed = match line.next_unconverted(&mut self.state) {
-                Lexed::Token(token) => {
-                    stops.pass(token, self.state.meanings.traits(), open).map(|after| (token, after))
-                }
+                Lexed::Token(token) => stops
+                    .pass(token, self.state.meanings.traits(), open)
+                    .map(|after| (token, after)),
                 Lexed::EndOfLine => break,
                 Lexed::Invalid => None,
             };

@@ -1,13 +1,13 @@
 //! Opens and closes levels of characters, and moves from line to line.
 
 use super::Engine;
-use crate::flow::Flow;
-use crate::input::FrameKind;
-use crate::input::lines::{Lines, without_trailing_spaces};
-use crate::input::source::{Origin, Source};
-use crate::job::settings::{Interaction, Stage};
-use crate::parameters::{IntParam, TokensParam};
-use crate::transcript::printer::Target;
+use crate::base::flow::Flow;
+use crate::base::parameters::{IntParam, TokensParam};
+use crate::base::printer::Target;
+use crate::engine::input::FrameKind;
+use crate::engine::input::lines::{Lines, without_trailing_spaces};
+use crate::engine::input::source::{Origin, Source};
+use crate::engine::job::settings::{Interaction, Stage};
 
 impl Engine {
     /// Pushes a level of characters that has no line yet. TeX calls this `begin_file_reading`.
@@ -16,17 +16,27 @@ impl Engine {
         let source = Source {
             origin,
             lines,
-            line_number: if origin.is_file_like() { 0 } else { self.input.line_number() },
+            line_number: if origin.is_file_like() {
+                0
+            } else {
+                self.input.line_number()
+            },
             outer_groups: self.state.groups().len(),
             outer_conditions: self.conditions.len(),
             ..Source::default()
         };
-        self.input.push_source(source).map_err(|full| self.input_overflow(full))
+        self.input
+            .push_source(source)
+            .map_err(|full| self.input_overflow(full))
     }
 
     pub(crate) fn check_room_for_source(&mut self) -> Flow {
         let limit = self.settings.limits.max_in_open;
-        if self.input.source_depth() == limit { Err(self.overflow("text input levels", limit)) } else { Ok(()) }
+        if self.input.source_depth() == limit {
+            Err(self.overflow("text input levels", limit))
+        } else {
+            Ok(())
+        }
     }
 
     /// Goes on when the line on top has no more tokens.
@@ -48,7 +58,8 @@ impl Engine {
             if self.fetch_line() {
                 return self.begin_line();
             }
-            if self.state.tokens(TokensParam::EveryEof).is_some() && !self.input.source.end_was_seen {
+            if self.state.tokens(TokensParam::EveryEof).is_some() && !self.input.source.end_was_seen
+            {
                 self.input.source.end_was_seen = true;
                 self.input.source.line.text.clear();
                 return self.push_parameter(TokensParam::EveryEof);
@@ -70,11 +81,17 @@ impl Engine {
     /// Puts the next line of the file on top in place, if there is one.
     pub(crate) fn fetch_line(&mut self) -> bool {
         let source = &mut self.input.source;
-        let Some(line) = source.lines.next_line() else { return false };
+        let Some(line) = source.lines.next_line() else {
+            return false;
+        };
         source.line.text.clear();
         source.line.text.extend_from_slice(line);
         if let (Some(internal), Origin::File(_)) = (&self.internal_codes, source.origin) {
-            source.line.text.iter_mut().for_each(|byte| *byte = internal[usize::from(*byte)]);
+            source
+                .line
+                .text
+                .iter_mut()
+                .for_each(|byte| *byte = internal[usize::from(*byte)]);
         }
         true
     }
@@ -94,7 +111,10 @@ impl Engine {
         if self.settings.stage == Some(Stage::Lines) {
             self.stage_line();
         }
-        self.input.source.line.begin(self.state.character(IntParam::EndLineChar));
+        self.input
+            .source
+            .line
+            .begin(self.state.character(IntParam::EndLineChar));
         Ok(())
     }
 
@@ -107,7 +127,8 @@ impl Engine {
         }
         let end_line_char = self.state.character(IntParam::EndLineChar);
         if self.input.source.line.text.len() == usize::from(end_line_char.is_some()) {
-            self.out().print_nl("(Please type a command or say `\\end')");
+            self.out()
+                .print_nl("(Please type a command or say `\\end')");
         }
         self.out().print_ln();
         self.input.source.line.text = self.prompt("*")?;
@@ -131,7 +152,8 @@ impl Engine {
 
     pub(crate) fn to_internal_codes(&self, text: &mut [u8]) {
         if let Some(internal) = &self.internal_codes {
-            text.iter_mut().for_each(|byte| *byte = internal[usize::from(*byte)]);
+            text.iter_mut()
+                .for_each(|byte| *byte = internal[usize::from(*byte)]);
         }
     }
 
@@ -145,7 +167,11 @@ impl Engine {
         let out = self.out();
         out.terminal_line_was_typed();
         let target = out.target;
-        out.target = if target.has_log() { Target::Log } else { Target::Nowhere };
+        out.target = if target.has_log() {
+            Target::Log
+        } else {
+            Target::Nowhere
+        };
         out.print_bytes(&line);
         out.print_ln();
         out.target = target;

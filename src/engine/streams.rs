@@ -1,7 +1,7 @@
 //! The files that `\openin` and `\openout` have opened.
 
-use crate::files::OutputFile;
-use crate::input::lines::Lines;
+use crate::engine::input::lines::Lines;
+use crate::system::OutputFile;
 
 const COUNT: usize = 16;
 
@@ -19,6 +19,8 @@ impl Streams {
 
     /// The open file that has this number, whatever the number is.
     pub fn writer(&mut self, stream: i32) -> Option<&mut OutputFile> {
-        self.writing.get_mut(usize::try_from(stream).ok()?)?.as_mut()
+        self.writing
+            .get_mut(usize::try_from(stream).ok()?)?
+            .as_mut()
     }
 }

@@ -40,7 +40,10 @@ impl<'a> Reader<'a> {
     }
 
     pub fn take(&mut self, count: usize) -> Result<&'a [u8], Malformed> {
-        let (taken, rest) = self.rest.split_at_checked(count).ok_or("the file ends too early")?;
+        let (taken, rest) = self
+            .rest
+            .split_at_checked(count)
+            .ok_or("the file ends too early")?;
         self.rest = rest;
         Ok(taken)
     }
@@ -51,7 +54,10 @@ impl<'a> Reader<'a> {
 
     /// An unsigned number of one to four bytes.
     pub fn unsigned(&mut self, width: usize) -> Result<u32, Malformed> {
-        Ok(self.take(width)?.iter().fold(0, |value, &byte| value << 8 | u32::from(byte)))
+        Ok(self
+            .take(width)?
+            .iter()
+            .fold(0, |value, &byte| value << 8 | u32::from(byte)))
     }
 
     /// A two's complement number of one to four bytes.

@@ -11,7 +11,9 @@ pub struct Encoding {
 
 impl Default for Encoding {
     fn default() -> Self {
-        Self { names: vec![None; 256] }
+        Self {
+            names: vec![None; 256],
+        }
     }
 }
 
@@ -31,9 +33,15 @@ const STANDARD: [(u8, &str); 13] = [
          guilsinglleft guilsinglright fi fl",
     ),
     (177, "endash dagger daggerdbl periodcentered"),
-    (182, "paragraph bullet quotesinglbase quotedblbase quotedblright guillemotright ellipsis perthousand"),
+    (
+        182,
+        "paragraph bullet quotesinglbase quotedblbase quotedblright guillemotright ellipsis perthousand",
+    ),
     (191, "questiondown"),
-    (193, "grave acute circumflex tilde macron breve dotaccent dieresis"),
+    (
+        193,
+        "grave acute circumflex tilde macron breve dotaccent dieresis",
+    ),
     (202, "ring cedilla"),
     (205, "hungarumlaut ogonek caron emdash"),
     (225, "AE .notdef ordfeminine"),
@@ -46,7 +54,10 @@ const STANDARD: [(u8, &str); 13] = [
 /// The name of `code` in StandardEncoding, by which `seac` names the parts of an accented letter.
 pub fn standard_name(code: u8) -> Option<&'static [u8]> {
     let (first, names) = STANDARD.iter().rfind(|(first, _)| *first <= code)?;
-    names.split(' ').nth(usize::from(code - first)).map(str::as_bytes)
+    names
+        .split(' ')
+        .nth(usize::from(code - first))
+        .map(str::as_bytes)
 }
 
 impl Encoding {
@@ -63,7 +74,9 @@ impl Encoding {
     /// Reads an `.enc` file: a name, then a PostScript array of up to 256 names.
     pub fn parse(text: &[u8]) -> Result<Self, Malformed> {
         let mut tokens = Tokens::new(text);
-        tokens.find(|token| *token == b"[").ok_or("invalid encoding vector (a name or `[' missing)")?;
+        tokens
+            .find(|token| *token == b"[")
+            .ok_or("invalid encoding vector (a name or `[' missing)")?;
         Self::from_array(&mut tokens)
     }
 
@@ -74,7 +87,9 @@ impl Encoding {
             match (token, u8::try_from(code)) {
                 (b"]", _) => return Ok(encoding),
                 ([b'/', name @ ..], Ok(code)) => encoding.set(code, name),
-                ([b'/', ..], Err(_)) => return Err("encoding vector contains more than 256 names".into()),
+                ([b'/', ..], Err(_)) => {
+                    return Err("encoding vector contains more than 256 names".into());
+                }
                 _ => break,
             }
         }
@@ -117,7 +132,10 @@ impl<'a> Tokens<'a> {
     }
 
     fn skip_while(&mut self, wanted: impl Fn(u8) -> bool) {
-        self.position += self.text[self.position..].iter().take_while(|&&byte| wanted(byte)).count();
+        self.position += self.text[self.position..]
+            .iter()
+            .take_while(|&&byte| wanted(byte))
+            .count();
     }
 
     fn skip_string(&mut self) {
@@ -164,7 +182,10 @@ mod tests {
     #[test]
     fn names_need_no_spaces_and_comments_are_skipped() {
         let encoding = Encoding::parse(b"% [x\n/Mine[/a/.notdef % /b\n/c ]def").unwrap();
-        assert_eq!(encoding.entries().collect::<Vec<_>>(), [(0, &b"a"[..]), (2, b"c")]);
+        assert_eq!(
+            encoding.entries().collect::<Vec<_>>(),
+            [(0, &b"a"[..]), (2, b"c")]
+        );
     }
 
     #[test]

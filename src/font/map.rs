@@ -31,7 +31,7 @@ pub struct FontMap {
 #[derive(Serialize, Deserialize)]
 struct Layer {
     change: Change,
-    #[serde(with = "crate::bulk")]
+    #[serde(with = "crate::base::bulk")]
     text: Vec<u8>,
     #[serde(skip)]
     searches: Cell<u32>,
@@ -46,10 +46,18 @@ impl FontMap {
     /// Applies the lines of a map file, or a single line.
     pub fn apply(&mut self, change: Change, mut text: Vec<u8>) {
         if memchr::memchr(b'\n', &text).is_none() {
-            text.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+            text.iter_mut()
+                .filter(|byte| **byte == b'\r')
+                .for_each(|byte| *byte = b'\n');
         }
         let (searches, index, subfont_lines) = Default::default();
-        self.layers.push(Layer { change, text, searches, index, subfont_lines });
+        self.layers.push(Layer {
+            change,
+            text,
+            searches,
+            index,
+            subfont_lines,
+        });
     }
 
     pub fn get(&self, tfm: &[u8]) -> Option<MapEntry> {
@@ -66,22 +74,37 @@ impl FontMap {
                 Change::Remove => entry.filter(|_| lines.is_empty()),
             };
         }
-        entry.or_else(|| self.layers.iter().rev().find_map(|layer| layer.subfont(tfm)))
+        entry.or_else(|| {
+            self.layers
+                .iter()
+                .rev()
+                .find_map(|layer| layer.subfont(tfm))
+        })
     }
 
     /// Every valid line for a name, whatever later lines did to it.
     pub fn alternatives(&self, tfm: &[u8]) -> impl Iterator<Item = MapEntry> {
-        self.layers.iter().flat_map(|layer| layer.lines_for(tfm)).filter_map(|line| MapEntry::parse(line).ok())
+        self.layers
+            .iter()
+            .flat_map(|layer| layer.lines_for(tfm))
+            .filter_map(|line| MapEntry::parse(line).ok())
     }
 
     /// The embedded Type 1 font that can stand in for a font of an included PDF file.
     pub fn get_by_postscript_name(&self, name: &[u8], distortion: Distortion) -> Option<MapEntry> {
         let matches = |entry: &MapEntry| {
-            entry.postscript_name.as_deref() == Some(name) && entry.distortion == distortion && entry.embeds_type1()
+            entry.postscript_name.as_deref() == Some(name)
+                && entry.distortion == distortion
+                && entry.embeds_type1()
         };
-        let layers = self.layers.iter().filter(|layer| layer.change != Change::Remove && !name.is_empty());
+        let layers = self
+            .layers
+            .iter()
+            .filter(|layer| layer.change != Change::Remove && !name.is_empty());
         layers
-            .flat_map(|layer| memmem::find_iter(&layer.text, name).map(|at| layer.line_around(at).1))
+            .flat_map(|layer| {
+                memmem::find_iter(&layer.text, name).map(|at| layer.line_around(at).1)
+            })
             .filter(|line| MapEntry::parse(line).is_ok_and(|entry| matches(&entry)))
             .find_map(|line| self.get(tfm_name(line)?).filter(matches))
     }
@@ -91,7 +114,10 @@ impl Layer {
     fn line_around(&self, position: usize) -> (usize, &[u8]) {
         let start = memchr::memrchr(b'\n', &self.text[..position]).map_or(0, |end| end + 1);
         let line = &self.text[start..];
-        (start, &line[..memchr::memchr(b'\n', line).unwrap_or(line.len())])
+        (
+            start,
+            &line[..memchr::memchr(b'\n', line).unwrap_or(line.len())],
+        )
     }
 
     fn lines_for(&self, tfm: &[u8]) -> Vec<&[u8]> {
@@ -100,15 +126,28 @@ impl Layer {
         if self.searches.get() <= SEARCHES_BEFORE_INDEXING && !tfm.is_empty() {
             let starts_word = |&at: &usize| at == 0 || self.text[at - 1] <= b' ';
             let places = memmem::find_iter(&self.text, tfm).filter(starts_word);
-            return places.map(|at| self.line_around(at).1).filter(named).collect();
+            return places
+                .map(|at| self.line_around(at).1)
+                .filter(named)
+                .collect();
         }
-        let starts = self.index.get_or_init(|| self.build_index()).get(&xxh3_64(tfm));
-        starts.into_iter().flatten().map(|&start| self.line_around(start).1).filter(named).collect()
+        let starts = self
+            .index
+            .get_or_init(|| self.build_index())
+            .get(&xxh3_64(tfm));
+        starts
+            .into_iter()
+            .flatten()
+            .map(|&start| self.line_around(start).1)
+            .filter(named)
+            .collect()
     }
 
     fn build_index(&self) -> HashMap<u64, Vec<usize>> {
         let mut index = HashMap::<u64, Vec<usize>>::new();
-        for start in std::iter::once(0).chain(memchr::memchr_iter(b'\n', &self.text).map(|end| end + 1)) {
+        for start in
+            std::iter::once(0).chain(memchr::memchr_iter(b'\n', &self.text).map(|end| end + 1))
+        {
             if let Some(name) = tfm_name(self.line_around(start).1) {
                 index.entry(xxh3_64(name)).or_default().push(start);
             }
@@ -118,15 +157,36 @@ impl Layer {
 
     /// A line for `prefix@definitions@` covers every name that is the prefix and one of the file's suffixes.
     fn subfont(&self, tfm: &[u8]) -> Option<MapEntry> {
-        let find_lines = || memchr::memchr_iter(b'@', &self.text).map(|at| self.line_around(at).0).collect();
-        self.subfont_lines.get_or_init(find_lines).iter().find_map(|&start| {
-            let line = self.line_around(start).1;
-            let mut parts = tfm_name(line)?.strip_suffix(b"@")?.split(|&byte| byte == b'@');
-            let suffix = tfm.strip_prefix(parts.next()?).filter(|suffix| !suffix.is_empty())?.to_vec();
-            let subfont = Some(Subfont { definition_file: [parts.next()?, b".sfd"].concat(), suffix });
-            let entry = MapEntry::parse(line).ok().filter(|_| self.change != Change::Remove)?;
-            Some(MapEntry { subfont, character_map: entry.character_map.or(Some((3, 1))), ..entry })
-        })
+        let find_lines = || {
+            memchr::memchr_iter(b'@', &self.text)
+                .map(|at| self.line_around(at).0)
+                .collect()
+        };
+        self.subfont_lines
+            .get_or_init(find_lines)
+            .iter()
+            .find_map(|&start| {
+                let line = self.line_around(start).1;
+                let mut parts = tfm_name(line)?
+                    .strip_suffix(b"@")?
+                    .split(|&byte| byte == b'@');
+                let suffix = tfm
+                    .strip_prefix(parts.next()?)
+                    .filter(|suffix| !suffix.is_empty())?
+                    .to_vec();
+                let subfont = Some(Subfont {
+                    definition_file: [parts.next()?, b".sfd"].concat(),
+                    suffix,
+                });
+                let entry = MapEntry::parse(line)
+                    .ok()
+                    .filter(|_| self.change != Change::Remove)?;
+                Some(MapEntry {
+                    subfont,
+                    character_map: entry.character_map.or(Some((3, 1))),
+                    ..entry
+                })
+            })
     }
 }
 
@@ -141,7 +201,10 @@ mod tests {
     #[test]
     fn changes_apply_in_order_with_and_without_the_index() {
         let mut map = FontMap::default();
-        map.apply(Change::Add, b"% a <no.pfb\nab <ab.pfb\na A <a.pfb\r\na <late.pfb\nb <b.pfb\nc <c.pfb".to_vec());
+        map.apply(
+            Change::Add,
+            b"% a <no.pfb\nab <ab.pfb\na A <a.pfb\r\na <late.pfb\nb <b.pfb\nc <c.pfb".to_vec(),
+        );
         map.apply(Change::Add, b"a <ignored.pfb".to_vec());
         map.apply(Change::Replace, b"b <new.pfb".to_vec());
         map.apply(Change::Remove, b"c".to_vec());
@@ -151,6 +214,9 @@ mod tests {
                 [Some("a.pfb".into()), Some("new.pfb".into()), None]
             );
         }
-        assert_eq!(map.get_by_postscript_name(b"A", Distortion::default()), map.get(b"a"));
+        assert_eq!(
+            map.get_by_postscript_name(b"A", Distortion::default()),
+            map.get(b"a")
+        );
     }
 }

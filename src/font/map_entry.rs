@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::binary::{Malformed, parse_ascii};
-use crate::files::FileKind;
+use crate::system::FileKind;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Embedding {
@@ -55,18 +55,23 @@ fn is_blank(byte: u8) -> bool {
 
 /// The TFM name that a line starts with; nothing for a comment or an empty line.
 pub fn tfm_name(line: &[u8]) -> Option<&[u8]> {
-    Some(field(&mut line.trim_ascii_start())).filter(|name| name.first().is_some_and(|first| !b"%#*;".contains(first)))
+    Some(field(&mut line.trim_ascii_start()))
+        .filter(|name| name.first().is_some_and(|first| !b"%#*;".contains(first)))
 }
 
 fn field<'a>(rest: &mut &'a [u8]) -> &'a [u8] {
-    let end = rest.iter().position(|&byte| is_blank(byte) || byte == b'<' || byte == b'"').unwrap_or(rest.len());
+    let end = rest
+        .iter()
+        .position(|&byte| is_blank(byte) || byte == b'<' || byte == b'"')
+        .unwrap_or(rest.len());
     let (field, after) = rest.split_at(end);
     *rest = after.trim_ascii_start();
     field
 }
 
 fn has_extension(name: &[u8], extension: &[u8]) -> bool {
-    name.len() > extension.len() && name[name.len() - extension.len()..].eq_ignore_ascii_case(extension)
+    name.len() > extension.len()
+        && name[name.len() - extension.len()..].eq_ignore_ascii_case(extension)
 }
 
 impl MapEntry {
@@ -97,7 +102,9 @@ impl MapEntry {
                 rest = quoted[end + 1..].trim_ascii_start();
             } else if let Some(numbers) = rest.strip_prefix(b"PidEid=") {
                 rest = numbers.trim_ascii_start();
-                let mut numbers = field(&mut rest).split(|&byte| byte == b',').map(parse_ascii);
+                let mut numbers = field(&mut rest)
+                    .split(|&byte| byte == b',')
+                    .map(parse_ascii);
                 entry.character_map = numbers.next().flatten().zip(numbers.next().flatten());
             } else {
                 entry.read_file_name(&mut rest);
@@ -108,13 +115,20 @@ impl MapEntry {
     }
 
     fn read_instructions(&mut self, postscript: &[u8]) {
-        let words: Vec<&[u8]> = postscript.split(|&byte| is_blank(byte)).filter(|word| !word.is_empty()).collect();
+        let words: Vec<&[u8]> = postscript
+            .split(|&byte| is_blank(byte))
+            .filter(|word| !word.is_empty())
+            .collect();
         for pair in words.windows(2) {
-            let Some(value) = parse_ascii::<f32>(pair[0]) else { continue };
+            let Some(value) = parse_ascii::<f32>(pair[0]) else {
+                continue;
+            };
             let thousandths = (f64::from(value) * 1000.0).round() as i32;
             match pair[1] {
                 b"SlantFont" => self.distortion.slant = thousandths,
-                b"ExtendFont" => self.distortion.extend = if thousandths == 1000 { 0 } else { thousandths },
+                b"ExtendFont" => {
+                    self.distortion.extend = if thousandths == 1000 { 0 } else { thousandths }
+                }
                 _ => {}
             }
         }
@@ -142,7 +156,10 @@ impl MapEntry {
         if self.embedding == Embedding::None {
             self.font_file = None;
         }
-        if technology == Technology::TrueType && self.encoding_file.is_some() && self.embedding != Embedding::Subset {
+        if technology == Technology::TrueType
+            && self.encoding_file.is_some()
+            && self.embedding != Embedding::Subset
+        {
             return Err("only subsetted TrueType font can be reencoded".into());
         }
         if self.distortion != Distortion::default() && !self.embeds_type1() {
@@ -154,15 +171,21 @@ impl MapEntry {
         if self.distortion.extend.unsigned_abs() > 2000 {
             return Err("too big value of ExtendFont".into());
         }
-        if self.character_map.is_some() && (technology != Technology::TrueType || self.encoding_file.is_some()) {
-            return Err("PidEid can be used only with subsetted non-reencoded TrueType fonts".into());
+        if self.character_map.is_some()
+            && (technology != Technology::TrueType || self.encoding_file.is_some())
+        {
+            return Err(
+                "PidEid can be used only with subsetted non-reencoded TrueType fonts".into(),
+            );
         }
         Ok(())
     }
 
     pub fn technology(&self) -> Technology {
         match &self.font_file {
-            Some(file) if has_extension(file, b".ttf") || has_extension(file, b".ttc") => Technology::TrueType,
+            Some(file) if has_extension(file, b".ttf") || has_extension(file, b".ttc") => {
+                Technology::TrueType
+            }
             Some(file) if has_extension(file, b".otf") => Technology::OpenType,
             None if self.postscript_name.is_none() => Technology::Bitmap,
             _ => Technology::Type1,
@@ -190,8 +213,12 @@ pub fn subfont_codes(definitions: &[u8], suffix: &[u8]) -> Result<[Option<u32>; 
         Some(hex) => u32::from_str_radix(hex, 16).ok(),
         None => u32::from_str_radix(text, if text.starts_with('0') { 8 } else { 10 }).ok(),
     };
-    let text = String::from_utf8_lossy(definitions).replace("\\\r\n", " ").replace("\\\n", " ");
-    let mut lines = text.lines().map(|line| line.split('#').next().unwrap_or_default());
+    let text = String::from_utf8_lossy(definitions)
+        .replace("\\\r\n", " ")
+        .replace("\\\n", " ");
+    let mut lines = text
+        .lines()
+        .map(|line| line.split('#').next().unwrap_or_default());
     let line = lines.find(|line| line.split_whitespace().next().map(str::as_bytes) == Some(suffix));
     let line = line.ok_or("the subfont is not defined")?.replace(':', ": ");
     let (mut codes, mut position) = ([None; 256], 0);
@@ -203,7 +230,9 @@ pub fn subfont_codes(definitions: &[u8], suffix: &[u8]) -> Result<[Option<u32>; 
         let (first, last) = item.split_once('_').unwrap_or((item, item));
         let (first, last) = number(first).zip(number(last)).ok_or("invalid range")?;
         for code in first..=last {
-            *codes.get_mut(position).ok_or("a subfont has more than 256 characters")? = Some(code);
+            *codes
+                .get_mut(position)
+                .ok_or("a subfont has more than 256 characters")? = Some(code);
             position += 1;
         }
     }
@@ -216,13 +245,24 @@ mod tests {
 
     #[test]
     fn a_full_line() {
-        let entry =
-            MapEntry::parse(br#"ptmro8r Times-Roman 34 " .167 SlantFont E ReEncodeFont" <8r.enc << t.pfb"#).unwrap();
+        let entry = MapEntry::parse(
+            br#"ptmro8r Times-Roman 34 " .167 SlantFont E ReEncodeFont" <8r.enc << t.pfb"#,
+        )
+        .unwrap();
         assert_eq!(entry.postscript_name.as_deref(), Some(&b"Times-Roman"[..]));
         assert_eq!(entry.flags, Some(34));
-        assert_eq!(entry.distortion, Distortion { slant: 167, extend: 0 });
+        assert_eq!(
+            entry.distortion,
+            Distortion {
+                slant: 167,
+                extend: 0
+            }
+        );
         assert_eq!(entry.encoding_file.as_deref(), Some(&b"8r.enc"[..]));
-        assert_eq!((entry.font_file.as_deref(), entry.embedding), (Some(&b"t.pfb"[..]), Embedding::Whole));
+        assert_eq!(
+            (entry.font_file.as_deref(), entry.embedding),
+            (Some(&b"t.pfb"[..]), Embedding::Whole)
+        );
     }
 
     #[test]
@@ -233,6 +273,9 @@ mod tests {
     #[test]
     fn subfont_ranges_continue_over_lines() {
         let codes = subfont_codes(b"# c\n00 1_2\n4e 0x4e00_0x4e01 \\\n 10:65\n", b"4e").unwrap();
-        assert_eq!((codes[1], codes[2], codes[10]), (Some(0x4e01), None, Some(65)));
+        assert_eq!(
+            (codes[1], codes[2], codes[10]),
+            (Some(0x4e01), None, Some(65))
+        );
     }
 }

@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use serde::{Deserialize, Serialize};
 
 use super::pairs::{LigKern, PairTable};
-use crate::arith::Scaled;
+use crate::base::arith::Scaled;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct CharSize {
@@ -130,7 +130,9 @@ impl Metrics {
 
     /// Whether anything can happen after `left`.
     pub fn has_program(&self, left: Option<u8>) -> bool {
-        left.map_or(self.has_left_boundary(), |code| matches!(self.tag(code), Tag::Program(_)))
+        left.map_or(self.has_left_boundary(), |code| {
+            matches!(self.tag(code), Tag::Program(_))
+        })
     }
 
     /// What happens between two characters. `None` on the left is the start of a word.
@@ -165,7 +167,11 @@ impl Metrics {
             None => self.left_boundary_start,
             Some(Tag::Program(start)) => {
                 let first = self.program[usize::from(start)];
-                Some(if first.skip > Instruction::STOP { first.address() } else { start.into() })
+                Some(if first.skip > Instruction::STOP {
+                    first.address()
+                } else {
+                    start.into()
+                })
             }
             Some(_) => None,
         }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Font, FontId, FontOverflow, Fonts, Metrics, Parameter, Tag};
-use crate::arith::Scaled;
+use crate::base::arith::Scaled;
 
 /// `x·n/d`, rounded half away from zero. pdfTeX calls this `round_xn_over_d`.
 pub fn round_xn_over_d(x: Scaled, n: i32, d: i32) -> Scaled {
@@ -12,7 +12,11 @@ pub fn round_xn_over_d(x: Scaled, n: i32, d: i32) -> Scaled {
     let low = (size % (1 << 15)) * n;
     let high = (size >> 15) * n + low / (1 << 15);
     let rest = (high % d) * (1 << 15) + low % (1 << 15);
-    let quotient = if high / d >= 1 << 15 { high } else { (high / d) * (1 << 15) + rest / d };
+    let quotient = if high / d >= 1 << 15 {
+        high
+    } else {
+        (high / d) * (1 << 15) + rest / d
+    };
     let rounded = Scaled((quotient + i64::from(2 * (rest % d) >= d)) as i32);
     if x.0 >= 0 { rounded } else { -rounded }
 }
@@ -101,7 +105,10 @@ impl Changes {
             size.width += self.extra_width;
         }
         if self.expansion != 0 {
-            let lengths = metrics.sizes.iter_mut().flat_map(|size| [&mut size.width, &mut size.italic]);
+            let lengths = metrics
+                .sizes
+                .iter_mut()
+                .flat_map(|size| [&mut size.width, &mut size.italic]);
             for length in lengths.chain(&mut metrics.kerns) {
                 *length = round_xn_over_d(*length, 1000 + self.expansion, 1000);
             }
@@ -115,7 +122,11 @@ const COPY_AREA: &[u8] = b"///...";
 impl Font {
     /// The name of the instance that is `ratio` thousandths wider, such as `cmr10+20`.
     pub fn instance_name(&self, ratio: i32) -> Vec<u8> {
-        [&self.name[..], format!("{}{ratio}", if ratio > 0 { "+" } else { "" }).as_bytes()].concat()
+        [
+            &self.name[..],
+            format!("{}{ratio}", if ratio > 0 { "+" } else { "" }).as_bytes(),
+        ]
+        .concat()
     }
 
     /// Whether `\pdfcopyfont` made this font.
@@ -141,7 +152,13 @@ impl Font {
 
     /// A font with the same metrics and parameters, and none of the codes. pdfTeX forgets the checksum.
     fn duplicate(&self) -> Self {
-        Self { checksum: 0, codes: Default::default(), expandable: None, instance: None, ..self.clone() }
+        Self {
+            checksum: 0,
+            codes: Default::default(),
+            expandable: None,
+            instance: None,
+            ..self.clone()
+        }
     }
 }
 
@@ -155,7 +172,11 @@ impl Fonts {
     #[inline]
     pub fn char_code(&self, table: CharCode, font: FontId, code: u8) -> i32 {
         let codes = &self[self.owner_of_codes(font)].codes[table as usize];
-        codes.get(usize::from(code)).copied().unwrap_or(table.initial()).into()
+        codes
+            .get(usize::from(code))
+            .copied()
+            .unwrap_or(table.initial())
+            .into()
     }
 
     /// Values out of range are clamped.
@@ -163,7 +184,14 @@ impl Fonts {
         let owner = self.owner_of_codes(font);
         let codes = &mut self[owner].codes[table as usize];
         codes.resize(256, table.initial());
-        codes[usize::from(code)] = value.clamp(if table == CharCode::Expansion { 0 } else { -1000 }, 1000) as i16;
+        codes[usize::from(code)] = value.clamp(
+            if table == CharCode::Expansion {
+                0
+            } else {
+                -1000
+            },
+            1000,
+        ) as i16;
     }
 
     /// A character's code, taken as thousandths of the font's quad.
@@ -185,7 +213,9 @@ impl Fonts {
 
     /// `\pdfnoligatures`
     pub fn remove_ligatures(&mut self, font: FontId) {
-        let codes: Vec<u8> = (0..=255).filter(|&code| self[font].tag_code(code) == 1).collect();
+        let codes: Vec<u8> = (0..=255)
+            .filter(|&code| self[font].tag_code(code) == 1)
+            .collect();
         self.remove_tags(font, &codes);
     }
 
@@ -197,9 +227,17 @@ impl Fonts {
     }
 
     /// Automatic instances share all but their widths with the base font, and so see its changes.
-    pub(super) fn change_with_instances(&mut self, font: FontId, mut change: impl FnMut(&mut Font)) {
+    pub(super) fn change_with_instances(
+        &mut self,
+        font: FontId,
+        mut change: impl FnMut(&mut Font),
+    ) {
         change(&mut self[font]);
-        if let Some(expandable) = self[font].expandable.as_ref().filter(|expandable| expandable.limits.automatic) {
+        if let Some(expandable) = self[font]
+            .expandable
+            .as_ref()
+            .filter(|expandable| expandable.limits.automatic)
+        {
             for (_, instance) in expandable.instances.clone() {
                 change(&mut self[instance]);
             }
@@ -208,7 +246,10 @@ impl Fonts {
 
     /// `\pdfcopyfont`. The caller refuses fonts that are `expandable`, an `instance`, or have `letterspacing`.
     pub fn copy(&mut self, font: FontId) -> Result<FontId, FontOverflow> {
-        self.add(Font { area: COPY_AREA.to_vec(), ..self[font].duplicate() })
+        self.add(Font {
+            area: COPY_AREA.to_vec(),
+            ..self[font].duplicate()
+        })
     }
 
     /// Turns `font`, just loaded under the name and size of `base`, into a font that is `amount` thousandths of a quad
@@ -222,17 +263,29 @@ impl Fonts {
         font.changes.extra_width = round_xn_over_d(font.get(Parameter::QUAD), amount, 1000);
         font.metrics.take();
         font.name = [&font.instance_name(amount)[..], b"ls"].concat();
-        font.letterspacing = Some(Letterspacing { base, amount, base_quad });
+        font.letterspacing = Some(Letterspacing {
+            base,
+            amount,
+            base_quad,
+        });
     }
 
     /// A loaded font with this name and size, from any folder. pdfTeX calls this `tfm_lookup`.
     pub fn find_by_name(&self, name: &[u8], size: Scaled) -> Option<FontId> {
-        self.ids().find(|&id| self[id].name == name && !self[id].is_copy() && (size.is_zero() || self[id].size == size))
+        self.ids().find(|&id| {
+            self[id].name == name
+                && !self[id].is_copy()
+                && (size.is_zero() || self[id].size == size)
+        })
     }
 
     /// A copy of `base` that is `ratio` thousandths wider. pdfTeX calls this `auto_expand_font`.
     pub fn add_scaled_copy(&mut self, base: FontId, ratio: i32) -> Result<FontId, FontOverflow> {
-        let mut font = Font { name: self[base].instance_name(ratio), letterspacing: None, ..self[base].duplicate() };
+        let mut font = Font {
+            name: self[base].instance_name(ratio),
+            letterspacing: None,
+            ..self[base].duplicate()
+        };
         font.changes.expansion = ratio;
         font.metrics.take();
         self.add(font)

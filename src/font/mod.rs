@@ -20,7 +20,9 @@ pub mod type1;
 pub mod virtual_font;
 
 pub use metrics::{CharSize, Metrics, Recipe, Tag};
-pub use microtype::{CharCode, Expandable, ExpansionLimits, Instance, Letterspacing, round_xn_over_d};
+pub use microtype::{
+    CharCode, Expandable, ExpansionLimits, Instance, Letterspacing, round_xn_over_d,
+};
 pub use pairs::{LigKern, LigatureRule, Replace};
 pub use table::{Font, FontId, FontOverflow, Fonts, Parameter};
 pub use tfm::{BadTfm, FixWordScale, SizeRequest};

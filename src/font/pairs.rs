@@ -1,7 +1,7 @@
 //! A font's ligature and kern programs, turned into a table.
 
 use super::metrics::{Instruction, Metrics};
-use crate::arith::Scaled;
+use crate::base::arith::Scaled;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LigKern {
@@ -69,12 +69,20 @@ impl PairTable {
     pub(super) fn new(metrics: &Metrics) -> Self {
         let action = |step: &Instruction| match step.kern_index() {
             Some(index) => metrics.kerns.get(index).copied().map(LigKern::Kern),
-            None => Some(LigKern::Ligature(LigatureRule(step.operation), step.remainder)),
+            None => Some(LigKern::Ligature(
+                LigatureRule(step.operation),
+                step.remainder,
+            )),
         };
-        let actions = [None].into_iter().chain(metrics.program.iter().map(action)).collect();
+        let actions = [None]
+            .into_iter()
+            .chain(metrics.program.iter().map(action))
+            .collect();
         let (mut row_of, mut starts) = ([0; 257], Vec::new());
         for (left, row) in row_of.iter_mut().enumerate() {
-            let Some(start) = metrics.program_start(u8::try_from(left).ok()) else { continue };
+            let Some(start) = metrics.program_start(u8::try_from(left).ok()) else {
+                continue;
+            };
             let known = starts.iter().position(|&known| known == start);
             starts.extend(known.is_none().then_some(start));
             *row = known.map_or(starts.len(), |index| index + 1) as u16;
@@ -88,7 +96,11 @@ impl PairTable {
                 }
             }
         }
-        Self { row_of, rows, actions }
+        Self {
+            row_of,
+            rows,
+            actions,
+        }
     }
 
     #[inline]

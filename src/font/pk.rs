@@ -30,11 +30,17 @@ pub fn bitmaps(file: &[u8], wanted: impl Fn(u8) -> bool) -> Result<Vec<Bitmap>, 
             flag @ ..240 => {
                 // The three forms of header differ in the width of their fields.
                 let field = [1, 1, 1, 1, 2, 2, 2, 4][usize::from(flag & 7)];
-                let high_bits = if field == 4 { 0 } else { usize::from(flag & 3) << (8 * field) };
+                let high_bits = if field == 4 {
+                    0
+                } else {
+                    usize::from(flag & 3) << (8 * field)
+                };
                 let length = high_bits | reader.size(field)?;
                 let code = u8::try_from(reader.unsigned(if field == 4 { 4 } else { 1 })?);
                 let packet = Reader::new(reader.take(length)?);
-                if let Some(code) = code.ok().filter(|&code| wanted(code) && bitmaps.iter().all(|old| old.code != code))
+                if let Some(code) = code
+                    .ok()
+                    .filter(|&code| wanted(code) && bitmaps.iter().all(|old| old.code != code))
                 {
                     bitmaps.push(unpack(packet, code, flag, field)?);
                 }
@@ -55,15 +61,28 @@ fn unpack(mut packet: Reader, code: u8, flag: u8, field: usize) -> Result<Bitmap
     if width.max(8).saturating_mul(height.max(1)) > MAX_PIXELS {
         return Err("a character is too large".into());
     }
-    let mut bitmap = Bitmap { code, width, height, offset, rows: vec![0; width.div_ceil(8) * height] };
+    let mut bitmap = Bitmap {
+        code,
+        width,
+        height,
+        offset,
+        rows: vec![0; width.div_ceil(8) * height],
+    };
     if flag >> 4 == 14 {
         let bits = packet.take((width * height).div_ceil(8))?;
-        for pixel in (0..width * height).filter(|pixel| bits[pixel / 8] & 0x80 >> (pixel % 8) != 0) {
+        for pixel in (0..width * height).filter(|pixel| bits[pixel / 8] & 0x80 >> (pixel % 8) != 0)
+        {
             bitmap.ink(pixel / width, pixel % width);
         }
     } else if width > 0 {
-        bitmap
-            .fill_runs(Runs { bytes: packet.rest(), position: 0, threshold: usize::from(flag >> 4) }, flag & 8 != 0)?;
+        bitmap.fill_runs(
+            Runs {
+                bytes: packet.rest(),
+                position: 0,
+                threshold: usize::from(flag >> 4),
+            },
+            flag & 8 != 0,
+        )?;
     }
     Ok(bitmap)
 }
@@ -80,7 +99,11 @@ impl Bitmap {
         while row < self.height {
             let mut first = runs.nybble()?;
             if first >= 14 {
-                repeats = if first == 15 { 1 } else { runs.nybble().and_then(|first| runs.count(first))? };
+                repeats = if first == 15 {
+                    1
+                } else {
+                    runs.nybble().and_then(|first| runs.count(first))?
+                };
                 first = runs.nybble()?;
             }
             for _ in 0..runs.count(first)? {
@@ -93,7 +116,8 @@ impl Bitmap {
                 column += 1;
                 if column == self.width {
                     for copy in 1..=repeats {
-                        self.rows.copy_within(row * stride..(row + 1) * stride, (row + copy) * stride);
+                        self.rows
+                            .copy_within(row * stride..(row + 1) * stride, (row + copy) * stride);
                     }
                     (row, column, repeats) = (row + 1 + repeats, 0, 0);
                 }
@@ -113,9 +137,16 @@ struct Runs<'a> {
 
 impl Runs<'_> {
     fn nybble(&mut self) -> Result<usize, Malformed> {
-        let byte = *self.bytes.get(self.position / 2).ok_or("a character is cut short")?;
+        let byte = *self
+            .bytes
+            .get(self.position / 2)
+            .ok_or("a character is cut short")?;
         self.position += 1;
-        Ok(usize::from(if self.position % 2 == 1 { byte >> 4 } else { byte & 15 }))
+        Ok(usize::from(if self.position % 2 == 1 {
+            byte >> 4
+        } else {
+            byte & 15
+        }))
     }
 
     fn count(&mut self, first: usize) -> Result<usize, Malformed> {

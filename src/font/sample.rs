@@ -7,8 +7,21 @@ pub fn font_with_boundaries() -> Vec<u8> {
     let header = [zero, [0, 160, 0, 0]];
     let characters = [[1, 0, 1, 1], [1, 0, 0, 0]];
     let lengths = [zero, half, zero, zero, zero];
-    let program = [[255, b'z', 0, 0], [128, b'z', 0, b'b'], [128, b'b', 128, 0], [255, 0, 0, 2]];
+    let program = [
+        [255, b'z', 0, 0],
+        [128, b'z', 0, b'b'],
+        [128, b'b', 128, 0],
+        [255, 0, 0, 2],
+    ];
     let (kerns, parameters) = ([half], [zero, half]);
-    let words = [&header[..], &characters, &lengths, &program, &kerns, &parameters].concat();
+    let words = [
+        &header[..],
+        &characters,
+        &lengths,
+        &program,
+        &kerns,
+        &parameters,
+    ]
+    .concat();
     [sizes.as_flattened(), words.as_flattened()].concat()
 }

@@ -8,11 +8,13 @@ use serde::{Deserialize, Serialize};
 
 use super::microtype::Changes;
 use super::{BadTfm, Expandable, Instance, Letterspacing, Metrics, SizeRequest, tfm};
-use crate::arith::{Glue, Scaled};
-use crate::token::Token;
+use crate::base::arith::{Glue, Scaled};
+use crate::base::token::Token;
 
 /// Fonts are numbered in the order of loading, which DVI files show.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct FontId(pub u16);
 
 impl FontId {
@@ -55,12 +57,12 @@ pub struct Font {
     pub expandable: Option<Expandable>,
     pub instance: Option<Instance>,
     pub letterspacing: Option<Letterspacing>,
-    #[serde(with = "crate::bulk")]
+    #[serde(with = "crate::base::bulk")]
     pub(super) parameters: Vec<Scaled>,
     /// For each `CharCode`, nothing or 256 values.
     pub(super) codes: [Vec<i16>; 8],
     pub(super) changes: Changes,
-    #[serde(with = "crate::bulk")]
+    #[serde(with = "crate::base::bulk")]
     pub(super) file: Vec<u8>,
     pub(super) table_words: usize,
     #[serde(skip)]
@@ -70,7 +72,12 @@ pub struct Font {
 impl Font {
     /// Reads a TFM file. The caller sets the hyphen and skew characters and the identifier, and then calls
     /// [`Fonts::add`]. TeX calls this `read_font_info`.
-    pub fn from_tfm(area: &[u8], name: &[u8], file: Vec<u8>, size: SizeRequest) -> Result<Self, BadTfm> {
+    pub fn from_tfm(
+        area: &[u8],
+        name: &[u8],
+        file: Vec<u8>,
+        size: SizeRequest,
+    ) -> Result<Self, BadTfm> {
         let tfm = tfm::parse(&file, size)?;
         Ok(Self {
             name: name.to_vec(),
@@ -94,7 +101,9 @@ impl Font {
     #[cold]
     fn rebuild_metrics(&self) -> Rc<Metrics> {
         // Only the null font has no valid file.
-        let mut metrics = tfm::parse(&self.file, SizeRequest::At(self.size)).map(|tfm| tfm.metrics).unwrap_or_default();
+        let mut metrics = tfm::parse(&self.file, SizeRequest::At(self.size))
+            .map(|tfm| tfm.metrics)
+            .unwrap_or_default();
         self.changes.apply(&mut metrics);
         Rc::new(metrics)
     }
@@ -102,7 +111,10 @@ impl Font {
     /// A `\fontdimen`, or zero if the font has no such one.
     #[inline]
     pub fn get(&self, parameter: Parameter) -> Scaled {
-        self.parameters.get(parameter.index()).copied().unwrap_or_default()
+        self.parameters
+            .get(parameter.index())
+            .copied()
+            .unwrap_or_default()
     }
 
     /// At least seven. TeX calls this `font_params`.
@@ -113,8 +125,13 @@ impl Font {
     /// The glue between words. TeX calls this `font_glue`.
     #[inline]
     pub fn space(&self) -> Glue {
-        let [_, width, stretch, shrink] = self.parameters.first_chunk().copied().unwrap_or_default();
-        Glue { stretch, shrink, ..Glue::fixed(width) }
+        let [_, width, stretch, shrink] =
+            self.parameters.first_chunk().copied().unwrap_or_default();
+        Glue {
+            stretch,
+            shrink,
+            ..Glue::fixed(width)
+        }
     }
 
     /// The hyphen character, if it is a character code.
@@ -142,9 +159,17 @@ pub struct Fonts {
 impl Default for Fonts {
     fn default() -> Self {
         let parameters = vec![Scaled::ZERO; 7];
-        let null =
-            Font { name: b"nullfont".to_vec(), hyphen_char: b'-'.into(), skew_char: -1, parameters, ..Font::default() };
-        Self { fonts: vec![null], words: 7 }
+        let null = Font {
+            name: b"nullfont".to_vec(),
+            hyphen_char: b'-'.into(),
+            skew_char: -1,
+            parameters,
+            ..Font::default()
+        };
+        Self {
+            fonts: vec![null],
+            words: 7,
+        }
     }
 }
 
@@ -164,7 +189,11 @@ impl Fonts {
     }
 
     fn claim(&mut self, words: usize) -> Result<(), FontOverflow> {
-        self.words = self.words.checked_add(words).filter(|&sum| sum <= Self::MAX_WORDS).ok_or(FontOverflow::Words)?;
+        self.words = self
+            .words
+            .checked_add(words)
+            .filter(|&sum| sum <= Self::MAX_WORDS)
+            .ok_or(FontOverflow::Words)?;
         Ok(())
     }
 
@@ -185,8 +214,9 @@ impl Fonts {
 
     /// The font that `\font` would load a second time.
     pub fn find(&self, area: &[u8], name: &[u8], size: SizeRequest) -> Option<FontId> {
-        let matches =
-            |font: &Font| font.name == name && font.area == area && font.size == size.resolve(font.design_size);
+        let matches = |font: &Font| {
+            font.name == name && font.area == area && font.size == size.resolve(font.design_size)
+        };
         self.ids().find(|&id| matches(&self[id]))
     }
 
@@ -198,8 +228,14 @@ impl Fonts {
     /// `\fontdimen number font`, if it exists. Only the font loaded last gains parameters on demand. TeX calls this
     /// `find_font_dimen`.
     #[inline]
-    pub fn find_parameter(&mut self, font: FontId, number: i32) -> Result<Option<Parameter>, FontOverflow> {
-        let Some(number) = usize::try_from(number).ok().filter(|&number| number > 0) else { return Ok(None) };
+    pub fn find_parameter(
+        &mut self,
+        font: FontId,
+        number: i32,
+    ) -> Result<Option<Parameter>, FontOverflow> {
+        let Some(number) = usize::try_from(number).ok().filter(|&number| number > 0) else {
+            return Ok(None);
+        };
         let count = self[font].parameter_count();
         if number > count {
             if font != self.last() {

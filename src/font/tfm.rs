@@ -1,7 +1,7 @@
 //! Reads TeX font metric files, with the checks of TeX's `read_font_info`, so that nothing later needs any.
 
 use super::metrics::{CharSize, Instruction, Metrics, Recipe, Tag};
-use crate::arith::{Scaled, xn_over_d};
+use crate::base::arith::{Scaled, xn_over_d};
 
 /// The bytes are not a valid TFM file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,7 +68,12 @@ impl<'a> Tables<'a> {
             first_char,
             header: take(count(1))?,
             chars: take(last_char + 1 - first_char)?,
-            lengths: [take(count(4))?, take(count(5))?, take(count(6))?, take(count(7))?],
+            lengths: [
+                take(count(4))?,
+                take(count(5))?,
+                take(count(6))?,
+                take(count(7))?,
+            ],
             program: take(count(8))?,
             kerns: take(count(9))?,
             recipes: take(count(10))?,
@@ -95,7 +100,11 @@ impl FixWordScale {
             factor *= 2;
         }
         require(size >= 0 && factor <= 256)?;
-        Ok(Self { size, divisor: 256 / factor, sixteen: size.wrapping_mul(factor) })
+        Ok(Self {
+            size,
+            divisor: 256 / factor,
+            sixteen: size.wrapping_mul(factor),
+        })
     }
 
     /// TeX calls this `store_scaled`. The number must lie between −16 and 16.
@@ -121,11 +130,19 @@ pub(super) fn parse(bytes: &[u8], request: SizeRequest) -> Result<Tfm, BadTfm> {
     let size = request.resolve(design_size);
     let scale = FixWordScale::new(size)?;
 
-    let mut metrics = Metrics { kerns: scale.apply_all(tables.kerns)?, ..Metrics::default() };
+    let mut metrics = Metrics {
+        kerns: scale.apply_all(tables.kerns)?,
+        ..Metrics::default()
+    };
     read_characters(&tables, scale, &mut metrics)?;
     read_program(&tables, &mut metrics)?;
     for &[top, middle, bottom, repeated] in tables.recipes {
-        require([top, middle, bottom].iter().all(|&piece| piece == 0 || metrics.has(piece)) && metrics.has(repeated))?;
+        require(
+            [top, middle, bottom]
+                .iter()
+                .all(|&piece| piece == 0 || metrics.has(piece))
+                && metrics.has(repeated),
+        )?;
     }
 
     let mut parameters = Vec::new();
@@ -137,18 +154,40 @@ pub(super) fn parse(bytes: &[u8], request: SizeRequest) -> Result<Tfm, BadTfm> {
     parameters.resize(parameters.len().max(7), Scaled::ZERO);
 
     let others = [tables.chars, tables.program, tables.kerns, tables.recipes];
-    let words = tables.lengths.iter().chain(&others).map(|table| table.len()).sum();
-    Ok(Tfm { checksum: u32::from_be_bytes(tables.header[0]), design_size, size, parameters, metrics, words })
+    let words = tables
+        .lengths
+        .iter()
+        .chain(&others)
+        .map(|table| table.len())
+        .sum();
+    Ok(Tfm {
+        checksum: u32::from_be_bytes(tables.header[0]),
+        design_size,
+        size,
+        parameters,
+        metrics,
+        words,
+    })
 }
 
-fn read_characters(tables: &Tables, scale: FixWordScale, metrics: &mut Metrics) -> Result<(), BadTfm> {
+fn read_characters(
+    tables: &Tables,
+    scale: FixWordScale,
+    metrics: &mut Metrics,
+) -> Result<(), BadTfm> {
     let [widths, heights, depths, italics] = tables.lengths.map(|table| scale.apply_all(table));
     let [widths, heights, depths, italics] = [widths?, heights?, depths?, italics?];
-    require([&widths, &heights, &depths, &italics].iter().all(|table| table.first() == Some(&Scaled::ZERO)))?;
+    require(
+        [&widths, &heights, &depths, &italics]
+            .iter()
+            .all(|table| table.first() == Some(&Scaled::ZERO)),
+    )?;
     let entry = |table: &[Scaled], index: u8| table.get(usize::from(index)).copied().ok_or(BadTfm);
 
     metrics.codes = tables.first_char..tables.first_char + tables.chars.len();
-    for (code, &[width, height_depth, italic_tag, remainder]) in metrics.codes.clone().zip(tables.chars) {
+    for (code, &[width, height_depth, italic_tag, remainder]) in
+        metrics.codes.clone().zip(tables.chars)
+    {
         metrics.present[code] = width != 0;
         metrics.sizes[code] = CharSize {
             width: entry(&widths, width)?,
@@ -167,8 +206,14 @@ fn read_characters(tables: &Tables, scale: FixWordScale, metrics: &mut Metrics) 
                 Tag::Larger(remainder)
             }
             _ => {
-                let &[top, middle, bottom, repeated] = tables.recipes.get(usize::from(remainder)).ok_or(BadTfm)?;
-                Tag::Extensible(Recipe { top, middle, bottom, repeated })
+                let &[top, middle, bottom, repeated] =
+                    tables.recipes.get(usize::from(remainder)).ok_or(BadTfm)?;
+                Tag::Extensible(Recipe {
+                    top,
+                    middle,
+                    bottom,
+                    repeated,
+                })
             }
         };
     }
@@ -178,25 +223,42 @@ fn read_characters(tables: &Tables, scale: FixWordScale, metrics: &mut Metrics) 
 /// Whether the larger variants from `variant` on reach `code`. A cycle shows at its largest member.
 fn leads_back(metrics: &Metrics, mut variant: u8, code: usize) -> bool {
     while usize::from(variant) < code {
-        let Tag::Larger(next) = metrics.tag(variant) else { return false };
+        let Tag::Larger(next) = metrics.tag(variant) else {
+            return false;
+        };
         variant = next;
     }
     usize::from(variant) == code
 }
 
 fn read_program(tables: &Tables, metrics: &mut Metrics) -> Result<(), BadTfm> {
-    let instruction =
-        |&[skip, next_char, operation, remainder]: &Word| Instruction { skip, next_char, operation, remainder };
+    let instruction = |&[skip, next_char, operation, remainder]: &Word| Instruction {
+        skip,
+        next_char,
+        operation,
+        remainder,
+    };
     let program: Vec<_> = tables.program.iter().map(instruction).collect();
-    metrics.right_boundary = program.first().filter(|step| step.skip == 255).map(|step| step.next_char);
-    metrics.left_boundary_start = program.last().filter(|step| step.skip == 255).map(|step| step.address());
+    metrics.right_boundary = program
+        .first()
+        .filter(|step| step.skip == 255)
+        .map(|step| step.next_char);
+    metrics.left_boundary_start = program
+        .last()
+        .filter(|step| step.skip == 255)
+        .map(|step| step.address());
     for (at, step) in program.iter().enumerate() {
         if step.skip > Instruction::STOP {
             require(step.address() < program.len())?;
             continue;
         }
         require(Some(step.next_char) == metrics.right_boundary || metrics.has(step.next_char))?;
-        require(step.kern_index().map_or(metrics.has(step.remainder), |index| index < metrics.kerns.len()))?;
+        require(
+            step.kern_index()
+                .map_or(metrics.has(step.remainder), |index| {
+                    index < metrics.kerns.len()
+                }),
+        )?;
         require(step.skip == Instruction::STOP || at + usize::from(step.skip) + 1 < program.len())?;
     }
     metrics.program = program;

@@ -21,7 +21,9 @@ pub struct SfntMetrics {
 impl<'a> SfntFont<'a> {
     /// Of a collection, the first font is taken.
     pub fn parse(file: &'a [u8]) -> Result<Self, Malformed> {
-        Ok(Self { face: Face::parse(file, 0).map_err(|cause| format!("not a usable font: {cause}"))? })
+        Ok(Self {
+            face: Face::parse(file, 0).map_err(|cause| format!("not a usable font: {cause}"))?,
+        })
     }
 
     fn table(&self, tag: &[u8; 4]) -> Result<&'a [u8], Malformed> {
@@ -30,10 +32,20 @@ impl<'a> SfntFont<'a> {
     }
 
     pub fn postscript_name(&self) -> Option<Vec<u8>> {
-        let record =
-            self.face.names().into_iter().find(|name| name.name_id == ttf_parser::name_id::POST_SCRIPT_NAME)?;
+        let record = self
+            .face
+            .names()
+            .into_iter()
+            .find(|name| name.name_id == ttf_parser::name_id::POST_SCRIPT_NAME)?;
         // The name is ASCII, in one byte a letter or two.
-        Some(record.name.iter().copied().filter(u8::is_ascii_graphic).collect())
+        Some(
+            record
+                .name
+                .iter()
+                .copied()
+                .filter(u8::is_ascii_graphic)
+                .collect(),
+        )
     }
 
     pub fn metrics(&self) -> SfntMetrics {
@@ -54,30 +66,39 @@ impl<'a> SfntFont<'a> {
     /// A way from the names in an encoding to glyphs: the font's own names, `uniXXXX`, or `index123`.
     pub fn glyph_finder(&self) -> impl Fn(&[u8]) -> Option<GlyphId> {
         let glyphs = (0..self.face.number_of_glyphs()).rev().map(GlyphId);
-        let named: HashMap<&[u8], GlyphId> =
-            glyphs.filter_map(|glyph| Some((self.face.glyph_name(glyph)?.as_bytes(), glyph))).collect();
+        let named: HashMap<&[u8], GlyphId> = glyphs
+            .filter_map(|glyph| Some((self.face.glyph_name(glyph)?.as_bytes(), glyph)))
+            .collect();
         move |name| {
             let by_index = || Some(GlyphId(parse_ascii(name.strip_prefix(b"index")?)?));
             let by_unicode = || {
                 let digits = std::str::from_utf8(name.strip_prefix(b"uni")?).ok()?;
-                self.face.glyph_index(char::from_u32(u32::from_str_radix(digits, 16).ok()?)?)
+                self.face
+                    .glyph_index(char::from_u32(u32::from_str_radix(digits, 16).ok()?)?)
             };
-            let glyph = by_index().or_else(by_unicode).or_else(|| named.get(name).copied());
+            let glyph = by_index()
+                .or_else(by_unicode)
+                .or_else(|| named.get(name).copied());
             glyph.filter(|glyph| glyph.0 < self.face.number_of_glyphs())
         }
     }
 
     pub fn glyph_in_map(&self, (platform, encoding): (u16, u16), code: u32) -> Option<GlyphId> {
         let mut maps = self.face.tables().cmap?.subtables.into_iter();
-        maps.find(|map| map.platform_id as u16 == platform && map.encoding_id == encoding)?.glyph_index(code)
+        maps.find(|map| map.platform_id as u16 == platform && map.encoding_id == encoding)?
+            .glyph_index(code)
     }
 
     fn outline(&self, glyph: GlyphId) -> Result<&'a [u8], Malformed> {
-        let long = self.face.tables().head.index_to_location_format == ttf_parser::head::IndexToLocationFormat::Long;
+        let long = self.face.tables().head.index_to_location_format
+            == ttf_parser::head::IndexToLocationFormat::Long;
         let (width, unit) = if long { (4, 1) } else { (2, 2) };
         let mut offsets = Reader::at(self.table(b"loca")?, usize::from(glyph.0) * width)?;
         let range = offsets.size(width)? * unit..offsets.size(width)? * unit;
-        Ok(self.table(b"glyf")?.get(range).ok_or("a glyph lies outside the `glyf' table")?)
+        Ok(self
+            .table(b"glyf")?
+            .get(range)
+            .ok_or("a glyph lies outside the `glyf' table")?)
     }
 
     /// A font with only these glyphs, in which each code selects its glyph directly.
@@ -95,16 +116,33 @@ impl<'a> SfntFont<'a> {
             renumber_components(&mut outline, &mut numbering)?;
             outlines.extend(outline);
             outlines.resize(outlines.len().next_multiple_of(4), 0);
-            offsets.extend(u32::try_from(outlines.len()).map_err(|_| "the font is too large")?.to_be_bytes());
-            advances.extend(self.face.glyph_hor_advance(glyph).unwrap_or(0).to_be_bytes());
-            advances.extend(self.face.glyph_hor_side_bearing(glyph).unwrap_or(0).to_be_bytes());
+            offsets.extend(
+                u32::try_from(outlines.len())
+                    .map_err(|_| "the font is too large")?
+                    .to_be_bytes(),
+            );
+            advances.extend(
+                self.face
+                    .glyph_hor_advance(glyph)
+                    .unwrap_or(0)
+                    .to_be_bytes(),
+            );
+            advances.extend(
+                self.face
+                    .glyph_hor_side_bearing(glyph)
+                    .unwrap_or(0)
+                    .to_be_bytes(),
+            );
             done += 1;
         }
         let count = (done as u16).to_be_bytes();
         let patched = |tag, patches: &[(usize, &[u8])]| -> Result<Vec<u8>, Malformed> {
             let mut table = self.table(tag)?.to_vec();
             for (at, bytes) in patches {
-                table.get_mut(*at..at + bytes.len()).ok_or("a table is cut short")?.copy_from_slice(bytes);
+                table
+                    .get_mut(*at..at + bytes.len())
+                    .ok_or("a table is cut short")?
+                    .copy_from_slice(bytes);
             }
             Ok(table)
         };
@@ -118,7 +156,11 @@ impl<'a> SfntFont<'a> {
             (b"maxp", patched(b"maxp", &[(4, &count)])?),
         ];
         let unchanged = [b"OS/2", b"cvt ", b"fpgm", b"prep"];
-        tables.extend(unchanged.into_iter().filter_map(|tag| Some((tag, self.table(tag).ok()?.to_vec()))));
+        tables.extend(
+            unchanged
+                .into_iter()
+                .filter_map(|tag| Some((tag, self.table(tag).ok()?.to_vec()))),
+        );
         Ok(assemble(tables))
     }
 }
@@ -143,11 +185,18 @@ fn renumber_components(outline: &mut [u8], numbering: &mut Numbering) -> Result<
     let mut position = 10;
     while more {
         let mut component = Reader::at(outline, position)?;
-        let (flags, glyph) = (component.unsigned(2)?, GlyphId(component.unsigned(2)? as u16));
+        let (flags, glyph) = (
+            component.unsigned(2)?,
+            GlyphId(component.unsigned(2)? as u16),
+        );
         outline[position + 2..position + 4].copy_from_slice(&numbering.number(glyph).to_be_bytes());
         // Wide arguments, then the three kinds of transformation.
         let optional = [(0x01, 2), (0x08, 2), (0x40, 4), (0x80, 8)];
-        position += 6 + optional.iter().filter(|(bit, _)| flags & bit != 0).map(|(_, size)| size).sum::<usize>();
+        position += 6 + optional
+            .iter()
+            .filter(|(bit, _)| flags & bit != 0)
+            .map(|(_, size)| size)
+            .sum::<usize>();
         more = flags & 0x20 != 0;
     }
     Ok(())
@@ -157,11 +206,19 @@ fn renumber_components(outline: &mut [u8], numbering: &mut Numbering) -> Result<
 fn character_map(by_code: &[u16; 256]) -> Vec<u8> {
     let header = [0, 1, 1, 0, 0, 12];
     let trimmed_table = [6, 10 + 512, 0, 0, 256];
-    header.iter().chain(&trimmed_table).chain(by_code).flat_map(|word| word.to_be_bytes()).collect()
+    header
+        .iter()
+        .chain(&trimmed_table)
+        .chain(by_code)
+        .flat_map(|word| word.to_be_bytes())
+        .collect()
 }
 
 fn checksum(bytes: &[u8]) -> u32 {
-    let shifted = bytes.iter().enumerate().map(|(index, &byte)| u32::from(byte) << (24 - 8 * (index % 4)));
+    let shifted = bytes
+        .iter()
+        .enumerate()
+        .map(|(index, &byte)| u32::from(byte) << (24 - 8 * (index % 4)));
     shifted.fold(0, u32::wrapping_add)
 }
 
@@ -170,13 +227,24 @@ fn assemble(mut tables: Vec<(&[u8; 4], Vec<u8>)>) -> Vec<u8> {
     tables.sort();
     let count = tables.len() as u16;
     let search_range = 16 << count.ilog2();
-    let header = [1, 0, count, search_range, count.ilog2() as u16, 16 * count - search_range];
+    let header = [
+        1,
+        0,
+        count,
+        search_range,
+        count.ilog2() as u16,
+        16 * count - search_range,
+    ];
     let mut font: Vec<u8> = header.iter().flat_map(|word| word.to_be_bytes()).collect();
     let (mut offset, mut head) = (font.len() + 16 * tables.len(), None);
     for (tag, table) in &tables {
         head = head.or((*tag == b"head").then_some(offset));
         font.extend_from_slice(*tag);
-        font.extend([checksum(table), offset as u32, table.len() as u32].iter().flat_map(|word| word.to_be_bytes()));
+        font.extend(
+            [checksum(table), offset as u32, table.len() as u32]
+                .iter()
+                .flat_map(|word| word.to_be_bytes()),
+        );
         offset += table.len().next_multiple_of(4);
     }
     for (_, table) in tables {

@@ -56,11 +56,16 @@ impl VirtualFont {
         }
         reader.counted(1)?;
         reader.take(8)?;
-        let mut font = Self { fonts: Vec::new(), steps: Vec::new(), packets: vec![0..0; 256] };
+        let mut font = Self {
+            fonts: Vec::new(),
+            steps: Vec::new(),
+            packets: vec![0..0; 256],
+        };
         loop {
             let (length, code) = match reader.byte()? {
                 command @ 243..=246 => {
-                    font.fonts.push(local_font(&mut reader, usize::from(command - 242))?);
+                    font.fonts
+                        .push(local_font(&mut reader, usize::from(command - 242))?);
                     continue;
                 }
                 POSTAMBLE => return Ok(font),
@@ -90,7 +95,11 @@ impl VirtualFont {
                 133..=136 => self.char(font, reader.unsigned(width(133))?, false)?,
                 132 | 137 => {
                     let (height, width) = (FixWord(reader.signed(4)?), FixWord(reader.signed(4)?));
-                    Step::Rule { height, width, advance: command == 132 }
+                    Step::Rule {
+                        height,
+                        width,
+                        advance: command == 132,
+                    }
                 }
                 138 => continue,
                 141 => {
@@ -102,12 +111,22 @@ impl VirtualFont {
                     Step::Pop
                 }
                 143..=146 => Step::Right(FixWord(reader.signed(width(143))?)),
-                147..=156 => Step::Right(register(&mut reader, &mut registers[..2], command - 147)?),
+                147..=156 => {
+                    Step::Right(register(&mut reader, &mut registers[..2], command - 147)?)
+                }
                 157..=160 => Step::Down(FixWord(reader.signed(width(157))?)),
                 161..=170 => Step::Down(register(&mut reader, &mut registers[2..], command - 161)?),
                 171..=238 => {
-                    let number = if command < 235 { u32::from(command - 171) } else { reader.unsigned(width(235))? };
-                    font = self.fonts.iter().position(|font| font.number == number).ok_or("undefined local font")?;
+                    let number = if command < 235 {
+                        u32::from(command - 171)
+                    } else {
+                        reader.unsigned(width(235))?
+                    };
+                    font = self
+                        .fonts
+                        .iter()
+                        .position(|font| font.number == number)
+                        .ok_or("undefined local font")?;
                     continue;
                 }
                 239..=242 => Step::Special(reader.counted(width(239))?.into()),
@@ -115,12 +134,20 @@ impl VirtualFont {
             };
             self.steps.push(step);
         }
-        if saved.is_empty() { Ok(()) } else { Err("more PUSHs than POPs in character packet".into()) }
+        if saved.is_empty() {
+            Ok(())
+        } else {
+            Err("more PUSHs than POPs in character packet".into())
+        }
     }
 
     fn char(&self, font: usize, code: u32, advance: bool) -> Result<Step, Malformed> {
         self.fonts.get(font).ok_or("undefined local font")?;
-        Ok(Step::Char { font, code: u8::try_from(code).map_err(|_| "invalid character code")?, advance })
+        Ok(Step::Char {
+            font,
+            code: u8::try_from(code).map_err(|_| "invalid character code")?,
+            advance,
+        })
     }
 }
 
@@ -138,5 +165,9 @@ fn local_font(reader: &mut Reader, number_width: usize) -> Result<LocalFont, Mal
     let (size, _design_size) = (FixWord(reader.signed(4)?), reader.take(4)?);
     let (folder_length, name_length) = (reader.size(1)?, reader.size(1)?);
     reader.take(folder_length)?;
-    Ok(LocalFont { number, size, name: reader.take(name_length)?.to_vec() })
+    Ok(LocalFont {
+        number,
+        size,
+        name: reader.take(name_length)?.to_vec(),
+    })
 }

@@ -1,7 +1,7 @@
 //! What the page walker talks to: an output format, and the engine.
 
-use crate::arith::Scaled;
-use crate::flow::{Flow, Stop};
+use crate::base::arith::Scaled;
+use crate::base::flow::{Flow, Stop};
 use crate::font::FontId;
 use crate::typeset::{Axis, BoxNode, Glyph, Node, Whatsit, WhatsitText};
 
@@ -55,13 +55,26 @@ pub trait Device<H> {
     fn end_box(&mut self, host: &mut H, frame: &Frame) -> Flow;
     fn glyph(&mut self, host: &mut H, glyph: Glyph, width: Scaled, at: Point) -> Flow;
     /// `at` is the lower left corner, and both sizes are positive. `list` is the kind of list that holds the rule.
-    fn rule(&mut self, host: &mut H, at: Point, width: Scaled, thickness: Scaled, list: Axis) -> Flow;
+    fn rule(
+        &mut self,
+        host: &mut H,
+        at: Point,
+        width: Scaled,
+        thickness: Scaled,
+        list: Axis,
+    ) -> Flow;
     /// For specials, `\pdfsavepos` and PDF nodes. Gives a further distance to move down, which only a vertical list heeds.
     fn whatsit(&mut self, host: &mut H, whatsit: &Whatsit, place: &WhatsitPlace) -> Flow<Scaled>;
 
     /// Sets the characters of `font` that `nodes` starts with, at least one, moves `at` past them, and gives their number.
     #[inline]
-    fn glyphs(&mut self, host: &mut H, nodes: &[Node], font: FontId, at: &mut Point) -> Flow<usize> {
+    fn glyphs(
+        &mut self,
+        host: &mut H,
+        nodes: &[Node],
+        font: FontId,
+        at: &mut Point,
+    ) -> Flow<usize> {
         let mut count = 0;
         while let Some(&Node::Char(glyph, size)) = nodes.get(count)
             && glyph.font == font

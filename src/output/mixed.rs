@@ -3,8 +3,8 @@
 
 use super::device::{Device, ShipHost};
 use super::walk::{Progress, Walker};
-use crate::arith::Scaled;
-use crate::flow::Flow;
+use crate::base::arith::Scaled;
+use crate::base::flow::Flow;
 use crate::typeset::direction::{Reversal, Turn};
 use crate::typeset::{Leaders, MathEdge, Node, Segment};
 
@@ -33,11 +33,22 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
     /// Sets the list from index `from` on.
     #[cold]
     pub(super) fn mixed_row(&mut self, row: &mut Progress, from: usize) -> Flow {
-        let items = row.frame.content.list.iter().enumerate().skip(from).rev().map(|(index, node)| match *node {
-            Node::Math { edge, width, .. } => Item::Math(edge, width),
-            _ => Item::Node(node, index),
-        });
-        let mut rest = Rest { items: items.collect(), open: Vec::new() };
+        let items = row
+            .frame
+            .content
+            .list
+            .iter()
+            .enumerate()
+            .skip(from)
+            .rev()
+            .map(|(index, node)| match *node {
+                Node::Math { edge, width, .. } => Item::Math(edge, width),
+                _ => Item::Node(node, index),
+            });
+        let mut rest = Rest {
+            items: items.collect(),
+            open: Vec::new(),
+        };
         if self.is_reversed {
             let width = self.turn(row, &mut rest, None);
             row.at.h -= width;
@@ -57,14 +68,22 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
                         row.frame.at.h = row.at.h + to_end;
                     }
                 }
-                Item::Edge { is_reversed, width, to_left_edge } => {
+                Item::Edge {
+                    is_reversed,
+                    width,
+                    to_left_edge,
+                } => {
                     row.at.h += width;
                     row.frame.at.h = row.at.h + to_left_edge;
                     self.is_reversed = is_reversed;
                 }
             }
         }
-        self.problems.missing += rest.open.iter().filter(|segment| !segment.is_formula()).count() as u32;
+        self.problems.missing += rest
+            .open
+            .iter()
+            .filter(|segment| !segment.is_formula())
+            .count() as u32;
         Ok(())
     }
 
@@ -84,7 +103,9 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
             };
             let item = match item {
                 Item::Node(Node::Glue { spec, .. }, _) => Item::Skip(row.glue.next_size(spec)),
-                Item::Node(Node::Leaders(leaders), _) => Item::Leaders(leaders, row.glue.next_size(&leaders.spec)),
+                Item::Node(Node::Leaders(leaders), _) => {
+                    Item::Leaders(leaders, row.glue.next_size(&leaders.spec))
+                }
                 Item::Math(edge, width) => match reversal.pass(edge, &mut rest.open) {
                     Turn::Stays(edge) => Item::Math(edge, width),
                     Turn::Vanishes => Item::Skip(width),

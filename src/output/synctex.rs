@@ -6,8 +6,8 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use super::{Device, Frame, Point, ShipHost, WhatsitPlace, walk};
-use crate::arith::Scaled;
-use crate::flow::Flow;
+use crate::base::arith::Scaled;
+use crate::base::flow::Flow;
 use crate::typeset::pack::DirectionProblems;
 use crate::typeset::{Axis, BoxNode, Glyph, Node, Rule, SourceMark, Whatsit};
 
@@ -45,17 +45,34 @@ pub struct Preamble<'a> {
 }
 
 impl SyncFile {
-    pub fn new(file: impl Write + 'static, compressed: bool, preamble: &Preamble) -> io::Result<Self> {
-        let sink: Box<dyn Write> =
-            if compressed { Box::new(GzEncoder::new(file, Compression::new(2))) } else { Box::new(file) };
-        let mut file = Self { sink, inputs: 0, records: 0, since_anchor: 0 };
+    pub fn new(
+        file: impl Write + 'static,
+        compressed: bool,
+        preamble: &Preamble,
+    ) -> io::Result<Self> {
+        let sink: Box<dyn Write> = if compressed {
+            Box::new(GzEncoder::new(file, Compression::new(2)))
+        } else {
+            Box::new(file)
+        };
+        let mut file = Self {
+            sink,
+            inputs: 0,
+            records: 0,
+            since_anchor: 0,
+        };
         file.put(b"SyncTeX Version:1\n")?;
         file.add_input(preamble.main_file)?;
         // Places in a DVI file count from an inch inside the paper's corner.
-        let (output, offset) = if preamble.is_pdf { ("pdf", 0) } else { ("dvi", 4_736_287) };
+        let (output, offset) = if preamble.is_pdf {
+            ("pdf", 0)
+        } else {
+            ("dvi", 4_736_287)
+        };
         let magnification = preamble.magnification;
-        let settings =
-            format!("Output:{output}\nMagnification:{magnification}\nUnit:1\nX Offset:{offset}\nY Offset:{offset}\n");
+        let settings = format!(
+            "Output:{output}\nMagnification:{magnification}\nUnit:1\nX Offset:{offset}\nY Offset:{offset}\n"
+        );
         file.put(settings.as_bytes())?;
         file.put(b"Content:\n")?;
         Ok(file)
@@ -93,13 +110,28 @@ impl SyncFile {
 
 impl Sheet {
     pub fn new(is_extended: bool) -> Self {
-        Self { is_extended, ..Self::default() }
+        Self {
+            is_extended,
+            ..Self::default()
+        }
     }
 
     fn put(&mut self, kind: char, at: Point, sizes: &[Scaled]) {
-        _ = write!(self.text, "{kind}{},{}:{},{}", self.latest.file_tag(), self.latest.line(), at.h.0, at.v.0);
+        _ = write!(
+            self.text,
+            "{kind}{},{}:{},{}",
+            self.latest.file_tag(),
+            self.latest.line(),
+            at.h.0,
+            at.v.0
+        );
         for (index, size) in sizes.iter().enumerate() {
-            _ = write!(self.text, "{}{}", if index == 0 { ':' } else { ',' }, size.0);
+            _ = write!(
+                self.text,
+                "{}{}",
+                if index == 0 { ':' } else { ',' },
+                size.0
+            );
         }
         self.text.push(b'\n');
     }
@@ -130,7 +162,11 @@ impl Sheet {
     /// `kinds` has the record's letter for a horizontal and for a vertical box.
     fn record_box(&mut self, kinds: [char; 2], Frame { content, at, .. }: &Frame) {
         self.arrive(content.source, *at);
-        self.put(kinds[usize::from(content.is_vertical())], *at, &[content.width, content.height, content.depth]);
+        self.put(
+            kinds[usize::from(content.is_vertical())],
+            *at,
+            &[content.width, content.height, content.depth],
+        );
     }
 
     fn record_kern(&mut self, source: SourceMark, width: Scaled) {
@@ -146,8 +182,12 @@ impl Sheet {
 
     fn record_item(&mut self, parent: &Frame, node: &Node, width: Scaled, at: Point) {
         match *node {
-            Node::Kern { source, .. } if source != SourceMark::NONE => self.record_kern(source, width),
-            Node::Glue { source, spec, .. } if self.is_extended && parent.content.glue.flexibility(&spec).is_some() => {
+            Node::Kern { source, .. } if source != SourceMark::NONE => {
+                self.record_kern(source, width)
+            }
+            Node::Glue { source, spec, .. }
+                if self.is_extended && parent.content.glue.flexibility(&spec).is_some() =>
+            {
                 self.record('k', source, at, &[width]);
             }
             Node::Glue { source, .. } => self.record('g', source, at, &[]),
@@ -158,7 +198,15 @@ impl Sheet {
                 if source != self.latest {
                     self.release_kern();
                 }
-                self.record('$', source, Point { h: at.h - width, ..at }, &[]);
+                self.record(
+                    '$',
+                    source,
+                    Point {
+                        h: at.h - width,
+                        ..at
+                    },
+                    &[],
+                );
             }
             Node::Rule(rule) => {
                 let depth = Rule::resolve(rule.depth, parent.content.depth);
@@ -166,7 +214,11 @@ impl Sheet {
                     'r',
                     rule.source,
                     at,
-                    &[width, Rule::resolve(rule.height, parent.content.height) + depth, depth],
+                    &[
+                        width,
+                        Rule::resolve(rule.height, parent.content.height) + depth,
+                        depth,
+                    ],
                 );
             }
             _ => {}
@@ -201,17 +253,37 @@ impl<H, D: Device<H>> Device<H> for Recording<'_, D> {
 
     fn end_box(&mut self, host: &mut H, frame: &Frame) -> Flow {
         self.1.end_characters();
-        self.1.arrive(frame.content.source, Point { h: frame.at.h + frame.content.width, ..frame.at });
-        self.1.text.extend(if frame.content.is_vertical() { b"]\n" } else { b")\n" });
+        self.1.arrive(
+            frame.content.source,
+            Point {
+                h: frame.at.h + frame.content.width,
+                ..frame.at
+            },
+        );
+        self.1.text.extend(if frame.content.is_vertical() {
+            b"]\n"
+        } else {
+            b")\n"
+        });
         self.0.end_box(host, frame)
     }
 
     fn glyph(&mut self, host: &mut H, glyph: Glyph, width: Scaled, at: Point) -> Flow {
-        self.1.end_of_characters = Some(Point { h: at.h + width, ..at });
+        self.1.end_of_characters = Some(Point {
+            h: at.h + width,
+            ..at
+        });
         self.0.glyph(host, glyph, width, at)
     }
 
-    fn rule(&mut self, host: &mut H, at: Point, width: Scaled, thickness: Scaled, list: Axis) -> Flow {
+    fn rule(
+        &mut self,
+        host: &mut H,
+        at: Point,
+        width: Scaled,
+        thickness: Scaled,
+        list: Axis,
+    ) -> Flow {
         self.0.rule(host, at, width, thickness, list)
     }
 

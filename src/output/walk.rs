@@ -1,11 +1,13 @@
 //! Walks a finished page, and tells a device where everything is. TeX calls this `hlist_out` and `vlist_out`.
 
 use super::device::{Device, Frame, Point, ShipHost, WhatsitPlace};
-use crate::arith::{Glue, Scaled};
-use crate::flow::Flow;
-use crate::parameters::DimenParam;
+use crate::base::arith::{Glue, Scaled};
+use crate::base::flow::Flow;
+use crate::base::parameters::DimenParam;
 use crate::typeset::pack::DirectionProblems;
-use crate::typeset::{Axis, BoxNode, GlueSetting, GlueSign, Glyph, Host, LeaderKind, Leaders, Node, Rule, Whatsit};
+use crate::typeset::{
+    Axis, BoxNode, GlueSetting, GlueSign, Glyph, Host, LeaderKind, Leaders, Node, Rule, Whatsit,
+};
 
 /// Sends `page`, whose reference point is `at`, to `device`. The caller reports unmatched directions, with
 /// `print_ln`, `print_nl`, the problems' text, `)` and `print_ln`.
@@ -16,17 +18,32 @@ pub fn walk<H: ShipHost>(
     at: Point,
 ) -> Flow<DirectionProblems> {
     let problems = DirectionProblems::default();
-    let mut walker = Walker { host, device, depth: 0, in_leaders: false, is_reversed: false, problems };
+    let mut walker = Walker {
+        host,
+        device,
+        depth: 0,
+        in_leaders: false,
+        is_reversed: false,
+        problems,
+    };
     walker.enter(page, at)?;
     Ok(walker.problems)
 }
 
 /// Whether TeX says `Huge page cannot be shipped out`.
 pub fn is_huge(host: &impl Host, page: &BoxNode) -> bool {
-    let (across, down) = (host.dimen(DimenParam::HOffset), host.dimen(DimenParam::VOffset));
-    [page.height, page.depth, page.height + page.depth + down, page.width + across]
-        .iter()
-        .any(|&size| size > Scaled::MAX_DIMEN)
+    let (across, down) = (
+        host.dimen(DimenParam::HOffset),
+        host.dimen(DimenParam::VOffset),
+    );
+    [
+        page.height,
+        page.depth,
+        page.height + page.depth + down,
+        page.width + across,
+    ]
+    .iter()
+    .any(|&size| size > Scaled::MAX_DIMEN)
 }
 
 /// Gives the sizes of a box's glue, one after the other, so that rounding errors never add up.
@@ -39,7 +56,11 @@ pub struct GlueRounder {
 
 impl GlueRounder {
     pub fn new(content: &BoxNode) -> Self {
-        Self { setting: content.glue, flexibility: 0.0, change: Scaled::ZERO }
+        Self {
+            setting: content.glue,
+            flexibility: 0.0,
+            change: Scaled::ZERO,
+        }
     }
 
     #[inline]
@@ -79,10 +100,18 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
             self.is_reversed = false;
             at.h -= content.width;
         }
-        let frame = Frame { content, at, depth: self.depth };
+        let frame = Frame {
+            content,
+            at,
+            depth: self.depth,
+        };
         self.device.begin_box(self.host, &frame)?;
         self.depth += 1;
-        let mut progress = Progress { frame, at, glue: GlueRounder::new(content) };
+        let mut progress = Progress {
+            frame,
+            at,
+            glue: GlueRounder::new(content),
+        };
         match content.axis {
             Axis::Horizontal if self.is_reversed => self.mixed_row(&mut progress, 0)?,
             Axis::Horizontal => self.row(&mut progress)?,
@@ -97,7 +126,9 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
         let (list, mut index) = (&row.frame.content.list, 0);
         while let Some(node) = list.get(index) {
             if let Node::Char(glyph, _) = node {
-                index += self.device.glyphs(self.host, &list[index..], glyph.font, &mut row.at)?;
+                index += self
+                    .device
+                    .glyphs(self.host, &list[index..], glyph.font, &mut row.at)?;
                 // Mostly a space comes next.
                 if let Some(space @ Node::Glue { .. }) = list.get(index) {
                     self.row_item(row, space, index)?;
@@ -131,12 +162,17 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
                 return self.glyph(*glyph, width, &mut row.at);
             }
             Node::Glue { spec, .. } => row.at.h += row.glue.next_size(spec),
-            Node::Kern { width, .. } | Node::Math { width, .. } | Node::MarginKern { width, .. } => row.at.h += *width,
+            Node::Kern { width, .. }
+            | Node::Math { width, .. }
+            | Node::MarginKern { width, .. } => row.at.h += *width,
             Node::Box(inner) => {
                 row.at.h += inner.width;
                 return self.inner_box(
                     inner,
-                    Point { h: if self.is_reversed { row.at.h } else { start }, v: row.at.v + inner.shift },
+                    Point {
+                        h: if self.is_reversed { row.at.h } else { start },
+                        v: row.at.v + inner.shift,
+                    },
                 );
             }
             Node::Rule(rule) => self.row_rule(row, rule, rule.width)?,
@@ -150,13 +186,18 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
             }
             _ => {}
         }
-        self.device.passed(&row.frame, node, row.at.h - start, row.at);
+        self.device
+            .passed(&row.frame, node, row.at.h - start, row.at);
         Ok(())
     }
 
     fn inner_box(&mut self, content: &BoxNode, at: Point) -> Flow {
         if content.list.is_empty() {
-            self.device.empty_box(&Frame { content, at, depth: self.depth });
+            self.device.empty_box(&Frame {
+                content,
+                at,
+                depth: self.depth,
+            });
             return Ok(());
         }
         self.enter(content, at)
@@ -166,7 +207,16 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
         let depth = Rule::resolve(rule.depth, row.frame.content.depth);
         let thickness = Rule::resolve(rule.height, row.frame.content.height) + depth;
         if thickness > Scaled::ZERO && width > Scaled::ZERO {
-            self.device.rule(self.host, Point { v: row.at.v + depth, ..row.at }, width, thickness, Axis::Horizontal)?;
+            self.device.rule(
+                self.host,
+                Point {
+                    v: row.at.v + depth,
+                    ..row.at
+                },
+                width,
+                thickness,
+                Axis::Horizontal,
+            )?;
         }
         row.at.h += width;
         Ok(())
@@ -176,9 +226,18 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
         match &leaders.filler {
             Node::Rule(rule) => return self.row_rule(row, rule, width),
             Node::Box(filler) => {
-                let (slack, advance) =
-                    if self.is_reversed { (ROUNDING_SLACK, filler.width) } else { Default::default() };
-                let starts = copies(leaders.kind, row.frame.at.h, row.at.h - slack, width, filler.width);
+                let (slack, advance) = if self.is_reversed {
+                    (ROUNDING_SLACK, filler.width)
+                } else {
+                    Default::default()
+                };
+                let starts = copies(
+                    leaders.kind,
+                    row.frame.at.h,
+                    row.at.h - slack,
+                    width,
+                    filler.width,
+                );
                 for (number, h) in starts.enumerate() {
                     let v = row.at.v + filler.shift;
                     self.device.settle_vertically(v);
@@ -194,7 +253,8 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
 
     fn leader_box(&mut self, filler: &BoxNode, at: Point, number: usize) -> Flow {
         self.host.check_alarm()?;
-        let (was_in_leaders, problems) = (std::mem::replace(&mut self.in_leaders, true), self.problems);
+        let (was_in_leaders, problems) =
+            (std::mem::replace(&mut self.in_leaders, true), self.problems);
         self.enter(filler, at)?;
         self.in_leaders = was_in_leaders;
         if number > 0 {
@@ -207,11 +267,18 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
     /// Gives how far the device asks to move down.
     fn whatsit(&mut self, parent: &Progress, whatsit: &Whatsit, index: usize) -> Flow<Scaled> {
         match whatsit {
-            Whatsit::Open { .. } | Whatsit::Write { .. } | Whatsit::Close { .. } if !self.in_leaders => {
+            Whatsit::Open { .. } | Whatsit::Write { .. } | Whatsit::Close { .. }
+                if !self.in_leaders =>
+            {
                 self.host.perform(whatsit)?
             }
             Whatsit::Special(_) | Whatsit::SavePosition | Whatsit::Pdf(_) => {
-                let place = WhatsitPlace { at: parent.at, parent: parent.frame, index, in_leaders: self.in_leaders };
+                let place = WhatsitPlace {
+                    at: parent.at,
+                    parent: parent.frame,
+                    index,
+                    in_leaders: self.in_leaders,
+                };
                 return self.device.whatsit(self.host, whatsit, &place);
             }
             _ => {}
@@ -228,7 +295,13 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
                     if !inner.list.is_empty() {
                         self.device.settle_vertically(column.at.v);
                     }
-                    self.inner_box(inner, Point { h: self.shifted(column, inner), ..column.at })?;
+                    self.inner_box(
+                        inner,
+                        Point {
+                            h: self.shifted(column, inner),
+                            ..column.at
+                        },
+                    )?;
                     column.at.v += inner.depth;
                 }
                 Node::Glue { spec, .. } => column.at.v += column.glue.next_size(spec),
@@ -247,7 +320,11 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
     }
 
     fn shifted(&self, column: &Progress, inner: &BoxNode) -> Scaled {
-        if self.is_reversed { column.at.h - inner.shift } else { column.at.h + inner.shift }
+        if self.is_reversed {
+            column.at.h - inner.shift
+        } else {
+            column.at.h + inner.shift
+        }
     }
 
     fn column_rule(&mut self, column: &mut Progress, rule: &Rule, thickness: Scaled) -> Flow {
@@ -256,8 +333,18 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
         if thickness <= Scaled::ZERO || width <= Scaled::ZERO {
             return Ok(());
         }
-        let h = if self.is_reversed { column.at.h - width } else { column.at.h };
-        self.device.rule(self.host, Point { h, ..column.at }, width, thickness, Axis::Vertical)
+        let h = if self.is_reversed {
+            column.at.h - width
+        } else {
+            column.at.h
+        };
+        self.device.rule(
+            self.host,
+            Point { h, ..column.at },
+            width,
+            thickness,
+            Axis::Vertical,
+        )
     }
 
     fn column_leaders(&mut self, column: &mut Progress, leaders: &Leaders) -> Flow {
@@ -266,10 +353,19 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
             Node::Rule(rule) => return self.column_rule(column, rule, size),
             Node::Box(filler) => {
                 let top = column.frame.at.v - column.frame.content.height;
-                for (number, v) in
-                    copies(leaders.kind, top, column.at.v, size, filler.height + filler.depth).enumerate()
+                for (number, v) in copies(
+                    leaders.kind,
+                    top,
+                    column.at.v,
+                    size,
+                    filler.height + filler.depth,
+                )
+                .enumerate()
                 {
-                    let at = Point { h: self.shifted(column, filler), v: v + filler.height };
+                    let at = Point {
+                        h: self.shifted(column, filler),
+                        v: v + filler.height,
+                    };
                     self.device.settle_horizontally(at.h);
                     self.device.settle_vertically(at.v);
                     self.leader_box(filler, at, number)?;
@@ -286,7 +382,13 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
 const ROUNDING_SLACK: Scaled = Scaled(10);
 
 /// Where each box of `size` starts, in leaders that fill `space` from `start`. Aligned ones count from `edge`.
-fn copies(kind: LeaderKind, edge: Scaled, start: Scaled, space: Scaled, size: Scaled) -> impl Iterator<Item = Scaled> {
+fn copies(
+    kind: LeaderKind,
+    edge: Scaled,
+    start: Scaled,
+    space: Scaled,
+    size: Scaled,
+) -> impl Iterator<Item = Scaled> {
     let room = space + ROUNDING_SLACK;
     let layout = (size > Scaled::ZERO && space > Scaled::ZERO && room > Scaled::ZERO).then(|| {
         let (count, rest) = (room.0 / size.0, Scaled(room.0 % size.0));
@@ -302,7 +404,8 @@ fn copies(kind: LeaderKind, edge: Scaled, start: Scaled, space: Scaled, size: Sc
             }
         }
     });
-    let starts =
-        layout.into_iter().flat_map(|(first, step)| std::iter::successors(Some(first), move |&at| Some(at + step)));
+    let starts = layout
+        .into_iter()
+        .flat_map(|(first, step)| std::iter::successors(Some(first), move |&at| Some(at + step)));
     starts.take_while(move |&at| at + size <= start + room)
 }

@@ -6,8 +6,8 @@ use std::mem::take;
 
 use super::pack::{BoxSize, Migrated, Origin, hpack, hpack_for, pack_cell, vpack_for};
 use super::{Axis, BoxNode, GlueSetting, GlueSign, Host, Node, Rule, UnsetBox};
-use crate::arith::{Glue, Order, Scaled};
-use crate::parameters::{DimenParam, GlueParam, IntParam};
+use crate::base::arith::{Glue, Order, Scaled};
+use crate::base::parameters::{DimenParam, GlueParam, IntParam};
 
 #[derive(Clone, Debug)]
 struct Column {
@@ -22,7 +22,8 @@ impl Column {
     fn widen(&mut self, extra_columns: usize, width: Scaled) {
         if extra_columns == 0 {
             self.width = self.width.max(width);
-        } else if let Some((_, widest)) = self.spans.iter_mut().find(|span| span.0 == extra_columns) {
+        } else if let Some((_, widest)) = self.spans.iter_mut().find(|span| span.0 == extra_columns)
+        {
             *widest = width.max(*widest);
         } else {
             self.spans.push((extra_columns, width));
@@ -52,11 +53,19 @@ fn tab_skip(glue: Glue) -> Node {
 
 impl Columns {
     pub fn new(axis: Axis, first_skip: Glue) -> Self {
-        Self { axis, first_skip, columns: Vec::new() }
+        Self {
+            axis,
+            first_skip,
+            columns: Vec::new(),
+        }
     }
 
     pub fn push(&mut self, skip_after: Glue) {
-        self.columns.push(Column { width: Rule::RUNNING, spans: Vec::new(), skip_after });
+        self.columns.push(Column {
+            width: Rule::RUNNING,
+            spans: Vec::new(),
+            skip_after,
+        });
     }
 
     /// The glue node that a row starts with.
@@ -77,7 +86,11 @@ impl Columns {
         last: usize,
         migrated: &mut Migrated,
     ) -> [Node; 2] {
-        let mut cell = pack_cell(host, list, (self.axis == Axis::Horizontal).then_some(migrated));
+        let mut cell = pack_cell(
+            host,
+            list,
+            (self.axis == Axis::Horizontal).then_some(migrated),
+        );
         cell.extra_columns = last - first;
         self.columns[first].widen(last - first, *along(&mut cell.content, self.axis));
         [Node::Unset(cell), tab_skip(self.skip_after(last))]
@@ -89,19 +102,29 @@ impl Columns {
             Axis::Horizontal => hpack(host, cells, BoxSize::NATURAL),
             Axis::Vertical => super::pack::vpack_natural(host, cells),
         };
-        Box::new(UnsetBox { content, ..UnsetBox::default() })
+        Box::new(UnsetBox {
+            content,
+            ..UnsetBox::default()
+        })
     }
 
     /// Sets every row and rule in `rows` to the final widths. This is the middle of TeX's `fin_align`.
     pub fn set(mut self, host: &mut impl Host, rows: &mut [Node], placement: Placement) {
         self.settle_widths();
         let model = self.pack_model(host, placement);
-        let indent = if placement.in_display { host.dimen(DimenParam::DisplayIndent) } else { Scaled::ZERO };
+        let indent = if placement.in_display {
+            host.dimen(DimenParam::DisplayIndent)
+        } else {
+            Scaled::ZERO
+        };
         for node in rows {
             match node {
                 Node::Unset(_) => {
                     let mut row = self.set_row(take_content(node), &model);
-                    (row.shift, row.is_display) = (indent, placement.in_display && self.axis == Axis::Horizontal);
+                    (row.shift, row.is_display) = (
+                        indent,
+                        placement.in_display && self.axis == Axis::Horizontal,
+                    );
                     *node = Node::Box(row);
                 }
                 Node::Rule(rule) => {
@@ -128,7 +151,10 @@ impl Columns {
             }
             if let Some(next) = columns.peek_mut() {
                 for (extra_columns, width) in take(&mut column.spans) {
-                    next.widen(extra_columns - 1, width - column.width - column.skip_after.width);
+                    next.widen(
+                        extra_columns - 1,
+                        width - column.width - column.skip_after.width,
+                    );
                 }
             }
         }
@@ -138,19 +164,35 @@ impl Columns {
     fn pack_model(&self, host: &mut impl Host, placement: Placement) -> Box<BoxNode> {
         let mut list = vec![self.first_skip()];
         for column in &self.columns {
-            let cell = UnsetBox { content: self.empty_cell(column), ..UnsetBox::default() };
+            let cell = UnsetBox {
+                content: self.empty_cell(column),
+                ..UnsetBox::default()
+            };
             list.extend([Node::Unset(Box::new(cell)), tab_skip(column.skip_after)]);
         }
         let origin = Origin::Alignment(placement.first_line);
         let limits = (host.int(IntParam::VBadness), host.dimen(DimenParam::VFuzz));
         match self.axis {
             Axis::Horizontal => hpack_for(host, origin, list, placement.size, None).0,
-            Axis::Vertical => vpack_for(host, origin, list, placement.size, Scaled::MAX_DIMEN, limits).0,
+            Axis::Vertical => {
+                vpack_for(
+                    host,
+                    origin,
+                    list,
+                    placement.size,
+                    Scaled::MAX_DIMEN,
+                    limits,
+                )
+                .0
+            }
         }
     }
 
     fn empty_cell(&self, column: &Column) -> Box<BoxNode> {
-        let mut content = Box::new(BoxNode { axis: self.axis, ..BoxNode::default() });
+        let mut content = Box::new(BoxNode {
+            axis: self.axis,
+            ..BoxNode::default()
+        });
         *along(&mut content, self.axis) = column.width;
         content
     }
@@ -158,7 +200,11 @@ impl Columns {
     /// A cell that spans columns gets the width of the first, and is followed by empty ones. So no rounding of glue can
     /// put the later cells out of line.
     fn set_row(&self, mut row: Box<BoxNode>, model: &BoxNode) -> Box<BoxNode> {
-        *along(&mut row, self.axis) = if self.axis == Axis::Horizontal { model.width } else { model.height };
+        *along(&mut row, self.axis) = if self.axis == Axis::Horizontal {
+            model.width
+        } else {
+            model.height
+        };
         row.glue = model.glue;
         let mut list = take(&mut row.list);
         // Cell `n` of a row without spans is its node `2n + 1`.
@@ -166,7 +212,10 @@ impl Columns {
         while let Some(Node::Unset(cell)) = list.get_mut(at) {
             let covered = &self.columns[at / 2..=at / 2 + cell.extra_columns];
             let skips = covered[..cell.extra_columns].iter().map(|column| {
-                let flexibility = model.glue.flexibility(&column.skip_after).unwrap_or_default();
+                let flexibility = model
+                    .glue
+                    .flexibility(&column.skip_after)
+                    .unwrap_or_default();
                 column.skip_after.width + Scaled::round(model.glue.ratio * f64::from(flexibility.0))
             });
             let room = skips.chain(covered.iter().map(|column| column.width)).sum();
@@ -174,15 +223,19 @@ impl Columns {
             let mut content = take_content(&mut list[at]);
             match self.axis {
                 Axis::Horizontal => {
-                    (content.width, content.height, content.depth) = (covered[0].width, row.height, row.depth)
+                    (content.width, content.height, content.depth) =
+                        (covered[0].width, row.height, row.depth)
                 }
                 Axis::Vertical => (content.height, content.width) = (covered[0].width, row.width),
             }
             list[at] = Node::Box(content);
             if covered.len() > 1 {
-                let fillers = covered
-                    .windows(2)
-                    .flat_map(|pair| [tab_skip(pair[0].skip_after), Node::Box(self.empty_cell(&pair[1]))]);
+                let fillers = covered.windows(2).flat_map(|pair| {
+                    [
+                        tab_skip(pair[0].skip_after),
+                        Node::Box(self.empty_cell(&pair[1])),
+                    ]
+                });
                 list.splice(at + 1..at + 1, fillers);
             }
             at += 2 * covered.len();
@@ -193,7 +246,11 @@ impl Columns {
 }
 
 fn along(content: &mut BoxNode, axis: Axis) -> &mut Scaled {
-    if axis == Axis::Horizontal { &mut content.width } else { &mut content.height }
+    if axis == Axis::Horizontal {
+        &mut content.width
+    } else {
+        &mut content.height
+    }
 }
 
 /// The box of an unset node, which the caller then overwrites.
@@ -213,8 +270,18 @@ fn glue_setting(natural: Scaled, room: Scaled, cell: &UnsetBox) -> GlueSetting {
     };
     let ratio = match available.amount {
         Scaled::ZERO => 0.0,
-        amount if sign == GlueSign::Shrinking && available.order == Order::Normal && needed > amount => 1.0,
+        amount
+            if sign == GlueSign::Shrinking
+                && available.order == Order::Normal
+                && needed > amount =>
+        {
+            1.0
+        }
         amount => f64::from(needed.0) / f64::from(amount.0),
     };
-    GlueSetting { sign, order: available.order, ratio }
+    GlueSetting {
+        sign,
+        order: available.order,
+        ratio,
+    }
 }

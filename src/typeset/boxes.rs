@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::node::{Node, SourceMark};
-use crate::arith::{Glue, Order, Scaled};
+use crate::base::arith::{Glue, Order, Scaled};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Axis {
@@ -43,7 +43,10 @@ impl BoxNode {
 
     /// An empty `\hbox`, such as a paragraph's indentation.
     pub fn with_width(width: Scaled) -> Box<Self> {
-        Box::new(Self { width, ..Self::default() })
+        Box::new(Self {
+            width,
+            ..Self::default()
+        })
     }
 }
 
@@ -88,12 +91,21 @@ impl Rule {
     pub const RUNNING: Scaled = Scaled(-(1 << 30));
 
     pub fn new(width: Scaled, height: Scaled, depth: Scaled) -> Self {
-        Self { width, height, depth, source: SourceMark::NONE }
+        Self {
+            width,
+            height,
+            depth,
+            source: SourceMark::NONE,
+        }
     }
 
     /// `dimension`, or `enclosing` if it is running.
     pub fn resolve(dimension: Scaled, enclosing: Scaled) -> Scaled {
-        if dimension == Self::RUNNING { enclosing } else { dimension }
+        if dimension == Self::RUNNING {
+            enclosing
+        } else {
+            dimension
+        }
     }
 }
 

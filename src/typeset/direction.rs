@@ -25,17 +25,35 @@ pub struct Reversal {
 impl Reversal {
     /// `is_reversed` is true for right-to-left text.
     pub fn new(is_reversed: bool) -> Self {
-        Self { is_reversed, alike: 0, nested: 0 }
+        Self {
+            is_reversed,
+            alike: 0,
+            nested: 0,
+        }
     }
 
     pub fn pass(&mut self, edge: MathEdge, open: &mut Vec<Segment>) -> Turn {
         if !edge.track(open) {
             return Turn::Unmatched;
         }
-        let is_nested = self.nested > 0 || (!edge.ends && edge.segment.is_reversed() != self.is_reversed);
-        let count = if is_nested { &mut self.nested } else { &mut self.alike };
-        let Some(new_count) = count.checked_add_signed(if edge.ends { -1 } else { 1 }) else { return Turn::Finishes };
+        let is_nested =
+            self.nested > 0 || (!edge.ends && edge.segment.is_reversed() != self.is_reversed);
+        let count = if is_nested {
+            &mut self.nested
+        } else {
+            &mut self.alike
+        };
+        let Some(new_count) = count.checked_add_signed(if edge.ends { -1 } else { 1 }) else {
+            return Turn::Finishes;
+        };
         *count = new_count;
-        if is_nested { Turn::Stays(MathEdge { ends: !edge.ends, ..edge }) } else { Turn::Vanishes }
+        if is_nested {
+            Turn::Stays(MathEdge {
+                ends: !edge.ends,
+                ..edge
+            })
+        } else {
+            Turn::Vanishes
+        }
     }
 }

@@ -4,9 +4,11 @@ use super::host::{Failure, Host};
 use super::pack::Totals;
 use super::protrusion::protrusion;
 use super::{Glyph, KernKind, Node};
-use crate::arith::{Order, Scaled};
-use crate::flow::Flow;
-use crate::font::{CharCode, Expandable, ExpansionLimits, FontId, Fonts, Instance, round_xn_over_d};
+use crate::base::arith::{Order, Scaled};
+use crate::base::flow::Flow;
+use crate::font::{
+    CharCode, Expandable, ExpansionLimits, FontId, Fonts, Instance, round_xn_over_d,
+};
 
 /// All that a font's limits allow, in thousandths.
 pub(super) const FULLY: i32 = 1000;
@@ -26,14 +28,26 @@ pub fn check_expansion_base(host: &mut impl Host, font: FontId) -> Flow<()> {
 pub fn make_expandable(host: &mut impl Host, font: FontId, asked: ExpansionLimits) -> Flow<bool> {
     let step = asked.step.clamp(0, 100);
     let multiple = |limit: i32, largest| limit.clamp(0, largest) / step.max(1) * step;
-    let limits =
-        ExpansionLimits { stretch: multiple(asked.stretch, 1000), shrink: multiple(asked.shrink, 500), step, ..asked };
-    let complaint = match host.fonts()[font].expandable.as_ref().map(|expandable| expandable.limits) {
+    let limits = ExpansionLimits {
+        stretch: multiple(asked.stretch, 1000),
+        shrink: multiple(asked.shrink, 500),
+        step,
+        ..asked
+    };
+    let complaint = match host.fonts()[font]
+        .expandable
+        .as_ref()
+        .map(|expandable| expandable.limits)
+    {
         _ if step == 0 => "invalid step",
         _ if limits.stretch == 0 && limits.shrink == 0 => "invalid limit(s)",
         Some(old) if old.step != step => "font has been expanded with different expansion step",
-        Some(old) if old.stretch != limits.stretch => "font has been expanded with different stretch limit",
-        Some(old) if old.shrink != limits.shrink => "font has been expanded with different shrink limit",
+        Some(old) if old.stretch != limits.stretch => {
+            "font has been expanded with different stretch limit"
+        }
+        Some(old) if old.shrink != limits.shrink => {
+            "font has been expanded with different shrink limit"
+        }
         Some(old) if old != limits => "font has been expanded with different auto expansion value",
         Some(_) => return Ok(false),
         None => return set_limits(host, font, limits).map(|()| true),
@@ -43,9 +57,17 @@ pub fn make_expandable(host: &mut impl Host, font: FontId, asked: ExpansionLimit
 
 /// pdfTeX calls this `set_expand_params`.
 fn set_limits(host: &mut impl Host, font: FontId, limits: ExpansionLimits) -> Flow<()> {
-    host.fonts_mut()[font].expandable =
-        Some(Expandable { limits, widest: None, narrowest: None, instances: Vec::new() });
-    let mut extreme = |ratio: i32| (ratio != 0).then(|| instance(host, font, ratio)).transpose();
+    host.fonts_mut()[font].expandable = Some(Expandable {
+        limits,
+        widest: None,
+        narrowest: None,
+        instances: Vec::new(),
+    });
+    let mut extreme = |ratio: i32| {
+        (ratio != 0)
+            .then(|| instance(host, font, ratio))
+            .transpose()
+    };
     let (widest, narrowest) = (extreme(limits.stretch)?, extreme(-limits.shrink)?);
     if let Some(expandable) = &mut host.fonts_mut()[font].expandable {
         expandable.widest = widest.filter(|&id| id != FontId::NULL);
@@ -57,36 +79,70 @@ fn set_limits(host: &mut impl Host, font: FontId, limits: ExpansionLimits) -> Fl
 /// Finds or makes an instance of an expandable font. pdfTeX calls this `get_expand_font`.
 fn instance(host: &mut impl Host, base: FontId, ratio: i32) -> Flow<FontId> {
     let font = &host.fonts()[base];
-    let Some(expandable) = &font.expandable else { return Ok(base) };
+    let Some(expandable) = &font.expandable else {
+        return Ok(base);
+    };
     if let Some(&(_, known)) = expandable.instances.iter().find(|known| known.0 == ratio) {
         return Ok(known);
     }
-    let (name, size, automatic) = (font.instance_name(ratio), font.size, expandable.limits.automatic);
+    let (name, size, automatic) = (
+        font.instance_name(ratio),
+        font.size,
+        expandable.limits.automatic,
+    );
     let id = match host.fonts().find_by_name(&name, size) {
         Some(loaded) => loaded,
-        None if automatic => {
-            host.fonts_mut().add_scaled_copy(base, ratio).map_err(|full| host.fail(Failure::Fonts(full)))?
-        }
+        None if automatic => host
+            .fonts_mut()
+            .add_scaled_copy(base, ratio)
+            .map_err(|full| host.fail(Failure::Fonts(full)))?,
         None => host.load_font(&name, size)?,
     };
     let fonts = host.fonts_mut();
     if id != FontId::NULL {
-        fonts[id].instance = Some(Instance { base, ratio, automatic });
+        fonts[id].instance = Some(Instance {
+            base,
+            ratio,
+            automatic,
+        });
     }
-    fonts[base].expandable.iter_mut().for_each(|expandable| expandable.instances.push((ratio, id)));
+    fonts[base]
+        .expandable
+        .iter_mut()
+        .for_each(|expandable| expandable.instances.push((ratio, id)));
     Ok(id)
 }
 
 /// The glyph in the instance that takes `share` thousandths of what its font and `\efcode` allow. pdfTeX calls this
 /// `do_subst_font`.
 pub(super) fn expand(host: &mut impl Host, glyph: Glyph, share: i32) -> Flow<Glyph> {
-    let Some(expandable) = &host.fonts()[glyph.font].expandable else { return Ok(glyph) };
-    let ExpansionLimits { stretch, shrink, step, .. } = expandable.limits;
-    let limit = if share > 0 { expandable.widest.map(|_| stretch) } else { expandable.narrowest.map(|_| shrink) };
-    let factor = host.fonts().char_code(CharCode::Expansion, glyph.font, glyph.code);
+    let Some(expandable) = &host.fonts()[glyph.font].expandable else {
+        return Ok(glyph);
+    };
+    let ExpansionLimits {
+        stretch,
+        shrink,
+        step,
+        ..
+    } = expandable.limits;
+    let limit = if share > 0 {
+        expandable.widest.map(|_| stretch)
+    } else {
+        expandable.narrowest.map(|_| shrink)
+    };
+    let factor = host
+        .fonts()
+        .char_code(CharCode::Expansion, glyph.font, glyph.code);
     let wanted = (share.abs() * factor * limit.unwrap_or(0) + 500_000) / 1_000_000;
     let ratio = share.signum() * step * ((2 * wanted + step) / (2 * step));
-    Ok(if ratio == 0 { glyph } else { Glyph { font: instance(host, glyph.font, ratio)?, ..glyph } })
+    Ok(if ratio == 0 {
+        glyph
+    } else {
+        Glyph {
+            font: instance(host, glyph.font, ratio)?,
+            ..glyph
+        }
+    })
 }
 
 /// How much wider and narrower something can become.
@@ -99,26 +155,39 @@ pub(super) struct Give {
 impl Give {
     /// `change` says how much wider than now an instance of the glyph's font makes it.
     fn measure(fonts: &Fonts, glyph: Glyph, change: impl Fn(FontId, i32) -> Scaled) -> Self {
-        let Some(expandable) = &fonts[glyph.font].expandable else { return Self::default() };
+        let Some(expandable) = &fonts[glyph.font].expandable else {
+            return Self::default();
+        };
         let factor = fonts.char_code(CharCode::Expansion, glyph.font, glyph.code);
-        let weigh = |extreme: Option<FontId>, sign| match extreme.map_or(Scaled::ZERO, |font| change(font, sign)) {
+        let weigh = |extreme: Option<FontId>, sign| match extreme
+            .map_or(Scaled::ZERO, |font| change(font, sign))
+        {
             amount if factor == 1000 => amount,
             amount => round_xn_over_d(amount, factor, 1000),
         };
-        Self { stretch: weigh(expandable.widest, 1), shrink: weigh(expandable.narrowest, -1) }
+        Self {
+            stretch: weigh(expandable.widest, 1),
+            shrink: weigh(expandable.narrowest, -1),
+        }
     }
 
     /// pdfTeX calls these `char_stretch` and `char_shrink`.
     pub fn of_glyph(fonts: &Fonts, glyph: Glyph) -> Self {
         let width = |font| fonts.metrics(font).width(glyph.code);
-        Self::measure(fonts, glyph, |extreme, sign| ((width(extreme) - width(glyph.font)) * sign).max(Scaled::ZERO))
+        Self::measure(fonts, glyph, |extreme, sign| {
+            ((width(extreme) - width(glyph.font)) * sign).max(Scaled::ZERO)
+        })
     }
 
     /// For the node at `at`, if it is a font's kern between two of its glyphs. pdfTeX calls these `kern_stretch` and
     /// `kern_shrink`.
     pub fn of_kern(fonts: &Fonts, list: &[Node], at: usize) -> Self {
-        let Some((left, width, right)) = kerned_pair(list, at) else { return Self::default() };
-        Self::measure(fonts, left, |extreme, sign| (fonts.metrics(extreme).kern(left.code, right.code) - width) * sign)
+        let Some((left, width, right)) = kerned_pair(list, at) else {
+            return Self::default();
+        };
+        Self::measure(fonts, left, |extreme, sign| {
+            (fonts.metrics(extreme).kern(left.code, right.code) - width) * sign
+        })
     }
 
     pub fn add(&mut self, other: Self) {
@@ -128,7 +197,15 @@ impl Give {
 }
 
 fn kerned_pair(list: &[Node], at: usize) -> Option<(Glyph, Scaled, Glyph)> {
-    let [left, Node::Kern { kind: KernKind::Implicit, width, .. }, right] = list.get(at.checked_sub(1)?..at + 2)?
+    let [
+        left,
+        Node::Kern {
+            kind: KernKind::Implicit,
+            width,
+            ..
+        },
+        right,
+    ] = list.get(at.checked_sub(1)?..at + 2)?
     else {
         return None;
     };
@@ -143,21 +220,30 @@ pub(super) fn fit_line(host: &mut impl Host, line: &mut [Node], width: Scaled) -
     let give = line_give(host, line)?;
     let totals = Totals::of_horizontal(host.fonts(), line);
     let gap = i64::from((width - totals.width).0);
-    let (glue, available) =
-        if gap > 0 { (totals.highest_stretch(), give.stretch) } else { (totals.highest_shrink(), give.shrink) };
+    let (glue, available) = if gap > 0 {
+        (totals.highest_stretch(), give.stretch)
+    } else {
+        (totals.highest_shrink(), give.shrink)
+    };
     if glue.order != Order::Normal || available <= Scaled::ZERO {
         return Ok(true);
     }
     let available = i64::from(available.0);
     let share = gap.signum() * ((2000 * gap.abs() + available) / (2 * available)).min(FULLY.into());
-    if share == 0 { Ok(false) } else { substitute(host, line, share as i32).map(|()| true) }
+    if share == 0 {
+        Ok(false)
+    } else {
+        substitute(host, line, share as i32).map(|()| true)
+    }
 }
 
 fn line_give(host: &mut impl Host, line: &[Node]) -> Flow<Give> {
     let mut give = Give::default();
     for (at, node) in line.iter().enumerate() {
         match *node {
-            Node::Char(glyph, _) | Node::Ligature { glyph, .. } => give.add(Give::of_glyph(host.fonts(), glyph)),
+            Node::Char(glyph, _) | Node::Ligature { glyph, .. } => {
+                give.add(Give::of_glyph(host.fonts(), glyph))
+            }
             Node::Kern { .. } => give.add(Give::of_kern(host.fonts(), line, at)),
             Node::MarginKern { side, glyph, width } => {
                 for (share, total) in [(FULLY, &mut give.stretch), (-FULLY, &mut give.shrink)] {
@@ -188,7 +274,11 @@ fn substitute(host: &mut impl Host, line: &mut [Node], share: i32) -> Flow<()> {
                 *width = -protrusion(host.fonts(), *glyph, *side);
             }
             Node::Discretionary(discretionary) => {
-                for node in discretionary.pre_break.iter_mut().chain(&mut discretionary.post_break) {
+                for node in discretionary
+                    .pre_break
+                    .iter_mut()
+                    .chain(&mut discretionary.post_break)
+                {
                     substitute_glyph(host, node, share)?;
                 }
             }

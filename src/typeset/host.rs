@@ -3,12 +3,12 @@
 use super::math::noad::{MathChar, MathSize};
 use super::pack::BoxWarning;
 use super::{BoxNode, Glyph, SourceMark, Workspace};
-use crate::arith::{Glue, Scaled};
-use crate::flow::{Flow, Stop};
+use crate::base::arith::{Glue, Scaled};
+use crate::base::flow::{Flow, Stop};
+use crate::base::parameters::{DimenParam, GlueParam, IntParam};
+use crate::base::printer::Printer;
+use crate::base::token::Token;
 use crate::font::{FontId, FontOverflow, Fonts};
-use crate::parameters::{DimenParam, GlueParam, IntParam};
-use crate::token::Token;
-use crate::transcript::printer::Printer;
 
 /// Enough of the engine to display a list.
 pub trait Show {

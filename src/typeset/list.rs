@@ -25,7 +25,12 @@ pub(super) struct Tail<'a> {
 impl<'a> Tail<'a> {
     #[inline(always)]
     pub fn new(list: &'a mut Vec<Node>) -> Self {
-        Self { start: list.as_mut_ptr(), length: list.len(), capacity: list.capacity(), list }
+        Self {
+            start: list.as_mut_ptr(),
+            length: list.len(),
+            capacity: list.capacity(),
+            list,
+        }
     }
 
     #[inline(always)]
@@ -40,7 +45,11 @@ impl<'a> Tail<'a> {
         let node = ManuallyDrop::new(node);
         assert!(self.length < self.capacity);
         // SAFETY: the place is inside the list's buffer, which cannot move while the list is borrowed.
-        unsafe { self.start.add(self.length).write(ManuallyDrop::into_inner(node)) };
+        unsafe {
+            self.start
+                .add(self.length)
+                .write(ManuallyDrop::into_inner(node))
+        };
         self.length += 1;
     }
 }
@@ -78,7 +87,9 @@ impl<'a> Runs<'a> {
         // buffer lives and is not reused for as long as the slice does.
         unsafe {
             list.set_len(start);
-            Self { rest: std::slice::from_raw_parts_mut(list.as_mut_ptr().add(start), count) }
+            Self {
+                rest: std::slice::from_raw_parts_mut(list.as_mut_ptr().add(start), count),
+            }
         }
     }
 
@@ -88,7 +99,9 @@ impl<'a> Runs<'a> {
 
     /// The caller must move or drop each of them.
     fn split_off(&mut self, count: usize) -> &'a mut [Node] {
-        self.rest.split_off_mut(..count.min(self.rest.len())).unwrap_or_default()
+        self.rest
+            .split_off_mut(..count.min(self.rest.len()))
+            .unwrap_or_default()
     }
 
     /// Moves up to `count` nodes to the end of `out`.
@@ -113,7 +126,9 @@ impl<'a> Runs<'a> {
     #[inline]
     pub fn take_one(&mut self) -> Option<Node> {
         // SAFETY: as in `discard`.
-        self.split_off(1).first().map(|node| unsafe { std::ptr::read(node) })
+        self.split_off(1)
+            .first()
+            .map(|node| unsafe { std::ptr::read(node) })
     }
 }
 
@@ -128,12 +143,17 @@ mod tests {
     use std::sync::Arc;
 
     use super::*;
-    use crate::token::TokenList;
+    use crate::base::token::TokenList;
 
     #[test]
     fn each_node_is_moved_or_dropped_once() {
         let text = TokenList::from([]);
-        let mut list: Vec<_> = (0..7).map(|class| Node::Mark { class, text: text.clone() }).collect();
+        let mut list: Vec<_> = (0..7)
+            .map(|class| Node::Mark {
+                class,
+                text: text.clone(),
+            })
+            .collect();
         let mut out = Vec::new();
         let mut runs = Runs::new(&mut list, 1);
         runs.discard(1);
@@ -142,7 +162,11 @@ mod tests {
         drop(runs);
         assert!(matches!(
             out[..],
-            [Node::Mark { class: 2, .. }, Node::Mark { class: 3, .. }, Node::Mark { class: 4, .. }]
+            [
+                Node::Mark { class: 2, .. },
+                Node::Mark { class: 3, .. },
+                Node::Mark { class: 4, .. }
+            ]
         ));
         assert_eq!((list.len(), Arc::strong_count(&text)), (1, 5));
     }

@@ -18,11 +18,13 @@ pub mod show;
 mod whatsit;
 pub mod word;
 
-pub use boxes::{Axis, BoxNode, Flexibility, GlueSetting, GlueSign, LeaderKind, Leaders, Rule, UnsetBox};
+pub use boxes::{
+    Axis, BoxNode, Flexibility, GlueSetting, GlueSign, LeaderKind, Leaders, Rule, UnsetBox,
+};
 pub use host::{Failure, Host, PenaltyArray, Problem, Show};
 pub use node::{
-    Adjustment, Boundaries, Discretionary, FORCED_BREAK, GlueKind, Glyph, Insertion, KernKind, Letters, MathEdge,
-    NO_BREAK, Node, Segment, Side, SourceMark,
+    Adjustment, Boundaries, Discretionary, FORCED_BREAK, GlueKind, Glyph, Insertion, KernKind,
+    Letters, MathEdge, NO_BREAK, Node, Segment, Side, SourceMark,
 };
 pub use whatsit::{Language, OutputName, Whatsit, WhatsitText};
 

@@ -5,10 +5,10 @@ use serde::{Deserialize, Serialize};
 use super::boxes::{BoxNode, Leaders, Rule, UnsetBox};
 use super::math::noad::{Delimiter, Fence, Fraction, Noad, Style};
 use super::whatsit::Whatsit;
-use crate::arith::{Glue, Scaled};
+use crate::base::arith::{Glue, Scaled};
+use crate::base::parameters::GlueParam;
+use crate::base::token::TokenList;
 use crate::font::{CharSize, FontId, Metrics};
-use crate::parameters::GlueParam;
-use crate::token::TokenList;
 
 /// A penalty that forbids a break. TeX calls this `inf_penalty`.
 pub const NO_BREAK: i32 = 10_000;
@@ -79,35 +79,66 @@ impl Node {
     #[inline(always)]
     pub fn character(glyph: Glyph, metrics: &Metrics) -> Self {
         // Copied as a whole, the size would take a slow way through the stack.
-        let &CharSize { width, height, depth, italic } = metrics.size(glyph.code);
-        Self::Char(glyph, CharSize { width, height, depth, italic })
+        let &CharSize {
+            width,
+            height,
+            depth,
+            italic,
+        } = metrics.size(glyph.code);
+        Self::Char(
+            glyph,
+            CharSize {
+                width,
+                height,
+                depth,
+                italic,
+            },
+        )
     }
 
     #[inline(always)]
     pub fn kern(kind: KernKind, width: Scaled) -> Self {
-        Self::Kern { kind, source: SourceMark::NONE, width }
+        Self::Kern {
+            kind,
+            source: SourceMark::NONE,
+            width,
+        }
     }
 
     /// TeX calls this `new_glue`.
     pub fn glue(spec: Glue) -> Self {
-        Self::Glue { kind: GlueKind::Plain, source: SourceMark::NONE, spec }
+        Self::Glue {
+            kind: GlueKind::Plain,
+            source: SourceMark::NONE,
+            spec,
+        }
     }
 
     /// TeX calls this `new_param_glue`.
     pub fn parameter_glue(parameter: GlueParam, spec: Glue) -> Self {
-        Self::Glue { kind: GlueKind::Parameter(parameter), source: SourceMark::NONE, spec }
+        Self::Glue {
+            kind: GlueKind::Parameter(parameter),
+            source: SourceMark::NONE,
+            spec,
+        }
     }
 
     /// TeX calls this `new_math`.
     pub fn math(edge: MathEdge, width: Scaled) -> Self {
-        Self::Math { edge, source: SourceMark::NONE, width }
+        Self::Math {
+            edge,
+            source: SourceMark::NONE,
+            width,
+        }
     }
 
     /// The same node, known to come from `place`. Only boxes, rules, glue, kerns and math nodes keep it.
     #[inline(always)]
     pub fn at(mut self, place: SourceMark) -> Self {
         match &mut self {
-            Self::Kern { source, .. } | Self::Glue { source, .. } | Self::Math { source, .. } => *source = place,
+            Self::Kern { source, .. } | Self::Glue { source, .. } | Self::Math { source, .. } => {
+                *source = place
+            }
             Self::Rule(rule) => rule.source = place,
             Self::Box(content) => content.source = place,
             Self::Leaders(leaders) => leaders.source = place,
@@ -119,7 +150,8 @@ impl Node {
     /// Gives `place` to glue, a kern or a math node that has none.
     #[inline]
     pub fn settle_at(&mut self, place: SourceMark) {
-        if let Self::Kern { source, .. } | Self::Glue { source, .. } | Self::Math { source, .. } = self
+        if let Self::Kern { source, .. } | Self::Glue { source, .. } | Self::Math { source, .. } =
+            self
             && *source == SourceMark::NONE
         {
             *source = place;
@@ -157,7 +189,10 @@ impl Node {
     /// True of the commonest nodes, which one test tells from the rest.
     #[inline(always)]
     pub fn owns_nothing(&self) -> bool {
-        matches!(self, Self::Char(..) | Self::Kern { .. } | Self::Glue { .. } | Self::Penalty(_))
+        matches!(
+            self,
+            Self::Char(..) | Self::Kern { .. } | Self::Glue { .. } | Self::Penalty(_)
+        )
     }
 
     /// True of leaders too.
@@ -170,7 +205,10 @@ impl Node {
     #[inline]
     pub fn precedes_break(&self) -> bool {
         !self.is_glue()
-            && !matches!(self, Self::Math { .. } | Self::Kern { .. } | Self::Penalty(_) | Self::MarginKern { .. })
+            && !matches!(
+                self,
+                Self::Math { .. } | Self::Kern { .. } | Self::Penalty(_) | Self::MarginKern { .. }
+            )
     }
 
     /// How many levels of lists are inside the node.
@@ -244,7 +282,11 @@ impl SourceMark {
     /// Files are tagged from 1. Past 4,095 files a place is unknown, and lines stop counting at about a million.
     pub fn new(file_tag: u32, line: u32) -> Self {
         let fits = file_tag <= u32::MAX >> Self::LINE_BITS;
-        if fits { Self(file_tag << Self::LINE_BITS | line.min(Self::LAST_LINE)) } else { Self::NONE }
+        if fits {
+            Self(file_tag << Self::LINE_BITS | line.min(Self::LAST_LINE))
+        } else {
+            Self::NONE
+        }
     }
 
     /// Zero if the place is unknown.
@@ -310,7 +352,11 @@ impl Segment {
 
     /// Either kind of end closes either kind of formula. e-TeX calls this `end_LR_type`.
     pub fn class(self) -> Self {
-        if self.is_formula() { Self::CutFormula } else { self }
+        if self.is_formula() {
+            Self::CutFormula
+        } else {
+            self
+        }
     }
 }
 
@@ -322,17 +368,25 @@ pub struct MathEdge {
 
 impl MathEdge {
     pub const fn begin(segment: Segment) -> Self {
-        Self { segment, ends: false }
+        Self {
+            segment,
+            ends: false,
+        }
     }
 
     pub const fn end(segment: Segment) -> Self {
-        Self { segment, ends: true }
+        Self {
+            segment,
+            ends: true,
+        }
     }
 
     /// Opens or closes a segment on a stack of open ones. False for an end that does not match the innermost.
     pub fn track(self, open: &mut Vec<Segment>) -> bool {
         if self.ends {
-            return open.pop_if(|innermost| *innermost == self.segment.class()).is_some();
+            return open
+                .pop_if(|innermost| *innermost == self.segment.class())
+                .is_some();
         }
         open.push(self.segment.class());
         true
@@ -372,7 +426,9 @@ impl Letters {
         if nodes.len() > few.len() {
             return Self::Many(Box::new(codes.collect()));
         }
-        few.iter_mut().zip(codes).for_each(|(place, code)| *place = code);
+        few.iter_mut()
+            .zip(codes)
+            .for_each(|(place, code)| *place = code);
         Self::Few(nodes.len() as u8, few)
     }
 

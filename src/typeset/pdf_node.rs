@@ -6,11 +6,13 @@ use serde::{Deserialize, Serialize};
 
 use super::show::{show_rule_dimension, show_text};
 use super::{Rule, Show};
-use crate::arith::{Glue, Scaled};
-use crate::token::{Token, TokenList};
+use crate::base::arith::{Glue, Scaled};
+use crate::base::token::{Token, TokenList};
 
 /// The number of an indirect object.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct ObjectId(pub u32);
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -76,7 +78,7 @@ pub struct RawObject {
     pub attributes: Option<Vec<u8>>,
     /// `text` names the file that holds the contents.
     pub is_file: bool,
-    #[serde(with = "crate::bulk")]
+    #[serde(with = "crate::base::bulk")]
     pub text: Vec<u8>,
 }
 
@@ -90,7 +92,12 @@ pub enum Label {
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Action {
     User(Vec<u8>),
-    Jump { file: Option<Vec<u8>>, new_window: Option<bool>, structure: Option<Label>, target: JumpTarget },
+    Jump {
+        file: Option<Vec<u8>>,
+        new_window: Option<bool>,
+        structure: Option<Label>,
+        target: JumpTarget,
+    },
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -145,7 +152,9 @@ impl PdfNode {
     /// The width, height and depth of an image or a form.
     pub fn dimensions(&self) -> Option<(Scaled, Scaled, Scaled)> {
         match self {
-            Self::Form(_, size) | Self::Image(_, size) => Some((size.width, size.height, size.depth)),
+            Self::Form(_, size) | Self::Image(_, size) => {
+                Some((size.width, size.height, size.depth))
+            }
             _ => None,
         }
     }
@@ -205,8 +214,13 @@ impl PdfNode {
             Self::SetMatrix(text) => show_part(host, "", text),
             Self::Object(_, object) => {
                 show_optional(host, " attr", &object.attributes);
-                host.printer().print(if object.is_stream { " stream" } else { "" });
-                show_part(host, if object.is_file { " file" } else { "" }, &object.text);
+                host.printer()
+                    .print(if object.is_stream { " stream" } else { "" });
+                show_part(
+                    host,
+                    if object.is_file { " file" } else { "" },
+                    &object.text,
+                );
             }
             Self::Form(_, size) | Self::Image(_, size) => show_area(host, size),
             Self::Annotation { area, entries, .. } => {
@@ -273,7 +287,9 @@ impl Action {
                 show_optional(host, " file", file);
                 match target {
                     JumpTarget::Destination(label) => label.show(host, " goto "),
-                    JumpTarget::Page { number, view } => show_part(host, &format!(" page{number}"), view),
+                    JumpTarget::Page { number, view } => {
+                        show_part(host, &format!(" page{number}"), view)
+                    }
                     JumpTarget::Thread(label) => label.show(host, " thread "),
                 }
             }
@@ -301,7 +317,10 @@ impl Destination {
 fn show_part(host: &mut impl Show, keyword: &str, text: &[u8]) {
     host.printer().print(keyword);
     let shown = text.iter().take(host.printer().line_width());
-    show_text(host, &shown.map(|&byte| Token::of_text(byte)).collect::<Vec<_>>());
+    show_text(
+        host,
+        &shown.map(|&byte| Token::of_text(byte)).collect::<Vec<_>>(),
+    );
 }
 
 fn show_optional(host: &mut impl Show, keyword: &str, text: &Option<Vec<u8>>) {

@@ -3,13 +3,17 @@
 use std::ops::ControlFlow;
 
 use super::{BoxNode, Glyph, KernKind, Node, Side};
-use crate::arith::Scaled;
+use crate::base::arith::Scaled;
+use crate::base::parameters::GlueParam;
 use crate::font::{CharCode, Fonts};
-use crate::parameters::GlueParam;
 
 /// pdfTeX calls this `char_pw`.
 pub(super) fn protrusion(fonts: &Fonts, glyph: Glyph, side: Side) -> Scaled {
-    let table = if side == Side::Left { CharCode::LeftProtrusion } else { CharCode::RightProtrusion };
+    let table = if side == Side::Left {
+        CharCode::LeftProtrusion
+    } else {
+        CharCode::RightProtrusion
+    };
     fonts.char_code_length(table, glyph.font, glyph.code)
 }
 
@@ -45,11 +49,17 @@ pub(super) fn node_after_break(rest: &[Node]) -> Option<&Node> {
 
 fn first_visible<'a>(list: &'a [Node], side: Side) -> ControlFlow<&'a Node> {
     let visit = |node: &'a Node| match node {
-        Node::Box(inner) if !inner.is_vertical() && !inner.list.is_empty() => first_visible(&inner.list, side),
+        Node::Box(inner) if !inner.is_vertical() && !inner.list.is_empty() => {
+            first_visible(&inner.list, side)
+        }
         _ if is_invisible(node) => ControlFlow::Continue(()),
         _ => ControlFlow::Break(node),
     };
-    if side == Side::Left { list.iter().try_for_each(visit) } else { list.iter().rev().try_for_each(visit) }
+    if side == Side::Left {
+        list.iter().try_for_each(visit)
+    } else {
+        list.iter().rev().try_for_each(visit)
+    }
 }
 
 /// pdfTeX calls this `cp_skipable`.
@@ -59,23 +69,37 @@ fn is_invisible(node: &Node) -> bool {
         Node::Whatsit(whatsit) => whatsit.dimensions().is_none(),
         Node::Discretionary(discretionary) => discretionary.is_empty(),
         Node::Math { width, .. } => width.is_zero(),
-        Node::Kern { kind, width, .. } => width.is_zero() || matches!(kind, KernKind::Implicit | KernKind::Automatic),
-        Node::Box(inner) => !inner.is_vertical() && [inner.width, inner.height, inner.depth] == [Scaled::ZERO; 3],
+        Node::Kern { kind, width, .. } => {
+            width.is_zero() || matches!(kind, KernKind::Implicit | KernKind::Automatic)
+        }
+        Node::Box(inner) => {
+            !inner.is_vertical() && [inner.width, inner.height, inner.depth] == [Scaled::ZERO; 3]
+        }
         _ => node.glue_spec().is_some_and(|glue| glue.is_shared_zero()),
     }
 }
 
 /// `\leftmarginkern` and `\rightmarginkern` of an `\hbox`. With none, they expand to `0pt`.
 pub fn margin_kern_width(line: &BoxNode, side: Side) -> Option<Scaled> {
-    let skip = if side == Side::Left { GlueParam::LeftSkip } else { GlueParam::RightSkip };
+    let skip = if side == Side::Left {
+        GlueParam::LeftSkip
+    } else {
+        GlueParam::RightSkip
+    };
     let is_visible = |node: &&Node| match node {
         Node::Glue { kind, .. } if *kind == super::GlueKind::Parameter(skip) => false,
         Node::Box(inner) if !inner.list.is_empty() => true,
         _ => !is_invisible(node),
     };
-    let edge = if side == Side::Left { line.list.iter().find(is_visible) } else { line.list.iter().rfind(is_visible) };
+    let edge = if side == Side::Left {
+        line.list.iter().find(is_visible)
+    } else {
+        line.list.iter().rfind(is_visible)
+    };
     match edge {
-        Some(Node::MarginKern { side: found, width, .. }) if *found == side => Some(*width),
+        Some(Node::MarginKern {
+            side: found, width, ..
+        }) if *found == side => Some(*width),
         _ => None,
     }
 }

@@ -3,14 +3,14 @@
 use super::host::Show;
 use super::math::noad::{Delimiter, Fence, Field, Fraction, Limits, MathChar, Noad, NoadKind};
 use super::{
-    BoxNode, GlueKind, GlueSetting, GlueSign, Glyph, KernKind, LeaderKind, MathEdge, Node, Rule, Segment, Side,
-    UnsetBox, Whatsit,
+    BoxNode, GlueKind, GlueSetting, GlueSign, Glyph, KernKind, LeaderKind, MathEdge, Node, Rule,
+    Segment, Side, UnsetBox, Whatsit,
 };
-use crate::arith::{Glue, Scaled};
+use crate::base::arith::{Glue, Scaled};
+use crate::base::parameters::IntParam;
+use crate::base::printer::Printer;
+use crate::base::token::Token;
 use crate::font::FontId;
-use crate::parameters::IntParam;
-use crate::token::Token;
-use crate::transcript::printer::Printer;
 
 /// Displays a list as far as `\showboxdepth` and `\showboxbreadth` allow. TeX calls this `show_box`.
 #[cold]
@@ -40,7 +40,8 @@ pub fn show_box_without_line_end(host: &mut impl Show, content: &BoxNode) {
 #[cold]
 pub fn show_deleted_box(host: &mut impl Show, content: &BoxNode) {
     host.printer().begin_diagnostic();
-    host.printer().print_nl("The following box has been deleted:");
+    host.printer()
+        .print_nl("The following box has been deleted:");
     show_box(host, content);
     host.printer().end_diagnostic(true);
 }
@@ -74,7 +75,11 @@ pub fn show_text(host: &mut impl Show, text: &[Token]) {
 
 /// Prints a rule's dimension. TeX calls this `print_rule_dimen`.
 pub fn show_rule_dimension(out: &mut Printer, dimension: Scaled) {
-    if dimension == Rule::RUNNING { out.print("*") } else { out.print_scaled(dimension) }
+    if dimension == Rule::RUNNING {
+        out.print("*")
+    } else {
+        out.print_scaled(dimension)
+    }
 }
 
 /// Prints the text of a list, naming each font that is not `font`, the one named last. TeX calls this `short_display`.
@@ -84,11 +89,16 @@ pub fn show_briefly(host: &mut impl Show, list: &[Node], font: &mut FontId) {
     while let Some(node) = nodes.next() {
         match node {
             Node::Char(glyph, _) => show_letters(host, glyph.font, &[glyph.code], font),
-            Node::Ligature { glyph, original, .. } => show_letters(host, glyph.font, original.codes(), font),
+            Node::Ligature {
+                glyph, original, ..
+            } => show_letters(host, glyph.font, original.codes(), font),
             Node::Discretionary(discretionary) => {
                 show_briefly(host, &discretionary.pre_break, font);
                 show_briefly(host, &discretionary.post_break, font);
-                nodes.by_ref().take(discretionary.replace_count.into()).for_each(drop);
+                nodes
+                    .by_ref()
+                    .take(discretionary.replace_count.into())
+                    .for_each(drop);
             }
             Node::Math { edge, .. } if edge.segment.is_formula() => host.printer().print("$"),
             Node::Box(_)
@@ -99,7 +109,9 @@ pub fn show_briefly(host: &mut impl Show, list: &[Node], font: &mut FontId) {
             | Node::Unset(_)
             | Node::Math { .. } => host.printer().print("[]"),
             Node::Rule(_) => host.printer().print("|"),
-            _ if node.glue_spec().is_some_and(|glue| !glue.is_shared_zero()) => host.printer().print(" "),
+            _ if node.glue_spec().is_some_and(|glue| !glue.is_shared_zero()) => {
+                host.printer().print(" ")
+            }
             _ => {}
         }
     }
@@ -124,9 +136,16 @@ struct Display<'a, H> {
 
 impl<'a, H: Show> Display<'a, H> {
     fn new(host: &'a mut H) -> Self {
-        let breadth = usize::try_from(host.int(IntParam::ShowBoxBreadth)).ok().filter(|&breadth| breadth > 0);
+        let breadth = usize::try_from(host.int(IntParam::ShowBoxBreadth))
+            .ok()
+            .filter(|&breadth| breadth > 0);
         let depth_limit = host.int(IntParam::ShowBoxDepth).into();
-        Self { host, prefix: Vec::new(), depth_limit, breadth_limit: breadth.unwrap_or(5) }
+        Self {
+            host,
+            prefix: Vec::new(),
+            depth_limit,
+            breadth_limit: breadth.unwrap_or(5),
+        }
     }
 
     fn out(&mut self) -> &mut Printer {
@@ -166,10 +185,18 @@ impl<'a, H: Show> Display<'a, H> {
     fn node(&mut self, node: &Node) {
         match node {
             Node::Char(glyph, _) => self.glyph(*glyph),
-            Node::Ligature { boundaries, glyph, original } => {
+            Node::Ligature {
+                boundaries,
+                glyph,
+                original,
+            } => {
                 self.glyph(*glyph);
                 let out = self.out();
-                out.print(if boundaries.left() { " (ligature |" } else { " (ligature " });
+                out.print(if boundaries.left() {
+                    " (ligature |"
+                } else {
+                    " (ligature "
+                });
                 out.print_bytes(original.codes());
                 out.print(if boundaries.right() { "|)" } else { ")" });
             }
@@ -178,7 +205,9 @@ impl<'a, H: Show> Display<'a, H> {
             Node::Rule(rule) => {
                 let out = self.out();
                 out.print_esc("rule");
-                for (before, dimension) in [("(", rule.height), ("+", rule.depth), (")x", rule.width)] {
+                for (before, dimension) in
+                    [("(", rule.height), ("+", rule.depth), (")x", rule.width)]
+                {
                     out.print(before);
                     show_rule_dimension(out, dimension);
                 }
@@ -186,9 +215,17 @@ impl<'a, H: Show> Display<'a, H> {
             Node::Insertion(insertion) => {
                 let out = self.out();
                 out.print_esc("insert");
-                write!(out, "{}, natural size {}; split(", insertion.number, insertion.size);
+                write!(
+                    out,
+                    "{}, natural size {}; split(",
+                    insertion.number, insertion.size
+                );
                 out.print_spec(&insertion.split_top_skip, "");
-                write!(out, ",{}); float cost {}", insertion.split_max_depth, insertion.floating_penalty);
+                write!(
+                    out,
+                    ",{}); float cost {}",
+                    insertion.split_max_depth, insertion.floating_penalty
+                );
                 self.nested(b'.', &insertion.list);
             }
             Node::Whatsit(whatsit) => self.whatsit(whatsit),
@@ -207,7 +244,11 @@ impl<'a, H: Show> Display<'a, H> {
             Node::Kern { kind, width, .. } => show_kern(self.out(), *kind, *width),
             Node::MarginKern { side, width, .. } => {
                 self.out().print_esc("kern");
-                write!(self.out(), "{width} ({} margin)", if *side == Side::Left { "left" } else { "right" });
+                write!(
+                    self.out(),
+                    "{width} ({} margin)",
+                    if *side == Side::Left { "left" } else { "right" }
+                );
             }
             Node::Math { edge, width, .. } => show_math_edge(self.out(), *edge, *width),
             Node::Penalty(penalty) => {
@@ -231,13 +272,17 @@ impl<'a, H: Show> Display<'a, H> {
             }
             Node::Adjustment(adjustment) => {
                 self.out().print_esc("vadjust");
-                self.out().print(if adjustment.before_line { " pre " } else { "" });
+                self.out()
+                    .print(if adjustment.before_line { " pre " } else { "" });
                 self.nested(b'.', &adjustment.list);
             }
             Node::Style(style) => self.out().print_esc(style.name()),
             Node::Choice(lists) => {
                 self.out().print_esc("mathchoice");
-                b"DTSs".iter().zip(lists.iter()).for_each(|(&marker, list)| self.nested(marker, list));
+                b"DTSs"
+                    .iter()
+                    .zip(lists.iter())
+                    .for_each(|(&marker, list)| self.nested(marker, list));
             }
             Node::Fence(fence, delimiter) => {
                 self.out().print_esc(match fence {
@@ -260,7 +305,13 @@ impl<'a, H: Show> Display<'a, H> {
 
     fn box_heading(&mut self, kind: &str, content: &BoxNode) {
         self.out().print_esc(kind);
-        write!(self.out(), "box({}+{})x{}", content.height, content.depth, content.width);
+        write!(
+            self.out(),
+            "box({}+{})x{}",
+            content.height,
+            content.depth,
+            content.width
+        );
     }
 
     fn set_box(&mut self, content: &BoxNode) {
@@ -321,7 +372,11 @@ impl<'a, H: Show> Display<'a, H> {
             }
             Whatsit::Language(language) => {
                 out.print_esc("setlanguage");
-                write!(out, "{} (hyphenmin {},{})", language.number, language.left_min, language.right_min);
+                write!(
+                    out,
+                    "{} (hyphenmin {},{})",
+                    language.number, language.left_min, language.right_min
+                );
             }
             Whatsit::SavePosition => out.print_esc("pdfsavepos"),
             Whatsit::Pdf(node) => node.show(self.host),
@@ -418,7 +473,11 @@ fn show_glue_setting(out: &mut Printer, setting: &GlueSetting) {
     if setting.ratio == 0.0 || setting.sign == GlueSign::Natural {
         return;
     }
-    out.print(if setting.sign == GlueSign::Shrinking { ", glue set - " } else { ", glue set " });
+    out.print(if setting.sign == GlueSign::Shrinking {
+        ", glue set - "
+    } else {
+        ", glue set "
+    });
     let ratio = if setting.ratio.abs() > LARGEST.into() {
         out.print(if setting.ratio > 0.0 { ">" } else { "< -" });
         Scaled::ONE * LARGEST
@@ -448,7 +507,11 @@ fn show_glue(out: &mut Printer, kind: GlueKind, spec: &Glue) {
 }
 
 fn show_kern(out: &mut Printer, kind: KernKind, width: Scaled) {
-    out.print_esc(if kind == KernKind::Mu { "mkern" } else { "kern" });
+    out.print_esc(if kind == KernKind::Mu {
+        "mkern"
+    } else {
+        "kern"
+    });
     match kind {
         KernKind::Implicit => out.print_scaled(width),
         KernKind::Explicit => write!(out, " {width}"),

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::pdf_node::PdfNode;
-use crate::arith::Scaled;
-use crate::token::TokenList;
+use crate::base::arith::Scaled;
+use crate::base::token::TokenList;
 
 /// A stream is 0 to 15, 16 for any larger number, 17 for a negative one, or 18 for `\write18`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -64,7 +64,12 @@ pub struct WhatsitText {
 
 impl WhatsitText {
     pub fn new(tokens: TokenList) -> Box<Self> {
-        Box::new(Self { tokens, mubyte_out: 0, special_out: 0, is_late: false })
+        Box::new(Self {
+            tokens,
+            mubyte_out: 0,
+            special_out: 0,
+            is_late: false,
+        })
     }
 }
 
@@ -81,6 +86,10 @@ impl Language {
     /// `norm_min`.
     pub fn new(number: i32, left_min: i32, right_min: i32) -> Self {
         let [left_min, right_min] = [left_min, right_min].map(|letters| letters.clamp(1, 63) as u8);
-        Self { number: u8::try_from(number).unwrap_or(0), left_min, right_min }
+        Self {
+            number: u8::try_from(number).unwrap_or(0),
+            left_min,
+            right_min,
+        }
     }
 }

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::list::{Tail, push_with};
 use super::{Boundaries, Glyph, KernKind, Letters, Node};
-use crate::arith::{Glue, Scaled};
+use crate::base::arith::{Glue, Scaled};
 use crate::font::{CharCode, Font, FontId, Fonts, LigKern, LigatureRule, Metrics, Replace};
 
 /// No font takes this many ligature steps at one place, unless it would go on for ever.
@@ -39,9 +39,18 @@ pub struct AutoKerns {
 
 impl AutoKerns {
     /// The kern between two characters, either of which may be the end of a word. pdfTeX calls this `get_auto_kern`.
-    pub fn between(self, fonts: &Fonts, font: FontId, left: Option<u8>, right: Option<u8>) -> Option<Node> {
-        let part =
-            |table, code: Option<u8>| code.map_or(Scaled::ZERO, |code| fonts.char_code_length(table, font, code));
+    pub fn between(
+        self,
+        fonts: &Fonts,
+        font: FontId,
+        left: Option<u8>,
+        right: Option<u8>,
+    ) -> Option<Node> {
+        let part = |table, code: Option<u8>| {
+            code.map_or(Scaled::ZERO, |code| {
+                fonts.char_code_length(table, font, code)
+            })
+        };
         let width = part(CharCode::KernAfterChar, left.filter(|_| self.append))
             + part(CharCode::KernBeforeChar, right.filter(|_| self.prepend));
         (!width.is_zero()).then(|| Node::kern(KernKind::Automatic, width))
@@ -50,14 +59,39 @@ impl AutoKerns {
 
 /// `glue` as `\pdfadjustinterwordglue` changes it at the end of `list`. pdfTeX calls this `adjust_interword_glue`.
 pub fn adjusted_space(fonts: &Fonts, list: &[Node], glue: Glue) -> Glue {
-    let ([.., last, Node::Kern { kind: KernKind::Automatic, .. }] | [.., last]) = list else { return glue };
-    let Some(Glyph { font, code }) = last.glyph() else { return glue };
-    let tables = [CharCode::KernBeforeSpace, CharCode::StretchBeforeSpace, CharCode::ShrinkBeforeSpace];
-    if tables.iter().all(|&table| fonts.char_code(table, font, code) == 0) {
+    let ([
+        ..,
+        last,
+        Node::Kern {
+            kind: KernKind::Automatic,
+            ..
+        },
+    ]
+    | [.., last]) = list
+    else {
+        return glue;
+    };
+    let Some(Glyph { font, code }) = last.glyph() else {
+        return glue;
+    };
+    let tables = [
+        CharCode::KernBeforeSpace,
+        CharCode::StretchBeforeSpace,
+        CharCode::ShrinkBeforeSpace,
+    ];
+    if tables
+        .iter()
+        .all(|&table| fonts.char_code(table, font, code) == 0)
+    {
         return glue;
     }
     let [width, stretch, shrink] = tables.map(|table| fonts.char_code_length(table, font, code));
-    Glue { width: glue.width + width, stretch: glue.stretch + stretch, shrink: glue.shrink + shrink, ..glue.fresh() }
+    Glue {
+        width: glue.width + width,
+        stretch: glue.stretch + stretch,
+        shrink: glue.shrink + shrink,
+        ..glue.fresh()
+    }
 }
 
 /// What the bytes of a line stand for.
@@ -91,8 +125,17 @@ impl PendingLigature {
         let boundaries = Boundaries::new(self.hit_left, self.hit_right && at_end);
         let original = Letters::of(list.get(self.start..).unwrap_or_default());
         list.truncate(self.start);
-        *self = Self { present: false, hit_left: false, hit_right: self.hit_right && !at_end, ..*self };
-        Node::Ligature { boundaries, glyph, original }
+        *self = Self {
+            present: false,
+            hit_left: false,
+            hit_right: self.hit_right && !at_end,
+            ..*self
+        };
+        Node::Ligature {
+            boundaries,
+            glyph,
+            original,
+        }
     }
 }
 
@@ -158,9 +201,18 @@ impl Word {
         self.start_slowly(fonts, first.code, list)
     }
 
-    fn start_slowly(&mut self, fonts: &Fonts, code: u8, list: &mut Vec<Node>) -> Result<(), WordError> {
+    fn start_slowly(
+        &mut self,
+        fonts: &Fonts,
+        code: u8,
+        list: &mut Vec<Node>,
+    ) -> Result<(), WordError> {
         self.lookahead = Some(code);
-        let step = if let Some(kern) = self.options.auto_kerns.between(fonts, self.font, None, self.left) {
+        let step = if let Some(kern) = self
+            .options
+            .auto_kerns
+            .between(fonts, self.font, None, self.left)
+        {
             self.owes_no_boundary = !self.options.left_boundary;
             self.add_auto_kern(fonts, kern, list)
         } else if self.options.left_boundary && self.metrics.has_left_boundary() {
@@ -175,7 +227,9 @@ impl Word {
     /// Takes as many of `codes` as need at most a kern, and gives their number. This is the usual way in.
     #[inline(always)]
     pub fn push_simple(&mut self, codes: impl Iterator<Item = u8>, list: &mut Vec<Node>) -> usize {
-        let (Some(mut left), true) = (self.left, self.is_simple) else { return 0 };
+        let (Some(mut left), true) = (self.left, self.is_simple) else {
+            return 0;
+        };
         let (metrics, pairs, font) = (&*self.metrics, self.metrics.pairs(), self.font);
         let (hyphen, mut count) = (self.hyphen.unwrap_or(0), 0);
         for code in codes {
@@ -184,7 +238,9 @@ impl Word {
             }
             match pairs.get(Some(left), code) {
                 None => {}
-                Some(LigKern::Kern(width)) => push_with(list, || Node::kern(KernKind::Implicit, width)),
+                Some(LigKern::Kern(width)) => {
+                    push_with(list, || Node::kern(KernKind::Implicit, width))
+                }
                 Some(LigKern::Ligature(..)) => break,
             }
             push_with(list, || Node::character(Glyph { font, code }, metrics));
@@ -206,9 +262,12 @@ impl Word {
         spacing: Option<&Font>,
         list: &mut Vec<Node>,
     ) -> (usize, usize) {
-        let (Some(mut left), true) = (self.left, self.is_simple) else { return (0, 0) };
+        let (Some(mut left), true) = (self.left, self.is_simple) else {
+            return (0, 0);
+        };
         let (metrics, pairs, font) = (&*self.metrics, self.metrics.pairs(), self.font);
-        let spacing = spacing.filter(|_| self.right_boundary.is_none() && !metrics.has_left_boundary());
+        let spacing =
+            spacing.filter(|_| self.right_boundary.is_none() && !metrics.has_left_boundary());
         // Stopping at any other character does no harm.
         let hyphen = self.hyphen.unwrap_or(0);
         let (mut last_word, mut rest) = (text, text);
@@ -245,12 +304,22 @@ impl Word {
 
     #[inline]
     pub fn push(&mut self, fonts: &Fonts, code: u8, list: &mut Vec<Node>) -> Result<(), WordError> {
-        if self.push_simple(std::iter::once(code), list) > 0 { Ok(()) } else { self.push_slowly(fonts, code, list) }
+        if self.push_simple(std::iter::once(code), list) > 0 {
+            Ok(())
+        } else {
+            self.push_slowly(fonts, code, list)
+        }
     }
 
-    fn push_slowly(&mut self, fonts: &Fonts, code: u8, list: &mut Vec<Node>) -> Result<(), WordError> {
+    fn push_slowly(
+        &mut self,
+        fonts: &Fonts,
+        code: u8,
+        list: &mut Vec<Node>,
+    ) -> Result<(), WordError> {
         // A boundary character that the font lacks is not meant to be typed.
-        let is_false_boundary = self.metrics.right_boundary() == Some(code) && !self.metrics.has(code);
+        let is_false_boundary =
+            self.metrics.right_boundary() == Some(code) && !self.metrics.has(code);
         self.right = Some(code).filter(|_| !is_false_boundary);
         self.lookahead = Some(code);
         self.run(fonts, Step::Pair, list)
@@ -258,7 +327,12 @@ impl Word {
 
     /// `right_boundary` is false if `\noboundary` follows. This never finds a character missing.
     #[inline]
-    pub fn finish(&mut self, fonts: &Fonts, right_boundary: bool, list: &mut Vec<Node>) -> Result<(), WordError> {
+    pub fn finish(
+        &mut self,
+        fonts: &Fonts,
+        right_boundary: bool,
+        list: &mut Vec<Node>,
+    ) -> Result<(), WordError> {
         self.right_boundary = self.right_boundary.filter(|_| right_boundary);
         if self.is_simple && self.right_boundary.is_none() && self.left != self.hyphen {
             return Ok(());
@@ -269,21 +343,35 @@ impl Word {
 
     /// The character right of the cursor, unless that is the end of the word.
     fn next_code(&self) -> Option<u8> {
-        self.inserted.last().map(|item| item.code).or(self.lookahead)
+        self.inserted
+            .last()
+            .map(|item| item.code)
+            .or(self.lookahead)
     }
 
     /// Goes on until another character is needed, or the word is over.
     #[inline(never)]
-    fn run(&mut self, fonts: &Fonts, mut step: Step, list: &mut Vec<Node>) -> Result<(), WordError> {
+    fn run(
+        &mut self,
+        fonts: &Fonts,
+        mut step: Step,
+        list: &mut Vec<Node>,
+    ) -> Result<(), WordError> {
         for _ in 0..MAX_LIGATURE_STEPS {
             step = match step {
                 Step::Pair if self.options.auto_kerns != AutoKerns::default() => {
-                    match self.options.auto_kerns.between(fonts, self.font, self.left, self.right) {
+                    match self
+                        .options
+                        .auto_kerns
+                        .between(fonts, self.font, self.left, self.right)
+                    {
                         Some(kern) => self.add_auto_kern(fonts, kern, list),
                         None => Step::Program,
                     }
                 }
-                Step::Pair | Step::Program => match self.right.and_then(|right| self.metrics.between(self.left, right))
+                Step::Pair | Step::Program => match self
+                    .right
+                    .and_then(|right| self.metrics.between(self.left, right))
                 {
                     None => Step::WrapUp,
                     Some(LigKern::Kern(width)) => {
@@ -298,16 +386,26 @@ impl Word {
                     Step::Move
                 }
                 Step::Move => {
-                    let Some(code) = self.next_code() else { return Ok(()) };
+                    let Some(code) = self.next_code() else {
+                        return Ok(());
+                    };
                     self.ligature.start = list.len();
                     self.left = Some(code);
                     Step::Absorb
                 }
                 Step::Absorb => {
-                    let Some(item) = self.inserted.pop() else { return self.absorb_lookahead(list) };
-                    list.extend(
-                        item.replaces.map(|code| Node::character(Glyph { font: self.font, code }, &self.metrics)),
-                    );
+                    let Some(item) = self.inserted.pop() else {
+                        return self.absorb_lookahead(list);
+                    };
+                    list.extend(item.replaces.map(|code| {
+                        Node::character(
+                            Glyph {
+                                font: self.font,
+                                code,
+                            },
+                            &self.metrics,
+                        )
+                    }));
                     self.ligature.present = true;
                     self.is_simple = false;
                     if item.replaces.is_some() && self.next_code().is_none() {
@@ -323,8 +421,13 @@ impl Word {
     }
 
     fn absorb_lookahead(&mut self, list: &mut Vec<Node>) -> Result<(), WordError> {
-        let Some(code) = self.lookahead.take() else { return Ok(()) };
-        let glyph = Glyph { font: self.font, code };
+        let Some(code) = self.lookahead.take() else {
+            return Ok(());
+        };
+        let glyph = Glyph {
+            font: self.font,
+            code,
+        };
         // TeX tests the range for the character that it read, but the existence for the one that this has become.
         if !self.metrics.spans(code) || !self.left.is_some_and(|left| self.metrics.has(left)) {
             return Err(WordError::Missing(glyph));
@@ -343,7 +446,11 @@ impl Word {
         match rule.replaces() {
             Replace::Both => {
                 (self.left, self.ligature.present) = (Some(code), true);
-                return if self.next_code().is_none() { Step::WrapUp } else { Step::Absorb };
+                return if self.next_code().is_none() {
+                    Step::WrapUp
+                } else {
+                    Step::Absorb
+                };
             }
             Replace::Left => (self.left, self.ligature.present) = (Some(code), true),
             Replace::Right => {
@@ -352,12 +459,18 @@ impl Word {
                     item.code = code;
                 } else {
                     self.right_boundary = self.right_boundary.filter(|_| self.lookahead.is_some());
-                    self.inserted.push(Inserted { code, replaces: self.lookahead.take() });
+                    self.inserted.push(Inserted {
+                        code,
+                        replaces: self.lookahead.take(),
+                    });
                 }
             }
             Replace::Neither => {
                 self.right = Some(code);
-                self.inserted.push(Inserted { code, replaces: None });
+                self.inserted.push(Inserted {
+                    code,
+                    replaces: None,
+                });
             }
             Replace::NeitherAndAdvance => {
                 self.wrap_up(fonts, false, list);
@@ -375,16 +488,32 @@ impl Word {
     /// Turns the character left of the cursor into its final nodes. TeX calls this `wrapup`.
     fn wrap_up(&mut self, fonts: &Fonts, may_end_word: bool, list: &mut Vec<Node>) {
         let Some(code) = self.left else { return };
-        let last_typed = list.get(self.ligature.start..).and_then(<[Node]>::last).and_then(Node::glyph);
+        let last_typed = list
+            .get(self.ligature.start..)
+            .and_then(<[Node]>::last)
+            .and_then(Node::glyph);
         if self.ligature.present {
             let at_end = may_end_word && self.next_code().is_none();
-            let ligature = self.ligature.pack(Glyph { font: self.font, code }, at_end, list);
+            let ligature = self.ligature.pack(
+                Glyph {
+                    font: self.font,
+                    code,
+                },
+                at_end,
+                list,
+            );
             if self.options.auto_kerns.prepend {
-                list.extend(self.options.auto_kerns.between(fonts, self.font, None, self.left));
+                list.extend(
+                    self.options
+                        .auto_kerns
+                        .between(fonts, self.font, None, self.left),
+                );
             }
             list.push(ligature);
         }
-        if self.options.in_paragraph && last_typed.is_some_and(|glyph| Some(glyph.code) == self.hyphen) {
+        if self.options.in_paragraph
+            && last_typed.is_some_and(|glyph| Some(glyph.code) == self.hyphen)
+        {
             list.push(Node::Discretionary(Box::default()));
         }
     }
@@ -407,16 +536,31 @@ mod tests {
     /// Whatever passes the checks of a TFM file can be typeset, and gives only characters that the font has room for.
     #[test]
     fn fuzz_tfm_files() {
-        crate::fuzzing::with_mutants(&[&font_with_boundaries()], |bytes| {
-            let Ok(font) = Font::from_tfm(b"", b"f", bytes.to_vec(), SizeRequest::Scaled(20_000)) else { return };
+        crate::base::fuzzing::with_mutants(&[&font_with_boundaries()], |bytes| {
+            let Ok(font) = Font::from_tfm(b"", b"f", bytes.to_vec(), SizeRequest::Scaled(20_000))
+            else {
+                return;
+            };
             let (mut fonts, mut word, mut list) = (Fonts::default(), Word::default(), Vec::new());
             let font = fonts.add(font).unwrap();
-            let options = WordOptions { left_boundary: true, in_paragraph: true, ..WordOptions::default() };
+            let options = WordOptions {
+                left_boundary: true,
+                in_paragraph: true,
+                ..WordOptions::default()
+            };
             let _ = word
                 .start(&fonts, Glyph { font, code: b'b' }, options, &mut list)
-                .and_then(|()| b"abbaa".iter().try_for_each(|&code| word.push(&fonts, code, &mut list)))
+                .and_then(|()| {
+                    b"abbaa"
+                        .iter()
+                        .try_for_each(|&code| word.push(&fonts, code, &mut list))
+                })
                 .and_then(|()| word.finish(&fonts, true, &mut list));
-            assert!(list.iter().filter_map(Node::glyph).all(|glyph| fonts.metrics(font).spans(glyph.code)));
+            assert!(
+                list.iter()
+                    .filter_map(Node::glyph)
+                    .all(|glyph| fonts.metrics(font).spans(glyph.code))
+            );
         });
     }
 }

@@ -2,27 +2,12 @@
 //!
 //! Those with `classic` in their path hold for TeX Live's programs too: `make test-expectations` checks that.
 
-mod building;
-mod classic;
-mod classic_expansion;
-mod classic_extensions;
-mod classic_lexing;
-mod classic_typesetting;
-mod command_line;
-mod facts;
-mod faults;
-mod formats;
-mod helpers;
-mod limits;
-mod makefiles;
-mod messages;
-mod pdf;
-mod pdf_fixtures;
-mod rebuilds;
+mod cli;
+mod driver;
+mod engine;
+mod output;
 #[path = "../../src/font/sample.rs"]
 mod sample_font;
-mod sandbox;
-mod saved_files;
-mod soup;
 mod support;
-mod typesetting_limits;
+mod system;
+mod typeset;

@@ -63,7 +63,10 @@ impl Sandbox {
     pub fn new() -> Self {
         let top = tempfile::tempdir().unwrap();
         fs::create_dir(top.path().join("work")).unwrap();
-        let sandbox = Self { top, environment: Vec::new() };
+        let sandbox = Self {
+            top,
+            environment: Vec::new(),
+        };
         let cache = Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache");
         sandbox
             .env("RTEX_CACHE_DIR", cache)
@@ -113,12 +116,22 @@ impl Sandbox {
     /// Any program, in the working folder. It is not started yet.
     pub fn command(&self, program: &str, arguments: &[&str]) -> Command {
         let mut command = Command::new(program);
-        command.args(arguments).current_dir(self.path("")).env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE");
+        command
+            .args(arguments)
+            .current_dir(self.path(""))
+            .env_remove("NO_COLOR")
+            .env_remove("CLICOLOR_FORCE");
         command.envs(self.environment.iter().cloned());
         // SAFETY: between fork and exec the closure makes one system call, and allocates nothing.
         unsafe {
             command.pre_exec(|| {
-                libc::setrlimit(libc::RLIMIT_DATA, &libc::rlimit { rlim_cur: MEMORY_CAP, rlim_max: MEMORY_CAP });
+                libc::setrlimit(
+                    libc::RLIMIT_DATA,
+                    &libc::rlimit {
+                        rlim_cur: MEMORY_CAP,
+                        rlim_max: MEMORY_CAP,
+                    },
+                );
                 Ok(())
             });
         }
@@ -137,11 +150,17 @@ impl Sandbox {
     /// How many passes a successful build makes.
     #[track_caller]
     pub fn passes(&self, line: &str) -> usize {
-        self.rtex(&format!("-v {line}")).succeeds().stderr.matches("rtex: pass ").count()
+        self.rtex(&format!("-v {line}"))
+            .succeeds()
+            .stderr
+            .matches("rtex: pass ")
+            .count()
     }
 
     pub fn pdf_text(&self, name: &str) -> String {
-        run(self.command("pdftotext", &[name, "-"]), "").succeeds().stdout
+        run(self.command("pdftotext", &[name, "-"]), "")
+            .succeeds()
+            .stdout
     }
 
     /// With a cache of its own, `../cache`, which starts empty.
@@ -150,12 +169,20 @@ impl Sandbox {
         self.env("RTEX_CACHE_DIR", cache)
     }
 
-    /// With a copy of `fixtures/thesis` in `folder`.
+    /// With a copy of `fixtures/driver/thesis` in `folder`.
     pub fn thesis(folder: &str) -> Self {
-        let names =
-            ["thesis.tex", "chapters/problem.tex", "chapters/method.tex", "references.bib", "figures/badness.png"];
+        let names = [
+            "thesis.tex",
+            "chapters/problem.tex",
+            "chapters/method.tex",
+            "references.bib",
+            "figures/badness.png",
+        ];
         names.iter().fold(Self::new(), |sandbox, name| {
-            sandbox.file(&format!("{folder}{name}"), fixture(&format!("thesis/{name}")))
+            sandbox.file(
+                &format!("{folder}{name}"),
+                fixture(&format!("driver/thesis/{name}")),
+            )
         })
     }
 
@@ -170,7 +197,11 @@ impl Sandbox {
         let mut found = Vec::new();
         for entry in fs::read_dir(self.path(folder)).unwrap().flatten() {
             let name = format!("{folder}{}", entry.file_name().to_string_lossy());
-            found.extend(if entry.path().is_dir() { self.files(&format!("{name}/")) } else { vec![name] });
+            found.extend(if entry.path().is_dir() {
+                self.files(&format!("{name}/"))
+            } else {
+                vec![name]
+            });
         }
         found.sort();
         found
@@ -179,7 +210,10 @@ impl Sandbox {
     /// Starts rtex, with its standard error going to `../stderr`.
     pub fn start(&self, line: &str) -> Running {
         let mut command = self.command(RTEX, &line.split(' ').collect::<Vec<_>>());
-        command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(fs::File::create(self.path("../stderr")).unwrap());
+        command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::null())
+            .stderr(fs::File::create(self.path("../stderr")).unwrap());
         Running(command.spawn().unwrap())
     }
 
@@ -189,26 +223,47 @@ impl Sandbox {
     }
 
     pub fn classic_typing(&self, name: &str, arguments: &[&str], typed: &str) -> Run {
-        let mut command =
-            self.command(if std::env::var_os("RTEX_TEST_TEXLIVE").is_some() { name } else { RTEX }, arguments);
+        let mut command = self.command(
+            if std::env::var_os("RTEX_TEST_TEXLIVE").is_some() {
+                name
+            } else {
+                RTEX
+            },
+            arguments,
+        );
         command.arg0(name);
         run(command, typed)
     }
 }
 
 pub fn run(command: Command, typed: &str) -> Run {
-    let output = assert_cmd::Command::from_std(command).timeout(TIME_CAP).write_stdin(typed).output().unwrap();
+    let output = assert_cmd::Command::from_std(command)
+        .timeout(TIME_CAP)
+        .write_stdin(typed)
+        .output()
+        .unwrap();
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    Run { status: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    Run {
+        status: output.status.code(),
+        stdout: text(&output.stdout),
+        stderr: text(&output.stderr),
+    }
 }
 
 /// An article whose body starts on line 3.
 pub fn article(preamble: &str, body: &str) -> String {
-    format!("\\documentclass{{article}}{preamble}\n\\begin{{document}}\n{body}\n\\end{{document}}\n")
+    format!(
+        "\\documentclass{{article}}{preamble}\n\\begin{{document}}\n{body}\n\\end{{document}}\n"
+    )
 }
 
 pub fn fixture(name: &str) -> Vec<u8> {
-    fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(name)).unwrap()
+    fs::read(
+        Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("fixtures")
+            .join(name),
+    )
+    .unwrap()
 }
 
 /// A process that ends with the test at the latest.

@@ -32,7 +32,15 @@ impl<'a> Tracer<'a> {
     pub fn new(subroutines: &'a [Option<&'a [u8]>], padding: Option<usize>) -> Self {
         // The first four implement flex and hint replacement, and interpreters may call them unasked.
         let used = (0..subroutines.len()).map(|index| index < 4).collect();
-        Self { subroutines, padding, used, components: vec![], stack: vec![], postscript_stack: vec![], calls: 0 }
+        Self {
+            subroutines,
+            padding,
+            used,
+            components: vec![],
+            stack: vec![],
+            postscript_stack: vec![],
+            calls: 0,
+        }
     }
 
     pub fn trace_glyph(&mut self, code: &[u8]) -> Result<(), Malformed> {
@@ -51,13 +59,19 @@ impl<'a> Tracer<'a> {
 
     fn run(&mut self, mut code: impl Iterator<Item = u8>, depth: usize) -> Result<(), Malformed> {
         while let Some(byte) = code.next() {
-            let mut operand = || code.next().map(i32::from).ok_or("a charstring is cut short");
+            let mut operand = || {
+                code.next()
+                    .map(i32::from)
+                    .ok_or("a charstring is cut short")
+            };
             let value = i32::from(byte);
             match byte {
                 32..=246 => self.stack.push(value - 139),
                 247..=250 => self.stack.push((value - 247) * 256 + operand()? + 108),
                 251..=254 => self.stack.push((251 - value) * 256 - operand()? - 108),
-                255 => self.stack.push(operand()? << 24 | operand()? << 16 | operand()? << 8 | operand()?),
+                255 => self
+                    .stack
+                    .push(operand()? << 24 | operand()? << 16 | operand()? << 8 | operand()?),
                 CALL_SUBROUTINE => self.call(depth)?,
                 RETURN | END => break,
                 ESCAPE => self.escaped(operand()? as u8),
@@ -74,18 +88,24 @@ impl<'a> Tracer<'a> {
         }
         let index = self.stack.pop().unwrap_or(-1);
         let code = self.subroutines.get(index as usize).copied().flatten();
-        let code = code.ok_or_else(|| format!("a glyph calls subroutine {index}, which does not exist"))?;
+        let code =
+            code.ok_or_else(|| format!("a glyph calls subroutine {index}, which does not exist"))?;
         self.used[index as usize] = true;
         self.trace(code, depth + 1)
     }
 
     fn escaped(&mut self, operator: u8) {
         match operator {
-            SEAC => {
-                self.components.extend(self.stack.drain(..).rev().take(2).filter_map(|code| u8::try_from(code).ok()))
-            }
+            SEAC => self.components.extend(
+                self.stack
+                    .drain(..)
+                    .rev()
+                    .take(2)
+                    .filter_map(|code| u8::try_from(code).ok()),
+            ),
             DIVIDE => {
-                let (divisor, dividend) = (self.stack.pop().unwrap_or(1), self.stack.pop().unwrap_or(0));
+                let (divisor, dividend) =
+                    (self.stack.pop().unwrap_or(1), self.stack.pop().unwrap_or(0));
                 self.stack.push(dividend.checked_div(divisor).unwrap_or(0));
             }
             // Hint replacement passes a subroutine's number through PostScript and pops it back.
@@ -94,7 +114,8 @@ impl<'a> Tracer<'a> {
                 let count = self.stack.pop().unwrap_or(0).max(0) as usize;
                 let first = self.stack.len().saturating_sub(count);
                 self.postscript_stack.clear();
-                self.postscript_stack.extend(self.stack.drain(first..).rev());
+                self.postscript_stack
+                    .extend(self.stack.drain(first..).rev());
             }
             POP => self.stack.push(self.postscript_stack.pop().unwrap_or(0)),
             _ => self.stack.clear(),

@@ -58,7 +58,9 @@ enum PieceKind {
 }
 
 fn next_key(key: u16, cipher: u8) -> u16 {
-    key.wrapping_add(cipher.into()).wrapping_mul(MULTIPLIER).wrapping_add(22719)
+    key.wrapping_add(cipher.into())
+        .wrapping_mul(MULTIPLIER)
+        .wrapping_add(22719)
 }
 
 fn decrypt(cipher: &[u8], mut key: u16) -> impl Iterator<Item = u8> {
@@ -76,9 +78,13 @@ fn decrypt_in_place(bytes: &mut [u8], mut key: u16) {
     let (blocks, rest) = bytes.as_chunks_mut::<BLOCK>();
     for block in blocks {
         let cipher = *block;
-        block.iter_mut().zip(decrypt(&cipher, key)).for_each(|(byte, plain)| *byte = plain);
-        key =
-            key.wrapping_mul(MULTIPLIER.wrapping_pow(BLOCK as u32)).wrapping_add(cipher.into_iter().fold(0, next_key));
+        block
+            .iter_mut()
+            .zip(decrypt(&cipher, key))
+            .for_each(|(byte, plain)| *byte = plain);
+        key = key
+            .wrapping_mul(MULTIPLIER.wrapping_pow(BLOCK as u32))
+            .wrapping_add(cipher.into_iter().fold(0, next_key));
     }
     let last: Vec<u8> = decrypt(rest, key).collect();
     rest.copy_from_slice(&last);
@@ -109,11 +115,19 @@ fn split(file: &[u8]) -> Result<(Vec<u8>, Vec<u8>), Malformed> {
     }
     let text = if clear.is_empty() { file } else { &clear };
     const START: &[u8] = b"currentfile eexec";
-    let end = memmem::find(text, START).ok_or("not a Type 1 font: it has no encrypted part")? + START.len();
+    let end = memmem::find(text, START).ok_or("not a Type 1 font: it has no encrypted part")?
+        + START.len();
     let rest = text[end..].trim_ascii_start();
     if rest.iter().take(4).all(u8::is_ascii_hexdigit) {
-        let digits: Vec<u32> = rest.iter().filter_map(|&byte| char::from(byte).to_digit(16)).collect();
-        cipher.extend(digits.chunks_exact(2).map(|pair| (pair[0] << 4 | pair[1]) as u8));
+        let digits: Vec<u32> = rest
+            .iter()
+            .filter_map(|&byte| char::from(byte).to_digit(16))
+            .collect();
+        cipher.extend(
+            digits
+                .chunks_exact(2)
+                .map(|pair| (pair[0] << 4 | pair[1]) as u8),
+        );
     } else {
         cipher.extend_from_slice(rest);
     }
@@ -130,7 +144,11 @@ fn numbers_after(text: &[u8], key: &[u8]) -> Option<(Vec<f64>, Range<usize>)> {
             tokens = ahead;
         }
         let (mut numbers, mut source) = (Vec::new(), tokens.position..tokens.position);
-        while let Some(number) = tokens.next().and_then(parse_ascii::<f64>).filter(|number| number.abs() < 1e9) {
+        while let Some(number) = tokens
+            .next()
+            .and_then(parse_ascii::<f64>)
+            .filter(|number| number.abs() < 1e9)
+        {
             numbers.push(number);
             source.end = tokens.position;
         }
@@ -150,7 +168,9 @@ fn font_name(clear: &[u8]) -> Option<Range<usize>> {
 
 fn builtin_encoding(clear: &[u8]) -> Result<(Encoding, Option<Range<usize>>), Malformed> {
     let mut tokens = Tokens::new(clear);
-    tokens.find(|token| *token == b"/Encoding").ok_or("the font has no /Encoding")?;
+    tokens
+        .find(|token| *token == b"/Encoding")
+        .ok_or("the font has no /Encoding")?;
     let start = tokens.position;
     let mut encoding = match tokens.next() {
         Some(b"StandardEncoding") => return Ok((Encoding::standard(), None)),
@@ -164,7 +184,10 @@ fn builtin_encoding(clear: &[u8]) -> Result<(Encoding, Option<Range<usize>>), Ma
             (_, b"def") => return Ok((encoding, Some(start..tokens.position))),
             ([b"dup", code, [b'/', name @ ..]], b"put") => {
                 let octal = |digits| u8::from_str_radix(std::str::from_utf8(digits).ok()?, 8).ok();
-                if let Some(code) = code.strip_prefix(b"8#").map_or_else(|| parse_ascii(code), octal) {
+                if let Some(code) = code
+                    .strip_prefix(b"8#")
+                    .map_or_else(|| parse_ascii(code), octal)
+                {
                     encoding.set(code, name);
                 }
             }
@@ -175,9 +198,11 @@ fn builtin_encoding(clear: &[u8]) -> Result<(Encoding, Option<Range<usize>>), Ma
 }
 
 fn count(digits: &[u8]) -> Option<usize> {
-    digits
-        .iter()
-        .try_fold(0_usize, |value, &digit| value.checked_mul(10)?.checked_add(char::from(digit).to_digit(10)? as usize))
+    digits.iter().try_fold(0_usize, |value, &digit| {
+        value
+            .checked_mul(10)?
+            .checked_add(char::from(digit).to_digit(10)? as usize)
+    })
 }
 
 /// Finds the subroutines and glyphs, and returns them with the end of the program.
@@ -192,20 +217,38 @@ fn private_pieces(private: &[u8]) -> Result<(Vec<Piece>, usize), Malformed> {
             b"closefile" => return Ok((pieces, tokens.position)),
             b"/Subrs" | b"/CharStrings" => ahead.next().and_then(count).map(|_| {
                 in_tables = true;
-                if token == b"/Subrs" { PieceKind::SubroutineCount } else { PieceKind::GlyphCount }
+                if token == b"/Subrs" {
+                    PieceKind::SubroutineCount
+                } else {
+                    PieceKind::GlyphCount
+                }
             }),
-            b"/UniqueID" => ahead.nth(1).filter(|word| *word == b"def").map(|_| PieceKind::UniqueId),
+            b"/UniqueID" => ahead
+                .nth(1)
+                .filter(|word| *word == b"def")
+                .map(|_| PieceKind::UniqueId),
             b"dup" if in_tables => ahead.next().and_then(count).and_then(|index| {
                 let (reader, code) = binary_string(&mut ahead, private)?;
-                Some(PieceKind::Subroutine { index, reader, code })
+                Some(PieceKind::Subroutine {
+                    index,
+                    reader,
+                    code,
+                })
             }),
-            [b'/', ..] if in_tables => binary_string(&mut ahead, private)
-                .map(|(_, code)| PieceKind::Glyph { name: start + 1..tokens.position, code }),
+            [b'/', ..] if in_tables => {
+                binary_string(&mut ahead, private).map(|(_, code)| PieceKind::Glyph {
+                    name: start + 1..tokens.position,
+                    code,
+                })
+            }
             _ => None,
         };
         if let Some(kind) = kind {
             tokens = ahead;
-            pieces.push(Piece { source: start..tokens.position, kind });
+            pieces.push(Piece {
+                source: start..tokens.position,
+                kind,
+            });
         }
     }
     Err("the encrypted part is damaged or cut short".into())
@@ -214,7 +257,9 @@ fn private_pieces(private: &[u8]) -> Result<(Vec<Piece>, usize), Malformed> {
 /// Passes `length RD bytes ND`, and returns where the `RD` and the bytes are.
 fn binary_string(tokens: &mut Tokens, text: &[u8]) -> Option<(Range<usize>, Range<usize>)> {
     let length = count(tokens.next()?)?;
-    let reader = tokens.next().filter(|word| matches!(*word, b"RD" | b"-|"))?;
+    let reader = tokens
+        .next()
+        .filter(|word| matches!(*word, b"RD" | b"-|"))?;
     let code = tokens.position + 1..tokens.position.checked_add(length)?.checked_add(1)?;
     text.get(code.clone())?;
     tokens.position = code.end;
@@ -226,21 +271,30 @@ impl Type1Font {
     pub fn parse(file: &[u8]) -> Result<Self, Malformed> {
         let (clear, mut private) = split(file)?;
         decrypt_in_place(&mut private, EEXEC_KEY);
-        private.iter_mut().take(EEXEC_PADDING).for_each(|byte| *byte = b' ');
+        private
+            .iter_mut()
+            .take(EEXEC_PADDING)
+            .for_each(|byte| *byte = b' ');
         let (pieces, end) = private_pieces(&private)?;
         private.truncate(end);
-        let first_glyph = pieces.iter().find(|piece| matches!(piece.kind, PieceKind::Glyph { .. }));
+        let first_glyph = pieces
+            .iter()
+            .find(|piece| matches!(piece.kind, PieceKind::Glyph { .. }));
         let settings = &private[..first_glyph.ok_or("the font has no glyphs")?.source.start];
-        let first = |text: &[u8], key: &[u8]| numbers_after(text, key).map(|(numbers, _)| numbers[0]);
+        let first =
+            |text: &[u8], key: &[u8]| numbers_after(text, key).map(|(numbers, _)| numbers[0]);
         if first(&clear, b"/FontType").is_some_and(|kind| kind != 1.0) {
             return Err("only fonts of Type 1 can be embedded".into());
         }
         let (encoding, encoding_source) = builtin_encoding(&clear)?;
         let corners = numbers_after(&clear, b"/FontBBox").unwrap_or_default().0;
         Ok(Self {
-            padding: usize::try_from(first(settings, b"/lenIV").unwrap_or(4.0).min(255.0) as i32).ok(),
+            padding: usize::try_from(first(settings, b"/lenIV").unwrap_or(4.0).min(255.0) as i32)
+                .ok(),
             name: clear[font_name(&clear).ok_or("the font has no /FontName")?].to_vec(),
-            bounding_box: std::array::from_fn(|index| corners.get(index).map_or(0, |&corner| corner as i32)),
+            bounding_box: std::array::from_fn(|index| {
+                corners.get(index).map_or(0, |&corner| corner as i32)
+            }),
             italic_angle: first(&clear, b"/ItalicAngle").unwrap_or(0.0),
             stem_width: first(settings, b"/StdVW").map(|width| width as i32),
             encoding,

@@ -6,7 +6,10 @@ use std::ops::Range;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::charstring::Tracer;
-use super::{CHARSTRING_KEY, EEXEC_KEY, EEXEC_PADDING, PieceKind, Type1Font, encrypt, font_name, numbers_after};
+use super::{
+    CHARSTRING_KEY, EEXEC_KEY, EEXEC_PADDING, PieceKind, Type1Font, encrypt, font_name,
+    numbers_after,
+};
 use crate::font::binary::Malformed;
 use crate::font::encoding::{NOTDEF, standard_name};
 use crate::font::map_entry::Distortion;
@@ -38,15 +41,27 @@ struct Closure {
 
 impl Type1Font {
     pub fn write(&self, request: &Request) -> Result<Program, Malformed> {
-        let closure = request.glyphs.map(|glyphs| self.closure(glyphs)).transpose()?;
+        let closure = request
+            .glyphs
+            .map(|glyphs| self.closure(glyphs))
+            .transpose()?;
         let clear = self.write_clear(request, closure.as_ref());
-        let mut encrypted = closure.as_ref().map_or_else(|| self.private.clone(), |kept| self.write_private(kept));
+        let mut encrypted = closure
+            .as_ref()
+            .map_or_else(|| self.private.clone(), |kept| self.write_private(kept));
         encrypted.push(b'\n');
         // These encrypt to bytes that no reader can take for blanks or hexadecimal digits.
         encrypted[..EEXEC_PADDING].fill(0);
         encrypt(&mut encrypted, EEXEC_KEY);
-        let (glyphs, missing) = closure.map(|kept| (kept.glyphs, kept.missing)).unwrap_or_default();
-        Ok(Program { clear, encrypted, glyphs, missing })
+        let (glyphs, missing) = closure
+            .map(|kept| (kept.glyphs, kept.missing))
+            .unwrap_or_default();
+        Ok(Program {
+            clear,
+            encrypted,
+            glyphs,
+            missing,
+        })
     }
 
     /// The italic angle after slanting.
@@ -64,28 +79,43 @@ impl Type1Font {
                     subroutines[*index].get_or_insert(&self.private[code.clone()]);
                 }
                 PieceKind::Glyph { name, code } => {
-                    outlines.push((xxh3_64(&self.private[name.clone()]), &self.private[code.clone()]));
+                    outlines.push((
+                        xxh3_64(&self.private[name.clone()]),
+                        &self.private[code.clone()],
+                    ));
                 }
                 _ => {}
             }
         }
         let mut tracer = Tracer::new(&subroutines, self.padding);
         let (mut glyphs, mut missing) = (BTreeSet::new(), Vec::new());
-        let mut pending: Vec<&[u8]> = wanted.iter().rev().map(Vec::as_slice).chain([NOTDEF]).collect();
+        let mut pending: Vec<&[u8]> = wanted
+            .iter()
+            .rev()
+            .map(Vec::as_slice)
+            .chain([NOTDEF])
+            .collect();
         while let Some(name) = pending.pop() {
             let hash = xxh3_64(name);
             match outlines.iter().find(|outline| outline.0 == hash) {
                 Some((_, code)) if glyphs.insert(name.to_vec()) => {
                     tracer.trace_glyph(code)?;
                     pending.extend(
-                        tracer.components.drain(..).filter_map(|code| -> Option<&[u8]> { standard_name(code) }),
+                        tracer
+                            .components
+                            .drain(..)
+                            .filter_map(|code| -> Option<&[u8]> { standard_name(code) }),
                     );
                 }
                 None if name != NOTDEF => missing.push(name.to_vec()),
                 _ => {}
             }
         }
-        Ok(Closure { glyphs, subroutines: tracer.used, missing })
+        Ok(Closure {
+            glyphs,
+            subroutines: tracer.used,
+            missing,
+        })
     }
 
     fn write_clear(&self, request: &Request, kept: Option<&Closure>) -> Vec<u8> {
@@ -96,7 +126,10 @@ impl Type1Font {
                 edits.push((source, distorted(matrix, request.distortion).into_bytes()));
             }
             if let Some((_, source)) = numbers_after(&self.clear, b"/ItalicAngle") {
-                edits.push((source, format!(" {:.3}", self.angle(request.distortion)).into_bytes()));
+                edits.push((
+                    source,
+                    format!(" {:.3}", self.angle(request.distortion)).into_bytes(),
+                ));
             }
         }
         if let Some(kept) = kept {
@@ -104,9 +137,16 @@ impl Type1Font {
             if let Some((_, number)) = numbers_after(&self.clear, b"/UniqueID")
                 && self.clear[number.end..].starts_with(b" def")
             {
-                edits.push((number.start - b"/UniqueID".len()..number.end + b" def".len(), Vec::new()));
+                edits.push((
+                    number.start - b"/UniqueID".len()..number.end + b" def".len(),
+                    Vec::new(),
+                ));
             }
-            edits.extend(self.encoding_source.clone().map(|source| (source, self.write_encoding(kept))));
+            edits.extend(
+                self.encoding_source
+                    .clone()
+                    .map(|source| (source, self.write_encoding(kept))),
+            );
         }
         edits.sort_by_key(|(source, _)| source.start);
         let (mut clear, mut copied) = (Vec::with_capacity(self.clear.len()), 0);
@@ -123,20 +163,32 @@ impl Type1Font {
 
     fn write_encoding(&self, kept: &Closure) -> Vec<u8> {
         let mut text = b" 256 array\n0 1 255 {1 index exch /.notdef put} for\n".to_vec();
-        let mut entries: Vec<_> = self.encoding.entries().filter(|(_, name)| kept.glyphs.contains(*name)).collect();
+        let mut entries: Vec<_> = self
+            .encoding
+            .entries()
+            .filter(|(_, name)| kept.glyphs.contains(*name))
+            .collect();
         if entries.is_empty() {
             // Some readers refuse an array that nothing is put into.
             entries.push((0, NOTDEF));
         }
         for (code, name) in entries {
-            text.extend([format!("dup {code} /").as_bytes(), name, b" put\n"].into_iter().flatten());
+            text.extend(
+                [format!("dup {code} /").as_bytes(), name, b" put\n"]
+                    .into_iter()
+                    .flatten(),
+            );
         }
         text.extend_from_slice(b"readonly def");
         text
     }
 
     fn write_private(&self, kept: &Closure) -> Vec<u8> {
-        let subroutine_count = kept.subroutines.iter().rposition(|&used| used).map_or(0, |last| last + 1);
+        let subroutine_count = kept
+            .subroutines
+            .iter()
+            .rposition(|&used| used)
+            .map_or(0, |last| last + 1);
         let mut bare_return = vec![0; self.padding.unwrap_or(0)];
         bare_return.push(11);
         if self.padding.is_some() {
@@ -150,18 +202,36 @@ impl Type1Font {
             text.extend_from_slice(&self.private[copied..piece.source.start]);
             copied = piece.source.end;
             match &piece.kind {
-                PieceKind::SubroutineCount => text.extend(format!("/Subrs {subroutine_count}").bytes()),
-                PieceKind::GlyphCount => text.extend(format!("/CharStrings {}", kept.glyphs.len()).bytes()),
-                PieceKind::Glyph { name, .. } if names.binary_search(&xxh3_64(&self.private[name.clone()])).is_ok() => {
+                PieceKind::SubroutineCount => {
+                    text.extend(format!("/Subrs {subroutine_count}").bytes())
+                }
+                PieceKind::GlyphCount => {
+                    text.extend(format!("/CharStrings {}", kept.glyphs.len()).bytes())
+                }
+                PieceKind::Glyph { name, .. }
+                    if names
+                        .binary_search(&xxh3_64(&self.private[name.clone()]))
+                        .is_ok() =>
+                {
                     copied = piece.source.start;
                 }
-                PieceKind::Subroutine { index, .. } if kept.subroutines.get(*index) == Some(&true) => {
+                PieceKind::Subroutine { index, .. }
+                    if kept.subroutines.get(*index) == Some(&true) =>
+                {
                     copied = piece.source.start;
                 }
                 // Some interpreters cannot bear gaps in the array.
-                PieceKind::Subroutine { index, reader, code } if *index < subroutine_count => {
-                    let until_length = self.private[piece.source.start..reader.start].trim_ascii_end();
-                    let length_at = until_length.iter().rposition(|&byte| byte <= b' ').unwrap_or(0);
+                PieceKind::Subroutine {
+                    index,
+                    reader,
+                    code,
+                } if *index < subroutine_count => {
+                    let until_length =
+                        self.private[piece.source.start..reader.start].trim_ascii_end();
+                    let length_at = until_length
+                        .iter()
+                        .rposition(|&byte| byte <= b' ')
+                        .unwrap_or(0);
                     text.extend_from_slice(&until_length[..length_at]);
                     text.extend_from_slice(bare_length.as_bytes());
                     text.extend_from_slice(&self.private[reader.start..code.start]);
@@ -184,5 +254,8 @@ fn distorted(mut matrix: Vec<f64>, distortion: Distortion) -> String {
             row[0] *= f64::from(distortion.extend) / 1000.0;
         }
     }
-    matrix.iter().map(|&entry| format!("{} ", entry as f32)).collect()
+    matrix
+        .iter()
+        .map(|&entry| format!("{} ", entry as f32))
+        .collect()
 }

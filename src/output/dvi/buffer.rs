@@ -6,7 +6,7 @@
 
 use std::io::{self, Write};
 
-use crate::arith::Scaled;
+use crate::base::arith::Scaled;
 use crate::typeset::Axis;
 
 const PUSH: u8 = 141;
@@ -108,7 +108,10 @@ impl Buffer {
     pub fn forget_moves_from(&mut self, start: usize) {
         for moves in &mut self.moves {
             moves.truncate(
-                moves.iter().rposition(|earlier| (earlier.location as usize) < start).map_or(0, |last| last + 1),
+                moves
+                    .iter()
+                    .rposition(|earlier| (earlier.location as usize) < start)
+                    .map_or(0, |last| last + 1),
             );
         }
     }
@@ -116,7 +119,10 @@ impl Buffer {
     /// TeX's buffer is written out half by half, and holds between one and two halves. TeX compares with `dvi_gone`.
     #[inline]
     fn has_left_tex_buffer(&self, location: usize) -> bool {
-        let (half, length) = (self.tex_buffer_size / 2, self.location().max(self.high_water));
+        let (half, length) = (
+            self.tex_buffer_size / 2,
+            self.location().max(self.high_water),
+        );
         location + half < length && location < (length / half - 1) * half
     }
 
@@ -133,12 +139,23 @@ impl Buffer {
     /// TeX calls this `movement`.
     #[inline(always)]
     fn move_by(&mut self, axis: Axis, distance: Scaled) {
-        let plain = if axis == Axis::Horizontal { RIGHT_1 } else { DOWN_1 };
+        let plain = if axis == Axis::Horizontal {
+            RIGHT_1
+        } else {
+            DOWN_1
+        };
         // A move like the last changes nothing for those to come.
-        if let Some(&Move { holds: holds @ 1.., .. }) =
-            self.moves[axis as usize].last().filter(|last| last.distance == distance)
+        if let Some(&Move {
+            holds: holds @ 1.., ..
+        }) = self.moves[axis as usize]
+            .last()
+            .filter(|last| last.distance == distance)
         {
-            let register = if holds == Register::First.bit() { Register::First } else { Register::Second };
+            let register = if holds == Register::First.bit() {
+                Register::First
+            } else {
+                Register::Second
+            };
             return self.byte(plain + register.opcode_offset() - 1);
         }
         let location = self.location() as u32;
@@ -153,7 +170,12 @@ impl Buffer {
             self.bytes.truncate(self.bytes.len() + size - 4);
             (0, Register::First.bit() | Register::Second.bit())
         };
-        self.moves[axis as usize].push(Move { distance, location, holds, could_set });
+        self.moves[axis as usize].push(Move {
+            distance,
+            location,
+            holds,
+            could_set,
+        });
     }
 
     /// A register that holds `distance`, if need be by changing an earlier move.
@@ -171,7 +193,11 @@ impl Buffer {
         });
         let index = index.filter(|_| free != 0)?;
         let usable = usable(&moves[index], free);
-        let register = if usable & Register::First.bit() != 0 { Register::First } else { Register::Second };
+        let register = if usable & Register::First.bit() != 0 {
+            Register::First
+        } else {
+            Register::Second
+        };
         if moves[index].holds == 0 {
             let location = moves[index].location as usize;
             if self.has_left_tex_buffer(location) {
@@ -181,7 +207,9 @@ impl Buffer {
         }
         let (earlier, later) = self.moves[axis as usize][index..].split_first_mut()?;
         (earlier.holds, earlier.could_set) = (register.bit(), 0);
-        later.iter_mut().for_each(|between| between.could_set &= !register.bit());
+        later
+            .iter_mut()
+            .for_each(|between| between.could_set &= !register.bit());
         Some(register)
     }
 }
@@ -192,18 +220,26 @@ mod tests {
 
     fn moves_down(buffer_size: usize, distances: &[i32]) -> Vec<u8> {
         let mut buffer = Buffer::new(buffer_size);
-        distances.iter().for_each(|&distance| buffer.move_by(Axis::Vertical, Scaled(distance)));
+        distances
+            .iter()
+            .for_each(|&distance| buffer.move_by(Axis::Vertical, Scaled(distance)));
         buffer.bytes
     }
 
     #[test]
     fn repeated_moves_use_both_registers() {
         // z1 3, y1 1, down1 4, y0, z0
-        assert_eq!(moves_down(800, &[3, 1, 4, 1, 3]), [167, 3, 162, 1, 157, 4, 161, 166]);
+        assert_eq!(
+            moves_down(800, &[3, 1, 4, 1, 3]),
+            [167, 3, 162, 1, 157, 4, 161, 166]
+        );
     }
 
     #[test]
     fn a_move_that_has_left_the_buffer_stays_as_it_is() {
-        assert_eq!(moves_down(8, &[1, 2, 3, 4, 1]), [157, 1, 157, 2, 157, 3, 157, 4, 157, 1]);
+        assert_eq!(
+            moves_down(8, &[1, 2, 3, 4, 1]),
+            [157, 1, 157, 2, 157, 3, 157, 4, 157, 1]
+        );
     }
 }

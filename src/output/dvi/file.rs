@@ -7,10 +7,10 @@ use std::thread::{self, JoinHandle};
 
 use super::rehearsal::{Answers, Questions, Understudy};
 use super::{DviSummary, DviWriter, PageSetup};
-use crate::files::system::locked;
-use crate::flow::Flow;
+use crate::base::flow::Flow;
 use crate::output::ShipHost;
 use crate::output::synctex::Sheet;
+use crate::system::system::locked;
 use crate::typeset::list::free_list;
 use crate::typeset::pack::DirectionProblems;
 use crate::typeset::{BoxNode, Failure, Host};
@@ -39,7 +39,12 @@ struct Helper {
 
 impl<W: Write + Send + 'static> DviFile<W> {
     pub fn new(writer: DviWriter, sink: W) -> Self {
-        Self { desk: Arc::new(Mutex::new((writer, sink))), helper: None, known_fonts: 0, ordinary_pages: 0 }
+        Self {
+            desk: Arc::new(Mutex::new((writer, sink))),
+            helper: None,
+            known_fonts: 0,
+            ordinary_pages: 0,
+        }
     }
 
     /// Adds a page that is not [`is_huge`](crate::output::is_huge). The caller reports the problems as
@@ -52,8 +57,12 @@ impl<W: Write + Send + 'static> DviFile<W> {
     ) -> Flow<DirectionProblems> {
         let setup = PageSetup::of(host, &page, self.known_fonts);
         self.known_fonts += setup.new_fonts.len();
-        let may_hand_on = sheet.is_none() && (self.helper.is_some() || self.ordinary_pages < PAGES_BEFORE_THREAD);
-        match (may_hand_on.then(|| Questions::of(&page)).flatten(), &mut self.helper) {
+        let may_hand_on =
+            sheet.is_none() && (self.helper.is_some() || self.ordinary_pages < PAGES_BEFORE_THREAD);
+        match (
+            may_hand_on.then(|| Questions::of(&page)).flatten(),
+            &mut self.helper,
+        ) {
             (Some(questions), Some(helper)) => {
                 let (answers, outcome) = questions.ask(host, &mut helper.known_fonts);
                 if !helper.take((page, setup, answers)) {
@@ -78,11 +87,21 @@ impl<W: Write + Send + 'static> DviFile<W> {
 
     /// Waits until every page is written.
     fn recall(&mut self) -> Result<(), Failure> {
-        let Some(Helper { batch, batches, thread, .. }) = self.helper.take() else { return Ok(()) };
+        let Some(Helper {
+            batch,
+            batches,
+            thread,
+            ..
+        }) = self.helper.take()
+        else {
+            return Ok(());
+        };
         self.ordinary_pages = 0;
         _ = batches.send(batch);
         drop(batches);
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        thread
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     }
 
     /// Writes the postamble, after closing a page that a fatal error has cut short.
@@ -95,7 +114,9 @@ impl<W: Write + Send + 'static> DviFile<W> {
 
 impl Helper {
     fn start(desk: Arc<Mutex<(DviWriter, impl Write + Send + 'static)>>) -> Option<Self> {
-        thread::available_parallelism().ok().filter(|cores| cores.get() > 1)?;
+        thread::available_parallelism()
+            .ok()
+            .filter(|cores| cores.get() > 1)?;
         let (batches, received) = sync_channel::<Vec<RehearsedPage>>(1);
         let work = move || {
             let (writer, sink) = &mut *locked(&desk);
@@ -110,7 +131,12 @@ impl Helper {
             Ok(())
         };
         let thread = thread::Builder::new().name("dvi".into()).spawn(work).ok()?;
-        Some(Self { known_fonts: 0, batch: Vec::new(), batches, thread })
+        Some(Self {
+            known_fonts: 0,
+            batch: Vec::new(),
+            batches,
+            thread,
+        })
     }
 
     /// False if the thread has stopped.

@@ -8,10 +8,10 @@ use std::io::Write;
 
 use super::synctex::{Sheet, walk_and_record};
 use super::{Device, Frame, Point, ShipHost, WhatsitPlace};
-use crate::arith::Scaled;
-use crate::flow::Flow;
+use crate::base::arith::Scaled;
+use crate::base::flow::Flow;
+use crate::base::parameters::DimenParam;
 use crate::font::{Font, FontId};
-use crate::parameters::DimenParam;
 use crate::typeset::pack::DirectionProblems;
 use crate::typeset::{Axis, BoxNode, Failure, Glyph, Host, Node, Whatsit};
 use buffer::Buffer;
@@ -54,12 +54,20 @@ struct PageSetup {
 
 impl PageSetup {
     fn of(host: &impl Host, page: &BoxNode, known_fonts: usize) -> Self {
-        let offset = Point { h: host.dimen(DimenParam::HOffset), v: host.dimen(DimenParam::VOffset) };
+        let offset = Point {
+            h: host.dimen(DimenParam::HOffset),
+            v: host.dimen(DimenParam::VOffset),
+        };
         let paper_height = match host.dimen(DimenParam::PdfPageHeight) {
             Scaled::ZERO => page.height + page.depth + (offset.v + ONE_INCH) * 2,
             given => given,
         };
-        let new_fonts = host.fonts().ids().skip(known_fonts).map(|id| definition(&host.fonts()[id])).collect();
+        let new_fonts = host
+            .fonts()
+            .ids()
+            .skip(known_fonts)
+            .map(|id| definition(&host.fonts()[id]))
+            .collect();
         Self {
             offset,
             paper_height,
@@ -120,10 +128,19 @@ impl DviWriter {
         &mut self,
         host: &mut impl ShipHost,
         page: &BoxNode,
-        PageSetup { offset, paper_height, counts, new_fonts }: PageSetup,
+        PageSetup {
+            offset,
+            paper_height,
+            counts,
+            new_fonts,
+        }: PageSetup,
         sheet: Option<&mut Sheet>,
     ) -> Flow<DirectionProblems> {
-        self.fonts.extend(new_fonts.into_iter().map(|definition| KnownFont { definition, is_used: false }));
+        self.fonts
+            .extend(new_fonts.into_iter().map(|definition| KnownFont {
+                definition,
+                is_used: false,
+            }));
         self.extent.h = self.extent.h.max(page.width + offset.h);
         self.extent.v = self.extent.v.max(page.height + page.depth + offset.v);
         self.paper_height = paper_height;
@@ -132,7 +149,16 @@ impl DviWriter {
         counts.into_iter().for_each(|count| self.out.four(count));
         self.out.four(previous);
         (self.at, self.font) = (Point::default(), FontId::NULL);
-        let problems = walk_and_record(host, self, page, Point { v: offset.v + page.height, ..offset }, sheet)?;
+        let problems = walk_and_record(
+            host,
+            self,
+            page,
+            Point {
+                v: offset.v + page.height,
+                ..offset
+            },
+            sheet,
+        )?;
         self.end_page();
         Ok(problems)
     }
@@ -161,15 +187,25 @@ impl DviWriter {
         // As in TeX, only the low sixteen bits fit.
         self.out.extend(&(self.deepest as u16).to_be_bytes());
         self.out.extend(&(self.pages as u16).to_be_bytes());
-        for (index, font) in self.fonts.iter().enumerate().rev().filter(|(_, font)| font.is_used) {
+        for (index, font) in self
+            .fonts
+            .iter()
+            .enumerate()
+            .rev()
+            .filter(|(_, font)| font.is_used)
+        {
             font.define(&mut self.out, FontId(index as u16 + 1));
         }
         self.out.byte(POST_POSTAMBLE);
         self.out.four(postamble);
         self.out.byte(VERSION);
-        self.out.extend(&[PADDING; 7][..7 - (self.out.location() + 3) % 4]);
+        self.out
+            .extend(&[PADDING; 7][..7 - (self.out.location() + 3) % 4]);
         self.flush(sink)?;
-        Ok(DviSummary { pages: self.pages, bytes: self.out.location() })
+        Ok(DviSummary {
+            pages: self.pages,
+            bytes: self.out.location(),
+        })
     }
 
     #[inline]
@@ -212,7 +248,11 @@ impl DviWriter {
 
     #[inline(never)]
     fn select_font(&mut self, id: FontId) {
-        if let Some(font) = self.fonts.get_mut(id.index().wrapping_sub(1)).filter(|font| !font.is_used) {
+        if let Some(font) = self
+            .fonts
+            .get_mut(id.index().wrapping_sub(1))
+            .filter(|font| !font.is_used)
+        {
             font.is_used = true;
             font.define(&mut self.out, id);
         }
@@ -226,7 +266,9 @@ impl DviWriter {
 
 /// The fraction that turns scaled points into units of 10⁻⁷ m, and the magnification.
 fn write_units(out: &mut Buffer, magnification: i32) {
-    [25_400_000, 473_628_672, magnification].into_iter().for_each(|number| out.four(number));
+    [25_400_000, 473_628_672, magnification]
+        .into_iter()
+        .for_each(|number| out.four(number));
 }
 
 /// `opcode` is the command's form for a number of one byte.
@@ -238,8 +280,18 @@ fn write_font_number(out: &mut Buffer, opcode: u8, id: FontId) {
 }
 
 fn definition(font: &Font) -> Vec<u8> {
-    let numbers = [font.checksum.to_be_bytes(), font.size.0.to_be_bytes(), font.design_size.0.to_be_bytes()];
-    [numbers.as_flattened(), &[font.area.len() as u8, font.name.len() as u8], &font.area, &font.name].concat()
+    let numbers = [
+        font.checksum.to_be_bytes(),
+        font.size.0.to_be_bytes(),
+        font.design_size.0.to_be_bytes(),
+    ];
+    [
+        numbers.as_flattened(),
+        &[font.area.len() as u8, font.name.len() as u8],
+        &font.area,
+        &font.name,
+    ]
+    .concat()
 }
 
 impl KnownFont {
@@ -296,7 +348,11 @@ impl<H: ShipHost> Device<H> for DviWriter {
 
     fn rule(&mut self, _: &mut H, at: Point, width: Scaled, thickness: Scaled, list: Axis) -> Flow {
         self.move_to(at);
-        self.out.byte(if list == Axis::Horizontal { SET_RULE } else { PUT_RULE });
+        self.out.byte(if list == Axis::Horizontal {
+            SET_RULE
+        } else {
+            PUT_RULE
+        });
         self.out.four(thickness.0);
         self.out.four(width.0);
         if list == Axis::Horizontal {
@@ -318,9 +374,10 @@ impl<H: ShipHost> Device<H> for DviWriter {
                 }
                 self.out.extend(&text);
             }
-            Whatsit::SavePosition => {
-                host.save_position(place.at.h + ONE_INCH, self.paper_height - place.at.v - ONE_INCH)
-            }
+            Whatsit::SavePosition => host.save_position(
+                place.at.h + ONE_INCH,
+                self.paper_height - place.at.v - ONE_INCH,
+            ),
             _ => return Err(host.refuse_pdf_node()),
         }
         Ok(Scaled::ZERO)

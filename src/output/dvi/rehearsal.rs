@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use crate::arith::Scaled;
-use crate::flow::{Flow, Stop};
+use crate::base::arith::Scaled;
+use crate::base::flow::{Flow, Stop};
 use crate::output::ShipHost;
 use crate::typeset::{BoxNode, Glyph, Host, Node, Whatsit, WhatsitText};
 
@@ -48,24 +48,41 @@ impl<'a> Questions<'a> {
     }
 
     fn gather(&mut self, list: &'a [Node]) -> bool {
-        list.iter().filter(|node| !node.owns_nothing()).all(|node| match node {
-            Node::Box(inner) => inner.is_plain || self.gather(&inner.list),
-            Node::Math { edge, .. } => edge.segment.is_formula(),
-            Node::Leaders(leaders) => matches!(leaders.filler, Node::Rule(_)),
-            Node::Whatsit(Whatsit::SavePosition | Whatsit::Pdf(_)) => false,
-            Node::Whatsit(whatsit) => {
-                self.whatsits.extend(Some(whatsit).filter(|whatsit| !matches!(whatsit, Whatsit::Language(_))));
-                true
-            }
-            _ => true,
-        })
+        list.iter()
+            .filter(|node| !node.owns_nothing())
+            .all(|node| match node {
+                Node::Box(inner) => inner.is_plain || self.gather(&inner.list),
+                Node::Math { edge, .. } => edge.segment.is_formula(),
+                Node::Leaders(leaders) => matches!(leaders.filler, Node::Rule(_)),
+                Node::Whatsit(Whatsit::SavePosition | Whatsit::Pdf(_)) => false,
+                Node::Whatsit(whatsit) => {
+                    self.whatsits.extend(
+                        Some(whatsit).filter(|whatsit| !matches!(whatsit, Whatsit::Language(_))),
+                    );
+                    true
+                }
+                _ => true,
+            })
     }
 
     /// Has the engine carry out the whatsits, and says whether it got through them. Adds to `known_fonts` those
     /// that the answers tell of.
-    pub fn ask(self, host: &mut (impl Host + ShipHost), known_fonts: &mut usize) -> (Answers, Flow) {
-        let widths_of = |id| Box::new(std::array::from_fn(|code| host.fonts().metrics(id).width(code as u8)));
-        let widths: Vec<_> = host.fonts().ids().skip(*known_fonts).map(widths_of).collect();
+    pub fn ask(
+        self,
+        host: &mut (impl Host + ShipHost),
+        known_fonts: &mut usize,
+    ) -> (Answers, Flow) {
+        let widths_of = |id| {
+            Box::new(std::array::from_fn(|code| {
+                host.fonts().metrics(id).width(code as u8)
+            }))
+        };
+        let widths: Vec<_> = host
+            .fonts()
+            .ids()
+            .skip(*known_fonts)
+            .map(widths_of)
+            .collect();
         *known_fonts += widths.len();
         let mut texts = VecDeque::new();
         let outcome = self.whatsits.into_iter().try_for_each(|whatsit| {

@@ -14,10 +14,10 @@ use super::marks::Marks;
 use super::snap::Snapper;
 use super::syntax::ObjectId;
 use super::units::{HUNDRED_BP, proportion};
-use crate::arith::Scaled;
-use crate::flow::{Flow, Stop};
+use crate::base::arith::Scaled;
+use crate::base::flow::{Flow, Stop};
+use crate::base::parameters::IntParam;
 use crate::output::{Device, Frame, Point, WhatsitPlace};
-use crate::parameters::IntParam;
 use crate::typeset::pdf_node::{LiteralMode, PdfNode};
 use crate::typeset::{Axis, Glyph, Rule, Whatsit};
 
@@ -55,7 +55,10 @@ pub struct Painter<'a> {
 }
 
 impl Painter<'_> {
-    fn attempt<T>(&mut self, act: impl FnOnce(&mut Canvas, &mut Document) -> PdfResult<T>) -> Flow<T> {
+    fn attempt<T>(
+        &mut self,
+        act: impl FnOnce(&mut Canvas, &mut Document) -> PdfResult<T>,
+    ) -> Flow<T> {
         act(self.canvas, &mut self.document.borrow_mut()).map_err(|failure| {
             self.failure = Some(failure);
             Stop
@@ -66,7 +69,8 @@ impl Painter<'_> {
 impl<H: PdfHost> Device<H> for Painter<'_> {
     #[inline]
     fn begin_box(&mut self, host: &mut H, frame: &Frame) -> Flow {
-        self.canvas.continue_marks(host, &mut self.document.borrow_mut(), frame);
+        self.canvas
+            .continue_marks(host, &mut self.document.borrow_mut(), frame);
         Ok(())
     }
 
@@ -86,7 +90,9 @@ impl<H: PdfHost> Device<H> for Painter<'_> {
 
     fn whatsit(&mut self, host: &mut H, whatsit: &Whatsit, place: &WhatsitPlace) -> Flow<Scaled> {
         match whatsit {
-            Whatsit::SavePosition => host.save_position(place.at.h, self.canvas.size.1 - place.at.v),
+            Whatsit::SavePosition => {
+                host.save_position(place.at.h, self.canvas.size.1 - place.at.v)
+            }
             Whatsit::Special(text) => {
                 let text = host.special_text(text)?;
                 if !self.canvas.special(&text, place.at) {
@@ -95,9 +101,14 @@ impl<H: PdfHost> Device<H> for Painter<'_> {
             }
             Whatsit::Pdf(node) => match &**node {
                 PdfNode::LateLiteral(mode, tokens) => {
-                    self.canvas.content.literal(*mode, &host.late_text(tokens)?, place.at)
+                    self.canvas
+                        .content
+                        .literal(*mode, &host.late_text(tokens)?, place.at)
                 }
-                node => return self.attempt(|canvas, document| canvas.act(host, document, node, place)),
+                node => {
+                    return self
+                        .attempt(|canvas, document| canvas.act(host, document, node, place));
+                }
             },
             _ => {}
         }
@@ -120,9 +131,16 @@ fn report_foreign_special(host: &mut impl PdfHost, text: &[u8]) {
 impl Canvas {
     /// False if the special is not meant for PDF.
     pub(super) fn special(&mut self, text: &[u8], at: Point) -> bool {
-        let Some(text) = text.strip_prefix(b"pdf:").or(text.strip_prefix(b"PDF:")) else { return false };
-        let modes = [(&b"direct:"[..], LiteralMode::Direct), (b"page:", LiteralMode::Page)];
-        let named = modes.into_iter().find_map(|(keyword, mode)| Some((mode, text.strip_prefix(keyword)?)));
+        let Some(text) = text.strip_prefix(b"pdf:").or(text.strip_prefix(b"PDF:")) else {
+            return false;
+        };
+        let modes = [
+            (&b"direct:"[..], LiteralMode::Direct),
+            (b"page:", LiteralMode::Page),
+        ];
+        let named = modes
+            .into_iter()
+            .find_map(|(keyword, mode)| Some((mode, text.strip_prefix(keyword)?)));
         let (mode, text) = named.unwrap_or((LiteralMode::Origin, text));
         self.content.literal(mode, text, at);
         true
@@ -139,24 +157,38 @@ impl Canvas {
         let (at, carried) = (place.at, &mut document.carried);
         match node {
             PdfNode::Literal(mode, text) => self.content.literal(*mode, text, at),
-            PdfNode::Color { stack, change } => match document.colors.change(*stack, change, self.page.is_some()) {
-                Ok((_, [])) => {}
-                Ok((mode, text)) => self.content.literal(mode, text, at),
-                Err(_) => host.warn(Warning::file(b"", format!("pop empty color {} stack {stack}", self.kind()))),
-            },
+            PdfNode::Color { stack, change } => {
+                match document.colors.change(*stack, change, self.page.is_some()) {
+                    Ok((_, [])) => {}
+                    Ok((mode, text)) => self.content.literal(mode, text, at),
+                    Err(_) => host.warn(Warning::file(
+                        b"",
+                        format!("pop empty color {} stack {stack}", self.kind()),
+                    )),
+                }
+            }
             PdfNode::SetMatrix(text) => {
                 let understood = self.transforms.concatenate(text, at.h, self.size.1 - at.v);
-                understood.ok_or_else(|| PdfError::usage("\\pdfsetmatrix", "Unrecognized format."))?;
-                self.content.literal(LiteralMode::Origin, &[text, &b" 0 0 cm"[..]].concat(), at);
+                understood
+                    .ok_or_else(|| PdfError::usage("\\pdfsetmatrix", "Unrecognized format."))?;
+                self.content
+                    .literal(LiteralMode::Origin, &[text, &b" 0 0 cm"[..]].concat(), at);
             }
             PdfNode::Save => {
                 self.transforms.save(at);
                 self.content.literal(LiteralMode::Origin, b"q", at);
             }
             PdfNode::Restore => {
-                match self.transforms.restore().map(|saved| ((at.h - saved.h).0, (at.v - saved.v).0)) {
+                match self
+                    .transforms
+                    .restore()
+                    .map(|saved| ((at.h - saved.h).0, (at.v - saved.v).0))
+                {
                     Some((0, 0)) => {}
-                    Some((h, v)) => host.warn(Warning::file(b"", format!("Misplaced \\pdfrestore by ({h}sp, {v}sp)"))),
+                    Some((h, v)) => host.warn(Warning::file(
+                        b"",
+                        format!("Misplaced \\pdfrestore by ({h}sp, {v}sp)"),
+                    )),
                     None => host.warn(Warning::file(b"", "\\pdfrestore: missing \\pdfsave")),
                 }
                 self.content.literal(LiteralMode::Origin, b"Q", at);
@@ -164,13 +196,23 @@ impl Canvas {
             PdfNode::Object(id, _) => self.objects.push(*id),
             PdfNode::Form(id, size) => {
                 self.forms.push(*id);
-                self.content.external_object(("/Fm", document.form_number(*id)?), (1, 1, 0), lower_left(size, place));
+                self.content.external_object(
+                    ("/Fm", document.form_number(*id)?),
+                    (1, 1, 0),
+                    lower_left(size, place),
+                );
             }
-            PdfNode::Image(id, size) => self.image(host, document, *id, size, lower_left(size, place)),
+            PdfNode::Image(id, size) => {
+                self.image(host, document, *id, size, lower_left(size, place))
+            }
             PdfNode::SnapReference => carried.snap_reference = at.v,
-            PdfNode::Snap(glue) => return Ok(self.snapper.snap(glue, place, carried.snap_reference)),
+            PdfNode::Snap(glue) => {
+                return Ok(self.snapper.snap(glue, place, carried.snap_reference));
+            }
             PdfNode::SnapCompensation(share) => {
-                return Ok(self.snapper.compensate(*share, place, carried.snap_reference));
+                return Ok(self
+                    .snapper
+                    .compensate(*share, place, carried.snap_reference));
             }
             PdfNode::InterwordSpaces(on) => carried.interword_spaces = *on,
             PdfNode::RunningLinks(on) => carried.running_links_are_off = !on,
@@ -187,24 +229,45 @@ impl Canvas {
         if self.page.is_some() { "page" } else { "form" }
     }
 
-    fn image(&mut self, host: &mut impl PdfHost, document: &mut Document, id: ObjectId, size: &Rule, at: Point) {
+    fn image(
+        &mut self,
+        host: &mut impl PdfHost,
+        document: &mut Document,
+        id: ObjectId,
+        size: &Rule,
+        at: Point,
+    ) {
         const MILLION: i32 = 1_000_000;
-        let Some(defined) = document.objects.images.get_mut(&id) else { return };
+        let Some(defined) = document.objects.images.get_mut(&id) else {
+            return;
+        };
         self.images.push(id);
-        let (width, height, name) = (size.width, size.height + size.depth, ("/Im", defined.number));
+        let (width, height, name) = (
+            size.width,
+            size.height + size.depth,
+            ("/Im", defined.number),
+        );
         if let ImageKind::Pdf { page, .. } = defined.image.kind {
             if page.has_group && !defined.is_written && defined.group.is_none() {
                 if self.group.is_none() {
                     defined.group = Some(document.writer.reserve());
                 } else if host.int(IntParam::PdfSuppressWarningPageGroup) == 0 {
-                    let message = "PDF inclusion: multiple pdfs with page group included in a single page";
+                    let message =
+                        "PDF inclusion: multiple pdfs with page group included in a single page";
                     host.warn(Warning::file(&defined.image.path, message));
                 }
             }
-            let ((across, down), (left, bottom)) = (defined.image.upright_size(), defined.image.origin());
-            let origin =
-                Point { h: at.h - proportion(width, left.0, across), v: at.v + proportion(height, bottom.0, down) };
-            let scales = (proportion(width, MILLION, across).0, proportion(height, MILLION, down).0, 6);
+            let ((across, down), (left, bottom)) =
+                (defined.image.upright_size(), defined.image.origin());
+            let origin = Point {
+                h: at.h - proportion(width, left.0, across),
+                v: at.v + proportion(height, bottom.0, down),
+            };
+            let scales = (
+                proportion(width, MILLION, across).0,
+                proportion(height, MILLION, down).0,
+                6,
+            );
             self.content.external_object(name, scales, origin);
         } else {
             let [x, y] = [width, height].map(|length| proportion(length, MILLION, HUNDRED_BP.0).0);
@@ -215,6 +278,13 @@ impl Canvas {
 }
 
 fn lower_left(size: &Rule, place: &WhatsitPlace) -> Point {
-    let above = if place.parent.content.is_vertical() { size.height } else { Scaled::ZERO };
-    Point { v: place.at.v + above + size.depth, ..place.at }
+    let above = if place.parent.content.is_vertical() {
+        size.height
+    } else {
+        Scaled::ZERO
+    };
+    Point {
+        v: place.at.v + above + size.depth,
+        ..place.at
+    }
 }

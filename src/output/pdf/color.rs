@@ -37,10 +37,21 @@ impl ColorStacks {
     }
 
     /// `\pdfcolorstackinit`
-    pub fn add(&mut self, initial: Vec<u8>, mode: LiteralMode, restores_on_each_page: bool) -> Option<usize> {
+    pub fn add(
+        &mut self,
+        initial: Vec<u8>,
+        mode: LiteralMode,
+        restores_on_each_page: bool,
+    ) -> Option<usize> {
         (self.count() < MAX_STACKS).then(|| {
             let (on_pages, in_form) = (vec![initial.clone()], Vec::new());
-            self.0.push(ColorStack { mode, restores_on_each_page, initial, on_pages, in_form });
+            self.0.push(ColorStack {
+                mode,
+                restores_on_each_page,
+                initial,
+                on_pages,
+                in_form,
+            });
             self.count() - 1
         })
     }
@@ -64,7 +75,11 @@ impl ColorStacks {
         on_page: bool,
     ) -> Result<(LiteralMode, &[u8]), EmptyStack> {
         let stack = self.0.get_mut(number).ok_or(EmptyStack)?;
-        let values = if on_page { &mut stack.on_pages } else { &mut stack.in_form };
+        let values = if on_page {
+            &mut stack.on_pages
+        } else {
+            &mut stack.in_form
+        };
         if values.is_empty() {
             values.push(stack.initial.clone());
         }

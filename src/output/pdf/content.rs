@@ -5,7 +5,7 @@
 
 use super::syntax::Syntax;
 use super::units::{HUNDRED_BP, ONE_BP, Precision, Rounded, divide};
-use crate::arith::Scaled;
+use crate::base::arith::Scaled;
 use crate::font::FontId;
 use crate::output::Point;
 use crate::typeset::pdf_node::LiteralMode;
@@ -61,13 +61,19 @@ pub struct Content {
 
 impl Content {
     pub fn new(precision: Precision, suffix: &[u8], height: Scaled, page_height: Scaled) -> Self {
-        let origin = Point { h: Scaled::ZERO, v: height };
+        let origin = Point {
+            h: Scaled::ZERO,
+            v: height,
+        };
         Self {
             bytes: Vec::with_capacity(8 << 10),
             precision,
             suffix: suffix.to_vec(),
             origin,
-            text_origin: Point { h: Scaled::ZERO, v: page_height },
+            text_origin: Point {
+                h: Scaled::ZERO,
+                v: page_height,
+            },
             mode: Mode::Graphics,
             line_start: origin,
             advance: Scaled::ZERO,
@@ -80,7 +86,10 @@ impl Content {
     /// Appends a point's coordinates, and returns the point that they really name.
     fn put_point(&mut self, at: Point) -> Point {
         let h = self.origin.h + self.precision.put(&mut self.bytes, at.h - self.origin.h);
-        Point { h, v: self.origin.v - self.precision.put(&mut self.bytes, self.origin.v - at.v) }
+        Point {
+            h,
+            v: self.origin.v - self.precision.put(&mut self.bytes, self.origin.v - at.v),
+        }
     }
 
     fn translate(&mut self, to: Point) -> Point {
@@ -117,14 +126,27 @@ impl Content {
     fn select(&mut self, font: &TextFont) {
         let wanted = (font.resource, font.size);
         if self.selected.replace(wanted) != Some(wanted) {
-            self.bytes.put("/F").int(font.resource.0).put(&self.suffix).put(" ");
-            self.bytes.real(divide(font.size, HUNDRED_BP, 6).digits, 4).put(" Tf ");
+            self.bytes
+                .put("/F")
+                .int(font.resource.0)
+                .put(&self.suffix)
+                .put(" ");
+            self.bytes
+                .real(divide(font.size, HUNDRED_BP, 6).digits, 4)
+                .put(" Tf ");
         }
     }
 
     /// Sets a character that moves the reader on by `width`.
     #[inline]
-    pub fn show(&mut self, font: &TextFont, code: u8, width: Scaled, at: Point, spaces: Option<&SpaceRule>) {
+    pub fn show(
+        &mut self,
+        font: &TextFont,
+        code: u8,
+        width: Scaled,
+        at: Point,
+        spaces: Option<&SpaceRule>,
+    ) {
         let gap = i64::from((at.h - self.line_start.h - self.advance).0);
         let follows_on = self.mode == Mode::String
             && self.font == font.id
@@ -142,18 +164,32 @@ impl Content {
         if self.mode == Mode::Graphics {
             self.move_origin(self.text_origin);
             self.bytes.put("BT\n");
-            (self.mode, self.font, self.selected, self.expansion) = (Mode::Text, FontId::NULL, None, 0);
+            (self.mode, self.font, self.selected, self.expansion) =
+                (Mode::Text, FontId::NULL, None, 0);
         }
         if font.id != self.font {
             self.end_string();
             self.select(font);
         }
-        let mut gap = in_text_space(at.h - self.line_start.h - self.advance, font.rounded_size, self.expansion, 3);
+        let mut gap = in_text_space(
+            at.h - self.line_start.h - self.advance,
+            font.rounded_size,
+            self.expansion,
+            3,
+        );
         let rise = Some(self.line_start.v - at.v).filter(|rise| rise.abs() >= self.precision.step);
         let rise = rise.map_or(Rounded::default(), |rise| self.precision.round(rise));
-        let is_space = |rule: &&SpaceRule| rise.length.abs() > rule.x_height * 2 || gap.length > rule.narrowest_space;
-        let space = spaces.filter(|_| self.mode == Mode::String).filter(is_space);
-        if font.id != self.font || rise.digits != 0 || gap.digits.abs() >= WIDEST_GAP || space.is_some() {
+        let is_space = |rule: &&SpaceRule| {
+            rise.length.abs() > rule.x_height * 2 || gap.length > rule.narrowest_space
+        };
+        let space = spaces
+            .filter(|_| self.mode == Mode::String)
+            .filter(is_space);
+        if font.id != self.font
+            || rise.digits != 0
+            || gap.digits.abs() >= WIDEST_GAP
+            || space.is_some()
+        {
             self.end_string();
             if let Some(rule) = space {
                 self.select(&rule.font);
@@ -181,9 +217,13 @@ impl Content {
             self.line_start = self.put_point(at);
             self.bytes.put("Tm");
         } else {
-            self.line_start.h += self.precision.put(&mut self.bytes, at.h - self.line_start.h);
+            self.line_start.h += self
+                .precision
+                .put(&mut self.bytes, at.h - self.line_start.h);
             self.line_start.v -= rise.length;
-            self.bytes.real(rise.digits, self.precision.decimals).put(" Td");
+            self.bytes
+                .real(rise.digits, self.precision.decimals)
+                .put(" Td");
         }
         (self.font, self.expansion, self.advance) = (font.id, font.expansion, Scaled::ZERO);
     }
@@ -203,9 +243,21 @@ impl Content {
             Scaled(((2 * i64::from(edge.0) + sign * (i64::from(thickness.0) + 1)) / 2) as i32)
         };
         let (corner, parts) = if height <= ONE_BP {
-            (Point { v: middle(at.v, height, -1), ..at }, ("[]0 d 0 J ", height, "w 0 0 m ", width, "0 l S\nQ\n"))
+            (
+                Point {
+                    v: middle(at.v, height, -1),
+                    ..at
+                },
+                ("[]0 d 0 J ", height, "w 0 0 m ", width, "0 l S\nQ\n"),
+            )
         } else if width <= ONE_BP {
-            (Point { h: middle(at.h, width, 1), ..at }, ("[]0 d 0 J ", width, "w 0 0 m 0 ", height, "l S\nQ\n"))
+            (
+                Point {
+                    h: middle(at.h, width, 1),
+                    ..at
+                },
+                ("[]0 d 0 J ", width, "w 0 0 m 0 ", height, "l S\nQ\n"),
+            )
         } else {
             (at, ("0 0 ", width, "", height, "re f\nQ\n"))
         };
@@ -228,11 +280,26 @@ impl Content {
     }
 
     /// Draws a form or an image with its origin at `at`. The scales have `decimals` digits after the point.
-    pub fn external_object(&mut self, (kind, number): (&str, u32), (x, y, decimals): (i32, i32, u32), at: Point) {
+    pub fn external_object(
+        &mut self,
+        (kind, number): (&str, u32),
+        (x, y, decimals): (i32, i32, u32),
+        at: Point,
+    ) {
         self.end_text();
-        self.bytes.put("q\n").real(x, decimals).put(" 0 0 ").real(y, decimals).put(" ");
+        self.bytes
+            .put("q\n")
+            .real(x, decimals)
+            .put(" 0 0 ")
+            .real(y, decimals)
+            .put(" ");
         self.put_point(at);
-        self.bytes.put("cm\n").put(kind).int(number).put(&self.suffix).put(" Do\nQ\n");
+        self.bytes
+            .put("cm\n")
+            .put(kind)
+            .int(number)
+            .put(&self.suffix)
+            .put(" Do\nQ\n");
     }
 }
 
@@ -248,5 +315,8 @@ pub fn in_text_space(length: Scaled, size: Scaled, expansion: i32, decimals: u32
     };
     let digits = divide(scale(length, 1000, 1000 + expansion), size, decimals).digits;
     let natural = scale(size, digits, 10_i32.pow(decimals));
-    Rounded { digits, length: scale(natural, 1000 + expansion, 1000) * digits.signum() }
+    Rounded {
+        digits,
+        length: scale(natural, 1000 + expansion, 1000) * digits.signum(),
+    }
 }

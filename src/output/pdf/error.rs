@@ -2,12 +2,15 @@
 
 use std::fmt::Display;
 
-use crate::flow::Stop;
+use crate::base::flow::Stop;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum PdfError {
     /// A misused primitive, shown as `pdfTeX error (topic): message`.
-    Usage { topic: &'static str, message: String },
+    Usage {
+        topic: &'static str,
+        message: String,
+    },
     /// A font or image that is missing, damaged or of an unsupported kind.
     File { name: Vec<u8>, cause: String },
     /// The output file cannot be written.
@@ -20,11 +23,17 @@ pub type PdfResult<T = ()> = Result<T, PdfError>;
 
 impl PdfError {
     pub fn usage(topic: &'static str, message: impl Into<String>) -> Self {
-        Self::Usage { topic, message: message.into() }
+        Self::Usage {
+            topic,
+            message: message.into(),
+        }
     }
 
     pub fn file(name: &[u8], cause: impl Display) -> Self {
-        Self::File { name: name.to_vec(), cause: cause.to_string() }
+        Self::File {
+            name: name.to_vec(),
+            cause: cause.to_string(),
+        }
     }
 }
 

@@ -13,9 +13,15 @@ const ZLIB_HEADER: [u8; 2] = [0x78, 0x9C];
 
 #[derive(Serialize, Deserialize)]
 pub enum Item {
-    Plain { id: ObjectId, body: Vec<u8> },
+    Plain {
+        id: ObjectId,
+        body: Vec<u8>,
+    },
     Stream(Stream),
-    Packed { stream: Stream, members: Vec<ObjectId> },
+    Packed {
+        stream: Stream,
+        members: Vec<ObjectId>,
+    },
     Png(PngConversion),
     Trailer(Trailer),
 }
@@ -25,7 +31,7 @@ pub struct Stream {
     pub id: ObjectId,
     /// All of the dictionary but `/Length`, and `/Filter` for the compression.
     pub entries: Vec<u8>,
-    #[serde(with = "crate::bulk")]
+    #[serde(with = "crate::base::bulk")]
     pub data: Vec<u8>,
     pub compression: u8,
 }
@@ -67,7 +73,12 @@ impl Deflater {
     }
 
     /// A zlib stream of `data` and then `noise`, which is encrypted and so not worth the search for repeats.
-    pub fn deflate_with_noise(&mut self, data: &[u8], noise: &[u8], level: u8) -> io::Result<Vec<u8>> {
+    pub fn deflate_with_noise(
+        &mut self,
+        data: &[u8],
+        noise: &[u8],
+        level: u8,
+    ) -> io::Result<Vec<u8>> {
         // The top levels take several times as long for the last hundredth of the size.
         let level = level.min(7);
         let state = match &mut self.0 {
@@ -75,14 +86,25 @@ impl Deflater {
                 state.reset();
                 state
             }
-            slot => &mut slot.insert((level, Compress::new(Compression::new(level.into()), false))).1,
+            slot => {
+                &mut slot
+                    .insert((level, Compress::new(Compression::new(level.into()), false)))
+                    .1
+            }
         };
         let mut packed = Vec::with_capacity(data.len() / 2 + noise.len() + 64);
         packed.put(ZLIB_HEADER);
-        let flush = if noise.is_empty() { FlushCompress::Finish } else { FlushCompress::Sync };
+        let flush = if noise.is_empty() {
+            FlushCompress::Finish
+        } else {
+            FlushCompress::Sync
+        };
         loop {
-            let status = state.compress_vec(&data[state.total_in() as usize..], &mut packed, flush)?;
-            if status == Status::StreamEnd || flush == FlushCompress::Sync && packed.len() < packed.capacity() {
+            let status =
+                state.compress_vec(&data[state.total_in() as usize..], &mut packed, flush)?;
+            if status == Status::StreamEnd
+                || flush == FlushCompress::Sync && packed.len() < packed.capacity()
+            {
                 break;
             }
             packed.reserve(packed.len() / 2 + 64);
@@ -90,7 +112,11 @@ impl Deflater {
         let mut blocks = noise.chunks(u16::MAX.into()).peekable();
         while let Some(block) = blocks.next() {
             let (is_last, length) = (blocks.peek().is_none(), block.len() as u16);
-            packed.put([is_last.into()]).put(length.to_le_bytes()).put((!length).to_le_bytes()).put(block);
+            packed
+                .put([is_last.into()])
+                .put(length.to_le_bytes())
+                .put((!length).to_le_bytes())
+                .put(block);
         }
         let mut checksum = simd_adler32::Adler32::new();
         checksum.write(data);
@@ -109,9 +135,17 @@ pub struct PdfFile<W> {
 
 impl<W: Write> PdfFile<W> {
     pub fn new(sink: W, (major, minor): (i32, i32)) -> io::Result<Self> {
-        let mut file = Self { sink, length: 0, locations: Vec::new(), deflater: Deflater::default() };
+        let mut file = Self {
+            sink,
+            length: 0,
+            locations: Vec::new(),
+            deflater: Deflater::default(),
+        };
         // The comment tells programs that guess at text or binary which it is.
-        file.put(&[format!("%PDF-{major}.{minor}\n").as_bytes(), b"%\xF2\xF4\xE5\xF8\n"])?;
+        file.put(&[
+            format!("%PDF-{major}.{minor}\n").as_bytes(),
+            b"%\xF2\xF4\xE5\xF8\n",
+        ])?;
         Ok(file)
     }
 
@@ -129,7 +163,10 @@ impl<W: Write> PdfFile<W> {
 
     fn locate(&mut self, id: ObjectId, location: Location) {
         let index = id.0 as usize;
-        self.locations.resize(self.locations.len().max(index + 1), Location::Free { next: 0 });
+        self.locations.resize(
+            self.locations.len().max(index + 1),
+            Location::Free { next: 0 },
+        );
         self.locations[index] = location;
     }
 
@@ -140,13 +177,24 @@ impl<W: Write> PdfFile<W> {
         self.put(&[b"\nendobj\n"])
     }
 
-    fn stream(&mut self, Stream { id, mut entries, mut data, compression }: Stream) -> io::Result<()> {
+    fn stream(
+        &mut self,
+        Stream {
+            id,
+            mut entries,
+            mut data,
+            compression,
+        }: Stream,
+    ) -> io::Result<()> {
         if compression > 0 {
             data = self.deflater.deflate(&data, compression)?;
             entries.put("/Filter /FlateDecode\n");
         }
         entries.entry("/Length", data.len() as i64);
-        self.object(id, &[b"<<\n", &entries, b">>\nstream\n", &data, b"\nendstream"])
+        self.object(
+            id,
+            &[b"<<\n", &entries, b">>\nstream\n", &data, b"\nendstream"],
+        )
     }
 
     pub fn write(&mut self, item: Item) -> PdfResult {
@@ -155,17 +203,34 @@ impl<W: Write> PdfFile<W> {
             Item::Stream(stream) => self.stream(stream)?,
             Item::Packed { stream, members } => {
                 for (index, member) in (0..=u8::MAX).zip(members) {
-                    self.locate(member, Location::Packed { stream: stream.id, index });
+                    self.locate(
+                        member,
+                        Location::Packed {
+                            stream: stream.id,
+                            index,
+                        },
+                    );
                 }
                 self.stream(stream)?;
             }
-            Item::Png(conversion) => conversion.run()?.into_iter().try_for_each(|stream| self.stream(stream))?,
+            Item::Png(conversion) => conversion
+                .run()?
+                .into_iter()
+                .try_for_each(|stream| self.stream(stream))?,
             Item::Trailer(trailer) => self.close(trailer)?,
         }
         Ok(())
     }
 
-    fn close(&mut self, Trailer { mut entries, last, stream, compression }: Trailer) -> io::Result<()> {
+    fn close(
+        &mut self,
+        Trailer {
+            mut entries,
+            last,
+            stream,
+            compression,
+        }: Trailer,
+    ) -> io::Result<()> {
         let (start, size) = (self.length, last.0 as usize + 1);
         self.locations.resize(size, Location::Free { next: 0 });
         if let Some(id) = stream {
@@ -181,8 +246,16 @@ impl<W: Write> PdfFile<W> {
         match stream {
             Some(id) => {
                 let width = start.max(size as u64).ilog(256) as usize + 1;
-                entries.put("/Type /XRef\n/W [1 ").int(width as i64).put(" 1]\n");
-                self.stream(Stream { id, entries, data: self.binary_table(width), compression })?;
+                entries
+                    .put("/Type /XRef\n/W [1 ")
+                    .int(width as i64)
+                    .put(" 1]\n");
+                self.stream(Stream {
+                    id,
+                    entries,
+                    data: self.binary_table(width),
+                    compression,
+                })?;
             }
             None => self.put(&[&self.text_table(), b"trailer\n<<\n", &entries, b">>\n"])?,
         }
@@ -198,7 +271,10 @@ impl<W: Write> PdfFile<W> {
                 Location::Offset(offset) => (1, offset, 0),
                 Location::Packed { stream, index } => (2, stream.0.into(), index),
             };
-            table.put([kind]).put(&place.to_be_bytes()[8 - width..]).put([index]);
+            table
+                .put([kind])
+                .put(&place.to_be_bytes()[8 - width..])
+                .put([index]);
         }
         table
     }
@@ -209,7 +285,9 @@ impl<W: Write> PdfFile<W> {
             table.put(match *location {
                 Location::Offset(offset) => format!("{offset:010} 00000 n \n"),
                 Location::Free { next } => format!("{next:010} 65535 f \n"),
-                Location::Packed { .. } => unreachable!("only a file with a cross-reference stream has packed objects"),
+                Location::Packed { .. } => {
+                    unreachable!("only a file with a cross-reference stream has packed objects")
+                }
             });
         }
         table

@@ -9,7 +9,7 @@ use super::error::PdfResult;
 use super::host::{PdfHost, Warning};
 use super::objects::ptex_prefix;
 use super::syntax::{ObjectId, Syntax, text};
-use crate::parameters::{IntParam, TokensParam};
+use crate::base::parameters::{IntParam, TokensParam};
 
 /// The least `\pdfobjcompresslevel` that packs the information dictionary, which simple programs search for.
 const INFO_PACKING_LEVEL: u8 = 3;
@@ -37,38 +37,68 @@ impl Document {
     /// Completes a file that has a page, and returns its length.
     pub fn finish(&mut self, host: &mut impl PdfHost, closing: &Closing) -> PdfResult<u64> {
         for number in self.pages.broken_promises() {
-            host.warn(Warning::usage("dest", format!("Page {number} has been referenced but does not exist!")));
+            host.warn(Warning::usage(
+                "dest",
+                format!("Page {number} has been referenced but does not exist!"),
+            ));
         }
         let (first_page, writer) = (self.page_id(1), &mut self.writer);
         self.navigation.replace_missing(host, first_page, writer);
         if let Some(group) = self.carried.alpha_group {
-            writer.dictionary(group, b"/Type /Group /S /Transparency /CS /DeviceRGB /I true\n");
+            writer.dictionary(
+                group,
+                b"/Type /Group /S /Transparency /CS /DeviceRGB /I true\n",
+            );
         }
         if let Some(raster) = self.fixed.raster {
             self.fonts.embed(host, raster, writer)?;
         }
         let mut catalog = b"/Type /Catalog\n".to_vec();
-        catalog.link("/Pages", self.pages.write(&host.text(TokensParam::PdfPagesAttr), writer));
+        catalog.link(
+            "/Pages",
+            self.pages
+                .write(&host.text(TokensParam::PdfPagesAttr), writer),
+        );
         catalog.optional_link("/Outlines", self.outline.write(writer));
-        let (destinations, names) = (self.navigation.write_names(writer), self.extras.names.as_deref());
+        let (destinations, names) = (
+            self.navigation.write_names(writer),
+            self.extras.names.as_deref(),
+        );
         if destinations.is_some() || names.is_some() {
-            let entries = text(|out| out.optional_link("/Dests", destinations).line(names.unwrap_or_default()));
+            let entries = text(|out| {
+                out.optional_link("/Dests", destinations)
+                    .line(names.unwrap_or_default())
+            });
             catalog.link("/Names", writer.add_dictionary(&entries));
         }
-        catalog.optional_link("/Threads", self.navigation.write_threads(host, first_page, writer));
-        catalog.line(&self.extras.catalog).optional_link("/OpenAction", self.extras.open_action);
+        catalog.optional_link(
+            "/Threads",
+            self.navigation.write_threads(host, first_page, writer),
+        );
+        catalog
+            .line(&self.extras.catalog)
+            .optional_link("/OpenAction", self.extras.open_action);
 
         let mut trailer = text(|out| out.link("/Root", writer.add_dictionary(&catalog)));
         if host.int(IntParam::PdfOmitInfoDict) == 0 {
             let (id, info) = (self.writer.reserve(), self.information(host, closing));
-            self.writer.object_packed_from(INFO_PACKING_LEVEL, id, &info);
+            self.writer
+                .object_packed_from(INFO_PACKING_LEVEL, id, &info);
             trailer.link("/Info", id);
         }
-        let identity =
-            self.extras.identity.clone().unwrap_or_else(|| [closing.date.as_bytes(), closing.job_name].concat());
+        let identity = self
+            .extras
+            .identity
+            .clone()
+            .unwrap_or_else(|| [closing.date.as_bytes(), closing.job_name].concat());
         if !identity.is_empty() && memmem::find(&self.extras.trailer, b"/ID").is_none() {
             let digest = Md5::digest(identity);
-            trailer.put("/ID ").array([&digest; 2], |out, digest| out.put("<").hex(digest).put(">")).put("\n");
+            trailer
+                .put("/ID ")
+                .array([&digest; 2], |out, digest| {
+                    out.put("<").hex(digest).put(">")
+                })
+                .put("\n");
         }
         trailer.line(&self.extras.trailer);
         self.writer.finish(trailer)
@@ -78,19 +108,31 @@ impl Document {
     fn information(&self, host: &impl PdfHost, closing: &Closing) -> Vec<u8> {
         let string = |value: &str| Some(text(|out| out.string(value.as_bytes())));
         let date = string(closing.date).filter(|_| host.int(IntParam::PdfInfoOmitDate) == 0);
-        let banner_key =
-            format!("{}Fullbanner", self.fixed.images.map_or("/PTEX.", |settings| ptex_prefix(host, &settings)));
+        let banner_key = format!(
+            "{}Fullbanner",
+            self.fixed
+                .images
+                .map_or("/PTEX.", |settings| ptex_prefix(host, &settings))
+        );
         let usual = [
-            ("/Producer", string(concat!("rtex-", env!("CARGO_PKG_VERSION")))),
+            (
+                "/Producer",
+                string(concat!("rtex-", env!("CARGO_PKG_VERSION"))),
+            ),
             ("/Creator", string("TeX")),
             ("/CreationDate", date.clone()),
             ("/ModDate", date),
             ("/Trapped", Some(b"/False".to_vec())),
-            (&banner_key, string(closing.banner).filter(|_| host.int(IntParam::PdfSuppressPtexInfo) & 1 == 0)),
+            (
+                &banner_key,
+                string(closing.banner).filter(|_| host.int(IntParam::PdfSuppressPtexInfo) & 1 == 0),
+            ),
         ];
         let mut out = text(|out| out.put("<<\n").line(&self.extras.info));
         for (key, value) in usual {
-            if let Some(value) = value.filter(|_| memmem::find(&self.extras.info, key.as_bytes()).is_none()) {
+            if let Some(value) =
+                value.filter(|_| memmem::find(&self.extras.info, key.as_bytes()).is_none())
+            {
                 out.put(key).put(" ").line(&value);
             }
         }

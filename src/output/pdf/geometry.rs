@@ -1,7 +1,7 @@
 //! Where links and destinations lie on a page, under the matrices that `\pdfsetmatrix` has set.
 
 use super::units::Precision;
-use crate::arith::Scaled;
+use crate::base::arith::Scaled;
 use crate::font::binary::parse_ascii;
 use crate::font::round_xn_over_d;
 use crate::output::Point;
@@ -40,7 +40,8 @@ pub struct Magnified {
 impl Magnified {
     pub fn put<'a>(self, out: &'a mut Vec<u8>, lengths: &[Scaled]) -> &'a mut Vec<u8> {
         for &length in lengths {
-            self.precision.put(out, round_xn_over_d(length, self.magnification, 1000));
+            self.precision
+                .put(out, round_xn_over_d(length, self.magnification, 1000));
         }
         out
     }
@@ -77,8 +78,14 @@ impl Transforms {
 
     /// Applies four numbers around the point (`x`, `y`). Gives nothing if the text is not four numbers.
     pub fn concatenate(&mut self, text: &[u8], x: Scaled, y: Scaled) -> Option<()> {
-        let words = text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
-        let [a, b, c, d] = words.map(parse_ascii).collect::<Option<Vec<f64>>>()?.try_into().ok()?;
+        let words = text
+            .split(u8::is_ascii_whitespace)
+            .filter(|word| !word.is_empty());
+        let [a, b, c, d] = words
+            .map(parse_ascii)
+            .collect::<Option<Vec<f64>>>()?
+            .try_into()
+            .ok()?;
         let (x, y) = (f64::from(x.0), f64::from(y.0));
         let (e, f) = (x * (1.0 - a) - y * c, y * (1.0 - d) - x * b);
         let [oa, ob, oc, od, oe, of] = self.current.unwrap_or([1.0, 0.0, 0.0, 1.0, 0.0, 0.0]);
@@ -90,21 +97,36 @@ impl Transforms {
 
     /// The upright rectangle around the image of `area`.
     pub fn apply(&mut self, area: Rectangle) -> Rectangle {
-        let Some([a, b, c, d, e, f]) = self.current else { return area };
+        let Some([a, b, c, d, e, f]) = self.current else {
+            return area;
+        };
         self.latest = area;
-        let corners =
-            [(area.left, area.bottom), (area.left, area.top), (area.right, area.bottom), (area.right, area.top)];
+        let corners = [
+            (area.left, area.bottom),
+            (area.left, area.top),
+            (area.right, area.bottom),
+            (area.right, area.top),
+        ];
         let span = |along_x: f64, along_y: f64, shift: f64| {
-            let mut images =
-                corners.map(|(x, y)| Scaled::round(f64::from(x.0) * along_x + f64::from(y.0) * along_y + shift));
+            let mut images = corners.map(|(x, y)| {
+                Scaled::round(f64::from(x.0) * along_x + f64::from(y.0) * along_y + shift)
+            });
             images.sort();
             (images[0], images[3])
         };
         let ((left, right), (bottom, top)) = (span(a, c, e), span(b, d, f));
-        Rectangle { left, bottom, right, top }
+        Rectangle {
+            left,
+            bottom,
+            right,
+            top,
+        }
     }
 
     pub fn apply_to_latest(&mut self, right: Scaled) -> Rectangle {
-        self.apply(Rectangle { right, ..self.latest })
+        self.apply(Rectangle {
+            right,
+            ..self.latest
+        })
     }
 }

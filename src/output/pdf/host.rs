@@ -1,10 +1,10 @@
 //! What PDF output needs from the engine.
 
-use crate::files::Files;
-use crate::flow::Flow;
+use crate::base::flow::Flow;
+use crate::base::parameters::TokensParam;
+use crate::base::token::TokenList;
 use crate::output::ShipHost;
-use crate::parameters::TokensParam;
-use crate::token::TokenList;
+use crate::system::Files;
 use crate::typeset::Host;
 use crate::typeset::pdf_node::Label;
 
@@ -36,11 +36,17 @@ pub enum Warning {
 
 impl Warning {
     pub fn usage(topic: &'static str, message: impl Into<String>) -> Self {
-        Self::Usage { topic, message: message.into() }
+        Self::Usage {
+            topic,
+            message: message.into(),
+        }
     }
 
     pub fn file(name: &[u8], message: impl Into<String>) -> Self {
-        Self::File { name: name.to_vec(), message: message.into() }
+        Self::File {
+            name: name.to_vec(),
+            message: message.into(),
+        }
     }
 }
 

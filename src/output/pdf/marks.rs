@@ -13,9 +13,9 @@ use super::error::{PdfError, PdfResult};
 use super::geometry::{Magnified, Rectangle};
 use super::host::{PdfHost, Warning};
 use super::syntax::{ObjectId, Syntax, text};
-use crate::arith::Scaled;
+use crate::base::arith::Scaled;
+use crate::base::parameters::DimenParam;
 use crate::output::{Frame, Point, WhatsitPlace};
-use crate::parameters::DimenParam;
 use crate::typeset::Rule;
 use crate::typeset::pdf_node::{Action, Bead, Destination, Label, Link, PdfNode, View};
 
@@ -53,7 +53,10 @@ fn misplaced<T>(message: &str) -> PdfResult<T> {
 impl Document {
     /// A node's own number the first time, and a new one for each copy of the node.
     fn number_for_mark(&mut self, own: ObjectId) -> ObjectId {
-        self.carried.unplaced.take(&own).unwrap_or_else(|| self.writer.reserve())
+        self.carried
+            .unplaced
+            .take(&own)
+            .unwrap_or_else(|| self.writer.reserve())
     }
 }
 
@@ -61,7 +64,11 @@ impl Canvas {
     /// The area of `size` from `at`, whose running sides are those of the parent box.
     fn area(&mut self, size: &Rule, at: Point, parent: &Frame, margin: Scaled) -> Rectangle {
         let side = |own: Scaled, from: Scaled, of_parent: Scaled, sign: i32| {
-            if own == Rule::RUNNING { of_parent } else { from + own * sign }
+            if own == Rule::RUNNING {
+                of_parent
+            } else {
+                from + own * sign
+            }
         };
         let (content, edge) = (parent.content, parent.at);
         let area = Rectangle {
@@ -74,30 +81,86 @@ impl Canvas {
     }
 
     #[inline]
-    pub(super) fn continue_marks(&mut self, host: &impl PdfHost, document: &mut Document, frame: &Frame) {
+    pub(super) fn continue_marks(
+        &mut self,
+        host: &impl PdfHost,
+        document: &mut Document,
+        frame: &Frame,
+    ) {
         if frame.content.is_vertical() {
-            let runs_here = |(bead, depth): &&(Bead, usize)| *depth == frame.depth && bead.area.depth == Rule::RUNNING;
+            let runs_here = |(bead, depth): &&(Bead, usize)| {
+                *depth == frame.depth && bead.area.depth == Rule::RUNNING
+            };
             if let Some((bead, _)) = self.marks.thread.as_ref().filter(runs_here) {
-                let top = Point { v: frame.at.v - frame.content.height, ..frame.at };
-                self.add_bead(host, document, &Bead { attributes: None, ..bead.clone() }, top, frame);
+                let top = Point {
+                    v: frame.at.v - frame.content.height,
+                    ..frame.at
+                };
+                self.add_bead(
+                    host,
+                    document,
+                    &Bead {
+                        attributes: None,
+                        ..bead.clone()
+                    },
+                    top,
+                    frame,
+                );
             }
         } else if self.page.is_some() && !document.carried.running_links_are_off {
-            for open in document.carried.open_links.iter_mut().filter(|open| open.depth == frame.depth) {
+            for open in document
+                .carried
+                .open_links
+                .iter_mut()
+                .filter(|open| open.depth == frame.depth)
+            {
                 self.add_link_piece(host, open, document.writer.reserve(), frame.at, frame);
             }
         }
     }
 
-    fn add_link_piece(&mut self, host: &impl PdfHost, open: &mut OpenLink, id: ObjectId, at: Point, parent: &Frame) {
-        let area = self.area(&open.link.area, at, parent, host.dimen(DimenParam::PdfLinkMargin));
+    fn add_link_piece(
+        &mut self,
+        host: &impl PdfHost,
+        open: &mut OpenLink,
+        id: ObjectId,
+        at: Point,
+        parent: &Frame,
+    ) {
+        let area = self.area(
+            &open.link.area,
+            at,
+            parent,
+            host.dimen(DimenParam::PdfLinkMargin),
+        );
         open.piece = Some(self.marks.links.len());
-        self.marks.links.push(Placed { id, area, mark: Arc::clone(&open.link) });
+        self.marks.links.push(Placed {
+            id,
+            area,
+            mark: Arc::clone(&open.link),
+        });
     }
 
-    fn add_bead(&mut self, host: &impl PdfHost, document: &mut Document, bead: &Bead, at: Point, parent: &Frame) {
-        let area = self.area(&bead.area, at, parent, host.dimen(DimenParam::PdfThreadMargin));
+    fn add_bead(
+        &mut self,
+        host: &impl PdfHost,
+        document: &mut Document,
+        bead: &Bead,
+        at: Point,
+        parent: &Frame,
+    ) {
+        let area = self.area(
+            &bead.area,
+            at,
+            parent,
+            host.dimen(DimenParam::PdfThreadMargin),
+        );
         let id = document.navigation.reserve_bead(bead, &mut document.writer);
-        self.marks.beads.push(Placed { id, area, mark: bead.thread.clone() });
+        self.marks.beads.push(Placed {
+            id,
+            area,
+            mark: bead.thread.clone(),
+        });
     }
 
     pub(super) fn mark(
@@ -110,18 +173,36 @@ impl Canvas {
         let (at, parent) = (place.at, &place.parent);
         let (in_column, in_form) = (parent.content.is_vertical(), self.page.is_none());
         match node {
-            PdfNode::StartLink(..) if in_column => return misplaced("\\pdfstartlink ended up in vlist"),
+            PdfNode::StartLink(..) if in_column => {
+                return misplaced("\\pdfstartlink ended up in vlist");
+            }
             PdfNode::EndLink if in_column => return misplaced("\\pdfendlink ended up in vlist"),
-            PdfNode::StartThread(_) if !in_column => return misplaced("\\pdfstartthread ended up in hlist"),
-            PdfNode::EndThread if !in_column => return misplaced("\\pdfendthread ended up in hlist"),
-            PdfNode::StartLink(..) if in_form => return misplaced("link annotations cannot be inside an XForm"),
-            PdfNode::Annotation { .. } if in_form => return misplaced("annotations cannot be inside an XForm"),
-            PdfNode::Destination(_) if in_form => return misplaced("destinations cannot be inside an XForm"),
+            PdfNode::StartThread(_) if !in_column => {
+                return misplaced("\\pdfstartthread ended up in hlist");
+            }
+            PdfNode::EndThread if !in_column => {
+                return misplaced("\\pdfendthread ended up in hlist");
+            }
+            PdfNode::StartLink(..) if in_form => {
+                return misplaced("link annotations cannot be inside an XForm");
+            }
+            PdfNode::Annotation { .. } if in_form => {
+                return misplaced("annotations cannot be inside an XForm");
+            }
+            PdfNode::Destination(_) if in_form => {
+                return misplaced("destinations cannot be inside an XForm");
+            }
             PdfNode::StartLink(..) if document.carried.open_links.len() == MAX_OPEN_LINKS => {
-                return misplaced(&format!("more than {MAX_OPEN_LINKS} links are open at once"));
+                return misplaced(&format!(
+                    "more than {MAX_OPEN_LINKS} links are open at once"
+                ));
             }
             PdfNode::StartLink(id, link) => {
-                let mut open = OpenLink { link: Arc::clone(link), depth: parent.depth, piece: None };
+                let mut open = OpenLink {
+                    link: Arc::clone(link),
+                    depth: parent.depth,
+                    piece: None,
+                };
                 self.add_link_piece(host, &mut open, document.number_for_mark(*id), at, parent);
                 document.carried.open_links.push(open);
             }
@@ -138,20 +219,34 @@ impl Canvas {
             }
             PdfNode::Annotation { id, area, entries } => {
                 let area = self.area(area, at, parent, Scaled::ZERO);
-                self.marks.annotations.push(Placed { id: document.number_for_mark(*id), area, mark: entries.clone() });
+                self.marks.annotations.push(Placed {
+                    id: document.number_for_mark(*id),
+                    area,
+                    mark: entries.clone(),
+                });
             }
-            PdfNode::Destination(destination) => self.add_destination(host, document, destination, place),
+            PdfNode::Destination(destination) => {
+                self.add_destination(host, document, destination, place)
+            }
             _ => {}
         }
         Ok(())
     }
 
-    fn end_link(&mut self, host: &mut impl PdfHost, document: &mut Document, place: &WhatsitPlace) -> PdfResult {
+    fn end_link(
+        &mut self,
+        host: &mut impl PdfHost,
+        document: &mut Document,
+        place: &WhatsitPlace,
+    ) -> PdfResult {
         let Some(open) = document.carried.open_links.pop() else {
             return misplaced("pdf_link_stack empty, \\pdfendlink used without \\pdfstartlink?");
         };
         if open.depth != place.parent.depth {
-            host.warn(Warning::usage("", "\\pdfendlink ended up in different nesting level than \\pdfstartlink"));
+            host.warn(Warning::usage(
+                "",
+                "\\pdfendlink ended up in different nesting level than \\pdfstartlink",
+            ));
         }
         let piece = open.piece.filter(|_| open.link.area.width == Rule::RUNNING);
         if let Some(Placed { area, .. }) = piece.and_then(|piece| self.marks.links.get_mut(piece)) {
@@ -165,11 +260,20 @@ impl Canvas {
     }
 
     fn end_thread(&mut self, host: &impl PdfHost, place: &WhatsitPlace) -> PdfResult {
-        let Some((bead, depth)) = self.marks.thread.take() else { return Ok(()) };
+        let Some((bead, depth)) = self.marks.thread.take() else {
+            return Ok(());
+        };
         if depth != place.parent.depth {
-            return misplaced("\\pdfendthread ended up in different nesting level than \\pdfstartthread");
+            return misplaced(
+                "\\pdfendthread ended up in different nesting level than \\pdfstartthread",
+            );
         }
-        if let Some(last) = self.marks.beads.last_mut().filter(|_| bead.area.depth == Rule::RUNNING) {
+        if let Some(last) = self
+            .marks
+            .beads
+            .last_mut()
+            .filter(|_| bead.area.depth == Rule::RUNNING)
+        {
             last.area.bottom = self.size.1 - place.at.v - host.dimen(DimenParam::PdfThreadMargin);
         }
         Ok(())
@@ -192,49 +296,94 @@ impl Canvas {
         };
         let margin = host.dimen(DimenParam::PdfDestMargin) * i32::from(has_margin);
         let area = self.area(&size, place.at, &place.parent, margin);
-        self.marks.destinations.push(Placed { id, area, mark: destination.clone() });
+        self.marks.destinations.push(Placed {
+            id,
+            area,
+            mark: destination.clone(),
+        });
     }
 }
 
 impl Marks {
     /// The page's `/Annots` and `/B`.
     pub fn put_lists(&self, out: &mut Vec<u8>) {
-        let annotations =
-            self.annotations.iter().map(|placed| placed.id).chain(self.links.iter().map(|placed| placed.id));
+        let annotations = self
+            .annotations
+            .iter()
+            .map(|placed| placed.id)
+            .chain(self.links.iter().map(|placed| placed.id));
         if annotations.clone().next().is_some() {
             out.put("/Annots ").references(annotations).put("\n");
         }
         if !self.beads.is_empty() {
-            out.put("/B ").references(self.beads.iter().map(|placed| placed.id)).put("\n");
+            out.put("/B ")
+                .references(self.beads.iter().map(|placed| placed.id))
+                .put("\n");
         }
     }
 
     pub fn write(self, document: &mut Document, page: ObjectId, lengths: Magnified) {
-        let Document { writer, navigation, pages, carried, .. } = document;
-        carried.open_links.iter_mut().for_each(|open| open.piece = None);
+        let Document {
+            writer,
+            navigation,
+            pages,
+            carried,
+            ..
+        } = document;
+        carried
+            .open_links
+            .iter_mut()
+            .for_each(|open| open.piece = None);
         let annotation = |subtype: &str, entries: &[u8], area: Rectangle| {
             text(|out| {
                 lengths
-                    .put(out.put("/Type /Annot\n").put(subtype).line(entries).put("/Rect ["), &area.sides())
+                    .put(
+                        out.put("/Type /Annot\n")
+                            .put(subtype)
+                            .line(entries)
+                            .put("/Rect ["),
+                        &area.sides(),
+                    )
                     .put("]\n")
             })
         };
         for Placed { id, area, mark } in self.annotations {
             writer.dictionary(id, &annotation("", &mark, area));
         }
-        for Placed { id, area, mark: link } in self.links {
-            let (subtype, key) = if let Action::User(_) = link.action { ("", "") } else { ("/Subtype /Link\n", "/A ") };
-            let mut out = annotation(subtype, link.attributes.as_deref().unwrap_or_default(), area);
+        for Placed {
+            id,
+            area,
+            mark: link,
+        } in self.links
+        {
+            let (subtype, key) = if let Action::User(_) = link.action {
+                ("", "")
+            } else {
+                ("/Subtype /Link\n", "/A ")
+            };
+            let mut out = annotation(
+                subtype,
+                link.attributes.as_deref().unwrap_or_default(),
+                area,
+            );
             writer.begin_object();
             navigation.put_action(out.put(key), &link.action, pages, writer);
             writer.dictionary(id, &out);
         }
         for Placed { id, area, mark } in self.destinations {
             let array = text(|out| {
-                put_view(out.put("[").reference(mark.structure.unwrap_or(page)), mark.view, area, lengths).put("]")
+                put_view(
+                    out.put("[").reference(mark.structure.unwrap_or(page)),
+                    mark.view,
+                    area,
+                    lengths,
+                )
+                .put("]")
             });
             match (mark.label, mark.structure) {
-                (Label::Name(_), None) => writer.dictionary(id, &text(|out| out.put("/D ").line(&array))),
+                (Label::Name(_), None) => {
+                    writer.dictionary(id, &text(|out| out.put("/D ").line(&array)))
+                }
                 _ => writer.object(id, &array),
             }
         }
@@ -249,7 +398,11 @@ fn put_view(out: &mut Vec<u8>, view: View, area: Rectangle, lengths: Magnified) 
     match view {
         View::Point { zoom } => {
             lengths.put(out.put(" /XYZ "), &[area.left, area.top]);
-            if let Some(zoom) = zoom { out.real(zoom, 3) } else { out.put("null") }
+            if let Some(zoom) = zoom {
+                out.real(zoom, 3)
+            } else {
+                out.put("null")
+            }
         }
         View::Whole { inked } => out.put(fit(inked)),
         View::Width { inked } => lengths.put(out.put(fit(inked)).put("H "), &[area.top]),

@@ -48,7 +48,7 @@ use self::page_tree::PageTree;
 use self::syntax::{ObjectId, Syntax};
 pub use self::units::Precision;
 use self::writer::Writer;
-use crate::arith::Scaled;
+use crate::base::arith::Scaled;
 use crate::font::FontId;
 use crate::typeset::pdf_node::{Action, Destination};
 
@@ -158,18 +158,29 @@ impl Document {
     pub fn write_action(&mut self, action: &Action) -> ObjectId {
         let (id, mut body) = (self.writer.reserve(), Vec::new());
         self.writer.begin_object();
-        self.navigation.put_action(&mut body, action, &mut self.pages, &mut self.writer);
+        self.navigation
+            .put_action(&mut body, action, &mut self.pages, &mut self.writer);
         self.writer.object(id, &body);
         id
     }
 
     /// `\pdfoutline`
-    pub fn add_bookmark(&mut self, title: &[u8], action: &Action, children: i32, attributes: &[u8]) {
+    pub fn add_bookmark(
+        &mut self,
+        title: &[u8],
+        action: &Action,
+        children: i32,
+        attributes: &[u8],
+    ) {
         let (action, id) = (self.write_action(action), self.writer.reserve());
         let title = self.writer.add_object(Vec::new().given_string(title));
         self.outline.add(
             id,
-            syntax::text(|out| out.link("/Title", title).link("/A", action).line(attributes)),
+            syntax::text(|out| {
+                out.link("/Title", title)
+                    .link("/A", action)
+                    .line(attributes)
+            }),
             children,
         );
     }

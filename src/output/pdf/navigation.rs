@@ -44,13 +44,22 @@ struct PlacedBead {
 
 impl Targets {
     fn get(&mut self, label: &Label, writer: &mut Writer) -> &mut Target {
-        self.0.entry(label.clone()).or_insert_with(|| Target { id: writer.reserve(), is_placed: false })
+        self.0.entry(label.clone()).or_insert_with(|| Target {
+            id: writer.reserve(),
+            is_placed: false,
+        })
     }
 
     fn missing(&self) -> impl Iterator<Item = (&Label, ObjectId)> {
-        let mut missing: Vec<_> = self.0.iter().filter(|(_, target)| !target.is_placed).collect();
+        let mut missing: Vec<_> = self
+            .0
+            .iter()
+            .filter(|(_, target)| !target.is_placed)
+            .collect();
         missing.sort_by_key(|(_, target)| std::cmp::Reverse(target.id));
-        missing.into_iter().map(|(label, target)| (label, target.id))
+        missing
+            .into_iter()
+            .map(|(label, target)| (label, target.id))
     }
 }
 
@@ -58,11 +67,18 @@ const MISSING: &str = "has been referenced but does not exist";
 
 impl Navigation {
     fn targets(&mut self, destination: &Destination) -> &mut Targets {
-        if destination.structure.is_some() { &mut self.structure_destinations } else { &mut self.destinations }
+        if destination.structure.is_some() {
+            &mut self.structure_destinations
+        } else {
+            &mut self.destinations
+        }
     }
 
     pub fn is_placed(&mut self, destination: &Destination) -> bool {
-        self.targets(destination).0.get(&destination.label).is_some_and(|target| target.is_placed)
+        self.targets(destination)
+            .0
+            .get(&destination.label)
+            .is_some_and(|target| target.is_placed)
     }
 
     /// The object for a destination, unless one with its label has been placed before.
@@ -72,7 +88,11 @@ impl Navigation {
     }
 
     fn thread(&mut self, label: &Label, writer: &mut Writer) -> &mut Thread {
-        let new = || Thread { id: writer.reserve(), attributes: None, beads: Vec::new() };
+        let new = || Thread {
+            id: writer.reserve(),
+            attributes: None,
+            beads: Vec::new(),
+        };
         self.threads.entry(label.clone()).or_insert_with(new)
     }
 
@@ -84,21 +104,38 @@ impl Navigation {
 
     pub fn add_bead(&mut self, thread: &Label, id: ObjectId, page: ObjectId, rectangle: Vec<u8>) {
         if let Some(thread) = self.threads.get_mut(thread) {
-            thread.beads.push(PlacedBead { id, page, rectangle });
+            thread.beads.push(PlacedBead {
+                id,
+                page,
+                rectangle,
+            });
         }
     }
 
-    pub fn put_action(&mut self, out: &mut Vec<u8>, action: &Action, pages: &mut PageTree, writer: &mut Writer) {
+    pub fn put_action(
+        &mut self,
+        out: &mut Vec<u8>,
+        action: &Action,
+        pages: &mut PageTree,
+        writer: &mut Writer,
+    ) {
         let (file, new_window, structure, target) = match action {
             Action::User(text) => {
                 out.line(text);
                 return;
             }
-            Action::Jump { file, new_window, structure, target } => (file, new_window, structure, target),
+            Action::Jump {
+                file,
+                new_window,
+                structure,
+                target,
+            } => (file, new_window, structure, target),
         };
         out.put("<< ");
         if let Some(file) = file {
-            out.put("/F ").given_string(file).put(new_window.map_or(" ".into(), |new| format!(" /NewWindow {new} ")));
+            out.put("/F ")
+                .given_string(file)
+                .put(new_window.map_or(" ".into(), |new| format!(" /NewWindow {new} ")));
         }
         out.put(match target {
             JumpTarget::Thread(_) => "/S /Thread /D ",
@@ -126,29 +163,49 @@ impl Navigation {
         }
         match structure {
             Some(Label::Name(text)) if file.is_some() => out.put(" /SD ").put(text),
-            Some(label) => out.put(" /SD ").reference(self.structure_destinations.get(label, writer).id),
+            Some(label) => out
+                .put(" /SD ")
+                .reference(self.structure_destinations.get(label, writer).id),
             None => out,
         }
         .put(" >>\n");
     }
 
     /// Lets each destination that was never placed lead to the first page.
-    pub fn replace_missing(&self, host: &mut impl PdfHost, first_page: ObjectId, writer: &mut Writer) {
+    pub fn replace_missing(
+        &self,
+        host: &mut impl PdfHost,
+        first_page: ObjectId,
+        writer: &mut Writer,
+    ) {
         for (label, id) in self.destinations.missing() {
-            host.warn(Warning::usage("dest", format!("{label} {MISSING}, replaced by a fixed one")));
-            writer.object(id, &text(|out| out.put("[").reference(first_page).put(" /Fit]")));
+            host.warn(Warning::usage(
+                "dest",
+                format!("{label} {MISSING}, replaced by a fixed one"),
+            ));
+            writer.object(
+                id,
+                &text(|out| out.put("[").reference(first_page).put(" /Fit]")),
+            );
         }
         for (label, _) in self.structure_destinations.missing() {
-            host.warn(Warning::usage("structure dest", format!("{label} {MISSING}")));
+            host.warn(Warning::usage(
+                "structure dest",
+                format!("{label} {MISSING}"),
+            ));
         }
     }
 
     /// The tree of named destinations.
     pub fn write_names(&self, writer: &mut Writer) -> Option<ObjectId> {
-        let named = self.destinations.0.iter().filter_map(|(label, target)| match label {
-            Label::Name(name) => Some((&name[..], &name[..], target.id)),
-            Label::Number(_) => None,
-        });
+        let named = self
+            .destinations
+            .0
+            .iter()
+            .filter_map(|(label, target)| match label {
+                Label::Name(name) => Some((&name[..], &name[..], target.id)),
+                Label::Number(_) => None,
+            });
         // Each item is the first and last name under an object.
         let mut level: Vec<_> = named.collect();
         level.sort_by(|one, other| unescaped(one.0).cmp(unescaped(other.0)));
@@ -158,16 +215,23 @@ impl Navigation {
             let write_node = |items: &[(_, _, ObjectId)]| {
                 let (first, last, mut out) = (items[0].0, items[items.len() - 1].1, Vec::new());
                 if is_leaf {
-                    out.put("/Names ").array(items, |out, item| out.given_string(item.0).put(" ").reference(item.2));
+                    out.put("/Names ").array(items, |out, item| {
+                        out.given_string(item.0).put(" ").reference(item.2)
+                    });
                 } else {
-                    out.put("/Kids ").references(items.iter().map(|item| item.2));
+                    out.put("/Kids ")
+                        .references(items.iter().map(|item| item.2));
                 }
                 if !is_root {
-                    out.put("\n/Limits ").array([first, last], Syntax::given_string);
+                    out.put("\n/Limits ")
+                        .array([first, last], Syntax::given_string);
                 }
                 (first, last, writer.add_dictionary(out.put("\n")))
             };
-            (level, is_leaf) = (level.chunks(NAMES_PER_NODE).map(write_node).collect(), false);
+            (level, is_leaf) = (
+                level.chunks(NAMES_PER_NODE).map(write_node).collect(),
+                false,
+            );
         }
         level.first().map(|root| root.2)
     }
@@ -208,8 +272,10 @@ impl Thread {
         let count = self.beads.len();
         for (index, bead) in self.beads.iter().enumerate() {
             out.clear();
-            out.optional_link("/T", (index == 0).then_some(self.id)).link("/P", bead.page);
-            out.link("/V", self.beads[(index + count - 1) % count].id).link("/N", self.beads[(index + 1) % count].id);
+            out.optional_link("/T", (index == 0).then_some(self.id))
+                .link("/P", bead.page);
+            out.link("/V", self.beads[(index + count - 1) % count].id)
+                .link("/N", self.beads[(index + 1) % count].id);
             writer.dictionary(bead.id, out.put("/R [").put(&bead.rectangle).put("]\n"));
         }
     }
@@ -222,9 +288,15 @@ fn unescaped(mut rest: &[u8]) -> impl Iterator<Item = u8> {
         if byte != b'\\' || rest.is_empty() {
             return Some(byte);
         }
-        let digits = rest.iter().take(3).take_while(|digit| matches!(digit, b'0'..=b'7')).count();
+        let digits = rest
+            .iter()
+            .take(3)
+            .take_while(|digit| matches!(digit, b'0'..=b'7'))
+            .count();
         Some(match rest.split_off(..digits.max(1))? {
-            octal if digits > 0 => octal.iter().fold(0_u8, |value, digit| value << 3 | (digit - b'0')),
+            octal if digits > 0 => octal
+                .iter()
+                .fold(0_u8, |value, digit| value << 3 | (digit - b'0')),
             b"b" => 8,
             b"t" => 9,
             b"n" => 10,

@@ -11,9 +11,9 @@ use super::host::{PdfHost, Warning, announce};
 use super::image::{Image, ImageKind, ImageSettings, Images, PageBox, PageChoice, Placement};
 use super::syntax::{ObjectId, Syntax, text};
 use super::units::{HUNDRED_INCHES, proportion};
-use crate::arith::Scaled;
-use crate::files::FileKind;
-use crate::parameters::IntParam;
+use crate::base::arith::Scaled;
+use crate::base::parameters::IntParam;
+use crate::system::FileKind;
 use crate::typeset::pdf_node::{PdfNode, RawObject};
 use crate::typeset::{BoxNode, Rule};
 
@@ -104,7 +104,9 @@ impl Document {
     }
 
     pub fn write_object(&mut self, host: &mut impl PdfHost, id: ObjectId) -> PdfResult {
-        let Some(Raw::Defined(object)) = self.objects.raw.get(&id) else { return Ok(()) };
+        let Some(Raw::Defined(object)) = self.objects.raw.get(&id) else {
+            return Ok(());
+        };
         let mut contents = object.text.clone();
         if object.is_file {
             let Some(file) = host.files().read(FileKind::Tex, &object.text) else {
@@ -116,7 +118,11 @@ impl Document {
             contents = file.bytes;
         }
         if object.is_stream {
-            self.writer.stream(id, text(|out| out.line(object.attributes.as_deref().unwrap_or_default())), contents);
+            self.writer.stream(
+                id,
+                text(|out| out.line(object.attributes.as_deref().unwrap_or_default())),
+                contents,
+            );
         } else {
             self.writer.object(id, &contents);
         }
@@ -127,12 +133,22 @@ impl Document {
     pub fn define_form(&mut self, id: ObjectId, form: Form) {
         let (number, content) = (self.objects.forms.len() as u32 + 1, &form.content);
         let size = Rule::new(content.width, content.height, content.depth);
-        self.objects.forms.insert(id, DefinedForm { number, size, unwritten: Some(form) });
+        self.objects.forms.insert(
+            id,
+            DefinedForm {
+                number,
+                size,
+                unwritten: Some(form),
+            },
+        );
     }
 
     /// `\pdfrefxform`
     pub fn form_node(&self, id: ObjectId) -> PdfResult<PdfNode> {
-        Ok(PdfNode::Form(id, self.objects.forms.get(&id).ok_or_else(not_found)?.size))
+        Ok(PdfNode::Form(
+            id,
+            self.objects.forms.get(&id).ok_or_else(not_found)?.size,
+        ))
     }
 
     /// `\pdfxformname`
@@ -153,8 +169,18 @@ impl Document {
         request: ImageRequest,
         settings: &ImageSettings,
     ) -> PdfResult {
-        let ImageRequest { name, size, attributes, page, page_box, color_space } = request;
-        let image = self.objects.image_files.measure(host.files(), &name, (&page, page_box), settings)?;
+        let ImageRequest {
+            name,
+            size,
+            attributes,
+            page,
+            page_box,
+            color_space,
+        } = request;
+        let image =
+            self.objects
+                .image_files
+                .measure(host.files(), &name, (&page, page_box), settings)?;
         let mut group = None;
         match image.kind {
             ImageKind::Pdf { version, .. } if version > settings.version => {
@@ -169,23 +195,43 @@ impl Document {
                 }
             }
             ImageKind::Png { has_alpha: true } if settings.version >= (1, 4) => {
-                group = Some(*self.carried.alpha_group.get_or_insert_with(|| self.writer.reserve()));
+                group = Some(
+                    *self
+                        .carried
+                        .alpha_group
+                        .get_or_insert_with(|| self.writer.reserve()),
+                );
             }
             _ => {}
         }
         let size = fit(size, &image, natural_size(host, &image)?);
-        (self.last.image, self.last.image_pages, self.last.image_color_depth) =
-            (id, image.pages, image.color_depth.into());
+        (
+            self.last.image,
+            self.last.image_pages,
+            self.last.image_color_depth,
+        ) = (id, image.pages, image.color_depth.into());
         let number = self.objects.images.len() as u32 + 1;
-        self.objects
-            .images
-            .insert(id, DefinedImage { number, image, group, is_written: false, size, attributes, color_space });
+        self.objects.images.insert(
+            id,
+            DefinedImage {
+                number,
+                image,
+                group,
+                is_written: false,
+                size,
+                attributes,
+                color_space,
+            },
+        );
         Ok(())
     }
 
     /// `\pdfrefximage`
     pub fn image_node(&self, id: ObjectId) -> PdfResult<PdfNode> {
-        Ok(PdfNode::Image(id, self.objects.images.get(&id).ok_or_else(not_found)?.size))
+        Ok(PdfNode::Image(
+            id,
+            self.objects.images.get(&id).ok_or_else(not_found)?.size,
+        ))
     }
 
     /// Left, bottom, right and top, for `\pdfximagebbox`. Only a PDF page has them.
@@ -193,11 +239,16 @@ impl Document {
         let image = &self.objects.images.get(&id).ok_or_else(not_found)?.image;
         let ((left, bottom), (width, height)) = (image.origin(), image.size);
         let is_page = matches!(image.kind, ImageKind::Pdf { .. });
-        Ok(if is_page { [left, bottom, left + Scaled(width), bottom + Scaled(height)] } else { Default::default() })
+        Ok(if is_page {
+            [left, bottom, left + Scaled(width), bottom + Scaled(height)]
+        } else {
+            Default::default()
+        })
     }
 
     pub fn write_image(&mut self, host: &mut impl PdfHost, id: ObjectId) -> PdfResult {
-        let (Some(defined), Some(settings)) = (self.objects.images.get_mut(&id), self.fixed.images) else {
+        let (Some(defined), Some(settings)) = (self.objects.images.get_mut(&id), self.fixed.images)
+        else {
             return Ok(());
         };
         if std::mem::replace(&mut defined.is_written, true) || self.writer.discarding {
@@ -206,24 +257,40 @@ impl Document {
         let image = &defined.image;
         let mut entries = text(|out| out.line(&std::mem::take(&mut defined.attributes)));
         if let ImageKind::Pdf { page, .. } = image.kind {
-            let (hidden, prefix) = (host.int(IntParam::PdfSuppressPtexInfo), ptex_prefix(host, &settings));
+            let (hidden, prefix) = (
+                host.int(IntParam::PdfSuppressPtexInfo),
+                ptex_prefix(host, &settings),
+            );
             if hidden & 2 == 0 {
-                entries.put(prefix).put("FileName ").string(&image.path).put("\n");
+                entries
+                    .put(prefix)
+                    .put("FileName ")
+                    .string(&image.path)
+                    .put("\n");
             }
             if hidden & 4 == 0 {
-                entries.put(prefix).entry("PageNumber", page.index as i64 + 1);
+                entries
+                    .put(prefix)
+                    .entry("PageNumber", page.index as i64 + 1);
             }
         }
         announce(host, " <", &image.path, "");
         let source = self.objects.image_files.reopen(host.files(), image)?;
-        let place = Placement { id, entries, color_space: defined.color_space, group: defined.group };
+        let place = Placement {
+            id,
+            entries,
+            color_space: defined.color_space,
+            group: defined.group,
+        };
         let (fonts, substitutes) = (&mut self.fonts, !self.fixed.copies_included_fonts);
         self.objects.image_files.embed(
             (image, source),
             place,
             &settings,
             &mut self.writer,
-            &mut |writer, name, glyphs| substitutes.then(|| fonts.substitute(host, writer, name, glyphs))?,
+            &mut |writer, name, glyphs| {
+                substitutes.then(|| fonts.substitute(host, writer, name, glyphs))?
+            },
         )?;
         host.printer().print(">");
         Ok(())
@@ -232,7 +299,11 @@ impl Document {
 
 /// How pdfTeX's own keys start. PDF 2.0 asks for the underscore.
 pub(super) fn ptex_prefix(host: &impl PdfHost, settings: &ImageSettings) -> &'static str {
-    if host.int(IntParam::PdfPtexUseUnderscore) > 0 || settings.version >= (2, 0) { "/PTEX_" } else { "/PTEX." }
+    if host.int(IntParam::PdfPtexUseUnderscore) > 0 || settings.version >= (2, 0) {
+        "/PTEX_"
+    } else {
+        "/PTEX."
+    }
 }
 
 fn natural_size(host: &mut impl PdfHost, image: &Image) -> PdfResult<(Scaled, Scaled)> {
@@ -251,7 +322,10 @@ fn natural_size(host: &mut impl PdfHost, image: &Image) -> PdfResult<(Scaled, Sc
         let given = host.int(IntParam::PdfImageResolution).min(65_535);
         resolution = if given > 0 { (given, given) } else { (72, 72) };
     }
-    Ok((proportion(HUNDRED_INCHES, width, 100 * resolution.0), proportion(HUNDRED_INCHES, height, 100 * resolution.1)))
+    Ok((
+        proportion(HUNDRED_INCHES, width, 100 * resolution.0),
+        proportion(HUNDRED_INCHES, height, 100 * resolution.1),
+    ))
 }
 
 /// Fills in the running dimensions. As in pdfTeX, the proportions are those of the pixel counts.
@@ -260,7 +334,10 @@ fn fit(asked: Rule, image: &Image, (natural_width, natural_height): (Scaled, Sca
     let ((across, down), depth) = (image.upright_size(), given(asked.depth).unwrap_or_default());
     let (width, height) = match (given(asked.width), given(asked.height)) {
         (None, None) if asked.depth == Rule::RUNNING => (natural_width, natural_height),
-        (None, None) => (proportion(natural_height, across, down), natural_height - depth),
+        (None, None) => (
+            proportion(natural_height, across, down),
+            natural_height - depth,
+        ),
         (None, Some(height)) => (proportion(height + depth, across, down), height),
         (Some(width), None) => (width, proportion(width, down, across) - depth),
         (Some(width), Some(height)) => (width, height),

@@ -29,10 +29,19 @@ struct Entry {
 impl Outline {
     pub fn add(&mut self, id: ObjectId, own_entries: Vec<u8>, announced: i32) {
         let index = self.entries.len();
-        let siblings = self.open.map_or(&mut self.top_level, |parent| &mut self.entries[parent].children);
+        let siblings = self.open.map_or(&mut self.top_level, |parent| {
+            &mut self.entries[parent].children
+        });
         let rank = siblings.len();
         siblings.push(index);
-        self.entries.push(Entry { id, own_entries, announced, parent: self.open, rank, children: Vec::new() });
+        self.entries.push(Entry {
+            id,
+            own_entries,
+            announced,
+            parent: self.open,
+            rank,
+            children: Vec::new(),
+        });
         self.open = Some(index);
         while let Some(entry) = self.open.map(|open| &self.entries[open])
             && entry.children.len() >= entry.announced.unsigned_abs() as usize
@@ -48,21 +57,27 @@ impl Outline {
         let (mut showing, mut total) = (vec![0_i64; self.entries.len()], 0);
         for (index, entry) in self.entries.iter().enumerate().rev() {
             let below = showing[index];
-            *entry.parent.map_or(&mut total, |parent| &mut showing[parent]) +=
+            *entry
+                .parent
+                .map_or(&mut total, |parent| &mut showing[parent]) +=
                 1 + if entry.announced > 0 { below } else { 0 };
-            let siblings = entry.parent.map_or(&self.top_level, |parent| &self.entries[parent].children);
+            let siblings = entry
+                .parent
+                .map_or(&self.top_level, |parent| &self.entries[parent].children);
             let mut out = Vec::new();
             out.link("/Parent", id(entry.parent.as_ref()).unwrap_or(root));
             out.optional_link("/Prev", id(siblings[..entry.rank].last()));
             out.optional_link("/Next", id(siblings.get(entry.rank + 1)));
-            out.optional_link("/First", id(entry.children.first())).optional_link("/Last", id(entry.children.last()));
+            out.optional_link("/First", id(entry.children.first()))
+                .optional_link("/Last", id(entry.children.last()));
             if below > 0 {
                 out.entry("/Count", below * i64::from(entry.announced.signum()));
             }
             writer.dictionary(entry.id, out.put(&entry.own_entries));
         }
         let mut out = b"/Type /Outlines\n".to_vec();
-        out.optional_link("/First", id(self.top_level.first())).optional_link("/Last", id(self.top_level.last()));
+        out.optional_link("/First", id(self.top_level.first()))
+            .optional_link("/Last", id(self.top_level.last()));
         writer.dictionary(root, out.entry("/Count", total));
         Some(root)
     }

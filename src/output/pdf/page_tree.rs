@@ -26,7 +26,12 @@ impl PageTree {
     /// Pages are numbered from 1.
     pub fn id(&mut self, number: usize, writer: &mut Writer) -> ObjectId {
         let shipped = self.shipped.get(number.wrapping_sub(1)).copied();
-        shipped.unwrap_or_else(|| *self.promised.entry(number).or_insert_with(|| writer.reserve()))
+        shipped.unwrap_or_else(|| {
+            *self
+                .promised
+                .entry(number)
+                .or_insert_with(|| writer.reserve())
+        })
     }
 
     /// Counts the next page as shipped, and returns its parent.
@@ -45,16 +50,27 @@ impl PageTree {
 
     /// Returns the root, which gets `attributes`. There must be a page.
     pub fn write(&self, attributes: &[u8], writer: &mut Writer) -> ObjectId {
-        let (mut kids, mut nodes, mut pages_each) = (self.shipped.clone(), self.parents.clone(), KIDS);
+        let (mut kids, mut nodes, mut pages_each) =
+            (self.shipped.clone(), self.parents.clone(), KIDS);
         loop {
-            let parent_count = if nodes.len() == 1 { 0 } else { nodes.len().div_ceil(KIDS) };
+            let parent_count = if nodes.len() == 1 {
+                0
+            } else {
+                nodes.len().div_ceil(KIDS)
+            };
             let parents: Vec<ObjectId> = (0..parent_count).map(|_| writer.reserve()).collect();
             for (index, (&node, kids)) in nodes.iter().zip(kids.chunks(KIDS)).enumerate() {
                 let mut out = b"/Type /Pages\n".to_vec();
-                out.entry("/Count", pages_each.min(self.count() - index * pages_each) as i64);
+                out.entry(
+                    "/Count",
+                    pages_each.min(self.count() - index * pages_each) as i64,
+                );
                 out.optional_link("/Parent", parents.get(index / KIDS).copied());
                 out.put("/Kids ").references(kids.iter().copied()).put("\n");
-                writer.dictionary(node, out.line(if parents.is_empty() { attributes } else { b"" }));
+                writer.dictionary(
+                    node,
+                    out.line(if parents.is_empty() { attributes } else { b"" }),
+                );
             }
             if parents.is_empty() {
                 return nodes[0];

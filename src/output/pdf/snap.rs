@@ -1,6 +1,6 @@
 //! `\pdfsnapy`: moves what follows in a vertical list onto a grid, as far as its glue allows.
 
-use crate::arith::{Glue, Order, Scaled};
+use crate::base::arith::{Glue, Order, Scaled};
 use crate::font::round_xn_over_d;
 use crate::output::{GlueRounder, WhatsitPlace};
 use crate::typeset::pdf_node::PdfNode;
@@ -12,9 +12,20 @@ pub struct Snapper(Vec<(usize, usize, Scaled)>);
 
 /// The move from `position` to the nearest grid line within reach. pdfTeX calls this `gap_amount`.
 fn gap(glue: &Glue, position: Scaled, reference: Scaled) -> Scaled {
-    let Some(back) = (position - reference).0.checked_rem(glue.width.0).map(Scaled) else { return Scaled::ZERO };
-    let within = |distance: Scaled, limit, order| (order > Order::Normal || distance < limit).then_some(distance);
-    match (within(back, glue.shrink, glue.shrink_order), within(glue.width - back, glue.stretch, glue.stretch_order)) {
+    let Some(back) = (position - reference)
+        .0
+        .checked_rem(glue.width.0)
+        .map(Scaled)
+    else {
+        return Scaled::ZERO;
+    };
+    let within = |distance: Scaled, limit, order| {
+        (order > Order::Normal || distance < limit).then_some(distance)
+    };
+    match (
+        within(back, glue.shrink, glue.shrink_order),
+        within(glue.width - back, glue.stretch, glue.stretch_order),
+    ) {
         (Some(back), Some(forward)) if back < forward => -back,
         (_, Some(forward)) => forward,
         (back, None) => -back.unwrap_or_default(),
@@ -23,7 +34,9 @@ fn gap(glue: &Glue, position: Scaled, reference: Scaled) -> Scaled {
 
 impl Snapper {
     pub fn snap(&mut self, glue: &Glue, place: &WhatsitPlace, reference: Scaled) -> Scaled {
-        let owed = self.0.pop_if(|&mut (depth, index, _)| (depth, index) == (place.parent.depth, place.index));
+        let owed = self
+            .0
+            .pop_if(|&mut (depth, index, _)| (depth, index) == (place.parent.depth, place.index));
         owed.map_or_else(|| gap(glue, place.at.v, reference), |(_, _, rest)| rest)
     }
 
@@ -31,7 +44,13 @@ impl Snapper {
     pub fn compensate(&mut self, share: i32, place: &WhatsitPlace, reference: Scaled) -> Scaled {
         let parent = place.parent.content;
         let (mut position, mut glue) = (place.at.v, GlueRounder::new(parent));
-        for (index, node) in parent.list.iter().enumerate().skip(place.index).take_while(|_| parent.is_vertical()) {
+        for (index, node) in parent
+            .list
+            .iter()
+            .enumerate()
+            .skip(place.index)
+            .take_while(|_| parent.is_vertical())
+        {
             position += match node {
                 Node::Box(inner) => inner.height + inner.depth,
                 Node::Rule(rule) => rule.height + rule.depth,
@@ -40,13 +59,18 @@ impl Snapper {
                     PdfNode::Snap(grid) => {
                         let whole = gap(grid, position, reference);
                         let now = round_xn_over_d(whole, share, 1000);
-                        self.0.pop_if(|owed| (owed.0, owed.1) == (place.parent.depth, index));
+                        self.0
+                            .pop_if(|owed| (owed.0, owed.1) == (place.parent.depth, index));
                         self.0.push((place.parent.depth, index, whole - now));
                         return now;
                     }
-                    other => other.dimensions().map_or(Scaled::ZERO, |(_, height, depth)| height + depth),
+                    other => other
+                        .dimensions()
+                        .map_or(Scaled::ZERO, |(_, height, depth)| height + depth),
                 },
-                other => other.glue_spec().map_or(Scaled::ZERO, |spec| glue.next_size(spec)),
+                other => other
+                    .glue_spec()
+                    .map_or(Scaled::ZERO, |spec| glue.next_size(spec)),
             };
         }
         Scaled::ZERO

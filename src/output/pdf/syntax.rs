@@ -23,7 +23,8 @@ pub trait Syntax {
         let scaled: i64 = scaled.into();
         let mut unit = 10_i64.pow(decimals);
         let mut fraction = scaled.abs() % unit;
-        self.put(if scaled < 0 { "-" } else { "" }).int(scaled.abs() / unit);
+        self.put(if scaled < 0 { "-" } else { "" })
+            .int(scaled.abs() / unit);
         self.put(if fraction > 0 { "." } else { "" });
         while fraction > 0 {
             unit /= 10;
@@ -34,7 +35,11 @@ pub trait Syntax {
     }
 
     fn float(&mut self, number: f64) -> &mut Self {
-        if number.abs() < 1e9 { self.real((number * 1e8).round() as i64, 8) } else { self.int(number as i64) }
+        if number.abs() < 1e9 {
+            self.real((number * 1e8).round() as i64, 8)
+        } else {
+            self.int(number as i64)
+        }
     }
 
     fn reference(&mut self, object: ObjectId) -> &mut Self {
@@ -59,7 +64,11 @@ pub trait Syntax {
     }
 
     /// An array, with a space between the items that `write` appends.
-    fn array<T>(&mut self, items: impl IntoIterator<Item = T>, write: impl Fn(&mut Self, T) -> &mut Self) -> &mut Self {
+    fn array<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        write: impl Fn(&mut Self, T) -> &mut Self,
+    ) -> &mut Self {
         self.put("[");
         for (index, item) in items.into_iter().enumerate() {
             write(self.put(if index > 0 { " " } else { "" }), item);
@@ -73,7 +82,11 @@ pub trait Syntax {
 
     /// A document's own text, on a line of its own in case it ends with a comment.
     fn line(&mut self, text: &[u8]) -> &mut Self {
-        if text.is_empty() { self } else { self.put(text).put("\n") }
+        if text.is_empty() {
+            self
+        } else {
+            self.put(text).put("\n")
+        }
     }
 
     fn hex(&mut self, bytes: &[u8]) -> &mut Self {
@@ -101,19 +114,29 @@ pub trait Syntax {
         match byte {
             b'(' | b')' | b'\\' => self.put([b'\\', byte]),
             b' '..=b'~' => self.put([byte]),
-            _ => self.put([b'\\', b'0' + (byte >> 6), b'0' + (byte >> 3 & 7), b'0' + (byte & 7)]),
+            _ => self.put([
+                b'\\',
+                b'0' + (byte >> 6),
+                b'0' + (byte >> 3 & 7),
+                b'0' + (byte & 7),
+            ]),
         }
     }
 
     fn string(&mut self, bytes: &[u8]) -> &mut Self {
-        bytes.iter().fold(self.put("("), |out, &byte| out.string_byte(byte)).put(")")
+        bytes
+            .iter()
+            .fold(self.put("("), |out, &byte| out.string_byte(byte))
+            .put(")")
     }
 
     /// A string that the document has escaped already, and perhaps delimited.
     fn given_string(&mut self, text: &[u8]) -> &mut Self {
         match text {
             [b'(', .., b')'] => self.put(text),
-            [b'<', digits @ .., b'>'] if digits.len() % 2 == 0 && digits.iter().all(u8::is_ascii_hexdigit) => {
+            [b'<', digits @ .., b'>']
+                if digits.len() % 2 == 0 && digits.iter().all(u8::is_ascii_hexdigit) =>
+            {
                 self.put(text)
             }
             _ => self.put("(").put(text).put(")"),
@@ -142,11 +165,20 @@ mod tests {
 
     #[test]
     fn numbers_have_no_needless_digits() {
-        assert_eq!(text(|out| out.real(-50, 3).put(" ").real(12_000, 3).put(" ").int(-7)), b"-0.05 12 -7");
+        assert_eq!(
+            text(|out| out.real(-50, 3).put(" ").real(12_000, 3).put(" ").int(-7)),
+            b"-0.05 12 -7"
+        );
     }
 
     #[test]
     fn given_strings_get_parentheses_only_where_they_lack_delimiters() {
-        assert_eq!(text(|out| out.given_string(b"(a)").given_string(b"<4a>").given_string(b"<4>")), b"(a)<4a>(<4>)");
+        assert_eq!(
+            text(|out| out
+                .given_string(b"(a)")
+                .given_string(b"<4a>")
+                .given_string(b"<4>")),
+            b"(a)<4a>(<4>)"
+        );
     }
 }

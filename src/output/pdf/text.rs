@@ -9,11 +9,11 @@ use super::error::{PdfError, PdfResult};
 use super::fonts::{Face, RealFace, VirtualFace, VirtualProgram, scale};
 use super::host::PdfHost;
 use super::units::ONE_BP;
-use crate::arith::Scaled;
-use crate::files::FileKind;
+use crate::base::arith::Scaled;
 use crate::font::Parameter;
 use crate::font::virtual_font::Step;
 use crate::output::Point;
+use crate::system::FileKind;
 use crate::typeset::Glyph;
 
 /// Virtual fonts within each other, as in pdfTeX.
@@ -34,7 +34,13 @@ impl Canvas {
         match &self.face {
             Some(face) if face.text.id == glyph.font && !document.carried.interword_spaces => {
                 document.fonts.mark_used(face.resource, glyph.code);
-                self.content.show(&face.text, glyph.code, face.advances[usize::from(glyph.code)], at, None);
+                self.content.show(
+                    &face.text,
+                    glyph.code,
+                    face.advances[usize::from(glyph.code)],
+                    at,
+                    None,
+                );
                 Ok(())
             }
             _ => self.glyph_in_any_font(host, document, glyph, at, nesting),
@@ -49,9 +55,14 @@ impl Canvas {
         at: Point,
         nesting: usize,
     ) -> PdfResult {
-        let face = match document.fonts.face(host, glyph.font, self.raster, &mut document.writer)? {
+        let face = match document
+            .fonts
+            .face(host, glyph.font, self.raster, &mut document.writer)?
+        {
             Face::Real(face) => face,
-            Face::Virtual(face) => return self.virtual_glyph(host, document, (&face, glyph), at, nesting),
+            Face::Virtual(face) => {
+                return self.virtual_glyph(host, document, (&face, glyph), at, nesting);
+            }
         };
         self.use_face(document, &face, glyph.code);
         let font = &host.fonts()[glyph.font];
@@ -64,7 +75,13 @@ impl Canvas {
             }),
             false => None,
         };
-        self.content.show(&face.text, glyph.code, face.advances[usize::from(glyph.code)], at, spaces.as_ref());
+        self.content.show(
+            &face.text,
+            glyph.code,
+            face.advances[usize::from(glyph.code)],
+            at,
+            spaces.as_ref(),
+        );
         self.face = Some(face);
         Ok(())
     }
@@ -77,17 +94,37 @@ impl Canvas {
     }
 
     /// The font whose blank glyph stands for a space between words.
-    pub(super) fn space_font(&mut self, host: &mut impl PdfHost, document: &mut Document) -> PdfResult<TextFont> {
+    pub(super) fn space_font(
+        &mut self,
+        host: &mut impl PdfHost,
+        document: &mut Document,
+    ) -> PdfResult<TextFont> {
         let font = match document.carried.space_font {
             Some(font) => font,
             None => {
-                let usual = SPACE_FONTS.into_iter().find(|name| host.files().locate(FileKind::Tfm, name).is_some());
-                let name = document.space_font_name.as_deref().or(usual).unwrap_or(SPACE_FONTS[0]);
-                *document.carried.space_font.insert(host.load_font(name, ONE_BP)?)
+                let usual = SPACE_FONTS
+                    .into_iter()
+                    .find(|name| host.files().locate(FileKind::Tfm, name).is_some());
+                let name = document
+                    .space_font_name
+                    .as_deref()
+                    .or(usual)
+                    .unwrap_or(SPACE_FONTS[0]);
+                *document
+                    .carried
+                    .space_font
+                    .insert(host.load_font(name, ONE_BP)?)
             }
         };
-        let Face::Real(face) = document.fonts.face(host, font, self.raster, &mut document.writer)? else {
-            return Err(PdfError::usage("font", "the font for spaces cannot be virtual"));
+        let Face::Real(face) =
+            document
+                .fonts
+                .face(host, font, self.raster, &mut document.writer)?
+        else {
+            return Err(PdfError::usage(
+                "font",
+                "the font for spaces cannot be virtual",
+            ));
         };
         self.use_face(document, &face, b' ');
         Ok(face.text)
@@ -102,7 +139,10 @@ impl Canvas {
         nesting: usize,
     ) -> PdfResult {
         if nesting == MAX_NESTING {
-            return Err(PdfError::file(&host.fonts()[font].name, "virtual fonts use each other without end"));
+            return Err(PdfError::file(
+                &host.fonts()[font].name,
+                "virtual fonts use each other without end",
+            ));
         }
         host.poll()?;
         let size = host.fonts()[font].size;
@@ -110,17 +150,35 @@ impl Canvas {
         let steps = match &face.program {
             VirtualProgram::File(program) => program.packet(code),
             VirtualProgram::Shifted(shift) => {
-                shifted = [Step::Right(*shift), Step::Char { font: 0, code, advance: false }];
+                shifted = [
+                    Step::Right(*shift),
+                    Step::Char {
+                        font: 0,
+                        code,
+                        advance: false,
+                    },
+                ];
                 &shifted
             }
         };
         let mut saved = Vec::new();
         for step in steps {
             match *step {
-                Step::Char { font, code, advance } => {
-                    let glyph = Glyph { font: face.fonts[font], code };
+                Step::Char {
+                    font,
+                    code,
+                    advance,
+                } => {
+                    let glyph = Glyph {
+                        font: face.fonts[font],
+                        code,
+                    };
                     let metrics = host.fonts().metrics(glyph.font);
-                    let width = if advance { metrics.width(code) } else { Scaled::ZERO };
+                    let width = if advance {
+                        metrics.width(code)
+                    } else {
+                        Scaled::ZERO
+                    };
                     if metrics.has(code) {
                         self.glyph(host, document, glyph, at, nesting + 1)?;
                     } else {
@@ -128,7 +186,11 @@ impl Canvas {
                     }
                     at.h += width;
                 }
-                Step::Rule { height, width, advance } => {
+                Step::Rule {
+                    height,
+                    width,
+                    advance,
+                } => {
                     let (width, height) = (scale(width, size), scale(height, size));
                     // Unlike a DVI reader, pdfTeX does not move past an invisible rule.
                     if width > Scaled::ZERO && height > Scaled::ZERO {

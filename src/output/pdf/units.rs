@@ -6,7 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::syntax::Syntax;
-use crate::arith::Scaled;
+use crate::base::arith::Scaled;
 
 pub const ONE_BP: Scaled = Scaled(65_782);
 pub const HUNDRED_BP: Scaled = Scaled(6_578_176);
@@ -21,7 +21,11 @@ pub struct Rounded {
 /// `length / unit` with `decimals` more digits. pdfTeX calls this `divide_scaled`.
 #[inline(always)]
 pub fn divide(length: Scaled, unit: Scaled, decimals: u32) -> Rounded {
-    let (size, unit, shift) = (i64::from(length.0).abs(), i64::from(unit.0).max(1), 10_i64.pow(decimals));
+    let (size, unit, shift) = (
+        i64::from(length.0).abs(),
+        i64::from(unit.0).max(1),
+        10_i64.pow(decimals),
+    );
     let mut quotient = ((size * shift) as u64 / unit as u64) as i64;
     let mut rest = size * shift - quotient * unit;
     if 2 * rest >= unit {
@@ -50,7 +54,10 @@ pub struct Precision {
 impl Precision {
     pub fn new(decimals: i32) -> Self {
         let decimals = decimals.clamp(0, 4) as u32;
-        Self { decimals, step: Scaled(divide(HUNDRED_BP, Scaled(10_i32.pow(decimals + 2)), 0).digits) }
+        Self {
+            decimals,
+            step: Scaled(divide(HUNDRED_BP, Scaled(10_i32.pow(decimals + 2)), 0).digits),
+        }
     }
 
     pub fn round(self, length: Scaled) -> Rounded {
@@ -76,13 +83,26 @@ pub struct PixelScale {
 impl PixelScale {
     pub fn new(size: Scaled, resolution: i32, precision: Precision) -> Self {
         let pixel_in_bp = divide(Scaled(72), Scaled(resolution), 5 + precision.decimals).digits;
-        Self { pixel: divide(Scaled(pixel_in_bp), Scaled(precision.round(size).digits), 0).digits, size }
+        Self {
+            pixel: divide(Scaled(pixel_in_bp), Scaled(precision.round(size).digits), 0).digits,
+            size,
+        }
     }
 
     /// A character's width in hundredths of a pixel.
     pub fn width(self, width: Scaled) -> Rounded {
-        let digits = divide(Scaled(divide(width, self.size, 7).digits), Scaled(self.pixel), 0).digits;
-        let length = f64::from(self.pixel) / 100_000.0 * (f64::from(digits) / 100.0) * f64::from(self.size.0);
-        Rounded { digits, length: Scaled(length as i32) }
+        let digits = divide(
+            Scaled(divide(width, self.size, 7).digits),
+            Scaled(self.pixel),
+            0,
+        )
+        .digits;
+        let length = f64::from(self.pixel) / 100_000.0
+            * (f64::from(digits) / 100.0)
+            * f64::from(self.size.0);
+        Rounded {
+            digits,
+            length: Scaled(length as i32),
+        }
     }
 }

@@ -86,11 +86,19 @@ impl Writer {
     /// Writes an object that goes into an object stream if `packing` is at least `level`.
     pub fn object_packed_from(&mut self, level: u8, id: ObjectId, body: &[u8]) {
         if self.packing < level {
-            return self.push(Item::Plain { id, body: body.to_vec() });
+            return self.push(Item::Plain {
+                id,
+                body: body.to_vec(),
+            });
         }
         let mut stream = self.take_object_stream();
         stream.members.push(id);
-        stream.offsets.int(id.0).put(" ").int(stream.bodies.len() as i64).put(" ");
+        stream
+            .offsets
+            .int(id.0)
+            .put(" ")
+            .int(stream.bodies.len() as i64)
+            .put(" ");
         stream.bodies.put(body).put("\n");
         if stream.members.len() == OBJECTS_PER_STREAM {
             self.close_object_stream(stream);
@@ -109,24 +117,57 @@ impl Writer {
     fn take_object_stream(&mut self) -> ObjectStream {
         self.open_stream.take().unwrap_or_else(|| {
             let (members, offsets, bodies) = Default::default();
-            ObjectStream { id: self.reserve(), members, offsets, bodies }
+            ObjectStream {
+                id: self.reserve(),
+                members,
+                offsets,
+                bodies,
+            }
         })
     }
 
-    fn close_object_stream(&mut self, ObjectStream { id, members, offsets: mut data, bodies }: ObjectStream) {
+    fn close_object_stream(
+        &mut self,
+        ObjectStream {
+            id,
+            members,
+            offsets: mut data,
+            bodies,
+        }: ObjectStream,
+    ) {
         let mut entries = b"/Type /ObjStm\n".to_vec();
-        entries.entry("/N", members.len() as i64).entry("/First", data.len() as i64);
+        entries
+            .entry("/N", members.len() as i64)
+            .entry("/First", data.len() as i64);
         data.extend(bodies);
-        self.push(Item::Packed { stream: Stream { id, entries, data, compression: self.compression }, members });
+        self.push(Item::Packed {
+            stream: Stream {
+                id,
+                entries,
+                data,
+                compression: self.compression,
+            },
+            members,
+        });
     }
 
     pub fn stream(&mut self, id: ObjectId, entries: Vec<u8>, data: Vec<u8>) {
-        self.push(Item::Stream(Stream { id, entries, data, compression: self.compression }));
+        self.push(Item::Stream(Stream {
+            id,
+            entries,
+            data,
+            compression: self.compression,
+        }));
     }
 
     /// A stream that is not to be compressed, or whose entries name the filter that it has been through.
     pub fn encoded_stream(&mut self, id: ObjectId, entries: Vec<u8>, data: Vec<u8>) {
-        self.push(Item::Stream(Stream { id, entries, data, compression: 0 }));
+        self.push(Item::Stream(Stream {
+            id,
+            entries,
+            data,
+            compression: 0,
+        }));
     }
 
     pub fn push(&mut self, item: Item) {
@@ -148,19 +189,38 @@ impl Writer {
         }
     }
 
-    pub fn attach(&mut self, sink: impl Write + Send + 'static, version: (i32, i32), is_tentative: bool) -> PdfResult {
-        let in_flight = if is_tentative { TENTATIVE_BATCHES_IN_FLIGHT } else { BATCHES_IN_FLIGHT };
+    pub fn attach(
+        &mut self,
+        sink: impl Write + Send + 'static,
+        version: (i32, i32),
+        is_tentative: bool,
+    ) -> PdfResult {
+        let in_flight = if is_tentative {
+            TENTATIVE_BATCHES_IN_FLIGHT
+        } else {
+            BATCHES_IN_FLIGHT
+        };
         let (batches, received) = sync_channel::<Vec<Item>>(in_flight);
         let abandoned = Arc::new(AtomicBool::new(false));
         let stop = Arc::clone(&abandoned);
-        let thread = std::thread::Builder::new().name("pdf".into()).spawn(move || {
-            let mut file = PdfFile::new(sink, version)?;
-            for item in received.iter().flatten().take_while(|_| !stop.load(Ordering::Relaxed)) {
-                file.write(item)?;
-            }
-            Ok(file.length())
-        })?;
-        self.background = Some(Background { batches, abandoned, thread });
+        let thread = std::thread::Builder::new()
+            .name("pdf".into())
+            .spawn(move || {
+                let mut file = PdfFile::new(sink, version)?;
+                for item in received
+                    .iter()
+                    .flatten()
+                    .take_while(|_| !stop.load(Ordering::Relaxed))
+                {
+                    file.write(item)?;
+                }
+                Ok(file.length())
+            })?;
+        self.background = Some(Background {
+            batches,
+            abandoned,
+            thread,
+        });
         Ok(())
     }
 
@@ -170,10 +230,17 @@ impl Writer {
             self.close_object_stream(stream);
         }
         let stream = (self.packing > 0).then(|| self.reserve());
-        self.push(Item::Trailer(Trailer { entries, last: self.last, stream, compression: self.compression }));
+        self.push(Item::Trailer(Trailer {
+            entries,
+            last: self.last,
+            stream,
+            compression: self.compression,
+        }));
         self.hand_on();
         let stopped = || PdfError::Output("the thread that writes the file has stopped".into());
-        let Background { batches, thread, .. } = self.background.take().ok_or_else(stopped)?;
+        let Background {
+            batches, thread, ..
+        } = self.background.take().ok_or_else(stopped)?;
         drop(batches);
         thread.join().map_err(|_| stopped())?
     }

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::MAX_LETTERS;
 use super::rebuild::Rebuilder;
-use crate::flow::Flow;
+use crate::base::flow::Flow;
+use crate::base::parameters::IntParam;
 use crate::font::FontId;
-use crate::parameters::IntParam;
 use crate::typeset::{Failure, Glyph, Host, KernKind, Language, Node, Whatsit};
 
 /// A word that may be hyphenated.
@@ -39,30 +39,56 @@ impl Hyphenator {
 
     fn switch(&mut self, host: &impl Host, language: Language) {
         self.language = language;
-        self.saved_codes = host.workspace().hyphenation.saved_table(language.number).map(|codes| Box::new(*codes));
+        self.saved_codes = host
+            .workspace()
+            .hyphenation
+            .saved_table(language.number)
+            .map(|codes| Box::new(*codes));
     }
 
     #[inline]
     fn lower_case(&self, host: &impl Host, code: u8) -> u8 {
-        self.saved_codes.as_ref().map_or_else(|| host.lc_code(code), |codes| codes[usize::from(code)])
+        self.saved_codes
+            .as_ref()
+            .map_or_else(|| host.lc_code(code), |codes| codes[usize::from(code)])
     }
 
     /// Puts discretionaries into the word after the glue at `space`. Nothing up to that glue moves.
-    pub fn hyphenate_after(&mut self, host: &mut impl Host, list: &mut Vec<Node>, space: usize) -> Flow {
-        let Some((start, font)) = self.find_start(host, list, space + 1) else { return Ok(()) };
-        let Some(hyphen) = host.fonts()[font].hyphen() else { return Ok(()) };
+    pub fn hyphenate_after(
+        &mut self,
+        host: &mut impl Host,
+        list: &mut Vec<Node>,
+        space: usize,
+    ) -> Flow {
+        let Some((start, font)) = self.find_start(host, list, space + 1) else {
+            return Ok(());
+        };
+        let Some(hyphen) = host.fonts()[font].hyphen() else {
+            return Ok(());
+        };
         let letters = [0; MAX_LETTERS + 1];
-        let mut word = Candidate { font, nodes: start..start, length: 0, letters, lower_case: letters, next: None };
+        let mut word = Candidate {
+            font,
+            nodes: start..start,
+            length: 0,
+            letters,
+            lower_case: letters,
+            next: None,
+        };
         self.collect_letters(host, list, &mut word);
         let is_long = word.length >= usize::from(self.language.left_min + self.language.right_min);
         if !is_long || !ends_well(&list[word.nodes.end..]) {
             return Ok(());
         }
-        let hyphens = host.workspace_mut().hyphenation.hyphens(self.language, &word.lower_case[1..=word.length]);
+        let hyphens = host
+            .workspace_mut()
+            .hyphenation
+            .hyphens(self.language, &word.lower_case[1..=word.length]);
         if hyphens.0 == 0 {
             return Ok(());
         }
-        let (mut rebuilder, replaced) = Rebuilder::new(host.fonts().metrics(font), &word, hyphens, hyphen, list);
+        let (mut rebuilder, replaced) =
+            Rebuilder::new(host.fonts().metrics(font), &word, hyphens, hyphen, list);
         let Some(lost_hyphens) = rebuilder.rebuild(&mut self.rebuilt) else {
             self.rebuilt.clear();
             return Err(host.fail(Failure::EndlessLigatures(font)));
@@ -72,11 +98,18 @@ impl Hyphenator {
     }
 
     /// The place and font of the first letter.
-    fn find_start(&mut self, host: &impl Host, list: &[Node], from: usize) -> Option<(usize, FontId)> {
+    fn find_start(
+        &mut self,
+        host: &impl Host,
+        list: &[Node],
+        from: usize,
+    ) -> Option<(usize, FontId)> {
         for (at, node) in list.iter().enumerate().skip(from) {
             let (font, code) = match node {
                 Node::Char(glyph, _) => (glyph.font, glyph.code),
-                Node::Ligature { glyph, original, .. } => match original.codes().first() {
+                Node::Ligature {
+                    glyph, original, ..
+                } => match original.codes().first() {
                     Some(&code) => (glyph.font, code),
                     None => continue,
                 },
@@ -84,13 +117,19 @@ impl Hyphenator {
                     self.switch(host, *language);
                     continue;
                 }
-                Node::Kern { kind: KernKind::Implicit, .. } | Node::Whatsit(_) => continue,
+                Node::Kern {
+                    kind: KernKind::Implicit,
+                    ..
+                }
+                | Node::Whatsit(_) => continue,
                 Node::Math { edge, .. } if !edge.segment.is_formula() => continue,
                 _ => return None,
             };
             match self.lower_case(host, code) {
                 0 => {}
-                lower => return (lower == code || host.int(IntParam::UcHyph) > 0).then_some((at, font)),
+                lower => {
+                    return (lower == code || host.int(IntParam::UcHyph) > 0).then_some((at, font));
+                }
             }
         }
         None
@@ -100,11 +139,20 @@ impl Hyphenator {
         let boundary = host.fonts().metrics(word.font).right_boundary();
         for node in &list[word.nodes.start..] {
             let (codes, next) = match node {
-                Node::Char(glyph, _) if glyph.font == word.font => (std::slice::from_ref(&glyph.code), None),
-                Node::Ligature { glyph, original, boundaries } if glyph.font == word.font => {
+                Node::Char(glyph, _) if glyph.font == word.font => {
+                    (std::slice::from_ref(&glyph.code), None)
+                }
+                Node::Ligature {
+                    glyph,
+                    original,
+                    boundaries,
+                } if glyph.font == word.font => {
                     (original.codes(), boundary.filter(|_| boundaries.right()))
                 }
-                Node::Kern { kind: KernKind::Implicit, .. } => (&[][..], boundary),
+                Node::Kern {
+                    kind: KernKind::Implicit,
+                    ..
+                } => (&[][..], boundary),
                 _ => return,
             };
             for (&code, place) in codes.iter().zip(word.length + 1..) {
@@ -124,10 +172,21 @@ impl Hyphenator {
 
 /// Whether what follows a word's letters allows it to be hyphenated.
 fn ends_well(rest: &[Node]) -> bool {
-    let in_word = |node: &&Node| node.glyph().is_some() || matches!(node, Node::Kern { kind: KernKind::Implicit, .. });
+    let in_word = |node: &&Node| {
+        node.glyph().is_some()
+            || matches!(
+                node,
+                Node::Kern {
+                    kind: KernKind::Implicit,
+                    ..
+                }
+            )
+    };
     match rest.iter().find(|node| !in_word(node)) {
         Some(Node::Math { edge, .. }) => !edge.segment.is_formula(),
-        Some(Node::Box(_) | Node::Rule(_) | Node::Discretionary(_) | Node::MarginKern { .. }) => false,
+        Some(Node::Box(_) | Node::Rule(_) | Node::Discretionary(_) | Node::MarginKern { .. }) => {
+            false
+        }
         _ => true,
     }
 }

@@ -13,7 +13,7 @@ type Words = HashMap<Box<[u8]>, Hyphens, Xxh3DefaultBuilder>;
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Exceptions {
     /// For each entry: its language, its length, its hyphens in eight bytes, and its letters.
-    #[serde(with = "crate::bulk")]
+    #[serde(with = "crate::base::bulk")]
     log: Vec<u8>,
     #[serde(skip)]
     tables: BTreeMap<u8, Words>,
@@ -32,7 +32,8 @@ impl Exceptions {
     pub fn find(&mut self, language: u8, letters: &[u8]) -> Option<Hyphens> {
         let words = self.tables.entry(language).or_insert_with(|| {
             let (mut words, mut rest) = (Words::default(), &self.log[..]);
-            while let Some((&[owner, length, ref hyphens @ ..], after)) = rest.split_first_chunk::<10>()
+            while let Some((&[owner, length, ref hyphens @ ..], after)) =
+                rest.split_first_chunk::<10>()
                 && let Some((letters, after)) = after.split_at_checked(length.into())
             {
                 if owner == language {

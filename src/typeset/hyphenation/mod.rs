@@ -33,7 +33,9 @@ impl Hyphens {
     }
 
     fn contains(self, place: usize) -> bool {
-        self.0.checked_shr(place as u32).is_some_and(|rest| rest & 1 != 0)
+        self.0
+            .checked_shr(place as u32)
+            .is_some_and(|rest| rest & 1 != 0)
     }
 
     fn within(self, first: usize, last: usize) -> Self {
@@ -62,7 +64,7 @@ pub struct Hyphenation {
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-struct SavedCodes(#[serde(with = "crate::bulk")] Vec<u8>);
+struct SavedCodes(#[serde(with = "crate::base::bulk")] Vec<u8>);
 
 impl Hyphenation {
     /// False once a word has been hyphenated, or a format dumped or loaded. TeX calls this `trie_not_ready`.
@@ -72,22 +74,33 @@ impl Hyphenation {
 
     /// `letters` are at most 63 lower-case codes, with zero for the edge of a word. `digits[i]` stands before
     /// `letters[i]`. A duplicate replaces the earlier pattern.
-    pub fn add_pattern(&mut self, language: u8, letters: &[u8], digits: &[u8]) -> Result<(), DuplicatePattern> {
+    pub fn add_pattern(
+        &mut self,
+        language: u8,
+        letters: &[u8],
+        digits: &[u8],
+    ) -> Result<(), DuplicatePattern> {
         self.builder.add(language, letters, digits)
     }
 
     /// Keeps `\lccode` as it is now for this language, as `\savinghyphcodes` asks.
     pub fn save_codes(&mut self, language: u8, lc_code: impl Fn(u8) -> u8) {
-        self.saved_codes.insert(language, SavedCodes((0..=255).map(lc_code).collect()));
+        self.saved_codes
+            .insert(language, SavedCodes((0..=255).map(lc_code).collect()));
     }
 
     /// What stands for `\lccode code` in this language, if it has saved codes. They apply once the patterns are closed.
     pub fn saved_code(&self, language: u8, code: u8) -> Option<u8> {
-        self.saved_table(language).map(|codes| codes[usize::from(code)])
+        self.saved_table(language)
+            .map(|codes| codes[usize::from(code)])
     }
 
     fn saved_table(&self, language: u8) -> Option<&[u8; 256]> {
-        self.saved_codes.get(&language).filter(|_| !self.accepts_patterns())?.0.first_chunk()
+        self.saved_codes
+            .get(&language)
+            .filter(|_| !self.accepts_patterns())?
+            .0
+            .first_chunk()
     }
 
     /// `letters` are at most 63 lower-case codes.
@@ -99,9 +112,15 @@ impl Hyphenation {
     pub fn packed_patterns(&mut self) -> &[u8] {
         let packed = self.packed.get_or_insert_with(|| {
             let bytes = std::mem::take(&mut self.builder).pack();
-            Packed { range: 0..bytes.len(), owner: Rc::new(bytes) }
+            Packed {
+                range: 0..bytes.len(),
+                owner: Rc::new(bytes),
+            }
         });
-        (*packed.owner).as_ref().get(packed.range.clone()).unwrap_or_default()
+        (*packed.owner)
+            .as_ref()
+            .get(packed.range.clone())
+            .unwrap_or_default()
     }
 
     /// Uses `range` of `owner`, which [`Self::packed_patterns`] once gave, without copying it.
@@ -112,16 +131,23 @@ impl Hyphenation {
     /// Where a word of lower-case codes may break. It has at least the letters that the language asks for.
     fn hyphens(&mut self, language: Language, word: &[u8]) -> Hyphens {
         let last = word.len() - usize::from(language.right_min);
-        let hyphens = self.exceptions.find(language.number, word).unwrap_or_else(|| {
-            let Some(patterns) = Patterns::of(self.packed_patterns(), language.number) else { return Hyphens(0) };
-            let mut text = [0; MAX_LETTERS + 2];
-            text[1..=word.len()].copy_from_slice(word);
-            let mut levels = [0; MAX_LETTERS + 3];
-            for start in 0..=last + 1 {
-                patterns.apply(&text[start..word.len() + 2], &mut levels[start..]);
-            }
-            Hyphens((0..=last).fold(0, |odd, place| odd | u64::from(levels[place + 1] & 1) << place))
-        });
+        let hyphens = self
+            .exceptions
+            .find(language.number, word)
+            .unwrap_or_else(|| {
+                let Some(patterns) = Patterns::of(self.packed_patterns(), language.number) else {
+                    return Hyphens(0);
+                };
+                let mut text = [0; MAX_LETTERS + 2];
+                text[1..=word.len()].copy_from_slice(word);
+                let mut levels = [0; MAX_LETTERS + 3];
+                for start in 0..=last + 1 {
+                    patterns.apply(&text[start..word.len() + 2], &mut levels[start..]);
+                }
+                Hyphens((0..=last).fold(0, |odd, place| {
+                    odd | u64::from(levels[place + 1] & 1) << place
+                }))
+            });
         hyphens.within(language.left_min.into(), last)
     }
 }
@@ -145,13 +171,17 @@ mod tests {
 
     fn places(hyphenation: &mut Hyphenation, word: &str) -> Vec<usize> {
         let hyphens = hyphenation.hyphens(Language::new(0, 1, 1), word.as_bytes());
-        (0..word.len()).filter(|&place| hyphens.contains(place)).collect()
+        (0..word.len())
+            .filter(|&place| hyphens.contains(place))
+            .collect()
     }
 
     #[test]
     fn the_highest_digit_decides() {
         let mut hyphenation = Hyphenation::default();
-        ["a1b", ".a2b", "b3a", "2ab."].iter().for_each(|pattern| add(&mut hyphenation, pattern).unwrap());
+        ["a1b", ".a2b", "b3a", "2ab."]
+            .iter()
+            .for_each(|pattern| add(&mut hyphenation, pattern).unwrap());
         assert_eq!(places(&mut hyphenation, "ababab"), [2, 3, 4, 5]);
     }
 

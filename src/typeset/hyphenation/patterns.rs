@@ -33,17 +33,28 @@ pub(super) struct PatternBuilder {
 
 impl Default for PatternBuilder {
     fn default() -> Self {
-        Self { branches: vec![Branch::default()], digits: Vec::new() }
+        Self {
+            branches: vec![Branch::default()],
+            digits: Vec::new(),
+        }
     }
 }
 
 impl PatternBuilder {
-    pub fn add(&mut self, language: u8, letters: &[u8], digits: &[u8]) -> Result<(), DuplicatePattern> {
+    pub fn add(
+        &mut self,
+        language: u8,
+        letters: &[u8],
+        digits: &[u8],
+    ) -> Result<(), DuplicatePattern> {
         let root = self.child(0, language);
-        let end = letters.iter().fold(root, |parent, &letter| self.child(parent, letter));
+        let end = letters
+            .iter()
+            .fold(root, |parent, &letter| self.child(parent, letter));
         // A digit outside the word's edge means nothing.
         let is_outside = |place: usize| {
-            (place == 0 && letters.first() == Some(&0)) || (place == letters.len() && letters.last() == Some(&0))
+            (place == 0 && letters.first() == Some(&0))
+                || (place == letters.len() && letters.last() == Some(&0))
         };
         let start = self.digits.len();
         let places = digits.iter().enumerate().take(letters.len() + 1);
@@ -54,21 +65,34 @@ impl PatternBuilder {
         );
         let branch = &mut self.branches[end];
         let is_duplicate = branch.digit_count != 0;
-        (branch.digits_start, branch.digit_count) = (start as u32, (self.digits.len() - start) as u8);
-        if is_duplicate { Err(DuplicatePattern) } else { Ok(()) }
+        (branch.digits_start, branch.digit_count) =
+            (start as u32, (self.digits.len() - start) as u8);
+        if is_duplicate {
+            Err(DuplicatePattern)
+        } else {
+            Ok(())
+        }
     }
 
     fn children(&self, parent: usize) -> impl Iterator<Item = usize> {
         let link = |index: u32| (index != 0).then_some(index as usize);
-        std::iter::successors(link(self.branches[parent].child), move |&index| link(self.branches[index].sibling))
+        std::iter::successors(link(self.branches[parent].child), move |&index| {
+            link(self.branches[index].sibling)
+        })
     }
 
     fn child(&mut self, parent: usize, letter: u8) -> usize {
-        let found = self.children(parent).find(|&index| self.branches[index].letter == letter);
+        let found = self
+            .children(parent)
+            .find(|&index| self.branches[index].letter == letter);
         found.unwrap_or_else(|| {
             let index = self.branches.len();
             let sibling = std::mem::replace(&mut self.branches[parent].child, index as u32);
-            self.branches.push(Branch { letter, sibling, ..Branch::default() });
+            self.branches.push(Branch {
+                letter,
+                sibling,
+                ..Branch::default()
+            });
             index
         })
     }
@@ -80,7 +104,10 @@ impl PatternBuilder {
             point_here(&mut packed, 4 * usize::from(self.branches[language].letter));
             packed.resize(table + TABLE_SIZE, 0);
             for first in self.children(language) {
-                point_here(&mut packed, table + 4 * usize::from(self.branches[first].letter));
+                point_here(
+                    &mut packed,
+                    table + 4 * usize::from(self.branches[first].letter),
+                );
                 self.pack_node(first, &mut packed);
             }
         }
@@ -90,11 +117,18 @@ impl PatternBuilder {
     }
 
     fn pack_node(&self, index: usize, packed: &mut Vec<u8>) {
-        let Branch { digit_count, digits_start, .. } = self.branches[index];
+        let Branch {
+            digit_count,
+            digits_start,
+            ..
+        } = self.branches[index];
         let count = self.children(index).count();
         packed.extend([digit_count, count as u8, (count >> 8) as u8]);
         packed.extend(self.digits[digits_start as usize..][..digit_count.into()].as_flattened());
-        packed.extend(self.children(index).map(|child| self.branches[child].letter));
+        packed.extend(
+            self.children(index)
+                .map(|child| self.branches[child].letter),
+        );
         let offsets = packed.len();
         packed.resize(offsets + 4 * count, 0);
         for (number, child) in self.children(index).enumerate() {
@@ -127,11 +161,18 @@ fn follow<'a>(packed: &'a [u8], table: &[u8], index: usize) -> Option<&'a [u8]> 
 #[inline]
 fn find_label(labels: &[u8], count: usize, letter: u8) -> Option<usize> {
     const ONES: u128 = u128::MAX / 255;
-    for (number, &chunk) in labels.as_chunks().0.iter().take(count.div_ceil(16)).enumerate() {
+    for (number, &chunk) in labels
+        .as_chunks()
+        .0
+        .iter()
+        .take(count.div_ceil(16))
+        .enumerate()
+    {
         let differences = u128::from_le_bytes(chunk) ^ (ONES * u128::from(letter));
         let zero_bytes = differences.wrapping_sub(ONES) & !differences & (ONES << 7);
         if zero_bytes != 0 {
-            return Some(16 * number + zero_bytes.trailing_zeros() as usize / 8).filter(|&index| index < count);
+            return Some(16 * number + zero_bytes.trailing_zeros() as usize / 8)
+                .filter(|&index| index < count);
         }
     }
     None
@@ -139,14 +180,21 @@ fn find_label(labels: &[u8], count: usize, letter: u8) -> Option<usize> {
 
 impl<'a> Patterns<'a> {
     pub fn of(packed: &'a [u8], language: u8) -> Option<Self> {
-        Some(Self { packed, first_letters: follow(packed, packed, language.into())? })
+        Some(Self {
+            packed,
+            first_letters: follow(packed, packed, language.into())?,
+        })
     }
 
     /// Raises each of `levels` to the digits of the patterns that `text` starts with. `levels[0]` is the place before it.
     #[inline]
     pub fn apply(self, text: &[u8], levels: &mut [u8]) -> Option<()> {
         let mut letters = text.iter();
-        let mut node = follow(self.packed, self.first_letters, usize::from(*letters.next()?))?;
+        let mut node = follow(
+            self.packed,
+            self.first_letters,
+            usize::from(*letters.next()?),
+        )?;
         loop {
             let (&[digit_count, low, high], rest) = node.split_first_chunk()?;
             let (digits, rest) = rest.split_at_checked(2 * usize::from(digit_count))?;
@@ -155,7 +203,11 @@ impl<'a> Patterns<'a> {
                 *level = digit.max(*level);
             }
             let count = usize::from(u16::from_le_bytes([low, high]));
-            node = follow(self.packed, rest.get(count..)?, find_label(rest, count, *letters.next()?)?)?;
+            node = follow(
+                self.packed,
+                rest.get(count..)?,
+                find_label(rest, count, *letters.next()?)?,
+            )?;
         }
     }
 }

@@ -67,12 +67,20 @@ impl<'a> Rebuilder<'a> {
                 replaced.start -= 1;
                 prefix = match before {
                     // One that the left boundary alone has made is made again.
-                    Node::Ligature { boundaries, original, .. } if boundaries.left() && original.codes().is_empty() => {
-                        None
-                    }
-                    Node::Ligature { boundaries, original, .. } => {
-                        Some(Prefix { typed: original.clone(), is_ligature: true, hit_left: boundaries.left() })
-                    }
+                    Node::Ligature {
+                        boundaries,
+                        original,
+                        ..
+                    } if boundaries.left() && original.codes().is_empty() => None,
+                    Node::Ligature {
+                        boundaries,
+                        original,
+                        ..
+                    } => Some(Prefix {
+                        typed: original.clone(),
+                        is_ligature: true,
+                        hit_left: boundaries.left(),
+                    }),
                     _ => Some(Prefix {
                         typed: Letters::of(std::slice::from_ref(before)),
                         is_ligature: false,
@@ -82,7 +90,8 @@ impl<'a> Rebuilder<'a> {
                 letters[0] = prefix.as_ref().map(|_| glyph.code);
             }
             Some(_) => {}
-            None if matches!(list[word.nodes.start], Node::Ligature { boundaries, .. } if boundaries.left()) => {}
+            None if matches!(list[word.nodes.start], Node::Ligature { boundaries, .. } if boundaries.left()) =>
+                {}
             None => first = 1,
         }
         let (font, last, next) = (word.font, word.length, word.next);
@@ -128,12 +137,21 @@ impl<'a> Rebuilder<'a> {
                 let post_break = self.post_break(place + 1, &mut next, out)?;
                 discretionaries += 1;
                 if let count @ ..=MAX_REPLACED = out.len() - replaced_from {
-                    let discretionary = Discretionary { pre_break, post_break, replace_count: count as u8, nesting: 0 };
+                    let discretionary = Discretionary {
+                        pre_break,
+                        post_break,
+                        replace_count: count as u8,
+                        nesting: 0,
+                    };
                     out.insert(replaced_from, Node::Discretionary(Box::new(discretionary)));
                 }
             }
         }
-        Some(if self.metrics.has(self.hyphen) { 0 } else { discretionaries })
+        Some(if self.metrics.has(self.hyphen) {
+            0
+        } else {
+            discretionaries
+        })
     }
 
     /// The letters from `from` to `place` and a hyphen.
@@ -149,7 +167,12 @@ impl<'a> Rebuilder<'a> {
     }
 
     /// The letters from `from` on, until they are in step with the unbroken word, which grows in `out` from `next` on.
-    fn post_break(&mut self, mut from: usize, next: &mut usize, out: &mut Vec<Node>) -> Option<Vec<Node>> {
+    fn post_break(
+        &mut self,
+        mut from: usize,
+        next: &mut usize,
+        out: &mut Vec<Node>,
+    ) -> Option<Vec<Node>> {
         let mut list = Vec::new();
         if self.metrics.has_left_boundary() {
             let boundary = from - 1;
@@ -158,7 +181,11 @@ impl<'a> Rebuilder<'a> {
             self.letters[boundary] = displaced;
         }
         while from != *next {
-            let (behind, branch) = if from < *next { (&mut from, &mut list) } else { (&mut *next, &mut *out) };
+            let (behind, branch) = if from < *next {
+                (&mut from, &mut list)
+            } else {
+                (&mut *next, &mut *out)
+            };
             *behind = self.translate(*behind, self.last, self.next, None, branch)?;
         }
         Some(list)
@@ -179,55 +206,97 @@ impl<'a> Rebuilder<'a> {
         let left = self.letters[from];
         match &self.prefix {
             Some(prefix) if from == 0 => {
-                (self.ligature.present, self.ligature.hit_left) = (prefix.is_ligature, prefix.hit_left);
-                out.extend(prefix.typed.codes().iter().map(|&code| self.character(code)));
+                (self.ligature.present, self.ligature.hit_left) =
+                    (prefix.is_ligature, prefix.hit_left);
+                out.extend(
+                    prefix
+                        .typed
+                        .codes()
+                        .iter()
+                        .map(|&code| self.character(code)),
+                );
             }
             _ => out.extend(left.map(|code| self.character(code))),
         }
-        let mut cursor = Cursor { at: from, last, after_last, left, right: None, hyphen, hyphen_here: None };
+        let mut cursor = Cursor {
+            at: from,
+            last,
+            after_last,
+            left,
+            right: None,
+            hyphen,
+            hyphen_here: None,
+        };
         self.look_right(&mut cursor);
         for _ in 0..MAX_LIGATURE_STEPS {
             let kern = match self.look_up(&mut cursor) {
                 None => None,
                 Some(LigKern::Kern(width)) => Some(width).filter(|width| !width.is_zero()),
-                Some(LigKern::Ligature(rule, code)) if self.apply(rule, code, &mut cursor, out) => continue,
+                Some(LigKern::Ligature(rule, code)) if self.apply(rule, code, &mut cursor, out) => {
+                    continue;
+                }
                 Some(LigKern::Ligature(..)) => None,
             };
             self.wrap_up(&cursor, true, out);
             out.extend(kern.map(|width| Node::kern(KernKind::Implicit, width)));
-            let Some(item) = self.inserted.last() else { return Some(cursor.at + 1) };
-            (cursor.left, self.ligature.present, self.ligature.start) = (Some(item.code), true, out.len());
+            let Some(item) = self.inserted.last() else {
+                return Some(cursor.at + 1);
+            };
+            (cursor.left, self.ligature.present, self.ligature.start) =
+                (Some(item.code), true, out.len());
             self.absorb_inserted(&mut cursor, out);
         }
         None
     }
 
     fn character(&self, code: u8) -> Node {
-        Node::character(Glyph { font: self.font, code }, self.metrics)
+        Node::character(
+            Glyph {
+                font: self.font,
+                code,
+            },
+            self.metrics,
+        )
     }
 
     /// TeX calls this `set_cur_r`.
     fn look_right(&self, cursor: &mut Cursor) {
-        cursor.right = if cursor.at < cursor.last { self.letters[cursor.at + 1] } else { cursor.after_last };
+        cursor.right = if cursor.at < cursor.last {
+            self.letters[cursor.at + 1]
+        } else {
+            cursor.after_last
+        };
         cursor.hyphen_here = cursor.hyphen.filter(|_| self.hyphens.contains(cursor.at));
     }
 
     /// What the font does at the cursor. Notes a hyphen place there if a hyphen would make a difference.
     fn look_up(&mut self, cursor: &mut Cursor) -> Option<LigKern> {
-        let found = cursor.right.and_then(|right| self.metrics.between(cursor.left, right));
+        let found = cursor
+            .right
+            .and_then(|right| self.metrics.between(cursor.left, right));
         let mut meets_hyphen = false;
         if cursor.hyphen_here.is_some() && self.metrics.has_program(cursor.left) {
-            meets_hyphen =
-                cursor.hyphen_here.take().is_some_and(|hyphen| self.metrics.between(cursor.left, hyphen).is_some());
+            meets_hyphen = cursor
+                .hyphen_here
+                .take()
+                .is_some_and(|hyphen| self.metrics.between(cursor.left, hyphen).is_some());
         }
-        if meets_hyphen || (found.is_some() && cursor.hyphen.is_some() && self.hyphens.contains(cursor.at)) {
+        if meets_hyphen
+            || (found.is_some() && cursor.hyphen.is_some() && self.hyphens.contains(cursor.at))
+        {
             (self.hyphen_passed, cursor.hyphen) = (Some(cursor.at), None);
         }
         found
     }
 
     /// Carries out a ligature. True if the cursor stays.
-    fn apply(&mut self, rule: LigatureRule, code: u8, cursor: &mut Cursor, out: &mut Vec<Node>) -> bool {
+    fn apply(
+        &mut self,
+        rule: LigatureRule,
+        code: u8,
+        cursor: &mut Cursor,
+        out: &mut Vec<Node>,
+    ) -> bool {
         let at_end = cursor.at == cursor.last && self.inserted.is_empty();
         self.ligature.hit_left |= cursor.left.is_none();
         self.ligature.hit_right |= at_end;
@@ -239,16 +308,23 @@ impl<'a> Rebuilder<'a> {
                     item.code = code;
                 } else {
                     cursor.after_last = cursor.after_last.filter(|_| !at_end);
-                    self.inserted.push(Inserted { code, replaces: self.letters[cursor.at + 1].filter(|_| !at_end) });
+                    self.inserted.push(Inserted {
+                        code,
+                        replaces: self.letters[cursor.at + 1].filter(|_| !at_end),
+                    });
                 }
             }
             Replace::Neither => {
                 cursor.right = Some(code);
-                self.inserted.push(Inserted { code, replaces: None });
+                self.inserted.push(Inserted {
+                    code,
+                    replaces: None,
+                });
             }
             Replace::NeitherAndAdvance => {
                 self.wrap_up(cursor, false, out);
-                (cursor.left, self.ligature.present, self.ligature.start) = (Some(code), true, out.len());
+                (cursor.left, self.ligature.present, self.ligature.start) =
+                    (Some(code), true, out.len());
             }
             Replace::Both => {
                 (cursor.left, self.ligature.present) = (Some(code), true);
@@ -280,8 +356,14 @@ impl<'a> Rebuilder<'a> {
 
     fn wrap_up(&mut self, cursor: &Cursor, may_end_word: bool, out: &mut Vec<Node>) {
         if let Some(code) = cursor.left.filter(|_| self.ligature.present) {
-            let ligature =
-                self.ligature.pack(Glyph { font: self.font, code }, may_end_word && self.inserted.is_empty(), out);
+            let ligature = self.ligature.pack(
+                Glyph {
+                    font: self.font,
+                    code,
+                },
+                may_end_word && self.inserted.is_empty(),
+                out,
+            );
             out.push(ligature);
         }
     }

@@ -5,8 +5,8 @@ use std::mem::take;
 use super::noad::{Delimiter, Field, Limits, MathChar, Noad, NoadKind};
 use super::style::{AXIS_HEIGHT, RULE_THICKNESS, Setting, X_HEIGHT};
 use super::{Layout, bar, kern};
-use crate::arith::Scaled;
-use crate::flow::Flow;
+use crate::base::arith::Scaled;
+use crate::base::flow::Flow;
 use crate::font::{LigKern, Parameter, Tag};
 use crate::typeset::list::push_with;
 use crate::typeset::{BoxNode, Glyph, Host, Node};
@@ -18,7 +18,8 @@ impl<H: Host> Layout<'_, H> {
         let mut italic = Scaled::ZERO;
         match noad.kind {
             NoadKind::Op(limits) => {
-                let has_limits = limits == Limits::Always || (limits == Limits::InDisplay && setting.is_display());
+                let has_limits = limits == Limits::Always
+                    || (limits == Limits::InDisplay && setting.is_display());
                 italic = self.operator(noad, has_limits, setting)?;
                 if has_limits {
                     let content = self.limits(noad, italic, setting)?;
@@ -26,8 +27,12 @@ impl<H: Host> Layout<'_, H> {
                     return Ok(());
                 }
             }
-            NoadKind::Over => noad.nucleus = Field::Box(self.overline(take(&mut noad.nucleus), setting)?),
-            NoadKind::Under => noad.nucleus = Field::Box(self.underline(take(&mut noad.nucleus), setting)?),
+            NoadKind::Over => {
+                noad.nucleus = Field::Box(self.overline(take(&mut noad.nucleus), setting)?)
+            }
+            NoadKind::Under => {
+                noad.nucleus = Field::Box(self.underline(take(&mut noad.nucleus), setting)?)
+            }
             NoadKind::Radical(sign) => {
                 noad.nucleus = Field::Box(self.radical(sign, take(&mut noad.nucleus), setting)?)
             }
@@ -44,9 +49,17 @@ impl<H: Host> Layout<'_, H> {
         let start = self.stacks.nodes.len();
         if let Some(glyph) = self.fetch(&mut noad.nucleus, setting)? {
             let in_word = matches!(noad.nucleus, Field::TextChar(_))
-                && !self.host.fonts()[glyph.font].get(Parameter::SPACE).is_zero();
-            italic = if in_word { Scaled::ZERO } else { self.size_of(glyph).italic };
-            push_with(&mut self.stacks.nodes, || Node::character(glyph, self.host.fonts().metrics(glyph.font)));
+                && !self.host.fonts()[glyph.font]
+                    .get(Parameter::SPACE)
+                    .is_zero();
+            italic = if in_word {
+                Scaled::ZERO
+            } else {
+                self.size_of(glyph).italic
+            };
+            push_with(&mut self.stacks.nodes, || {
+                Node::character(glyph, self.host.fonts().metrics(glyph.font))
+            });
             if noad.subscript.is_empty() && !italic.is_zero() {
                 push_with(&mut self.stacks.nodes, || kern(take(&mut italic)));
             }
@@ -70,26 +83,51 @@ impl<H: Host> Layout<'_, H> {
 
     /// TeX calls this `overbar`.
     fn under_bar(&mut self, content: Box<BoxNode>, gap: Scaled, thickness: Scaled) -> Box<BoxNode> {
-        self.vbox(vec![kern(thickness), bar(thickness), kern(gap), Node::Box(content)])
+        self.vbox(vec![
+            kern(thickness),
+            bar(thickness),
+            kern(gap),
+            Node::Box(content),
+        ])
     }
 
     fn overline(&mut self, nucleus: Field, setting: Setting) -> Flow<Box<BoxNode>> {
-        let (content, thickness) = (self.clean_box(nucleus, setting.cramped())?, self.get(RULE_THICKNESS, setting));
+        let (content, thickness) = (
+            self.clean_box(nucleus, setting.cramped())?,
+            self.get(RULE_THICKNESS, setting),
+        );
         Ok(self.under_bar(content, thickness * 3, thickness))
     }
 
     fn underline(&mut self, nucleus: Field, setting: Setting) -> Flow<Box<BoxNode>> {
-        let (content, thickness) = (self.clean_box(nucleus, setting)?, self.get(RULE_THICKNESS, setting));
+        let (content, thickness) = (
+            self.clean_box(nucleus, setting)?,
+            self.get(RULE_THICKNESS, setting),
+        );
         let height = content.height;
-        let mut whole = self.vbox(vec![Node::Box(content), kern(thickness * 3), bar(thickness)]);
+        let mut whole = self.vbox(vec![
+            Node::Box(content),
+            kern(thickness * 3),
+            bar(thickness),
+        ]);
         (whole.height, whole.depth) = (height, whole.height + whole.depth + thickness - height);
         Ok(whole)
     }
 
     /// The sign's height is the thickness of its bar.
     fn radical(&mut self, sign: Delimiter, nucleus: Field, setting: Setting) -> Flow<Box<BoxNode>> {
-        let (content, thickness) = (self.clean_box(nucleus, setting.cramped())?, self.get(RULE_THICKNESS, setting));
-        let mut gap = thickness + if setting.is_display() { self.get(X_HEIGHT, setting) } else { thickness }.abs() / 4;
+        let (content, thickness) = (
+            self.clean_box(nucleus, setting.cramped())?,
+            self.get(RULE_THICKNESS, setting),
+        );
+        let mut gap = thickness
+            + if setting.is_display() {
+                self.get(X_HEIGHT, setting)
+            } else {
+                thickness
+            }
+            .abs()
+                / 4;
         let needed = content.height + content.depth + gap;
         let mut sign = self.delimiter(sign, needed + thickness, setting)?;
         gap += (sign.depth - needed).max(Scaled::ZERO).half();
@@ -100,12 +138,20 @@ impl<H: Host> Layout<'_, H> {
 
     /// TeX calls this `make_math_accent`.
     fn accent(&mut self, accent: MathChar, noad: &mut Noad, setting: Setting) -> Flow {
-        let Some(accent) = self.fetch(&mut Field::Char(accent), setting)? else { return Ok(()) };
+        let Some(accent) = self.fetch(&mut Field::Char(accent), setting)? else {
+            return Ok(());
+        };
         let letter = self.fetch(&mut noad.nucleus, setting)?;
-        let nucleus = if letter.is_some() { noad.nucleus.clone() } else { take(&mut noad.nucleus) };
+        let nucleus = if letter.is_some() {
+            noad.nucleus.clone()
+        } else {
+            take(&mut noad.nucleus)
+        };
         let mut base = self.clean_box(nucleus, setting.cramped())?;
         let width = base.width;
-        let mut overlap = base.height.min(self.host.fonts()[accent.font].get(Parameter::X_HEIGHT));
+        let mut overlap = base
+            .height
+            .min(self.host.fonts()[accent.font].get(Parameter::X_HEIGHT));
         if letter.is_some() && noad.has_scripts() {
             // The scripts belong to the letter, whatever the accent's height.
             let scripted = self.clean_box(Self::enclose(take(noad)), setting)?;
@@ -113,7 +159,8 @@ impl<H: Host> Layout<'_, H> {
             base = scripted;
         }
         let mut accent = self.glyph_box(self.widest_variant(accent, width));
-        accent.shift = letter.map_or(Scaled::ZERO, |letter| self.skew(letter)) + (width - accent.width).half();
+        accent.shift =
+            letter.map_or(Scaled::ZERO, |letter| self.skew(letter)) + (width - accent.width).half();
         accent.width = Scaled::ZERO;
         let (width, height) = (base.width, base.height);
         let mut whole = self.vbox(vec![Node::Box(accent), kern(-overlap), Node::Box(base)]);
@@ -140,7 +187,10 @@ impl<H: Host> Layout<'_, H> {
     /// How far right of a letter's centre its accent goes.
     fn skew(&self, letter: Glyph) -> Scaled {
         let font = &self.host.fonts()[letter.font];
-        match u8::try_from(font.skew_char).ok().and_then(|skew| font.metrics().between(Some(letter.code), skew)) {
+        match u8::try_from(font.skew_char)
+            .ok()
+            .and_then(|skew| font.metrics().between(Some(letter.code), skew))
+        {
             Some(LigKern::Kern(width)) => width,
             _ => Scaled::ZERO,
         }

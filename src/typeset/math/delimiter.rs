@@ -3,10 +3,10 @@
 use super::noad::{Delimiter, MathChar, MathSize};
 use super::style::{AXIS_HEIGHT, Setting};
 use super::{Layout, stacked};
-use crate::arith::Scaled;
-use crate::flow::Flow;
+use crate::base::arith::Scaled;
+use crate::base::flow::Flow;
+use crate::base::parameters::{DimenParam, IntParam};
 use crate::font::{Recipe, Tag};
-use crate::parameters::{DimenParam, IntParam};
 use crate::typeset::{BoxNode, Glyph, Host, Node};
 
 impl<H: Host> Layout<'_, H> {
@@ -20,11 +20,20 @@ impl<H: Host> Layout<'_, H> {
         let axis = self.get(AXIS_HEIGHT, setting);
         let reach = (height - axis).max(depth + axis);
         let by_factor = reach / 500 * self.host.int(IntParam::DelimiterFactor);
-        self.delimiter(delimiter, by_factor.max(reach * 2 - self.host.dimen(DimenParam::DelimiterShortfall)), setting)
+        self.delimiter(
+            delimiter,
+            by_factor.max(reach * 2 - self.host.dimen(DimenParam::DelimiterShortfall)),
+            setting,
+        )
     }
 
     /// A box of at least `size` if the fonts allow it, centred on the axis. TeX calls this `var_delimiter`.
-    pub fn delimiter(&mut self, delimiter: Delimiter, size: Scaled, setting: Setting) -> Flow<Box<BoxNode>> {
+    pub fn delimiter(
+        &mut self,
+        delimiter: Delimiter,
+        size: Scaled,
+        setting: Setting,
+    ) -> Flow<Box<BoxNode>> {
         let mut content = match self.choose_variant(delimiter, size, setting.size()) {
             None => BoxNode::with_width(self.host.dimen(DimenParam::NullDelimiterSpace)),
             Some(glyph) => match self.host.fonts().metrics(glyph.font).tag(glyph.code) {
@@ -42,11 +51,22 @@ impl<H: Host> Layout<'_, H> {
     }
 
     /// The first variant that is large enough or extensible, or else the largest.
-    fn choose_variant(&self, delimiter: Delimiter, wanted: Scaled, smallest: MathSize) -> Option<Glyph> {
+    fn choose_variant(
+        &self,
+        delimiter: Delimiter,
+        wanted: Scaled,
+        smallest: MathSize,
+    ) -> Option<Glyph> {
         let (mut best, mut best_size) = (None, Scaled::ZERO);
-        for start in [delimiter.small, delimiter.large].into_iter().filter(|&start| start != MathChar::default()) {
+        for start in [delimiter.small, delimiter.large]
+            .into_iter()
+            .filter(|&start| start != MathChar::default())
+        {
             for &size in MathSize::ALL[..=smallest as usize].iter().rev() {
-                let mut glyph = Glyph { font: self.host.math_font(size, start.family), code: start.code };
+                let mut glyph = Glyph {
+                    font: self.host.math_font(size, start.family),
+                    code: start.code,
+                };
                 let metrics = self.host.fonts().metrics(glyph.font);
                 while metrics.has(glyph.code) {
                     let (tag, size) = (metrics.tag(glyph.code), self.full_height(glyph));
@@ -64,24 +84,45 @@ impl<H: Host> Layout<'_, H> {
     }
 
     fn build(&mut self, glyph: Glyph, recipe: Recipe, wanted: Scaled) -> Flow<Box<BoxNode>> {
-        let repeated = Glyph { code: recipe.repeated, ..glyph };
-        let ends =
-            [recipe.top, recipe.middle, recipe.bottom].map(|code| (code != 0).then_some(Glyph { code, ..glyph }));
+        let repeated = Glyph {
+            code: recipe.repeated,
+            ..glyph
+        };
+        let ends = [recipe.top, recipe.middle, recipe.bottom]
+            .map(|code| (code != 0).then_some(Glyph { code, ..glyph }));
         let [top, middle, bottom] = ends;
-        let mut size: Scaled = ends.iter().flatten().map(|&piece| self.full_height(piece)).sum();
+        let mut size: Scaled = ends
+            .iter()
+            .flatten()
+            .map(|&piece| self.full_height(piece))
+            .sum();
         let step = i64::from(self.full_height(repeated).0) * if middle.is_some() { 2 } else { 1 };
-        let count =
-            if step > 0 && size < wanted { (i64::from(wanted.0) - i64::from(size.0) + step - 1) / step } else { 0 };
+        let count = if step > 0 && size < wanted {
+            (i64::from(wanted.0) - i64::from(size.0) + step - 1) / step
+        } else {
+            0
+        };
         size += Scaled((count * step) as i32);
 
         let run = std::iter::repeat_n(repeated, count as usize);
-        let lower_half = middle.into_iter().flat_map(|middle| std::iter::once(middle).chain(run.clone()));
+        let lower_half = middle
+            .into_iter()
+            .flat_map(|middle| std::iter::once(middle).chain(run.clone()));
         let mut list = Vec::new();
-        for piece in top.into_iter().chain(run.clone()).chain(lower_half).chain(bottom) {
+        for piece in top
+            .into_iter()
+            .chain(run.clone())
+            .chain(lower_half)
+            .chain(bottom)
+        {
             self.host.poll()?;
             list.push(Node::Box(self.glyph_box(piece)));
         }
-        let height = if let Some(Node::Box(first)) = list.first() { first.height } else { Scaled::ZERO };
+        let height = if let Some(Node::Box(first)) = list.first() {
+            first.height
+        } else {
+            Scaled::ZERO
+        };
         let width = self.size_of(repeated).width + self.size_of(repeated).italic;
         Ok(stacked(list, width, height, size - height))
     }

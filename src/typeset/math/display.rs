@@ -3,8 +3,8 @@
 use super::kern;
 use super::noad::MathSize;
 use super::style::QUAD;
-use crate::arith::{Glue, Order, Scaled};
-use crate::parameters::{DimenParam, GlueParam, IntParam};
+use crate::base::arith::{Glue, Order, Scaled};
+use crate::base::parameters::{DimenParam, GlueParam, IntParam};
 use crate::typeset::pack::{BoxSize, Migrated, Origin, Totals, VerticalList, hpack, hpack_for};
 use crate::typeset::{BoxNode, GlueKind, Host, MathEdge, NO_BREAK, Node, Segment, Side};
 
@@ -36,9 +36,18 @@ pub struct Display {
 /// Appends a display with the glue and penalties around it. This is the heart of TeX's `after_math`.
 pub fn append_display(host: &mut impl Host, display: Display, page: &mut VerticalList) {
     let mut migrated = Migrated::default();
-    let (formula, totals) = hpack_for(host, Origin::Box, display.formula, BoxSize::NATURAL, Some(&mut migrated));
-    let number_width =
-        display.number.as_ref().filter(|_| display.fonts_are_sufficient).map(|number| number.content.width);
+    let (formula, totals) = hpack_for(
+        host,
+        Origin::Box,
+        display.formula,
+        BoxSize::NATURAL,
+        Some(&mut migrated),
+    );
+    let number_width = display
+        .number
+        .as_ref()
+        .filter(|_| display.fonts_are_sufficient)
+        .map(|number| number.content.width);
     let (mut formula, beside) = squeeze(host, formula, &totals, number_width);
     formula.is_display = true;
 
@@ -47,15 +56,29 @@ pub fn append_display(host: &mut impl Host, display: Display, page: &mut Vertica
     let mut offset = spare.half();
     if beside > Scaled::ZERO && offset < beside * 2 {
         // Glue at the start says that the author wants to place the formula.
-        offset = if formula.list.first().is_some_and(Node::is_glue) { Scaled::ZERO } else { (spare - beside).half() };
+        offset = if formula.list.first().is_some_and(Node::is_glue) {
+            Scaled::ZERO
+        } else {
+            (spare - beside).half()
+        };
     }
-    let is_left = display.number.as_ref().is_some_and(|number| number.side == Side::Left);
+    let is_left = display
+        .number
+        .as_ref()
+        .is_some_and(|number| number.side == Side::Left);
     let indent = host.dimen(DimenParam::DisplayIndent);
-    let indent = if host.int(IntParam::PreDisplayDirection) < 0 { -indent - line_width } else { indent };
+    let indent = if host.int(IntParam::PreDisplayDirection) < 0 {
+        -indent - line_width
+    } else {
+        indent
+    };
     let [above, below] = if is_left || offset + indent <= host.dimen(DimenParam::PreDisplaySize) {
         [GlueParam::AboveDisplaySkip, GlueParam::BelowDisplaySkip]
     } else {
-        [GlueParam::AboveDisplayShortSkip, GlueParam::BelowDisplayShortSkip]
+        [
+            GlueParam::AboveDisplayShortSkip,
+            GlueParam::BelowDisplayShortSkip,
+        ]
     }
     .map(|skip| Node::parameter_glue(skip, host.glue(skip)));
 
@@ -65,7 +88,11 @@ pub fn append_display(host: &mut impl Host, display: Display, page: &mut Vertica
         Some(number) if beside.is_zero() && is_left => number_above = Some(number),
         Some(number) if beside.is_zero() => number_below = Some(number),
         Some(number) => {
-            let mut list = vec![Node::Box(formula), kern(spare - beside - offset), Node::Box(number)];
+            let mut list = vec![
+                Node::Box(formula),
+                kern(spare - beside - offset),
+                Node::Box(number),
+            ];
             if is_left {
                 list.reverse();
                 offset = Scaled::ZERO;
@@ -75,7 +102,8 @@ pub fn append_display(host: &mut impl Host, display: Display, page: &mut Vertica
     }
 
     let prototype = display.prototype.as_deref();
-    page.nodes.push(Node::Penalty(host.int(IntParam::PreDisplayPenalty)));
+    page.nodes
+        .push(Node::Penalty(host.int(IntParam::PreDisplayPenalty)));
     if let Some(number) = number_above {
         append_line(host, number, Scaled::ZERO, prototype, page);
         page.nodes.push(Node::Penalty(NO_BREAK));
@@ -89,8 +117,10 @@ pub fn append_display(host: &mut impl Host, display: Display, page: &mut Vertica
         let offset = line_width - number.width;
         append_line(host, number, offset, prototype, page);
     }
-    page.nodes.extend(migrated.after.into_iter().chain(migrated.before));
-    page.nodes.push(Node::Penalty(host.int(IntParam::PostDisplayPenalty)));
+    page.nodes
+        .extend(migrated.after.into_iter().chain(migrated.before));
+    page.nodes
+        .push(Node::Penalty(host.int(IntParam::PostDisplayPenalty)));
     page.nodes.extend(below);
 }
 
@@ -103,15 +133,22 @@ fn squeeze(
 ) -> (Box<BoxNode>, Scaled) {
     let line_width = host.dimen(DimenParam::DisplayWidth);
     let quad = host.fonts()[host.math_font(MathSize::Text, QUAD.family)].get(QUAD.parameter);
-    let (beside, reserved) = number_width.map_or_else(Default::default, |width| (width, width + quad));
-    let can_shrink =
-        totals.highest_shrink().order != Order::Normal || formula.width - totals.shrink[0] + reserved <= line_width;
+    let (beside, reserved) =
+        number_width.map_or_else(Default::default, |width| (width, width + quad));
+    let can_shrink = totals.highest_shrink().order != Order::Normal
+        || formula.width - totals.shrink[0] + reserved <= line_width;
     if formula.width + reserved <= line_width {
         (formula, beside)
     } else if !beside.is_zero() && can_shrink {
-        (hpack(host, formula.list, BoxSize::To(line_width - reserved)), beside)
+        (
+            hpack(host, formula.list, BoxSize::To(line_width - reserved)),
+            beside,
+        )
     } else if formula.width > line_width {
-        (hpack(host, formula.list, BoxSize::To(line_width)), Scaled::ZERO)
+        (
+            hpack(host, formula.list, BoxSize::To(line_width)),
+            Scaled::ZERO,
+        )
     } else {
         (formula, Scaled::ZERO)
     }
@@ -125,32 +162,54 @@ fn append_line(
     prototype: Option<&BoxNode>,
     page: &mut VerticalList,
 ) {
-    let (indent, direction) = (host.dimen(DimenParam::DisplayIndent), host.int(IntParam::PreDisplayDirection));
+    let (indent, direction) = (
+        host.dimen(DimenParam::DisplayIndent),
+        host.int(IntParam::PreDisplayDirection),
+    );
     if direction == 0 {
         content.shift = indent + offset;
         return page.append_box(host, content);
     }
     let line_width = host.dimen(DimenParam::DisplayWidth);
     let other_side = line_width - offset - content.width;
-    let (mut left, mut right) = if direction > 0 { (offset, other_side) } else { (other_side, offset) };
+    let (mut left, mut right) = if direction > 0 {
+        (offset, other_side)
+    } else {
+        (other_side, offset)
+    };
     if let Some(prototype) = prototype {
         left += indent - prototype.shift;
         right += prototype.width - line_width - (indent - prototype.shift);
     }
     let (height, depth) = (content.height, content.depth);
-    let mut middle = if content.is_display { vec![Node::Box(content)] } else { content.list };
+    let mut middle = if content.is_display {
+        vec![Node::Box(content)]
+    } else {
+        content.list
+    };
     if direction < 0 {
         middle.reverse();
     }
     let margins = prototype.map_or(&[][..], |prototype| &prototype.list);
     let mut list = margin(margins.first(), left, MathEdge::begin(Segment::CutFormula));
     list.append(&mut middle);
-    list.extend(margin(margins.last(), right, MathEdge::end(Segment::CutFormula)).into_iter().rev());
+    list.extend(
+        margin(margins.last(), right, MathEdge::end(Segment::CutFormula))
+            .into_iter()
+            .rev(),
+    );
     let line = match prototype {
-        Some(prototype) => {
-            Box::new(BoxNode { height, depth, nesting: Node::nesting_around(&list), list, ..*prototype })
-        }
-        None => Box::new(BoxNode { shift: indent, ..*hpack(host, list, BoxSize::NATURAL) }),
+        Some(prototype) => Box::new(BoxNode {
+            height,
+            depth,
+            nesting: Node::nesting_around(&list),
+            list,
+            ..*prototype
+        }),
+        None => Box::new(BoxNode {
+            shift: indent,
+            ..*hpack(host, list, BoxSize::NATURAL)
+        }),
     };
     page.append_box(host, line);
 }
@@ -159,9 +218,22 @@ fn append_line(
 fn margin(skip: Option<&Node>, width: Scaled, edge: MathEdge) -> Vec<Node> {
     let edge = Node::math(edge, Scaled::ZERO);
     match skip {
-        Some(skip @ Node::Glue { kind: GlueKind::Parameter(parameter), spec, .. }) => {
-            let cancelling = Glue { width: width - spec.width, ..spec.map(|length| -length) };
-            vec![skip.clone(), edge, Node::parameter_glue(*parameter, cancelling)]
+        Some(
+            skip @ Node::Glue {
+                kind: GlueKind::Parameter(parameter),
+                spec,
+                ..
+            },
+        ) => {
+            let cancelling = Glue {
+                width: width - spec.width,
+                ..spec.map(|length| -length)
+            };
+            vec![
+                skip.clone(),
+                edge,
+                Node::parameter_glue(*parameter, cancelling),
+            ]
         }
         _ => vec![edge, kern(width)],
     }

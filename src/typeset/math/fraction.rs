@@ -3,8 +3,8 @@
 use super::noad::Fraction;
 use super::style::*;
 use super::{Layout, bar, kern, stacked};
-use crate::arith::Scaled;
-use crate::flow::Flow;
+use crate::base::arith::Scaled;
+use crate::base::flow::Flow;
 use crate::typeset::{BoxNode, Host, Node};
 
 impl<H: Host> Layout<'_, H> {
@@ -16,7 +16,11 @@ impl<H: Host> Layout<'_, H> {
         let width = upper.width.max(lower.width);
         let [upper, lower] = [upper, lower].map(|part| self.widen(part, width));
         let measures = match setting.is_display() {
-            true => [NUMERATOR_IN_DISPLAY, DENOMINATOR_IN_DISPLAY, DELIMITER_IN_DISPLAY],
+            true => [
+                NUMERATOR_IN_DISPLAY,
+                DENOMINATOR_IN_DISPLAY,
+                DELIMITER_IN_DISPLAY,
+            ],
             false if thickness.is_zero() => [NUMERATOR_ATOP, DENOMINATOR, DELIMITER],
             false => [NUMERATOR_OVER_RULE, DENOMINATOR, DELIMITER],
         };
@@ -29,14 +33,29 @@ impl<H: Host> Layout<'_, H> {
             let least_gap = default_thickness * if setting.is_display() { 7 } else { 3 };
             let spread = (least_gap - (bottom - top)).half().max(Scaled::ZERO);
             (height, depth) = (height + spread, depth + spread);
-            vec![Node::Box(upper), kern(bottom - top + spread * 2), Node::Box(lower)]
+            vec![
+                Node::Box(upper),
+                kern(bottom - top + spread * 2),
+                Node::Box(lower),
+            ]
         } else {
-            let (least_gap, axis) =
-                (thickness * if setting.is_display() { 3 } else { 1 }, self.get(AXIS_HEIGHT, setting));
-            let (above, below) = (bottom - (axis + thickness.half()), axis - thickness.half() - top);
+            let (least_gap, axis) = (
+                thickness * if setting.is_display() { 3 } else { 1 },
+                self.get(AXIS_HEIGHT, setting),
+            );
+            let (above, below) = (
+                bottom - (axis + thickness.half()),
+                axis - thickness.half() - top,
+            );
             let [rise, drop] = [above, below].map(|gap| (least_gap - gap).max(Scaled::ZERO));
             (height, depth) = (height + rise, depth + drop);
-            vec![Node::Box(upper), kern(above + rise), bar(thickness), kern(below + drop), Node::Box(lower)]
+            vec![
+                Node::Box(upper),
+                kern(above + rise),
+                bar(thickness),
+                kern(below + drop),
+                Node::Box(lower),
+            ]
         };
         let stack = stacked(list, width, height, depth);
         let left = self.delimiter(fraction.left, delimiter_size, setting)?;

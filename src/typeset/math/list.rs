@@ -7,10 +7,10 @@ use super::Layout;
 use super::noad::{Delimiter, Fence, Field, MathSize, Noad, NoadKind};
 use super::spacing::{Class, MathUnit};
 use super::style::{QUAD, Setting};
-use crate::arith::Scaled;
-use crate::flow::Flow;
+use crate::base::arith::Scaled;
+use crate::base::flow::Flow;
+use crate::base::parameters::IntParam;
 use crate::font::{LigKern, Replace};
-use crate::parameters::IntParam;
 use crate::typeset::list::{Runs, push_with};
 use crate::typeset::pack::Totals;
 use crate::typeset::word::MAX_LIGATURE_STEPS;
@@ -32,12 +32,21 @@ pub(super) struct Atom {
 impl Atom {
     /// `\middle` closes what is before it, and opens what follows.
     fn class_for_next(&self) -> Class {
-        if matches!(self.fence, Some((Fence::Middle, _))) { Class::Open } else { self.class }
+        if matches!(self.fence, Some((Fence::Middle, _))) {
+            Class::Open
+        } else {
+            self.class
+        }
     }
 }
 
 impl<H: Host> Layout<'_, H> {
-    pub fn list(&mut self, mut rest: Vec<Node>, base: Setting, with_penalties: bool) -> Flow<Vec<Node>> {
+    pub fn list(
+        &mut self,
+        mut rest: Vec<Node>,
+        base: Setting,
+        with_penalties: bool,
+    ) -> Flow<Vec<Node>> {
         let (first_node, first_atom) = (self.stacks.nodes.len(), self.stacks.atoms.len());
         let mut setting = base;
         rest.reverse();
@@ -46,7 +55,8 @@ impl<H: Host> Layout<'_, H> {
             let class = match node {
                 Node::Noad(mut noad) => {
                     let previous = self.stacks.atoms[first_atom..].last();
-                    if noad.kind == NoadKind::Bin && !previous.is_some_and(|atom| atom.class_for_next().ends_operand())
+                    if noad.kind == NoadKind::Bin
+                        && !previous.is_some_and(|atom| atom.class_for_next().ends_operand())
                     {
                         noad.kind = NoadKind::Ord;
                     }
@@ -64,7 +74,11 @@ impl<H: Host> Layout<'_, H> {
                 }
                 Node::Fence(side, delimiter) => {
                     (fence, setting) = (Some((side, delimiter)), base);
-                    if side == Fence::Left { Class::Open } else { Class::Close }
+                    if side == Fence::Left {
+                        Class::Open
+                    } else {
+                        Class::Close
+                    }
                 }
                 other => {
                     self.pass_node(other, &mut rest, &mut setting);
@@ -79,7 +93,14 @@ impl<H: Host> Layout<'_, H> {
                 Some(Node::Noad(next)) => with_penalties && next.kind != NoadKind::Rel,
                 Some(_) => with_penalties,
             };
-            self.stacks.atoms.push(Atom { start, end: self.stacks.nodes.len(), class, setting, may_break, fence });
+            self.stacks.atoms.push(Atom {
+                start,
+                end: self.stacks.nodes.len(),
+                class,
+                setting,
+                may_break,
+                fence,
+            });
         }
         self.demote_last_operator(first_atom);
         self.assemble(first_node, first_atom, &mut rest)?;
@@ -88,7 +109,10 @@ impl<H: Host> Layout<'_, H> {
 
     /// A binary operator with nothing to its right is ordinary.
     fn demote_last_operator(&mut self, first_atom: usize) {
-        if let Some(atom) = self.stacks.atoms[first_atom..].last_mut().filter(|atom| atom.class == Class::Bin) {
+        if let Some(atom) = self.stacks.atoms[first_atom..]
+            .last_mut()
+            .filter(|atom| atom.class == Class::Bin)
+        {
             atom.class = Class::Ord;
         }
     }
@@ -101,14 +125,27 @@ impl<H: Host> Layout<'_, H> {
     fn pass_node(&mut self, mut node: Node, rest: &mut Vec<Node>, setting: &mut Setting) {
         match &mut node {
             Node::Style(style) => return *setting = Setting::from(*style),
-            Node::Choice(lists) => return rest.extend(lists[setting.style as usize].drain(..).rev()),
-            Node::Glue { kind: kind @ GlueKind::Mu, spec, .. } => {
+            Node::Choice(lists) => {
+                return rest.extend(lists[setting.style as usize].drain(..).rev());
+            }
+            Node::Glue {
+                kind: kind @ GlueKind::Mu,
+                spec,
+                ..
+            } => {
                 (*kind, *spec) = (GlueKind::Plain, self.math_unit(*setting).glue(*spec));
             }
-            Node::Glue { kind: GlueKind::NonScript, .. } if setting.size() != MathSize::Text => {
+            Node::Glue {
+                kind: GlueKind::NonScript,
+                ..
+            } if setting.size() != MathSize::Text => {
                 rest.pop_if(|next| next.is_glue() || matches!(next, Node::Kern { .. }));
             }
-            Node::Kern { kind: kind @ KernKind::Mu, width, .. } => {
+            Node::Kern {
+                kind: kind @ KernKind::Mu,
+                width,
+                ..
+            } => {
                 (*kind, *width) = (KernKind::Explicit, self.math_unit(*setting).length(*width));
             }
             _ => {}
@@ -123,12 +160,20 @@ impl<H: Host> Layout<'_, H> {
             && let Some(Node::Noad(next)) = rest.last_mut()
             && let Field::Char(right) = &mut next.nucleus
             && right.family == left.family
-            && (next.kind == NoadKind::Ord || !matches!(Class::of(next.kind), Class::Ord | Class::Inner))
+            && (next.kind == NoadKind::Ord
+                || !matches!(Class::of(next.kind), Class::Ord | Class::Inner))
         {
             let mut left = *left;
             noad.nucleus = Field::TextChar(left);
-            let Some(glyph) = self.fetch(&mut noad.nucleus, setting)? else { break };
-            let (rule, code) = match self.host.fonts().metrics(glyph.font).between(Some(left.code), right.code) {
+            let Some(glyph) = self.fetch(&mut noad.nucleus, setting)? else {
+                break;
+            };
+            let (rule, code) = match self
+                .host
+                .fonts()
+                .metrics(glyph.font)
+                .between(Some(left.code), right.code)
+            {
                 None => break,
                 Some(LigKern::Kern(width)) => {
                     rest.push(Node::kern(KernKind::Implicit, width));
@@ -147,11 +192,19 @@ impl<H: Host> Layout<'_, H> {
                 }
                 Replace::Neither | Replace::NeitherAndAdvance => {
                     let between = super::noad::MathChar { code, ..left };
-                    let nucleus = if rule.finishes_left() { Field::TextChar(between) } else { Field::Char(between) };
+                    let nucleus = if rule.finishes_left() {
+                        Field::TextChar(between)
+                    } else {
+                        Field::Char(between)
+                    };
                     rest.push(Node::Noad(Noad::new(NoadKind::Ord, nucleus)));
                 }
             }
-            noad.nucleus = if rule.repeats_in_math() { Field::Char(left) } else { Field::TextChar(left) };
+            noad.nucleus = if rule.repeats_in_math() {
+                Field::Char(left)
+            } else {
+                Field::TextChar(left)
+            };
             steps += 1;
             if steps == MAX_LIGATURE_STEPS {
                 return Err(self.host.fail(Failure::EndlessLigatures(glyph.font)));
@@ -165,12 +218,24 @@ impl<H: Host> Layout<'_, H> {
         let atoms = &self.stacks.atoms[first_atom..];
         let is_fenced = atoms.last().is_some_and(|atom| atom.fence.is_some());
         let nodes = &self.stacks.nodes[first_node..];
-        let enclosed = if is_fenced { enclosed_size(self.host, nodes, atoms, first_node) } else { Default::default() };
+        let enclosed = if is_fenced {
+            enclosed_size(self.host, nodes, atoms, first_node)
+        } else {
+            Default::default()
+        };
         if atoms.iter().any(|atom| atom.fence.is_none()) {
             // TeX packs each atom to measure it.
             self.host.workspace_mut().last_badness = 0;
         }
-        if let [] | [Atom { fence: None, may_break: false, .. }] = atoms {
+        if let []
+        | [
+            Atom {
+                fence: None,
+                may_break: false,
+                ..
+            },
+        ] = atoms
+        {
             Runs::new(&mut self.stacks.nodes, first_node).move_to(out, usize::MAX);
             self.stacks.atoms.truncate(first_atom);
             return Ok(());
@@ -183,7 +248,8 @@ impl<H: Host> Layout<'_, H> {
             let atom = self.stacks.atoms[index];
             nodes.move_to(out, atom.start - moved);
             let in_script = atom.setting.size() != MathSize::Text;
-            if let Some(skip) = previous.and_then(|class| class.space_before(atom.class, in_script)) {
+            if let Some(skip) = previous.and_then(|class| class.space_before(atom.class, in_script))
+            {
                 let glue = self.math_unit(atom.setting).glue(self.host.glue(skip));
                 push_with(out, || Node::parameter_glue(skip, glue));
             }
@@ -210,12 +276,26 @@ impl<H: Host> Layout<'_, H> {
 }
 
 /// The height and depth that fences must cover: those of the atoms and rules among `nodes`, which start at `offset`.
-fn enclosed_size(host: &impl Host, nodes: &[Node], atoms: &[Atom], offset: usize) -> (Scaled, Scaled) {
-    let of_atoms =
-        atoms.iter().map(|atom| Totals::of_horizontal(host.fonts(), &nodes[atom.start - offset..atom.end - offset]));
-    let of_rules = nodes
-        .iter()
-        .filter_map(|node| if let Node::Rule(rule) = node { Some((rule.height, rule.depth)) } else { None });
-    let sizes = of_atoms.map(|totals| (totals.height, totals.depth)).chain(of_rules);
-    sizes.fold(Default::default(), |(height, depth), size| (size.0.max(height), size.1.max(depth)))
+fn enclosed_size(
+    host: &impl Host,
+    nodes: &[Node],
+    atoms: &[Atom],
+    offset: usize,
+) -> (Scaled, Scaled) {
+    let of_atoms = atoms.iter().map(|atom| {
+        Totals::of_horizontal(host.fonts(), &nodes[atom.start - offset..atom.end - offset])
+    });
+    let of_rules = nodes.iter().filter_map(|node| {
+        if let Node::Rule(rule) = node {
+            Some((rule.height, rule.depth))
+        } else {
+            None
+        }
+    });
+    let sizes = of_atoms
+        .map(|totals| (totals.height, totals.depth))
+        .chain(of_rules);
+    sizes.fold(Default::default(), |(height, depth), size| {
+        (size.0.max(height), size.1.max(depth))
+    })
 }

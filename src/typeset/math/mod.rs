@@ -14,15 +14,20 @@ mod style;
 
 use super::pack::{BoxSize, hpack, vpack_natural};
 use super::{Axis, BoxNode, Glyph, Host, KernKind, Node, Problem, Rule};
-use crate::arith::{Glue, Scaled};
-use crate::flow::Flow;
+use crate::base::arith::{Glue, Scaled};
+use crate::base::flow::Flow;
 use crate::font::{CharSize, FontId};
 use noad::{Field, MathSize, Noad, NoadKind, Style};
 use style::{Measure, Setting};
 
 /// The horizontal list for a formula. `with_penalties` lets a paragraph break it after operators and relations. TeX calls
 /// this `mlist_to_hlist`.
-pub fn lay_out(host: &mut impl Host, formula: Vec<Node>, style: Style, with_penalties: bool) -> Flow<Vec<Node>> {
+pub fn lay_out(
+    host: &mut impl Host,
+    formula: Vec<Node>,
+    style: Style,
+    with_penalties: bool,
+) -> Flow<Vec<Node>> {
     let stacks = std::mem::take(&mut host.workspace_mut().math);
     let mut layout = Layout { host, stacks };
     let list = layout.list(formula, style.into(), with_penalties)?;
@@ -33,11 +38,14 @@ pub fn lay_out(host: &mut impl Host, formula: Vec<Node>, style: Style, with_pena
 /// The family, 2 or 3, of which a font has too few parameters for any formula.
 pub fn insufficient_family(host: &impl Host) -> Option<u8> {
     let lacks = |last: &Measure| {
-        MathSize::ALL
-            .iter()
-            .any(|&size| host.fonts()[host.math_font(size, last.family)].parameter_count() < last.parameter.0)
+        MathSize::ALL.iter().any(|&size| {
+            host.fonts()[host.math_font(size, last.family)].parameter_count() < last.parameter.0
+        })
     };
-    [style::AXIS_HEIGHT, style::LIMIT_PADDING].into_iter().find(lacks).map(|last| last.family)
+    [style::AXIS_HEIGHT, style::LIMIT_PADDING]
+        .into_iter()
+        .find(lacks)
+        .map(|last| last.family)
 }
 
 /// What the lists that are being laid out have come to so far, the innermost on top.
@@ -59,7 +67,15 @@ fn kern(width: Scaled) -> Node {
 /// A `\vbox` whose sizes the layout has worked out.
 fn stacked(list: Vec<Node>, width: Scaled, height: Scaled, depth: Scaled) -> Box<BoxNode> {
     let nesting = Node::nesting_around(&list);
-    Box::new(BoxNode { axis: Axis::Vertical, width, height, depth, nesting, list, ..BoxNode::default() })
+    Box::new(BoxNode {
+        axis: Axis::Vertical,
+        width,
+        height,
+        depth,
+        nesting,
+        list,
+        ..BoxNode::default()
+    })
 }
 
 /// TeX calls this `fraction_rule`.
@@ -70,7 +86,8 @@ fn bar(thickness: Scaled) -> Node {
 impl<H: Host> Layout<'_, H> {
     #[inline]
     fn get(&self, measure: Measure, setting: Setting) -> Scaled {
-        self.host.fonts()[self.host.math_font(setting.size(), measure.family)].get(measure.parameter)
+        self.host.fonts()[self.host.math_font(setting.size(), measure.family)]
+            .get(measure.parameter)
     }
 
     fn size_of(&self, glyph: Glyph) -> CharSize {
@@ -88,14 +105,21 @@ impl<H: Host> Layout<'_, H> {
     /// The glyph for a field that holds a character. If there is none, says so and empties the field.
     #[inline]
     fn fetch(&mut self, field: &mut Field, setting: Setting) -> Flow<Option<Glyph>> {
-        let (Field::Char(character) | Field::TextChar(character)) = *field else { return Ok(None) };
-        let glyph = Glyph { font: self.host.math_font(setting.size(), character.family), code: character.code };
+        let (Field::Char(character) | Field::TextChar(character)) = *field else {
+            return Ok(None);
+        };
+        let glyph = Glyph {
+            font: self.host.math_font(setting.size(), character.family),
+            code: character.code,
+        };
         if self.host.fonts().metrics(glyph.font).has(glyph.code) {
             return Ok(Some(glyph));
         }
         *field = Field::Empty;
         match glyph.font {
-            FontId::NULL => self.host.error(Problem::UndefinedFamily(setting.size(), character))?,
+            FontId::NULL => self
+                .host
+                .error(Problem::UndefinedFamily(setting.size(), character))?,
             _ => self.host.lost_character(glyph)?,
         }
         Ok(None)
@@ -103,16 +127,32 @@ impl<H: Host> Layout<'_, H> {
 
     /// One glyph in a box that includes its italic correction. TeX calls this `char_box`.
     fn glyph_box(&self, glyph: Glyph) -> Box<BoxNode> {
-        let size @ CharSize { width, height, depth, italic } = self.size_of(glyph);
+        let size @ CharSize {
+            width,
+            height,
+            depth,
+            italic,
+        } = self.size_of(glyph);
         let (list, source) = (vec![Node::Char(glyph, size)], self.host.source_mark());
-        Box::new(BoxNode { width: width + italic, height, depth, list, is_plain: true, source, ..BoxNode::default() })
+        Box::new(BoxNode {
+            width: width + italic,
+            height,
+            depth,
+            list,
+            is_plain: true,
+            source,
+            ..BoxNode::default()
+        })
     }
 
     /// A field as one box with no shift. TeX calls this `clean_box`.
     fn clean_box(&mut self, mut field: Field, setting: Setting) -> Flow<Box<BoxNode>> {
         if let Some(glyph) = self.fetch(&mut field, setting)? {
             let mut content = self.glyph_box(glyph);
-            (content.height, content.depth) = (content.height.max(Scaled::ZERO), content.depth.max(Scaled::ZERO));
+            (content.height, content.depth) = (
+                content.height.max(Scaled::ZERO),
+                content.depth.max(Scaled::ZERO),
+            );
             return Ok(content);
         }
         let mut content = match field {
@@ -121,7 +161,9 @@ impl<H: Host> Layout<'_, H> {
             Field::List(list) => {
                 let mut list = self.list(list, setting, false)?;
                 let is_alone = list.len() == 1;
-                match list.pop_if(|only| is_alone && matches!(only, Node::Box(content) if content.shift.is_zero())) {
+                match list.pop_if(|only| {
+                    is_alone && matches!(only, Node::Box(content) if content.shift.is_zero())
+                }) {
                     Some(Node::Box(content)) => content,
                     _ => self.hbox(list),
                 }
@@ -136,7 +178,10 @@ impl<H: Host> Layout<'_, H> {
 
     /// An ordinary atom as a field of its own.
     fn enclose(noad: Noad) -> Field {
-        Field::List(vec![Node::Noad(Box::new(Noad { kind: NoadKind::Ord, ..noad }))])
+        Field::List(vec![Node::Noad(Box::new(Noad {
+            kind: NoadKind::Ord,
+            ..noad
+        }))])
     }
 
     /// Centres a box's contents in `width`. TeX calls this `rebox`.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::arith::Scaled;
+use crate::base::arith::Scaled;
 use crate::typeset::{BoxNode, Node};
 
 /// An atom: a nucleus with its scripts.
@@ -17,7 +17,11 @@ pub struct Noad {
 impl Noad {
     #[inline]
     pub fn new(kind: NoadKind, nucleus: Field) -> Box<Self> {
-        Box::new(Self { kind, nucleus, ..Self::default() })
+        Box::new(Self {
+            kind,
+            nucleus,
+            ..Self::default()
+        })
     }
 
     pub fn has_scripts(&self) -> bool {
@@ -92,7 +96,10 @@ pub struct MathChar {
 impl MathChar {
     /// From the low twelve bits of a math code.
     pub fn from_code(code: i32) -> Self {
-        Self { family: (code >> 8) as u8 & 15, code: code as u8 }
+        Self {
+            family: (code >> 8) as u8 & 15,
+            code: code as u8,
+        }
     }
 
     pub fn to_code(self) -> i32 {
@@ -110,7 +117,10 @@ pub struct Delimiter {
 impl Delimiter {
     /// From the low 24 bits of a delimiter code.
     pub fn from_code(code: i32) -> Self {
-        Self { small: MathChar::from_code(code >> 12), large: MathChar::from_code(code) }
+        Self {
+            small: MathChar::from_code(code >> 12),
+            large: MathChar::from_code(code),
+        }
     }
 
     pub fn to_code(self) -> i32 {
@@ -147,7 +157,12 @@ pub enum Style {
 impl Style {
     /// The primitive that selects the style.
     pub fn name(self) -> &'static str {
-        ["displaystyle", "textstyle", "scriptstyle", "scriptscriptstyle"][self as usize]
+        [
+            "displaystyle",
+            "textstyle",
+            "scriptstyle",
+            "scriptscriptstyle",
+        ][self as usize]
     }
 }
 

@@ -5,15 +5,22 @@ use std::mem::take;
 use super::noad::{Field, Noad};
 use super::style::*;
 use super::{Layout, kern, stacked};
-use crate::arith::Scaled;
-use crate::flow::Flow;
+use crate::base::arith::Scaled;
+use crate::base::flow::Flow;
 use crate::font::Tag;
 use crate::typeset::{BoxNode, Host, Node};
 
 impl<H: Host> Layout<'_, H> {
     /// Centres an operator that is one character on the axis, and gives its italic correction.
-    pub fn operator(&mut self, noad: &mut Noad, has_limits: bool, setting: Setting) -> Flow<Scaled> {
-        let Field::Char(mut character) = noad.nucleus else { return Ok(Scaled::ZERO) };
+    pub fn operator(
+        &mut self,
+        noad: &mut Noad,
+        has_limits: bool,
+        setting: Setting,
+    ) -> Flow<Scaled> {
+        let Field::Char(mut character) = noad.nucleus else {
+            return Ok(Scaled::ZERO);
+        };
         let mut italic = Scaled::ZERO;
         if let Some(glyph) = self.fetch(&mut noad.nucleus, setting)? {
             let metrics = self.host.fonts().metrics(glyph.font);
@@ -36,26 +43,34 @@ impl<H: Host> Layout<'_, H> {
     }
 
     /// The operator with its scripts above and below it, slanted by `italic`.
-    pub fn limits(&mut self, noad: &mut Noad, italic: Scaled, setting: Setting) -> Flow<Box<BoxNode>> {
+    pub fn limits(
+        &mut self,
+        noad: &mut Noad,
+        italic: Scaled,
+        setting: Setting,
+    ) -> Flow<Box<BoxNode>> {
         let (has_upper, has_lower) = (!noad.superscript.is_empty(), !noad.subscript.is_empty());
         let upper = self.clean_box(take(&mut noad.superscript), setting.superscript())?;
         let operator = self.clean_box(take(&mut noad.nucleus), setting)?;
         let lower = self.clean_box(take(&mut noad.subscript), setting.subscript())?;
         let width = operator.width.max(upper.width).max(lower.width);
-        let [mut upper, operator, mut lower] = [upper, operator, lower].map(|part| self.widen(part, width));
+        let [mut upper, operator, mut lower] =
+            [upper, operator, lower].map(|part| self.widen(part, width));
         (upper.shift, lower.shift) = (italic.half(), -italic.half());
 
         let (mut height, mut depth) = (operator.height, operator.depth);
         let padding = self.get(LIMIT_PADDING, setting);
         let mut list = Vec::with_capacity(7);
         if has_upper {
-            let gap = (self.get(UPPER_LIMIT_RISE, setting) - upper.depth).max(self.get(UPPER_LIMIT_GAP, setting));
+            let gap = (self.get(UPPER_LIMIT_RISE, setting) - upper.depth)
+                .max(self.get(UPPER_LIMIT_GAP, setting));
             height += padding + upper.height + upper.depth + gap;
             list.extend([kern(padding), Node::Box(upper), kern(gap)]);
         }
         list.push(Node::Box(operator));
         if has_lower {
-            let gap = (self.get(LOWER_LIMIT_DROP, setting) - lower.height).max(self.get(LOWER_LIMIT_GAP, setting));
+            let gap = (self.get(LOWER_LIMIT_DROP, setting) - lower.height)
+                .max(self.get(LOWER_LIMIT_GAP, setting));
             depth += padding + lower.height + lower.depth + gap;
             list.extend([kern(gap), Node::Box(lower), kern(padding)]);
         }

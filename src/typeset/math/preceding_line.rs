@@ -1,14 +1,15 @@
 //! What a display needs to know of the line before it.
 
-use crate::arith::Scaled;
+use crate::base::arith::Scaled;
+use crate::base::parameters::{GlueParam, IntParam};
 use crate::font::Fonts;
-use crate::parameters::{GlueParam, IntParam};
 use crate::typeset::direction::{Reversal, Turn};
 use crate::typeset::{BoxNode, Host, MathEdge, Node, Segment};
 
 /// `\predisplaydirection`, from the segments that are open where the display starts.
 pub fn direction(open: &[Segment]) -> i32 {
-    open.last().map_or(0, |innermost| if innermost.is_reversed() { -1 } else { 1 })
+    open.last()
+        .map_or(0, |innermost| if innermost.is_reversed() { -1 } else { 1 })
 }
 
 /// A box with the size and glue setting of `line` that holds only its margins. A display in text with a direction is put
@@ -19,7 +20,13 @@ pub fn prototype(host: &impl Host, line: &BoxNode) -> Box<BoxNode> {
         glue => Node::parameter_glue(skip, glue),
     };
     let list = vec![margin(GlueParam::LeftSkip), margin(GlueParam::RightSkip)];
-    Box::new(BoxNode { width: line.width, shift: line.shift, glue: line.glue, list, ..BoxNode::default() })
+    Box::new(BoxNode {
+        width: line.width,
+        shift: line.shift,
+        glue: line.glue,
+        list,
+        ..BoxNode::default()
+    })
 }
 
 #[derive(Clone, Copy)]
@@ -42,7 +49,10 @@ enum Kind {
 fn classify(fonts: &Fonts, line: &BoxNode, node: &Node) -> (Kind, Scaled) {
     if let Some(glue) = node.glue_spec() {
         let has_ink = matches!(node, Node::Leaders(_));
-        let is_flexed = line.glue.flexibility(glue).is_some_and(|amount| !amount.is_zero());
+        let is_flexed = line
+            .glue
+            .flexibility(glue)
+            .is_some_and(|amount| !amount.is_zero());
         return (
             if is_flexed {
                 Kind::Flexed { has_ink }
@@ -55,7 +65,9 @@ fn classify(fonts: &Fonts, line: &BoxNode, node: &Node) -> (Kind, Scaled) {
         );
     }
     match node {
-        Node::Char(glyph, _) | Node::Ligature { glyph, .. } => (Kind::Ink, fonts.metrics(glyph.font).width(glyph.code)),
+        Node::Char(glyph, _) | Node::Ligature { glyph, .. } => {
+            (Kind::Ink, fonts.metrics(glyph.font).width(glyph.code))
+        }
         Node::Box(inner) => (Kind::Ink, inner.width),
         Node::Rule(rule) => (Kind::Ink, rule.width),
         Node::Kern { width, .. } => (Kind::Space, *width),
@@ -69,11 +81,30 @@ fn classify(fonts: &Fonts, line: &BoxNode, node: &Node) -> (Kind, Scaled) {
 /// `\predisplaysize`: two quads past where the ink of `line` ends, seen from the side where its text starts.
 pub fn ink_end(host: &impl Host, line: &BoxNode, quad: Scaled, mut is_reversed: bool) -> Scaled {
     const UNKNOWN: Scaled = Scaled::MAX_DIMEN;
-    let mut rest: Vec<_> = line.list.iter().rev().map(|node| classify(host.fonts(), line, node)).collect();
-    let mut reached = quad * 2 + if is_reversed { -line.shift - line.width } else { line.shift };
+    let mut rest: Vec<_> = line
+        .list
+        .iter()
+        .rev()
+        .map(|node| classify(host.fonts(), line, node))
+        .collect();
+    let mut reached = quad * 2
+        + if is_reversed {
+            -line.shift - line.width
+        } else {
+            line.shift
+        };
     if is_reversed {
-        rest.insert(0, (Kind::Math(MathEdge::end(Segment::LeftToRight)), Scaled::ZERO));
-        rest.push((Kind::Math(MathEdge::begin(Segment::LeftToRight)), Scaled::ZERO));
+        rest.insert(
+            0,
+            (
+                Kind::Math(MathEdge::end(Segment::LeftToRight)),
+                Scaled::ZERO,
+            ),
+        );
+        rest.push((
+            Kind::Math(MathEdge::begin(Segment::LeftToRight)),
+            Scaled::ZERO,
+        ));
     }
     let (mut end, mut open) = (-UNKNOWN, Vec::new());
     while let Some((kind, width)) = rest.pop() {
@@ -104,7 +135,8 @@ pub fn ink_end(host: &impl Host, line: &BoxNode, quad: Scaled, mut is_reversed: 
 /// Turns round the segment that has just opened. False if an end in it does not match. e-TeX calls this `just_reverse`.
 fn turn(rest: &mut Vec<(Kind, Scaled)>, open: &mut Vec<Segment>, is_reversed: bool) -> bool {
     rest.retain(|(kind, _)| !matches!(kind, Kind::MarginKern));
-    let (mut reversal, mut turned, mut end_width) = (Reversal::new(is_reversed), Vec::new(), Scaled::ZERO);
+    let (mut reversal, mut turned, mut end_width) =
+        (Reversal::new(is_reversed), Vec::new(), Scaled::ZERO);
     while let Some((kind, width)) = rest.pop() {
         let kind = match kind {
             Kind::Math(edge) => match reversal.pass(edge, open) {
@@ -120,7 +152,12 @@ fn turn(rest: &mut Vec<(Kind, Scaled)>, open: &mut Vec<Segment>, is_reversed: bo
         };
         turned.push((kind, width));
     }
-    rest.push((Kind::Edge { is_reversed: !is_reversed }, end_width));
+    rest.push((
+        Kind::Edge {
+            is_reversed: !is_reversed,
+        },
+        end_width,
+    ));
     rest.append(&mut turned);
     true
 }

@@ -5,37 +5,55 @@ use std::mem::take;
 use super::noad::{Field, Noad};
 use super::style::*;
 use super::{Layout, kern};
-use crate::arith::Scaled;
-use crate::flow::Flow;
-use crate::parameters::DimenParam;
+use crate::base::arith::Scaled;
+use crate::base::flow::Flow;
+use crate::base::parameters::DimenParam;
 use crate::typeset::pack::Totals;
 use crate::typeset::{BoxNode, Host, Node};
 
 impl<H: Host> Layout<'_, H> {
     /// The box that follows the nucleus, whose nodes are on the stack from `start`.
-    pub fn scripts(&mut self, noad: &mut Noad, start: usize, italic: Scaled, setting: Setting) -> Flow<Box<BoxNode>> {
+    pub fn scripts(
+        &mut self,
+        noad: &mut Noad,
+        start: usize,
+        italic: Scaled,
+        setting: Setting,
+    ) -> Flow<Box<BoxNode>> {
         let (mut up, mut down) = match &self.stacks.nodes[start..] {
             [Node::Char(..), ..] => (Scaled::ZERO, Scaled::ZERO),
             nucleus => {
-                let (size, small) = (Totals::of_horizontal(self.host.fonts(), nucleus), setting.superscript());
-                (size.height - self.get(SUPERSCRIPT_DROP, small), size.depth + self.get(SUBSCRIPT_DROP, small))
+                let (size, small) = (
+                    Totals::of_horizontal(self.host.fonts(), nucleus),
+                    setting.superscript(),
+                );
+                (
+                    size.height - self.get(SUPERSCRIPT_DROP, small),
+                    size.depth + self.get(SUBSCRIPT_DROP, small),
+                )
             }
         };
         let x_height = self.get(X_HEIGHT, setting);
         let most_of_x_height = (x_height * 4).abs() / 5;
         if noad.superscript.is_empty() {
             let mut lower = self.script(take(&mut noad.subscript), setting.subscript())?;
-            lower.shift = down.max(self.get(SUBSCRIPT_ALONE, setting)).max(lower.height - most_of_x_height);
+            lower.shift = down
+                .max(self.get(SUBSCRIPT_ALONE, setting))
+                .max(lower.height - most_of_x_height);
             return Ok(lower);
         }
 
         let mut upper = self.script(take(&mut noad.superscript), setting.superscript())?;
         let least_rise = match setting {
-            Setting { is_cramped: true, .. } => SUPERSCRIPT_CRAMPED,
+            Setting {
+                is_cramped: true, ..
+            } => SUPERSCRIPT_CRAMPED,
             _ if setting.is_display() => SUPERSCRIPT_IN_DISPLAY,
             _ => SUPERSCRIPT,
         };
-        up = up.max(self.get(least_rise, setting)).max(upper.depth + x_height.abs() / 4);
+        up = up
+            .max(self.get(least_rise, setting))
+            .max(upper.depth + x_height.abs() / 4);
         if noad.subscript.is_empty() {
             upper.shift = -up;
             return Ok(upper);
@@ -49,7 +67,11 @@ impl<H: Host> Layout<'_, H> {
             down += widening - (most_of_x_height - (up - upper.depth)).max(Scaled::ZERO);
         }
         upper.shift = italic;
-        let mut both = self.vbox(vec![Node::Box(upper), kern(gap + widening), Node::Box(lower)]);
+        let mut both = self.vbox(vec![
+            Node::Box(upper),
+            kern(gap + widening),
+            Node::Box(lower),
+        ]);
         both.shift = down;
         Ok(both)
     }

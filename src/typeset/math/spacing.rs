@@ -1,8 +1,8 @@
 //! The space between atoms, and lengths in math units.
 
 use super::noad::NoadKind;
-use crate::arith::{Glue, Order, Scaled, nx_plus_y, xn_over_d};
-use crate::parameters::GlueParam;
+use crate::base::arith::{Glue, Order, Scaled, nx_plus_y, xn_over_d};
+use crate::base::parameters::GlueParam;
 
 /// What an atom counts as, for spacing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +47,9 @@ impl Class {
         use Class::*;
         let outside_scripts = match (self, next) {
             (Ord | Op | Close | Inner, Op) | (Op, Ord) => return Some(GlueParam::ThinMuSkip),
-            (Punct, _) | (Inner, Ord | Open | Punct | Inner) | (Ord | Op | Close, Inner) => GlueParam::ThinMuSkip,
+            (Punct, _) | (Inner, Ord | Open | Punct | Inner) | (Ord | Op | Close, Inner) => {
+                GlueParam::ThinMuSkip
+            }
             (Open, _) | (_, Close | Punct) | (Rel, Rel) => return None,
             (Bin, _) | (_, Bin) => GlueParam::MedMuSkip,
             (Rel, _) | (_, Rel) => GlueParam::ThickMuSkip,
@@ -70,9 +72,23 @@ impl MathUnit {
 
     /// TeX calls this `math_glue`.
     pub fn glue(self, glue: Glue) -> Glue {
-        let finite = |amount, order| if order == Order::Normal { self.length(amount) } else { amount };
-        let (stretch, shrink) = (finite(glue.stretch, glue.stretch_order), finite(glue.shrink, glue.shrink_order));
-        Glue { width: self.length(glue.width), stretch, shrink, ..glue.fresh() }
+        let finite = |amount, order| {
+            if order == Order::Normal {
+                self.length(amount)
+            } else {
+                amount
+            }
+        };
+        let (stretch, shrink) = (
+            finite(glue.stretch, glue.stretch_order),
+            finite(glue.shrink, glue.shrink_order),
+        );
+        Glue {
+            width: self.length(glue.width),
+            stretch,
+            shrink,
+            ..glue.fresh()
+        }
     }
 }
 
@@ -85,9 +101,16 @@ mod tests {
     #[test]
     fn spaces_follow_the_table() {
         let classes = [Ord, Op, Bin, Rel, Open, Close, Punct, Inner];
-        let table = [".Tmk...t", "TT*k...t", "mm**m**m", "kk*.k..k", "..*.....", ".Tmk...t", "tt*ttttt", "tTmkt.tt"];
+        let table = [
+            ".Tmk...t", "TT*k...t", "mm**m**m", "kk*.k..k", "..*.....", ".Tmk...t", "tt*ttttt",
+            "tTmkt.tt",
+        ];
         for (left, row) in classes.into_iter().zip(table) {
-            for (right, entry) in classes.into_iter().zip(row.chars()).filter(|&(_, entry)| entry != '*') {
+            for (right, entry) in classes
+                .into_iter()
+                .zip(row.chars())
+                .filter(|&(_, entry)| entry != '*')
+            {
                 let space = match entry {
                     't' | 'T' => Some(GlueParam::ThinMuSkip),
                     'm' => Some(GlueParam::MedMuSkip),
@@ -95,7 +118,11 @@ mod tests {
                     _ => None,
                 };
                 assert_eq!(left.space_before(right, false), space, "{left:?} {right:?}");
-                assert_eq!(left.space_before(right, true), space.filter(|_| entry == 'T'), "{left:?} {right:?}");
+                assert_eq!(
+                    left.space_before(right, true),
+                    space.filter(|_| entry == 'T'),
+                    "{left:?} {right:?}"
+                );
             }
         }
     }

@@ -12,7 +12,10 @@ pub(super) struct Setting {
 
 impl From<Style> for Setting {
     fn from(style: Style) -> Self {
-        Self { style, is_cramped: false }
+        Self {
+            style,
+            is_cramped: false,
+        }
     }
 }
 
@@ -30,11 +33,21 @@ impl Setting {
     }
 
     pub fn cramped(self) -> Self {
-        Self { is_cramped: true, ..self }
+        Self {
+            is_cramped: true,
+            ..self
+        }
     }
 
     pub fn superscript(self) -> Self {
-        Self { style: if self.style < Style::Script { Style::Script } else { Style::ScriptScript }, ..self }
+        Self {
+            style: if self.style < Style::Script {
+                Style::Script
+            } else {
+                Style::ScriptScript
+            },
+            ..self
+        }
     }
 
     pub fn subscript(self) -> Self {
@@ -42,7 +55,14 @@ impl Setting {
     }
 
     pub fn numerator(self) -> Self {
-        if self.is_display() { Self { style: Style::Text, ..self } } else { self.superscript() }
+        if self.is_display() {
+            Self {
+                style: Style::Text,
+                ..self
+            }
+        } else {
+            self.superscript()
+        }
     }
 
     pub fn denominator(self) -> Self {
@@ -58,11 +78,17 @@ pub(super) struct Measure {
 }
 
 const fn symbols(number: usize) -> Measure {
-    Measure { family: 2, parameter: Parameter(number) }
+    Measure {
+        family: 2,
+        parameter: Parameter(number),
+    }
 }
 
 const fn extension(number: usize) -> Measure {
-    Measure { family: 3, parameter: Parameter(number) }
+    Measure {
+        family: 3,
+        parameter: Parameter(number),
+    }
 }
 
 pub(super) const X_HEIGHT: Measure = symbols(5);

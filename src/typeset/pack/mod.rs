@@ -11,11 +11,12 @@ pub use warning::{BoxWarning, DirectionProblems, Flaw, Origin};
 
 use super::host::Host;
 use super::{
-    Axis, BoxNode, GlueSetting, GlueSign, KernKind, MathEdge, Node, Rule, Segment, SourceMark, UnsetBox, expansion,
+    Axis, BoxNode, GlueSetting, GlueSign, KernKind, MathEdge, Node, Rule, Segment, SourceMark,
+    UnsetBox, expansion,
 };
-use crate::arith::{INFINITELY_BAD, Order, Scaled, badness};
-use crate::flow::Flow;
-use crate::parameters::{DimenParam, IntParam};
+use crate::base::arith::{INFINITELY_BAD, Order, Scaled, badness};
+use crate::base::flow::Flow;
+use crate::base::parameters::{DimenParam, IntParam};
 use warning::report;
 
 /// `\badness` after an overfull box.
@@ -52,7 +53,9 @@ impl Migrated {
     fn take_from(&mut self, list: &mut Vec<Node>) {
         for node in list.extract_if(.., |node| migrates(node)) {
             match node {
-                Node::Adjustment(mut adjustment) if adjustment.before_line => self.before.append(&mut adjustment.list),
+                Node::Adjustment(mut adjustment) if adjustment.before_line => {
+                    self.before.append(&mut adjustment.list)
+                }
                 Node::Adjustment(mut adjustment) => self.after.append(&mut adjustment.list),
                 other => self.after.push(other),
             }
@@ -61,7 +64,10 @@ impl Migrated {
 }
 
 fn migrates(node: &Node) -> bool {
-    matches!(node, Node::Insertion(_) | Node::Mark { .. } | Node::Adjustment(_))
+    matches!(
+        node,
+        Node::Insertion(_) | Node::Mark { .. } | Node::Adjustment(_)
+    )
 }
 
 /// Makes an `\hbox`. TeX calls this `hpack`.
@@ -70,7 +76,12 @@ pub fn hpack(host: &mut impl Host, list: Vec<Node>, size: BoxSize) -> Box<BoxNod
 }
 
 /// [`hpack`] for a box that is bound for a vertical list. TeX sets `adjust_tail` for this.
-pub fn hpack_migrating(host: &mut impl Host, list: Vec<Node>, size: BoxSize, migrated: &mut Migrated) -> Box<BoxNode> {
+pub fn hpack_migrating(
+    host: &mut impl Host,
+    list: Vec<Node>,
+    size: BoxSize,
+    migrated: &mut Migrated,
+) -> Box<BoxNode> {
     hpack_for(host, Origin::Box, list, size, Some(migrated)).0
 }
 
@@ -92,10 +103,21 @@ pub(super) fn hpack_for(
     let source = host.source_mark();
     if source != SourceMark::NONE {
         // The kerns that hyphenation has put back into a word stay without a place.
-        list.iter_mut().filter(|node| !matches!(node, Node::Kern { .. })).for_each(|node| node.settle_at(source));
+        list.iter_mut()
+            .filter(|node| !matches!(node, Node::Kern { .. }))
+            .for_each(|node| node.settle_at(source));
     }
     let is_plain = !totals.has_extras;
-    let mut content = Box::new(BoxNode { width, height, depth, list, nesting, is_plain, source, ..BoxNode::default() });
+    let mut content = Box::new(BoxNode {
+        width,
+        height,
+        depth,
+        list,
+        nesting,
+        is_plain,
+        source,
+        ..BoxNode::default()
+    });
     host.workspace_mut().last_badness = 0;
     if width != totals.width {
         let limits = (host.int(IntParam::HBadness), host.dimen(DimenParam::HFuzz));
@@ -103,7 +125,11 @@ pub(super) fn hpack_for(
             let rule_width = host.dimen(DimenParam::OverfullRule);
             let is_wide = matches!(flaw, Flaw::Overfull(excess) if excess > limits.1);
             if is_wide && rule_width > Scaled::ZERO && !matches!(origin, Origin::Alignment(_)) {
-                content.list.push(Node::Rule(Rule::new(rule_width, Rule::RUNNING, Rule::RUNNING)));
+                content.list.push(Node::Rule(Rule::new(
+                    rule_width,
+                    Rule::RUNNING,
+                    Rule::RUNNING,
+                )));
             }
             report(host, flaw, origin, &content);
         }
@@ -111,8 +137,20 @@ pub(super) fn hpack_for(
     if let Some(Unmatched { open, extra }) =
         unmatched.filter(|unmatched| !unmatched.open.is_empty() || unmatched.extra > 0)
     {
-        content.list.extend(open.iter().rev().map(|&segment| Node::math(MathEdge::end(segment), Scaled::ZERO)));
-        report(host, Flaw::Directions(DirectionProblems { missing: open.len() as u32, extra }), origin, &content);
+        content.list.extend(
+            open.iter()
+                .rev()
+                .map(|&segment| Node::math(MathEdge::end(segment), Scaled::ZERO)),
+        );
+        report(
+            host,
+            Flaw::Directions(DirectionProblems {
+                missing: open.len() as u32,
+                extra,
+            }),
+            origin,
+            &content,
+        );
     }
     (content, totals)
 }
@@ -128,7 +166,10 @@ pub(super) fn hpack_line(
     if host.int(IntParam::PdfAdjustSpacing) > 0 {
         migrated.take_from(&mut list);
         if !expansion::fit_line(host, &mut list, width)? {
-            return Ok(Box::new(BoxNode { width, ..*hpack_for(host, origin, list, BoxSize::NATURAL, None).0 }));
+            return Ok(Box::new(BoxNode {
+                width,
+                ..*hpack_for(host, origin, list, BoxSize::NATURAL, None).0
+            }));
         }
     }
     Ok(hpack_for(host, origin, list, BoxSize::To(width), Some(migrated)).0)
@@ -143,13 +184,24 @@ struct Unmatched {
 impl Unmatched {
     /// An end without a beginning becomes a kern.
     fn remove_extra_ends(list: &mut [Node]) -> Self {
-        let mut unmatched = Self { open: Vec::new(), extra: 0 };
+        let mut unmatched = Self {
+            open: Vec::new(),
+            extra: 0,
+        };
         for node in list {
-            if let Node::Math { edge, width, source } = *node
+            if let Node::Math {
+                edge,
+                width,
+                source,
+            } = *node
                 && !edge.track(&mut unmatched.open)
             {
                 unmatched.extra += 1;
-                *node = Node::Kern { kind: KernKind::Explicit, source, width };
+                *node = Node::Kern {
+                    kind: KernKind::Explicit,
+                    source,
+                    width,
+                };
             }
         }
         unmatched
@@ -157,7 +209,12 @@ impl Unmatched {
 }
 
 /// Makes a `\vbox` whose depth is at most `max_depth`. TeX calls this `vpackage`.
-pub fn vpack(host: &mut impl Host, list: Vec<Node>, size: BoxSize, max_depth: Scaled) -> Box<BoxNode> {
+pub fn vpack(
+    host: &mut impl Host,
+    list: Vec<Node>,
+    size: BoxSize,
+    max_depth: Scaled,
+) -> Box<BoxNode> {
     let limits = (host.int(IntParam::VBadness), host.dimen(DimenParam::VFuzz));
     vpack_for(host, Origin::Box, list, size, max_depth, limits).0
 }
@@ -182,8 +239,16 @@ pub(super) fn vpack_for(
     let (depth, nesting) = (totals.depth.min(max_depth), totals.nesting + 1);
     let natural = totals.height + totals.depth - depth;
     let (width, height, source) = (totals.width, size.resolve(natural), host.source_mark());
-    let mut content =
-        Box::new(BoxNode { axis: Axis::Vertical, width, height, depth, list, nesting, source, ..BoxNode::default() });
+    let mut content = Box::new(BoxNode {
+        axis: Axis::Vertical,
+        width,
+        height,
+        depth,
+        list,
+        nesting,
+        source,
+        ..BoxNode::default()
+    });
     host.workspace_mut().last_badness = 0;
     if height != natural
         && let Some(flaw) = set_glue(host, &mut content, height - natural, &totals, limits)
@@ -205,12 +270,28 @@ pub fn align_at_top(content: &mut BoxNode) {
 }
 
 /// Packs a cell of an alignment. Those of `\halign` give up their `migrated` material; those of `\valign` have none.
-pub(super) fn pack_cell(host: &mut impl Host, list: Vec<Node>, migrated: Option<&mut Migrated>) -> Box<UnsetBox> {
+pub(super) fn pack_cell(
+    host: &mut impl Host,
+    list: Vec<Node>,
+    migrated: Option<&mut Migrated>,
+) -> Box<UnsetBox> {
     let (content, totals) = match migrated {
         Some(_) => hpack_for(host, Origin::Box, list, BoxSize::NATURAL, migrated),
-        None => vpack_for(host, Origin::Box, list, BoxSize::NATURAL, Scaled::ZERO, LENIENT),
+        None => vpack_for(
+            host,
+            Origin::Box,
+            list,
+            BoxSize::NATURAL,
+            Scaled::ZERO,
+            LENIENT,
+        ),
     };
-    Box::new(UnsetBox { content, extra_columns: 0, stretch: totals.highest_stretch(), shrink: totals.highest_shrink() })
+    Box::new(UnsetBox {
+        content,
+        extra_columns: 0,
+        stretch: totals.highest_stretch(),
+        shrink: totals.highest_shrink(),
+    })
 }
 
 /// Spreads `gap`, which is not zero, over the glue. Returns a flaw that is past the limits of badness and excess.
@@ -228,7 +309,11 @@ fn set_glue(
     };
     if !available.amount.is_zero() {
         let ratio = f64::from(needed.0) / f64::from(available.amount.0);
-        content.glue = GlueSetting { sign, order: available.order, ratio };
+        content.glue = GlueSetting {
+            sign,
+            order: available.order,
+            ratio,
+        };
     }
     if available.order != Order::Normal || content.list.is_empty() {
         return None;

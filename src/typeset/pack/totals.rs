@@ -1,7 +1,7 @@
 //! Measuring a list.
 
 use super::migrates;
-use crate::arith::{Glue, Order, Scaled};
+use crate::base::arith::{Glue, Order, Scaled};
 use crate::font::Fonts;
 use crate::typeset::{Flexibility, Node};
 
@@ -60,7 +60,11 @@ impl Totals {
                 }
                 Node::MarginKern { width, .. } => totals.width += *width,
                 Node::Box(inner) => {
-                    totals.add_beside(inner.width, inner.height - inner.shift, inner.depth + inner.shift);
+                    totals.add_beside(
+                        inner.width,
+                        inner.height - inner.shift,
+                        inner.depth + inner.shift,
+                    );
                     totals.has_extras |= !inner.is_plain && !inner.list.is_empty();
                 }
                 Node::Math { width, edge, .. } => {
@@ -91,10 +95,15 @@ impl Totals {
     /// Adds the characters, kerns and glue that `list` starts with, and gives their number.
     #[inline(always)]
     fn add_text(&mut self, list: &[Node]) -> usize {
-        let (mut width, mut height, mut depth, mut count) = (self.width, self.height, self.depth, 0);
+        let (mut width, mut height, mut depth, mut count) =
+            (self.width, self.height, self.depth, 0);
         for node in list {
             if let Node::Char(_, size) = node {
-                (width, height, depth) = (width + size.width, height.max(size.height), depth.max(size.depth));
+                (width, height, depth) = (
+                    width + size.width,
+                    height.max(size.height),
+                    depth.max(size.depth),
+                );
                 count += 1;
                 continue;
             }
@@ -118,7 +127,9 @@ impl Totals {
         for node in list {
             totals.nesting = totals.nesting.max(node.nesting());
             match node {
-                Node::Box(inner) => totals.add_below(inner.width + inner.shift, inner.height, inner.depth),
+                Node::Box(inner) => {
+                    totals.add_below(inner.width + inner.shift, inner.height, inner.depth)
+                }
                 Node::Kern { width, .. } => totals.add_below(Scaled::ZERO, *width, Scaled::ZERO),
                 Node::Glue { spec, .. } => {
                     totals.add_below(Scaled::ZERO, spec.width, Scaled::ZERO);
@@ -141,8 +152,14 @@ impl Totals {
 }
 
 fn highest(totals: &[Scaled; 4]) -> Flexibility {
-    let order = Order::ALL.into_iter().rfind(|&order| !totals[order as usize].is_zero()).unwrap_or_default();
-    Flexibility { amount: totals[order as usize], order }
+    let order = Order::ALL
+        .into_iter()
+        .rfind(|&order| !totals[order as usize].is_zero())
+        .unwrap_or_default();
+    Flexibility {
+        amount: totals[order as usize],
+        order,
+    }
 }
 
 /// The width, height and depth of anything like a box. A running dimension is so negative that no maximum sees it.
@@ -150,7 +167,11 @@ fn highest(totals: &[Scaled; 4]) -> Flexibility {
 pub fn dimensions(node: &Node) -> Option<(Scaled, Scaled, Scaled)> {
     match node {
         Node::Box(content) => Some((content.width, content.height, content.depth)),
-        Node::Unset(unset) => Some((unset.content.width, unset.content.height, unset.content.depth)),
+        Node::Unset(unset) => Some((
+            unset.content.width,
+            unset.content.height,
+            unset.content.depth,
+        )),
         Node::Rule(rule) => Some((rule.width, rule.height, rule.depth)),
         Node::Whatsit(whatsit) => whatsit.dimensions(),
         _ => None,

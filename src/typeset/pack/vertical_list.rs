@@ -1,7 +1,7 @@
 //! Stacking boxes, with the glue that keeps their baselines apart.
 
-use crate::arith::{Glue, Scaled};
-use crate::parameters::{DimenParam, GlueParam};
+use crate::base::arith::{Glue, Scaled};
+use crate::base::parameters::{DimenParam, GlueParam};
 use crate::typeset::list::push_with;
 use crate::typeset::{BoxNode, Host, Node, Segment};
 
@@ -15,7 +15,13 @@ pub fn interline_glue(host: &impl Host, prev_depth: Scaled, height: Scaled) -> O
         if width < host.dimen(DimenParam::LineSkipLimit) {
             Node::parameter_glue(GlueParam::LineSkip, host.glue(GlueParam::LineSkip))
         } else {
-            Node::parameter_glue(GlueParam::BaselineSkip, Glue { width, ..baseline.fresh() })
+            Node::parameter_glue(
+                GlueParam::BaselineSkip,
+                Glue {
+                    width,
+                    ..baseline.fresh()
+                },
+            )
         }
     })
 }
@@ -34,7 +40,8 @@ pub struct VerticalList {
 impl VerticalList {
     /// TeX calls this `append_to_vlist`.
     pub fn append_box(&mut self, host: &impl Host, content: Box<BoxNode>) {
-        self.nodes.extend(interline_glue(host, self.prev_depth, content.height));
+        self.nodes
+            .extend(interline_glue(host, self.prev_depth, content.height));
         self.prev_depth = content.depth;
         push_with(&mut self.nodes, || Node::Box(content));
     }

@@ -1,6 +1,6 @@
 //! What TeX says of a box that is badly filled.
 
-use crate::arith::Scaled;
+use crate::base::arith::Scaled;
 use crate::font::FontId;
 use crate::typeset::show::{show_box, show_briefly};
 use crate::typeset::{BoxNode, Host, Node};
@@ -42,7 +42,11 @@ impl DirectionProblems {
 /// The text before the place in a report.
 impl std::fmt::Display for DirectionProblems {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(out, "\\endL or \\endR problem ({} missing, {} extra", self.missing, self.extra)
+        write!(
+            out,
+            "\\endL or \\endR problem ({} missing, {} extra",
+            self.missing, self.extra
+        )
     }
 }
 
@@ -56,7 +60,11 @@ pub struct BoxWarning<'a> {
 impl BoxWarning<'_> {
     /// TeX's words, such as `Overfull \hbox (1.0pt too wide)`.
     pub fn headline(&self) -> String {
-        let (name, too) = if self.content.is_vertical() { ("vbox", "high") } else { ("hbox", "wide") };
+        let (name, too) = if self.content.is_vertical() {
+            ("vbox", "high")
+        } else {
+            ("hbox", "wide")
+        };
         match self.flaw {
             Flaw::Underfull(badness) => format!("Underfull \\{name} (badness {badness})"),
             Flaw::Loose(badness) => format!("Loose \\{name} (badness {badness})"),
@@ -73,7 +81,9 @@ impl BoxWarning<'_> {
             match node {
                 Node::Char(glyph, _) => text.push(glyph.code),
                 Node::Ligature { original, .. } => text.extend(original.codes()),
-                Node::Glue { .. } if text.last().is_some_and(|&last| last != b' ') => text.push(b' '),
+                Node::Glue { .. } if text.last().is_some_and(|&last| last != b' ') => {
+                    text.push(b' ')
+                }
                 _ => {}
             }
         }
@@ -88,7 +98,14 @@ pub(super) fn report(host: &mut impl Host, flaw: Flaw, origin: Origin, content: 
         Origin::Paragraph(0) | Origin::Alignment(0) => Origin::Box,
         other => other,
     };
-    let (warning, line) = (BoxWarning { flaw, origin, content }, host.line());
+    let (warning, line) = (
+        BoxWarning {
+            flaw,
+            origin,
+            content,
+        },
+        host.line(),
+    );
     let out = host.printer();
     out.print_ln();
     out.print_nl(&warning.headline());

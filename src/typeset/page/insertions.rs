@@ -2,9 +2,9 @@
 
 use super::Page;
 use super::split::{Cut, best_cut, prune_top};
-use crate::arith::Scaled;
-use crate::flow::Flow;
-use crate::parameters::IntParam;
+use crate::base::arith::Scaled;
+use crate::base::flow::Flow;
+use crate::base::parameters::IntParam;
 use crate::typeset::pack::vpack_natural;
 use crate::typeset::show::show_deleted_box;
 use crate::typeset::{BoxNode, Host, Insertion, Node, Problem};
@@ -25,7 +25,11 @@ pub(super) struct Class {
 
 /// How much of the page `size` takes, for a register whose `\count` is `factor`.
 pub(super) fn scaled(size: Scaled, factor: i32) -> Scaled {
-    if factor == 1000 { size } else { size / 1000 * factor }
+    if factor == 1000 {
+        size
+    } else {
+        size / 1000 * factor
+    }
 }
 
 /// Takes the box out of a register, unless it is an `\hbox`, which is an error. TeX calls this `ensure_vbox`.
@@ -42,19 +46,29 @@ impl Page {
     /// Makes room for an insertion that is about to join the page.
     pub(super) fn account_for(&mut self, host: &mut impl Host, insertion: &mut Insertion) -> Flow {
         let number = insertion.number;
-        let index = match self.classes.binary_search_by_key(&number, |class| class.number) {
+        let index = match self
+            .classes
+            .binary_search_by_key(&number, |class| class.number)
+        {
             Ok(index) => index,
             Err(index) => self.open_class(host, number, index).map(|()| index)?,
         };
         let class = &mut self.classes[index];
         if class.cut.is_some() {
-            self.insert_penalties = self.insert_penalties.wrapping_add(insertion.floating_penalty);
+            self.insert_penalties = self
+                .insert_penalties
+                .wrapping_add(insertion.floating_penalty);
             return Ok(());
         }
         class.last = Some(self.nodes.len());
         let (factor, limit) = (host.count_register(number), host.dimen_register(number));
-        let (needed, free) = (scaled(insertion.size, factor), self.goal - self.so_far.height - self.so_far.depth);
-        if (needed <= Scaled::ZERO || needed <= free + self.so_far.shrink) && insertion.size + class.size <= limit {
+        let (needed, free) = (
+            scaled(insertion.size, factor),
+            self.goal - self.so_far.height - self.so_far.depth,
+        );
+        if (needed <= Scaled::ZERO || needed <= free + self.so_far.shrink)
+            && insertion.size + class.size <= limit
+        {
             self.goal -= needed;
             class.size += insertion.size;
             return Ok(());
@@ -88,17 +102,39 @@ impl Page {
             size = content.height + content.depth;
             host.put_box(number.into(), content);
         }
-        self.classes.insert(index, Class { number, size, last: None, last_at_best: None, cut: None });
+        self.classes.insert(
+            index,
+            Class {
+                number,
+                size,
+                last: None,
+                last_at_best: None,
+                cut: None,
+            },
+        );
         let skip = host.skip_register(number);
         self.goal -= scaled(size, host.count_register(number)) + skip.width;
-        if self.so_far.add_flexibility(&skip) { Ok(()) } else { host.error(Problem::InfiniteShrinkInSkip(number)) }
+        if self.so_far.add_flexibility(&skip) {
+            Ok(())
+        } else {
+            host.error(Problem::InfiniteShrinkInSkip(number))
+        }
     }
 
     /// Moves the insertions out of a finished `page`: into their boxes, or, as the result, on to the next page.
     pub(super) fn distribute(&self, host: &mut impl Host, page: &mut Vec<Node>) -> Flow<Vec<Node>> {
         let mut open_boxes = Vec::new();
-        for class in self.classes.iter().filter(|class| class.last_at_best.is_some()) {
-            open_boxes.push((class, take_vbox(host, class.number)?.map(|content| content.list).unwrap_or_default()));
+        for class in self
+            .classes
+            .iter()
+            .filter(|class| class.last_at_best.is_some())
+        {
+            open_boxes.push((
+                class,
+                take_vbox(host, class.number)?
+                    .map(|content| content.list)
+                    .unwrap_or_default(),
+            ));
         }
         let mut held_over = Vec::new();
         for (index, node) in std::mem::take(page).into_iter().enumerate() {
@@ -106,14 +142,21 @@ impl Page {
                 page.push(node);
                 continue;
             };
-            let Some(open) = open_boxes.iter().position(|(class, _)| class.number == insertion.number) else {
+            let Some(open) = open_boxes
+                .iter()
+                .position(|(class, _)| class.number == insertion.number)
+            else {
                 held_over.push(Node::Insertion(insertion));
                 continue;
             };
             let (class, list) = &mut open_boxes[open];
             let is_last = class.last_at_best == Some(index);
             let cut = class.cut.filter(|_| class.last == Some(index));
-            list.extend(insertion.list.drain(..cut.map_or(insertion.list.len(), |cut| cut.at)));
+            list.extend(
+                insertion
+                    .list
+                    .drain(..cut.map_or(insertion.list.len(), |cut| cut.at)),
+            );
             prune_top(host, &mut insertion.list, insertion.split_top_skip);
             if !insertion.list.is_empty() {
                 let rest = vpack_natural(host, std::mem::take(&mut insertion.list));

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::token::TokenList;
+use crate::base::token::TokenList;
 use crate::typeset::Node;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,7 +45,9 @@ impl Marks {
     }
 
     pub(super) fn record_split(&mut self, part: &[Node]) {
-        self.0.values_mut().for_each(|marks| marks[MarkKind::SplitFirst as usize..].fill(None));
+        self.0
+            .values_mut()
+            .for_each(|marks| marks[MarkKind::SplitFirst as usize..].fill(None));
         self.record(part, MarkKind::SplitFirst, MarkKind::SplitBottom);
     }
 }

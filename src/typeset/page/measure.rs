@@ -1,7 +1,7 @@
 //! The height of a growing vertical list, and what a break at its end would cost.
 
-use crate::arith::{Glue, INFINITELY_BAD, Order, Scaled, badness};
-use crate::parameters::GlueParam;
+use crate::base::arith::{Glue, INFINITELY_BAD, Order, Scaled, badness};
+use crate::base::parameters::GlueParam;
 use crate::typeset::{FORCED_BREAK, Node};
 
 /// The cost of a page that is too full. TeX calls this `awful_bad`.
@@ -41,7 +41,10 @@ impl Measure {
             self.add(glue.width, Scaled::ZERO);
             is_finite = self.add_flexibility(glue);
             if !is_finite {
-                *glue = Glue { shrink_order: Order::Normal, ..glue.fresh() };
+                *glue = Glue {
+                    shrink_order: Order::Normal,
+                    ..glue.fresh()
+                };
             }
         } else if let Node::Kern { width, .. } = node {
             self.add(*width, Scaled::ZERO);
@@ -56,7 +59,11 @@ impl Measure {
 
     pub(super) fn badness(&self, goal: Scaled) -> i32 {
         if self.height >= goal {
-            if self.height - goal > self.shrink { AWFUL } else { badness(self.height - goal, self.shrink) }
+            if self.height - goal > self.shrink {
+                AWFUL
+            } else {
+                badness(self.height - goal, self.shrink)
+            }
         } else if self.stretch[1..] == [Scaled::ZERO; 3] {
             badness(goal - self.height, self.stretch[0])
         } else {
@@ -69,10 +76,19 @@ impl Measure {
 impl std::fmt::Display for Measure {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(out, "{}", self.height)?;
-        for (stretch, order) in self.stretch.iter().zip(Order::ALL).filter(|(stretch, _)| !stretch.is_zero()) {
+        for (stretch, order) in self
+            .stretch
+            .iter()
+            .zip(Order::ALL)
+            .filter(|(stretch, _)| !stretch.is_zero())
+        {
             write!(out, " plus {stretch}{}", order.unit(""))?;
         }
-        if self.shrink.is_zero() { Ok(()) } else { write!(out, " minus {}", self.shrink) }
+        if self.shrink.is_zero() {
+            Ok(())
+        } else {
+            write!(out, " minus {}", self.shrink)
+        }
     }
 }
 
@@ -80,16 +96,24 @@ pub(super) fn cost(badness: i32, penalty: i32, insertion_penalties: i32) -> i32 
     match badness {
         AWFUL => AWFUL,
         _ if penalty <= FORCED_BREAK => penalty,
-        ..INFINITELY_BAD => badness.wrapping_add(penalty).wrapping_add(insertion_penalties),
+        ..INFINITELY_BAD => badness
+            .wrapping_add(penalty)
+            .wrapping_add(insertion_penalties),
         _ => DEPLORABLE,
     }
 }
 
 /// The penalty for a break at `node`, if it is a place to break at all.
 #[inline]
-pub(super) fn break_penalty(before: Option<&Node>, node: &Node, after: Option<&Node>) -> Option<i32> {
+pub(super) fn break_penalty(
+    before: Option<&Node>,
+    node: &Node,
+    after: Option<&Node>,
+) -> Option<i32> {
     match node {
-        Node::Glue { .. } | Node::Leaders(_) => before.is_some_and(Node::precedes_break).then_some(0),
+        Node::Glue { .. } | Node::Leaders(_) => {
+            before.is_some_and(Node::precedes_break).then_some(0)
+        }
         Node::Kern { .. } => after.is_some_and(Node::is_glue).then_some(0),
         &Node::Penalty(penalty) => (penalty < crate::typeset::NO_BREAK).then_some(penalty),
         _ => None,
@@ -98,8 +122,18 @@ pub(super) fn break_penalty(before: Option<&Node>, node: &Node, after: Option<&N
 
 /// The glue that puts the baseline of a first box of `height` at `skip` below the top, if it can be there.
 pub(super) fn top_glue(parameter: GlueParam, skip: Glue, height: Scaled) -> Node {
-    let width = if skip.width > height { skip.width - height } else { Scaled::ZERO };
-    Node::parameter_glue(parameter, Glue { width, ..skip.fresh() })
+    let width = if skip.width > height {
+        skip.width - height
+    } else {
+        Scaled::ZERO
+    };
+    Node::parameter_glue(
+        parameter,
+        Glue {
+            width,
+            ..skip.fresh()
+        },
+    )
 }
 
 /// Whether `node` vanishes at the top of a page. pdfTeX remarks on a snap node that does.

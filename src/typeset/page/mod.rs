@@ -13,9 +13,9 @@ pub use split::vsplit;
 use super::pack::{BoxSize, LENIENT, Origin, dimensions, vpack_for};
 use super::show::{show_deleted_box, show_list};
 use super::{FORCED_BREAK, Host, NO_BREAK, Node, Problem};
-use crate::arith::{Glue, Scaled};
-use crate::flow::Flow;
-use crate::parameters::{DimenParam, GlueParam, IntParam};
+use crate::base::arith::{Glue, Scaled};
+use crate::base::flow::Flow;
+use crate::base::parameters::{DimenParam, GlueParam, IntParam};
 use measure::{AWFUL, Measure, break_penalty, cost, top_glue, vanishes_at_top};
 
 /// The register that a finished page goes to.
@@ -48,7 +48,12 @@ pub struct LastNode {
 
 impl Default for LastNode {
     fn default() -> Self {
-        Self { glue: None, penalty: 0, kern: Scaled::ZERO, type_code: -1 }
+        Self {
+            glue: None,
+            penalty: 0,
+            kern: Scaled::ZERO,
+            type_code: -1,
+        }
     }
 }
 
@@ -57,8 +62,16 @@ impl LastNode {
     pub fn of(node: &Node) -> Self {
         Self {
             glue: node.glue_spec().copied(),
-            penalty: if let Node::Penalty(penalty) = node { *penalty } else { 0 },
-            kern: if let Node::Kern { width, .. } = node { *width } else { Scaled::ZERO },
+            penalty: if let Node::Penalty(penalty) = node {
+                *penalty
+            } else {
+                0
+            },
+            kern: if let Node::Kern { width, .. } = node {
+                *width
+            } else {
+                Scaled::ZERO
+            },
             type_code: node.type_code(),
         }
     }
@@ -89,7 +102,10 @@ pub struct Page {
 /// half of `fire_up`.
 pub fn build_page(host: &mut impl Host, contributions: &mut Vec<Node>) -> Flow<bool> {
     let workspace = host.workspace_mut();
-    let mut page = std::mem::replace(&mut workspace.page, workspace.spare_page.take().unwrap_or_default());
+    let mut page = std::mem::replace(
+        &mut workspace.page,
+        workspace.spare_page.take().unwrap_or_default(),
+    );
     page.waiting.extend(contributions.drain(..));
     let is_full = page.build(host, contributions);
     let workspace = host.workspace_mut();
@@ -136,7 +152,10 @@ impl Page {
 
     /// `\pdfinsertht`. With none, it expands to `0pt`.
     pub fn insertion_size(&self, number: i32) -> Option<Scaled> {
-        self.classes.iter().find(|class| i32::from(class.number) == number).map(|class| class.size)
+        self.classes
+            .iter()
+            .find(|class| i32::from(class.number) == number)
+            .map(|class| class.size)
     }
 
     fn build(&mut self, host: &mut impl Host, leftover: &mut Vec<Node>) -> Flow<bool> {
@@ -147,10 +166,15 @@ impl Page {
                     self.start(host, Contents::Boxes);
                     let (_, height, _) = dimensions(&node).unwrap_or_default();
                     self.waiting.push_front(node);
-                    self.waiting.push_front(top_glue(GlueParam::TopSkip, host.glue(GlueParam::TopSkip), height));
+                    self.waiting.push_front(top_glue(
+                        GlueParam::TopSkip,
+                        host.glue(GlueParam::TopSkip),
+                        height,
+                    ));
                     continue;
                 } else if vanishes_at_top(host, &node) {
-                    self.discards.extend((host.int(IntParam::SavingVDiscards) > 0).then_some(node));
+                    self.discards
+                        .extend((host.int(IntParam::SavingVDiscards) > 0).then_some(node));
                     continue;
                 }
             }
@@ -163,7 +187,8 @@ impl Page {
                 // Whether a page may end here depends on the next node.
                 leftover.push(node);
                 break;
-            } else if let Some(penalty) = break_penalty(self.nodes.last(), &node, self.waiting.front())
+            } else if let Some(penalty) =
+                break_penalty(self.nodes.last(), &node, self.waiting.front())
                 && self.try_break(host, penalty)
             {
                 self.waiting.push_front(node);
@@ -182,7 +207,10 @@ impl Page {
         if std::mem::replace(&mut self.contents, contents) != Contents::Empty {
             return;
         }
-        (self.goal, self.max_depth) = (host.dimen(DimenParam::VSize), host.dimen(DimenParam::MaxDepth));
+        (self.goal, self.max_depth) = (
+            host.dimen(DimenParam::VSize),
+            host.dimen(DimenParam::MaxDepth),
+        );
         (self.so_far, self.best.cost) = (Measure::default(), AWFUL);
         if host.int(IntParam::TracingPages) > 0 {
             let out = host.printer();
@@ -196,12 +224,20 @@ impl Page {
     /// Considers a break at the end of the page. True if no later one can be better.
     fn try_break(&mut self, host: &mut impl Host, penalty: i32) -> bool {
         let badness = self.so_far.badness(self.goal);
-        let cost =
-            if self.insert_penalties >= NO_BREAK { AWFUL } else { cost(badness, penalty, self.insert_penalties) };
+        let cost = if self.insert_penalties >= NO_BREAK {
+            AWFUL
+        } else {
+            cost(badness, penalty, self.insert_penalties)
+        };
         let is_best = cost <= self.best.cost;
         if host.int(IntParam::TracingPages) > 0 {
-            let [badness, cost] =
-                [badness, cost].map(|value| if value == AWFUL { "*".into() } else { value.to_string() });
+            let [badness, cost] = [badness, cost].map(|value| {
+                if value == AWFUL {
+                    "*".into()
+                } else {
+                    value.to_string()
+                }
+            });
             let out = host.printer();
             out.begin_diagnostic();
             out.print_nl("%");
@@ -215,8 +251,14 @@ impl Page {
             out.end_diagnostic(false);
         }
         if is_best {
-            self.best = Break { at: self.nodes.len(), cost, goal: self.goal };
-            self.classes.iter_mut().for_each(|class| class.last_at_best = class.last);
+            self.best = Break {
+                at: self.nodes.len(),
+                cost,
+                goal: self.goal,
+            };
+            self.classes
+                .iter_mut()
+                .for_each(|class| class.last_at_best = class.last);
         }
         cost == AWFUL || penalty <= FORCED_BREAK
     }
@@ -243,7 +285,14 @@ impl Page {
         }
         self.insert_penalties = self.nodes.len() as i32;
         // The glue of the insertions' `\skip` registers is not in the box, so its badness means nothing.
-        let (content, _) = vpack_for(host, Origin::Box, list, BoxSize::To(self.best.goal), self.max_depth, LENIENT);
+        let (content, _) = vpack_for(
+            host,
+            Origin::Box,
+            list,
+            BoxSize::To(self.best.goal),
+            self.max_depth,
+            LENIENT,
+        );
         host.put_box(PAGE_BOX, content);
         self.classes.clear();
         (self.contents, self.last) = Default::default();
@@ -257,13 +306,22 @@ impl Page {
 pub fn show_page(host: &mut impl Host, contributions: &[Node]) {
     let page = std::mem::take(&mut host.workspace_mut().page);
     if !page.is_empty() {
-        let remark = if host.output_is_active() { " (held over for next output)" } else { "" };
-        host.printer().print_nl(&format!("### current page:{remark}"));
+        let remark = if host.output_is_active() {
+            " (held over for next output)"
+        } else {
+            ""
+        };
+        host.printer()
+            .print_nl(&format!("### current page:{remark}"));
         show_list(host, &page.nodes);
         if page.contents != Contents::Empty {
-            host.printer().print_nl(&format!("total height {}", page.so_far));
-            host.printer().print_nl(&format!(" goal height {}", page.goal));
-            page.classes.iter().for_each(|class| show_class(host, class, &page.nodes));
+            host.printer()
+                .print_nl(&format!("total height {}", page.so_far));
+            host.printer()
+                .print_nl(&format!(" goal height {}", page.goal));
+            page.classes
+                .iter()
+                .for_each(|class| show_class(host, class, &page.nodes));
         }
     }
     let contributions: Vec<_> = page.waiting.iter().chain(contributions).cloned().collect();
@@ -282,6 +340,10 @@ fn show_class(host: &mut impl Host, class: &insertions::Class, page: &[Node]) {
     write!(out, "{} adds {size}", class.number);
     if let Some(last) = class.last.filter(|_| class.cut.is_some()) {
         let is_of_class = |node: &&Node| matches!(node, Node::Insertion(insertion) if insertion.number == class.number);
-        write!(out, ", #{} might split", page.iter().take(last + 1).filter(is_of_class).count());
+        write!(
+            out,
+            ", #{} might split",
+            page.iter().take(last + 1).filter(is_of_class).count()
+        );
     }
 }

@@ -1,9 +1,9 @@
 //! Cutting a vertical list in two: `\vsplit`, and insertions that do not fit.
 
 use super::measure::{AWFUL, Measure, break_penalty, cost, top_glue, vanishes_at_top};
-use crate::arith::{Glue, Scaled};
-use crate::flow::Flow;
-use crate::parameters::{DimenParam, GlueParam, IntParam};
+use crate::base::arith::{Glue, Scaled};
+use crate::base::flow::Flow;
+use crate::base::parameters::{DimenParam, GlueParam, IntParam};
 use crate::typeset::pack::{BoxSize, vpack, vpack_natural};
 use crate::typeset::{BoxNode, FORCED_BREAK, Host, Node, Problem};
 
@@ -17,7 +17,12 @@ pub(super) struct Cut {
 }
 
 /// The best place to cut off `goal`. TeX calls this `vert_break`.
-pub(super) fn best_cut(host: &mut impl Host, list: &mut [Node], goal: Scaled, max_depth: Scaled) -> Flow<Cut> {
+pub(super) fn best_cut(
+    host: &mut impl Host,
+    list: &mut [Node],
+    goal: Scaled,
+    max_depth: Scaled,
+) -> Flow<Cut> {
     let (mut so_far, mut best, mut least_cost) = (Measure::default(), Cut::default(), AWFUL);
     for at in 0..=list.len() {
         let penalty = match list.get(at) {
@@ -27,7 +32,14 @@ pub(super) fn best_cut(host: &mut impl Host, list: &mut [Node], goal: Scaled, ma
         if let Some(penalty) = penalty {
             let cost = cost(so_far.badness(goal), penalty, 0);
             if cost <= least_cost {
-                (best, least_cost) = (Cut { at, size: so_far.height + so_far.depth, penalty }, cost);
+                (best, least_cost) = (
+                    Cut {
+                        at,
+                        size: so_far.height + so_far.depth,
+                        penalty,
+                    },
+                    cost,
+                );
             }
             if cost == AWFUL || penalty <= FORCED_BREAK {
                 break;
@@ -49,9 +61,14 @@ pub(super) fn prune_top(host: &mut impl Host, list: &mut Vec<Node>, top_skip: Gl
         _ => None,
     });
     let top = first_box.map_or(list.len(), |(at, _)| at);
-    let discards: Vec<_> = list.extract_if(..top, |node| vanishes_at_top(host, node)).collect();
+    let discards: Vec<_> = list
+        .extract_if(..top, |node| vanishes_at_top(host, node))
+        .collect();
     if let Some((_, height)) = first_box {
-        list.insert(top - discards.len(), top_glue(GlueParam::SplitTopSkip, top_skip, height));
+        list.insert(
+            top - discards.len(),
+            top_glue(GlueParam::SplitTopSkip, top_skip, height),
+        );
     }
     discards
 }
@@ -61,7 +78,9 @@ pub fn vsplit(host: &mut impl Host, register: u16, height: Scaled) -> Flow<Optio
     let workspace = host.workspace_mut();
     workspace.split_discards.clear();
     workspace.marks.record_split(&[]);
-    let Some(mut content) = host.take_box(register) else { return Ok(None) };
+    let Some(mut content) = host.take_box(register) else {
+        return Ok(None);
+    };
     if !content.is_vertical() {
         host.put_box(register, content);
         return host.error(Problem::SplitOfHbox).map(|()| None);

@@ -1,9 +1,9 @@
 //! Most spaces lie where every line that could end there is far too short. This tells them at a glance.
 
 use super::widths::Widths;
-use crate::arith::{INFINITELY_BAD, Scaled};
+use crate::base::arith::{INFINITELY_BAD, Scaled};
 
-/// The factor in [`badness`](crate::arith::badness), whose result is the cube of this times the ratio, over 2¹⁸.
+/// The factor in [`badness`](crate::base::arith::badness), whose result is the cube of this times the ratio, over 2¹⁸.
 const SCALE: i64 = 297;
 
 /// How far a paragraph can go on from some place while all lines stay worse than the threshold. The default is not at all.
@@ -22,20 +22,28 @@ pub(super) struct Calm {
 impl Calm {
     /// The ratio for a threshold, unless that allows any line.
     pub fn ratio_for(threshold: i32) -> Option<i64> {
-        (threshold < INFINITELY_BAD).then(|| (f64::from(threshold.max(0) + 1) * f64::from(1 << 18)).cbrt() as i64 + 1)
+        (threshold < INFINITELY_BAD)
+            .then(|| (f64::from(threshold.max(0) + 1) * f64::from(1 << 18)).cbrt() as i64 + 1)
     }
 
     /// From where the running total is `total`. `lines` are those that could end there, with their shortfalls.
     #[inline]
     pub fn new(total: &Widths, ratio: i64, lines: impl Iterator<Item = (Widths, Scaled)>) -> Self {
-        let mut calm =
-            Self { natural: total.natural, stretch: total.stretch[0], shortfall: u32::MAX, excess: i64::MAX, ratio };
+        let mut calm = Self {
+            natural: total.natural,
+            stretch: total.stretch[0],
+            shortfall: u32::MAX,
+            excess: i64::MAX,
+            ratio,
+        };
         for (line, shortfall) in lines {
             if shortfall <= Scaled::ZERO || line.stretches_infinitely() {
                 return Self::default();
             }
             calm.shortfall = calm.shortfall.min(shortfall.0 as u32);
-            calm.excess = calm.excess.min(SCALE * i64::from(shortfall.0) - ratio * i64::from(line.stretch[0].0));
+            calm.excess = calm
+                .excess
+                .min(SCALE * i64::from(shortfall.0) - ratio * i64::from(line.stretch[0].0));
         }
         calm
     }
@@ -44,7 +52,11 @@ impl Calm {
     #[inline(always)]
     pub fn reaches(&self, natural: Scaled, stretch: Scaled) -> bool {
         // A step backwards counts as a huge one.
-        let (natural, stretch) = ((natural - self.natural).0 as u32, (stretch - self.stretch).0 as u32);
-        natural < self.shortfall && SCALE * i64::from(natural) + self.ratio * i64::from(stretch) < self.excess
+        let (natural, stretch) = (
+            (natural - self.natural).0 as u32,
+            (stretch - self.stretch).0 as u32,
+        );
+        natural < self.shortfall
+            && SCALE * i64::from(natural) + self.ratio * i64::from(stretch) < self.excess
     }
 }

@@ -1,7 +1,7 @@
 //! How well some material fills a line.
 
 use super::widths::Widths;
-use crate::arith::{INFINITELY_BAD, Scaled, badness, rounded_fraction};
+use crate::base::arith::{INFINITELY_BAD, Scaled, badness, rounded_fraction};
 
 /// The badness of a line that cannot shrink enough.
 pub(super) const OVERFULL: i32 = INFINITELY_BAD + 1;
@@ -38,7 +38,10 @@ pub(super) struct Fit {
 }
 
 impl Fit {
-    const PERFECT: Self = Self { badness: 0, fitness: Fitness::Decent };
+    const PERFECT: Self = Self {
+        badness: 0,
+        fitness: Fitness::Decent,
+    };
 
     #[inline]
     pub fn of(line: &Widths, shortfall: Scaled) -> Self {
@@ -54,8 +57,11 @@ impl Fit {
     #[inline]
     fn stretched(needed: Scaled, available: Scaled) -> Self {
         // Most lines that are tried are far too short, which shows without a division.
-        let badness =
-            if i64::from(needed.0) > 5 * i64::from(available.0) { INFINITELY_BAD } else { badness(needed, available) };
+        let badness = if i64::from(needed.0) > 5 * i64::from(available.0) {
+            INFINITELY_BAD
+        } else {
+            badness(needed, available)
+        };
         let fitness = match badness {
             100.. => Fitness::VeryLoose,
             13.. => Fitness::Loose,
@@ -66,8 +72,19 @@ impl Fit {
 
     #[inline]
     fn shrunk(needed: Scaled, available: Scaled) -> Self {
-        let badness = if needed > available { OVERFULL } else { badness(needed, available) };
-        Self { badness, fitness: if badness > 12 { Fitness::Tight } else { Fitness::Decent } }
+        let badness = if needed > available {
+            OVERFULL
+        } else {
+            badness(needed, available)
+        };
+        Self {
+            badness,
+            fitness: if badness > 12 {
+                Fitness::Tight
+            } else {
+                Fitness::Decent
+            },
+        }
     }
 }
 
@@ -81,14 +98,30 @@ pub(super) struct LastLineFit {
 }
 
 impl LastLineFit {
-    pub fn fit(&self, line: &Widths, shortfall: Scaled, is_last: bool, previous: Slack) -> (Fit, Slack) {
+    pub fn fit(
+        &self,
+        line: &Widths,
+        shortfall: Scaled,
+        is_last: bool,
+        previous: Slack,
+    ) -> (Fit, Slack) {
         let is_filled = shortfall > Scaled::ZERO && line.stretches_infinitely();
-        let adjusted = if is_last && is_filled { self.adjust(line, shortfall, previous) } else { None };
+        let adjusted = if is_last && is_filled {
+            self.adjust(line, shortfall, previous)
+        } else {
+            None
+        };
         adjusted.unwrap_or_else(|| {
             let slack = match shortfall.0.signum() {
                 _ if is_last || is_filled => Slack::default(),
-                1 => Slack { shortfall, glue: line.stretch[0] },
-                -1 => Slack { shortfall, glue: line.shrink },
+                1 => Slack {
+                    shortfall,
+                    glue: line.stretch[0],
+                },
+                -1 => Slack {
+                    shortfall,
+                    glue: line.shrink,
+                },
                 _ => Slack::default(),
             };
             (Fit::of(line, shortfall), slack)
@@ -96,8 +129,15 @@ impl LastLineFit {
     }
 
     fn adjust(&self, line: &Widths, shortfall: Scaled, previous: Slack) -> Option<(Fit, Slack)> {
-        let available = if previous.shortfall > Scaled::ZERO { line.stretch[0] } else { line.shrink };
-        if previous.glue <= Scaled::ZERO || available <= Scaled::ZERO || line.stretch[1..] != self.fill[1..] {
+        let available = if previous.shortfall > Scaled::ZERO {
+            line.stretch[0]
+        } else {
+            line.shrink
+        };
+        if previous.glue <= Scaled::ZERO
+            || available <= Scaled::ZERO
+            || line.stretch[1..] != self.fill[1..]
+        {
             return None;
         }
         let limit = Scaled::MAX_DIMEN.0;

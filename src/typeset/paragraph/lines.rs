@@ -2,9 +2,9 @@
 
 use super::Paragraph;
 use super::shape::Shape;
-use crate::arith::Scaled;
-use crate::flow::Flow;
-use crate::parameters::{DimenParam, GlueParam, IntParam};
+use crate::base::arith::Scaled;
+use crate::base::flow::Flow;
+use crate::base::parameters::{DimenParam, GlueParam, IntParam};
 use crate::typeset::SourceMark;
 use crate::typeset::list::{Runs, push_with};
 use crate::typeset::pack::{Migrated, Origin, VerticalList, hpack_line};
@@ -41,7 +41,13 @@ impl Cutter<'_> {
             Node::Kern { kind, .. } => *kind == KernKind::Explicit,
             _ => !node.precedes_break(),
         };
-        let count = self.nodes.rest().iter().take(self.nodes_before(place)).take_while(is_discardable).count();
+        let count = self
+            .nodes
+            .rest()
+            .iter()
+            .take(self.nodes_before(place))
+            .take_while(is_discardable)
+            .count();
         Self::track(&mut self.open, &self.nodes.rest()[..count]);
         self.nodes.discard(count);
     }
@@ -56,7 +62,10 @@ impl Cutter<'_> {
         }
         let start = line.len();
         line.extend(
-            self.open.iter().flat_map(|open| open.iter()).map(|&open| Node::math(MathEdge::begin(open), Scaled::ZERO)),
+            self.open
+                .iter()
+                .flat_map(|open| open.iter())
+                .map(|&open| Node::math(MathEdge::begin(open), Scaled::ZERO)),
         );
         line.append(&mut self.post_break);
         Self::track(&mut self.open, &self.nodes.rest()[..count]);
@@ -67,10 +76,13 @@ impl Cutter<'_> {
         let (mut is_hyphenated, mut hyphen, mut source) = (false, None, SourceMark::NONE);
         match self.nodes.take_one() {
             None => margin = margin.saturating_sub(1).max(start),
-            Some(Node::Glue { source: of_space, .. }) => source = of_space,
+            Some(Node::Glue {
+                source: of_space, ..
+            }) => source = of_space,
             Some(Node::Leaders(_)) => {}
             Some(Node::Discretionary(mut discretionary)) => {
-                self.nodes.discard(std::mem::take(&mut discretionary.replace_count).into());
+                self.nodes
+                    .discard(std::mem::take(&mut discretionary.replace_count).into());
                 self.post_break = std::mem::take(&mut discretionary.post_break);
                 let mut pre_break = std::mem::take(&mut discretionary.pre_break);
                 (is_hyphenated, hyphen) = (true, pre_break.last().map(Node::glyph));
@@ -88,7 +100,10 @@ impl Cutter<'_> {
         }
         if self.protrudes {
             let glyph = hyphen.unwrap_or_else(|| edge_glyph(&line[start..margin], Side::Right));
-            line.splice(margin..margin, margin_kern(host.fonts(), glyph, Side::Right));
+            line.splice(
+                margin..margin,
+                margin_kern(host.fonts(), glyph, Side::Right),
+            );
         }
         line.extend(
             self.open
@@ -96,9 +111,15 @@ impl Cutter<'_> {
                 .flat_map(|open| open.iter().rev())
                 .map(|&open| Node::math(MathEdge::end(open), Scaled::ZERO)),
         );
-        push_with(&mut line, || Node::parameter_glue(GlueParam::RightSkip, host.glue(GlueParam::RightSkip)).at(source));
+        push_with(&mut line, || {
+            Node::parameter_glue(GlueParam::RightSkip, host.glue(GlueParam::RightSkip)).at(source)
+        });
         if self.protrudes {
-            let kern = margin_kern(host.fonts(), edge_glyph(&line[start..], Side::Left), Side::Left);
+            let kern = margin_kern(
+                host.fonts(),
+                edge_glyph(&line[start..], Side::Left),
+                Side::Left,
+            );
             line.splice(start..start, kern);
         }
         (line, is_hyphenated)
@@ -130,7 +151,13 @@ pub(super) fn append_lines(
         }
         let (line, is_hyphenated) = cutter.cut(host, place);
         let size = shape.line(host, page.lines_so_far);
-        let mut line = hpack_line(host, Origin::Paragraph(paragraph.first_line), line, size.width, &mut migrated)?;
+        let mut line = hpack_line(
+            host,
+            Origin::Paragraph(paragraph.first_line),
+            line,
+            size.width,
+            &mut migrated,
+        )?;
         line.shift = size.indent;
         override_size(host, &mut line, lines_before == 0, lines_after == 0);
         page.nodes.append(&mut migrated.before);
@@ -139,8 +166,13 @@ pub(super) fn append_lines(
         page.nodes.append(&mut migrated.after);
         if lines_after > 0 {
             let counts = [page.lines_so_far as usize, lines_before + 1, lines_after];
-            let broken = if is_hyphenated { host.int(IntParam::BrokenPenalty) } else { 0 };
-            let penalty = penalty_between(host, counts, paragraph.before_display).wrapping_add(broken);
+            let broken = if is_hyphenated {
+                host.int(IntParam::BrokenPenalty)
+            } else {
+                0
+            };
+            let penalty =
+                penalty_between(host, counts, paragraph.before_display).wrapping_add(broken);
             if penalty != 0 {
                 push_with(&mut page.nodes, || Node::Penalty(penalty));
             }
@@ -153,14 +185,24 @@ pub(super) fn append_lines(
 
 /// `\pdfeachlineheight` and its kin.
 fn override_size(host: &impl Host, line: &mut BoxNode, is_first: bool, is_last: bool) {
-    let given = |parameter| Some(host.dimen(parameter)).filter(|&size| size != host.dimen(DimenParam::PdfIgnoredDimen));
-    let height = given(DimenParam::PdfFirstLineHeight).filter(|_| is_first).or(given(DimenParam::PdfEachLineHeight));
-    let depth = given(DimenParam::PdfLastLineDepth).filter(|_| is_last).or(given(DimenParam::PdfEachLineDepth));
+    let given = |parameter| {
+        Some(host.dimen(parameter)).filter(|&size| size != host.dimen(DimenParam::PdfIgnoredDimen))
+    };
+    let height = given(DimenParam::PdfFirstLineHeight)
+        .filter(|_| is_first)
+        .or(given(DimenParam::PdfEachLineHeight));
+    let depth = given(DimenParam::PdfLastLineDepth)
+        .filter(|_| is_last)
+        .or(given(DimenParam::PdfEachLineDepth));
     (line.height, line.depth) = (height.unwrap_or(line.height), depth.unwrap_or(line.depth));
 }
 
 /// For a break after line `number`, with `before` lines since the last display and `after` lines up to the next.
-fn penalty_between(host: &impl Host, [number, before, after]: [usize; 3], before_display: bool) -> i32 {
+fn penalty_between(
+    host: &impl Host,
+    [number, before, after]: [usize; 3],
+    before_display: bool,
+) -> i32 {
     let part = |array, count: usize, parameter, applies: bool| match host.penalties(array) {
         [] if applies => host.int(parameter),
         [] => 0,
@@ -170,7 +212,17 @@ fn penalty_between(host: &impl Host, [number, before, after]: [usize; 3], before
         true => (PenaltyArray::DisplayWidow, IntParam::DisplayWidowPenalty),
         false => (PenaltyArray::Widow, IntParam::WidowPenalty),
     };
-    part(PenaltyArray::InterLine, number, IntParam::InterLinePenalty, true)
-        .wrapping_add(part(PenaltyArray::Club, before, IntParam::ClubPenalty, before == 1))
-        .wrapping_add(part(widows, after, widow, after == 1))
+    part(
+        PenaltyArray::InterLine,
+        number,
+        IntParam::InterLinePenalty,
+        true,
+    )
+    .wrapping_add(part(
+        PenaltyArray::Club,
+        before,
+        IntParam::ClubPenalty,
+        before == 1,
+    ))
+    .wrapping_add(part(widows, after, widow, after == 1))
 }

@@ -17,9 +17,9 @@ pub use shape::Shape;
 use super::hyphenation::Hyphenator;
 use super::pack::VerticalList;
 use super::{Host, Language, NO_BREAK, Node, Problem};
-use crate::arith::{Glue, INFINITELY_BAD, Order, Scaled};
-use crate::flow::Flow;
-use crate::parameters::{DimenParam, GlueParam, IntParam};
+use crate::base::arith::{Glue, INFINITELY_BAD, Order, Scaled};
+use crate::base::flow::Flow;
+use crate::base::parameters::{DimenParam, GlueParam, IntParam};
 use fit::LastLineFit;
 use search::{Active, Search, Settings};
 use trace::Trace;
@@ -44,19 +44,40 @@ pub fn break_into_lines(
 ) -> Flow<usize> {
     list.pop_if(|last| last.is_glue());
     list.push(Node::Penalty(NO_BREAK));
-    list.push(Node::parameter_glue(GlueParam::ParFillSkip, host.glue(GlueParam::ParFillSkip)));
+    list.push(Node::parameter_glue(
+        GlueParam::ParFillSkip,
+        host.glue(GlueParam::ParFillSkip),
+    ));
 
     let mut breaker = host.workspace_mut().breaker.take().unwrap_or_default();
     breaker.prepare(host)?;
-    let end = breaker.find_breaks(host, list, paragraph.language, page.lines_so_far.wrapping_add(1))?;
-    if let Some(fill) = list.last_mut().and_then(Node::glue_spec_mut).filter(|_| !end.slack.shortfall.is_zero()) {
-        *fill =
-            Glue { width: fill.width + end.slack.shortfall - end.slack.glue, stretch: Scaled::ZERO, ..fill.fresh() };
+    let end = breaker.find_breaks(
+        host,
+        list,
+        paragraph.language,
+        page.lines_so_far.wrapping_add(1),
+    )?;
+    if let Some(fill) = list
+        .last_mut()
+        .and_then(Node::glue_spec_mut)
+        .filter(|_| !end.slack.shortfall.is_zero())
+    {
+        *fill = Glue {
+            width: fill.width + end.slack.shortfall - end.slack.glue,
+            stretch: Scaled::ZERO,
+            ..fill.fresh()
+        };
     }
     breaker.breaks.clear();
     breaker.breaks.extend(breaker.search.breaks(&end));
     breaker.breaks.reverse();
-    let last_line = lines::append_lines(host, list, &breaker.breaks, (paragraph, breaker.search.settings.shape), page);
+    let last_line = lines::append_lines(
+        host,
+        list,
+        &breaker.breaks,
+        (paragraph, breaker.search.settings.shape),
+        page,
+    );
     host.workspace_mut().breaker = Some(breaker);
     last_line
 }
@@ -83,17 +104,28 @@ impl Breaker {
             }
             background.add_glue(&glue);
         }
-        let (amount, glue) = (host.int(IntParam::LastLineFit), host.glue(GlueParam::ParFillSkip));
-        let fills =
-            glue.stretch > Scaled::ZERO && glue.stretch_order != Order::Normal && !background.stretches_infinitely();
+        let (amount, glue) = (
+            host.int(IntParam::LastLineFit),
+            host.glue(GlueParam::ParFillSkip),
+        );
+        let fills = glue.stretch > Scaled::ZERO
+            && glue.stretch_order != Order::Normal
+            && !background.stretches_infinitely();
         let mut fill = Widths::default();
         fill.add_glue(&glue);
         let shape = Shape::new(host);
         self.search.settings = Settings {
             shape,
-            easy_line: if host.int(IntParam::Looseness) == 0 { shape.last_special_line } else { i32::MAX },
+            easy_line: if host.int(IntParam::Looseness) == 0 {
+                shape.last_special_line
+            } else {
+                i32::MAX
+            },
             background,
-            last_line_fit: (amount > 0 && fills).then_some(LastLineFit { amount, fill: fill.stretch }),
+            last_line_fit: (amount > 0 && fills).then_some(LastLineFit {
+                amount,
+                fill: fill.stretch,
+            }),
             protrudes: host.int(IntParam::PdfProtrudeChars) > 1,
             ..Settings::default()
         };
@@ -121,8 +153,13 @@ impl Breaker {
                 host.printer().print_nl(heading);
             }
             let settings = &mut self.search.settings;
-            settings.threshold =
-                host.int(if hyphenates { IntParam::Tolerance } else { IntParam::Pretolerance }).min(INFINITELY_BAD);
+            settings.threshold = host
+                .int(if hyphenates {
+                    IntParam::Tolerance
+                } else {
+                    IntParam::Pretolerance
+                })
+                .min(INFINITELY_BAD);
             settings.is_final_pass = in_emergency || (hyphenates && emergency <= Scaled::ZERO);
             if hyphenates {
                 self.hyphenator.start(host, language);
@@ -137,7 +174,11 @@ impl Breaker {
             if hyphenates {
                 self.search.settings.background.stretch[0] += emergency;
             }
-            heading = Some(if hyphenates { "@emergencypass" } else { "@secondpass" });
+            heading = Some(if hyphenates {
+                "@emergencypass"
+            } else {
+                "@secondpass"
+            });
             (in_emergency, hyphenates) = (hyphenates, true);
         };
         if is_traced {
@@ -153,7 +194,10 @@ impl Breaker {
         if glue.shrink_order == Order::Normal || glue.shrink.is_zero() {
             return Ok(false);
         }
-        *glue = Glue { shrink_order: Order::Normal, ..glue.fresh() };
+        *glue = Glue {
+            shrink_order: Order::Normal,
+            ..glue.fresh()
+        };
         self.report_infinite_shrink(host).map(|()| true)
     }
 

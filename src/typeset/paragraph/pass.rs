@@ -2,9 +2,9 @@
 
 use super::Breaker;
 use super::search::Place;
-use crate::arith::{Order, Scaled};
-use crate::flow::Flow;
-use crate::parameters::IntParam;
+use crate::base::arith::{Order, Scaled};
+use crate::base::flow::Flow;
+use crate::base::parameters::IntParam;
 use crate::typeset::pack::dimensions;
 use crate::typeset::{FORCED_BREAK, Host, KernKind, NO_BREAK, Node, Whatsit};
 
@@ -21,7 +21,15 @@ impl Unread {
 
     fn split_from(list: &mut Vec<Node>, hyphenates: bool) -> Self {
         let is_long = hyphenates && list.len() > 4 * Self::PIECE;
-        let mut unread = Self { nodes: if is_long { list.split_off(0) } else { Vec::new() }.into_iter(), piece: 0 };
+        let mut unread = Self {
+            nodes: if is_long {
+                list.split_off(0)
+            } else {
+                Vec::new()
+            }
+            .into_iter(),
+            piece: 0,
+        };
         if is_long {
             (0..2).for_each(|_| unread.supply(list));
         }
@@ -50,25 +58,45 @@ impl Unread {
 }
 
 impl Breaker {
-    pub(super) fn pass(&mut self, host: &mut impl Host, list: &mut Vec<Node>, hyphenates: bool) -> Flow {
+    pub(super) fn pass(
+        &mut self,
+        host: &mut impl Host,
+        list: &mut Vec<Node>,
+        hyphenates: bool,
+    ) -> Flow {
         let mut unread = Unread::split_from(list, hyphenates);
         let mut in_text = true;
         // Whether glue at the next node would be a place to break.
         let mut after_material = false;
         let mut at = 0;
         while at < list.len() && !self.search.has_failed() {
-            let place = Place { list, at, penalty: 0, is_hyphenated: false };
+            let place = Place {
+                list,
+                at,
+                penalty: 0,
+                is_hyphenated: false,
+            };
             let mut next = at + 1;
             match &list[at] {
                 Node::Char(..) => {
                     next = self.pass_text(host, list, at, !hyphenates, &mut in_text)?;
-                    after_material =
-                        !matches!(list[next - 1], Node::Glue { .. } | Node::Math { .. } | Node::Penalty(_));
+                    after_material = !matches!(
+                        list[next - 1],
+                        Node::Glue { .. } | Node::Math { .. } | Node::Penalty(_)
+                    );
                 }
                 Node::Glue { .. } | Node::Leaders(_) => {
                     unread.keep_ahead(list, at);
                     if in_text && after_material {
-                        self.search.try_break(host, Place { list, at, penalty: 0, is_hyphenated: false })?;
+                        self.search.try_break(
+                            host,
+                            Place {
+                                list,
+                                at,
+                                penalty: 0,
+                                is_hyphenated: false,
+                            },
+                        )?;
                     }
                     if let Some(glue) = list[at].glue_spec_mut() {
                         self.make_shrink_finite(host, glue)?;
@@ -82,7 +110,12 @@ impl Breaker {
                     }
                     after_material = false;
                 }
-                node @ (Node::Kern { kind: KernKind::Explicit, width, .. } | Node::Math { width, .. }) => {
+                node @ (Node::Kern {
+                    kind: KernKind::Explicit,
+                    width,
+                    ..
+                }
+                | Node::Math { width, .. }) => {
                     if let Node::Math { edge, .. } = node
                         && edge.segment.is_formula()
                     {
@@ -102,12 +135,22 @@ impl Breaker {
                 }
                 Node::Discretionary(discretionary) => {
                     let text = &discretionary.pre_break;
-                    let penalty =
-                        host.int(if text.is_empty() { IntParam::ExHyphenPenalty } else { IntParam::HyphenPenalty });
+                    let penalty = host.int(if text.is_empty() {
+                        IntParam::ExHyphenPenalty
+                    } else {
+                        IntParam::HyphenPenalty
+                    });
                     let before = self.search.total;
                     self.search.total += self.search.ruler.measure(host, text, 0..text.len())?;
                     if penalty < NO_BREAK {
-                        self.search.try_break(host, Place { penalty, is_hyphenated: true, ..place })?;
+                        self.search.try_break(
+                            host,
+                            Place {
+                                penalty,
+                                is_hyphenated: true,
+                                ..place
+                            },
+                        )?;
                     }
                     next += usize::from(discretionary.replace_count);
                     self.search.total = before;
@@ -117,7 +160,9 @@ impl Breaker {
                 node => {
                     self.search.total.natural += match node {
                         Node::Kern { width, .. } | Node::MarginKern { width, .. } => *width,
-                        Node::Ligature { glyph, .. } => host.fonts().metrics(glyph.font).width(glyph.code),
+                        Node::Ligature { glyph, .. } => {
+                            host.fonts().metrics(glyph.font).width(glyph.code)
+                        }
                         Node::Whatsit(Whatsit::Language(language)) => {
                             self.hyphenator.language = *language;
                             Scaled::ZERO
@@ -125,7 +170,11 @@ impl Breaker {
                         _ => dimensions(node).unwrap_or_default().0,
                     };
                     if self.search.ruler.expands {
-                        self.search.total.fonts.add(self.search.ruler.give(host, list, at..next)?);
+                        self.search.total.fonts.add(self.search.ruler.give(
+                            host,
+                            list,
+                            at..next,
+                        )?);
                     }
                     after_material = true;
                 }
@@ -135,7 +184,15 @@ impl Breaker {
         let is_complete = at >= list.len() && unread.nodes.len() == 0;
         list.extend(unread.nodes);
         if is_complete {
-            self.search.try_break(host, Place { list, at: list.len(), penalty: FORCED_BREAK, is_hyphenated: true })?;
+            self.search.try_break(
+                host,
+                Place {
+                    list,
+                    at: list.len(),
+                    penalty: FORCED_BREAK,
+                    is_hyphenated: true,
+                },
+            )?;
         }
         Ok(())
     }
@@ -162,7 +219,8 @@ impl Breaker {
             std::hint::cold_path();
             natural += match node {
                 Some(Node::Glue { spec, .. })
-                    if (spec.stretch_order, spec.shrink_order) == (Order::Normal, Order::Normal)
+                    if (spec.stretch_order, spec.shrink_order)
+                        == (Order::Normal, Order::Normal)
                         && over_spaces
                         && (calm.reaches(natural, total.stretch[0]) || !*in_text) =>
                 {
@@ -170,16 +228,22 @@ impl Breaker {
                     total.shrink += spec.shrink;
                     spec.width
                 }
-                Some(Node::Kern { kind: KernKind::Implicit, width, .. }) => *width,
+                Some(Node::Kern {
+                    kind: KernKind::Implicit,
+                    width,
+                    ..
+                }) => *width,
                 Some(Node::Box(content)) => content.width,
                 Some(Node::Math { edge, width, .. })
-                    if edge.segment.is_formula() && (!edge.ends || calm.reaches(natural, total.stretch[0])) =>
+                    if edge.segment.is_formula()
+                        && (!edge.ends || calm.reaches(natural, total.stretch[0])) =>
                 {
                     *in_text = edge.ends;
                     *width
                 }
                 Some(&Node::Penalty(penalty))
-                    if penalty >= NO_BREAK || penalty > FORCED_BREAK && calm.reaches(natural, total.stretch[0]) =>
+                    if penalty >= NO_BREAK
+                        || penalty > FORCED_BREAK && calm.reaches(natural, total.stretch[0]) =>
                 {
                     Scaled::ZERO
                 }
@@ -188,7 +252,10 @@ impl Breaker {
         };
         total.natural = natural;
         if self.search.ruler.expands {
-            self.search.total.fonts.add(self.search.ruler.give(host, list, start..end)?);
+            self.search
+                .total
+                .fonts
+                .add(self.search.ruler.give(host, list, start..end)?);
         }
         Ok(end)
     }

@@ -8,9 +8,9 @@ use super::fit::{Fit, Fitness, LastLineFit, OVERFULL, Slack};
 use super::shape::Shape;
 use super::trace::Trace;
 use super::widths::{Ruler, Widths};
-use crate::arith::Scaled;
-use crate::flow::Flow;
-use crate::parameters::IntParam;
+use crate::base::arith::Scaled;
+use crate::base::flow::Flow;
+use crate::base::parameters::IntParam;
 use crate::typeset::expansion::{FULLY, Give, expand};
 use crate::typeset::protrusion::{edge_node, node_after_break, protrusion};
 use crate::typeset::{FORCED_BREAK, Host, KernKind, Node, Side};
@@ -68,7 +68,12 @@ struct Champion {
 
 impl Default for Champion {
     fn default() -> Self {
-        Self { demerits: AWFUL, from: 0, line: 0, slack: Slack::default() }
+        Self {
+            demerits: AWFUL,
+            from: 0,
+            line: 0,
+            slack: Slack::default(),
+        }
     }
 }
 
@@ -114,7 +119,10 @@ impl Search {
             self.calm_ratio = Calm::ratio_for(self.settings.threshold);
         }
         self.actives.clear();
-        self.actives.push(Active { line: first_line, ..Active::default() });
+        self.actives.push(Active {
+            line: first_line,
+            ..Active::default()
+        });
         self.feasibles.clear();
         self.feasibles.push(Feasible { at: 0, previous: 0 });
         (self.champions, self.fewest_demerits) = (Default::default(), AWFUL);
@@ -128,11 +136,17 @@ impl Search {
     /// Tries every line that could end at `place`, whose penalty is less than 10,000. TeX calls this `try_break`.
     #[inline(always)]
     pub fn try_break(&mut self, host: &mut impl Host, place: Place) -> Flow {
-        if place.penalty > FORCED_BREAK && self.calm.reaches(self.total.natural, self.total.stretch[0]) {
+        if place.penalty > FORCED_BREAK
+            && self.calm.reaches(self.total.natural, self.total.stretch[0])
+        {
             return Ok(());
         }
         let settings = &self.settings;
-        if settings.protrudes || self.ruler.expands || settings.last_line_fit.is_some() || self.trace.is_some() {
+        if settings.protrudes
+            || self.ruler.expands
+            || settings.last_line_fit.is_some()
+            || self.trace.is_some()
+        {
             self.try_lines::<true>(host, place)
         } else {
             self.try_lines::<false>(host, place)
@@ -142,7 +156,10 @@ impl Search {
     /// Without `EXTRAS`, there is no tracing, no microtypography and no `\lastlinefit` to test for.
     #[inline(never)]
     fn try_lines<const EXTRAS: bool>(&mut self, host: &mut impl Host, place: Place) -> Flow {
-        let place = Place { penalty: place.penalty.max(FORCED_BREAK), ..place };
+        let place = Place {
+            penalty: place.penalty.max(FORCED_BREAK),
+            ..place
+        };
         let (mut read, mut kept) = (0, 0);
         let (mut class, mut width) = (0, Scaled::ZERO);
         while let Some(&Active { line: number, .. }) = self.actives.get(read) {
@@ -154,7 +171,11 @@ impl Search {
                     kept += count;
                     read = kept;
                 }
-                class = if number > self.settings.easy_line { i32::MAX - 1 } else { number };
+                class = if number > self.settings.easy_line {
+                    i32::MAX - 1
+                } else {
+                    number
+                };
                 width = self.settings.shape.line(host, number).width;
             }
             let start = &self.actives[read];
@@ -179,7 +200,12 @@ impl Search {
                 let demerits = start.demerits.wrapping_add(demerits.unwrap_or(0));
                 let champion = &mut self.champions[fit.fitness as usize];
                 if demerits <= champion.demerits {
-                    *champion = Champion { demerits, from: start.serial, line: number, slack };
+                    *champion = Champion {
+                        demerits,
+                        from: start.serial,
+                        line: number,
+                        slack,
+                    };
                     self.fewest_demerits = self.fewest_demerits.min(demerits);
                 }
             }
@@ -202,7 +228,10 @@ impl Search {
         if !EXTRAS && let Some(ratio) = self.calm_ratio {
             let lines = self.actives.iter().map(|start| {
                 let line = self.total - start.origin;
-                (line, self.settings.shape.line(host, start.line).width - line.natural)
+                (
+                    line,
+                    self.settings.shape.line(host, start.line).width - line.natural,
+                )
             });
             self.calm = Calm::new(&self.total, ratio, lines);
         }
@@ -221,10 +250,14 @@ impl Search {
         let (mut first, mut last) = (None, None);
         if self.settings.protrudes {
             let from = self.feasibles[start.serial as usize].at;
-            (first, last) = (node_after_break(&place.list[from..]), node_before_break(place, from));
+            (first, last) = (
+                node_after_break(&place.list[from..]),
+                node_before_break(place, from),
+            );
             for (edge, side) in [(first, Side::Left), (last, Side::Right)] {
-                shortfall +=
-                    edge.and_then(Node::glyph).map_or(Scaled::ZERO, |glyph| protrusion(host.fonts(), glyph, side));
+                shortfall += edge
+                    .and_then(Node::glyph)
+                    .map_or(Scaled::ZERO, |glyph| protrusion(host.fonts(), glyph, side));
             }
         }
         if self.ruler.expands && !shortfall.is_zero() {
@@ -234,7 +267,11 @@ impl Search {
             }
             // If the fonts can take it all, half a step is left over on average.
             let stretching = shortfall > Scaled::ZERO;
-            let (available, sign) = if stretching { (give.stretch, 1) } else { (give.shrink, -1) };
+            let (available, sign) = if stretching {
+                (give.stretch, 1)
+            } else {
+                (give.shrink, -1)
+            };
             if available > shortfall * sign {
                 shortfall = available / self.ruler.steps(stretching) / 2 * sign;
             } else if available > Scaled::ZERO {
@@ -254,13 +291,20 @@ impl Search {
         let origin = self.origin(host, place)?;
         let margin = host.int(IntParam::AdjDemerits).wrapping_abs();
         let fewest = std::mem::replace(&mut self.fewest_demerits, AWFUL);
-        let limit = if margin >= AWFUL.wrapping_sub(fewest) { AWFUL - 1 } else { fewest.wrapping_add(margin) };
+        let limit = if margin >= AWFUL.wrapping_sub(fewest) {
+            AWFUL - 1
+        } else {
+            fewest.wrapping_add(margin)
+        };
         for (fitness, champion) in Fitness::ALL.into_iter().zip(&mut self.champions) {
             let demerits = std::mem::replace(&mut champion.demerits, AWFUL);
             if demerits > limit {
                 continue;
             }
-            let (line, serial) = (champion.line.wrapping_add(1), self.feasibles.len() as Serial);
+            let (line, serial) = (
+                champion.line.wrapping_add(1),
+                self.feasibles.len() as Serial,
+            );
             let active = Active {
                 origin,
                 line,
@@ -270,10 +314,19 @@ impl Search {
                 fitness,
                 is_hyphenated: place.is_hyphenated,
             };
-            self.feasibles.push(Feasible { at: place.at, previous: champion.from });
+            self.feasibles.push(Feasible {
+                at: place.at,
+                previous: champion.from,
+            });
             self.fresh.push(active);
             if self.trace.is_some() {
-                Trace::new_break(host, place, &active, champion.from, self.settings.last_line_fit.is_some());
+                Trace::new_break(
+                    host,
+                    place,
+                    &active,
+                    champion.from,
+                    self.settings.last_line_fit.is_some(),
+                );
             }
         }
         Ok(())
@@ -290,15 +343,21 @@ impl Search {
             for text in [&discretionary.pre_break, &discretionary.post_break] {
                 origin = origin - self.ruler.measure(host, text, 0..text.len())?;
             }
-            rest = list.get(end..).filter(|_| discretionary.post_break.is_empty()).unwrap_or_default();
+            rest = list
+                .get(end..)
+                .filter(|_| discretionary.post_break.is_empty())
+                .unwrap_or_default();
         }
         for node in rest {
             match node {
                 Node::Glue { spec, .. } => origin.add_glue(spec),
                 Node::Leaders(leaders) => origin.add_glue(&leaders.spec),
-                Node::Math { width, .. } | Node::Kern { kind: KernKind::Explicit, width, .. } => {
-                    origin.natural += *width
-                }
+                Node::Math { width, .. }
+                | Node::Kern {
+                    kind: KernKind::Explicit,
+                    width,
+                    ..
+                } => origin.natural += *width,
                 Node::Penalty(_) => {}
                 _ => break,
             }
@@ -310,28 +369,43 @@ impl Search {
     pub fn best(&self, looseness: i32) -> Option<Active> {
         let tightest = self.actives.iter().min_by_key(|active| active.demerits)?;
         let extra_lines = |active: &Active| active.line.wrapping_sub(tightest.line);
-        let allowed =
-            self.actives.iter().filter(|active| (looseness.min(0)..=looseness.max(0)).contains(&extra_lines(active)));
-        let best = allowed.min_by_key(|active| (extra_lines(active).abs_diff(looseness), active.demerits))?;
+        let allowed = self
+            .actives
+            .iter()
+            .filter(|active| (looseness.min(0)..=looseness.max(0)).contains(&extra_lines(active)));
+        let best = allowed
+            .min_by_key(|active| (extra_lines(active).abs_diff(looseness), active.demerits))?;
         (extra_lines(best) == looseness || self.settings.is_final_pass).then_some(*best)
     }
 
     /// The places of the breaks that lead to `end`, last first.
     pub fn breaks(&self, end: &Active) -> impl Iterator<Item = usize> {
-        let serials = std::iter::successors(Some(end.serial), |&serial| Some(self.feasibles[serial as usize].previous));
-        serials.take_while(|&serial| serial != 0).map(|serial| self.feasibles[serial as usize].at)
+        let serials = std::iter::successors(Some(end.serial), |&serial| {
+            Some(self.feasibles[serial as usize].previous)
+        });
+        serials
+            .take_while(|&serial| serial != 0)
+            .map(|serial| self.feasibles[serial as usize].at)
     }
 }
 
 #[inline]
 fn demerits(host: &impl Host, place: Place, start: &Active, fit: Fit) -> i32 {
     let base = host.int(IntParam::LinePenalty).wrapping_add(fit.badness);
-    let mut demerits = if base.wrapping_abs() >= 10_000 { 100_000_000 } else { base.wrapping_mul(base) };
+    let mut demerits = if base.wrapping_abs() >= 10_000 {
+        100_000_000
+    } else {
+        base.wrapping_mul(base)
+    };
     if place.penalty != FORCED_BREAK {
         demerits += place.penalty * place.penalty.abs();
     }
     if place.is_hyphenated && start.is_hyphenated {
-        let parameter = if place.is_end() { IntParam::FinalHyphenDemerits } else { IntParam::DoubleHyphenDemerits };
+        let parameter = if place.is_end() {
+            IntParam::FinalHyphenDemerits
+        } else {
+            IntParam::DoubleHyphenDemerits
+        };
         demerits = demerits.wrapping_add(host.int(parameter));
     }
     if fit.fitness.clashes_with(start.fitness) {
@@ -353,10 +427,25 @@ fn node_before_break(place: Place<'_>, line_start: usize) -> Option<&Node> {
 /// How a glyph's protrusion changes when it is expanded. pdfTeX takes the left one at both margins, and finds none for
 /// a ligature before it is expanded.
 fn margin_give(host: &mut impl Host, edge: &Node) -> Flow<Give> {
-    let Some(glyph) = edge.glyph() else { return Ok(Give::default()) };
+    let Some(glyph) = edge.glyph() else {
+        return Ok(Give::default());
+    };
     let (widest, narrowest) = (expand(host, glyph, FULLY)?, expand(host, glyph, -FULLY)?);
     let amount = |glyph| protrusion(host.fonts(), glyph, Side::Left);
-    let before = if let Node::Ligature { .. } = edge { Scaled::ZERO } else { amount(glyph) };
-    let growth = |expanded| if expanded == glyph { Scaled::ZERO } else { amount(expanded) - before };
-    Ok(Give { stretch: -growth(widest), shrink: growth(narrowest) })
+    let before = if let Node::Ligature { .. } = edge {
+        Scaled::ZERO
+    } else {
+        amount(glyph)
+    };
+    let growth = |expanded| {
+        if expanded == glyph {
+            Scaled::ZERO
+        } else {
+            amount(expanded) - before
+        }
+    };
+    Ok(Give {
+        stretch: -growth(widest),
+        shrink: growth(narrowest),
+    })
 }

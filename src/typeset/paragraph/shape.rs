@@ -1,7 +1,7 @@
 //! The indentation and width of each line of a paragraph.
 
-use crate::arith::Scaled;
-use crate::parameters::{DimenParam, IntParam};
+use crate::base::arith::Scaled;
+use crate::base::parameters::{DimenParam, IntParam};
 use crate::typeset::Host;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -12,7 +12,10 @@ pub struct LineSize {
 
 impl LineSize {
     fn listed(&[indent, width]: &[i32; 2]) -> Self {
-        Self { indent: Scaled(indent), width: Scaled(width) }
+        Self {
+            indent: Scaled(indent),
+            width: Scaled(width),
+        }
     }
 }
 
@@ -29,13 +32,38 @@ pub struct Shape {
 impl Shape {
     pub fn new(host: &impl Host) -> Self {
         if let Some((last, special)) = host.par_shape().split_last() {
-            return Self { last_special_line: special.len() as i32, special: None, usual: LineSize::listed(last) };
+            return Self {
+                last_special_line: special.len() as i32,
+                special: None,
+                usual: LineSize::listed(last),
+            };
         }
-        let full = LineSize { indent: Scaled::ZERO, width: host.dimen(DimenParam::HSize) };
-        let (hang, after) = (host.dimen(DimenParam::HangIndent), host.int(IntParam::HangAfter));
-        let hanging = LineSize { indent: hang.max(Scaled::ZERO), width: full.width - hang.abs() };
-        let (special, usual) = if after < 0 { (hanging, full) } else { (full, hanging) };
-        Self { last_special_line: if hang.is_zero() { 0 } else { after.wrapping_abs() }, special: Some(special), usual }
+        let full = LineSize {
+            indent: Scaled::ZERO,
+            width: host.dimen(DimenParam::HSize),
+        };
+        let (hang, after) = (
+            host.dimen(DimenParam::HangIndent),
+            host.int(IntParam::HangAfter),
+        );
+        let hanging = LineSize {
+            indent: hang.max(Scaled::ZERO),
+            width: full.width - hang.abs(),
+        };
+        let (special, usual) = if after < 0 {
+            (hanging, full)
+        } else {
+            (full, hanging)
+        };
+        Self {
+            last_special_line: if hang.is_zero() {
+                0
+            } else {
+                after.wrapping_abs()
+            },
+            special: Some(special),
+            usual,
+        }
     }
 
     /// Lines count from 1.
@@ -45,6 +73,8 @@ impl Shape {
             return self.usual;
         }
         let listed = || host.par_shape().get((number as usize).wrapping_sub(1));
-        self.special.or_else(|| listed().map(LineSize::listed)).unwrap_or(self.usual)
+        self.special
+            .or_else(|| listed().map(LineSize::listed))
+            .unwrap_or(self.usual)
     }
 }

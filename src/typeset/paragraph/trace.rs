@@ -26,7 +26,11 @@ impl Trace {
     ) {
         if self.shown <= place.at {
             host.printer().print_nl("");
-            show_briefly(host, &place.list[self.shown..place.list.len().min(place.at + 1)], &mut self.font);
+            show_briefly(
+                host,
+                &place.list[self.shown..place.list.len().min(place.at + 1)],
+                &mut self.font,
+            );
             self.shown = place.at + 1;
         }
         let out = host.printer();
@@ -53,11 +57,24 @@ impl Trace {
     }
 
     #[cold]
-    pub fn new_break(host: &mut impl Host, place: Place, active: &Active, from: Serial, with_slack: bool) {
+    pub fn new_break(
+        host: &mut impl Host,
+        place: Place,
+        active: &Active,
+        from: Serial,
+        with_slack: bool,
+    ) {
         let out = host.printer();
         out.print_nl("@@");
-        let (line, hyphen) = (active.line.wrapping_sub(1), if active.is_hyphenated { "-" } else { "" });
-        write!(out, "{}: line {line}.{}{hyphen} t={}", active.serial, active.fitness as u8, active.demerits);
+        let (line, hyphen) = (
+            active.line.wrapping_sub(1),
+            if active.is_hyphenated { "-" } else { "" },
+        );
+        write!(
+            out,
+            "{}: line {line}.{}{hyphen} t={}",
+            active.serial, active.fitness as u8, active.demerits
+        );
         if with_slack {
             write!(
                 out,
@@ -72,8 +89,10 @@ impl Trace {
 
     /// A discretionary that was shown stands for the nodes that it replaces.
     pub fn leave(&mut self, place: Place) {
-        if let Some(Node::Discretionary(discretionary)) =
-            place.list.get(place.at).filter(|_| self.shown == place.at + 1)
+        if let Some(Node::Discretionary(discretionary)) = place
+            .list
+            .get(place.at)
+            .filter(|_| self.shown == place.at + 1)
         {
             self.shown += usize::from(discretionary.replace_count);
         }

@@ -2,8 +2,8 @@
 
 use std::ops::{AddAssign, Range, Sub};
 
-use crate::arith::{Glue, Scaled};
-use crate::flow::Flow;
+use crate::base::arith::{Glue, Scaled};
+use crate::base::flow::Flow;
 use crate::font::FontId;
 use crate::typeset::expansion::Give;
 use crate::typeset::pack::dimensions;
@@ -75,18 +75,30 @@ pub(super) struct Ruler {
 
 impl Ruler {
     pub fn new(expands: bool) -> Self {
-        Self { expands, ..Self::default() }
+        Self {
+            expands,
+            ..Self::default()
+        }
     }
 
     /// The number of instances on the way to the widest one, or to the narrowest.
     pub fn steps(&self, stretching: bool) -> i32 {
-        let limit = if stretching { self.stretch_limit } else { self.shrink_limit };
+        let limit = if stretching {
+            self.stretch_limit
+        } else {
+            self.shrink_limit
+        };
         limit.zip(self.step).map_or(1, |(limit, step)| limit / step)
     }
 
     /// The glyphs, kerns, boxes and rules in `range` of `list`.
     #[inline]
-    pub fn measure(&mut self, host: &mut impl Host, list: &[Node], range: Range<usize>) -> Flow<Widths> {
+    pub fn measure(
+        &mut self,
+        host: &mut impl Host,
+        list: &[Node],
+        range: Range<usize>,
+    ) -> Flow<Widths> {
         let mut widths = Widths::default();
         for node in list.get(range.clone()).unwrap_or_default() {
             widths.natural += match node {
@@ -121,12 +133,16 @@ impl Ruler {
     /// pdfTeX calls this `check_expand_pars`.
     fn check(&mut self, host: &mut impl Host, font: FontId) -> Flow {
         self.checked = font;
-        let Some(expandable) = &host.fonts()[font].expandable else { return Ok(()) };
+        let Some(expandable) = &host.fonts()[font].expandable else {
+            return Ok(());
+        };
         let differs = |known: &mut Option<i32>, value: i32| *known.get_or_insert(value) != value;
         let complaint = if differs(&mut self.step, expandable.limits.step) {
             "using fonts with different step of expansion in one paragraph is not allowed"
-        } else if (expandable.widest.is_some() && differs(&mut self.stretch_limit, expandable.limits.stretch))
-            || (expandable.narrowest.is_some() && differs(&mut self.shrink_limit, expandable.limits.shrink))
+        } else if (expandable.widest.is_some()
+            && differs(&mut self.stretch_limit, expandable.limits.stretch))
+            || (expandable.narrowest.is_some()
+                && differs(&mut self.shrink_limit, expandable.limits.shrink))
         {
             "using fonts with different limit of expansion in one paragraph is not allowed"
         } else {

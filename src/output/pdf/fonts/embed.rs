@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::program::{Embedded, Order, Selection, fill, same_program};
 use super::{CodeSet, Face, PdfFonts, Raster, Resource, bitmap, rounded_size};
-use crate::arith::Scaled;
-use crate::files::{FileKind, InputFile};
+use crate::base::arith::Scaled;
+use crate::base::parameters::IntParam;
 use crate::font::encoding::{Encoding, NOTDEF};
 use crate::font::map_entry::{Embedding, MapEntry, Technology, subfont_codes};
 use crate::font::{Font, FontId, Parameter};
@@ -14,7 +14,7 @@ use crate::output::pdf::host::{PdfHost, Warning, announce};
 use crate::output::pdf::syntax::{ObjectId, Syntax, text};
 use crate::output::pdf::units::divide;
 use crate::output::pdf::writer::Writer;
-use crate::parameters::IntParam;
+use crate::system::{FileKind, InputFile};
 
 const SYMBOLIC: i32 = 4;
 const SERIF_AND_NOT_SYMBOLIC: i32 = 34;
@@ -30,13 +30,24 @@ struct SharedEncoding {
 type Plan<'a> = Vec<(&'a Resource, Option<usize>)>;
 
 fn read(host: &mut impl PdfHost, kind: FileKind, name: &[u8], what: &str) -> PdfResult<InputFile> {
-    host.files().read(kind, name).ok_or_else(|| PdfError::file(name, format!("cannot open {what} file for reading")))
+    host.files()
+        .read(kind, name)
+        .ok_or_else(|| PdfError::file(name, format!("cannot open {what} file for reading")))
 }
 
 /// The index of the order for an entry's font file.
-fn order_for(host: &mut impl PdfHost, orders: &mut Vec<Order>, entry: &MapEntry) -> PdfResult<Option<usize>> {
-    let Some(name) = &entry.font_file else { return Ok(None) };
-    if let Some(index) = orders.iter().position(|order| same_program(&order.entry, entry)) {
+fn order_for(
+    host: &mut impl PdfHost,
+    orders: &mut Vec<Order>,
+    entry: &MapEntry,
+) -> PdfResult<Option<usize>> {
+    let Some(name) = &entry.font_file else {
+        return Ok(None);
+    };
+    if let Some(index) = orders
+        .iter()
+        .position(|order| same_program(&order.entry, entry))
+    {
         if entry.embedding == Embedding::Whole {
             orders[index].entry.embedding = Embedding::Whole;
         }
@@ -44,7 +55,13 @@ fn order_for(host: &mut impl PdfHost, orders: &mut Vec<Order>, entry: &MapEntry)
     }
     let file = read(host, entry.file_kind(), name, "font")?;
     let (glyphs, codes) = (BTreeSet::new(), CodeSet::default());
-    orders.push(Order { entry: entry.clone(), file, glyphs, codes, selection: Selection::Builtin });
+    orders.push(Order {
+        entry: entry.clone(),
+        file,
+        glyphs,
+        codes,
+        selection: Selection::Builtin,
+    });
     Ok(Some(orders.len() - 1))
 }
 
@@ -65,12 +82,21 @@ pub(super) fn differences<'a>(names: impl Iterator<Item = (u8, &'a [u8])>) -> Ve
 impl Resource {
     /// `/FirstChar`, `/LastChar` and `/Widths`, whose numbers have `decimals` digits after the point.
     pub(super) fn put_widths(&self, out: &mut Vec<u8>, decimals: u32, width: impl Fn(u8) -> i32) {
-        let (first, last) = (self.used.iter().next().unwrap_or(0), self.used.iter().next_back().unwrap_or(0));
-        out.entry("/FirstChar", first).entry("/LastChar", last).put("/Widths ");
-        out.array(first..=last, |out, code| out.real(width(code), decimals)).put("\n");
+        let (first, last) = (
+            self.used.iter().next().unwrap_or(0),
+            self.used.iter().next_back().unwrap_or(0),
+        );
+        out.entry("/FirstChar", first)
+            .entry("/LastChar", last)
+            .put("/Widths ");
+        out.array(first..=last, |out, code| out.real(width(code), decimals))
+            .put("\n");
     }
 
-    fn encoding<'a>(&self, encodings: &'a BTreeMap<&[u8], SharedEncoding>) -> Option<&'a SharedEncoding> {
+    fn encoding<'a>(
+        &self,
+        encodings: &'a BTreeMap<&[u8], SharedEncoding>,
+    ) -> Option<&'a SharedEncoding> {
         encodings.get(self.entry.as_ref()?.encoding_file.as_deref()?)
     }
 }
@@ -79,16 +105,26 @@ impl PdfFonts {
     pub fn embed(&self, host: &mut impl PdfHost, raster: Raster, writer: &mut Writer) -> PdfResult {
         let encodings = self.read_encodings(host, writer)?;
         let (plan, orders) = self.plan(host, &encodings)?;
-        let programs = fill(&orders, writer.compression).into_iter().collect::<PdfResult<Vec<_>>>()?;
+        let programs = fill(&orders, writer.compression)
+            .into_iter()
+            .collect::<PdfResult<Vec<_>>>()?;
         let mut descriptors: Vec<Option<ObjectId>> = vec![None; orders.len()];
         for substitute in &self.substitutes {
-            if let Some(index) = orders.iter().position(|order| same_program(&order.entry, &substitute.entry)) {
+            if let Some(index) = orders
+                .iter()
+                .position(|order| same_program(&order.entry, &substitute.entry))
+            {
                 descriptors[index] = Some(substitute.descriptor);
-                writer.object(substitute.name, &text(|out| out.name(&programs[index].name)));
+                writer.object(
+                    substitute.name,
+                    &text(|out| out.name(&programs[index].name)),
+                );
             }
         }
-        let descriptors: Vec<ObjectId> =
-            descriptors.into_iter().map(|id| id.unwrap_or_else(|| writer.reserve())).collect();
+        let descriptors: Vec<ObjectId> = descriptors
+            .into_iter()
+            .map(|id| id.unwrap_or_else(|| writer.reserve()))
+            .collect();
 
         for &(resource, order) in &plan {
             let shared = resource.encoding(&encodings);
@@ -96,28 +132,50 @@ impl PdfFonts {
             let mut out = b"/Type /Font\n".to_vec();
             match (resource.pixels, &resource.entry) {
                 (None, Some(entry)) => {
-                    put_outline_font(&mut out, (resource, entry), program, &host.fonts()[resource.font], writer);
+                    put_outline_font(
+                        &mut out,
+                        (resource, entry),
+                        program,
+                        &host.fonts()[resource.font],
+                        writer,
+                    );
                     out.optional_link(
                         "/Encoding",
-                        shared.filter(|_| entry.technology() != Technology::TrueType).map(|shared| shared.id),
+                        shared
+                            .filter(|_| entry.technology() != Technology::TrueType)
+                            .map(|shared| shared.id),
                     );
                 }
-                _ => bitmap::put_font(&mut out, host, resource, shared.map(|shared| &shared.names), raster, writer)?,
+                _ => bitmap::put_font(
+                    &mut out,
+                    host,
+                    resource,
+                    shared.map(|shared| &shared.names),
+                    raster,
+                    writer,
+                )?,
             }
-            let names =
-                shared.map(|shared| &shared.names).or(program.and_then(|(program, _)| program.encoding.as_ref()));
+            let names = shared
+                .map(|shared| &shared.names)
+                .or(program.and_then(|(program, _)| program.encoding.as_ref()));
             self.put_additions(&mut out, host, resource, names, writer);
             writer.dictionary(resource.id, &out);
         }
         for shared in encodings.values() {
-            let names = shared.used.iter().map(|code| (code, shared.names.name(code).unwrap_or(NOTDEF)));
+            let names = shared
+                .used
+                .iter()
+                .map(|code| (code, shared.names.name(code).unwrap_or(NOTDEF)));
             writer.dictionary(shared.id, &differences(names));
         }
         let mut finished: Vec<_> = orders.iter().zip(programs).enumerate().collect();
         finished.sort_by_key(|(_, (order, _))| &order.entry.font_file);
         for (index, (order, program)) in finished {
             // Readers space extracted text by the descriptor, so it is measured on the font that pdfTeX takes.
-            let is_shared = self.substitutes.iter().any(|substitute| substitute.descriptor == descriptors[index]);
+            let is_shared = self
+                .substitutes
+                .iter()
+                .any(|substitute| substitute.descriptor == descriptors[index]);
             let font = plan
                 .iter()
                 .find(|(_, order)| *order == Some(index) && !is_shared)
@@ -134,14 +192,32 @@ impl PdfFonts {
     ) -> PdfResult<BTreeMap<&[u8], SharedEncoding>> {
         let mut encodings = BTreeMap::new();
         for resource in self.resources.iter().rev() {
-            let Some(name) = resource.entry.as_ref().and_then(|entry| entry.encoding_file.as_deref()) else { continue };
+            let Some(name) = resource
+                .entry
+                .as_ref()
+                .and_then(|entry| entry.encoding_file.as_deref())
+            else {
+                continue;
+            };
             if !encodings.contains_key(name) {
                 let file = read(host, FileKind::Enc, name, "encoding")?;
                 announce(host, "{", &file.path, "}");
                 let names = Encoding::parse(&file.bytes).in_file(&file.path)?;
-                encodings.insert(name, SharedEncoding { id: writer.reserve(), names, used: CodeSet::default() });
+                encodings.insert(
+                    name,
+                    SharedEncoding {
+                        id: writer.reserve(),
+                        names,
+                        used: CodeSet::default(),
+                    },
+                );
             }
-            encodings.entry(name).and_modify(|shared| resource.used.iter().for_each(|code| shared.used.insert(code)));
+            encodings.entry(name).and_modify(|shared| {
+                resource
+                    .used
+                    .iter()
+                    .for_each(|code| shared.used.insert(code))
+            });
         }
         Ok(encodings)
     }
@@ -154,31 +230,54 @@ impl PdfFonts {
     ) -> PdfResult<(Plan<'_>, Vec<Order>)> {
         let (mut plan, mut orders) = (Vec::new(), Vec::new());
         for resource in self.resources.iter().rev() {
-            let index = resource.entry.as_ref().map(|entry| order_for(host, &mut orders, entry)).transpose()?.flatten();
+            let index = resource
+                .entry
+                .as_ref()
+                .map(|entry| order_for(host, &mut orders, entry))
+                .transpose()?
+                .flatten();
             plan.push((resource, index));
-            let Some(order) = index.map(|index| &mut orders[index]) else { continue };
+            let Some(order) = index.map(|index| &mut orders[index]) else {
+                continue;
+            };
             match (resource.encoding(encodings), &order.entry.subfont) {
                 (Some(shared), _) if order.entry.technology() == Technology::TrueType => {
                     order.selection = Selection::Names(shared.names.clone());
                 }
                 (Some(shared), _) => {
-                    order
-                        .glyphs
-                        .extend(resource.used.iter().filter_map(|code| Some(shared.names.name(code)?.to_vec())));
+                    order.glyphs.extend(
+                        resource
+                            .used
+                            .iter()
+                            .filter_map(|code| Some(shared.names.name(code)?.to_vec())),
+                    );
                     continue;
                 }
                 (None, Some(subfont)) => {
-                    let file = read(host, FileKind::Subfont, &subfont.definition_file, "subfont definition")?;
-                    order.selection =
-                        Selection::Subfont(subfont_codes(&file.bytes, &subfont.suffix).in_file(&file.path)?.into());
+                    let file = read(
+                        host,
+                        FileKind::Subfont,
+                        &subfont.definition_file,
+                        "subfont definition",
+                    )?;
+                    order.selection = Selection::Subfont(
+                        subfont_codes(&file.bytes, &subfont.suffix)
+                            .in_file(&file.path)?
+                            .into(),
+                    );
                 }
                 (None, None) => {}
             }
-            resource.used.iter().for_each(|code| order.codes.insert(code));
+            resource
+                .used
+                .iter()
+                .for_each(|code| order.codes.insert(code));
         }
         for substitute in &self.substitutes {
             if let Some(index) = order_for(host, &mut orders, &substitute.entry)? {
-                orders[index].glyphs.extend(substitute.glyphs.iter().cloned());
+                orders[index]
+                    .glyphs
+                    .extend(substitute.glyphs.iter().cloned());
             }
         }
         Ok((plan, orders))
@@ -194,9 +293,15 @@ impl PdfFonts {
         writer: &mut Writer,
     ) {
         let shares = |font: &FontId| matches!(self.known_face(*font), Some(Face::Real(face)) if face.text.resource == resource.font);
-        let attributes = self.attributes.get(&resource.font).filter(|own| !own.is_empty());
+        let attributes = self
+            .attributes
+            .get(&resource.font)
+            .filter(|own| !own.is_empty());
         let attributes = attributes.or_else(|| {
-            self.attributes.iter().find(|(font, text)| shares(font) && !text.is_empty()).map(|found| found.1)
+            self.attributes
+                .iter()
+                .find(|(font, text)| shares(font) && !text.is_empty())
+                .map(|found| found.1)
         });
         let attributes = attributes.map_or(&[][..], Vec::as_slice);
         let is_wanted = host.int(IntParam::PdfGenToUnicode) > 0
@@ -205,7 +310,12 @@ impl PdfFonts {
             && memchr::memmem::find(attributes, b"/ToUnicode").is_none();
         if let Some(names) = names.filter(|_| is_wanted) {
             let (id, tfm) = (writer.reserve(), &host.fonts()[resource.font].name);
-            writer.stream(id, Vec::new(), self.meanings.character_map(tfm, names, resource.used.iter()));
+            writer.stream(
+                id,
+                Vec::new(),
+                self.meanings
+                    .character_map(tfm, names, resource.used.iter()),
+            );
             out.link("/ToUnicode", id);
         }
         out.line(attributes);
@@ -224,15 +334,32 @@ fn put_outline_font(
         None => {
             let name = entry.postscript_name.clone().unwrap_or_default();
             let is_symbolic = name == b"Symbol" || name == b"ZapfDingbats";
-            let flags = entry.flags.unwrap_or(if is_symbolic { SYMBOLIC } else { SERIF_AND_NOT_SYMBOLIC });
-            let absent = Embedded { name, italic_angle: slant_angle(font), ..Embedded::default() };
+            let flags = entry.flags.unwrap_or(if is_symbolic {
+                SYMBOLIC
+            } else {
+                SERIF_AND_NOT_SYMBOLIC
+            });
+            let absent = Embedded {
+                name,
+                italic_angle: slant_angle(font),
+                ..Embedded::default()
+            };
             let descriptor = writer.add_dictionary(&descriptor_entries(&absent, flags, font));
             (absent.name, descriptor)
         }
     };
-    out.put(if entry.technology() == Technology::TrueType { "/Subtype /TrueType\n" } else { "/Subtype /Type1\n" });
-    out.put("/BaseFont ").name(&name).put("\n").link("/FontDescriptor", descriptor);
-    resource.put_widths(out, 1, |code| divide(font.metrics().width(code), rounded_size(font.size), 4).digits);
+    out.put(if entry.technology() == Technology::TrueType {
+        "/Subtype /TrueType\n"
+    } else {
+        "/Subtype /Type1\n"
+    });
+    out.put("/BaseFont ")
+        .name(&name)
+        .put("\n")
+        .link("/FontDescriptor", descriptor);
+    resource.put_widths(out, 1, |code| {
+        divide(font.metrics().width(code), rounded_size(font.size), 4).digits
+    });
 }
 
 fn slant_angle(font: &Font) -> f64 {
@@ -244,19 +371,38 @@ fn descriptor_entries(program: &Embedded, flags: i32, font: &Font) -> Vec<u8> {
     let thousandths = |length: Scaled| divide(length, rounded_size(font.size), 3).digits;
     let size = |code| font.metrics().size(code);
 
-    let (mut ascent, mut descent) =
-        program.extent.unwrap_or((thousandths(size(b'h').height), -thousandths(size(b'y').depth).max(0)));
+    let (mut ascent, mut descent) = program.extent.unwrap_or((
+        thousandths(size(b'h').height),
+        -thousandths(size(b'y').depth).max(0),
+    ));
     let (mut capitals, mut corners) = (thousandths(size(b'H').height), program.bounding_box);
     if font.size.is_zero() {
         (ascent, descent, capitals) = (corners[3], corners[1], corners[3]);
     } else if corners == [0; 4] {
-        corners = [0, descent, thousandths(font.get(Parameter::QUAD)), ascent.max(capitals)];
+        corners = [
+            0,
+            descent,
+            thousandths(font.get(Parameter::QUAD)),
+            ascent.max(capitals),
+        ];
     }
     let mut out = b"/Type /FontDescriptor\n/FontName ".to_vec();
-    out.name(&program.name).put("\n").entry("/Flags", flags).put("/FontBBox ").array(corners, Syntax::int).put("\n");
-    out.entry("/Ascent", ascent).entry("/CapHeight", capitals).entry("/Descent", descent);
+    out.name(&program.name)
+        .put("\n")
+        .entry("/Flags", flags)
+        .put("/FontBBox ")
+        .array(corners, Syntax::int)
+        .put("\n");
+    out.entry("/Ascent", ascent)
+        .entry("/CapHeight", capitals)
+        .entry("/Descent", descent);
     out.entry("/ItalicAngle", program.italic_angle.round() as i32);
-    out.entry("/StemV", program.stem_width.unwrap_or_else(|| thousandths(size(b'.').width / 3)));
+    out.entry(
+        "/StemV",
+        program
+            .stem_width
+            .unwrap_or_else(|| thousandths(size(b'.').width / 3)),
+    );
     out.entry("/XHeight", thousandths(font.get(Parameter::X_HEIGHT)));
     out
 }
@@ -268,15 +414,30 @@ fn write_program(
     (descriptor, font): (ObjectId, FontId),
     writer: &mut Writer,
 ) {
-    let (open, close) = if order.entry.embedding == Embedding::Whole { ("<<", ">>") } else { ("<", ">") };
+    let (open, close) = if order.entry.embedding == Embedding::Whole {
+        ("<<", ">>")
+    } else {
+        ("<", ">")
+    };
     announce(host, open, &order.file.path, close);
     for glyph in &program.missing {
-        host.warn(Warning::file(&order.file.path, format!("glyph `{}' undefined", glyph.escape_ascii())));
+        host.warn(Warning::file(
+            &order.file.path,
+            format!("glyph `{}' undefined", glyph.escape_ascii()),
+        ));
     }
-    let mut out = descriptor_entries(&program, order.entry.flags.unwrap_or(SYMBOLIC), &host.fonts()[font]);
+    let mut out = descriptor_entries(
+        &program,
+        order.entry.flags.unwrap_or(SYMBOLIC),
+        &host.fonts()[font],
+    );
     if !program.glyphs.is_empty() && host.int(IntParam::PdfOmitCharset) == 0 {
         let glyphs = program.glyphs.iter().filter(|glyph| *glyph != NOTDEF);
-        out.put("/CharSet ").string(&text(|names| glyphs.fold(names, |names, glyph| names.name(glyph)))).put("\n");
+        out.put("/CharSet ")
+            .string(&text(|names| {
+                glyphs.fold(names, |names, glyph| names.name(glyph))
+            }))
+            .put("\n");
     }
     let stream = writer.reserve();
     writer.dictionary(descriptor, out.link(program.key, stream));

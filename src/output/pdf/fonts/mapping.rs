@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::files::FileKind;
+use crate::base::parameters::IntParam;
 use crate::font::map::{Change, FontMap};
 use crate::font::map_entry::{Distortion, MapEntry, tfm_name};
 use crate::output::pdf::host::{PdfHost, Warning, announce};
-use crate::parameters::IntParam;
+use crate::system::FileKind;
 
 const DEFAULT_FILE: &[u8] = b"pdftex.map";
 
@@ -48,8 +48,10 @@ impl Mapping {
         if names.is_empty() {
             host.warn(Warning::file(DEFAULT_FILE, "cannot open font map file"));
         }
-        let texts: Vec<_> =
-            names.iter().filter_map(|name| Some(host.files().read(FileKind::Map, name)?.bytes)).collect();
+        let texts: Vec<_> = names
+            .iter()
+            .filter_map(|name| Some(host.files().read(FileKind::Map, name)?.bytes))
+            .collect();
         self.unsorted.apply(Change::Add, texts.join(&b'\n'));
     }
 
@@ -72,14 +74,21 @@ impl Mapping {
     }
 
     fn apply(&mut self, host: &mut impl PdfHost, change: Change, text: Vec<u8>) {
-        let minds_duplicates = change == Change::Add && host.int(IntParam::PdfSuppressWarningDupMap) <= 0;
+        let minds_duplicates =
+            change == Change::Add && host.int(IntParam::PdfSuppressWarningDupMap) <= 0;
         for line in text.split(|&byte| byte == b'\n') {
             let Some(tfm) = tfm_name(line) else { continue };
             let name = tfm.escape_ascii();
             if let Err(cause) = MapEntry::parse(line) {
-                host.warn(Warning::file(b"", format!("invalid entry for `{name}': {cause}")));
+                host.warn(Warning::file(
+                    b"",
+                    format!("invalid entry for `{name}': {cause}"),
+                ));
             } else if minds_duplicates && self.map.get(tfm).is_some() {
-                host.warn(Warning::file(b"", format!("fontmap entry for `{name}' already exists, duplicates ignored")));
+                host.warn(Warning::file(
+                    b"",
+                    format!("fontmap entry for `{name}' already exists, duplicates ignored"),
+                ));
             }
         }
         self.map.apply(change, text);
@@ -89,7 +98,10 @@ impl Mapping {
         self.start(host);
         self.map.get(tfm).or_else(|| {
             let is_at_hand = |entry: &MapEntry| {
-                entry.font_file.as_ref().is_some_and(|file| host.files().locate(entry.file_kind(), file).is_some())
+                entry
+                    .font_file
+                    .as_ref()
+                    .is_some_and(|file| host.files().locate(entry.file_kind(), file).is_some())
             };
             let is_built_in = |entry: &MapEntry| entry.font_file.is_none();
             self.unsorted
@@ -110,8 +122,12 @@ impl Mapping {
             let (stem, amount) = name.rsplit_once(marker)?;
             amount.parse().inspect(|_| name = stem).ok()
         };
-        let (extend, slant) = (amount("-Extend_").unwrap_or(0), amount("-Slant_").unwrap_or(0));
-        self.map.get_by_postscript_name(name.as_bytes(), Distortion { slant, extend })
+        let (extend, slant) = (
+            amount("-Extend_").unwrap_or(0),
+            amount("-Slant_").unwrap_or(0),
+        );
+        self.map
+            .get_by_postscript_name(name.as_bytes(), Distortion { slant, extend })
     }
 }
 

@@ -20,11 +20,11 @@ use super::host::PdfHost;
 use super::syntax::ObjectId;
 use super::units::{HUNDRED_BP, PixelScale, Precision, divide};
 use super::writer::Writer;
-use crate::arith::Scaled;
-use crate::files::FileKind;
+use crate::base::arith::Scaled;
 use crate::font::map_entry::{MapEntry, Technology};
 use crate::font::virtual_font::{FixWord, VirtualFont};
 use crate::font::{FixWordScale, FontId, Instance, Letterspacing, round_xn_over_d};
+use crate::system::FileKind;
 use crate::typeset::Failure;
 
 #[derive(Default, Serialize, Deserialize)]
@@ -55,7 +55,11 @@ pub enum Face {
 impl Face {
     /// A virtual font has none.
     pub fn resource(&self) -> Option<usize> {
-        if let Self::Real(face) = self { Some(face.resource) } else { None }
+        if let Self::Real(face) = self {
+            Some(face.resource)
+        } else {
+            None
+        }
     }
 }
 
@@ -124,14 +128,19 @@ pub fn rounded_size(size: Scaled) -> Scaled {
 
 /// A virtual font's length at `size`. One out of range counts as zero.
 pub fn scale(length: FixWord, size: Scaled) -> Scaled {
-    FixWordScale::new(size).and_then(|scale| scale.apply(length.0.to_be_bytes())).unwrap_or_default()
+    FixWordScale::new(size)
+        .and_then(|scale| scale.apply(length.0.to_be_bytes()))
+        .unwrap_or_default()
 }
 
 /// Half the extra space, which pdfTeX rounds down to a virtual font's units.
 fn letterspacing_shift(spacing: Letterspacing, size: Scaled) -> FixWord {
     let dropped_bits = (size.0.max(1).ilog2() + 1).saturating_sub(23);
     let half = round_xn_over_d(spacing.base_quad, spacing.amount, 2000);
-    FixWord((i64::from(half.0) << 20).div_euclid((size.0 >> dropped_bits << dropped_bits).max(1).into()) as i32)
+    FixWord(
+        (i64::from(half.0) << 20).div_euclid((size.0 >> dropped_bits << dropped_bits).max(1).into())
+            as i32,
+    )
 }
 
 impl PdfFonts {
@@ -161,7 +170,10 @@ impl PdfFonts {
         if let Some(face) = self.known_face(font) {
             return Ok(face.clone());
         }
-        let face = match host.fonts()[font].instance.filter(|instance| instance.automatic) {
+        let face = match host.fonts()[font]
+            .instance
+            .filter(|instance| instance.automatic)
+        {
             Some(instance) => match self.face(host, instance.base, raster, writer)? {
                 Face::Real(base) if self.resources[base.resource].pixels.is_some() => {
                     return Err(PdfError::usage(
@@ -180,70 +192,139 @@ impl PdfFonts {
                 }
             },
         };
-        self.faces.resize(self.faces.len().max(font.index() + 1), None);
+        self.faces
+            .resize(self.faces.len().max(font.index() + 1), None);
         Ok(self.faces[font.index()].insert(face).clone())
     }
 
-    fn virtual_face(&mut self, host: &mut impl PdfHost, font: FontId) -> PdfResult<Option<VirtualFace>> {
+    fn virtual_face(
+        &mut self,
+        host: &mut impl PdfHost,
+        font: FontId,
+    ) -> PdfResult<Option<VirtualFace>> {
         let (name, size) = (host.fonts()[font].name.clone(), host.fonts()[font].size);
         if let Some(spacing) = host.fonts()[font].letterspacing {
             let program = VirtualProgram::Shifted(letterspacing_shift(spacing, size));
-            return Ok(Some(VirtualFace { program, fonts: vec![spacing.base] }));
+            return Ok(Some(VirtualFace {
+                program,
+                fonts: vec![spacing.base],
+            }));
         }
         if !self.virtual_fonts.contains_key(&name) {
             let file = host.files().read(FileKind::Vf, &name);
-            let program = file.map(|file| VirtualFont::parse(&file.bytes).in_file(&file.path)).transpose()?;
-            self.virtual_fonts.insert(name.clone(), program.map(Rc::new));
+            let program = file
+                .map(|file| VirtualFont::parse(&file.bytes).in_file(&file.path))
+                .transpose()?;
+            self.virtual_fonts
+                .insert(name.clone(), program.map(Rc::new));
         }
-        let Some(program) = self.virtual_fonts[&name].clone() else { return Ok(None) };
+        let Some(program) = self.virtual_fonts[&name].clone() else {
+            return Ok(None);
+        };
         let mut fonts = Vec::new();
         for local in &program.fonts {
             let size = scale(local.size, size);
             if size <= Scaled::ZERO || size >= Scaled::ONE * 2048 {
-                return Err(PdfError::file(&name, "the virtual font uses a font at an impossible size"));
+                return Err(PdfError::file(
+                    &name,
+                    "the virtual font uses a font at an impossible size",
+                ));
             }
             fonts.push(
-                host.fonts().find_by_name(&local.name, size).map_or_else(|| host.load_font(&local.name, size), Ok)?,
+                host.fonts()
+                    .find_by_name(&local.name, size)
+                    .map_or_else(|| host.load_font(&local.name, size), Ok)?,
             );
         }
-        Ok(Some(VirtualFace { program: VirtualProgram::File(program), fonts }))
+        Ok(Some(VirtualFace {
+            program: VirtualProgram::File(program),
+            fonts,
+        }))
     }
 
-    fn resource_for(&mut self, host: &mut impl PdfHost, font: FontId, raster: Raster, writer: &mut Writer) -> usize {
+    fn resource_for(
+        &mut self,
+        host: &mut impl PdfHost,
+        font: FontId,
+        raster: Raster,
+        writer: &mut Writer,
+    ) -> usize {
         let name = host.fonts()[font].name.clone();
         if let Some(&shared) = self.resources_by_name.get(&name) {
             return shared;
         }
         let entry = self.mapping.entry(host, &name);
-        let is_scalable = entry.as_ref().is_some_and(|entry| entry.technology() != Technology::Bitmap);
+        let is_scalable = entry
+            .as_ref()
+            .is_some_and(|entry| entry.technology() != Technology::Bitmap);
         let size = rounded_size(host.fonts()[font].size);
-        let pixels = (!is_scalable).then(|| PixelScale::new(size, raster.resolution, raster.precision));
+        let pixels =
+            (!is_scalable).then(|| PixelScale::new(size, raster.resolution, raster.precision));
         if is_scalable {
             self.resources_by_name.insert(name, self.resources.len());
         }
-        self.resources.push(Resource { id: writer.reserve(), font, entry, pixels, used: CodeSet::default() });
+        self.resources.push(Resource {
+            id: writer.reserve(),
+            font,
+            entry,
+            pixels,
+            used: CodeSet::default(),
+        });
         self.resources.len() - 1
     }
 
     fn real_face(&self, host: &impl PdfHost, id: FontId, resource: usize, expansion: i32) -> Face {
-        let (font, Resource { font: first, pixels, .. }) = (&host.fonts()[id], &self.resources[resource]);
-        let text = TextFont { id, resource: *first, size: font.size, rounded_size: rounded_size(font.size), expansion };
+        let (
+            font,
+            Resource {
+                font: first,
+                pixels,
+                ..
+            },
+        ) = (&host.fonts()[id], &self.resources[resource]);
+        let text = TextFont {
+            id,
+            resource: *first,
+            size: font.size,
+            rounded_size: rounded_size(font.size),
+            expansion,
+        };
         let advance = |width| match pixels {
             Some(pixels) => pixels.width(width).length,
             None => in_text_space(width, text.rounded_size, expansion, 4).length,
         };
-        let advances = (0..=u8::MAX).map(|code| advance(font.metrics().width(code))).collect();
-        Face::Real(Rc::new(RealFace { text, resource, advances }))
+        let advances = (0..=u8::MAX)
+            .map(|code| advance(font.metrics().width(code)))
+            .collect();
+        Face::Real(Rc::new(RealFace {
+            text,
+            resource,
+            advances,
+        }))
     }
 }
 
 /// The same program over fonts that are expanded alike.
-fn expanded_virtual_face(host: &mut impl PdfHost, base: &VirtualFace, ratio: i32) -> PdfResult<Face> {
+fn expanded_virtual_face(
+    host: &mut impl PdfHost,
+    base: &VirtualFace,
+    ratio: i32,
+) -> PdfResult<Face> {
     let mut fonts = Vec::new();
     for &local in &base.fonts {
-        let copy = host.fonts_mut().add_scaled_copy(local, ratio).map_err(|full| host.fail(Failure::Fonts(full)))?;
-        host.fonts_mut()[copy].instance = Some(Instance { base: local, ratio, automatic: true });
+        let copy = host
+            .fonts_mut()
+            .add_scaled_copy(local, ratio)
+            .map_err(|full| host.fail(Failure::Fonts(full)))?;
+        host.fonts_mut()[copy].instance = Some(Instance {
+            base: local,
+            ratio,
+            automatic: true,
+        });
         fonts.push(copy);
     }
-    Ok(Face::Virtual(Rc::new(VirtualFace { program: base.program.clone(), fonts })))
+    Ok(Face::Virtual(Rc::new(VirtualFace {
+        program: base.program.clone(),
+        fonts,
+    })))
 }

@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::{CodeSet, PdfFonts};
-use crate::files::{FileKind, InputFile};
 use crate::font::binary::Malformed;
 use crate::font::encoding::Encoding;
 use crate::font::map_entry::{Embedding, MapEntry, Technology};
@@ -19,6 +18,7 @@ use crate::output::pdf::host::PdfHost;
 use crate::output::pdf::image::SubstituteFont;
 use crate::output::pdf::syntax::{ObjectId, Syntax};
 use crate::output::pdf::writer::Writer;
+use crate::system::{FileKind, InputFile};
 
 /// A font of ours that included PDF files use in place of their own copies.
 #[derive(Serialize, Deserialize)]
@@ -39,27 +39,43 @@ impl PdfFonts {
         glyphs: Option<&[u8]>,
     ) -> Option<SubstituteFont> {
         let entry = self.mapping.entry_for_pdf_name(host, name)?;
-        host.files().locate(FileKind::Type1, entry.font_file.as_ref()?)?;
-        let index = self.substitutes.iter().position(|known| same_program(&known.entry, &entry)).unwrap_or_else(|| {
-            let (descriptor, name) = (writer.reserve(), writer.reserve());
-            self.substitutes.push(Substitute { entry, descriptor, name, glyphs: BTreeSet::new() });
-            self.substitutes.len() - 1
-        });
+        host.files()
+            .locate(FileKind::Type1, entry.font_file.as_ref()?)?;
+        let index = self
+            .substitutes
+            .iter()
+            .position(|known| same_program(&known.entry, &entry))
+            .unwrap_or_else(|| {
+                let (descriptor, name) = (writer.reserve(), writer.reserve());
+                self.substitutes.push(Substitute {
+                    entry,
+                    descriptor,
+                    name,
+                    glyphs: BTreeSet::new(),
+                });
+                self.substitutes.len() - 1
+            });
         let substitute = &mut self.substitutes[index];
         match glyphs {
             Some(glyphs) => {
                 let names = glyphs.split(|&byte| byte == b'/').skip(1);
-                substitute.glyphs.extend(names.map(|name| name.trim_ascii().to_vec()));
+                substitute
+                    .glyphs
+                    .extend(names.map(|name| name.trim_ascii().to_vec()));
             }
             None => substitute.entry.embedding = Embedding::Whole,
         }
-        Some(SubstituteFont { descriptor: substitute.descriptor, name: substitute.name })
+        Some(SubstituteFont {
+            descriptor: substitute.descriptor,
+            name: substitute.name,
+        })
     }
 }
 
 /// Whether one embedded font serves both entries. A TrueType subset has its encoding built in, so it serves one.
 pub fn same_program(one: &MapEntry, other: &MapEntry) -> bool {
-    (&one.font_file, one.distortion) == (&other.font_file, other.distortion) && one.technology() != Technology::TrueType
+    (&one.font_file, one.distortion) == (&other.font_file, other.distortion)
+        && one.technology() != Technology::TrueType
 }
 
 /// A font file and what is wanted of it.
@@ -104,13 +120,21 @@ pub fn fill(orders: &[Order], compression: u8) -> Vec<PdfResult<Embedded>> {
         let mut deflater = Deflater::default();
         let claims = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
         let claimed = claims.map_while(|index| Some((index, orders.get(index)?)));
-        claimed.map(|(index, order)| (index, order.fill(&mut deflater, compression))).collect::<Vec<_>>()
+        claimed
+            .map(|(index, order)| (index, order.fill(&mut deflater, compression)))
+            .collect::<Vec<_>>()
     };
     let mut results = std::thread::scope(|scope| {
-        let helper = (orders.len() > 2).then(|| std::thread::Builder::new().spawn_scoped(scope, work).ok()).flatten();
+        let helper = (orders.len() > 2)
+            .then(|| std::thread::Builder::new().spawn_scoped(scope, work).ok())
+            .flatten();
         let mut results = work();
         if let Some(helper) = helper {
-            results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            results.extend(
+                helper
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            );
         }
         results
     });
@@ -122,7 +146,9 @@ pub fn fill(orders: &[Order], compression: u8) -> Vec<PdfResult<Embedded>> {
 fn tagged<T: AsRef<[u8]>>(name: &[u8], contents: impl IntoIterator<Item = T>) -> Vec<u8> {
     let mut hasher = Xxh3::new();
     hasher.update(name);
-    contents.into_iter().for_each(|part| hasher.update(part.as_ref()));
+    contents
+        .into_iter()
+        .for_each(|part| hasher.update(part.as_ref()));
     let letters = hasher.digest().to_le_bytes().map(|byte| b'A' + byte % 26);
     [&letters[..6], b"+", name].concat()
 }
@@ -148,18 +174,31 @@ impl Order {
     fn type1(&self) -> Result<(Embedded, Vec<u8>), Malformed> {
         let (font, distortion) = (Type1Font::parse(&self.file.bytes)?, self.entry.distortion);
         let mut name = font.name.clone();
-        for (marker, amount) in [("-Slant_", distortion.slant), ("-Extend_", distortion.extend)] {
+        for (marker, amount) in [
+            ("-Slant_", distortion.slant),
+            ("-Extend_", distortion.extend),
+        ] {
             if amount != 0 {
                 name.put(marker).int(amount);
             }
         }
         let mut glyphs = self.glyphs.clone();
-        glyphs.extend(self.codes.iter().filter_map(|code| Some(font.encoding.name(code)?.to_vec())));
+        glyphs.extend(
+            self.codes
+                .iter()
+                .filter_map(|code| Some(font.encoding.name(code)?.to_vec())),
+        );
         let glyphs = (self.entry.embedding == Embedding::Subset).then_some(&glyphs);
         let name = glyphs.map_or(name.clone(), |glyphs| tagged(&name, glyphs));
-        let program = font.write(&Request { name: &name, distortion, glyphs })?;
+        let program = font.write(&Request {
+            name: &name,
+            distortion,
+            glyphs,
+        })?;
         let mut entries = Vec::new();
-        entries.entry("/Length1", program.clear.len() as i64).entry("/Length2", program.encrypted.len() as i64);
+        entries
+            .entry("/Length1", program.clear.len() as i64)
+            .entry("/Length2", program.encrypted.len() as i64);
         entries.entry("/Length3", 0);
         let embedded = Embedded {
             name,
@@ -179,7 +218,11 @@ impl Order {
 
     fn describe(&self, font: &SfntFont) -> Embedded {
         let metrics = font.metrics();
-        let name = self.entry.postscript_name.clone().or_else(|| font.postscript_name());
+        let name = self
+            .entry
+            .postscript_name
+            .clone()
+            .or_else(|| font.postscript_name());
         Embedded {
             name: name.unwrap_or_else(|| b"Unnamed".to_vec()),
             bounding_box: metrics.bounding_box,
@@ -191,16 +234,30 @@ impl Order {
 
     fn opentype(&self) -> Result<Embedded, Malformed> {
         if self.entry.embedding == Embedding::Subset {
-            return Err("OTF fonts must be included entirely: write `<<' before the file's name in the map".into());
+            return Err(
+                "OTF fonts must be included entirely: write `<<' before the file's name in the map"
+                    .into(),
+            );
         }
         let font = SfntFont::parse(&self.file.bytes)?;
-        let (entries, data) = (b"/Subtype /Type1C\n".to_vec(), font.compact_outlines()?.to_vec());
-        Ok(Embedded { key: "/FontFile3", entries, data, ..self.describe(&font) })
+        let (entries, data) = (
+            b"/Subtype /Type1C\n".to_vec(),
+            font.compact_outlines()?.to_vec(),
+        );
+        Ok(Embedded {
+            key: "/FontFile3",
+            entries,
+            data,
+            ..self.describe(&font)
+        })
     }
 
     fn truetype(&self) -> Result<Embedded, Malformed> {
         let font = SfntFont::parse(&self.file.bytes)?;
-        let mut embedded = Embedded { key: "/FontFile2", ..self.describe(&font) };
+        let mut embedded = Embedded {
+            key: "/FontFile2",
+            ..self.describe(&font)
+        };
         embedded.name = font.postscript_name().unwrap_or(embedded.name);
         if self.entry.embedding == Embedding::Whole {
             embedded.data = self.file.bytes.clone();
@@ -208,10 +265,17 @@ impl Order {
             let (by_name, mut characters) = (font.glyph_finder(), Vec::new());
             for code in self.codes.iter() {
                 let glyph = match &self.selection {
-                    Selection::Builtin => return Err("subset TrueType must be a reencoded or a subfont".into()),
-                    Selection::Names(encoding) => encoding.name(code).map(|name| by_name(name).ok_or(name.to_vec())),
+                    Selection::Builtin => {
+                        return Err("subset TrueType must be a reencoded or a subfont".into());
+                    }
+                    Selection::Names(encoding) => encoding
+                        .name(code)
+                        .map(|name| by_name(name).ok_or(name.to_vec())),
                     Selection::Subfont(codes) => codes[usize::from(code)].map(|code| {
-                        let glyph = self.entry.character_map.and_then(|map| font.glyph_in_map(map, code));
+                        let glyph = self
+                            .entry
+                            .character_map
+                            .and_then(|map| font.glyph_in_map(map, code));
                         glyph.ok_or_else(|| format!("0x{code:04X}").into_bytes())
                     }),
                 };
@@ -224,7 +288,9 @@ impl Order {
             embedded.data = font.subset(&characters)?;
             embedded.name = tagged(&embedded.name, [&embedded.data]);
         }
-        embedded.entries.entry("/Length1", embedded.data.len() as i64);
+        embedded
+            .entries
+            .entry("/Length1", embedded.data.len() as i64);
         Ok(embedded)
     }
 }

@@ -9,10 +9,10 @@ use crate::output::pdf::syntax::Syntax;
 #[derive(Default, Serialize, Deserialize)]
 pub struct GlyphMeanings {
     /// Each name and then its UTF-16 in hexadecimal.
-    #[serde(with = "crate::bulk")]
+    #[serde(with = "crate::base::bulk")]
     text: Vec<u8>,
     /// Where the name starts, where the digits start, and where they end; sorted by name.
-    #[serde(with = "crate::bulk")]
+    #[serde(with = "crate::base::bulk")]
     entries: Vec<[u32; 3]>,
 }
 
@@ -22,7 +22,12 @@ pub struct InvalidMeaning;
 fn utf16(code: u32) -> Option<Vec<u8>> {
     let mut units = [0; 2];
     let units = char::from_u32(code)?.encode_utf16(&mut units);
-    Some(units.iter().flat_map(|unit| format!("{unit:04X}").into_bytes()).collect())
+    Some(
+        units
+            .iter()
+            .flat_map(|unit| format!("{unit:04X}").into_bytes())
+            .collect(),
+    )
 }
 
 fn hexadecimal(digits: &[u8]) -> Option<u32> {
@@ -39,13 +44,18 @@ impl GlyphMeanings {
     }
 
     fn search(&self, name: &[u8]) -> Result<usize, usize> {
-        self.entries.binary_search_by(|entry| self.slice(entry[0], entry[1]).cmp(name))
+        self.entries
+            .binary_search_by(|entry| self.slice(entry[0], entry[1]).cmp(name))
     }
 
     /// One number is a code point; several, with spaces between them, are UTF-16 already.
     pub fn define(&mut self, name: &[u8], value: &[u8]) -> Result<(), InvalidMeaning> {
         let value = value.trim_ascii_start();
-        let mut digits: Vec<u8> = value.iter().filter(|&&byte| byte != b' ').map(u8::to_ascii_uppercase).collect();
+        let mut digits: Vec<u8> = value
+            .iter()
+            .filter(|&&byte| byte != b' ')
+            .map(u8::to_ascii_uppercase)
+            .collect();
         if name.is_empty() || digits.is_empty() || !digits.iter().all(u8::is_ascii_hexdigit) {
             return Err(InvalidMeaning);
         }
@@ -71,21 +81,43 @@ impl GlyphMeanings {
     fn meaning(&self, tfm: &[u8], glyph: &[u8]) -> Vec<u8> {
         let stem = glyph.split(|&byte| byte == b'.').next().unwrap_or_default();
         let part_meaning = |part: &[u8]| {
-            let is_upper_hex = |digits: &&[u8]| digits.iter().all(|digit| matches!(digit, b'0'..=b'9' | b'A'..=b'F'));
-            let as_units = || part.strip_prefix(b"uni").filter(is_upper_hex).filter(|digits| digits.len() % 4 == 0);
-            let as_point =
-                || part.strip_prefix(b"u").filter(is_upper_hex).filter(|digits| (4..=6).contains(&digits.len()));
+            let is_upper_hex = |digits: &&[u8]| {
+                digits
+                    .iter()
+                    .all(|digit| matches!(digit, b'0'..=b'9' | b'A'..=b'F'))
+            };
+            let as_units = || {
+                part.strip_prefix(b"uni")
+                    .filter(is_upper_hex)
+                    .filter(|digits| digits.len() % 4 == 0)
+            };
+            let as_point = || {
+                part.strip_prefix(b"u")
+                    .filter(is_upper_hex)
+                    .filter(|digits| (4..=6).contains(&digits.len()))
+            };
             self.defined(&[b"tfm:", tfm, b"/", part].concat())
                 .or_else(|| self.defined(part))
                 .or_else(|| as_units().map(<[u8]>::to_vec))
                 .or_else(|| utf16(hexadecimal(as_point()?)?))
         };
-        stem.split(|&byte| byte == b'_').filter_map(part_meaning).flatten().collect()
+        stem.split(|&byte| byte == b'_')
+            .filter_map(part_meaning)
+            .flatten()
+            .collect()
     }
 
-    pub fn character_map(&self, tfm: &[u8], encoding: &Encoding, codes: impl Iterator<Item = u8>) -> Vec<u8> {
-        let meanings = codes.filter_map(|code| Some((code, self.meaning(tfm, encoding.name(code)?))));
-        let meanings: Vec<_> = meanings.filter(|(_, meaning)| !meaning.is_empty()).collect();
+    pub fn character_map(
+        &self,
+        tfm: &[u8],
+        encoding: &Encoding,
+        codes: impl Iterator<Item = u8>,
+    ) -> Vec<u8> {
+        let meanings =
+            codes.filter_map(|code| Some((code, self.meaning(tfm, encoding.name(code)?))));
+        let meanings: Vec<_> = meanings
+            .filter(|(_, meaning)| !meaning.is_empty())
+            .collect();
         let mut map = b"/CIDInit /ProcSet findresource begin\n12 dict begin\nbegincmap\n\
             /CIDSystemInfo << /Registry (Adobe) /Ordering (UCS) /Supplement 0 >> def\n\
             /CMapName /Adobe-Identity-UCS def\n/CMapType 2 def\n\
@@ -95,7 +127,11 @@ impl GlyphMeanings {
         for block in meanings.chunks(100) {
             map.int(block.len() as i64).put(" beginbfchar\n");
             for (code, meaning) in block {
-                map.put("<").hex(&[*code]).put("> <").put(meaning).put(">\n");
+                map.put("<")
+                    .hex(&[*code])
+                    .put("> <")
+                    .put(meaning)
+                    .put(">\n");
             }
             map.put("endbfchar\n");
         }

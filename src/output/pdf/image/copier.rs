@@ -25,7 +25,8 @@ pub struct SubstituteFont {
 }
 
 /// Offers a font of ours for a PostScript name and, if they are known, the glyphs in use.
-pub type FontSupply<'a> = dyn FnMut(&mut Writer, &[u8], Option<&[u8]>) -> Option<SubstituteFont> + 'a;
+pub type FontSupply<'a> =
+    dyn FnMut(&mut Writer, &[u8], Option<&[u8]>) -> Option<SubstituteFont> + 'a;
 
 pub struct Copier<'a, 'b> {
     pdf: &'a Pdf,
@@ -39,19 +40,44 @@ pub struct Copier<'a, 'b> {
 }
 
 impl<'a, 'b> Copier<'a, 'b> {
-    pub fn new(pdf: &'a Pdf, writer: &'a mut Writer, copied: &'a mut Copied, fonts: &'a mut FontSupply<'b>) -> Self {
-        Self { pdf, writer, copied, fonts, pending: VecDeque::new(), page_fonts: Vec::new(), depth: 0 }
+    pub fn new(
+        pdf: &'a Pdf,
+        writer: &'a mut Writer,
+        copied: &'a mut Copied,
+        fonts: &'a mut FontSupply<'b>,
+    ) -> Self {
+        Self {
+            pdf,
+            writer,
+            copied,
+            fonts,
+            pending: VecDeque::new(),
+            page_fonts: Vec::new(),
+            depth: 0,
+        }
     }
 
     pub fn page(mut self, chosen: &IncludedPage, place: Placement) -> Result<(), Malformed> {
-        let Placement { id, mut entries, group, .. } = place;
-        let page = self.pdf.pages().get(chosen.index).ok_or("the file has changed while in use")?;
+        let Placement {
+            id,
+            mut entries,
+            group,
+            ..
+        } = place;
+        let page = self
+            .pdf
+            .pages()
+            .get(chosen.index)
+            .ok_or("the file has changed while in use")?;
         entries
             .put("/Type /XObject\n/Subtype /Form\n/FormType 1\n/BBox ")
             .array(chosen.corners, Syntax::float)
             .put("\n");
         if let Some(matrix) = chosen.matrix() {
-            entries.put("/Matrix ").array(matrix, Syntax::float).put("\n");
+            entries
+                .put("/Matrix ")
+                .array(matrix, Syntax::float)
+                .put("\n");
         }
         for key in ["LastModified", "Metadata", "PieceInfo", "SeparationInfo"] {
             self.entry(&mut entries, page.raw(), key)?;
@@ -63,22 +89,37 @@ impl<'a, 'b> Copier<'a, 'b> {
             self.entry(&mut entries, page.raw(), "Group")?;
         }
         if let Some(node) = lineage(page).find(|node| node.contains_key("Resources")) {
-            let fonts =
-                node.get::<Dict>("Resources").and_then(|resources| resources.get::<Dict>("Font")).unwrap_or_default();
-            self.page_fonts = fonts.keys().filter_map(|name| fonts.get_ref(name)).collect();
+            let fonts = node
+                .get::<Dict>("Resources")
+                .and_then(|resources| resources.get::<Dict>("Font"))
+                .unwrap_or_default();
+            self.page_fonts = fonts
+                .keys()
+                .filter_map(|name| fonts.get_ref(name))
+                .collect();
             self.entry(&mut entries, &node, "Resources")?;
         }
-        match page.raw().get::<Stream>("Contents").filter(|contents| contents.dict().contains_key("Filter")) {
+        match page
+            .raw()
+            .get::<Stream>("Contents")
+            .filter(|contents| contents.dict().contains_key("Filter"))
+        {
             Some(contents) => {
                 self.entry(&mut entries, contents.dict(), "Filter")?;
                 self.entry(&mut entries, contents.dict(), "DecodeParms")?;
-                self.writer.encoded_stream(id, entries, contents.raw_data().into_owned());
+                self.writer
+                    .encoded_stream(id, entries, contents.raw_data().into_owned());
             }
-            None => self.writer.stream(id, entries, page.page_stream().unwrap_or_default().to_vec()),
+            None => {
+                self.writer
+                    .stream(id, entries, page.page_stream().unwrap_or_default().to_vec())
+            }
         }
         while let Some((source, id)) = self.pending.pop_front() {
             match self.pdf.xref().get::<Object>(source.into()) {
-                Some(Object::Dict(font)) if self.page_fonts.contains(&source) => self.font(id, font)?,
+                Some(Object::Dict(font)) if self.page_fonts.contains(&source) => {
+                    self.font(id, font)?
+                }
                 Some(object) => self.indirect(id, &object)?,
                 None => self.writer.object_packed_from(PACKING_LEVEL, id, b"null"),
             }
@@ -94,8 +135,16 @@ impl<'a, 'b> Copier<'a, 'b> {
         Ok(())
     }
 
-    fn entries(&mut self, out: &mut Vec<u8>, dictionary: &Dict, except: &[&[u8]]) -> Result<(), Malformed> {
-        for (key, value) in dictionary.entries().filter(|(key, _)| !except.contains(&&**key)) {
+    fn entries(
+        &mut self,
+        out: &mut Vec<u8>,
+        dictionary: &Dict,
+        except: &[&[u8]],
+    ) -> Result<(), Malformed> {
+        for (key, value) in dictionary
+            .entries()
+            .filter(|(key, _)| !except.contains(&&**key))
+        {
             self.value(out.name(&key).put(" "), &value)?;
             out.put("\n");
         }
@@ -106,7 +155,8 @@ impl<'a, 'b> Copier<'a, 'b> {
         let mut body = Vec::new();
         if let Object::Stream(stream) = object {
             self.entries(&mut body, stream.dict(), &[b"Length"])?;
-            self.writer.encoded_stream(id, body, stream.raw_data().into_owned());
+            self.writer
+                .encoded_stream(id, body, stream.raw_data().into_owned());
         } else {
             self.direct(&mut body, object)?;
             self.writer.object_packed_from(PACKING_LEVEL, id, &body);
@@ -118,10 +168,15 @@ impl<'a, 'b> Copier<'a, 'b> {
         match value {
             MaybeRef::NotRef(object) => self.direct(out, object),
             MaybeRef::Ref(source) => {
-                out.reference(*self.copied.entry((source.obj_number, source.gen_number)).or_insert_with(|| {
-                    self.pending.push_back((*source, self.writer.reserve()));
-                    self.writer.last_id()
-                }));
+                out.reference(
+                    *self
+                        .copied
+                        .entry((source.obj_number, source.gen_number))
+                        .or_insert_with(|| {
+                            self.pending.push_back((*source, self.writer.reserve()));
+                            self.writer.last_id()
+                        }),
+                );
                 Ok(())
             }
         }
@@ -156,23 +211,36 @@ impl<'a, 'b> Copier<'a, 'b> {
     }
 
     fn font(&mut self, id: ObjectId, font: Dict) -> Result<(), Malformed> {
-        let Some(ours) = self.substitute(&font) else { return self.indirect(id, &Object::Dict(font)) };
+        let Some(ours) = self.substitute(&font) else {
+            return self.indirect(id, &Object::Dict(font));
+        };
         let mut body = b"<<\n".to_vec();
-        body.link("/FontDescriptor", ours.descriptor).link("/BaseFont", ours.name);
+        body.link("/FontDescriptor", ours.descriptor)
+            .link("/BaseFont", ours.name);
         self.entries(&mut body, &font, &[b"FontDescriptor", b"BaseFont"])?;
-        self.writer.object_packed_from(PACKING_LEVEL, id, body.put(">>"));
+        self.writer
+            .object_packed_from(PACKING_LEVEL, id, body.put(">>"));
         Ok(())
     }
 
     /// Figures made with TeX carry subsets of the document's own fonts. One joint subset is smaller.
     fn substitute(&mut self, font: &Dict) -> Option<SubstituteFont> {
-        let has_subtype = |dictionary: &Dict, name: &[u8]| dictionary.get::<Name>("Subtype").as_deref() == Some(name);
-        let descriptor = has_subtype(font, b"Type1").then(|| font.get::<Dict>("FontDescriptor"))??;
-        let compact = descriptor.get::<Stream>("FontFile3").is_some_and(|file| has_subtype(file.dict(), b"Type1C"));
+        let has_subtype = |dictionary: &Dict, name: &[u8]| {
+            dictionary.get::<Name>("Subtype").as_deref() == Some(name)
+        };
+        let descriptor =
+            has_subtype(font, b"Type1").then(|| font.get::<Dict>("FontDescriptor"))??;
+        let compact = descriptor
+            .get::<Stream>("FontFile3")
+            .is_some_and(|file| has_subtype(file.dict(), b"Type1C"));
         if !compact && !descriptor.contains_key("FontFile") {
             return None;
         }
         let glyphs = descriptor.get::<hayro_syntax::object::String>("CharSet");
-        (self.fonts)(self.writer, &font.get::<Name>("BaseFont")?, glyphs.as_deref())
+        (self.fonts)(
+            self.writer,
+            &font.get::<Name>("BaseFont")?,
+            glyphs.as_deref(),
+        )
     }
 }

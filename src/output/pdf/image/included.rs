@@ -29,12 +29,17 @@ pub fn open(file: Vec<u8>) -> Result<Pdf, Malformed> {
 }
 
 pub fn version(pdf: &Pdf) -> (i32, i32) {
-    if pdf.version() == PdfVersion::Pdf20 { (2, 0) } else { (1, pdf.version() as i32) }
+    if pdf.version() == PdfVersion::Pdf20 {
+        (2, 0)
+    } else {
+        (1, pdf.version() as i32)
+    }
 }
 
 /// The page and then its ancestors, from which it inherits.
 pub fn lineage<'a>(page: &Page<'a>) -> impl Iterator<Item = Dict<'a>> {
-    std::iter::successors(Some(page.raw().clone()), |node| node.get::<Dict>("Parent")).take(MAX_NODES)
+    std::iter::successors(Some(page.raw().clone()), |node| node.get::<Dict>("Parent"))
+        .take(MAX_NODES)
 }
 
 fn rectangle(node: &Dict, key: &str) -> Option<[f64; 4]> {
@@ -56,14 +61,27 @@ fn corners(page: &Page, page_box: PageBox) -> [f64; 4] {
     std::array::from_fn(|side| chosen[side].max(media[side % 2]).min(media[side % 2 + 2]))
 }
 
-pub fn find_page(pdf: &Pdf, choice: &PageChoice, page_box: PageBox) -> Result<IncludedPage, Malformed> {
+pub fn find_page(
+    pdf: &Pdf,
+    choice: &PageChoice,
+    page_box: PageBox,
+) -> Result<IncludedPage, Malformed> {
     let index = match choice {
         PageChoice::Number(number) => (*number as usize)
             .checked_sub(1)
             .filter(|&index| index < pdf.pages().len())
-            .ok_or_else(|| format!("PDF inclusion: required page does not exist <{}>", pdf.pages().len()))?,
-        PageChoice::Named(name) => named_page(pdf, name)
-            .ok_or_else(|| format!("PDF inclusion: invalid destination <{}>", name.escape_ascii()))?,
+            .ok_or_else(|| {
+                format!(
+                    "PDF inclusion: required page does not exist <{}>",
+                    pdf.pages().len()
+                )
+            })?,
+        PageChoice::Named(name) => named_page(pdf, name).ok_or_else(|| {
+            format!(
+                "PDF inclusion: invalid destination <{}>",
+                name.escape_ascii()
+            )
+        })?,
     };
     let page = &pdf.pages()[index];
     let quarter_turns = match page.rotation() {
@@ -73,18 +91,29 @@ pub fn find_page(pdf: &Pdf, choice: &PageChoice, page_box: PageBox) -> Result<In
         Rotation::FlippedHorizontal => 3,
     };
     let has_group = page.raw().get::<Dict>("Group").is_some();
-    Ok(IncludedPage { index, corners: corners(page, page_box), quarter_turns, has_group })
+    Ok(IncludedPage {
+        index,
+        corners: corners(page, page_box),
+        quarter_turns,
+        has_group,
+    })
 }
 
 fn named_page(pdf: &Pdf, name: &[u8]) -> Option<usize> {
     let catalog = pdf.xref().get::<Dict>(pdf.xref().root_id())?;
-    let in_dictionary = catalog.get::<Dict>("Dests").and_then(|destinations| destinations.get::<Object>(name));
-    let destination = match in_dictionary.or_else(|| look_up(catalog.get::<Dict>("Names")?.get("Dests")?, name))? {
+    let in_dictionary = catalog
+        .get::<Dict>("Dests")
+        .and_then(|destinations| destinations.get::<Object>(name));
+    let destination = match in_dictionary
+        .or_else(|| look_up(catalog.get::<Dict>("Names")?.get("Dests")?, name))?
+    {
         Object::Dict(wrapper) => wrapper.get::<Array>("D")?,
         other => other.into_array()?,
     };
     let target = destination.raw_iter().next()?.as_obj_ref()?;
-    pdf.pages().iter().position(|page| page.raw().obj_id() == Some(target.into()))
+    pdf.pages()
+        .iter()
+        .position(|page| page.raw().obj_id() == Some(target.into()))
 }
 
 fn look_up<'a>(tree: Dict<'a>, name: &[u8]) -> Option<Object<'a>> {
@@ -98,7 +127,12 @@ fn look_up<'a>(tree: Dict<'a>, name: &[u8]) -> Option<Object<'a>> {
                 return Some(value);
             }
         }
-        pending.extend(node.get::<Array>("Kids").unwrap_or_default().iter::<Dict>().take(MAX_NODES - pending.len()));
+        pending.extend(
+            node.get::<Array>("Kids")
+                .unwrap_or_default()
+                .iter::<Dict>()
+                .take(MAX_NODES - pending.len()),
+        );
     }
     None
 }

@@ -47,7 +47,14 @@ fn segment_header<'a>(reader: &mut Reader<'a>) -> Result<Segment<'a>, Malformed>
     if length == UNKNOWN {
         return Err("JBIG2 segments of unknown length are not supported".into());
     }
-    Ok(Segment { kind: flags & 63, head, page, page_width, length: length as usize, data: &[] })
+    Ok(Segment {
+        kind: flags & 63,
+        head,
+        page,
+        page_width,
+        length: length as usize,
+        data: &[],
+    })
 }
 
 impl<'a> Jbig2<'a> {
@@ -57,7 +64,9 @@ impl<'a> Jbig2<'a> {
         let (sequential, has_page_count) = (flags & 1 != 0, flags & 2 == 0);
         reader.take(if has_page_count { 4 } else { 0 })?;
         let mut segments: Vec<Segment> = Vec::new();
-        while !reader.rest().is_empty() && segments.last().is_none_or(|last| last.kind != END_OF_FILE) {
+        while !reader.rest().is_empty()
+            && segments.last().is_none_or(|last| last.kind != END_OF_FILE)
+        {
             let mut segment = segment_header(&mut reader)?;
             if sequential {
                 segment.data = reader.take(segment.length)?;
@@ -72,19 +81,31 @@ impl<'a> Jbig2<'a> {
     }
 
     pub fn page_count(&self) -> usize {
-        self.segments.iter().filter(|segment| segment.kind == PAGE_INFORMATION).count()
+        self.segments
+            .iter()
+            .filter(|segment| segment.kind == PAGE_INFORMATION)
+            .count()
     }
 
     pub fn page(&self, page: u32) -> Result<PageInformation, Malformed> {
         let mut of_page = self.segments.iter().filter(|segment| segment.page == page);
         let segment = of_page.find(|segment| segment.kind == PAGE_INFORMATION);
-        let mut reader = Reader::new(segment.ok_or_else(|| format!("page {page} not found in JBIG2 image"))?.data);
+        let mut reader = Reader::new(
+            segment
+                .ok_or_else(|| format!("page {page} not found in JBIG2 image"))?
+                .data,
+        );
         let (width, mut height) = (reader.unsigned(4)?, reader.unsigned(4)?);
         if height == UNKNOWN {
-            let stripe = of_page.rfind(|segment| segment.kind == END_OF_STRIPE).ok_or("the page has no height")?;
+            let stripe = of_page
+                .rfind(|segment| segment.kind == END_OF_STRIPE)
+                .ok_or("the page has no height")?;
             height = Reader::new(stripe.data).unsigned(4)?.saturating_add(1);
         }
-        Ok(PageInformation { size: (width, height), pixels_per_metre: (reader.unsigned(4)?, reader.unsigned(4)?) })
+        Ok(PageInformation {
+            size: (width, height),
+            pixels_per_metre: (reader.unsigned(4)?, reader.unsigned(4)?),
+        })
     }
 
     /// The segments of a page, renumbered as page 1. Page 0 stands for those that all share.

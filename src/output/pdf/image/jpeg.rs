@@ -35,15 +35,26 @@ impl Jpeg {
             let length = reader.size(2)?.saturating_sub(2);
             let segment = reader.take(length)?;
             // pdfTeX believes only the very first segment, so a JFIF header hides an Exif one.
-            let resolution = *resolution.get_or_insert_with(|| stated_resolution(marker, segment).unwrap_or_default());
+            let resolution = *resolution
+                .get_or_insert_with(|| stated_resolution(marker, segment).unwrap_or_default());
             match marker {
                 0xC0..=0xC3 => {
                     let mut header = Reader::new(segment);
-                    let (bits, height, width) = (header.byte()?, header.unsigned(2)?, header.unsigned(2)?);
+                    let (bits, height, width) =
+                        (header.byte()?, header.unsigned(2)?, header.unsigned(2)?);
                     let (components, progressive) = (header.byte()?, marker == 0xC2);
-                    frame = Some(Self { width, height, bits, components, progressive, resolution });
+                    frame = Some(Self {
+                        width,
+                        height,
+                        bits,
+                        components,
+                        progressive,
+                        resolution,
+                    });
                 }
-                0xC5..=0xC7 | 0xC9..=0xCB | 0xCD..=0xCF => return Err("unsupported type of JPEG compression".into()),
+                0xC5..=0xC7 | 0xC9..=0xCB | 0xCD..=0xCF => {
+                    return Err("unsupported type of JPEG compression".into());
+                }
                 START_OF_SCAN => break,
                 _ => {}
             }
@@ -51,7 +62,11 @@ impl Jpeg {
         memchr::memmem::rfind(reader.rest(), &END_OF_IMAGE).ok_or("the JPEG image is cut short")?;
         let frame = frame.ok_or("the JPEG image has no frame header")?;
         if !matches!(frame.components, 1 | 3 | 4) {
-            return Err(format!("unsupported JPEG color space with {} components", frame.components).into());
+            return Err(format!(
+                "unsupported JPEG color space with {} components",
+                frame.components
+            )
+            .into());
         }
         Ok(frame)
     }
@@ -68,7 +83,24 @@ impl Jpeg {
 
 fn stated_resolution(marker: u8, segment: &[u8]) -> Option<(i32, i32)> {
     match (marker, segment) {
-        (0xE0, [b'J', b'F', b'I', b'F', 0, _, _, unit, x_high, x_low, y_high, y_low, ..]) => {
+        (
+            0xE0,
+            [
+                b'J',
+                b'F',
+                b'I',
+                b'F',
+                0,
+                _,
+                _,
+                unit,
+                x_high,
+                x_low,
+                y_high,
+                y_low,
+                ..,
+            ],
+        ) => {
             let per_inch = *[0.0, 1.0, 2.54].get(usize::from(*unit))?;
             let dots = |high, low| (f64::from(u16::from_be_bytes([high, low])) * per_inch) as i32;
             let (x, y) = (dots(*x_high, *x_low), dots(*y_high, *y_low));
@@ -83,14 +115,19 @@ fn exif_resolution(tiff: &[u8]) -> Option<(i32, i32)> {
     let little_endian = tiff.starts_with(b"II");
     let number = |at: usize, width: usize| {
         let value = Reader::at(tiff, at).ok()?.unsigned(width).ok()?;
-        Some(if little_endian { value.swap_bytes() >> (32 - 8 * width) } else { value } as usize)
+        Some(if little_endian {
+            value.swap_bytes() >> (32 - 8 * width)
+        } else {
+            value
+        } as usize)
     };
     number(2, 2).filter(|&magic| magic == 42)?;
     let directory = number(4, 4)?;
     let (mut x, mut y, mut per_inch) = (72, 72, 1.0);
     for field in (0..number(directory, 2)?).map(|index| directory + 2 + 12 * index) {
         // pdfTeX divides in whole numbers.
-        let ratio = || number(field + 8, 4).and_then(|at| number(at, 4)?.checked_div(number(at + 4, 4)?));
+        let ratio =
+            || number(field + 8, 4).and_then(|at| number(at, 4)?.checked_div(number(at + 4, 4)?));
         match number(field, 2)? {
             282 => x = ratio().unwrap_or(x),
             283 => y = ratio().unwrap_or(y),

@@ -22,9 +22,9 @@ pub use self::png::PngConversion;
 use super::error::{InFile, PdfError, PdfResult};
 use super::syntax::{ObjectId, Syntax};
 use super::writer::Writer;
-use crate::arith::Scaled;
-use crate::files::{FileKind, Files};
+use crate::base::arith::Scaled;
 use crate::font::binary::Malformed;
+use crate::system::{FileKind, Files};
 
 /// Included PDF files that stay parsed, for documents that take many pages from one.
 const OPEN_FILES: usize = 4;
@@ -63,10 +63,17 @@ pub struct ImageSettings {
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub enum ImageKind {
-    Png { has_alpha: bool },
+    Png {
+        has_alpha: bool,
+    },
     Jpeg,
-    Jbig2 { page: u32 },
-    Pdf { page: IncludedPage, version: (i32, i32) },
+    Jbig2 {
+        page: u32,
+    },
+    Pdf {
+        page: IncludedPage,
+        version: (i32, i32),
+    },
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -125,7 +132,9 @@ pub struct Source {
 }
 
 fn raster_entries(out: &mut Vec<u8>, width: u32, height: u32, bits: u8) -> &mut Vec<u8> {
-    out.put("/Type /XObject\n/Subtype /Image\n").entry("/Width", width).entry("/Height", height);
+    out.put("/Type /XObject\n/Subtype /Image\n")
+        .entry("/Width", width)
+        .entry("/Height", height);
     out.entry("/BitsPerComponent", bits)
 }
 
@@ -135,14 +144,19 @@ fn big_points(length: f64) -> Scaled {
 }
 
 fn per_inch((x, y): (u32, u32)) -> (i32, i32) {
-    ((f64::from(x) * 0.0254).round() as i32, (f64::from(y) * 0.0254).round() as i32)
+    (
+        (f64::from(x) * 0.0254).round() as i32,
+        (f64::from(y) * 0.0254).round() as i32,
+    )
 }
 
 impl Image {
     /// The size as the image is shown.
     pub fn upright_size(&self) -> (i32, i32) {
         match self.kind {
-            ImageKind::Pdf { page, .. } if page.quarter_turns % 2 == 1 => (self.size.1, self.size.0),
+            ImageKind::Pdf { page, .. } if page.quarter_turns % 2 == 1 => {
+                (self.size.1, self.size.0)
+            }
             _ => self.size,
         }
     }
@@ -150,7 +164,9 @@ impl Image {
     /// The lower left corner of a PDF page's box.
     pub fn origin(&self) -> (Scaled, Scaled) {
         match self.kind {
-            ImageKind::Pdf { page, .. } => (big_points(page.corners[0]), big_points(page.corners[1])),
+            ImageKind::Pdf { page, .. } => {
+                (big_points(page.corners[0]), big_points(page.corners[1]))
+            }
             _ => Default::default(),
         }
     }
@@ -162,15 +178,46 @@ impl Image {
         color_depth: u8,
         color: bool,
     ) -> Self {
-        let (size, procedures) = ((width as i32, height as i32), Procedures { gray: !color, color, indexed: false });
-        Self { name: Vec::new(), path: Vec::new(), kind, size, resolution, pages: 1, color_depth, procedures }
+        let (size, procedures) = (
+            (width as i32, height as i32),
+            Procedures {
+                gray: !color,
+                color,
+                indexed: false,
+            },
+        );
+        Self {
+            name: Vec::new(),
+            path: Vec::new(),
+            kind,
+            size,
+            resolution,
+            pages: 1,
+            color_depth,
+            procedures,
+        }
     }
 
-    fn measure_raster(file: &[u8], page: &PageChoice, version: (i32, i32)) -> Result<Self, Malformed> {
+    fn measure_raster(
+        file: &[u8],
+        page: &PageChoice,
+        version: (i32, i32),
+    ) -> Result<Self, Malformed> {
         if file.starts_with(png::SIGNATURE) {
             let png = Png::parse(file)?;
-            let (kind, size) = (ImageKind::Png { has_alpha: png.has_alpha_channel() }, (png.width, png.height));
-            let mut image = Self::raster(kind, size, per_inch(png.pixels_per_metre), png.bits, png.has_color());
+            let (kind, size) = (
+                ImageKind::Png {
+                    has_alpha: png.has_alpha_channel(),
+                },
+                (png.width, png.height),
+            );
+            let mut image = Self::raster(
+                kind,
+                size,
+                per_inch(png.pixels_per_metre),
+                png.bits,
+                png.has_color(),
+            );
             image.procedures.indexed = png.is_indexed();
             Ok(image)
         } else if file.starts_with(jpeg::SIGNATURE) {
@@ -189,11 +236,24 @@ impl Image {
             if version < (1, 4) {
                 return Err("JBIG2 images only possible with at least PDF 1.4".into());
             }
-            let page = if let PageChoice::Number(number) = *page { number.max(0) as u32 } else { 1 };
+            let page = if let PageChoice::Number(number) = *page {
+                number.max(0) as u32
+            } else {
+                1
+            };
             let jbig2 = Jbig2::parse(file)?;
             let facts = jbig2.page(page)?;
-            let image = Self::raster(ImageKind::Jbig2 { page }, facts.size, per_inch(facts.pixels_per_metre), 0, false);
-            Ok(Self { pages: jbig2.page_count() as i32, ..image })
+            let image = Self::raster(
+                ImageKind::Jbig2 { page },
+                facts.size,
+                per_inch(facts.pixels_per_metre),
+                0,
+                false,
+            );
+            Ok(Self {
+                pages: jbig2.page_count() as i32,
+                ..image
+            })
         } else {
             Err("unknown type of image: only PNG, JPEG, JBIG2 and PDF files can be included".into())
         }
@@ -206,7 +266,16 @@ impl Image {
             size: (big_points(right - left).0, big_points(top - bottom).0),
             pages: pdf.pages().len() as i32,
             procedures: Procedures::default(),
-            ..Self::raster(ImageKind::Pdf { page, version: included::version(pdf) }, (0, 0), (0, 0), 0, false)
+            ..Self::raster(
+                ImageKind::Pdf {
+                    page,
+                    version: included::version(pdf),
+                },
+                (0, 0),
+                (0, 0),
+                0,
+                false,
+            )
         })
     }
 }
@@ -215,25 +284,45 @@ impl Images {
     fn open(&mut self, files: &mut Files, name: &[u8]) -> PdfResult<Source> {
         let missing = || PdfError::file(name, "cannot find image file");
         let path = files.locate(FileKind::Tex, name).ok_or_else(missing)?;
-        let known = self.open.iter().position(|open| open.path == path).map(|index| self.open.remove(index));
+        let known = self
+            .open
+            .iter()
+            .position(|open| open.path == path)
+            .map(|index| self.open.remove(index));
         let mut stamp = || files.size(name).zip(files.modified(name));
         let open = match known {
             Some(open) if open.stamp.is_some() && open.stamp == stamp() => open,
             known => {
                 let file = files.read(FileKind::Tex, name).ok_or_else(missing)?.bytes;
-                let is_raster =
-                    [png::SIGNATURE, jpeg::SIGNATURE, jbig2::SIGNATURE].iter().any(|start| file.starts_with(start));
-                if is_raster || memchr::memmem::find(&file[..file.len().min(1024)], b"%PDF-").is_none() {
-                    return Ok(Source { path, raster: Some(file) });
+                let is_raster = [png::SIGNATURE, jpeg::SIGNATURE, jbig2::SIGNATURE]
+                    .iter()
+                    .any(|start| file.starts_with(start));
+                if is_raster
+                    || memchr::memmem::find(&file[..file.len().min(1024)], b"%PDF-").is_none()
+                {
+                    return Ok(Source {
+                        path,
+                        raster: Some(file),
+                    });
                 }
                 let (hash, size) = (xxh3_64(&file), file.len() as u64);
-                let stamp = (size >= LARGE_FILE).then(|| Some((size, files.modified(name)?))).flatten();
+                let stamp = (size >= LARGE_FILE)
+                    .then(|| Some((size, files.modified(name)?)))
+                    .flatten();
                 let unchanged = known.filter(|open| open.hash == hash);
-                let pdf = unchanged.map_or_else(|| included::open(file), |open| Ok(open.pdf)).in_file(&path)?;
-                OpenPdf { path: path.clone(), stamp, hash, pdf }
+                let pdf = unchanged
+                    .map_or_else(|| included::open(file), |open| Ok(open.pdf))
+                    .in_file(&path)?;
+                OpenPdf {
+                    path: path.clone(),
+                    stamp,
+                    hash,
+                    pdf,
+                }
             }
         };
-        self.open.drain(..(self.open.len() + 1).saturating_sub(OPEN_FILES));
+        self.open
+            .drain(..(self.open.len() + 1).saturating_sub(OPEN_FILES));
         self.open.push(open);
         Ok(Source { path, raster: None })
     }
@@ -251,7 +340,11 @@ impl Images {
             None => Image::measure_page(&self.open[self.open.len() - 1].pdf, page, page_box),
         };
         let image = image.in_file(&path)?;
-        Ok(Image { name: name.to_vec(), path, ..image })
+        Ok(Image {
+            name: name.to_vec(),
+            path,
+            ..image
+        })
     }
 
     /// The first half of embedding.
@@ -277,28 +370,42 @@ impl Images {
             (ImageKind::Png { .. }, Some(file)) => png::embed(path, file, place, settings, writer)?,
             (ImageKind::Jpeg, Some(file)) => {
                 let jpeg = Jpeg::parse(&file).in_file(path)?;
-                raster_entries(&mut place.entries, jpeg.width, jpeg.height, jpeg.bits).put("/Filter /DCTDecode\n");
+                raster_entries(&mut place.entries, jpeg.width, jpeg.height, jpeg.bits)
+                    .put("/Filter /DCTDecode\n");
                 put_color_space(&mut place.entries, jpeg.color_space());
                 writer.encoded_stream(place.id, place.entries, file);
             }
             (ImageKind::Jbig2 { page }, Some(file)) => {
                 let (jbig2, entries) = (Jbig2::parse(&file).in_file(path)?, &mut place.entries);
-                raster_entries(entries, image.size.0 as u32, image.size.1 as u32, 1).put("/Filter /JBIG2Decode\n");
+                raster_entries(entries, image.size.0 as u32, image.size.1 as u32, 1)
+                    .put("/Filter /JBIG2Decode\n");
                 put_color_space(entries, "/DeviceGray");
                 let shared = jbig2.embedded(0);
                 if !shared.is_empty() {
-                    let globals = *self.jbig2_globals.entry(xxh3_64(&shared)).or_insert_with(|| {
-                        let globals = writer.reserve();
-                        writer.encoded_stream(globals, Vec::new(), shared);
-                        globals
-                    });
-                    entries.put("/DecodeParms << ").link("/JBIG2Globals", globals).put(">>\n");
+                    let globals =
+                        *self
+                            .jbig2_globals
+                            .entry(xxh3_64(&shared))
+                            .or_insert_with(|| {
+                                let globals = writer.reserve();
+                                writer.encoded_stream(globals, Vec::new(), shared);
+                                globals
+                            });
+                    entries
+                        .put("/DecodeParms << ")
+                        .link("/JBIG2Globals", globals)
+                        .put(">>\n");
                 }
                 writer.encoded_stream(place.id, place.entries, jbig2.embedded(page));
             }
             (ImageKind::Pdf { page, .. }, None) => {
                 let open = &self.open[self.open.len() - 1];
-                let copier = Copier::new(&open.pdf, writer, self.copied.entry(open.hash).or_default(), fonts);
+                let copier = Copier::new(
+                    &open.pdf,
+                    writer,
+                    self.copied.entry(open.hash).or_default(),
+                    fonts,
+                );
                 copier.page(&page, place).in_file(path)?;
             }
             _ => return Err(PdfError::file(path, "the file has changed while in use")),

@@ -47,13 +47,20 @@ impl<'a> Png<'a> {
             if checksum.sum() == reader.unsigned(4)? {
                 png.read_chunk(kind, body)?;
             } else if kind[0].is_ascii_uppercase() {
-                return Err(format!("the PNG image's {} chunk has a wrong checksum", kind.escape_ascii()).into());
+                return Err(format!(
+                    "the PNG image's {} chunk has a wrong checksum",
+                    kind.escape_ascii()
+                )
+                .into());
             }
             if kind == b"IEND" {
                 break;
             }
         }
-        if !matches!((png.color_type, png.bits), (0 | 3, 1 | 2 | 4 | 8) | (0, 16) | (2 | 4 | 6, 8 | 16)) {
+        if !matches!(
+            (png.color_type, png.bits),
+            (0 | 3, 1 | 2 | 4 | 8) | (0, 16) | (2 | 4 | 6, 8 | 16)
+        ) {
             return Err("the PNG image has no valid header".into());
         }
         if png.data.is_empty() || png.has(HAS_PALETTE) && png.palette.is_empty() {
@@ -78,9 +85,15 @@ impl<'a> Png<'a> {
             b"PLTE" => self.palette = body,
             b"tRNS" => self.has_transparent_color = !body.is_empty(),
             b"gAMA" => {
-                self.gamma = fields.unsigned(4).ok().filter(|&gamma| gamma > 0).map(|gamma| f64::from(gamma) / 1e5)
+                self.gamma = fields
+                    .unsigned(4)
+                    .ok()
+                    .filter(|&gamma| gamma > 0)
+                    .map(|gamma| f64::from(gamma) / 1e5)
             }
-            b"pHYs" if body.get(8) == Some(&1) => self.pixels_per_metre = (fields.unsigned(4)?, fields.unsigned(4)?),
+            b"pHYs" if body.get(8) == Some(&1) => {
+                self.pixels_per_metre = (fields.unsigned(4)?, fields.unsigned(4)?)
+            }
             _ => {}
         }
         Ok(())
@@ -103,10 +116,23 @@ impl<'a> Png<'a> {
     }
 }
 
-pub fn embed(name: &[u8], file: Vec<u8>, place: Placement, settings: &ImageSettings, writer: &mut Writer) -> PdfResult {
-    let Placement { id, mut entries, color_space, .. } = place;
+pub fn embed(
+    name: &[u8],
+    file: Vec<u8>,
+    place: Placement,
+    settings: &ImageSettings,
+    writer: &mut Writer,
+) -> PdfResult {
+    let Placement {
+        id,
+        mut entries,
+        color_space,
+        ..
+    } = place;
     let png = Png::parse(&file).in_file(name)?;
-    let mut exponent = settings.gamma.map(|gamma| 1.0 / (gamma.device * png.gamma.unwrap_or(1.0 / gamma.assumed)));
+    let mut exponent = settings
+        .gamma
+        .map(|gamma| 1.0 / (gamma.device * png.gamma.unwrap_or(1.0 / gamma.assumed)));
     let palette_exponent = exponent.take_if(|_| png.is_indexed());
     let transparent = png.has_alpha_channel() || png.has_transparent_color;
     let expand = png.has_transparent_color || exponent.is_some();
@@ -120,17 +146,35 @@ pub fn embed(name: &[u8], file: Vec<u8>, place: Placement, settings: &ImageSetti
         entries.reference(color_space);
     } else if png.is_indexed() {
         let (palette, mut colors) = (writer.reserve(), png.palette.to_vec());
-        entries.put("[/Indexed /DeviceRGB ").int(colors.len() as i64 / 3 - 1).put(" ").reference(palette).put("]");
+        entries
+            .put("[/Indexed /DeviceRGB ")
+            .int(colors.len() as i64 / 3 - 1)
+            .put(" ")
+            .reference(palette)
+            .put("]");
         correct_gamma(&mut colors, 1, palette_exponent);
         writer.stream(palette, Vec::new(), colors);
     } else {
-        entries.put(if png.has_color() { "/DeviceRGB" } else { "/DeviceGray" });
+        entries.put(if png.has_color() {
+            "/DeviceRGB"
+        } else {
+            "/DeviceGray"
+        });
     }
     entries.put("\n");
-    let colors: u8 = if png.has_color() && !png.is_indexed() { 3 } else { 1 };
+    let colors: u8 = if png.has_color() && !png.is_indexed() {
+        3
+    } else {
+        1
+    };
     if !transparent && !png.interlaced && !expand && bits == png.bits {
-        entries.put("/Filter /FlateDecode\n/DecodeParms << /Predictor 15\n").entry("/Colors", colors);
-        entries.entry("/Columns", png.width).entry("/BitsPerComponent", bits).put(">>\n");
+        entries
+            .put("/Filter /FlateDecode\n/DecodeParms << /Predictor 15\n")
+            .entry("/Colors", colors);
+        entries
+            .entry("/Columns", png.width)
+            .entry("/BitsPerComponent", bits)
+            .put(">>\n");
         writer.encoded_stream(id, entries, png.data.concat());
         return Ok(());
     }
@@ -157,7 +201,7 @@ pub fn embed(name: &[u8], file: Vec<u8>, place: Placement, settings: &ImageSetti
 pub struct PngConversion {
     id: ObjectId,
     name: Vec<u8>,
-    #[serde(with = "crate::bulk")]
+    #[serde(with = "crate::base::bulk")]
     file: Vec<u8>,
     entries: Vec<u8>,
     mask: Option<ObjectId>,
@@ -175,23 +219,43 @@ impl PngConversion {
 
     /// The image, and its soft mask if it has one.
     pub fn run(self) -> PdfResult<Vec<Stream>> {
-        let decoded = self.decode().map_err(|cause| format!("the PNG image cannot be decoded: {cause}"));
+        let decoded = self
+            .decode()
+            .map_err(|cause| format!("the PNG image cannot be decoded: {cause}"));
         let (mut data, frame) = decoded.in_file(&self.name)?;
         let sample_size = usize::from(self.bits).div_ceil(8);
         let mut mask = None;
         if frame.color_type.samples() > self.colors.into() {
-            let alpha = separate_alpha(&mut data, usize::from(self.colors) * sample_size, sample_size);
-            let entries =
-                text(|out| raster_entries(out, frame.width, frame.height, 8).put("/ColorSpace /DeviceGray\n"));
-            mask = self.mask.map(|id| Stream { id, entries, data: alpha, compression: self.compression });
+            let alpha = separate_alpha(
+                &mut data,
+                usize::from(self.colors) * sample_size,
+                sample_size,
+            );
+            let entries = text(|out| {
+                raster_entries(out, frame.width, frame.height, 8).put("/ColorSpace /DeviceGray\n")
+            });
+            mask = self.mask.map(|id| Stream {
+                id,
+                entries,
+                data: alpha,
+                compression: self.compression,
+            });
         }
         correct_gamma(&mut data, sample_size, self.exponent);
-        let image = Stream { id: self.id, entries: self.entries, data, compression: self.compression };
+        let image = Stream {
+            id: self.id,
+            entries: self.entries,
+            data,
+            compression: self.compression,
+        };
         Ok([image].into_iter().chain(mask).collect())
     }
 
     fn decode(&self) -> Result<(Vec<u8>, png::OutputInfo), png::DecodingError> {
-        let mut decoder = Decoder::new_with_limits(std::io::Cursor::new(&self.file), Limits { bytes: MAX_BYTES });
+        let mut decoder = Decoder::new_with_limits(
+            std::io::Cursor::new(&self.file),
+            Limits { bytes: MAX_BYTES },
+        );
         let mut transformations = Transformations::IDENTITY;
         transformations.set(Transformations::EXPAND, self.expand);
         transformations.set(Transformations::STRIP_16, self.bits < 16);
@@ -199,7 +263,9 @@ impl PngConversion {
         decoder.set_ignore_text_chunk(true);
         decoder.set_ignore_iccp_chunk(true);
         let mut reader = decoder.read_info()?;
-        let size = reader.output_buffer_size().filter(|&size| size <= MAX_BYTES);
+        let size = reader
+            .output_buffer_size()
+            .filter(|&size| size <= MAX_BYTES);
         let mut samples = vec![0; size.ok_or(png::DecodingError::LimitsExceeded)?];
         let frame = reader.next_frame(&mut samples)?;
         Ok((samples, frame))
@@ -209,9 +275,15 @@ impl PngConversion {
 /// Closes up the colour samples, and returns the high byte of each pixel's alpha.
 fn separate_alpha(samples: &mut Vec<u8>, color_size: usize, alpha_size: usize) -> Vec<u8> {
     fn separate<const COLOR: usize>(samples: &mut Vec<u8>, pixel_size: usize) -> Vec<u8> {
-        let alpha: Vec<u8> = samples.chunks_exact(pixel_size).map(|pixel| pixel[COLOR]).collect();
+        let alpha: Vec<u8> = samples
+            .chunks_exact(pixel_size)
+            .map(|pixel| pixel[COLOR])
+            .collect();
         for pixel in 0..alpha.len() {
-            samples.copy_within(pixel * pixel_size..pixel * pixel_size + COLOR, pixel * COLOR);
+            samples.copy_within(
+                pixel * pixel_size..pixel * pixel_size + COLOR,
+                pixel * COLOR,
+            );
         }
         samples.truncate(alpha.len() * COLOR);
         alpha
@@ -229,11 +301,14 @@ fn separate_alpha(samples: &mut Vec<u8>, color_size: usize, alpha_size: usize) -
 fn correct_gamma(samples: &mut [u8], sample_size: usize, exponent: Option<f64>) {
     let Some(exponent) = exponent else { return };
     let white = if sample_size == 1 { 255 } else { u16::MAX };
-    let correct =
-        |value: u16| (libm::pow(f64::from(value) / f64::from(white), exponent) * f64::from(white)).round() as u16;
+    let correct = |value: u16| {
+        (libm::pow(f64::from(value) / f64::from(white), exponent) * f64::from(white)).round() as u16
+    };
     let table: Vec<u16> = (0..=white).map(correct).collect();
     for sample in samples.chunks_exact_mut(sample_size) {
-        let value = sample.iter().fold(0, |value, &byte| value << 8 | usize::from(byte));
+        let value = sample
+            .iter()
+            .fold(0, |value, &byte| value << 8 | usize::from(byte));
         sample.copy_from_slice(&table[value].to_be_bytes()[2 - sample_size..]);
     }
 }

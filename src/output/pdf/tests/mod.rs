@@ -1,4 +1,4 @@
-#[path = "../../../../tests/all/pdf_fixtures.rs"]
+#[path = "../../../../tests/all/output/pdf_fixtures.rs"]
 mod fixtures;
 mod mutations;
 mod programs;

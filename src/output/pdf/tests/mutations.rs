@@ -1,7 +1,7 @@
 //! Damaged files of every kind end in an error or a result, never in a panic or a hang.
 
 use super::{fixtures, programs};
-use crate::files::Files;
+use crate::base::fuzzing::with_mutants;
 use crate::font::encoding::Encoding;
 use crate::font::map::{Change, FontMap};
 use crate::font::map_entry::{Distortion, subfont_codes};
@@ -10,9 +10,9 @@ use crate::font::truetype::SfntFont;
 use crate::font::type1::Type1Font;
 use crate::font::virtual_font::VirtualFont;
 use crate::font::{Font, SizeRequest};
-use crate::fuzzing::with_mutants;
 use crate::output::pdf::image::{Gamma, ImageSettings, Images, PageBox, PageChoice, Placement};
 use crate::output::pdf::writer::Writer;
+use crate::system::Files;
 
 /// Gives `use_file` the original, which it must accept, and then mutants, of which it must refuse some.
 fn survives(original: &[u8], mut use_file: impl FnMut(&[u8]) -> bool) {
@@ -38,23 +38,34 @@ fn fuzz_type1_text() {
 
 #[test]
 fn fuzz_type1_private_part() {
-    survives(&fixtures::type1_private_part(), |private| cuts_type1(&fixtures::type1_around(private, false)));
+    survives(&fixtures::type1_private_part(), |private| {
+        cuts_type1(&fixtures::type1_around(private, false))
+    });
 }
 
 #[test]
 fn fuzz_truetype() {
     survives(&fixtures::truetype(), |file| {
         SfntFont::parse(file).is_ok_and(|font| {
-            let glyphs: Vec<_> =
-                (0..).zip([&b"uni0041"[..], b"index2"].into_iter().filter_map(font.glyph_finder())).collect();
-            font.subset(&glyphs).is_ok() && font.postscript_name().is_some() && font.metrics().ascent > 0
+            let glyphs: Vec<_> = (0..)
+                .zip(
+                    [&b"uni0041"[..], b"index2"]
+                        .into_iter()
+                        .filter_map(font.glyph_finder()),
+                )
+                .collect();
+            font.subset(&glyphs).is_ok()
+                && font.postscript_name().is_some()
+                && font.metrics().ascent > 0
         })
     });
 }
 
 #[test]
 fn fuzz_metrics() {
-    survives(&fixtures::tfm(), |file| Font::from_tfm(b"", b"f", file.to_vec(), SizeRequest::NATURAL).is_ok());
+    survives(&fixtures::tfm(), |file| {
+        Font::from_tfm(b"", b"f", file.to_vec(), SizeRequest::NATURAL).is_ok()
+    });
 }
 
 #[test]
@@ -64,48 +75,90 @@ fn fuzz_bitmaps() {
 
 #[test]
 fn fuzz_virtual_fonts() {
-    survives(&fixtures::virtual_font("base"), |file| VirtualFont::parse(file).is_ok());
+    survives(&fixtures::virtual_font("base"), |file| {
+        VirtualFont::parse(file).is_ok()
+    });
 }
 
 #[test]
 fn fuzz_encodings() {
-    survives(b"/E [ /a /b % note\n/.notdef ] def", |file| Encoding::parse(file).is_ok());
+    survives(b"/E [ /a /b % note\n/.notdef ] def", |file| {
+        Encoding::parse(file).is_ok()
+    });
 }
 
 #[test]
 fn fuzz_subfont_definitions() {
-    survives(b"00 0x20_0x7e \\\n 200: 010\n", |file| subfont_codes(file, b"00").is_ok());
+    survives(b"00 0x20_0x7e \\\n 200: 010\n", |file| {
+        subfont_codes(file, b"00").is_ok()
+    });
 }
 
 #[test]
 fn fuzz_maps() {
-    survives(b"a A 4 \".2 SlantFont 1.1 ExtendFont\" <[e.enc <<a.pfb\nb@s@ <b.ttf PidEid=3,1\n", |file| {
-        let mut map = FontMap::default();
-        map.apply(Change::Add, file.to_vec());
-        map.get(b"b00").is_some() && map.get_by_postscript_name(b"A", Distortion { slant: 200, extend: 1100 }).is_some()
-    });
+    survives(
+        b"a A 4 \".2 SlantFont 1.1 ExtendFont\" <[e.enc <<a.pfb\nb@s@ <b.ttf PidEid=3,1\n",
+        |file| {
+            let mut map = FontMap::default();
+            map.apply(Change::Add, file.to_vec());
+            map.get(b"b00").is_some()
+                && map
+                    .get_by_postscript_name(
+                        b"A",
+                        Distortion {
+                            slant: 200,
+                            extend: 1100,
+                        },
+                    )
+                    .is_some()
+        },
+    );
 }
 
 fn embeds(file: &[u8], page: &PageChoice) -> bool {
-    let settings =
-        ImageSettings { version: (1, 5), sixteen_bits: true, gamma: Some(Gamma { device: 1.0, assumed: 2.2 }) };
+    let settings = ImageSettings {
+        version: (1, 5),
+        sixteen_bits: true,
+        gamma: Some(Gamma {
+            device: 1.0,
+            assumed: 2.2,
+        }),
+    };
     let files = &mut Files::in_memory(&[("image", file)]);
     let (mut images, mut writer) = (Images::default(), Writer::default());
-    let embedded = images.measure(files, b"image", (page, PageBox::Trim), &settings).and_then(|image| {
-        let source = images.reopen(files, &image)?;
-        let place = Placement { id: writer.reserve(), entries: Vec::new(), color_space: None, group: None };
-        writer.attach(std::io::sink(), settings.version, false)?;
-        images.embed((&image, source), place, &settings, &mut writer, &mut |_, _, _| None)?;
-        writer.finish(Vec::new())
-    });
-    assert!(!matches!(embedded, Err(crate::output::pdf::PdfError::Output(_))), "the second thread has panicked");
+    let embedded = images
+        .measure(files, b"image", (page, PageBox::Trim), &settings)
+        .and_then(|image| {
+            let source = images.reopen(files, &image)?;
+            let place = Placement {
+                id: writer.reserve(),
+                entries: Vec::new(),
+                color_space: None,
+                group: None,
+            };
+            writer.attach(std::io::sink(), settings.version, false)?;
+            images.embed(
+                (&image, source),
+                place,
+                &settings,
+                &mut writer,
+                &mut |_, _, _| None,
+            )?;
+            writer.finish(Vec::new())
+        });
+    assert!(
+        !matches!(embedded, Err(crate::output::pdf::PdfError::Output(_))),
+        "the second thread has panicked"
+    );
     embedded.is_ok()
 }
 
 /// Damage that the checksums would catch never reaches the decoder.
 fn with_mended_checksums(file: &[u8]) -> Vec<u8> {
     let (mut file, mut at) = (file.to_vec(), 8);
-    while let Some(length) = file.get(at..at + 4).map(|length| u32::from_be_bytes(length.try_into().unwrap()) as usize)
+    while let Some(length) = file
+        .get(at..at + 4)
+        .map(|length| u32::from_be_bytes(length.try_into().unwrap()) as usize)
         && at + 12 + length <= file.len()
     {
         let mut checksum = flate2::Crc::new();
@@ -132,17 +185,23 @@ fn fuzz_png_with_a_palette() {
 
 #[test]
 fn fuzz_jpeg() {
-    survives(&fixtures::jpeg(), |file| embeds(file, &PageChoice::Number(1)));
+    survives(&fixtures::jpeg(), |file| {
+        embeds(file, &PageChoice::Number(1))
+    });
 }
 
 #[test]
 fn fuzz_jbig2() {
-    survives(&fixtures::jbig2(), |file| embeds(file, &PageChoice::Number(2)));
+    survives(&fixtures::jbig2(), |file| {
+        embeds(file, &PageChoice::Number(2))
+    });
 }
 
 #[test]
 fn fuzz_pdf() {
-    survives(&fixtures::pdf(), |file| embeds(file, &PageChoice::Named(b"there".to_vec())));
+    survives(&fixtures::pdf(), |file| {
+        embeds(file, &PageChoice::Named(b"there".to_vec()))
+    });
 }
 
 #[test]

@@ -22,32 +22,57 @@ pub fn subset(font: &Type1Font, glyphs: &[&str]) -> Option<Vec<u8>> {
 }
 
 fn request(glyphs: &BTreeSet<Vec<u8>>) -> Request<'_> {
-    Request { name: b"Cut", distortion: Distortion { slant: 200, extend: 0 }, glyphs: Some(glyphs) }
+    Request {
+        name: b"Cut",
+        distortion: Distortion {
+            slant: 200,
+            extend: 0,
+        },
+        glyphs: Some(glyphs),
+    }
 }
 
 #[test]
 fn a_type1_subset_keeps_the_parts_of_accented_letters_and_their_subroutines() {
-    let program = Type1Font::parse(&fixtures::type1(false)).unwrap().write(&request(&names(&["Aacute", "Z"]))).unwrap();
+    let program = Type1Font::parse(&fixtures::type1(false))
+        .unwrap()
+        .write(&request(&names(&["Aacute", "Z"])))
+        .unwrap();
     assert_eq!(program.glyphs, names(&[".notdef", "A", "Aacute", "acute"]));
     assert_eq!(program.missing, [b"Z"]);
     assert!(String::from_utf8_lossy(&program.clear).contains("[0.005 0 0.001 0.005 0 0 ]"));
 
     let again = Type1Font::parse(&[program.clear, program.encrypted].concat()).unwrap();
     assert_eq!((&again.name[..], again.stem_width), (&b"Cut"[..], Some(70)));
-    assert_eq!(again.encoding.entries().collect::<Vec<_>>(), [(65, &b"Aacute"[..])]);
-    assert_eq!(again.write(&request(&names(&["A", "B"]))).unwrap().missing, [b"B"]);
+    assert_eq!(
+        again.encoding.entries().collect::<Vec<_>>(),
+        [(65, &b"Aacute"[..])]
+    );
+    assert_eq!(
+        again.write(&request(&names(&["A", "B"]))).unwrap().missing,
+        [b"B"]
+    );
 }
 
 #[test]
 fn pfa_and_pfb_give_the_same_subset() {
-    let [binary, text] =
-        [false, true].map(|as_text| subset(&Type1Font::parse(&fixtures::type1(as_text)).unwrap(), &["B"]).unwrap());
+    let [binary, text] = [false, true].map(|as_text| {
+        subset(
+            &Type1Font::parse(&fixtures::type1(as_text)).unwrap(),
+            &["B"],
+        )
+        .unwrap()
+    });
     assert_eq!(binary, text);
 }
 
 #[test]
 fn runs_and_raw_bits_unpack_alike() {
-    let rows: Vec<_> = bitmaps(&fixtures::pk(), |_| true).unwrap().into_iter().map(|bitmap| bitmap.rows).collect();
+    let rows: Vec<_> = bitmaps(&fixtures::pk(), |_| true)
+        .unwrap()
+        .into_iter()
+        .map(|bitmap| bitmap.rows)
+        .collect();
     assert_eq!(rows, [[0xF0, 0x90, 0x90, 0xF0]; 2]);
 }
 
@@ -59,17 +84,38 @@ fn a_truetype_subset_renumbers_components() {
     let cut = font.subset(&[(7, glyph)]).unwrap();
     let face = ttf_parser::Face::parse(&cut, 0).unwrap();
     assert_eq!(face.number_of_glyphs(), 3);
-    assert_eq!(SfntFont::parse(&cut).unwrap().glyph_in_map((1, 0), 7), Some(GlyphId(1)));
-    assert_eq!(face.glyph_bounding_box(GlyphId(1)).map(|area| (area.x_max, area.y_max)), Some((500, 500)));
+    assert_eq!(
+        SfntFont::parse(&cut).unwrap().glyph_in_map((1, 0), 7),
+        Some(GlyphId(1))
+    );
+    assert_eq!(
+        face.glyph_bounding_box(GlyphId(1))
+            .map(|area| (area.x_max, area.y_max)),
+        Some((500, 500))
+    );
 }
 
 #[test]
 fn a_virtual_character_becomes_steps() {
     let font = VirtualFont::parse(&fixtures::virtual_font("base")).unwrap();
-    let rule = Step::Rule { height: FixWord(1 << 18), width: FixWord(1 << 19), advance: true };
+    let rule = Step::Rule {
+        height: FixWord(1 << 18),
+        width: FixWord(1 << 19),
+        advance: true,
+    };
     let raised = Step::Down(FixWord(-1 << 18));
     assert_eq!(
         font.packet(b'A'),
-        [Step::Push, raised, Step::Char { font: 0, code: b'B', advance: true }, Step::Pop, rule]
+        [
+            Step::Push,
+            raised,
+            Step::Char {
+                font: 0,
+                code: b'B',
+                advance: true
+            },
+            Step::Pop,
+            rule
+        ]
     );
 }

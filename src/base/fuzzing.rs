@@ -1,0 +1,61 @@
+//! Feeds damaged copies of good input to a parser. Seeded and quick in the tests; `make fuzz` lets it run for long.
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::time::{Duration, Instant};
+
+const QUICK_CASES: u64 = 200;
+
+struct Dice(u64);
+
+impl Dice {
+    fn below(&mut self, bound: usize) -> usize {
+        self.0 = xxhash_rust::xxh3::xxh3_64(&self.0.to_le_bytes());
+        (self.0 % bound.max(1) as u64) as usize
+    }
+}
+
+/// Calls `parse` on mutants of `samples`: 200, or as many as fit into `RTEX_FUZZ_SECONDS`.
+pub fn with_mutants(samples: &[&[u8]], mut parse: impl FnMut(&[u8])) {
+    let time = std::env::var("RTEX_FUZZ_SECONDS")
+        .ok()
+        .and_then(|seconds| seconds.parse().ok())
+        .map(Duration::from_secs);
+    let started = Instant::now();
+    for case in
+        (0..).take_while(|&case| time.map_or(case < QUICK_CASES, |time| started.elapsed() < time))
+    {
+        let input = mutant(samples, &mut Dice(case));
+        if let Err(panic) = catch_unwind(AssertUnwindSafe(|| parse(&input))) {
+            eprintln!(
+                "case {case}: {}",
+                input[..input.len().min(2000)].escape_ascii()
+            );
+            resume_unwind(panic);
+        }
+    }
+}
+
+fn mutant(samples: &[&[u8]], dice: &mut Dice) -> Vec<u8> {
+    let mut bytes = samples[dice.below(samples.len())].to_vec();
+    for _ in 0..=dice.below(6) {
+        let start = dice.below(bytes.len() + 1);
+        let place = start..(start + dice.below(3) * dice.below(12)).min(bytes.len());
+        let donor = samples[dice.below(samples.len())];
+        let piece = &donor[dice.below(donor.len())..];
+        let piece = &piece[..dice.below(16).min(piece.len())];
+        match dice.below(8) {
+            0 => bytes.truncate(start),
+            1 => drop(bytes.drain(place)),
+            2 => bytes[place].fill([0, 0x7f, 0x80, 0xff][dice.below(4)]),
+            3 => drop(bytes.splice(place, piece.repeat(dice.below(40)))),
+            4 => drop(bytes.splice(place, "é€".bytes().take(dice.below(6)))),
+            5 => drop(bytes.splice(place, piece.iter().copied())),
+            _ => bytes
+                .iter_mut()
+                .skip(start)
+                .take(1)
+                .for_each(|byte| *byte = dice.below(256) as u8),
+        }
+    }
+    bytes
+}

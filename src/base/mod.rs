@@ -1,0 +1,16 @@
+//! Values that know nothing of the rest of the program.
+
+pub mod alarm;
+pub mod arith;
+pub mod bulk;
+pub mod diagnostic;
+pub mod flow;
+#[cfg(test)]
+pub mod fuzzing;
+pub mod parameters;
+pub mod place;
+pub mod posix_regex;
+pub mod printer;
+pub mod random;
+pub mod sparse;
+pub mod token;

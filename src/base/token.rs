@@ -1,0 +1,243 @@
+//! Tokens, packed so that each is also the index of its meaning.
+
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+use serde::{Deserialize, Serialize};
+
+/// A token list that a node owns: the text of a mark, a `\write` or a `\special`.
+pub type TokenList = Arc<[Token]>;
+
+/// A character's category code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[repr(u8)]
+pub enum Category {
+    Escape,
+    BeginGroup,
+    EndGroup,
+    MathShift,
+    AlignTab,
+    EndOfLine,
+    Parameter,
+    Superscript,
+    Subscript,
+    Ignored,
+    Space,
+    Letter,
+    Other,
+    Active,
+    Comment,
+    Invalid,
+}
+
+impl Category {
+    /// The category with the low four bits of `code`.
+    #[inline]
+    pub const fn from_code(code: u32) -> Self {
+        use Category::*;
+        // The compiler sees that this is no work at all, which it does not see of a table.
+        match code & 15 {
+            0 => Escape,
+            1 => BeginGroup,
+            2 => EndGroup,
+            3 => MathShift,
+            4 => AlignTab,
+            5 => EndOfLine,
+            6 => Parameter,
+            7 => Superscript,
+            8 => Subscript,
+            9 => Ignored,
+            10 => Space,
+            11 => Letter,
+            12 => Other,
+            13 => Active,
+            14 => Comment,
+            _ => Invalid,
+        }
+    }
+}
+
+/// A character with its category (below 4,096), or a control sequence.
+///
+/// Three categories never reach a token, and mark the parts of a macro instead, as in TeX: `EndOfLine` is a use of
+/// an argument, `Active` a parameter in the parameter text, and `Comment` the end of that text.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    Pod,
+    Zeroable,
+    Serialize,
+    Deserialize,
+)]
+#[repr(transparent)]
+pub struct Token(u32);
+
+const ACTIVE_BASE: u32 = 16 << 8;
+const SINGLE_BASE: u32 = ACTIVE_BASE + 256;
+const FROZEN_BASE: u32 = SINGLE_BASE + 256;
+const UNEXPANDED: u32 = 1 << 31;
+
+impl Token {
+    pub const SPACE: Self = Self::character(Category::Space, b' ');
+    pub const LEFT_BRACE: Self = Self::character(Category::BeginGroup, b'{');
+    pub const RIGHT_BRACE: Self = Self::character(Category::EndGroup, b'}');
+    pub const END_OF_PARAMETERS: Self = Self::character(Category::Comment, 0);
+    /// What the lexer gives at the end of a line that `\read` reads.
+    pub const END_OF_READ: Self = Self(0);
+
+    /// `\csname\endcsname`.
+    pub const EMPTY_NAME: Self = Self(FROZEN_BASE);
+    // Control sequences that no document can name, and so none can redefine.
+    pub const INACCESSIBLE: Self = Self(FROZEN_BASE + 1);
+    pub const FROZEN_CR: Self = Self(FROZEN_BASE + 2);
+    pub const FROZEN_END_GROUP: Self = Self(FROZEN_BASE + 3);
+    pub const FROZEN_RIGHT: Self = Self(FROZEN_BASE + 4);
+    pub const FROZEN_FI: Self = Self(FROZEN_BASE + 5);
+    pub const END_TEMPLATE: Self = Self(FROZEN_BASE + 6);
+    pub const END_COLUMN: Self = Self(FROZEN_BASE + 7);
+    pub const FROZEN_RELAX: Self = Self(FROZEN_BASE + 8);
+    pub const END_WRITE: Self = Self(FROZEN_BASE + 9);
+    pub const FROZEN_PRIMITIVE: Self = Self(FROZEN_BASE + 10);
+    pub const FROZEN_NULL_FONT: Self = Self(FROZEN_BASE + 11);
+
+    #[inline]
+    pub const fn character(category: Category, code: u8) -> Self {
+        Self((category as u32) << 8 | code as u32)
+    }
+
+    pub const fn other(code: u8) -> Self {
+        Self::character(Category::Other, code)
+    }
+
+    /// A character as `\string` and `\the` make it.
+    #[inline]
+    pub const fn of_text(code: u8) -> Self {
+        if code == b' ' {
+            Self::SPACE
+        } else {
+            Self::other(code)
+        }
+    }
+
+    pub const fn active(code: u8) -> Self {
+        Self(ACTIVE_BASE + code as u32)
+    }
+
+    /// The control sequence whose name is one character.
+    pub const fn single(code: u8) -> Self {
+        Self(SINGLE_BASE + code as u32)
+    }
+
+    /// `#1` to `#9` in a macro's body.
+    pub const fn argument(number: u8) -> Self {
+        Self::character(Category::EndOfLine, number)
+    }
+
+    /// A parameter in a parameter text, written with the character `code`.
+    pub const fn parameter(code: u8) -> Self {
+        Self::character(Category::Active, code)
+    }
+
+    #[inline]
+    pub const fn from_index(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    #[inline]
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// True of active characters too.
+    #[inline]
+    pub const fn is_control_sequence(self) -> bool {
+        self.0 >= ACTIVE_BASE
+    }
+
+    #[inline]
+    pub const fn is(self, category: Category) -> bool {
+        self.0 >> 8 == category as u32
+    }
+
+    #[inline]
+    pub const fn is_brace(self) -> bool {
+        self.0.wrapping_sub(1 << 8) < 2 << 8
+    }
+
+    /// How the token changes the number of open braces.
+    #[inline(always)]
+    pub const fn brace_step(self) -> i32 {
+        self.is(Category::BeginGroup) as i32 - self.is(Category::EndGroup) as i32
+    }
+
+    /// Whether it is a character that is only text to the reader: a letter, a space, or the like.
+    #[inline(always)]
+    pub const fn is_text(self) -> bool {
+        matches!(self.0 >> 8, 6..=12)
+    }
+
+    #[inline]
+    pub const fn is_argument(self) -> bool {
+        self.is(Category::EndOfLine)
+    }
+
+    /// Whether a delimiter ends here: true of a parameter, and of the end of the parameter text.
+    #[inline]
+    pub const fn ends_delimiter(self) -> bool {
+        self.0.wrapping_sub((Category::Active as u32) << 8) <= 256
+    }
+
+    /// The character code of a character, an active character or a one-character name.
+    #[inline]
+    pub const fn code(self) -> u8 {
+        self.0 as u8
+    }
+
+    pub const fn category(self) -> Option<Category> {
+        if self.is_control_sequence() {
+            None
+        } else {
+            Some(Category::from_code(self.0 >> 8))
+        }
+    }
+
+    pub const fn is_active(self) -> bool {
+        self.0 >> 8 == ACTIVE_BASE >> 8
+    }
+
+    pub const fn is_single(self) -> bool {
+        self.0 >> 8 == SINGLE_BASE >> 8
+    }
+
+    /// Whether [`Self::code`] is all that there is to the token's text.
+    pub const fn has_code(self) -> bool {
+        self.0 < FROZEN_BASE
+    }
+
+    /// The same kind of token for another character. It must have a code.
+    pub const fn with_code(self, code: u8) -> Self {
+        Self(self.0 & !0xff | code as u32)
+    }
+
+    /// The token as `\noexpand` leaves it.
+    pub const fn unexpanded(self) -> Self {
+        Self(self.0 | UNEXPANDED)
+    }
+
+    pub const fn is_unexpanded(self) -> bool {
+        self.0 & UNEXPANDED != 0
+    }
+
+    /// The token without the mark of `\noexpand`, as it is stored and compared.
+    #[inline]
+    pub const fn plain(self) -> Self {
+        Self(self.0 & !UNEXPANDED)
+    }
+}

@@ -1,0 +1,200 @@
+//! The preamble checkpoint: later passes and builds start at `\begin{document}` while all before it is unchanged.
+
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+
+use super::formats::Built;
+use crate::base::diagnostic::Diagnostic;
+use crate::engine::job::checkpoint::Resumption;
+use crate::engine::job::settings::Snapshot;
+use crate::system::cache::Key;
+use crate::system::record::{ContentHash, Read};
+use crate::system::{Blob, Files, MAIN_FILE_ALIAS, system};
+
+/// A shorter preamble is run about as fast as a checkpoint is stored and loaded.
+const LEAST_TIME_SAVED: Duration = Duration::from_millis(30);
+
+/// Where a main file's preamble ends.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Mark {
+    /// The line that holds `\begin{document}`.
+    pub line: u32,
+    /// The length and the hash of the text up to the end of that line.
+    length: usize,
+    hash: ContentHash,
+}
+
+impl Mark {
+    fn of(text: &[u8]) -> Option<Self> {
+        let (mut start, mut line) = (0, 1);
+        let beginning = memchr::memmem::Finder::new(br"\begin{document}");
+        loop {
+            let end = start + memchr::memchr2(b'\n', b'\r', &text[start..])?;
+            let length = end
+                + if text[end..].starts_with(b"\r\n") {
+                    2
+                } else {
+                    1
+                };
+            let code = text[start..end].split(|&byte| byte == b'%').next()?;
+            if beginning.find(code).is_some() {
+                return Some(Self {
+                    line,
+                    length,
+                    hash: ContentHash::of(&text[..length]),
+                });
+            }
+            (start, line) = (length, line + 1);
+        }
+    }
+}
+
+/// All that the preamble took in and gave out, beside the engine's state.
+#[derive(Serialize, Deserialize)]
+struct Preamble {
+    conditions: ContentHash,
+    mark: Mark,
+    format: Option<Built>,
+    reads: Vec<Read>,
+    /// Paths and contents.
+    written: Vec<(Vec<u8>, Vec<u8>)>,
+    diagnostics: Vec<Diagnostic>,
+    #[serde(with = "crate::base::bulk")]
+    rest: Vec<u8>,
+}
+
+/// The checkpoint of one document, as one pass sees it.
+pub struct Checkpoint {
+    key: Key,
+    conditions: ContentHash,
+    pub mark: Mark,
+    main_path: Vec<u8>,
+    main_hash: ContentHash,
+    started: Instant,
+}
+
+/// What a pass needs to start from a checkpoint.
+pub struct Start {
+    pub resumption: Resumption,
+    pub format: Option<Built>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Checkpoint {
+    /// Comes with the main file's text. `None` if that has no preamble.
+    pub fn of(key: Key, conditions: ContentHash, files: &mut Files) -> Option<(Self, Vec<u8>)> {
+        let main = files.read_input(MAIN_FILE_ALIAS)?;
+        let main_hash = files.record().reads.last()?.hash()?;
+        let mark = Mark::of(&main.bytes)?;
+        Some((
+            Self {
+                key,
+                conditions,
+                mark,
+                main_path: main.path,
+                main_hash,
+                started: Instant::now(),
+            },
+            main.bytes,
+        ))
+    }
+
+    /// If the stored checkpoint still holds, puts its files back and notes what it read.
+    pub fn restore(&self, mut main_text: Vec<u8>, files: &mut Files) -> Option<Start> {
+        let (preamble, image): (Preamble, Blob) = files.setup().cache.load(&self.key)?;
+        let holds = (preamble.conditions, preamble.mark) == (self.conditions, self.mark)
+            && preamble.reads.iter().all(|read| files.still_holds(read))
+            && preamble
+                .format
+                .as_ref()
+                .is_none_or(|format| format.is_current(files));
+        main_text.drain(..self.mark.length);
+        let resumption = holds.then(|| Resumption::of(&preamble.rest, image, main_text))??;
+        files.note_reads(preamble.reads);
+        preamble
+            .written
+            .iter()
+            .for_each(|(path, bytes)| files.rewrite(path, bytes));
+        Some(Start {
+            resumption,
+            format: preamble.format,
+            diagnostics: preamble.diagnostics,
+        })
+    }
+
+    fn is_main_file(&self, path: &[u8]) -> bool {
+        system::is_same_path(path, &self.main_path)
+            || system::is_same_file(system::path_of(path), system::path_of(&self.main_path))
+    }
+
+    pub fn is_worth_storing(&self, files: &Files) -> bool {
+        self.started.elapsed() >= LEAST_TIME_SAVED && self.can_vouch_for(files)
+    }
+
+    /// Whether the pass so far depends on nothing but its record and the first part of the main file.
+    fn can_vouch_for(&self, files: &Files) -> bool {
+        let record = files.record();
+        let own_files = record
+            .opened
+            .iter()
+            .filter(|(path, is_output)| !is_output && !files.is_in_tree(path));
+        // Once by `Self::of`, and once by the engine. A preamble that reads it again depends on all of it.
+        let is_read_once = own_files
+            .filter(|(path, _)| self.is_main_file(path))
+            .count()
+            == 2;
+        let is_as_marked = |read: &Read| read.hash().is_none_or(|hash| hash == self.main_hash);
+        record.commands.is_empty()
+            && is_read_once
+            && record
+                .reads
+                .iter()
+                .filter(|read| self.is_of_main_file(read))
+                .all(is_as_marked)
+    }
+
+    fn is_of_main_file(&self, read: &Read) -> bool {
+        read.contents_from()
+            .is_some_and(|path| system::is_same_path(path, &self.main_path))
+    }
+
+    pub fn store(
+        &self,
+        snapshot: Snapshot,
+        format: Option<Built>,
+        diagnostics: Vec<Diagnostic>,
+        files: &Files,
+    ) {
+        let contents = |path: &Vec<u8>| {
+            Some((
+                path.clone(),
+                system::read_regular_file(system::path_of(path))?,
+            ))
+        };
+
+        let Some(written) = files.record().written.iter().map(contents).collect() else {
+            return;
+        };
+        let reads = files
+            .record()
+            .reads
+            .iter()
+            .filter(|read| !self.is_of_main_file(read))
+            .cloned()
+            .collect();
+        let preamble = Preamble {
+            conditions: self.conditions,
+            mark: self.mark,
+            format,
+            reads,
+            written,
+            diagnostics,
+            rest: snapshot.rest,
+        };
+        files
+            .setup()
+            .cache
+            .store(&self.key, &preamble, &snapshot.image);
+    }
+}

@@ -1,0 +1,99 @@
+//! One run of the engine, with what belongs to it under any name: the dumped format and the `.fls` file.
+
+use std::cell::RefCell;
+use std::io::Write;
+use std::rc::Rc;
+
+use super::formats::Formats;
+use crate::engine::format::container::Surroundings;
+use crate::engine::job;
+use crate::engine::job::settings::{Host, Keyboard, Outcome, Settings};
+use crate::system::{Files, system};
+
+/// A keyboard that remembers its lines.
+struct Remembering(Box<dyn Keyboard>, Rc<RefCell<Vec<Vec<u8>>>>);
+
+impl Keyboard for Remembering {
+    fn read_line(&mut self) -> Option<Vec<u8>> {
+        self.0
+            .read_line()
+            .inspect(|line| self.1.borrow_mut().push(line.clone()))
+    }
+}
+
+/// The outputs are left for the caller to commit.
+pub fn run(
+    settings: &Settings,
+    mut host: Host,
+    mut files: Files,
+    formats: &Formats,
+    recorder: bool,
+) -> (Outcome, Files) {
+    let typed = Rc::default();
+    if settings.ini {
+        files.start_tape();
+        host.keyboard = Box::new(Remembering(host.keyboard, Rc::clone(&typed)));
+    }
+    let (mut outcome, mut files) = job::run(settings.clone(), host, files);
+    let tape = files.take_tape();
+    if let Some(mut dump) = outcome.dump.take() {
+        let (program_name, shell_escape) =
+            (files.setup().program_name.clone(), files.shell_escape());
+        let around = Surroundings {
+            program_name,
+            shell_escape,
+            typed: typed.take(),
+            tape,
+        };
+        let _ =
+            dump.file
+                .write_all(&formats.container(&dump.image, settings, around, files.setup()));
+    }
+    if recorder {
+        write_file_list(&mut files);
+    }
+    (outcome, files)
+}
+
+/// `-recorder`'s list, which is named after the log.
+fn write_file_list(files: &mut Files) {
+    let log = files
+        .record()
+        .written
+        .iter()
+        .find_map(|path| system::split_folder(path).1.strip_suffix(b".log"));
+    let name = [log.unwrap_or(b"texput"), b".fls"].concat();
+    let mut text = [
+        b"PWD ",
+        system::bytes_of(&std::env::current_dir().unwrap_or_default()),
+        b"\n",
+    ]
+    .concat();
+    let configuration = files
+        .configuration_files()
+        .iter()
+        .map(|path| (system::bytes_of(path), false));
+    for (path, is_output) in configuration.chain(
+        files
+            .record()
+            .opened
+            .iter()
+            .map(|file| (&file.0[..], file.1)),
+    ) {
+        text.extend(
+            [
+                if is_output {
+                    &b"OUTPUT "[..]
+                } else {
+                    b"INPUT "
+                },
+                path,
+                b"\n",
+            ]
+            .concat(),
+        );
+    }
+    if let Some(mut file) = files.create_log(&name) {
+        let _ = file.write_all(&text);
+    }
+}

@@ -1,0 +1,203 @@
+//! `\font`, and pdfTeX's other ways to make a font.
+
+use crate::base::arith::Scaled;
+use crate::base::diagnostic::Topic;
+use crate::base::flow::Flow;
+use crate::base::parameters::IntParam;
+use crate::base::token::Token;
+use crate::engine::Engine;
+use crate::engine::scan::file_name::quoted;
+use crate::engine::state::command::Command;
+use crate::engine::state::groups::Scope;
+use crate::engine::transcript::problem::{Detail, Problem};
+use crate::font::{Font, FontId, Parameter, SizeRequest};
+use crate::system::FileKind;
+use crate::typeset::{Failure, Host};
+
+/// A DVI file has one byte for the length of a font's name, and one for that of its folder.
+const MAX_NAME_LENGTH: usize = 255;
+
+impl Engine {
+    /// `\font`. TeX calls this `new_font`.
+    pub(crate) fn define_font(&mut self, token: Token, scope: Scope) -> Flow {
+        if self.job_name.is_none() {
+            self.open_log()?;
+        }
+        let name = self.begin_font_definition(scope)?;
+        let file = self.scan_file_name(token)?;
+        self.is_in_file_name = true;
+        let size = self.scan_font_size()?;
+        self.is_in_file_name = false;
+        let font = match self.fonts.find(&file.area, &file.name, size) {
+            Some(loaded) => loaded,
+            None => self.read_font(name, &file.area, &file.name, size)?,
+        };
+        if self.state.dialects.pdftex {
+            self.define(name, Command::SelectFont(font), scope);
+        }
+        self.name_font(name, font);
+        Ok(())
+    }
+
+    /// The name means `\nullfont` while the rest is read.
+    fn begin_font_definition(&mut self, scope: Scope) -> Flow<Token> {
+        let name = self.scan_definable()?;
+        self.define(name, Command::SelectFont(FontId::NULL), scope);
+        self.scan_optional_equals().map(|()| name)
+    }
+
+    /// Makes `name` mean `font`, and be what displays call it.
+    fn name_font(&mut self, name: Token, font: FontId) {
+        self.state
+            .overwrite_meaning(name, Command::SelectFont(font));
+        let prefix: &[u8] = if name.is_active() || name == Token::EMPTY_NAME {
+            b"FONT"
+        } else {
+            b""
+        };
+        let text = [prefix, self.state.names.name(name)].concat();
+        match self.fonts[font].identifier {
+            Some(identifier) => self.state.names.rename(identifier, &text),
+            None => {
+                self.fonts[font].identifier =
+                    Some(self.state.hidden(&text, Command::SelectFont(font)))
+            }
+        }
+    }
+
+    fn scan_font_size(&mut self) -> Flow<SizeRequest> {
+        if self.scan_keyword("at")? {
+            let size = self.scan_dimen()?;
+            if size > Scaled::ZERO && size < Scaled::ONE * 2048 {
+                return Ok(SizeRequest::At(size));
+            }
+            let problem = Problem::new(
+                "Improper `at' size (%pt), replaced by 10pt",
+                "A font's size lies between 0pt and 2048pt.",
+            );
+            return self
+                .error(problem.with(size))
+                .map(|()| SizeRequest::At(Scaled::ONE * 10));
+        }
+        if self.scan_keyword("scaled")? {
+            let factor = self.scan_int()?;
+            if (1..=32_768).contains(&factor) {
+                return Ok(SizeRequest::Scaled(factor));
+            }
+            let help = "The number counts thousandths of the natural size, from 1 to 32768.";
+            self.error(
+                Problem::new("Illegal magnification has been changed to 1000 (%)", help)
+                    .with(factor),
+            )?;
+        }
+        Ok(SizeRequest::NATURAL)
+    }
+
+    /// Loads a new font, or gives the null font after an error. TeX calls this `read_font_info`.
+    pub(crate) fn read_font(
+        &mut self,
+        user: Token,
+        area: &[u8],
+        name: &[u8],
+        size: SizeRequest,
+    ) -> Flow<FontId> {
+        let path = [area, name].concat();
+        let is_too_long = name.len() > MAX_NAME_LENGTH || area.len() > MAX_NAME_LENGTH;
+        let file = if is_too_long {
+            None
+        } else {
+            self.files.read(FileKind::Tfm, &path)
+        };
+        let (complaint, help) =
+            match file.map(|file| Font::from_tfm(area, name, file.bytes.to_vec(), size)) {
+                Some(Ok(mut font)) => {
+                    (font.hyphen_char, font.skew_char) = (
+                        self.state.int(IntParam::DefaultHyphenChar),
+                        self.state.int(IntParam::DefaultSkewChar),
+                    );
+                    let has_room = self.fonts.last().index() < self.settings.limits.font_max;
+                    match has_room.then(|| self.fonts.add(font)) {
+                        Some(Ok(id)) => return Ok(id),
+                        _ => (
+                            "not loaded: Not enough room left",
+                            "The job has loaded as many fonts as it can.",
+                        ),
+                    }
+                }
+                Some(Err(_)) => (
+                    "not loadable: Bad metric (TFM) file",
+                    "The file is damaged, or is no TFM file.",
+                ),
+                None if is_too_long => (
+                    "not loadable: Metric (TFM) file name too long",
+                    "A font's name can have 255 characters.",
+                ),
+                None => (
+                    "not loadable: Metric (TFM) file not found",
+                    "Check the font's name, and that its package is installed.",
+                ),
+            };
+        let size = match size {
+            SizeRequest::NATURAL => String::new(),
+            SizeRequest::At(size) => format!(" at {size}pt"),
+            SizeRequest::Scaled(factor) => format!(" scaled {factor}"),
+        };
+        let problem = Problem::new("Font %=%% %", help)
+            .with(user)
+            .with(quoted(&path));
+        self.error(
+            problem
+                .with(Detail::Printed(size.into_bytes()))
+                .with(complaint)
+                .on(Topic::MissingFont)
+                .about(path),
+        )?;
+        Ok(FontId::NULL)
+    }
+
+    /// `\letterspacefont`
+    pub(crate) fn letterspace_font(&mut self, scope: Scope) -> Flow {
+        let name = self.begin_font_definition(scope)?;
+        let (base, amount) = (self.scan_font()?, self.scan_int()?);
+        let (file, size) = (self.fonts[base].name.clone(), self.fonts[base].size);
+        let font = self.read_font(name, b"", &file, SizeRequest::At(size))?;
+        if self.scan_keyword("nolig")? {
+            self.fonts.remove_ligatures(font);
+        }
+        if font != FontId::NULL {
+            self.fonts.letterspace(font, base, amount);
+        }
+        if self.fonts[font].get(Parameter::QUAD).is_zero() {
+            self.pdf_warning(
+                "\\letterspacefont",
+                b"font has zero em size (\\fontdimen6)",
+                true,
+                true,
+            );
+        }
+        self.name_font(name, font);
+        Ok(())
+    }
+
+    /// `\pdfcopyfont`
+    pub(crate) fn copy_font(&mut self, scope: Scope) -> Flow {
+        let name = self.begin_font_definition(scope)?;
+        let original = self.scan_font()?;
+        let font = &self.fonts[original];
+        if font.expandable.is_some() || font.instance.is_some() || font.letterspacing.is_some() {
+            let kind = if font.expandable.is_none() && font.instance.is_none() {
+                "a letterspaced"
+            } else {
+                "an expanded"
+            };
+            return Err(self.pdf_error("\\pdfcopyfont", format!("cannot copy {kind} font")));
+        }
+        let copy = self
+            .fonts
+            .copy(original)
+            .map_err(|full| self.fail(Failure::Fonts(full)))?;
+        self.fonts[copy].identifier = None;
+        self.name_font(name, copy);
+        Ok(())
+    }
+}

@@ -1,0 +1,138 @@
+//! `\patterns` and `\hyphenation`.
+
+use crate::base::flow::Flow;
+use crate::base::parameters::IntParam;
+use crate::base::token::Token;
+use crate::engine::Engine;
+use crate::engine::state::command::Command;
+use crate::engine::state::slots::CodeTable;
+use crate::engine::transcript::problem::Problem;
+use crate::typeset::Host;
+use crate::typeset::hyphenation::{Hyphens, MAX_LETTERS};
+
+impl Engine {
+    fn language_number(&self) -> u8 {
+        self.state.character(IntParam::Language).unwrap_or(0)
+    }
+
+    /// TeX calls this `new_patterns`.
+    pub(crate) fn read_patterns(&mut self, token: Token) -> Flow {
+        if !self.settings.ini {
+            self.error(Problem::new(
+                "Patterns can be loaded only by INITEX",
+                "They become part of a format, which -ini builds.",
+            ))?;
+            while !self
+                .next_token()
+                .map(|token| matches!(self.state.meaning(token), Command::EndGroup(_)))?
+            {
+            }
+            return Ok(());
+        }
+        if !self.workspace.hyphenation.accepts_patterns() {
+            self.error(Problem::new(
+                "Too late for \\patterns",
+                "All patterns must come before the first word is hyphenated.",
+            ))?;
+            return self.scan_token_list(token, false).map(drop);
+        }
+        let language = self.language_number();
+        self.scan_left_brace()?;
+        // `digits[i]` stands before `letters[i]`, and is there once it has been read.
+        let (mut letters, mut digits) = (Vec::new(), Vec::new());
+        loop {
+            let token = self.next_expanded()?;
+            match *self.state.meaning(token) {
+                Command::Letter(digit @ b'0'..=b'9') | Command::Other(digit @ b'0'..=b'9')
+                    if digits.len() == letters.len() =>
+                {
+                    digits.extend((letters.len() < MAX_LETTERS).then_some(digit - b'0'));
+                }
+                Command::Letter(code) | Command::Other(code) => {
+                    let letter = if code == b'.' { 0 } else { self.lc_code(code) };
+                    if letter == 0 && code != b'.' {
+                        self.error(Problem::new(
+                            "Nonletter",
+                            "Each letter of a pattern needs an \\lccode that is not zero.",
+                        ))?;
+                    }
+                    letters.extend((letters.len() < MAX_LETTERS).then_some(letter));
+                    digits.resize(letters.len(), 0);
+                }
+                command @ (Command::Space(_) | Command::EndGroup(_)) => {
+                    if !letters.is_empty()
+                        && self
+                            .workspace
+                            .hyphenation
+                            .add_pattern(language, &letters, &digits)
+                            .is_err()
+                    {
+                        self.error(Problem::new(
+                            "Duplicate pattern",
+                            "An earlier pattern has the same letters. This one replaces it.",
+                        ))?;
+                    }
+                    letters.clear();
+                    digits.clear();
+                    if !command.is_space() {
+                        break;
+                    }
+                }
+                _ => self.error(Problem::new(
+                    "Bad \\patterns",
+                    "Patterns consist of letters, digits and full stops.",
+                ))?,
+            }
+        }
+        if self.state.is_on(IntParam::SavingHyphCodes) {
+            self.workspace.hyphenation.save_codes(language, |code| {
+                self.state.code(CodeTable::Lowercase, code) as u8
+            });
+        }
+        Ok(())
+    }
+
+    /// TeX calls this `new_hyph_exceptions`.
+    pub(crate) fn read_exceptions(&mut self) -> Flow {
+        self.scan_left_brace()?;
+        let language = self.language_number();
+        let (mut letters, mut hyphens) = (Vec::new(), Hyphens::default());
+        loop {
+            let token = self.next_expanded()?;
+            match (self.character_of(token)?, *self.state.meaning(token)) {
+                (Some(b'-'), _) if letters.len() < MAX_LETTERS => hyphens.insert(letters.len()),
+                (Some(b'-'), _) => {}
+                (Some(code), _) => {
+                    match self
+                        .workspace
+                        .hyphenation
+                        .saved_code(language, code)
+                        .unwrap_or(self.lc_code(code))
+                    {
+                        0 => self.error(Problem::new(
+                            "Not a letter",
+                            "Its \\lccode is zero, so it is left out of the word.",
+                        ))?,
+                        letter => letters.extend((letters.len() < MAX_LETTERS).then_some(letter)),
+                    }
+                }
+                (None, command @ (Command::Space(_) | Command::EndGroup(_))) => {
+                    if letters.len() > 1 {
+                        self.workspace
+                            .hyphenation
+                            .add_exception(language, &letters, hyphens);
+                    }
+                    if !command.is_space() {
+                        return Ok(());
+                    }
+                    letters.clear();
+                    hyphens = Hyphens::default();
+                }
+                (None, _) => {
+                    let help = "The list can hold only letters, hyphens and spaces. This item is left out.";
+                    self.error(Problem::new("Improper \\hyphenation will be flushed", help))?;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! The main loop, and the commands that act alike in every mode. TeX calls this `main_control`.
+
+use crate::base::flow::Flow;
+use crate::base::parameters::IntParam;
+use crate::base::token::Token;
+use crate::engine::Engine;
+use crate::engine::input::FrameKind;
+use crate::engine::state::command::Command;
+use crate::engine::state::groups::GroupKind;
+use crate::engine::state::slots::CodeTable;
+use crate::engine::transcript::problem::Problem;
+
+/// How the document ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    End,
+    Dump,
+}
+
+impl Engine {
+    /// Runs to the end of the document. Given a token, it only acts on that, and on any that this has to read ahead.
+    pub(crate) fn main_loop(&mut self, only: Option<Token>) -> Flow<Option<Ending>> {
+        let mut pending = only;
+        loop {
+            if self.needs_upkeep() {
+                self.upkeep()?;
+            }
+            let token = match pending {
+                Some(token) => token,
+                None if only.is_some() => return Ok(None),
+                None => self.next_expanded()?,
+            };
+            let command = *self.state.meaning(token);
+            if self.state.is_on(IntParam::TracingCommands) {
+                self.trace_command(command, false);
+            }
+            pending = match command {
+                _ if command.is_assignment() => self.assignment(token).map(|()| None)?,
+                Command::End { dump } if self.list.mode.is_vertical() => {
+                    if self.is_all_over(token)? {
+                        return Ok(Some(if dump { Ending::Dump } else { Ending::End }));
+                    }
+                    None
+                }
+                _ => self.carry_out_command(token, command)?,
+            };
+        }
+    }
+
+    /// Returns the token to act on next, if one has already been read.
+    #[inline(always)]
+    fn carry_out_command(&mut self, token: Token, command: Command) -> Flow<Option<Token>> {
+        match command {
+            Command::Relax | Command::NotExpanded => {}
+            Command::BeginGroup(_) if !self.list.mode.is_math() => {
+                self.begin_group(GroupKind::Simple)?
+            }
+            Command::EndGroup(_) if self.state.group() == GroupKind::Simple => {
+                self.end_group().map(drop)?
+            }
+            Command::BeginSemiSimpleGroup => self.begin_group(GroupKind::SemiSimple)?,
+            Command::EndSemiSimpleGroup if self.state.group() == GroupKind::SemiSimple => {
+                self.end_group().map(drop)?
+            }
+            Command::EndSemiSimpleGroup => self.off_save(token)?,
+            Command::IgnoreSpaces => return self.next_non_blank().map(Some),
+            Command::TakePrimitive => return self.take_primitive(),
+            Command::AfterAssignment => self.after_assignment = Some(self.next_token()?),
+            Command::AfterGroup => {
+                let later = self.next_token()?;
+                self.state.save_for_after_group(later);
+            }
+            Command::ParTokenName => {
+                let name = self.next_token()?;
+                if name.is_control_sequence() {
+                    self.state.set_par_token(name);
+                }
+            }
+            Command::ChangeCase(table) => self.change_case(token, table)?,
+            Command::Show(what) => self.show(token, what)?,
+            Command::Message { error } => self.message(token, error)?,
+            Command::OpenIn | Command::CloseIn => {
+                self.open_or_close_in(token, command == Command::OpenIn)?
+            }
+            Command::Extension(extension) => self.extension(token, extension)?,
+            Command::Pdf(pdf_command) => self.pdf_command(token, pdf_command)?,
+            Command::EndCsName | Command::EndMultibyte => {
+                let problem = Problem::new(
+                    "Extra %",
+                    "Nothing is open that it could end, so it is ignored.",
+                );
+                self.error(problem.with(command))?;
+            }
+            _ => return self.typeset_command(token, command),
+        }
+        Ok(None)
+    }
+
+    fn take_primitive(&mut self) -> Flow<Option<Token>> {
+        Ok(self
+            .next_original_primitive()?
+            .filter(|&original| !self.state.meaning(original).is_expandable()))
+    }
+
+    /// `\uppercase` and `\lowercase`.
+    #[inline(never)]
+    fn change_case(&mut self, name: Token, table: CodeTable) -> Flow {
+        let start = self.scan_text(name, false)?;
+        for token in self.text[start..]
+            .iter_mut()
+            .filter(|token| !token.is_control_sequence() || token.is_active())
+        {
+            if let code @ 1.. = self.state.code(table, token.code()) {
+                *token = token.with_code(code as u8);
+            }
+        }
+        let list = self.take_text(start);
+        self.push_list(FrameKind::BackedUp, list)
+    }
+}

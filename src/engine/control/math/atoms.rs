@@ -1,0 +1,210 @@
+//! Atoms: characters, their scripts, radicals and accents.
+
+use crate::base::flow::Flow;
+use crate::base::parameters::IntParam;
+use crate::base::token::Token;
+use crate::engine::Engine;
+use crate::engine::nest::Mode;
+use crate::engine::state::command::{Command, LimitSwitch, MathComponent};
+use crate::engine::state::groups::{GroupKind, MathField};
+use crate::engine::state::slots::CodeTable;
+use crate::engine::transcript::problem::Problem;
+use crate::typeset::Node;
+use crate::typeset::list::push_with;
+use crate::typeset::math::noad::{Delimiter, Field, Limits, MathChar, Noad, NoadKind};
+
+/// From here on, a math code takes its family from `\fam`.
+const VARIABLE_FAMILY: i32 = 0x7000;
+/// The math code that makes a character act as if it were active.
+const ACTIVE: i32 = 0x8000;
+
+pub(super) fn kind_of(component: MathComponent) -> NoadKind {
+    match component {
+        MathComponent::Ord => NoadKind::Ord,
+        MathComponent::Op => NoadKind::Op(Limits::InDisplay),
+        MathComponent::Bin => NoadKind::Bin,
+        MathComponent::Rel => NoadKind::Rel,
+        MathComponent::Open => NoadKind::Open,
+        MathComponent::Close => NoadKind::Close,
+        MathComponent::Punct => NoadKind::Punct,
+        MathComponent::Inner => NoadKind::Inner,
+        MathComponent::Underline => NoadKind::Under,
+        MathComponent::Overline => NoadKind::Over,
+    }
+}
+
+pub(super) fn field_of(noad: &mut Noad, field: MathField) -> &mut Field {
+    match field {
+        MathField::Nucleus => &mut noad.nucleus,
+        MathField::Superscript => &mut noad.superscript,
+        MathField::Subscript => &mut noad.subscript,
+    }
+}
+
+impl Engine {
+    /// The atom at the end of the list, if one is there.
+    pub(super) fn last_noad(&mut self) -> Option<&mut Noad> {
+        if let Some(Node::Noad(noad)) = self.list.nodes.last_mut() {
+            Some(noad)
+        } else {
+            None
+        }
+    }
+
+    #[inline]
+    pub(super) fn push_noad(&mut self, kind: NoadKind, nucleus: Field) {
+        push_with(&mut self.list.nodes, || {
+            Node::Noad(Noad::new(kind, nucleus))
+        });
+    }
+
+    #[inline]
+    fn math_char(&self, code: i32) -> MathChar {
+        match self.state.int(IntParam::Fam) {
+            family @ 0..16 if code >= VARIABLE_FAMILY => MathChar {
+                family: family as u8,
+                code: code as u8,
+            },
+            _ => MathChar::from_code(code),
+        }
+    }
+
+    /// A character's math code. If that makes it active, its expansion is to be read next.
+    #[inline]
+    fn math_code_of(&mut self, character: u8) -> Flow<Option<i32>> {
+        let code = self.state.code(CodeTable::Math, character);
+        if code < ACTIVE {
+            return Ok(Some(code));
+        }
+        let token = self.expanded_from(Token::active(character))?;
+        self.back_up(token).map(|()| None)
+    }
+
+    #[inline]
+    pub(super) fn append_math_character(&mut self, character: u8) -> Flow {
+        if let Some(code) = self.math_code_of(character)? {
+            self.append_math_code(code);
+        }
+        Ok(())
+    }
+
+    /// TeX calls this `set_math_char`.
+    pub(super) fn append_math_code(&mut self, code: i32) {
+        self.push_noad(
+            NoadKind::from_class(code >> 12),
+            Field::Char(self.math_char(code)),
+        );
+    }
+
+    pub(super) fn append_atom(&mut self, kind: NoadKind) -> Flow {
+        self.push_noad(kind, Field::Empty);
+        self.scan_field(MathField::Nucleus)
+    }
+
+    /// Fills a field of the last atom with a character, or begins the subformula that will. TeX calls this `scan_math`.
+    fn scan_field(&mut self, field: MathField) -> Flow {
+        let code = loop {
+            let token = self.next_non_blank_non_relax()?;
+            match (self.character_of(token)?, *self.state.meaning(token)) {
+                (Some(character), _) => {
+                    if let Some(code) = self.math_code_of(character)? {
+                        break code;
+                    }
+                }
+                (_, Command::GivenMathChar(code)) => break code.into(),
+                (_, Command::MathChar) => break self.scan_math_char()?.into(),
+                (_, Command::Delimiter) => break self.scan_delimiter_code()? >> 12,
+                _ => {
+                    self.back_up(token)?;
+                    self.scan_left_brace()?;
+                    return self.begin_math_list(Mode::Math, GroupKind::Math(field));
+                }
+            }
+        };
+        let character = self.math_char(code);
+        if let Some(noad) = self.last_noad() {
+            *field_of(noad, field) = Field::Char(character);
+        }
+        Ok(())
+    }
+
+    /// TeX calls this `sub_sup`.
+    pub(super) fn attach_script(&mut self, field: MathField) -> Flow {
+        let is_free = self
+            .last_noad()
+            .map(|noad| field_of(noad, field).is_empty());
+        if is_free != Some(true) {
+            self.push_noad(NoadKind::Ord, Field::Empty);
+        }
+        if is_free == Some(false) {
+            self.error(match field {
+                MathField::Superscript => Problem::new(
+                    "Double superscript",
+                    "Say with braces what is meant: x^{a^b} or {x^a}^b.",
+                ),
+                _ => Problem::new(
+                    "Double subscript",
+                    "Say with braces what is meant: x_{a_b} or {x_a}_b.",
+                ),
+            })?;
+        }
+        self.scan_field(field)
+    }
+
+    pub(super) fn switch_limits(&mut self, switch: LimitSwitch) -> Flow {
+        let Some(Noad {
+            kind: NoadKind::Op(limits),
+            ..
+        }) = self.last_noad()
+        else {
+            let help = "It says where the scripts of an operator such as \\sum go, and comes directly after one.";
+            return self.error(Problem::new(
+                "Limit controls must follow a math operator",
+                help,
+            ));
+        };
+        *limits = match switch {
+            LimitSwitch::DisplayLimits => Limits::InDisplay,
+            LimitSwitch::Limits => Limits::Always,
+            LimitSwitch::NoLimits => Limits::Never,
+        };
+        Ok(())
+    }
+
+    pub(super) fn append_radical(&mut self) -> Flow {
+        self.append_atom_with_code(|engine| {
+            Ok(NoadKind::Radical(Delimiter::from_code(
+                engine.scan_delimiter_code()?,
+            )))
+        })
+    }
+
+    pub(super) fn append_math_accent(&mut self, command: Command) -> Flow {
+        if command == Command::Accent {
+            let help = "An accent of text, such as \\', does not work in a formula. Use one such as \\acute.";
+            self.error(Problem::new(
+                "Please use \\mathaccent for accents in math mode",
+                help,
+            ))?;
+        }
+        self.append_atom_with_code(|engine| {
+            engine
+                .scan_math_char()
+                .map(i32::from)
+                .map(|code| NoadKind::Accent(engine.math_char(code)))
+        })
+    }
+
+    /// The atom is in the list while its code is read, as `\lastpenalty` and its kin can tell.
+    fn append_atom_with_code(
+        &mut self,
+        scan_kind: impl FnOnce(&mut Self) -> Flow<NoadKind>,
+    ) -> Flow {
+        self.push_noad(NoadKind::Ord, Field::Empty);
+        let kind = scan_kind(self)?;
+        if let Some(noad) = self.last_noad() {
+            noad.kind = kind;
+        }
+        self.scan_field(MathField::Nucleus)
+    }
+}

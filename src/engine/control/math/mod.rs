@@ -1,0 +1,106 @@
+//! Math mode: the commands that build a list of atoms.
+
+mod atoms;
+mod shift;
+mod subformulas;
+
+use crate::base::arith::{Glue, Scaled};
+use crate::base::flow::Flow;
+use crate::base::token::Token;
+use crate::engine::Engine;
+use crate::engine::state::command::{Command, StyleCommand};
+use crate::engine::state::groups::{GroupKind, MathField};
+use crate::typeset::math::noad::{NoadKind, Style};
+use crate::typeset::{Axis, GlueKind, KernKind, Node, SourceMark};
+
+impl Engine {
+    pub(super) fn build_formula(&mut self, token: Token, command: Command) -> Flow {
+        use Command::*;
+        match command {
+            Letter(code) | Other(code) | GivenChar(code) => self.append_math_character(code)?,
+            Char => self
+                .scan_character()
+                .and_then(|code| self.append_math_character(code))?,
+            GivenMathChar(code) => self.append_math_code(code.into()),
+            MathChar => self
+                .scan_math_char()
+                .map(i32::from)
+                .map(|code| self.append_math_code(code))?,
+            Delimiter => self
+                .scan_delimiter_code()
+                .map(|code| self.append_math_code(code >> 12))?,
+            Space(_) | NoBoundary => {}
+            BeginGroup(_) => self
+                .back_up(token)
+                .and_then(|()| self.append_atom(NoadKind::Ord))?,
+            Superscript(_) => self.attach_script(MathField::Superscript)?,
+            Subscript(_) => self.attach_script(MathField::Subscript)?,
+            MathComponent(component) => self.append_atom(atoms::kind_of(component))?,
+            LimitSwitch(switch) => self.switch_limits(switch)?,
+            Radical => self.append_radical()?,
+            Accent | MathAccent => self.append_math_accent(command)?,
+            VCenter => self.begin_vbox(GroupKind::VCenter)?,
+            MathChoice => self.begin_choice()?,
+            Fraction {
+                kind,
+                with_delimiters,
+            } => self.begin_fraction(kind, with_delimiters)?,
+            Fence(fence) => self.append_fence(token, fence)?,
+            MathStyle(style) => self.list.nodes.push(Node::Style(style_of(style))),
+            NonScript => self.append_math_glue(GlueKind::NonScript, crate::base::arith::Glue::ZERO),
+            MSkip => self
+                .scan_mu_glue()
+                .map(|glue| self.append_math_glue(GlueKind::Mu, glue))?,
+            MKern => self
+                .scan_mu_dimen()
+                .map(|width| self.append_node(Node::kern(KernKind::Mu, width)))?,
+            ItalicCorrection => self.append_node(Node::kern(KernKind::Implicit, Scaled::ZERO)),
+            ControlSpace => self.append_normal_space(),
+            StartParagraph(kind) => self.indent_within_list(kind),
+            HSkip(skip) => self.append_glue(skip)?,
+            VRule => self.append_rule(command)?,
+            UnHBox(kind) => self.unpack(kind)?,
+            MoveVertically { up } => self.move_box(up)?,
+            VAdjust => self.begin_adjustment()?,
+            Discretionary => self.begin_discretionary()?,
+            DiscretionaryHyphen => self.append_discretionary_hyphen()?,
+            EquationNumber { .. } | HAlign if !self.is_allowed_at_outer_level(command)? => {}
+            MathShift(_) | EquationNumber { .. } | HAlign
+                if !matches!(self.state.group(), GroupKind::MathShift(_)) =>
+            {
+                self.off_save(token)?;
+            }
+            MathShift(_) => self.end_formula()?,
+            EquationNumber { left } => self.begin_inline_formula(Some(left))?,
+            HAlign => self.begin_alignment(token, Axis::Horizontal)?,
+            EndColumn | Par | End { .. } | VSkip(_) | UnVBox(_) | VAlign | Direction(_) | HRule => {
+                self.insert_dollar(token)?
+            }
+            _ => self.build_in_any_mode(token, command)?,
+        }
+        Ok(())
+    }
+
+    fn append_math_glue(&mut self, kind: GlueKind, spec: Glue) {
+        self.append_node(Node::Glue {
+            kind,
+            source: SourceMark::NONE,
+            spec,
+        });
+    }
+
+    /// TeX calls this `flush_math`.
+    pub(super) fn clear_formula(&mut self) {
+        self.list.nodes.clear();
+        self.list.fraction = None;
+    }
+}
+
+fn style_of(command: StyleCommand) -> Style {
+    match command {
+        StyleCommand::Display => Style::Display,
+        StyleCommand::Text => Style::Text,
+        StyleCommand::Script => Style::Script,
+        StyleCommand::ScriptScript => Style::ScriptScript,
+    }
+}

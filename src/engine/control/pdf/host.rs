@@ -1,0 +1,124 @@
+//! The engine as PDF output sees it, and the wording of that side's errors and warnings.
+
+use std::rc::Rc;
+
+use crate::base::diagnostic::{Diagnostic, Severity, Topic};
+use crate::base::flow::{Flow, Stop};
+use crate::base::parameters::{IntParam, TokensParam};
+use crate::base::token::TokenList;
+use crate::engine::Engine;
+use crate::engine::job::settings::History;
+use crate::engine::transcript::problem::Problem;
+use crate::output::pdf::{Document, PdfError, PdfHost, PdfResult, Warning};
+use crate::system::Files;
+
+pub(super) const NO_OUTPUT: &str = " ==> Fatal error occurred, no output PDF file produced!";
+
+impl PdfHost for Engine {
+    fn files(&mut self) -> &mut Files {
+        &mut self.files
+    }
+
+    fn text(&mut self, parameter: TokensParam) -> Vec<u8> {
+        let list = self.state.tokens(parameter);
+        list.map_or_else(Vec::new, |list| {
+            self.text_of(|out| out.print_list(list, usize::MAX))
+        })
+    }
+
+    fn late_text(&mut self, tokens: &TokenList) -> Flow<Vec<u8>> {
+        let expanded = self.expand_late(tokens)?;
+        Ok(self.text_of(|out| out.print_tokens(&expanded, usize::MAX)))
+    }
+
+    fn magnification(&mut self) -> Flow<i32> {
+        self.prepare_magnification()
+    }
+
+    #[cold]
+    fn warn(&mut self, warning: Warning) {
+        match warning {
+            Warning::Usage { topic, message } => {
+                self.pdf_warning(topic, message.as_bytes(), true, true)
+            }
+            Warning::File { name, message } => {
+                self.out().print_ln();
+                self.out().print_ln();
+                self.print_about_file("pdfTeX warning", &name, &message);
+                self.end_report(Severity::Warning, Topic::General);
+                self.out().print_ln();
+            }
+            Warning::DuplicateDestination(_)
+                if self.state.is_on(IntParam::PdfSuppressWarningDupDest) => {}
+            Warning::DuplicateDestination(label) => {
+                let message = format!(
+                    "destination with the same identifier ({label}) has been already used, duplicate ignored"
+                );
+                self.pdf_warning("ext4", message.as_bytes(), true, true);
+                self.show_context();
+            }
+        }
+    }
+}
+
+impl Engine {
+    /// Runs an operation on the document, and reports its failure. It must not expand anything.
+    pub(super) fn with_pdf<T>(
+        &mut self,
+        act: impl FnOnce(&mut Document, &mut Self) -> PdfResult<T>,
+    ) -> Flow<T> {
+        let document = Rc::clone(&self.pdf);
+        let result = act(&mut document.borrow_mut(), self);
+        result.map_err(|failure| self.pdf_failure(failure))
+    }
+
+    /// Begins a report, whose headline leaves out the program's name.
+    fn print_about_file(&mut self, start: &str, name: &[u8], message: &str) {
+        let program = self.files.setup().program_name.clone();
+        write!(self.out(), "{start}: {program}");
+        if !name.is_empty() {
+            self.out().print(" (file ");
+            self.out().print_bytes(name);
+            self.out().print(")");
+        }
+        self.out().print(": ");
+        self.begin_report();
+        if let Some(headline) = self.printer.copy.as_mut().filter(|_| !name.is_empty()) {
+            headline.extend([name, b": "].concat());
+        }
+        self.out().print(message);
+    }
+
+    #[cold]
+    pub(super) fn pdf_failure(&mut self, failure: PdfError) -> Stop {
+        match failure {
+            PdfError::Stopped => Stop,
+            PdfError::Usage { topic, message } => self.pdf_error(topic, message),
+            PdfError::Output(cause) => {
+                self.fatal_problem(Problem::new("I can't write the PDF file", cause))
+            }
+            // pdfTeX shows no context for these.
+            PdfError::File { name, cause } => {
+                self.reset_target();
+                self.out().print_ln();
+                self.print_about_file("!pdfTeX error", &name, &cause);
+                if let Some(diagnostic) = self.take_report(Severity::Error, Topic::Fatal) {
+                    let suggestion = self
+                        .files
+                        .locate(crate::system::FileKind::Tex, &name)
+                        .map_or_else(|| self.files.similar_name(&name), |_| None);
+                    self.report(Diagnostic {
+                        suggestion,
+                        subject: Some(name).filter(|name| !name.is_empty()),
+                        ..diagnostic
+                    });
+                }
+                self.out().print_nl(NO_OUTPUT);
+                self.out().print_ln();
+                self.pdf.borrow_mut().has_said_farewell = true;
+                self.history = History::FatalError;
+                Stop
+            }
+        }
+    }
+}

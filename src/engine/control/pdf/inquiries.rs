@@ -1,0 +1,70 @@
+//! What a document can ask about its PDF file.
+
+use crate::base::flow::Flow;
+use crate::base::token::Token;
+use crate::engine::Engine;
+use crate::engine::state::command::{PdfConversion, PdfInquiry};
+use crate::engine::transcript::problem::Problem;
+
+impl Engine {
+    pub(crate) fn pdf_inquiry(&self, inquiry: PdfInquiry) -> i32 {
+        let last = &self.pdf.borrow().last;
+        match inquiry {
+            PdfInquiry::LastObj => last.object.0 as i32,
+            PdfInquiry::LastXForm => last.form.0 as i32,
+            PdfInquiry::LastXImage => last.image.0 as i32,
+            PdfInquiry::LastXImagePages => last.image_pages,
+            PdfInquiry::LastXImageColorDepth => last.image_color_depth,
+            PdfInquiry::LastAnnot => last.annotation.0 as i32,
+            PdfInquiry::LastLink => last.link.0 as i32,
+            PdfInquiry::RetVal => last.return_value,
+        }
+    }
+
+    pub(crate) fn convert_pdf(&mut self, name: Token, conversion: PdfConversion) -> Flow {
+        let text = match conversion {
+            PdfConversion::FontName | PdfConversion::FontObjNum => {
+                let resource = self.scan_font_resource()?;
+                let (font, object) = self.pdf.borrow().fonts.resource(resource);
+                if conversion == PdfConversion::FontName {
+                    font.0.to_string()
+                } else {
+                    object.0.to_string()
+                }
+            }
+            PdfConversion::PageRef => match self.scan_int()? {
+                number @ 1.. => self.pdf.borrow_mut().page_id(number as usize).0.to_string(),
+                _ => return Err(self.pdf_error("pageref", "invalid page number")),
+            },
+            PdfConversion::XFormName => self
+                .scan_reference(|document, id| document.form_number(id))?
+                .to_string(),
+            PdfConversion::XImageBBox => {
+                let corners = self.scan_reference(|document, id| document.image_corners(id))?;
+                match self.scan_int()? {
+                    side @ 1..=4 => format!("{}pt", corners[side as usize - 1]),
+                    _ => return Err(self.pdf_error("pdfximagebbox", "invalid parameter")),
+                }
+            }
+            PdfConversion::ColorStackInit => self.add_color_stack(name)?.to_string(),
+        };
+        self.insert_text(text.as_bytes())
+    }
+
+    fn add_color_stack(&mut self, name: Token) -> Flow<usize> {
+        let (on_each_page, mode) = (self.scan_keyword("page")?, self.scan_literal_mode()?);
+        let initial = self.scan_string(name)?;
+        let number = self
+            .pdf
+            .borrow_mut()
+            .colors
+            .add(initial, mode, on_each_page);
+        let too_many = || {
+            Problem::new(
+                "Too many color stacks",
+                "There can be 32768 of them. Stack 0 is used instead.",
+            )
+        };
+        number.map_or_else(|| self.error(too_many()).map(|()| 0), Ok)
+    }
+}

@@ -1,0 +1,296 @@
+//! Shipping pages and forms to the PDF file, and closing it.
+
+use std::rc::Rc;
+
+use super::host::NO_OUTPUT;
+use crate::base::flow::Flow;
+use crate::base::parameters::IntParam;
+use crate::engine::Engine;
+use crate::engine::job::settings::History;
+use crate::engine::job_files::banner;
+use crate::engine::scan::file_name::quoted;
+use crate::engine::transcript::problem::Problem;
+use crate::output::pdf::{Canvas, Closing, Gamma, ImageSettings, Painter, Precision, Raster};
+use crate::output::synctex::{Sheet, walk_and_record};
+use crate::typeset::BoxNode;
+use crate::typeset::pack::DirectionProblems;
+use crate::typeset::pdf_node::ObjectId;
+
+/// Forms within forms that are shipped for one page.
+const MAX_FORM_NESTING: usize = 1000;
+/// For PK fonts, if `\pdfpkresolution` and `texmf.cnf` give none.
+const DEFAULT_RESOLUTION: usize = 72;
+
+impl Engine {
+    /// Once anything has been written, the kind of output cannot change. pdfTeX calls this `fix_pdfoutput`.
+    pub(crate) fn fix_output_format(&mut self) -> Flow {
+        let now = (
+            self.state.int(IntParam::PdfOutput),
+            self.state.int(IntParam::PdfDraftMode),
+        );
+        let fixed = *self.pdf.borrow_mut().fixed.output.get_or_insert(now);
+        if fixed == now {
+            return Ok(());
+        }
+        let changed = if fixed.0 == now.0 {
+            "pdfdraftmode"
+        } else {
+            "pdfoutput"
+        };
+        Err(self.pdf_error(
+            "setup",
+            format!("\\{changed} can only be changed before anything is written to the output"),
+        ))
+    }
+
+    /// Comes before every object. pdfTeX calls this `check_pdfversion`.
+    pub(super) fn prepare_to_write(&mut self) -> Flow<ImageSettings> {
+        let fixed = self.pdf.borrow().fixed.images;
+        let settings = fixed.map_or_else(|| self.fix_file_settings(), Ok)?;
+        if settings.version != self.pdf_version() {
+            return Err(self.pdf_error(
+                "setup",
+                "PDF version cannot be changed after data is written to the PDF file",
+            ));
+        }
+        self.pdf.borrow_mut().writer.compression =
+            self.state.int(IntParam::PdfCompressLevel).clamp(0, 9) as u8;
+        Ok(settings)
+    }
+
+    fn pdf_version(&self) -> (i32, i32) {
+        (
+            self.state.int(IntParam::PdfMajorVersion),
+            self.state.int(IntParam::PdfMinorVersion),
+        )
+    }
+
+    fn fix_file_settings(&mut self) -> Flow<ImageSettings> {
+        for (parameter, valid, usual) in [
+            (IntParam::PdfMajorVersion, 1..=i32::MAX, 1),
+            (IntParam::PdfMinorVersion, 0..=9, 4),
+        ] {
+            let value = self.state.int(parameter);
+            if !valid.contains(&value) {
+                let problem = Problem::new(
+                    "pdfTeX error (invalid %)% (%)",
+                    format!("No PDF version has this number. {usual} is used."),
+                );
+                self.error(problem.with(parameter.name()).with("\n").with(value))?;
+                self.state.overwrite_int(parameter, usual);
+            }
+        }
+        let version = self.pdf_version();
+        let mut packing = self.state.int(IntParam::PdfObjCompressLevel).clamp(0, 3) as u8;
+        if packing > 0 && version < (1, 5) {
+            let message = b"\\pdfobjcompresslevel > 0 requires PDF-1.5 or greater. Object streams disabled now.";
+            self.pdf_warning("Object streams", message, true, true);
+            packing = 0;
+        }
+        if self.job_name.is_none() {
+            self.open_log()?;
+        }
+        self.fix_output_format()?;
+        let (state, document) = (&self.state, &mut *self.pdf.borrow_mut());
+        let thousandths = |parameter| f64::from(state.int(parameter).clamp(1, 1_000_000)) / 1000.0;
+        let gamma = Gamma {
+            device: thousandths(IntParam::PdfGamma),
+            assumed: thousandths(IntParam::PdfImageGamma),
+        };
+        let sixteen_bits = state.is_on(IntParam::PdfImageHicolor) && version >= (1, 5);
+        let gamma = state.is_on(IntParam::PdfImageApplyGamma).then_some(gamma);
+        document.writer.discarding = state.is_on(IntParam::PdfDraftMode);
+        document.writer.packing = if document.writer.discarding {
+            0
+        } else {
+            packing.max(document.writer.packing)
+        };
+        document.fixed.copies_included_fonts = state.is_on(IntParam::PdfInclusionCopyFonts);
+        Ok(*document.fixed.images.insert(ImageSettings {
+            version,
+            sixteen_bits,
+            gamma,
+        }))
+    }
+
+    /// As the first page has fixed it, or else as the parameters stand.
+    pub(super) fn raster(&self) -> Raster {
+        self.pdf.borrow().fixed.raster.unwrap_or_else(|| {
+            let resolution = match self.state.int(IntParam::PdfPkResolution) {
+                0 => self
+                    .files
+                    .number("pk_dpi")
+                    .unwrap_or(DEFAULT_RESOLUTION)
+                    .min(8000) as i32,
+                given => given,
+            };
+            Raster {
+                precision: Precision::new(self.state.int(IntParam::PdfDecimalDigits)),
+                resolution: resolution.clamp(72, 8000),
+            }
+        })
+    }
+
+    fn prepare_to_draw(&mut self) -> Flow<(ImageSettings, Raster)> {
+        let (settings, raster) = (self.prepare_to_write()?, self.raster());
+        self.fix_output_format()?;
+        self.prepare_magnification()?;
+        let fixed = &mut self.pdf.borrow_mut().fixed;
+        if fixed.raster.replace(raster).is_none() && self.state.is_on(IntParam::PdfUniqueResName) {
+            let job = [
+                self.job_name.as_deref().unwrap_or_default(),
+                self.settings.clock.creation_date().as_bytes(),
+            ]
+            .concat();
+            let letters = xxhash_rust::xxh3::xxh3_64(&job)
+                .to_le_bytes()
+                .map(|byte| b'a' + byte % 26);
+            fixed.resource_suffix = letters[..6].to_vec();
+        }
+        Ok((settings, raster))
+    }
+
+    pub(crate) fn ship_to_pdf(
+        &mut self,
+        page: &BoxNode,
+        sheet: Option<&mut Sheet>,
+    ) -> Flow<DirectionProblems> {
+        let (settings, raster) = self.prepare_to_draw()?;
+        if self.pdf.borrow().path.is_none() && !self.pdf.borrow().writer.discarding {
+            let (file, is_tentative) = (self.job_file(".pdf")?, self.observer.is_some());
+            self.with_pdf(|document, _| {
+                document.path = Some(file.path().to_vec());
+                document.writer.attach(file, settings.version, is_tentative)
+            })?;
+        }
+        let canvas = self.with_pdf(|document, engine| document.begin_page(engine, page, raster))?;
+        self.paint(canvas, page, sheet, 0)
+    }
+
+    /// Ships a form unless that has been done.
+    pub(super) fn ship_form(&mut self, id: ObjectId, nesting: usize) -> Flow {
+        let Some(form) = self.pdf.borrow_mut().take_form(id) else {
+            return Ok(());
+        };
+        if nesting > MAX_FORM_NESTING {
+            return Err(self.overflow("nesting of PDF forms", MAX_FORM_NESTING));
+        }
+        let (was_traced, (_, raster)) = (
+            self.announce_shipment(&form.content, false),
+            self.prepare_to_draw()?,
+        );
+        if self.accepts_page(&form.content)? {
+            let canvas = self.pdf.borrow_mut().begin_form(id, &form, raster);
+            let problems = self.paint(canvas, &form.content, None, nesting)?;
+            self.report_direction_problems(problems);
+        }
+        self.conclude_shipment(was_traced, false);
+        Ok(())
+    }
+
+    fn paint(
+        &mut self,
+        mut canvas: Canvas,
+        content: &BoxNode,
+        sheet: Option<&mut Sheet>,
+        nesting: usize,
+    ) -> Flow<DirectionProblems> {
+        let (document, start) = (Rc::clone(&self.pdf), canvas.start);
+        let mut painter = Painter {
+            document: &document,
+            canvas: &mut canvas,
+            failure: None,
+        };
+        let problems = walk_and_record(self, &mut painter, content, start, sheet);
+        let problems = problems.map_err(|stop| {
+            painter
+                .failure
+                .map_or(stop, |failure| self.pdf_failure(failure))
+        })?;
+        self.with_pdf(|document, engine| document.end_contents(engine, &mut canvas))?;
+        canvas
+            .forms
+            .iter()
+            .try_for_each(|&form| self.ship_form(form, nesting + 1))?;
+        self.with_pdf(|document, engine| document.end_canvas(engine, canvas))?;
+        Ok(problems)
+    }
+
+    /// Whether the job's output is a PDF file, or would have been.
+    pub(crate) fn has_chosen_pdf(&self) -> bool {
+        self.pdf
+            .borrow()
+            .fixed
+            .output
+            .map_or(self.writes_pdf(), |(output, _)| output > 0)
+    }
+
+    /// Ends the PDF file, says so, and gives its path. A file that is not complete is thrown away.
+    pub(crate) fn finish_pdf(&mut self) -> Flow<Option<Vec<u8>>> {
+        let is_complete = if self.history == History::FatalError {
+            Ok(false)
+        } else {
+            self.complete_pdf()
+        };
+        let path = self.pdf.borrow_mut().path.take();
+        if is_complete == Ok(true) {
+            return Ok(path);
+        }
+        self.pdf.borrow_mut().writer.abandon();
+        if let Some(path) = path {
+            self.files.discard_output(&path);
+        }
+        if self.history == History::FatalError && !self.pdf.borrow().has_said_farewell {
+            self.print_error_start();
+            self.out().print(NO_OUTPUT);
+        }
+        is_complete.map(|_| None)
+    }
+
+    fn complete_pdf(&mut self) -> Flow<bool> {
+        let (pages, path) = (
+            self.pdf.borrow().page_count(),
+            self.pdf.borrow().path.clone(),
+        );
+        if pages == 0 {
+            self.out().print_nl("No pages of output.");
+            return Ok(false);
+        }
+        let Some(path) = path else {
+            self.pdf_warning(
+                "",
+                b"\\pdfdraftmode enabled, not changing output pdf",
+                true,
+                true,
+            );
+            return Ok(false);
+        };
+        if self
+            .observer
+            .as_mut()
+            .is_some_and(|observer| !observer.output_is_wanted(&mut self.files))
+        {
+            return Ok(false);
+        }
+        self.prepare_to_write()?;
+        let (date, job_name) = (
+            self.settings.clock.creation_date(),
+            self.job_name.clone().unwrap_or_default(),
+        );
+        let closing = Closing {
+            date: &date,
+            banner: &banner(self.settings.program),
+            job_name: &job_name,
+        };
+        let bytes = self.with_pdf(|document, engine| document.finish(engine, &closing))?;
+        let out = self.out();
+        out.print_nl("Output written on ");
+        out.print_bytes(&quoted(&path));
+        write!(
+            out,
+            " ({pages} page{}, {bytes} bytes).",
+            if pages == 1 { "" } else { "s" }
+        );
+        Ok(true)
+    }
+}

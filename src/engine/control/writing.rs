@@ -1,0 +1,303 @@
+//! `\write`, `\special`, `\message` and the other commands that speak to the world outside.
+
+use std::io::Write;
+use std::time::Instant;
+
+use super::multibyte::Conversion;
+use crate::base::diagnostic::{Severity, Topic};
+use crate::base::flow::Flow;
+use crate::base::parameters::{IntParam, TokensParam};
+use crate::base::printer::Target;
+use crate::base::random::Random;
+use crate::base::token::{Token, TokenList};
+use crate::engine::Engine;
+use crate::engine::input::FrameKind;
+use crate::engine::nest::Mode;
+use crate::engine::scan::file_name::{Purpose, quoted};
+use crate::engine::state::command::{Command, Extension};
+use crate::engine::transcript::problem::{Detail, Problem};
+use crate::typeset::{Node, OutputName, Whatsit, WhatsitText};
+
+/// The streams that are never open.
+const TERMINAL: u8 = 16;
+const LOG: u8 = 17;
+const SHELL: u8 = 18;
+
+impl Engine {
+    #[inline(never)]
+    pub(super) fn extension(&mut self, name: Token, extension: Extension) -> Flow {
+        let whatsit = match extension {
+            Extension::OpenOut | Extension::Write | Extension::CloseOut => {
+                self.scan_whatsit(|engine| engine.scan_file_whatsit(name, extension))?
+            }
+            Extension::Special => self.scan_whatsit(|engine| engine.scan_special(name))?,
+            Extension::SavePosition => Whatsit::SavePosition,
+            Extension::Immediate => return self.immediate(),
+            Extension::SetLanguage => return self.set_language(),
+            Extension::ResetTimer => {
+                self.pdftex.timer_start = Instant::now();
+                return Ok(());
+            }
+            Extension::SetRandomSeed => {
+                self.pdftex.random = Random::new(self.scan_int()?.wrapping_abs());
+                return Ok(());
+            }
+        };
+        self.append_node(Node::Whatsit(whatsit));
+        Ok(())
+    }
+
+    /// TeX appends a whatsit before it reads the rest of it, as `\lastskip` and its kin can tell.
+    fn scan_whatsit(&mut self, scan: impl FnOnce(&mut Self) -> Flow<Whatsit>) -> Flow<Whatsit> {
+        self.list.nodes.push(Node::Whatsit(Whatsit::SavePosition));
+        let whatsit = scan(self);
+        self.list.nodes.pop();
+        whatsit
+    }
+
+    fn immediate(&mut self) -> Flow {
+        let token = self.next_expanded()?;
+        match *self.state.meaning(token) {
+            Command::Extension(
+                extension @ (Extension::OpenOut | Extension::Write | Extension::CloseOut),
+            ) => {
+                let whatsit =
+                    self.scan_whatsit(|engine| engine.scan_file_whatsit(token, extension))?;
+                self.carry_out(&whatsit)
+            }
+            Command::Pdf(command) => {
+                if self.pdf_immediate(token, command)? {
+                    Ok(())
+                } else {
+                    self.back_up(token)
+                }
+            }
+            _ => self.back_up(token),
+        }
+    }
+
+    fn scan_file_whatsit(&mut self, name: Token, extension: Extension) -> Flow<Whatsit> {
+        if extension == Extension::OpenOut {
+            let stream = self.scan_four_bits()?;
+            self.scan_optional_equals()?;
+            return Ok(Whatsit::Open {
+                stream,
+                name: Box::new(self.scan_file_name(name)?),
+            });
+        }
+        let stream = match self.scan_int()? {
+            ..0 => LOG,
+            number @ (0..16 | 18) => number as u8,
+            _ => TERMINAL,
+        };
+        if extension == Extension::CloseOut {
+            return Ok(Whatsit::Close { stream });
+        }
+        let tokens = self.scan_token_list(name, false)?;
+        Ok(Whatsit::Write {
+            stream,
+            text: self.whatsit_text(tokens),
+        })
+    }
+
+    fn whatsit_text(&self, tokens: TokenList) -> Box<WhatsitText> {
+        let [mubyte_out, special_out] = [IntParam::MubyteOut, IntParam::SpecialOut]
+            .map(|param| self.state.int(param).clamp(-64, 63));
+        Box::new(WhatsitText {
+            mubyte_out,
+            special_out,
+            ..*WhatsitText::new(tokens)
+        })
+    }
+
+    fn scan_special(&mut self, name: Token) -> Flow<Whatsit> {
+        let is_late = self.state.dialects.pdftex && self.scan_keyword("shipout")?;
+        let conversion = Conversion::of_special(
+            self.state.int(IntParam::MubyteOut),
+            self.state.int(IntParam::SpecialOut),
+        );
+        self.spares_multibyte_commands = conversion.spares_commands;
+        let tokens = self.scan_token_list(name, !is_late)?;
+        self.spares_multibyte_commands = false;
+        let mut text = self.whatsit_text(tokens);
+        text.is_late = is_late;
+        Ok(Whatsit::Special(text))
+    }
+
+    /// The bytes of a `\special` that is being shipped out.
+    pub(crate) fn special_text(&mut self, text: &WhatsitText) -> Flow<Vec<u8>> {
+        let tokens = if text.is_late {
+            self.expand_late(&text.tokens)?
+        } else {
+            text.tokens.clone()
+        };
+        let bytes = self.converted(
+            &tokens,
+            Conversion::of_special(text.mubyte_out, text.special_out),
+            Target::Text,
+        );
+        Ok(if matches!(text.special_out, 1 | 3) {
+            self.external_name(&bytes)
+        } else {
+            bytes
+        })
+    }
+
+    /// Opens, writes to or closes a stream. TeX calls this `out_what`.
+    pub(crate) fn carry_out(&mut self, whatsit: &Whatsit) -> Flow {
+        match whatsit {
+            Whatsit::Write { stream, text } => self.write(*stream, text)?,
+            Whatsit::Open { stream, name } => self.open_out(*stream, OutputName::clone(name))?,
+            Whatsit::Close { stream } => drop(
+                self.streams
+                    .writing
+                    .get_mut(usize::from(*stream))
+                    .and_then(Option::take),
+            ),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn open_out(&mut self, stream: u8, mut name: OutputName) -> Flow {
+        self.streams.writing[usize::from(stream)] = None;
+        if name.extension.is_empty() {
+            name.extension = b".tex".to_vec();
+        }
+        self.streams.writing[usize::from(stream)] = loop {
+            match self.files.create_stream(&self.external_name(&name.whole())) {
+                Some(file) => break Some(file),
+                None => name = self.ask_for_file_name(name, Purpose::Stream, ".tex")?,
+            }
+        };
+        if self.log_path.is_some() && self.settings.log_openout {
+            self.note_in_log(|engine| {
+                let out = engine.out();
+                out.print_nl(&format!("\\openout{stream} = `"));
+                out.print_bytes(&quoted(&name.whole()));
+                out.print("'.");
+            });
+        }
+        Ok(())
+    }
+
+    /// A paragraph for the log, and with `\tracingonline` for the terminal, even in batch mode.
+    fn note_in_log(&mut self, print: impl FnOnce(&mut Self)) {
+        let target = match (
+            self.log_path.is_some(),
+            self.state.is_on(IntParam::TracingOnline),
+        ) {
+            (false, _) => Target::Terminal,
+            (true, false) => Target::Log,
+            (true, true) => Target::Both,
+        };
+        let usual = std::mem::replace(&mut self.printer.target, target);
+        print(self);
+        self.printer.print_nl("");
+        self.printer.print_ln();
+        self.printer.target = usual;
+    }
+
+    /// Expands a text as its page is shipped out, outside any mode.
+    pub(crate) fn expand_late(&mut self, tokens: &[Token]) -> Flow<TokenList> {
+        self.push_tokens(FrameKind::Inserted, &[Token::RIGHT_BRACE, Token::END_WRITE])?;
+        self.push_tokens(FrameKind::Write, tokens)?;
+        self.push_tokens(FrameKind::Inserted, &[Token::LEFT_BRACE])?;
+        let mode = std::mem::replace(&mut self.list.mode, Mode::None);
+        let name = self.state.intern(b"write");
+        let expanded = self.scan_token_list(name, true)?;
+        if self.next_token()? != Token::END_WRITE {
+            let help =
+                "Once expanded, the text has more } than {. What follows the extra one is dropped.";
+            self.error(Problem::new("Unbalanced write command", help))?;
+            while self.next_token()? != Token::END_WRITE {}
+        }
+        self.list.mode = mode;
+        self.end_list()?;
+        Ok(expanded)
+    }
+
+    fn write(&mut self, stream: u8, text: &WhatsitText) -> Flow {
+        let conversion = Conversion::of_write(text.mubyte_out);
+        self.spares_multibyte_commands = conversion.spares_commands;
+        let tokens = self.expand_late(&text.tokens)?;
+        self.spares_multibyte_commands = false;
+        if stream == SHELL {
+            let command = self.converted(
+                &tokens,
+                Conversion {
+                    characters: false,
+                    ..conversion
+                },
+                Target::Text,
+            );
+            self.run_shell(&command);
+        } else if self.streams.writer(stream.into()).is_some() {
+            let line = self.converted(&tokens, conversion, Target::File);
+            self.write_line(stream.into(), &line);
+        } else {
+            let usual = self.printer.target;
+            if stream == LOG && usual == Target::Both {
+                self.printer.target = Target::Log;
+            }
+            self.printer.print_nl("");
+            if stream != LOG {
+                self.begin_report();
+            }
+            self.writer().print_converted(&tokens, conversion);
+            self.end_report(Severity::Note, Topic::Message);
+            self.printer.print_ln();
+            self.printer.target = usual;
+        }
+        Ok(())
+    }
+
+    pub(super) fn write_line(&mut self, stream: i32, line: &[u8]) {
+        if let Some(file) = self.streams.writer(stream) {
+            // The file remembers a failure, and the end of the job reports it.
+            let _ = file.write_all(line).and_then(|()| file.write_all(b"\n"));
+        }
+    }
+
+    fn run_shell(&mut self, command: &[u8]) {
+        self.note_in_log(|engine| {
+            let out = engine.out();
+            out.print_nl("runsystem(");
+            out.print_bytes(command);
+            out.print(")...");
+            out.flush_terminal();
+            let outcome = engine.files.run_shell(&engine.external_name(command));
+            write!(engine.out(), "{}.", outcome.log_text());
+        });
+    }
+
+    /// `\message` and `\errmessage`.
+    #[inline(never)]
+    pub(super) fn message(&mut self, name: Token, is_error: bool) -> Flow {
+        let tokens = self.scan_token_list(name, true)?;
+        let conversion = Conversion {
+            characters: self.state.is_on(IntParam::MubyteLog),
+            ..Conversion::default()
+        };
+        let text = self.converted(&tokens, conversion, Target::Message);
+        if is_error {
+            let problem = Problem::new(
+                "%",
+                "The document, or a macro package that it uses, raised this error itself.",
+            );
+            let problem = problem.on(Topic::ErrMessage).with(Detail::Printed(text));
+            let has_help = self.state.tokens(TokensParam::ErrHelp).is_some();
+            return self.error(if has_help {
+                problem.with_errhelp()
+            } else {
+                problem
+            });
+        }
+        self.out().make_room(text.len() + 2);
+        self.begin_report();
+        self.printer.print_raw(&text);
+        self.end_report(Severity::Note, Topic::Message);
+        self.printer.flush_terminal();
+        Ok(())
+    }
+}

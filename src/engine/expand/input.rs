@@ -1,0 +1,100 @@
+//! `\input`, `\endinput` and `\scantokens`.
+
+use crate::base::flow::Flow;
+use crate::base::parameters::IntParam;
+use crate::base::token::Token;
+use crate::engine::Engine;
+use crate::engine::input::lines::Lines;
+use crate::engine::input::source::Origin;
+use crate::engine::scan::file_name::Purpose;
+use crate::engine::state::command::InputCommand;
+use crate::typeset::OutputName;
+
+impl Engine {
+    #[inline(never)]
+    pub(super) fn expand_input(&mut self, name: Token, kind: InputCommand) -> Flow {
+        match kind {
+            InputCommand::Input if self.is_in_file_name => self.insert_relax_before(name),
+            InputCommand::Input => self.start_input(name),
+            InputCommand::ScanTokens => self.rescan(name),
+            InputCommand::EndInput => {
+                self.input.ends_after_line = true;
+                Ok(())
+            }
+        }
+    }
+
+    /// Scans a file name, and starts to read that file.
+    pub(crate) fn start_input(&mut self, command: Token) -> Flow {
+        let mut name = self.scan_file_name(command)?;
+        self.check_room_for_source()?;
+        let (file, rest) = loop {
+            match self.files.open_input(&self.external_name(&name.whole())) {
+                Some(file) => break file,
+                None => name = self.ask_for_file_name(name, Purpose::Input, "")?,
+            }
+        };
+        let tag = self.input.register_file(file.path.clone());
+        self.begin_source(
+            Origin::File(tag),
+            Lines::of_file(file.bytes).followed_by(rest),
+        )?;
+        let name = OutputName::parse(&file.path);
+        if self.job_name.is_none() {
+            self.name_job(&name.name);
+            self.open_log()?;
+        }
+        self.open_parenthesis(&file.path, file.path.len() + 2);
+        if self.state.is_on(IntParam::TracingStackLevels) {
+            self.trace_input(&name);
+        }
+        // Even an empty file has one line.
+        self.input.source.line_number = 1;
+        self.fetch_line();
+        self.begin_line()
+    }
+
+    fn open_parenthesis(&mut self, label: &[u8], room: usize) {
+        self.open_parentheses += 1;
+        let out = self.out();
+        out.make_room(room);
+        out.print_char(b'(');
+        out.print_bytes(label);
+        out.flush_terminal();
+    }
+
+    fn trace_input(&mut self, name: &OutputName) {
+        let depth = self.input.depth() - 1;
+        let is_shallow = (depth as i32) < self.state.int(IntParam::TracingStackLevels);
+        let out = self.out();
+        out.begin_diagnostic();
+        out.print_ln();
+        write!(
+            out,
+            "~{}INPUT ",
+            if is_shallow {
+                ".".repeat(depth)
+            } else {
+                "~".to_owned()
+            }
+        );
+        out.print_bytes(&name.name);
+        out.print_bytes(&name.extension);
+        out.print_ln();
+        out.end_diagnostic(false);
+    }
+
+    fn rescan(&mut self, name: Token) -> Flow {
+        let start = self.scan_text(name, false)?;
+        let lines = Lines::split_at(
+            self.take_text_as_string(start),
+            self.state.character(IntParam::NewLineChar),
+        );
+        let traced = self.state.is_on(IntParam::TracingScanTokens);
+        self.begin_source(Origin::Rescanned { traced }, lines)?;
+        if traced {
+            self.open_parenthesis(b" ", 3);
+        }
+        Ok(())
+    }
+}

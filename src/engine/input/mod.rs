@@ -1,0 +1,373 @@
+//! The input stack: files, and the token lists that are being read in their midst.
+//!
+//! A finished list stays on the stack until the next token is wanted, or another list is put back, because the
+//! context of an error shows it.
+
+pub mod lines;
+pub mod source;
+
+use std::mem;
+
+use bytemuck::Zeroable;
+
+use crate::base::parameters::TokensParam;
+use crate::base::place::FileTag;
+use crate::base::sparse::Sparse;
+use crate::base::token::Token;
+use crate::engine::state::store::{Collector, Span, Store};
+use source::{Origin, Source};
+
+/// The brace balance while no alignment entry can end.
+pub const OUTSIDE_ALIGNMENT: i32 = 1_000_000;
+/// Both stacks have a place for every `u16`, so that no index needs a check.
+const PLACES: usize = 1 << 16;
+
+/// Why a level is on the stack. TeX calls this the `token_type`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Zeroable)]
+#[repr(u8)]
+pub enum FrameKind {
+    /// Characters, from the next [`Source`].
+    #[default]
+    Source = 0,
+    /// The part of a template after `#`.
+    TemplateEnd,
+    /// The part of a template before `#`.
+    TemplateStart,
+    Macro,
+    Argument,
+    BackedUp,
+    Inserted,
+    Mark,
+    Write,
+    /// `\everypar`, `\output` and their kin.
+    Parameter,
+}
+
+impl FrameKind {
+    /// Whether there is nothing more to its end than popping it.
+    #[inline(always)]
+    pub fn ends_simply(self) -> bool {
+        !matches!(self, Self::Source | Self::TemplateEnd | Self::TemplateStart)
+    }
+}
+
+/// `position` and `end` lie apart, or they would be loaded as one, and stall on the last store to `position`.
+#[derive(Clone, Copy, Debug, Zeroable)]
+#[repr(C)]
+pub struct Frame {
+    /// Where reading goes on. For the top frame, [`Input::rest`] has the truth.
+    position: u32,
+    pub start: u32,
+    end: u32,
+    /// The macro that was called, or the number of the parameter.
+    pub name: Token,
+    /// The height of the argument stack below this frame.
+    arguments_base: u16,
+    pub kind: FrameKind,
+}
+
+impl Frame {
+    /// What is left to read.
+    pub fn rest(&self) -> Span {
+        Span {
+            start: self.position,
+            end: self.end,
+        }
+    }
+
+    /// Which parameter's list this is, if any.
+    pub fn parameter(&self) -> Option<TokensParam> {
+        TokensParam::ALL
+            .get(self.name.index())
+            .filter(|_| self.kind == FrameKind::Parameter)
+            .map(|row| row.0)
+    }
+}
+
+/// One of the stacks is full.
+#[derive(Clone, Copy, Debug)]
+pub enum Full {
+    Frames,
+    Arguments,
+}
+
+/// The arguments of a call that is being scanned. They lie above those of the lists that may end meanwhile.
+#[derive(Clone, Copy)]
+pub struct Arguments {
+    base: u16,
+    pub count: u16,
+}
+
+pub struct Input {
+    /// The unread part of the top list. It is empty while characters are read.
+    pub rest: Span,
+    /// The balance of braces since the last alignment entry began. TeX calls this `align_state`.
+    pub brace_balance: i32,
+    frames: Sparse<[Frame; PLACES]>,
+    depth: u16,
+    max_depth: u16,
+    arguments: Sparse<[Span; PLACES]>,
+    argument_count: u16,
+    max_arguments: u16,
+    /// The innermost level of characters.
+    pub source: Source,
+    outer_sources: Vec<Source>,
+    /// The path of each file that was opened, by its tag.
+    paths: Vec<Vec<u8>>,
+    /// `\endinput` has been seen.
+    pub ends_after_line: bool,
+    /// The last control sequence that came from a line.
+    pub last_command: Option<Token>,
+    /// For `--stage expanded`: the token that it saw last, and how many that it has seen were backed up.
+    pub last_staged: Option<Token>,
+    pub unstaged: usize,
+}
+
+impl Input {
+    pub fn new(stack_size: usize, parameter_size: usize) -> Self {
+        Self {
+            rest: Span::EMPTY,
+            brace_balance: OUTSIDE_ALIGNMENT,
+            frames: Sparse::default(),
+            depth: 0,
+            max_depth: stack_size.min(PLACES / 2) as u16,
+            arguments: Sparse::default(),
+            argument_count: 0,
+            max_arguments: parameter_size.min(PLACES / 2) as u16,
+            source: Source::default(),
+            outer_sources: Vec::new(),
+            paths: Vec::new(),
+            ends_after_line: false,
+            last_command: None,
+            last_staged: None,
+            unstaged: 0,
+        }
+    }
+
+    /// The number of levels above the first line. TeX calls this `input_ptr`.
+    #[inline(always)]
+    pub fn depth(&self) -> usize {
+        self.depth.into()
+    }
+
+    #[inline(always)]
+    pub fn top(&self) -> &Frame {
+        &self.frames[usize::from(self.depth)]
+    }
+
+    /// Every level, the innermost first.
+    pub fn frames(&self) -> impl Iterator<Item = Frame> {
+        let top = Frame {
+            position: self.rest.start,
+            ..*self.top()
+        };
+        std::iter::once(top).chain(self.frames[..self.depth.into()].iter().rev().copied())
+    }
+
+    /// Every level of characters, the innermost first.
+    pub fn sources(&self) -> impl Iterator<Item = &Source> {
+        std::iter::once(&self.source).chain(self.outer_sources.iter().rev())
+    }
+
+    pub fn sources_mut(&mut self) -> impl Iterator<Item = &mut Source> {
+        std::iter::once(&mut self.source).chain(self.outer_sources.iter_mut().rev())
+    }
+
+    /// The number of levels of characters above the first line. TeX calls this `in_open`.
+    pub fn source_depth(&self) -> usize {
+        self.outer_sources.len()
+    }
+
+    #[inline]
+    pub fn line_number(&self) -> u32 {
+        self.source.line_number
+    }
+
+    #[inline(always)]
+    fn push_frame(&mut self, kind: FrameKind, list: Span, name: Token) -> Result<(), Full> {
+        if self.depth == self.max_depth {
+            return Err(Full::Frames);
+        }
+        self.frames[usize::from(self.depth)].position = self.rest.start;
+        self.depth += 1;
+        self.frames[usize::from(self.depth)] = Frame {
+            position: list.start,
+            start: list.start,
+            end: list.end,
+            name,
+            arguments_base: self.argument_count,
+            kind,
+        };
+        self.rest = list;
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, kind: FrameKind, list: Span) -> Result<(), Full> {
+        self.push_frame(kind, list, Token::default())
+    }
+
+    pub fn push_parameter(&mut self, parameter: TokensParam, list: Span) -> Result<(), Full> {
+        self.push_frame(
+            FrameKind::Parameter,
+            list,
+            Token::from_index(parameter as usize),
+        )
+    }
+
+    #[inline(always)]
+    pub fn push_macro(&mut self, name: Token, body: Span) -> Result<(), Full> {
+        self.push_frame(FrameKind::Macro, body, name)
+    }
+
+    #[inline(always)]
+    pub fn begin_arguments(&self) -> Arguments {
+        Arguments {
+            base: self.argument_count,
+            count: 0,
+        }
+    }
+
+    #[inline(always)]
+    pub fn add_argument(&mut self, arguments: &mut Arguments, argument: Span) {
+        self.arguments[usize::from(arguments.base + arguments.count)] = argument;
+        arguments.count += 1;
+    }
+
+    /// Gives the macro on top its arguments, sliding them down over those of the lists that have ended.
+    #[inline(always)]
+    pub fn push_arguments(&mut self, Arguments { base, count }: Arguments) -> Result<(), Full> {
+        let (mut from, end) = (base, self.argument_count + count);
+        let mut to = std::mem::replace(&mut self.argument_count, end);
+        while from != to && to != end {
+            self.arguments[usize::from(to)] = self.arguments[usize::from(from)];
+            (from, to) = (from + 1, to + 1);
+        }
+        if end > self.max_arguments {
+            Err(Full::Arguments)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// What the token `#n` of the macro on top stands for.
+    #[inline(always)]
+    pub fn argument(&self, token: Token) -> Span {
+        self.arguments[usize::from(self.top().arguments_base + u16::from(token.code()) - 1)]
+    }
+
+    #[inline(always)]
+    pub fn pop(&mut self) {
+        self.argument_count = self.top().arguments_base;
+        self.depth -= 1;
+        self.rest = Span {
+            start: self.top().position,
+            end: self.top().end,
+        };
+    }
+
+    /// Changes why the top list is there, and what it holds.
+    pub fn replace_top(&mut self, kind: FrameKind, list: Span) {
+        let frame = &mut self.frames[usize::from(self.depth)];
+        *frame = Frame {
+            position: list.start,
+            start: list.start,
+            end: list.end,
+            kind,
+            ..*frame
+        };
+        self.rest = list;
+    }
+
+    /// Counts a brace that is read.
+    #[inline(always)]
+    pub fn count_brace(&mut self, token: Token) {
+        self.brace_balance = self.brace_balance.wrapping_add(token.brace_step());
+    }
+
+    /// Takes back the count of a brace that will be read again.
+    #[inline(always)]
+    pub fn uncount_brace(&mut self, token: Token) {
+        self.brace_balance = self.brace_balance.wrapping_sub(token.brace_step());
+    }
+
+    pub fn push_source(&mut self, source: Source) -> Result<(), Full> {
+        self.push(FrameKind::Source, Span::EMPTY)?;
+        self.outer_sources
+            .push(mem::replace(&mut self.source, source));
+        Ok(())
+    }
+
+    /// Ends the level of characters on top.
+    pub fn pop_source(&mut self) {
+        if let Some(outer) = self.outer_sources.pop() {
+            self.source = outer;
+            self.pop();
+        }
+    }
+
+    /// The tag for a file that is about to be read.
+    pub fn register_file(&mut self, path: Vec<u8>) -> FileTag {
+        self.paths.push(path);
+        FileTag(self.paths.len() as u32)
+    }
+
+    pub fn path(&self, tag: FileTag) -> Option<&[u8]> {
+        self.paths
+            .get((tag.0 as usize).checked_sub(1)?)
+            .map(Vec::as_slice)
+    }
+
+    /// The path of every file that was opened, in the order of their tags.
+    pub fn paths(&self) -> &[Vec<u8>] {
+        &self.paths
+    }
+
+    /// The innermost level that is a real file.
+    pub fn current_file(&self) -> Option<&Source> {
+        self.sources()
+            .find(|source| matches!(source.origin, Origin::File(_)))
+    }
+
+    /// Gives each list on the stack the start that `new_start` finds for it.
+    fn relocate(&mut self, mut new_start: impl FnMut(Option<FrameKind>, Span) -> u32) {
+        self.frames[usize::from(self.depth)].position = self.rest.start;
+        for frame in self.frames[..=self.depth.into()]
+            .iter_mut()
+            .filter(|frame| frame.kind != FrameKind::Source)
+        {
+            let start = new_start(
+                Some(frame.kind),
+                Span {
+                    start: frame.start,
+                    end: frame.end,
+                },
+            );
+            (frame.position, frame.end) = (
+                frame.position - frame.start + start,
+                frame.end - frame.start + start,
+            );
+            frame.start = start;
+        }
+        for argument in &mut self.arguments[..self.argument_count.into()] {
+            let start = new_start(None, *argument);
+            *argument = Span {
+                start,
+                end: start + argument.len(),
+            };
+        }
+        self.rest = self.top().rest();
+    }
+
+    /// Moves what is still needed out of the store's nursery.
+    pub fn promote_lists(&mut self, store: &mut Store) {
+        self.relocate(|_, list| store.promote(list));
+    }
+
+    pub fn keep_lists(&mut self, collector: &mut Collector) {
+        self.relocate(|kind, list| match kind {
+            Some(FrameKind::Macro) => collector.keep_body(list.start),
+            _ => collector.keep_span(list),
+        });
+    }
+}

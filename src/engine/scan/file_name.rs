@@ -1,0 +1,163 @@
+//! File names, in quotes, in braces, or up to a space.
+
+use crate::base::diagnostic::Topic;
+use crate::base::flow::Flow;
+use crate::base::token::Token;
+use crate::engine::Engine;
+use crate::engine::input::FrameKind;
+use crate::engine::job::settings::Interaction;
+use crate::engine::state::command::Command;
+use crate::engine::transcript::problem::{Detail, Problem};
+use crate::typeset::OutputName;
+
+impl OutputName {
+    /// Splits a name at its last slash and its last dot, and drops its quotes.
+    pub fn parse(text: &[u8]) -> Self {
+        let mut name: Vec<u8> = text.iter().copied().filter(|&byte| byte != b'"').collect();
+        let area = name
+            .drain(
+                ..name
+                    .iter()
+                    .rposition(|&byte| byte == b'/')
+                    .map_or(0, |slash| slash + 1),
+            )
+            .collect();
+        let extension = name.split_off(
+            name.iter()
+                .rposition(|&byte| byte == b'.')
+                .unwrap_or(name.len()),
+        );
+        Self {
+            area,
+            name,
+            extension,
+        }
+    }
+
+    pub fn whole(&self) -> Vec<u8> {
+        [&self.area[..], &self.name, &self.extension].concat()
+    }
+}
+
+/// A file name as TeX Live shows it: in quotes if it has a space.
+pub fn quoted(name: &[u8]) -> Vec<u8> {
+    let quote: &[u8] = if name.contains(&b' ') { b"\"" } else { b"" };
+    let bare: Vec<u8> = name.iter().copied().filter(|&byte| byte != b'"').collect();
+    [quote, &bare, quote].concat()
+}
+
+/// What a file that cannot be opened was wanted for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Input,
+    Stream,
+    Log,
+    Output,
+    Format,
+}
+
+impl Engine {
+    /// The name after the command `name`.
+    pub(crate) fn scan_file_name(&mut self, name: Token) -> Flow<OutputName> {
+        let first = self.next_non_blank_non_relax()?;
+        self.back_up(first)?;
+        if matches!(self.state.meaning(first), Command::BeginGroup(_)) {
+            return Ok(OutputName::parse(&self.scan_string(name)?));
+        }
+        self.is_in_file_name = true;
+        let (mut text, mut is_quoted) = (Vec::new(), false);
+        let mut token = self.next_non_blank()?;
+        loop {
+            let Some((_, code)) = self.state.meaning(token).character() else {
+                self.back_up(token)?;
+                break;
+            };
+            let ends_line =
+                self.input.top().kind == FrameKind::Source && self.input.source.line.is_finished();
+            if code == b' ' && (!is_quoted || ends_line) {
+                break;
+            }
+            if text.len() > self.settings.limits.buf_size {
+                return Err(self.overflow("buffer size", self.settings.limits.buf_size));
+            }
+            is_quoted ^= code == b'"';
+            text.push(code);
+            token = self.next_expanded()?;
+        }
+        self.is_in_file_name = false;
+        Ok(OutputName::parse(&text))
+    }
+
+    /// A name in the bytes that the system knows it by.
+    pub(crate) fn external_name(&self, name: &[u8]) -> Vec<u8> {
+        name.iter()
+            .map(|&byte| self.printer.external[usize::from(byte)])
+            .collect()
+    }
+
+    /// Says that `failed` cannot be opened, and asks for another name. TeX calls this `prompt_file_name`.
+    pub(crate) fn ask_for_file_name(
+        &mut self,
+        failed: OutputName,
+        purpose: Purpose,
+        extension: &str,
+    ) -> Flow<OutputName> {
+        let problem = if purpose == Purpose::Input {
+            let help = "It is neither in the document's folder nor in the TeX tree.";
+            Problem::new("I can't find file `%'", help)
+                .on(Topic::MissingFile)
+                .about(failed.whole())
+        } else {
+            let help = "Its folder must exist and be writable. A document may not write to hidden files, to absolute \
+                        paths, or above the working folder.";
+            Problem::new("I can't write on file `%'", help)
+        };
+        self.announce(&problem.with(Detail::Text(quoted(&failed.whole()))));
+        self.out().print_char(b'.');
+        if matches!(purpose, Purpose::Input | Purpose::Stream) {
+            self.show_context();
+        }
+        let out = self.out();
+        out.print_ln();
+        out.print("(Press Enter to retry, or Control-D to exit");
+        if !extension.is_empty() {
+            write!(out, "; default file extension is `{extension}'");
+        }
+        out.print_char(b')');
+        out.print_ln();
+        out.print_nl("Please type another ");
+        out.print(match purpose {
+            Purpose::Input => "input file name",
+            Purpose::Stream => "output file name",
+            Purpose::Log => "transcript file name",
+            Purpose::Output => "file name for output",
+            Purpose::Format => "format file name",
+        });
+        if self.interaction < Interaction::Scroll || !self.may_wait() {
+            // The observer has heard the cause.
+            let observer = self.observer.take();
+            let stop = self.fatal("*** (job aborted, file error in nonstop mode)");
+            self.observer = observer;
+            return Err(stop);
+        }
+        let typed = self.prompt(": ")?;
+        let mut is_quoted = false;
+        let is_in_name = |&byte: &u8| {
+            is_quoted ^= byte == b'"';
+            is_quoted || byte != b' '
+        };
+        let typed: Vec<u8> = typed
+            .into_iter()
+            .skip_while(|&byte| byte == b' ')
+            .take_while(is_in_name)
+            .collect();
+        let mut name = OutputName::parse(&typed);
+        if name.whole().is_empty() {
+            return Ok(failed);
+        }
+        if name.extension.is_empty() {
+            name.extension = extension.into();
+        }
+        Ok(name)
+    }
+}

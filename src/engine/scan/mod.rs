@@ -1,0 +1,128 @@
+//! Reads the arguments of primitives: numbers, lengths, glue, keywords, token lists and file names.
+
+mod dimension;
+mod expression;
+pub mod file_name;
+mod integer;
+mod internal;
+mod text;
+
+use crate::base::flow::Flow;
+use crate::base::token::Token;
+use crate::engine::Engine;
+use crate::engine::input::FrameKind;
+use crate::engine::state::command::Command;
+use crate::engine::transcript::problem::Problem;
+pub use internal::{Value, register_command};
+
+impl Engine {
+    #[inline(always)]
+    pub(crate) fn next_non_blank(&mut self) -> Flow<Token> {
+        loop {
+            let token = self.next_expanded()?;
+            if !self.state.meaning(token).is_space() {
+                return Ok(token);
+            }
+        }
+    }
+
+    pub(crate) fn next_non_blank_non_relax(&mut self) -> Flow<Token> {
+        loop {
+            let token = self.next_non_blank()?;
+            if !self.state.meaning(token).is_relax() {
+                return Ok(token);
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn scan_optional_space(&mut self) -> Flow {
+        let token = self.next_expanded()?;
+        self.back_up_unless_space(token)
+    }
+
+    #[inline(always)]
+    fn back_up_unless_space(&mut self, token: Token) -> Flow {
+        if self.state.meaning(token).is_space() {
+            Ok(())
+        } else {
+            self.back_up(token)
+        }
+    }
+
+    pub(crate) fn scan_optional_equals(&mut self) -> Flow {
+        let token = self.next_non_blank()?;
+        if token == Token::other(b'=') {
+            Ok(())
+        } else {
+            self.back_up(token)
+        }
+    }
+
+    pub(crate) fn scan_left_brace(&mut self) -> Flow {
+        let token = self.next_non_blank_non_relax()?;
+        self.expect_left_brace(token)
+    }
+
+    /// [`Self::scan_left_brace`], when the token has been read.
+    #[inline]
+    pub(crate) fn expect_left_brace(&mut self, token: Token) -> Flow {
+        if !matches!(self.state.meaning(token), Command::BeginGroup(_)) {
+            let help =
+                "An opening brace must come here. One is assumed, so a later } has to match it.";
+            self.error_before(token, Problem::new("Missing { inserted", help))?;
+            self.input.count_brace(Token::LEFT_BRACE);
+        }
+        Ok(())
+    }
+
+    /// Takes `keyword`, in either case and after any spaces, if it comes next.
+    #[inline]
+    pub(crate) fn scan_keyword(&mut self, keyword: &str) -> Flow<bool> {
+        let keyword = keyword.as_bytes();
+        // Keywords are tried in series, and reading and backing up the same token again would change nothing.
+        if let Some(token) = self.lone_backed_up_token()
+            && !spells(token, keyword[0])
+        {
+            return Ok(false);
+        }
+        self.match_keyword(keyword)
+    }
+
+    /// The token on top, if it was backed up alone and is not a space, not expandable, and no concern of the reader's.
+    #[inline(always)]
+    fn lone_backed_up_token(&self) -> Option<Token> {
+        let (top, token) = (self.input.top(), self.peek_ordinary()?);
+        let meaning = self.state.meaning(token);
+        let is_alone = top.kind == FrameKind::BackedUp && top.start + 1 == self.input.rest.end;
+        (is_alone && !meaning.is_expandable() && !meaning.is_space()).then_some(token)
+    }
+
+    fn match_keyword(&mut self, keyword: &[u8]) -> Flow<bool> {
+        const LONGEST_KEYWORD: usize = 16;
+        let mut matched = [Token::SPACE; LONGEST_KEYWORD];
+        for (count, &letter) in keyword.iter().enumerate() {
+            let mut token = self.next_expanded()?;
+            while count == 0 && self.state.meaning(token).is_space() {
+                token = self.next_expanded()?;
+            }
+            if !spells(token, letter) {
+                self.back_up(token)?;
+                if count > 0 {
+                    self.input.unstaged += count * usize::from(self.input.unstaged > 0);
+                    self.push_tokens(FrameKind::BackedUp, &matched[..count])?;
+                }
+                return Ok(false);
+            }
+            matched[count] = token;
+        }
+        Ok(true)
+    }
+}
+
+/// Whether `token` is `letter` in either case, of any category.
+#[inline(always)]
+fn spells(token: Token, letter: u8) -> bool {
+    !token.is_control_sequence()
+        && (token.code() == letter || token.code() == letter.wrapping_sub(b'a' - b'A'))
+}

@@ -1,0 +1,224 @@
+//! Balanced token lists, and the texts of macros. They grow on [`Engine::text`]. TeX calls this `scan_toks`.
+
+use crate::base::flow::Flow;
+use crate::base::token::{Category, Token, TokenList};
+use crate::engine::skim::Stops;
+use crate::engine::state::command::{Arity, Command};
+use crate::engine::state::meanings::Traits;
+use crate::engine::state::store::{ListId, Span};
+use crate::engine::transcript::problem::Problem;
+use crate::engine::{Engine, MAX_TOKENS, Scanning};
+
+const MAX_PARAMETERS: u8 = 9;
+
+/// The macro whose body is being scanned.
+#[derive(Clone, Copy)]
+struct Definition {
+    name: Token,
+    parameters: u8,
+}
+
+/// How a parameter text ends.
+enum Opening {
+    Brace,
+    /// `#{`, with this brace.
+    KeptBrace(Token),
+    NoBody,
+}
+
+impl Engine {
+    /// Appends a text in braces to [`Engine::text`], and returns where it starts. `name` is the command that wants it.
+    pub(crate) fn scan_text(&mut self, name: Token, expand: bool) -> Flow<usize> {
+        let start = self.text.len();
+        let outer = self.begin_scanning(Scanning::Text {
+            name,
+            start: start as u32,
+        });
+        self.scan_left_brace()?;
+        if expand {
+            self.scan_body::<true>(None)?
+        } else {
+            self.scan_body::<false>(None)?
+        }
+        self.end_scanning(outer);
+        Ok(start)
+    }
+
+    pub(crate) fn scan_token_list(&mut self, name: Token, expand: bool) -> Flow<TokenList> {
+        let start = self.scan_text(name, expand)?;
+        let list = TokenList::from(&self.text[start..]);
+        self.text.truncate(start);
+        Ok(list)
+    }
+
+    /// A text in braces, expanded and turned into characters.
+    pub(crate) fn scan_string(&mut self, name: Token) -> Flow<Vec<u8>> {
+        let start = self.scan_text(name, true)?;
+        Ok(self.take_text_as_string(start))
+    }
+
+    /// Removes the text from `start` on, and returns how it prints.
+    pub(crate) fn take_text_as_string(&mut self, start: usize) -> Vec<u8> {
+        let mut string = Vec::with_capacity(2 * (self.text.len() - start));
+        self.state.spell(&self.text[start..], &mut string);
+        self.text.truncate(start);
+        string
+    }
+
+    /// Scans and stores the parameter text and the body of the macro `name`.
+    pub(crate) fn scan_definition(&mut self, name: Token, expand: bool) -> Flow<(Arity, ListId)> {
+        let start = self.text.len();
+        let outer = self.begin_scanning(Scanning::Definition {
+            name,
+            start: start as u32,
+        });
+        let mut definition = Definition {
+            name,
+            parameters: 0,
+        };
+        let opening = self.scan_parameter_text(&mut definition)?;
+        let arity = Arity::of(&self.text[start..]);
+        self.text.push(Token::END_OF_PARAMETERS);
+        let body = self.text.len();
+        match opening {
+            Opening::NoBody => {}
+            _ if expand => self.scan_body::<true>(Some(definition))?,
+            _ => self.scan_body::<false>(Some(definition))?,
+        }
+        if let Opening::KeptBrace(brace) = opening {
+            self.text.push(brace);
+        }
+        self.end_scanning(outer);
+        let list = self
+            .state
+            .store
+            .define(&self.text[start..body], &self.text[body..]);
+        self.text.truncate(start);
+        Ok((arity, list))
+    }
+
+    #[inline(always)]
+    fn scan_parameter_text(&mut self, definition: &mut Definition) -> Flow<Opening> {
+        loop {
+            let token = self.next_token()?;
+            if token.is(Category::BeginGroup) {
+                return Ok(Opening::Brace);
+            }
+            if token.is(Category::EndGroup) {
+                self.input.uncount_brace(token);
+                let help = "The body of a definition must start with {. An empty body is assumed.";
+                return self
+                    .error(Problem::new("Missing { inserted", help))
+                    .map(|()| Opening::NoBody);
+            }
+            let &Command::Parameter(code) = self.state.meaning(token) else {
+                self.text.push(token);
+                continue;
+            };
+            let number = self.next_token()?;
+            if number.is(Category::BeginGroup) {
+                self.text.push(number);
+                return Ok(Opening::KeptBrace(number));
+            }
+            if definition.parameters == MAX_PARAMETERS {
+                let help = "A macro has at most nine parameters. This # and the token after it are ignored.";
+                self.error(Problem::new("You already have nine parameters", help))?;
+                continue;
+            }
+            definition.parameters += 1;
+            if number != Token::other(b'0' + definition.parameters) {
+                let help =
+                    "Parameters are #1, #2 and so on, in that order. The right digit is assumed.";
+                self.error_before(
+                    number,
+                    Problem::new("Parameters must be numbered consecutively", help),
+                )?;
+            }
+            self.text.push(Token::parameter(code));
+        }
+    }
+
+    /// Appends all up to the `}` that matches a `{` which has been read.
+    fn scan_body<const EXPAND: bool>(&mut self, definition: Option<Definition>) -> Flow {
+        let stops = if EXPAND {
+            Traits::EXPANDABLE
+        } else {
+            Traits::NONE
+        } | definition.map_or(Traits::NONE, |_| Traits::PARAMETER);
+        let mut depth = 0;
+        loop {
+            let stop = self.skim(&mut depth, Stops::at(stops), Self::append_run)?;
+            if self.take_closing_brace(stop) {
+                return Ok(());
+            }
+            let mut token = self.next()?;
+            let meaning = *self.state.meaning(token);
+            if EXPAND && meaning.is_expandable() && self.expand_into_text(token, meaning)? {
+                continue;
+            }
+            if token.is_brace() {
+                depth += token.brace_step();
+                if depth < 0 {
+                    return Ok(());
+                }
+            } else if let (Command::Parameter(_), Some(definition)) = (meaning, definition) {
+                token = self.scan_parameter_use(token, definition, EXPAND)?;
+            }
+            self.text.push(token.plain());
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn append_run(&mut self, run: Span) {
+        self.state.store.append_to(run, &mut self.text);
+    }
+
+    /// Expands `token` as `\edef` does. Returns false if it is to be kept as it is.
+    #[inline(always)]
+    fn expand_into_text(&mut self, token: Token, meaning: Command) -> Flow<bool> {
+        match meaning {
+            Command::Macro(flags, ..) | Command::OuterMacro(flags, ..) if flags.is_protected() => {
+                return Ok(false);
+            }
+            _ if self.spares_multibyte_commands && self.multibyte.written.contains_key(&token) => {
+                return Ok(false);
+            }
+            Command::The(kind) => self.append_the(token, kind)?,
+            Command::Macro(flags, arity, list) => self.call_macro(token, flags, arity, list)?,
+            _ => self.expand(token)?,
+        }
+        if self.text.len() > MAX_TOKENS {
+            self.upkeep()?;
+        }
+        Ok(true)
+    }
+
+    /// What `#` and the token after it stand for in a macro's body.
+    fn scan_parameter_use(
+        &mut self,
+        hash: Token,
+        definition: Definition,
+        expand: bool,
+    ) -> Flow<Token> {
+        let token = if expand {
+            self.next_expanded()?
+        } else {
+            self.next()?
+        };
+        if matches!(self.state.meaning(token), Command::Parameter(_)) {
+            return Ok(token);
+        }
+        if let Some(number) = super::integer::digit(token)
+            .filter(|number| (1..=definition.parameters).contains(number))
+        {
+            return Ok(Token::argument(number));
+        }
+        let help = "The macro has no parameter of this number. For a # of an inner definition write ##, and to print \
+                    the sign write \\#.";
+        self.error_before(
+            token,
+            Problem::new("Illegal parameter number in definition of %", help).with(definition.name),
+        )?;
+        Ok(hash)
+    }
+}

@@ -1,0 +1,252 @@
+//! The meaning of every token, with a byte of traits for the loops that only pass over tokens.
+
+use std::ops::BitOr;
+
+use bytemuck::{Pod, Zeroable};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::command::{Arity, Command, MacroFlags};
+use super::store::ListId;
+use super::tables::{Entry, Level};
+use crate::base::token::{Category, Token};
+
+/// What a loop over tokens may have to stop for. The two high bits are the token's brace step, signed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Traits(u8);
+
+impl Traits {
+    pub const NONE: Self = Self(0);
+    /// Only the general reader can take it: an argument's number, or something `\outer`.
+    pub const SPECIAL: Self = Self(1);
+    pub const ENDS_ENTRY: Self = Self(2);
+    /// The token that a blank line gives, whatever it means.
+    pub const PAR: Self = Self(4);
+    pub const PARAMETER: Self = Self(8);
+    pub const EXPANDABLE: Self = Self(16);
+    /// Part of a conditional.
+    pub const CONDITIONAL: Self = Self(32);
+    pub const BRACE: Self = Self(64);
+
+    #[inline(always)]
+    fn of(meaning: &Command) -> Self {
+        match meaning {
+            Command::Argument => Self::SPECIAL,
+            Command::OuterMacro(..) | Command::EndTemplate => Self::SPECIAL | Self::EXPANDABLE,
+            Command::AlignTab(_) | Command::Span | Command::EndRow { .. } => Self::ENDS_ENTRY,
+            Command::Parameter(_) => Self::PARAMETER,
+            Command::If(_) | Command::EndBranch(_) => Self::CONDITIONAL | Self::EXPANDABLE,
+            _ if meaning.is_expandable() => Self::EXPANDABLE,
+            _ => Self::NONE,
+        }
+    }
+
+    #[inline(always)]
+    pub fn has_any(self, others: Self) -> bool {
+        self.0 & others.0 != 0
+    }
+
+    #[inline(always)]
+    pub fn brace_step(self) -> i32 {
+        (self.0 as i8 >> 6).into()
+    }
+}
+
+impl BitOr for Traits {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+/// Indexed by token, characters included, so that finding a meaning needs no branch.
+pub struct Meanings {
+    commands: Vec<Command>,
+    traits: Vec<Traits>,
+    levels: Vec<Level>,
+    /// How many `\outer` control sequences there are that a macro's argument could hold.
+    outer_count: u32,
+}
+
+impl Meanings {
+    /// The meanings of the characters, and nothing for the control sequences among `count` tokens.
+    pub fn new(count: usize) -> Self {
+        let mut meanings = Self {
+            commands: Vec::new(),
+            traits: Vec::new(),
+            levels: Vec::new(),
+            outer_count: 0,
+        };
+        for token in (0..count).map(Token::from_index) {
+            let character = token
+                .category()
+                .map(|category| Command::of_character(category, token.code()));
+            meanings.push(character.unwrap_or(Command::Undefined), Level::OUTERMOST);
+            if token.is_brace() {
+                meanings.traits[token.index()] = Traits((token.brace_step() << 6) as u8);
+            }
+        }
+        meanings
+    }
+
+    pub fn push(&mut self, meaning: Command, level: Level) {
+        self.traits.push(Traits::of(&meaning));
+        self.commands.push(meaning);
+        self.levels.push(level);
+    }
+
+    #[inline(always)]
+    pub fn commands(&self) -> &[Command] {
+        &self.commands
+    }
+
+    #[inline(always)]
+    pub fn traits(&self) -> &[Traits] {
+        &self.traits
+    }
+
+    #[inline(always)]
+    pub fn entry(&self, token: Token) -> Entry<Command> {
+        Entry {
+            value: self.commands[token.index()],
+            level: self.levels[token.index()],
+        }
+    }
+
+    #[inline(always)]
+    pub fn level(&self, token: Token) -> Level {
+        self.levels[token.index()]
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, token: Token, meaning: Command, level: Level) {
+        let traits = &mut self.traits[token.index()];
+        let old = std::mem::replace(
+            traits,
+            Traits::of(&meaning) | Traits(traits.0 & Traits::PAR.0),
+        );
+        if Traits(old.0 ^ traits.0).has_any(Traits::SPECIAL) && level != Level::FROZEN {
+            self.outer_count = self
+                .outer_count
+                .wrapping_add_signed(if old.has_any(Traits::SPECIAL) { -1 } else { 1 });
+        }
+        self.commands[token.index()] = meaning;
+        self.levels[token.index()] = level;
+    }
+
+    pub fn move_par(&mut self, from: Token, to: Token) {
+        self.traits[from.index()].0 &= !Traits::PAR.0;
+        self.traits[to.index()].0 |= Traits::PAR.0;
+    }
+
+    /// Whether an argument that was once scanned can be passed on without a second look for `\outer` macros.
+    #[inline(always)]
+    pub fn has_no_outer(&self) -> bool {
+        self.outer_count == 0
+    }
+
+    /// `\noexpand` has let a frozen `\outer` control sequence loose, and any list may now hold it.
+    pub fn note_escaped_outer(&mut self) {
+        self.outer_count |= 1 << 31;
+    }
+
+    pub fn lists_mut(&mut self) -> impl Iterator<Item = &mut ListId> {
+        self.commands.iter_mut().filter_map(Command::list_mut)
+    }
+}
+
+/// In a format, the common meanings are plain data, which loads several times as fast as tagged values.
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    #[serde(with = "crate::base::bulk")]
+    packed: Vec<Packed>,
+    others: Vec<Command>,
+    #[serde(with = "crate::base::bulk")]
+    traits: Vec<Traits>,
+    #[serde(with = "crate::base::bulk")]
+    levels: Vec<Level>,
+    outer_count: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Packed {
+    list: ListId,
+    kind: u16,
+    flags: MacroFlags,
+    arity: Arity,
+}
+
+impl Packed {
+    const UNDEFINED: u16 = 0;
+    const MACRO: u16 = 1;
+    const CHARACTER: u16 = 2;
+    const OTHER: u16 = 3;
+}
+
+impl Serialize for Meanings {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut others = Vec::new();
+        let pack = |(index, &command)| match command {
+            _ if !Token::from_index(index).is_control_sequence() => Packed {
+                kind: Packed::CHARACTER,
+                ..Packed::zeroed()
+            },
+            Command::Undefined => Packed {
+                kind: Packed::UNDEFINED,
+                ..Packed::zeroed()
+            },
+            Command::Macro(flags, arity, list) => Packed {
+                kind: Packed::MACRO,
+                flags,
+                arity,
+                list,
+            },
+            _ => {
+                others.push(command);
+                Packed {
+                    kind: Packed::OTHER,
+                    ..Packed::zeroed()
+                }
+            }
+        };
+        let packed = self.commands.iter().enumerate().map(pack).collect();
+        Stored {
+            packed,
+            others,
+            traits: self.traits.clone(),
+            levels: self.levels.clone(),
+            outer_count: self.outer_count,
+        }
+        .serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Meanings {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let Stored {
+            packed,
+            others,
+            traits,
+            levels,
+            outer_count,
+        } = Stored::deserialize(deserializer)?;
+        let mut others = others.into_iter();
+        let unpack = |(index, packed): (usize, Packed)| match packed.kind {
+            Packed::MACRO => Command::Macro(packed.flags, packed.arity, packed.list),
+            Packed::CHARACTER => {
+                Command::of_character(Category::from_code(index as u32 >> 8), index as u8)
+            }
+            Packed::OTHER => others.next().unwrap_or(Command::Undefined),
+            _ => Command::Undefined,
+        };
+        Ok(Self {
+            commands: packed.into_iter().enumerate().map(unpack).collect(),
+            traits,
+            levels,
+            outer_count,
+        })
+    }
+}

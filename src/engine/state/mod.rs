@@ -1,0 +1,418 @@
+//! Everything that an assignment can change and a group restores. TeX calls this `eqtb` and the save stack.
+
+pub mod command;
+pub mod groups;
+pub mod meanings;
+pub mod names;
+pub mod primitives;
+pub mod slots;
+pub mod spelling;
+pub mod store;
+mod tables;
+
+use std::rc::Rc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::arith::{Glue, GlueIdentity, Scaled};
+use crate::base::parameters::{Dialect, DimenParam, GlueParam, IntParam, TokensParam};
+use crate::base::token::{Category, Token};
+use crate::font::FontId;
+use crate::typeset::BoxNode;
+use command::{Arity, BranchEnd, Command, FamilySize, Fence, MacroFlags};
+use groups::{Group, Saved};
+use meanings::Meanings;
+use names::Names;
+use slots::{CodeTable, GlueSlot, Register, Shape, TokensSlot, WordSlot};
+use store::{Collector, ListId, Store};
+use tables::{Level, Table, Words};
+
+/// The contents of a box register.
+pub type BoxValue = Option<Box<BoxNode>>;
+pub type ShapeValue = Option<Rc<[i32]>>;
+
+/// The depth that turns off interline glue. TeX calls this `ignore_depth`.
+pub const IGNORE_DEPTH: Scaled = Scaled(-1000 << 16);
+
+/// Which extensions of TeX are on.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Dialects {
+    pub etex: bool,
+    pub enctex: bool,
+    pub pdftex: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct State {
+    pub dialects: Dialects,
+    pub names: Names,
+    pub store: Store,
+    /// The token that a blank line gives.
+    par_token: Token,
+    pub meanings: Meanings,
+    words: Words,
+    glues: Table<Glue>,
+    lists: Table<Option<ListId>>,
+    boxes: Table<BoxValue>,
+    shapes: Table<ShapeValue>,
+    last_glue_identity: GlueIdentity,
+    /// Each primitive's name, with a hidden control sequence that keeps its first meaning.
+    originals: Vec<(Token, Token)>,
+    #[serde(skip)]
+    groups: Vec<Group>,
+    #[serde(skip)]
+    saved: Vec<Saved>,
+    /// The saved values of the registers above 255.
+    #[serde(skip)]
+    saved_extended: Vec<Saved>,
+}
+
+impl State {
+    /// The state that `initex` starts with.
+    pub fn new() -> Self {
+        let names = Names::default();
+        let mut state = Self {
+            dialects: Dialects::default(),
+            meanings: Meanings::new(names.token_count()),
+            names,
+            store: Store::default(),
+            par_token: Token::FROZEN_RELAX,
+            words: Words::default(),
+            glues: Table::default(),
+            lists: Table::default(),
+            boxes: Table::default(),
+            shapes: Table::default(),
+            last_glue_identity: GlueIdentity::FRESH,
+            originals: Vec::new(),
+            groups: Vec::new(),
+            saved: Vec::new(),
+            saved_extended: Vec::new(),
+        };
+        state.enable(Dialect::Tex);
+        let par = state.intern(b"par");
+        state.set_par_token(par);
+        state.define_frozen();
+        state.set_initial_codes();
+        state.set_initial_parameters();
+        state
+    }
+
+    fn define_frozen(&mut self) {
+        let empty = self.store.define(&[Token::END_OF_PARAMETERS], &[]);
+        for (token, command) in [
+            (Token::FROZEN_CR, Command::EndRow { optional: false }),
+            (Token::FROZEN_END_GROUP, Command::EndSemiSimpleGroup),
+            (Token::FROZEN_RIGHT, Command::Fence(Fence::Right)),
+            (Token::FROZEN_FI, Command::EndBranch(BranchEnd::Fi)),
+            (Token::END_TEMPLATE, Command::EndTemplate),
+            (Token::END_COLUMN, Command::EndColumn),
+            (Token::FROZEN_RELAX, Command::Relax),
+            (
+                Token::END_WRITE,
+                Command::OuterMacro(MacroFlags::default(), Arity::of(&[]), empty),
+            ),
+            (Token::FROZEN_NULL_FONT, Command::SelectFont(FontId::NULL)),
+            (Token::FROZEN_PRIMITIVE, Command::TakePrimitive),
+        ] {
+            self.meanings.set(token, command, Level::FROZEN);
+        }
+    }
+
+    fn set_initial_codes(&mut self) {
+        const VARIABLE_FAMILY: i32 = 0x7000;
+        for code in 0..=u8::MAX {
+            let is_letter = code.is_ascii_alphabetic();
+            let category = match code {
+                _ if is_letter => Category::Letter,
+                b'\\' => Category::Escape,
+                b'%' => Category::Comment,
+                b' ' => Category::Space,
+                b'\r' => Category::EndOfLine,
+                0 => Category::Ignored,
+                127 => Category::Invalid,
+                _ => Category::Other,
+            };
+            let math_class = if is_letter {
+                VARIABLE_FAMILY + 0x100
+            } else {
+                VARIABLE_FAMILY * i32::from(code.is_ascii_digit())
+            };
+            for (table, value) in [
+                (CodeTable::Category, category as i32),
+                (CodeTable::Math, math_class + i32::from(code)),
+                (
+                    CodeTable::Lowercase,
+                    if is_letter {
+                        code.to_ascii_lowercase().into()
+                    } else {
+                        0
+                    },
+                ),
+                (
+                    CodeTable::Uppercase,
+                    if is_letter {
+                        code.to_ascii_uppercase().into()
+                    } else {
+                        0
+                    },
+                ),
+                (
+                    CodeTable::SpaceFactor,
+                    if code.is_ascii_uppercase() { 999 } else { 1000 },
+                ),
+                (CodeTable::Delimiter, if code == b'.' { 0 } else { -1 }),
+            ] {
+                self.words[WordSlot::code(table, code)].value = value;
+            }
+        }
+    }
+
+    fn set_initial_parameters(&mut self) {
+        use DimenParam::*;
+        use IntParam::*;
+        const INCH: Scaled = Scaled(4_736_287);
+        const BIG_POINT: Scaled = Scaled(65_782);
+        for (param, value) in [
+            (Mag, 1000),
+            (Tolerance, 10_000),
+            (HangAfter, 1),
+            (MaxDeadCycles, 25),
+            (EscapeChar, b'\\'.into()),
+            (EndLineChar, b'\r'.into()),
+            (ShowStream, -1),
+            (PdfCompressLevel, 9),
+            (PdfDecimalDigits, 3),
+            (PdfImageResolution, 72),
+            (PdfMajorVersion, 1),
+            (PdfMinorVersion, 4),
+            (PdfGamma, 1000),
+            (PdfImageGamma, 2200),
+            (PdfImageHicolor, 1),
+        ] {
+            self.overwrite_int(param, value);
+        }
+        let ignored = [
+            PdfIgnoredDimen,
+            PdfEachLineHeight,
+            PdfEachLineDepth,
+            PdfFirstLineHeight,
+            PdfLastLineDepth,
+        ];
+        let lengths = [
+            (PdfHOrigin, INCH),
+            (PdfVOrigin, INCH),
+            (PdfPxDimen, BIG_POINT),
+        ];
+        for (param, value) in ignored
+            .map(|param| (param, IGNORE_DEPTH))
+            .into_iter()
+            .chain(lengths)
+        {
+            self.overwrite_dimen(param, value);
+        }
+    }
+
+    /// Defines the primitives of a dialect.
+    pub fn enable(&mut self, dialect: Dialect) {
+        match dialect {
+            Dialect::Tex => {}
+            Dialect::ETex => self.dialects.etex = true,
+            Dialect::EncTex => self.dialects.enctex = true,
+            Dialect::PdfTex => self.dialects.pdftex = true,
+        }
+        for (name, command, _) in primitives::all().filter(|row| row.2 == dialect) {
+            let token = self.intern(name.as_bytes());
+            self.meanings.set(token, command, Level::OUTERMOST);
+            let original = self.hidden(name.as_bytes(), command);
+            self.originals.push((token, original));
+        }
+    }
+
+    /// A control sequence that means what the primitive named like `token` meant at the start.
+    pub fn original_primitive(&self, token: Token) -> Option<Token> {
+        self.originals
+            .iter()
+            .find(|&&(name, original)| token == name || token == original)
+            .map(|pair| pair.1)
+    }
+
+    #[inline]
+    pub fn intern(&mut self, name: &[u8]) -> Token {
+        self.names.find(name).unwrap_or_else(|| self.add_name(name))
+    }
+
+    fn add_name(&mut self, name: &[u8]) -> Token {
+        self.meanings.push(Command::Undefined, Level::OUTERMOST);
+        self.names.add(name)
+    }
+
+    /// A control sequence that shows as `name` and always means `command`.
+    pub fn hidden(&mut self, name: &[u8], command: Command) -> Token {
+        self.meanings.push(command, Level::FROZEN);
+        self.names.hidden(name)
+    }
+
+    /// Whether `token` is a control sequence whose meaning cannot change.
+    #[inline]
+    pub fn is_frozen(&self, token: Token) -> bool {
+        self.meanings.level(token) == Level::FROZEN
+    }
+
+    /// A token that `\noexpand` marked lies outside the table, so the bounds check finds those too.
+    #[inline(always)]
+    pub fn meaning(&self, token: Token) -> &Command {
+        self.meanings
+            .commands()
+            .get(token.index())
+            .unwrap_or(&Command::NotExpanded)
+    }
+
+    #[inline(always)]
+    pub fn par_token(&self) -> Token {
+        self.par_token
+    }
+
+    pub fn set_par_token(&mut self, token: Token) {
+        self.meanings
+            .move_par(std::mem::replace(&mut self.par_token, token), token);
+    }
+
+    #[inline(always)]
+    pub fn word(&self, slot: WordSlot) -> i32 {
+        self.words[slot].value
+    }
+
+    #[inline(always)]
+    pub fn int(&self, param: IntParam) -> i32 {
+        self.word(WordSlot::int(param))
+    }
+
+    /// Whether a parameter such as `\tracingmacros` is positive.
+    #[inline(always)]
+    pub fn is_on(&self, param: IntParam) -> bool {
+        self.int(param) > 0
+    }
+
+    /// A parameter such as `\endlinechar`, if it is a character code.
+    #[inline]
+    pub fn character(&self, param: IntParam) -> Option<u8> {
+        u8::try_from(self.int(param)).ok()
+    }
+
+    #[inline]
+    pub fn dimen(&self, param: DimenParam) -> Scaled {
+        Scaled(self.word(WordSlot::dimen(param)))
+    }
+
+    #[inline(always)]
+    pub fn code(&self, table: CodeTable, character: u8) -> i32 {
+        self.word(WordSlot::code(table, character))
+    }
+
+    #[inline(always)]
+    pub fn category(&self, character: u8) -> Category {
+        Category::from_code(self.code(CodeTable::Category, character) as u32)
+    }
+
+    #[inline]
+    pub fn current_font(&self) -> FontId {
+        FontId(self.word(WordSlot::CURRENT_FONT) as u16)
+    }
+
+    pub fn family_font(&self, size: FamilySize, family: u8) -> FontId {
+        FontId(self.word(WordSlot::family(size, family)) as u16)
+    }
+
+    #[inline]
+    pub fn glue_at(&self, slot: GlueSlot) -> Glue {
+        self.glues.get(slot.index()).copied().unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn glue(&self, param: GlueParam) -> Glue {
+        self.glue_at(GlueSlot::param(param))
+    }
+
+    /// The list in a variable, unless it is empty.
+    #[inline]
+    pub fn tokens_at(&self, slot: TokensSlot) -> Option<ListId> {
+        self.lists.get(slot.index()).copied().flatten()
+    }
+
+    #[inline]
+    pub fn tokens(&self, param: TokensParam) -> Option<ListId> {
+        self.tokens_at(TokensSlot::param(param))
+    }
+
+    pub fn shape(&self, shape: Shape) -> Option<&Rc<[i32]>> {
+        self.shapes.get(shape as usize)?.as_ref()
+    }
+
+    pub fn box_register(&self, register: Register) -> Option<&BoxNode> {
+        self.boxes.get(register.0.into())?.as_deref()
+    }
+
+    /// A box register, to be changed without a new level, as `\box` and `\wd` do.
+    pub fn box_register_mut(&mut self, register: Register) -> &mut BoxValue {
+        &mut self.boxes.entry(register.0.into()).value
+    }
+
+    /// Changes a parameter behind the back of groups and tracing.
+    pub fn overwrite_int(&mut self, param: IntParam, value: i32) {
+        self.words[WordSlot::int(param)].value = value;
+    }
+
+    pub fn overwrite_meaning(&mut self, token: Token, meaning: Command) {
+        self.meanings
+            .set(token, meaning, self.meanings.level(token));
+    }
+
+    pub fn overwrite_dimen(&mut self, param: DimenParam, value: Scaled) {
+        self.words[WordSlot::dimen(param)].value = value.0;
+    }
+
+    pub fn overwrite_glue(&mut self, slot: GlueSlot, value: Glue) {
+        self.glues.entry(slot.index()).value = value;
+    }
+
+    /// Glue as a variable holds it: zero becomes the shared zero, and fresh glue gets an identity.
+    pub fn identified(&mut self, glue: Glue) -> Glue {
+        if glue.is_zero() {
+            Glue::ZERO
+        } else {
+            self.with_identity(glue)
+        }
+    }
+
+    /// Fresh glue becomes one that no other is the same as.
+    pub fn with_identity(&mut self, glue: Glue) -> Glue {
+        if glue.identity != GlueIdentity::FRESH {
+            return glue;
+        }
+        self.last_glue_identity = self.last_glue_identity.successor();
+        Glue {
+            identity: self.last_glue_identity,
+            ..glue
+        }
+    }
+
+    /// Frees the token lists that nothing refers to. `keep_others` must keep those that the state does not know of.
+    pub fn collect_garbage(&mut self, keep_others: impl FnOnce(&mut Collector)) {
+        self.store.collect(|collector| {
+            keep_others(collector);
+            let saved = self
+                .saved
+                .iter_mut()
+                .chain(&mut self.saved_extended)
+                .filter_map(Saved::list_mut);
+            self.meanings
+                .lists_mut()
+                .for_each(|list| collector.keep(list));
+            self.lists
+                .values_mut()
+                .flatten()
+                .chain(saved)
+                .for_each(|list| collector.keep(list));
+        });
+    }
+}

@@ -1,0 +1,400 @@
+//! The one array that holds every token list: macro bodies, token registers, arguments and backed-up tokens.
+//!
+//! Lists never change, so an argument can simply be a range of the list that it was read from, and nothing is freed
+//! by hand. The array has three parts:
+//!
+//! 1. the *nursery*, for lists that only the input stack refers to; it is small enough to stay in the cache;
+//! 2. the lists that came with the format, which never move;
+//! 3. the *heap*, for definitions and for whatever outgrows or outlives the nursery.
+//!
+//! A collection moves lists. So none happens by itself: the engine asks for one at a point where it holds no
+//! [`Span`] or [`ListId`] outside its own state.
+
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+use serde::{Deserialize, Serialize};
+
+use crate::base::token::Token;
+
+const NURSERY_SIZE: u32 = 1 << 14;
+/// Room for what is allocated between the moment that a collection is due and the next safe point.
+const NURSERY_SLACK: u32 = 1 << 11;
+const SHORT_RUN: usize = 8;
+const MIN_HEAP_GROWTH: usize = 1 << 17;
+/// A stored list starts with the lengths of its body and of its parameter text; they follow in that order.
+const HEADER: u32 = 2;
+/// In place of a moved list's first length; the second then is its new place.
+const MOVED: Token = Token::from_index(u32::MAX as usize);
+
+/// A range of the store.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Zeroable)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub const EMPTY: Self = Self { start: 0, end: 0 };
+
+    #[inline]
+    pub fn len(self) -> u32 {
+        self.end - self.start
+    }
+
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        self.start == self.end
+    }
+
+    #[inline]
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// A macro's text or a token register's contents. Equal ids mean that one was copied from the other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable, Serialize, Deserialize)]
+#[repr(transparent)]
+pub struct ListId(u32);
+
+impl ListId {
+    /// The list whose body starts at `start`.
+    pub fn with_body_at(start: u32) -> Self {
+        Self(start - HEADER)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Store {
+    #[serde(with = "crate::base::bulk")]
+    tokens: Vec<Token>,
+    nursery_top: u32,
+    heap_start: u32,
+    /// The length at which the heap is worth collecting.
+    heap_limit: usize,
+    collection_due: bool,
+}
+
+impl Default for Store {
+    fn default() -> Self {
+        Self {
+            tokens: vec![Token::default(); NURSERY_SIZE as usize],
+            nursery_top: 0,
+            heap_start: NURSERY_SIZE,
+            heap_limit: NURSERY_SIZE as usize + MIN_HEAP_GROWTH,
+            collection_due: false,
+        }
+    }
+}
+
+impl Store {
+    #[inline(always)]
+    pub fn at(&self, position: u32) -> Token {
+        self.tokens[position as usize]
+    }
+
+    /// [`Self::at`], for a function that must make no call, not even to panic.
+    #[inline(always)]
+    pub fn get(&self, position: u32) -> Option<Token> {
+        self.tokens.get(position as usize).copied()
+    }
+
+    #[inline(always)]
+    pub fn slice(&self, span: Span) -> &[Token] {
+        &self.tokens[span.range()]
+    }
+
+    #[inline(always)]
+    pub fn body(&self, list: ListId) -> Span {
+        let start = list.0 + HEADER;
+        Span {
+            start,
+            end: start + self.at(list.0).index() as u32,
+        }
+    }
+
+    /// A macro's parameter text with its end marker; nothing for any other list.
+    #[inline(always)]
+    pub fn parameters(&self, list: ListId) -> Span {
+        let start = self.body(list).end;
+        Span {
+            start,
+            end: start + self.at(list.0 + 1).index() as u32,
+        }
+    }
+
+    /// Whether two lists have the same tokens.
+    #[inline]
+    pub fn same_text(&self, one: ListId, other: ListId) -> bool {
+        let whole = |list: ListId| {
+            self.slice(Span {
+                start: list.0,
+                end: self.parameters(list).end,
+            })
+        };
+        one == other || (self.at(one.0) == self.at(other.0) && whole(one) == whole(other))
+    }
+
+    /// The number of tokens held, garbage included.
+    pub fn size(&self) -> usize {
+        self.tokens.len()
+    }
+
+    /// Stores a list that can be named by a meaning or a register.
+    pub fn define(&mut self, parameters: &[Token], body: &[Token]) -> ListId {
+        let list = ListId(self.tokens.len() as u32);
+        self.tokens
+            .reserve(HEADER as usize + body.len() + parameters.len());
+        self.tokens
+            .extend([body.len(), parameters.len()].map(Token::from_index));
+        for part in [body, parameters] {
+            if let &[token] = part {
+                self.tokens.push(token)
+            } else {
+                self.tokens.extend_from_slice(part)
+            }
+        }
+        self.collection_due |= self.tokens.len() > self.heap_limit;
+        list
+    }
+
+    /// Room for a list that lives only while the input stack refers to it.
+    #[inline(always)]
+    fn allocate(&mut self, length: u32) -> Span {
+        let start = self.nursery_top;
+        if start + length > NURSERY_SIZE - NURSERY_SLACK {
+            return self.allocate_when_full(length);
+        }
+        self.nursery_top = start + length;
+        Span {
+            start,
+            end: self.nursery_top,
+        }
+    }
+
+    #[cold]
+    fn allocate_when_full(&mut self, length: u32) -> Span {
+        self.collection_due = true;
+        let start = self.nursery_top;
+        if start + length < NURSERY_SIZE {
+            self.nursery_top += length;
+            return Span {
+                start,
+                end: self.nursery_top,
+            };
+        }
+        let start = self.tokens.len() as u32;
+        self.tokens
+            .resize(self.tokens.len() + length as usize, Token::default());
+        Span {
+            start,
+            end: start + length,
+        }
+    }
+
+    #[inline(always)]
+    pub fn temporary_token(&mut self, token: Token) -> Span {
+        let span = self.allocate(1);
+        self.tokens[span.start as usize] = token;
+        span
+    }
+
+    #[inline]
+    pub fn temporary(&mut self, tokens: &[Token]) -> Span {
+        let span = self.allocate(tokens.len() as u32);
+        self.tokens[span.range()].copy_from_slice(tokens);
+        span
+    }
+
+    /// A temporary list of characters, as `\string` makes them.
+    #[inline]
+    pub fn temporary_text(&mut self, text: &[u8]) -> Span {
+        let span = self.allocate(text.len() as u32);
+        self.tokens[span.range()]
+            .iter_mut()
+            .zip(text)
+            .for_each(|(token, &byte)| *token = Token::of_text(byte));
+        span
+    }
+
+    /// `list` followed by `more`. It copies nothing if they are neighbours, and only `more` if `list` is the newest.
+    #[inline(always)]
+    pub fn join(&mut self, list: Span, more: Span) -> Span {
+        if list.is_empty() {
+            more
+        } else if more.is_empty() {
+            list
+        } else if list.end == more.start {
+            Span {
+                start: list.start,
+                end: more.end,
+            }
+        } else {
+            self.join_by_copying(list, more)
+        }
+    }
+
+    fn join_by_copying(&mut self, list: Span, more: Span) -> Span {
+        let joined = self.extended(list, more.len());
+        self.copy(more, joined.end - more.len());
+        joined
+    }
+
+    /// Copies `source` to the start of the newest allocation.
+    #[inline(always)]
+    fn copy(&mut self, source: Span, target: u32) {
+        // Most runs are short, and one fixed move is cheaper than a call. What it spills lands in free room.
+        let (from, to) = (source.start as usize, target as usize);
+        match self.tokens[from..].first_chunk::<SHORT_RUN>().copied() {
+            Some(chunk)
+                if source.len() as usize <= SHORT_RUN
+                    && to + SHORT_RUN <= NURSERY_SIZE as usize =>
+            {
+                self.tokens[to..to + SHORT_RUN].copy_from_slice(&chunk);
+            }
+            _ => self.tokens.copy_within(source.range(), to),
+        }
+    }
+
+    /// Appends `run` to a list outside the store.
+    #[inline(always)]
+    pub fn append_to(&self, run: Span, list: &mut Vec<Token>) {
+        match self.tokens[run.start as usize..].first_chunk::<SHORT_RUN>() {
+            Some(chunk) if run.len() as usize <= SHORT_RUN => {
+                list.extend_from_slice(chunk);
+                list.truncate(list.len() - SHORT_RUN + run.len() as usize);
+            }
+            _ => list.extend_from_slice(self.slice(run)),
+        }
+    }
+
+    /// `list` followed by `token`.
+    #[inline]
+    pub fn join_token(&mut self, list: Span, token: Token) -> Span {
+        let joined = self.extended(list, 1);
+        self.tokens[joined.end as usize - 1] = token;
+        joined
+    }
+
+    /// `list` with room for `extra` more tokens.
+    #[inline(always)]
+    fn extended(&mut self, list: Span, extra: u32) -> Span {
+        if list.end == self.nursery_top && list.end + extra <= NURSERY_SIZE - NURSERY_SLACK {
+            self.nursery_top += extra;
+        } else if list.end as usize == self.tokens.len() {
+            self.tokens
+                .resize(self.tokens.len() + extra as usize, Token::default());
+            self.collection_due |= self.tokens.len() > self.heap_limit;
+        } else {
+            let copy = self.allocate(list.len() + extra);
+            self.copy(list, copy.start);
+            return copy;
+        }
+        Span {
+            start: list.start,
+            end: list.end + extra,
+        }
+    }
+
+    #[inline(always)]
+    pub fn collection_is_due(&self) -> bool {
+        self.collection_due
+    }
+
+    pub fn ask_for_collection(&mut self) {
+        self.collection_due = true;
+    }
+
+    pub fn heap_is_full(&self) -> bool {
+        self.tokens.len() > self.heap_limit
+    }
+
+    /// Moves a span out of the nursery, if it is there. Returns its new start.
+    pub fn promote(&mut self, span: Span) -> u32 {
+        if span.start >= NURSERY_SIZE {
+            return span.start;
+        }
+        self.tokens.extend_from_within(span.range());
+        self.tokens.len() as u32 - span.len()
+    }
+
+    /// Reuses the nursery, once all that lives in it is promoted.
+    pub fn empty_nursery(&mut self) {
+        self.nursery_top = 0;
+        self.collection_due = false;
+    }
+
+    /// Collects the heap and the nursery. `visit` must pass every live list to the collector.
+    pub fn collect(&mut self, visit: impl FnOnce(&mut Collector)) {
+        let mut collector = Collector {
+            store: self,
+            kept: Vec::new(),
+        };
+        visit(&mut collector);
+        let kept = collector.kept;
+        self.tokens.truncate(self.heap_start as usize);
+        self.tokens.extend_from_slice(&kept);
+        self.heap_limit = self.tokens.len() + MIN_HEAP_GROWTH.max(kept.len());
+        self.empty_nursery();
+    }
+
+    /// Makes the next collection consider every list.
+    pub fn thaw(&mut self) {
+        self.heap_start = NURSERY_SIZE;
+    }
+
+    /// Exempts the lists stored so far from all later collections.
+    pub fn freeze(&mut self) {
+        self.heap_start = self.tokens.len() as u32;
+        self.heap_limit = self.tokens.len() + MIN_HEAP_GROWTH;
+    }
+}
+
+/// Gathers the live lists during a collection.
+pub struct Collector<'a> {
+    store: &'a mut Store,
+    kept: Vec<Token>,
+}
+
+impl Collector<'_> {
+    fn copy(&mut self, span: Span) -> u32 {
+        let start = self.store.heap_start + self.kept.len() as u32;
+        self.kept.extend_from_slice(self.store.slice(span));
+        start
+    }
+
+    /// Keeps a range of tokens, and returns its new start.
+    pub fn keep_span(&mut self, span: Span) -> u32 {
+        let is_frozen = span.start >= NURSERY_SIZE && span.end <= self.store.heap_start;
+        if is_frozen {
+            span.start
+        } else {
+            self.copy(span)
+        }
+    }
+
+    #[inline]
+    pub fn keep(&mut self, list: &mut ListId) {
+        if list.0 < self.store.heap_start {
+            return;
+        }
+        let header = list.0 as usize;
+        if self.store.tokens[header] != MOVED {
+            let start = self.copy(Span {
+                start: list.0,
+                end: self.store.parameters(*list).end,
+            });
+            self.store.tokens[header] = MOVED;
+            self.store.tokens[header + 1] = Token::from_index(start as usize);
+        }
+        list.0 = self.store.tokens[header + 1].index() as u32;
+    }
+
+    /// Keeps the list whose body starts at `start`, and returns the body's new start.
+    pub fn keep_body(&mut self, start: u32) -> u32 {
+        let mut list = ListId::with_body_at(start);
+        self.keep(&mut list);
+        list.0 + HEADER
+    }
+}

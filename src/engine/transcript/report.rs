@@ -1,0 +1,234 @@
+//! Tells the observer what happens: diagnostics with their places, and the items of `--stage`.
+
+use super::problem::Problem;
+use super::writer::describe;
+use crate::base::diagnostic::{Diagnostic, Opening, Position, Severity, Topic, closest};
+use crate::base::parameters::{IntParam, TokensParam};
+use crate::base::place::Place;
+use crate::base::token::{Category, Token};
+use crate::engine::Engine;
+use crate::engine::input::FrameKind;
+use crate::engine::input::source::{Origin, Source};
+use crate::engine::state::command::Command;
+
+/// How many of the innermost macros a diagnostic names.
+const MAX_MACROS: usize = 200;
+
+impl Engine {
+    /// From here on, what is printed is also the headline of a diagnostic, if anyone listens.
+    pub(crate) fn begin_report(&mut self) {
+        self.printer.copy = self.observer.is_some().then(Vec::new);
+    }
+
+    /// The diagnostic whose headline was printed since [`Self::begin_report`], at the present place.
+    pub(crate) fn take_report(&mut self, severity: Severity, topic: Topic) -> Option<Diagnostic> {
+        let headline = self.printer.copy.take()?;
+        Some(self.located(Diagnostic::new(severity, topic, headline)))
+    }
+
+    pub(crate) fn end_report(&mut self, severity: Severity, topic: Topic) {
+        if let Some(diagnostic) = self.take_report(severity, topic) {
+            self.report(diagnostic);
+        }
+    }
+
+    pub(crate) fn report(&mut self, diagnostic: Diagnostic) {
+        if let Some(observer) = &mut self.observer {
+            observer.report(diagnostic);
+        }
+    }
+
+    /// Adds the files and macros that are being read.
+    pub(crate) fn located(&self, diagnostic: Diagnostic) -> Diagnostic {
+        let macros = self
+            .input
+            .frames()
+            .filter(|frame| frame.kind == FrameKind::Macro)
+            .take(MAX_MACROS);
+        Diagnostic {
+            files: self
+                .input
+                .sources()
+                .filter_map(|source| self.position_in(source))
+                .collect(),
+            macros: macros.map(|frame| self.written_name(frame.name)).collect(),
+            last_command: self
+                .input
+                .last_command
+                .map(|token| self.written_name(token)),
+            ..diagnostic
+        }
+    }
+
+    fn position_in(&self, source: &Source) -> Option<Position> {
+        let mut text = source.line.text.clone();
+        text.pop_if(|last| Some(*last) == self.state.character(IntParam::EndLineChar));
+        let position = self.position_of(source.place())?;
+        Some(Position {
+            read: position.read.min(text.len() as u32),
+            text,
+            ..position
+        })
+    }
+
+    pub(crate) fn position_of(&self, place: Place) -> Option<Position> {
+        Some(Position {
+            file: self.input.path(place.file)?.to_vec(),
+            line: place.line,
+            read: place.read,
+            text: Vec::new(),
+        })
+    }
+
+    /// A control sequence as people write it, whatever `\escapechar` is.
+    pub(crate) fn written_name(&self, token: Token) -> Vec<u8> {
+        let token = token.plain();
+        let escape: &[u8] = if token.is_control_sequence() && !token.is_active() {
+            b"\\"
+        } else {
+            b""
+        };
+        [escape, self.state.names.name(token)].concat()
+    }
+
+    pub(crate) fn readable_name(&self, token: Token) -> String {
+        String::from_utf8_lossy(&self.written_name(token)).into_owned()
+    }
+
+    pub(in crate::engine) fn report_problem(&mut self, problem: &Problem) {
+        let Some(mut diagnostic) = self.take_report(Severity::Error, problem.topic) else {
+            return;
+        };
+        diagnostic.help = problem.help.to_string();
+        if let Some(list) = self
+            .state
+            .tokens(TokensParam::ErrHelp)
+            .filter(|_| problem.uses_errhelp)
+        {
+            let new_line = self.state.character(IntParam::NewLineChar);
+            let mut help = self.text_of(|out| out.print_list(list, usize::MAX));
+            help.iter_mut()
+                .filter(|byte| Some(**byte) == new_line)
+                .for_each(|byte| *byte = b'\n');
+            diagnostic.help = String::from_utf8_lossy(&help).into_owned();
+        }
+        diagnostic.opening = problem.opening.clone().and_then(|(what, place)| {
+            Some(Opening {
+                what,
+                position: self.position_of(place)?,
+            })
+        });
+        diagnostic.subject.clone_from(&problem.subject);
+        diagnostic.suggestion =
+            problem
+                .subject
+                .as_deref()
+                .and_then(|subject| match problem.topic {
+                    Topic::UndefinedControlSequence => {
+                        self.similar_command(subject.strip_prefix(b"\\")?)
+                    }
+                    Topic::MissingFile => self.files.similar_name(subject),
+                    _ => None,
+                });
+        self.report(diagnostic);
+    }
+
+    /// A defined command whose name is close to `name`, and no harder to type.
+    fn similar_command(&self, name: &[u8]) -> Option<Vec<u8>> {
+        let is_defined = |token: &Token| {
+            !matches!(
+                self.state.meaning(*token),
+                Command::Undefined | Command::Relax
+            )
+        };
+        let mut defined: Vec<Token> = self.state.names.visible().filter(is_defined).collect();
+        defined.sort_unstable();
+        let is_typable = |other: &&[u8]| {
+            other
+                .iter()
+                .all(|&byte| self.state.category(byte) == Category::Letter || name.contains(&byte))
+        };
+        let similar = closest(
+            name,
+            defined
+                .into_iter()
+                .map(|token| self.state.names.name(token))
+                .filter(is_typable),
+        )?;
+        Some([b"\\", similar].concat())
+    }
+
+    #[cold]
+    pub(in crate::engine) fn stage_line(&mut self) {
+        if matches!(self.input.source.origin, Origin::File(_)) {
+            let line = self.input.source.line.text.clone();
+            self.stage_item(1, &line);
+        }
+    }
+
+    /// Shows a token that expansion hands on, but not one that it uses itself or hands on a second time.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn stage_expanded(&mut self, token: Token) {
+        if self.expansion_room < self.settings.limits.expand_depth {
+            return;
+        }
+        let is_read_again = self.input.top().kind == FrameKind::BackedUp && self.input.unstaged > 0;
+        if is_read_again {
+            self.input.unstaged -= 1
+        } else {
+            self.stage_token(token)
+        }
+        self.input.last_staged = Some(token.plain());
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn stage_token(&mut self, token: Token) {
+        let Some(line) = self.input.current_file().map(|source| &source.line) else {
+            return;
+        };
+        let token = token.plain();
+        let kind = match token.category() {
+            Some(category) => format!("{} {}", category as u8, category_name(category)),
+            None if token.is_active() => "13 active".to_owned(),
+            None => "control sequence".to_owned(),
+        };
+        let column = line.token_start + 1;
+        let mut item = Vec::new();
+        for byte in self.written_name(token) {
+            if byte.is_ascii_control() {
+                item.extend([b'^', b'^', byte ^ 64])
+            } else {
+                item.push(byte)
+            }
+        }
+        self.stage_item(column, &[&item, &b"\t"[..], kind.as_bytes()].concat());
+    }
+
+    fn stage_item(&mut self, column: usize, text: &[u8]) {
+        let Some(place) = self.input.current_file().map(Source::place) else {
+            return;
+        };
+        let path = self.input.path(place.file).unwrap_or_default();
+        let position = format!(":{}:{column}\t", place.line);
+        let item = [
+            path.strip_prefix(b"./").unwrap_or(path),
+            position.as_bytes(),
+            text,
+        ]
+        .concat();
+        if let Some(observer) = &mut self.observer {
+            observer.stage_item(&item);
+        }
+    }
+}
+
+fn category_name(category: Category) -> &'static str {
+    match category {
+        Category::Space => "space",
+        Category::Letter => "letter",
+        Category::Other => "other",
+        _ => describe(category).trim_end_matches(" character"),
+    }
+}

@@ -1,0 +1,71 @@
+//! Text as editors save it, turned into the bytes that its author meant TeX to see.
+//!
+//! Only what a file marks or makes unmistakable is undone. A legacy code page is not guessed at: the message about
+//! the first byte that LaTeX rejects names the cure.
+
+const CTRL_Z: u8 = 0x1a;
+
+pub fn decoded(bytes: Vec<u8>) -> Vec<u8> {
+    let mut bytes = from_utf16(&bytes).map_or(bytes, String::into_bytes);
+    if bytes.starts_with("\u{feff}".as_bytes()) {
+        bytes.drain(..3);
+    }
+    let end = bytes.trim_ascii_end().len();
+    if bytes[..end].ends_with(&[CTRL_Z]) {
+        bytes.truncate(
+            bytes[..end]
+                .iter()
+                .rposition(|&byte| byte != CTRL_Z)
+                .map_or(0, |last| last + 1),
+        );
+    }
+    bytes
+}
+
+/// Without a byte-order mark, UTF-16 shows in that most characters of a source are ASCII.
+fn from_utf16(bytes: &[u8]) -> Option<String> {
+    let (pairs, []) = bytes.as_chunks::<2>() else {
+        return None;
+    };
+    [u16::from_le_bytes, u16::from_be_bytes]
+        .into_iter()
+        .find_map(|unit| {
+            let start = || pairs.iter().take(200).map(|&pair| unit(pair));
+            let is_mostly_ascii = || {
+                4 * start().filter(|unit| (9..127).contains(unit)).count()
+                    > 3 * start().count().max(2)
+            };
+            let is_utf16 = (start().next() == Some(0xfeff) || is_mostly_ascii())
+                && !start().any(|unit| unit == 0);
+            is_utf16.then(|| {
+                char::decode_utf16(pairs.iter().map(|&pair| unit(pair)))
+                    .collect::<Result<_, _>>()
+                    .ok()
+            })?
+        })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::decoded;
+
+    #[test]
+    fn marks_and_wide_characters_come_off() {
+        let clean = "caf\u{e9} au lait \\bye\n";
+        let wide = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+            text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+        };
+        let marked = format!("\u{feff}{clean}");
+        let saved = [
+            marked.clone().into_bytes(),
+            wide(&marked, u16::to_le_bytes),
+            wide(&marked, u16::to_be_bytes),
+            wide(clean, u16::to_le_bytes),
+            format!("{clean}\x1a").into_bytes(),
+        ];
+        for bytes in saved {
+            assert_eq!(decoded(bytes), clean.as_bytes());
+        }
+        assert_eq!(decoded(b"caf\xe9".to_vec()), b"caf\xe9");
+    }
+}

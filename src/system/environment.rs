@@ -1,0 +1,59 @@
+//! The process's environment, and what has been learnt about the TeX installation under it.
+
+use std::cell::RefCell;
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Bound;
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use super::Blob;
+use super::config::Installed;
+use super::system::Stamp;
+
+/// Cheap to clone. The copies share what is known, so that a process reads `texmf.cnf` and maps each index once.
+#[derive(Clone, Debug, Default)]
+pub struct Environment {
+    variables: Rc<BTreeMap<String, String>>,
+    /// By `--tree`.
+    pub(super) installations: Rc<RefCell<HashMap<Option<PathBuf>, Rc<Installed>>>>,
+    /// By folder: the state of its `ls-R`, and the table made from that.
+    pub(super) indexes: Rc<RefCell<HashMap<String, (Stamp, Blob)>>>,
+}
+
+impl Environment {
+    pub fn of_process() -> Self {
+        let text = |text: std::ffi::OsString| {
+            text.into_string()
+                .unwrap_or_else(|text| text.to_string_lossy().into_owned())
+        };
+        let variables = std::env::vars_os().map(|(name, value)| (text(name), text(value)));
+        // An empty variable counts as unset, as in kpathsea.
+        Self {
+            variables: Rc::new(variables.filter(|(_, value)| !value.is_empty()).collect()),
+            ..Self::default()
+        }
+    }
+
+    pub fn get(&self, name: &str) -> Option<&str> {
+        self.variables.get(name).map(String::as_str)
+    }
+
+    /// `NAME.program`, else `NAME_program`, else `NAME`.
+    pub(super) fn get_for(&self, name: &str, program: &str) -> Option<&str> {
+        let from_name = self
+            .variables
+            .range::<str, _>((Bound::Included(name), Bound::Unbounded));
+        let mut related =
+            from_name.map_while(|(key, value)| Some((key.strip_prefix(name)?, value.as_str())));
+        related
+            .find(|(rest, _)| rest.strip_prefix(['.', '_']) == Some(program))
+            .map(|found| found.1)
+            .or_else(|| self.get(name))
+    }
+
+    pub fn remove_where(&mut self, is_unwanted: impl Fn(&str) -> bool) {
+        if self.variables.keys().any(|name| is_unwanted(name)) {
+            Rc::make_mut(&mut self.variables).retain(|name, _| !is_unwanted(name));
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! The kinds of file, each with its search path and suffixes.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum FileKind {
+    /// Sources, and also images and whatever else a document names: pdfTeX looks for all of them on this path.
+    Tex,
+    Tfm,
+    Vf,
+    Map,
+    Enc,
+    Type1,
+    TrueType,
+    OpenType,
+    Pk,
+    Subfont,
+    /// `.pgc` files.
+    MiscFont,
+    /// `.tcx` tables and `fmtutil.cnf`.
+    Web2c,
+    Format,
+    Bib,
+    BibStyle,
+    IndexStyle,
+}
+
+impl FileKind {
+    /// The variables that give the search path. The first that is set wins.
+    pub(super) fn variables(self) -> &'static [&'static str] {
+        match self {
+            Self::Tex => &["TEXINPUTS"],
+            Self::Tfm => &["TFMFONTS", "TEXFONTS"],
+            Self::Vf => &["VFFONTS", "TEXFONTS"],
+            Self::Map => &["TEXFONTMAPS", "TEXFONTS"],
+            Self::Enc => &["ENCFONTS", "TEXFONTS"],
+            Self::Type1 => &[
+                "T1FONTS",
+                "T1INPUTS",
+                "TEXFONTS",
+                "TEXPSHEADERS",
+                "PSHEADERS",
+            ],
+            Self::TrueType => &["TTFONTS", "TEXFONTS"],
+            Self::OpenType => &["OPENTYPEFONTS", "TEXFONTS"],
+            Self::Pk => &["PKFONTS", "TEXPKS", "GLYPHFONTS", "TEXFONTS"],
+            Self::Subfont => &["SFDFONTS", "TEXFONTS"],
+            Self::MiscFont => &["MISCFONTS", "TEXFONTS"],
+            Self::Web2c => &["WEB2C"],
+            Self::Format => &["TEXFORMATS", "TEXMFINI"],
+            Self::Bib => &["BIBINPUTS", "TEXBIB"],
+            Self::BibStyle => &["BSTINPUTS"],
+            Self::IndexStyle => &["TEXINDEXSTYLE", "INDEXSTYLE"],
+        }
+    }
+
+    fn suffixes(self) -> &'static [&'static str] {
+        match self {
+            Self::Tex => &[".tex"],
+            Self::Tfm => &[".tfm"],
+            Self::Vf => &[".vf"],
+            Self::Map => &[".map"],
+            Self::Enc => &[".enc"],
+            Self::Type1 => &[".pfa", ".pfb"],
+            Self::TrueType => &[".ttf", ".ttc", ".TTF", ".TTC", ".dfont"],
+            Self::OpenType => &[".otf", ".OTF"],
+            Self::Subfont => &[".sfd"],
+            Self::Format => &[".fmt"],
+            Self::Bib => &[".bib"],
+            Self::BibStyle => &[".bst"],
+            Self::IndexStyle => &[".ist"],
+            Self::Pk | Self::MiscFont | Self::Web2c => &[],
+        }
+    }
+
+    /// The file names that `name` may stand for, in the order in which they are tried.
+    pub(super) fn candidates(self, name: &[u8], suffix_first: bool) -> Vec<Vec<u8>> {
+        const ALSO_TEX: [&str; 8] = [
+            ".sty", ".cls", ".fd", ".aux", ".bbl", ".def", ".clo", ".ldf",
+        ];
+        let others: &[&str] = if self == Self::Tex { &ALSO_TEX } else { &[] };
+        if self
+            .suffixes()
+            .iter()
+            .chain(others)
+            .any(|suffix| name.ends_with(suffix.as_bytes()))
+        {
+            return vec![name.to_vec()];
+        }
+        let mut names: Vec<_> = self
+            .suffixes()
+            .iter()
+            .map(|suffix| [name, suffix.as_bytes()].concat())
+            .collect();
+        if !matches!(
+            self,
+            Self::Tfm | Self::Vf | Self::Enc | Self::OpenType | Self::Subfont | Self::Bib
+        ) {
+            let has_suffix = super::system::split_folder(name).1.contains(&b'.');
+            names.insert(
+                if has_suffix && !suffix_first {
+                    0
+                } else {
+                    names.len()
+                },
+                name.to_vec(),
+            );
+        }
+        names
+    }
+
+    /// Whether `name` is the variable of some search path, alone or for one program.
+    pub fn is_path_variable(name: &str) -> bool {
+        let kinds = [Self::Tex, Self::Tfm, Self::Vf, Self::Map, Self::Enc];
+        kinds
+            .iter()
+            .flat_map(|kind| kind.variables())
+            .any(|variable| name.starts_with(variable))
+    }
+}

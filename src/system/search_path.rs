@@ -1,0 +1,191 @@
+//! kpathsea's notation for search paths: `:`, braces, `~`, `!!` and `//`.
+
+use super::FileKind;
+use super::config::Config;
+
+const MAX_ELEMENTS: usize = 10_000;
+/// Characters of the notation, and private-use characters that stand for them inside a folder's name.
+const PROTECTED: [(char, char); 5] = [
+    (':', '\u{f0000}'),
+    (',', '\u{f0001}'),
+    ('{', '\u{f0002}'),
+    ('}', '\u{f0003}'),
+    ('$', '\u{f0004}'),
+];
+
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+pub struct Element {
+    /// A folder, in which `//` stands for any depth of sub-folders.
+    pub pattern: String,
+    /// `!!`: only `ls-R` is asked, never the disk.
+    pub index_only: bool,
+}
+
+impl Element {
+    /// `folder` ends in a slash.
+    pub fn stands_for(&self, folder: &[u8]) -> bool {
+        match self.pattern.trim_end_matches('/').as_bytes() {
+            // The usual case: all below a folder.
+            top if folder.starts_with(top)
+                && folder.get(top.len()) == Some(&b'/')
+                && self.pattern.ends_with("//") =>
+            {
+                true
+            }
+            _ => matches(self.pattern.as_bytes(), folder),
+        }
+    }
+}
+
+/// Hides the notation's characters in the name of a real folder.
+pub fn protect(folder: &str) -> String {
+    folder
+        .chars()
+        .map(|c| {
+            PROTECTED
+                .iter()
+                .find(|pair| pair.0 == c)
+                .map_or(c, |pair| pair.1)
+        })
+        .collect()
+}
+
+fn reveal(folder: String) -> String {
+    if folder.is_ascii() {
+        return folder;
+    }
+    folder
+        .chars()
+        .map(|c| {
+            PROTECTED
+                .iter()
+                .find(|pair| pair.1 == c)
+                .map_or(c, |pair| pair.0)
+        })
+        .collect()
+}
+
+/// The search path for `kind`: the environment's, in which an empty element stands for that of `texmf.cnf`.
+pub fn for_kind(config: &Config, kind: FileKind) -> Vec<Element> {
+    let names = kind.variables();
+    let configured = names
+        .iter()
+        .find_map(|name| config.in_files(name))
+        .unwrap_or(".");
+    let path = match names.iter().find_map(|name| config.in_environment(name)) {
+        Some(chosen) => with_default(&chosen.replace(';', ":"), configured),
+        None => configured.to_owned(),
+    };
+    elements(config, &path)
+}
+
+/// Only one empty element is filled: a leading one, else a trailing one, else the first.
+fn with_default(path: &str, default: &str) -> String {
+    if path.starts_with(':') {
+        format!("{default}{path}")
+    } else if path.ends_with(':') {
+        format!("{path}{default}")
+    } else {
+        path.replacen("::", &format!(":{default}:"), 1)
+    }
+}
+
+pub fn elements(config: &Config, path: &str) -> Vec<Element> {
+    let expanded = config.expand(path);
+    let home = config
+        .in_environment("HOME")
+        .unwrap_or(".")
+        .trim_end_matches('/');
+    let element = |text: String| {
+        let (index_only, pattern) = text
+            .strip_prefix("!!")
+            .map_or((false, &text[..]), |rest| (true, rest));
+        let pattern = match pattern.strip_prefix('~') {
+            Some(rest) if rest.is_empty() || rest.starts_with('/') => format!("{home}{rest}"),
+            // Leading slashes are one, or an unset variable before `//` would search the whole disk.
+            _ if pattern.starts_with("//") => format!("/{}", pattern.trim_start_matches('/')),
+            _ => pattern.to_owned(),
+        };
+        (!pattern.is_empty()).then(|| Element {
+            pattern: reveal(pattern),
+            index_only,
+        })
+    };
+    alternatives(&mut expanded.chars(), 0)
+        .into_iter()
+        .filter_map(element)
+        .collect()
+}
+
+/// Expands up to the brace that closes this level. In `{a,b}{c,d}` the left choice varies fastest.
+fn alternatives(text: &mut std::str::Chars, depth: usize) -> Vec<String> {
+    const MAX_DEPTH: usize = 50;
+    let mut finished = Vec::new();
+    let mut partial = vec![String::new()];
+    while let Some(c) = text.next() {
+        match c {
+            '}' if depth > 0 => break,
+            ':' | ',' if finished.len() < MAX_ELEMENTS => {
+                finished.append(&mut partial);
+                partial.push(String::new());
+            }
+            '{' if depth < MAX_DEPTH => {
+                let choices = alternatives(text, depth + 1);
+                let joined = choices.iter().flat_map(|choice| {
+                    partial
+                        .iter()
+                        .map(move |start| [start.as_str(), choice].concat())
+                });
+                partial = joined.take(MAX_ELEMENTS).collect();
+            }
+            _ => partial.iter_mut().for_each(|start| start.push(c)),
+        }
+    }
+    finished.append(&mut partial);
+    finished
+}
+
+/// Whether `folder`, which ends in a slash, is one of those that `pattern` stands for.
+fn matches(pattern: &[u8], folder: &[u8]) -> bool {
+    // Up to the first `//`, the two must be the same.
+    let same = pattern
+        .iter()
+        .zip(folder)
+        .take_while(|(one, other)| one == other)
+        .count();
+    if pattern.get(same).is_some_and(|&byte| byte != b'/') {
+        return false;
+    }
+    let Some(at) = pattern.windows(2).position(|pair| pair == b"//") else {
+        return folder.strip_suffix(b"/") == Some(pattern.strip_suffix(b"/").unwrap_or(pattern));
+    };
+    let Some(below) = folder.strip_prefix(&pattern[..=at]) else {
+        return false;
+    };
+    let rest = &pattern[at..];
+    let rest = &rest[rest.iter().take_while(|&&byte| byte == b'/').count()..];
+    rest.is_empty()
+        || (0..below.len()).any(|n| (n == 0 || below[n - 1] == b'/') && matches(rest, &below[n..]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_left_brace_varies_fastest() {
+        assert_eq!(
+            alternatives(&mut ".:{a,b}/{c,}".chars(), 0),
+            [".", "a/c", "b/c", "a/", "b/"]
+        );
+    }
+
+    #[test]
+    fn two_slashes_match_any_depth() {
+        assert!(matches(b"/t/tex//", b"/t/tex/"));
+        assert!(matches(b"/t/tex///", b"/t/tex/a/b/"));
+        assert!(matches(b"/t//tfm", b"/t/a/tfm/"));
+        assert!(!matches(b"/t/tex//", b"/t/texx/"));
+        assert!(!matches(b"/t/tex", b"/t/tex/a/"));
+    }
+}

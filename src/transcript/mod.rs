@@ -1,4 +1,0 @@
-//! The terminal and the log.
-
-pub mod diagnostic;
-pub mod printer;

@@ -1,0 +1,4 @@
+//! Flags, program names and exit codes.
+
+mod classic;
+mod command_line;

@@ -1,0 +1,9 @@
+//! Whole builds under the name `rtex`.
+
+mod building;
+mod faults;
+mod helpers;
+mod makefiles;
+mod messages;
+mod rebuilds;
+mod saved_files;

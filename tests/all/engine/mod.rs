@@ -1,0 +1,9 @@
+//! One run of TeX: its language, its limits and its formats.
+
+mod classic_expansion;
+mod classic_extensions;
+mod classic_lexing;
+mod facts;
+mod formats;
+mod limits;
+mod soup;

@@ -1,0 +1,4 @@
+//! The files that pages become.
+
+mod pdf;
+pub mod pdf_fixtures;

@@ -1,0 +1,3 @@
+//! What a document may find and reach.
+
+mod sandbox;

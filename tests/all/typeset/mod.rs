@@ -1,0 +1,4 @@
+//! Paragraphs, formulas, alignments and pages.
+
+mod classic_typesetting;
+mod typesetting_limits;
