@@ -8,6 +8,7 @@ pub mod flow;
 #[cfg(test)]
 pub mod fuzzing;
 pub mod parameters;
+pub mod path;
 pub mod place;
 pub mod posix_regex;
 pub mod printer;

@@ -8,7 +8,7 @@ use super::helpers;
 use super::history::Receipt;
 use super::messages::{Fallible, Message};
 use crate::engine::format::recipe::Recipe;
-use crate::system::{Files, system};
+use crate::system::{Files, RELEASE_FILE, system};
 
 /// Files keep their places in the tree, so that they are found in the same order. What is already there stays, so
 /// that several documents can share one folder.
@@ -31,6 +31,8 @@ pub fn copy_into(folder: &Path, receipt: &Receipt, files: &Files) -> Fallible {
             &helpers::vendored_path(folder, *fingerprint),
         )?;
     }
+    let release = files.release().statement();
+    write_with_folders(&folder.join(RELEASE_FILE), release.as_bytes())?;
     receipt.format.as_ref().map_or(Ok(()), |format| {
         add_recipe(&folder.join("web2c/fmtutil.cnf"), &format.recipe)
     })

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Environment, Setup, locations, search_path, system};
+use super::{Environment, Release, Setup, locations, search_path, system};
 
 /// What holds where no `texmf.cnf` says otherwise, which is all that a bare tree has.
 const BUILT_IN: &str = include_str!("defaults.cnf");
@@ -20,6 +20,7 @@ pub struct Installed {
     definitions: FxHashMap<String, Vec<(Option<String>, String)>>,
     /// The files that were read.
     sources: Vec<PathBuf>,
+    release: Release,
 }
 
 impl Installed {
@@ -32,6 +33,7 @@ impl Installed {
             places,
             ..Self::default()
         };
+        let mut release = None;
         for path in folders.iter().map(|folder| folder.join("texmf.cnf")) {
             // Debian links one of these to another.
             if !installed
@@ -42,8 +44,12 @@ impl Installed {
             {
                 installed.read(&system::text_of(&text));
                 installed.sources.push(path);
+                release = Release::of_configuration(&text).or(release);
             }
         }
+        let stated = || Release::stated_near(folders.last()?.parent()?);
+        installed.release = release.or_else(stated).unwrap_or_default();
+
         if installed.sources.is_empty() {
             installed.read(BUILT_IN);
         }
@@ -218,6 +224,10 @@ impl Config {
 
     pub fn set(&mut self, name: &str, value: &str) {
         self.overrides.push((name.to_owned(), value.to_owned()));
+    }
+
+    pub fn release(&self) -> Release {
+        self.installed.release
     }
 
     pub fn sources(&self) -> &[PathBuf] {

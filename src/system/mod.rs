@@ -20,6 +20,7 @@ mod output;
 mod pk;
 mod reading;
 pub mod record;
+mod release;
 mod sandbox;
 mod search_path;
 pub mod shell;
@@ -40,6 +41,7 @@ pub use kind::FileKind;
 pub use output::{OutputFile, WriteError, replace_file};
 pub use reading::InputFile;
 pub use record::{Record, Tape};
+pub use release::{RELEASE_FILE, Release};
 pub use shell::ShellEscape;
 pub use tcx::CharTables;
 
@@ -184,6 +186,11 @@ impl Files {
     /// The top folders of the TeX trees in use. Empty on a machine without TeX.
     pub fn tree_roots(&self) -> &[PathBuf] {
         self.finder.roots()
+    }
+
+    /// The year of TeX Live that the tree in use belongs to.
+    pub fn release(&self) -> Release {
+        self.finder.config.release()
     }
 
     pub fn record(&self) -> &Record {

@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex};
 
 use super::{Files, MemoryFile, system};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::path::TexPath;
 
 const BUFFER_SIZE: usize = 1 << 15;
 
@@ -194,9 +195,9 @@ impl Files {
     /// Where a file called `name` is written.
     pub fn output_path(&self, name: &[u8]) -> Vec<u8> {
         match &self.setup.output_folder {
-            Some(folder) if !name.starts_with(b"/") => {
-                [system::bytes_of(folder), b"/", name].concat()
-            }
+            Some(folder) if !name.starts_with(b"/") => TexPath::of(folder)
+                .followed_by([b"/", name].concat())
+                .into_bytes(),
             _ => name.to_vec(),
         }
     }

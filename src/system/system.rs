@@ -1,11 +1,10 @@
 //! What differs between operating systems.
 
 use std::borrow::Cow;
-use std::ffi::{CString, OsStr};
+use std::ffi::CString;
 use std::fs::{self, File, Metadata};
 use std::io::{BufRead, Read};
 use std::os::fd::AsRawFd;
-use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::CommandExt;
 use std::path::Path;
@@ -15,44 +14,38 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::path::{TexPath, TexPathBuf};
+
 pub fn path_of(bytes: &[u8]) -> &Path {
-    Path::new(OsStr::from_bytes(bytes))
+    TexPath::new(bytes).as_path()
 }
 
 /// The path from the root, with any `./` left in, as SyncTeX files have it.
 pub fn absolute(path: &[u8]) -> Vec<u8> {
-    bytes_of(
-        &std::env::current_dir()
-            .unwrap_or_default()
-            .join(path_of(path)),
-    )
-    .to_vec()
+    let working_folder = std::env::current_dir().unwrap_or_default();
+    TexPathBuf::from(working_folder.join(path_of(path))).into_bytes()
 }
 
 pub fn bytes_of(path: &Path) -> &[u8] {
-    path.as_os_str().as_bytes()
+    TexPath::of(path).as_bytes()
 }
 
 /// The folder with its final slash, and the file name.
 pub fn split_folder(path: &[u8]) -> (&[u8], &[u8]) {
-    path.split_at(memchr::memrchr(b'/', path).map_or(0, |slash| slash + 1))
+    let path = TexPath::new(path);
+    (path.folder(), path.file_name())
 }
 
-/// Whether `name` says where the file is, so that no search path applies.
 pub fn is_explicit(name: &[u8]) -> bool {
-    name.starts_with(b"/") || name.starts_with(b"./") || name.starts_with(b"../")
+    TexPath::new(name).is_explicit()
 }
 
-pub fn without_dot_slash(mut path: &[u8]) -> &[u8] {
-    while let Some(rest) = path.strip_prefix(b"./") {
-        path = rest;
-    }
-    path
+pub fn without_dot_slash(path: &[u8]) -> &[u8] {
+    TexPath::new(path).without_dot_slash()
 }
 
-/// Whether the two differ only by `./` and repeated slashes.
 pub fn is_same_path(one: &[u8], other: &[u8]) -> bool {
-    path_of(without_dot_slash(one)) == path_of(without_dot_slash(other))
+    TexPath::new(one).is_same_path(TexPath::new(other))
 }
 
 /// As `String::from_utf8_lossy`, which is several times slower on valid text.
@@ -62,15 +55,13 @@ pub fn text_of(bytes: &[u8]) -> Cow<'_, str> {
 
 /// Bytes as text for people, and a path without its `./`.
 pub fn shown(bytes: &[u8]) -> String {
-    String::from_utf8_lossy(without_dot_slash(bytes)).into_owned()
+    TexPath::new(bytes).shown()
 }
 
 /// The part of a file name before its last dot, and the part after it.
 pub fn split_extension(path: &[u8]) -> (&[u8], &[u8]) {
-    let (folder, name) = split_folder(path);
-    memchr::memrchr(b'.', name).map_or((path, &[]), |dot| {
-        (&path[..folder.len() + dot], &name[dot + 1..])
-    })
+    let path = TexPath::new(path);
+    (path.without_extension(), path.extension())
 }
 
 /// Never a device or a pipe, which may have no end.
