@@ -184,6 +184,7 @@ fn request(
         untrusted: arguments.untrusted,
         deny_warnings: arguments.deny_warnings,
         is_quiet: arguments.quiet,
+        is_verbose: arguments.verbose,
         is_watching: arguments.watch,
         stage: arguments.stage.map(|stage| match stage {
             StageName::Lines => Stage::Lines,

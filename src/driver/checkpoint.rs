@@ -10,7 +10,7 @@ use crate::engine::job::checkpoint::Resumption;
 use crate::engine::job::settings::Snapshot;
 use crate::system::cache::Key;
 use crate::system::record::{ContentHash, Read};
-use crate::system::{Blob, Files, MAIN_FILE_ALIAS, system};
+use crate::system::{AskedVariables, Blob, Files, MAIN_FILE_ALIAS, system};
 
 /// A shorter preamble is run about as fast as a checkpoint is stored and loaded.
 const LEAST_TIME_SAVED: Duration = Duration::from_millis(30);
@@ -54,6 +54,7 @@ impl Mark {
 #[derive(Serialize, Deserialize)]
 struct Preamble {
     conditions: ContentHash,
+    variables: AskedVariables,
     mark: Mark,
     format: Option<Built>,
     reads: Vec<Read>,
@@ -104,6 +105,7 @@ impl Checkpoint {
     pub fn restore(&self, mut main_text: Vec<u8>, files: &mut Files) -> Option<Start> {
         let (preamble, image): (Preamble, Blob) = files.setup().cache.load(&self.key)?;
         let holds = (preamble.conditions, preamble.mark) == (self.conditions, self.mark)
+            && files.changed_variable(&preamble.variables).is_none()
             && preamble.reads.iter().all(|read| files.still_holds(read))
             && preamble
                 .format
@@ -185,6 +187,7 @@ impl Checkpoint {
             .collect();
         let preamble = Preamble {
             conditions: self.conditions,
+            variables: files.asked_variables(),
             mark: self.mark,
             format,
             reads,

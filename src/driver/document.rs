@@ -130,6 +130,7 @@ impl Document {
                 folder,
                 main_text,
                 untrusted: request.untrusted,
+                is_verbose: request.is_verbose,
             },
             job_name,
             first_line,

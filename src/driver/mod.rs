@@ -87,6 +87,7 @@ pub struct Request {
     pub untrusted: bool,
     pub deny_warnings: bool,
     pub is_quiet: bool,
+    pub is_verbose: bool,
     pub is_watching: bool,
     pub stage: Option<Stage>,
     pub deps: Option<PathBuf>,

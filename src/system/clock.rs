@@ -101,6 +101,18 @@ impl Clock {
         }))
     }
 
+    /// The same moment in a zone such as `Europe/Rome`. A fixed date stays in UTC.
+    pub fn in_zone(mut self, zone: &str) -> Self {
+        if !self.forced
+            && let Ok(zone) = jiff::tz::TimeZone::get(zone)
+            && let Ok(now) = Timestamp::from_second(self.document.seconds)
+        {
+            self.document.utc_offset = zone.to_offset(now).seconds();
+            self.creation = self.document;
+        }
+        self
+    }
+
     /// What `\year`, `\month`, `\day` and `\time` start as.
     pub fn date(&self) -> DateTime {
         self.document.civil()

@@ -191,6 +191,7 @@ pub struct Config {
     environment: Environment,
     installed: Rc<Installed>,
     program_name: String,
+    pub asked: super::AskedVariables,
 }
 
 impl Config {
@@ -206,6 +207,7 @@ impl Config {
             environment: setup.environment.clone(),
             installed,
             program_name,
+            asked: Default::default(),
         };
         config.set("progname", &setup.program_name);
         config
@@ -261,7 +263,9 @@ impl Config {
     }
 
     pub fn expanded(&self, name: &str) -> Option<String> {
-        self.value(name).map(|value| self.expand(value))
+        let value = self.value(name).map(|value| self.expand(value));
+        self.asked.note(name, &value);
+        value
     }
 
     /// Replaces `$NAME` and `${NAME}`.
@@ -320,6 +324,7 @@ mod tests {
             environment,
             installed: Rc::new(installed),
             program_name: program_name.into(),
+            asked: Default::default(),
         }
     }
 

@@ -14,6 +14,8 @@ use super::system::Stamp;
 #[derive(Clone, Debug, Default)]
 pub struct Environment {
     variables: Rc<BTreeMap<String, String>>,
+    /// Those that rtex has set, and that child processes are to get.
+    exported: Vec<String>,
     /// By `--tree`.
     pub(super) installations: Rc<RefCell<HashMap<Option<PathBuf>, Rc<Installed>>>>,
     /// By folder: the state of its `ls-R`, and the table made from that.
@@ -49,6 +51,27 @@ impl Environment {
             .find(|(rest, _)| rest.strip_prefix(['.', '_']) == Some(program))
             .map(|found| found.1)
             .or_else(|| self.get(name))
+    }
+
+    /// For rtex alone. An empty value unsets the variable.
+    pub fn set(&mut self, name: &str, value: &str) {
+        let variables = Rc::make_mut(&mut self.variables);
+        if value.is_empty() {
+            variables.remove(name);
+        } else {
+            variables.insert(name.to_owned(), value.to_owned());
+        }
+    }
+
+    /// As [`Self::set`], and for child processes too.
+    pub fn export(&mut self, name: &str, value: &str) {
+        self.set(name, value);
+        self.exported.push(name.to_owned());
+    }
+
+    pub(super) fn exported(&self) -> impl Iterator<Item = (&str, &str)> {
+        let names = self.exported.iter();
+        names.map(|name| (name.as_str(), self.get(name).unwrap_or_default()))
     }
 
     pub fn remove_where(&mut self, is_unwanted: impl Fn(&str) -> bool) {

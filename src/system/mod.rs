@@ -8,6 +8,7 @@ pub mod cache;
 mod clock;
 mod config;
 mod decode;
+pub mod disk;
 mod embedded;
 mod ends;
 mod environment;
@@ -18,6 +19,8 @@ mod kind;
 pub mod locations;
 mod output;
 mod pk;
+pub mod process;
+mod project_commands;
 mod reading;
 pub mod record;
 mod release;
@@ -26,6 +29,7 @@ mod search_path;
 pub mod shell;
 pub mod system;
 mod tcx;
+mod variables;
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -44,6 +48,7 @@ pub use record::{Record, Tape};
 pub use release::{RELEASE_FILE, Release};
 pub use shell::ShellEscape;
 pub use tcx::CharTables;
+pub use variables::AskedVariables;
 
 use crate::base::alarm::Alarm;
 use crate::base::diagnostic::Diagnostic;
@@ -87,6 +92,8 @@ pub struct Project {
     /// Stands in for the contents of `main_file`, when that is standard input.
     pub main_text: Option<Arc<[u8]>>,
     pub untrusted: bool,
+    /// `-v`: the helper programs that the document runs may print their banners.
+    pub is_verbose: bool,
 }
 
 /// A name that always finds `Project::main_file`, whose own may have characters that TeX would act on.

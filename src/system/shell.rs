@@ -70,8 +70,11 @@ impl Files {
             Ok(shell) => shell,
             Err(refusal) => return refusal,
         };
-        if let Some(child) = self.spawn(&mut shell) {
-            let _ = wait(child, &self.setup.alarm);
+        let banner = self.hold_banner(command, &mut shell);
+        if let Some(child) = self.spawn(&mut shell)
+            && !wait(child, &self.setup.alarm).is_ok_and(|status| status.success())
+        {
+            banner.show();
         }
         self.finder.forget_folders();
         if self.shell_escape == ShellEscape::Full {
@@ -139,6 +142,8 @@ impl Files {
     }
 
     fn shell_for(&self, command: &[u8]) -> Result<Command, ShellOutcome> {
+        let placed = self.place_command(command);
+        let command = &placed.line[..];
         let line = match self.shell_escape {
             ShellEscape::Off => return Err(ShellOutcome::Disabled),
             _ if command.contains(&0) => return Err(ShellOutcome::Clobbered),
@@ -150,6 +155,8 @@ impl Files {
         };
         let mut shell = Command::new("/bin/sh");
         shell.arg("-c").arg(system::path_of(&line));
+        shell.envs(self.setup.environment.exported());
+        placed.prepare(&mut shell, self);
         if self.setup.project.is_some() {
             // Under the name `rtex` nothing waits for the terminal, and standard output may hold the document.
             shell.stdin(Stdio::null()).stdout(io::stderr());
