@@ -5,6 +5,7 @@
 
 pub mod binary;
 pub mod encoding;
+mod glyph_names;
 pub mod map;
 pub mod map_entry;
 mod metrics;

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use ttf_parser::{Face, GlyphId, Tag};
 
 use super::binary::{Malformed, Reader, parse_ascii};
+use super::glyph_names;
 
 pub struct SfntFont<'a> {
     face: Face<'a>,
@@ -65,10 +66,12 @@ impl<'a> SfntFont<'a> {
 
     /// A way from the names in an encoding to glyphs: the font's own names, `uniXXXX`, or `index123`.
     pub fn glyph_finder(&self) -> impl Fn(&[u8]) -> Option<GlyphId> {
-        let glyphs = (0..self.face.number_of_glyphs()).rev().map(GlyphId);
-        let named: HashMap<&[u8], GlyphId> = glyphs
-            .filter_map(|glyph| Some((self.face.glyph_name(glyph)?.as_bytes(), glyph)))
-            .collect();
+        let names = self.table(b"post").ok().and_then(glyph_names::read);
+        let mut named: HashMap<&[u8], GlyphId> = HashMap::new();
+        for (name, glyph) in names.into_iter().flatten().zip(0..=u16::MAX) {
+            named.entry(name.as_bytes()).or_insert(GlyphId(glyph));
+        }
+
         move |name| {
             let by_index = || Some(GlyphId(parse_ascii(name.strip_prefix(b"index")?)?));
             let by_unicode = || {
@@ -76,9 +79,12 @@ impl<'a> SfntFont<'a> {
                 self.face
                     .glyph_index(char::from_u32(u32::from_str_radix(digits, 16).ok()?)?)
             };
-            let glyph = by_index()
+
+            let glyph = named
+                .get(name)
+                .copied()
                 .or_else(by_unicode)
-                .or_else(|| named.get(name).copied());
+                .or_else(by_index);
             glyph.filter(|glyph| glyph.0 < self.face.number_of_glyphs())
         }
     }

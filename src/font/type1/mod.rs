@@ -3,6 +3,7 @@
 //! A font is a PostScript program in two parts: a clear one with its name, matrix and encoding, and an encrypted
 //! one with the outlines. Both are kept as text, with the places noted that a subset has to change.
 
+mod builtin_encoding;
 mod charstring;
 mod subset;
 
@@ -166,37 +167,6 @@ fn font_name(clear: &[u8]) -> Option<Range<usize>> {
     })
 }
 
-fn builtin_encoding(clear: &[u8]) -> Result<(Encoding, Option<Range<usize>>), Malformed> {
-    let mut tokens = Tokens::new(clear);
-    tokens
-        .find(|token| *token == b"/Encoding")
-        .ok_or("the font has no /Encoding")?;
-    let start = tokens.position;
-    let mut encoding = match tokens.next() {
-        Some(b"StandardEncoding") => return Ok((Encoding::standard(), None)),
-        Some(b"[") => Encoding::from_array(&mut tokens)?,
-        _ => Encoding::default(),
-    };
-    let mut recent: [&[u8]; 3] = [b""; 3];
-    loop {
-        let token = tokens.next().ok_or("the font's /Encoding does not end")?;
-        match (recent, token) {
-            (_, b"def") => return Ok((encoding, Some(start..tokens.position))),
-            ([b"dup", code, [b'/', name @ ..]], b"put") => {
-                let octal = |digits| u8::from_str_radix(std::str::from_utf8(digits).ok()?, 8).ok();
-                if let Some(code) = code
-                    .strip_prefix(b"8#")
-                    .map_or_else(|| parse_ascii(code), octal)
-                {
-                    encoding.set(code, name);
-                }
-            }
-            _ => {}
-        }
-        recent = [recent[1], recent[2], token];
-    }
-}
-
 fn count(digits: &[u8]) -> Option<usize> {
     digits.iter().try_fold(0_usize, |value, &digit| {
         value
@@ -286,7 +256,7 @@ impl Type1Font {
         if first(&clear, b"/FontType").is_some_and(|kind| kind != 1.0) {
             return Err("only fonts of Type 1 can be embedded".into());
         }
-        let (encoding, encoding_source) = builtin_encoding(&clear)?;
+        let builtin = builtin_encoding::read(&clear)?;
         let corners = numbers_after(&clear, b"/FontBBox").unwrap_or_default().0;
         Ok(Self {
             padding: usize::try_from(first(settings, b"/lenIV").unwrap_or(4.0).min(255.0) as i32)
@@ -297,8 +267,8 @@ impl Type1Font {
             }),
             italic_angle: first(&clear, b"/ItalicAngle").unwrap_or(0.0),
             stem_width: first(settings, b"/StdVW").map(|width| width as i32),
-            encoding,
-            encoding_source,
+            encoding: builtin.encoding,
+            encoding_source: builtin.source,
             pieces,
             clear,
             private,

@@ -194,6 +194,12 @@ impl Document {
                     _ => {}
                 }
             }
+            ImageKind::Jpeg {
+                is_unfinished: true,
+            } => {
+                let doubt = "the JPEG image has no end marker, and may be cut short";
+                host.warn(Warning::file(&image.path, doubt));
+            }
             ImageKind::Png { has_alpha: true } if settings.version >= (1, 4) => {
                 group = Some(
                     *self

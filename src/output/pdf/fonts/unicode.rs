@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::font::encoding::Encoding;
+use crate::font::encoding::{Encoding, NOTDEF};
 use crate::output::pdf::syntax::Syntax;
 
 /// A format holds thousands of entries, so they are kept in two flat arrays that load in one piece.
@@ -16,7 +16,7 @@ pub struct GlyphMeanings {
     entries: Vec<[u32; 3]>,
 }
 
-/// The value is not made of hexadecimal digits and spaces.
+/// The value is not made of upper-case hexadecimal digits and spaces, or the name is no glyph's.
 pub struct InvalidMeaning;
 
 fn utf16(code: u32) -> Option<Vec<u8>> {
@@ -32,6 +32,25 @@ fn utf16(code: u32) -> Option<Vec<u8>> {
 
 fn hexadecimal(digits: &[u8]) -> Option<u32> {
     u32::from_str_radix(std::str::from_utf8(digits).ok()?, 16).ok()
+}
+
+fn is_upper_hex(digits: &[u8]) -> bool {
+    let is_digit = |digit: &u8| matches!(digit, b'0'..=b'9' | b'A'..=b'F');
+    !digits.is_empty() && digits.iter().all(is_digit)
+}
+
+/// What a name such as `uni00660069` or `u1D453` says of itself.
+fn spelt_meaning(name: &[u8]) -> Option<Vec<u8>> {
+    let (digits, width) = match name.strip_prefix(b"uni") {
+        Some(digits) => (digits, 4),
+        None => (name.strip_prefix(b"u")?, name.len() - 1),
+    };
+    if !is_upper_hex(digits) || !(4..=6).contains(&width) || digits.len() % width != 0 {
+        return None;
+    }
+
+    let characters = digits.chunks(width).map(|code| utf16(hexadecimal(code)?));
+    Some(characters.collect::<Option<Vec<_>>>()?.concat())
 }
 
 impl GlyphMeanings {
@@ -50,15 +69,13 @@ impl GlyphMeanings {
 
     /// One number is a code point; several, with spaces between them, are UTF-16 already.
     pub fn define(&mut self, name: &[u8], value: &[u8]) -> Result<(), InvalidMeaning> {
-        let value = value.trim_ascii_start();
-        let mut digits: Vec<u8> = value
-            .iter()
-            .filter(|&&byte| byte != b' ')
-            .map(u8::to_ascii_uppercase)
-            .collect();
-        if name.is_empty() || digits.is_empty() || !digits.iter().all(u8::is_ascii_hexdigit) {
+        let value = value.trim_ascii();
+        let mut digits = value.to_vec();
+        digits.retain(|&byte| byte != b' ');
+        if name.is_empty() || name == NOTDEF || !is_upper_hex(&digits) {
             return Err(InvalidMeaning);
         }
+
         if digits.len() == value.len() && digits.len() != 4 {
             digits = hexadecimal(&digits).and_then(utf16).ok_or(InvalidMeaning)?;
         }
@@ -78,33 +95,23 @@ impl GlyphMeanings {
     }
 
     /// Follows Adobe's rules for glyph names: a suffix after a dot is dropped, and `_` joins a ligature's parts.
-    fn meaning(&self, tfm: &[u8], glyph: &[u8]) -> Vec<u8> {
-        let stem = glyph.split(|&byte| byte == b'.').next().unwrap_or_default();
+    ///
+    /// A ligature of unknown parts, such as an icon named `map_marker`, means the empty text. That is not the same as
+    /// having no meaning, which leaves a reader to guess a letter from the code.
+    fn meaning(&self, tfm: &[u8], glyph: &[u8]) -> Option<Vec<u8>> {
+        let stem = glyph.split(|&byte| byte == b'.').next()?;
         let part_meaning = |part: &[u8]| {
-            let is_upper_hex = |digits: &&[u8]| {
-                digits
-                    .iter()
-                    .all(|digit| matches!(digit, b'0'..=b'9' | b'A'..=b'F'))
-            };
-            let as_units = || {
-                part.strip_prefix(b"uni")
-                    .filter(is_upper_hex)
-                    .filter(|digits| digits.len() % 4 == 0)
-            };
-            let as_point = || {
-                part.strip_prefix(b"u")
-                    .filter(is_upper_hex)
-                    .filter(|digits| (4..=6).contains(&digits.len()))
-            };
             self.defined(&[b"tfm:", tfm, b"/", part].concat())
                 .or_else(|| self.defined(part))
-                .or_else(|| as_units().map(<[u8]>::to_vec))
-                .or_else(|| utf16(hexadecimal(as_point()?)?))
+                .or_else(|| spelt_meaning(part))
         };
-        stem.split(|&byte| byte == b'_')
-            .filter_map(part_meaning)
-            .flatten()
-            .collect()
+
+        if stem.contains(&b'_') {
+            let parts = stem.split(|&byte| byte == b'_');
+            Some(parts.filter_map(part_meaning).flatten().collect())
+        } else {
+            part_meaning(stem)
+        }
     }
 
     pub fn character_map(
@@ -113,11 +120,10 @@ impl GlyphMeanings {
         encoding: &Encoding,
         codes: impl Iterator<Item = u8>,
     ) -> Vec<u8> {
-        let meanings =
-            codes.filter_map(|code| Some((code, self.meaning(tfm, encoding.name(code)?))));
-        let meanings: Vec<_> = meanings
-            .filter(|(_, meaning)| !meaning.is_empty())
+        let meanings: Vec<_> = codes
+            .filter_map(|code| Some((code, self.meaning(tfm, encoding.name(code)?)?)))
             .collect();
+
         let mut map = b"/CIDInit /ProcSet findresource begin\n12 dict begin\nbegincmap\n\
             /CIDSystemInfo << /Registry (Adobe) /Ordering (UCS) /Supplement 0 >> def\n\
             /CMapName /Adobe-Identity-UCS def\n/CMapType 2 def\n\
@@ -147,12 +153,19 @@ mod tests {
     #[test]
     fn names_follow_the_rules_of_the_glyph_list() {
         let mut meanings = GlyphMeanings::default();
-        for (name, value) in [("f", "66"), ("ff", "0066 0066"), ("tfm:odd/f", "1D453")] {
+        for (name, value) in [("f", "66 "), ("ff", "0066 0066"), ("tfm:odd/f", "1D453")] {
             assert!(meanings.define(name.as_bytes(), value.as_bytes()).is_ok());
         }
-        assert_eq!(meanings.meaning(b"any", b"ff_f.alt"), b"006600660066");
-        assert_eq!(meanings.meaning(b"odd", b"f"), b"D835DC53");
-        assert_eq!(meanings.meaning(b"any", b"uni20AC_u1F600"), b"20ACD83DDE00");
-        assert_eq!(meanings.meaning(b"any", b"unknown"), b"");
+
+        let meaning = |tfm: &str, glyph: &str| {
+            let digits = meanings.meaning(tfm.as_bytes(), glyph.as_bytes())?;
+            String::from_utf8(digits).ok()
+        };
+        assert_eq!(meaning("any", "ff_f.alt").unwrap(), "006600660066");
+        assert_eq!(meaning("odd", "f").unwrap(), "D835DC53");
+        assert_eq!(meaning("any", "uni20AC_u1F600").unwrap(), "20ACD83DDE00");
+        assert_eq!(meaning("any", "map_marker").unwrap(), "");
+        assert_eq!(meaning("any", "unknown"), None);
+        assert_eq!(meaning("any", "uniD835"), None);
     }
 }

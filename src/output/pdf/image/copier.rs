@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use hayro_syntax::Pdf;
-use hayro_syntax::object::{Dict, MaybeRef, Name, ObjRef, Object, Stream};
+use hayro_syntax::object::{Array, Dict, MaybeRef, Name, ObjRef, Object, Stream};
+use hayro_syntax::page::Page;
 
 use super::Placement;
 use super::included::{IncludedPage, lineage};
@@ -110,10 +111,7 @@ impl<'a, 'b> Copier<'a, 'b> {
                 self.writer
                     .encoded_stream(id, entries, contents.raw_data().into_owned());
             }
-            None => {
-                self.writer
-                    .stream(id, entries, page.page_stream().unwrap_or_default().to_vec())
-            }
+            None => self.writer.stream(id, entries, joined_contents(page)),
         }
         while let Some((source, id)) = self.pending.pop_front() {
             match self.pdf.xref().get::<Object>(source.into()) {
@@ -243,4 +241,17 @@ impl<'a, 'b> Copier<'a, 'b> {
             glyphs.as_deref(),
         )
     }
+}
+
+/// A page's content may come in several streams. A line end goes between them, since one may end in a comment.
+fn joined_contents(page: &Page) -> Vec<u8> {
+    let Some(parts) = page.raw().get::<Array>("Contents") else {
+        return page.page_stream().unwrap_or_default().to_vec();
+    };
+
+    let mut joined = Vec::new();
+    for part in parts.iter::<Object>().filter_map(Object::into_stream) {
+        joined.put(part.decoded().unwrap_or_default()).put("\n");
+    }
+    joined
 }

@@ -1,7 +1,7 @@
 //! Pages of other PDF files: finding one, and its size.
 
-use hayro_syntax::object::{Array, Dict, Object};
-use hayro_syntax::page::{Page, Rotation};
+use hayro_syntax::object::{Array, Dict, Number, Object};
+use hayro_syntax::page::Page;
 use hayro_syntax::{Pdf, PdfVersion};
 use serde::{Deserialize, Serialize};
 
@@ -61,6 +61,20 @@ fn corners(page: &Page, page_box: PageBox) -> [f64; 4] {
     std::array::from_fn(|side| chosen[side].max(media[side % 2]).min(media[side % 2 + 2]))
 }
 
+/// The standard wants an integer, and pdfTeX takes `/Rotate 90.0` for no entry at all.
+fn quarter_turns(page: &Page) -> u8 {
+    let whole_degrees = |node: Dict| {
+        let number = node.get::<Number>("Rotate")?;
+        let degrees = number.as_i64() as i32;
+        (number == Number::from_i32(degrees)).then_some(degrees)
+    };
+
+    match lineage(page).find_map(whole_degrees) {
+        Some(degrees) if degrees % 90 == 0 => (degrees / 90).rem_euclid(4) as u8,
+        _ => 0,
+    }
+}
+
 pub fn find_page(
     pdf: &Pdf,
     choice: &PageChoice,
@@ -84,17 +98,11 @@ pub fn find_page(
         })?,
     };
     let page = &pdf.pages()[index];
-    let quarter_turns = match page.rotation() {
-        Rotation::None => 0,
-        Rotation::Horizontal => 1,
-        Rotation::Flipped => 2,
-        Rotation::FlippedHorizontal => 3,
-    };
     let has_group = page.raw().get::<Dict>("Group").is_some();
     Ok(IncludedPage {
         index,
         corners: corners(page, page_box),
-        quarter_turns,
+        quarter_turns: quarter_turns(page),
         has_group,
     })
 }

@@ -5,6 +5,7 @@ mod included;
 mod jbig2;
 mod jpeg;
 mod png;
+mod png_file;
 
 use std::collections::BTreeMap;
 
@@ -17,8 +18,8 @@ pub use self::copier::{FontSupply, SubstituteFont};
 pub use self::included::IncludedPage;
 use self::jbig2::Jbig2;
 use self::jpeg::Jpeg;
-use self::png::Png;
 pub use self::png::PngConversion;
+use self::png_file::Png;
 use super::error::{InFile, PdfError, PdfResult};
 use super::syntax::{ObjectId, Syntax};
 use super::writer::Writer;
@@ -66,7 +67,9 @@ pub enum ImageKind {
     Png {
         has_alpha: bool,
     },
-    Jpeg,
+    Jpeg {
+        is_unfinished: bool,
+    },
     Jbig2 {
         page: u32,
     },
@@ -203,7 +206,7 @@ impl Image {
         page: &PageChoice,
         version: (i32, i32),
     ) -> Result<Self, Malformed> {
-        if file.starts_with(png::SIGNATURE) {
+        if file.starts_with(png_file::SIGNATURE) {
             let png = Png::parse(file)?;
             let (kind, size) = (
                 ImageKind::Png {
@@ -214,7 +217,7 @@ impl Image {
             let mut image = Self::raster(
                 kind,
                 size,
-                per_inch(png.pixels_per_metre),
+                per_inch(png.pixels_per_metre()),
                 png.bits,
                 png.has_color(),
             );
@@ -226,7 +229,9 @@ impl Image {
                 return Err("cannot use progressive DCT with PDF-1.2".into());
             }
             Ok(Self::raster(
-                ImageKind::Jpeg,
+                ImageKind::Jpeg {
+                    is_unfinished: jpeg.is_unfinished,
+                },
                 (jpeg.width, jpeg.height),
                 jpeg.resolution,
                 jpeg.bits,
@@ -294,7 +299,7 @@ impl Images {
             Some(open) if open.stamp.is_some() && open.stamp == stamp() => open,
             known => {
                 let file = files.read(FileKind::Tex, name).ok_or_else(missing)?.bytes;
-                let is_raster = [png::SIGNATURE, jpeg::SIGNATURE, jbig2::SIGNATURE]
+                let is_raster = [png_file::SIGNATURE, jpeg::SIGNATURE, jbig2::SIGNATURE]
                     .iter()
                     .any(|start| file.starts_with(start));
                 if is_raster
@@ -367,8 +372,10 @@ impl Images {
             None => _ = out.put("/ColorSpace ").put(own).put("\n"),
         };
         match (image.kind, source.raster) {
-            (ImageKind::Png { .. }, Some(file)) => png::embed(path, file, place, settings, writer)?,
-            (ImageKind::Jpeg, Some(file)) => {
+            (ImageKind::Png { .. }, Some(file)) => {
+                png::embed(path, &file, place, settings, writer)?
+            }
+            (ImageKind::Jpeg { .. }, Some(file)) => {
                 let jpeg = Jpeg::parse(&file).in_file(path)?;
                 raster_entries(&mut place.entries, jpeg.width, jpeg.height, jpeg.bits)
                     .put("/Filter /DCTDecode\n");

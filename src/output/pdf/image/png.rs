@@ -1,124 +1,19 @@
-//! PNG files. PDF can read their compressed data directly, unless they are interlaced or transparent, or a
+//! PNG images. PDF can read their compressed data directly, unless they are interlaced or transparent, or a
 //! setting changes their samples. Those are decoded on the second thread.
 
 use png::{Decoder, Limits, Transformations};
 use serde::{Deserialize, Serialize};
 
+use super::png_file::{MAX_BYTES, Png};
 use super::{ImageSettings, Placement, raster_entries};
-use crate::font::binary::{Malformed, Reader};
 use crate::output::pdf::error::{InFile, PdfResult};
 use crate::output::pdf::file::{Item, Stream};
 use crate::output::pdf::syntax::{ObjectId, Syntax, text};
 use crate::output::pdf::writer::Writer;
 
-pub const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1A\n";
-/// Of the decoded samples.
-const MAX_BYTES: usize = 1 << 30;
-
-const HAS_PALETTE: u8 = 1;
-const HAS_COLOR: u8 = 2;
-const HAS_ALPHA: u8 = 4;
-
-#[derive(Default)]
-pub struct Png<'a> {
-    pub width: u32,
-    pub height: u32,
-    pub bits: u8,
-    color_type: u8,
-    interlaced: bool,
-    has_transparent_color: bool,
-    pub pixels_per_metre: (u32, u32),
-    gamma: Option<f64>,
-    palette: &'a [u8],
-    data: Vec<&'a [u8]>,
-}
-
-impl<'a> Png<'a> {
-    pub fn parse(file: &'a [u8]) -> Result<Self, Malformed> {
-        let mut reader = Reader::at(file, SIGNATURE.len())?;
-        let mut png = Self::default();
-        // Some writers leave out the closing chunk.
-        while !reader.rest().is_empty() {
-            let length = reader.size(4)?;
-            let chunk = reader.take(4 + length)?;
-            let (kind, body) = chunk.split_at(4);
-            let mut checksum = flate2::Crc::new();
-            checksum.update(chunk);
-            if checksum.sum() == reader.unsigned(4)? {
-                png.read_chunk(kind, body)?;
-            } else if kind[0].is_ascii_uppercase() {
-                return Err(format!(
-                    "the PNG image's {} chunk has a wrong checksum",
-                    kind.escape_ascii()
-                )
-                .into());
-            }
-            if kind == b"IEND" {
-                break;
-            }
-        }
-        if !matches!(
-            (png.color_type, png.bits),
-            (0 | 3, 1 | 2 | 4 | 8) | (0, 16) | (2 | 4 | 6, 8 | 16)
-        ) {
-            return Err("the PNG image has no valid header".into());
-        }
-        if png.data.is_empty() || png.has(HAS_PALETTE) && png.palette.is_empty() {
-            return Err("the PNG image has no pixels or no palette".into());
-        }
-        Ok(png)
-    }
-
-    fn read_chunk(&mut self, kind: &[u8], body: &'a [u8]) -> Result<(), Malformed> {
-        let mut fields = Reader::new(body);
-        match kind {
-            b"IDAT" => self.data.push(body),
-            _ if !self.data.is_empty() => {}
-            b"IHDR" => {
-                (self.width, self.height) = (fields.unsigned(4)?, fields.unsigned(4)?);
-                (self.bits, self.color_type) = (fields.byte()?, fields.byte()?);
-                self.interlaced = fields.take(3)?[2] != 0;
-            }
-            b"PLTE" if body.len() > 768 || !body.len().is_multiple_of(3) => {
-                return Err("the PNG image's palette is invalid".into());
-            }
-            b"PLTE" => self.palette = body,
-            b"tRNS" => self.has_transparent_color = !body.is_empty(),
-            b"gAMA" => {
-                self.gamma = fields
-                    .unsigned(4)
-                    .ok()
-                    .filter(|&gamma| gamma > 0)
-                    .map(|gamma| f64::from(gamma) / 1e5)
-            }
-            b"pHYs" if body.get(8) == Some(&1) => {
-                self.pixels_per_metre = (fields.unsigned(4)?, fields.unsigned(4)?)
-            }
-            _ => {}
-        }
-        Ok(())
-    }
-
-    fn has(&self, property: u8) -> bool {
-        self.color_type & property != 0
-    }
-
-    pub fn has_alpha_channel(&self) -> bool {
-        self.has(HAS_ALPHA)
-    }
-
-    pub fn is_indexed(&self) -> bool {
-        self.has(HAS_PALETTE) && !self.has_transparent_color
-    }
-
-    pub fn has_color(&self) -> bool {
-        self.has(HAS_COLOR)
-    }
-}
-
 pub fn embed(
     name: &[u8],
-    file: Vec<u8>,
+    file: &[u8],
     place: Placement,
     settings: &ImageSettings,
     writer: &mut Writer,
@@ -129,13 +24,13 @@ pub fn embed(
         color_space,
         ..
     } = place;
-    let png = Png::parse(&file).in_file(name)?;
+    let png = Png::parse(file).in_file(name)?;
     let mut exponent = settings
         .gamma
         .map(|gamma| 1.0 / (gamma.device * png.gamma.unwrap_or(1.0 / gamma.assumed)));
     let palette_exponent = exponent.take_if(|_| png.is_indexed());
-    let transparent = png.has_alpha_channel() || png.has_transparent_color;
-    let expand = png.has_transparent_color || exponent.is_some();
+    let transparent = png.has_alpha_channel() || png.has_transparent_color();
+    let expand = png.has_transparent_color() || exponent.is_some();
     let bits = match png.bits {
         16 if !settings.sixteen_bits => 8,
         bits if expand => bits.max(8),
@@ -184,7 +79,7 @@ pub fn embed(
     writer.push(Item::Png(PngConversion {
         id,
         name,
-        file,
+        file: png.bare_file(),
         entries,
         mask,
         bits,
@@ -260,8 +155,7 @@ impl PngConversion {
         transformations.set(Transformations::EXPAND, self.expand);
         transformations.set(Transformations::STRIP_16, self.bits < 16);
         decoder.set_transformations(transformations);
-        decoder.set_ignore_text_chunk(true);
-        decoder.set_ignore_iccp_chunk(true);
+        decoder.ignore_checksums(true);
         let mut reader = decoder.read_info()?;
         let size = reader
             .output_buffer_size()

@@ -67,3 +67,15 @@ fn ligatures_can_be_searched() {
     .builds();
     assert_eq!(sandbox.tool("pdftotext", &["a.pdf", "-"]).trim(), "oxyce");
 }
+
+#[test]
+fn a_glyph_named_like_a_ligature_of_unknown_parts_copies_as_nothing() {
+    let names = "/map_marker\n".repeat(256);
+    let preamble =
+        r"\pdfgentounicode=1 \pdfglyphtounicode{A}{0041}\pdfmapline{own <own.enc <own.pfb}";
+    let sandbox = in_own_font(preamble, "A")
+        .file("own.enc", format!("/Own [\n{names}] def\n"))
+        .file("own.pfb", fixtures::type1(false));
+
+    assert!(sandbox.builds().unpacked().contains("<41> <>"));
+}
