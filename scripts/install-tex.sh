@@ -21,7 +21,7 @@ has_tree() { has_file tex/latex/amsmath; }
 
 has_tests() {
     for program in bibtex biber makeindex texindex dvips pdftotext qpdf synctex; do has_program $program || return 1; done
-    for folder in biblatex glossaries nomencl booktabs fontspec; do has_file tex/latex/$folder || return 1; done
+    for folder in biblatex glossaries nomencl beamer booktabs fontspec; do has_file tex/latex/$folder || return 1; done
     has_file tex/csplain
 }
 

@@ -9,7 +9,7 @@ use serde_json::json;
 
 use super::arguments::{Arguments, MessageFormat};
 use crate::base::diagnostic::Severity;
-use crate::driver::messages::{Message, Place, Voice, harmless};
+use crate::driver::messages::{Message, Place, Voice, boxes, harmless};
 use crate::driver::{Progress, Report, Verdict};
 use crate::system::Environment;
 
@@ -90,18 +90,18 @@ impl Printer {
 
     pub fn report(&self, report: &Report, time: Duration) {
         let is_denying = report.verdict == Verdict::Failed;
-        for message in &report.messages {
-            let is_shown = match message.voice {
-                _ if self.is_quiet => message.is_error() || is_denying && message.is_deniable,
-                Voice::Build => true,
-                _ if self.has_transcript => false,
-                Voice::Package => self.is_verbose && !message.text.is_empty(),
-                Voice::Transcript | Voice::Document => true,
-            };
-            if is_shown {
-                self.message(message);
-            }
-        }
+        let mut shown: Vec<&Message> = report.messages.iter().collect();
+        shown.retain(|message| self.shows(message, is_denying));
+
+        let is_brief = self.format == MessageFormat::Human && !self.is_verbose;
+        let summary = is_brief.then(|| boxes::keep_worst(&mut shown)).flatten();
+
+        // An error that ended the build is the last thing on the screen.
+        let before_errors = shown.iter().rposition(|message| !message.is_error());
+        let summary_at = before_errors.map_or(0, |last| last + 1);
+        shown.splice(summary_at..summary_at, &summary);
+        shown.iter().for_each(|message| self.message(message));
+
         if let Some(output) = report.output.as_ref().filter(|_| !self.is_quiet) {
             let count = |number: u32, one: &str, many: &str| {
                 format!("{number} {}", if number == 1 { one } else { many })
@@ -120,6 +120,16 @@ impl Printer {
                 0 => format!("{output} is up to date ({facts})"),
                 _ => format!("Wrote {output} ({facts})"),
             });
+        }
+    }
+
+    fn shows(&self, message: &Message, is_denying: bool) -> bool {
+        match message.voice {
+            _ if self.is_quiet => message.is_error() || is_denying && message.is_deniable,
+            Voice::Build => true,
+            _ if self.has_transcript => false,
+            Voice::Package => self.is_verbose && !message.text.is_empty(),
+            Voice::Transcript | Voice::Document => true,
         }
     }
 

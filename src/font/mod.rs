@@ -12,6 +12,7 @@ mod metrics;
 mod microtype;
 mod pairs;
 pub mod pk;
+mod repertoire;
 #[cfg(test)]
 pub mod sample;
 mod table;
@@ -25,5 +26,6 @@ pub use microtype::{
     CharCode, Expandable, ExpansionLimits, Instance, Letterspacing, round_xn_over_d,
 };
 pub use pairs::{LigKern, LigatureRule, Replace};
+pub use repertoire::Repertoire;
 pub use table::{Font, FontId, FontOverflow, Fonts, Parameter};
 pub use tfm::{BadTfm, FixWordScale, SizeRequest};

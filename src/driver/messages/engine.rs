@@ -1,10 +1,14 @@
 //! From what the engine reported during a pass to messages that point at the user's own files.
 
+use std::borrow::Cow;
+use std::cell::OnceCell;
 use std::collections::HashSet;
 
+use super::boxes::BoxFault;
 use super::names::Names;
 use super::place::{self, Place, Sources};
-use super::{Message, Voice, advice, characters, latex};
+use super::speech::{self, Speech};
+use super::{Message, Voice, advice, characters, frames, latex};
 use crate::base::diagnostic::{Diagnostic, Position, Severity, Topic};
 use crate::driver::Request;
 use crate::driver::formats::Built;
@@ -14,6 +18,8 @@ use crate::system::system;
 /// How many lines before the one being read a fault may lie, in an argument or an environment that was collected.
 const REACH: u32 = 60;
 const MAX_MACROS_SHOWN: usize = 5;
+/// The innermost macros of LaTeX's `\input`.
+const INPUT_MACROS: [&str; 2] = [r"\@swaptwoargs", r"\@input@file@exists@with@hooks"];
 
 /// What is known about the pass whose diagnostics are being explained.
 pub struct Context<'a> {
@@ -22,6 +28,7 @@ pub struct Context<'a> {
     pub format: &'a str,
     pub is_latex: bool,
     pub request: &'a Request,
+    speech: OnceCell<Speech>,
 }
 
 pub fn of_pass(
@@ -43,7 +50,10 @@ pub fn of_pass(
         format,
         is_latex: format.contains("latex") || diagnostics.iter().take(3).any(says_latex),
         request,
+        speech: OnceCell::new(),
     };
+    let diagnostics = context.outside_frame_copies(diagnostics);
+
     let mut messages: Vec<Message> = Vec::new();
     let mut rest = &diagnostics[..];
     while let Some(diagnostic) = rest.first() {
@@ -74,6 +84,19 @@ pub fn of_pass(
 }
 
 impl Context<'_> {
+    fn outside_frame_copies<'d>(&self, diagnostics: &'d [Diagnostic]) -> Cow<'d, [Diagnostic]> {
+        let written = &self.sources.files.record().written;
+        if !written.iter().any(|path| frames::is_copy(path)) {
+            return Cow::Borrowed(diagnostics);
+        }
+
+        let moved = |diagnostic| frames::in_original(diagnostic, &self.sources);
+        diagnostics
+            .iter()
+            .map(|diagnostic| moved(diagnostic).unwrap_or_else(|| diagnostic.clone()))
+            .collect()
+    }
+
     fn explain(&self, diagnostic: &Diagnostic) -> Message {
         let text = String::from_utf8_lossy(&diagnostic.headline);
         let is_from_transcript = !diagnostic.files.is_empty() || diagnostic.topic != Topic::General;
@@ -91,6 +114,7 @@ impl Context<'_> {
                 Voice::Build
             },
             is_deniable: diagnostic.topic == Topic::OverfullBox,
+            box_fault: BoxFault::of(diagnostic),
             ..Message::default()
         };
         match diagnostic.topic {
@@ -168,16 +192,25 @@ impl Context<'_> {
             );
             latex::explain_error(diagnostic, message, self);
         } else if !latex::explain_warning(diagnostic, message, self) {
-            // `\everyjob` speaks when the main file is open but still unread.
-            let is_own = diagnostic.files.first().is_some_and(|position| {
-                self.is_own(position) && (position.line, position.read) > (1, 0)
-            });
-            message.voice = if is_own && !latex::is_routine(&message.text, self) {
+            let position = diagnostic.files.first();
+            message.voice = if position.is_some_and(|at| self.is_own_speech(&message.text, at)) {
                 Voice::Document
             } else {
                 Voice::Package
             };
         }
+    }
+
+    fn is_own_speech(&self, text: &str, position: &Position) -> bool {
+        // `\everyjob` speaks when the main file is open but still unread.
+        let has_started = (position.line, position.read) > (1, 0);
+        if !has_started || !self.is_own(position) || latex::is_routine(text, self) {
+            return false;
+        }
+
+        let speech = || self.speech.get_or_init(|| Speech::in_files(&self.sources));
+        !self.is_latex
+            || !speech::is_class_file(&position.file) && speech().accounts_for(text, position)
     }
 
     pub fn explain_missing_file(&self, name: &str, diagnostic: &Diagnostic, message: &mut Message) {
@@ -320,6 +353,11 @@ impl Context<'_> {
             .map(|name| system::shown(name).trim_end().to_owned())
             .collect();
         macros.dedup();
+
+        // From here outwards they only say that a file is being read.
+        let is_input = |name: &String| INPUT_MACROS.contains(&name.as_str());
+        macros.truncate(macros.iter().position(is_input).unwrap_or(usize::MAX));
+
         // Those that print LaTeX's errors say nothing about the cause.
         if self.is_latex && matches!(diagnostic.topic, Topic::ErrMessage | Topic::Message) {
             macros.clear();

@@ -45,7 +45,13 @@ pub fn is_routine(text: &str, context: &Context) -> bool {
             .occurrences(&format!("{{{start}"))
             .is_empty()
     };
+    let is_information = ["Package ", "Class ", "LaTeX "]
+        .iter()
+        .any(|kind| text.starts_with(kind))
+        && text.split(' ').take(3).any(|word| word == "Info:");
+
     text.is_empty()
+        || is_information && is_foreign(&text.split(':').next().unwrap_or(text))
         || STARTS
             .iter()
             .find(|start| text.starts_with(*start))

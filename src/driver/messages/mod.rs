@@ -1,11 +1,14 @@
 //! What a build has to say, in one form whoever said it: the engine, LaTeX, a package or a helper program.
 
 mod advice;
+pub mod boxes;
 mod characters;
 mod engine;
+mod frames;
 mod latex;
 mod names;
 mod place;
+mod speech;
 
 use serde::{Deserialize, Serialize};
 
@@ -34,6 +37,7 @@ pub struct Message {
     pub voice: Voice,
     /// `--deny-warnings` fails on it.
     pub is_deniable: bool,
+    pub box_fault: Option<boxes::BoxFault>,
 }
 
 /// Who speaks.

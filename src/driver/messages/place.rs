@@ -150,6 +150,16 @@ impl<'a> Sources<'a> {
         self.lines(path).get(line).map(Vec::from)
     }
 
+    /// With a line feed after each line.
+    pub fn text_without_comments(&self, path: &[u8]) -> Vec<u8> {
+        let mut text = Vec::new();
+        for line in self.lines(path).iter() {
+            text.extend_from_slice(without_comment(line));
+            text.push(b'\n');
+        }
+        text
+    }
+
     pub fn whole_line(&self, path: &[u8], line: u32) -> Option<Place> {
         let text = self.line(path, line)?;
         Some(Place::new(
@@ -252,7 +262,7 @@ impl<'a> Sources<'a> {
     }
 }
 
-fn without_comment(line: &[u8]) -> &[u8] {
+pub fn without_comment(line: &[u8]) -> &[u8] {
     let comment = memchr::memchr_iter(b'%', line).find(|&at| at == 0 || line[at - 1] != b'\\');
     &line[..comment.unwrap_or(line.len())]
 }

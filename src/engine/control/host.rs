@@ -10,6 +10,7 @@ use crate::engine::Engine;
 use crate::engine::state::command::FamilySize;
 use crate::engine::state::groups::Scope;
 use crate::engine::state::slots::{CodeTable, GlueSlot, Register, Shape, WordSlot};
+use crate::engine::transcript::line_text::LineQuoter;
 use crate::engine::transcript::problem::{Detail, Problem};
 use crate::font::{FontId, FontOverflow, Fonts, SizeRequest};
 use crate::typeset::math::noad::MathSize;
@@ -252,9 +253,13 @@ impl Host for Engine {
             (position.line, position.read, position.text) =
                 ((first as u32).min(position.line), 0, Vec::new());
         }
-        let text = warning.text();
-        if !text.is_empty() {
-            diagnostic.help = format!("The line reads: {}", String::from_utf8_lossy(&text));
+        let quoter = LineQuoter {
+            fonts: &self.fonts,
+            names: &self.state.names,
+        };
+        let text = quoter.quote(&warning.content.list);
+        if !text.is_empty() && !warning.content.is_vertical() {
+            diagnostic.help = format!("The line reads: {text}");
         }
         self.report(diagnostic);
     }

@@ -3,6 +3,7 @@
 mod context;
 mod dialogue;
 mod errors;
+pub mod line_text;
 pub mod problem;
 mod report;
 pub mod runaway;

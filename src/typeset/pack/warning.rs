@@ -3,7 +3,7 @@
 use crate::base::arith::Scaled;
 use crate::font::FontId;
 use crate::typeset::show::{show_box, show_briefly};
-use crate::typeset::{BoxNode, Host, Node};
+use crate::typeset::{BoxNode, Host};
 
 /// What a box is made for, with the line where that began. TeX calls this `pack_begin_line`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,22 +72,6 @@ impl BoxWarning<'_> {
             Flaw::Overfull(excess) => format!("Overfull \\{name} ({excess}pt too {too})"),
             Flaw::Directions(problems) => format!("{problems})"),
         }
-    }
-
-    /// The characters and spaces at the box's outer level.
-    pub fn text(&self) -> Vec<u8> {
-        let mut text = Vec::new();
-        for node in &self.content.list {
-            match node {
-                Node::Char(glyph, _) => text.push(glyph.code),
-                Node::Ligature { original, .. } => text.extend(original.codes()),
-                Node::Glue { .. } if text.last().is_some_and(|&last| last != b' ') => {
-                    text.push(b' ')
-                }
-                _ => {}
-            }
-        }
-        text.trim_ascii_end().to_vec()
     }
 }
 

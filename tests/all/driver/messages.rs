@@ -81,7 +81,7 @@ fn a_picture_that_dvi_cannot_have_points_to_pdf() {
             &format!(r"\includegraphics{{{name}}}"),
         ));
         sandbox
-            .file("plot.png", fixture("thesis/figures/badness.png"))
+            .file("plot.png", fixture("driver/thesis/figures/badness.png"))
             .rtex("a")
             .exits(1)
             .says("add --pdf");
@@ -106,4 +106,81 @@ fn short_and_json_forms_give_each_message_once() {
     let message: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
     let fields = ["severity", "file", "line", "column"].map(|name| message[name].to_string());
     assert_eq!(fields, ["\"warning\"", "\"b.tex\"", "1", "11"]);
+}
+
+#[test]
+fn only_the_worst_boxes_are_shown_in_full() {
+    let boxes = [2, 9, 1, 7, 3, 8].map(|excess| format!("\\hbox to0pt{{\\kern{excess}pt}}\n"));
+    let sandbox = Sandbox::with(boxes.concat() + "\\line{a b}\n\\bye");
+    let count = |flags: &str| {
+        let run = sandbox.rtex(&format!("{flags} a")).succeeds();
+        (run.stderr + &run.stdout).matches("full \\").count()
+    };
+
+    let run = sandbox
+        .rtex("a")
+        .says("(9.0pt")
+        .says("(7.0pt")
+        .says("(8.0pt");
+    run.says("4 more box warnings (3 overfull by at most 3.0pt, 1 badly spaced); -v shows all");
+    assert_eq!(count("--force"), 3);
+
+    for flags in ["-v", "--message-format short", "--message-format json"] {
+        assert_eq!(count(flags), 7, "{flags}");
+    }
+}
+
+#[test]
+fn a_line_is_quoted_with_its_accents_and_boxes() {
+    for encoding in ["OT1", "T1"] {
+        let preamble = format!(r"\usepackage[{encoding}]{{fontenc}}");
+        let body = r"\hbox to 1cm{Äußere naïve Fährte, \hbox{x} $\alpha\le b$ fine--Œuvre}";
+
+        Sandbox::with(article(&preamble, body))
+            .rtex("a")
+            .says("The line reads: Äußere naïve Fährte, [] $α ≤ b$ fine--Œuvre");
+    }
+}
+
+#[test]
+fn a_class_is_heard_only_with_verbose() {
+    let class = r"\LoadClass{article}\typeout{loading chatter}
+        \AtBeginDocument{\typeout{opening chatter}}\def\entry#1{#1\message{entry chatter}}";
+    let source = r"\documentclass{talker}
+        \newcommand\note[1]{\typeout{noted: #1}}
+        \begin{document}
+        \entry{x} \note{one} \typeout{two}
+        \typeout{\the\textwidth
+          three}
+        \end{document}";
+    let sandbox = Sandbox::with(source).file("talker.cls", class);
+
+    let run = sandbox.rtex("a").succeeds().never_says("chatter");
+    run.says("noted: one").says("two").says("345.0ptthree");
+    sandbox
+        .rtex("-v a")
+        .says("loading chatter")
+        .says("entry chatter");
+}
+
+#[test]
+fn a_fault_in_a_fragile_frame_is_shown_in_the_users_file() {
+    let source = r"\documentclass{beamer}
+\begin{document}
+\begin{frame}[fragile]{Title}
+  % A comment, which is not copied.
+  \verb|one| \aplha two
+\end{frame}
+\begin{frame}[fragile]
+  $x^a^b$
+  \hbox to 1cm{much too wide}
+\end{frame}
+\end{document}";
+
+    Sandbox::with(source)
+        .rtex("--pdf --keep-going --message-format short a")
+        .says("a.tex:5:14: error: Undefined control sequence")
+        .says("a.tex:8:7: error: Double superscript")
+        .says("a.tex:9:3: warning: Overfull")
+        .never_says("vrb");
 }
