@@ -38,3 +38,25 @@ impl<T: Pod> Visitor<'_> for Items<T> {
         Ok(items)
     }
 }
+
+/// For arrays that are longer than serde's 32 items: `#[serde(with = "crate::base::bulk::array")]`.
+pub mod array {
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub fn serialize<T: Serialize, S: Serializer>(
+        items: &[T],
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        items.serialize(serializer)
+    }
+
+    pub fn deserialize<'de, T: Deserialize<'de>, D: Deserializer<'de>, const N: usize>(
+        deserializer: D,
+    ) -> Result<[T; N], D::Error> {
+        let items = Vec::<T>::deserialize(deserializer)?;
+        items
+            .try_into()
+            .map_err(|_| D::Error::custom("an array has the wrong length"))
+    }
+}

@@ -7,6 +7,8 @@ pub mod diagnostic;
 pub mod flow;
 #[cfg(test)]
 pub mod fuzzing;
+pub mod lendable;
+pub mod line_ends;
 pub mod parameters;
 pub mod path;
 pub mod place;

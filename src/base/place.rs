@@ -1,10 +1,12 @@
 //! Places in source files.
 
+use serde::{Deserialize, Serialize};
+
 /// Input files are numbered from 1 in the order of opening. The default stands for no file.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct FileTag(pub u32);
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Place {
     pub file: FileTag,
     /// As `\inputlineno` gives it.

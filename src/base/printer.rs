@@ -3,6 +3,8 @@
 use std::fmt;
 use std::io::{self, Write};
 
+use serde::{Deserialize, Serialize};
+
 use crate::base::arith::{Glue, Order, Scaled};
 
 /// Showing a deep box can print gigabytes.
@@ -10,7 +12,7 @@ const MAX_COPY: usize = 1 << 20;
 const LOG_BUFFER_SIZE: usize = 1 << 16;
 
 /// Where printed text goes. TeX calls this the `selector`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Target {
     Nowhere,
     Terminal,
@@ -45,7 +47,7 @@ impl Target {
 }
 
 /// The parameters that printing depends on. The engine refreshes them whenever it lends the printer.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Style {
     pub escape_char: Option<u8>,
     pub new_line_char: Option<u8>,
@@ -55,10 +57,16 @@ pub struct Style {
 }
 
 /// One of the two wrapped streams.
+#[derive(Serialize, Deserialize)]
 struct Stream {
+    #[serde(skip, default = "nowhere")]
     sink: Box<dyn Write>,
     pending: Vec<u8>,
     column: usize,
+}
+
+fn nowhere() -> Box<dyn Write> {
+    Box::new(io::sink())
 }
 
 impl Stream {
@@ -100,6 +108,7 @@ impl Stream {
     }
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Printer {
     pub target: Target,
     pub style: Style,
@@ -108,8 +117,10 @@ pub struct Printer {
     /// Whether a diagnostic went to the log alone, which TeX mentions at the end.
     pub hid_diagnostic: bool,
     /// The bytes that print as themselves.
+    #[serde(with = "crate::base::bulk::array")]
     pub printable: [bool; 256],
     /// The byte that leaves the program for each of TeX's own. TeX calls this `xchr`.
+    #[serde(with = "crate::base::bulk::array")]
     pub external: [u8; 256],
     /// encTeX's byte sequence for each character; empty until one is set.
     pub substitutes: Vec<Vec<u8>>,
@@ -138,7 +149,7 @@ impl Printer {
             copy: None,
             line_width,
             terminal: Stream::new(terminal),
-            log: Stream::new(Box::new(io::sink())),
+            log: Stream::new(nowhere()),
             captured: Vec::new(),
             before_diagnostic: Target::Terminal,
         }
@@ -151,16 +162,26 @@ impl Printer {
     pub fn close_log(&mut self) {
         self.log.end_line();
         self.log.flush();
-        self.open_log(Box::new(io::sink()));
+        self.open_log(nowhere());
     }
 
     pub fn flush_log(&mut self) {
         self.log.flush();
     }
 
-    /// Goes on where another printer stopped, on the terminal and in the log.
-    pub fn set_columns(&mut self, columns: (usize, usize)) {
-        (self.terminal.column, self.log.column) = columns;
+    /// A printer that comes from a checkpoint knows its columns, but writes nowhere until it is connected.
+    pub fn connect_terminal(&mut self, sink: Box<dyn Write>) {
+        self.terminal.sink = sink;
+    }
+
+    pub fn connect_log(&mut self, sink: Box<dyn Write>) {
+        self.log.sink = sink;
+    }
+
+    /// Connects to the terminal and the log of `other`.
+    pub fn take_over_from(&mut self, other: Self) {
+        self.connect_terminal(other.terminal.sink);
+        self.connect_log(other.log.sink);
     }
 
     /// TeX calls this `update_terminal`.

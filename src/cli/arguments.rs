@@ -9,7 +9,7 @@ use clap::{ArgGroup, CommandFactory, FromArgMatches, Parser, ValueEnum, ValueHin
 
 use super::flags;
 use crate::driver::options::TexOptions;
-use crate::engine::job::settings::Program;
+use crate::engine::Program;
 use crate::system::system;
 
 /// Typeset a TeX or LaTeX document, with all the passes, bibliographies and indexes that it needs

@@ -14,7 +14,8 @@ use crate::driver::formats::Formats;
 use crate::driver::options::{FormatLine, TexOptions};
 use crate::driver::pass;
 use crate::engine::format::recipe::Recipe;
-use crate::engine::job::settings::{History, Host, Program, Settings};
+use crate::engine::job::Host;
+use crate::engine::{History, Program, Settings};
 use crate::system::{Clock, Environment, Files, system};
 
 /// The links that `--install-links` makes. A link with the name of any other format works too.

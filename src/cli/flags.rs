@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 
 use crate::driver::options::TexOptions;
-use crate::engine::job::settings::{Interaction, OutputFormat, Program};
+use crate::engine::{Interaction, OutputFormat, Program};
 use crate::system::{ShellEscape, system};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

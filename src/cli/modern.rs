@@ -13,7 +13,7 @@ use super::{Status, classic, signals, terminal};
 use crate::base::alarm::{Alarm, StopReason};
 use crate::driver::options::TexOptions;
 use crate::driver::{self, Destination, Product, Report, Request, Source, Verdict};
-use crate::engine::job::settings::{OutputFormat, Stage};
+use crate::engine::{OutputFormat, Stage};
 use crate::system::{Environment, ShellEscape, system};
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(120);

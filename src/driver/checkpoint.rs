@@ -6,11 +6,12 @@ use serde::{Deserialize, Serialize};
 
 use super::formats::Built;
 use crate::base::diagnostic::Diagnostic;
-use crate::engine::job::checkpoint::Resumption;
-use crate::engine::job::settings::Snapshot;
+use crate::base::line_ends::{self, LineSpan};
+use crate::engine::Snapshot;
+use crate::engine::job::Resumption;
 use crate::system::cache::Key;
 use crate::system::record::{ContentHash, Read};
-use crate::system::{AskedVariables, Blob, Files, MAIN_FILE_ALIAS, system};
+use crate::system::{AskedVariables, Blob, Clock, Files, MAIN_FILE_ALIAS, system};
 
 /// A shorter preamble is run about as fast as a checkpoint is stored and loaded.
 const LEAST_TIME_SAVED: Duration = Duration::from_millis(30);
@@ -27,26 +28,21 @@ pub struct Mark {
 
 impl Mark {
     fn of(text: &[u8]) -> Option<Self> {
-        let (mut start, mut line) = (0, 1);
         let beginning = memchr::memmem::Finder::new(br"\begin{document}");
-        loop {
-            let end = start + memchr::memchr2(b'\n', b'\r', &text[start..])?;
-            let length = end
-                + if text[end..].starts_with(b"\r\n") {
-                    2
-                } else {
-                    1
-                };
-            let code = text[start..end].split(|&byte| byte == b'%').next()?;
-            if beginning.find(code).is_some() {
-                return Some(Self {
-                    line,
-                    length,
-                    hash: ContentHash::of(&text[..length]),
-                });
-            }
-            (start, line) = (length, line + 1);
-        }
+        let begins_document = |span: &LineSpan| {
+            let code = text[span.text.clone()].split(|&byte| byte == b'%').next();
+            code.is_some_and(|code| beginning.find(code).is_some())
+        };
+
+        let (span, line) = line_ends::lines(text)
+            .zip(1..)
+            .find(|(span, _)| begins_document(span))?;
+        let length = span.next?;
+        Some(Self {
+            line,
+            length,
+            hash: ContentHash::of(&text[..length]),
+        })
     }
 }
 
@@ -61,8 +57,6 @@ struct Preamble {
     /// Paths and contents.
     written: Vec<(Vec<u8>, Vec<u8>)>,
     diagnostics: Vec<Diagnostic>,
-    #[serde(with = "crate::base::bulk")]
-    rest: Vec<u8>,
 }
 
 /// The checkpoint of one document, as one pass sees it.
@@ -102,7 +96,7 @@ impl Checkpoint {
     }
 
     /// If the stored checkpoint still holds, puts its files back and notes what it read.
-    pub fn restore(&self, mut main_text: Vec<u8>, files: &mut Files) -> Option<Start> {
+    pub fn restore(&self, mut main_text: Vec<u8>, now: Clock, files: &mut Files) -> Option<Start> {
         let (preamble, image): (Preamble, Blob) = files.setup().cache.load(&self.key)?;
         let holds = (preamble.conditions, preamble.mark) == (self.conditions, self.mark)
             && files.changed_variable(&preamble.variables).is_none()
@@ -112,7 +106,7 @@ impl Checkpoint {
                 .as_ref()
                 .is_none_or(|format| format.is_current(files));
         main_text.drain(..self.mark.length);
-        let resumption = holds.then(|| Resumption::of(&preamble.rest, image, main_text))??;
+        let resumption = holds.then(|| Resumption::of(image, main_text, now).ok())??;
         files.note_reads(preamble.reads);
         preamble
             .written
@@ -193,11 +187,7 @@ impl Checkpoint {
             reads,
             written,
             diagnostics,
-            rest: snapshot.rest,
         };
-        files
-            .setup()
-            .cache
-            .store(&self.key, &preamble, &snapshot.image);
+        files.setup().cache.store(&self.key, &preamble, &snapshot.0);
     }
 }

@@ -8,7 +8,7 @@ use super::formats::Formats;
 use super::messages::{Fallible, Message};
 use super::options::FormatLine;
 use super::{Destination, Product, Request, Source};
-use crate::engine::job::settings::{Interaction, OnError, OutputFormat, Program, Settings};
+use crate::engine::{Interaction, OnError, OutputFormat, Program, Settings};
 use crate::system::{
     Cache, Clock, FileKind, Files, MAIN_FILE_ALIAS, Project, Setup, decoded, ends_of, system,
 };

@@ -10,9 +10,8 @@ use crate::base::diagnostic::{Diagnostic, Severity, Topic};
 use crate::engine::format::container::{Container, ContainerError, Inputs, Surroundings};
 use crate::engine::format::recipe::Recipe;
 use crate::engine::job;
-use crate::engine::job::settings::{
-    FormatError, FormatSource, History, Host, Limits, Observer, OnError, Program, Settings,
-};
+use crate::engine::job::{FormatError, FormatSource, Host};
+use crate::engine::{History, Limits, Observer, OnError, Program, Settings};
 use crate::system::cache::{BUILD_ID, Key};
 use crate::system::record::{ContentHash, Read};
 use crate::system::{Blob, Clock, FileKind, Files, InputFile, Setup, system};

@@ -55,7 +55,7 @@ impl Receipt {
         ];
         let configuration = (
             variables.map(|name| files.variable(name)),
-            crate::engine::job::settings::Limits::configured(files),
+            crate::engine::Limits::configured(files),
         );
         let flags = (
             &request.tex,

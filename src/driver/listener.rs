@@ -9,7 +9,7 @@ use super::checkpoint::Checkpoint;
 use super::formats::Formats;
 use super::{Progress, Request};
 use crate::base::diagnostic::{Diagnostic, Severity, Topic};
-use crate::engine::job::settings::{Keyboard, Observer, Snapshot};
+use crate::engine::{Keyboard, Observer, Snapshot};
 use crate::system::{Files, system};
 
 /// A document that talks without end must not fill the memory. Errors are kept beyond this.

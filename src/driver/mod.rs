@@ -25,7 +25,7 @@ use std::time::Duration;
 pub use clean::clean;
 
 use crate::base::alarm::Alarm;
-use crate::engine::job::settings::Stage;
+use crate::engine::Stage;
 use crate::system::record::Read;
 use crate::system::{Environment, Files, Setup};
 use document::Document;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::base::alarm::Alarm;
 use crate::base::diagnostic::Diagnostic;
-use crate::engine::job::settings::{Interaction, Limits, OutputFormat, Settings};
+use crate::engine::{Interaction, Limits, OutputFormat, Settings};
 use crate::system::{Cache, Environment, Files, Setup, ShellEscape};
 
 #[derive(Clone, Debug, Default)]

@@ -7,7 +7,8 @@ use std::rc::Rc;
 use super::formats::Formats;
 use crate::engine::format::container::Surroundings;
 use crate::engine::job;
-use crate::engine::job::settings::{Host, Keyboard, Outcome, Settings};
+use crate::engine::job::{Host, Outcome};
+use crate::engine::{Keyboard, Settings};
 use crate::system::{Files, system};
 
 /// A keyboard that remembers its lines.

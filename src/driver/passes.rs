@@ -12,7 +12,8 @@ use super::messages::{self, Message};
 use super::{Product, Progress, Request, Source, deliver, pass, recovery};
 use crate::base::diagnostic::{Diagnostic, Severity, Topic};
 use crate::engine::job;
-use crate::engine::job::settings::{History, Host, Observer, OnError, Outcome, Program};
+use crate::engine::job::{Host, Outcome};
+use crate::engine::{History, Observer, OnError, Program};
 use crate::system::cache::Key;
 use crate::system::record::ContentHash;
 use crate::system::{Files, system};
@@ -172,9 +173,11 @@ impl Builder<'_> {
         .unzip();
         // With `--force`, only a checkpoint of this build's own will do.
         let may_resume = !request.force || self.passes > 1;
-        let start = main_text
-            .filter(|_| may_resume)
-            .and_then(|text| checkpoint.as_ref()?.restore(text, &mut files));
+        let start = main_text.filter(|_| may_resume).and_then(|text| {
+            checkpoint
+                .as_ref()?
+                .restore(text, settings.clock, &mut files)
+        });
         if let Some(checkpoint) = checkpoint.filter(|_| start.is_none()) {
             settings.checkpoint_line = Some(checkpoint.mark.line);
             listener.keep_checkpoint(checkpoint, &self.formats);

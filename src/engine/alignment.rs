@@ -1,5 +1,7 @@
 //! The alignments that are open. The reader needs them, since a tab mark or `\cr` starts the end of a template.
 
+use serde::{Deserialize, Serialize};
+
 use super::Engine;
 use crate::base::flow::Flow;
 use crate::base::token::{Token, TokenList};
@@ -9,7 +11,7 @@ use crate::typeset::alignment::Columns;
 use crate::typeset::pack::Migrated;
 
 /// What stands before and after a column's `#`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Template {
     pub start: TokenList,
     /// With `\endtemplate` as its last token.
@@ -17,7 +19,7 @@ pub struct Template {
 }
 
 /// How far the entry in the current column has got.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Entry {
     Open,
     /// Open, after `\omit`.
@@ -27,7 +29,7 @@ pub enum Entry {
     EndedByCr,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Alignment {
     pub columns: Columns,
     pub templates: Vec<Template>,
@@ -46,7 +48,8 @@ impl Engine {
     /// `command`, a tab mark, `\span` or `\cr`, has ended an entry.
     pub(crate) fn insert_template_end(&mut self, command: Command) -> Flow {
         let Some(alignment) = self
-            .building
+            .lasting
+            .nest
             .alignments
             .last_mut()
             .filter(|open| open.column < open.templates.len())
@@ -62,8 +65,8 @@ impl Engine {
             Entry::Omitted => &[Token::END_TEMPLATE],
             _ => &alignment.templates[alignment.column].end[..],
         };
-        let list = self.state.store.temporary(tokens);
-        self.input.brace_balance = OUTSIDE_ALIGNMENT;
+        let list = self.lasting.state.store.temporary(tokens);
+        self.lasting.input.brace_balance = OUTSIDE_ALIGNMENT;
         self.push_list(FrameKind::TemplateEnd, list)
     }
 }

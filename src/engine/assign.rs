@@ -23,8 +23,8 @@ impl Engine {
         unchanged: bool,
         set: impl FnOnce(&mut State),
     ) {
-        let is_traced = self.state.is_on(IntParam::TracingAssigns);
-        if unchanged && scope == Scope::Local && self.state.dialects.etex {
+        let is_traced = self.is_on(IntParam::TracingAssigns);
+        if unchanged && scope == Scope::Local && self.lasting.state.dialects.etex {
             if is_traced {
                 self.trace_variable("reassigning", variable);
             }
@@ -40,15 +40,15 @@ impl Engine {
                 variable,
             );
         }
-        set(&mut self.state);
-        if self.state.is_on(IntParam::TracingAssigns) {
+        set(&mut self.lasting.state);
+        if self.is_on(IntParam::TracingAssigns) {
             self.trace_variable("into", variable);
         }
     }
 
     #[inline]
     pub(crate) fn define(&mut self, token: Token, meaning: Command, scope: Scope) {
-        let unchanged = self.state.meaning(token).is_same(&meaning);
+        let unchanged = self.meaning(token).is_same(&meaning);
         self.assign(Variable::Meaning(token), scope, unchanged, |state| {
             state.set_meaning(token, meaning, scope)
         });
@@ -56,7 +56,7 @@ impl Engine {
 
     #[inline]
     pub(crate) fn set_word(&mut self, slot: WordSlot, value: i32, scope: Scope) {
-        let unchanged = self.state.word(slot) == value;
+        let unchanged = self.lasting.state.word(slot) == value;
         self.assign(Variable::Word(slot), scope, unchanged, |state| {
             state.set_word(slot, value, scope)
         });
@@ -68,21 +68,21 @@ impl Engine {
     }
 
     pub(crate) fn set_glue(&mut self, slot: GlueSlot, glue: Glue, scope: Scope) {
-        let unchanged = self.state.glue_at(slot) == glue;
+        let unchanged = self.lasting.state.glue_at(slot) == glue;
         self.assign(Variable::Glue(slot), scope, unchanged, |state| {
             state.set_glue(slot, glue, scope)
         });
     }
 
     pub(crate) fn set_tokens(&mut self, slot: TokensSlot, list: Option<ListId>, scope: Scope) {
-        let unchanged = self.state.tokens_at(slot) == list;
+        let unchanged = self.lasting.state.tokens_at(slot) == list;
         self.assign(Variable::Tokens(slot), scope, unchanged, |state| {
             state.set_tokens(slot, list, scope)
         });
     }
 
     pub(crate) fn set_box(&mut self, register: Register, value: BoxValue, scope: Scope) {
-        let unchanged = value.is_none() && self.state.box_register(register).is_none();
+        let unchanged = value.is_none() && self.lasting.state.box_register(register).is_none();
         self.assign(Variable::Box(register), scope, unchanged, |state| {
             state.set_box(register, value, scope)
         });
@@ -90,7 +90,7 @@ impl Engine {
 
     pub(crate) fn set_shape(&mut self, shape: Shape, values: Vec<i32>, scope: Scope) {
         let value: ShapeValue = (!values.is_empty()).then(|| Rc::from(values));
-        let unchanged = value.is_none() && self.state.shape(shape).is_none();
+        let unchanged = value.is_none() && self.lasting.state.shape(shape).is_none();
         self.assign(Variable::Shape(shape), scope, unchanged, |state| {
             state.set_shape(shape, value, scope)
         });
@@ -99,11 +99,13 @@ impl Engine {
     /// TeX calls this `new_save_level`.
     #[inline]
     pub(crate) fn begin_group(&mut self, kind: GroupKind) -> Flow {
-        if self.state.groups().len() == State::MAX_GROUPS {
+        if self.lasting.state.groups().len() == State::MAX_GROUPS {
             return Err(self.overflow("grouping levels", State::MAX_GROUPS + 1));
         }
-        self.state.open_group(kind, self.input.source.place());
-        if self.state.is_on(IntParam::TracingGroups) {
+        self.lasting
+            .state
+            .open_group(kind, self.lasting.input.source.place());
+        if self.is_on(IntParam::TracingGroups) {
             self.trace_entering_group();
         }
         Ok(())
@@ -111,26 +113,26 @@ impl Engine {
 
     /// Undoes the innermost group's assignments, and returns what kind it was. TeX calls this `unsave`.
     pub(crate) fn end_group(&mut self) -> Flow<GroupKind> {
-        let Some(group) = self.state.close_group() else {
+        let Some(group) = self.lasting.state.close_group() else {
             return Ok(GroupKind::Outermost);
         };
         let mut has_backed_up = false;
-        while let Some(undone) = self.state.undo(&group) {
+        while let Some(undone) = self.lasting.state.undo(&group) {
             match undone {
                 Undone::AfterGroup(token) if has_backed_up => self.prepend_to_backed_up(token),
                 Undone::AfterGroup(token) => {
                     self.back_up(token)?;
-                    has_backed_up = self.state.dialects.etex;
+                    has_backed_up = self.lasting.state.dialects.etex;
                 }
-                _ if !self.state.is_on(IntParam::TracingRestores) => {}
+                _ if !self.is_on(IntParam::TracingRestores) => {}
                 Undone::Restored(variable) => self.trace_variable("restoring", variable),
                 Undone::Retained(variable) => self.trace_variable("retaining", variable),
             }
         }
-        if self.state.is_on(IntParam::TracingGroups) {
+        if self.is_on(IntParam::TracingGroups) {
             self.trace_leaving_group(&group);
         }
-        if self.input.source.outer_groups > self.state.groups().len() {
+        if self.lasting.input.source.outer_groups > self.lasting.state.groups().len() {
             self.note_group_ended_in_other_file(&group);
         }
         Ok(group.kind)

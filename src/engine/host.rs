@@ -44,16 +44,16 @@ impl Show for Engine {
 
     #[inline(always)]
     fn fonts(&self) -> &Fonts {
-        &self.fonts
+        &self.lasting.fonts
     }
 
     #[inline(always)]
     fn int(&self, parameter: IntParam) -> i32 {
-        self.state.int(parameter)
+        self.int(parameter)
     }
 
     fn is_extended(&self) -> bool {
-        self.state.dialects.etex
+        self.lasting.state.dialects.etex
     }
 
     fn show_tokens(&mut self, tokens: &[Token], limit: usize) {

@@ -1,15 +1,27 @@
 //! The job's name, and the files that are named after it.
 
+use serde::{Deserialize, Serialize};
+
 use super::Engine;
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
 use crate::base::printer::Target;
-use crate::engine::job::settings::Program;
+use crate::engine::Program;
 use crate::engine::scan::file_name::{Purpose, quoted};
 use crate::system::{Files, OutputFile, ShellEscape};
 use crate::typeset::OutputName;
 
 pub const ENCTEX_NOTICE: &str = " encTeX v. Jun. 2004, reencoding enabled";
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct JobNames {
+    /// `\jobname`, once the first file or the command line has given it.
+    pub name: Option<Vec<u8>>,
+    /// Once the log is open.
+    pub log_path: Option<Vec<u8>>,
+    /// What the banner says of the format.
+    pub format_identity: Vec<u8>,
+}
 
 /// Editors and build tools recognise a transcript by these words.
 pub fn banner(program: Program) -> String {
@@ -32,8 +44,9 @@ pub fn shell_notice(files: &Files) -> Option<&'static str> {
 impl Engine {
     /// Names the job, unless the command line has.
     pub(crate) fn name_job(&mut self, name: &[u8]) {
-        self.job_name = Some(
-            self.settings
+        self.lasting.job.name = Some(
+            self.outside
+                .settings
                 .job_name
                 .clone()
                 .unwrap_or_else(|| name.to_vec()),
@@ -42,16 +55,16 @@ impl Engine {
 
     /// `\jobname`.
     pub(crate) fn job_name(&mut self) -> Flow<Vec<u8>> {
-        if self.job_name.is_none() {
+        if self.lasting.job.name.is_none() {
             self.open_log()?;
         }
-        Ok(quoted(self.job_name.as_deref().unwrap_or_default()))
+        Ok(quoted(self.lasting.job.name.as_deref().unwrap_or_default()))
     }
 
     fn create_job_file(&mut self, extension: &str, purpose: Purpose) -> Flow<OutputFile> {
         let mut name = OutputName::parse(
             &[
-                self.job_name.as_deref().unwrap_or_default(),
+                self.lasting.job.name.as_deref().unwrap_or_default(),
                 extension.as_bytes(),
             ]
             .concat(),
@@ -59,15 +72,15 @@ impl Engine {
         loop {
             let path = self.external_name(&name.whole());
             let file = if purpose == Purpose::Log {
-                self.files.create_log(&path)
+                self.outside.files.create_log(&path)
             } else {
-                self.files.create_output(&path)
+                self.outside.files.create_output(&path)
             };
             if let Some(file) = file {
                 return Ok(file);
             }
             if purpose == Purpose::Log {
-                self.printer.target = Target::Terminal;
+                self.lasting.printer.target = Target::Terminal;
             }
             name = self.ask_for_file_name(name, purpose, extension)?;
         }
@@ -88,25 +101,26 @@ impl Engine {
 
     /// Opens the log, and lets it catch up with the terminal. TeX calls this `open_log_file`.
     pub(crate) fn open_log(&mut self) -> Flow {
-        if self.log_path.is_some() {
+        if self.lasting.job.log_path.is_some() {
             return Ok(());
         }
-        if self.job_name.is_none() {
+        if self.lasting.job.name.is_none() {
             self.name_job(b"texput");
         }
-        let had_terminal = self.printer.target.has_terminal();
+        let had_terminal = self.lasting.printer.target.has_terminal();
         let file = self.create_job_file(".log", Purpose::Log)?;
-        self.log_path = Some(file.path().to_vec());
-        self.printer.open_log(Box::new(file));
-        self.printer.target = Target::Log;
+        self.lasting.job.log_path = Some(file.path().to_vec());
+        self.lasting.printer.open_log(Box::new(file));
+        self.lasting.printer.target = Target::Log;
         self.log_banner();
         let mut line = self
+            .lasting
             .input
             .sources()
             .last()
             .map(|source| source.line.text.clone())
             .unwrap_or_default();
-        line.pop_if(|last| Some(*last) == self.state.character(IntParam::EndLineChar));
+        line.pop_if(|last| Some(*last) == self.lasting.state.character(IntParam::EndLineChar));
         let out = self.out();
         out.print("**");
         out.print_bytes(&line);
@@ -121,14 +135,16 @@ impl Engine {
 
     fn log_banner(&mut self) {
         let date = self
+            .outside
             .settings
             .clock
             .date()
             .strftime("%-d %b %Y %H:%M")
             .to_string()
             .to_uppercase();
-        let identity = String::from_utf8_lossy(&self.format_identity);
+        let identity = String::from_utf8_lossy(&self.lasting.job.format_identity);
         let tables = self
+            .outside
             .settings
             .char_tables
             .as_ref()
@@ -136,28 +152,37 @@ impl Engine {
         let lines = [
             Some(&*format!(
                 "{}{identity}  {date}",
-                banner(self.settings.program)
+                banner(self.outside.settings.program)
             )),
-            self.state.dialects.etex.then_some("entering extended mode"),
-            shell_notice(&self.files),
-            self.settings
+            self.lasting
+                .state
+                .dialects
+                .etex
+                .then_some("entering extended mode"),
+            shell_notice(&self.outside.files),
+            self.outside
+                .settings
                 .file_line_error
                 .then_some(" file:line:error style messages enabled."),
-            self.settings
+            self.outside
+                .settings
                 .parse_first_line
                 .then_some(" %&-line parsing enabled."),
             tables.as_deref(),
-            self.state.dialects.enctex.then_some(ENCTEX_NOTICE),
+            self.lasting.state.dialects.enctex.then_some(ENCTEX_NOTICE),
         ]
         .map(|line| line.map(|line| format!("{line}\n")).unwrap_or_default());
-        self.printer.raw_to_log(lines.concat().as_bytes());
+        self.lasting.printer.raw_to_log(lines.concat().as_bytes());
     }
 
     /// What `\tracingstats=2` says after each page.
     pub(crate) fn print_memory_usage(&mut self) {
-        let (tokens, names) = (self.state.store.size(), self.state.names.token_count());
+        let (tokens, names) = (
+            self.lasting.state.store.size(),
+            self.lasting.state.names.token_count(),
+        );
         self.out()
             .print_nl(&format!("Memory usage: {tokens} tokens, {names} meanings"));
-        self.printer.print_ln();
+        self.lasting.printer.print_ln();
     }
 }

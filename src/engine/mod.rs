@@ -1,220 +1,138 @@
-//! The struct that owns one run of TeX, and the services that all stages share: reading, assigning, printing, errors.
+//! One run of TeX.
+//!
+//! Text passes through four stages, each of which pulls from the one before: [`input`] has the lines, [`lexer`] makes
+//! tokens of them, [`expand`] and [`scan`] replace macros and read values, and [`control`] carries out the commands
+//! that remain. As in TeX, the stages call each other, because a command can change how the very next character is
+//! read. They are all methods of one [`Engine`], whose state is sorted by how long it lives.
 
-pub mod alignment;
+mod alignment;
 mod assign;
+mod checkpoint;
+mod clock;
+mod company;
 mod control;
 mod expand;
 pub mod format;
 mod host;
 mod input;
 pub mod job;
-pub mod job_files;
+mod job_files;
+mod lasting;
 mod lexer;
+mod limits;
 mod multibyte;
-pub mod nest;
+mod nest;
+mod outside;
 mod reader;
 mod scan;
-pub mod skim;
+mod scratch;
+mod settings;
+mod skim;
 mod sources;
 mod state;
-pub mod streams;
+mod streams;
+mod stress;
 mod transcript;
+mod upkeep;
 
-use std::cell::RefCell;
-use std::rc::Rc;
+pub use checkpoint::Snapshot;
+pub use company::{Keyboard, Observer};
+pub use limits::Limits;
+pub use settings::{OutputFormat, Program, Settings, Stage};
+pub use transcript::{History, Interaction, OnError};
 
-use crate::base::flow::Flow;
-use crate::base::parameters::IntParam;
-use crate::base::place::Place;
-use crate::base::printer::{Printer, Style};
+use crate::base::arith::Scaled;
+use crate::base::parameters::{DimenParam, IntParam};
+use crate::base::printer::{Printer, Style, Target};
 use crate::base::token::Token;
-use crate::engine::expand::conditionals::Condition;
-use crate::engine::expand::pdftex::PdfTexState;
-use crate::engine::input::Input;
-use crate::engine::job::settings::{History, Interaction, Keyboard, Observer, Settings};
-use crate::engine::multibyte::Multibyte;
-use crate::engine::state::State;
-use crate::font::Fonts;
-use crate::output::pdf::Document;
-use crate::system::Files;
-use crate::typeset::Workspace;
-use nest::{ListState, Mode};
-use streams::Streams;
-pub use transcript::runaway::Scanning;
+use lasting::Lasting;
+use nest::Mode;
+use outside::Outside;
+use scratch::Scratch;
+use state::command::Command;
+use transcript::runaway::Scanning;
 use transcript::writer::Writer;
+use upkeep::MAX_TOKENS;
 
-/// How many tokens all lists together may hold. TeX Live's memory holds five million.
-pub const MAX_TOKENS: usize = 24_000_000;
-
-pub struct Engine {
-    pub state: State,
-    pub fonts: Fonts,
-    pub multibyte: Multibyte,
-    pub workspace: Workspace,
-    pub pdf: Rc<RefCell<Document>>,
-    pub pdftex: PdfTexState,
-
-    pub input: Input,
-    pub scanning: Scanning,
-    pub scanning_since: Place,
-    pub skipping_since: Place,
-    pub argument_since: Place,
-    /// A runaway argument has been reported, and the `\par` that was inserted ends its call.
-    pub argument_was_cut: bool,
-    /// The token lists that are being scanned, the innermost last.
-    pub text: Vec<Token>,
-    /// The names that `\csname` is building, the innermost last.
-    pub name: Vec<u8>,
-    pub is_in_name: bool,
-    pub is_in_file_name: bool,
-    /// Whether control sequences that encTeX writes as bytes are safe from expansion.
-    pub spares_multibyte_commands: bool,
-    /// How much deeper expansion may nest.
-    pub expansion_room: usize,
-    /// How much deeper expressions and registers may nest.
-    pub value_room: usize,
-    pub conditions: Vec<Condition>,
-    pub after_assignment: Option<Token>,
-    /// The `\mag` that the job has committed itself to.
-    pub magnification: Option<i32>,
-
-    /// The list that is being built. TeX calls this `cur_list`.
-    pub list: ListState,
-    /// The lists that wait for it, the outermost first.
-    pub nest: Vec<ListState>,
-    pub building: nest::Building,
-
-    /// Borrow it through [`Self::out`], which tells it the present `\escapechar` and `\newlinechar`.
-    pub printer: Printer,
-    /// The mode that `\tracingcommands` named last.
-    pub shown_mode: Mode,
-    pub open_parentheses: usize,
-    pub interaction: Interaction,
-    pub history: History,
-    /// The errors since the last paragraph ended.
-    pub error_count: u32,
-
-    pub files: Files,
-    pub streams: Streams,
-    /// The code for each byte that is read, unless that is the byte itself. TeX calls this `xord`.
-    pub internal_codes: Option<Box<[u8; 256]>>,
-    pub job_name: Option<Vec<u8>>,
-    pub log_path: Option<Vec<u8>>,
-    /// What the banner says of the format.
-    pub format_identity: Vec<u8>,
-    pub settings: Settings,
-    pub keyboard: Box<dyn Keyboard>,
-    pub observer: Option<Box<dyn Observer>>,
+struct Engine {
+    /// All that can affect a later page. A checkpoint is this, whole.
+    lasting: Lasting,
+    /// What matters only within one command.
+    scratch: Scratch,
+    /// Files, threads, the terminal and the clock.
+    outside: Outside,
 }
 
 impl Engine {
-    pub fn new(
-        state: State,
-        printer: Printer,
-        files: Files,
-        settings: Settings,
-        keyboard: Box<dyn Keyboard>,
-        observer: Option<Box<dyn Observer>>,
-    ) -> Self {
-        Self {
-            state,
-            fonts: Fonts::default(),
-            multibyte: Multibyte::default(),
-            workspace: Workspace::default(),
-            pdf: Rc::default(),
-            pdftex: PdfTexState::new(settings.clock.random_seed),
-            input: Input::new(settings.limits.stack_size, settings.limits.param_size),
-            scanning: Scanning::Nothing,
-            scanning_since: Place::default(),
-            skipping_since: Place::default(),
-            argument_since: Place::default(),
-            argument_was_cut: false,
-            text: Vec::new(),
-            name: Vec::new(),
-            is_in_name: false,
-            is_in_file_name: false,
-            spares_multibyte_commands: false,
-            expansion_room: settings.limits.expand_depth,
-            value_room: settings.limits.expand_depth,
-            conditions: Vec::new(),
-            after_assignment: None,
-            magnification: None,
-            list: ListState::default(),
-            nest: Vec::new(),
-            building: nest::Building::default(),
-            printer,
-            shown_mode: Mode::None,
-            open_parentheses: 0,
-            interaction: settings.interaction.unwrap_or(Interaction::ErrorStop),
-            history: History::Spotless,
-            error_count: 0,
-            files,
-            streams: Streams::default(),
-            internal_codes: None,
-            job_name: None,
-            log_path: None,
-            format_identity: Vec::new(),
-            settings,
-            keyboard,
-            observer,
-        }
+    fn new(lasting: Lasting, outside: Outside) -> Box<Self> {
+        let scratch = Scratch::new(&outside.settings.limits);
+        Box::new(Self {
+            lasting,
+            scratch,
+            outside,
+        })
+    }
+
+    #[inline(always)]
+    fn meaning(&self, token: Token) -> &Command {
+        self.lasting.state.meaning(token)
+    }
+
+    #[inline(always)]
+    fn int(&self, parameter: IntParam) -> i32 {
+        self.lasting.state.int(parameter)
+    }
+
+    /// Whether a parameter such as `\tracingmacros` is positive.
+    #[inline(always)]
+    fn is_on(&self, parameter: IntParam) -> bool {
+        self.lasting.state.is_on(parameter)
+    }
+
+    #[inline(always)]
+    fn dimen(&self, parameter: DimenParam) -> Scaled {
+        self.lasting.state.dimen(parameter)
+    }
+
+    #[inline(always)]
+    fn mode(&self) -> Mode {
+        self.lasting.nest.list.mode
     }
 
     #[inline]
     fn refresh_style(&mut self) {
-        self.printer.style = Style {
-            escape_char: self.state.character(IntParam::EscapeChar),
-            new_line_char: self.state.character(IntParam::NewLineChar),
-            tracing_online: self.state.is_on(IntParam::TracingOnline),
-            substitute: self.state.is_on(IntParam::MubyteLog),
+        let state = &self.lasting.state;
+        self.lasting.printer.style = Style {
+            escape_char: state.character(IntParam::EscapeChar),
+            new_line_char: state.character(IntParam::NewLineChar),
+            tracing_online: state.is_on(IntParam::TracingOnline),
+            substitute: state.is_on(IntParam::MubyteLog),
         };
     }
 
+    /// The printer, told the present `\escapechar` and `\newlinechar`.
     #[inline]
-    pub(crate) fn out(&mut self) -> &mut Printer {
+    fn out(&mut self) -> &mut Printer {
         self.refresh_style();
-        &mut self.printer
+        &mut self.lasting.printer
     }
 
     /// The printer, able to print tokens and meanings too.
     #[inline]
-    pub(crate) fn writer(&mut self) -> Writer<'_> {
+    fn writer(&mut self) -> Writer<'_> {
         self.refresh_style();
-        Writer::new(&mut self.printer, &self.state, &self.fonts, &self.multibyte)
+        let Lasting {
+            printer,
+            state,
+            fonts,
+            multibyte,
+            ..
+        } = &mut self.lasting;
+        Writer::new(printer, state, fonts, multibyte)
     }
 
     /// What `print` prints, byte for byte.
-    pub(crate) fn text_of(&mut self, print: impl FnOnce(&mut Writer)) -> Vec<u8> {
-        self.writer()
-            .capture(crate::base::printer::Target::Text, print)
-    }
-
-    #[inline(always)]
-    pub(crate) fn needs_upkeep(&self) -> bool {
-        self.state.store.collection_is_due() || self.settings.alarm.is_raised()
-    }
-
-    /// Frees token lists and checks the limits that are not checked as they grow.
-    ///
-    /// Lists move, so no caller, however far up, may hold a `Span` or a `ListId`. Every loop that a document can
-    /// write passes through here: it is called before macros, `\the` and the main loop's commands.
-    #[cold]
-    #[inline(never)]
-    pub(crate) fn upkeep(&mut self) -> Flow {
-        if self.state.store.heap_is_full() {
-            self.state
-                .collect_garbage(|collector| self.input.keep_lists(collector));
-        } else {
-            self.input.promote_lists(&mut self.state.store);
-            self.state.store.empty_nursery();
-        }
-        if self.state.store.size() + self.text.len() > MAX_TOKENS {
-            self.show_runaway(self.scanning);
-            return Err(self.overflow("main memory size", MAX_TOKENS));
-        }
-        if self.state.save_stack_size() > self.settings.limits.save_size {
-            return Err(self.overflow("save size", self.settings.limits.save_size));
-        }
-        self.heed_alarm()
+    fn text_of(&mut self, print: impl FnOnce(&mut Writer)) -> Vec<u8> {
+        self.writer().capture(Target::Text, print)
     }
 }

@@ -7,9 +7,9 @@ use super::{Engine, Scanning};
 use crate::base::flow::{Flow, Stop};
 use crate::base::parameters::{IntParam, TokensParam};
 use crate::base::token::Token;
+use crate::engine::Stage;
 use crate::engine::input::source::Origin;
 use crate::engine::input::{FrameKind, Full, OUTSIDE_ALIGNMENT};
-use crate::engine::job::settings::Stage;
 use crate::engine::lexer::Lexed;
 use crate::engine::state::command::Command;
 use crate::engine::state::store::Span;
@@ -19,7 +19,7 @@ impl Engine {
     #[inline(always)]
     pub(crate) fn next(&mut self) -> Flow<Token> {
         if let Some(token) = self.peek_ordinary() {
-            self.input.rest.start += 1;
+            self.lasting.input.rest.start += 1;
             return Ok(token);
         }
         self.next_in_general()
@@ -36,7 +36,7 @@ impl Engine {
     pub(crate) fn next_even_outer(&mut self) -> Flow<Token> {
         match self.peek_ordinary() {
             Some(token) => {
-                self.input.rest.start += 1;
+                self.lasting.input.rest.start += 1;
                 Ok(token)
             }
             None => self.next_while(Scanning::Nothing),
@@ -45,16 +45,17 @@ impl Engine {
 
     /// [`Self::next`], with `scanning` as what a runaway would interrupt.
     pub(crate) fn next_while(&mut self, scanning: Scanning) -> Flow<Token> {
-        let outer = mem::replace(&mut self.scanning, scanning);
+        let outer = mem::replace(&mut self.scratch.scanning, scanning);
         let token = self.next_in_general();
-        self.scanning = outer;
+        self.scratch.scanning = outer;
         token
     }
 
     /// Whether reading `token` has no side effect.
     #[inline(always)]
     pub(crate) fn is_ordinary(&self, token: Token) -> bool {
-        self.state
+        self.lasting
+            .state
             .meanings
             .commands()
             .get(token.index())
@@ -64,11 +65,11 @@ impl Engine {
     /// The next token of the top list, if there is one and reading it has no side effect.
     #[inline(always)]
     pub(crate) fn peek_ordinary(&self) -> Option<Token> {
-        let rest = self.input.rest;
+        let rest = self.lasting.input.rest;
         if rest.is_empty() {
             return None;
         }
-        let token = self.state.store.at(rest.start);
+        let token = self.lasting.state.store.at(rest.start);
         self.is_ordinary(token).then_some(token)
     }
 
@@ -78,20 +79,20 @@ impl Engine {
     #[inline(always)]
     pub(crate) fn peek_listed(&mut self) -> Flow<Option<Token>> {
         loop {
-            let rest = self.input.rest;
+            let rest = self.lasting.input.rest;
             if rest.is_empty() {
-                if !self.input.top().kind.ends_simply() {
+                if !self.lasting.input.top().kind.ends_simply() {
                     return Ok(None);
                 }
-                self.input.pop();
+                self.lasting.input.pop();
                 continue;
             }
-            let token = self.state.store.at(rest.start);
+            let token = self.lasting.state.store.at(rest.start);
             if !token.is_argument() {
                 return Ok(Some(token));
             }
-            self.input.rest.start += 1;
-            let argument = self.input.argument(token);
+            self.lasting.input.rest.start += 1;
+            let argument = self.lasting.input.argument(token);
             if !argument.is_empty() {
                 self.push_list(FrameKind::Argument, argument)?;
             }
@@ -101,25 +102,26 @@ impl Engine {
     /// Whether the next token comes from a line, with nothing more to it than the lexer's work.
     #[inline(always)]
     pub(crate) fn reads_plain_line(&self) -> bool {
-        self.input.top().kind == FrameKind::Source
-            && self.state.int(IntParam::MubyteIn) == 0
-            && self.settings.stage.is_none()
+        self.lasting.input.top().kind == FrameKind::Source
+            && self.int(IntParam::MubyteIn) == 0
+            && self.outside.settings.stage.is_none()
     }
 
     /// Takes the next token if it is a wanted character and plainly there. No brace may be wanted.
     #[inline(always)]
     pub(crate) fn take_if_next(&mut self, is_wanted: impl Fn(Token) -> bool) -> bool {
-        if self.settings.stage.is_none() && self.peek_ordinary().is_some_and(&is_wanted) {
-            self.input.rest.start += 1;
+        if self.outside.settings.stage.is_none() && self.peek_ordinary().is_some_and(&is_wanted) {
+            self.lasting.input.rest.start += 1;
         } else if self.reads_plain_line()
             && self
+                .lasting
                 .input
                 .source
                 .line
-                .peek_plain(&self.state)
+                .peek_plain(&self.lasting.state)
                 .is_some_and(is_wanted)
         {
-            self.input.source.line.pass_plain();
+            self.lasting.input.source.line.pass_plain();
         } else {
             return false;
         }
@@ -133,25 +135,33 @@ impl Engine {
         &mut self,
         is_wanted: impl Fn(&Self, Token) -> bool,
     ) -> Option<Token> {
-        while self.input.rest.is_empty() {
-            if !self.input.top().kind.ends_simply() {
-                let token = self
-                    .reads_plain_line()
-                    .then(|| self.input.source.line.take_plain(&self.state))??;
+        while self.lasting.input.rest.is_empty() {
+            if !self.lasting.input.top().kind.ends_simply() {
+                let token = self.reads_plain_line().then(|| {
+                    self.lasting
+                        .input
+                        .source
+                        .line
+                        .take_plain(&self.lasting.state)
+                })??;
                 if token.is_brace() {
-                    self.input.count_brace(token);
+                    self.lasting.input.count_brace(token);
                 }
                 return Some(token);
             }
-            self.input.pop();
+            self.lasting.input.pop();
         }
-        let token = self.state.store.get(self.input.rest.start)?;
-        if token.is_brace() && self.settings.stage.is_none() {
-            self.input.count_brace(token);
+        let token = self
+            .lasting
+            .state
+            .store
+            .get(self.lasting.input.rest.start)?;
+        if token.is_brace() && self.outside.settings.stage.is_none() {
+            self.lasting.input.count_brace(token);
         } else if !self.is_ordinary(token) || !is_wanted(self, token) {
             return None;
         }
-        self.input.rest.start += 1;
+        self.lasting.input.rest.start += 1;
         Some(token)
     }
 
@@ -174,7 +184,7 @@ impl Engine {
         loop {
             let token = match self.peek_listed()? {
                 Some(token) => {
-                    self.input.rest.start += 1;
+                    self.lasting.input.rest.start += 1;
                     token
                 }
                 None => match self.next_unlisted()? {
@@ -186,7 +196,7 @@ impl Engine {
                 return Ok(token);
             }
             if token.is_brace() {
-                self.input.count_brace(token);
+                self.lasting.input.count_brace(token);
                 return Ok(token);
             }
             if let Some(token) = self.notice(token)? {
@@ -198,26 +208,26 @@ impl Engine {
     /// Acts on a token that the reader cannot just hand on. `None` means that another is to be read.
     #[inline(never)]
     fn notice(&mut self, token: Token) -> Flow<Option<Token>> {
-        let command = *self.state.meaning(token.plain());
+        let command = *self.meaning(token.plain());
         if token.is_unexpanded() && command.is_expandable() {
-            if self.state.is_frozen(token.plain())
+            if self.lasting.state.is_frozen(token.plain())
                 && matches!(command, Command::OuterMacro(..) | Command::EndTemplate)
             {
-                self.state.meanings.note_escaped_outer();
+                self.lasting.state.meanings.note_escaped_outer();
             }
             return Ok(Some(token));
         }
         match command {
             Command::OuterMacro(..) | Command::EndTemplate
-                if self.scanning != Scanning::Nothing =>
+                if self.scratch.scanning != Scanning::Nothing =>
             {
                 self.interrupt_scanning(Some(token))?;
                 Ok(Some(Token::SPACE))
             }
             Command::AlignTab(_) | Command::Span | Command::EndRow { .. }
-                if self.input.brace_balance == 0 =>
+                if self.lasting.input.brace_balance == 0 =>
             {
-                if matches!(self.scanning, Scanning::Preamble { .. }) {
+                if matches!(self.scratch.scanning, Scanning::Preamble { .. }) {
                     return Err(self.interwoven_alignments());
                 }
                 self.insert_template_end(command)?;
@@ -230,26 +240,27 @@ impl Engine {
     /// Takes a token from a line, or ends a line or a template. `None` means that another is to be read.
     #[inline(never)]
     fn next_unlisted(&mut self) -> Flow<Option<Token>> {
-        if self.input.top().kind != FrameKind::Source {
+        if self.lasting.input.top().kind != FrameKind::Source {
             self.end_list()?;
             return Ok(None);
         }
         match self
+            .lasting
             .input
             .source
             .line
-            .next_token(&mut self.state, &self.multibyte)
+            .next_token(&mut self.lasting.state, &self.lasting.multibyte)
         {
             Lexed::Token(token) => {
                 if token.is_control_sequence() {
-                    self.input.last_command = Some(token);
+                    self.lasting.input.last_command = Some(token);
                 }
-                if self.settings.stage == Some(Stage::Tokens) {
+                if self.outside.settings.stage == Some(Stage::Tokens) {
                     self.stage_token(token);
                 }
                 Ok(Some(token))
             }
-            Lexed::EndOfLine if matches!(self.input.source.origin, Origin::Read(_)) => {
+            Lexed::EndOfLine if matches!(self.lasting.input.source.origin, Origin::Read(_)) => {
                 Ok(Some(Token::END_OF_READ))
             }
             Lexed::EndOfLine => self.advance_line().map(|()| None),
@@ -266,13 +277,13 @@ impl Engine {
 
     /// Pops the token list on top. TeX calls this `end_token_list`.
     pub(crate) fn end_list(&mut self) -> Flow {
-        if self.input.top().kind == FrameKind::TemplateStart {
-            if self.input.brace_balance <= OUTSIDE_ALIGNMENT / 2 {
+        if self.lasting.input.top().kind == FrameKind::TemplateStart {
+            if self.lasting.input.brace_balance <= OUTSIDE_ALIGNMENT / 2 {
                 return Err(self.interwoven_alignments());
             }
-            self.input.brace_balance = 0;
+            self.lasting.input.brace_balance = 0;
         }
-        self.input.pop();
+        self.lasting.input.pop();
         Ok(())
     }
 
@@ -284,9 +295,9 @@ impl Engine {
     /// Pops the lists that have been read to their end, so that a tail call takes no room.
     #[inline(always)]
     pub(crate) fn drop_finished_lists(&mut self) -> Flow {
-        while self.input.rest.is_empty() {
-            match self.input.top().kind {
-                kind if kind.ends_simply() => self.input.pop(),
+        while self.lasting.input.rest.is_empty() {
+            match self.lasting.input.top().kind {
+                kind if kind.ends_simply() => self.lasting.input.pop(),
                 FrameKind::TemplateStart => self.end_list()?,
                 _ => break,
             }
@@ -296,7 +307,8 @@ impl Engine {
 
     #[inline(always)]
     pub(crate) fn push_list(&mut self, kind: FrameKind, list: Span) -> Flow {
-        self.input
+        self.lasting
+            .input
             .push(kind, list)
             .map_err(|full| self.input_overflow(full))
     }
@@ -305,19 +317,22 @@ impl Engine {
     #[inline(never)]
     pub(crate) fn input_overflow(&mut self, full: Full) -> Stop {
         match full {
-            Full::Frames => self.overflow("input stack size", self.settings.limits.stack_size),
-            Full::Arguments => {
-                self.overflow("parameter stack size", self.settings.limits.param_size)
+            Full::Frames => {
+                self.overflow("input stack size", self.outside.settings.limits.stack_size)
             }
+            Full::Arguments => self.overflow(
+                "parameter stack size",
+                self.outside.settings.limits.param_size,
+            ),
         }
     }
 
     /// Has `tokens` read next. TeX calls this `begin_token_list`.
     pub(crate) fn push_tokens(&mut self, kind: FrameKind, tokens: &[Token]) -> Flow {
-        let list = self.state.store.temporary(tokens);
+        let list = self.lasting.state.store.temporary(tokens);
         self.push_list(kind, list)?;
         if matches!(kind, FrameKind::Mark | FrameKind::Write)
-            && self.state.int(IntParam::TracingMacros) > 1
+            && self.int(IntParam::TracingMacros) > 1
         {
             self.trace_list(
                 if kind == FrameKind::Mark {
@@ -333,14 +348,15 @@ impl Engine {
 
     /// Has a parameter such as `\everypar` read next, unless it is empty.
     pub(crate) fn push_parameter(&mut self, parameter: TokensParam) -> Flow {
-        let Some(list) = self.state.tokens(parameter) else {
+        let Some(list) = self.lasting.state.tokens(parameter) else {
             return Ok(());
         };
-        let list = self.state.store.body(list);
-        self.input
+        let list = self.lasting.state.store.body(list);
+        self.lasting
+            .input
             .push_parameter(parameter, list)
             .map_err(|full| self.input_overflow(full))?;
-        if self.state.int(IntParam::TracingMacros) > 1 {
+        if self.int(IntParam::TracingMacros) > 1 {
             self.trace_list(parameter.name(), list);
         }
         Ok(())
@@ -359,10 +375,11 @@ impl Engine {
 
     /// Has `token` read again. TeX calls this `back_input`.
     pub(crate) fn back_up(&mut self, token: Token) -> Flow {
-        if self.input.last_staged == Some(token)
-            && self.expansion_room == self.settings.limits.expand_depth
+        if self.lasting.input.last_staged == Some(token)
+            && self.scratch.expansion_room == self.outside.settings.limits.expand_depth
         {
-            (self.input.last_staged, self.input.unstaged) = (None, self.input.unstaged + 1);
+            (self.lasting.input.last_staged, self.lasting.input.unstaged) =
+                (None, self.lasting.input.unstaged + 1);
         }
         self.put_back(FrameKind::BackedUp, token.plain())
     }
@@ -375,16 +392,20 @@ impl Engine {
     #[inline(always)]
     pub(crate) fn put_back(&mut self, kind: FrameKind, token: Token) -> Flow {
         self.drop_finished_lists()?;
-        self.input.uncount_brace(token);
-        let list = self.state.store.temporary_token(token);
+        self.lasting.input.uncount_brace(token);
+        let list = self.lasting.state.store.temporary_token(token);
         self.push_list(kind, list)
     }
 
     /// Puts `token` at the front of the backed-up list on top, which is still unread.
     pub(crate) fn prepend_to_backed_up(&mut self, token: Token) {
-        self.input.uncount_brace(token);
-        let first = self.state.store.temporary_token(token);
-        let list = self.state.store.join(first, self.input.rest);
-        self.input.replace_top(FrameKind::BackedUp, list);
+        self.lasting.input.uncount_brace(token);
+        let first = self.lasting.state.store.temporary_token(token);
+        let list = self
+            .lasting
+            .state
+            .store
+            .join(first, self.lasting.input.rest);
+        self.lasting.input.replace_top(FrameKind::BackedUp, list);
     }
 }

@@ -42,7 +42,7 @@ impl Engine {
     /// `stops`, with what the reader itself must see when `depth` braces are open.
     #[inline(always)]
     fn all_stops(&self, stops: Stops, depth: i32) -> Stops {
-        let entry_can_end = self.input.brace_balance <= depth;
+        let entry_can_end = self.lasting.input.brace_balance <= depth;
         let own = if entry_can_end {
             Traits::SPECIAL | Traits::ENDS_ENTRY
         } else {
@@ -57,14 +57,16 @@ impl Engine {
     /// The start of `list` that passes `stops`. Its braces count as read.
     #[inline(always)]
     fn run_of(&mut self, list: Span, depth: &mut i32, stops: Stops) -> Span {
-        let (traits, mut open, mut end) = (self.state.meanings.traits(), *depth, list.start);
-        for &token in self.state.store.slice(list) {
+        let (traits, mut open, mut end) =
+            (self.lasting.state.meanings.traits(), *depth, list.start);
+        for &token in self.lasting.state.store.slice(list) {
             let Some(after) = stops.pass(token, traits, open) else {
                 break;
             };
             (open, end) = (after, end + 1);
         }
-        self.input.brace_balance = self.input.brace_balance.wrapping_add(open - *depth);
+        self.lasting.input.brace_balance =
+            self.lasting.input.brace_balance.wrapping_add(open - *depth);
         *depth = open;
         Span {
             start: list.start,
@@ -75,8 +77,12 @@ impl Engine {
     /// One run of the top list.
     #[inline(always)]
     pub(crate) fn skim_list(&mut self, depth: &mut i32, stops: Stops) -> Span {
-        let run = self.run_of(self.input.rest, depth, self.all_stops(stops, *depth));
-        self.input.rest.start = run.end;
+        let run = self.run_of(
+            self.lasting.input.rest,
+            depth,
+            self.all_stops(stops, *depth),
+        );
+        self.lasting.input.rest.start = run.end;
         run
     }
 
@@ -94,11 +100,11 @@ impl Engine {
         let stops = self.all_stops(stops, *depth);
         // An argument is balanced, and was searched for `\outer` macros when it was scanned.
         let trusts_arguments =
-            stops.traits == Traits::SPECIAL && self.state.meanings.has_no_outer();
+            stops.traits == Traits::SPECIAL && self.lasting.state.meanings.has_no_outer();
         loop {
-            while self.input.rest.is_empty() {
-                match self.input.top().kind {
-                    kind if kind.ends_simply() => self.input.pop(),
+            while self.lasting.input.rest.is_empty() {
+                match self.lasting.input.top().kind {
+                    kind if kind.ends_simply() => self.lasting.input.pop(),
                     FrameKind::Source => {
                         let run = self.skim_line(depth, stops);
                         take(self, run);
@@ -107,18 +113,18 @@ impl Engine {
                     _ => return Ok(None),
                 }
             }
-            let run = self.run_of(self.input.rest, depth, stops);
-            self.input.rest.start = run.end;
+            let run = self.run_of(self.lasting.input.rest, depth, stops);
+            self.lasting.input.rest.start = run.end;
             take(self, run);
-            if self.input.rest.is_empty() {
+            if self.lasting.input.rest.is_empty() {
                 continue;
             }
-            let token = self.state.store.at(run.end);
+            let token = self.lasting.state.store.at(run.end);
             if !token.is_argument() {
                 return Ok(Some(token));
             }
-            self.input.rest.start += 1;
-            let argument = self.input.argument(token);
+            self.lasting.input.rest.start += 1;
+            let argument = self.lasting.input.argument(token);
             let is_clear = trusts_arguments && (stops.delimiter.is_none() || *depth > 0);
             let run = if is_clear {
                 argument
@@ -128,8 +134,8 @@ impl Engine {
             take(self, run);
             if run.end != argument.end {
                 self.push_list(FrameKind::Argument, argument)?;
-                self.input.rest.start = run.end;
-                return Ok(Some(self.state.store.at(run.end)));
+                self.lasting.input.rest.start = run.end;
+                return Ok(Some(self.lasting.state.store.at(run.end)));
             }
         }
     }
@@ -137,19 +143,19 @@ impl Engine {
     /// A run of the line on top. The token that stops it is put back, to be lexed again.
     #[inline(never)]
     fn skim_line(&mut self, depth: &mut i32, stops: Stops) -> Span {
-        let source = &mut self.input.source;
-        if self.state.int(IntParam::MubyteIn) != 0
-            || self.settings.stage.is_some()
+        let source = &mut self.lasting.input.source;
+        if self.lasting.state.int(IntParam::MubyteIn) != 0
+            || self.outside.settings.stage.is_some()
             || source.origin == Origin::Terminal
         {
             return Span::EMPTY;
         }
-        let (line, start, mut open) = (&mut source.line, self.text.len(), *depth);
+        let (line, start, mut open) = (&mut source.line, self.scratch.text.len(), *depth);
         loop {
             let before = (line.position, line.state);
-            let passed = match line.next_unconverted(&mut self.state) {
+            let passed = match line.next_unconverted(&mut self.lasting.state) {
                 Lexed::Token(token) => stops
-                    .pass(token, self.state.meanings.traits(), open)
+                    .pass(token, self.lasting.state.meanings.traits(), open)
                     .map(|after| (token, after)),
                 Lexed::EndOfLine => break,
                 Lexed::Invalid => None,
@@ -159,12 +165,13 @@ impl Engine {
                 break;
             };
             if token.is_control_sequence() {
-                self.input.last_command = Some(token);
+                self.lasting.input.last_command = Some(token);
             }
-            self.text.push(token);
+            self.scratch.text.push(token);
             open = after;
         }
-        self.input.brace_balance = self.input.brace_balance.wrapping_add(open - *depth);
+        self.lasting.input.brace_balance =
+            self.lasting.input.brace_balance.wrapping_add(open - *depth);
         *depth = open;
         self.take_text(start)
     }
@@ -174,8 +181,8 @@ impl Engine {
     pub(crate) fn take_closing_brace(&mut self, stop: Option<Token>) -> bool {
         let is_brace = stop.is_some_and(|stop| stop.is(Category::EndGroup));
         if is_brace {
-            self.input.rest.start += 1;
-            self.input.brace_balance = self.input.brace_balance.wrapping_sub(1);
+            self.lasting.input.rest.start += 1;
+            self.lasting.input.brace_balance = self.lasting.input.brace_balance.wrapping_sub(1);
         }
         is_brace
     }

@@ -1,13 +1,14 @@
 //! Opens and closes levels of characters, and moves from line to line.
 
 use super::Engine;
+use super::transcript::problem::Problem;
 use crate::base::flow::Flow;
 use crate::base::parameters::{IntParam, TokensParam};
 use crate::base::printer::Target;
 use crate::engine::input::FrameKind;
 use crate::engine::input::lines::{Lines, without_trailing_spaces};
 use crate::engine::input::source::{Origin, Source};
-use crate::engine::job::settings::{Interaction, Stage};
+use crate::engine::{Interaction, Stage};
 
 impl Engine {
     /// Pushes a level of characters that has no line yet. TeX calls this `begin_file_reading`.
@@ -19,20 +20,21 @@ impl Engine {
             line_number: if origin.is_file_like() {
                 0
             } else {
-                self.input.line_number()
+                self.lasting.input.line_number()
             },
-            outer_groups: self.state.groups().len(),
-            outer_conditions: self.conditions.len(),
+            outer_groups: self.lasting.state.groups().len(),
+            outer_conditions: self.lasting.conditions.len(),
             ..Source::default()
         };
-        self.input
+        self.lasting
+            .input
             .push_source(source)
             .map_err(|full| self.input_overflow(full))
     }
 
     pub(crate) fn check_room_for_source(&mut self) -> Flow {
-        let limit = self.settings.limits.max_in_open;
-        if self.input.source_depth() == limit {
+        let limit = self.outside.settings.limits.max_in_open;
+        if self.lasting.input.source_depth() == limit {
             Err(self.overflow("text input levels", limit))
         } else {
             Ok(())
@@ -41,117 +43,144 @@ impl Engine {
 
     /// Goes on when the line on top has no more tokens.
     pub(super) fn advance_line(&mut self) -> Flow {
-        if self.input.source.origin.is_file_like() {
+        if self.lasting.input.source.origin.is_file_like() {
             self.advance_in_file()?;
-        } else if self.input.depth() > 0 {
+        } else if self.lasting.input.depth() > 0 {
             // It was typed in answer to an error.
-            self.input.pop_source();
+            self.lasting.input.pop_source();
         } else {
             self.ask_for_commands()?;
         }
+        self.check_names()?;
         self.heed_alarm()
     }
 
     fn advance_in_file(&mut self) -> Flow {
-        self.input.source.line_number += 1;
-        if !self.input.ends_after_line {
-            if self.fetch_line() {
+        self.lasting.input.source.line_number += 1;
+        if !self.lasting.input.ends_after_line {
+            if self.fetch_line()? {
                 return self.begin_line();
             }
-            if self.state.tokens(TokensParam::EveryEof).is_some() && !self.input.source.end_was_seen
+            if self.lasting.state.tokens(TokensParam::EveryEof).is_some()
+                && !self.lasting.input.source.end_was_seen
             {
-                self.input.source.end_was_seen = true;
-                self.input.source.line.text.clear();
+                self.lasting.input.source.end_was_seen = true;
+                self.lasting.input.source.line.text.clear();
                 return self.push_parameter(TokensParam::EveryEof);
             }
         }
-        if self.state.is_on(IntParam::TracingNesting) {
+        if self.is_on(IntParam::TracingNesting) {
             self.warn_of_open_constructs();
         }
-        if self.input.source.origin != (Origin::Rescanned { traced: false }) {
+        if self.lasting.input.source.origin != (Origin::Rescanned { traced: false }) {
             self.out().print_char(b')');
-            self.open_parentheses -= 1;
-            self.printer.flush_terminal();
+            self.lasting.transcript.open_parentheses -= 1;
+            self.lasting.printer.flush_terminal();
         }
-        self.input.ends_after_line = false;
-        self.input.pop_source();
+        self.lasting.input.ends_after_line = false;
+        let origin = self.lasting.input.source.origin;
+        self.outside
+            .long_files
+            .pop_if(|(tag, _)| origin == Origin::File(*tag));
+        self.lasting.input.pop_source();
         self.interrupt_scanning(None)
     }
 
     /// Puts the next line of the file on top in place, if there is one.
-    pub(crate) fn fetch_line(&mut self) -> bool {
-        let source = &mut self.input.source;
+    pub(crate) fn fetch_line(&mut self) -> Flow<bool> {
+        if self.lasting.input.source.lines.is_partial() {
+            self.read_on_in_long_file()?;
+        }
+
+        let source = &mut self.lasting.input.source;
         let Some(line) = source.lines.next_line() else {
-            return false;
+            return Ok(false);
         };
         source.line.text.clear();
         source.line.text.extend_from_slice(line);
-        if let (Some(internal), Origin::File(_)) = (&self.internal_codes, source.origin) {
+        if let (Some(internal), Origin::File(_)) = (&self.lasting.internal_codes, source.origin) {
             source
                 .line
                 .text
                 .iter_mut()
                 .for_each(|byte| *byte = internal[usize::from(*byte)]);
         }
-        true
+        Ok(true)
+    }
+
+    #[inline(never)]
+    fn read_on_in_long_file(&mut self) -> Flow {
+        let source = &mut self.lasting.input.source;
+        let Some((tag, file)) = self.outside.long_files.last_mut() else {
+            return Ok(());
+        };
+        debug_assert_eq!(source.origin, Origin::File(*tag));
+
+        let Err(cause) = source.lines.fill(|text| file.read_piece(text)) else {
+            return Ok(());
+        };
+        let path = self.lasting.input.path(*tag).unwrap_or_default().to_vec();
+        let help = format!("{cause}. The document would be cut short here, so the job ends.");
+        Err(self.fatal_problem(Problem::new("I can't read the rest of file `%'", help).with(path)))
     }
 
     /// Starts to read the line of a file that is in place, after `\pausing` has offered to replace it.
     pub(crate) fn begin_line(&mut self) -> Flow {
-        if self.state.is_on(IntParam::Pausing) && self.can_ask() {
-            let line = self.input.source.line.clone();
+        if self.is_on(IntParam::Pausing) && self.can_ask() {
+            let line = self.lasting.input.source.line.clone();
             let mut out = self.writer();
             out.print_ln();
             out.print_line_part(&line, 0..line.text.len());
             let typed = self.prompt("=>")?;
             if !typed.is_empty() {
-                self.input.source.line.text = typed;
+                self.lasting.input.source.line.text = typed;
             }
         }
-        if self.settings.stage == Some(Stage::Lines) {
+        if self.outside.settings.stage == Some(Stage::Lines) {
             self.stage_line();
         }
-        self.input
+        self.lasting
+            .input
             .source
             .line
-            .begin(self.state.character(IntParam::EndLineChar));
+            .begin(self.lasting.state.character(IntParam::EndLineChar));
         Ok(())
     }
 
     fn ask_for_commands(&mut self) -> Flow {
-        if !self.printer.target.has_log() {
+        if !self.lasting.printer.target.has_log() {
             self.open_log()?;
         }
         if !self.can_ask() || !self.may_wait() {
             return Err(self.fatal("*** (job aborted, no legal \\end found)"));
         }
-        let end_line_char = self.state.character(IntParam::EndLineChar);
-        if self.input.source.line.text.len() == usize::from(end_line_char.is_some()) {
+        let end_line_char = self.lasting.state.character(IntParam::EndLineChar);
+        if self.lasting.input.source.line.text.len() == usize::from(end_line_char.is_some()) {
             self.out()
                 .print_nl("(Please type a command or say `\\end')");
         }
         self.out().print_ln();
-        self.input.source.line.text = self.prompt("*")?;
-        self.input.source.line.begin(end_line_char);
+        self.lasting.input.source.line.text = self.prompt("*")?;
+        self.lasting.input.source.line.begin(end_line_char);
         Ok(())
     }
 
     /// Whether the interaction mode lets TeX read the terminal.
     pub(crate) fn can_ask(&self) -> bool {
-        self.interaction > Interaction::Nonstop
+        self.lasting.transcript.interaction > Interaction::Nonstop
     }
 
     /// A line from the keyboard, in TeX's own character codes.
     pub(crate) fn read_keyboard(&mut self) -> Option<Vec<u8>> {
-        self.printer.flush_terminal();
-        let mut line = self.keyboard.read_line()?;
+        self.lasting.printer.flush_terminal();
+        let mut line = self.outside.keyboard.read_line()?;
         line.truncate(without_trailing_spaces(&line).len());
         self.to_internal_codes(&mut line);
         Some(line)
     }
 
     pub(crate) fn to_internal_codes(&self, text: &mut [u8]) {
-        if let Some(internal) = &self.internal_codes {
+        if let Some(internal) = &self.lasting.internal_codes {
             text.iter_mut()
                 .for_each(|byte| *byte = internal[usize::from(*byte)]);
         }
@@ -180,8 +209,8 @@ impl Engine {
 
     /// When the terminal fails, TeX Live shows the line on top as empty.
     pub(crate) fn forget_top_line(&mut self) {
-        if self.input.top().kind == FrameKind::Source {
-            self.input.source.line.text.clear();
+        if self.lasting.input.top().kind == FrameKind::Source {
+            self.lasting.input.source.line.text.clear();
         }
     }
 }

@@ -1,26 +1,21 @@
 //! The files that `\openin` and `\openout` have opened.
 
-use crate::engine::input::lines::Lines;
-use crate::system::OutputFile;
+use serde::{Deserialize, Serialize};
 
-const COUNT: usize = 16;
+use super::input::lines::Lines;
 
-#[derive(Default)]
+pub const COUNT: usize = 16;
+
+#[derive(Default, Serialize, Deserialize)]
 pub struct Streams {
     pub reading: [Option<Lines>; COUNT],
-    pub writing: [Option<OutputFile>; COUNT],
+    /// The paths of the files that are open outside, so that a job that resumes can open them again.
+    pub writing: [Option<Vec<u8>>; COUNT],
 }
 
 impl Streams {
     /// `\ifeof`.
     pub fn is_at_end(&self, stream: u8) -> bool {
         self.reading[usize::from(stream)].is_none()
-    }
-
-    /// The open file that has this number, whatever the number is.
-    pub fn writer(&mut self, stream: i32) -> Option<&mut OutputFile> {
-        self.writing
-            .get_mut(usize::try_from(stream).ok()?)?
-            .as_mut()
     }
 }

@@ -1,12 +1,14 @@
 //! What the page walker talks to: an output format, and the engine.
 
+use serde::{Deserialize, Serialize};
+
 use crate::base::arith::Scaled;
 use crate::base::flow::{Flow, Stop};
 use crate::font::FontId;
 use crate::typeset::{Axis, BoxNode, Glyph, Node, Whatsit, WhatsitText};
 
 /// A point of a page. `h` grows to the right, and `v` downwards.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Point {
     pub h: Scaled,
     pub v: Scaled,

@@ -4,12 +4,14 @@
 
 use std::mem::take;
 
+use serde::{Deserialize, Serialize};
+
 use super::pack::{BoxSize, Migrated, Origin, hpack, hpack_for, pack_cell, vpack_for};
 use super::{Axis, BoxNode, GlueSetting, GlueSign, Host, Node, Rule, UnsetBox};
 use crate::base::arith::{Glue, Order, Scaled};
 use crate::base::parameters::{DimenParam, GlueParam, IntParam};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 struct Column {
     /// That of the widest cell in this column alone; [`Rule::RUNNING`] while there is none.
     width: Scaled,
@@ -31,7 +33,7 @@ impl Column {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Columns {
     /// Along which the cells of a row follow each other: horizontal for `\halign`.
     axis: Axis,

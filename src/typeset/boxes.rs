@@ -19,7 +19,6 @@ pub struct BoxNode {
     /// A displayed formula, which TeX--XeT never reverses. e-TeX calls this `dlist`.
     pub is_display: bool,
     /// Known to hold, at any depth, no whatsit, leaders or change of direction. Whoever adds one clears this.
-    #[serde(skip)]
     pub is_plain: bool,
     pub width: Scaled,
     pub height: Scaled,

@@ -2,7 +2,7 @@
 
 use super::math::noad::{MathChar, MathSize};
 use super::pack::BoxWarning;
-use super::{BoxNode, Glyph, SourceMark, Workspace};
+use super::{BoxNode, Buffers, Glyph, SourceMark, Typesetting};
 use crate::base::arith::{Glue, Scaled};
 use crate::base::flow::{Flow, Stop};
 use crate::base::parameters::{DimenParam, GlueParam, IntParam};
@@ -49,8 +49,9 @@ pub trait Host: Show {
     fn fonts_mut(&mut self) -> &mut Fonts;
     /// Loads a new font with no identifier; or reports TeX's error, and gives the null font.
     fn load_font(&mut self, name: &[u8], size: Scaled) -> Flow<FontId>;
-    fn workspace(&self) -> &Workspace;
-    fn workspace_mut(&mut self) -> &mut Workspace;
+    fn typesetting(&self) -> &Typesetting;
+    fn typesetting_mut(&mut self) -> &mut Typesetting;
+    fn buffers(&mut self) -> &mut Buffers;
 
     /// The number of the line being read. TeX calls this `line`.
     fn line(&self) -> i32;

@@ -18,6 +18,8 @@ pub mod show;
 mod whatsit;
 pub mod word;
 
+use serde::{Deserialize, Serialize};
+
 pub use boxes::{
     Axis, BoxNode, Flexibility, GlueSetting, GlueSign, LeaderKind, Leaders, Rule, UnsetBox,
 };
@@ -28,21 +30,27 @@ pub use node::{
 };
 pub use whatsit::{Language, OutputName, Whatsit, WhatsitText};
 
-/// What typesetting keeps from one call to the next.
-#[derive(Clone, Default)]
-pub struct Workspace {
-    /// `\badness`
-    pub last_badness: i32,
+/// What typesetting keeps from one command to the next.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Typesetting {
     /// The only part that a format keeps.
     pub hyphenation: hyphenation::Hyphenation,
+    /// The page that is being filled.
     pub page: Box<page::Page>,
-    /// Stands in while the page builder has the page.
-    spare_page: Option<Box<page::Page>>,
     pub marks: page::Marks,
     /// `\splitdiscards`
     pub split_discards: Vec<Node>,
+    /// `\badness`
+    pub last_badness: i32,
+}
+
+/// Memory that is kept only to spare allocations. What it holds means nothing between two calls.
+#[derive(Default)]
+pub struct Buffers {
     /// An empty list with room for a paragraph.
-    pub paragraph_buffer: Vec<Node>,
+    pub paragraph: Vec<Node>,
+    /// Stands in while the page builder has the page.
+    spare_page: Option<Box<page::Page>>,
     math: math::Stacks,
     breaker: Option<Box<paragraph::Breaker>>,
 }

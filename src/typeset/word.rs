@@ -162,8 +162,8 @@ pub struct Word {
     options: WordOptions,
     /// Nothing but the font's table can matter to a pair.
     is_simple: bool,
-    /// pdfTeX passes a `\noboundary` on to the next word if this one starts with an automatic kern.
-    owes_no_boundary: bool,
+    /// The word began with an automatic kern, and its `\noboundary` went unused. The caller takes this.
+    pub owes_no_boundary: bool,
     /// `None` is the start of the word.
     left: Option<u8>,
     /// `None` matches nothing.
@@ -189,7 +189,7 @@ impl Word {
             self.metrics = Rc::clone(font.metrics());
         }
         (self.font, self.hyphen, self.options) = (first.font, font.hyphen(), options);
-        self.options.left_boundary &= !std::mem::take(&mut self.owes_no_boundary);
+
         self.right_boundary = self.metrics.right_boundary();
         self.ligature.start = list.len();
         self.left = Some(first.code);

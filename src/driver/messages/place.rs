@@ -8,6 +8,7 @@ use std::rc::Rc;
 use serde::{Deserialize, Serialize};
 
 use crate::base::diagnostic::Position;
+use crate::base::line_ends;
 use crate::driver::document::has_source_extension;
 use crate::system::{Files, system};
 
@@ -99,17 +100,7 @@ struct Lines {
 
 impl Lines {
     fn of(text: Vec<u8>) -> Self {
-        let (mut spans, mut start) = (Vec::new(), 0);
-        while let Some(length) = memchr::memchr2(b'\n', b'\r', &text[start..]) {
-            spans.push(start..start + length);
-            start += length
-                + if text[start + length..].starts_with(b"\r\n") {
-                    2
-                } else {
-                    1
-                };
-        }
-        spans.push(start..text.len());
+        let spans = line_ends::lines(&text).map(|line| line.text).collect();
         Self { text, spans }
     }
 

@@ -5,7 +5,7 @@ use crate::base::flow::Flow;
 use crate::base::parameters::{IntParam, TokensParam};
 use crate::base::token::Token;
 use crate::engine::Engine;
-use crate::engine::job::settings::Interaction;
+use crate::engine::Interaction;
 use crate::engine::scan::register_command;
 use crate::engine::state::command::{
     Arithmetic, Command, EncodingTable, MacroFlags, PageInt, Prefix,
@@ -42,14 +42,14 @@ impl Engine {
     /// Carries out the assignment that starts with `token`.
     pub(crate) fn assignment(&mut self, mut token: Token) -> Flow {
         let mut prefixes = Prefixes::default();
-        if matches!(self.state.meaning(token), Command::Prefix(_)) {
+        if matches!(self.meaning(token), Command::Prefix(_)) {
             let Some(assigning) = self.scan_prefixes(token, &mut prefixes)? else {
                 return Ok(());
             };
             token = assigning;
         }
-        let command = *self.state.meaning(token);
-        let is_global = match self.state.int(IntParam::GlobalDefs) {
+        let command = *self.meaning(token);
+        let is_global = match self.int(IntParam::GlobalDefs) {
             0 => prefixes.global || matches!(command, Command::Def { global: true, .. }),
             global_defs => global_defs > 0,
         };
@@ -68,7 +68,7 @@ impl Engine {
             Command::Arithmetic(operation) => self.compute(operation, scope)?,
             _ => self.rarer_assignment(token, command, scope)?,
         }
-        match self.after_assignment.take() {
+        match self.lasting.after_assignment.take() {
             Some(token) => self.back_up(token),
             None => Ok(()),
         }
@@ -114,7 +114,7 @@ impl Engine {
 
     /// Reads prefixes from `token` on, and returns the assignment after them, if there is one.
     fn scan_prefixes(&mut self, mut token: Token, prefixes: &mut Prefixes) -> Flow<Option<Token>> {
-        let mut command = *self.state.meaning(token);
+        let mut command = *self.meaning(token);
         while let Command::Prefix(prefix) = command {
             match prefix {
                 Prefix::Global => prefixes.global = true,
@@ -123,7 +123,7 @@ impl Engine {
                 Prefix::Protected => prefixes.protected = true,
             }
             token = self.next_non_blank_non_relax()?;
-            command = *self.state.meaning(token);
+            command = *self.meaning(token);
             if !command.is_assignment() {
                 let problem = Problem::new(
                     "You can't use a prefix with `%'",
@@ -133,7 +133,7 @@ impl Engine {
                     .error_before(token, problem.with(command))
                     .map(|()| None);
             }
-            if self.state.int(IntParam::TracingCommands) > 2 && self.state.dialects.etex {
+            if self.int(IntParam::TracingCommands) > 2 && self.lasting.state.dialects.etex {
                 self.trace_command(command, false);
             }
         }
@@ -146,7 +146,7 @@ impl Engine {
             );
             self.error(
                 problem
-                    .with(if self.state.dialects.etex {
+                    .with(if self.lasting.state.dialects.etex {
                         " or `\\protected'"
                     } else {
                         ""
@@ -176,14 +176,14 @@ impl Engine {
     }
 
     fn store_glue(&mut self, slot: GlueSlot, glue: Glue, scope: Scope) {
-        let glue = self.state.identified(glue);
+        let glue = self.lasting.state.identified(glue);
         self.set_glue(slot, glue, scope);
     }
 
     /// `\advance`, `\multiply` and `\divide`.
     fn compute(&mut self, operation: Arithmetic, scope: Scope) -> Flow {
         let token = self.next_expanded()?;
-        let outcome = match *self.state.meaning(token) {
+        let outcome = match *self.meaning(token) {
             Command::Register(quantity) => {
                 let register = self.scan_register()?;
                 self.compute_in(register_command(quantity, register), operation, scope)?
@@ -212,7 +212,10 @@ impl Engine {
         match variable {
             Command::Int(slot) | Command::Dimen(slot) => {
                 self.scan_keyword("by")?;
-                let (old, is_int) = (self.state.word(slot), matches!(variable, Command::Int(_)));
+                let (old, is_int) = (
+                    self.lasting.state.word(slot),
+                    matches!(variable, Command::Int(_)),
+                );
                 let new = match operation {
                     Arithmetic::Advance if is_int => Ok(old.wrapping_add(self.scan_int()?)),
                     Arithmetic::Advance => Ok(old.wrapping_add(self.scan_dimen()?.0)),
@@ -223,7 +226,7 @@ impl Engine {
             }
             Command::Glue(slot) | Command::MuGlue(slot) => {
                 self.scan_keyword("by")?;
-                let old = self.state.glue_at(slot);
+                let old = self.lasting.state.glue_at(slot);
                 let new = if operation == Arithmetic::Advance {
                     Ok(sum_of_glue(self.scan_any_glue(slot.is_math())?, old))
                 } else {
@@ -244,11 +247,11 @@ impl Engine {
     fn set_token_list(&mut self, name: Token, slot: TokensSlot, scope: Scope) -> Flow {
         self.scan_optional_equals()?;
         let token = self.next_non_blank_non_relax()?;
-        let list = match *self.state.meaning(token) {
-            Command::Tokens(source) => self.state.tokens_at(source),
+        let list = match *self.meaning(token) {
+            Command::Tokens(source) => self.lasting.state.tokens_at(source),
             Command::TokensRegister => {
                 let register = self.scan_register()?;
-                self.state.tokens_at(TokensSlot::register(register))
+                self.lasting.state.tokens_at(TokensSlot::register(register))
             }
             _ => {
                 self.back_up(token)?;
@@ -262,15 +265,19 @@ impl Engine {
     /// A text in braces, unless it is empty. `\output` gets braces of its own.
     fn scan_stored_list(&mut self, name: Token, in_braces: bool) -> Flow<Option<ListId>> {
         let start = self.scan_text(name, false)?;
-        if self.text.len() == start {
+        if self.scratch.text.len() == start {
             return Ok(None);
         }
         if in_braces {
-            self.text.insert(start, Token::LEFT_BRACE);
-            self.text.push(Token::RIGHT_BRACE);
+            self.scratch.text.insert(start, Token::LEFT_BRACE);
+            self.scratch.text.push(Token::RIGHT_BRACE);
         }
-        let list = self.state.store.define(&[], &self.text[start..]);
-        self.text.truncate(start);
+        let list = self
+            .lasting
+            .state
+            .store
+            .define(&[], &self.scratch.text[start..]);
+        self.scratch.text.truncate(start);
         Ok(Some(list))
     }
 
@@ -292,12 +299,12 @@ impl Engine {
         let (index, code) = (usize::from(character), code as u8);
         match table {
             EncodingTable::Internal => {
-                self.internal_codes
-                    .get_or_insert_with(|| Box::new(std::array::from_fn(|byte| byte as u8)))
-                    [index] = code;
+                self.lasting
+                    .internal_codes
+                    .get_or_insert_with(|| (0..=u8::MAX).collect())[index] = code;
             }
-            EncodingTable::External => self.printer.external[index] = code,
-            EncodingTable::Printable => self.printer.printable[index] = code != 0,
+            EncodingTable::External => self.lasting.printer.external[index] = code,
+            EncodingTable::Printable => self.lasting.printer.printable[index] = code != 0,
         }
         Ok(())
     }
@@ -355,8 +362,8 @@ impl Engine {
     }
 
     fn set_interaction(&mut self, interaction: Interaction) {
-        self.printer.print_ln();
-        self.interaction = interaction;
+        self.lasting.printer.print_ln();
+        self.lasting.transcript.interaction = interaction;
         self.reset_target();
     }
 }

@@ -28,7 +28,7 @@ impl Engine {
     /// Reads the box, or for leaders the rule, that must come next.
     pub(crate) fn scan_box(&mut self, box_use: BoxUse) -> Flow {
         let token = self.next_non_blank_non_relax()?;
-        match (*self.state.meaning(token), box_use) {
+        match (*self.meaning(token), box_use) {
             (Command::MakeBox(source), _) => self.begin_box(source, box_use),
             (command @ (Command::HRule | Command::VRule), BoxUse::Leaders(style)) => {
                 let rule = self.scan_rule(command)?;
@@ -45,14 +45,18 @@ impl Engine {
         let content = match source {
             BoxSource::Box => self
                 .scan_register()
-                .map(|register| self.state.box_register_mut(register).take())?,
-            BoxSource::Copy => self
-                .scan_register()
-                .map(|register| self.state.box_register(register).cloned().map(Box::new))?,
+                .map(|register| self.lasting.state.box_register_mut(register).take())?,
+            BoxSource::Copy => self.scan_register().map(|register| {
+                self.lasting
+                    .state
+                    .box_register(register)
+                    .cloned()
+                    .map(Box::new)
+            })?,
             BoxSource::LastBox => self.take_last_box()?,
             BoxSource::VSplit => self.split_box()?,
             BoxSource::HBox => {
-                let adjusted = matches!(box_use, BoxUse::Append(_)) && self.list.mode.is_vertical();
+                let adjusted = matches!(box_use, BoxUse::Append(_)) && self.mode().is_vertical();
                 self.begin_sized_group(|size| GroupKind::HBox {
                     box_use,
                     size,
@@ -102,16 +106,16 @@ impl Engine {
         let mut migrated = Migrated::default();
         let mut content = hpack_migrating(self, list, size, &mut migrated);
         content.shift = shift;
-        self.list.nodes.append(&mut migrated.before);
+        self.lasting.nest.list.nodes.append(&mut migrated.before);
         self.space_line(&content);
-        self.list.nodes.push(Node::Box(content));
-        self.list.nodes.append(&mut migrated.after);
+        self.lasting.nest.list.nodes.push(Node::Box(content));
+        self.lasting.nest.list.nodes.append(&mut migrated.after);
         self.build_page_if_outermost()
     }
 
     pub(super) fn end_vbox(&mut self, box_use: BoxUse, size: BoxSize, top: bool) -> Flow {
         self.end_paragraph()?;
-        let max_depth = self.state.dimen(DimenParam::BoxMaxDepth);
+        let max_depth = self.dimen(DimenParam::BoxMaxDepth);
         self.end_group()?;
         let list = self.end_list_level().nodes;
         let mut content = vpack(self, list, size, max_depth);
@@ -151,30 +155,32 @@ impl Engine {
     }
 
     pub(super) fn append_box(&mut self, content: Box<BoxNode>) {
-        if self.list.mode.is_math() {
+        if self.mode().is_math() {
             return self
+                .lasting
+                .nest
                 .list
                 .nodes
                 .push(Node::Noad(Noad::new(NoadKind::Ord, Field::Box(content))));
         }
-        if self.list.mode.is_vertical() {
+        if self.mode().is_vertical() {
             self.space_line(&content);
         }
-        self.list.space_factor = NORMAL_SPACE_FACTOR;
-        self.list.nodes.push(Node::Box(content));
+        self.lasting.nest.list.space_factor = NORMAL_SPACE_FACTOR;
+        self.lasting.nest.list.nodes.push(Node::Box(content));
     }
 
     /// Appends the interline glue for `line`, which is to come next in a vertical list.
     pub(super) fn space_line(&mut self, line: &BoxNode) {
-        let glue = interline_glue(self, self.list.prev_depth, line.height);
-        self.list.nodes.extend(glue);
-        self.list.prev_depth = line.depth;
+        let glue = interline_glue(self, self.lasting.nest.list.prev_depth, line.height);
+        self.lasting.nest.list.nodes.extend(glue);
+        self.lasting.nest.list.prev_depth = line.depth;
     }
 
     fn append_leaders(&mut self, style: LeaderStyle, filler: Node) -> Flow {
         let token = self.next_non_blank_non_relax()?;
         let ((Command::HSkip(skip), false) | (Command::VSkip(skip), true)) =
-            (*self.state.meaning(token), self.list.mode.is_vertical())
+            (*self.meaning(token), self.mode().is_vertical())
         else {
             let help = "After their box or rule, leaders need glue to fill: \\hskip or \\hfil in a line, and \\vskip or \\vfil \
                         between lines.";
@@ -199,7 +205,7 @@ impl Engine {
     }
 
     fn take_last_box(&mut self) -> Flow<BoxValue> {
-        if self.list.mode.is_math() || self.last_node_is_on_page() {
+        if self.mode().is_math() || self.last_node_is_on_page() {
             let help = "No box can be taken back from a formula, or from the current page.";
             return self
                 .refuse_in_this_mode(Command::MakeBox(BoxSource::LastBox), help)
@@ -228,21 +234,21 @@ impl Engine {
     /// `\unhbox` and its kin. TeX calls this `unpackage`.
     pub(super) fn unpack(&mut self, kind: Unpack) -> Flow {
         let mut list = match kind {
-            Unpack::PageDiscards => take(&mut self.workspace.page.discards),
-            Unpack::SplitDiscards => take(&mut self.workspace.split_discards),
+            Unpack::PageDiscards => take(&mut self.lasting.typesetting.page.discards),
+            Unpack::SplitDiscards => take(&mut self.lasting.typesetting.split_discards),
             Unpack::Box | Unpack::Copy => {
                 let register = self.scan_register()?;
-                let Some(content) = self.state.box_register(register) else {
+                let Some(content) = self.lasting.state.box_register(register) else {
                     return Ok(());
                 };
-                if self.list.mode.is_math() || content.is_vertical() != self.list.mode.is_vertical()
-                {
+                if self.mode().is_math() || content.is_vertical() != self.mode().is_vertical() {
                     let help = "An \\hbox opens only in horizontal mode, a \\vbox only in vertical mode, and none in a formula.";
                     return self.error(Problem::new("Incompatible list can't be unboxed", help));
                 }
                 match kind {
                     Unpack::Copy => content.list.clone(),
                     _ => self
+                        .lasting
                         .state
                         .box_register_mut(register)
                         .take()
@@ -251,13 +257,13 @@ impl Engine {
                 }
             }
         };
-        if self.state.dialects.pdftex {
+        if self.lasting.state.dialects.pdftex {
             list.retain(|node| !matches!(node, Node::MarginKern { .. }));
         }
-        if self.list.nodes.is_empty() {
-            self.list.nodes = list
+        if self.lasting.nest.list.nodes.is_empty() {
+            self.lasting.nest.list.nodes = list
         } else {
-            self.list.nodes.append(&mut list)
+            self.lasting.nest.list.nodes.append(&mut list)
         }
         Ok(())
     }

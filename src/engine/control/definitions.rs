@@ -16,7 +16,7 @@ impl Engine {
     pub(crate) fn scan_definable(&mut self) -> Flow<Token> {
         loop {
             let token = self.next_token()?;
-            if token.is_control_sequence() && !self.state.is_frozen(token) {
+            if token.is_control_sequence() && !self.lasting.state.is_frozen(token) {
                 return Ok(token);
             }
             if token != Token::SPACE {
@@ -56,16 +56,16 @@ impl Engine {
     pub(super) fn let_token(&mut self, scope: Scope) -> Flow {
         let name = self.scan_definable()?;
         let mut token = self.next()?;
-        while self.state.meaning(token).is_space() {
+        while self.meaning(token).is_space() {
             token = self.next()?;
         }
         if token == Token::other(b'=') {
             token = self.next()?;
-            if self.state.meaning(token).is_space() {
+            if self.meaning(token).is_space() {
                 token = self.next()?;
             }
         }
-        self.define(name, *self.state.meaning(token), scope);
+        self.define(name, *self.meaning(token), scope);
         Ok(())
     }
 
@@ -74,7 +74,7 @@ impl Engine {
         let (first, second) = (self.next()?, self.next()?);
         self.back_up(second)?;
         self.back_up(first)?;
-        self.define(name, *self.state.meaning(second), scope);
+        self.define(name, *self.meaning(second), scope);
         Ok(())
     }
 

@@ -18,11 +18,14 @@ pub(super) fn is_discretionary_material(node: &Node) -> bool {
 
 impl Engine {
     pub(super) fn append_discretionary_hyphen(&mut self) -> Flow {
-        let font = self.state.current_font();
+        let font = self.lasting.state.current_font();
         let mut pre_break = Vec::new();
-        if let Some(code) = self.fonts[font].hyphen() {
+        if let Some(code) = self.lasting.fonts[font].hyphen() {
             let hyphen = self.glyph(code)?.map(|glyph| self.character(glyph));
-            let kern = |left, right| self.auto_kerns().between(&self.fonts, font, left, right);
+            let kern = |left, right| {
+                self.auto_kerns()
+                    .between(&self.lasting.fonts, font, left, right)
+            };
             let after = kern(Some(code), None).filter(|_| hyphen.is_some());
             pre_break.extend(
                 [kern(None, Some(code)), hyphen, after]
@@ -30,7 +33,9 @@ impl Engine {
                     .flatten(),
             );
         }
-        self.list
+        self.lasting
+            .nest
+            .list
             .nodes
             .push(Node::Discretionary(Box::new(Discretionary {
                 pre_break,
@@ -40,7 +45,11 @@ impl Engine {
     }
 
     pub(super) fn begin_discretionary(&mut self) -> Flow {
-        self.list.nodes.push(Node::Discretionary(Box::default()));
+        self.lasting
+            .nest
+            .list
+            .nodes
+            .push(Node::Discretionary(Box::default()));
         self.begin_discretionary_part(0)
     }
 
@@ -68,13 +77,14 @@ impl Engine {
             show_list(self, &part.split_off(improper));
             self.out().end_diagnostic(true);
         }
-        if done == 2 && !part.is_empty() && self.list.mode.is_math() {
+        if done == 2 && !part.is_empty() && self.mode().is_math() {
             return self.error(Problem::new(
                 "Illegal math \\discretionary",
                 "In a formula, the third part must be empty.",
             ));
         }
-        let Some(Node::Discretionary(discretionary)) = self.list.nodes.last_mut() else {
+        let Some(Node::Discretionary(discretionary)) = self.lasting.nest.list.nodes.last_mut()
+        else {
             return Ok(());
         };
         discretionary.nesting = discretionary.nesting.max(Node::nesting_around(&part));
@@ -89,7 +99,7 @@ impl Engine {
                         "The third part can have 255 items.",
                     ))?,
                 }
-                self.list.nodes.append(&mut part);
+                self.lasting.nest.list.nodes.append(&mut part);
                 return Ok(());
             }
         }

@@ -18,7 +18,7 @@ impl Engine {
         token: Token,
         command: Command,
     ) -> Flow<Option<Token>> {
-        match self.list.mode {
+        match self.mode() {
             Mode::Horizontal | Mode::RestrictedHorizontal => {
                 self.build_horizontally(token, command)
             }
@@ -150,13 +150,13 @@ impl Engine {
         self.error(
             Problem::new("You can't use `%' in %", help)
                 .with(command)
-                .with(self.list.mode.name()),
+                .with(self.mode().name()),
         )
     }
 
     /// False, after an error, inside a box or a formula in text. TeX calls this `privileged`.
     pub(super) fn is_allowed_at_outer_level(&mut self, command: Command) -> Flow<bool> {
-        if self.list.mode.is_inner() {
+        if self.mode().is_inner() {
             self.refuse_in_this_mode(
                 command,
                 "It cannot stand inside a box or an inline formula. Is a closing brace missing?",
@@ -168,7 +168,7 @@ impl Engine {
 
     #[cold]
     pub(super) fn insert_dollar(&mut self, token: Token) -> Flow {
-        let problem = if self.list.mode.is_math() {
+        let problem = if self.mode().is_math() {
             let problem = Problem::new(
                 "Missing $ inserted",
                 "A formula is still open here, and must end first. Its closing $ is probably missing.",

@@ -20,19 +20,19 @@ const MAX_NAME_LENGTH: usize = 255;
 impl Engine {
     /// `\font`. TeX calls this `new_font`.
     pub(crate) fn define_font(&mut self, token: Token, scope: Scope) -> Flow {
-        if self.job_name.is_none() {
+        if self.lasting.job.name.is_none() {
             self.open_log()?;
         }
         let name = self.begin_font_definition(scope)?;
         let file = self.scan_file_name(token)?;
-        self.is_in_file_name = true;
+        self.scratch.is_in_file_name = true;
         let size = self.scan_font_size()?;
-        self.is_in_file_name = false;
-        let font = match self.fonts.find(&file.area, &file.name, size) {
+        self.scratch.is_in_file_name = false;
+        let font = match self.lasting.fonts.find(&file.area, &file.name, size) {
             Some(loaded) => loaded,
             None => self.read_font(name, &file.area, &file.name, size)?,
         };
-        if self.state.dialects.pdftex {
+        if self.lasting.state.dialects.pdftex {
             self.define(name, Command::SelectFont(font), scope);
         }
         self.name_font(name, font);
@@ -48,19 +48,20 @@ impl Engine {
 
     /// Makes `name` mean `font`, and be what displays call it.
     fn name_font(&mut self, name: Token, font: FontId) {
-        self.state
+        self.lasting
+            .state
             .overwrite_meaning(name, Command::SelectFont(font));
         let prefix: &[u8] = if name.is_active() || name == Token::EMPTY_NAME {
             b"FONT"
         } else {
             b""
         };
-        let text = [prefix, self.state.names.name(name)].concat();
-        match self.fonts[font].identifier {
-            Some(identifier) => self.state.names.rename(identifier, &text),
+        let text = [prefix, self.lasting.state.names.name(name)].concat();
+        match self.lasting.fonts[font].identifier {
+            Some(identifier) => self.lasting.state.names.rename(identifier, &text),
             None => {
-                self.fonts[font].identifier =
-                    Some(self.state.hidden(&text, Command::SelectFont(font)))
+                self.lasting.fonts[font].identifier =
+                    Some(self.lasting.state.hidden(&text, Command::SelectFont(font)))
             }
         }
     }
@@ -106,17 +107,18 @@ impl Engine {
         let file = if is_too_long {
             None
         } else {
-            self.files.read(FileKind::Tfm, &path)
+            self.outside.files.read(FileKind::Tfm, &path)
         };
         let (complaint, help) =
             match file.map(|file| Font::from_tfm(area, name, file.bytes.to_vec(), size)) {
                 Some(Ok(mut font)) => {
                     (font.hyphen_char, font.skew_char) = (
-                        self.state.int(IntParam::DefaultHyphenChar),
-                        self.state.int(IntParam::DefaultSkewChar),
+                        self.int(IntParam::DefaultHyphenChar),
+                        self.int(IntParam::DefaultSkewChar),
                     );
-                    let has_room = self.fonts.last().index() < self.settings.limits.font_max;
-                    match has_room.then(|| self.fonts.add(font)) {
+                    let has_room =
+                        self.lasting.fonts.last().index() < self.outside.settings.limits.font_max;
+                    match has_room.then(|| self.lasting.fonts.add(font)) {
                         Some(Ok(id)) => return Ok(id),
                         _ => (
                             "not loaded: Not enough room left",
@@ -159,15 +161,18 @@ impl Engine {
     pub(crate) fn letterspace_font(&mut self, scope: Scope) -> Flow {
         let name = self.begin_font_definition(scope)?;
         let (base, amount) = (self.scan_font()?, self.scan_int()?);
-        let (file, size) = (self.fonts[base].name.clone(), self.fonts[base].size);
+        let (file, size) = (
+            self.lasting.fonts[base].name.clone(),
+            self.lasting.fonts[base].size,
+        );
         let font = self.read_font(name, b"", &file, SizeRequest::At(size))?;
         if self.scan_keyword("nolig")? {
-            self.fonts.remove_ligatures(font);
+            self.lasting.fonts.remove_ligatures(font);
         }
         if font != FontId::NULL {
-            self.fonts.letterspace(font, base, amount);
+            self.lasting.fonts.letterspace(font, base, amount);
         }
-        if self.fonts[font].get(Parameter::QUAD).is_zero() {
+        if self.lasting.fonts[font].get(Parameter::QUAD).is_zero() {
             self.pdf_warning(
                 "\\letterspacefont",
                 b"font has zero em size (\\fontdimen6)",
@@ -183,7 +188,7 @@ impl Engine {
     pub(crate) fn copy_font(&mut self, scope: Scope) -> Flow {
         let name = self.begin_font_definition(scope)?;
         let original = self.scan_font()?;
-        let font = &self.fonts[original];
+        let font = &self.lasting.fonts[original];
         if font.expandable.is_some() || font.instance.is_some() || font.letterspacing.is_some() {
             let kind = if font.expandable.is_none() && font.instance.is_none() {
                 "a letterspaced"
@@ -193,10 +198,11 @@ impl Engine {
             return Err(self.pdf_error("\\pdfcopyfont", format!("cannot copy {kind} font")));
         }
         let copy = self
+            .lasting
             .fonts
             .copy(original)
             .map_err(|full| self.fail(Failure::Fonts(full)))?;
-        self.fonts[copy].identifier = None;
+        self.lasting.fonts[copy].identifier = None;
         self.name_font(name, copy);
         Ok(())
     }

@@ -16,7 +16,7 @@ impl Engine {
     #[inline]
     pub(super) fn close_brace(&mut self, token: Token) -> Flow {
         use GroupKind::*;
-        match self.state.group() {
+        match self.lasting.state.group() {
             Simple => self.end_group().map(drop),
             VBox { .. } | VCenter(_) if self.wants_par_token(1) => self.insert_par_before(token),
             Insert(_) | Adjust { .. } | Output | NoAlign if self.wants_par_token(2) => {
@@ -56,17 +56,17 @@ impl Engine {
 
     /// Whether `\partokencontext` is at least `level`, and a paragraph is about to end without a `\par`.
     pub(super) fn wants_par_token(&self, level: i32) -> bool {
-        self.list.mode == Mode::Horizontal && self.state.int(IntParam::ParTokenContext) >= level
+        self.mode() == Mode::Horizontal && self.int(IntParam::ParTokenContext) >= level
     }
 
     pub(super) fn insert_par_before(&mut self, token: Token) -> Flow {
         self.back_up(token)?;
-        self.insert(self.state.par_token())
+        self.insert(self.lasting.state.par_token())
     }
 
     /// Adds where the innermost group began.
     pub(super) fn with_open_group(&self, problem: Problem) -> Problem {
-        match self.state.groups().last() {
+        match self.lasting.state.groups().last() {
             Some(group) if matches!(group.kind, GroupKind::MathShift(_)) => {
                 problem.opened("this formula", group.opened)
             }
@@ -82,15 +82,15 @@ impl Engine {
         self.error(
             self.with_open_group(Problem::new("Extra }, or forgotten %", help).with(expected)),
         )?;
-        self.input.uncount_brace(Token::RIGHT_BRACE);
+        self.lasting.input.uncount_brace(Token::RIGHT_BRACE);
         Ok(())
     }
 
     /// `token` cannot be carried out in the innermost group, so that is ended first.
     #[cold]
     pub(super) fn off_save(&mut self, token: Token) -> Flow {
-        let command = *self.state.meaning(token);
-        let (name, closing): (_, &[Token]) = match self.state.group() {
+        let command = *self.meaning(token);
+        let (name, closing): (_, &[Token]) = match self.lasting.state.group() {
             GroupKind::Outermost => {
                 return self.error(
                     Problem::new("Extra %", "No group is open, so there is nothing to end.")

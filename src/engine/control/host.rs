@@ -13,29 +13,33 @@ use crate::engine::state::slots::{CodeTable, GlueSlot, Register, Shape, WordSlot
 use crate::engine::transcript::line_text::LineQuoter;
 use crate::engine::transcript::problem::{Detail, Problem};
 use crate::font::{FontId, FontOverflow, Fonts, SizeRequest};
+use crate::typeset::Buffers;
 use crate::typeset::math::noad::MathSize;
 use crate::typeset::pack::{BoxWarning, Flaw, Origin};
-use crate::typeset::{self, BoxNode, Failure, Glyph, Host, PenaltyArray, SourceMark, Workspace};
+use crate::typeset::{self, BoxNode, Failure, Glyph, Host, PenaltyArray, SourceMark, Typesetting};
 
 impl Host for Engine {
     #[inline(always)]
     fn dimen(&self, parameter: DimenParam) -> Scaled {
-        self.state.dimen(parameter)
+        self.dimen(parameter)
     }
 
     #[inline]
     fn glue(&self, parameter: GlueParam) -> Glue {
-        self.state.glue(parameter)
+        self.lasting.state.glue(parameter)
     }
 
     fn overwrite_glue(&mut self, parameter: GlueParam, glue: Glue) {
-        let glue = self.state.identified(glue);
-        self.state.overwrite_glue(GlueSlot::param(parameter), glue);
+        let glue = self.lasting.state.identified(glue);
+        self.lasting
+            .state
+            .overwrite_glue(GlueSlot::param(parameter), glue);
     }
 
     #[inline]
     fn par_shape(&self) -> &[[i32; 2]] {
-        self.state
+        self.lasting
+            .state
             .shape(Shape::Paragraph)
             .map_or(&[], |lengths| lengths.as_chunks().0)
     }
@@ -48,12 +52,15 @@ impl Host for Engine {
             PenaltyArray::Widow => Shape::WidowPenalties,
             PenaltyArray::DisplayWidow => Shape::DisplayWidowPenalties,
         };
-        self.state.shape(shape).map_or(&[], |penalties| penalties)
+        self.lasting
+            .state
+            .shape(shape)
+            .map_or(&[], |penalties| penalties)
     }
 
     #[inline]
     fn lc_code(&self, code: u8) -> u8 {
-        self.state.code(CodeTable::Lowercase, code) as u8
+        self.lasting.state.code(CodeTable::Lowercase, code) as u8
     }
 
     #[inline]
@@ -63,27 +70,31 @@ impl Host for Engine {
             MathSize::Script => FamilySize::Script,
             MathSize::ScriptScript => FamilySize::ScriptScript,
         };
-        self.state.family_font(size, family)
+        self.lasting.state.family_font(size, family)
     }
 
     fn count_register(&self, number: u8) -> i32 {
-        self.state.word(WordSlot::count(number.into()))
+        self.lasting.state.word(WordSlot::count(number.into()))
     }
 
     fn dimen_register(&self, number: u8) -> Scaled {
-        Scaled(self.state.word(WordSlot::dimen_register(number.into())))
+        Scaled(
+            self.lasting
+                .state
+                .word(WordSlot::dimen_register(number.into())),
+        )
     }
 
     fn skip_register(&self, number: u8) -> Glue {
-        self.state.glue_at(GlueSlot::skip(number.into()))
+        self.lasting.state.glue_at(GlueSlot::skip(number.into()))
     }
 
     fn take_box(&mut self, number: u16) -> Option<Box<BoxNode>> {
-        self.state.box_register_mut(Register(number)).take()
+        self.lasting.state.box_register_mut(Register(number)).take()
     }
 
     fn put_box(&mut self, number: u16, content: Box<BoxNode>) {
-        *self.state.box_register_mut(Register(number)) = Some(content);
+        *self.lasting.state.box_register_mut(Register(number)) = Some(content);
     }
 
     fn set_output_penalty(&mut self, penalty: i32) {
@@ -95,7 +106,7 @@ impl Host for Engine {
     }
 
     fn fonts_mut(&mut self) -> &mut Fonts {
-        &mut self.fonts
+        &mut self.lasting.fonts
     }
 
     fn load_font(&mut self, name: &[u8], size: Scaled) -> Flow<FontId> {
@@ -103,22 +114,27 @@ impl Host for Engine {
     }
 
     #[inline(always)]
-    fn workspace(&self) -> &Workspace {
-        &self.workspace
+    fn typesetting(&self) -> &Typesetting {
+        &self.lasting.typesetting
     }
 
     #[inline(always)]
-    fn workspace_mut(&mut self) -> &mut Workspace {
-        &mut self.workspace
+    fn typesetting_mut(&mut self) -> &mut Typesetting {
+        &mut self.lasting.typesetting
+    }
+
+    #[inline(always)]
+    fn buffers(&mut self) -> &mut Buffers {
+        &mut self.scratch.buffers
     }
 
     fn line(&self) -> i32 {
-        self.input.line_number() as i32
+        self.lasting.input.line_number() as i32
     }
 
     #[inline(always)]
     fn source_mark(&self) -> SourceMark {
-        if self.state.int(IntParam::Synctex) == 0 {
+        if self.int(IntParam::Synctex) == 0 {
             SourceMark::NONE
         } else {
             place_in_file(self)
@@ -126,12 +142,12 @@ impl Host for Engine {
     }
 
     fn output_is_active(&self) -> bool {
-        self.building.output_is_active
+        self.lasting.nest.output_is_active
     }
 
     fn reset_printing(&mut self) -> Flow {
         self.reset_target();
-        if self.job_name.is_none() {
+        if self.lasting.job.name.is_none() {
             self.open_log()
         } else {
             Ok(())
@@ -140,7 +156,7 @@ impl Host for Engine {
 
     fn error(&mut self, problem: typeset::Problem) -> Flow {
         if problem == typeset::Problem::InfiniteShrinkInSplit
-            && self.state.int(IntParam::IgnorePrimitiveError) & 1 != 0
+            && self.int(IntParam::IgnorePrimitiveError) & 1 != 0
         {
             let out = self.out();
             let usual = std::mem::replace(&mut out.target, Target::Log);
@@ -165,7 +181,7 @@ impl Host for Engine {
                 let help = "The font's ligatures keep making each other. Its TFM file is faulty.";
                 self.fatal_problem(
                     Problem::new("Infinite ligature loop in font %", help)
-                        .with(self.fonts[font].name.clone()),
+                        .with(self.lasting.fonts[font].name.clone()),
                 )
             }
             Failure::Expansion(complaint) => self.pdf_error("font expansion", complaint),
@@ -181,10 +197,10 @@ impl Host for Engine {
     #[cold]
     fn lost_character(&mut self, glyph: Glyph) -> Flow {
         let (level, name) = (
-            self.state.int(IntParam::TracingLostChars),
-            self.fonts[glyph.font].name.clone(),
+            self.int(IntParam::TracingLostChars),
+            self.lasting.fonts[glyph.font].name.clone(),
         );
-        if level > 2 && self.state.dialects.pdftex {
+        if level > 2 && self.lasting.state.dialects.pdftex {
             let problem = Problem::new(
                 "Missing character: There is no % (%) in font %",
                 "Choose a font that has this character.",
@@ -200,7 +216,7 @@ impl Host for Engine {
                     .about(vec![glyph.code]),
             );
         }
-        if self.observer.is_some() && glyph.font != FontId::NULL {
+        if self.outside.observer.is_some() && glyph.font != FontId::NULL {
             let headline = [
                 &b"Missing character: There is no "[..],
                 &[glyph.code],
@@ -219,7 +235,7 @@ impl Host for Engine {
             });
         }
         if level > 0 {
-            let is_online = level > 1 && self.state.dialects.etex;
+            let is_online = level > 1 && self.lasting.state.dialects.etex;
             let out = self.out();
             out.style.tracing_online |= is_online;
             out.begin_diagnostic();
@@ -234,7 +250,7 @@ impl Host for Engine {
     }
 
     fn box_warning(&mut self, warning: &BoxWarning) {
-        if self.observer.is_none() {
+        if self.outside.observer.is_none() {
             return;
         }
         let topic = if matches!(warning.flaw, Flaw::Overfull(_)) {
@@ -272,7 +288,7 @@ impl Host for Engine {
 
 #[inline(never)]
 fn place_in_file(engine: &Engine) -> SourceMark {
-    let place = engine.input.current_file().map(|file| file.place());
+    let place = engine.lasting.input.current_file().map(|file| file.place());
     place.map_or(SourceMark::NONE, |place| {
         SourceMark::new(place.file.0, place.line)
     })

@@ -12,24 +12,26 @@ use crate::typeset::hyphenation::{Hyphens, MAX_LETTERS};
 
 impl Engine {
     fn language_number(&self) -> u8 {
-        self.state.character(IntParam::Language).unwrap_or(0)
+        self.lasting
+            .state
+            .character(IntParam::Language)
+            .unwrap_or(0)
     }
 
     /// TeX calls this `new_patterns`.
     pub(crate) fn read_patterns(&mut self, token: Token) -> Flow {
-        if !self.settings.ini {
+        if !self.outside.settings.ini {
             self.error(Problem::new(
                 "Patterns can be loaded only by INITEX",
                 "They become part of a format, which -ini builds.",
             ))?;
             while !self
                 .next_token()
-                .map(|token| matches!(self.state.meaning(token), Command::EndGroup(_)))?
-            {
-            }
+                .map(|token| matches!(self.meaning(token), Command::EndGroup(_)))?
+            {}
             return Ok(());
         }
-        if !self.workspace.hyphenation.accepts_patterns() {
+        if !self.lasting.typesetting.hyphenation.accepts_patterns() {
             self.error(Problem::new(
                 "Too late for \\patterns",
                 "All patterns must come before the first word is hyphenated.",
@@ -42,7 +44,7 @@ impl Engine {
         let (mut letters, mut digits) = (Vec::new(), Vec::new());
         loop {
             let token = self.next_expanded()?;
-            match *self.state.meaning(token) {
+            match *self.meaning(token) {
                 Command::Letter(digit @ b'0'..=b'9') | Command::Other(digit @ b'0'..=b'9')
                     if digits.len() == letters.len() =>
                 {
@@ -62,7 +64,8 @@ impl Engine {
                 command @ (Command::Space(_) | Command::EndGroup(_)) => {
                     if !letters.is_empty()
                         && self
-                            .workspace
+                            .lasting
+                            .typesetting
                             .hyphenation
                             .add_pattern(language, &letters, &digits)
                             .is_err()
@@ -84,10 +87,13 @@ impl Engine {
                 ))?,
             }
         }
-        if self.state.is_on(IntParam::SavingHyphCodes) {
-            self.workspace.hyphenation.save_codes(language, |code| {
-                self.state.code(CodeTable::Lowercase, code) as u8
-            });
+        if self.is_on(IntParam::SavingHyphCodes) {
+            self.lasting
+                .typesetting
+                .hyphenation
+                .save_codes(language, |code| {
+                    self.lasting.state.code(CodeTable::Lowercase, code) as u8
+                });
         }
         Ok(())
     }
@@ -99,12 +105,13 @@ impl Engine {
         let (mut letters, mut hyphens) = (Vec::new(), Hyphens::default());
         loop {
             let token = self.next_expanded()?;
-            match (self.character_of(token)?, *self.state.meaning(token)) {
+            match (self.character_of(token)?, *self.meaning(token)) {
                 (Some(b'-'), _) if letters.len() < MAX_LETTERS => hyphens.insert(letters.len()),
                 (Some(b'-'), _) => {}
                 (Some(code), _) => {
                     match self
-                        .workspace
+                        .lasting
+                        .typesetting
                         .hyphenation
                         .saved_code(language, code)
                         .unwrap_or(self.lc_code(code))
@@ -118,7 +125,8 @@ impl Engine {
                 }
                 (None, command @ (Command::Space(_) | Command::EndGroup(_))) => {
                     if letters.len() > 1 {
-                        self.workspace
+                        self.lasting
+                            .typesetting
                             .hyphenation
                             .add_exception(language, &letters, hyphens);
                     }

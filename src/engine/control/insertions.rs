@@ -24,7 +24,7 @@ impl Engine {
     }
 
     pub(super) fn begin_adjustment(&mut self) -> Flow {
-        let before = self.state.dialects.pdftex && self.scan_keyword("pre")?;
+        let before = self.lasting.state.dialects.pdftex && self.scan_keyword("pre")?;
         self.begin_migrating_list(GroupKind::Adjust { before })
     }
 
@@ -44,9 +44,9 @@ impl Engine {
 
     pub(super) fn end_insertion(&mut self, number: u8) -> Flow {
         self.end_paragraph()?;
-        let split_top_skip = self.state.glue(GlueParam::SplitTopSkip);
-        let split_max_depth = self.state.dimen(DimenParam::SplitMaxDepth);
-        let floating_penalty = self.state.int(IntParam::FloatingPenalty);
+        let split_top_skip = self.lasting.state.glue(GlueParam::SplitTopSkip);
+        let split_max_depth = self.dimen(DimenParam::SplitMaxDepth);
+        let floating_penalty = self.int(IntParam::FloatingPenalty);
         let BoxNode {
             height,
             depth,
@@ -63,18 +63,26 @@ impl Engine {
             nesting,
             list,
         };
-        self.list.nodes.push(Node::Insertion(Box::new(insertion)));
+        self.lasting
+            .nest
+            .list
+            .nodes
+            .push(Node::Insertion(Box::new(insertion)));
         self.build_page_if_outermost()
     }
 
     pub(super) fn end_adjustment(&mut self, before_line: bool) -> Flow {
         self.end_paragraph()?;
         let BoxNode { nesting, list, .. } = *self.end_migrating_list()?;
-        self.list.nodes.push(Node::Adjustment(Box::new(Adjustment {
-            before_line,
-            nesting,
-            list,
-        })));
+        self.lasting
+            .nest
+            .list
+            .nodes
+            .push(Node::Adjustment(Box::new(Adjustment {
+                before_line,
+                nesting,
+                list,
+            })));
         Ok(())
     }
 }

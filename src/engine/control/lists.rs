@@ -20,12 +20,12 @@ impl Engine {
     #[inline(always)]
     pub(crate) fn append_node(&mut self, node: Node) {
         let source = self.source_mark();
-        push_with(&mut self.list.nodes, || node.at(source));
+        push_with(&mut self.lasting.nest.list.nodes, || node.at(source));
     }
 
     pub(crate) fn replace_last(&mut self, node: Node) {
-        self.list.nodes.pop();
-        self.list.nodes.push(node);
+        self.lasting.nest.list.nodes.pop();
+        self.lasting.nest.list.nodes.push(node);
     }
 
     pub(super) fn scan_skip(&mut self, skip: Skip) -> Flow<Glue> {
@@ -50,7 +50,7 @@ impl Engine {
 
     pub(super) fn append_penalty(&mut self) -> Flow {
         let penalty = self.scan_int()?;
-        push_with(&mut self.list.nodes, || Node::Penalty(penalty));
+        push_with(&mut self.lasting.nest.list.nodes, || Node::Penalty(penalty));
         self.build_page_if_outermost()
     }
 
@@ -82,8 +82,8 @@ impl Engine {
     pub(super) fn append_rule(&mut self, command: Command) -> Flow {
         let rule = self.scan_rule(command)?;
         self.append_node(Node::Rule(rule));
-        self.list.prev_depth = self.state.dimen(DimenParam::PdfIgnoredDimen);
-        self.list.space_factor = NORMAL_SPACE_FACTOR;
+        self.lasting.nest.list.prev_depth = self.dimen(DimenParam::PdfIgnoredDimen);
+        self.lasting.nest.list.space_factor = NORMAL_SPACE_FACTOR;
         Ok(())
     }
 
@@ -94,19 +94,23 @@ impl Engine {
             0
         };
         let text = self.scan_token_list(token, true)?;
-        self.list.nodes.push(Node::Mark { class, text });
+        self.lasting
+            .nest
+            .list
+            .nodes
+            .push(Node::Mark { class, text });
         Ok(())
     }
 
     /// Whether all that was in the main vertical list has moved on to the page.
     pub(super) fn last_node_is_on_page(&self) -> bool {
-        self.list.mode == Mode::Vertical && self.list.nodes.is_empty()
+        self.mode() == Mode::Vertical && self.lasting.nest.list.nodes.is_empty()
     }
 
     /// `\unskip`, `\unkern` and `\unpenalty`. TeX calls this `delete_last`.
     pub(super) fn remove_last(&mut self, kind: Removal) -> Flow {
         if self.last_node_is_on_page()
-            && (kind != Removal::Glue || self.workspace.page.last.glue.is_some())
+            && (kind != Removal::Glue || self.lasting.typesetting.page.last.glue.is_some())
         {
             let help = "What has moved to the current page cannot be taken back. \\vskip-\\lastskip and \\kern-\\lastkern \
                         undo the space.";
@@ -122,7 +126,7 @@ impl Engine {
 
     /// Takes the last node off the list, unless a discretionary replaces it.
     pub(super) fn take_last_if(&mut self, wanted: impl FnOnce(&Node) -> bool) -> Option<Node> {
-        let nodes = self.list.effective_nodes();
+        let nodes = self.lasting.nest.list.effective_nodes();
         nodes.last().filter(|&last| wanted(last))?;
         let run = nodes
             .iter()
@@ -136,13 +140,13 @@ impl Engine {
             return None;
         }
         let index = nodes.len() - 1;
-        let node = self.list.nodes.remove(index);
+        let node = self.lasting.nest.list.nodes.remove(index);
         // A `\beginM` and an `\endM` with nothing left between them go too.
-        if let [.., Node::Math { edge, .. }, _] = self.list.nodes[..]
+        if let [.., Node::Math { edge, .. }, _] = self.lasting.nest.list.nodes[..]
             && edge == MathEdge::begin(Segment::CutFormula)
-            && self.list.nodes.len() > index
+            && self.lasting.nest.list.nodes.len() > index
         {
-            self.list.nodes.truncate(index - 1);
+            self.lasting.nest.list.nodes.truncate(index - 1);
         }
         Some(node)
     }

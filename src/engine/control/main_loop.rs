@@ -18,25 +18,29 @@ pub enum Ending {
 }
 
 impl Engine {
-    /// Runs to the end of the document. Given a token, it only acts on that, and on any that this has to read ahead.
+    /// Runs to the end of the document, or until a checkpoint is due. Given a token, it only acts on that, and on any
+    /// that this has to read ahead.
     pub(crate) fn main_loop(&mut self, only: Option<Token>) -> Flow<Option<Ending>> {
         let mut pending = only;
         loop {
             if self.needs_upkeep() {
                 self.upkeep()?;
+                if only.is_none() && pending.is_none() && self.outside.stress.takes_pause() {
+                    return Ok(None);
+                }
             }
             let token = match pending {
                 Some(token) => token,
                 None if only.is_some() => return Ok(None),
                 None => self.next_expanded()?,
             };
-            let command = *self.state.meaning(token);
-            if self.state.is_on(IntParam::TracingCommands) {
+            let command = *self.meaning(token);
+            if self.is_on(IntParam::TracingCommands) {
                 self.trace_command(command, false);
             }
             pending = match command {
                 _ if command.is_assignment() => self.assignment(token).map(|()| None)?,
-                Command::End { dump } if self.list.mode.is_vertical() => {
+                Command::End { dump } if self.mode().is_vertical() => {
                     if self.is_all_over(token)? {
                         return Ok(Some(if dump { Ending::Dump } else { Ending::End }));
                     }
@@ -52,28 +56,28 @@ impl Engine {
     fn carry_out_command(&mut self, token: Token, command: Command) -> Flow<Option<Token>> {
         match command {
             Command::Relax | Command::NotExpanded => {}
-            Command::BeginGroup(_) if !self.list.mode.is_math() => {
+            Command::BeginGroup(_) if !self.mode().is_math() => {
                 self.begin_group(GroupKind::Simple)?
             }
-            Command::EndGroup(_) if self.state.group() == GroupKind::Simple => {
+            Command::EndGroup(_) if self.lasting.state.group() == GroupKind::Simple => {
                 self.end_group().map(drop)?
             }
             Command::BeginSemiSimpleGroup => self.begin_group(GroupKind::SemiSimple)?,
-            Command::EndSemiSimpleGroup if self.state.group() == GroupKind::SemiSimple => {
+            Command::EndSemiSimpleGroup if self.lasting.state.group() == GroupKind::SemiSimple => {
                 self.end_group().map(drop)?
             }
             Command::EndSemiSimpleGroup => self.off_save(token)?,
             Command::IgnoreSpaces => return self.next_non_blank().map(Some),
             Command::TakePrimitive => return self.take_primitive(),
-            Command::AfterAssignment => self.after_assignment = Some(self.next_token()?),
+            Command::AfterAssignment => self.lasting.after_assignment = Some(self.next_token()?),
             Command::AfterGroup => {
                 let later = self.next_token()?;
-                self.state.save_for_after_group(later);
+                self.lasting.state.save_for_after_group(later);
             }
             Command::ParTokenName => {
                 let name = self.next_token()?;
                 if name.is_control_sequence() {
-                    self.state.set_par_token(name);
+                    self.lasting.state.set_par_token(name);
                 }
             }
             Command::ChangeCase(table) => self.change_case(token, table)?,
@@ -99,18 +103,18 @@ impl Engine {
     fn take_primitive(&mut self) -> Flow<Option<Token>> {
         Ok(self
             .next_original_primitive()?
-            .filter(|&original| !self.state.meaning(original).is_expandable()))
+            .filter(|&original| !self.meaning(original).is_expandable()))
     }
 
     /// `\uppercase` and `\lowercase`.
     #[inline(never)]
     fn change_case(&mut self, name: Token, table: CodeTable) -> Flow {
         let start = self.scan_text(name, false)?;
-        for token in self.text[start..]
+        for token in self.scratch.text[start..]
             .iter_mut()
             .filter(|token| !token.is_control_sequence() || token.is_active())
         {
-            if let code @ 1.. = self.state.code(table, token.code()) {
+            if let code @ 1.. = self.lasting.state.code(table, token.code()) {
                 *token = token.with_code(code as u8);
             }
         }

@@ -98,7 +98,7 @@ impl Engine {
             bytes.push(token.code());
             token = self.next_expanded()?;
         }
-        if *self.state.meaning(token) != Command::EndMultibyte {
+        if *self.meaning(token) != Command::EndMultibyte {
             let help = "Only characters can stand between \\mubyte's token and \\endmubyte.";
             self.error_before(token, Problem::new("Missing \\endmubyte inserted", help))?;
         }
@@ -126,14 +126,14 @@ impl Engine {
             kept: None,
         };
         let mut token = self.next_expanded()?;
-        if self.state.meaning(token).is_space() {
+        if self.meaning(token).is_space() {
             token = self.next_expanded()?;
         }
-        match self.state.meaning(token) {
+        match self.meaning(token) {
             Command::Subscript(_) => {
                 declaration.writes = false;
                 token = self.next_expanded()?;
-                if !matches!(self.state.meaning(token), Command::Subscript(_)) {
+                if !matches!(self.meaning(token), Command::Subscript(_)) {
                     return Ok((declaration, token));
                 }
                 (declaration.reads, declaration.writes) = (false, true);
@@ -166,14 +166,15 @@ impl Engine {
                 .map_or(Decoded::Replacing(command), |kept| {
                     Decoded::Preceding(command, kept)
                 });
-            self.multibyte.declare(&bytes, meaning);
+            self.lasting.multibyte.declare(&bytes, meaning);
         }
         if declaration.is_only_spared || (declaration.writes && !bytes.is_empty()) {
-            self.multibyte
+            self.lasting
+                .multibyte
                 .written
                 .insert(command, (!declaration.is_only_spared).then_some(bytes));
         } else if declaration.writes {
-            self.multibyte.written.remove(&command);
+            self.lasting.multibyte.written.remove(&command);
         }
     }
 
@@ -181,13 +182,13 @@ impl Engine {
     fn declare_multibyte_character(&mut self, code: u8, declaration: &Declaration, bytes: Vec<u8>) {
         let is_itself = bytes == [code];
         if declaration.reads && is_itself {
-            self.multibyte.forget(code);
+            self.lasting.multibyte.forget(code);
         } else if declaration.reads {
-            self.multibyte.declare(&bytes, Decoded::Byte(code));
+            self.lasting.multibyte.declare(&bytes, Decoded::Byte(code));
         }
         if declaration.writes {
-            self.printer.substitutes.resize(256, Vec::new());
-            self.printer.substitutes[usize::from(code)] =
+            self.lasting.printer.substitutes.resize(256, Vec::new());
+            self.lasting.printer.substitutes[usize::from(code)] =
                 if is_itself { Vec::new() } else { bytes };
         }
     }

@@ -18,17 +18,17 @@ use crate::typeset::{BoxNode, Node};
 impl Engine {
     /// TeX calls this `new_graf`.
     pub(super) fn begin_paragraph(&mut self, is_indented: bool) -> Flow {
-        self.list.prev_graf = 0;
-        if self.list.mode == Mode::Vertical || !self.list.nodes.is_empty() {
+        self.lasting.nest.list.prev_graf = 0;
+        if self.mode() == Mode::Vertical || !self.lasting.nest.list.nodes.is_empty() {
             self.append_node(Node::parameter_glue(
                 GlueParam::ParSkip,
-                self.state.glue(GlueParam::ParSkip),
+                self.lasting.state.glue(GlueParam::ParSkip),
             ));
         }
         self.begin_paragraph_list()?;
         if is_indented {
             self.append_node(Node::Box(BoxNode::with_width(
-                self.state.dimen(DimenParam::ParIndent),
+                self.dimen(DimenParam::ParIndent),
             )));
         }
         self.push_parameter(TokensParam::EveryPar)?;
@@ -37,22 +37,22 @@ impl Engine {
 
     pub(super) fn begin_paragraph_list(&mut self) -> Flow {
         self.begin_list(Mode::Horizontal)?;
-        self.list.nodes = take(&mut self.workspace.paragraph_buffer);
-        self.list.first_language = self.language(self.state.int(IntParam::Language));
-        self.list.language = self.list.first_language.number;
+        self.lasting.nest.list.nodes = take(&mut self.scratch.buffers.paragraph);
+        self.lasting.nest.list.first_language = self.language(self.int(IntParam::Language));
+        self.lasting.nest.list.language = self.lasting.nest.list.first_language.number;
         Ok(())
     }
 
     /// `\indent` in a line or a formula.
     pub(super) fn indent_within_list(&mut self, kind: ParagraphStart) {
         if kind == ParagraphStart::Indent {
-            self.append_box(BoxNode::with_width(self.state.dimen(DimenParam::ParIndent)));
+            self.append_box(BoxNode::with_width(self.dimen(DimenParam::ParIndent)));
         }
     }
 
     /// `\par` in horizontal mode.
     pub(super) fn end_paragraph_by_command(&mut self, token: Token) -> Flow {
-        if self.input.brace_balance < 0 {
+        if self.lasting.input.brace_balance < 0 {
             self.off_save(token)?;
         }
         self.end_paragraph()?;
@@ -62,7 +62,7 @@ impl Engine {
     /// A vertical command has come in horizontal mode. TeX calls this `head_for_vmode`.
     pub(super) fn leave_horizontal_mode(&mut self, token: Token, command: Command) -> Flow {
         match command {
-            _ if self.list.mode == Mode::Horizontal => self.insert_par_before(token),
+            _ if self.mode() == Mode::Horizontal => self.insert_par_before(token),
             Command::HRule => self.error(Problem::new(
                 "You can't use `\\hrule' here except with leaders",
                 "Inside an \\hbox or a table's entry, \\hrulefill or \\vrule draws a horizontal line.",
@@ -73,11 +73,11 @@ impl Engine {
 
     /// Ends the paragraph, if one is being built. TeX calls this `end_graf`.
     pub(super) fn end_paragraph(&mut self) -> Flow {
-        if self.list.mode == Mode::Horizontal {
+        if self.mode() == Mode::Horizontal {
             self.break_paragraph(false)?;
-            self.list.open_segments.clear();
+            self.lasting.nest.list.open_segments.clear();
             self.reset_paragraph_shape();
-            self.error_count = 0;
+            self.lasting.transcript.error_count = 0;
         }
         Ok(())
     }
@@ -95,7 +95,7 @@ impl Engine {
                 break_into_lines(engine, &mut list.nodes, paragraph, page)
             })
         });
-        self.workspace.paragraph_buffer = list.nodes;
+        self.scratch.buffers.paragraph = list.nodes;
         last_line.transpose()
     }
 
@@ -104,7 +104,7 @@ impl Engine {
         &mut self,
         extend: impl FnOnce(&mut Self, &mut VerticalList) -> T,
     ) -> T {
-        let list = &mut self.list;
+        let list = &mut self.lasting.nest.list;
         let (nodes, open_segments) = (take(&mut list.nodes), take(&mut list.open_segments));
         let mut page = VerticalList {
             nodes,
@@ -113,7 +113,7 @@ impl Engine {
             open_segments,
         };
         let result = extend(self, &mut page);
-        let list = &mut self.list;
+        let list = &mut self.lasting.nest.list;
         VerticalList {
             nodes: list.nodes,
             prev_depth: list.prev_depth,
@@ -131,12 +131,12 @@ impl Engine {
             (WordSlot::int(IntParam::HangAfter), 1),
         ];
         for (slot, default) in defaults {
-            if self.state.word(slot) != default {
+            if self.lasting.state.word(slot) != default {
                 self.set_word(slot, default, Scope::Local);
             }
         }
         for shape in [Shape::Paragraph, Shape::InterLinePenalties] {
-            if self.state.shape(shape).is_some() {
+            if self.lasting.state.shape(shape).is_some() {
                 self.set_shape(shape, Vec::new(), Scope::Local);
             }
         }

@@ -33,9 +33,9 @@ impl Engine {
     /// Whether `\spacefactor` or `\prevdepth` exists in the current mode.
     pub(crate) fn mode_has(&self, command: Command) -> bool {
         if command == Command::SpaceFactor {
-            self.list.mode.is_horizontal()
+            self.mode().is_horizontal()
         } else {
-            self.list.mode.is_vertical()
+            self.mode().is_vertical()
         }
     }
 
@@ -47,28 +47,28 @@ impl Engine {
                 self.error(Problem::new("Improper %", help).with(command))?;
                 Value::Dimen(Scaled::ZERO)
             }
-            Command::SpaceFactor => Value::Int(self.list.space_factor),
-            Command::PrevDepth => Value::Dimen(self.list.prev_depth),
-            Command::PrevGraf if self.list.mode == Mode::None => Value::Int(0),
+            Command::SpaceFactor => Value::Int(self.lasting.nest.list.space_factor),
+            Command::PrevDepth => Value::Dimen(self.lasting.nest.list.prev_depth),
+            Command::PrevGraf if self.mode() == Mode::None => Value::Int(0),
             Command::PrevGraf => Value::Int(self.vertical_list().prev_graf),
             Command::PageDimen(which) => Value::Dimen(
-                self.workspace
+                self.lasting
+                    .typesetting
                     .page
-                    .dimension(which as usize, self.building.output_is_active),
+                    .dimension(which as usize, self.lasting.nest.output_is_active),
             ),
-            Command::PageInt(PageInt::DeadCycles) => Value::Int(self.building.dead_cycles),
-            Command::PageInt(_) => Value::Int(self.workspace.page.insert_penalties),
+            Command::PageInt(PageInt::DeadCycles) => Value::Int(self.lasting.nest.dead_cycles),
+            Command::PageInt(_) => Value::Int(self.lasting.typesetting.page.insert_penalties),
             Command::BoxDimen(which) => {
                 let register = self.scan_register()?;
-                Value::Dimen(
-                    self.state
-                        .box_register(register)
-                        .map_or(Scaled::ZERO, |content| match which {
-                            BoxDimen::Width => content.width,
-                            BoxDimen::Height => content.height,
-                            BoxDimen::Depth => content.depth,
-                        }),
-                )
+                Value::Dimen(self.lasting.state.box_register(register).map_or(
+                    Scaled::ZERO,
+                    |content| match which {
+                        BoxDimen::Width => content.width,
+                        BoxDimen::Height => content.height,
+                        BoxDimen::Depth => content.depth,
+                    },
+                ))
             }
             Command::Inquiry(Inquiry::LastPenalty) => Value::Int(self.last_node().0.penalty),
             Command::Inquiry(Inquiry::LastKern) => Value::Dimen(self.last_node().0.kern),
@@ -82,7 +82,7 @@ impl Engine {
                     Value::Glue(glue)
                 }
             }
-            _ => Value::Int(self.workspace.last_badness),
+            _ => Value::Int(self.lasting.typesetting.last_badness),
         })
     }
 
@@ -90,7 +90,7 @@ impl Engine {
         if command == Command::FontDimen {
             let (font, parameter) = self.scan_font_parameter()?;
             return Ok(Value::Dimen(parameter.map_or(Scaled::ZERO, |parameter| {
-                self.fonts[font].get(parameter)
+                self.lasting.fonts[font].get(parameter)
             })));
         }
         let font = self.scan_font()?;
@@ -99,16 +99,18 @@ impl Engine {
         } else {
             self.scan_character()?
         };
-        let size = || self.fonts.metrics(font).size(code);
+        let size = || self.lasting.fonts.metrics(font).size(code);
         Ok(match command {
-            Command::FontInt(FontInt::HyphenChar) => Value::Int(self.fonts[font].hyphen_char),
-            Command::FontInt(FontInt::SkewChar) => Value::Int(self.fonts[font].skew_char),
+            Command::FontInt(FontInt::HyphenChar) => {
+                Value::Int(self.lasting.fonts[font].hyphen_char)
+            }
+            Command::FontInt(FontInt::SkewChar) => Value::Int(self.lasting.fonts[font].skew_char),
             Command::FontInt(FontInt::NoLigatures) => {
-                Value::Int(self.fonts[font].lacks_ligatures().into())
+                Value::Int(self.lasting.fonts[font].lacks_ligatures().into())
             }
             Command::FontTable(table) => Value::Int(char_code(table).map_or_else(
-                || self.fonts[font].tag_code(code),
-                |table| self.fonts.char_code(table, font, code),
+                || self.lasting.fonts[font].tag_code(code),
+                |table| self.lasting.fonts.char_code(table, font, code),
             )),
             Command::Inquiry(Inquiry::FontCharWidth) => Value::Dimen(size().width),
             Command::Inquiry(Inquiry::FontCharHeight) => Value::Dimen(size().height),
@@ -121,17 +123,18 @@ impl Engine {
     fn scan_font_parameter(&mut self) -> Flow<(FontId, Option<Parameter>)> {
         let (number, font) = (self.scan_int()?, self.scan_font()?);
         let parameter = self
+            .lasting
             .fonts
             .find_parameter(font, number)
             .map_err(|_| self.overflow("font memory", Fonts::MAX_WORDS))?;
         if parameter.is_none() {
             let help = "A font gains parameters only until the next font is loaded.";
             let problem = Problem::new("Font % has only % fontdimen parameters", help);
-            let problem = match self.fonts[font].identifier {
+            let problem = match self.lasting.fonts[font].identifier {
                 Some(identifier) => problem.with(identifier),
                 None => problem.with("\\nullfont"),
             };
-            self.error(problem.with(self.fonts[font].parameter_count() as u32))?;
+            self.error(problem.with(self.lasting.fonts[font].parameter_count() as u32))?;
         }
         Ok((font, parameter))
     }
@@ -162,13 +165,13 @@ impl Engine {
                 self.report_illegal_case(command)?
             }
             Command::SpaceFactor => match self.scan_assigned_int()? {
-                factor @ 1..=32_767 => self.list.space_factor = factor,
+                factor @ 1..=32_767 => self.lasting.nest.list.space_factor = factor,
                 factor => self.error(
                     Problem::new("Bad space factor (%)", "It lies between 1 and 32767.")
                         .with(factor),
                 )?,
             },
-            Command::PrevDepth => self.list.prev_depth = self.scan_assigned_dimen()?,
+            Command::PrevDepth => self.lasting.nest.list.prev_depth = self.scan_assigned_dimen()?,
             Command::PrevGraf => match self.scan_assigned_int()? {
                 lines @ 0.. => self.vertical_list().prev_graf = lines,
                 lines => self.error(
@@ -180,17 +183,18 @@ impl Engine {
                 )?,
             },
             Command::PageDimen(which) => {
-                *self.workspace.page.dimension_mut(which as usize) = self.scan_assigned_dimen()?
+                *self.lasting.typesetting.page.dimension_mut(which as usize) =
+                    self.scan_assigned_dimen()?
             }
             Command::PageInt(PageInt::DeadCycles) => {
-                self.building.dead_cycles = self.scan_assigned_int()?
+                self.lasting.nest.dead_cycles = self.scan_assigned_int()?
             }
             Command::PageInt(_) => {
-                self.workspace.page.insert_penalties = self.scan_assigned_int()?
+                self.lasting.typesetting.page.insert_penalties = self.scan_assigned_int()?
             }
             Command::BoxDimen(which) => {
                 let (register, size) = (self.scan_register()?, self.scan_assigned_dimen()?);
-                if let Some(content) = self.state.box_register_mut(register) {
+                if let Some(content) = self.lasting.state.box_register_mut(register) {
                     match which {
                         BoxDimen::Width => content.width = size,
                         BoxDimen::Height => content.height = size,
@@ -202,7 +206,7 @@ impl Engine {
                 let ((font, parameter), value) =
                     (self.scan_font_parameter()?, self.scan_assigned_dimen()?);
                 if let Some(parameter) = parameter {
-                    self.fonts.set_parameter(font, parameter, value);
+                    self.lasting.fonts.set_parameter(font, parameter, value);
                 }
             }
             _ => self.assign_font_number(command)?,
@@ -213,7 +217,7 @@ impl Engine {
     fn assign_box(&mut self, scope: Scope) -> Flow {
         let register = self.scan_register()?;
         self.scan_optional_equals()?;
-        if self.building.forbids_set_box {
+        if self.scratch.forbids_set_box {
             let help = "No box can be made between an \\accent and its letter, or after an alignment in a display.";
             return self.error(Problem::new("Improper \\setbox", help));
         }
@@ -224,19 +228,19 @@ impl Engine {
         let font = self.scan_font()?;
         match command {
             Command::FontInt(FontInt::HyphenChar) => {
-                self.fonts[font].hyphen_char = self.scan_assigned_int()?
+                self.lasting.fonts[font].hyphen_char = self.scan_assigned_int()?
             }
             Command::FontInt(FontInt::SkewChar) => {
-                self.fonts[font].skew_char = self.scan_assigned_int()?
+                self.lasting.fonts[font].skew_char = self.scan_assigned_int()?
             }
             Command::FontTable(table) => {
                 let (code, value) = (self.scan_character()?, self.scan_assigned_int()?);
                 match char_code(table) {
-                    Some(table) => self.fonts.set_char_code(table, font, code, value),
-                    None => self.fonts.set_tag_code(font, code, value),
+                    Some(table) => self.lasting.fonts.set_char_code(table, font, code, value),
+                    None => self.lasting.fonts.set_tag_code(font, code, value),
                 }
             }
-            _ => self.fonts.remove_ligatures(font),
+            _ => self.lasting.fonts.remove_ligatures(font),
         }
         Ok(())
     }
@@ -245,12 +249,12 @@ impl Engine {
     pub(super) fn do_assignments(&mut self) -> Flow<Token> {
         loop {
             let token = self.next_non_blank_non_relax()?;
-            if !self.state.meaning(token).is_assignment() {
+            if !self.meaning(token).is_assignment() {
                 return Ok(token);
             }
-            self.building.forbids_set_box = true;
+            self.scratch.forbids_set_box = true;
             self.assignment(token)?;
-            self.building.forbids_set_box = false;
+            self.scratch.forbids_set_box = false;
         }
     }
 
@@ -262,11 +266,11 @@ impl Engine {
             command::MarkKind::SplitFirst => MarkKind::SplitFirst,
             command::MarkKind::SplitBottom => MarkKind::SplitBottom,
         };
-        self.workspace.marks.get(kind, class).cloned()
+        self.lasting.typesetting.marks.get(kind, class).cloned()
     }
 
     /// `\pdfinsertht`
     pub(crate) fn insert_height(&self, number: u16) -> Option<Scaled> {
-        self.workspace.page.insertion_size(number.into())
+        self.lasting.typesetting.page.insertion_size(number.into())
     }
 }

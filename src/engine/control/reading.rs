@@ -14,12 +14,12 @@ use crate::engine::{Engine, Scanning};
 impl Engine {
     pub(super) fn open_or_close_in(&mut self, command: Token, opens: bool) -> Flow {
         let stream = usize::from(self.scan_four_bits()?);
-        self.streams.reading[stream] = None;
+        self.lasting.streams.reading[stream] = None;
         if opens {
             self.scan_optional_equals()?;
             let name = self.scan_file_name(command)?.whole();
-            let file = self.files.read_stream(&self.external_name(&name));
-            self.streams.reading[stream] = file.map(|file| Lines::of_file(file.bytes));
+            let file = self.outside.files.read_stream(&self.external_name(&name));
+            self.lasting.streams.reading[stream] = file.map(|file| Lines::of_file(file.bytes));
         }
         Ok(())
     }
@@ -34,31 +34,34 @@ impl Engine {
             ))?;
         }
         let name = self.scan_definable()?;
-        let start = self.text.len();
+        let start = self.scratch.text.len();
         let outer = self.begin_scanning(Scanning::Definition {
             name,
             start: start as u32,
         });
-        let outer_balance = std::mem::replace(&mut self.input.brace_balance, OUTSIDE_ALIGNMENT);
-        self.text.push(Token::END_OF_PARAMETERS);
+        let outer_balance =
+            std::mem::replace(&mut self.lasting.input.brace_balance, OUTSIDE_ALIGNMENT);
+        self.scratch.text.push(Token::END_OF_PARAMETERS);
         let stream = u8::try_from(number)
             .ok()
-            .filter(|&stream| usize::from(stream) < self.streams.reading.len());
+            .filter(|&stream| usize::from(stream) < self.lasting.streams.reading.len());
         let mut prompt = (number >= 0).then_some(name);
         loop {
             self.begin_source(Origin::Read(stream), Lines::default())?;
-            self.input.source.line.text =
-                match stream.filter(|&stream| !self.streams.is_at_end(stream)) {
+            self.lasting.input.source.line.text =
+                match stream.filter(|&stream| !self.lasting.streams.is_at_end(stream)) {
                     Some(stream) => self.line_from_stream(stream.into())?,
                     None => self.line_from_terminal(prompt.take())?,
                 };
-            self.input
+            self.lasting
+                .input
                 .source
                 .line
-                .begin(self.state.character(IntParam::EndLineChar));
+                .begin(self.lasting.state.character(IntParam::EndLineChar));
             if verbatim {
-                self.text.extend(
-                    self.input
+                self.scratch.text.extend(
+                    self.lasting
+                        .input
                         .source
                         .line
                         .text
@@ -68,18 +71,18 @@ impl Engine {
             } else {
                 self.take_tokens_of_line()?;
             }
-            self.input.pop_source();
-            if self.input.brace_balance == OUTSIDE_ALIGNMENT {
+            self.lasting.input.pop_source();
+            if self.lasting.input.brace_balance == OUTSIDE_ALIGNMENT {
                 break;
             }
         }
-        self.input.brace_balance = outer_balance;
+        self.lasting.input.brace_balance = outer_balance;
         self.end_scanning(outer);
-        let list = self
-            .state
-            .store
-            .define(&self.text[start..=start], &self.text[start + 1..]);
-        self.text.truncate(start);
+        let list = self.lasting.state.store.define(
+            &self.scratch.text[start..=start],
+            &self.scratch.text[start + 1..],
+        );
+        self.scratch.text.truncate(start);
         self.define(
             name,
             Command::Macro(MacroFlags::default(), Arity::of(&[]), list),
@@ -90,7 +93,7 @@ impl Engine {
 
     /// After a file's last line comes an empty one, which closes it.
     fn line_from_stream(&mut self, stream: usize) -> Flow<Vec<u8>> {
-        if let Some(mut line) = self.streams.reading[stream]
+        if let Some(mut line) = self.lasting.streams.reading[stream]
             .as_mut()
             .and_then(Lines::next_line)
             .map(<[u8]>::to_vec)
@@ -98,10 +101,10 @@ impl Engine {
             self.to_internal_codes(&mut line);
             return Ok(line);
         }
-        self.streams.reading[stream] = None;
-        if self.input.brace_balance != OUTSIDE_ALIGNMENT {
-            self.show_runaway(self.scanning);
-            self.input.brace_balance = OUTSIDE_ALIGNMENT;
+        self.lasting.streams.reading[stream] = None;
+        if self.lasting.input.brace_balance != OUTSIDE_ALIGNMENT {
+            self.show_runaway(self.scratch.scanning);
+            self.lasting.input.brace_balance = OUTSIDE_ALIGNMENT;
             self.error(Problem::new(
                 "File ended within \\read",
                 "The lines that were read have more { than }.",
@@ -131,13 +134,13 @@ impl Engine {
             if token == Token::END_OF_READ {
                 break;
             }
-            is_cut |= self.input.brace_balance < OUTSIDE_ALIGNMENT;
+            is_cut |= self.lasting.input.brace_balance < OUTSIDE_ALIGNMENT;
             if !is_cut {
-                self.text.push(token);
+                self.scratch.text.push(token);
             }
         }
         if is_cut {
-            self.input.brace_balance = OUTSIDE_ALIGNMENT;
+            self.lasting.input.brace_balance = OUTSIDE_ALIGNMENT;
         }
         Ok(())
     }

@@ -6,9 +6,10 @@ use crate::base::parameters::IntParam;
 use crate::engine::Engine;
 use crate::engine::scan::file_name::quoted;
 use crate::engine::transcript::problem::Problem;
-use crate::output::dvi::{DviFile, DviWriter};
+use crate::output::dvi::{DviSpool, DviWriter};
 use crate::output::synctex::Sheet;
 use crate::output::{ShipHost, is_huge};
+use crate::system::OutputFile;
 use crate::typeset::list::free_list;
 use crate::typeset::pack::DirectionProblems;
 use crate::typeset::show::{show_box, show_deleted_box};
@@ -36,7 +37,7 @@ impl Engine {
 
     /// Prints the page's numbers, or for a form nothing, and shows the box if `\tracingoutput` says so. True if it did.
     pub(crate) fn announce_shipment(&mut self, content: &BoxNode, is_page: bool) -> bool {
-        let is_traced = self.state.is_on(IntParam::TracingOutput);
+        let is_traced = self.is_on(IntParam::TracingOutput);
         let counts: Vec<i32> = (0..10).map(|number| self.count_register(number)).collect();
         let out = self.out();
         if is_traced {
@@ -74,16 +75,17 @@ impl Engine {
             "Huge page cannot be shipped out",
             "A page can measure at most 16384pt, or 5.75 m, each way.",
         ))?;
-        if !self.state.is_on(IntParam::TracingOutput) {
+        if !self.is_on(IntParam::TracingOutput) {
             show_deleted_box(self, page);
         }
         Ok(false)
     }
 
     pub(crate) fn count_page(&mut self) {
-        self.building.pages += 1;
-        if let Some(observer) = &mut self.observer {
-            observer.page_shipped(self.building.pages);
+        self.lasting.output.pages += 1;
+        self.stress_after_page();
+        if let Some(observer) = &mut self.outside.observer {
+            observer.page_shipped(self.lasting.output.pages);
         }
     }
 
@@ -97,46 +99,71 @@ impl Engine {
     }
 
     pub(crate) fn conclude_shipment(&mut self, was_traced: bool, is_page: bool) {
-        self.building.dead_cycles = 0;
+        self.lasting.nest.dead_cycles = 0;
         self.out()
             .print(if is_page && !was_traced { "]" } else { "" });
-        self.printer.flush_terminal();
-        if self.state.int(IntParam::TracingStats) > 1 {
+        self.lasting.printer.flush_terminal();
+        if self.int(IntParam::TracingStats) > 1 {
             self.print_memory_usage();
         }
     }
 
     fn ship_to_dvi(&mut self, page: BoxNode, sheet: Option<&mut Sheet>) -> Flow<DirectionProblems> {
-        let mut dvi = match self.building.dvi.take() {
-            Some(dvi) => dvi,
-            None => {
-                let file = self.job_file(".dvi")?;
-                let (magnification, comment) = (self.prepare_magnification()?, self.dvi_comment());
-                let (writer, path) = (
-                    DviWriter::new(self.settings.limits.dvi_buf_size, magnification, &comment),
-                    file.path().to_vec(),
-                );
-                Box::new((DviFile::new(writer, file), path))
-            }
+        let mut spool = match self.outside.dvi.take() {
+            Some(spool) => spool,
+            None => self.open_dvi()?,
         };
-        let problems = dvi.0.ship(self, page, sheet);
-        self.building.dvi = Some(dvi);
+
+        let mut writer = self.lasting.output.dvi.lend();
+        let problems = spool.ship(&mut writer, self, page, sheet);
+        self.lasting.output.dvi.give_back(writer);
+        self.outside.dvi = Some(spool);
         problems
     }
 
+    fn open_dvi(&mut self) -> Flow<Box<DviSpool<OutputFile>>> {
+        let file = self.job_file(".dvi")?;
+        let magnification = self.prepare_magnification()?;
+        let buffer_size = self.outside.settings.limits.dvi_buf_size;
+
+        *self.lasting.output.dvi = DviWriter::new(buffer_size, magnification, &self.dvi_comment());
+        self.lasting.output.path = Some(file.path().to_vec());
+        Ok(Box::new(DviSpool::new(file)))
+    }
+
+    /// Waits for the second thread, which then holds nothing of the lasting state.
+    pub(crate) fn recall_output(&mut self) -> Flow {
+        if let Some(spool) = &mut self.outside.pdf {
+            spool.recall(&mut self.lasting.output.pdf);
+        }
+        match self
+            .outside
+            .dvi
+            .as_mut()
+            .map(|spool| spool.recall(&mut self.lasting.output.dvi))
+        {
+            Some(Err(failure)) => Err(self.fail(failure)),
+            _ => Ok(()),
+        }
+    }
+
     fn dvi_comment(&self) -> Vec<u8> {
-        self.settings.output_comment.clone().unwrap_or_else(|| {
-            let [year, month, day, time] = [
-                IntParam::Year,
-                IntParam::Month,
-                IntParam::Day,
-                IntParam::Time,
-            ]
-            .map(|part| self.state.int(part));
-            let [month, day, hour, minute] =
-                [month, day, time / 60, time % 60].map(|part| part.unsigned_abs() % 100);
-            format!(" TeX output {year}.{month:02}.{day:02}:{hour:02}{minute:02}").into_bytes()
-        })
+        self.outside
+            .settings
+            .output_comment
+            .clone()
+            .unwrap_or_else(|| {
+                let [year, month, day, time] = [
+                    IntParam::Year,
+                    IntParam::Month,
+                    IntParam::Day,
+                    IntParam::Time,
+                ]
+                .map(|part| self.int(part));
+                let [month, day, hour, minute] =
+                    [month, day, time / 60, time % 60].map(|part| part.unsigned_abs() % 100);
+                format!(" TeX output {year}.{month:02}.{day:02}:{hour:02}{minute:02}").into_bytes()
+            })
     }
 
     /// Ends the output file, and gives its pages and its path.
@@ -147,19 +174,20 @@ impl Engine {
             self.finish_dvi()
         };
         self.finish_synctex(matches!(path, Ok(Some(_))));
-        Ok((self.building.pages, path?))
+        Ok((self.lasting.output.pages, path?))
     }
 
     /// Ends the DVI file, says so, and gives its path. If there is none, says that there were no pages.
     fn finish_dvi(&mut self) -> Flow<Option<Vec<u8>>> {
-        let Some(dvi) = self.building.dvi.take() else {
+        let Some((spool, path)) = self.outside.dvi.take().zip(self.lasting.output.path.take())
+        else {
             self.out().print_nl("No pages of output.");
             return Ok(None);
         };
-        let (file, path) = *dvi;
+
         let magnification = self.prepare_magnification()?;
-        let summary = file
-            .finish(magnification)
+        let summary = spool
+            .finish(&mut self.lasting.output.dvi, magnification)
             .map_err(|failure| self.fail(failure))?;
         let out = self.out();
         out.print_nl("Output written on ");
@@ -177,7 +205,7 @@ impl Engine {
 
 impl ShipHost for Engine {
     fn ligature_width(&mut self, glyph: Glyph) -> Scaled {
-        self.fonts.metrics(glyph.font).width(glyph.code)
+        self.lasting.fonts.metrics(glyph.font).width(glyph.code)
     }
 
     fn check_alarm(&mut self) -> Flow {
@@ -197,6 +225,6 @@ impl ShipHost for Engine {
     }
 
     fn save_position(&mut self, x: Scaled, y: Scaled) {
-        self.pdftex.saved_position = (x, y);
+        self.lasting.pdftex.saved_position = (x, y);
     }
 }

@@ -6,7 +6,7 @@ use crate::base::parameters::IntParam;
 use crate::base::printer::Target;
 use crate::base::token::Token;
 use crate::engine::Engine;
-use crate::engine::job::settings::Interaction;
+use crate::engine::Interaction;
 use crate::engine::state::command::{Show, TheCommand};
 use crate::engine::state::slots::Register;
 use crate::engine::transcript::problem::Problem;
@@ -47,21 +47,22 @@ impl Engine {
 
     /// Sends what `print` prints to `\showstream`, or else treats it as an error's headline.
     fn show_with(&mut self, print: impl FnOnce(&mut Self)) -> Flow {
-        let stream = self.state.int(IntParam::ShowStream);
-        if self.streams.writer(stream).is_some() {
-            let capture = self.printer.begin_capture(Target::File);
+        let stream = self.int(IntParam::ShowStream);
+        if self.outside.stream(stream).is_some() {
+            let capture = self.lasting.printer.begin_capture(Target::File);
             print(self);
-            let text = self.printer.end_capture(capture);
+            let text = self.lasting.printer.end_capture(capture);
             self.write_line(stream, &text);
             return Ok(());
         }
         self.begin_report();
         print(self);
-        let help = if self.may_wait() && self.interaction == Interaction::ErrorStop {
-            "This is no error: it was asked for. Type <return> to go on."
-        } else {
-            ""
-        };
+        let help =
+            if self.may_wait() && self.lasting.transcript.interaction == Interaction::ErrorStop {
+                "This is no error: it was asked for. Type <return> to go on."
+            } else {
+                ""
+            };
         self.conclude_error(&Problem::new("", help).on(Topic::Show))
     }
 
@@ -84,7 +85,7 @@ impl Engine {
     }
 
     fn print_meaning(&mut self, token: Token) {
-        let meaning = *self.state.meaning(token);
+        let meaning = *self.meaning(token);
         let tokens = self.meaning_tokens(meaning);
         let mut out = self.writer();
         out.print_nl("> ");
@@ -111,7 +112,7 @@ impl Engine {
     }
 
     fn print_conditions(&mut self) {
-        let conditions = self.conditions.clone();
+        let conditions = self.lasting.conditions.clone();
         let mut out = self.writer();
         out.print_nl("");
         out.print_ln();

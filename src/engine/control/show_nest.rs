@@ -17,8 +17,8 @@ use crate::typeset::{Language, Node};
 impl Engine {
     /// Prints every open list, the innermost first. TeX calls this `show_activities`.
     pub(crate) fn show_lists(&mut self) {
-        let mut lists = take(&mut self.nest);
-        lists.push(take(&mut self.list));
+        let mut lists = take(&mut self.lasting.nest.outer);
+        lists.push(take(&mut self.lasting.nest.list));
         self.out().print_nl("");
         self.out().print_ln();
         for (depth, list) in lists.iter().enumerate().rev() {
@@ -30,8 +30,8 @@ impl Engine {
             }
             self.show_list_state(list);
         }
-        self.list = lists.pop().unwrap_or_default();
-        self.nest = lists;
+        self.lasting.nest.list = lists.pop().unwrap_or_default();
+        self.lasting.nest.outer = lists;
     }
 
     fn show_list_heading(&mut self, list: &ListState) {
@@ -55,7 +55,7 @@ impl Engine {
     }
 
     fn show_list_state(&mut self, list: &ListState) {
-        let ignored_depth = self.state.dimen(DimenParam::PdfIgnoredDimen);
+        let ignored_depth = self.dimen(DimenParam::PdfIgnoredDimen);
         let out = self.out();
         if list.mode.is_vertical() {
             out.print_nl("prevdepth ");
@@ -86,14 +86,16 @@ impl Engine {
     /// Prints every open group, with the command that opened it. e-TeX calls this `show_save_groups`.
     pub(crate) fn show_groups(&mut self) {
         let lists = self
+            .lasting
             .nest
+            .outer
             .iter()
-            .chain([&self.list])
+            .chain([&self.lasting.nest.list])
             .map(|list| (list.mode, list.follows_middle))
             .collect();
         let mut walk = NestWalk {
             lists,
-            level: self.nest.len(),
+            level: self.lasting.nest.outer.len(),
             alignment: InAlignment::Outside,
         };
         let mut out = self.writer();

@@ -13,9 +13,11 @@ impl Engine {
     /// Gives the present place to the nodes of the current list from `start` on.
     #[inline(always)]
     pub(super) fn note_source_from(&mut self, start: usize) {
-        if self.state.int(IntParam::Synctex) != 0 {
+        if self.int(IntParam::Synctex) != 0 {
             let place = self.source_mark();
-            self.list
+            self.lasting
+                .nest
+                .list
                 .nodes
                 .iter_mut()
                 .skip(start)
@@ -25,14 +27,15 @@ impl Engine {
 
     /// Where the records of the next page go, if `\synctex` is on and `-synctex=0` does not overrule it.
     pub(super) fn new_sheet(&self) -> Option<Sheet> {
-        let is_on = self.state.int(IntParam::Synctex) != 0 && self.settings.synctex != Some(0);
-        (is_on && !self.input.paths().is_empty()).then(|| Sheet::new(self.state.dialects.etex))
+        let is_on = self.int(IntParam::Synctex) != 0 && self.outside.settings.synctex != Some(0);
+        (is_on && !self.lasting.input.paths().is_empty())
+            .then(|| Sheet::new(self.lasting.state.dialects.etex))
     }
 
     /// Adds the page that has just been counted. Errors in writing are kept by the file, and reported at the end.
     pub(super) fn add_sheet(&mut self, sheet: &Sheet) -> Flow {
-        if self.building.synctex.is_none() {
-            let compressed = self.settings.synctex.is_none_or(|value| value > 0);
+        if self.outside.synctex.is_none() {
+            let compressed = self.outside.settings.synctex.is_none_or(|value| value > 0);
             let file = self.job_file(if compressed {
                 ".synctex.gz"
             } else {
@@ -40,32 +43,32 @@ impl Engine {
             })?;
             let (path, main_file) = (
                 file.path().to_vec(),
-                system::absolute(&self.input.paths()[0]),
+                system::absolute(&self.lasting.input.paths()[0]),
             );
             let preamble = Preamble {
                 main_file: &main_file,
                 is_pdf: self.writes_pdf(),
                 magnification: self.prepare_magnification()?,
             };
-            self.building.synctex = SyncFile::new(file, compressed, &preamble)
+            self.outside.synctex = SyncFile::new(file, compressed, &preamble)
                 .ok()
                 .map(|file| (file, path));
         }
-        if let Some((file, _)) = &mut self.building.synctex {
-            let mut new_inputs = self.input.paths().iter().skip(file.inputs as usize);
+        if let Some((file, _)) = &mut self.outside.synctex {
+            let mut new_inputs = self.lasting.input.paths().iter().skip(file.inputs as usize);
             _ = new_inputs.try_for_each(|path| file.add_input(&system::absolute(path)));
-            _ = file.add_sheet(self.building.pages, sheet);
+            _ = file.add_sheet(self.lasting.output.pages, sheet);
         }
         Ok(())
     }
 
     /// The file is kept only along with the output that it describes.
     pub(super) fn finish_synctex(&mut self, has_output: bool) {
-        let Some((file, path)) = self.building.synctex.take() else {
+        let Some((file, path)) = self.outside.synctex.take() else {
             return;
         };
         if file.finish().is_err() || !has_output {
-            return self.files.discard_output(&path);
+            return self.outside.files.discard_output(&path);
         }
         let out = self.out();
         if out.target.has_terminal() {

@@ -79,10 +79,10 @@ impl Engine {
         mut left_boundary: bool,
     ) -> Flow<Option<Token>> {
         loop {
-            let start = self.list.nodes.len();
+            let start = self.lasting.nest.list.nodes.len();
             let after = self.append_word(first, left_boundary)?;
             self.note_source_from(start);
-            if after != Some(Token::SPACE) || self.state.is_on(IntParam::TracingCommands) {
+            if after != Some(Token::SPACE) || self.is_on(IntParam::TracingCommands) {
                 return Ok(after);
             }
             self.append_space();
@@ -96,24 +96,31 @@ impl Engine {
     /// Gives the token after the word, unless a missing character has ended it.
     #[inline(always)]
     fn append_word(&mut self, first: u8, left_boundary: bool) -> Flow<Option<Token>> {
-        let in_paragraph = self.list.mode == Mode::Horizontal;
-        if in_paragraph && self.state.int(IntParam::Language) != i32::from(self.list.language) {
+        let in_paragraph = self.mode() == Mode::Horizontal;
+        if in_paragraph
+            && self.int(IntParam::Language) != i32::from(self.lasting.nest.list.language)
+        {
             self.note_language();
         }
         self.adjust_space_factor(first);
         let options = WordOptions {
-            left_boundary,
+            left_boundary: !std::mem::take(&mut self.lasting.nest.owes_no_boundary)
+                && left_boundary,
             in_paragraph,
             auto_kerns: self.auto_kerns(),
         };
         let glyph = Glyph {
-            font: self.state.current_font(),
+            font: self.lasting.state.current_font(),
             code: first,
         };
-        let mut progress =
-            self.building
-                .word
-                .start(&self.fonts, glyph, options, &mut self.list.nodes);
+        let mut progress = self.scratch.word.start(
+            &self.lasting.fonts,
+            glyph,
+            options,
+            &mut self.lasting.nest.list.nodes,
+        );
+        self.lasting.nest.owes_no_boundary =
+            std::mem::take(&mut self.scratch.word.owes_no_boundary);
         loop {
             if let Err(error) = progress {
                 return self.abandon_word(error).map(|()| None);
@@ -121,64 +128,67 @@ impl Engine {
             let token = match self.extend_word() {
                 Some(space) => space,
                 None => match self.next()? {
-                    token if token.is_control_sequence() || self.settings.stage.is_some() => {
+                    token
+                        if token.is_control_sequence() || self.outside.settings.stage.is_some() =>
+                    {
                         self.expanded_from(token)?
                     }
                     character => character,
                 },
             };
-            let code = match *self.state.meaning(token) {
+            let code = match *self.meaning(token) {
                 Command::Letter(code) | Command::Other(code) | Command::GivenChar(code) => code,
                 Command::Char => self.scan_character()?,
                 ref command => {
                     let right_boundary = !matches!(command, Command::NoBoundary);
-                    if let Err(error) =
-                        self.building
-                            .word
-                            .finish(&self.fonts, right_boundary, &mut self.list.nodes)
-                    {
+                    if let Err(error) = self.scratch.word.finish(
+                        &self.lasting.fonts,
+                        right_boundary,
+                        &mut self.lasting.nest.list.nodes,
+                    ) {
                         self.abandon_word(error)?;
                     }
                     return Ok(Some(token));
                 }
             };
             self.adjust_space_factor(code);
-            progress = self
-                .building
-                .word
-                .push(&self.fonts, code, &mut self.list.nodes);
+            progress = self.scratch.word.push(
+                &self.lasting.fonts,
+                code,
+                &mut self.lasting.nest.list.nodes,
+            );
         }
     }
 
     /// Moves a run of plain characters straight from the input to the word. Also takes a space that follows in a line.
     #[inline(always)]
     fn extend_word(&mut self) -> Option<Token> {
-        if self.settings.stage.is_some() {
+        if self.outside.settings.stage.is_some() {
             return None;
         }
-        let from_line = self.input.rest.is_empty() && self.reads_plain_line();
-        let (state, list) = (&self.state, &mut self.list);
+        let from_line = self.lasting.input.rest.is_empty() && self.reads_plain_line();
+        let (state, list) = (&self.lasting.state, &mut self.lasting.nest.list);
         if !from_line {
-            let tokens = state.store.slice(self.input.rest);
+            let tokens = state.store.slice(self.lasting.input.rest);
             let codes = tokens.iter().map_while(|&token| plain_code(token));
-            let count = self.building.word.push_simple(codes, &mut list.nodes);
+            let count = self.scratch.word.push_simple(codes, &mut list.nodes);
             list.space_factor = space_factor_after(
                 state,
                 list.space_factor,
                 tokens[..count].iter().map(|token| token.code()),
             );
-            self.input.rest.start += count as u32;
+            self.lasting.input.rest.start += count as u32;
             return None;
         }
-        let line = &mut self.input.source.line;
+        let line = &mut self.lasting.input.source.line;
         let rest = line
             .text
             .get(line.position..)
             .filter(|_| line.state == LexerState::MidLine)?;
         let space = (!is_watched(state) && state.glue(GlueParam::SpaceSkip).is_shared_zero())
-            .then(|| &self.fonts[state.current_font()]);
+            .then(|| &self.lasting.fonts[state.current_font()]);
         let (last_word, count) = self
-            .building
+            .scratch
             .word
             .push_prose(rest, state, space, &mut list.nodes);
         let factor = if last_word > 0 {
@@ -201,16 +211,16 @@ impl Engine {
     fn take_plain_character(&mut self) -> Option<u8> {
         if let Some(token) = self
             .peek_ordinary()
-            .filter(|_| self.settings.stage.is_none())
+            .filter(|_| self.outside.settings.stage.is_none())
         {
-            return plain_code(token).inspect(|_| self.input.rest.start += 1);
+            return plain_code(token).inspect(|_| self.lasting.input.rest.start += 1);
         }
         let is_plain_line = self.reads_plain_line();
-        let line = &mut self.input.source.line;
+        let line = &mut self.lasting.input.source.line;
         let code = *line
             .text
             .get(line.position)
-            .filter(|&&code| is_plain_line && self.state.is_character(code))?;
+            .filter(|&&code| is_plain_line && self.lasting.state.is_character(code))?;
         (line.position, line.state) = (line.position + 1, LexerState::MidLine);
         Some(code)
     }
@@ -226,14 +236,14 @@ impl Engine {
     /// `\noboundary`
     pub(super) fn cancel_left_boundary(&mut self) -> Flow<Option<Token>> {
         let token = self.next_expanded()?;
-        let command = *self.state.meaning(token);
+        let command = *self.meaning(token);
         if !matches!(
             command,
             Command::Letter(_) | Command::Other(_) | Command::GivenChar(_) | Command::Char
         ) {
             return Ok(Some(token));
         }
-        if self.state.is_on(IntParam::TracingCommands) {
+        if self.is_on(IntParam::TracingCommands) {
             self.trace_command(command, false);
         }
         let code = self.character_of(token)?.unwrap_or_default();
@@ -242,7 +252,7 @@ impl Engine {
 
     /// The character that `token` sets, with the number after a `\char`.
     pub(super) fn character_of(&mut self, token: Token) -> Flow<Option<u8>> {
-        Ok(match *self.state.meaning(token) {
+        Ok(match *self.meaning(token) {
             Command::Letter(code) | Command::Other(code) | Command::GivenChar(code) => Some(code),
             Command::Char => Some(self.scan_character()?),
             _ => None,
@@ -252,32 +262,37 @@ impl Engine {
     #[inline]
     pub(super) fn auto_kerns(&self) -> AutoKerns {
         AutoKerns {
-            prepend: self.state.is_on(IntParam::PdfPrependKern),
-            append: self.state.is_on(IntParam::PdfAppendKern),
+            prepend: self.is_on(IntParam::PdfPrependKern),
+            append: self.is_on(IntParam::PdfAppendKern),
         }
     }
 
     #[inline(always)]
     fn adjust_space_factor(&mut self, code: u8) {
-        self.list.space_factor =
-            space_factor_after(&self.state, self.list.space_factor, std::iter::once(code));
+        self.lasting.nest.list.space_factor = space_factor_after(
+            &self.lasting.state,
+            self.lasting.nest.list.space_factor,
+            std::iter::once(code),
+        );
     }
 
     /// Language `number` with the present `\lefthyphenmin` and `\righthyphenmin`.
     pub(super) fn language(&self, number: i32) -> Language {
         Language::new(
             number,
-            self.state.int(IntParam::LeftHyphenMin),
-            self.state.int(IntParam::RightHyphenMin),
+            self.int(IntParam::LeftHyphenMin),
+            self.int(IntParam::RightHyphenMin),
         )
     }
 
     /// TeX calls this `fix_language`.
     fn note_language(&mut self) {
-        let language = self.language(self.state.int(IntParam::Language));
-        if language.number != self.list.language {
-            self.list.language = language.number;
-            self.list
+        let language = self.language(self.int(IntParam::Language));
+        if language.number != self.lasting.nest.list.language {
+            self.lasting.nest.list.language = language.number;
+            self.lasting
+                .nest
+                .list
                 .nodes
                 .push(Node::Whatsit(Whatsit::Language(language)));
         }
@@ -285,27 +300,29 @@ impl Engine {
 
     /// `\setlanguage`
     pub(crate) fn set_language(&mut self) -> Flow {
-        if !self.list.mode.is_horizontal() {
+        if !self.mode().is_horizontal() {
             return self.refuse_in_this_mode(
                 Command::Extension(Extension::SetLanguage),
                 "The language of hyphenation can only change within a line of text.",
             );
         }
         // The node is there while its number is read, as `\lastnodetype` can tell.
-        self.list
+        self.lasting
+            .nest
+            .list
             .nodes
             .push(Node::Whatsit(Whatsit::Language(Language::default())));
         let number = self.scan_int()?;
         let language = self.language(number);
-        self.list.language = language.number;
+        self.lasting.nest.list.language = language.number;
         self.replace_last(Node::Whatsit(Whatsit::Language(language)));
         Ok(())
     }
 
     #[inline]
     pub(super) fn append_space(&mut self) {
-        if self.list.space_factor == NORMAL_SPACE_FACTOR
-            || self.state.is_on(IntParam::PdfAdjustInterwordGlue)
+        if self.lasting.nest.list.space_factor == NORMAL_SPACE_FACTOR
+            || self.is_on(IntParam::PdfAdjustInterwordGlue)
         {
             self.append_normal_space();
         } else {
@@ -316,19 +333,23 @@ impl Engine {
     #[inline]
     pub(super) fn append_normal_space(&mut self) {
         let (kind, mut spec) = self.interword_glue();
-        if self.state.is_on(IntParam::PdfAdjustInterwordGlue) {
-            spec = adjusted_space(&self.fonts, &self.list.nodes, spec);
+        if self.is_on(IntParam::PdfAdjustInterwordGlue) {
+            spec = adjusted_space(&self.lasting.fonts, &self.lasting.nest.list.nodes, spec);
         }
         let source = self.source_mark();
-        push_with(&mut self.list.nodes, || Node::Glue { kind, source, spec });
+        push_with(&mut self.lasting.nest.list.nodes, || Node::Glue {
+            kind,
+            source,
+            spec,
+        });
     }
 
     #[inline]
     fn interword_glue(&self) -> (GlueKind, Glue) {
-        match self.state.glue(GlueParam::SpaceSkip) {
+        match self.lasting.state.glue(GlueParam::SpaceSkip) {
             glue if glue.is_shared_zero() => (
                 GlueKind::Plain,
-                self.fonts[self.state.current_font()].space(),
+                self.lasting.fonts[self.lasting.state.current_font()].space(),
             ),
             glue => (GlueKind::Parameter(GlueParam::SpaceSkip), glue),
         }
@@ -337,8 +358,8 @@ impl Engine {
     /// TeX calls this `app_space`.
     fn append_scaled_space(&mut self) {
         let (factor, sentence_space) = (
-            self.list.space_factor,
-            self.state.glue(GlueParam::XSpaceSkip),
+            self.lasting.nest.list.space_factor,
+            self.lasting.state.glue(GlueParam::XSpaceSkip),
         );
         let ends_sentence = factor >= 2 * NORMAL_SPACE_FACTOR;
         if ends_sentence && !sentence_space.is_shared_zero() {
@@ -346,7 +367,8 @@ impl Engine {
         }
         let mut glue = self.interword_glue().1.fresh();
         if ends_sentence {
-            glue.width += self.fonts[self.state.current_font()].get(Parameter::EXTRA_SPACE);
+            glue.width +=
+                self.lasting.fonts[self.lasting.state.current_font()].get(Parameter::EXTRA_SPACE);
         }
         glue.stretch = xn_over_d(glue.stretch, factor, NORMAL_SPACE_FACTOR).value;
         glue.shrink = xn_over_d(glue.shrink, NORMAL_SPACE_FACTOR, factor).value;
@@ -354,10 +376,14 @@ impl Engine {
     }
 
     pub(super) fn append_italic_correction(&mut self) {
-        if let Some(glyph) = self.list.nodes.last().and_then(Node::glyph) {
+        if let Some(glyph) = self.lasting.nest.list.nodes.last().and_then(Node::glyph) {
             self.append_node(Node::kern(
                 KernKind::Explicit,
-                self.fonts.metrics(glyph.font).size(glyph.code).italic,
+                self.lasting
+                    .fonts
+                    .metrics(glyph.font)
+                    .size(glyph.code)
+                    .italic,
             ));
         }
     }
@@ -365,10 +391,10 @@ impl Engine {
     /// A character of the current font, unless that lacks it. TeX calls this `new_character`.
     pub(super) fn glyph(&mut self, code: u8) -> Flow<Option<Glyph>> {
         let glyph = Glyph {
-            font: self.state.current_font(),
+            font: self.lasting.state.current_font(),
             code,
         };
-        if self.fonts.metrics(glyph.font).has(code) {
+        if self.lasting.fonts.metrics(glyph.font).has(code) {
             Ok(Some(glyph))
         } else {
             self.lost_character(glyph).map(|()| None)
@@ -376,7 +402,7 @@ impl Engine {
     }
 
     pub(super) fn character(&self, glyph: Glyph) -> Node {
-        Node::character(glyph, self.fonts.metrics(glyph.font))
+        Node::character(glyph, self.lasting.fonts.metrics(glyph.font))
     }
 
     /// An accent is drawn for a letter of its font's x-height. TeX calls this `make_accent`.
@@ -386,10 +412,10 @@ impl Engine {
             return Ok(());
         };
         let slant = |engine: &Self, glyph: Glyph| {
-            f64::from(engine.fonts[glyph.font].get(Parameter::SLANT).0) / 65536.0
+            f64::from(engine.lasting.fonts[glyph.font].get(Parameter::SLANT).0) / 65536.0
         };
         let (x_height, accent_slant) = (
-            self.fonts[accent.font].get(Parameter::X_HEIGHT),
+            self.lasting.fonts[accent.font].get(Parameter::X_HEIGHT),
             slant(self, accent),
         );
         let token = self.do_assignments()?;
@@ -399,8 +425,8 @@ impl Engine {
         };
         if let Some(letter) = letter {
             let (size, accent_width) = (
-                *self.fonts.metrics(letter.font).size(letter.code),
-                self.fonts.metrics(accent.font).width(code),
+                *self.lasting.fonts.metrics(letter.font).size(letter.code),
+                self.lasting.fonts.metrics(accent.font).width(code),
             );
             let mut placed = self.character(accent);
             if size.height != x_height {
@@ -414,17 +440,19 @@ impl Engine {
                     - f64::from(x_height.0) * accent_slant,
             );
             let kern = |width| Node::kern(KernKind::Accent, width);
-            self.list
-                .nodes
-                .extend([kern(offset), placed, kern(-accent_width - offset)]);
+            self.lasting.nest.list.nodes.extend([
+                kern(offset),
+                placed,
+                kern(-accent_width - offset),
+            ]);
         }
         self.append_node(self.character(letter.unwrap_or(accent)));
-        self.list.space_factor = NORMAL_SPACE_FACTOR;
+        self.lasting.nest.list.space_factor = NORMAL_SPACE_FACTOR;
         Ok(())
     }
 
     pub(super) fn append_direction(&mut self, direction: Direction) -> Flow {
-        if !self.state.is_on(IntParam::TexXetState) {
+        if !self.is_on(IntParam::TexXetState) {
             let help = "Text changes its direction only after \\TeXXeTstate=1.";
             return self
                 .error(Problem::new("Improper %", help).with(Command::Direction(direction)));

@@ -8,7 +8,6 @@ use crate::base::diagnostic::{Severity, Topic};
 use crate::base::flow::Flow;
 use crate::base::parameters::{IntParam, TokensParam};
 use crate::base::printer::Target;
-use crate::base::random::Random;
 use crate::base::token::{Token, TokenList};
 use crate::engine::Engine;
 use crate::engine::input::FrameKind;
@@ -16,6 +15,7 @@ use crate::engine::nest::Mode;
 use crate::engine::scan::file_name::{Purpose, quoted};
 use crate::engine::state::command::{Command, Extension};
 use crate::engine::transcript::problem::{Detail, Problem};
+use crate::system::OutputFile;
 use crate::typeset::{Node, OutputName, Whatsit, WhatsitText};
 
 /// The streams that are never open.
@@ -35,11 +35,12 @@ impl Engine {
             Extension::Immediate => return self.immediate(),
             Extension::SetLanguage => return self.set_language(),
             Extension::ResetTimer => {
-                self.pdftex.timer_start = Instant::now();
+                self.outside.timer_start = Instant::now();
                 return Ok(());
             }
             Extension::SetRandomSeed => {
-                self.pdftex.random = Random::new(self.scan_int()?.wrapping_abs());
+                let seed = self.scan_int()?.wrapping_abs();
+                self.set_random_seed(seed);
                 return Ok(());
             }
         };
@@ -49,15 +50,19 @@ impl Engine {
 
     /// TeX appends a whatsit before it reads the rest of it, as `\lastskip` and its kin can tell.
     fn scan_whatsit(&mut self, scan: impl FnOnce(&mut Self) -> Flow<Whatsit>) -> Flow<Whatsit> {
-        self.list.nodes.push(Node::Whatsit(Whatsit::SavePosition));
+        self.lasting
+            .nest
+            .list
+            .nodes
+            .push(Node::Whatsit(Whatsit::SavePosition));
         let whatsit = scan(self);
-        self.list.nodes.pop();
+        self.lasting.nest.list.nodes.pop();
         whatsit
     }
 
     fn immediate(&mut self) -> Flow {
         let token = self.next_expanded()?;
-        match *self.state.meaning(token) {
+        match *self.meaning(token) {
             Command::Extension(
                 extension @ (Extension::OpenOut | Extension::Write | Extension::CloseOut),
             ) => {
@@ -101,8 +106,8 @@ impl Engine {
     }
 
     fn whatsit_text(&self, tokens: TokenList) -> Box<WhatsitText> {
-        let [mubyte_out, special_out] = [IntParam::MubyteOut, IntParam::SpecialOut]
-            .map(|param| self.state.int(param).clamp(-64, 63));
+        let [mubyte_out, special_out] =
+            [IntParam::MubyteOut, IntParam::SpecialOut].map(|param| self.int(param).clamp(-64, 63));
         Box::new(WhatsitText {
             mubyte_out,
             special_out,
@@ -111,14 +116,14 @@ impl Engine {
     }
 
     fn scan_special(&mut self, name: Token) -> Flow<Whatsit> {
-        let is_late = self.state.dialects.pdftex && self.scan_keyword("shipout")?;
+        let is_late = self.lasting.state.dialects.pdftex && self.scan_keyword("shipout")?;
         let conversion = Conversion::of_special(
-            self.state.int(IntParam::MubyteOut),
-            self.state.int(IntParam::SpecialOut),
+            self.int(IntParam::MubyteOut),
+            self.int(IntParam::SpecialOut),
         );
-        self.spares_multibyte_commands = conversion.spares_commands;
+        self.scratch.spares_multibyte_commands = conversion.spares_commands;
         let tokens = self.scan_token_list(name, !is_late)?;
-        self.spares_multibyte_commands = false;
+        self.scratch.spares_multibyte_commands = false;
         let mut text = self.whatsit_text(tokens);
         text.is_late = is_late;
         Ok(Whatsit::Special(text))
@@ -148,29 +153,38 @@ impl Engine {
         match whatsit {
             Whatsit::Write { stream, text } => self.write(*stream, text)?,
             Whatsit::Open { stream, name } => self.open_out(*stream, OutputName::clone(name))?,
-            Whatsit::Close { stream } => drop(
-                self.streams
-                    .writing
-                    .get_mut(usize::from(*stream))
-                    .and_then(Option::take),
-            ),
+            Whatsit::Close { stream } => self.set_out_stream(*stream, None),
             _ => {}
         }
         Ok(())
     }
 
+    /// Closes the file that the stream had. A number past the last stream has none.
+    fn set_out_stream(&mut self, stream: u8, file: Option<OutputFile>) {
+        if let Some(path) = self.lasting.streams.writing.get_mut(usize::from(stream)) {
+            *path = file.as_ref().map(|file| file.path().to_vec());
+            self.outside.streams[usize::from(stream)] = file;
+        }
+    }
+
     fn open_out(&mut self, stream: u8, mut name: OutputName) -> Flow {
-        self.streams.writing[usize::from(stream)] = None;
+        self.set_out_stream(stream, None);
         if name.extension.is_empty() {
             name.extension = b".tex".to_vec();
         }
-        self.streams.writing[usize::from(stream)] = loop {
-            match self.files.create_stream(&self.external_name(&name.whole())) {
+        let file = loop {
+            match self
+                .outside
+                .files
+                .create_stream(&self.external_name(&name.whole()))
+            {
                 Some(file) => break Some(file),
                 None => name = self.ask_for_file_name(name, Purpose::Stream, ".tex")?,
             }
         };
-        if self.log_path.is_some() && self.settings.log_openout {
+        self.set_out_stream(stream, file);
+
+        if self.lasting.job.log_path.is_some() && self.outside.settings.log_openout {
             self.note_in_log(|engine| {
                 let out = engine.out();
                 out.print_nl(&format!("\\openout{stream} = `"));
@@ -184,18 +198,18 @@ impl Engine {
     /// A paragraph for the log, and with `\tracingonline` for the terminal, even in batch mode.
     fn note_in_log(&mut self, print: impl FnOnce(&mut Self)) {
         let target = match (
-            self.log_path.is_some(),
-            self.state.is_on(IntParam::TracingOnline),
+            self.lasting.job.log_path.is_some(),
+            self.is_on(IntParam::TracingOnline),
         ) {
             (false, _) => Target::Terminal,
             (true, false) => Target::Log,
             (true, true) => Target::Both,
         };
-        let usual = std::mem::replace(&mut self.printer.target, target);
+        let usual = std::mem::replace(&mut self.lasting.printer.target, target);
         print(self);
-        self.printer.print_nl("");
-        self.printer.print_ln();
-        self.printer.target = usual;
+        self.lasting.printer.print_nl("");
+        self.lasting.printer.print_ln();
+        self.lasting.printer.target = usual;
     }
 
     /// Expands a text as its page is shipped out, outside any mode.
@@ -203,8 +217,8 @@ impl Engine {
         self.push_tokens(FrameKind::Inserted, &[Token::RIGHT_BRACE, Token::END_WRITE])?;
         self.push_tokens(FrameKind::Write, tokens)?;
         self.push_tokens(FrameKind::Inserted, &[Token::LEFT_BRACE])?;
-        let mode = std::mem::replace(&mut self.list.mode, Mode::None);
-        let name = self.state.intern(b"write");
+        let mode = std::mem::replace(&mut self.lasting.nest.list.mode, Mode::None);
+        let name = self.lasting.state.intern(b"write");
         let expanded = self.scan_token_list(name, true)?;
         if self.next_token()? != Token::END_WRITE {
             let help =
@@ -212,16 +226,16 @@ impl Engine {
             self.error(Problem::new("Unbalanced write command", help))?;
             while self.next_token()? != Token::END_WRITE {}
         }
-        self.list.mode = mode;
+        self.lasting.nest.list.mode = mode;
         self.end_list()?;
         Ok(expanded)
     }
 
     fn write(&mut self, stream: u8, text: &WhatsitText) -> Flow {
         let conversion = Conversion::of_write(text.mubyte_out);
-        self.spares_multibyte_commands = conversion.spares_commands;
+        self.scratch.spares_multibyte_commands = conversion.spares_commands;
         let tokens = self.expand_late(&text.tokens)?;
-        self.spares_multibyte_commands = false;
+        self.scratch.spares_multibyte_commands = false;
         if stream == SHELL {
             let command = self.converted(
                 &tokens,
@@ -232,28 +246,28 @@ impl Engine {
                 Target::Text,
             );
             self.run_shell(&command);
-        } else if self.streams.writer(stream.into()).is_some() {
+        } else if self.outside.stream(stream.into()).is_some() {
             let line = self.converted(&tokens, conversion, Target::File);
             self.write_line(stream.into(), &line);
         } else {
-            let usual = self.printer.target;
+            let usual = self.lasting.printer.target;
             if stream == LOG && usual == Target::Both {
-                self.printer.target = Target::Log;
+                self.lasting.printer.target = Target::Log;
             }
-            self.printer.print_nl("");
+            self.lasting.printer.print_nl("");
             if stream != LOG {
                 self.begin_report();
             }
             self.writer().print_converted(&tokens, conversion);
             self.end_report(Severity::Note, Topic::Message);
-            self.printer.print_ln();
-            self.printer.target = usual;
+            self.lasting.printer.print_ln();
+            self.lasting.printer.target = usual;
         }
         Ok(())
     }
 
     pub(super) fn write_line(&mut self, stream: i32, line: &[u8]) {
-        if let Some(file) = self.streams.writer(stream) {
+        if let Some(file) = self.outside.stream(stream) {
             // The file remembers a failure, and the end of the job reports it.
             let _ = file.write_all(line).and_then(|()| file.write_all(b"\n"));
         }
@@ -266,7 +280,10 @@ impl Engine {
             out.print_bytes(command);
             out.print(")...");
             out.flush_terminal();
-            let outcome = engine.files.run_shell(&engine.external_name(command));
+            let outcome = engine
+                .outside
+                .files
+                .run_shell(&engine.external_name(command));
             write!(engine.out(), "{}.", outcome.log_text());
         });
     }
@@ -276,7 +293,7 @@ impl Engine {
     pub(super) fn message(&mut self, name: Token, is_error: bool) -> Flow {
         let tokens = self.scan_token_list(name, true)?;
         let conversion = Conversion {
-            characters: self.state.is_on(IntParam::MubyteLog),
+            characters: self.is_on(IntParam::MubyteLog),
             ..Conversion::default()
         };
         let text = self.converted(&tokens, conversion, Target::Message);
@@ -286,7 +303,7 @@ impl Engine {
                 "The document, or a macro package that it uses, raised this error itself.",
             );
             let problem = problem.on(Topic::ErrMessage).with(Detail::Printed(text));
-            let has_help = self.state.tokens(TokensParam::ErrHelp).is_some();
+            let has_help = self.lasting.state.tokens(TokensParam::ErrHelp).is_some();
             return self.error(if has_help {
                 problem.with_errhelp()
             } else {
@@ -295,9 +312,9 @@ impl Engine {
         }
         self.out().make_room(text.len() + 2);
         self.begin_report();
-        self.printer.print_raw(&text);
+        self.lasting.printer.print_raw(&text);
         self.end_report(Severity::Note, Topic::Message);
-        self.printer.flush_terminal();
+        self.lasting.printer.flush_terminal();
         Ok(())
     }
 }

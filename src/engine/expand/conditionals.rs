@@ -1,5 +1,7 @@
 //! The stack of open conditionals, and the skipping of branches that are not taken.
 
+use serde::{Deserialize, Serialize};
+
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
 use crate::base::token::Token;
@@ -12,7 +14,7 @@ use crate::engine::{Engine, Scanning};
 /// TeX has no such limit but that of its memory, which holds fewer.
 const MAX_CONDITIONS: usize = 5_000_000;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Condition {
     pub test: Test,
     pub negated: bool,
@@ -63,21 +65,21 @@ impl Engine {
     #[inline(never)]
     pub(super) fn begin_conditional(&mut self, test: Test, negated: bool) -> Flow {
         self.trace_conditional(Command::If(test), negated);
-        let index = self.conditions.len();
+        let index = self.lasting.conditions.len();
         if index == MAX_CONDITIONS {
             return Err(self.overflow("conditional levels", MAX_CONDITIONS));
         }
-        self.conditions.push(Condition {
+        self.lasting.conditions.push(Condition {
             test,
             negated,
             limit: None,
-            line: self.input.line_number(),
+            line: self.lasting.input.line_number(),
         });
         if test == Test::Case {
             return self.select_case(index);
         }
         let holds = self.evaluate(test)? != negated;
-        if self.state.int(IntParam::TracingCommands) > 1 {
+        if self.int(IntParam::TracingCommands) > 1 {
             self.trace_outcome(format_args!("{holds}"));
         }
         if holds {
@@ -97,7 +99,7 @@ impl Engine {
 
     fn select_case(&mut self, index: usize) -> Flow {
         let mut case = self.scan_int()?;
-        if self.state.int(IntParam::TracingCommands) > 1 {
+        if self.int(IntParam::TracingCommands) > 1 {
             self.trace_outcome(format_args!("case {case}"));
         }
         while case != 0 {
@@ -115,7 +117,7 @@ impl Engine {
 
     #[inline]
     fn set_limit(&mut self, index: usize, limit: BranchEnd) {
-        if let Some(condition) = self.conditions.get_mut(index) {
+        if let Some(condition) = self.lasting.conditions.get_mut(index) {
             condition.limit = Some(limit);
         }
     }
@@ -125,7 +127,7 @@ impl Engine {
     fn skip_own_branch(&mut self, index: usize) -> Flow<BranchEnd> {
         loop {
             let end = self.skip_branch()?;
-            if self.conditions.len() <= index + 1 {
+            if self.lasting.conditions.len() <= index + 1 {
                 return Ok(end);
             }
             if end == BranchEnd::Fi {
@@ -138,15 +140,15 @@ impl Engine {
     fn enter_last_branch(&mut self, end: BranchEnd) {
         if end == BranchEnd::Fi {
             self.close_conditional();
-        } else if let Some(condition) = self.conditions.last_mut() {
+        } else if let Some(condition) = self.lasting.conditions.last_mut() {
             condition.limit = Some(BranchEnd::Fi);
         }
     }
 
     #[inline]
     fn close_conditional(&mut self) {
-        if let Some(condition) = self.conditions.pop()
-            && self.input.source.outer_conditions > self.conditions.len()
+        if let Some(condition) = self.lasting.conditions.pop()
+            && self.lasting.input.source.outer_conditions > self.lasting.conditions.len()
         {
             self.note_condition_ended_in_other_file(condition);
         }
@@ -156,7 +158,12 @@ impl Engine {
     #[inline]
     pub(super) fn end_branch(&mut self, token: Token, mut end: BranchEnd) -> Flow {
         self.trace_conditional(Command::EndBranch(end), false);
-        match self.conditions.last().map(|condition| condition.limit) {
+        match self
+            .lasting
+            .conditions
+            .last()
+            .map(|condition| condition.limit)
+        {
             Some(Some(limit)) if end <= limit => {
                 while end != BranchEnd::Fi {
                     end = self.skip_branch()?;
@@ -193,15 +200,15 @@ impl Engine {
                 Some(token) => token,
                 None => {
                     if !std::mem::replace(&mut is_located, true) {
-                        self.skipping_since = self.input.source.place();
+                        self.scratch.skipping_since = self.lasting.input.source.place();
                     }
                     self.next_while(Scanning::Skipped)?
                 }
             };
-            match *self.state.meaning(token) {
+            match *self.meaning(token) {
                 Command::If(_) => nesting += 1,
                 Command::EndBranch(end) if nesting == 0 => {
-                    if self.state.is_on(IntParam::TracingIfs) {
+                    if self.is_on(IntParam::TracingIfs) {
                         self.trace_command(Command::EndBranch(end), false);
                     }
                     return Ok(end);
@@ -219,15 +226,14 @@ impl Engine {
         let mut depth = i32::MAX / 2;
         self.skim(&mut depth, Stops::at(Traits::CONDITIONAL), |_, _| {})?;
         let token = self.peek_ordinary();
-        self.input.rest.start += u32::from(token.is_some());
+        self.lasting.input.rest.start += u32::from(token.is_some());
         Ok(token)
     }
 
     /// What `\tracingifs` adds where `\tracingcommands` has said nothing.
     #[inline(always)]
     fn trace_conditional(&mut self, command: Command, negated: bool) {
-        if self.state.is_on(IntParam::TracingIfs) && self.state.int(IntParam::TracingCommands) <= 1
-        {
+        if self.is_on(IntParam::TracingIfs) && self.int(IntParam::TracingCommands) <= 1 {
             self.trace_command(command, negated);
         }
     }

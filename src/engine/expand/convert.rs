@@ -33,13 +33,17 @@ impl Engine {
             }
             Conversion::RomanNumeral => match self.scan_int()? {
                 ..=0 => return Ok(()),
-                number => self.state.store.temporary_text(&roman(number)),
+                number => self.lasting.state.store.temporary_text(&roman(number)),
             },
             Conversion::String => {
-                let (token, start) = (self.next_even_outer()?.plain(), self.name.len());
-                self.state.spell_name(token, &mut self.name);
-                let list = self.state.store.temporary_text(&self.name[start..]);
-                self.name.truncate(start);
+                let (token, start) = (self.next_even_outer()?.plain(), self.scratch.name.len());
+                self.lasting.state.spell_name(token, &mut self.scratch.name);
+                let list = self
+                    .lasting
+                    .state
+                    .store
+                    .temporary_text(&self.scratch.name[start..]);
+                self.scratch.name.truncate(start);
                 list
             }
             Conversion::Expanded => {
@@ -60,7 +64,7 @@ impl Engine {
         Ok(match conversion {
             Conversion::Meaning => {
                 let token = self.next_even_outer()?;
-                let meaning = *self.state.meaning(token);
+                let meaning = *self.meaning(token);
                 self.meaning_text(meaning)
             }
             Conversion::FontName => {
@@ -75,7 +79,7 @@ impl Engine {
 
     /// Has characters read next, with the categories that `\string` gives.
     pub(crate) fn insert_text(&mut self, text: &[u8]) -> Flow {
-        let list = self.state.store.temporary_text(text);
+        let list = self.lasting.state.store.temporary_text(text);
         self.push_list(FrameKind::Inserted, list)
     }
 
@@ -83,14 +87,14 @@ impl Engine {
         let mut text = self.text_of(|out| out.print_command(meaning));
         if let Some(tokens) = self.meaning_tokens(meaning) {
             text.push(b':');
-            self.state.spell(&tokens, &mut text);
+            self.lasting.state.spell(&tokens, &mut text);
         }
         text
     }
 
     /// The list that `\meaning` shows after a colon.
     pub(crate) fn meaning_tokens(&self, meaning: Command) -> Option<Vec<Token>> {
-        let store = &self.state.store;
+        let store = &self.lasting.state.store;
         match meaning {
             Command::Macro(_, _, list) | Command::OuterMacro(_, _, list) => Some(
                 [

@@ -14,11 +14,11 @@ impl Engine {
     #[inline(never)]
     pub(super) fn expand_input(&mut self, name: Token, kind: InputCommand) -> Flow {
         match kind {
-            InputCommand::Input if self.is_in_file_name => self.insert_relax_before(name),
+            InputCommand::Input if self.scratch.is_in_file_name => self.insert_relax_before(name),
             InputCommand::Input => self.start_input(name),
             InputCommand::ScanTokens => self.rescan(name),
             InputCommand::EndInput => {
-                self.input.ends_after_line = true;
+                self.lasting.input.ends_after_line = true;
                 Ok(())
             }
         }
@@ -29,33 +29,42 @@ impl Engine {
         let mut name = self.scan_file_name(command)?;
         self.check_room_for_source()?;
         let (file, rest) = loop {
-            match self.files.open_input(&self.external_name(&name.whole())) {
+            match self
+                .outside
+                .files
+                .open_input(&self.external_name(&name.whole()))
+            {
                 Some(file) => break file,
                 None => name = self.ask_for_file_name(name, Purpose::Input, "")?,
             }
         };
-        let tag = self.input.register_file(file.path.clone());
-        self.begin_source(
-            Origin::File(tag),
-            Lines::of_file(file.bytes).followed_by(rest),
-        )?;
+        let tag = self.lasting.input.register_file(file.path.clone());
+        let lines = match rest {
+            Some(rest) => {
+                self.outside.long_files.push((tag, rest.into()));
+                Lines::of_long_file()
+            }
+            None => Lines::of_file(file.bytes),
+        };
+        self.begin_source(Origin::File(tag), lines)?;
+
         let name = OutputName::parse(&file.path);
-        if self.job_name.is_none() {
+        if self.lasting.job.name.is_none() {
             self.name_job(&name.name);
             self.open_log()?;
         }
         self.open_parenthesis(&file.path, file.path.len() + 2);
-        if self.state.is_on(IntParam::TracingStackLevels) {
+        if self.is_on(IntParam::TracingStackLevels) {
             self.trace_input(&name);
         }
         // Even an empty file has one line.
-        self.input.source.line_number = 1;
-        self.fetch_line();
+        self.lasting.input.source.line_number = 1;
+        self.fetch_line()?;
         self.begin_line()
     }
 
     fn open_parenthesis(&mut self, label: &[u8], room: usize) {
-        self.open_parentheses += 1;
+        self.lasting.transcript.open_parentheses += 1;
         let out = self.out();
         out.make_room(room);
         out.print_char(b'(');
@@ -64,8 +73,8 @@ impl Engine {
     }
 
     fn trace_input(&mut self, name: &OutputName) {
-        let depth = self.input.depth() - 1;
-        let is_shallow = (depth as i32) < self.state.int(IntParam::TracingStackLevels);
+        let depth = self.lasting.input.depth() - 1;
+        let is_shallow = (depth as i32) < self.int(IntParam::TracingStackLevels);
         let out = self.out();
         out.begin_diagnostic();
         out.print_ln();
@@ -88,9 +97,9 @@ impl Engine {
         let start = self.scan_text(name, false)?;
         let lines = Lines::split_at(
             self.take_text_as_string(start),
-            self.state.character(IntParam::NewLineChar),
+            self.lasting.state.character(IntParam::NewLineChar),
         );
-        let traced = self.state.is_on(IntParam::TracingScanTokens);
+        let traced = self.is_on(IntParam::TracingScanTokens);
         self.begin_source(Origin::Rescanned { traced }, lines)?;
         if traced {
             self.open_parenthesis(b" ", 3);

@@ -55,11 +55,11 @@ impl Engine {
         arity: Arity,
         list: ListId,
     ) -> Flow {
-        if self.needs_upkeep() || self.state.is_on(IntParam::TracingMacros) {
+        if self.needs_upkeep() || self.is_on(IntParam::TracingMacros) {
             return self.call_macro_after_upkeep(name);
         }
         match arity.undelimited() {
-            Some(0) => self.enter_macro(name, self.state.store.body(list)),
+            Some(0) => self.enter_macro(name, self.lasting.state.store.body(list)),
             Some(count) => self.call_with_undelimited(name, flags, count.into(), list),
             None => self.call_with_parameter_text::<false>(name, flags, list),
         }
@@ -71,11 +71,11 @@ impl Engine {
         self.upkeep()?;
         // The upkeep may have moved the macro's text.
         let (Command::Macro(flags, _, list) | Command::OuterMacro(flags, _, list)) =
-            *self.state.meaning(name)
+            *self.meaning(name)
         else {
             return Ok(());
         };
-        if !self.state.is_on(IntParam::TracingMacros) {
+        if !self.is_on(IntParam::TracingMacros) {
             return self.call_with_parameter_text::<false>(name, flags, list);
         }
         self.trace_macro(name, list);
@@ -85,7 +85,8 @@ impl Engine {
     #[inline(always)]
     fn enter_macro(&mut self, name: Token, body: Span) -> Flow {
         self.drop_finished_lists()?;
-        self.input
+        self.lasting
+            .input
             .push_macro(name, body)
             .map_err(|full| self.input_overflow(full))
     }
@@ -93,7 +94,8 @@ impl Engine {
     #[inline(always)]
     fn enter_macro_with(&mut self, name: Token, body: Span, arguments: Arguments) -> Flow {
         self.enter_macro(name, body)?;
-        self.input
+        self.lasting
+            .input
             .push_arguments(arguments)
             .map_err(|full| self.input_overflow(full))
     }
@@ -107,13 +109,14 @@ impl Engine {
         list: ListId,
     ) -> Flow {
         // Asked for now, the body is on its way to the cache while the arguments are scanned.
-        let body = self.state.store.body(list);
-        let (mut call, mut arguments) = (Call::new(name, flags), self.input.begin_arguments());
+        let body = self.lasting.state.store.body(list);
+        let (mut call, mut arguments) =
+            (Call::new(name, flags), self.lasting.input.begin_arguments());
         while arguments.count < count {
             let Some(argument) = self.undelimited_argument(&mut call)? else {
                 return Ok(());
             };
-            self.input.add_argument(&mut arguments, argument);
+            self.lasting.input.add_argument(&mut arguments, argument);
         }
         self.enter_macro_with(name, body, arguments)
     }
@@ -125,14 +128,15 @@ impl Engine {
         flags: MacroFlags,
         list: ListId,
     ) -> Flow {
-        let body = self.state.store.body(list);
-        let (mut call, mut arguments) = (Call::new(name, flags), self.input.begin_arguments());
+        let body = self.lasting.state.store.body(list);
+        let (mut call, mut arguments) =
+            (Call::new(name, flags), self.lasting.input.begin_arguments());
         let mut delimiter = self.delimiter_at(body.end);
         if !delimiter.is_empty() && !self.match_prefix(&mut call, delimiter)? {
             return Ok(());
         }
         loop {
-            let parameter = self.state.store.at(delimiter.end);
+            let parameter = self.lasting.state.store.at(delimiter.end);
             if parameter == Token::END_OF_PARAMETERS {
                 return self.enter_macro_with(name, body, arguments);
             }
@@ -143,7 +147,7 @@ impl Engine {
                 self.delimited_argument(&mut call, delimiter)?
             };
             let Some(argument) = found else { return Ok(()) };
-            self.input.add_argument(&mut arguments, argument);
+            self.lasting.input.add_argument(&mut arguments, argument);
             if TRACED {
                 self.trace_argument(parameter, arguments.count, argument);
             }
@@ -152,14 +156,14 @@ impl Engine {
 
     #[inline(always)]
     fn is_forbidden(&self, call: &Call, token: Token) -> bool {
-        call.forbidden == Traits::PAR && token == self.state.par_token()
+        call.forbidden == Traits::PAR && token == self.lasting.state.par_token()
     }
 
     /// The tokens of a parameter text from `start` up to the next parameter or the end.
     #[inline(always)]
     fn delimiter_at(&self, start: u32) -> Span {
         let mut end = start;
-        while !self.state.store.at(end).ends_delimiter() {
+        while !self.lasting.state.store.at(end).ends_delimiter() {
             end += 1;
         }
         Span { start, end }
@@ -169,7 +173,7 @@ impl Engine {
     #[inline(always)]
     fn next_in_call(&mut self, call: &mut Call, so_far: Span) -> Flow<Token> {
         if let Some(token) = self.peek_ordinary() {
-            self.input.rest.start += 1;
+            self.lasting.input.rest.start += 1;
             return Ok(token);
         }
         self.next_in_call_in_general(call, so_far)
@@ -179,15 +183,15 @@ impl Engine {
     fn next_in_call_in_general(&mut self, call: &mut Call, so_far: Span) -> Flow<Token> {
         if !call.is_located {
             call.is_located = true;
-            self.argument_since = self.input.source.place();
+            self.scratch.argument_since = self.lasting.input.source.place();
         }
         let token = self.next_while(Scanning::Argument {
             name: call.name,
             brace: call.brace,
             so_far,
         })?;
-        if self.argument_was_cut {
-            self.argument_was_cut = false;
+        if self.scratch.argument_was_cut {
+            self.scratch.argument_was_cut = false;
             (call.was_cut, call.forbidden) = (true, Traits::PAR);
         }
         Ok(token.plain())
@@ -198,7 +202,7 @@ impl Engine {
         let mut token = Token::SPACE;
         for position in prefix.start..prefix.end {
             token = self.next_in_call(call, Span::EMPTY)?;
-            if token != self.state.store.at(position) {
+            if token != self.lasting.state.store.at(position) {
                 let help = "The macro's definition asks for particular tokens right after its name, and they are not \
                             there. The call is dropped.";
                 self.error(
@@ -208,7 +212,7 @@ impl Engine {
             }
         }
         // After `#{`, the body puts the brace back.
-        self.input.uncount_brace(token);
+        self.lasting.input.uncount_brace(token);
         Ok(true)
     }
 
@@ -216,16 +220,16 @@ impl Engine {
     #[inline(always)]
     fn undelimited_argument(&mut self, call: &mut Call) -> Flow<Option<Span>> {
         if let Some(token) = self.peek_listed()? {
-            let start = self.input.rest.start;
+            let start = self.lasting.input.rest.start;
             if token.is(Category::BeginGroup) {
-                self.input.rest.start += 1;
-                self.input.brace_balance = self.input.brace_balance.wrapping_add(1);
+                self.lasting.input.rest.start += 1;
+                self.lasting.input.brace_balance = self.lasting.input.brace_balance.wrapping_add(1);
                 return self.group_argument(call, token);
             }
             let troubles = call.forbidden | Traits::SPECIAL | Traits::ENDS_ENTRY | Traits::BRACE;
-            let traits = self.state.meanings.traits().get(token.index());
+            let traits = self.lasting.state.meanings.traits().get(token.index());
             if token != Token::SPACE && traits.is_some_and(|traits| !traits.has_any(troubles)) {
-                self.input.rest.start += 1;
+                self.lasting.input.rest.start += 1;
                 return Ok(Some(Span {
                     start,
                     end: start + 1,
@@ -246,7 +250,7 @@ impl Engine {
             } else if token.is(Category::EndGroup) {
                 self.report_extra_brace(call, token)?;
             } else if token != Token::SPACE {
-                return Ok(Some(self.state.store.temporary_token(token)));
+                return Ok(Some(self.lasting.state.store.temporary_token(token)));
             }
         }
     }
@@ -256,7 +260,8 @@ impl Engine {
     fn group_argument(&mut self, call: &mut Call, brace: Token) -> Flow<Option<Span>> {
         let mut depth = 0;
         let run = self.skim_list(&mut depth, Stops::at(call.forbidden));
-        let stop = (!self.input.rest.is_empty()).then(|| self.state.store.at(run.end));
+        let stop =
+            (!self.lasting.input.rest.is_empty()).then(|| self.lasting.state.store.at(run.end));
         if self.take_closing_brace(stop) {
             return Ok(Some(run));
         }
@@ -292,7 +297,7 @@ impl Engine {
                 }
                 depth -= 1;
             }
-            argument = self.state.store.join_token(argument, token);
+            argument = self.lasting.state.store.join_token(argument, token);
         }
     }
 
@@ -305,14 +310,14 @@ impl Engine {
         stops: Stops,
     ) -> Flow<Option<Token>> {
         self.skim(depth, stops, |engine, run| {
-            *argument = engine.state.store.join(*argument, run)
+            *argument = engine.lasting.state.store.join(*argument, run)
         })
     }
 
     /// The shortest balanced text that `delimiter` follows. `None` means that an error has ended the call.
     #[inline(always)]
     fn delimited_argument(&mut self, call: &mut Call, delimiter: Span) -> Flow<Option<Span>> {
-        let first = self.state.store.at(delimiter.start);
+        let first = self.lasting.state.store.at(delimiter.start);
         let (mut argument, mut depth, mut matched) = (Span::EMPTY, 0, 0);
         loop {
             if matched == 0 {
@@ -326,10 +331,10 @@ impl Engine {
                 )?;
             }
             let token = self.next_in_call(call, argument)?;
-            if depth == 0 && token == self.state.store.at(delimiter.start + matched) {
+            if depth == 0 && token == self.lasting.state.store.at(delimiter.start + matched) {
                 matched += 1;
                 if matched == delimiter.len() {
-                    self.input.uncount_brace(token);
+                    self.lasting.input.uncount_brace(token);
                     return Ok(Some(self.without_outer_braces(argument)));
                 }
                 continue;
@@ -337,7 +342,7 @@ impl Engine {
             if matched > 0 {
                 let still_matched = self.longest_match(delimiter, matched, token);
                 let given_up = matched - still_matched.saturating_sub(1);
-                argument = self.state.store.join(
+                argument = self.lasting.state.store.join(
                     argument,
                     Span {
                         start: delimiter.start,
@@ -360,13 +365,13 @@ impl Engine {
                 }
                 depth -= 1;
             }
-            argument = self.state.store.join_token(argument, token);
+            argument = self.lasting.state.store.join_token(argument, token);
         }
     }
 
     /// How much of `delimiter` is matched when `token` fails to go on with a match of its first `matched` tokens.
     fn longest_match(&self, delimiter: Span, matched: u32, token: Token) -> u32 {
-        let delimiter = self.state.store.slice(delimiter);
+        let delimiter = self.lasting.state.store.slice(delimiter);
         let seen = &delimiter[..matched as usize];
         let fits = |&kept: &usize| delimiter[kept] == token && seen.ends_with(&delimiter[..kept]);
         (0..seen.len())
@@ -378,7 +383,7 @@ impl Engine {
     /// An argument that is one group loses its braces.
     #[inline(always)]
     fn without_outer_braces(&self, argument: Span) -> Span {
-        let [first, inner @ .., last] = self.state.store.slice(argument) else {
+        let [first, inner @ .., last] = self.lasting.state.store.slice(argument) else {
             return argument;
         };
         if !first.is(Category::BeginGroup) || !last.is(Category::EndGroup) {
@@ -402,12 +407,12 @@ impl Engine {
     #[cold]
     fn report_extra_brace(&mut self, call: &mut Call, brace: Token) -> Flow {
         self.back_up(brace)?;
-        self.input.brace_balance = self.input.brace_balance.wrapping_add(1);
+        self.lasting.input.brace_balance = self.lasting.input.brace_balance.wrapping_add(1);
         (call.was_cut, call.forbidden) = (false, Traits::PAR);
         let help = "The group ends before the macro has all its arguments. Either an argument is missing, or this \
                     brace is one too many.";
         self.error_inserting(
-            self.state.par_token(),
+            self.lasting.state.par_token(),
             Problem::new("Argument of % has an extra }", help).with(call.name),
         )
     }
@@ -428,26 +433,27 @@ impl Engine {
             if call.is_located {
                 problem = problem.opened(
                     format!("the argument of {}", self.readable_name(call.name)),
-                    self.argument_since,
+                    self.scratch.argument_since,
                 );
             }
-            self.error_before(self.state.par_token(), problem)?;
+            self.error_before(self.lasting.state.par_token(), problem)?;
         }
-        self.input.brace_balance = self.input.brace_balance.wrapping_sub(open_braces);
+        self.lasting.input.brace_balance =
+            self.lasting.input.brace_balance.wrapping_sub(open_braces);
         Ok(None)
     }
 
     /// Whether `\tracingstacklevels` hides the details of a call at this depth.
     fn is_too_deep_to_trace(&self) -> bool {
-        let levels = self.state.int(IntParam::TracingStackLevels);
-        levels != 0 && self.input.depth() as i32 >= levels
+        let levels = self.int(IntParam::TracingStackLevels);
+        levels != 0 && self.lasting.input.depth() as i32 >= levels
     }
 
     fn trace_macro(&mut self, name: Token, list: ListId) {
-        let shows_levels = self.state.is_on(IntParam::TracingStackLevels);
+        let shows_levels = self.is_on(IntParam::TracingStackLevels);
         let (is_too_deep, depth) = (
             shows_levels && self.is_too_deep_to_trace(),
-            self.input.depth(),
+            self.lasting.input.depth(),
         );
         let mut out = self.writer();
         out.begin_diagnostic();

@@ -13,11 +13,11 @@ use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
 use crate::base::token::Token;
 use crate::engine::Engine;
+use crate::engine::Stage;
 use crate::engine::input::FrameKind;
-use crate::engine::job::settings::Stage;
 use crate::engine::state::command::{Command, Test};
 use crate::engine::state::groups::Scope;
-use crate::engine::state::names::Names;
+
 use crate::engine::transcript::problem::Problem;
 
 impl Engine {
@@ -26,9 +26,10 @@ impl Engine {
     pub(crate) fn next_expanded(&mut self) -> Flow<Token> {
         match self.peek_ordinary() {
             Some(token)
-                if !self.state.meaning(token).is_expandable() && self.settings.stage.is_none() =>
+                if !self.meaning(token).is_expandable()
+                    && self.outside.settings.stage.is_none() =>
             {
-                self.input.rest.start += 1;
+                self.lasting.input.rest.start += 1;
                 Ok(token)
             }
             Some(_) => self.next_expanded_in_general(),
@@ -39,7 +40,7 @@ impl Engine {
     #[inline(never)]
     fn next_expanded_after_run(&mut self) -> Flow<Token> {
         let is_final = |engine: &Self, token| {
-            !engine.state.meaning(token).is_expandable() && engine.settings.stage.is_none()
+            !engine.meaning(token).is_expandable() && engine.outside.settings.stage.is_none()
         };
         match self.next_if_simple(is_final) {
             Some(token) => Ok(token),
@@ -51,7 +52,7 @@ impl Engine {
     fn next_expanded_in_general(&mut self) -> Flow<Token> {
         let mut token = self.next_inlined()?;
         loop {
-            let result = match *self.state.meaning(token) {
+            let result = match *self.meaning(token) {
                 Command::Macro(flags, arity, list) => {
                     self.call_macro(token, flags, arity, list).map(|()| None)?
                 }
@@ -74,7 +75,7 @@ impl Engine {
             if let Some(first) = result {
                 // These read on before anything can go wrong, so no error shows that they were never put back.
                 if matches!(
-                    self.state.meaning(first),
+                    self.meaning(first),
                     Command::Macro(..) | Command::ExpandAfter | Command::If(_) | Command::CsName
                 ) {
                     token = first;
@@ -88,12 +89,12 @@ impl Engine {
 
     #[inline(always)]
     fn is_untraced(&self) -> bool {
-        self.state.int(IntParam::TracingCommands) | self.state.int(IntParam::TracingMacros) == 0
+        self.int(IntParam::TracingCommands) | self.int(IntParam::TracingMacros) == 0
     }
 
     #[inline(always)]
     fn handed_on(&mut self, token: Token) -> Token {
-        if self.settings.stage == Some(Stage::Expanded) {
+        if self.outside.settings.stage == Some(Stage::Expanded) {
             self.stage_expanded(token);
         }
         token
@@ -102,7 +103,7 @@ impl Engine {
     /// Expands from `token` on, which has been read. TeX calls this `x_token`.
     #[inline]
     pub(crate) fn expanded_from(&mut self, mut token: Token) -> Flow<Token> {
-        while self.state.meaning(token).is_expandable() {
+        while self.meaning(token).is_expandable() {
             self.expand(token)?;
             token = self.next()?;
         }
@@ -113,7 +114,7 @@ impl Engine {
     pub(crate) fn next_expanded_or_protected(&mut self) -> Flow<Token> {
         loop {
             let token = self.next()?;
-            match self.state.meaning(token) {
+            match self.meaning(token) {
                 Command::Macro(flags, ..) | Command::OuterMacro(flags, ..)
                     if flags.is_protected() =>
                 {
@@ -128,7 +129,7 @@ impl Engine {
     /// Expands `token`, which has been read, by one step.
     #[inline(never)]
     pub(crate) fn expand(&mut self, token: Token) -> Flow {
-        match *self.state.meaning(token) {
+        match *self.meaning(token) {
             Command::Macro(flags, arity, list) | Command::OuterMacro(flags, arity, list) => {
                 self.call_macro(token, flags, arity, list)
             }
@@ -145,7 +146,7 @@ impl Engine {
     ) -> Flow<T> {
         *room(self) -= 1;
         if *room(self) == 0 {
-            return Err(self.overflow("expansion depth", self.settings.limits.expand_depth));
+            return Err(self.overflow("expansion depth", self.outside.settings.limits.expand_depth));
         }
         let result = step(self);
         *room(self) += 1;
@@ -154,13 +155,12 @@ impl Engine {
 
     #[inline(always)]
     fn nested<T>(&mut self, step: impl FnOnce(&mut Self) -> Flow<T>) -> Flow<T> {
-        self.deeper(|engine| &mut engine.expansion_room, step)
+        self.deeper(|engine| &mut engine.scratch.expansion_room, step)
     }
 
     #[inline(always)]
     fn expand_primitive(&mut self, token: Token, command: Command) -> Flow {
-        if self.state.int(IntParam::TracingCommands) > 1 && !matches!(command, Command::EndTemplate)
-        {
+        if self.int(IntParam::TracingCommands) > 1 && !matches!(command, Command::EndTemplate) {
             self.trace_command(command, false);
         }
         match command {
@@ -190,7 +190,7 @@ impl Engine {
     fn expand_after(&mut self) -> Flow<Token> {
         let first = self.next_token()?;
         let second = self.next()?;
-        if self.state.meaning(second).is_expandable() {
+        if self.meaning(second).is_expandable() {
             self.expand(second)?
         } else {
             self.back_up(second)?
@@ -214,9 +214,9 @@ impl Engine {
     #[inline(never)]
     fn negate_conditional(&mut self) -> Flow {
         let token = self.next()?;
-        match *self.state.meaning(token) {
+        match *self.meaning(token) {
             command @ Command::If(test) if test != Test::Case => {
-                if self.state.int(IntParam::TracingCommands) > 1 {
+                if self.int(IntParam::TracingCommands) > 1 {
                     self.trace_command(command, true);
                 }
                 self.begin_conditional(test, true)
@@ -235,10 +235,10 @@ impl Engine {
     #[inline(never)]
     fn use_primitive(&mut self) -> Flow {
         let name = self.next_even_outer()?.plain();
-        let Some(original) = self.state.original_primitive(name) else {
+        let Some(original) = self.lasting.state.original_primitive(name) else {
             return Ok(());
         };
-        let command = *self.state.meaning(original);
+        let command = *self.meaning(original);
         if command.is_expandable() {
             return self.expand(original);
         }
@@ -251,12 +251,10 @@ impl Engine {
     #[inline(never)]
     fn make_control_sequence(&mut self) -> Flow<Token> {
         let start = self.scan_name()?;
-        let token = self.state.intern(&self.name[start..]);
-        self.name.truncate(start);
-        if matches!(self.state.meaning(token), Command::Undefined) {
-            if token.index() >= Names::LIMIT {
-                return Err(self.overflow("hash size", Names::LIMIT));
-            }
+        let token = self.lasting.state.intern(&self.scratch.name[start..]);
+        self.scratch.name.truncate(start);
+        if matches!(self.meaning(token), Command::Undefined) {
+            self.check_names()?;
             self.define(token, Command::Relax, Scope::Local);
         }
         Ok(token)
@@ -264,34 +262,35 @@ impl Engine {
 
     /// Collects characters up to `\endcsname` on [`Engine::name`], and returns where they start.
     fn scan_name(&mut self) -> Flow<usize> {
-        let start = self.name.len();
-        let was_in_name = std::mem::replace(&mut self.is_in_name, true);
+        let start = self.scratch.name.len();
+        let was_in_name = std::mem::replace(&mut self.scratch.is_in_name, true);
         let end = loop {
             while self.peek_listed()?.is_some_and(Token::is_text) {
-                let rest = self.state.store.slice(self.input.rest);
+                let rest = self.lasting.state.store.slice(self.lasting.input.rest);
                 let length = rest
                     .iter()
                     .position(|token| !token.is_text())
                     .unwrap_or(rest.len());
-                self.name
+                self.scratch
+                    .name
                     .extend(rest[..length].iter().map(|token| token.code()));
-                self.input.rest.start += length as u32;
+                self.lasting.input.rest.start += length as u32;
             }
-            if self.name.len() - start > self.settings.limits.buf_size {
-                return Err(self.overflow("buffer size", self.settings.limits.buf_size));
+            if self.scratch.name.len() - start > self.outside.settings.limits.buf_size {
+                return Err(self.overflow("buffer size", self.outside.settings.limits.buf_size));
             }
             let token = self.next_expanded()?;
             if token.is_control_sequence() {
                 break token;
             }
-            self.name.push(token.code());
+            self.scratch.name.push(token.code());
         };
-        if !matches!(self.state.meaning(end), Command::EndCsName) {
+        if !matches!(self.meaning(end), Command::EndCsName) {
             let help = "Only characters can stand between \\csname and \\endcsname, once macros are expanded. \
                         The name ends before the command that is shown as to be read again.";
             self.error_before(end, Problem::new("Missing \\endcsname inserted", help))?;
         }
-        self.is_in_name = was_in_name;
+        self.scratch.is_in_name = was_in_name;
         Ok(start)
     }
 

@@ -1,13 +1,10 @@
 //! pdfTeX's primitives for programming: strings, files, patterns, random numbers and time.
 
-use std::time::Instant;
-
 use md5::{Digest, Md5};
 
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
 use crate::base::posix_regex::{self, Groups};
-use crate::base::random::Random;
 use crate::base::token::Token;
 use crate::engine::Engine;
 use crate::engine::job_files::banner;
@@ -19,31 +16,13 @@ use crate::typeset::protrusion::margin_kern_width;
 pub const PDFTEX_REVISION: &str = "24";
 const DEFAULT_SUBMATCHES: usize = 10;
 
-#[derive(Clone, serde::Serialize, serde::Deserialize)]
+#[derive(Default, serde::Serialize, serde::Deserialize)]
 pub struct PdfTexState {
-    pub random: Random,
     /// Where `\pdfsavepos` was last shipped out.
     pub saved_position: (Scaled, Scaled),
-    #[serde(skip, default = "Instant::now")]
-    pub timer_start: Instant,
+
     /// The text in which `\pdfmatch` last found something, and what it found.
     last_match: Option<(Vec<u8>, Groups)>,
-}
-
-impl PdfTexState {
-    pub fn new(seed: i32) -> Self {
-        Self {
-            random: Random::new(seed),
-            saved_position: Default::default(),
-            timer_start: Instant::now(),
-            last_match: None,
-        }
-    }
-
-    /// In units of 2⁻¹⁶ seconds.
-    pub fn elapsed_time(&self) -> Scaled {
-        Scaled((self.timer_start.elapsed().as_secs_f64() * 65_536.0) as i32)
-    }
 }
 
 fn decimal(number: impl ToString) -> Vec<u8> {
@@ -111,23 +90,31 @@ impl Engine {
             Conversion::EscapeName => escape_name(&self.scan_string(name)?),
             Conversion::EscapeHex => hexadecimal(&self.scan_string(name)?),
             Conversion::UnescapeHex => from_hexadecimal(&self.scan_string(name)?),
-            Conversion::CreationDate => self.settings.clock.creation_date().into_bytes(),
+            Conversion::CreationDate => self.read_creation_date().into_bytes(),
             Conversion::FileModDate => {
                 let file = self.scan_string(name)?;
                 let date = self
+                    .outside
                     .files
                     .modified(&file)
-                    .map(|seconds| self.settings.clock.file_date(seconds));
+                    .map(|seconds| self.outside.settings.clock.file_date(seconds));
                 date.unwrap_or_default().into_bytes()
             }
             Conversion::FileSize => {
                 let file = self.scan_string(name)?;
-                self.files.size(&file).map(decimal).unwrap_or_default()
+                self.outside
+                    .files
+                    .size(&file)
+                    .map(decimal)
+                    .unwrap_or_default()
             }
             Conversion::Md5Sum => {
                 let (is_file, text) = (self.scan_keyword("file")?, self.scan_string(name)?);
                 let bytes = if is_file {
-                    self.files.read(FileKind::Tex, &text).map(|file| file.bytes)
+                    self.outside
+                        .files
+                        .read(FileKind::Tex, &text)
+                        .map(|file| file.bytes)
                 } else {
                     Some(text)
                 };
@@ -140,15 +127,15 @@ impl Engine {
             Conversion::LastMatch => self.last_match()?,
             Conversion::UniformDeviate => {
                 let bound = self.scan_int()?;
-                decimal(self.pdftex.random.uniform(bound))
+                decimal(self.random().uniform(bound))
             }
-            Conversion::NormalDeviate => decimal(self.pdftex.random.normal()),
+            Conversion::NormalDeviate => decimal(self.random().normal()),
             Conversion::FontSize => {
                 let font = self.scan_font()?;
                 if font == crate::font::FontId::NULL {
                     return Err(self.pdf_error("font", "invalid font identifier"));
                 }
-                points(Some(self.fonts[font].size))
+                points(Some(self.lasting.fonts[font].size))
             }
             Conversion::LeftMarginKern => points(self.margin_kern(Side::Left)?),
             Conversion::RightMarginKern => points(self.margin_kern(Side::Right)?),
@@ -157,13 +144,14 @@ impl Engine {
                 points(self.insert_height(register.0))
             }
             Conversion::PdfTexRevision => PDFTEX_REVISION.into(),
-            _ => banner(self.settings.program).into_bytes(),
+            _ => banner(self.outside.settings.program).into_bytes(),
         })
     }
 
     fn margin_kern(&mut self, side: Side) -> Flow<Option<Scaled>> {
         let register = self.scan_register()?;
         match self
+            .lasting
             .state
             .box_register(register)
             .filter(|content| !content.is_vertical())
@@ -186,6 +174,7 @@ impl Engine {
         };
         let file = self.scan_string(name)?;
         let bytes = self
+            .outside
             .files
             .read(FileKind::Tex, &file)
             .map(|file| file.bytes)
@@ -207,8 +196,8 @@ impl Engine {
                 groups
                     .iter_mut()
                     .for_each(|groups| groups.truncate(wanted.unwrap_or(DEFAULT_SUBMATCHES)));
-                self.pdftex.last_match = groups.map(|groups| (text, groups));
-                Ok(self.pdftex.last_match.is_some().into())
+                self.lasting.pdftex.last_match = groups.map(|groups| (text, groups));
+                Ok(self.lasting.pdftex.last_match.is_some().into())
             }
             Err(error) => {
                 self.out().print_ln();
@@ -228,6 +217,7 @@ impl Engine {
     fn last_match(&mut self) -> Flow<Vec<u8>> {
         let index = self.scan_up_to(i32::MAX, "match number")? as usize;
         let found = self
+            .lasting
             .pdftex
             .last_match
             .as_ref()

@@ -35,47 +35,46 @@ impl Engine {
             Test::AbsNum => self.compare(test, |engine| Ok(engine.scan_int()?.wrapping_abs()))?,
             Test::AbsDim => self.compare(test, |engine| Ok(engine.scan_dimen()?.abs().0))?,
             Test::Odd => self.scan_int()? & 1 == 1,
-            Test::VMode => self.list.mode.is_vertical(),
-            Test::HMode => self.list.mode.is_horizontal(),
-            Test::MMode => self.list.mode.is_math(),
-            Test::Inner => self.list.mode.is_inner(),
+            Test::VMode => self.mode().is_vertical(),
+            Test::HMode => self.mode().is_horizontal(),
+            Test::MMode => self.mode().is_math(),
+            Test::Inner => self.mode().is_inner(),
             Test::Void | Test::HBox | Test::VBox => {
                 let register = self.scan_register()?;
                 let is_vertical = self
+                    .lasting
                     .state
                     .box_register(register)
                     .map(|content| content.is_vertical());
                 is_vertical == (test != Test::Void).then_some(test == Test::VBox)
             }
             Test::Eof => match self.scan_int()? {
-                SHELL_STREAM => self.files.shell_escape() == ShellEscape::Off,
+                SHELL_STREAM => self.outside.files.shell_escape() == ShellEscape::Off,
                 number => {
                     let stream = self.check_four_bits(number)?;
-                    self.streams.is_at_end(stream)
+                    self.lasting.streams.is_at_end(stream)
                 }
             },
             Test::Defined => {
                 let token = self.next_even_outer()?;
-                !matches!(self.state.meaning(token), Command::Undefined)
+                !matches!(self.meaning(token), Command::Undefined)
             }
             Test::CsName => {
                 let start = self.scan_name()?;
-                let found = self.state.names.find(&self.name[start..]);
-                self.name.truncate(start);
-                found.is_some_and(|token| !matches!(self.state.meaning(token), Command::Undefined))
+                let found = self.lasting.state.names.find(&self.scratch.name[start..]);
+                self.scratch.name.truncate(start);
+                found.is_some_and(|token| !matches!(self.meaning(token), Command::Undefined))
             }
             Test::FontChar => {
                 let font = self.scan_font()?;
                 let code = self.scan_character()?;
-                self.fonts.metrics(font).has(code)
+                self.lasting.fonts.metrics(font).has(code)
             }
-            Test::InCsName => self.is_in_name,
+            Test::InCsName => self.scratch.is_in_name,
             Test::Primitive => {
                 let token = self.next_even_outer()?;
-                let original = self.state.original_primitive(token.plain());
-                original.is_some_and(|original| {
-                    self.state.meaning(original) == self.state.meaning(token)
-                })
+                let original = self.lasting.state.original_primitive(token.plain());
+                original.is_some_and(|original| self.meaning(original) == self.meaning(token))
             }
         })
     }
@@ -83,12 +82,12 @@ impl Engine {
     #[inline(always)]
     fn have_same_meaning(&mut self) -> Flow<bool> {
         let (one, other) = (self.next_even_outer()?, self.next_even_outer()?);
-        Ok(match (self.state.meaning(one), self.state.meaning(other)) {
+        Ok(match (self.meaning(one), self.meaning(other)) {
             (Command::Macro(flags, _, list), Command::Macro(other_flags, _, other_list))
             | (
                 Command::OuterMacro(flags, _, list),
                 Command::OuterMacro(other_flags, _, other_list),
-            ) => flags == other_flags && self.state.store.same_text(*list, *other_list),
+            ) => flags == other_flags && self.lasting.state.store.same_text(*list, *other_list),
             (one, other) => one.is_same(other),
         })
     }
@@ -100,7 +99,7 @@ impl Engine {
         if token.is_unexpanded() && token.plain().is_active() {
             return Ok(Some((Category::Active, token.code())));
         }
-        Ok(self.state.meaning(token).character())
+        Ok(self.meaning(token).character())
     }
 
     #[inline(always)]

@@ -40,13 +40,17 @@ impl Engine {
             return Ok(self.take_text(start));
         }
         let text = self.take_text_as_string(start);
-        Ok(self.state.store.temporary_text(&text))
+        Ok(self.lasting.state.store.temporary_text(&text))
     }
 
     /// Removes the text from `start` on, and returns it as a temporary list.
     pub(crate) fn take_text(&mut self, start: usize) -> Span {
-        let list = self.state.store.temporary(&self.text[start..]);
-        self.text.truncate(start);
+        let list = self
+            .lasting
+            .state
+            .store
+            .temporary(&self.scratch.text[start..]);
+        self.scratch.text.truncate(start);
         list
     }
 
@@ -54,14 +58,17 @@ impl Engine {
     pub(super) fn tokens_of(&mut self, value: Value) -> Span {
         match value {
             Value::Int(number) => self
+                .lasting
                 .state
                 .store
                 .temporary_text(itoa::Buffer::new().format(number).as_bytes()),
-            Value::Tokens(list) => list.map_or(Span::EMPTY, |list| self.state.store.body(list)),
+            Value::Tokens(list) => {
+                list.map_or(Span::EMPTY, |list| self.lasting.state.store.body(list))
+            }
             Value::Dimen(length) => {
                 let mut digits = length.digits();
                 digits.extend(*b"pt");
-                self.state.store.temporary_text(&digits)
+                self.lasting.state.store.temporary_text(&digits)
             }
             Value::Glue(glue) | Value::MuGlue(glue) => {
                 let unit = if matches!(value, Value::MuGlue(_)) {
@@ -70,11 +77,12 @@ impl Engine {
                     "pt"
                 };
                 let text = self.text_of(|out| out.print_spec(&glue, unit));
-                self.state.store.temporary_text(&text)
+                self.lasting.state.store.temporary_text(&text)
             }
             Value::Font(font) => {
-                let identifier = self.fonts[font].identifier;
-                self.state
+                let identifier = self.lasting.fonts[font].identifier;
+                self.lasting
+                    .state
                     .store
                     .temporary_token(identifier.unwrap_or(Token::FROZEN_NULL_FONT))
             }

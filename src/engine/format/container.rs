@@ -8,7 +8,7 @@
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::engine::job::settings::{Interaction, OutputFormat, Program, Settings};
+use crate::engine::{Interaction, OutputFormat, Program, Settings};
 use crate::system::record::{TapeEntry, TapedFile};
 use crate::system::{CharTables, Clock, Moment, ShellEscape, Tape};
 

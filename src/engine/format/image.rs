@@ -5,10 +5,11 @@
 
 use std::rc::Rc;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::engine::Engine;
-use crate::engine::job::settings::Interaction;
+use crate::engine::Interaction;
 use crate::engine::multibyte::Multibyte;
 use crate::engine::state::State;
 use crate::font::Fonts;
@@ -21,12 +22,15 @@ use crate::typeset::hyphenation::Hyphenation;
 struct Details {
     identity: Vec<u8>,
     interaction: Interaction,
-    internal_codes: Option<Vec<u8>>,
-    external_codes: Vec<u8>,
-    printable: Vec<bool>,
+    internal_codes: Option<Box<[u8]>>,
+    #[serde(with = "crate::base::bulk::array")]
+    external_codes: [u8; 256],
+    #[serde(with = "crate::base::bulk::array")]
+    printable: [bool; 256],
     substitutes: Vec<Vec<u8>>,
-    patterns_length: usize,
 }
+
+type Parts = (State, Details, Fonts, Multibyte, Hyphenation, Document);
 
 /// A format that has been read.
 pub struct Image {
@@ -45,17 +49,8 @@ pub struct Rest {
 
 impl Image {
     pub fn load(bytes: Blob) -> Option<Self> {
-        let (state, details, fonts, multibyte, mut hyphenation, pdf): (
-            State,
-            Details,
-            _,
-            _,
-            Hyphenation,
-            _,
-        ) = postcard::from_bytes(&bytes).ok()?;
-        let patterns = bytes.len().checked_sub(details.patterns_length)?..bytes.len();
-        bytes.evict(patterns.start);
-        hyphenation.adopt_patterns(Rc::new(bytes), patterns);
+        let (state, details, fonts, multibyte, hyphenation, pdf) =
+            unpack(bytes, |parts: &mut Parts| &mut parts.4)?;
         Some(Self {
             state,
             rest: Rest {
@@ -71,58 +66,74 @@ impl Image {
 
 impl Rest {
     pub fn install(self, engine: &mut Engine) {
-        let Self {
-            details,
-            fonts,
-            multibyte,
-            hyphenation,
-            pdf,
-        } = self;
-        (engine.fonts, engine.multibyte, engine.workspace.hyphenation) =
-            (fonts, multibyte, hyphenation);
-        engine.pdf.replace(pdf.kept_by_format());
-        engine.format_identity = details.identity;
-        engine.interaction = engine.settings.interaction.unwrap_or(details.interaction);
-        engine.internal_codes = details
-            .internal_codes
-            .and_then(|codes| codes.try_into().ok());
-        let printer = &mut engine.printer;
-        printer.external = details
-            .external_codes
-            .try_into()
-            .unwrap_or(printer.external);
-        printer.printable = details.printable.try_into().unwrap_or(printer.printable);
-        printer.substitutes = details.substitutes;
+        let lasting = &mut engine.lasting;
+        lasting.fonts = self.fonts;
+        lasting.multibyte = self.multibyte;
+        lasting.typesetting.hyphenation = self.hyphenation;
+        *lasting.output.pdf = self.pdf.kept_by_format();
+
+        let details = self.details;
+        lasting.job.format_identity = details.identity;
+        lasting.transcript.interaction = engine
+            .outside
+            .settings
+            .interaction
+            .unwrap_or(details.interaction);
+        lasting.internal_codes = details.internal_codes;
+        lasting.printer.external = details.external_codes;
+        lasting.printer.printable = details.printable;
+        lasting.printer.substitutes = details.substitutes;
     }
 }
 
 /// The image of an engine that has no group open and nothing on its input stack.
 pub fn dump(engine: &mut Engine) -> postcard::Result<Vec<u8>> {
-    const PATTERN_ALIGNMENT: usize = 64;
-    engine.state.store.thaw();
-    engine.state.collect_garbage(|_| {});
-    engine.state.store.freeze();
-    let patterns = engine.workspace.hyphenation.packed_patterns().to_vec();
+    let lasting = &mut engine.lasting;
+    lasting.compact_token_lists(0);
+    lasting.typesetting.hyphenation.packed_patterns();
+
     let details = Details {
-        identity: engine.format_identity.clone(),
-        interaction: engine.interaction,
-        internal_codes: engine.internal_codes.as_ref().map(|codes| codes.to_vec()),
-        external_codes: engine.printer.external.to_vec(),
-        printable: engine.printer.printable.to_vec(),
-        substitutes: engine.printer.substitutes.clone(),
-        patterns_length: patterns.len(),
+        identity: lasting.job.format_identity.clone(),
+        interaction: lasting.transcript.interaction,
+        internal_codes: lasting.internal_codes.clone(),
+        external_codes: lasting.printer.external,
+        printable: lasting.printer.printable,
+        substitutes: lasting.printer.substitutes.clone(),
     };
-    let pdf = engine.pdf.borrow();
+    let hyphenation = &lasting.typesetting.hyphenation;
     let parts = (
-        &engine.state,
+        &lasting.state,
         details,
-        &engine.fonts,
-        &engine.multibyte,
-        &engine.workspace.hyphenation,
-        &*pdf,
+        &lasting.fonts,
+        &lasting.multibyte,
+        hyphenation,
+        &*lasting.output.pdf,
     );
-    let mut bytes = postcard::to_stdvec(&parts)?;
+    pack(&parts, hyphenation)
+}
+
+/// `value`, followed by the patterns of the `hyphenation` that lies in it.
+pub fn pack(value: &impl Serialize, hyphenation: &Hyphenation) -> postcard::Result<Vec<u8>> {
+    const PATTERN_ALIGNMENT: usize = 64;
+
+    let patterns = hyphenation.closed_patterns();
+    let mut bytes = postcard::to_stdvec(&(patterns.map(<[u8]>::len), value))?;
     bytes.resize(bytes.len().next_multiple_of(PATTERN_ALIGNMENT), 0);
-    bytes.extend(patterns);
+    bytes.extend(patterns.unwrap_or_default());
     Ok(bytes)
+}
+
+/// Undoes [`pack`]. The patterns stay in `bytes`.
+pub fn unpack<T: DeserializeOwned>(
+    bytes: Blob,
+    hyphenation: fn(&mut T) -> &mut Hyphenation,
+) -> Option<T> {
+    let (patterns_length, mut value): (Option<usize>, T) = postcard::from_bytes(&bytes).ok()?;
+
+    if let Some(length) = patterns_length {
+        let patterns = bytes.len().checked_sub(length)?..bytes.len();
+        bytes.evict(patterns.start);
+        hyphenation(&mut value).adopt_patterns(Rc::new(bytes), patterns);
+    }
+    Some(value)
 }

@@ -1,5 +1,5 @@
 //! Formats: the recipes that make them, the image of the state, and the file that a user dumps.
 
 pub mod container;
-pub mod image;
+pub(super) mod image;
 pub mod recipe;

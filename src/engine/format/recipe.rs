@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::engine::job::settings::Program;
+use crate::engine::Program;
 use crate::system::{FileKind, Files};
 
 /// For a tree without `fmtutil.cnf`, in that file's notation: name, program, pattern file, arguments.

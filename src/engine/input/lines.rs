@@ -1,14 +1,14 @@
 //! Cuts text into lines.
 
-use std::fs::File;
-use std::io::Read;
-use std::rc::Rc;
+use std::io;
+use std::ops::Range;
 
-use memchr::{memchr, memchr2};
+use memchr::memchr;
+use serde::{Deserialize, Serialize};
 
-const PIECE: u64 = 64 << 10;
+use crate::base::line_ends;
 
-#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 enum LineEnd {
     /// LF, CR or CRLF.
     #[default]
@@ -17,14 +17,15 @@ enum LineEnd {
     Character(Option<u8>),
 }
 
-#[derive(Default, Clone, serde::Serialize, serde::Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Lines {
+    #[serde(with = "crate::base::bulk")]
     text: Vec<u8>,
+    /// Where the next line starts.
     offset: usize,
     line_end: LineEnd,
-    /// The rest of a long file. Only `\input` has one, and its lines are never stored.
-    #[serde(skip)]
-    more: Option<Rc<File>>,
+    /// `text` is only a piece of a long file, which goes on.
+    is_partial: bool,
 }
 
 impl Lines {
@@ -35,10 +36,11 @@ impl Lines {
         }
     }
 
-    pub fn followed_by(self, more: Option<File>) -> Self {
+    /// [`Self::fill`] must come before each line.
+    pub fn of_long_file() -> Self {
         Self {
-            more: more.map(Rc::new),
-            ..self
+            is_partial: true,
+            ..Self::default()
         }
     }
 
@@ -50,55 +52,59 @@ impl Lines {
         }
     }
 
-    /// The next line, without its end and its trailing spaces. TeX calls this `input_ln`.
-    pub fn next_line(&mut self) -> Option<&[u8]> {
-        let mut searched = 0;
-        loop {
-            let rest = self.text.get(self.offset..)?;
-            let end = match self.line_end {
-                LineEnd::Any => memchr2(b'\n', b'\r', &rest[searched..]).map(|end| searched + end),
-                LineEnd::Character(end) => end.and_then(|end| memchr(end, rest)),
-            };
-            let length = end.unwrap_or(rest.len());
-            // A CR at the end of a piece may be half of a CRLF.
-            if self.more.is_some() && length + 1 >= rest.len() {
-                searched = length;
-                self.read_piece();
-                continue;
-            }
-            let is_crlf =
-                matches!(self.line_end, LineEnd::Any) && rest[length..].starts_with(b"\r\n");
-            let start = Some(self.offset).filter(|_| !rest.is_empty())?;
-            self.offset += length + 1 + usize::from(is_crlf);
-            return Some(without_trailing_spaces(&self.text[start..start + length]));
-        }
+    #[inline]
+    pub fn is_partial(&self) -> bool {
+        self.is_partial
     }
 
-    /// As in TeX, a file ends where it cannot be read.
-    #[cold]
-    fn read_piece(&mut self) {
-        self.text.drain(..std::mem::take(&mut self.offset));
-        self.text.reserve(PIECE as usize);
-        self.more.take_if(|file| {
-            (&**file)
-                .take(PIECE)
-                .read_to_end(&mut self.text)
-                .unwrap_or(0)
-                == 0
-        });
+    /// Reads on until the next line is here whole. `read_piece` appends text, and says whether there was any.
+    pub fn fill(
+        &mut self,
+        mut read_piece: impl FnMut(&mut Vec<u8>) -> io::Result<bool>,
+    ) -> io::Result<()> {
+        let mut searched = 0;
+        while self.is_partial {
+            let rest = &self.text[self.offset + searched..];
+            // A CR at the end of a piece may be half of a CRLF.
+            if line_ends::first(rest).is_some_and(|end| end.start + 1 < rest.len()) {
+                break;
+            }
+            searched += rest.len().saturating_sub(1);
+
+            self.text.drain(..std::mem::take(&mut self.offset));
+            self.is_partial = read_piece(&mut self.text)?;
+        }
+        Ok(())
+    }
+
+    /// The next line, without its end and its trailing spaces. TeX calls this `input_ln`.
+    pub fn next_line(&mut self) -> Option<&[u8]> {
+        let rest = self
+            .text
+            .get(self.offset..)
+            .filter(|rest| !rest.is_empty())?;
+        let end = self.first_end(rest).unwrap_or(rest.len()..rest.len());
+        self.offset += end.end;
+        Some(without_trailing_spaces(&rest[..end.start]))
+    }
+
+    #[inline]
+    fn first_end(&self, text: &[u8]) -> Option<Range<usize>> {
+        match self.line_end {
+            LineEnd::Any => line_ends::first(text),
+            LineEnd::Character(end) => memchr(end?, text).map(|at| at..at + 1),
+        }
     }
 }
 
 pub fn without_trailing_spaces(line: &[u8]) -> &[u8] {
-    &line[..line
-        .iter()
-        .rposition(|&byte| byte != b' ')
-        .map_or(0, |last| last + 1)]
+    let last = line.iter().rposition(|&byte| byte != b' ');
+    &line[..last.map_or(0, |last| last + 1)]
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{Lines, PIECE};
+    use super::Lines;
 
     fn lines(text: &str) -> Vec<Vec<u8>> {
         let mut lines = Lines::of_file(text.into());
@@ -112,17 +118,28 @@ mod tests {
 
     #[test]
     fn a_file_gives_the_same_lines_piece_by_piece() {
-        for length in PIECE as usize - 3..PIECE as usize + 2 {
-            let text = format!(
-                "{}\r\n\r{}\nb\r",
-                "a".repeat(length),
-                "c".repeat(2 * length)
-            );
-            let file = tempfile::NamedTempFile::new().unwrap();
-            std::fs::write(&file, &text).unwrap();
-            let mut pieces = Lines::default().followed_by(file.reopen().ok());
-            assert!(std::iter::from_fn(|| pieces.next_line().map(<[u8]>::to_vec)).eq(lines(&text)));
+        let text = "one\r\n\rtwo two\n\nb\r\r\nlast\r";
+        for size in 1..=text.len() {
+            let mut pieces = text.as_bytes().chunks(size);
+            let mut file = Lines::of_long_file();
+            let next_line = || {
+                let read = |text: &mut Vec<u8>| {
+                    Ok(pieces.next().map(|piece| text.extend(piece)).is_some())
+                };
+                file.fill(read).unwrap();
+                file.next_line().map(<[u8]>::to_vec)
+            };
+            assert!(std::iter::from_fn(next_line).eq(lines(text)), "{size}");
         }
+    }
+
+    #[test]
+    fn a_piece_that_cannot_be_read_is_not_the_end() {
+        let mut file = Lines::of_long_file();
+        assert!(
+            file.fill(|_| Err(std::io::ErrorKind::Other.into()))
+                .is_err()
+        );
     }
 
     #[test]

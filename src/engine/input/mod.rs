@@ -5,25 +5,26 @@
 
 pub mod lines;
 pub mod source;
+mod stack;
 
 use std::mem;
 
 use bytemuck::Zeroable;
+use serde::{Deserialize, Serialize};
 
 use crate::base::parameters::TokensParam;
 use crate::base::place::FileTag;
-use crate::base::sparse::Sparse;
+
 use crate::base::token::Token;
 use crate::engine::state::store::{Collector, Span, Store};
 use source::{Origin, Source};
+use stack::{PLACES, Stack};
 
 /// The brace balance while no alignment entry can end.
 pub const OUTSIDE_ALIGNMENT: i32 = 1_000_000;
-/// Both stacks have a place for every `u16`, so that no index needs a check.
-const PLACES: usize = 1 << 16;
 
 /// Why a level is on the stack. TeX calls this the `token_type`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Zeroable, Serialize, Deserialize)]
 #[repr(u8)]
 pub enum FrameKind {
     /// Characters, from the next [`Source`].
@@ -52,7 +53,7 @@ impl FrameKind {
 }
 
 /// `position` and `end` lie apart, or they would be loaded as one, and stall on the last store to `position`.
-#[derive(Clone, Copy, Debug, Zeroable)]
+#[derive(Clone, Copy, Debug, Zeroable, Serialize, Deserialize)]
 #[repr(C)]
 pub struct Frame {
     /// Where reading goes on. For the top frame, [`Input::rest`] has the truth.
@@ -98,16 +99,17 @@ pub struct Arguments {
     pub count: u16,
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Input {
     /// The unread part of the top list. It is empty while characters are read.
     pub rest: Span,
     /// The balance of braces since the last alignment entry began. TeX calls this `align_state`.
     pub brace_balance: i32,
-    frames: Sparse<[Frame; PLACES]>,
-    depth: u16,
+    /// The top frame lies at the height.
+    frames: Stack<Frame>,
     max_depth: u16,
-    arguments: Sparse<[Span; PLACES]>,
-    argument_count: u16,
+    /// The arguments of the macros that are being read lie below the height.
+    arguments: Stack<Span>,
     max_arguments: u16,
     /// The innermost level of characters.
     pub source: Source,
@@ -128,11 +130,9 @@ impl Input {
         Self {
             rest: Span::EMPTY,
             brace_balance: OUTSIDE_ALIGNMENT,
-            frames: Sparse::default(),
-            depth: 0,
+            frames: Stack::default(),
             max_depth: stack_size.min(PLACES / 2) as u16,
-            arguments: Sparse::default(),
-            argument_count: 0,
+            arguments: Stack::default(),
             max_arguments: parameter_size.min(PLACES / 2) as u16,
             source: Source::default(),
             outer_sources: Vec::new(),
@@ -147,12 +147,12 @@ impl Input {
     /// The number of levels above the first line. TeX calls this `input_ptr`.
     #[inline(always)]
     pub fn depth(&self) -> usize {
-        self.depth.into()
+        self.frames.height.into()
     }
 
     #[inline(always)]
     pub fn top(&self) -> &Frame {
-        &self.frames[usize::from(self.depth)]
+        &self.frames.places[usize::from(self.frames.height)]
     }
 
     /// Every level, the innermost first.
@@ -161,7 +161,12 @@ impl Input {
             position: self.rest.start,
             ..*self.top()
         };
-        std::iter::once(top).chain(self.frames[..self.depth.into()].iter().rev().copied())
+        std::iter::once(top).chain(
+            self.frames.places[..self.frames.height.into()]
+                .iter()
+                .rev()
+                .copied(),
+        )
     }
 
     /// Every level of characters, the innermost first.
@@ -185,17 +190,17 @@ impl Input {
 
     #[inline(always)]
     fn push_frame(&mut self, kind: FrameKind, list: Span, name: Token) -> Result<(), Full> {
-        if self.depth == self.max_depth {
+        if self.frames.height == self.max_depth {
             return Err(Full::Frames);
         }
-        self.frames[usize::from(self.depth)].position = self.rest.start;
-        self.depth += 1;
-        self.frames[usize::from(self.depth)] = Frame {
+        self.frames.places[usize::from(self.frames.height)].position = self.rest.start;
+        self.frames.height += 1;
+        self.frames.places[usize::from(self.frames.height)] = Frame {
             position: list.start,
             start: list.start,
             end: list.end,
             name,
-            arguments_base: self.argument_count,
+            arguments_base: self.arguments.height,
             kind,
         };
         self.rest = list;
@@ -223,24 +228,24 @@ impl Input {
     #[inline(always)]
     pub fn begin_arguments(&self) -> Arguments {
         Arguments {
-            base: self.argument_count,
+            base: self.arguments.height,
             count: 0,
         }
     }
 
     #[inline(always)]
     pub fn add_argument(&mut self, arguments: &mut Arguments, argument: Span) {
-        self.arguments[usize::from(arguments.base + arguments.count)] = argument;
+        self.arguments.places[usize::from(arguments.base + arguments.count)] = argument;
         arguments.count += 1;
     }
 
     /// Gives the macro on top its arguments, sliding them down over those of the lists that have ended.
     #[inline(always)]
     pub fn push_arguments(&mut self, Arguments { base, count }: Arguments) -> Result<(), Full> {
-        let (mut from, end) = (base, self.argument_count + count);
-        let mut to = std::mem::replace(&mut self.argument_count, end);
+        let (mut from, end) = (base, self.arguments.height + count);
+        let mut to = std::mem::replace(&mut self.arguments.height, end);
         while from != to && to != end {
-            self.arguments[usize::from(to)] = self.arguments[usize::from(from)];
+            self.arguments.places[usize::from(to)] = self.arguments.places[usize::from(from)];
             (from, to) = (from + 1, to + 1);
         }
         if end > self.max_arguments {
@@ -253,13 +258,13 @@ impl Input {
     /// What the token `#n` of the macro on top stands for.
     #[inline(always)]
     pub fn argument(&self, token: Token) -> Span {
-        self.arguments[usize::from(self.top().arguments_base + u16::from(token.code()) - 1)]
+        self.arguments.places[usize::from(self.top().arguments_base + u16::from(token.code()) - 1)]
     }
 
     #[inline(always)]
     pub fn pop(&mut self) {
-        self.argument_count = self.top().arguments_base;
-        self.depth -= 1;
+        self.arguments.height = self.top().arguments_base;
+        self.frames.height -= 1;
         self.rest = Span {
             start: self.top().position,
             end: self.top().end,
@@ -268,7 +273,7 @@ impl Input {
 
     /// Changes why the top list is there, and what it holds.
     pub fn replace_top(&mut self, kind: FrameKind, list: Span) {
-        let frame = &mut self.frames[usize::from(self.depth)];
+        let frame = &mut self.frames.places[usize::from(self.frames.height)];
         *frame = Frame {
             position: list.start,
             start: list.start,
@@ -323,6 +328,15 @@ impl Input {
         &self.paths
     }
 
+    /// The file that the first line opened, while it is open.
+    pub fn first_file(&self) -> Option<&Source> {
+        match self.outer_sources.len() {
+            0 => None,
+            1 => Some(&self.source),
+            _ => self.outer_sources.get(1),
+        }
+    }
+
     /// The innermost level that is a real file.
     pub fn current_file(&self) -> Option<&Source> {
         self.sources()
@@ -331,8 +345,8 @@ impl Input {
 
     /// Gives each list on the stack the start that `new_start` finds for it.
     fn relocate(&mut self, mut new_start: impl FnMut(Option<FrameKind>, Span) -> u32) {
-        self.frames[usize::from(self.depth)].position = self.rest.start;
-        for frame in self.frames[..=self.depth.into()]
+        self.frames.places[usize::from(self.frames.height)].position = self.rest.start;
+        for frame in self.frames.places[..=self.frames.height.into()]
             .iter_mut()
             .filter(|frame| frame.kind != FrameKind::Source)
         {
@@ -349,7 +363,7 @@ impl Input {
             );
             frame.start = start;
         }
-        for argument in &mut self.arguments[..self.argument_count.into()] {
+        for argument in &mut self.arguments.places[..self.arguments.height.into()] {
             let start = new_start(None, *argument);
             *argument = Span {
                 start,

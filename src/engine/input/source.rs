@@ -1,10 +1,12 @@
 //! A level of input that holds characters.
 
+use serde::{Deserialize, Serialize};
+
 use super::lines::Lines;
 use crate::base::place::{FileTag, Place};
 use crate::engine::lexer::Line;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Origin {
     /// The first line, what is typed at `*`, and what is inserted after an error.
     #[default]
@@ -25,7 +27,7 @@ impl Origin {
     }
 }
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Source {
     pub origin: Origin,
     pub lines: Lines,

@@ -1,6 +1,5 @@
 //! What happens after `\end` or `\dump`, or after a fatal error.
 
-use super::settings::{Dump, History, Interaction};
 use crate::base::diagnostic::{Diagnostic, Opening, Severity, Topic};
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
@@ -9,56 +8,61 @@ use crate::engine::Engine;
 use crate::engine::control::Ending;
 use crate::engine::format::image;
 use crate::engine::input::FrameKind;
+use crate::engine::job::Dump;
 use crate::engine::scan::file_name::quoted;
 use crate::engine::transcript::problem::Problem;
+use crate::engine::{History, Interaction};
 
 impl Engine {
     /// Leaves all input, and says what was left open. TeX calls this `final_cleanup`.
     pub(super) fn wind_up(&mut self, ending: Ending) -> Flow {
         if ending == Ending::End {
-            self.state.overwrite_int(IntParam::NewLineChar, -1);
+            self.lasting.state.overwrite_int(IntParam::NewLineChar, -1);
         }
         self.job_name()?;
         let at_end = self.located(Diagnostic::new(Severity::Warning, Topic::General, ""));
-        while self.input.depth() > 0 {
-            if self.input.top().kind == FrameKind::Source {
-                self.input.pop_source()
+        while self.lasting.input.depth() > 0 {
+            if self.lasting.input.top().kind == FrameKind::Source {
+                self.lasting.input.pop_source()
             } else {
                 self.end_list()?
             }
         }
-        for _ in 0..std::mem::take(&mut self.open_parentheses) {
+        for _ in 0..std::mem::take(&mut self.lasting.transcript.open_parentheses) {
             self.out().print(" )");
         }
         self.mention_open_groups(&at_end);
         self.mention_open_conditionals(&at_end);
-        if self.printer.hid_diagnostic {
-            self.history = self.history.max(History::WarningIssued);
+        if self.lasting.printer.hid_diagnostic {
+            self.lasting.transcript.history =
+                self.lasting.transcript.history.max(History::WarningIssued);
         }
-        let has_more_in_log = match self.history {
+        let has_more_in_log = match self.lasting.transcript.history {
             History::Spotless => false,
             History::WarningIssued => true,
-            _ => self.interaction < Interaction::ErrorStop,
+            _ => self.lasting.transcript.interaction < Interaction::ErrorStop,
         };
-        if has_more_in_log && self.printer.target == Target::Both {
-            self.printer.target = Target::Terminal;
+        if has_more_in_log && self.lasting.printer.target == Target::Both {
+            self.lasting.printer.target = Target::Terminal;
             self.out()
                 .print_nl("(see the transcript file for additional information)");
-            self.printer.target = Target::Both;
+            self.lasting.printer.target = Target::Both;
         }
         Ok(())
     }
 
     fn mention_open_groups(&mut self, at_end: &Diagnostic) {
-        let (Some(&innermost), level) = (self.state.groups().last(), self.state.groups().len())
-        else {
+        let (Some(&innermost), level) = (
+            self.lasting.state.groups().last(),
+            self.lasting.state.groups().len(),
+        ) else {
             return;
         };
         let out = self.out();
         out.print_nl("(");
         out.print_esc("end occurred ");
         write!(out, "inside a group at level {level})");
-        if self.state.dialects.etex {
+        if self.lasting.state.dialects.etex {
             self.show_groups();
         }
         let opening = self.position_of(innermost.opened).map(|position| Opening {
@@ -75,7 +79,7 @@ impl Engine {
     }
 
     fn mention_open_conditionals(&mut self, at_end: &Diagnostic) {
-        while let Some(condition) = self.conditions.pop() {
+        while let Some(condition) = self.lasting.conditions.pop() {
             self.out().print_nl("(");
             self.begin_report();
             let mut out = self.writer();
@@ -86,7 +90,7 @@ impl Engine {
                 write!(out, " on line {}", condition.line);
             }
             out.print(" was incomplete");
-            if let Some(headline) = self.printer.copy.take() {
+            if let Some(headline) = self.lasting.printer.copy.take() {
                 self.report(Diagnostic {
                     headline,
                     help: "A \\fi is missing.".into(),
@@ -99,7 +103,7 @@ impl Engine {
 
     /// TeX calls this `store_fmt_file`.
     pub(super) fn dump(&mut self) -> Flow<Option<Dump>> {
-        if !self.settings.ini {
+        if !self.outside.settings.ini {
             self.out().print_nl("(\\dump is performed only by INITEX)");
             self.report(
                 Diagnostic::warning("\\dump is performed only by INITEX")
@@ -107,14 +111,14 @@ impl Engine {
             );
             return Ok(None);
         }
-        if !self.state.groups().is_empty() {
+        if !self.lasting.state.groups().is_empty() {
             let help = "Close every group before \\dump.";
             return Err(self.fatal_problem(Problem::new("You can't dump inside a group", help)));
         }
         let [year, month, day] =
-            [IntParam::Year, IntParam::Month, IntParam::Day].map(|param| self.state.int(param));
+            [IntParam::Year, IntParam::Month, IntParam::Day].map(|param| self.int(param));
         let date = format!(" {year}.{month}.{day})");
-        self.format_identity = [
+        self.lasting.job.format_identity = [
             b" (preloaded format=",
             &self.job_name()?[..],
             date.as_bytes(),
@@ -123,15 +127,17 @@ impl Engine {
         self.reset_target();
         let file = self.job_file(".fmt")?;
         // Every job starts with TeX--XeT off.
-        self.state.overwrite_int(IntParam::TexXetState, 0);
+        self.lasting.state.overwrite_int(IntParam::TexXetState, 0);
         let image =
             image::dump(self).map_err(|_| self.fatal("*** (the format cannot be stored)"))?;
-        self.state.overwrite_int(IntParam::TracingStats, 0);
+        self.lasting.state.overwrite_int(IntParam::TracingStats, 0);
         self.out().print_nl("Beginning to dump on file ");
-        self.printer.print_bytes(&quoted(file.path()));
-        self.printer.print_nl("");
-        self.printer.print_bytes(&self.format_identity);
-        self.printer.print_nl(&self.usage().join(";"));
+        self.lasting.printer.print_bytes(&quoted(file.path()));
+        self.lasting.printer.print_nl("");
+        self.lasting
+            .printer
+            .print_bytes(&self.lasting.job.format_identity);
+        self.lasting.printer.print_nl(&self.usage().join(";"));
         Ok(Some(Dump { file, image }))
     }
 
@@ -139,35 +145,35 @@ impl Engine {
         [
             format!(
                 " {} tokens in macros and registers",
-                self.state.store.size()
+                self.lasting.state.store.size()
             ),
             format!(
                 " {} control sequences of {} characters",
-                self.state.names.visible().count(),
-                self.state.names.text_size()
+                self.lasting.state.names.visible().count(),
+                self.lasting.state.names.text_size()
             ),
             format!(
                 " {} words of font info for {} fonts",
-                self.fonts.words(),
-                self.fonts.last().index()
+                self.lasting.fonts.words(),
+                self.lasting.fonts.last().index()
             ),
         ]
     }
 
     /// Returns the number of pages, and the path of the output. TeX calls this `close_files_and_terminate`.
     pub(super) fn close_files(&mut self) -> (u32, Option<Vec<u8>>) {
-        self.printer.copy = None;
-        self.streams = Default::default();
-        self.state.overwrite_int(IntParam::NewLineChar, -1);
-        if self.state.is_on(IntParam::TracingStats) {
+        self.lasting.printer.copy = None;
+        self.outside.streams = Default::default();
+        self.lasting.state.overwrite_int(IntParam::NewLineChar, -1);
+        if self.is_on(IntParam::TracingStats) {
             let statistics = format!(
                 " \nHere is how much of TeX's memory you used:\n{}\n",
                 self.usage().join("\n")
             );
-            self.printer.raw_to_log(statistics.as_bytes());
+            self.lasting.printer.raw_to_log(statistics.as_bytes());
         }
         let output = self.finish_output().unwrap_or_default();
-        if let Some(path) = self.log_path.take() {
+        if let Some(path) = self.lasting.job.log_path.take() {
             let out = self.out();
             out.close_log();
             if out.target.has_terminal() {
@@ -177,8 +183,8 @@ impl Engine {
                 out.print_char(b'.');
             }
         }
-        self.printer.print_ln();
-        self.printer.flush_terminal();
+        self.lasting.printer.print_ln();
+        self.lasting.printer.flush_terminal();
         output
     }
 }

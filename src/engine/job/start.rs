@@ -1,6 +1,5 @@
 //! The banner, the first line and the format.
 
-use super::settings::{FormatError, FormatSource, Host, Keyboard, OutputFormat, Program, Settings};
 use crate::base::diagnostic::{Diagnostic, Severity, Topic};
 use crate::base::flow::Flow;
 use crate::base::parameters::{Dialect, IntParam};
@@ -9,8 +8,11 @@ use crate::base::token::{Category, Token};
 use crate::engine::Engine;
 use crate::engine::format::image::Image;
 use crate::engine::input::lines::without_trailing_spaces;
+use crate::engine::job::{FormatError, FormatSource, Host};
 use crate::engine::job_files::{ENCTEX_NOTICE, banner, shell_notice};
 use crate::engine::state::State;
+use crate::engine::{Keyboard, OutputFormat, Program, Settings};
+use crate::engine::{Lasting, Outside};
 use crate::system::Files;
 
 const INITEX: &[u8] = b" (INITEX)";
@@ -58,21 +60,21 @@ pub(super) fn prepare(
             return Err(Box::new(files));
         }
     };
-    let mut engine = Box::new(Engine::new(
-        state, printer, files, settings, keyboard, observer,
-    ));
-    engine.format_identity = INITEX.to_vec();
+    let lasting = Lasting::new(state, printer, &settings);
+    let mut engine = Engine::new(lasting, Outside::new(settings, files, keyboard, observer));
+    engine.lasting.job.format_identity = INITEX.to_vec();
     if let Some(rest) = rest {
         rest.install(&mut engine);
     }
     engine.apply_settings();
-    engine.input.source.line.text = line;
+    engine.lasting.input.source.line.text = line;
     engine
+        .lasting
         .input
         .source
         .line
-        .begin(engine.state.character(IntParam::EndLineChar));
-    engine.input.source.line.position = position;
+        .begin(engine.lasting.state.character(IntParam::EndLineChar));
+    engine.lasting.input.source.line.position = position;
     Ok(engine)
 }
 
@@ -211,46 +213,59 @@ impl Start<'_> {
 impl Engine {
     /// Lets the command line and the clock override the format.
     fn apply_settings(&mut self) {
-        if let Some(tables) = &self.settings.char_tables {
+        if let Some(tables) = &self.outside.settings.char_tables {
             let is_identity = tables
                 .to_internal
                 .iter()
                 .enumerate()
                 .all(|(byte, &code)| byte == usize::from(code));
-            self.internal_codes = (!is_identity).then(|| Box::new(tables.to_internal));
-            (self.printer.external, self.printer.printable) =
-                (tables.to_external, tables.printable);
+            self.lasting.internal_codes = (!is_identity).then(|| tables.to_internal.into());
+            (
+                self.lasting.printer.external,
+                self.lasting.printer.printable,
+            ) = (tables.to_external, tables.printable);
         }
-        if self.settings.eight_bit {
-            self.printer.printable = [true; 256];
+        if self.outside.settings.eight_bit {
+            self.lasting.printer.printable = [true; 256];
         }
-        let date = self.settings.clock.date();
+        let date = self.outside.settings.clock.date();
         for (param, value) in [
-            (IntParam::Time, Some(self.settings.clock.minutes())),
+            (IntParam::Time, Some(self.outside.settings.clock.minutes())),
             (IntParam::Day, Some(date.day().into())),
             (IntParam::Month, Some(date.month().into())),
             (IntParam::Year, Some(date.year().into())),
             (
                 IntParam::PdfOutput,
-                self.settings
+                self.outside
+                    .settings
                     .output_format
                     .map(|format| (format == OutputFormat::Pdf).into()),
             ),
-            (IntParam::PdfDraftMode, self.settings.draft.then_some(1)),
-            (IntParam::Synctex, Some(self.settings.synctex.unwrap_or(0))),
+            (
+                IntParam::PdfDraftMode,
+                self.outside.settings.draft.then_some(1),
+            ),
+            (
+                IntParam::Synctex,
+                Some(self.outside.settings.synctex.unwrap_or(0)),
+            ),
         ] {
             value
                 .into_iter()
-                .for_each(|value| self.state.overwrite_int(param, value));
+                .for_each(|value| self.lasting.state.overwrite_int(param, value));
         }
-        if self.state.dialects.etex {
-            self.printer.raw_to_terminal(b"entering extended mode\n");
+        if self.lasting.state.dialects.etex {
+            self.lasting
+                .printer
+                .raw_to_terminal(b"entering extended mode\n");
         }
-        if self.state.dialects.enctex {
-            self.printer
+        if self.lasting.state.dialects.enctex {
+            self.lasting
+                .printer
                 .raw_to_terminal(format!("{ENCTEX_NOTICE}.\n").as_bytes());
-            if self.settings.char_tables.is_some() {
-                self.printer
+            if self.outside.settings.char_tables.is_some() {
+                self.lasting
+                    .printer
                     .raw_to_terminal(b" (\\xordcode, \\xchrcode, \\xprncode overridden by TCX)\n");
             }
         }
@@ -259,9 +274,9 @@ impl Engine {
 
     /// A first line that does not start with a command is a file name.
     pub(super) fn open_first_file(&mut self) -> Flow {
-        let line = &self.input.source.line;
+        let line = &self.lasting.input.source.line;
         match line.text.get(line.position..) {
-            Some(&[first, _, ..]) if self.state.category(first) != Category::Escape => {
+            Some(&[first, _, ..]) if self.lasting.state.category(first) != Category::Escape => {
                 self.start_input(Token::EMPTY_NAME)
             }
             _ => Ok(()),

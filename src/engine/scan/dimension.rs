@@ -92,8 +92,10 @@ impl Engine {
     /// [`Self::scan_dimen`], when the first token that is no space has been read.
     #[inline(always)]
     pub(super) fn dimen_from(&mut self, token: Token) -> Flow<Scaled> {
-        match *self.state.meaning(token) {
-            Command::Dimen(slot) => self.checked_length(Ok(Scaled(self.state.word(slot))), false),
+        match *self.meaning(token) {
+            Command::Dimen(slot) => {
+                self.checked_length(Ok(Scaled(self.lasting.state.word(slot))), false)
+            }
             _ => Ok(self
                 .length_from(
                     token,
@@ -123,7 +125,7 @@ impl Engine {
     /// TeX calls this `scan_dimen`.
     fn length_from(&mut self, token: Token, units: Units) -> Flow<(Scaled, Order)> {
         let (token, negative) = self.scan_signs(token)?;
-        let (whole, fraction) = if !self.state.meaning(token).is_internal_quantity() {
+        let (whole, fraction) = if !self.meaning(token).is_internal_quantity() {
             self.scan_decimal(token)?
         } else {
             match self.internal_value(
@@ -222,7 +224,7 @@ impl Engine {
         {
             return self.scan_optional_space().map(|()| factor.in_points());
         }
-        if self.state.meaning(token).is_internal_quantity() {
+        if self.meaning(token).is_internal_quantity() {
             let unit = self.internal_value(
                 token,
                 if math {
@@ -246,11 +248,12 @@ impl Engine {
             }
             factor.in_points()
         } else if self.scan_keyword("em")? {
-            factor.of(self.fonts[self.state.current_font()].get(Parameter::QUAD))
+            factor.of(self.lasting.fonts[self.lasting.state.current_font()].get(Parameter::QUAD))
         } else if self.scan_keyword("ex")? {
-            factor.of(self.fonts[self.state.current_font()].get(Parameter::X_HEIGHT))
-        } else if self.state.dialects.pdftex && self.scan_keyword("px")? {
-            factor.of(self.state.dimen(DimenParam::PdfPxDimen))
+            factor
+                .of(self.lasting.fonts[self.lasting.state.current_font()].get(Parameter::X_HEIGHT))
+        } else if self.lasting.state.dialects.pdftex && self.scan_keyword("px")? {
+            factor.of(self.dimen(DimenParam::PdfPxDimen))
         } else {
             self.scan_physical_unit(factor)?
         };
@@ -268,7 +271,7 @@ impl Engine {
         if self.scan_keyword("pt")? {
             return Ok(factor.in_points());
         }
-        let known = if self.state.dialects.pdftex {
+        let known = if self.lasting.state.dialects.pdftex {
             UNITS.len()
         } else {
             UNITS.len() - 2
@@ -327,7 +330,7 @@ impl Engine {
             infinite: false,
         };
         let signed = |length: Scaled| if negative { -length } else { length };
-        let width = if self.state.meaning(token).is_internal_quantity() {
+        let width = if self.meaning(token).is_internal_quantity() {
             let value = self.internal_value(
                 token,
                 if math {
@@ -371,8 +374,8 @@ impl Engine {
     /// `\mag`, which from now on cannot change. TeX calls this `prepare_mag`.
     pub(crate) fn prepare_magnification(&mut self) -> Flow<i32> {
         let slot = WordSlot::int(IntParam::Mag);
-        let wanted = self.state.word(slot);
-        if let Some(fixed) = self.magnification.filter(|&fixed| fixed != wanted) {
+        let wanted = self.lasting.state.word(slot);
+        if let Some(fixed) = self.lasting.magnification.filter(|&fixed| fixed != wanted) {
             let help = "A job has only one magnification, and a true length or a page has already used it.";
             let problem = Problem::new(
                 "Incompatible magnification (%);\n the previous value will be retained (%)",
@@ -388,6 +391,9 @@ impl Engine {
             )?;
             self.set_word(slot, 1000, Scope::Global);
         }
-        Ok(*self.magnification.insert(self.state.word(slot)))
+        Ok(*self
+            .lasting
+            .magnification
+            .insert(self.lasting.state.word(slot)))
     }
 }

@@ -294,7 +294,7 @@ impl Engine {
                 token,
                 Problem::new("Missing ) inserted for expression", help),
             )?;
-        } else if !self.state.meaning(token).is_relax() {
+        } else if !self.meaning(token).is_relax() {
             self.back_up(token)?;
         }
         Ok(Operator::End)
@@ -304,7 +304,7 @@ impl Engine {
     #[inline(always)]
     fn read_again(&mut self, token: Token) -> Flow<Token> {
         let reads_on = matches!(
-            self.state.meaning(token),
+            self.meaning(token),
             Command::Int(_) | Command::GivenChar(_) | Command::Expression(_)
         );
         if digit(token).is_some() || reads_on {

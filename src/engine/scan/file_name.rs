@@ -4,8 +4,8 @@ use crate::base::diagnostic::Topic;
 use crate::base::flow::Flow;
 use crate::base::token::Token;
 use crate::engine::Engine;
+use crate::engine::Interaction;
 use crate::engine::input::FrameKind;
-use crate::engine::job::settings::Interaction;
 use crate::engine::state::command::Command;
 use crate::engine::transcript::problem::{Detail, Problem};
 use crate::typeset::OutputName;
@@ -61,37 +61,37 @@ impl Engine {
     pub(crate) fn scan_file_name(&mut self, name: Token) -> Flow<OutputName> {
         let first = self.next_non_blank_non_relax()?;
         self.back_up(first)?;
-        if matches!(self.state.meaning(first), Command::BeginGroup(_)) {
+        if matches!(self.meaning(first), Command::BeginGroup(_)) {
             return Ok(OutputName::parse(&self.scan_string(name)?));
         }
-        self.is_in_file_name = true;
+        self.scratch.is_in_file_name = true;
         let (mut text, mut is_quoted) = (Vec::new(), false);
         let mut token = self.next_non_blank()?;
         loop {
-            let Some((_, code)) = self.state.meaning(token).character() else {
+            let Some((_, code)) = self.meaning(token).character() else {
                 self.back_up(token)?;
                 break;
             };
-            let ends_line =
-                self.input.top().kind == FrameKind::Source && self.input.source.line.is_finished();
+            let ends_line = self.lasting.input.top().kind == FrameKind::Source
+                && self.lasting.input.source.line.is_finished();
             if code == b' ' && (!is_quoted || ends_line) {
                 break;
             }
-            if text.len() > self.settings.limits.buf_size {
-                return Err(self.overflow("buffer size", self.settings.limits.buf_size));
+            if text.len() > self.outside.settings.limits.buf_size {
+                return Err(self.overflow("buffer size", self.outside.settings.limits.buf_size));
             }
             is_quoted ^= code == b'"';
             text.push(code);
             token = self.next_expanded()?;
         }
-        self.is_in_file_name = false;
+        self.scratch.is_in_file_name = false;
         Ok(OutputName::parse(&text))
     }
 
     /// A name in the bytes that the system knows it by.
     pub(crate) fn external_name(&self, name: &[u8]) -> Vec<u8> {
         name.iter()
-            .map(|&byte| self.printer.external[usize::from(byte)])
+            .map(|&byte| self.lasting.printer.external[usize::from(byte)])
             .collect()
     }
 
@@ -133,11 +133,11 @@ impl Engine {
             Purpose::Output => "file name for output",
             Purpose::Format => "format file name",
         });
-        if self.interaction < Interaction::Scroll || !self.may_wait() {
+        if self.lasting.transcript.interaction < Interaction::Scroll || !self.may_wait() {
             // The observer has heard the cause.
-            let observer = self.observer.take();
+            let observer = self.outside.observer.take();
             let stop = self.fatal("*** (job aborted, file error in nonstop mode)");
-            self.observer = observer;
+            self.outside.observer = observer;
             return Err(stop);
         }
         let typed = self.prompt(": ")?;

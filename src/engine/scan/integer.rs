@@ -40,8 +40,8 @@ impl Engine {
         if digit(token).is_some() {
             return Ok(self.scan_digits::<10>(token)?.0);
         }
-        match *self.state.meaning(token) {
-            Command::Int(slot) => Ok(self.state.word(slot)),
+        match *self.meaning(token) {
+            Command::Int(slot) => Ok(self.lasting.state.word(slot)),
             Command::GivenChar(code) => Ok(code.into()),
             Command::Expression(Quantity::Int) => self.scan_int_expression(),
             _ if token == ALPHABETIC => self.scan_character_code(),
@@ -84,7 +84,7 @@ impl Engine {
                 let original = self.next_original_primitive()?;
                 self.unsigned_int_from(original.unwrap_or(Token::FROZEN_RELAX))
             }
-            _ if self.state.meaning(token).is_internal_quantity() => self.internal_word(token),
+            _ if self.meaning(token).is_internal_quantity() => self.internal_word(token),
             _ => Ok(self.scan_digits::<10>(token)?.0),
         }
     }
@@ -92,7 +92,7 @@ impl Engine {
     /// The primitive named after `\pdfprimitive`.
     pub(crate) fn next_original_primitive(&mut self) -> Flow<Option<Token>> {
         let name = self.next_even_outer()?.plain();
-        Ok(self.state.original_primitive(name))
+        Ok(self.lasting.state.original_primitive(name))
     }
 
     /// Reads digits from `token` on. Also returns the token that ended them, which is backed up unless it is a space.
@@ -147,7 +147,7 @@ impl Engine {
             self.error_before(token, Problem::new("Improper alphabetic constant", help))?;
             return Ok(b'0'.into());
         }
-        self.input.uncount_brace(token);
+        self.lasting.input.uncount_brace(token);
         self.scan_optional_space()?;
         Ok(token.code().into())
     }
@@ -194,7 +194,7 @@ impl Engine {
     }
 
     pub(crate) fn scan_register(&mut self) -> Flow<Register> {
-        let max = if self.state.dialects.etex {
+        let max = if self.lasting.state.dialects.etex {
             Register::COUNT as i32 - 1
         } else {
             255

@@ -57,10 +57,10 @@ impl Engine {
     #[inline]
     pub(super) fn internal_value(&mut self, token: Token, wanted: Quantity) -> Flow<Value> {
         use Command::{Family, Font, SelectFont, Tokens, TokensRegister};
-        let command = *self.state.meaning(token);
+        let command = *self.meaning(token);
         let value = match command {
-            Command::Int(slot) => return Ok(Value::Int(self.state.word(slot))),
-            Command::Dimen(slot) => return Ok(Value::Dimen(Scaled(self.state.word(slot)))),
+            Command::Int(slot) => return Ok(Value::Int(self.read_int(slot))),
+            Command::Dimen(slot) => return Ok(Value::Dimen(Scaled(self.lasting.state.word(slot)))),
             TokensRegister | Tokens(_) | Family(_) | SelectFont(_) | Font => {
                 return self
                     .report_missing_number(token)
@@ -85,8 +85,8 @@ impl Engine {
     /// What `\the` gives for `token`, which has been read.
     #[inline]
     pub(crate) fn the_value(&mut self, token: Token) -> Flow<Value> {
-        match *self.state.meaning(token) {
-            Command::Int(slot) => Ok(Value::Int(self.state.word(slot))),
+        match *self.meaning(token) {
+            Command::Int(slot) => Ok(Value::Int(self.read_int(slot))),
             Command::Expression(Quantity::Int) => self.scan_int_expression().map(Value::Int),
             command @ (Command::SpaceFactor | Command::PrevDepth) if !self.mode_has(command) => {
                 self.list_value(command).map(|_| Value::Int(0))
@@ -97,7 +97,7 @@ impl Engine {
 
     #[inline(always)]
     pub(super) fn nested_value<T>(&mut self, step: impl FnOnce(&mut Self) -> Flow<T>) -> Flow<T> {
-        self.deeper(|engine| &mut engine.value_room, step)
+        self.deeper(|engine| &mut engine.scratch.value_room, step)
     }
 
     fn any_value(&mut self, token: Token, command: Command) -> Flow<Value> {
@@ -107,11 +107,11 @@ impl Engine {
 
     fn fetch_value(&mut self, token: Token, command: Command) -> Flow<Value> {
         Ok(match command {
-            Command::Int(slot) => Value::Int(self.state.word(slot)),
-            Command::Dimen(slot) => Value::Dimen(Scaled(self.state.word(slot))),
-            Command::Glue(slot) => Value::Glue(self.state.glue_at(slot)),
-            Command::MuGlue(slot) => Value::MuGlue(self.state.glue_at(slot)),
-            Command::Tokens(slot) => Value::Tokens(self.state.tokens_at(slot)),
+            Command::Int(slot) => Value::Int(self.read_int(slot)),
+            Command::Dimen(slot) => Value::Dimen(Scaled(self.lasting.state.word(slot))),
+            Command::Glue(slot) => Value::Glue(self.lasting.state.glue_at(slot)),
+            Command::MuGlue(slot) => Value::MuGlue(self.lasting.state.glue_at(slot)),
+            Command::Tokens(slot) => Value::Tokens(self.lasting.state.tokens_at(slot)),
             Command::GivenChar(code) => Value::Int(code.into()),
             Command::GivenMathChar(code) => Value::Int(code.into()),
             Command::Expression(quantity) => self.scan_expression(quantity)?,
@@ -121,11 +121,11 @@ impl Engine {
             }
             Command::TokensRegister => {
                 let register = self.scan_register()?;
-                Value::Tokens(self.state.tokens_at(TokensSlot::register(register)))
+                Value::Tokens(self.lasting.state.tokens_at(TokensSlot::register(register)))
             }
             Command::Code(table) => {
                 let code = self.scan_character()?;
-                Value::Int(self.state.code(table, code))
+                Value::Int(self.lasting.state.code(table, code))
             }
             Command::EncodingCode(table) => {
                 let code = self.scan_character()?;
@@ -149,7 +149,9 @@ impl Engine {
                     },
                 )
             }
-            Command::PageInt(PageInt::InteractionMode) => Value::Int(self.interaction as i32),
+            Command::PageInt(PageInt::InteractionMode) => {
+                Value::Int(self.lasting.transcript.interaction as i32)
+            }
             Command::Inquiry(inquiry) => self.inquire(inquiry)?,
             Command::PdfInquiry(inquiry) => Value::Int(self.pdf_inquiry(inquiry)),
             Command::FontDimen | Command::FontInt(_) | Command::FontTable(_) => {
@@ -171,16 +173,17 @@ impl Engine {
     fn encoding_code(&self, table: EncodingTable, code: u8) -> u8 {
         match table {
             EncodingTable::Internal => self
+                .lasting
                 .internal_codes
                 .as_ref()
                 .map_or(code, |codes| codes[usize::from(code)]),
-            EncodingTable::External => self.printer.external[usize::from(code)],
-            EncodingTable::Printable => self.printer.printable[usize::from(code)].into(),
+            EncodingTable::External => self.lasting.printer.external[usize::from(code)],
+            EncodingTable::Printable => self.lasting.printer.printable[usize::from(code)].into(),
         }
     }
 
     fn shape_values(&self, shape: Shape) -> &[i32] {
-        self.state.shape(shape).map_or(&[], |values| values)
+        self.lasting.state.shape(shape).map_or(&[], |values| values)
     }
 
     fn inquire(&mut self, inquiry: Inquiry) -> Flow<Value> {
@@ -195,18 +198,20 @@ impl Engine {
             ParShapeLength | ParShapeIndent | ParShapeDimen => {
                 Value::Dimen(self.paragraph_shape_length(inquiry)?)
             }
-            InputLineNumber => Value::Int(self.input.line_number() as i32),
+            InputLineNumber => Value::Int(self.lasting.input.line_number() as i32),
             ETexVersion => Value::Int(ETEX_VERSION),
-            CurrentGroupLevel => Value::Int(self.state.groups().len() as i32),
-            CurrentGroupType => Value::Int(self.state.group().number_and_name().0),
-            CurrentIfLevel => Value::Int(self.conditions.len() as i32),
+            CurrentGroupLevel => Value::Int(self.lasting.state.groups().len() as i32),
+            CurrentGroupType => Value::Int(self.lasting.state.group().number_and_name().0),
+            CurrentIfLevel => Value::Int(self.lasting.conditions.len() as i32),
             CurrentIfType => Value::Int(
-                self.conditions
+                self.lasting
+                    .conditions
                     .last()
                     .map_or(0, |condition| condition.type_number()),
             ),
             CurrentIfBranch => Value::Int(
-                self.conditions
+                self.lasting
+                    .conditions
                     .last()
                     .map_or(0, |condition| condition.branch_number()),
             ),
@@ -217,11 +222,11 @@ impl Engine {
             MuToGlue => Value::Glue(self.scan_mu_glue()?),
             GlueToMu => Value::MuGlue(self.scan_glue()?),
             PdfTexVersion => Value::Int(PDFTEX_VERSION),
-            LastXPosition => Value::Int(self.pdftex.saved_position.0.0),
-            LastYPosition => Value::Int(self.pdftex.saved_position.1.0),
-            ElapsedTime => Value::Int(self.pdftex.elapsed_time().0),
-            RandomSeed => Value::Int(self.pdftex.random.seed()),
-            ShellEscape => Value::Int(self.files.shell_escape() as i32),
+            LastXPosition => Value::Int(self.lasting.pdftex.saved_position.0.0),
+            LastYPosition => Value::Int(self.lasting.pdftex.saved_position.1.0),
+            ElapsedTime => Value::Int(self.elapsed_time().0),
+            RandomSeed => Value::Int(self.random().seed()),
+            ShellEscape => Value::Int(self.outside.files.shell_escape() as i32),
         })
     }
 
@@ -245,14 +250,14 @@ impl Engine {
     /// TeX calls this `scan_font_ident`.
     pub(crate) fn scan_font(&mut self) -> Flow<FontId> {
         let token = self.next_non_blank()?;
-        Ok(match *self.state.meaning(token) {
+        Ok(match *self.meaning(token) {
             Command::Font | Command::LetterspaceFont | Command::CopyFont => {
-                self.state.current_font()
+                self.lasting.state.current_font()
             }
             Command::SelectFont(font) => font,
             Command::Family(size) => {
                 let family = self.scan_four_bits()?;
-                self.state.family_font(size, family)
+                self.lasting.state.family_font(size, family)
             }
             _ => {
                 let help = "A control sequence that \\font has defined must come here. \\nullfont is used.";

@@ -20,7 +20,7 @@ impl Engine {
     pub(crate) fn next_non_blank(&mut self) -> Flow<Token> {
         loop {
             let token = self.next_expanded()?;
-            if !self.state.meaning(token).is_space() {
+            if !self.meaning(token).is_space() {
                 return Ok(token);
             }
         }
@@ -29,7 +29,7 @@ impl Engine {
     pub(crate) fn next_non_blank_non_relax(&mut self) -> Flow<Token> {
         loop {
             let token = self.next_non_blank()?;
-            if !self.state.meaning(token).is_relax() {
+            if !self.meaning(token).is_relax() {
                 return Ok(token);
             }
         }
@@ -43,7 +43,7 @@ impl Engine {
 
     #[inline(always)]
     fn back_up_unless_space(&mut self, token: Token) -> Flow {
-        if self.state.meaning(token).is_space() {
+        if self.meaning(token).is_space() {
             Ok(())
         } else {
             self.back_up(token)
@@ -67,11 +67,11 @@ impl Engine {
     /// [`Self::scan_left_brace`], when the token has been read.
     #[inline]
     pub(crate) fn expect_left_brace(&mut self, token: Token) -> Flow {
-        if !matches!(self.state.meaning(token), Command::BeginGroup(_)) {
+        if !matches!(self.meaning(token), Command::BeginGroup(_)) {
             let help =
                 "An opening brace must come here. One is assumed, so a later } has to match it.";
             self.error_before(token, Problem::new("Missing { inserted", help))?;
-            self.input.count_brace(Token::LEFT_BRACE);
+            self.lasting.input.count_brace(Token::LEFT_BRACE);
         }
         Ok(())
     }
@@ -92,9 +92,10 @@ impl Engine {
     /// The token on top, if it was backed up alone and is not a space, not expandable, and no concern of the reader's.
     #[inline(always)]
     fn lone_backed_up_token(&self) -> Option<Token> {
-        let (top, token) = (self.input.top(), self.peek_ordinary()?);
-        let meaning = self.state.meaning(token);
-        let is_alone = top.kind == FrameKind::BackedUp && top.start + 1 == self.input.rest.end;
+        let (top, token) = (self.lasting.input.top(), self.peek_ordinary()?);
+        let meaning = self.meaning(token);
+        let is_alone =
+            top.kind == FrameKind::BackedUp && top.start + 1 == self.lasting.input.rest.end;
         (is_alone && !meaning.is_expandable() && !meaning.is_space()).then_some(token)
     }
 
@@ -103,13 +104,14 @@ impl Engine {
         let mut matched = [Token::SPACE; LONGEST_KEYWORD];
         for (count, &letter) in keyword.iter().enumerate() {
             let mut token = self.next_expanded()?;
-            while count == 0 && self.state.meaning(token).is_space() {
+            while count == 0 && self.meaning(token).is_space() {
                 token = self.next_expanded()?;
             }
             if !spells(token, letter) {
                 self.back_up(token)?;
                 if count > 0 {
-                    self.input.unstaged += count * usize::from(self.input.unstaged > 0);
+                    self.lasting.input.unstaged +=
+                        count * usize::from(self.lasting.input.unstaged > 0);
                     self.push_tokens(FrameKind::BackedUp, &matched[..count])?;
                 }
                 return Ok(false);

@@ -29,7 +29,7 @@ enum Opening {
 impl Engine {
     /// Appends a text in braces to [`Engine::text`], and returns where it starts. `name` is the command that wants it.
     pub(crate) fn scan_text(&mut self, name: Token, expand: bool) -> Flow<usize> {
-        let start = self.text.len();
+        let start = self.scratch.text.len();
         let outer = self.begin_scanning(Scanning::Text {
             name,
             start: start as u32,
@@ -46,8 +46,8 @@ impl Engine {
 
     pub(crate) fn scan_token_list(&mut self, name: Token, expand: bool) -> Flow<TokenList> {
         let start = self.scan_text(name, expand)?;
-        let list = TokenList::from(&self.text[start..]);
-        self.text.truncate(start);
+        let list = TokenList::from(&self.scratch.text[start..]);
+        self.scratch.text.truncate(start);
         Ok(list)
     }
 
@@ -59,15 +59,17 @@ impl Engine {
 
     /// Removes the text from `start` on, and returns how it prints.
     pub(crate) fn take_text_as_string(&mut self, start: usize) -> Vec<u8> {
-        let mut string = Vec::with_capacity(2 * (self.text.len() - start));
-        self.state.spell(&self.text[start..], &mut string);
-        self.text.truncate(start);
+        let mut string = Vec::with_capacity(2 * (self.scratch.text.len() - start));
+        self.lasting
+            .state
+            .spell(&self.scratch.text[start..], &mut string);
+        self.scratch.text.truncate(start);
         string
     }
 
     /// Scans and stores the parameter text and the body of the macro `name`.
     pub(crate) fn scan_definition(&mut self, name: Token, expand: bool) -> Flow<(Arity, ListId)> {
-        let start = self.text.len();
+        let start = self.scratch.text.len();
         let outer = self.begin_scanning(Scanning::Definition {
             name,
             start: start as u32,
@@ -77,23 +79,24 @@ impl Engine {
             parameters: 0,
         };
         let opening = self.scan_parameter_text(&mut definition)?;
-        let arity = Arity::of(&self.text[start..]);
-        self.text.push(Token::END_OF_PARAMETERS);
-        let body = self.text.len();
+        let arity = Arity::of(&self.scratch.text[start..]);
+        self.scratch.text.push(Token::END_OF_PARAMETERS);
+        let body = self.scratch.text.len();
         match opening {
             Opening::NoBody => {}
             _ if expand => self.scan_body::<true>(Some(definition))?,
             _ => self.scan_body::<false>(Some(definition))?,
         }
         if let Opening::KeptBrace(brace) = opening {
-            self.text.push(brace);
+            self.scratch.text.push(brace);
         }
         self.end_scanning(outer);
         let list = self
+            .lasting
             .state
             .store
-            .define(&self.text[start..body], &self.text[body..]);
-        self.text.truncate(start);
+            .define(&self.scratch.text[start..body], &self.scratch.text[body..]);
+        self.scratch.text.truncate(start);
         Ok((arity, list))
     }
 
@@ -105,19 +108,19 @@ impl Engine {
                 return Ok(Opening::Brace);
             }
             if token.is(Category::EndGroup) {
-                self.input.uncount_brace(token);
+                self.lasting.input.uncount_brace(token);
                 let help = "The body of a definition must start with {. An empty body is assumed.";
                 return self
                     .error(Problem::new("Missing { inserted", help))
                     .map(|()| Opening::NoBody);
             }
-            let &Command::Parameter(code) = self.state.meaning(token) else {
-                self.text.push(token);
+            let &Command::Parameter(code) = self.meaning(token) else {
+                self.scratch.text.push(token);
                 continue;
             };
             let number = self.next_token()?;
             if number.is(Category::BeginGroup) {
-                self.text.push(number);
+                self.scratch.text.push(number);
                 return Ok(Opening::KeptBrace(number));
             }
             if definition.parameters == MAX_PARAMETERS {
@@ -134,7 +137,7 @@ impl Engine {
                     Problem::new("Parameters must be numbered consecutively", help),
                 )?;
             }
-            self.text.push(Token::parameter(code));
+            self.scratch.text.push(Token::parameter(code));
         }
     }
 
@@ -152,7 +155,7 @@ impl Engine {
                 return Ok(());
             }
             let mut token = self.next()?;
-            let meaning = *self.state.meaning(token);
+            let meaning = *self.meaning(token);
             if EXPAND && meaning.is_expandable() && self.expand_into_text(token, meaning)? {
                 continue;
             }
@@ -164,13 +167,16 @@ impl Engine {
             } else if let (Command::Parameter(_), Some(definition)) = (meaning, definition) {
                 token = self.scan_parameter_use(token, definition, EXPAND)?;
             }
-            self.text.push(token.plain());
+            self.scratch.text.push(token.plain());
         }
     }
 
     #[inline(always)]
     pub(crate) fn append_run(&mut self, run: Span) {
-        self.state.store.append_to(run, &mut self.text);
+        self.lasting
+            .state
+            .store
+            .append_to(run, &mut self.scratch.text);
     }
 
     /// Expands `token` as `\edef` does. Returns false if it is to be kept as it is.
@@ -180,14 +186,16 @@ impl Engine {
             Command::Macro(flags, ..) | Command::OuterMacro(flags, ..) if flags.is_protected() => {
                 return Ok(false);
             }
-            _ if self.spares_multibyte_commands && self.multibyte.written.contains_key(&token) => {
+            _ if self.scratch.spares_multibyte_commands
+                && self.lasting.multibyte.written.contains_key(&token) =>
+            {
                 return Ok(false);
             }
             Command::The(kind) => self.append_the(token, kind)?,
             Command::Macro(flags, arity, list) => self.call_macro(token, flags, arity, list)?,
             _ => self.expand(token)?,
         }
-        if self.text.len() > MAX_TOKENS {
+        if self.scratch.text.len() > MAX_TOKENS {
             self.upkeep()?;
         }
         Ok(true)
@@ -205,7 +213,7 @@ impl Engine {
         } else {
             self.next()?
         };
-        if matches!(self.state.meaning(token), Command::Parameter(_)) {
+        if matches!(self.meaning(token), Command::Parameter(_)) {
             return Ok(token);
         }
         if let Some(number) = super::integer::digit(token)

@@ -2,6 +2,8 @@
 
 use std::mem;
 
+use serde::{Deserialize, Serialize};
+
 use super::command::{Command, LeaderStyle};
 use super::slots::{GlueSlot, Register, Shape, TokensSlot, Variable, WordSlot};
 use super::store::ListId;
@@ -12,14 +14,14 @@ use crate::base::place::Place;
 use crate::base::token::Token;
 use crate::typeset::pack::BoxSize;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Scope {
     Local,
     Global,
 }
 
 /// What becomes of a box when it is complete. TeX calls this the `box_context`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum BoxUse {
     /// Appended to the current list, with this shift.
     Append(Scaled),
@@ -29,7 +31,7 @@ pub enum BoxUse {
 }
 
 /// Which part of a noad a subformula fills.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum MathField {
     Nucleus,
     Superscript,
@@ -37,7 +39,7 @@ pub enum MathField {
 }
 
 /// What opened a group, with all that its end needs to know.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum GroupKind {
     /// No group is open.
     Outermost,
@@ -100,7 +102,7 @@ impl GroupKind {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Group {
     pub kind: GroupKind,
     pub opened: Place,
@@ -109,6 +111,7 @@ pub struct Group {
 }
 
 /// An entry of the save stack.
+#[derive(Serialize, Deserialize)]
 pub enum Saved {
     Meaning(Token, Level, Command),
     Word(WordSlot, Level, i32),

@@ -58,12 +58,9 @@ pub struct State {
     last_glue_identity: GlueIdentity,
     /// Each primitive's name, with a hidden control sequence that keeps its first meaning.
     originals: Vec<(Token, Token)>,
-    #[serde(skip)]
     groups: Vec<Group>,
-    #[serde(skip)]
     saved: Vec<Saved>,
     /// The saved values of the registers above 255.
-    #[serde(skip)]
     saved_extended: Vec<Saved>,
 }
 
@@ -242,6 +239,14 @@ impl State {
     }
 
     fn add_name(&mut self, name: &[u8]) -> Token {
+        if self.names.token_count() >= Names::LIMIT {
+            // The next upkeep or line ends the job. One line can hold more names than there are tokens.
+            self.store.ask_for_collection();
+            if self.names.token_count() >= Names::LIMIT + Names::GRACE {
+                return Token::INACCESSIBLE;
+            }
+        }
+
         self.meanings.push(Command::Undefined, Level::OUTERMOST);
         self.names.add(name)
     }

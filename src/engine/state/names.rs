@@ -64,6 +64,8 @@ impl Default for Names {
 impl Names {
     /// How many control sequences there can be.
     pub const LIMIT: usize = 4_000_000;
+    /// How many more are made while the job is being ended.
+    pub const GRACE: usize = 100_000;
 
     /// One more than the greatest token's index.
     pub fn token_count(&self) -> usize {

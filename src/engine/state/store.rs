@@ -28,7 +28,7 @@ const HEADER: u32 = 2;
 const MOVED: Token = Token::from_index(u32::MAX as usize);
 
 /// A range of the store.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Zeroable, Serialize, Deserialize)]
 pub struct Span {
     pub start: u32,
     pub end: u32,
@@ -325,6 +325,11 @@ impl Store {
         self.collection_due = false;
     }
 
+    /// Overwrites what the nursery held, so that a stale span reads nonsense.
+    pub fn spoil_nursery(&mut self) {
+        self.tokens[..self.nursery_top as usize].fill(Token::INACCESSIBLE);
+    }
+
     /// Collects the heap and the nursery. `visit` must pass every live list to the collector.
     pub fn collect(&mut self, visit: impl FnOnce(&mut Collector)) {
         let mut collector = Collector {
@@ -362,6 +367,12 @@ impl Collector<'_> {
         let start = self.store.heap_start + self.kept.len() as u32;
         self.kept.extend_from_slice(self.store.slice(span));
         start
+    }
+
+    /// Leaves a gap before the lists that are kept next.
+    pub fn pad(&mut self, tokens: usize) {
+        self.kept
+            .resize(self.kept.len() + tokens, Token::INACCESSIBLE);
     }
 
     /// Keeps a range of tokens, and returns its new start.

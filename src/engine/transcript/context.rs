@@ -4,9 +4,9 @@ use super::writer::Writer;
 use crate::base::parameters::IntParam;
 use crate::base::printer::Target;
 use crate::engine::Engine;
+use crate::engine::Limits;
 use crate::engine::input::source::{Origin, Source};
 use crate::engine::input::{Frame, FrameKind};
-use crate::engine::job::settings::Limits;
 use crate::engine::state::spelling::Parameters;
 use crate::engine::state::store::{ListId, Span};
 
@@ -16,18 +16,23 @@ const LIST_LIMIT: usize = 100_000;
 impl Engine {
     /// TeX calls this `show_context`.
     pub(crate) fn show_context(&mut self) {
-        let wanted = self.state.int(IntParam::ErrorContextLines);
+        let wanted = self.int(IntParam::ErrorContextLines);
         self.refresh_style();
-        let mut out = Writer::new(&mut self.printer, &self.state, &self.fonts, &self.multibyte);
-        let mut sources = self.input.sources();
+        let mut out = Writer::new(
+            &mut self.lasting.printer,
+            &self.lasting.state,
+            &self.lasting.fonts,
+            &self.lasting.multibyte,
+        );
+        let mut sources = self.lasting.input.sources();
         let mut shown = -1;
-        for (index, frame) in self.input.frames().enumerate() {
+        for (index, frame) in self.lasting.input.frames().enumerate() {
             let source = if frame.kind == FrameKind::Source {
                 sources.next()
             } else {
                 None
             };
-            let is_first_line = index == self.input.depth();
+            let is_first_line = index == self.lasting.input.depth();
             let is_bottom = is_first_line
                 || source.is_some_and(|source| matches!(source.origin, Origin::File(_)));
             if index == 0 || is_bottom || shown < wanted {
@@ -37,7 +42,7 @@ impl Engine {
                         Some(source) => out.line_excerpt(source, is_first_line),
                         None => out.list_excerpt(&frame),
                     };
-                    out.print_excerpt(&excerpt, &self.settings.limits);
+                    out.print_excerpt(&excerpt, &self.outside.settings.limits);
                     shown += 1;
                 }
             } else if shown == wanted {

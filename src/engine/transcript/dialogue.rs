@@ -3,15 +3,15 @@
 use super::problem::Problem;
 use crate::base::flow::Flow;
 use crate::engine::Engine;
+use crate::engine::Interaction;
 use crate::engine::input::lines::Lines;
 use crate::engine::input::source::Origin;
 use crate::engine::input::{FrameKind, OUTSIDE_ALIGNMENT};
-use crate::engine::job::settings::Interaction;
 
 impl Engine {
     pub(in crate::engine) fn ask_for_advice(&mut self, problem: &Problem) -> Flow {
         let mut problem = problem.clone();
-        while self.interaction == Interaction::ErrorStop {
+        while self.lasting.transcript.interaction == Interaction::ErrorStop {
             self.drop_finished_insertions();
             let answer = self.prompt("? ")?;
             let Some(letter) = answer.first().map(u8::to_ascii_uppercase) else {
@@ -29,10 +29,12 @@ impl Engine {
                         "The tokens are deleted. Delete more, insert some with I, or go on.",
                     );
                 }
-                b'E' if self.input.current_file().is_some() => return self.leave_for_editor(),
+                b'E' if self.lasting.input.current_file().is_some() => {
+                    return self.leave_for_editor();
+                }
                 b'H' => {
                     self.print_help(&problem);
-                    self.printer.print_ln();
+                    self.lasting.printer.print_ln();
                     problem.uses_errhelp = false;
                     problem.help =
                         "There is no more help for this error. Type <return> to go on.".into();
@@ -42,7 +44,7 @@ impl Engine {
                 b'R' => self.switch_interaction(Interaction::Nonstop, "nonstopmode"),
                 b'S' => self.switch_interaction(Interaction::Scroll, "scrollmode"),
                 b'X' => {
-                    self.interaction = Interaction::Scroll;
+                    self.lasting.transcript.interaction = Interaction::Scroll;
                     return Err(crate::base::flow::Stop);
                 }
                 _ => self.print_menu(problem.allows_deletions),
@@ -53,35 +55,45 @@ impl Engine {
 
     /// TeX calls this `clear_for_error_prompt`.
     pub(crate) fn drop_finished_insertions(&mut self) {
-        while self.input.top().kind == FrameKind::Source
-            && self.input.source.origin == Origin::Terminal
-            && self.input.depth() > 0
-            && self.input.source.line.is_finished()
+        while self.lasting.input.top().kind == FrameKind::Source
+            && self.lasting.input.source.origin == Origin::Terminal
+            && self.lasting.input.depth() > 0
+            && self.lasting.input.source.line.is_finished()
         {
-            self.input.pop_source();
+            self.lasting.input.pop_source();
         }
-        self.printer.print_ln();
+        self.lasting.printer.print_ln();
     }
 
     fn delete_tokens(&mut self, count: u8) -> Flow {
-        let balance = std::mem::replace(&mut self.input.brace_balance, OUTSIDE_ALIGNMENT);
+        let balance = std::mem::replace(&mut self.lasting.input.brace_balance, OUTSIDE_ALIGNMENT);
         for _ in 0..count {
             self.next()?;
         }
-        self.input.brace_balance = balance;
+        self.lasting.input.brace_balance = balance;
         self.show_context();
         Ok(())
     }
 
     fn leave_for_editor(&mut self) -> Flow {
-        if let Some(place) = self.input.current_file().map(|source| source.place()) {
-            let path = self.input.path(place.file).unwrap_or_default().to_vec();
+        if let Some(place) = self
+            .lasting
+            .input
+            .current_file()
+            .map(|source| source.place())
+        {
+            let path = self
+                .lasting
+                .input
+                .path(place.file)
+                .unwrap_or_default()
+                .to_vec();
             let out = self.out();
             out.print_nl("You want to edit file ");
             out.print_bytes(&path);
             write!(out, " at line {}", place.line);
         }
-        self.interaction = Interaction::Scroll;
+        self.lasting.transcript.interaction = Interaction::Scroll;
         Err(crate::base::flow::Stop)
     }
 
@@ -89,17 +101,17 @@ impl Engine {
         self.begin_source(Origin::Terminal, Lines::default())?;
         if answer.len() > 1 {
             answer[0] = b' ';
-            self.input.source.line.position = 1;
+            self.lasting.input.source.line.position = 1;
         } else {
             answer = self.prompt("insert>")?;
         }
-        self.input.source.line.text = answer;
+        self.lasting.input.source.line.text = answer;
         Ok(())
     }
 
     fn switch_interaction(&mut self, interaction: Interaction, name: &str) {
-        self.error_count = 0;
-        self.interaction = interaction;
+        self.lasting.transcript.error_count = 0;
+        self.lasting.transcript.interaction = interaction;
         let out = self.out();
         out.print("OK, entering ");
         out.print_esc(name);
@@ -112,7 +124,7 @@ impl Engine {
     }
 
     fn print_menu(&mut self, allows_deletions: bool) {
-        let can_edit = self.input.current_file().is_some();
+        let can_edit = self.lasting.input.current_file().is_some();
         let out = self.out();
         out.print("Type <return> to proceed, S to scroll future error messages,");
         out.print_nl("R to run without stopping, Q to run quietly,");

@@ -8,7 +8,7 @@ use crate::base::parameters::TokensParam;
 use crate::base::printer::Target;
 use crate::base::token::Token;
 use crate::engine::Engine;
-use crate::engine::job::settings::{History, Interaction, OnError};
+use crate::engine::{History, Interaction, OnError};
 
 const MAX_ERRORS_IN_A_PARAGRAPH: u32 = 100;
 
@@ -53,14 +53,20 @@ impl Engine {
 
     pub(crate) fn print_error_start(&mut self) {
         let place = self
+            .lasting
             .input
             .current_file()
             .map(|source| source.place())
-            .filter(|_| self.settings.file_line_error);
+            .filter(|_| self.outside.settings.file_line_error);
         let Some(place) = place else {
             return self.out().print_nl("! ");
         };
-        let path = self.input.path(place.file).unwrap_or_default().to_vec();
+        let path = self
+            .lasting
+            .input
+            .path(place.file)
+            .unwrap_or_default()
+            .to_vec();
         let out = self.out();
         out.print_nl("");
         out.print_raw(&path);
@@ -98,37 +104,41 @@ impl Engine {
     /// All that follows an error's headline. TeX calls this `error`.
     pub(crate) fn conclude_error(&mut self, problem: &Problem) -> Flow {
         let is_show = problem.topic == Topic::Show;
-        self.history = self.history.max(if is_show && !self.may_wait() {
-            History::Spotless
-        } else {
-            History::ErrorIssued
-        });
+        self.lasting.transcript.history =
+            self.lasting
+                .transcript
+                .history
+                .max(if is_show && !self.may_wait() {
+                    History::Spotless
+                } else {
+                    History::ErrorIssued
+                });
         self.out().print_char(b'.');
         self.show_context();
-        if self.settings.halt_on_error && (!is_show || self.may_wait()) {
+        if self.outside.settings.halt_on_error && (!is_show || self.may_wait()) {
             return Err(self.give_up());
         }
-        if self.interaction == Interaction::ErrorStop && self.may_wait() {
+        if self.lasting.transcript.interaction == Interaction::ErrorStop && self.may_wait() {
             return self.ask_for_advice(problem);
         }
-        self.error_count += u32::from(!is_show);
-        if self.error_count == MAX_ERRORS_IN_A_PARAGRAPH {
+        self.lasting.transcript.error_count += u32::from(!is_show);
+        if self.lasting.transcript.error_count == MAX_ERRORS_IN_A_PARAGRAPH {
             self.out()
                 .print_nl("(That makes 100 errors; please try again.)");
             return Err(self.give_up());
         }
-        let target = self.printer.target;
-        if self.interaction > Interaction::Batch {
-            self.printer.target = target.without_terminal();
+        let target = self.lasting.printer.target;
+        if self.lasting.transcript.interaction > Interaction::Batch {
+            self.lasting.printer.target = target.without_terminal();
         }
         if problem.uses_errhelp {
             self.out().print_ln();
         }
         self.print_help(problem);
-        self.printer.print_ln();
-        self.printer.target = target;
-        self.printer.print_ln();
-        if self.settings.on_error == OnError::Stop && !is_show {
+        self.lasting.printer.print_ln();
+        self.lasting.printer.target = target;
+        self.lasting.printer.print_ln();
+        if self.outside.settings.on_error == OnError::Stop && !is_show {
             Err(self.give_up())
         } else {
             Ok(())
@@ -137,18 +147,18 @@ impl Engine {
 
     /// Whether the user may be asked how to go on after an error.
     pub(crate) fn may_wait(&self) -> bool {
-        self.settings.on_error == OnError::Classic
+        self.outside.settings.on_error == OnError::Classic
     }
 
     pub(crate) fn give_up(&mut self) -> Stop {
-        self.history = History::FatalError;
+        self.lasting.transcript.history = History::FatalError;
         Stop
     }
 
     /// Prints the help as one paragraph, whatever `\newlinechar` is.
     pub(in crate::engine) fn print_help(&mut self, problem: &Problem) {
         if problem.uses_errhelp {
-            if let Some(list) = self.state.tokens(TokensParam::ErrHelp) {
+            if let Some(list) = self.lasting.state.tokens(TokensParam::ErrHelp) {
                 self.writer().print_list(list, usize::MAX);
             }
             return;
@@ -170,12 +180,12 @@ impl Engine {
 
     /// Prints to the terminal and the log, as the interaction mode has it.
     pub(crate) fn reset_target(&mut self) {
-        let target = if self.log_path.is_some() {
+        let target = if self.lasting.job.log_path.is_some() {
             Target::Both
         } else {
             Target::Terminal
         };
-        self.printer.target = if self.interaction == Interaction::Batch {
+        self.lasting.printer.target = if self.lasting.transcript.interaction == Interaction::Batch {
             target.without_terminal()
         } else {
             target
@@ -185,9 +195,9 @@ impl Engine {
     /// Ends the job with a last error. TeX calls this `succumb`.
     #[cold]
     pub(crate) fn fatal_problem(&mut self, problem: Problem) -> Stop {
-        self.printer.copy = None;
+        self.lasting.printer.copy = None;
         self.reset_target();
-        if self.job_name.is_none() && self.open_log().is_err() {
+        if self.lasting.job.name.is_none() && self.open_log().is_err() {
             return self.give_up();
         }
         let problem = if problem.topic == Topic::General {
@@ -196,8 +206,9 @@ impl Engine {
             problem
         };
         self.announce(&problem);
-        self.interaction = self.interaction.min(Interaction::Scroll);
-        if self.log_path.is_some() {
+        self.lasting.transcript.interaction =
+            self.lasting.transcript.interaction.min(Interaction::Scroll);
+        if self.lasting.job.log_path.is_some() {
             // The job ends either way.
             let _ = self.conclude_error(&problem);
         }
@@ -255,13 +266,14 @@ impl Engine {
         if ends_line {
             self.out().print_ln();
         }
-        self.history = self.history.max(History::WarningIssued);
+        self.lasting.transcript.history =
+            self.lasting.transcript.history.max(History::WarningIssued);
     }
 
     /// Stops, or asks what to do, if a signal or a limit on time or memory says so.
     #[inline]
     pub(crate) fn heed_alarm(&mut self) -> Flow {
-        if self.settings.alarm.is_raised() {
+        if self.outside.settings.alarm.is_raised() {
             self.answer_alarm()
         } else {
             Ok(())
@@ -270,7 +282,7 @@ impl Engine {
 
     #[cold]
     fn answer_alarm(&mut self) -> Flow {
-        let problem = match self.settings.alarm.reason() {
+        let problem = match self.outside.settings.alarm.reason() {
             Some(StopReason::Timeout) => Problem::new(
                 "Time limit exceeded",
                 "The job ran for longer than --timeout allows, and had come this far.",
@@ -285,12 +297,12 @@ impl Engine {
             )
             .without_deletions(),
         };
-        let may_go_on = self.settings.alarm.reason() == Some(StopReason::Interrupt);
+        let may_go_on = self.outside.settings.alarm.reason() == Some(StopReason::Interrupt);
         if !may_go_on || !self.may_wait() {
             return Err(self.fatal_problem(problem));
         }
-        self.settings.alarm.clear();
-        self.interaction = Interaction::ErrorStop;
+        self.outside.settings.alarm.clear();
+        self.lasting.transcript.interaction = Interaction::ErrorStop;
         self.reset_target();
         self.error(problem)
     }

@@ -17,12 +17,12 @@ const MAX_MACROS: usize = 200;
 impl Engine {
     /// From here on, what is printed is also the headline of a diagnostic, if anyone listens.
     pub(crate) fn begin_report(&mut self) {
-        self.printer.copy = self.observer.is_some().then(Vec::new);
+        self.lasting.printer.copy = self.outside.observer.is_some().then(Vec::new);
     }
 
     /// The diagnostic whose headline was printed since [`Self::begin_report`], at the present place.
     pub(crate) fn take_report(&mut self, severity: Severity, topic: Topic) -> Option<Diagnostic> {
-        let headline = self.printer.copy.take()?;
+        let headline = self.lasting.printer.copy.take()?;
         Some(self.located(Diagnostic::new(severity, topic, headline)))
     }
 
@@ -33,7 +33,7 @@ impl Engine {
     }
 
     pub(crate) fn report(&mut self, diagnostic: Diagnostic) {
-        if let Some(observer) = &mut self.observer {
+        if let Some(observer) = &mut self.outside.observer {
             observer.report(diagnostic);
         }
     }
@@ -41,18 +41,21 @@ impl Engine {
     /// Adds the files and macros that are being read.
     pub(crate) fn located(&self, diagnostic: Diagnostic) -> Diagnostic {
         let macros = self
+            .lasting
             .input
             .frames()
             .filter(|frame| frame.kind == FrameKind::Macro)
             .take(MAX_MACROS);
         Diagnostic {
             files: self
+                .lasting
                 .input
                 .sources()
                 .filter_map(|source| self.position_in(source))
                 .collect(),
             macros: macros.map(|frame| self.written_name(frame.name)).collect(),
             last_command: self
+                .lasting
                 .input
                 .last_command
                 .map(|token| self.written_name(token)),
@@ -62,7 +65,7 @@ impl Engine {
 
     fn position_in(&self, source: &Source) -> Option<Position> {
         let mut text = source.line.text.clone();
-        text.pop_if(|last| Some(*last) == self.state.character(IntParam::EndLineChar));
+        text.pop_if(|last| Some(*last) == self.lasting.state.character(IntParam::EndLineChar));
         let position = self.position_of(source.place())?;
         Some(Position {
             read: position.read.min(text.len() as u32),
@@ -73,7 +76,7 @@ impl Engine {
 
     pub(crate) fn position_of(&self, place: Place) -> Option<Position> {
         Some(Position {
-            file: self.input.path(place.file)?.to_vec(),
+            file: self.lasting.input.path(place.file)?.to_vec(),
             line: place.line,
             read: place.read,
             text: Vec::new(),
@@ -88,7 +91,7 @@ impl Engine {
         } else {
             b""
         };
-        [escape, self.state.names.name(token)].concat()
+        [escape, self.lasting.state.names.name(token)].concat()
     }
 
     pub(crate) fn readable_name(&self, token: Token) -> String {
@@ -101,11 +104,12 @@ impl Engine {
         };
         diagnostic.help = problem.help.to_string();
         if let Some(list) = self
+            .lasting
             .state
             .tokens(TokensParam::ErrHelp)
             .filter(|_| problem.uses_errhelp)
         {
-            let new_line = self.state.character(IntParam::NewLineChar);
+            let new_line = self.lasting.state.character(IntParam::NewLineChar);
             let mut help = self.text_of(|out| out.print_list(list, usize::MAX));
             help.iter_mut()
                 .filter(|byte| Some(**byte) == new_line)
@@ -127,7 +131,7 @@ impl Engine {
                     Topic::UndefinedControlSequence => {
                         self.similar_command(subject.strip_prefix(b"\\")?)
                     }
-                    Topic::MissingFile => self.files.similar_name(subject),
+                    Topic::MissingFile => self.outside.files.similar_name(subject),
                     _ => None,
                 });
         self.report(diagnostic);
@@ -135,24 +139,26 @@ impl Engine {
 
     /// A defined command whose name is close to `name`, and no harder to type.
     fn similar_command(&self, name: &[u8]) -> Option<Vec<u8>> {
-        let is_defined = |token: &Token| {
-            !matches!(
-                self.state.meaning(*token),
-                Command::Undefined | Command::Relax
-            )
-        };
-        let mut defined: Vec<Token> = self.state.names.visible().filter(is_defined).collect();
+        let is_defined =
+            |token: &Token| !matches!(self.meaning(*token), Command::Undefined | Command::Relax);
+        let mut defined: Vec<Token> = self
+            .lasting
+            .state
+            .names
+            .visible()
+            .filter(is_defined)
+            .collect();
         defined.sort_unstable();
         let is_typable = |other: &&[u8]| {
-            other
-                .iter()
-                .all(|&byte| self.state.category(byte) == Category::Letter || name.contains(&byte))
+            other.iter().all(|&byte| {
+                self.lasting.state.category(byte) == Category::Letter || name.contains(&byte)
+            })
         };
         let similar = closest(
             name,
             defined
                 .into_iter()
-                .map(|token| self.state.names.name(token))
+                .map(|token| self.lasting.state.names.name(token))
                 .filter(is_typable),
         )?;
         Some([b"\\", similar].concat())
@@ -160,8 +166,8 @@ impl Engine {
 
     #[cold]
     pub(in crate::engine) fn stage_line(&mut self) {
-        if matches!(self.input.source.origin, Origin::File(_)) {
-            let line = self.input.source.line.text.clone();
+        if matches!(self.lasting.input.source.origin, Origin::File(_)) {
+            let line = self.lasting.input.source.line.text.clone();
             self.stage_item(1, &line);
         }
     }
@@ -170,22 +176,23 @@ impl Engine {
     #[cold]
     #[inline(never)]
     pub(crate) fn stage_expanded(&mut self, token: Token) {
-        if self.expansion_room < self.settings.limits.expand_depth {
+        if self.scratch.expansion_room < self.outside.settings.limits.expand_depth {
             return;
         }
-        let is_read_again = self.input.top().kind == FrameKind::BackedUp && self.input.unstaged > 0;
+        let is_read_again =
+            self.lasting.input.top().kind == FrameKind::BackedUp && self.lasting.input.unstaged > 0;
         if is_read_again {
-            self.input.unstaged -= 1
+            self.lasting.input.unstaged -= 1
         } else {
             self.stage_token(token)
         }
-        self.input.last_staged = Some(token.plain());
+        self.lasting.input.last_staged = Some(token.plain());
     }
 
     #[cold]
     #[inline(never)]
     pub(crate) fn stage_token(&mut self, token: Token) {
-        let Some(line) = self.input.current_file().map(|source| &source.line) else {
+        let Some(line) = self.lasting.input.current_file().map(|source| &source.line) else {
             return;
         };
         let token = token.plain();
@@ -207,10 +214,10 @@ impl Engine {
     }
 
     fn stage_item(&mut self, column: usize, text: &[u8]) {
-        let Some(place) = self.input.current_file().map(Source::place) else {
+        let Some(place) = self.lasting.input.current_file().map(Source::place) else {
             return;
         };
-        let path = self.input.path(place.file).unwrap_or_default();
+        let path = self.lasting.input.path(place.file).unwrap_or_default();
         let position = format!(":{}:{column}\t", place.line);
         let item = [
             path.strip_prefix(b"./").unwrap_or(path),
@@ -218,7 +225,7 @@ impl Engine {
             text,
         ]
         .concat();
-        if let Some(observer) = &mut self.observer {
+        if let Some(observer) = &mut self.outside.observer {
             observer.stage_item(&item);
         }
     }

@@ -11,9 +11,10 @@ use crate::engine::state::store::Span;
 
 /// What is being scanned, with the command that it belongs to. TeX calls this the `scanner_status`.
 ///
-/// A `start` is where the tokens so far begin in [`Engine::text`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A `start` is where the tokens so far begin in `Scratch::text`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Default)]
 pub enum Scanning {
+    #[default]
     Nothing,
     /// A branch of a conditional that is not taken.
     Skipped,
@@ -40,19 +41,25 @@ impl Engine {
     /// Starts to scan something that can run away, and returns what was being scanned before.
     #[inline]
     pub(crate) fn begin_scanning(&mut self, scanning: Scanning) -> (Scanning, Place) {
-        let opened = std::mem::replace(&mut self.scanning_since, self.input.source.place());
-        (std::mem::replace(&mut self.scanning, scanning), opened)
+        let opened = std::mem::replace(
+            &mut self.scratch.scanning_since,
+            self.lasting.input.source.place(),
+        );
+        (
+            std::mem::replace(&mut self.scratch.scanning, scanning),
+            opened,
+        )
     }
 
     #[inline]
     pub(crate) fn end_scanning(&mut self, outer: (Scanning, Place)) {
-        (self.scanning, self.scanning_since) = outer;
+        (self.scratch.scanning, self.scratch.scanning_since) = outer;
     }
 
     /// Reports `outer`, or else the end of a file, and inserts what ends the scan. TeX calls this
     /// `check_outer_validity`.
     pub(in crate::engine) fn interrupt_scanning(&mut self, outer: Option<Token>) -> Flow {
-        let (what, name, closing): (_, _, &[Token]) = match self.scanning {
+        let (what, name, closing): (_, _, &[Token]) = match self.scratch.scanning {
             Scanning::Nothing => return Ok(()),
             Scanning::Skipped => ("", Token::FROZEN_FI, &[]),
             Scanning::Definition { name, .. } => ("definition", name, &[Token::RIGHT_BRACE]),
@@ -60,22 +67,22 @@ impl Engine {
             Scanning::Preamble { name, .. } => {
                 ("preamble", name, &[Token::FROZEN_CR, Token::RIGHT_BRACE])
             }
-            Scanning::Argument { name, .. } => ("use", name, &[self.state.par_token()]),
+            Scanning::Argument { name, .. } => ("use", name, &[self.lasting.state.par_token()]),
         };
-        let is_in_read = self.input.top().kind == FrameKind::Source
-            && matches!(self.input.source.origin, Origin::Read(_));
+        let is_in_read = self.lasting.input.top().kind == FrameKind::Source
+            && matches!(self.lasting.input.source.origin, Origin::Read(_));
         if let Some(outer) = outer.filter(|_| !is_in_read) {
             self.push_tokens(FrameKind::BackedUp, &[outer])?;
         }
-        if self.scanning == Scanning::Skipped {
+        if self.scratch.scanning == Scanning::Skipped {
             return self.interrupt_skipping(outer.is_some());
         }
-        self.show_runaway(self.scanning);
-        let mut opened = self.scanning_since;
-        match self.scanning {
-            Scanning::Preamble { .. } => self.input.brace_balance = -OUTSIDE_ALIGNMENT,
+        self.show_runaway(self.scratch.scanning);
+        let mut opened = self.scratch.scanning_since;
+        match self.scratch.scanning {
+            Scanning::Preamble { .. } => self.lasting.input.brace_balance = -OUTSIDE_ALIGNMENT,
             Scanning::Argument { .. } => {
-                (self.argument_was_cut, opened) = (true, self.argument_since)
+                (self.scratch.argument_was_cut, opened) = (true, self.scratch.argument_since)
             }
             _ => {}
         }
@@ -112,14 +119,14 @@ impl Engine {
         } else {
             "The file ended before the \\fi of this conditional."
         };
-        let Some(condition) = self.conditions.last().copied() else {
+        let Some(condition) = self.lasting.conditions.last().copied() else {
             return Ok(());
         };
         let problem = Problem::new("Incomplete %%; all text was ignored after line %", help)
             .with(if condition.negated { "\\unless" } else { "" })
             .with(condition.command())
-            .with(self.skipping_since.line)
-            .opened("the skipped text", self.skipping_since);
+            .with(self.scratch.skipping_since.line)
+            .opened("the skipped text", self.scratch.skipping_since);
         self.error_inserting(Token::FROZEN_FI, problem.without_deletions())
     }
 
@@ -127,12 +134,16 @@ impl Engine {
     pub(crate) fn show_runaway(&mut self, scanning: Scanning) {
         let (what, tokens) = match scanning {
             Scanning::Nothing | Scanning::Skipped => return,
-            Scanning::Definition { start, .. } => ("definition", &self.text[start as usize..]),
-            Scanning::Text { start, .. } => ("text", &self.text[start as usize..]),
-            Scanning::Preamble { start, .. } => ("preamble", &self.text[start as usize..]),
-            Scanning::Argument { so_far, .. } => ("argument", self.state.store.slice(so_far)),
+            Scanning::Definition { start, .. } => {
+                ("definition", &self.scratch.text[start as usize..])
+            }
+            Scanning::Text { start, .. } => ("text", &self.scratch.text[start as usize..]),
+            Scanning::Preamble { start, .. } => ("preamble", &self.scratch.text[start as usize..]),
+            Scanning::Argument { so_far, .. } => {
+                ("argument", self.lasting.state.store.slice(so_far))
+            }
         };
-        let limit = self.settings.limits.error_line - 10;
+        let limit = self.outside.settings.limits.error_line - 10;
         let brace = if let Scanning::Argument { brace, .. } = scanning {
             brace
         } else {

@@ -4,9 +4,9 @@ use super::writer::Writer;
 use crate::base::arith::Scaled;
 use crate::base::parameters::IntParam;
 use crate::engine::Engine;
+use crate::engine::History;
 use crate::engine::expand::conditionals::Condition;
 use crate::engine::input::source::Source;
-use crate::engine::job::settings::History;
 use crate::engine::state::command::Command;
 use crate::engine::state::groups::Group;
 use crate::engine::state::slots::{Register, Shape, Variable, Word, WordSlot};
@@ -21,12 +21,13 @@ impl Engine {
     #[cold]
     #[inline(never)]
     pub(crate) fn trace_command(&mut self, command: Command, negated: bool) {
-        let mode = self.list.mode;
-        let new_mode = (std::mem::replace(&mut self.shown_mode, mode) != mode).then_some(mode);
+        let mode = self.mode();
+        let new_mode = (std::mem::replace(&mut self.lasting.transcript.shown_mode, mode) != mode)
+            .then_some(mode);
         let (depth, innermost, line) = (
-            self.conditions.len(),
-            self.conditions.last().copied(),
-            self.input.line_number(),
+            self.lasting.conditions.len(),
+            self.lasting.conditions.last().copied(),
+            self.lasting.input.line_number(),
         );
         let mut out = self.writer();
         out.begin_diagnostic();
@@ -75,10 +76,10 @@ impl Engine {
 
     fn print_box_summary(&mut self, register: Register) {
         let limits = [(IntParam::ShowBoxDepth, 0), (IntParam::ShowBoxBreadth, 1)];
-        let usual = limits.map(|(param, _)| (param, self.state.int(param)));
+        let usual = limits.map(|(param, _)| (param, self.int(param)));
         limits
             .into_iter()
-            .for_each(|(param, value)| self.state.overwrite_int(param, value));
+            .for_each(|(param, value)| self.lasting.state.overwrite_int(param, value));
         let mut out = self.writer();
         match out.state.box_register(register) {
             Some(content) => show_box_without_line_end(&mut out, content),
@@ -86,13 +87,18 @@ impl Engine {
         }
         usual
             .into_iter()
-            .for_each(|(param, value)| self.state.overwrite_int(param, value));
+            .for_each(|(param, value)| self.lasting.state.overwrite_int(param, value));
     }
 
     #[cold]
     pub(in crate::engine) fn trace_entering_group(&mut self) {
-        if let Some(&group) = self.state.groups().last() {
-            self.trace_group("entering", &group, self.state.groups().len(), " at line ");
+        if let Some(&group) = self.lasting.state.groups().last() {
+            self.trace_group(
+                "entering",
+                &group,
+                self.lasting.state.groups().len(),
+                " at line ",
+            );
         }
     }
 
@@ -101,7 +107,7 @@ impl Engine {
         self.trace_group(
             "leaving",
             group,
-            self.state.groups().len() + 1,
+            self.lasting.state.groups().len() + 1,
             " entered at line ",
         );
     }
@@ -118,20 +124,20 @@ impl Engine {
     /// Lowers a count of each open file to `remaining`, and says whether `\tracingnesting` warns of that.
     fn disown(&mut self, remaining: usize, count: impl Fn(&mut Source) -> &mut usize) -> bool {
         let mut is_in_file = false;
-        for source in self.input.sources_mut() {
+        for source in self.lasting.input.sources_mut() {
             if *count(source) <= remaining {
                 break;
             }
             *count(source) = remaining;
             is_in_file |= source.origin.is_file_like();
         }
-        is_in_file && self.state.is_on(IntParam::TracingNesting)
+        is_in_file && self.is_on(IntParam::TracingNesting)
     }
 
     /// e-TeX calls this `group_warning`.
     #[cold]
     pub(in crate::engine) fn note_group_ended_in_other_file(&mut self, group: &Group) {
-        let remaining = self.state.groups().len();
+        let remaining = self.lasting.state.groups().len();
         if self.disown(remaining, |source| &mut source.outer_groups) {
             let mut out = self.writer();
             out.print_nl("Warning: end of ");
@@ -144,7 +150,9 @@ impl Engine {
     /// e-TeX calls this `if_warning`.
     #[cold]
     pub(crate) fn note_condition_ended_in_other_file(&mut self, condition: Condition) {
-        if self.disown(self.conditions.len(), |source| &mut source.outer_conditions) {
+        if self.disown(self.lasting.conditions.len(), |source| {
+            &mut source.outer_conditions
+        }) {
             let mut out = self.writer();
             out.print_nl("Warning: end of ");
             out.print_condition(condition);
@@ -157,11 +165,11 @@ impl Engine {
     /// e-TeX calls this `file_warning`.
     pub(in crate::engine) fn warn_of_open_constructs(&mut self) {
         let (outer_groups, outer_conditions) = (
-            self.input.source.outer_groups,
-            self.input.source.outer_conditions,
+            self.lasting.input.source.outer_groups,
+            self.lasting.input.source.outer_conditions,
         );
-        let conditions = self.conditions[outer_conditions..].to_vec();
-        if conditions.is_empty() && self.state.groups().len() == outer_groups {
+        let conditions = self.lasting.conditions[outer_conditions..].to_vec();
+        if conditions.is_empty() && self.lasting.state.groups().len() == outer_groups {
             return;
         }
         let mut out = self.writer();
@@ -186,11 +194,12 @@ impl Engine {
     }
 
     fn end_nesting_warning(&mut self) {
-        self.printer.print_ln();
-        if self.state.int(IntParam::TracingNesting) > 1 {
+        self.lasting.printer.print_ln();
+        if self.int(IntParam::TracingNesting) > 1 {
             self.show_context();
         }
-        self.history = self.history.max(History::WarningIssued);
+        self.lasting.transcript.history =
+            self.lasting.transcript.history.max(History::WarningIssued);
     }
 }
 

@@ -6,6 +6,8 @@
 
 use std::io::{self, Write};
 
+use serde::{Deserialize, Serialize};
+
 use crate::base::arith::Scaled;
 use crate::typeset::Axis;
 
@@ -31,7 +33,7 @@ impl Register {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Move {
     distance: Scaled,
     location: u32,
@@ -41,7 +43,7 @@ struct Move {
     could_set: u8,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Buffer {
     bytes: Vec<u8>,
     written: usize,

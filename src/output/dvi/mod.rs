@@ -1,8 +1,8 @@
 //! DVI files, byte for byte as TeX writes them.
 
 mod buffer;
-mod file;
 mod rehearsal;
+mod spool;
 
 use std::io::Write;
 
@@ -15,7 +15,8 @@ use crate::font::{Font, FontId};
 use crate::typeset::pack::DirectionProblems;
 use crate::typeset::{Axis, BoxNode, Failure, Glyph, Host, Node, Whatsit};
 use buffer::Buffer;
-pub use file::DviFile;
+use serde::{Deserialize, Serialize};
+pub use spool::DviSpool;
 
 const SET_1: u8 = 128;
 const SET_RULE: u8 = 132;
@@ -77,6 +78,7 @@ impl PageSetup {
     }
 }
 
+#[derive(Serialize, Deserialize)]
 struct KnownFont {
     /// What follows the font's number where it is defined.
     definition: Vec<u8>,
@@ -84,6 +86,7 @@ struct KnownFont {
 }
 
 /// The writer knows nothing of the engine, so that it can work on another thread.
+#[derive(Default, Serialize, Deserialize)]
 pub struct DviWriter {
     out: Buffer,
     /// Where a reader of the file is.

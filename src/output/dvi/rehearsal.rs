@@ -19,7 +19,7 @@ pub(super) struct Questions<'a> {
 type Widths = Box<[Scaled; 256]>;
 
 pub(super) struct Answers {
-    /// For the fonts that the understudy does not know yet.
+    /// For the fonts that the second thread does not know yet.
     widths: Vec<Widths>,
     /// One for each whatsit, empty but for specials.
     texts: VecDeque<Vec<u8>>,
@@ -27,13 +27,13 @@ pub(super) struct Answers {
 
 /// Stands in for the engine. Where that stopped, the answers run out, and the walk stops too.
 #[derive(Default)]
-pub(super) struct Understudy {
+pub(super) struct RecordedHost {
     /// From font 1 on.
     widths: Vec<Widths>,
     texts: VecDeque<Vec<u8>>,
 }
 
-impl Understudy {
+impl RecordedHost {
     pub fn learn(&mut self, answers: Answers) {
         self.widths.extend(answers.widths);
         self.texts = answers.texts;
@@ -96,7 +96,7 @@ impl<'a> Questions<'a> {
     }
 }
 
-impl ShipHost for Understudy {
+impl ShipHost for RecordedHost {
     fn ligature_width(&mut self, glyph: Glyph) -> Scaled {
         self.widths[usize::from(glyph.font.0) - 1][usize::from(glyph.code)]
     }

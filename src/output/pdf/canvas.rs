@@ -1,6 +1,5 @@
 //! A page or form while it is being drawn, and the device through which the page walker draws on it.
 
-use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::Document;
@@ -26,6 +25,8 @@ pub struct Canvas {
     pub start: Point,
     /// The forms that it shows, which have to be shipped next.
     pub forms: Vec<ObjectId>,
+    /// The images that it shows, which follow the forms.
+    pub images: Vec<ObjectId>,
     /// Nothing for a form.
     pub(super) page: Option<ObjectId>,
     pub(super) stream: ObjectId,
@@ -39,27 +40,29 @@ pub struct Canvas {
     pub(super) face: Option<Rc<RealFace>>,
     pub(super) fonts: Vec<usize>,
     pub(super) objects: Vec<ObjectId>,
-    pub(super) images: Vec<ObjectId>,
+
     pub(super) group: Option<ObjectId>,
     pub(super) transforms: Transforms,
     pub(super) marks: Marks,
     pub(super) snapper: Snapper,
 }
 
-/// The document is borrowed for one call at a time, because a `\write` between two calls may ask about it.
+/// The document is borrowed from the host for one call at a time, because a `\write` between two calls may ask about it.
 pub struct Painter<'a> {
-    pub document: &'a RefCell<Document>,
     pub canvas: &'a mut Canvas,
     /// Why the walk was stopped, if the engine has not said so already.
     pub failure: Option<PdfError>,
 }
 
 impl Painter<'_> {
-    fn attempt<T>(
+    #[inline(always)]
+    fn attempt<H: PdfHost, T>(
         &mut self,
-        act: impl FnOnce(&mut Canvas, &mut Document) -> PdfResult<T>,
+        host: &mut H,
+        act: impl FnOnce(&mut Canvas, &mut H, &mut Document) -> PdfResult<T>,
     ) -> Flow<T> {
-        act(self.canvas, &mut self.document.borrow_mut()).map_err(|failure| {
+        let result = host.with_document(|document, host| act(self.canvas, host, document));
+        result.map_err(|failure| {
             self.failure = Some(failure);
             Stop
         })
@@ -69,8 +72,7 @@ impl Painter<'_> {
 impl<H: PdfHost> Device<H> for Painter<'_> {
     #[inline]
     fn begin_box(&mut self, host: &mut H, frame: &Frame) -> Flow {
-        self.canvas
-            .continue_marks(host, &mut self.document.borrow_mut(), frame);
+        host.with_document(|document, host| self.canvas.continue_marks(host, document, frame));
         Ok(())
     }
 
@@ -80,7 +82,9 @@ impl<H: PdfHost> Device<H> for Painter<'_> {
 
     #[inline]
     fn glyph(&mut self, host: &mut H, glyph: Glyph, _: Scaled, at: Point) -> Flow {
-        self.attempt(|canvas, document| canvas.glyph(host, document, glyph, at, 0))
+        self.attempt(host, |canvas, host, document| {
+            canvas.glyph(host, document, glyph, at, 0)
+        })
     }
 
     fn rule(&mut self, _: &mut H, at: Point, width: Scaled, thickness: Scaled, _: Axis) -> Flow {
@@ -106,8 +110,9 @@ impl<H: PdfHost> Device<H> for Painter<'_> {
                         .literal(*mode, &host.late_text(tokens)?, place.at)
                 }
                 node => {
-                    return self
-                        .attempt(|canvas, document| canvas.act(host, document, node, place));
+                    return self.attempt(host, |canvas, host, document| {
+                        canvas.act(host, document, node, place)
+                    });
                 }
             },
             _ => {}

@@ -56,7 +56,7 @@ impl Item {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 enum Location {
     Free { next: u32 },
     Offset(u64),
@@ -126,52 +126,56 @@ impl Deflater {
     }
 }
 
-pub struct PdfFile<W> {
-    sink: W,
-    length: u64,
+/// Where the objects lie in the part of the file that has been written.
+#[derive(Default, Serialize, Deserialize)]
+pub struct FileLayout {
+    pub length: u64,
     locations: Vec<Location>,
+}
+
+pub struct PdfFile<W> {
+    pub sink: W,
+    pub layout: FileLayout,
     deflater: Deflater,
 }
 
 impl<W: Write> PdfFile<W> {
-    pub fn new(sink: W, (major, minor): (i32, i32)) -> io::Result<Self> {
-        let mut file = Self {
+    /// Goes on after what `layout` describes.
+    pub fn new(sink: W, layout: FileLayout) -> Self {
+        Self {
             sink,
-            length: 0,
-            locations: Vec::new(),
+            layout,
             deflater: Deflater::default(),
-        };
-        // The comment tells programs that guess at text or binary which it is.
-        file.put(&[
-            format!("%PDF-{major}.{minor}\n").as_bytes(),
-            b"%\xF2\xF4\xE5\xF8\n",
-        ])?;
-        Ok(file)
+        }
     }
 
-    pub fn length(&self) -> u64 {
-        self.length
+    pub fn write_header(&mut self, (major, minor): (i32, i32)) -> io::Result<()> {
+        // The comment tells programs that guess at text or binary which it is.
+        self.put(&[
+            format!("%PDF-{major}.{minor}\n").as_bytes(),
+            b"%\xF2\xF4\xE5\xF8\n",
+        ])
     }
 
     fn put(&mut self, parts: &[&[u8]]) -> io::Result<()> {
         for part in parts {
             self.sink.write_all(part)?;
-            self.length += part.len() as u64;
+            self.layout.length += part.len() as u64;
         }
         Ok(())
     }
 
     fn locate(&mut self, id: ObjectId, location: Location) {
         let index = id.0 as usize;
-        self.locations.resize(
-            self.locations.len().max(index + 1),
+        self.layout.locations.resize(
+            self.layout.locations.len().max(index + 1),
             Location::Free { next: 0 },
         );
-        self.locations[index] = location;
+        self.layout.locations[index] = location;
     }
 
     fn object(&mut self, id: ObjectId, parts: &[&[u8]]) -> io::Result<()> {
-        self.locate(id, Location::Offset(self.length));
+        self.locate(id, Location::Offset(self.layout.length));
         self.put(&[&text(|out| out.int(id.0).put(" 0 obj\n"))])?;
         self.put(parts)?;
         self.put(&[b"\nendobj\n"])
@@ -231,13 +235,15 @@ impl<W: Write> PdfFile<W> {
             compression,
         }: Trailer,
     ) -> io::Result<()> {
-        let (start, size) = (self.length, last.0 as usize + 1);
-        self.locations.resize(size, Location::Free { next: 0 });
+        let (start, size) = (self.layout.length, last.0 as usize + 1);
+        self.layout
+            .locations
+            .resize(size, Location::Free { next: 0 });
         if let Some(id) = stream {
             self.locate(id, Location::Offset(start));
         }
         let mut next_free = 0;
-        for (number, location) in self.locations.iter_mut().enumerate().rev() {
+        for (number, location) in self.layout.locations.iter_mut().enumerate().rev() {
             if let Location::Free { next } = location {
                 *next = std::mem::replace(&mut next_free, number as u32);
             }
@@ -264,8 +270,8 @@ impl<W: Write> PdfFile<W> {
     }
 
     fn binary_table(&self, width: usize) -> Vec<u8> {
-        let mut table = Vec::with_capacity(self.locations.len() * (width + 2));
-        for location in &self.locations {
+        let mut table = Vec::with_capacity(self.layout.locations.len() * (width + 2));
+        for location in &self.layout.locations {
             let (kind, place, index): (u8, u64, u8) = match *location {
                 Location::Free { next } => (0, next.into(), 255),
                 Location::Offset(offset) => (1, offset, 0),
@@ -280,8 +286,8 @@ impl<W: Write> PdfFile<W> {
     }
 
     fn text_table(&self) -> Vec<u8> {
-        let mut table = format!("xref\n0 {}\n", self.locations.len()).into_bytes();
-        for location in &self.locations {
+        let mut table = format!("xref\n0 {}\n", self.layout.locations.len()).into_bytes();
+        for location in &self.layout.locations {
             table.put(match *location {
                 Location::Offset(offset) => format!("{offset:010} 00000 n \n"),
                 Location::Free { next } => format!("{next:010} 65535 f \n"),

@@ -34,8 +34,8 @@ pub struct Closing<'a> {
 }
 
 impl Document {
-    /// Completes a file that has a page, and returns its length.
-    pub fn finish(&mut self, host: &mut impl PdfHost, closing: &Closing) -> PdfResult<u64> {
+    /// Queues the rest of a file that has a page.
+    pub fn finish(&mut self, host: &mut impl PdfHost, closing: &Closing) -> PdfResult {
         for number in self.pages.broken_promises() {
             host.warn(Warning::usage(
                 "dest",
@@ -101,7 +101,8 @@ impl Document {
                 .put("\n");
         }
         trailer.line(&self.extras.trailer);
-        self.writer.finish(trailer)
+        self.writer.finish(trailer);
+        Ok(())
     }
 
     /// The document's own entries, and the usual ones where it gives none.

@@ -1,5 +1,6 @@
 //! What PDF output needs from the engine.
 
+use super::Document;
 use crate::base::flow::Flow;
 use crate::base::parameters::TokensParam;
 use crate::base::token::TokenList;
@@ -9,6 +10,9 @@ use crate::typeset::Host;
 use crate::typeset::pdf_node::Label;
 
 pub trait PdfHost: Host + ShipHost {
+    /// Lends the document. Meanwhile the host must expand nothing.
+    fn with_document<T>(&mut self, act: impl FnOnce(&mut Document, &mut Self) -> T) -> T;
+
     fn files(&mut self) -> &mut Files;
     /// A token list parameter as text.
     fn text(&mut self, parameter: TokensParam) -> Vec<u8>;

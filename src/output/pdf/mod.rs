@@ -1,7 +1,8 @@
 //! PDF files, as pdfTeX writes them.
 //!
-//! A [`Document`] holds what outlives a page. Each page or form is drawn on a [`Canvas`], written at once, and
-//! compressed on a second thread. Fonts, the trees and the cross-references follow at the end.
+//! A [`Document`] holds what outlives a page, and is plain data with one owner. Each page or form is drawn on a
+//! [`Canvas`], whose objects a [`PdfSpool`] compresses and writes on a second thread. Fonts, the trees and the
+//! cross-references follow at the end.
 
 mod canvas;
 mod color;
@@ -20,6 +21,7 @@ mod outline;
 mod page;
 mod page_tree;
 mod snap;
+mod spool;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -34,6 +36,7 @@ use serde::{Deserialize, Serialize};
 pub use self::canvas::{Canvas, Painter};
 use self::color::ColorStacks;
 pub use self::error::{PdfError, PdfResult};
+use self::file::FileLayout;
 pub use self::finish::{Closing, Extras};
 use self::fonts::PdfFonts;
 pub use self::fonts::Raster;
@@ -45,6 +48,7 @@ use self::objects::Objects;
 pub use self::objects::{Form, ImageRequest};
 use self::outline::Outline;
 use self::page_tree::PageTree;
+pub use self::spool::{Commitment, PdfSpool};
 use self::syntax::{ObjectId, Syntax};
 pub use self::units::Precision;
 use self::writer::Writer;
@@ -62,9 +66,7 @@ pub struct Document {
     pub last: Last,
     /// `\pdfspacefont`
     pub space_font_name: Option<Vec<u8>>,
-    /// The file's path, once it is open.
-    #[serde(skip)]
-    pub path: Option<Vec<u8>>,
+
     /// The transcript has said that there will be no file.
     pub has_said_farewell: bool,
     objects: Objects,
@@ -72,6 +74,7 @@ pub struct Document {
     navigation: Navigation,
     outline: Outline,
     carried: Carried,
+    layout: FileLayout,
 }
 
 /// Parameters that are read once, when they first matter, and then hold for the whole file.

@@ -1,6 +1,6 @@
 //! The objects around a content stream: the page or form, and its resources.
 //!
-//! Shipping has three steps, because the forms that a page shows are shipped between the last two.
+//! Shipping has three steps, because the forms and images that a page shows are shipped between the last two.
 
 use std::collections::BTreeSet;
 
@@ -188,20 +188,14 @@ impl Document {
             .try_for_each(|&id| self.write_object(host, id))
     }
 
-    /// Writes the images, the marks and the resources.
+    /// Writes the marks and the resources, after the forms and the images.
     pub fn end_canvas(&mut self, host: &mut impl PdfHost, mut canvas: Canvas) -> PdfResult {
-        canvas
-            .images
-            .iter()
-            .try_for_each(|&id| self.write_image(host, id))?;
         if let Some(page) = canvas.page {
             std::mem::take(&mut canvas.marks).write(self, page, canvas.magnified(host)?);
         }
         let resources = self.resources(host, &canvas)?;
         self.writer.dictionary(canvas.resources, &resources);
-        if canvas.page.is_some() {
-            self.writer.hand_on();
-        }
+
         Ok(())
     }
 

@@ -1,26 +1,16 @@
-//! Numbers objects, packs the small ones into object streams, and hands them to the thread that writes the file.
+//! Numbers objects, packs the small ones into object streams, and queues them for the file.
 //!
-//! Every number and the order of all objects are settled here, so the bytes do not depend on timing. Until a file
-//! is attached the objects wait in a queue, which a format or a checkpoint can hold.
-
-use std::io::Write;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{SyncSender, sync_channel};
-use std::thread::JoinHandle;
+//! Every number and the order of all objects are settled here, so the bytes do not depend on when a
+//! [`PdfSpool`](super::PdfSpool) takes the queue. Until the file is open, a format or a checkpoint can hold it.
 
 use serde::{Deserialize, Serialize};
 
-use super::error::{PdfError, PdfResult};
-use super::file::{Item, PdfFile, Stream, Trailer};
+use super::file::{Item, Stream, Trailer};
 use super::syntax::{ObjectId, Syntax};
 
 /// As in pdfTeX, so that objects get the same numbers.
 const OBJECTS_PER_STREAM: usize = 100;
-/// Typesetting waits when the second thread is this many batches behind. That bounds the memory.
-const BATCHES_IN_FLIGHT: usize = 8;
-/// A file that may yet be given up should not have to wait for its images.
-const TENTATIVE_BATCHES_IN_FLIGHT: usize = 512;
+/// Handing on less than this is not worth waking a thread.
 const BATCH_BYTES: usize = 32 << 10;
 
 #[derive(Default, Serialize, Deserialize)]
@@ -35,8 +25,6 @@ pub struct Writer {
     open_stream: Option<ObjectStream>,
     queue: Vec<Item>,
     queued_bytes: usize,
-    #[serde(skip)]
-    background: Option<Background>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -45,12 +33,6 @@ struct ObjectStream {
     members: Vec<ObjectId>,
     offsets: Vec<u8>,
     bodies: Vec<u8>,
-}
-
-struct Background {
-    batches: SyncSender<Vec<Item>>,
-    abandoned: Arc<AtomicBool>,
-    thread: JoinHandle<PdfResult<u64>>,
 }
 
 impl Writer {
@@ -174,61 +156,25 @@ impl Writer {
         if !self.discarding {
             self.queued_bytes += item.size();
             self.queue.push(item);
-            if self.queued_bytes >= BATCH_BYTES {
-                self.hand_on();
-            }
         }
     }
 
-    /// Lets the second thread start on what is queued.
-    pub fn hand_on(&mut self) {
-        if let Some(background) = &self.background {
-            self.queued_bytes = 0;
-            // If the thread has stopped, `finish` learns why.
-            _ = background.batches.send(std::mem::take(&mut self.queue));
-        }
+    #[inline]
+    pub fn has_full_batch(&self) -> bool {
+        self.queued_bytes >= BATCH_BYTES
     }
 
-    pub fn attach(
-        &mut self,
-        sink: impl Write + Send + 'static,
-        version: (i32, i32),
-        is_tentative: bool,
-    ) -> PdfResult {
-        let in_flight = if is_tentative {
-            TENTATIVE_BATCHES_IN_FLIGHT
-        } else {
-            BATCHES_IN_FLIGHT
-        };
-        let (batches, received) = sync_channel::<Vec<Item>>(in_flight);
-        let abandoned = Arc::new(AtomicBool::new(false));
-        let stop = Arc::clone(&abandoned);
-        let thread = std::thread::Builder::new()
-            .name("pdf".into())
-            .spawn(move || {
-                let mut file = PdfFile::new(sink, version)?;
-                for item in received
-                    .iter()
-                    .flatten()
-                    .take_while(|_| !stop.load(Ordering::Relaxed))
-                {
-                    file.write(item)?;
-                }
-                Ok(file.length())
-            })?;
-        self.background = Some(Background {
-            batches,
-            abandoned,
-            thread,
-        });
-        Ok(())
+    pub fn take_queue(&mut self) -> Vec<Item> {
+        self.queued_bytes = 0;
+        std::mem::take(&mut self.queue)
     }
 
-    /// Writes the cross-references, waits for the file to be complete, and returns its length.
-    pub fn finish(&mut self, entries: Vec<u8>) -> PdfResult<u64> {
+    /// Queues the cross-references, which end the file.
+    pub fn finish(&mut self, entries: Vec<u8>) {
         if let Some(stream) = self.open_stream.take() {
             self.close_object_stream(stream);
         }
+
         let stream = (self.packing > 0).then(|| self.reserve());
         self.push(Item::Trailer(Trailer {
             entries,
@@ -236,20 +182,5 @@ impl Writer {
             stream,
             compression: self.compression,
         }));
-        self.hand_on();
-        let stopped = || PdfError::Output("the thread that writes the file has stopped".into());
-        let Background {
-            batches, thread, ..
-        } = self.background.take().ok_or_else(stopped)?;
-        drop(batches);
-        thread.join().map_err(|_| stopped())?
-    }
-
-    /// Gives the file up, without waiting for its images to be converted.
-    pub fn abandon(&mut self) {
-        if let Some(background) = self.background.take() {
-            background.abandoned.store(true, Ordering::Relaxed);
-        }
-        self.discarding = true;
     }
 }

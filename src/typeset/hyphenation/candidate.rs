@@ -33,14 +33,14 @@ pub struct Hyphenator {
 
 impl Hyphenator {
     pub fn start(&mut self, host: &mut impl Host, language: Language) {
-        host.workspace_mut().hyphenation.packed_patterns();
+        host.typesetting_mut().hyphenation.packed_patterns();
         self.switch(host, language);
     }
 
     fn switch(&mut self, host: &impl Host, language: Language) {
         self.language = language;
         self.saved_codes = host
-            .workspace()
+            .typesetting()
             .hyphenation
             .saved_table(language.number)
             .map(|codes| Box::new(*codes));
@@ -81,7 +81,7 @@ impl Hyphenator {
             return Ok(());
         }
         let hyphens = host
-            .workspace_mut()
+            .typesetting_mut()
             .hyphenation
             .hyphens(self.language, &word.lower_case[1..=word.length]);
         if hyphens.0 == 0 {

@@ -50,11 +50,18 @@ struct Packed {
     range: Range<usize>,
 }
 
-/// The patterns are left out of serialization, because they are large and need no decoding: a format stores
-/// [`Self::packed_patterns`] beside the rest, and hands the bytes to [`Self::adopt_patterns`].
+impl Packed {
+    #[inline]
+    fn bytes(&self) -> &[u8] {
+        let whole = (*self.owner).as_ref();
+        whole.get(self.range.clone()).unwrap_or_default()
+    }
+}
+
+/// Closed patterns are left out of serialization, because they are large and need no decoding: an image stores
+/// [`Self::closed_patterns`] beside the rest, and hands the bytes to [`Self::adopt_patterns`].
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Hyphenation {
-    #[serde(skip)]
     builder: PatternBuilder,
     #[serde(skip)]
     packed: Option<Packed>,
@@ -117,10 +124,12 @@ impl Hyphenation {
                 owner: Rc::new(bytes),
             }
         });
-        (*packed.owner)
-            .as_ref()
-            .get(packed.range.clone())
-            .unwrap_or_default()
+        packed.bytes()
+    }
+
+    /// `None` while more can be added.
+    pub fn closed_patterns(&self) -> Option<&[u8]> {
+        self.packed.as_ref().map(Packed::bytes)
     }
 
     /// Uses `range` of `owner`, which [`Self::packed_patterns`] once gave, without copying it.

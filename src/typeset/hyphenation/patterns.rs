@@ -5,6 +5,8 @@
 //! digits as pairs of place and value, the children's letters, and their offsets. An offset takes four bytes, and zero
 //! means nothing.
 
+use serde::{Deserialize, Serialize};
+
 /// No pattern or word has more letters.
 pub const MAX_LETTERS: usize = 63;
 
@@ -14,7 +16,7 @@ pub struct DuplicatePattern;
 
 const TABLE_SIZE: usize = 256 * 4;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 struct Branch {
     letter: u8,
     digit_count: u8,
@@ -24,7 +26,7 @@ struct Branch {
     sibling: u32,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct PatternBuilder {
     /// The first is the root, whose children are the languages.
     branches: Vec<Branch>,

@@ -225,7 +225,7 @@ impl<H: Host> Layout<'_, H> {
         };
         if atoms.iter().any(|atom| atom.fence.is_none()) {
             // TeX packs each atom to measure it.
-            self.host.workspace_mut().last_badness = 0;
+            self.host.typesetting_mut().last_badness = 0;
         }
         if let []
         | [

@@ -28,10 +28,10 @@ pub fn lay_out(
     style: Style,
     with_penalties: bool,
 ) -> Flow<Vec<Node>> {
-    let stacks = std::mem::take(&mut host.workspace_mut().math);
+    let stacks = std::mem::take(&mut host.buffers().math);
     let mut layout = Layout { host, stacks };
     let list = layout.list(formula, style.into(), with_penalties)?;
-    layout.host.workspace_mut().math = layout.stacks;
+    layout.host.buffers().math = layout.stacks;
     Ok(list)
 }
 

@@ -17,13 +17,14 @@ use super::{
 use crate::base::arith::{INFINITELY_BAD, Order, Scaled, badness};
 use crate::base::flow::Flow;
 use crate::base::parameters::{DimenParam, IntParam};
+use serde::{Deserialize, Serialize};
 use warning::report;
 
 /// `\badness` after an overfull box.
 const OVERFULL: i32 = 1_000_000;
 
 /// What follows `\hbox` or `\vbox`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum BoxSize {
     To(Scaled),
     Spread(Scaled),
@@ -41,7 +42,7 @@ impl BoxSize {
 }
 
 /// The insertions, marks and `\vadjust` material that leave a line for the vertical list around it.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Migrated {
     /// From `\vadjust pre`.
     pub before: Vec<Node>,
@@ -118,7 +119,7 @@ pub(super) fn hpack_for(
         source,
         ..BoxNode::default()
     });
-    host.workspace_mut().last_badness = 0;
+    host.typesetting_mut().last_badness = 0;
     if width != totals.width {
         let limits = (host.int(IntParam::HBadness), host.dimen(DimenParam::HFuzz));
         if let Some(flaw) = set_glue(host, &mut content, width - totals.width, &totals, limits) {
@@ -249,7 +250,7 @@ pub(super) fn vpack_for(
         source,
         ..BoxNode::default()
     });
-    host.workspace_mut().last_badness = 0;
+    host.typesetting_mut().last_badness = 0;
     if height != natural
         && let Some(flaw) = set_glue(host, &mut content, height - natural, &totals, limits)
     {
@@ -319,13 +320,13 @@ fn set_glue(
         return None;
     }
     if sign == GlueSign::Shrinking && available.amount < needed {
-        host.workspace_mut().last_badness = OVERFULL;
+        host.typesetting_mut().last_badness = OVERFULL;
         content.glue.ratio = 1.0;
         let excess = needed - available.amount;
         return (excess > fuzz || allowed_badness < 100).then_some(Flaw::Overfull(excess));
     }
     let badness = badness(needed, available.amount);
-    host.workspace_mut().last_badness = badness;
+    host.typesetting_mut().last_badness = badness;
     (badness > allowed_badness).then_some(match sign {
         GlueSign::Shrinking => Flaw::Tight(badness),
         _ if badness > 100 => Flaw::Underfull(badness),

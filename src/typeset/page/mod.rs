@@ -101,15 +101,12 @@ pub struct Page {
 /// output routine or ships the box, calls [`Page::resume`], and calls this again. TeX calls this `build_page`, and the first
 /// half of `fire_up`.
 pub fn build_page(host: &mut impl Host, contributions: &mut Vec<Node>) -> Flow<bool> {
-    let workspace = host.workspace_mut();
-    let mut page = std::mem::replace(
-        &mut workspace.page,
-        workspace.spare_page.take().unwrap_or_default(),
-    );
+    let spare = host.buffers().spare_page.take().unwrap_or_default();
+    let mut page = std::mem::replace(&mut host.typesetting_mut().page, spare);
     page.waiting.extend(contributions.drain(..));
     let is_full = page.build(host, contributions);
-    let workspace = host.workspace_mut();
-    workspace.spare_page = Some(std::mem::replace(&mut workspace.page, page));
+    let spare = std::mem::replace(&mut host.typesetting_mut().page, page);
+    host.buffers().spare_page = Some(spare);
     is_full
 }
 
@@ -278,7 +275,7 @@ impl Page {
         }
         let room = Vec::with_capacity(self.nodes.len());
         let mut list = std::mem::replace(&mut self.nodes, room);
-        host.workspace_mut().marks.record_page(&list);
+        host.typesetting_mut().marks.record_page(&list);
         if !self.classes.is_empty() && host.int(IntParam::HoldingInserts) <= 0 {
             let held_over = self.distribute(host, &mut list)?;
             self.nodes.extend(held_over);
@@ -304,7 +301,7 @@ impl Page {
 /// The current page as `\showlists` has it, and then the main vertical list, whose own nodes are `contributions`.
 #[cold]
 pub fn show_page(host: &mut impl Host, contributions: &[Node]) {
-    let page = std::mem::take(&mut host.workspace_mut().page);
+    let page = std::mem::take(&mut host.typesetting_mut().page);
     if !page.is_empty() {
         let remark = if host.output_is_active() {
             " (held over for next output)"
@@ -329,7 +326,7 @@ pub fn show_page(host: &mut impl Host, contributions: &[Node]) {
         host.printer().print_nl("### recent contributions:");
     }
     show_list(host, &contributions);
-    host.workspace_mut().page = page;
+    host.typesetting_mut().page = page;
 }
 
 fn show_class(host: &mut impl Host, class: &insertions::Class, page: &[Node]) {

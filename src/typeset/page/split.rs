@@ -75,9 +75,9 @@ pub(super) fn prune_top(host: &mut impl Host, list: &mut Vec<Node>, top_skip: Gl
 
 /// `\vsplit register to height`
 pub fn vsplit(host: &mut impl Host, register: u16, height: Scaled) -> Flow<Option<Box<BoxNode>>> {
-    let workspace = host.workspace_mut();
-    workspace.split_discards.clear();
-    workspace.marks.record_split(&[]);
+    let typesetting = host.typesetting_mut();
+    typesetting.split_discards.clear();
+    typesetting.marks.record_split(&[]);
     let Some(mut content) = host.take_box(register) else {
         return Ok(None);
     };
@@ -89,10 +89,10 @@ pub fn vsplit(host: &mut impl Host, register: u16, height: Scaled) -> Flow<Optio
     let cut = best_cut(host, &mut content.list, height, max_depth)?;
     let mut rest = std::mem::take(&mut content.list);
     let part: Vec<_> = rest.drain(..cut.at).collect();
-    host.workspace_mut().marks.record_split(&part);
+    host.typesetting_mut().marks.record_split(&part);
     let discards = prune_top(host, &mut rest, host.glue(GlueParam::SplitTopSkip));
     if host.int(IntParam::SavingVDiscards) > 0 {
-        host.workspace_mut().split_discards = discards;
+        host.typesetting_mut().split_discards = discards;
     }
     if !rest.is_empty() {
         let rest = vpack_natural(host, rest);

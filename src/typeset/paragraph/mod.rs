@@ -49,7 +49,7 @@ pub fn break_into_lines(
         host.glue(GlueParam::ParFillSkip),
     ));
 
-    let mut breaker = host.workspace_mut().breaker.take().unwrap_or_default();
+    let mut breaker = host.buffers().breaker.take().unwrap_or_default();
     breaker.prepare(host)?;
     let end = breaker.find_breaks(
         host,
@@ -78,7 +78,7 @@ pub fn break_into_lines(
         (paragraph, breaker.search.settings.shape),
         page,
     );
-    host.workspace_mut().breaker = Some(breaker);
+    host.buffers().breaker = Some(breaker);
     last_line
 }
 

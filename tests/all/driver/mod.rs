@@ -1,6 +1,7 @@
 //! Whole builds under the name `rtex`.
 
 mod building;
+mod checkpoints;
 mod faults;
 mod helpers;
 mod makefiles;

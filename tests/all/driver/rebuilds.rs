@@ -6,54 +6,8 @@ use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
+use super::checkpoints::SLOW;
 use crate::support::{Sandbox, article};
-
-/// Makes a preamble slow enough to get a checkpoint on any machine.
-const SLOW: &str = r"\count255=0 \loop\advance\count255 1 \ifnum\count255<900000 \repeat";
-const RESUMED: &str = "preamble unchanged";
-
-#[test]
-fn a_checkpoint_keeps_all_that_the_preamble_did() {
-    let preamble = r"\newwrite\notes \immediate\openout\notes=a.notes \immediate\write\notes{early}
-        \newread\data \openin\data=data.txt \read\data to\first \special{early}\newsavebox\kept \sbox\kept{kept}
-        \pdfsetrandomseed 7 \edef\drawn{\pdfuniformdeviate 1000}\PackageWarningNoLine{mine}{Early}\usepackage{graphicx}";
-    let body = r"\read\data to\second \immediate\write\notes{late}\first\second\usebox\kept\drawn,\pdfuniformdeviate 1000";
-    let sandbox =
-        Sandbox::with(article(&format!("{SLOW}{preamble}"), body)).file("data.txt", "one\ntwo\n");
-    sandbox.rtex("a").succeeds();
-    sandbox.edit("a.tex", "\\usebox", " and \\usebox");
-    sandbox.write("a.notes", "spoilt");
-    sandbox
-        .rtex("-v a")
-        .succeeds()
-        .says(RESUMED)
-        .says("mine Warning: Early");
-    let results = || {
-        ["a.dvi", "a.notes", "a.log"].map(|name| {
-            sandbox
-                .text(name)
-                .split("Here is how much")
-                .next()
-                .unwrap()
-                .to_owned()
-        })
-    };
-    let resumed = results();
-    sandbox.rtex("-v --force a").succeeds().never_says(RESUMED);
-    assert_eq!(resumed, results());
-    sandbox.write("data.txt", "one\nthree\n");
-    sandbox.rtex("-v a").succeeds().never_says(RESUMED);
-}
-
-#[test]
-fn a_preamble_that_looks_at_the_whole_main_file_depends_on_it() {
-    for inquiry in ["\\pdfmdfivesum file{a.tex}", "\\pdffilesize{a.tex}"] {
-        let sandbox = Sandbox::with(article(&format!("{SLOW}\\edef\\x{{{inquiry}}}"), "\\x"));
-        sandbox.rtex("a").succeeds();
-        sandbox.edit("a.tex", "\n\\x", "\nand \\x");
-        sandbox.rtex("-v a").succeeds().never_says(RESUMED);
-    }
-}
 
 #[test]
 fn no_change_is_no_pass_but_the_warnings_come_again() {

@@ -7,3 +7,4 @@ mod facts;
 mod formats;
 mod limits;
 mod soup;
+mod stress;

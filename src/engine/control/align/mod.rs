@@ -26,25 +26,34 @@ use preamble::Preamble;
 impl Engine {
     /// `axis` is that of the rows. TeX calls this `init_align`.
     pub(super) fn begin_alignment(&mut self, name: Token, axis: Axis) -> Flow {
-        let outer_brace_balance = replace(&mut self.input.brace_balance, -OUTSIDE_ALIGNMENT);
-        let in_display = self.list.mode == Mode::DisplayMath;
-        if in_display && (!self.list.nodes.is_empty() || self.list.fraction.is_some()) {
+        let outer_brace_balance =
+            replace(&mut self.lasting.input.brace_balance, -OUTSIDE_ALIGNMENT);
+        let in_display = self.mode() == Mode::DisplayMath;
+        if in_display
+            && (!self.lasting.nest.list.nodes.is_empty()
+                || self.lasting.nest.list.fraction.is_some())
+        {
             let help = "A display can hold an alignment only if it holds nothing else. What came before is left out.";
             self.error(Problem::new("Improper \\halign inside $$'s", help))?;
             self.clear_formula();
         }
         let around = self
+            .lasting
             .nest
+            .outer
             .last()
             .filter(|_| in_display)
-            .unwrap_or(&self.list);
+            .unwrap_or(&self.lasting.nest.list);
         let inherited = (around.prev_depth, around.space_factor);
         self.begin_list(if axis == Axis::Horizontal {
             Mode::InternalVertical
         } else {
             Mode::RestrictedHorizontal
         })?;
-        (self.list.prev_depth, self.list.space_factor) = inherited;
+        (
+            self.lasting.nest.list.prev_depth,
+            self.lasting.nest.list.space_factor,
+        ) = inherited;
         self.begin_sized_group(|size| GroupKind::Align(Some(size)))?;
         let Preamble {
             columns,
@@ -52,7 +61,7 @@ impl Engine {
             repeated,
         } = self.scan_preamble(name, axis)?;
         let (column, migrated) = (templates.len(), Migrated::default());
-        self.building.alignments.push(Alignment {
+        self.lasting.nest.alignments.push(Alignment {
             columns,
             templates,
             repeated,
@@ -68,18 +77,18 @@ impl Engine {
     }
 
     fn alignment(&mut self) -> Flow<&mut Alignment> {
-        match self.building.alignments.len().checked_sub(1) {
-            Some(innermost) => Ok(&mut self.building.alignments[innermost]),
+        match self.lasting.nest.alignments.len().checked_sub(1) {
+            Some(innermost) => Ok(&mut self.lasting.nest.alignments[innermost]),
             None => Err(self.interwoven_alignments()),
         }
     }
 
     /// The first token of an entry or row that is not a space, expanded so that it can be `\omit` or `\noalign`.
     fn peek_into_entry(&mut self) -> Flow<Token> {
-        self.input.brace_balance = OUTSIDE_ALIGNMENT;
+        self.lasting.input.brace_balance = OUTSIDE_ALIGNMENT;
         loop {
             let token = self.next_expanded_or_protected()?;
-            if !self.state.meaning(token).is_space() {
+            if !self.meaning(token).is_space() {
                 return Ok(token);
             }
         }
@@ -89,7 +98,7 @@ impl Engine {
     fn look_for_row(&mut self) -> Flow {
         loop {
             let token = self.peek_into_entry()?;
-            return match self.state.meaning(token) {
+            return match self.meaning(token) {
                 Command::EndRow { optional: true } => continue,
                 Command::EndGroup(_) => self.end_alignment(),
                 Command::NoAlign => self.begin_no_align(),
@@ -101,7 +110,7 @@ impl Engine {
     fn begin_no_align(&mut self) -> Flow {
         self.scan_left_brace()?;
         self.begin_group(GroupKind::NoAlign)?;
-        if self.list.mode.is_vertical() {
+        if self.mode().is_vertical() {
             self.reset_paragraph_shape();
         }
         Ok(())
@@ -115,23 +124,26 @@ impl Engine {
 
     /// TeX calls this `init_row`.
     fn begin_row(&mut self) -> Flow {
-        self.begin_list(if self.list.mode.is_vertical() {
+        self.begin_list(if self.mode().is_vertical() {
             Mode::RestrictedHorizontal
         } else {
             Mode::InternalVertical
         })?;
-        (self.list.space_factor, self.list.prev_depth) = (0, Scaled::ZERO);
+        (
+            self.lasting.nest.list.space_factor,
+            self.lasting.nest.list.prev_depth,
+        ) = (0, Scaled::ZERO);
         let alignment = self.alignment()?;
         let (skip, columns) = (alignment.columns.first_skip(), alignment.templates.len());
-        self.list.nodes.reserve_exact(2 * columns + 1);
-        self.list.nodes.push(skip);
+        self.lasting.nest.list.nodes.reserve_exact(2 * columns + 1);
+        self.lasting.nest.list.nodes.push(skip);
         self.begin_cell(0)
     }
 
     /// TeX calls this `init_span`.
     fn begin_cell(&mut self, column: usize) -> Flow {
-        self.begin_list(self.list.mode)?;
-        if self.list.mode.is_vertical() {
+        self.begin_list(self.mode())?;
+        if self.mode().is_vertical() {
             self.reset_paragraph_shape();
         }
         self.alignment()
@@ -140,7 +152,7 @@ impl Engine {
 
     /// `first` is the entry's first token. TeX calls this `init_col`.
     fn begin_entry(&mut self, column: usize, first: Token) -> Flow {
-        let is_omitted = *self.state.meaning(first) == Command::Omit;
+        let is_omitted = *self.meaning(first) == Command::Omit;
         let alignment = self.alignment()?;
         (alignment.column, alignment.entry) = (
             column,
@@ -151,7 +163,7 @@ impl Engine {
             },
         );
         if is_omitted {
-            self.input.brace_balance = 0;
+            self.lasting.input.brace_balance = 0;
             return Ok(());
         }
         let template = alignment.templates[column].start.clone();
@@ -168,6 +180,7 @@ impl Engine {
             !is_read || matches!(kind, FrameKind::TemplateEnd | FrameKind::Source)
         };
         let level = self
+            .lasting
             .input
             .frames()
             .find(|frame| is_unfinished(frame.kind, frame.rest().is_empty()));
@@ -176,7 +189,7 @@ impl Engine {
         {
             return Err(self.interwoven_alignments());
         }
-        if !matches!(self.state.group(), GroupKind::Align(_)) {
+        if !matches!(self.lasting.state.group(), GroupKind::Align(_)) {
             return self.off_save(token);
         }
         self.end_paragraph()?;
@@ -185,7 +198,7 @@ impl Engine {
 
     /// TeX calls this `fin_col`.
     fn end_entry(&mut self) -> Flow {
-        if self.input.brace_balance < OUTSIDE_ALIGNMENT / 2 {
+        if self.lasting.input.brace_balance < OUTSIDE_ALIGNMENT / 2 {
             return Err(self.interwoven_alignments());
         }
         self.provide_next_column()?;
@@ -198,7 +211,7 @@ impl Engine {
                 open.columns
                     .finish_cell(engine, list, open.span_start, column, &mut open.migrated)
             })?;
-            self.list.nodes.extend(cell);
+            self.lasting.nest.list.nodes.extend(cell);
             if entry == Entry::EndedByCr {
                 return self.end_row();
             }
@@ -230,9 +243,9 @@ impl Engine {
 
     /// Lends the innermost alignment, together with the engine.
     fn with_alignment<T>(&mut self, step: impl FnOnce(&mut Self, &mut Alignment) -> T) -> Flow<T> {
-        let mut alignments = take(&mut self.building.alignments);
+        let mut alignments = take(&mut self.lasting.nest.alignments);
         let result = alignments.last_mut().map(|innermost| step(self, innermost));
-        self.building.alignments = alignments;
+        self.lasting.nest.alignments = alignments;
         result.ok_or_else(|| self.interwoven_alignments())
     }
 
@@ -245,13 +258,13 @@ impl Engine {
                 take(&mut open.migrated),
             )
         })?;
-        self.list.nodes.append(&mut migrated.before);
-        if self.list.mode.is_vertical() {
+        self.lasting.nest.list.nodes.append(&mut migrated.before);
+        if self.mode().is_vertical() {
             self.space_line(&row.content);
         }
-        self.list.nodes.push(Node::Unset(row));
-        self.list.nodes.append(&mut migrated.after);
-        self.list.space_factor = super::text::NORMAL_SPACE_FACTOR;
+        self.lasting.nest.list.nodes.push(Node::Unset(row));
+        self.lasting.nest.list.nodes.append(&mut migrated.after);
+        self.lasting.nest.list.space_factor = super::text::NORMAL_SPACE_FACTOR;
         self.push_parameter(TokensParam::EveryCr)?;
         self.look_for_row()
     }
@@ -264,11 +277,11 @@ impl Engine {
         } else {
             BoxSize::NATURAL
         };
-        let Some(alignment) = self.building.alignments.pop() else {
+        let Some(alignment) = self.lasting.nest.alignments.pop() else {
             return Err(self.interwoven_alignments());
         };
         let mut rows = self.end_list_level();
-        let in_display = self.list.mode == Mode::DisplayMath;
+        let in_display = self.mode() == Mode::DisplayMath;
         alignment.columns.set(
             self,
             &mut rows.nodes,
@@ -278,19 +291,22 @@ impl Engine {
                 in_display,
             },
         );
-        self.input.brace_balance = alignment.outer_brace_balance;
+        self.lasting.input.brace_balance = alignment.outer_brace_balance;
         if in_display {
             return self.end_display_alignment(rows);
         }
-        (self.list.prev_depth, self.list.space_factor) = (rows.prev_depth, rows.space_factor);
-        self.list.nodes.append(&mut rows.nodes);
+        (
+            self.lasting.nest.list.prev_depth,
+            self.lasting.nest.list.space_factor,
+        ) = (rows.prev_depth, rows.space_factor);
+        self.lasting.nest.list.nodes.append(&mut rows.nodes);
         self.build_page_if_outermost()
     }
 
     /// A tab mark, `\span` or `\cr` has reached the main loop. TeX calls this `align_error`.
     #[cold]
     pub(super) fn recover_from_stray_tab(&mut self, token: Token, command: Command) -> Flow {
-        let balance = self.input.brace_balance;
+        let balance = self.lasting.input.brace_balance;
         if balance.unsigned_abs() > 2 {
             let help = if token == Token::character(Category::AlignTab, b'&') {
                 "An & separates the entries of a table, and no table is open here. For an ampersand, write \\&."
@@ -305,7 +321,7 @@ impl Engine {
         } else {
             (Token::RIGHT_BRACE, "Missing } inserted")
         };
-        self.input.count_brace(brace);
+        self.lasting.input.count_brace(brace);
         self.error_inserting(
             brace,
             Problem::new(

@@ -26,10 +26,10 @@ impl Engine {
     pub(super) fn scan_preamble(&mut self, name: Token, axis: Axis) -> Flow<Preamble> {
         let outer = self.begin_scanning(Scanning::Preamble {
             name,
-            start: self.text.len() as u32,
+            start: self.scratch.text.len() as u32,
         });
-        self.input.brace_balance = -OUTSIDE_ALIGNMENT;
-        let columns = Columns::new(axis, self.state.glue(GlueParam::TabSkip));
+        self.lasting.input.brace_balance = -OUTSIDE_ALIGNMENT;
+        let columns = Columns::new(axis, self.lasting.state.glue(GlueParam::TabSkip));
         let mut preamble = Preamble {
             columns,
             templates: Vec::new(),
@@ -41,7 +41,9 @@ impl Engine {
             let end;
             (end, is_last) = self.scan_template_end()?;
             preamble.templates.push(Template { start, end });
-            preamble.columns.push(self.state.glue(GlueParam::TabSkip));
+            preamble
+                .columns
+                .push(self.lasting.state.glue(GlueParam::TabSkip));
         }
         self.end_scanning(outer);
         Ok(preamble)
@@ -51,18 +53,18 @@ impl Engine {
         matches!(
             command,
             Command::AlignTab(_) | Command::Span | Command::EndRow { .. }
-        ) && self.input.brace_balance == -OUTSIDE_ALIGNMENT
+        ) && self.lasting.input.brace_balance == -OUTSIDE_ALIGNMENT
     }
 
     fn scan_template_start(&mut self, preamble: &mut Preamble) -> Flow<TokenList> {
-        let start = self.text.len();
+        let start = self.scratch.text.len();
         loop {
             let (token, command) = self.next_in_preamble()?;
-            let is_first = self.text.len() == start;
+            let is_first = self.scratch.text.len() == start;
             match command {
                 Command::Parameter(_) => break,
                 Command::Space(_) if is_first => {}
-                _ if !self.ends_template(command) => self.text.push(token),
+                _ if !self.ends_template(command) => self.scratch.text.push(token),
                 Command::AlignTab(_) | Command::Span if is_first && preamble.repeated.is_none() => {
                     preamble.repeated = Some(preamble.templates.len());
                 }
@@ -76,18 +78,18 @@ impl Engine {
                 }
             }
         }
-        Ok(self.text.drain(start..).collect())
+        Ok(self.scratch.text.drain(start..).collect())
     }
 
     /// Also gives whether a `\cr` ends it.
     fn scan_template_end(&mut self) -> Flow<(TokenList, bool)> {
-        let start = self.text.len();
+        let start = self.scratch.text.len();
         loop {
             match self.next_in_preamble()? {
                 (_, command) if self.ends_template(command) => {
-                    self.text.push(Token::END_TEMPLATE);
+                    self.scratch.text.push(Token::END_TEMPLATE);
                     return Ok((
-                        self.text.drain(start..).collect(),
+                        self.scratch.text.drain(start..).collect(),
                         matches!(command, Command::EndRow { .. }),
                     ));
                 }
@@ -97,7 +99,7 @@ impl Engine {
                         "This one is left out. Is an & missing before it?",
                     ))?;
                 }
-                (token, _) => self.text.push(token),
+                (token, _) => self.scratch.text.push(token),
             }
         }
     }
@@ -108,24 +110,24 @@ impl Engine {
         const TAB_SKIP: GlueSlot = GlueSlot::param(GlueParam::TabSkip);
         loop {
             let mut token = self.next()?;
-            while *self.state.meaning(token) == Command::Span {
+            while *self.meaning(token) == Command::Span {
                 token = self.next()?;
-                if self.state.meaning(token).is_expandable() {
+                if self.meaning(token).is_expandable() {
                     self.expand(token)?;
                     token = self.next()?;
                 }
             }
-            match *self.state.meaning(token) {
+            match *self.meaning(token) {
                 Command::EndColumn => return Err(self.interwoven_alignments()),
                 Command::Glue(TAB_SKIP) => {
                     self.scan_optional_equals()?;
                     // Unlike an ordinary assignment, this does not turn zero into the shared zero glue.
                     let glue = self.scan_glue()?;
-                    let glue = self.state.with_identity(glue);
+                    let glue = self.lasting.state.with_identity(glue);
                     self.set_glue(
                         TAB_SKIP,
                         glue,
-                        if self.state.is_on(IntParam::GlobalDefs) {
+                        if self.is_on(IntParam::GlobalDefs) {
                             Scope::Global
                         } else {
                             Scope::Local

@@ -44,7 +44,7 @@ pub(super) fn field_of(noad: &mut Noad, field: MathField) -> &mut Field {
 impl Engine {
     /// The atom at the end of the list, if one is there.
     pub(super) fn last_noad(&mut self) -> Option<&mut Noad> {
-        if let Some(Node::Noad(noad)) = self.list.nodes.last_mut() {
+        if let Some(Node::Noad(noad)) = self.lasting.nest.list.nodes.last_mut() {
             Some(noad)
         } else {
             None
@@ -53,14 +53,14 @@ impl Engine {
 
     #[inline]
     pub(super) fn push_noad(&mut self, kind: NoadKind, nucleus: Field) {
-        push_with(&mut self.list.nodes, || {
+        push_with(&mut self.lasting.nest.list.nodes, || {
             Node::Noad(Noad::new(kind, nucleus))
         });
     }
 
     #[inline]
     fn math_char(&self, code: i32) -> MathChar {
-        match self.state.int(IntParam::Fam) {
+        match self.int(IntParam::Fam) {
             family @ 0..16 if code >= VARIABLE_FAMILY => MathChar {
                 family: family as u8,
                 code: code as u8,
@@ -72,7 +72,7 @@ impl Engine {
     /// A character's math code. If that makes it active, its expansion is to be read next.
     #[inline]
     fn math_code_of(&mut self, character: u8) -> Flow<Option<i32>> {
-        let code = self.state.code(CodeTable::Math, character);
+        let code = self.lasting.state.code(CodeTable::Math, character);
         if code < ACTIVE {
             return Ok(Some(code));
         }
@@ -105,7 +105,7 @@ impl Engine {
     fn scan_field(&mut self, field: MathField) -> Flow {
         let code = loop {
             let token = self.next_non_blank_non_relax()?;
-            match (self.character_of(token)?, *self.state.meaning(token)) {
+            match (self.character_of(token)?, *self.meaning(token)) {
                 (Some(character), _) => {
                     if let Some(code) = self.math_code_of(character)? {
                         break code;

@@ -46,7 +46,12 @@ impl Engine {
                 with_delimiters,
             } => self.begin_fraction(kind, with_delimiters)?,
             Fence(fence) => self.append_fence(token, fence)?,
-            MathStyle(style) => self.list.nodes.push(Node::Style(style_of(style))),
+            MathStyle(style) => self
+                .lasting
+                .nest
+                .list
+                .nodes
+                .push(Node::Style(style_of(style))),
             NonScript => self.append_math_glue(GlueKind::NonScript, crate::base::arith::Glue::ZERO),
             MSkip => self
                 .scan_mu_glue()
@@ -66,7 +71,7 @@ impl Engine {
             DiscretionaryHyphen => self.append_discretionary_hyphen()?,
             EquationNumber { .. } | HAlign if !self.is_allowed_at_outer_level(command)? => {}
             MathShift(_) | EquationNumber { .. } | HAlign
-                if !matches!(self.state.group(), GroupKind::MathShift(_)) =>
+                if !matches!(self.lasting.state.group(), GroupKind::MathShift(_)) =>
             {
                 self.off_save(token)?;
             }
@@ -91,8 +96,8 @@ impl Engine {
 
     /// TeX calls this `flush_math`.
     pub(super) fn clear_formula(&mut self) {
-        self.list.nodes.clear();
-        self.list.fraction = None;
+        self.lasting.nest.list.nodes.clear();
+        self.lasting.nest.list.fraction = None;
     }
 }
 

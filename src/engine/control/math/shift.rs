@@ -24,9 +24,7 @@ impl Engine {
     /// TeX calls this `init_math`.
     pub(in crate::engine::control) fn begin_formula(&mut self) -> Flow {
         let token = self.next()?;
-        if self.list.mode == Mode::Horizontal
-            && matches!(self.state.meaning(token), Command::MathShift(_))
-        {
+        if self.mode() == Mode::Horizontal && matches!(self.meaning(token), Command::MathShift(_)) {
             return self.begin_display();
         }
         self.back_up(token)?;
@@ -42,31 +40,32 @@ impl Engine {
 
     fn begin_display(&mut self) -> Flow {
         let last_line = self.break_paragraph(true)?;
-        let direction = preceding_line::direction(&self.list.open_segments);
+        let direction = preceding_line::direction(&self.lasting.nest.list.open_segments);
         let (mut ink_end, mut prototype) = (-Scaled::MAX_DIMEN, None);
-        if let Some(Node::Box(line)) = last_line.map(|index| &self.list.nodes[index]) {
+        if let Some(Node::Box(line)) = last_line.map(|index| &self.lasting.nest.list.nodes[index]) {
             ink_end = preceding_line::ink_end(
                 self,
                 line,
-                self.fonts[self.state.current_font()].get(Parameter::QUAD),
+                self.lasting.fonts[self.lasting.state.current_font()].get(Parameter::QUAD),
                 direction < 0,
             );
             prototype = self
+                .lasting
                 .state
                 .dialects
                 .etex
                 .then(|| preceding_line::prototype(self, line));
         }
-        let size = Shape::new(self).line(self, self.list.prev_graf.wrapping_add(2));
+        let size = Shape::new(self).line(self, self.lasting.nest.list.prev_graf.wrapping_add(2));
         self.begin_math_list(Mode::DisplayMath, GroupKind::MathShift(None))?;
-        self.list.prototype = prototype;
+        self.lasting.nest.list.prototype = prototype;
         self.set_int(IntParam::Fam, -1);
         self.set_word(
             WordSlot::dimen(DimenParam::PreDisplaySize),
             ink_end.0,
             Scope::Local,
         );
-        if self.state.dialects.etex {
+        if self.lasting.state.dialects.etex {
             self.set_int(IntParam::PreDisplayDirection, direction);
         }
         self.set_word(
@@ -85,12 +84,12 @@ impl Engine {
 
     /// The formula is laid out before its group ends, so that its own parameters apply. TeX calls this `after_math`.
     pub(super) fn end_formula(&mut self) -> Flow {
-        if self.list.mode == Mode::DisplayMath {
+        if self.mode() == Mode::DisplayMath {
             return self.end_display(None);
         }
         self.check_math_fonts()?;
         let formula = self.end_math_list(None);
-        if let GroupKind::MathShift(Some(is_left)) = self.state.group() {
+        if let GroupKind::MathShift(Some(is_left)) = self.lasting.state.group() {
             self.scan_second_dollar()?;
             let list = lay_out(self, formula, Style::Text, false)?;
             let number =
@@ -98,19 +97,14 @@ impl Engine {
             self.end_group()?;
             return self.end_display(Some(number));
         }
-        let surround = self.state.dimen(DimenParam::MathSurround);
+        let surround = self.dimen(DimenParam::MathSurround);
         self.append_node(Node::math(MathEdge::begin(Segment::Formula), surround));
-        let mut list = lay_out(
-            self,
-            formula,
-            Style::Text,
-            self.list.mode == Mode::Horizontal,
-        )?;
-        let start = self.list.nodes.len();
-        self.list.nodes.append(&mut list);
+        let mut list = lay_out(self, formula, Style::Text, self.mode() == Mode::Horizontal)?;
+        let start = self.lasting.nest.list.nodes.len();
+        self.lasting.nest.list.nodes.append(&mut list);
         self.note_source_from(start);
         self.append_node(Node::math(MathEdge::end(Segment::Formula), surround));
-        self.list.space_factor = NORMAL_SPACE_FACTOR;
+        self.lasting.nest.list.space_factor = NORMAL_SPACE_FACTOR;
         self.end_group().map(drop)
     }
 
@@ -136,7 +130,7 @@ impl Engine {
 
     fn scan_second_dollar(&mut self) -> Flow {
         let token = self.next_expanded()?;
-        if matches!(self.state.meaning(token), Command::MathShift(_)) {
+        if matches!(self.meaning(token), Command::MathShift(_)) {
             return Ok(());
         }
         let problem = Problem::new(
@@ -147,7 +141,7 @@ impl Engine {
     }
 
     fn end_display(&mut self, number: Option<EquationNumber>) -> Flow {
-        let prototype = self.list.prototype.take();
+        let prototype = self.lasting.nest.list.prototype.take();
         let fonts_are_sufficient = self.check_math_fonts()?;
         let formula = self.end_math_list(None);
         if number.is_none() {
@@ -169,7 +163,7 @@ impl Engine {
         mut rows: ListState,
     ) -> Flow {
         let token = self.do_assignments()?;
-        if matches!(self.state.meaning(token), Command::MathShift(_)) {
+        if matches!(self.meaning(token), Command::MathShift(_)) {
             self.scan_second_dollar()?;
         } else {
             self.error_before(
@@ -183,22 +177,25 @@ impl Engine {
         self.end_list_level();
         let around = |penalty, skip| {
             [
-                Node::Penalty(self.state.int(penalty)),
-                Node::parameter_glue(skip, self.state.glue(skip)),
+                Node::Penalty(self.int(penalty)),
+                Node::parameter_glue(skip, self.lasting.state.glue(skip)),
             ]
         };
         let above = around(IntParam::PreDisplayPenalty, GlueParam::AboveDisplaySkip);
         let below = around(IntParam::PostDisplayPenalty, GlueParam::BelowDisplaySkip);
-        self.list
+        self.lasting
+            .nest
+            .list
             .nodes
             .extend(above.into_iter().chain(rows.nodes.drain(..)).chain(below));
-        self.list.prev_depth = rows.prev_depth;
+        self.lasting.nest.list.prev_depth = rows.prev_depth;
         self.resume_after_display()
     }
 
     fn resume_after_display(&mut self) -> Flow {
         self.end_group()?;
-        self.list.prev_graf = self.list.prev_graf.wrapping_add(DISPLAY_LINES);
+        self.lasting.nest.list.prev_graf =
+            self.lasting.nest.list.prev_graf.wrapping_add(DISPLAY_LINES);
         self.begin_paragraph_list()?;
         self.scan_optional_space()?;
         self.build_page_if_one_level_in()

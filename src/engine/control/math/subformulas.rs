@@ -77,7 +77,11 @@ impl Engine {
     }
 
     pub(super) fn begin_choice(&mut self) -> Flow {
-        self.list.nodes.push(Node::Choice(Box::default()));
+        self.lasting
+            .nest
+            .list
+            .nodes
+            .push(Node::Choice(Box::default()));
         self.begin_choice_part(0)
     }
 
@@ -90,7 +94,7 @@ impl Engine {
     pub(in crate::engine::control) fn end_choice_part(&mut self, done: u8) -> Flow {
         self.end_group()?;
         let part = self.end_math_list(None);
-        if let Some(Node::Choice(parts)) = self.list.nodes.last_mut() {
+        if let Some(Node::Choice(parts)) = self.lasting.nest.list.nodes.last_mut() {
             parts[usize::from(done)] = part;
         }
         if done < 3 {
@@ -102,9 +106,9 @@ impl Engine {
 
     fn scan_delimiter(&mut self) -> Flow<Delimiter> {
         let token = self.next_non_blank_non_relax()?;
-        let code = match *self.state.meaning(token) {
+        let code = match *self.meaning(token) {
             Command::Letter(character) | Command::Other(character) => {
-                self.state.code(CodeTable::Delimiter, character)
+                self.lasting.state.code(CodeTable::Delimiter, character)
             }
             Command::Delimiter => self.scan_delimiter_code()?,
             _ => -1,
@@ -118,9 +122,9 @@ impl Engine {
 
     /// TeX calls this `math_fraction`.
     pub(super) fn begin_fraction(&mut self, kind: FractionCommand, with_delimiters: bool) -> Flow {
-        let is_first = self.list.fraction.is_none();
+        let is_first = self.lasting.nest.list.fraction.is_none();
         let numerator = if is_first {
-            Field::List(take(&mut self.list.nodes))
+            Field::List(take(&mut self.lasting.nest.list.nodes))
         } else {
             Field::Empty
         };
@@ -138,7 +142,7 @@ impl Engine {
             let help = "One group can hold one fraction. Write {a \\over b} \\over c, or a \\over {b \\over c}.";
             return self.error(Problem::new("Ambiguous; you need another { and }", help));
         }
-        self.list.fraction = Some(Box::new(Fraction {
+        self.lasting.nest.list.fraction = Some(Box::new(Fraction {
             thickness,
             left,
             right,
@@ -155,7 +159,7 @@ impl Engine {
             command::Fence::Middle => Fence::Middle,
             command::Fence::Right => Fence::Right,
         };
-        match self.state.group() {
+        match self.lasting.state.group() {
             GroupKind::MathLeft => {}
             _ if fence == Fence::Left => {}
             GroupKind::MathShift(_) => {
@@ -180,7 +184,10 @@ impl Engine {
             self.push_noad(NoadKind::Inner, Field::List(list));
         } else {
             self.begin_math_list(Mode::Math, GroupKind::MathLeft)?;
-            (self.list.nodes, self.list.follows_middle) = (list, fence == Fence::Middle);
+            (
+                self.lasting.nest.list.nodes,
+                self.lasting.nest.list.follows_middle,
+            ) = (list, fence == Fence::Middle);
         }
         Ok(())
     }

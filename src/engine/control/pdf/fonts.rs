@@ -38,8 +38,9 @@ impl Engine {
             self.scan_optional_space()?;
         }
         let was_used = self
+            .lasting
+            .output
             .pdf
-            .borrow()
             .fonts
             .known_face(font)
             .is_some_and(|face| face.resource().is_some());
@@ -66,8 +67,9 @@ impl Engine {
 
     pub(super) fn set_font_attributes(&mut self, name: Token) -> Flow {
         let (font, attributes) = (self.scan_loaded_font()?, self.scan_string(name)?);
-        self.pdf
-            .borrow_mut()
+        self.lasting
+            .output
+            .pdf
             .fonts
             .attributes
             .insert(font, attributes);
@@ -78,21 +80,22 @@ impl Engine {
         let (resource, codes) = (self.scan_font_resource()?, self.scan_string(name)?);
         codes
             .into_iter()
-            .for_each(|code| self.pdf.borrow_mut().fonts.mark_used(resource, code));
+            .for_each(|code| self.lasting.output.pdf.fonts.mark_used(resource, code));
         Ok(())
     }
 
     pub(super) fn suppress_unicode_map(&mut self) -> Flow {
         let font = self.scan_loaded_font()?;
-        self.pdf.borrow_mut().fonts.without_unicode.insert(font);
+        self.lasting.output.pdf.fonts.without_unicode.insert(font);
         Ok(())
     }
 
     pub(super) fn define_glyph_meaning(&mut self, name: Token) -> Flow {
         let (glyph, value) = (self.scan_string(name)?, self.scan_string(name)?);
         if self
+            .lasting
+            .output
             .pdf
-            .borrow_mut()
             .fonts
             .meanings
             .define(&glyph, &value)
@@ -122,7 +125,7 @@ impl Engine {
 
     pub(super) fn set_space_font(&mut self, name: Token) -> Flow {
         let font = self.scan_string(name)?;
-        self.pdf.borrow_mut().space_font_name = Some(font);
+        self.lasting.output.pdf.space_font_name = Some(font);
         Ok(())
     }
 }

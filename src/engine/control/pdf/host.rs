@@ -1,13 +1,11 @@
 //! The engine as PDF output sees it, and the wording of that side's errors and warnings.
 
-use std::rc::Rc;
-
 use crate::base::diagnostic::{Diagnostic, Severity, Topic};
 use crate::base::flow::{Flow, Stop};
 use crate::base::parameters::{IntParam, TokensParam};
 use crate::base::token::TokenList;
 use crate::engine::Engine;
-use crate::engine::job::settings::History;
+use crate::engine::History;
 use crate::engine::transcript::problem::Problem;
 use crate::output::pdf::{Document, PdfError, PdfHost, PdfResult, Warning};
 use crate::system::Files;
@@ -15,12 +13,20 @@ use crate::system::Files;
 pub(super) const NO_OUTPUT: &str = " ==> Fatal error occurred, no output PDF file produced!";
 
 impl PdfHost for Engine {
+    #[inline(always)]
+    fn with_document<T>(&mut self, act: impl FnOnce(&mut Document, &mut Self) -> T) -> T {
+        let mut document = self.lasting.output.pdf.lend();
+        let result = act(&mut document, self);
+        self.lasting.output.pdf.give_back(document);
+        result
+    }
+
     fn files(&mut self) -> &mut Files {
-        &mut self.files
+        &mut self.outside.files
     }
 
     fn text(&mut self, parameter: TokensParam) -> Vec<u8> {
-        let list = self.state.tokens(parameter);
+        let list = self.lasting.state.tokens(parameter);
         list.map_or_else(Vec::new, |list| {
             self.text_of(|out| out.print_list(list, usize::MAX))
         })
@@ -48,8 +54,8 @@ impl PdfHost for Engine {
                 self.end_report(Severity::Warning, Topic::General);
                 self.out().print_ln();
             }
-            Warning::DuplicateDestination(_)
-                if self.state.is_on(IntParam::PdfSuppressWarningDupDest) => {}
+            Warning::DuplicateDestination(_) if self.is_on(IntParam::PdfSuppressWarningDupDest) => {
+            }
             Warning::DuplicateDestination(label) => {
                 let message = format!(
                     "destination with the same identifier ({label}) has been already used, duplicate ignored"
@@ -67,14 +73,23 @@ impl Engine {
         &mut self,
         act: impl FnOnce(&mut Document, &mut Self) -> PdfResult<T>,
     ) -> Flow<T> {
-        let document = Rc::clone(&self.pdf);
-        let result = act(&mut document.borrow_mut(), self);
+        let result = self.with_document(act);
+        if self.lasting.output.pdf.writer.has_full_batch() {
+            self.spool_pdf();
+        }
         result.map_err(|failure| self.pdf_failure(failure))
+    }
+
+    /// Hands the queued objects to the file, if that is open.
+    pub(super) fn spool_pdf(&mut self) {
+        if let Some(spool) = &mut self.outside.pdf {
+            spool.take_queue(&mut self.lasting.output.pdf);
+        }
     }
 
     /// Begins a report, whose headline leaves out the program's name.
     fn print_about_file(&mut self, start: &str, name: &[u8], message: &str) {
-        let program = self.files.setup().program_name.clone();
+        let program = self.outside.files.setup().program_name.clone();
         write!(self.out(), "{start}: {program}");
         if !name.is_empty() {
             self.out().print(" (file ");
@@ -83,7 +98,13 @@ impl Engine {
         }
         self.out().print(": ");
         self.begin_report();
-        if let Some(headline) = self.printer.copy.as_mut().filter(|_| !name.is_empty()) {
+        if let Some(headline) = self
+            .lasting
+            .printer
+            .copy
+            .as_mut()
+            .filter(|_| !name.is_empty())
+        {
             headline.extend([name, b": "].concat());
         }
         self.out().print(message);
@@ -104,9 +125,10 @@ impl Engine {
                 self.print_about_file("!pdfTeX error", &name, &cause);
                 if let Some(diagnostic) = self.take_report(Severity::Error, Topic::Fatal) {
                     let suggestion = self
+                        .outside
                         .files
                         .locate(crate::system::FileKind::Tex, &name)
-                        .map_or_else(|| self.files.similar_name(&name), |_| None);
+                        .map_or_else(|| self.outside.files.similar_name(&name), |_| None);
                     self.report(Diagnostic {
                         suggestion,
                         subject: Some(name).filter(|name| !name.is_empty()),
@@ -115,8 +137,8 @@ impl Engine {
                 }
                 self.out().print_nl(NO_OUTPUT);
                 self.out().print_ln();
-                self.pdf.borrow_mut().has_said_farewell = true;
-                self.history = History::FatalError;
+                self.lasting.output.pdf.has_said_farewell = true;
+                self.lasting.transcript.history = History::FatalError;
                 Stop
             }
         }

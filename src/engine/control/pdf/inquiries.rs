@@ -8,7 +8,7 @@ use crate::engine::transcript::problem::Problem;
 
 impl Engine {
     pub(crate) fn pdf_inquiry(&self, inquiry: PdfInquiry) -> i32 {
-        let last = &self.pdf.borrow().last;
+        let last = &self.lasting.output.pdf.last;
         match inquiry {
             PdfInquiry::LastObj => last.object.0 as i32,
             PdfInquiry::LastXForm => last.form.0 as i32,
@@ -25,7 +25,7 @@ impl Engine {
         let text = match conversion {
             PdfConversion::FontName | PdfConversion::FontObjNum => {
                 let resource = self.scan_font_resource()?;
-                let (font, object) = self.pdf.borrow().fonts.resource(resource);
+                let (font, object) = self.lasting.output.pdf.fonts.resource(resource);
                 if conversion == PdfConversion::FontName {
                     font.0.to_string()
                 } else {
@@ -33,7 +33,13 @@ impl Engine {
                 }
             }
             PdfConversion::PageRef => match self.scan_int()? {
-                number @ 1.. => self.pdf.borrow_mut().page_id(number as usize).0.to_string(),
+                number @ 1.. => self
+                    .lasting
+                    .output
+                    .pdf
+                    .page_id(number as usize)
+                    .0
+                    .to_string(),
                 _ => return Err(self.pdf_error("pageref", "invalid page number")),
             },
             PdfConversion::XFormName => self
@@ -55,8 +61,9 @@ impl Engine {
         let (on_each_page, mode) = (self.scan_keyword("page")?, self.scan_literal_mode()?);
         let initial = self.scan_string(name)?;
         let number = self
+            .lasting
+            .output
             .pdf
-            .borrow_mut()
             .colors
             .add(initial, mode, on_each_page);
         let too_many = || {

@@ -34,7 +34,7 @@ impl Engine {
             RefXForm => self.scan_reference(|document, id| document.form_node(id))?,
             RefXImage => self.scan_reference(|document, id| document.image_node(id))?,
             Annot => return self.append_annotation(name),
-            StartLink | EndLink if self.list.mode.is_vertical() => {
+            StartLink | EndLink if self.mode().is_vertical() => {
                 let primitive = if command == StartLink { "start" } else { "end" };
                 return Err(self.pdf_error(
                     "ext1",
@@ -77,7 +77,7 @@ impl Engine {
     }
 
     pub(crate) fn writes_pdf(&self) -> bool {
-        self.state.is_on(IntParam::PdfOutput)
+        self.is_on(IntParam::PdfOutput)
     }
 
     /// pdfTeX calls this `check_pdfoutput`.
@@ -149,7 +149,7 @@ impl Engine {
     fn append_color_change(&mut self, name: Token) -> Flow {
         const HELP: &str =
             "Stack 0 always exists, and is used instead. \\pdfcolorstackinit makes others.";
-        let (number, count) = (self.scan_int()?, self.pdf.borrow().colors.count());
+        let (number, count) = (self.scan_int()?, self.lasting.output.pdf.colors.count());
         let stack = match usize::try_from(number) {
             Ok(stack) if stack < count => stack,
             Ok(_) => self
@@ -179,7 +179,7 @@ impl Engine {
     fn extend_dictionary(&mut self, name: Token, command: PdfCommand) -> Flow {
         let text = self.scan_string(name)?;
         if self.writes_pdf() {
-            let extras = &mut self.pdf.borrow_mut().extras;
+            let extras = &mut self.lasting.output.pdf.extras;
             let entries = match command {
                 PdfCommand::Info => &mut extras.info,
                 PdfCommand::Catalog => &mut extras.catalog,

@@ -86,8 +86,8 @@ impl Engine {
 
     pub(super) fn append_annotation(&mut self, name: Token) -> Flow {
         if self.scan_keyword("reserveobjnum")? {
-            let id = self.pdf.borrow_mut().reserve_annotation();
-            self.pdf.borrow_mut().last.annotation = id;
+            let id = self.lasting.output.pdf.reserve_annotation();
+            self.lasting.output.pdf.last.annotation = id;
             return self.scan_optional_space();
         }
         let id = match self
@@ -95,9 +95,9 @@ impl Engine {
             .then(|| self.scan_object_id())
             .transpose()?
         {
-            Some(id) if self.pdf.borrow_mut().claim_annotation(id) => id,
+            Some(id) if self.lasting.output.pdf.claim_annotation(id) => id,
             Some(_) => return self.refuse("invalid object number"),
-            None => self.pdf.borrow_mut().reserve_annotation(),
+            None => self.lasting.output.pdf.reserve_annotation(),
         };
         let node = PdfNode::Annotation {
             id,
@@ -105,18 +105,18 @@ impl Engine {
             entries: self.scan_string(name)?,
         };
         self.append_pdf_node(node);
-        self.pdf.borrow_mut().last.annotation = id;
+        self.lasting.output.pdf.last.annotation = id;
         Ok(())
     }
 
     pub(super) fn scan_link(&mut self, name: Token) -> Flow<PdfNode> {
-        let id = self.pdf.borrow_mut().reserve_annotation();
+        let id = self.lasting.output.pdf.reserve_annotation();
         let link = Link {
             area: self.scan_area()?,
             attributes: self.scan_keyed_text(name, "attr")?,
             action: self.scan_action(name)?,
         };
-        self.pdf.borrow_mut().last.link = id;
+        self.lasting.output.pdf.last.link = id;
         Ok(PdfNode::StartLink(id, Arc::new(link)))
     }
 
@@ -139,7 +139,7 @@ impl Engine {
             label: self.scan_label(name)?,
             view: self.scan_view()?,
         };
-        if self.pdf.borrow_mut().has_placed(&destination) {
+        if self.lasting.output.pdf.has_placed(&destination) {
             self.warn(Warning::DuplicateDestination(destination.label));
         } else {
             self.append_pdf_node(PdfNode::Destination(destination));
@@ -181,20 +181,21 @@ impl Engine {
         };
         let title = self.scan_string(name)?;
         self.prepare_to_write()?;
-        self.pdf
-            .borrow_mut()
+        self.lasting
+            .output
+            .pdf
             .add_bookmark(&title, &action, children, &attributes);
         Ok(())
     }
 
     pub(super) fn set_open_action(&mut self, name: Token) -> Flow {
-        if self.pdf.borrow().extras.open_action.is_some() {
+        if self.lasting.output.pdf.extras.open_action.is_some() {
             return self.refuse("duplicate of openaction");
         }
         let action = self.scan_action(name)?;
         if self.writes_pdf() {
             self.prepare_to_write()?;
-            let document = &mut *self.pdf.borrow_mut();
+            let document = &mut *self.lasting.output.pdf;
             document.extras.open_action = Some(document.write_action(&action));
         }
         Ok(())

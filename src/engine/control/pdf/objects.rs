@@ -65,7 +65,7 @@ impl Engine {
     pub(super) fn define_pdf_object(&mut self, name: Token) -> Flow<Option<ObjectId>> {
         if self.scan_keyword("reserveobjnum")? {
             self.scan_optional_space()?;
-            let document = &mut *self.pdf.borrow_mut();
+            let document = &mut *self.lasting.output.pdf;
             document.last.object = document.reserve_object();
             return Ok(None);
         }
@@ -74,7 +74,7 @@ impl Engine {
             .then(|| self.scan_object_id())
             .transpose()?;
         if given
-            .take_if(|id| !self.pdf.borrow().is_unused(*id))
+            .take_if(|id| !self.lasting.output.pdf.is_unused(*id))
             .is_some()
         {
             self.pdf_warning(
@@ -83,9 +83,9 @@ impl Engine {
                 true,
                 true,
             );
-            self.pdf.borrow_mut().last.return_value = -1;
+            self.lasting.output.pdf.last.return_value = -1;
         }
-        let id = given.unwrap_or_else(|| self.pdf.borrow_mut().reserve_object());
+        let id = given.unwrap_or_else(|| self.lasting.output.pdf.reserve_object());
         let is_stream = self.scan_keyword("stream")?;
         let attributes = if is_stream {
             self.scan_keyed_text(name, "attr")?
@@ -98,21 +98,21 @@ impl Engine {
             is_file: self.scan_keyword("file")?,
             text: self.scan_string(name)?,
         };
-        let document = &mut *self.pdf.borrow_mut();
+        let document = &mut *self.lasting.output.pdf;
         document.define_object(id, object);
         document.last.object = id;
         Ok(Some(id))
     }
 
     pub(super) fn define_form(&mut self, name: Token) -> Flow<ObjectId> {
-        let id = self.pdf.borrow_mut().writer.reserve();
+        let id = self.lasting.output.pdf.writer.reserve();
         let attributes = self.scan_keyed_text(name, "attr")?.unwrap_or_default();
         let resources = self.scan_keyed_text(name, "resources")?.unwrap_or_default();
         let register = self.scan_register()?;
-        let Some(content) = self.state.box_register_mut(register).take() else {
+        let Some(content) = self.lasting.state.box_register_mut(register).take() else {
             return Err(self.pdf_error("ext1", "\\pdfxform cannot be used with a void box"));
         };
-        let document = &mut *self.pdf.borrow_mut();
+        let document = &mut *self.lasting.output.pdf;
         document.define_form(
             id,
             Form {
@@ -127,7 +127,7 @@ impl Engine {
 
     pub(super) fn define_image(&mut self, name: Token) -> Flow<ObjectId> {
         let settings = self.prepare_to_write()?;
-        let id = self.pdf.borrow_mut().writer.reserve();
+        let id = self.lasting.output.pdf.writer.reserve();
         let (size, attributes) = (
             self.scan_area()?,
             self.scan_keyed_text(name, "attr")?.unwrap_or_default(),
@@ -150,7 +150,7 @@ impl Engine {
         let numbered = |parameter| {
             Some(
                 PAGE_BOXES
-                    .get((self.state.int(parameter) as usize).checked_sub(1)?)?
+                    .get((self.int(parameter) as usize).checked_sub(1)?)?
                     .1,
             )
         };
@@ -184,7 +184,7 @@ impl Engine {
             ),
         ];
         for (old, effect, advised) in options {
-            let value = self.state.int(old);
+            let value = self.int(old);
             if value != 0 {
                 let message = format!(
                     "Primitive \\{} is obsolete; use \\{} instead.",
@@ -192,8 +192,8 @@ impl Engine {
                     advised.name()
                 );
                 self.pdf_warning("PDF inclusion", message.as_bytes(), true, true);
-                self.state.overwrite_int(effect, value);
-                self.state.overwrite_int(old, 0);
+                self.lasting.state.overwrite_int(effect, value);
+                self.lasting.state.overwrite_int(old, 0);
             }
         }
     }

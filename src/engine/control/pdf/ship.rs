@@ -1,16 +1,16 @@
 //! Shipping pages and forms to the PDF file, and closing it.
 
-use std::rc::Rc;
-
 use super::host::NO_OUTPUT;
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
 use crate::engine::Engine;
-use crate::engine::job::settings::History;
+use crate::engine::History;
 use crate::engine::job_files::banner;
 use crate::engine::scan::file_name::quoted;
 use crate::engine::transcript::problem::Problem;
-use crate::output::pdf::{Canvas, Closing, Gamma, ImageSettings, Painter, Precision, Raster};
+use crate::output::pdf::{
+    Canvas, Closing, Commitment, Gamma, ImageSettings, Painter, PdfSpool, Precision, Raster,
+};
 use crate::output::synctex::{Sheet, walk_and_record};
 use crate::typeset::BoxNode;
 use crate::typeset::pack::DirectionProblems;
@@ -25,10 +25,10 @@ impl Engine {
     /// Once anything has been written, the kind of output cannot change. pdfTeX calls this `fix_pdfoutput`.
     pub(crate) fn fix_output_format(&mut self) -> Flow {
         let now = (
-            self.state.int(IntParam::PdfOutput),
-            self.state.int(IntParam::PdfDraftMode),
+            self.int(IntParam::PdfOutput),
+            self.int(IntParam::PdfDraftMode),
         );
-        let fixed = *self.pdf.borrow_mut().fixed.output.get_or_insert(now);
+        let fixed = *self.lasting.output.pdf.fixed.output.get_or_insert(now);
         if fixed == now {
             return Ok(());
         }
@@ -45,7 +45,7 @@ impl Engine {
 
     /// Comes before every object. pdfTeX calls this `check_pdfversion`.
     pub(super) fn prepare_to_write(&mut self) -> Flow<ImageSettings> {
-        let fixed = self.pdf.borrow().fixed.images;
+        let fixed = self.lasting.output.pdf.fixed.images;
         let settings = fixed.map_or_else(|| self.fix_file_settings(), Ok)?;
         if settings.version != self.pdf_version() {
             return Err(self.pdf_error(
@@ -53,15 +53,15 @@ impl Engine {
                 "PDF version cannot be changed after data is written to the PDF file",
             ));
         }
-        self.pdf.borrow_mut().writer.compression =
-            self.state.int(IntParam::PdfCompressLevel).clamp(0, 9) as u8;
+        self.lasting.output.pdf.writer.compression =
+            self.int(IntParam::PdfCompressLevel).clamp(0, 9) as u8;
         Ok(settings)
     }
 
     fn pdf_version(&self) -> (i32, i32) {
         (
-            self.state.int(IntParam::PdfMajorVersion),
-            self.state.int(IntParam::PdfMinorVersion),
+            self.int(IntParam::PdfMajorVersion),
+            self.int(IntParam::PdfMinorVersion),
         )
     }
 
@@ -70,28 +70,28 @@ impl Engine {
             (IntParam::PdfMajorVersion, 1..=i32::MAX, 1),
             (IntParam::PdfMinorVersion, 0..=9, 4),
         ] {
-            let value = self.state.int(parameter);
+            let value = self.int(parameter);
             if !valid.contains(&value) {
                 let problem = Problem::new(
                     "pdfTeX error (invalid %)% (%)",
                     format!("No PDF version has this number. {usual} is used."),
                 );
                 self.error(problem.with(parameter.name()).with("\n").with(value))?;
-                self.state.overwrite_int(parameter, usual);
+                self.lasting.state.overwrite_int(parameter, usual);
             }
         }
         let version = self.pdf_version();
-        let mut packing = self.state.int(IntParam::PdfObjCompressLevel).clamp(0, 3) as u8;
+        let mut packing = self.int(IntParam::PdfObjCompressLevel).clamp(0, 3) as u8;
         if packing > 0 && version < (1, 5) {
             let message = b"\\pdfobjcompresslevel > 0 requires PDF-1.5 or greater. Object streams disabled now.";
             self.pdf_warning("Object streams", message, true, true);
             packing = 0;
         }
-        if self.job_name.is_none() {
+        if self.lasting.job.name.is_none() {
             self.open_log()?;
         }
         self.fix_output_format()?;
-        let (state, document) = (&self.state, &mut *self.pdf.borrow_mut());
+        let (state, document) = (&self.lasting.state, &mut *self.lasting.output.pdf);
         let thousandths = |parameter| f64::from(state.int(parameter).clamp(1, 1_000_000)) / 1000.0;
         let gamma = Gamma {
             device: thousandths(IntParam::PdfGamma),
@@ -115,9 +115,10 @@ impl Engine {
 
     /// As the first page has fixed it, or else as the parameters stand.
     pub(super) fn raster(&self) -> Raster {
-        self.pdf.borrow().fixed.raster.unwrap_or_else(|| {
-            let resolution = match self.state.int(IntParam::PdfPkResolution) {
+        self.lasting.output.pdf.fixed.raster.unwrap_or_else(|| {
+            let resolution = match self.int(IntParam::PdfPkResolution) {
                 0 => self
+                    .outside
                     .files
                     .number("pk_dpi")
                     .unwrap_or(DEFAULT_RESOLUTION)
@@ -125,7 +126,7 @@ impl Engine {
                 given => given,
             };
             Raster {
-                precision: Precision::new(self.state.int(IntParam::PdfDecimalDigits)),
+                precision: Precision::new(self.int(IntParam::PdfDecimalDigits)),
                 resolution: resolution.clamp(72, 8000),
             }
         })
@@ -135,11 +136,13 @@ impl Engine {
         let (settings, raster) = (self.prepare_to_write()?, self.raster());
         self.fix_output_format()?;
         self.prepare_magnification()?;
-        let fixed = &mut self.pdf.borrow_mut().fixed;
-        if fixed.raster.replace(raster).is_none() && self.state.is_on(IntParam::PdfUniqueResName) {
+
+        let wants_suffix = self.is_on(IntParam::PdfUniqueResName);
+        let fixed = &mut self.lasting.output.pdf.fixed;
+        if fixed.raster.replace(raster).is_none() && wants_suffix {
             let job = [
-                self.job_name.as_deref().unwrap_or_default(),
-                self.settings.clock.creation_date().as_bytes(),
+                self.lasting.job.name.as_deref().unwrap_or_default(),
+                self.outside.settings.clock.creation_date().as_bytes(),
             ]
             .concat();
             let letters = xxhash_rust::xxh3::xxh3_64(&job)
@@ -156,20 +159,32 @@ impl Engine {
         sheet: Option<&mut Sheet>,
     ) -> Flow<DirectionProblems> {
         let (settings, raster) = self.prepare_to_draw()?;
-        if self.pdf.borrow().path.is_none() && !self.pdf.borrow().writer.discarding {
-            let (file, is_tentative) = (self.job_file(".pdf")?, self.observer.is_some());
-            self.with_pdf(|document, _| {
-                document.path = Some(file.path().to_vec());
-                document.writer.attach(file, settings.version, is_tentative)
-            })?;
+        if self.outside.pdf.is_none() && !self.lasting.output.pdf.writer.discarding {
+            self.open_pdf(settings.version)?;
         }
+
         let canvas = self.with_pdf(|document, engine| document.begin_page(engine, page, raster))?;
-        self.paint(canvas, page, sheet, 0)
+        let problems = self.paint(canvas, page, sheet, 0)?;
+        self.spool_pdf();
+        Ok(problems)
+    }
+
+    fn open_pdf(&mut self, version: (i32, i32)) -> Flow {
+        let file = self.job_file(".pdf")?;
+        let commitment = match self.outside.observer {
+            Some(_) => Commitment::Tentative,
+            None => Commitment::Firm,
+        };
+
+        let output = &mut self.lasting.output;
+        output.path = Some(file.path().to_vec());
+        self.outside.pdf = Some(PdfSpool::new(file, &mut output.pdf, version, commitment));
+        Ok(())
     }
 
     /// Ships a form unless that has been done.
     pub(super) fn ship_form(&mut self, id: ObjectId, nesting: usize) -> Flow {
-        let Some(form) = self.pdf.borrow_mut().take_form(id) else {
+        let Some(form) = self.lasting.output.pdf.take_form(id) else {
             return Ok(());
         };
         if nesting > MAX_FORM_NESTING {
@@ -180,7 +195,7 @@ impl Engine {
             self.prepare_to_draw()?,
         );
         if self.accepts_page(&form.content)? {
-            let canvas = self.pdf.borrow_mut().begin_form(id, &form, raster);
+            let canvas = self.lasting.output.pdf.begin_form(id, &form, raster);
             let problems = self.paint(canvas, &form.content, None, nesting)?;
             self.report_direction_problems(problems);
         }
@@ -195,9 +210,8 @@ impl Engine {
         sheet: Option<&mut Sheet>,
         nesting: usize,
     ) -> Flow<DirectionProblems> {
-        let (document, start) = (Rc::clone(&self.pdf), canvas.start);
+        let start = canvas.start;
         let mut painter = Painter {
-            document: &document,
             canvas: &mut canvas,
             failure: None,
         };
@@ -212,14 +226,18 @@ impl Engine {
             .forms
             .iter()
             .try_for_each(|&form| self.ship_form(form, nesting + 1))?;
+        for &image in &canvas.images {
+            self.with_pdf(|document, engine| document.write_image(engine, image))?;
+        }
         self.with_pdf(|document, engine| document.end_canvas(engine, canvas))?;
         Ok(problems)
     }
 
     /// Whether the job's output is a PDF file, or would have been.
     pub(crate) fn has_chosen_pdf(&self) -> bool {
-        self.pdf
-            .borrow()
+        self.lasting
+            .output
+            .pdf
             .fixed
             .output
             .map_or(self.writes_pdf(), |(output, _)| output > 0)
@@ -227,20 +245,24 @@ impl Engine {
 
     /// Ends the PDF file, says so, and gives its path. A file that is not complete is thrown away.
     pub(crate) fn finish_pdf(&mut self) -> Flow<Option<Vec<u8>>> {
-        let is_complete = if self.history == History::FatalError {
+        let is_complete = if self.lasting.transcript.history == History::FatalError {
             Ok(false)
         } else {
             self.complete_pdf()
         };
-        let path = self.pdf.borrow_mut().path.take();
+        let path = self.lasting.output.path.take();
         if is_complete == Ok(true) {
             return Ok(path);
         }
-        self.pdf.borrow_mut().writer.abandon();
-        if let Some(path) = path {
-            self.files.discard_output(&path);
+        if let Some(spool) = self.outside.pdf.take() {
+            spool.abandon();
         }
-        if self.history == History::FatalError && !self.pdf.borrow().has_said_farewell {
+        if let Some(path) = path {
+            self.outside.files.discard_output(&path);
+        }
+        if self.lasting.transcript.history == History::FatalError
+            && !self.lasting.output.pdf.has_said_farewell
+        {
             self.print_error_start();
             self.out().print(NO_OUTPUT);
         }
@@ -249,8 +271,8 @@ impl Engine {
 
     fn complete_pdf(&mut self) -> Flow<bool> {
         let (pages, path) = (
-            self.pdf.borrow().page_count(),
-            self.pdf.borrow().path.clone(),
+            self.lasting.output.pdf.page_count(),
+            self.lasting.output.path.clone(),
         );
         if pages == 0 {
             self.out().print_nl("No pages of output.");
@@ -266,23 +288,29 @@ impl Engine {
             return Ok(false);
         };
         if self
+            .outside
             .observer
             .as_mut()
-            .is_some_and(|observer| !observer.output_is_wanted(&mut self.files))
+            .is_some_and(|observer| !observer.output_is_wanted(&mut self.outside.files))
         {
             return Ok(false);
         }
         self.prepare_to_write()?;
         let (date, job_name) = (
-            self.settings.clock.creation_date(),
-            self.job_name.clone().unwrap_or_default(),
+            self.outside.settings.clock.creation_date(),
+            self.lasting.job.name.clone().unwrap_or_default(),
         );
         let closing = Closing {
             date: &date,
-            banner: &banner(self.settings.program),
+            banner: &banner(self.outside.settings.program),
             job_name: &job_name,
         };
-        let bytes = self.with_pdf(|document, engine| document.finish(engine, &closing))?;
+        self.with_pdf(|document, engine| document.finish(engine, &closing))?;
+        let Some(spool) = self.outside.pdf.take() else {
+            return Ok(false);
+        };
+        let bytes = self.with_pdf(|document, _| spool.finish(document))?;
+
         let out = self.out();
         out.print_nl("Output written on ");
         out.print_bytes(&quoted(&path));

@@ -10,6 +10,7 @@ use crate::font::truetype::SfntFont;
 use crate::font::type1::Type1Font;
 use crate::font::virtual_font::VirtualFont;
 use crate::font::{Font, SizeRequest};
+use crate::output::pdf::file::{FileLayout, PdfFile};
 use crate::output::pdf::image::{Gamma, ImageSettings, Images, PageBox, PageChoice, Placement};
 use crate::output::pdf::writer::Writer;
 use crate::system::Files;
@@ -136,7 +137,7 @@ fn embeds(file: &[u8], page: &PageChoice) -> bool {
                 color_space: None,
                 group: None,
             };
-            writer.attach(std::io::sink(), settings.version, false)?;
+
             images.embed(
                 (&image, source),
                 place,
@@ -144,7 +145,12 @@ fn embeds(file: &[u8], page: &PageChoice) -> bool {
                 &mut writer,
                 &mut |_, _, _| None,
             )?;
-            writer.finish(Vec::new())
+            writer.finish(Vec::new());
+            let mut file = PdfFile::new(std::io::sink(), FileLayout::default());
+            writer
+                .take_queue()
+                .into_iter()
+                .try_for_each(|item| file.write(item))
         });
     assert!(
         !matches!(embedded, Err(crate::output::pdf::PdfError::Output(_))),

@@ -1,0 +1,61 @@
+//! What a run holds of the world outside: nothing here can be saved, and a run that resumes gets its own.
+
+use std::time::Instant;
+
+use super::stress::Stress;
+use super::{Keyboard, Observer, Settings, streams};
+use crate::base::place::FileTag;
+use crate::output::dvi::DviSpool;
+use crate::output::pdf::PdfSpool;
+use crate::output::synctex::SyncFile;
+use crate::system::{Files, LongFile, OutputFile};
+
+pub struct Outside {
+    pub settings: Settings,
+    pub stress: Stress,
+    pub keyboard: Box<dyn Keyboard>,
+    pub observer: Option<Box<dyn Observer>>,
+    /// When `\pdfelapsedtime` was zero.
+    pub timer_start: Instant,
+
+    pub files: Files,
+    /// The sources that are being read piece by piece.
+    pub long_files: Vec<(FileTag, LongFile)>,
+    /// The files of `\openout`.
+    pub streams: [Option<OutputFile>; streams::COUNT],
+    /// One of these is open from the first page on.
+    pub dvi: Option<Box<DviSpool<OutputFile>>>,
+    pub pdf: Option<PdfSpool<OutputFile>>,
+    /// From the first page with `\synctex` on, and its path.
+    pub synctex: Option<(SyncFile, Vec<u8>)>,
+}
+
+impl Outside {
+    pub fn new(
+        settings: Settings,
+        files: Files,
+        keyboard: Box<dyn Keyboard>,
+        observer: Option<Box<dyn Observer>>,
+    ) -> Self {
+        Self {
+            settings,
+            stress: Stress::asked_by(&files.setup().environment),
+            keyboard,
+            observer,
+            timer_start: Instant::now(),
+            files,
+            long_files: Vec::new(),
+            streams: Default::default(),
+            dvi: None,
+            pdf: None,
+            synctex: None,
+        }
+    }
+
+    /// The open file that has this number, whatever the number is.
+    pub fn stream(&mut self, number: i32) -> Option<&mut OutputFile> {
+        self.streams
+            .get_mut(usize::try_from(number).ok()?)?
+            .as_mut()
+    }
+}
