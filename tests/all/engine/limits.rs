@@ -73,7 +73,7 @@ fn names_that_are_only_read_count_against_the_limit() {
     let mut source = Vec::from(r"\def\a{");
     for number in 0..4_010_000_u32 {
         source.push(b'\\');
-        source.extend((0..5).map(|place| b'a' + (number / 26_u32.pow(place) % 26) as u8));
+        source.extend((0..5).map(|place| b'A' + (number / 26_u32.pow(place) % 26) as u8));
         source.extend((number % 1000 == 0).then_some(b'\n'));
     }
     Sandbox::with(source)
