@@ -1,4 +1,5 @@
-//! Stores an array of plain data in a format image as one run of bytes: `#[serde(with = "crate::base::bulk")]`.
+//! Stores an array of plain data in a format image as one run of bytes:
+//! `#[serde(with = "crate::base::bulk")]`.
 
 use std::fmt;
 use std::marker::PhantomData;
@@ -28,7 +29,9 @@ impl<T: Pod> Visitor<'_> for Items<T> {
         if !bytes.len().is_multiple_of(size_of::<T>()) {
             return Err(E::invalid_length(bytes.len(), &self));
         }
-        // Most of these arrays grow during the job, and a short job should not have to move them.
+
+        // Most of these arrays grow during the job, and a short job should not have to
+        // move them.
         let mut items = Vec::with_capacity(bytes.len() / size_of::<T>() * 9 / 8);
         items.extend(
             bytes
@@ -39,7 +42,8 @@ impl<T: Pod> Visitor<'_> for Items<T> {
     }
 }
 
-/// For arrays that are longer than serde's 32 items: `#[serde(with = "crate::base::bulk::array")]`.
+/// For arrays that are longer than serde's 32 items: `#[serde(with =
+/// "crate::base::bulk::array")]`.
 pub mod array {
     use serde::de::Error;
     use serde::{Deserialize, Deserializer, Serialize, Serializer};

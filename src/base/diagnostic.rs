@@ -1,4 +1,5 @@
-//! An error, warning or message as a value. The log's layout, the view for people and JSON all come from it.
+//! An error, warning or message as a value. The log's layout, the view for people and
+//! JSON all come from it.
 
 use serde::{Deserialize, Serialize};
 
@@ -23,16 +24,19 @@ pub enum Topic {
     MissingFile,
     /// `subject` is the name of the metric file.
     MissingFont,
-    /// `subject` is the one byte that the font lacks. Sent whatever `\tracinglostchars` is.
+    /// `subject` is the one byte that the font lacks. Sent whatever `\tracinglostchars`
+    /// is.
     MissingCharacter,
-    /// `\errmessage`. The headline is its text, with real line ends; the help is `\errhelp`.
+    /// `\errmessage`. The headline is its text, with real line ends; the help is
+    /// `\errhelp`.
     ErrMessage,
     OverfullBox,
     /// An underfull, loose or tight box.
     BadBox,
     /// `\show` and its kin. The headline is all that was shown.
     Show,
-    /// `\message`, or a `\write` that reaches the terminal. The headline is its text, with real line ends.
+    /// `\message`, or a `\write` that reaches the terminal. The headline is its text,
+    /// with real line ends.
     Message,
     /// The job cannot go on: an emergency stop, a limit, a timeout.
     Fatal,
@@ -45,7 +49,8 @@ pub struct Position {
     pub file: Vec<u8>,
     /// From 1.
     pub line: u32,
-    /// How many bytes of the line had been read: the last token read ends here. 0 if unknown.
+    /// How many bytes of the line had been read: the last token read ends here. 0 if
+    /// unknown.
     pub read: u32,
     /// The line without its end. May be left empty, and is then fetched from the file.
     pub text: Vec<u8>,
@@ -63,10 +68,12 @@ pub struct Opening {
 pub struct Diagnostic {
     pub severity: Severity,
     pub topic: Topic,
-    /// TeX's words, without `! `, the final period or line wrapping. Bytes above 127 stay raw.
+    /// TeX's words, without `! `, the final period or line wrapping. Bytes above 127 stay
+    /// raw.
     pub headline: Vec<u8>,
     pub help: String,
-    /// The files on the input stack, innermost first. For a box warning, the first has the paragraph's first line.
+    /// The files on the input stack, innermost first. For a box warning, the first has
+    /// the paragraph's first line.
     pub files: Vec<Position>,
     /// The macros on the input stack, innermost first, with their backslashes.
     pub macros: Vec<Vec<u8>>,
@@ -112,7 +119,8 @@ impl Diagnostic {
     }
 }
 
-/// The candidate that `name` most likely is a misspelling of. Of equally close ones, the first wins.
+/// The candidate that `name` most likely is a misspelling of. Of equally close ones, the
+/// first wins.
 pub fn closest<'a>(
     name: &[u8],
     candidates: impl IntoIterator<Item = &'a [u8]>,

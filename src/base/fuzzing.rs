@@ -1,4 +1,5 @@
-//! Feeds damaged copies of good input to a parser. Seeded and quick in the tests; `make fuzz` lets it run for long.
+//! Feeds damaged copies of good input to a parser. Seeded and quick in the tests;
+//! `make fuzz` lets it run for long.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::time::{Duration, Instant};
@@ -14,13 +15,15 @@ impl Dice {
     }
 }
 
-/// Calls `parse` on mutants of `samples`: 200, or as many as fit into `RTEX_FUZZ_SECONDS`.
+/// Calls `parse` on mutants of `samples`: 200, or as many as fit into
+/// `RTEX_FUZZ_SECONDS`.
 pub fn with_mutants(samples: &[&[u8]], mut parse: impl FnMut(&[u8])) {
     let time = std::env::var("RTEX_FUZZ_SECONDS")
         .ok()
         .and_then(|seconds| seconds.parse().ok())
         .map(Duration::from_secs);
     let started = Instant::now();
+
     for case in
         (0..).take_while(|&case| time.map_or(case < QUICK_CASES, |time| started.elapsed() < time))
     {
@@ -43,6 +46,7 @@ fn mutant(samples: &[&[u8]], dice: &mut Dice) -> Vec<u8> {
         let donor = samples[dice.below(samples.len())];
         let piece = &donor[dice.below(donor.len())..];
         let piece = &piece[..dice.below(16).min(piece.len())];
+
         match dice.below(8) {
             0 => bytes.truncate(start),
             1 => drop(bytes.drain(place)),

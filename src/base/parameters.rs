@@ -1,4 +1,5 @@
-//! TeX's named parameters. Each is declared here once, with its name and the dialect that brings it.
+//! TeX's named parameters. Each is declared here once, with its name and the dialect that
+//! brings it.
 
 use serde::{Deserialize, Serialize};
 

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Input files are numbered from 1 in the order of opening. The default stands for no file.
+/// Input files are numbered from 1 in the order of opening. The default stands for no
+/// file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct FileTag(pub u32);
 

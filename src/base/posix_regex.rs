@@ -1,7 +1,8 @@
 //! POSIX extended regular expressions over bytes, for `\pdfmatch`.
 //!
-//! Of the matches that start leftmost the longest wins, which no Perl-style matcher gives. A pattern becomes a
-//! small program whose threads all advance together, so the time is at most the program's size times the text's.
+//! Of the matches that start leftmost the longest wins, which no Perl-style matcher
+//! gives. A pattern becomes a small program whose threads all advance together, so the
+//! time is at most the program's size times the text's.
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -51,6 +52,7 @@ pub fn search(
         ignore_case,
     };
     let mut program = group(0, parser.alternatives(0)?);
+
     program.push(Step::Match);
     let slots = Matcher {
         program: &program,
@@ -58,6 +60,7 @@ pub fn search(
         ignore_case,
     }
     .run(2 * parser.groups);
+
     Ok(slots.map(|slots| {
         slots
             .chunks(2)
@@ -112,7 +115,9 @@ fn repeated(body: &[Step], min: u32, max: Option<u32>) -> Result<Program, Patter
     if (body.len() + 2) * max.unwrap_or(min + 1) as usize > MAX_PROGRAM {
         return Err(PatternError::TooBig);
     }
-    let (mut program, size) = (body.repeat(min as usize), body.len() as isize);
+
+    let mut program = body.repeat(min as usize);
+    let size = body.len() as isize;
     match max {
         None => {
             program.extend([&[Step::Split(1, size + 2)], body, &[Step::Split(-size, 1)]].concat())
@@ -172,6 +177,7 @@ impl Parser<'_> {
             {
                 piece = repeated(&piece, min, max)?;
             }
+
             program.extend(piece);
             if program.len() > MAX_PROGRAM {
                 return Err(PatternError::TooBig);
@@ -186,19 +192,23 @@ impl Parser<'_> {
                 return Ok(Some(bounds));
             }
         }
+
         if !self.eat(b'{') {
             return Ok(None);
         }
+
         let min = self.number();
         let max = if self.eat(b',') {
             self.number()
         } else {
             Some(min.ok_or(self.bad_interval())?)
         };
+
         let min = min.unwrap_or(0);
         if !self.eat(b'}') {
             return Err(self.bad_interval());
         }
+
         match max {
             Some(max) if max < min => Err(PatternError::Interval),
             _ if max.unwrap_or(min) > MAX_REPEAT => Err(PatternError::TooBig),
@@ -221,6 +231,7 @@ impl Parser<'_> {
                 .take_while(|byte| byte.is_ascii_digit())
                 .count(),
         );
+
         self.rest = rest;
         digits
             .iter()
@@ -308,6 +319,7 @@ impl Parser<'_> {
                 break;
             }
         }
+
         let has = |byte: u8| members[usize::from(byte)];
         let in_either_case =
             |byte: u8| has(byte.to_ascii_lowercase()) || has(byte.to_ascii_uppercase());
@@ -377,11 +389,13 @@ struct Matcher<'a> {
 }
 
 impl Matcher<'_> {
-    /// Threads stay in order of preference, which puts earlier starts first. Of two that meet, the first goes on.
+    /// Threads stay in order of preference, which puts earlier starts first. Of two that
+    /// meet, the first goes on.
     fn run(&self, slot_count: usize) -> Option<Slots> {
         let empty = Rc::new(vec![None; slot_count]);
         let mut visited = vec![usize::MAX; self.program.len()];
         let (mut best, mut advanced): (Option<Slots>, Vec<Thread>) = (None, Vec::new());
+
         for position in 0..=self.text.len() {
             if best.is_none() {
                 advanced.push(Thread {
@@ -390,6 +404,7 @@ impl Matcher<'_> {
                     ahead: 0,
                 });
             }
+
             let mut pending: Vec<Thread> = advanced.drain(..).rev().collect();
             while let Some(Thread {
                 step,
@@ -405,19 +420,20 @@ impl Matcher<'_> {
                     });
                     continue;
                 }
+
                 let starts_later = best.as_ref().is_some_and(|best| slots[0] > best[0]);
                 if starts_later || std::mem::replace(&mut visited[step], position) == position {
                     continue;
                 }
+
                 let go = |offset, slots| Thread {
                     step: step.wrapping_add_signed(offset),
                     slots,
                     ahead: 0,
                 };
-                let (before, after) = (
-                    self.text[..position].last().copied(),
-                    self.text.get(position).copied(),
-                );
+                let before = self.text[..position].last().copied();
+                let after = self.text.get(position).copied();
+
                 match self.program[step] {
                     Step::Byte(set) if after.is_some_and(|byte| set.contains(byte)) => {
                         advanced.push(go(1, slots))

@@ -46,7 +46,8 @@ impl Target {
     }
 }
 
-/// The parameters that printing depends on. The engine refreshes them whenever it lends the printer.
+/// The parameters that printing depends on. The engine refreshes them whenever it lends
+/// the printer.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Style {
     pub escape_char: Option<u8>,
@@ -99,7 +100,9 @@ impl Stream {
         if self.pending.is_empty() {
             return;
         }
-        // A log file remembers its own failure, and a closed terminal is no reason to stop.
+
+        // A log file remembers its own failure, and a closed terminal is no reason to
+        // stop.
         let _ = self
             .sink
             .write_all(&self.pending)
@@ -169,7 +172,8 @@ impl Printer {
         self.log.flush();
     }
 
-    /// A printer that comes from a checkpoint knows its columns, but writes nowhere until it is connected.
+    /// A printer that comes from a checkpoint knows its columns, but writes nowhere until
+    /// it is connected.
     pub fn connect_terminal(&mut self, sink: Box<dyn Write>) {
         self.terminal.sink = sink;
     }
@@ -291,7 +295,8 @@ impl Printer {
         text.iter().for_each(|&byte| self.print_char(byte));
     }
 
-    /// A character of the document, in `^^` notation if need be. TeX calls this `print_ASCII`.
+    /// A character of the document, in `^^` notation if need be. TeX calls this
+    /// `print_ASCII`.
     #[inline]
     pub fn print_byte(&mut self, byte: u8) {
         if self.target == Target::Text && !self.style.substitute {
@@ -309,6 +314,7 @@ impl Printer {
         if self.target == Target::Message && Some(byte) == self.style.new_line_char {
             return self.put(byte);
         }
+
         let substitute = self
             .substitutes
             .get(usize::from(byte))
@@ -319,6 +325,7 @@ impl Printer {
         if self.printable[usize::from(byte)] || self.target == Target::Text {
             return self.put(byte);
         }
+
         self.put(b'^');
         self.put(b'^');
         if byte < 128 {
@@ -353,7 +360,8 @@ impl Printer {
         self.print(text);
     }
 
-    /// Starts a new line unless the terminal's has room for `width` more, and else a new word.
+    /// Starts a new line unless the terminal's has room for `width` more, and else a new
+    /// word.
     pub fn make_room(&mut self, width: usize) {
         if self.terminal.column + width > self.line_width {
             self.print_ln();

@@ -19,7 +19,9 @@ impl Random {
             fractions: vec![0; LAG],
             position: 0,
         };
-        let (mut previous, mut current) = (i64::from(seed).abs(), 1);
+        let mut previous = i64::from(seed).abs();
+        let mut current = 1;
+
         while previous >= ONE {
             previous /= 2;
         }
@@ -67,13 +69,13 @@ impl Random {
     pub fn normal(&mut self) -> i32 {
         /// 2¹⁶·√(8/e)
         const SPREAD: i64 = 112_429;
+
         /// 2²⁴·12·ln 2
         const LOG_OFFSET: i64 = 139_548_960;
+
         loop {
-            let (numerator, denominator) = (
-                rounded(SPREAD * (self.fraction() - ONE / 2), ONE),
-                self.fraction(),
-            );
+            let numerator = rounded(SPREAD * (self.fraction() - ONE / 2), ONE);
+            let denominator = self.fraction();
             if numerator.abs() < denominator {
                 let deviate = rounded(numerator * ONE, denominator);
                 if 1024 * (LOG_OFFSET - logarithm(denominator)) >= deviate * deviate {
@@ -91,23 +93,31 @@ fn rounded(numerator: i64, denominator: i64) -> i64 {
 /// 2²⁴·ln(x/2¹⁶) for a positive `x`, with METAFONT's rounding.
 fn logarithm(mut x: i64) -> i64 {
     const FOUR: i64 = 4 * ONE;
+
     // 2²⁷·ln(1/(1 − 2⁻ᵏ))
     let step = |k: u32| match k {
         28.. => 1,
         _ => (-libm::log(1.0 - 0.5f64.powi(k as i32)) * f64::from(1 << 27)).round() as i64,
     };
-    let (mut sum, mut correction) = (1_302_456_860, 6_581_195);
+    let mut sum = 1_302_456_860;
+    let mut correction = 6_581_195;
+
     while x < FOUR {
-        (x, sum, correction) = (2 * x, sum - 93_032_639, correction - 48_782);
+        x = 2 * x;
+        sum = sum - 93_032_639;
+        correction = correction - 48_782;
     }
+
     sum += correction >> 16;
     let mut k = 2;
     while x > FOUR + 4 {
         let mut part = ((x - 1) >> k) + 1;
         while x < FOUR + part {
-            (part, k) = ((part + 1) / 2, k + 1);
+            part = (part + 1) / 2;
+            k = k + 1;
         }
-        (sum, x) = (sum + step(k), x - part);
+        sum = sum + step(k);
+        x = x - part;
     }
     sum / 8
 }

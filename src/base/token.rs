@@ -35,7 +35,8 @@ impl Category {
     #[inline]
     pub const fn from_code(code: u32) -> Self {
         use Category::*;
-        // The compiler sees that this is no work at all, which it does not see of a table.
+        // The compiler sees that this is no work at all, which it does not see of a
+        // table.
         match code & 15 {
             0 => Escape,
             1 => BeginGroup,
@@ -59,8 +60,9 @@ impl Category {
 
 /// A character with its category (below 4,096), or a control sequence.
 ///
-/// Three categories never reach a token, and mark the parts of a macro instead, as in TeX: `EndOfLine` is a use of
-/// an argument, `Active` a parameter in the parameter text, and `Comment` the end of that text.
+/// Three categories never reach a token, and mark the parts of a macro instead, as in
+/// TeX: `EndOfLine` is a use of an argument, `Active` a parameter in the parameter text,
+/// and `Comment` the end of that text.
 #[derive(
     Clone,
     Copy,
@@ -177,7 +179,8 @@ impl Token {
         self.is(Category::BeginGroup) as i32 - self.is(Category::EndGroup) as i32
     }
 
-    /// Whether it is a character that is only text to the reader: a letter, a space, or the like.
+    /// Whether it is a character that is only text to the reader: a letter, a space, or
+    /// the like.
     #[inline(always)]
     pub const fn is_text(self) -> bool {
         matches!(self.0 >> 8, 6..=12)
@@ -188,7 +191,8 @@ impl Token {
         self.is(Category::EndOfLine)
     }
 
-    /// Whether a delimiter ends here: true of a parameter, and of the end of the parameter text.
+    /// Whether a delimiter ends here: true of a parameter, and of the end of the
+    /// parameter text.
     #[inline]
     pub const fn ends_delimiter(self) -> bool {
         self.0.wrapping_sub((Category::Active as u32) << 8) <= 256

@@ -1,4 +1,5 @@
-//! The alignments that are open. The reader needs them, since a tab mark or `\cr` starts the end of a template.
+//! The alignments that are open. The reader needs them, since a tab mark or `\cr` starts
+//! the end of a template.
 
 use serde::{Deserialize, Serialize};
 
@@ -56,6 +57,7 @@ impl Engine {
         else {
             return Err(self.interwoven_alignments());
         };
+
         let ending = match command {
             Command::Span => Entry::EndedBySpan,
             Command::EndRow { .. } => Entry::EndedByCr,

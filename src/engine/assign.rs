@@ -30,6 +30,7 @@ impl Engine {
             }
             return;
         }
+
         if is_traced {
             self.trace_variable(
                 if scope == Scope::Global {
@@ -40,6 +41,7 @@ impl Engine {
                 variable,
             );
         }
+
         set(&mut self.lasting.state);
         if self.is_on(IntParam::TracingAssigns) {
             self.trace_variable("into", variable);
@@ -102,6 +104,7 @@ impl Engine {
         if self.lasting.state.groups().len() == State::MAX_GROUPS {
             return Err(self.overflow("grouping levels", State::MAX_GROUPS + 1));
         }
+
         self.lasting
             .state
             .open_group(kind, self.lasting.input.source.place());
@@ -111,11 +114,13 @@ impl Engine {
         Ok(())
     }
 
-    /// Undoes the innermost group's assignments, and returns what kind it was. TeX calls this `unsave`.
+    /// Undoes the innermost group's assignments, and returns what kind it was. TeX calls
+    /// this `unsave`.
     pub(crate) fn end_group(&mut self) -> Flow<GroupKind> {
         let Some(group) = self.lasting.state.close_group() else {
             return Ok(GroupKind::Outermost);
         };
+
         let mut has_backed_up = false;
         while let Some(undone) = self.lasting.state.undo(&group) {
             match undone {
@@ -129,6 +134,7 @@ impl Engine {
                 Undone::Retained(variable) => self.trace_variable("retaining", variable),
             }
         }
+
         if self.is_on(IntParam::TracingGroups) {
             self.trace_leaving_group(&group);
         }

@@ -1,7 +1,8 @@
 //! The lasting state as bytes, and a run that goes on from them.
 //!
-//! A checkpoint is taken between two commands of the main loop, where nothing lives on Rust's stack or in the scratch
-//! state. Anything else may be under way: groups, conditionals, a paragraph, nested files, the output file.
+//! A checkpoint is taken between two commands of the main loop, where nothing lives on
+//! Rust's stack or in the scratch state. Anything else may be under way: groups,
+//! conditionals, a paragraph, nested files, the output file.
 
 use std::io::Write;
 
@@ -12,7 +13,8 @@ use super::{Engine, History, Scratch};
 use crate::base::flow::Flow;
 use crate::system::{Blob, Clock};
 
-/// A checkpoint of a job that has shipped no page, without the unread part of its main file.
+/// A checkpoint of a job that has shipped no page, without the unread part of its main
+/// file.
 pub struct Snapshot(pub Vec<u8>);
 
 /// A [`Snapshot`] that has been read back, with the main file as it is now.
@@ -52,7 +54,8 @@ impl Lasting {
 }
 
 impl Engine {
-    /// Gives the observer a snapshot, if it wants one and another process could go on from it.
+    /// Gives the observer a snapshot, if it wants one and another process could go on
+    /// from it.
     pub(super) fn offer_snapshot(&mut self) {
         let can_resume = self.lasting.input.source_depth() == 1
             && self.lasting.output.pages == 0
@@ -92,7 +95,8 @@ impl Engine {
         bytes.map(Snapshot)
     }
 
-    /// Opens the files that were being written when the snapshot was taken. The caller has put their contents back.
+    /// Opens the files that were being written when the snapshot was taken. The caller
+    /// has put their contents back.
     pub(super) fn reopen_files(&mut self) -> Flow {
         if let Some(path) = &self.lasting.job.log_path {
             let log = self
@@ -116,7 +120,8 @@ impl Engine {
         Ok(())
     }
 
-    /// For `RTEX_STRESS=restore`: throws away all but the outside, and goes on from the bytes of a checkpoint.
+    /// For `RTEX_STRESS=restore`: throws away all but the outside, and goes on from the
+    /// bytes of a checkpoint.
     pub(super) fn restart_from_checkpoint(&mut self) -> Flow {
         self.recall_output()?;
         let bytes = self.lasting.to_bytes().ok();

@@ -1,8 +1,8 @@
 //! What a document has learnt from the clock.
 //!
-//! A checkpoint may be resumed at another time. If the preamble has looked at the time, what it made of it would be
-//! stale, so such a checkpoint holds only while the clock gives the same answers. Otherwise `\time` and the random
-//! numbers start afresh.
+//! A checkpoint may be resumed at another time. If the preamble has looked at the time,
+//! what it made of it would be stale, so such a checkpoint holds only while the clock
+//! gives the same answers. Otherwise `\time` and the random numbers start afresh.
 
 use serde::{Deserialize, Serialize};
 
@@ -112,8 +112,8 @@ impl Engine {
         Scaled((self.outside.timer_start.elapsed().as_secs_f64() * 65_536.0) as i32)
     }
 
-    /// False during `\everyjob`. LaTeX notes the time there in every job, so counting that would leave no checkpoint
-    /// that outlasts a second.
+    /// False during `\everyjob`. LaTeX notes the time there in every job, so counting
+    /// that would leave no checkpoint that outlasts a second.
     fn has_begun_document(&self) -> bool {
         let first_file = self.lasting.input.first_file();
         first_file.is_none_or(|file| file.line_number > 1 || file.line.position > 0)

@@ -18,7 +18,8 @@ impl<I: Iterator<Item = Vec<u8>>> Keyboard for I {
 
 /// Follows a pass as it runs.
 pub trait Observer {
-    /// Each error, warning, `\show`, `\message` and `\write` to the terminal, in any interaction mode.
+    /// Each error, warning, `\show`, `\message` and `\write` to the terminal, in any
+    /// interaction mode.
     fn report(&mut self, diagnostic: Diagnostic);
 
     /// `pages` have now been shipped out.
@@ -27,8 +28,9 @@ pub trait Observer {
     /// One item of `--stage`, as a whole line without its end.
     fn stage_item(&mut self, line: &[u8]);
 
-    /// Asked once all `\write` files are closed and before the PDF is finished. If the answer is no, another pass
-    /// follows, and this one may leave out fonts, images and the end of the file.
+    /// Asked once all `\write` files are closed and before the PDF is finished. If the
+    /// answer is no, another pass follows, and this one may leave out fonts, images and
+    /// the end of the file.
     fn output_is_wanted(&mut self, files: &mut Files) -> bool;
 
     /// Asked at `Settings::checkpoint_line`, with all files flushed.

@@ -79,6 +79,7 @@ impl Engine {
             if let Some(file) = file {
                 return Ok(file);
             }
+
             if purpose == Purpose::Log {
                 self.lasting.printer.target = Target::Terminal;
             }
@@ -99,20 +100,24 @@ impl Engine {
         )
     }
 
-    /// Opens the log, and lets it catch up with the terminal. TeX calls this `open_log_file`.
+    /// Opens the log, and lets it catch up with the terminal. TeX calls this
+    /// `open_log_file`.
     pub(crate) fn open_log(&mut self) -> Flow {
         if self.lasting.job.log_path.is_some() {
             return Ok(());
         }
+
         if self.lasting.job.name.is_none() {
             self.name_job(b"texput");
         }
+
         let had_terminal = self.lasting.printer.target.has_terminal();
         let file = self.create_job_file(".log", Purpose::Log)?;
         self.lasting.job.log_path = Some(file.path().to_vec());
         self.lasting.printer.open_log(Box::new(file));
         self.lasting.printer.target = Target::Log;
         self.log_banner();
+
         let mut line = self
             .lasting
             .input
@@ -120,6 +125,7 @@ impl Engine {
             .last()
             .map(|source| source.line.text.clone())
             .unwrap_or_default();
+
         line.pop_if(|last| Some(*last) == self.lasting.state.character(IntParam::EndLineChar));
         let out = self.out();
         out.print("**");
@@ -142,6 +148,7 @@ impl Engine {
             .strftime("%-d %b %Y %H:%M")
             .to_string()
             .to_uppercase();
+
         let identity = String::from_utf8_lossy(&self.lasting.job.format_identity);
         let tables = self
             .outside
@@ -149,6 +156,7 @@ impl Engine {
             .char_tables
             .as_ref()
             .map(|tables| format!(" ({})", String::from_utf8_lossy(&tables.path)));
+
         let lines = [
             Some(&*format!(
                 "{}{identity}  {date}",
@@ -177,10 +185,8 @@ impl Engine {
 
     /// What `\tracingstats=2` says after each page.
     pub(crate) fn print_memory_usage(&mut self) {
-        let (tokens, names) = (
-            self.lasting.state.store.size(),
-            self.lasting.state.names.token_count(),
-        );
+        let tokens = self.lasting.state.store.size();
+        let names = self.lasting.state.names.token_count();
         self.out()
             .print_nl(&format!("Memory usage: {tokens} tokens, {names} meanings"));
         self.lasting.printer.print_ln();

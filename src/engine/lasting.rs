@@ -1,7 +1,8 @@
 //! All that can affect a later page.
 //!
-//! A checkpoint is this struct as its derived code writes it, so a new field is saved with no further edit. A field
-//! may be left out with `#[serde(skip)]` only if it is made again on demand from the others.
+//! A checkpoint is this struct as its derived code writes it, so a new field is saved
+//! with no further edit. A field may be left out with `#[serde(skip)]` only if it is made
+//! again on demand from the others.
 
 use serde::{Deserialize, Serialize};
 
@@ -30,7 +31,8 @@ pub struct Lasting {
     pub state: State,
     pub fonts: Fonts,
     pub multibyte: Multibyte,
-    /// The code for each of the 256 bytes that is read, unless that is the byte itself. TeX calls this `xord`.
+    /// The code for each of the 256 bytes that is read, unless that is the byte itself.
+    /// TeX calls this `xord`.
     pub internal_codes: Option<Box<[u8]>>,
     pub pdftex: PdfTexState,
     pub clock_use: ClockUse,
@@ -47,7 +49,8 @@ pub struct Lasting {
     pub magnification: Option<i32>,
     pub output: Output,
 
-    /// Its terminal and its log are the only things from outside that lie here. A checkpoint leaves them out.
+    /// Its terminal and its log are the only things from outside that lie here. A
+    /// checkpoint leaves them out.
     pub printer: Printer,
     pub transcript: Transcript,
     pub job: JobNames,
@@ -88,8 +91,8 @@ impl Lasting {
         }
     }
 
-    /// Frees the token lists that nothing refers to, and exempts the others from later collections.
-    /// They start `padding` tokens into the store.
+    /// Frees the token lists that nothing refers to, and exempts the others from later
+    /// collections. They start `padding` tokens into the store.
     pub fn compact_token_lists(&mut self, padding: usize) {
         self.state.store.thaw();
         self.state.collect_garbage(|collector| {

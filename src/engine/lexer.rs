@@ -1,4 +1,5 @@
-//! Turns a line into tokens, one at a time, because a command can change the category of the very next character.
+//! Turns a line into tokens, one at a time, because a command can change the category of
+//! the very next character.
 
 use crate::base::parameters::IntParam;
 use crate::base::token::{Category, Token};
@@ -25,7 +26,8 @@ pub enum Lexed {
 /// A line that is being read.
 #[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
 pub struct Line {
-    /// With `\endlinechar`, if there is one. `^^` notation inside a name is reduced in place, as error contexts show.
+    /// With `\endlinechar`, if there is one. `^^` notation inside a name is reduced in
+    /// place, as error contexts show.
     pub text: Vec<u8>,
     pub position: usize,
     /// Where the last token began.
@@ -77,7 +79,8 @@ impl Line {
         }
     }
 
-    /// The next token, if it is one character that needs no more than its category: not `&`, `^`, or an active one.
+    /// The next token, if it is one character that needs no more than its category: not
+    /// `&`, `^`, or an active one.
     #[inline(always)]
     pub fn peek_plain(&self, state: &State) -> Option<Token> {
         use Category::*;
@@ -88,6 +91,7 @@ impl Line {
             | 1 << Subscript as u32
             | 1 << Letter as u32
             | 1 << Other as u32;
+
         let &code = self.text.get(self.position)?;
         let category = state.category(code);
         (PLAIN >> category as u32 & 1 != 0).then(|| Token::character(category, code))
@@ -96,8 +100,9 @@ impl Line {
     /// Passes the token that [`Self::peek_plain`] gave.
     #[inline(always)]
     pub fn pass_plain(&mut self) {
-        (self.token_start, self.position, self.state) =
-            (self.position, self.position + 1, LexerState::MidLine);
+        self.token_start = self.position;
+        self.position = self.position + 1;
+        self.state = LexerState::MidLine;
     }
 
     #[inline(always)]
@@ -116,6 +121,7 @@ impl Line {
             let Some((unit, next)) = self.unit_at(self.position, state, multibyte) else {
                 return Lexed::EndOfLine;
             };
+
             self.token_start = std::mem::replace(&mut self.position, next);
             let mut code = match unit {
                 Unit::Byte(code) => code,
@@ -123,13 +129,16 @@ impl Line {
                     return Lexed::Token(self.take_converted(token, kept));
                 }
             };
+
             let mut category = state.category(code);
             while category == Category::Superscript
                 && let Some((reduced, length)) = reduce_carets(code, &self.text[self.position..])
             {
                 self.position += length;
-                (code, category) = (reduced, state.category(reduced));
+                code = reduced;
+                category = state.category(reduced);
             }
+
             let (token, next_state) = match category {
                 Category::Escape => return Lexed::Token(self.control_sequence(state, multibyte)),
                 Category::Active => (Token::active(code), LexerState::MidLine),
@@ -164,12 +173,14 @@ impl Line {
                 .iter()
                 .position(|&code| state.category(code) != Category::Letter)
                 .unwrap_or(rest.len());
+
             if length > 0
                 && rest
                     .get(length)
                     .is_none_or(|&code| state.category(code) != Category::Superscript)
             {
-                (self.position, self.state) = (self.position + length, LexerState::SkippingBlanks);
+                self.position = self.position + length;
+                self.state = LexerState::SkippingBlanks;
                 return state.intern(&rest[..length]);
             }
         }
@@ -186,8 +197,10 @@ impl Line {
         let mut converted = Vec::new();
         'name: loop {
             let start = self.position;
-            let (mut end, mut letters) = (start, 0);
+            let mut end = start;
+            let mut letters = 0;
             converted.clear();
+
             while let Some((unit, next)) = self.unit_at(end, state, multibyte) {
                 let code = match unit {
                     Unit::Byte(code) => code,
@@ -196,14 +209,17 @@ impl Line {
                     }
                     Unit::Command(..) => break,
                 };
+
                 let category = state.category(code);
                 if category == Category::Letter {
-                    (end, letters) = (next, letters + 1);
+                    end = next;
+                    letters = letters + 1;
                     if multibyte.is_some() {
                         converted.push(code);
                     }
                     continue;
                 }
+
                 if category == Category::Superscript
                     && let Some((reduced, length)) = reduce_carets(code, &self.text[next..])
                 {
@@ -211,9 +227,11 @@ impl Line {
                     self.unconverted_until = next;
                     continue 'name;
                 }
+
                 if letters > 0 {
                     break;
                 }
+
                 self.position = next;
                 self.state = if category == Category::Space {
                     LexerState::SkippingBlanks
@@ -222,9 +240,11 @@ impl Line {
                 };
                 return Token::single(code);
             }
+
             if letters > 0 {
                 self.state = LexerState::SkippingBlanks;
             }
+
             self.position = end;
             return state.intern(if multibyte.is_some() {
                 &converted
@@ -241,7 +261,8 @@ impl Line {
         token
     }
 
-    /// The unit that starts at `position`, and where the next one starts. encTeX calls this `read_buffer`.
+    /// The unit that starts at `position`, and where the next one starts. encTeX calls
+    /// this `read_buffer`.
     #[inline(always)]
     fn unit_at(
         &self,
@@ -275,6 +296,7 @@ impl Line {
             }
             Some(found) => found,
         };
+
         Some(match decoded {
             Decoded::Byte(code) => (Unit::Byte(code), position + length),
             Decoded::Replacing(token) => (Unit::Command(token, 0), position + length),
@@ -289,7 +311,8 @@ impl Line {
         })
     }
 
-    /// What encTeX reads at `position`, if it converts anything there, and where it goes on.
+    /// What encTeX reads at `position`, if it converts anything there, and where it goes
+    /// on.
     pub fn converted_at(
         &self,
         position: usize,
@@ -303,7 +326,8 @@ impl Line {
     }
 }
 
-/// If `rest` makes `^^` notation of the `caret` before it: the character meant, and how much of `rest` it takes.
+/// If `rest` makes `^^` notation of the `caret` before it: the character meant, and how
+/// much of `rest` it takes.
 #[inline]
 fn reduce_carets(caret: u8, rest: &[u8]) -> Option<(u8, usize)> {
     let hex = |digit: u8| {
@@ -316,9 +340,11 @@ fn reduce_carets(caret: u8, rest: &[u8]) -> Option<(u8, usize)> {
     let &[second, code, ref after @ ..] = rest else {
         return None;
     };
+
     if second != caret || !code.is_ascii() {
         return None;
     }
+
     Some(
         match hex(code).zip(after.first().and_then(|&low| hex(low))) {
             Some((high, low)) => ((high * 16 + low) as u8, 3),

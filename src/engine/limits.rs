@@ -49,7 +49,8 @@ impl Limits {
         }
     }
 
-    /// The values that `texmf.cnf` and the environment give, kept within what the engine can work with.
+    /// The values that `texmf.cnf` and the environment give, kept within what the engine
+    /// can work with.
     pub fn configured(files: &Files) -> Self {
         let usual = Self::default();
         let size = |name, usual: usize, least, most| {

@@ -1,9 +1,11 @@
 //! One run of TeX.
 //!
-//! Text passes through four stages, each of which pulls from the one before: [`input`] has the lines, [`lexer`] makes
-//! tokens of them, [`expand`] and [`scan`] replace macros and read values, and [`control`] carries out the commands
-//! that remain. As in TeX, the stages call each other, because a command can change how the very next character is
-//! read. They are all methods of one [`Engine`], whose state is sorted by how long it lives.
+//! Text passes through four stages, each of which pulls from the one before: [`input`]
+//! has the lines, [`lexer`] makes tokens of them, [`expand`] and [`scan`] replace macros
+//! and read values, and [`control`] carries out the commands that remain. As in TeX, the
+//! stages call each other, because a command can change how the very next character is
+//! read. They are all methods of one [`Engine`], whose state is sorted by how long it
+//! lives.
 
 mod alignment;
 mod assign;

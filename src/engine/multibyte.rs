@@ -12,7 +12,8 @@ pub enum Decoded {
     Byte(u8),
     /// A control sequence that takes the sequence's place.
     Replacing(Token),
-    /// A control sequence that is put before the sequence, of which so much is then read unconverted.
+    /// A control sequence that is put before the sequence, of which so much is then read
+    /// unconverted.
     Preceding(Token, Kept),
 }
 
@@ -42,7 +43,8 @@ impl Branch {
 pub struct Multibyte {
     /// By first byte; empty until a sequence is declared.
     roots: Vec<Option<Branch>>,
-    /// Control sequences that `\write` does not expand, each with the bytes that it is written as, if any.
+    /// Control sequences that `\write` does not expand, each with the bytes that it is
+    /// written as, if any.
     pub written: BTreeMap<Token, Option<Vec<u8>>>,
 }
 
@@ -54,6 +56,7 @@ impl Multibyte {
         let Some((&first, rest)) = sequence.split_first() else {
             return;
         };
+
         self.roots.resize_with(256, || None);
         let mut branch = self.roots[usize::from(first)].get_or_insert_default();
         for &byte in rest {
@@ -77,11 +80,14 @@ impl Multibyte {
         }
     }
 
-    /// The longest sequence that is `first` and then a start of `rest`, with the length of that start.
+    /// The longest sequence that is `first` and then a start of `rest`, with the length
+    /// of that start.
     #[inline]
     pub fn longest(&self, first: u8, rest: &[u8]) -> Option<(Decoded, usize)> {
         let mut branch = self.roots.get(usize::from(first))?.as_ref()?;
-        let (mut found, mut length) = (None, 0);
+        let mut found = None;
+        let mut length = 0;
+
         loop {
             found = branch.meaning.map(|meaning| (meaning, length)).or(found);
             if branch.next.is_empty() {
@@ -91,7 +97,8 @@ impl Multibyte {
             let Some(next) = branch.follow(*rest.get(length)?) else {
                 return found;
             };
-            (branch, length) = (next, length + 1);
+            branch = next;
+            length = length + 1;
         }
     }
 }

@@ -1,4 +1,5 @@
-//! What a run holds of the world outside: nothing here can be saved, and a run that resumes gets its own.
+//! What a run holds of the world outside: nothing here can be saved, and a run that
+//! resumes gets its own.
 
 use std::time::Instant;
 

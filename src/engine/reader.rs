@@ -15,7 +15,8 @@ use crate::engine::state::command::Command;
 use crate::engine::state::store::Span;
 
 impl Engine {
-    /// The next token. It may bear the mark of `\noexpand`, and so must be made [`Token::plain`] to be stored.
+    /// The next token. It may bear the mark of `\noexpand`, and so must be made
+    /// [`Token::plain`] to be stored.
     #[inline(always)]
     pub(crate) fn next(&mut self) -> Flow<Token> {
         if let Some(token) = self.peek_ordinary() {
@@ -73,9 +74,11 @@ impl Engine {
         self.is_ordinary(token).then_some(token)
     }
 
-    /// Leaves finished lists and enters arguments. Returns the token that is then next, if it is in a list.
+    /// Leaves finished lists and enters arguments. Returns the token that is then next,
+    /// if it is in a list.
     ///
-    /// Only for callers that are about to read a token, since the context of an error shows the difference.
+    /// Only for callers that are about to read a token, since the context of an error
+    /// shows the difference.
     #[inline(always)]
     pub(crate) fn peek_listed(&mut self) -> Flow<Option<Token>> {
         loop {
@@ -87,10 +90,12 @@ impl Engine {
                 self.lasting.input.pop();
                 continue;
             }
+
             let token = self.lasting.state.store.at(rest.start);
             if !token.is_argument() {
                 return Ok(Some(token));
             }
+
             self.lasting.input.rest.start += 1;
             let argument = self.lasting.input.argument(token);
             if !argument.is_empty() {
@@ -99,7 +104,8 @@ impl Engine {
         }
     }
 
-    /// Whether the next token comes from a line, with nothing more to it than the lexer's work.
+    /// Whether the next token comes from a line, with nothing more to it than the lexer's
+    /// work.
     #[inline(always)]
     pub(crate) fn reads_plain_line(&self) -> bool {
         self.lasting.input.top().kind == FrameKind::Source
@@ -107,7 +113,8 @@ impl Engine {
             && self.outside.settings.stage.is_none()
     }
 
-    /// Takes the next token if it is a wanted character and plainly there. No brace may be wanted.
+    /// Takes the next token if it is a wanted character and plainly there. No brace may
+    /// be wanted.
     #[inline(always)]
     pub(crate) fn take_if_next(&mut self, is_wanted: impl Fn(Token) -> bool) -> bool {
         if self.outside.settings.stage.is_none() && self.peek_ordinary().is_some_and(&is_wanted) {
@@ -128,8 +135,9 @@ impl Engine {
         true
     }
 
-    /// Leaves finished lists, and takes the next token if it is a brace, a plain character of a line, or a listed token
-    /// that `is_wanted`. This makes no call, so a function that tries only this before a tail call saves no register.
+    /// Leaves finished lists, and takes the next token if it is a brace, a plain
+    /// character of a line, or a listed token that `is_wanted`. This makes no call, so a
+    /// function that tries only this before a tail call saves no register.
     #[inline(always)]
     pub(crate) fn next_if_simple(
         &mut self,
@@ -144,6 +152,7 @@ impl Engine {
                         .line
                         .take_plain(&self.lasting.state)
                 })??;
+
                 if token.is_brace() {
                     self.lasting.input.count_brace(token);
                 }
@@ -151,6 +160,7 @@ impl Engine {
             }
             self.lasting.input.pop();
         }
+
         let token = self
             .lasting
             .state
@@ -195,6 +205,7 @@ impl Engine {
             if self.is_ordinary(token) {
                 return Ok(token);
             }
+
             if token.is_brace() {
                 self.lasting.input.count_brace(token);
                 return Ok(token);
@@ -205,7 +216,8 @@ impl Engine {
         }
     }
 
-    /// Acts on a token that the reader cannot just hand on. `None` means that another is to be read.
+    /// Acts on a token that the reader cannot just hand on. `None` means that another is
+    /// to be read.
     #[inline(never)]
     fn notice(&mut self, token: Token) -> Flow<Option<Token>> {
         let command = *self.meaning(token.plain());
@@ -217,6 +229,7 @@ impl Engine {
             }
             return Ok(Some(token));
         }
+
         match command {
             Command::OuterMacro(..) | Command::EndTemplate
                 if self.scratch.scanning != Scanning::Nothing =>
@@ -237,7 +250,8 @@ impl Engine {
         }
     }
 
-    /// Takes a token from a line, or ends a line or a template. `None` means that another is to be read.
+    /// Takes a token from a line, or ends a line or a template. `None` means that another
+    /// is to be read.
     #[inline(never)]
     fn next_unlisted(&mut self) -> Flow<Option<Token>> {
         if self.lasting.input.top().kind != FrameKind::Source {
@@ -292,7 +306,8 @@ impl Engine {
         self.fatal("(interwoven alignment preambles are not allowed)")
     }
 
-    /// Pops the lists that have been read to their end, so that a tail call takes no room.
+    /// Pops the lists that have been read to their end, so that a tail call takes no
+    /// room.
     #[inline(always)]
     pub(crate) fn drop_finished_lists(&mut self) -> Flow {
         while self.lasting.input.rest.is_empty() {
@@ -351,6 +366,7 @@ impl Engine {
         let Some(list) = self.lasting.state.tokens(parameter) else {
             return Ok(());
         };
+
         let list = self.lasting.state.store.body(list);
         self.lasting
             .input
@@ -378,8 +394,8 @@ impl Engine {
         if self.lasting.input.last_staged == Some(token)
             && self.scratch.expansion_room == self.outside.settings.limits.expand_depth
         {
-            (self.lasting.input.last_staged, self.lasting.input.unstaged) =
-                (None, self.lasting.input.unstaged + 1);
+            self.lasting.input.last_staged = None;
+            self.lasting.input.unstaged = self.lasting.input.unstaged + 1;
         }
         self.put_back(FrameKind::BackedUp, token.plain())
     }

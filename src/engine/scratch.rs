@@ -1,6 +1,7 @@
 //! What matters only while one command is carried out.
 //!
-//! Between two commands of the main loop a new `Scratch` does as well as the old one. `RTEX_STRESS=restore` tests that.
+//! Between two commands of the main loop a new `Scratch` does as well as the old one.
+//! `RTEX_STRESS=restore` tests that.
 
 use super::{Limits, Scanning};
 use crate::base::place::Place;
@@ -16,7 +17,8 @@ pub struct Scratch {
     pub scanning_since: Place,
     pub skipping_since: Place,
     pub argument_since: Place,
-    /// A runaway argument has been reported, and the `\par` that was inserted ends its call.
+    /// A runaway argument has been reported, and the `\par` that was inserted ends its
+    /// call.
     pub argument_was_cut: bool,
 
     /// The token lists that are being scanned, the innermost last.
@@ -27,7 +29,8 @@ pub struct Scratch {
     pub is_in_file_name: bool,
     /// Whether control sequences that encTeX writes as bytes are safe from expansion.
     pub spares_multibyte_commands: bool,
-    /// While the assignments after an `\accent`, or after an alignment in a display, are read.
+    /// While the assignments after an `\accent`, or after an alignment in a display, are
+    /// read.
     pub forbids_set_box: bool,
 
     /// How much deeper expansion may nest.

@@ -32,13 +32,15 @@ pub enum Stage {
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub program: Program,
-    /// `-ini`: no format is loaded unless the first line has `&name` or `format_is_forced`.
+    /// `-ini`: no format is loaded unless the first line has `&name` or
+    /// `format_is_forced`.
     pub ini: bool,
     /// `-etex`, which acts like a `*` before the first line.
     pub etex: bool,
     /// `-enc`.
     pub enctex: bool,
-    /// The format to load when the first line names none, without `.fmt`. The banner shows it.
+    /// The format to load when the first line names none, without `.fmt`. The banner
+    /// shows it.
     pub format_name: Vec<u8>,
     /// A `%&` line chose `format_name`, so it is loaded even with `ini`.
     pub format_is_forced: bool,

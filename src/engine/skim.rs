@@ -10,7 +10,8 @@ use crate::engine::lexer::Lexed;
 use crate::engine::state::meanings::Traits;
 use crate::engine::state::store::Span;
 
-/// Where skimming stops, besides at tokens that the general reader must take and at a `}` that closes `depth`.
+/// Where skimming stops, besides at tokens that the general reader must take and at a `}`
+/// that closes `depth`.
 #[derive(Clone, Copy)]
 pub struct Stops {
     pub traits: Traits,
@@ -48,6 +49,7 @@ impl Engine {
         } else {
             Traits::SPECIAL
         };
+
         Stops {
             traits: stops.traits | own,
             ..stops
@@ -57,14 +59,18 @@ impl Engine {
     /// The start of `list` that passes `stops`. Its braces count as read.
     #[inline(always)]
     fn run_of(&mut self, list: Span, depth: &mut i32, stops: Stops) -> Span {
-        let (traits, mut open, mut end) =
-            (self.lasting.state.meanings.traits(), *depth, list.start);
+        let traits = self.lasting.state.meanings.traits();
+        let mut open = *depth;
+        let mut end = list.start;
+
         for &token in self.lasting.state.store.slice(list) {
             let Some(after) = stops.pass(token, traits, open) else {
                 break;
             };
-            (open, end) = (after, end + 1);
+            open = after;
+            end = end + 1;
         }
+
         self.lasting.input.brace_balance =
             self.lasting.input.brace_balance.wrapping_add(open - *depth);
         *depth = open;
@@ -86,10 +92,12 @@ impl Engine {
         run
     }
 
-    /// Hands `take` run after run, through arguments and finished lists, until a stop or the end of a line.
-    /// `depth` follows the open braces. Returns the stop, still unread, if it is in a list.
+    /// Hands `take` run after run, through arguments and finished lists, until a stop or
+    /// the end of a line. `depth` follows the open braces. Returns the stop, still
+    /// unread, if it is in a list.
     ///
-    /// The caller must go on to read a token, since the context of an error shows which lists were left.
+    /// The caller must go on to read a token, since the context of an error shows which
+    /// lists were left.
     #[inline(always)]
     pub(crate) fn skim(
         &mut self,
@@ -98,9 +106,11 @@ impl Engine {
         mut take: impl FnMut(&mut Self, Span),
     ) -> Flow<Option<Token>> {
         let stops = self.all_stops(stops, *depth);
-        // An argument is balanced, and was searched for `\outer` macros when it was scanned.
+        // An argument is balanced, and was searched for `\outer` macros when it was
+        // scanned.
         let trusts_arguments =
             stops.traits == Traits::SPECIAL && self.lasting.state.meanings.has_no_outer();
+
         loop {
             while self.lasting.input.rest.is_empty() {
                 match self.lasting.input.top().kind {
@@ -113,16 +123,19 @@ impl Engine {
                     _ => return Ok(None),
                 }
             }
+
             let run = self.run_of(self.lasting.input.rest, depth, stops);
             self.lasting.input.rest.start = run.end;
             take(self, run);
             if self.lasting.input.rest.is_empty() {
                 continue;
             }
+
             let token = self.lasting.state.store.at(run.end);
             if !token.is_argument() {
                 return Ok(Some(token));
             }
+
             self.lasting.input.rest.start += 1;
             let argument = self.lasting.input.argument(token);
             let is_clear = trusts_arguments && (stops.delimiter.is_none() || *depth > 0);
@@ -131,6 +144,7 @@ impl Engine {
             } else {
                 self.run_of(argument, depth, stops)
             };
+
             take(self, run);
             if run.end != argument.end {
                 self.push_list(FrameKind::Argument, argument)?;
@@ -150,7 +164,11 @@ impl Engine {
         {
             return Span::EMPTY;
         }
-        let (line, start, mut open) = (&mut source.line, self.scratch.text.len(), *depth);
+
+        let line = &mut source.line;
+        let start = self.scratch.text.len();
+        let mut open = *depth;
+
         loop {
             let before = (line.position, line.state);
             let passed = match line.next_unconverted(&mut self.lasting.state) {
@@ -164,12 +182,14 @@ impl Engine {
                 (line.position, line.state) = before;
                 break;
             };
+
             if token.is_control_sequence() {
                 self.lasting.input.last_command = Some(token);
             }
             self.scratch.text.push(token);
             open = after;
         }
+
         self.lasting.input.brace_balance =
             self.lasting.input.brace_balance.wrapping_add(open - *depth);
         *depth = open;

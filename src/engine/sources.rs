@@ -11,7 +11,8 @@ use crate::engine::input::source::{Origin, Source};
 use crate::engine::{Interaction, Stage};
 
 impl Engine {
-    /// Pushes a level of characters that has no line yet. TeX calls this `begin_file_reading`.
+    /// Pushes a level of characters that has no line yet. TeX calls this
+    /// `begin_file_reading`.
     pub(crate) fn begin_source(&mut self, origin: Origin, lines: Lines) -> Flow {
         self.check_room_for_source()?;
         let source = Source {
@@ -26,6 +27,7 @@ impl Engine {
             outer_conditions: self.lasting.conditions.len(),
             ..Source::default()
         };
+
         self.lasting
             .input
             .push_source(source)
@@ -51,6 +53,7 @@ impl Engine {
         } else {
             self.ask_for_commands()?;
         }
+
         self.check_names()?;
         self.heed_alarm()
     }
@@ -69,14 +72,17 @@ impl Engine {
                 return self.push_parameter(TokensParam::EveryEof);
             }
         }
+
         if self.is_on(IntParam::TracingNesting) {
             self.warn_of_open_constructs();
         }
+
         if self.lasting.input.source.origin != (Origin::Rescanned { traced: false }) {
             self.out().print_char(b')');
             self.lasting.transcript.open_parentheses -= 1;
             self.lasting.printer.flush_terminal();
         }
+
         self.lasting.input.ends_after_line = false;
         let origin = self.lasting.input.source.origin;
         self.outside
@@ -124,7 +130,8 @@ impl Engine {
         Err(self.fatal_problem(Problem::new("I can't read the rest of file `%'", help).with(path)))
     }
 
-    /// Starts to read the line of a file that is in place, after `\pausing` has offered to replace it.
+    /// Starts to read the line of a file that is in place, after `\pausing` has offered
+    /// to replace it.
     pub(crate) fn begin_line(&mut self) -> Flow {
         if self.is_on(IntParam::Pausing) && self.can_ask() {
             let line = self.lasting.input.source.line.clone();
@@ -136,9 +143,11 @@ impl Engine {
                 self.lasting.input.source.line.text = typed;
             }
         }
+
         if self.outside.settings.stage == Some(Stage::Lines) {
             self.stage_line();
         }
+
         self.lasting
             .input
             .source
@@ -151,14 +160,17 @@ impl Engine {
         if !self.lasting.printer.target.has_log() {
             self.open_log()?;
         }
+
         if !self.can_ask() || !self.may_wait() {
             return Err(self.fatal("*** (job aborted, no legal \\end found)"));
         }
+
         let end_line_char = self.lasting.state.character(IntParam::EndLineChar);
         if self.lasting.input.source.line.text.len() == usize::from(end_line_char.is_some()) {
             self.out()
                 .print_nl("(Please type a command or say `\\end')");
         }
+
         self.out().print_ln();
         self.lasting.input.source.line.text = self.prompt("*")?;
         self.lasting.input.source.line.begin(end_line_char);
@@ -193,6 +205,7 @@ impl Engine {
             self.forget_top_line();
             return Err(self.fatal("End of file on the terminal!"));
         };
+
         let out = self.out();
         out.terminal_line_was_typed();
         let target = out.target;
@@ -201,6 +214,7 @@ impl Engine {
         } else {
             Target::Nowhere
         };
+
         out.print_bytes(&line);
         out.print_ln();
         out.target = target;

@@ -9,7 +9,8 @@ pub const COUNT: usize = 16;
 #[derive(Default, Serialize, Deserialize)]
 pub struct Streams {
     pub reading: [Option<Lines>; COUNT],
-    /// The paths of the files that are open outside, so that a job that resumes can open them again.
+    /// The paths of the files that are open outside, so that a job that resumes can open
+    /// them again.
     pub writing: [Option<Vec<u8>>; COUNT],
 }
 

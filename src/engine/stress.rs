@@ -1,24 +1,28 @@
-//! `RTEX_STRESS`: two modes that do at every chance what a run otherwise does seldom, so that a broken invariant
-//! shows. Neither may change any result.
+//! `RTEX_STRESS`: two modes that do at every chance what a run otherwise does seldom, so
+//! that a broken invariant shows. Neither may change any result.
 
 use super::Engine;
 use crate::system::Environment;
 
-/// Moving every list at every upkeep would make a LaTeX run take hours. So each upkeep earns the right to move this
-/// many tokens, and all lists are moved whenever enough has been earned.
+/// Moving every list at every upkeep would make a LaTeX run take hours. So each upkeep
+/// earns the right to move this many tokens, and all lists are moved whenever enough has
+/// been earned.
 const TOKENS_PER_UPKEEP: usize = 32;
-/// With this to start with, a short run on a small format does move every list at every upkeep.
+/// With this to start with, a short run on a small format does move every list at every
+/// upkeep.
 const FIRST_ALLOWANCE: usize = 50_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stress {
     Off,
-    /// There is an upkeep wherever there may be one, and it moves the token lists, so that a stale `Span` shows.
+    /// There is an upkeep wherever there may be one, and it moves the token lists, so
+    /// that a stale `Span` shows.
     Collect {
         allowance: usize,
         moves: usize,
     },
-    /// After each page and at `\begin{document}`, the run goes on from the bytes of a checkpoint.
+    /// After each page and at `\begin{document}`, the run goes on from the bytes of a
+    /// checkpoint.
     Restore {
         is_due: bool,
     },
@@ -40,7 +44,8 @@ impl Stress {
         matches!(self, Self::Restore { .. })
     }
 
-    /// The main loop learns that a checkpoint is due only at an upkeep, which costs other runs nothing.
+    /// The main loop learns that a checkpoint is due only at an upkeep, which costs other
+    /// runs nothing.
     pub fn wants_upkeep(self) -> bool {
         matches!(self, Self::Collect { .. } | Self::Restore { is_due: true })
     }
@@ -79,7 +84,8 @@ impl Engine {
         if let Some(rest) = allowance.checked_sub(self.lasting.state.store.size()) {
             *allowance = rest;
             *moves += 1;
-            // Without a changing start, the lists that come first would land where they were.
+            // Without a changing start, the lists that come first would land where they
+            // were.
             self.lasting.compact_token_lists(*moves % 7);
         }
     }

@@ -1,4 +1,5 @@
-//! What is done now and then, between the steps of a run: token lists are freed, and limits are checked.
+//! What is done now and then, between the steps of a run: token lists are freed, and
+//! limits are checked.
 
 use super::Engine;
 use super::state::names::Names;
@@ -15,12 +16,14 @@ impl Engine {
 
     /// Frees token lists and checks the limits that are not checked as they grow.
     ///
-    /// Lists move, so no caller, however far up, may hold a `Span` or a `ListId`. Every loop that a document can
-    /// write passes through here: it is called before macros, `\the` and the main loop's commands.
+    /// Lists move, so no caller, however far up, may hold a `Span` or a `ListId`. Every
+    /// loop that a document can write passes through here: it is called before macros,
+    /// `\the` and the main loop's commands.
     #[cold]
     #[inline(never)]
     pub(super) fn upkeep(&mut self) -> Flow {
-        let (state, input) = (&mut self.lasting.state, &mut self.lasting.input);
+        let state = &mut self.lasting.state;
+        let input = &mut self.lasting.input;
         if state.store.heap_is_full() {
             state.collect_garbage(|collector| input.keep_lists(collector));
         } else {
@@ -50,7 +53,8 @@ impl Engine {
         self.check_names()
     }
 
-    /// A name past the limit asks for upkeep. This is also called at each line, as a definition is read without any.
+    /// A name past the limit asks for upkeep. This is also called at each line, as a
+    /// definition is read without any.
     #[inline]
     pub(super) fn check_names(&mut self) -> Flow {
         if self.lasting.state.names.token_count() > Names::LIMIT {

@@ -18,8 +18,9 @@ pub struct Point {
 #[derive(Clone, Copy, Debug)]
 pub struct Frame<'a> {
     pub content: &'a BoxNode,
-    /// Its reference point, on its baseline. In right-to-left text this is at its right edge, and a change of
-    /// direction within the box moves it, as it moves e-TeX's `left_edge`.
+    /// Its reference point, on its baseline. In right-to-left text this is at its right
+    /// edge, and a change of direction within the box moves it, as it moves e-TeX's
+    /// `left_edge`.
     pub at: Point,
     /// How many boxes are around it. TeX calls this `cur_s`.
     pub depth: usize,
@@ -50,13 +51,15 @@ pub trait ShipHost {
     fn refuse_pdf_node(&mut self) -> Stop;
 }
 
-/// An output format. Calls come in the order of the page's lists, after right-to-left text has been turned round.
+/// An output format. Calls come in the order of the page's lists, after right-to-left
+/// text has been turned round.
 pub trait Device<H> {
     /// For the page itself, the boxes of leaders, and every other box that is not empty.
     fn begin_box(&mut self, host: &mut H, frame: &Frame) -> Flow;
     fn end_box(&mut self, host: &mut H, frame: &Frame) -> Flow;
     fn glyph(&mut self, host: &mut H, glyph: Glyph, width: Scaled, at: Point) -> Flow;
-    /// `at` is the lower left corner, and both sizes are positive. `list` is the kind of list that holds the rule.
+    /// `at` is the lower left corner, and both sizes are positive. `list` is the kind of
+    /// list that holds the rule.
     fn rule(
         &mut self,
         host: &mut H,
@@ -65,10 +68,12 @@ pub trait Device<H> {
         thickness: Scaled,
         list: Axis,
     ) -> Flow;
-    /// For specials, `\pdfsavepos` and PDF nodes. Gives a further distance to move down, which only a vertical list heeds.
+    /// For specials, `\pdfsavepos` and PDF nodes. Gives a further distance to move down,
+    /// which only a vertical list heeds.
     fn whatsit(&mut self, host: &mut H, whatsit: &Whatsit, place: &WhatsitPlace) -> Flow<Scaled>;
 
-    /// Sets the characters of `font` that `nodes` starts with, at least one, moves `at` past them, and gives their number.
+    /// Sets the characters of `font` that `nodes` starts with, at least one, moves `at`
+    /// past them, and gives their number.
     #[inline]
     fn glyphs(
         &mut self,
@@ -89,8 +94,8 @@ pub trait Device<H> {
     }
 
     fn empty_box(&mut self, _frame: &Frame) {}
-    /// An item of a horizontal list that is no character or box has taken `width`, and ends `at`. A ligature passes
-    /// with no width before its glyph.
+    /// An item of a horizontal list that is no character or box has taken `width`, and
+    /// ends `at`. A ligature passes with no width before its glyph.
     fn passed(&mut self, _parent: &Frame, _node: &Node, _width: Scaled, _at: Point) {}
     /// Before a box, where a DVI file gets shorter if it makes this move outside the box.
     fn settle_horizontally(&mut self, _h: Scaled) {}

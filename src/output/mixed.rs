@@ -1,5 +1,6 @@
-//! Walks a horizontal list that has right-to-left text. Each segment whose direction differs from that around it is
-//! turned round, with its glue already rounded, and then set from left to right like any other.
+//! Walks a horizontal list that has right-to-left text. Each segment whose direction
+//! differs from that around it is turned round, with its glue already rounded, and then
+//! set from left to right like any other.
 
 use super::device::{Device, ShipHost};
 use super::walk::{Progress, Walker};
@@ -15,7 +16,8 @@ enum Item<'a> {
     Skip(Scaled),
     Leaders(&'a Leaders, Scaled),
     Math(MathEdge, Scaled),
-    /// The end of a turned segment. Aligned leaders then count from `to_left_edge` further on.
+    /// The end of a turned segment. Aligned leaders then count from `to_left_edge`
+    /// further on.
     Edge {
         is_reversed: bool,
         width: Scaled,
@@ -45,6 +47,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
                 Node::Math { edge, width, .. } => Item::Math(edge, width),
                 _ => Item::Node(node, index),
             });
+
         let mut rest = Rest {
             items: items.collect(),
             open: Vec::new(),
@@ -53,6 +56,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
             let width = self.turn(row, &mut rest, None);
             row.at.h -= width;
         }
+
         while let Some(item) = rest.items.pop() {
             match item {
                 Item::Node(node, index) => self.row_item(row, node, index)?,
@@ -79,6 +83,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
                 }
             }
         }
+
         self.problems.missing += rest
             .open
             .iter()
@@ -87,11 +92,13 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
         Ok(())
     }
 
-    /// Turns round the whole list, or the segment that has just opened `offset` from the left edge. Gives that offset
-    /// plus its width. e-TeX calls this `reverse`.
+    /// Turns round the whole list, or the segment that has just opened `offset` from the
+    /// left edge. Gives that offset plus its width. e-TeX calls this `reverse`.
     fn turn(&mut self, row: &mut Progress, rest: &mut Rest, offset: Option<Scaled>) -> Scaled {
         let mut reversal = Reversal::new(self.is_reversed);
-        let (mut turned, mut reach) = (Vec::new(), offset.unwrap_or_default());
+        let mut turned = Vec::new();
+        let mut reach = offset.unwrap_or_default();
+
         loop {
             let item = match (rest.items.pop(), rest.open.last()) {
                 (Some(item), _) => item,
@@ -101,6 +108,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
                 }
                 (None, None) => break,
             };
+
             let item = match item {
                 Item::Node(Node::Glue { spec, .. }, _) => Item::Skip(row.glue.next_size(spec)),
                 Item::Node(Node::Leaders(leaders), _) => {
@@ -127,6 +135,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
             reach += self.width_in_reverse(item);
             turned.push(item);
         }
+
         rest.items.append(&mut turned);
         reach
     }

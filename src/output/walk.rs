@@ -1,4 +1,5 @@
-//! Walks a finished page, and tells a device where everything is. TeX calls this `hlist_out` and `vlist_out`.
+//! Walks a finished page, and tells a device where everything is. TeX calls this
+//! `hlist_out` and `vlist_out`.
 
 use super::device::{Device, Frame, Point, ShipHost, WhatsitPlace};
 use crate::base::arith::{Glue, Scaled};
@@ -9,8 +10,8 @@ use crate::typeset::{
     Axis, BoxNode, GlueSetting, GlueSign, Glyph, Host, LeaderKind, Leaders, Node, Rule, Whatsit,
 };
 
-/// Sends `page`, whose reference point is `at`, to `device`. The caller reports unmatched directions, with
-/// `print_ln`, `print_nl`, the problems' text, `)` and `print_ln`.
+/// Sends `page`, whose reference point is `at`, to `device`. The caller reports unmatched
+/// directions, with `print_ln`, `print_nl`, the problems' text, `)` and `print_ln`.
 pub fn walk<H: ShipHost>(
     host: &mut H,
     device: &mut impl Device<H>,
@@ -32,10 +33,8 @@ pub fn walk<H: ShipHost>(
 
 /// Whether TeX says `Huge page cannot be shipped out`.
 pub fn is_huge(host: &impl Host, page: &BoxNode) -> bool {
-    let (across, down) = (
-        host.dimen(DimenParam::HOffset),
-        host.dimen(DimenParam::VOffset),
-    );
+    let across = host.dimen(DimenParam::HOffset);
+    let down = host.dimen(DimenParam::VOffset);
     [
         page.height,
         page.depth,
@@ -46,7 +45,8 @@ pub fn is_huge(host: &impl Host, page: &BoxNode) -> bool {
     .any(|&size| size > Scaled::MAX_DIMEN)
 }
 
-/// Gives the sizes of a box's glue, one after the other, so that rounding errors never add up.
+/// Gives the sizes of a box's glue, one after the other, so that rounding errors never
+/// add up.
 #[derive(Clone, Copy, Debug)]
 pub struct GlueRounder {
     setting: GlueSetting,
@@ -100,6 +100,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
             self.is_reversed = false;
             at.h -= content.width;
         }
+
         let frame = Frame {
             content,
             at,
@@ -107,6 +108,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
         };
         self.device.begin_box(self.host, &frame)?;
         self.depth += 1;
+
         let mut progress = Progress {
             frame,
             at,
@@ -117,13 +119,15 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
             Axis::Horizontal => self.row(&mut progress)?,
             Axis::Vertical => self.column(&mut progress)?,
         }
+
         self.depth -= 1;
         self.is_reversed = was_reversed;
         self.device.end_box(self.host, &frame)
     }
 
     fn row(&mut self, row: &mut Progress) -> Flow {
-        let (list, mut index) = (&row.frame.content.list, 0);
+        let list = &row.frame.content.list;
+        let mut index = 0;
         while let Some(node) = list.get(index) {
             if let Node::Char(glyph, _) = node {
                 index += self
@@ -186,6 +190,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
             }
             _ => {}
         }
+
         self.device
             .passed(&row.frame, node, row.at.h - start, row.at);
         Ok(())
@@ -218,6 +223,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
                 Axis::Horizontal,
             )?;
         }
+
         row.at.h += width;
         Ok(())
     }
@@ -238,6 +244,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
                     width,
                     filler.width,
                 );
+
                 for (number, h) in starts.enumerate() {
                     let v = row.at.v + filler.shift;
                     self.device.settle_vertically(v);
@@ -247,14 +254,15 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
             }
             _ => {}
         }
+
         row.at.h += width;
         Ok(())
     }
 
     fn leader_box(&mut self, filler: &BoxNode, at: Point, number: usize) -> Flow {
         self.host.check_alarm()?;
-        let (was_in_leaders, problems) =
-            (std::mem::replace(&mut self.in_leaders, true), self.problems);
+        let was_in_leaders = std::mem::replace(&mut self.in_leaders, true);
+        let problems = self.problems;
         self.enter(filler, at)?;
         self.in_leaders = was_in_leaders;
         if number > 0 {
@@ -295,6 +303,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
                     if !inner.list.is_empty() {
                         self.device.settle_vertically(column.at.v);
                     }
+
                     self.inner_box(
                         inner,
                         Point {
@@ -333,6 +342,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
         if thickness <= Scaled::ZERO || width <= Scaled::ZERO {
             return Ok(());
         }
+
         let h = if self.is_reversed {
             column.at.h - width
         } else {
@@ -373,6 +383,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
             }
             _ => {}
         }
+
         column.at.v += size;
         Ok(())
     }
@@ -381,7 +392,8 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
 /// Leaders get this much more room, so that the rounding of glue never costs a box.
 const ROUNDING_SLACK: Scaled = Scaled(10);
 
-/// Where each box of `size` starts, in leaders that fill `space` from `start`. Aligned ones count from `edge`.
+/// Where each box of `size` starts, in leaders that fill `space` from `start`. Aligned
+/// ones count from `edge`.
 fn copies(
     kind: LeaderKind,
     edge: Scaled,
@@ -391,7 +403,8 @@ fn copies(
 ) -> impl Iterator<Item = Scaled> {
     let room = space + ROUNDING_SLACK;
     let layout = (size > Scaled::ZERO && space > Scaled::ZERO && room > Scaled::ZERO).then(|| {
-        let (count, rest) = (room.0 / size.0, Scaled(room.0 % size.0));
+        let count = room.0 / size.0;
+        let rest = Scaled(room.0 % size.0);
         match kind {
             LeaderKind::Aligned => {
                 let first = edge + size * ((start - edge) / size.0).0;
@@ -404,6 +417,7 @@ fn copies(
             }
         }
     });
+
     let starts = layout
         .into_iter()
         .flat_map(|(first, step)| std::iter::successors(Some(first), move |&at| Some(at + step)));

@@ -13,9 +13,11 @@ use crate::base::parameters::{DimenParam, GlueParam, IntParam};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Column {
-    /// That of the widest cell in this column alone; [`Rule::RUNNING`] while there is none.
+    /// That of the widest cell in this column alone; [`Rule::RUNNING`] while there is
+    /// none.
     width: Scaled,
-    /// The widest of the cells that start here, for each number of further columns that they cover.
+    /// The widest of the cells that start here, for each number of further columns that
+    /// they cover.
     spans: Vec<(usize, Scaled)>,
     skip_after: Glue,
 }
@@ -79,7 +81,8 @@ impl Columns {
         self.columns[column].skip_after
     }
 
-    /// A cell from column `first` to column `last`, and the glue after it. This is the end of TeX's `fin_col`.
+    /// A cell from column `first` to column `last`, and the glue after it. This is the
+    /// end of TeX's `fin_col`.
     pub fn finish_cell(
         &mut self,
         host: &mut impl Host,
@@ -110,7 +113,8 @@ impl Columns {
         })
     }
 
-    /// Sets every row and rule in `rows` to the final widths. This is the middle of TeX's `fin_align`.
+    /// Sets every row and rule in `rows` to the final widths. This is the middle of TeX's
+    /// `fin_align`.
     pub fn set(mut self, host: &mut impl Host, rows: &mut [Node], placement: Placement) {
         self.settle_widths();
         let model = self.pack_model(host, placement);
@@ -119,14 +123,13 @@ impl Columns {
         } else {
             Scaled::ZERO
         };
+
         for node in rows {
             match node {
                 Node::Unset(_) => {
                     let mut row = self.set_row(take_content(node), &model);
-                    (row.shift, row.is_display) = (
-                        indent,
-                        placement.in_display && self.axis == Axis::Horizontal,
-                    );
+                    row.shift = indent;
+                    row.is_display = placement.in_display && self.axis == Axis::Horizontal;
                     *node = Node::Box(row);
                 }
                 Node::Rule(rule) => {
@@ -144,12 +147,14 @@ impl Columns {
         }
     }
 
-    /// What a spanning cell needs beyond its first column goes on to the next, so the last one takes up the excess.
+    /// What a spanning cell needs beyond its first column goes on to the next, so the
+    /// last one takes up the excess.
     fn settle_widths(&mut self) {
         let mut columns = self.columns.iter_mut().peekable();
         while let Some(column) = columns.next() {
             if column.width == Rule::RUNNING {
-                (column.width, column.skip_after) = (Scaled::ZERO, Glue::ZERO);
+                column.width = Scaled::ZERO;
+                column.skip_after = Glue::ZERO;
             }
             if let Some(next) = columns.peek_mut() {
                 for (extra_columns, width) in take(&mut column.spans) {
@@ -162,7 +167,8 @@ impl Columns {
         }
     }
 
-    /// A row of empty cells, whose glue setting all rows share. TeX calls this the preamble's prototype box.
+    /// A row of empty cells, whose glue setting all rows share. TeX calls this the
+    /// preamble's prototype box.
     fn pack_model(&self, host: &mut impl Host, placement: Placement) -> Box<BoxNode> {
         let mut list = vec![self.first_skip()];
         for column in &self.columns {
@@ -172,6 +178,7 @@ impl Columns {
             };
             list.extend([Node::Unset(Box::new(cell)), tab_skip(column.skip_after)]);
         }
+
         let origin = Origin::Alignment(placement.first_line);
         let limits = (host.int(IntParam::VBadness), host.dimen(DimenParam::VFuzz));
         match self.axis {
@@ -199,8 +206,8 @@ impl Columns {
         content
     }
 
-    /// A cell that spans columns gets the width of the first, and is followed by empty ones. So no rounding of glue can
-    /// put the later cells out of line.
+    /// A cell that spans columns gets the width of the first, and is followed by empty
+    /// ones. So no rounding of glue can put the later cells out of line.
     fn set_row(&self, mut row: Box<BoxNode>, model: &BoxNode) -> Box<BoxNode> {
         *along(&mut row, self.axis) = if self.axis == Axis::Horizontal {
             model.width
@@ -208,9 +215,11 @@ impl Columns {
             model.height
         };
         row.glue = model.glue;
+
         let mut list = take(&mut row.list);
         // Cell `n` of a row without spans is its node `2n + 1`.
         let mut at = 1;
+
         while let Some(Node::Unset(cell)) = list.get_mut(at) {
             let covered = &self.columns[at / 2..=at / 2 + cell.extra_columns];
             let skips = covered[..cell.extra_columns].iter().map(|column| {
@@ -220,9 +229,11 @@ impl Columns {
                     .unwrap_or_default();
                 column.skip_after.width + Scaled::round(model.glue.ratio * f64::from(flexibility.0))
             });
+
             let room = skips.chain(covered.iter().map(|column| column.width)).sum();
             cell.content.glue = glue_setting(*along(&mut cell.content, self.axis), room, cell);
             let mut content = take_content(&mut list[at]);
+
             match self.axis {
                 Axis::Horizontal => {
                     (content.width, content.height, content.depth) =
@@ -230,6 +241,7 @@ impl Columns {
                 }
                 Axis::Vertical => (content.height, content.width) = (covered[0].width, row.width),
             }
+
             list[at] = Node::Box(content);
             if covered.len() > 1 {
                 let fillers = covered.windows(2).flat_map(|pair| {
@@ -242,6 +254,7 @@ impl Columns {
             }
             at += 2 * covered.len();
         }
+
         row.list = list;
         row
     }
@@ -281,6 +294,7 @@ fn glue_setting(natural: Scaled, room: Scaled, cell: &UnsetBox) -> GlueSetting {
         }
         amount => f64::from(needed.0) / f64::from(amount.0),
     };
+
     GlueSetting {
         sign,
         order: available.order,

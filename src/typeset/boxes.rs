@@ -18,7 +18,8 @@ pub struct BoxNode {
     pub axis: Axis,
     /// A displayed formula, which TeX--XeT never reverses. e-TeX calls this `dlist`.
     pub is_display: bool,
-    /// Known to hold, at any depth, no whatsit, leaders or change of direction. Whoever adds one clears this.
+    /// Known to hold, at any depth, no whatsit, leaders or change of direction. Whoever
+    /// adds one clears this.
     pub is_plain: bool,
     pub width: Scaled,
     pub height: Scaled,
@@ -26,7 +27,8 @@ pub struct BoxNode {
     /// Down in a horizontal list, right in a vertical one.
     pub shift: Scaled,
     pub source: SourceMark,
-    /// How many levels of lists are inside the box. Whatever walks a box recurses that deep.
+    /// How many levels of lists are inside the box. Whatever walks a box recurses that
+    /// deep.
     pub nesting: u32,
     pub glue: GlueSetting,
     pub list: Vec<Node>,

@@ -4,7 +4,8 @@ use super::{MathEdge, Segment};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Turn {
-    /// It belongs to an inner segment of the other direction, and is now that segment's other end.
+    /// It belongs to an inner segment of the other direction, and is now that segment's
+    /// other end.
     Stays(MathEdge),
     /// It changes no direction, so only its width is left.
     Vanishes,
@@ -17,7 +18,8 @@ pub enum Turn {
 #[derive(Clone, Copy, Debug)]
 pub struct Reversal {
     is_reversed: bool,
-    /// The open segments inside this one: first those of its own direction, and then all from the first of the other.
+    /// The open segments inside this one: first those of its own direction, and then all
+    /// from the first of the other.
     alike: usize,
     nested: usize,
 }
@@ -36,6 +38,7 @@ impl Reversal {
         if !edge.track(open) {
             return Turn::Unmatched;
         }
+
         let is_nested =
             self.nested > 0 || (!edge.ends && edge.segment.is_reversed() != self.is_reversed);
         let count = if is_nested {
@@ -46,6 +49,7 @@ impl Reversal {
         let Some(new_count) = count.checked_add_signed(if edge.ends { -1 } else { 1 }) else {
             return Turn::Finishes;
         };
+
         *count = new_count;
         if is_nested {
             Turn::Stays(MathEdge {

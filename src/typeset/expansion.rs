@@ -1,4 +1,5 @@
-//! pdfTeX's font expansion: lines that use slightly wider or narrower instances of their fonts.
+//! pdfTeX's font expansion: lines that use slightly wider or narrower instances of their
+//! fonts.
 
 use super::host::{Failure, Host};
 use super::pack::Totals;
@@ -23,8 +24,8 @@ pub fn check_expansion_base(host: &mut impl Host, font: FontId) -> Flow<()> {
     Err(host.fail(Failure::Expansion(complaint)))
 }
 
-/// `\pdffontexpand`, with the numbers as they were read. True if the font was not expandable before. pdfTeX calls this
-/// `read_expand_font`.
+/// `\pdffontexpand`, with the numbers as they were read. True if the font was not
+/// expandable before. pdfTeX calls this `read_expand_font`.
 pub fn make_expandable(host: &mut impl Host, font: FontId, asked: ExpansionLimits) -> Flow<bool> {
     let step = asked.step.clamp(0, 100);
     let multiple = |limit: i32, largest| limit.clamp(0, largest) / step.max(1) * step;
@@ -34,6 +35,7 @@ pub fn make_expandable(host: &mut impl Host, font: FontId, asked: ExpansionLimit
         step,
         ..asked
     };
+
     let complaint = match host.fonts()[font]
         .expandable
         .as_ref()
@@ -63,12 +65,15 @@ fn set_limits(host: &mut impl Host, font: FontId, limits: ExpansionLimits) -> Fl
         narrowest: None,
         instances: Vec::new(),
     });
+
     let mut extreme = |ratio: i32| {
         (ratio != 0)
             .then(|| instance(host, font, ratio))
             .transpose()
     };
-    let (widest, narrowest) = (extreme(limits.stretch)?, extreme(-limits.shrink)?);
+    let widest = extreme(limits.stretch)?;
+    let narrowest = extreme(-limits.shrink)?;
+
     if let Some(expandable) = &mut host.fonts_mut()[font].expandable {
         expandable.widest = widest.filter(|&id| id != FontId::NULL);
         expandable.narrowest = narrowest.filter(|&id| id != FontId::NULL);
@@ -85,11 +90,10 @@ fn instance(host: &mut impl Host, base: FontId, ratio: i32) -> Flow<FontId> {
     if let Some(&(_, known)) = expandable.instances.iter().find(|known| known.0 == ratio) {
         return Ok(known);
     }
-    let (name, size, automatic) = (
-        font.instance_name(ratio),
-        font.size,
-        expandable.limits.automatic,
-    );
+
+    let name = font.instance_name(ratio);
+    let size = font.size;
+    let automatic = expandable.limits.automatic;
     let id = match host.fonts().find_by_name(&name, size) {
         Some(loaded) => loaded,
         None if automatic => host
@@ -98,6 +102,7 @@ fn instance(host: &mut impl Host, base: FontId, ratio: i32) -> Flow<FontId> {
             .map_err(|full| host.fail(Failure::Fonts(full)))?,
         None => host.load_font(&name, size)?,
     };
+
     let fonts = host.fonts_mut();
     if id != FontId::NULL {
         fonts[id].instance = Some(Instance {
@@ -106,6 +111,7 @@ fn instance(host: &mut impl Host, base: FontId, ratio: i32) -> Flow<FontId> {
             automatic,
         });
     }
+
     fonts[base]
         .expandable
         .iter_mut()
@@ -113,18 +119,20 @@ fn instance(host: &mut impl Host, base: FontId, ratio: i32) -> Flow<FontId> {
     Ok(id)
 }
 
-/// The glyph in the instance that takes `share` thousandths of what its font and `\efcode` allow. pdfTeX calls this
-/// `do_subst_font`.
+/// The glyph in the instance that takes `share` thousandths of what its font and
+/// `\efcode` allow. pdfTeX calls this `do_subst_font`.
 pub(super) fn expand(host: &mut impl Host, glyph: Glyph, share: i32) -> Flow<Glyph> {
     let Some(expandable) = &host.fonts()[glyph.font].expandable else {
         return Ok(glyph);
     };
+
     let ExpansionLimits {
         stretch,
         shrink,
         step,
         ..
     } = expandable.limits;
+
     let limit = if share > 0 {
         expandable.widest.map(|_| stretch)
     } else {
@@ -135,6 +143,7 @@ pub(super) fn expand(host: &mut impl Host, glyph: Glyph, share: i32) -> Flow<Gly
         .char_code(CharCode::Expansion, glyph.font, glyph.code);
     let wanted = (share.abs() * factor * limit.unwrap_or(0) + 500_000) / 1_000_000;
     let ratio = share.signum() * step * ((2 * wanted + step) / (2 * step));
+
     Ok(if ratio == 0 {
         glyph
     } else {
@@ -158,6 +167,7 @@ impl Give {
         let Some(expandable) = &fonts[glyph.font].expandable else {
             return Self::default();
         };
+
         let factor = fonts.char_code(CharCode::Expansion, glyph.font, glyph.code);
         let weigh = |extreme: Option<FontId>, sign| match extreme
             .map_or(Scaled::ZERO, |font| change(font, sign))
@@ -165,6 +175,7 @@ impl Give {
             amount if factor == 1000 => amount,
             amount => round_xn_over_d(amount, factor, 1000),
         };
+
         Self {
             stretch: weigh(expandable.widest, 1),
             shrink: weigh(expandable.narrowest, -1),
@@ -179,8 +190,8 @@ impl Give {
         })
     }
 
-    /// For the node at `at`, if it is a font's kern between two of its glyphs. pdfTeX calls these `kern_stretch` and
-    /// `kern_shrink`.
+    /// For the node at `at`, if it is a font's kern between two of its glyphs. pdfTeX
+    /// calls these `kern_stretch` and `kern_shrink`.
     pub fn of_kern(fonts: &Fonts, list: &[Node], at: usize) -> Self {
         let Some((left, width, right)) = kerned_pair(list, at) else {
             return Self::default();
@@ -209,13 +220,16 @@ fn kerned_pair(list: &[Node], at: usize) -> Option<(Glyph, Scaled, Glyph)> {
     else {
         return None;
     };
-    let (left, right) = (left.glyph()?, right.glyph()?);
+
+    let left = left.glyph()?;
+    let right = right.glyph()?;
     (left.font == right.font).then_some((left, *width, right))
 }
 
-/// Substitutes instances so that the fonts take up as much as they can of the difference to `width`. This is what
-/// pdfTeX's `hpack` does in its modes `cal_expand_ratio` and `subst_ex_font`. False if the difference is too small
-/// for the fonts, in which case pdfTeX leaves the glue alone too.
+/// Substitutes instances so that the fonts take up as much as they can of the difference
+/// to `width`. This is what pdfTeX's `hpack` does in its modes `cal_expand_ratio` and
+/// `subst_ex_font`. False if the difference is too small for the fonts, in which case
+/// pdfTeX leaves the glue alone too.
 pub(super) fn fit_line(host: &mut impl Host, line: &mut [Node], width: Scaled) -> Flow<bool> {
     let give = line_give(host, line)?;
     let totals = Totals::of_horizontal(host.fonts(), line);
@@ -228,6 +242,7 @@ pub(super) fn fit_line(host: &mut impl Host, line: &mut [Node], width: Scaled) -
     if glue.order != Order::Normal || available <= Scaled::ZERO {
         return Ok(true);
     }
+
     let available = i64::from(available.0);
     let share = gap.signum() * ((2000 * gap.abs() + available) / (2 * available)).min(FULLY.into());
     if share == 0 {
@@ -261,7 +276,8 @@ fn line_give(host: &mut impl Host, line: &[Node]) -> Flow<Give> {
 
 fn substitute(host: &mut impl Host, line: &mut [Node], share: i32) -> Flow<()> {
     for at in 0..line.len() {
-        // The glyph on the left is already replaced, so only a kern after one that kept its font is looked up anew.
+        // The glyph on the left is already replaced, so only a kern after one that kept
+        // its font is looked up anew.
         let kern = kerned_pair(line, at).and_then(|(left, _, right)| {
             let give = Give::of_kern(host.fonts(), line, at);
             let gives = !(if share > 0 { give.stretch } else { give.shrink }).is_zero();

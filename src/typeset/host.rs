@@ -19,16 +19,19 @@ pub trait Show {
     fn is_extended(&self) -> bool;
     /// Prints tokens until `limit` characters are out. TeX calls this `show_token_list`.
     fn show_tokens(&mut self, tokens: &[Token], limit: usize);
-    /// Prints a font's `identifier` after the escape character, as TeX prints `font_id_text`.
+    /// Prints a font's `identifier` after the escape character, as TeX prints
+    /// `font_id_text`.
     fn print_font_token(&mut self, identifier: Option<Token>);
 }
 
 /// The engine, as packing, breaking and the layout of formulas and pages see it.
 pub trait Host: Show {
-    /// `\pdfignoreddimen` and the four line dimensions that it disables are −1000pt in every dialect.
+    /// `\pdfignoreddimen` and the four line dimensions that it disables are −1000pt in
+    /// every dialect.
     fn dimen(&self, parameter: DimenParam) -> Scaled;
     fn glue(&self, parameter: GlueParam) -> Glue;
-    /// Changes a parameter where it stands, with no trace and nothing saved for the end of the group.
+    /// Changes a parameter where it stands, with no trace and nothing saved for the end
+    /// of the group.
     fn overwrite_glue(&mut self, parameter: GlueParam, glue: Glue);
     /// `\parshape`, as the indentation and the width of each line, in scaled points.
     fn par_shape(&self) -> &[[i32; 2]];
@@ -41,13 +44,15 @@ pub trait Host: Show {
     fn skip_register(&self, number: u8) -> Glue;
     /// Empties a box register where it stands, as `\box` does.
     fn take_box(&mut self, number: u16) -> Option<Box<BoxNode>>;
-    /// Fills an emptied box register where it stands: TeX's `box(n) := p`, which is not an assignment.
+    /// Fills an emptied box register where it stands: TeX's `box(n) := p`, which is not
+    /// an assignment.
     fn put_box(&mut self, number: u16, content: Box<BoxNode>);
     /// Assigns `\outputpenalty` globally.
     fn set_output_penalty(&mut self, penalty: i32);
 
     fn fonts_mut(&mut self) -> &mut Fonts;
-    /// Loads a new font with no identifier; or reports TeX's error, and gives the null font.
+    /// Loads a new font with no identifier; or reports TeX's error, and gives the null
+    /// font.
     fn load_font(&mut self, name: &[u8], size: Scaled) -> Flow<FontId>;
     fn typesetting(&self) -> &Typesetting;
     fn typesetting_mut(&mut self) -> &mut Typesetting;
@@ -58,7 +63,8 @@ pub trait Host: Show {
     /// The same place for SyncTeX, or `SourceMark::NONE` if that is off.
     fn source_mark(&self) -> SourceMark;
     fn output_is_active(&self) -> bool;
-    /// Prints to the terminal and the log again, as the interaction mode allows. TeX calls this `normalize_selector`.
+    /// Prints to the terminal and the log again, as the interaction mode allows. TeX
+    /// calls this `normalize_selector`.
     fn reset_printing(&mut self) -> Flow<()>;
 
     /// Reports an error from which typesetting recovers.
@@ -82,7 +88,8 @@ pub enum PenaltyArray {
     DisplayWidow,
 }
 
-/// A recoverable error. Where TeX goes on to show a deleted box, that is done after [`Host::error`] returns.
+/// A recoverable error. Where TeX goes on to show a deleted box, that is done after
+/// [`Host::error`] returns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Problem {
     /// `Infinite glue shrinkage found in a paragraph`

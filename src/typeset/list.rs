@@ -1,20 +1,23 @@
 //! Fast ways to fill, empty and free a list of nodes.
 //!
-//! A node that is moved by value goes through the stack in pieces of other sizes than it was written in, and the
-//! processor then waits for each piece. Most nodes are characters, so this shows.
+//! A node that is moved by value goes through the stack in pieces of other sizes than it
+//! was written in, and the processor then waits for each piece. Most nodes are
+//! characters, so this shows.
 
 use std::mem::ManuallyDrop;
 
 use super::Node;
 
-/// Pushes a node that is made only once there is room for it, and so is written straight to its place.
+/// Pushes a node that is made only once there is room for it, and so is written straight
+/// to its place.
 #[inline(always)]
 pub fn push_with(list: &mut Vec<Node>, make: impl FnOnce() -> Node) {
     list.reserve(1);
     Tail::new(list).push(make());
 }
 
-/// The spare room at the end of a list. A loop that fills it keeps the length in a register.
+/// The spare room at the end of a list. A loop that fills it keeps the length in a
+/// register.
 pub(super) struct Tail<'a> {
     list: &'a mut Vec<Node>,
     start: *mut Node,
@@ -41,10 +44,13 @@ impl<'a> Tail<'a> {
     /// The caller has seen to it that there is room.
     #[inline(always)]
     pub fn push(&mut self, node: Node) {
-        // With a destructor to run after a failed assertion, the node would have to be built on the stack.
+        // With a destructor to run after a failed assertion, the node would have to be
+        // built on the stack.
         let node = ManuallyDrop::new(node);
         assert!(self.length < self.capacity);
-        // SAFETY: the place is inside the list's buffer, which cannot move while the list is borrowed.
+
+        // SAFETY: the place is inside the list's buffer, which cannot move while the list
+        // is borrowed.
         unsafe {
             self.start
                 .add(self.length)
@@ -73,7 +79,8 @@ pub fn free_list(mut list: Vec<Node>) {
     unsafe { list.set_len(0) }
 }
 
-/// The end of a list, handed out from the front in runs. The list itself is already cut short.
+/// The end of a list, handed out from the front in runs. The list itself is already cut
+/// short.
 pub(super) struct Runs<'a> {
     /// These nodes are in the list's spare room, and are owned by nothing but this slice.
     rest: &'a mut [Node],
@@ -83,8 +90,9 @@ impl<'a> Runs<'a> {
     /// Takes the nodes from index `start` on.
     pub fn new(list: &'a mut Vec<Node>, start: usize) -> Self {
         let count = list[start..].len();
-        // SAFETY: the `count` nodes from `start` are initialised. The list gives them up, and stays borrowed, so that its
-        // buffer lives and is not reused for as long as the slice does.
+        // SAFETY: the `count` nodes from `start` are initialised. The list gives them up,
+        // and stays borrowed, so that its buffer lives and is not reused for as long as
+        // the slice does.
         unsafe {
             list.set_len(start);
             Self {
@@ -109,7 +117,8 @@ impl<'a> Runs<'a> {
     pub fn move_to(&mut self, out: &mut Vec<Node>, count: usize) {
         out.reserve(count.min(self.rest.len()));
         let run = self.split_off(count);
-        // SAFETY: `out` has room for the run, and is another list, since ours is borrowed. Nothing reads the run again.
+        // SAFETY: `out` has room for the run, and is another list, since ours is
+        // borrowed. Nothing reads the run again.
         unsafe {
             std::ptr::copy_nonoverlapping(run.as_ptr(), out.as_mut_ptr().add(out.len()), run.len());
             out.set_len(out.len() + run.len());
@@ -154,12 +163,14 @@ mod tests {
                 text: text.clone(),
             })
             .collect();
+
         let mut out = Vec::new();
         let mut runs = Runs::new(&mut list, 1);
         runs.discard(1);
         runs.move_to(&mut out, 2);
         out.extend(runs.take_one());
         drop(runs);
+
         assert!(matches!(
             out[..],
             [

@@ -1,4 +1,5 @@
-//! From lists of nodes to boxes, paragraphs, formulas, tables and pages. The engine is seen only through [`Host`].
+//! From lists of nodes to boxes, paragraphs, formulas, tables and pages. The engine is
+//! seen only through [`Host`].
 
 pub mod alignment;
 mod boxes;
@@ -44,7 +45,8 @@ pub struct Typesetting {
     pub last_badness: i32,
 }
 
-/// Memory that is kept only to spare allocations. What it holds means nothing between two calls.
+/// Memory that is kept only to spare allocations. What it holds means nothing between two
+/// calls.
 #[derive(Default)]
 pub struct Buffers {
     /// An empty list with room for a paragraph.

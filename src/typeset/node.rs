@@ -132,7 +132,8 @@ impl Node {
         }
     }
 
-    /// The same node, known to come from `place`. Only boxes, rules, glue, kerns and math nodes keep it.
+    /// The same node, known to come from `place`. Only boxes, rules, glue, kerns and math
+    /// nodes keep it.
     #[inline(always)]
     pub fn at(mut self, place: SourceMark) -> Self {
         match &mut self {
@@ -201,7 +202,8 @@ impl Node {
         matches!(self, Self::Glue { .. } | Self::Leaders(_))
     }
 
-    /// Whether glue after this node is a place to break. TeX calls this `precedes_break`, or `non_discardable`.
+    /// Whether glue after this node is a place to break. TeX calls this `precedes_break`,
+    /// or `non_discardable`.
     #[inline]
     pub fn precedes_break(&self) -> bool {
         !self.is_glue()
@@ -279,7 +281,8 @@ impl SourceMark {
     const LINE_BITS: u32 = 20;
     const LAST_LINE: u32 = (1 << Self::LINE_BITS) - 1;
 
-    /// Files are tagged from 1. Past 4,095 files a place is unknown, and lines stop counting at about a million.
+    /// Files are tagged from 1. Past 4,095 files a place is unknown, and lines stop
+    /// counting at about a million.
     pub fn new(file_tag: u32, line: u32) -> Self {
         let fits = file_tag <= u32::MAX >> Self::LINE_BITS;
         if fits {
@@ -381,7 +384,8 @@ impl MathEdge {
         }
     }
 
-    /// Opens or closes a segment on a stack of open ones. False for an end that does not match the innermost.
+    /// Opens or closes a segment on a stack of open ones. False for an end that does not
+    /// match the innermost.
     pub fn track(self, open: &mut Vec<Segment>) -> bool {
         if self.ends {
             return open

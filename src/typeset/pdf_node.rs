@@ -1,4 +1,5 @@
-//! The whatsits that only PDF output understands. Their texts are already expanded and turned into bytes.
+//! The whatsits that only PDF output understands. Their texts are already expanded and
+//! turned into bytes.
 
 use std::sync::Arc;
 

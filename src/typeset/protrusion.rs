@@ -1,4 +1,5 @@
-//! pdfTeX's margin kerning: which character stands at the edge of a line, and how far it may hang out.
+//! pdfTeX's margin kerning: which character stands at the edge of a line, and how far it
+//! may hang out.
 
 use std::ops::ControlFlow;
 
@@ -24,8 +25,8 @@ pub(super) fn margin_kern(fonts: &Fonts, glyph: Option<Glyph>, side: Side) -> Op
     (!width.is_zero()).then_some(Node::MarginKern { side, glyph, width })
 }
 
-/// The glyph at one end of `list`, if nothing visible comes before it. pdfTeX calls this `find_protchar_left` and
-/// `find_protchar_right`.
+/// The glyph at one end of `list`, if nothing visible comes before it. pdfTeX calls this
+/// `find_protchar_left` and `find_protchar_right`.
 pub(super) fn edge_glyph(list: &[Node], side: Side) -> Option<Glyph> {
     edge_node(list, side)?.glyph()
 }
@@ -34,7 +35,8 @@ pub(super) fn edge_node(list: &[Node], side: Side) -> Option<&Node> {
     first_visible(list, side).break_value()
 }
 
-/// The first visible node of a line that starts at the breakpoint `rest[0]`, or of the paragraph.
+/// The first visible node of a line that starts at the breakpoint `rest[0]`, or of the
+/// paragraph.
 pub(super) fn node_after_break(rest: &[Node]) -> Option<&Node> {
     let rest = match rest.first()? {
         Node::Discretionary(discretionary) => match discretionary.post_break.first() {
@@ -79,7 +81,8 @@ fn is_invisible(node: &Node) -> bool {
     }
 }
 
-/// `\leftmarginkern` and `\rightmarginkern` of an `\hbox`. With none, they expand to `0pt`.
+/// `\leftmarginkern` and `\rightmarginkern` of an `\hbox`. With none, they expand to
+/// `0pt`.
 pub fn margin_kern_width(line: &BoxNode, side: Side) -> Option<Scaled> {
     let skip = if side == Side::Left {
         GlueParam::LeftSkip
@@ -91,11 +94,13 @@ pub fn margin_kern_width(line: &BoxNode, side: Side) -> Option<Scaled> {
         Node::Box(inner) if !inner.list.is_empty() => true,
         _ => !is_invisible(node),
     };
+
     let edge = if side == Side::Left {
         line.list.iter().find(is_visible)
     } else {
         line.list.iter().rfind(is_visible)
     };
+
     match edge {
         Some(Node::MarginKern {
             side: found, width, ..

@@ -12,7 +12,8 @@ use crate::base::printer::Printer;
 use crate::base::token::Token;
 use crate::font::FontId;
 
-/// Displays a list as far as `\showboxdepth` and `\showboxbreadth` allow. TeX calls this `show_box`.
+/// Displays a list as far as `\showboxdepth` and `\showboxbreadth` allow. TeX calls this
+/// `show_box`.
 #[cold]
 pub fn show_list(host: &mut impl Show, list: &[Node]) {
     Display::new(host).list(list);
@@ -36,7 +37,8 @@ pub fn show_box_without_line_end(host: &mut impl Show, content: &BoxNode) {
     }
 }
 
-/// Tells the log of a box that an error has thrown away. This is the end of TeX's `box_error`.
+/// Tells the log of a box that an error has thrown away. This is the end of TeX's
+/// `box_error`.
 #[cold]
 pub fn show_deleted_box(host: &mut impl Show, content: &BoxNode) {
     host.printer().begin_diagnostic();
@@ -46,11 +48,15 @@ pub fn show_deleted_box(host: &mut impl Show, content: &BoxNode) {
     host.printer().end_diagnostic(true);
 }
 
-/// Prints a font's identifier, with pdfTeX's additions. pdfTeX calls this `print_font_identifier`.
+/// Prints a font's identifier, with pdfTeX's additions. pdfTeX calls this
+/// `print_font_identifier`.
 pub fn show_font(host: &mut impl Show, id: FontId) {
     let font = &host.fonts()[id];
-    let (instance, size, design_size) = (font.instance, font.size, font.design_size);
+    let instance = font.instance;
+    let size = font.size;
+    let design_size = font.design_size;
     host.print_font_token(host.fonts()[instance.map_or(id, |instance| instance.base)].identifier);
+
     if host.int(IntParam::PdfTracingFonts) > 0 {
         let name = host.fonts()[id].name.clone();
         let out = host.printer();
@@ -82,7 +88,8 @@ pub fn show_rule_dimension(out: &mut Printer, dimension: Scaled) {
     }
 }
 
-/// Prints the text of a list, naming each font that is not `font`, the one named last. TeX calls this `short_display`.
+/// Prints the text of a list, naming each font that is not `font`, the one named last.
+/// TeX calls this `short_display`.
 #[cold]
 pub fn show_briefly(host: &mut impl Show, list: &[Node], font: &mut FontId) {
     let mut nodes = list.iter();
@@ -220,6 +227,7 @@ impl<'a, H: Show> Display<'a, H> {
                     "{}, natural size {}; split(",
                     insertion.number, insertion.size
                 );
+
                 out.print_spec(&insertion.split_top_skip, "");
                 write!(
                     out,
@@ -332,6 +340,7 @@ impl<'a, H: Show> Display<'a, H> {
         if unset.extra_columns > 0 {
             write!(out, " ({} columns)", unset.extra_columns + 1);
         }
+
         for (name, total) in [(", stretch ", unset.stretch), (", shrink ", unset.shrink)] {
             if !total.amount.is_zero() {
                 out.print(name);
@@ -400,6 +409,7 @@ impl<'a, H: Show> Display<'a, H> {
             NoadKind::Accent(_) => "accent",
             NoadKind::VCenter => "vcenter",
         });
+
         match noad.kind {
             NoadKind::Op(Limits::Always) => out.print_esc("limits"),
             NoadKind::Op(Limits::Never) => out.print_esc("nolimits"),
@@ -407,6 +417,7 @@ impl<'a, H: Show> Display<'a, H> {
             NoadKind::Accent(accent) => show_math_char(out, accent),
             _ => {}
         }
+
         self.field(b'.', &noad.nucleus);
         self.field(b'^', &noad.superscript);
         self.field(b'_', &noad.subscript);
@@ -419,12 +430,14 @@ impl<'a, H: Show> Display<'a, H> {
             Some(thickness) => out.print_scaled(thickness),
             None => out.print("= default"),
         }
+
         for (side, delimiter) in [("left", fraction.left), ("right", fraction.right)] {
             if delimiter != Delimiter::default() {
                 write!(out, ", {side}-delimiter ");
                 out.print_hex(delimiter.to_code());
             }
         }
+
         self.field(b'\\', &fraction.numerator);
         self.field(b'/', &fraction.denominator);
     }
@@ -470,14 +483,17 @@ fn show_stream(out: &mut Printer, command: &str, stream: u8) {
 
 fn show_glue_setting(out: &mut Printer, setting: &GlueSetting) {
     const LARGEST: i32 = 20_000;
+
     if setting.ratio == 0.0 || setting.sign == GlueSign::Natural {
         return;
     }
+
     out.print(if setting.sign == GlueSign::Shrinking {
         ", glue set - "
     } else {
         ", glue set "
     });
+
     let ratio = if setting.ratio.abs() > LARGEST.into() {
         out.print(if setting.ratio > 0.0 { ">" } else { "< -" });
         Scaled::ONE * LARGEST
@@ -495,11 +511,13 @@ fn show_glue(out: &mut Printer, kind: GlueKind, spec: &Glue) {
         GlueKind::NonScript => Some("nonscript"),
         GlueKind::Mu => Some("mskip"),
     };
+
     if let Some(name) = name {
         out.print("(");
         out.print_esc(name);
         out.print(")");
     }
+
     if kind != GlueKind::NonScript {
         out.print(" ");
         out.print_spec(spec, if kind == GlueKind::Mu { "mu" } else { "" });
@@ -528,6 +546,7 @@ fn show_math_edge(out: &mut Printer, edge: MathEdge, width: Scaled) {
         Segment::LeftToRight => ["beginL", "endL"],
         Segment::RightToLeft => ["beginR", "endR"],
     };
+
     out.print_esc(names[usize::from(edge.ends)]);
     if edge.segment == Segment::Formula && !width.is_zero() {
         write!(out, ", surrounded {width}");

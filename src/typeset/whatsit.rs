@@ -6,7 +6,8 @@ use super::pdf_node::PdfNode;
 use crate::base::arith::Scaled;
 use crate::base::token::TokenList;
 
-/// A stream is 0 to 15, 16 for any larger number, 17 for a negative one, or 18 for `\write18`.
+/// A stream is 0 to 15, 16 for any larger number, 17 for a negative one, or 18 for
+/// `\write18`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Whatsit {
     Open {
@@ -82,8 +83,8 @@ pub struct Language {
 }
 
 impl Language {
-    /// From the values of `\language`, `\lefthyphenmin` and `\righthyphenmin`. TeX calls these steps `set_cur_lang` and
-    /// `norm_min`.
+    /// From the values of `\language`, `\lefthyphenmin` and `\righthyphenmin`. TeX calls
+    /// these steps `set_cur_lang` and `norm_min`.
     pub fn new(number: i32, left_min: i32, right_min: i32) -> Self {
         let [left_min, right_min] = [left_min, right_min].map(|letters| letters.clamp(1, 63) as u8);
         Self {

@@ -1,7 +1,9 @@
-//! A run of characters in one font becomes nodes, with the font's ligatures and kerns. This is TeX's inner loop.
+//! A run of characters in one font becomes nodes, with the font's ligatures and kerns.
+//! This is TeX's inner loop.
 //!
-//! A cursor moves through the word. The character on its left is already in the list, where an expansion between two
-//! characters can see it; it turns into a ligature node when the cursor leaves it.
+//! A cursor moves through the word. The character on its left is already in the list,
+//! where an expansion between two characters can see it; it turns into a ligature node
+//! when the cursor leaves it.
 
 use std::rc::Rc;
 
@@ -25,7 +27,8 @@ pub enum WordError {
 pub struct WordOptions {
     /// False after `\noboundary`.
     pub left_boundary: bool,
-    /// Whether a line may break after a hyphen character: false in restricted horizontal mode.
+    /// Whether a line may break after a hyphen character: false in restricted horizontal
+    /// mode.
     pub in_paragraph: bool,
     pub auto_kerns: AutoKerns,
 }
@@ -38,7 +41,8 @@ pub struct AutoKerns {
 }
 
 impl AutoKerns {
-    /// The kern between two characters, either of which may be the end of a word. pdfTeX calls this `get_auto_kern`.
+    /// The kern between two characters, either of which may be the end of a word. pdfTeX
+    /// calls this `get_auto_kern`.
     pub fn between(
         self,
         fonts: &Fonts,
@@ -57,7 +61,8 @@ impl AutoKerns {
     }
 }
 
-/// `glue` as `\pdfadjustinterwordglue` changes it at the end of `list`. pdfTeX calls this `adjust_interword_glue`.
+/// `glue` as `\pdfadjustinterwordglue` changes it at the end of `list`. pdfTeX calls this
+/// `adjust_interword_glue`.
 pub fn adjusted_space(fonts: &Fonts, list: &[Node], glue: Glue) -> Glue {
     let ([
         ..,
@@ -71,9 +76,11 @@ pub fn adjusted_space(fonts: &Fonts, list: &[Node], glue: Glue) -> Glue {
     else {
         return glue;
     };
+
     let Some(Glyph { font, code }) = last.glyph() else {
         return glue;
     };
+
     let tables = [
         CharCode::KernBeforeSpace,
         CharCode::StretchBeforeSpace,
@@ -85,6 +92,7 @@ pub fn adjusted_space(fonts: &Fonts, list: &[Node], glue: Glue) -> Glue {
     {
         return glue;
     }
+
     let [width, stretch, shrink] = tables.map(|table| fonts.char_code_length(table, font, code));
     Glue {
         width: glue.width + width,
@@ -97,7 +105,8 @@ pub fn adjusted_space(fonts: &Fonts, list: &[Node], glue: Glue) -> Glue {
 /// What the bytes of a line stand for.
 pub trait Syntax {
     fn is_character(&self, byte: u8) -> bool;
-    /// Whether `byte` is a space, and one of the font's own size when it follows the character `before`.
+    /// Whether `byte` is a space, and one of the font's own size when it follows the
+    /// character `before`.
     fn is_normal_space(&self, before: u8, byte: u8) -> bool;
 }
 
@@ -120,7 +129,8 @@ pub(super) struct PendingLigature {
 }
 
 impl PendingLigature {
-    /// Takes the ligature's characters off the list, and gives its node. TeX calls this `pack_lig`.
+    /// Takes the ligature's characters off the list, and gives its node. TeX calls this
+    /// `pack_lig`.
     pub fn pack(&mut self, glyph: Glyph, at_end: bool, list: &mut Vec<Node>) -> Node {
         let boundaries = Boundaries::new(self.hit_left, self.hit_right && at_end);
         let original = Letters::of(list.get(self.start..).unwrap_or_default());
@@ -131,6 +141,7 @@ impl PendingLigature {
             hit_right: self.hit_right && !at_end,
             ..*self
         };
+
         Node::Ligature {
             boundaries,
             glyph,
@@ -152,8 +163,9 @@ enum Step {
     Absorb,
 }
 
-/// One value serves every word: call [`Word::start`], [`Word::push`] for each further character, and [`Word::finish`],
-/// all with the same list. After an error the word is over.
+/// One value serves every word: call [`Word::start`], [`Word::push`] for each further
+/// character, and [`Word::finish`], all with the same list. After an error the word is
+/// over.
 #[derive(Clone, Debug, Default)]
 pub struct Word {
     font: FontId,
@@ -162,7 +174,8 @@ pub struct Word {
     options: WordOptions,
     /// Nothing but the font's table can matter to a pair.
     is_simple: bool,
-    /// The word began with an automatic kern, and its `\noboundary` went unused. The caller takes this.
+    /// The word began with an automatic kern, and its `\noboundary` went unused. The
+    /// caller takes this.
     pub owes_no_boundary: bool,
     /// `None` is the start of the word.
     left: Option<u8>,
@@ -170,7 +183,8 @@ pub struct Word {
     right: Option<u8>,
     right_boundary: Option<u8>,
     ligature: PendingLigature,
-    /// What lies right of the cursor: the inserted characters, last first, and then the one read last.
+    /// What lies right of the cursor: the inserted characters, last first, and then the
+    /// one read last.
     inserted: Vec<Inserted>,
     lookahead: Option<u8>,
 }
@@ -216,7 +230,8 @@ impl Word {
             self.owes_no_boundary = !self.options.left_boundary;
             self.add_auto_kern(fonts, kern, list)
         } else if self.options.left_boundary && self.metrics.has_left_boundary() {
-            (self.left, self.right) = (None, Some(code));
+            self.left = None;
+            self.right = Some(code);
             Step::Program
         } else {
             Step::Absorb
@@ -224,18 +239,25 @@ impl Word {
         self.run(fonts, step, list)
     }
 
-    /// Takes as many of `codes` as need at most a kern, and gives their number. This is the usual way in.
+    /// Takes as many of `codes` as need at most a kern, and gives their number. This is
+    /// the usual way in.
     #[inline(always)]
     pub fn push_simple(&mut self, codes: impl Iterator<Item = u8>, list: &mut Vec<Node>) -> usize {
         let (Some(mut left), true) = (self.left, self.is_simple) else {
             return 0;
         };
-        let (metrics, pairs, font) = (&*self.metrics, self.metrics.pairs(), self.font);
-        let (hyphen, mut count) = (self.hyphen.unwrap_or(0), 0);
+
+        let metrics = &*self.metrics;
+        let pairs = self.metrics.pairs();
+        let font = self.font;
+        let hyphen = self.hyphen.unwrap_or(0);
+        let mut count = 0;
+
         for code in codes {
             if left == hyphen || !metrics.has(code) {
                 break;
             }
+
             match pairs.get(Some(left), code) {
                 None => {}
                 Some(LigKern::Kern(width)) => {
@@ -243,17 +265,22 @@ impl Word {
                 }
                 Some(LigKern::Ligature(..)) => break,
             }
+
             push_with(list, || Node::character(Glyph { font, code }, metrics));
-            (left, count) = (code, count + 1);
+            left = code;
+            count = count + 1;
         }
+
         if count > 0 {
-            (self.left, self.ligature.start) = (Some(left), list.len() - 1);
+            self.left = Some(left);
+            self.ligature.start = list.len() - 1;
         }
         count
     }
 
-    /// Like [`Self::push_simple`], for the bytes of a line. Given the font as `spacing`, it also goes on over single normal
-    /// spaces. Gives where in `text` the last word starts (zero if it is the first), and how many bytes it took.
+    /// Like [`Self::push_simple`], for the bytes of a line. Given the font as `spacing`,
+    /// it also goes on over single normal spaces. Gives where in `text` the last word
+    /// starts (zero if it is the first), and how many bytes it took.
     #[inline(never)]
     pub fn push_prose(
         &mut self,
@@ -265,13 +292,19 @@ impl Word {
         let (Some(mut left), true) = (self.left, self.is_simple) else {
             return (0, 0);
         };
-        let (metrics, pairs, font) = (&*self.metrics, self.metrics.pairs(), self.font);
+
+        let metrics = &*self.metrics;
+        let pairs = self.metrics.pairs();
+        let font = self.font;
         let spacing =
             spacing.filter(|_| self.right_boundary.is_none() && !metrics.has_left_boundary());
+
         // Stopping at any other character does no harm.
         let hyphen = self.hyphen.unwrap_or(0);
-        let (mut last_word, mut rest) = (text, text);
+        let mut last_word = text;
+        let mut rest = text;
         let mut tail = Tail::new(list);
+
         while let [byte, after @ ..] = rest
             && left != hyphen
             && tail.has_room_for(2)
@@ -282,22 +315,27 @@ impl Word {
                     Some(LigKern::Kern(width)) => tail.push(Node::kern(KernKind::Implicit, width)),
                     Some(LigKern::Ligature(..)) => break,
                 }
-                (left, rest) = (*byte, after);
+                left = *byte;
+                rest = after;
             } else if let (Some(spacing), [first, after_first @ ..]) = (spacing, after)
                 && syntax.is_normal_space(left, *byte)
                 && syntax.is_character(*first)
                 && metrics.has(*first)
             {
                 tail.push(Node::glue(spacing.space()));
-                (left, last_word, rest) = (*first, after, after_first);
+                left = *first;
+                last_word = after;
+                rest = after_first;
             } else {
                 break;
             }
             tail.push(Node::character(Glyph { font, code: left }, metrics));
         }
+
         drop(tail);
         if rest.len() < text.len() {
-            (self.left, self.ligature.start) = (Some(left), list.len() - 1);
+            self.left = Some(left);
+            self.ligature.start = list.len() - 1;
         }
         (text.len() - last_word.len(), text.len() - rest.len())
     }
@@ -325,7 +363,8 @@ impl Word {
         self.run(fonts, Step::Pair, list)
     }
 
-    /// `right_boundary` is false if `\noboundary` follows. This never finds a character missing.
+    /// `right_boundary` is false if `\noboundary` follows. This never finds a character
+    /// missing.
     #[inline]
     pub fn finish(
         &mut self,
@@ -397,6 +436,7 @@ impl Word {
                     let Some(item) = self.inserted.pop() else {
                         return self.absorb_lookahead(list);
                     };
+
                     list.extend(item.replaces.map(|code| {
                         Node::character(
                             Glyph {
@@ -406,6 +446,7 @@ impl Word {
                             &self.metrics,
                         )
                     }));
+
                     self.ligature.present = true;
                     self.is_simple = false;
                     if item.replaces.is_some() && self.next_code().is_none() {
@@ -416,6 +457,7 @@ impl Word {
                 }
             };
         }
+
         self.inserted.clear();
         Err(WordError::EndlessLigatures(self.font))
     }
@@ -424,14 +466,18 @@ impl Word {
         let Some(code) = self.lookahead.take() else {
             return Ok(());
         };
+
         let glyph = Glyph {
             font: self.font,
             code,
         };
-        // TeX tests the range for the character that it read, but the existence for the one that this has become.
+
+        // TeX tests the range for the character that it read, but the existence for the
+        // one that this has become.
         if !self.metrics.spans(code) || !self.left.is_some_and(|left| self.metrics.has(left)) {
             return Err(WordError::Missing(glyph));
         }
+
         push_with(list, || Node::character(glyph, &self.metrics));
         self.is_simple = self.options.auto_kerns == AutoKerns::default() && !self.ligature.present;
         Ok(())
@@ -445,7 +491,8 @@ impl Word {
         }
         match rule.replaces() {
             Replace::Both => {
-                (self.left, self.ligature.present) = (Some(code), true);
+                self.left = Some(code);
+                self.ligature.present = true;
                 return if self.next_code().is_none() {
                     Step::WrapUp
                 } else {
@@ -475,7 +522,8 @@ impl Word {
             Replace::NeitherAndAdvance => {
                 self.wrap_up(fonts, false, list);
                 self.ligature.start = list.len();
-                (self.left, self.ligature.present) = (Some(code), true);
+                self.left = Some(code);
+                self.ligature.present = true;
             }
         }
         match self.left {
@@ -485,13 +533,15 @@ impl Word {
         }
     }
 
-    /// Turns the character left of the cursor into its final nodes. TeX calls this `wrapup`.
+    /// Turns the character left of the cursor into its final nodes. TeX calls this
+    /// `wrapup`.
     fn wrap_up(&mut self, fonts: &Fonts, may_end_word: bool, list: &mut Vec<Node>) {
         let Some(code) = self.left else { return };
         let last_typed = list
             .get(self.ligature.start..)
             .and_then(<[Node]>::last)
             .and_then(Node::glyph);
+
         if self.ligature.present {
             let at_end = may_end_word && self.next_code().is_none();
             let ligature = self.ligature.pack(
@@ -502,6 +552,7 @@ impl Word {
                 at_end,
                 list,
             );
+
             if self.options.auto_kerns.prepend {
                 list.extend(
                     self.options
@@ -511,6 +562,7 @@ impl Word {
             }
             list.push(ligature);
         }
+
         if self.options.in_paragraph
             && last_typed.is_some_and(|glyph| Some(glyph.code) == self.hyphen)
         {
@@ -518,7 +570,8 @@ impl Word {
         }
     }
 
-    /// The kern takes the place of the font's own, and stays with a hyphen if the line breaks there.
+    /// The kern takes the place of the font's own, and stays with a hyphen if the line
+    /// breaks there.
     fn add_auto_kern(&mut self, fonts: &Fonts, kern: Node, list: &mut Vec<Node>) -> Step {
         self.wrap_up(fonts, true, list);
         let after_hyphen = matches!(list.last(), Some(Node::Discretionary(discretionary)) if discretionary.is_empty());
@@ -533,7 +586,8 @@ mod tests {
     use crate::font::SizeRequest;
     use crate::font::sample::font_with_boundaries;
 
-    /// Whatever passes the checks of a TFM file can be typeset, and gives only characters that the font has room for.
+    /// Whatever passes the checks of a TFM file can be typeset, and gives only characters
+    /// that the font has room for.
     #[test]
     fn fuzz_tfm_files() {
         crate::base::fuzzing::with_mutants(&[&font_with_boundaries()], |bytes| {
@@ -541,13 +595,17 @@ mod tests {
             else {
                 return;
             };
-            let (mut fonts, mut word, mut list) = (Fonts::default(), Word::default(), Vec::new());
+
+            let mut fonts = Fonts::default();
+            let mut word = Word::default();
+            let mut list = Vec::new();
             let font = fonts.add(font).unwrap();
             let options = WordOptions {
                 left_boundary: true,
                 in_paragraph: true,
                 ..WordOptions::default()
             };
+
             let _ = word
                 .start(&fonts, Glyph { font, code: b'b' }, options, &mut list)
                 .and_then(|()| {
@@ -556,6 +614,7 @@ mod tests {
                         .try_for_each(|&code| word.push(&fonts, code, &mut list))
                 })
                 .and_then(|()| word.finish(&fonts, true, &mut list));
+
             assert!(
                 list.iter()
                     .filter_map(Node::glyph)

@@ -28,7 +28,8 @@ impl Order {
     }
 }
 
-/// TeX shares glue by pointer, and sometimes asks whether two are the same one. This stands for the pointer.
+/// TeX shares glue by pointer, and sometimes asks whether two are the same one. This
+/// stands for the pointer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct GlueIdentity(u16);
 

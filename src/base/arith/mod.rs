@@ -1,4 +1,5 @@
-//! TeX's integer arithmetic. Every machine must break lines alike, so nothing here is a float.
+//! TeX's integer arithmetic. Every machine must break lines alike, so nothing here is a
+//! float.
 
 mod glue;
 mod scaled;
@@ -13,15 +14,18 @@ pub const INFINITELY_BAD: i32 = 10_000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Overflow;
 
-/// How badly glue with `available` stretch or shrink fills `needed`: about 100·(needed/available)³.
+/// How badly glue with `available` stretch or shrink fills `needed`: about
+/// 100·(needed/available)³.
 pub fn badness(needed: Scaled, available: Scaled) -> i32 {
-    let (needed, available) = (needed.0, available.0);
+    let needed = needed.0;
+    let available = available.0;
     if needed == 0 {
         return 0;
     }
     if available <= 0 {
         return INFINITELY_BAD;
     }
+
     // 297³ is close to 100·2¹⁸.
     let ratio = if needed <= 7_230_584 {
         needed.wrapping_mul(297) / available
@@ -30,6 +34,7 @@ pub fn badness(needed: Scaled, available: Scaled) -> i32 {
     } else {
         needed
     };
+
     if ratio > 1290 {
         INFINITELY_BAD
     } else {
@@ -47,6 +52,7 @@ fn multiply_and_add(n: i32, x: i32, y: i32, limit: i32) -> Result<i32, Overflow>
     if n == 0 {
         return Ok(y);
     }
+
     let (n, x) = if n < 0 {
         (n.wrapping_neg(), x.wrapping_neg())
     } else {
@@ -54,6 +60,7 @@ fn multiply_and_add(n: i32, x: i32, y: i32, limit: i32) -> Result<i32, Overflow>
     };
     let fits = x <= limit.wrapping_sub(y).wrapping_div(n)
         && x.wrapping_neg() <= limit.wrapping_add(y).wrapping_div(n);
+
     if fits {
         Ok(n.wrapping_mul(x).wrapping_add(y))
     } else {
@@ -61,7 +68,8 @@ fn multiply_and_add(n: i32, x: i32, y: i32, limit: i32) -> Result<i32, Overflow>
     }
 }
 
-/// `n·x + y` as a dimension. Where TeX ignores the overflow, it goes on with zero: `unwrap_or_default`.
+/// `n·x + y` as a dimension. Where TeX ignores the overflow, it goes on with zero:
+/// `unwrap_or_default`.
 pub fn nx_plus_y(n: i32, x: Scaled, y: Scaled) -> Result<Scaled, Overflow> {
     multiply_and_add(n, x.0, y.0, Scaled::MAX_DIMEN.0).map(Scaled)
 }
@@ -98,6 +106,7 @@ pub fn xn_over_d(x: Scaled, n: i32, d: i32) -> Quotient {
     } else {
         product / divisor
     } as i32;
+
     let remainder = (product % divisor) as i32;
     if x.0 >= 0 {
         Quotient {
@@ -114,17 +123,21 @@ pub fn xn_over_d(x: Scaled, n: i32, d: i32) -> Quotient {
     }
 }
 
-/// `x·n/d` rounded half away from zero, if its size is at most `limit`. e-TeX calls this `fract`.
+/// `x·n/d` rounded half away from zero, if its size is at most `limit`. e-TeX calls this
+/// `fract`.
 pub fn rounded_fraction(x: i32, n: i32, d: i32, limit: i32) -> Result<i32, Overflow> {
     if d == 0 {
         return Err(Overflow);
     }
-    let (product, divisor) = (i64::from(x) * i64::from(n), i64::from(d));
+
+    let product = i64::from(x) * i64::from(n);
+    let divisor = i64::from(d);
     let size = (product.unsigned_abs() + divisor.unsigned_abs() / 2) / divisor.unsigned_abs();
     let size = i32::try_from(size)
         .ok()
         .filter(|&size| size <= limit)
         .ok_or(Overflow)?;
+
     Ok(if (product < 0) != (divisor < 0) {
         -size
     } else {

@@ -60,15 +60,19 @@ impl Scaled {
         Self((rounded as i32).max(-i32::MAX))
     }
 
-    /// The shortest decimal that TeX reads back as the same length, without a unit. TeX calls this `print_scaled`.
+    /// The shortest decimal that TeX reads back as the same length, without a unit. TeX
+    /// calls this `print_scaled`.
     pub fn digits(self) -> ArrayVec<u8, 16> {
         const ONE: u32 = 1 << 16;
+
         let size = self.0.unsigned_abs();
         let mut digits = ArrayVec::new();
         digits.extend((self.0 < 0).then_some(b'-'));
         digits.extend(itoa::Buffer::new().format(size / ONE).bytes());
         digits.push(b'.');
-        let (mut rest, mut tolerance) = (10 * (size % ONE) + 5, 10);
+
+        let mut rest = 10 * (size % ONE) + 5;
+        let mut tolerance = 10;
         loop {
             if tolerance > ONE {
                 rest = rest + ONE / 2 - 50_000;

@@ -1,4 +1,5 @@
-//! Prefixes, and the assignments to registers, parameters and code tables. TeX calls this `prefixed_command`.
+//! Prefixes, and the assignments to registers, parameters and code tables. TeX calls this
+//! `prefixed_command`.
 
 use crate::base::arith::{Glue, Order, Overflow, Scaled, multiply_integers, nx_plus_y, x_over_n};
 use crate::base::flow::Flow;
@@ -15,7 +16,8 @@ use crate::engine::state::slots::{CodeTable, GlueSlot, Shape, TokensSlot, WordSl
 use crate::engine::state::store::ListId;
 use crate::engine::transcript::problem::Problem;
 
-/// The most lines of a `\parshape`, or penalties of an array. TeX Live's memory holds fewer.
+/// The most lines of a `\parshape`, or penalties of an array. TeX Live's memory holds
+/// fewer.
 const MAX_SHAPE_LENGTH: usize = 10_000_000;
 const INTERACTIONS: [Interaction; 4] = [
     Interaction::Batch,
@@ -48,6 +50,7 @@ impl Engine {
             };
             token = assigning;
         }
+
         let command = *self.meaning(token);
         let is_global = match self.int(IntParam::GlobalDefs) {
             0 => prefixes.global || matches!(command, Command::Def { global: true, .. }),
@@ -58,6 +61,7 @@ impl Engine {
         } else {
             Scope::Local
         };
+
         match command {
             Command::Def { expand, .. } => self.define_macro(prefixes, expand, scope)?,
             Command::Let => self.let_token(scope)?,
@@ -68,6 +72,7 @@ impl Engine {
             Command::Arithmetic(operation) => self.compute(operation, scope)?,
             _ => self.rarer_assignment(token, command, scope)?,
         }
+
         match self.lasting.after_assignment.take() {
             Some(token) => self.back_up(token),
             None => Ok(()),
@@ -112,7 +117,8 @@ impl Engine {
         Ok(())
     }
 
-    /// Reads prefixes from `token` on, and returns the assignment after them, if there is one.
+    /// Reads prefixes from `token` on, and returns the assignment after them, if there is
+    /// one.
     fn scan_prefixes(&mut self, mut token: Token, prefixes: &mut Prefixes) -> Flow<Option<Token>> {
         let mut command = *self.meaning(token);
         while let Command::Prefix(prefix) = command {
@@ -122,6 +128,7 @@ impl Engine {
                 Prefix::Outer => prefixes.outer = true,
                 Prefix::Protected => prefixes.protected = true,
             }
+
             token = self.next_non_blank_non_relax()?;
             command = *self.meaning(token);
             if !command.is_assignment() {
@@ -133,10 +140,12 @@ impl Engine {
                     .error_before(token, problem.with(command))
                     .map(|()| None);
             }
+
             if self.int(IntParam::TracingCommands) > 2 && self.lasting.state.dialects.etex {
                 self.trace_command(command, false);
             }
         }
+
         if (prefixes.long || prefixes.outer || prefixes.protected)
             && !matches!(command, Command::Def { .. })
         {
@@ -190,6 +199,7 @@ impl Engine {
             }
             variable => self.compute_in(variable, operation, scope)?,
         };
+
         if outcome.is_err() {
             let help =
                 "This divides by zero, or the result is too large. The variable keeps its value.";
@@ -212,10 +222,8 @@ impl Engine {
         match variable {
             Command::Int(slot) | Command::Dimen(slot) => {
                 self.scan_keyword("by")?;
-                let (old, is_int) = (
-                    self.lasting.state.word(slot),
-                    matches!(variable, Command::Int(_)),
-                );
+                let old = self.lasting.state.word(slot);
+                let is_int = matches!(variable, Command::Int(_));
                 let new = match operation {
                     Arithmetic::Advance if is_int => Ok(old.wrapping_add(self.scan_int()?)),
                     Arithmetic::Advance => Ok(old.wrapping_add(self.scan_dimen()?.0)),
@@ -268,10 +276,12 @@ impl Engine {
         if self.scratch.text.len() == start {
             return Ok(None);
         }
+
         if in_braces {
             self.scratch.text.insert(start, Token::LEFT_BRACE);
             self.scratch.text.push(Token::RIGHT_BRACE);
         }
+
         let list = self
             .lasting
             .state
@@ -296,7 +306,9 @@ impl Engine {
 
     fn set_encoding_code(&mut self, table: EncodingTable) -> Flow {
         let (character, code) = self.scan_code(255, false)?;
-        let (index, code) = (usize::from(character), code as u8);
+        let index = usize::from(character);
+        let code = code as u8;
+
         match table {
             EncodingTable::Internal => {
                 self.lasting
@@ -316,6 +328,7 @@ impl Engine {
         if code <= max && (may_be_negative || code >= 0) {
             return Ok((character, code));
         }
+
         let range = if may_be_negative {
             "at most "
         } else {
@@ -336,6 +349,7 @@ impl Engine {
         if count > MAX_SHAPE_LENGTH {
             return Err(self.overflow("main memory size", MAX_SHAPE_LENGTH));
         }
+
         let values = if shape == Shape::Paragraph {
             (0..2 * count)
                 .map(|_| Ok(self.scan_dimen()?.0))
@@ -357,6 +371,7 @@ impl Engine {
             let help = "The modes are 0 (batch), 1 (nonstop), 2 (scroll) and 3 (error stop). The mode stays as it is.";
             return self.error(Problem::new("Bad interaction mode (%)", help).with(number));
         };
+
         self.set_interaction(interaction);
         Ok(())
     }
@@ -382,6 +397,7 @@ fn sum_of_glue(added: Glue, old: Glue) -> Glue {
             _ => (amount, order),
         }
     };
+
     let (stretch, stretch_order) = sum(
         (added.stretch, added.stretch_order),
         (old.stretch, old.stretch_order),
@@ -390,6 +406,7 @@ fn sum_of_glue(added: Glue, old: Glue) -> Glue {
         (added.shrink, added.shrink_order),
         (old.shrink, old.shrink_order),
     );
+
     Glue {
         stretch,
         stretch_order,

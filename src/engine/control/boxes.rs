@@ -103,6 +103,7 @@ impl Engine {
             let content = hpack(self, list, size);
             return self.use_box(Some(content), box_use);
         };
+
         let mut migrated = Migrated::default();
         let mut content = hpack_migrating(self, list, size, &mut migrated);
         content.shift = shift;
@@ -163,6 +164,7 @@ impl Engine {
                 .nodes
                 .push(Node::Noad(Noad::new(NoadKind::Ord, Field::Box(content))));
         }
+
         if self.mode().is_vertical() {
             self.space_line(&content);
         }
@@ -189,12 +191,14 @@ impl Engine {
                 Problem::new("Leaders not followed by proper glue", help),
             );
         };
+
         let kind = match style {
             LeaderStyle::Aligned => LeaderKind::Aligned,
             LeaderStyle::Centered => LeaderKind::Centered,
             LeaderStyle::Expanded => LeaderKind::Expanded,
         };
         let spec = self.scan_skip(skip)?;
+
         self.append_node(Node::Leaders(Box::new(Leaders {
             kind,
             spec,
@@ -211,6 +215,7 @@ impl Engine {
                 .refuse_in_this_mode(Command::MakeBox(BoxSource::LastBox), help)
                 .map(|()| None);
         }
+
         let Some(Node::Box(mut content)) = self.take_last_if(|node| matches!(node, Node::Box(_)))
         else {
             return Ok(None);
@@ -245,6 +250,7 @@ impl Engine {
                     let help = "An \\hbox opens only in horizontal mode, a \\vbox only in vertical mode, and none in a formula.";
                     return self.error(Problem::new("Incompatible list can't be unboxed", help));
                 }
+
                 match kind {
                     Unpack::Copy => content.list.clone(),
                     _ => self
@@ -257,9 +263,11 @@ impl Engine {
                 }
             }
         };
+
         if self.lasting.state.dialects.pdftex {
             list.retain(|node| !matches!(node, Node::MarginKern { .. }));
         }
+
         if self.lasting.nest.list.nodes.is_empty() {
             self.lasting.nest.list.nodes = list
         } else {

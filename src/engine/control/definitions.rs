@@ -59,19 +59,22 @@ impl Engine {
         while self.meaning(token).is_space() {
             token = self.next()?;
         }
+
         if token == Token::other(b'=') {
             token = self.next()?;
             if self.meaning(token).is_space() {
                 token = self.next()?;
             }
         }
+
         self.define(name, *self.meaning(token), scope);
         Ok(())
     }
 
     pub(super) fn future_let(&mut self, scope: Scope) -> Flow {
         let name = self.scan_definable()?;
-        let (first, second) = (self.next()?, self.next()?);
+        let first = self.next()?;
+        let second = self.next()?;
         self.back_up(second)?;
         self.back_up(first)?;
         self.define(name, *self.meaning(second), scope);
@@ -84,6 +87,7 @@ impl Engine {
         // So that `\chardef\a=1\a` ends the number.
         self.define(name, Command::Relax, scope);
         self.scan_optional_equals()?;
+
         let meaning = match kind {
             Shorthand::Char => Command::GivenChar(self.scan_character()?),
             Shorthand::MathChar => Command::GivenMathChar(self.scan_math_char()?),

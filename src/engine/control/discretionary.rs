@@ -27,12 +27,14 @@ impl Engine {
                     .between(&self.lasting.fonts, font, left, right)
             };
             let after = kern(Some(code), None).filter(|_| hyphen.is_some());
+
             pre_break.extend(
                 [kern(None, Some(code)), hyphen, after]
                     .into_iter()
                     .flatten(),
             );
         }
+
         self.lasting
             .nest
             .list
@@ -77,16 +79,19 @@ impl Engine {
             show_list(self, &part.split_off(improper));
             self.out().end_diagnostic(true);
         }
+
         if done == 2 && !part.is_empty() && self.mode().is_math() {
             return self.error(Problem::new(
                 "Illegal math \\discretionary",
                 "In a formula, the third part must be empty.",
             ));
         }
+
         let Some(Node::Discretionary(discretionary)) = self.lasting.nest.list.nodes.last_mut()
         else {
             return Ok(());
         };
+
         discretionary.nesting = discretionary.nesting.max(Node::nesting_around(&part));
         match done {
             0 => discretionary.pre_break = part,

@@ -10,8 +10,8 @@ use crate::engine::transcript::problem::Problem;
 use crate::typeset::Axis;
 
 impl Engine {
-    /// Carries out a command that is neither an assignment nor a dealing with the world outside. Gives the next
-    /// token, if that has been read and expanded already.
+    /// Carries out a command that is neither an assignment nor a dealing with the world
+    /// outside. Gives the next token, if that has been read and expanded already.
     #[inline]
     pub(crate) fn typeset_command(
         &mut self,
@@ -29,6 +29,7 @@ impl Engine {
 
     fn build_vertically(&mut self, token: Token, command: Command) -> Flow<Option<Token>> {
         use Command::*;
+
         match command {
             Space(_) => {}
             Par => {
@@ -55,6 +56,7 @@ impl Engine {
     #[inline]
     fn build_horizontally(&mut self, token: Token, command: Command) -> Flow<Option<Token>> {
         use Command::*;
+
         match command {
             Letter(code) | Other(code) | GivenChar(code) => return self.append_text(code, true),
             Char => {
@@ -154,7 +156,8 @@ impl Engine {
         )
     }
 
-    /// False, after an error, inside a box or a formula in text. TeX calls this `privileged`.
+    /// False, after an error, inside a box or a formula in text. TeX calls this
+    /// `privileged`.
     pub(super) fn is_allowed_at_outer_level(&mut self, command: Command) -> Flow<bool> {
         if self.mode().is_inner() {
             self.refuse_in_this_mode(

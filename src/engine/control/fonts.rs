@@ -14,7 +14,8 @@ use crate::font::{Font, FontId, Parameter, SizeRequest};
 use crate::system::FileKind;
 use crate::typeset::{Failure, Host};
 
-/// A DVI file has one byte for the length of a font's name, and one for that of its folder.
+/// A DVI file has one byte for the length of a font's name, and one for that of its
+/// folder.
 const MAX_NAME_LENGTH: usize = 255;
 
 impl Engine {
@@ -23,15 +24,18 @@ impl Engine {
         if self.lasting.job.name.is_none() {
             self.open_log()?;
         }
+
         let name = self.begin_font_definition(scope)?;
         let file = self.scan_file_name(token)?;
         self.scratch.is_in_file_name = true;
+
         let size = self.scan_font_size()?;
         self.scratch.is_in_file_name = false;
         let font = match self.lasting.fonts.find(&file.area, &file.name, size) {
             Some(loaded) => loaded,
             None => self.read_font(name, &file.area, &file.name, size)?,
         };
+
         if self.lasting.state.dialects.pdftex {
             self.define(name, Command::SelectFont(font), scope);
         }
@@ -51,12 +55,14 @@ impl Engine {
         self.lasting
             .state
             .overwrite_meaning(name, Command::SelectFont(font));
+
         let prefix: &[u8] = if name.is_active() || name == Token::EMPTY_NAME {
             b"FONT"
         } else {
             b""
         };
         let text = [prefix, self.lasting.state.names.name(name)].concat();
+
         match self.lasting.fonts[font].identifier {
             Some(identifier) => self.lasting.state.names.rename(identifier, &text),
             None => {
@@ -72,6 +78,7 @@ impl Engine {
             if size > Scaled::ZERO && size < Scaled::ONE * 2048 {
                 return Ok(SizeRequest::At(size));
             }
+
             let problem = Problem::new(
                 "Improper `at' size (%pt), replaced by 10pt",
                 "A font's size lies between 0pt and 2048pt.",
@@ -94,7 +101,8 @@ impl Engine {
         Ok(SizeRequest::NATURAL)
     }
 
-    /// Loads a new font, or gives the null font after an error. TeX calls this `read_font_info`.
+    /// Loads a new font, or gives the null font after an error. TeX calls this
+    /// `read_font_info`.
     pub(crate) fn read_font(
         &mut self,
         user: Token,
@@ -109,15 +117,15 @@ impl Engine {
         } else {
             self.outside.files.read(FileKind::Tfm, &path)
         };
+
         let (complaint, help) =
             match file.map(|file| Font::from_tfm(area, name, file.bytes.to_vec(), size)) {
                 Some(Ok(mut font)) => {
-                    (font.hyphen_char, font.skew_char) = (
-                        self.int(IntParam::DefaultHyphenChar),
-                        self.int(IntParam::DefaultSkewChar),
-                    );
+                    font.hyphen_char = self.int(IntParam::DefaultHyphenChar);
+                    font.skew_char = self.int(IntParam::DefaultSkewChar);
                     let has_room =
                         self.lasting.fonts.last().index() < self.outside.settings.limits.font_max;
+
                     match has_room.then(|| self.lasting.fonts.add(font)) {
                         Some(Ok(id)) => return Ok(id),
                         _ => (
@@ -139,6 +147,7 @@ impl Engine {
                     "Check the font's name, and that its package is installed.",
                 ),
             };
+
         let size = match size {
             SizeRequest::NATURAL => String::new(),
             SizeRequest::At(size) => format!(" at {size}pt"),
@@ -147,6 +156,7 @@ impl Engine {
         let problem = Problem::new("Font %=%% %", help)
             .with(user)
             .with(quoted(&path));
+
         self.error(
             problem
                 .with(Detail::Printed(size.into_bytes()))
@@ -160,18 +170,19 @@ impl Engine {
     /// `\letterspacefont`
     pub(crate) fn letterspace_font(&mut self, scope: Scope) -> Flow {
         let name = self.begin_font_definition(scope)?;
-        let (base, amount) = (self.scan_font()?, self.scan_int()?);
-        let (file, size) = (
-            self.lasting.fonts[base].name.clone(),
-            self.lasting.fonts[base].size,
-        );
+        let base = self.scan_font()?;
+        let amount = self.scan_int()?;
+        let file = self.lasting.fonts[base].name.clone();
+        let size = self.lasting.fonts[base].size;
         let font = self.read_font(name, b"", &file, SizeRequest::At(size))?;
+
         if self.scan_keyword("nolig")? {
             self.lasting.fonts.remove_ligatures(font);
         }
         if font != FontId::NULL {
             self.lasting.fonts.letterspace(font, base, amount);
         }
+
         if self.lasting.fonts[font].get(Parameter::QUAD).is_zero() {
             self.pdf_warning(
                 "\\letterspacefont",
@@ -180,6 +191,7 @@ impl Engine {
                 true,
             );
         }
+
         self.name_font(name, font);
         Ok(())
     }
@@ -189,6 +201,7 @@ impl Engine {
         let name = self.begin_font_definition(scope)?;
         let original = self.scan_font()?;
         let font = &self.lasting.fonts[original];
+
         if font.expandable.is_some() || font.instance.is_some() || font.letterspacing.is_some() {
             let kind = if font.expandable.is_none() && font.instance.is_none() {
                 "a letterspaced"
@@ -197,6 +210,7 @@ impl Engine {
             };
             return Err(self.pdf_error("\\pdfcopyfont", format!("cannot copy {kind} font")));
         }
+
         let copy = self
             .lasting
             .fonts

@@ -54,7 +54,8 @@ impl Engine {
         }
     }
 
-    /// Whether `\partokencontext` is at least `level`, and a paragraph is about to end without a `\par`.
+    /// Whether `\partokencontext` is at least `level`, and a paragraph is about to end
+    /// without a `\par`.
     pub(super) fn wants_par_token(&self, level: i32) -> bool {
         self.mode() == Mode::Horizontal && self.int(IntParam::ParTokenContext) >= level
     }
@@ -102,6 +103,7 @@ impl Engine {
             GroupKind::MathLeft => ("\\right.", &[Token::FROZEN_RIGHT, Token::other(b'.')]),
             _ => ("}", &[Token::RIGHT_BRACE]),
         };
+
         self.back_up(token)?;
         self.push_tokens(FrameKind::Inserted, closing)?;
         let help = "A group is still open that must end before this command.";

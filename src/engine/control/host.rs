@@ -196,10 +196,8 @@ impl Host for Engine {
 
     #[cold]
     fn lost_character(&mut self, glyph: Glyph) -> Flow {
-        let (level, name) = (
-            self.int(IntParam::TracingLostChars),
-            self.lasting.fonts[glyph.font].name.clone(),
-        );
+        let level = self.int(IntParam::TracingLostChars);
+        let name = self.lasting.fonts[glyph.font].name.clone();
         if level > 2 && self.lasting.state.dialects.pdftex {
             let problem = Problem::new(
                 "Missing character: There is no % (%) in font %",
@@ -216,6 +214,7 @@ impl Host for Engine {
                     .about(vec![glyph.code]),
             );
         }
+
         if self.outside.observer.is_some() && glyph.font != FontId::NULL {
             let headline = [
                 &b"Missing character: There is no "[..],
@@ -224,6 +223,7 @@ impl Host for Engine {
                 &name,
             ]
             .concat();
+
             let diagnostic = self.located(Diagnostic::new(
                 Severity::Warning,
                 Topic::MissingCharacter,
@@ -234,6 +234,7 @@ impl Host for Engine {
                 ..diagnostic
             });
         }
+
         if level > 0 {
             let is_online = level > 1 && self.lasting.state.dialects.etex;
             let out = self.out();
@@ -253,6 +254,7 @@ impl Host for Engine {
         if self.outside.observer.is_none() {
             return;
         }
+
         let topic = if matches!(warning.flaw, Flaw::Overfull(_)) {
             Topic::OverfullBox
         } else {
@@ -263,15 +265,18 @@ impl Host for Engine {
             topic,
             warning.headline(),
         ));
+
         if let (Origin::Paragraph(first) | Origin::Alignment(first), Some(position)) =
             (warning.origin, diagnostic.files.first_mut())
         {
-            (position.line, position.read, position.text) =
-                ((first as u32).min(position.line), 0, Vec::new());
+            position.line = (first as u32).min(position.line);
+            position.read = 0;
+            position.text = Vec::new();
         }
+
         let quoter = LineQuoter {
-            fonts: &self.fonts,
-            names: &self.state.names,
+            fonts: &self.lasting.fonts,
+            names: &self.lasting.state.names,
         };
         let text = quoter.quote(&warning.content.list);
         if !text.is_empty() && !warning.content.is_vertical() {
@@ -297,6 +302,7 @@ fn place_in_file(engine: &Engine) -> SourceMark {
 fn worded(problem: typeset::Problem) -> Problem {
     use typeset::Problem::*;
     const SHRINK: &str = "Glue such as \\hss or \\vss would let any amount of material fit, so its shrink is made finite.";
+
     match problem {
         InfiniteShrinkInParagraph => {
             Problem::new("Infinite glue shrinkage found in a paragraph", SHRINK)

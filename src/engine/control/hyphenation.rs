@@ -31,6 +31,7 @@ impl Engine {
             {}
             return Ok(());
         }
+
         if !self.lasting.typesetting.hyphenation.accepts_patterns() {
             self.error(Problem::new(
                 "Too late for \\patterns",
@@ -38,10 +39,14 @@ impl Engine {
             ))?;
             return self.scan_token_list(token, false).map(drop);
         }
+
         let language = self.language_number();
         self.scan_left_brace()?;
+
         // `digits[i]` stands before `letters[i]`, and is there once it has been read.
-        let (mut letters, mut digits) = (Vec::new(), Vec::new());
+        let mut letters = Vec::new();
+        let mut digits = Vec::new();
+
         loop {
             let token = self.next_expanded()?;
             match *self.meaning(token) {
@@ -75,6 +80,7 @@ impl Engine {
                             "An earlier pattern has the same letters. This one replaces it.",
                         ))?;
                     }
+
                     letters.clear();
                     digits.clear();
                     if !command.is_space() {
@@ -87,6 +93,7 @@ impl Engine {
                 ))?,
             }
         }
+
         if self.is_on(IntParam::SavingHyphCodes) {
             self.lasting
                 .typesetting
@@ -102,7 +109,9 @@ impl Engine {
     pub(crate) fn read_exceptions(&mut self) -> Flow {
         self.scan_left_brace()?;
         let language = self.language_number();
-        let (mut letters, mut hyphens) = (Vec::new(), Hyphens::default());
+        let mut letters = Vec::new();
+        let mut hyphens = Hyphens::default();
+
         loop {
             let token = self.next_expanded()?;
             match (self.character_of(token)?, *self.meaning(token)) {
@@ -130,6 +139,7 @@ impl Engine {
                             .hyphenation
                             .add_exception(language, &letters, hyphens);
                     }
+
                     if !command.is_space() {
                         return Ok(());
                     }

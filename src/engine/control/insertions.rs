@@ -54,6 +54,7 @@ impl Engine {
             list,
             ..
         } = *self.end_migrating_list()?;
+
         let insertion = Insertion {
             number,
             size: height + depth,
@@ -63,6 +64,7 @@ impl Engine {
             nesting,
             list,
         };
+
         self.lasting
             .nest
             .list

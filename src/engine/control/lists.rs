@@ -94,6 +94,7 @@ impl Engine {
             0
         };
         let text = self.scan_token_list(token, true)?;
+
         self.lasting
             .nest
             .list
@@ -116,6 +117,7 @@ impl Engine {
                         undo the space.";
             return self.refuse_in_this_mode(Command::Remove(kind), help);
         }
+
         self.take_last_if(|node| match kind {
             Removal::Glue => node.is_glue(),
             Removal::Kern => matches!(node, Node::Kern { .. }),
@@ -139,8 +141,10 @@ impl Engine {
         {
             return None;
         }
+
         let index = nodes.len() - 1;
         let node = self.lasting.nest.list.nodes.remove(index);
+
         // A `\beginM` and an `\endM` with nothing left between them go too.
         if let [.., Node::Math { edge, .. }, _] = self.lasting.nest.list.nodes[..]
             && edge == MathEdge::begin(Segment::CutFormula)

@@ -1,4 +1,5 @@
-//! The main loop, and the commands that act alike in every mode. TeX calls this `main_control`.
+//! The main loop, and the commands that act alike in every mode. TeX calls this
+//! `main_control`.
 
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
@@ -18,8 +19,8 @@ pub enum Ending {
 }
 
 impl Engine {
-    /// Runs to the end of the document, or until a checkpoint is due. Given a token, it only acts on that, and on any
-    /// that this has to read ahead.
+    /// Runs to the end of the document, or until a checkpoint is due. Given a token, it
+    /// only acts on that, and on any that this has to read ahead.
     pub(crate) fn main_loop(&mut self, only: Option<Token>) -> Flow<Option<Ending>> {
         let mut pending = only;
         loop {
@@ -29,15 +30,18 @@ impl Engine {
                     return Ok(None);
                 }
             }
+
             let token = match pending {
                 Some(token) => token,
                 None if only.is_some() => return Ok(None),
                 None => self.next_expanded()?,
             };
             let command = *self.meaning(token);
+
             if self.is_on(IntParam::TracingCommands) {
                 self.trace_command(command, false);
             }
+
             pending = match command {
                 _ if command.is_assignment() => self.assignment(token).map(|()| None)?,
                 Command::End { dump } if self.mode().is_vertical() => {
@@ -118,6 +122,7 @@ impl Engine {
                 *token = token.with_code(code as u8);
             }
         }
+
         let list = self.take_text(start);
         self.push_list(FrameKind::BackedUp, list)
     }

@@ -40,17 +40,20 @@ impl Conversion {
 }
 
 impl Writer<'_> {
-    /// Prints a text with encTeX's conversions, from which `\noconvert` exempts the token after it.
+    /// Prints a text with encTeX's conversions, from which `\noconvert` exempts the token
+    /// after it.
     pub(super) fn print_converted(&mut self, tokens: &[Token], conversion: Conversion) {
         if !self.state.dialects.enctex {
             return self.print_tokens(tokens, usize::MAX);
         }
+
         let mut is_exempt = false;
         for &token in tokens {
             if !is_exempt && *self.state.meaning(token) == Command::NoConvert {
                 is_exempt = true;
                 continue;
             }
+
             self.style.substitute =
                 conversion.characters && (!is_exempt || token.is_control_sequence());
             match self
@@ -91,6 +94,7 @@ impl Engine {
         let subject = self.next_token()?;
         let (declaration, mut token) = self.scan_declaration(subject.is_control_sequence())?;
         let mut bytes = Vec::new();
+
         while !token.is_control_sequence() {
             if bytes.len() == Multibyte::MAX_SEQUENCE {
                 return Err(self.overflow("byte sequence", Multibyte::MAX_SEQUENCE));
@@ -98,10 +102,12 @@ impl Engine {
             bytes.push(token.code());
             token = self.next_expanded()?;
         }
+
         if *self.meaning(token) != Command::EndMultibyte {
             let help = "Only characters can stand between \\mubyte's token and \\endmubyte.";
             self.error_before(token, Problem::new("Missing \\endmubyte inserted", help))?;
         }
+
         if bytes.is_empty() && declaration.reads {
             let help = "A token that is to be read needs at least one byte.";
             return self.error(Problem::new(
@@ -109,6 +115,7 @@ impl Engine {
                 help,
             ));
         }
+
         if subject.is_control_sequence() {
             self.declare_multibyte_command(subject, &declaration, bytes);
         } else {
@@ -125,10 +132,12 @@ impl Engine {
             is_only_spared: false,
             kept: None,
         };
+
         let mut token = self.next_expanded()?;
         if self.meaning(token).is_space() {
             token = self.next_expanded()?;
         }
+
         match self.meaning(token) {
             Command::Subscript(_) => {
                 declaration.writes = false;
@@ -136,7 +145,8 @@ impl Engine {
                 if !matches!(self.meaning(token), Command::Subscript(_)) {
                     return Ok((declaration, token));
                 }
-                (declaration.reads, declaration.writes) = (false, true);
+                declaration.reads = false;
+                declaration.writes = true;
             }
             Command::Parameter(_) if is_command => {
                 declaration.writes = false;
@@ -186,6 +196,7 @@ impl Engine {
         } else if declaration.reads {
             self.lasting.multibyte.declare(&bytes, Decoded::Byte(code));
         }
+
         if declaration.writes {
             self.lasting.printer.substitutes.resize(256, Vec::new());
             self.lasting.printer.substitutes[usize::from(code)] =

@@ -29,7 +29,8 @@ impl Engine {
         }
     }
 
-    /// For the start of a paragraph or display that is directly in the main vertical list.
+    /// For the start of a paragraph or display that is directly in the main vertical
+    /// list.
     pub(super) fn build_page_if_one_level_in(&mut self) -> Flow {
         if self.lasting.nest.outer.len() == 1 {
             self.build_page()
@@ -71,6 +72,7 @@ impl Engine {
                 .box_register(Register::OUTPUT_BOX)
                 .map_or(0, |page| page.nesting),
         )?;
+
         if self.lasting.state.tokens(TokensParam::Output).is_some() {
             if self.lasting.nest.dead_cycles < self.int(IntParam::MaxDeadCycles) {
                 return self.begin_output_routine();
@@ -81,11 +83,13 @@ impl Engine {
                     .with(self.lasting.nest.dead_cycles),
             )?;
         }
+
         self.lasting.typesetting.page.resume(Vec::new());
         // A `\write` on the page still finds a box of its size in the register.
         let Some(content) = self.lasting.state.box_register_mut(Register::OUTPUT_BOX) else {
             return Ok(());
         };
+
         let page = BoxNode {
             list: take(&mut content.list),
             ..**content
@@ -110,6 +114,7 @@ impl Engine {
         let top = self.lasting.input.top();
         let is_routine =
             top.kind == FrameKind::BackedUp || top.parameter() == Some(TokensParam::Output);
+
         if !is_routine || !self.lasting.input.rest.is_empty() {
             let help = "Its group has ended before its text. The rest of the text is skipped.";
             self.error(Problem::new("Unbalanced output routine", help))?;
@@ -120,11 +125,13 @@ impl Engine {
                 self.next_token()?;
             }
         }
+
         self.end_list()?;
         self.end_paragraph()?;
         self.end_group()?;
         self.lasting.nest.output_is_active = false;
         self.lasting.typesetting.page.insert_penalties = 0;
+
         if let Some(content) = self
             .lasting
             .state
@@ -138,23 +145,26 @@ impl Engine {
             ))?;
             show_deleted_box(self, &content);
         }
+
         let left_over = self.end_list_level().nodes;
         self.lasting.typesetting.page.resume(left_over);
         self.build_page()
     }
 
-    /// Whether `\end` or `\dump` can end the job now. If pages are still to come, it is tried again after them. TeX calls
-    /// this `its_all_over`.
+    /// Whether `\end` or `\dump` can end the job now. If pages are still to come, it is
+    /// tried again after them. TeX calls this `its_all_over`.
     pub(super) fn is_all_over(&mut self, token: Token) -> Flow<bool> {
         if !self.is_allowed_at_outer_level(*self.meaning(token))? {
             return Ok(false);
         }
+
         if self.lasting.typesetting.page.is_empty()
             && self.lasting.nest.list.nodes.is_empty()
             && self.lasting.nest.dead_cycles == 0
         {
             return Ok(true);
         }
+
         self.back_up(token)?;
         let empty_line = BoxNode::with_width(self.dimen(DimenParam::HSize));
         self.lasting.nest.list.nodes.extend([

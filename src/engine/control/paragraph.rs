@@ -25,6 +25,7 @@ impl Engine {
                 self.lasting.state.glue(GlueParam::ParSkip),
             ));
         }
+
         self.begin_paragraph_list()?;
         if is_indented {
             self.append_node(Node::Box(BoxNode::with_width(
@@ -82,7 +83,8 @@ impl Engine {
         Ok(())
     }
 
-    /// Moves the paragraph's lines to the enclosing list, and gives the index there of the last, if there are any.
+    /// Moves the paragraph's lines to the enclosing list, and gives the index there of
+    /// the last, if there are any.
     pub(super) fn break_paragraph(&mut self, before_display: bool) -> Flow<Option<usize>> {
         let mut list = self.end_list_level();
         let paragraph = Paragraph {
@@ -90,6 +92,7 @@ impl Engine {
             first_line: list.line as i32,
             before_display,
         };
+
         let last_line = (!list.nodes.is_empty()).then(|| {
             self.with_vertical_list(|engine, page| {
                 break_into_lines(engine, &mut list.nodes, paragraph, page)
@@ -105,13 +108,15 @@ impl Engine {
         extend: impl FnOnce(&mut Self, &mut VerticalList) -> T,
     ) -> T {
         let list = &mut self.lasting.nest.list;
-        let (nodes, open_segments) = (take(&mut list.nodes), take(&mut list.open_segments));
+        let nodes = take(&mut list.nodes);
+        let open_segments = take(&mut list.open_segments);
         let mut page = VerticalList {
             nodes,
             prev_depth: list.prev_depth,
             lines_so_far: list.prev_graf,
             open_segments,
         };
+
         let result = extend(self, &mut page);
         let list = &mut self.lasting.nest.list;
         VerticalList {
@@ -123,7 +128,8 @@ impl Engine {
         result
     }
 
-    /// Resets the parameters that last for one paragraph. TeX calls this `normal_paragraph`.
+    /// Resets the parameters that last for one paragraph. TeX calls this
+    /// `normal_paragraph`.
     pub(super) fn reset_paragraph_shape(&mut self) {
         let defaults = [
             (WordSlot::int(IntParam::Looseness), 0),
@@ -135,6 +141,7 @@ impl Engine {
                 self.set_word(slot, default, Scope::Local);
             }
         }
+
         for shape in [Shape::Paragraph, Shape::InterLinePenalties] {
             if self.lasting.state.shape(shape).is_some() {
                 self.set_shape(shape, Vec::new(), Scope::Local);

@@ -1,4 +1,5 @@
-//! The quantities that belong to lists, pages, boxes and fonts: reading them, and assigning to them.
+//! The quantities that belong to lists, pages, boxes and fonts: reading them, and
+//! assigning to them.
 
 use crate::base::arith::{Glue, Scaled};
 use crate::base::flow::Flow;
@@ -93,12 +94,14 @@ impl Engine {
                 self.lasting.fonts[font].get(parameter)
             })));
         }
+
         let font = self.scan_font()?;
         let code = if matches!(command, Command::FontInt(_)) {
             0
         } else {
             self.scan_character()?
         };
+
         let size = || self.lasting.fonts.metrics(font).size(code);
         Ok(match command {
             Command::FontInt(FontInt::HyphenChar) => {
@@ -119,14 +122,17 @@ impl Engine {
         })
     }
 
-    /// What follows `\fontdimen`. A parameter that the font cannot have is an error. TeX calls this `find_font_dimen`.
+    /// What follows `\fontdimen`. A parameter that the font cannot have is an error. TeX
+    /// calls this `find_font_dimen`.
     fn scan_font_parameter(&mut self) -> Flow<(FontId, Option<Parameter>)> {
-        let (number, font) = (self.scan_int()?, self.scan_font()?);
+        let number = self.scan_int()?;
+        let font = self.scan_font()?;
         let parameter = self
             .lasting
             .fonts
             .find_parameter(font, number)
             .map_err(|_| self.overflow("font memory", Fonts::MAX_WORDS))?;
+
         if parameter.is_none() {
             let help = "A font gains parameters only until the next font is loaded.";
             let problem = Problem::new("Font % has only % fontdimen parameters", help);
@@ -193,7 +199,8 @@ impl Engine {
                 self.lasting.typesetting.page.insert_penalties = self.scan_assigned_int()?
             }
             Command::BoxDimen(which) => {
-                let (register, size) = (self.scan_register()?, self.scan_assigned_dimen()?);
+                let register = self.scan_register()?;
+                let size = self.scan_assigned_dimen()?;
                 if let Some(content) = self.lasting.state.box_register_mut(register) {
                     match which {
                         BoxDimen::Width => content.width = size,
@@ -203,8 +210,8 @@ impl Engine {
                 }
             }
             Command::FontDimen => {
-                let ((font, parameter), value) =
-                    (self.scan_font_parameter()?, self.scan_assigned_dimen()?);
+                let (font, parameter) = self.scan_font_parameter()?;
+                let value = self.scan_assigned_dimen()?;
                 if let Some(parameter) = parameter {
                     self.lasting.fonts.set_parameter(font, parameter, value);
                 }
@@ -234,7 +241,8 @@ impl Engine {
                 self.lasting.fonts[font].skew_char = self.scan_assigned_int()?
             }
             Command::FontTable(table) => {
-                let (code, value) = (self.scan_character()?, self.scan_assigned_int()?);
+                let code = self.scan_character()?;
+                let value = self.scan_assigned_int()?;
                 match char_code(table) {
                     Some(table) => self.lasting.fonts.set_char_code(table, font, code, value),
                     None => self.lasting.fonts.set_tag_code(font, code, value),

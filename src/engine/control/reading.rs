@@ -33,19 +33,23 @@ impl Engine {
                 "The form is \\read<number> to \\name.",
             ))?;
         }
+
         let name = self.scan_definable()?;
         let start = self.scratch.text.len();
         let outer = self.begin_scanning(Scanning::Definition {
             name,
             start: start as u32,
         });
+
         let outer_balance =
             std::mem::replace(&mut self.lasting.input.brace_balance, OUTSIDE_ALIGNMENT);
         self.scratch.text.push(Token::END_OF_PARAMETERS);
+
         let stream = u8::try_from(number)
             .ok()
             .filter(|&stream| usize::from(stream) < self.lasting.streams.reading.len());
         let mut prompt = (number >= 0).then_some(name);
+
         loop {
             self.begin_source(Origin::Read(stream), Lines::default())?;
             self.lasting.input.source.line.text =
@@ -53,11 +57,13 @@ impl Engine {
                     Some(stream) => self.line_from_stream(stream.into())?,
                     None => self.line_from_terminal(prompt.take())?,
                 };
+
             self.lasting
                 .input
                 .source
                 .line
                 .begin(self.lasting.state.character(IntParam::EndLineChar));
+
             if verbatim {
                 self.scratch.text.extend(
                     self.lasting
@@ -71,17 +77,20 @@ impl Engine {
             } else {
                 self.take_tokens_of_line()?;
             }
+
             self.lasting.input.pop_source();
             if self.lasting.input.brace_balance == OUTSIDE_ALIGNMENT {
                 break;
             }
         }
+
         self.lasting.input.brace_balance = outer_balance;
         self.end_scanning(outer);
         let list = self.lasting.state.store.define(
             &self.scratch.text[start..=start],
             &self.scratch.text[start + 1..],
         );
+
         self.scratch.text.truncate(start);
         self.define(
             name,
@@ -101,6 +110,7 @@ impl Engine {
             self.to_internal_codes(&mut line);
             return Ok(line);
         }
+
         self.lasting.streams.reading[stream] = None;
         if self.lasting.input.brace_balance != OUTSIDE_ALIGNMENT {
             self.show_runaway(self.scratch.scanning);
@@ -120,6 +130,7 @@ impl Engine {
         let Some(name) = prompt else {
             return self.prompt("");
         };
+
         let mut out = self.writer();
         out.print_ln();
         out.print_name(name);
@@ -139,6 +150,7 @@ impl Engine {
                 self.scratch.text.push(token);
             }
         }
+
         if is_cut {
             self.lasting.input.brace_balance = OUTSIDE_ALIGNMENT;
         }

@@ -31,11 +31,13 @@ impl Engine {
             sheet.map_or(Ok(()), |sheet| self.add_sheet(&sheet))?;
             self.report_direction_problems(problems);
         }
+
         self.conclude_shipment(is_traced, true);
         Ok(())
     }
 
-    /// Prints the page's numbers, or for a form nothing, and shows the box if `\tracingoutput` says so. True if it did.
+    /// Prints the page's numbers, or for a form nothing, and shows the box if
+    /// `\tracingoutput` says so. True if it did.
     pub(crate) fn announce_shipment(&mut self, content: &BoxNode, is_page: bool) -> bool {
         let is_traced = self.is_on(IntParam::TracingOutput);
         let counts: Vec<i32> = (0..10).map(|number| self.count_register(number)).collect();
@@ -45,18 +47,21 @@ impl Engine {
             out.print_ln();
             out.print("Completed box being shipped out");
         }
+
         if is_page {
             if out.terminal_column() + 9 > out.line_width() {
                 out.print_ln();
             } else if out.terminal_column() > 0 || out.log_column() > 0 {
                 out.print(" ");
             }
+
             write!(out, "[{}", counts[0]);
             counts[1..=counts.iter().rposition(|&count| count != 0).unwrap_or(0)]
                 .iter()
                 .for_each(|count| write!(out, ".{count}"));
             out.flush_terminal();
         }
+
         if is_traced {
             out.print(if is_page { "]" } else { "" });
             out.begin_diagnostic();
@@ -71,6 +76,7 @@ impl Engine {
         if !is_huge(self, page) {
             return Ok(true);
         }
+
         self.error(Problem::new(
             "Huge page cannot be shipped out",
             "A page can measure at most 16384pt, or 5.75 m, each way.",
@@ -177,7 +183,8 @@ impl Engine {
         Ok((self.lasting.output.pages, path?))
     }
 
-    /// Ends the DVI file, says so, and gives its path. If there is none, says that there were no pages.
+    /// Ends the DVI file, says so, and gives its path. If there is none, says that there
+    /// were no pages.
     fn finish_dvi(&mut self) -> Flow<Option<Vec<u8>>> {
         let Some((spool, path)) = self.outside.dvi.take().zip(self.lasting.output.path.take())
         else {

@@ -45,7 +45,8 @@ impl Engine {
         }
     }
 
-    /// Sends what `print` prints to `\showstream`, or else treats it as an error's headline.
+    /// Sends what `print` prints to `\showstream`, or else treats it as an error's
+    /// headline.
     fn show_with(&mut self, print: impl FnOnce(&mut Self)) -> Flow {
         let stream = self.int(IntParam::ShowStream);
         if self.outside.stream(stream).is_some() {
@@ -55,6 +56,7 @@ impl Engine {
             self.write_line(stream, &text);
             return Ok(());
         }
+
         self.begin_report();
         print(self);
         let help =
@@ -74,6 +76,7 @@ impl Engine {
             engine.end_report(Severity::Note, Topic::Show);
             engine.out().end_diagnostic(true);
             engine.print_error_start();
+
             let out = engine.out();
             out.print("OK");
             if out.target == Target::Both && !out.style.tracing_online {
@@ -93,6 +96,7 @@ impl Engine {
             out.print_name(token);
             out.print_char(b'=');
         }
+
         out.print_command(meaning);
         if let Some(tokens) = tokens {
             out.print_char(b':');

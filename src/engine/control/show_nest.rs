@@ -21,6 +21,7 @@ impl Engine {
         lists.push(take(&mut self.lasting.nest.list));
         self.out().print_nl("");
         self.out().print_ln();
+
         for (depth, list) in lists.iter().enumerate().rev() {
             self.show_list_heading(list);
             if depth == 0 {
@@ -30,6 +31,7 @@ impl Engine {
             }
             self.show_list_state(list);
         }
+
         self.lasting.nest.list = lists.pop().unwrap_or_default();
         self.lasting.nest.outer = lists;
     }
@@ -41,6 +43,7 @@ impl Engine {
             list.mode.name(),
             list.line
         ));
+
         let language = list.first_language;
         if list.mode == Mode::Horizontal && language != Language::new(0, 2, 3) {
             write!(
@@ -49,6 +52,7 @@ impl Engine {
                 language.number, language.left_min, language.right_min
             );
         }
+
         if list.is_output_routine && list.line != 0 {
             out.print(" (\\output routine)");
         }
@@ -64,6 +68,7 @@ impl Engine {
             } else {
                 out.print_scaled(list.prev_depth)
             }
+
             if list.prev_graf != 0 {
                 write!(
                     out,
@@ -83,7 +88,8 @@ impl Engine {
         }
     }
 
-    /// Prints every open group, with the command that opened it. e-TeX calls this `show_save_groups`.
+    /// Prints every open group, with the command that opened it. e-TeX calls this
+    /// `show_save_groups`.
     pub(crate) fn show_groups(&mut self) {
         let lists = self
             .lasting
@@ -93,12 +99,14 @@ impl Engine {
             .chain([&self.lasting.nest.list])
             .map(|list| (list.mode, list.follows_middle))
             .collect();
+
         let mut walk = NestWalk {
             lists,
             level: self.lasting.nest.outer.len(),
             alignment: InAlignment::Outside,
         };
         let mut out = self.writer();
+
         out.print_nl("");
         out.print_ln();
         for (index, group) in out.state.groups().iter().enumerate().rev() {
@@ -132,7 +140,8 @@ impl NestWalk {
         self.lists.get(level).copied().unwrap_or_default()
     }
 
-    /// Leaves the next list that belongs to a group, as a paragraph does not, and gives its mode.
+    /// Leaves the next list that belongs to a group, as a paragraph does not, and gives
+    /// its mode.
     fn leave_list(&mut self) -> Mode {
         while let Some(outer) = self.level.checked_sub(1) {
             let (mode, _) = self.list(self.level);
@@ -153,6 +162,7 @@ impl NestWalk {
         ) {
             self.level += 1;
         }
+
         match kind {
             GroupKind::Outermost | GroupKind::Simple | GroupKind::Math(_) => {}
             GroupKind::SemiSimple => return out.print_esc("begingroup"),

@@ -71,8 +71,8 @@ fn space_factor_after(
 }
 
 impl Engine {
-    /// Appends `first` and the characters that follow it, and goes on for as long as plain words and spaces alternate.
-    /// This is TeX's `main_loop`.
+    /// Appends `first` and the characters that follow it, and goes on for as long as
+    /// plain words and spaces alternate. This is TeX's `main_loop`.
     pub(super) fn append_text(
         &mut self,
         mut first: u8,
@@ -85,11 +85,13 @@ impl Engine {
             if after != Some(Token::SPACE) || self.is_on(IntParam::TracingCommands) {
                 return Ok(after);
             }
+
             self.append_space();
             let Some(code) = self.take_plain_character() else {
                 return Ok(None);
             };
-            (first, left_boundary) = (code, true);
+            first = code;
+            left_boundary = true;
         }
     }
 
@@ -102,6 +104,7 @@ impl Engine {
         {
             self.note_language();
         }
+
         self.adjust_space_factor(first);
         let options = WordOptions {
             left_boundary: !std::mem::take(&mut self.lasting.nest.owes_no_boundary)
@@ -109,6 +112,7 @@ impl Engine {
             in_paragraph,
             auto_kerns: self.auto_kerns(),
         };
+
         let glyph = Glyph {
             font: self.lasting.state.current_font(),
             code: first,
@@ -119,12 +123,14 @@ impl Engine {
             options,
             &mut self.lasting.nest.list.nodes,
         );
+
         self.lasting.nest.owes_no_boundary =
             std::mem::take(&mut self.scratch.word.owes_no_boundary);
         loop {
             if let Err(error) = progress {
                 return self.abandon_word(error).map(|()| None);
             }
+
             let token = match self.extend_word() {
                 Some(space) => space,
                 None => match self.next()? {
@@ -136,6 +142,7 @@ impl Engine {
                     character => character,
                 },
             };
+
             let code = match *self.meaning(token) {
                 Command::Letter(code) | Command::Other(code) | Command::GivenChar(code) => code,
                 Command::Char => self.scan_character()?,
@@ -151,6 +158,7 @@ impl Engine {
                     return Ok(Some(token));
                 }
             };
+
             self.adjust_space_factor(code);
             progress = self.scratch.word.push(
                 &self.lasting.fonts,
@@ -160,14 +168,18 @@ impl Engine {
         }
     }
 
-    /// Moves a run of plain characters straight from the input to the word. Also takes a space that follows in a line.
+    /// Moves a run of plain characters straight from the input to the word. Also takes a
+    /// space that follows in a line.
     #[inline(always)]
     fn extend_word(&mut self) -> Option<Token> {
         if self.outside.settings.stage.is_some() {
             return None;
         }
+
         let from_line = self.lasting.input.rest.is_empty() && self.reads_plain_line();
-        let (state, list) = (&self.lasting.state, &mut self.lasting.nest.list);
+        let state = &self.lasting.state;
+        let list = &mut self.lasting.nest.list;
+
         if !from_line {
             let tokens = state.store.slice(self.lasting.input.rest);
             let codes = tokens.iter().map_while(|&token| plain_code(token));
@@ -180,6 +192,7 @@ impl Engine {
             self.lasting.input.rest.start += count as u32;
             return None;
         }
+
         let line = &mut self.lasting.input.source.line;
         let rest = line
             .text
@@ -191,6 +204,7 @@ impl Engine {
             .scratch
             .word
             .push_prose(rest, state, space, &mut list.nodes);
+
         let factor = if last_word > 0 {
             NORMAL_SPACE_FACTOR
         } else {
@@ -199,10 +213,12 @@ impl Engine {
         list.space_factor =
             space_factor_after(state, factor, rest[last_word..count].iter().copied());
         line.position += count;
+
         let rest = &rest[count..];
         rest.first()
             .filter(|&&code| state.category(code) == Category::Space)?;
-        (line.position, line.state) = (line.position + 1, LexerState::SkippingBlanks);
+        line.position = line.position + 1;
+        line.state = LexerState::SkippingBlanks;
         Some(Token::SPACE)
     }
 
@@ -215,13 +231,15 @@ impl Engine {
         {
             return plain_code(token).inspect(|_| self.lasting.input.rest.start += 1);
         }
+
         let is_plain_line = self.reads_plain_line();
         let line = &mut self.lasting.input.source.line;
         let code = *line
             .text
             .get(line.position)
             .filter(|&&code| is_plain_line && self.lasting.state.is_character(code))?;
-        (line.position, line.state) = (line.position + 1, LexerState::MidLine);
+        line.position = line.position + 1;
+        line.state = LexerState::MidLine;
         Some(code)
     }
 
@@ -243,6 +261,7 @@ impl Engine {
         ) {
             return Ok(Some(token));
         }
+
         if self.is_on(IntParam::TracingCommands) {
             self.trace_command(command, false);
         }
@@ -306,12 +325,14 @@ impl Engine {
                 "The language of hyphenation can only change within a line of text.",
             );
         }
+
         // The node is there while its number is read, as `\lastnodetype` can tell.
         self.lasting
             .nest
             .list
             .nodes
             .push(Node::Whatsit(Whatsit::Language(Language::default())));
+
         let number = self.scan_int()?;
         let language = self.language(number);
         self.lasting.nest.list.language = language.number;
@@ -336,6 +357,7 @@ impl Engine {
         if self.is_on(IntParam::PdfAdjustInterwordGlue) {
             spec = adjusted_space(&self.lasting.fonts, &self.lasting.nest.list.nodes, spec);
         }
+
         let source = self.source_mark();
         push_with(&mut self.lasting.nest.list.nodes, || Node::Glue {
             kind,
@@ -357,19 +379,19 @@ impl Engine {
 
     /// TeX calls this `app_space`.
     fn append_scaled_space(&mut self) {
-        let (factor, sentence_space) = (
-            self.lasting.nest.list.space_factor,
-            self.lasting.state.glue(GlueParam::XSpaceSkip),
-        );
+        let factor = self.lasting.nest.list.space_factor;
+        let sentence_space = self.lasting.state.glue(GlueParam::XSpaceSkip);
         let ends_sentence = factor >= 2 * NORMAL_SPACE_FACTOR;
         if ends_sentence && !sentence_space.is_shared_zero() {
             return self.append_node(Node::parameter_glue(GlueParam::XSpaceSkip, sentence_space));
         }
+
         let mut glue = self.interword_glue().1.fresh();
         if ends_sentence {
             glue.width +=
                 self.lasting.fonts[self.lasting.state.current_font()].get(Parameter::EXTRA_SPACE);
         }
+
         glue.stretch = xn_over_d(glue.stretch, factor, NORMAL_SPACE_FACTOR).value;
         glue.shrink = xn_over_d(glue.shrink, NORMAL_SPACE_FACTOR, factor).value;
         self.append_node(Node::glue(glue));
@@ -388,7 +410,8 @@ impl Engine {
         }
     }
 
-    /// A character of the current font, unless that lacks it. TeX calls this `new_character`.
+    /// A character of the current font, unless that lacks it. TeX calls this
+    /// `new_character`.
     pub(super) fn glyph(&mut self, code: u8) -> Flow<Option<Glyph>> {
         let glyph = Glyph {
             font: self.lasting.state.current_font(),
@@ -405,47 +428,49 @@ impl Engine {
         Node::character(glyph, self.lasting.fonts.metrics(glyph.font))
     }
 
-    /// An accent is drawn for a letter of its font's x-height. TeX calls this `make_accent`.
+    /// An accent is drawn for a letter of its font's x-height. TeX calls this
+    /// `make_accent`.
     pub(super) fn append_accent(&mut self) -> Flow {
         let code = self.scan_character()?;
         let Some(accent) = self.glyph(code)? else {
             return Ok(());
         };
+
         let slant = |engine: &Self, glyph: Glyph| {
             f64::from(engine.lasting.fonts[glyph.font].get(Parameter::SLANT).0) / 65536.0
         };
-        let (x_height, accent_slant) = (
-            self.lasting.fonts[accent.font].get(Parameter::X_HEIGHT),
-            slant(self, accent),
-        );
+        let x_height = self.lasting.fonts[accent.font].get(Parameter::X_HEIGHT);
+        let accent_slant = slant(self, accent);
         let token = self.do_assignments()?;
         let letter = match self.character_of(token)? {
             Some(code) => self.glyph(code)?,
             None => self.back_up(token).map(|()| None)?,
         };
+
         if let Some(letter) = letter {
-            let (size, accent_width) = (
-                *self.lasting.fonts.metrics(letter.font).size(letter.code),
-                self.lasting.fonts.metrics(accent.font).width(code),
-            );
+            let size = *self.lasting.fonts.metrics(letter.font).size(letter.code);
+            let accent_width = self.lasting.fonts.metrics(accent.font).width(code);
             let mut placed = self.character(accent);
             if size.height != x_height {
                 let mut raised = hpack(self, vec![placed], BoxSize::NATURAL);
                 raised.shift = x_height - size.height;
                 placed = Node::Box(raised);
             }
+
             let centring = f64::from((size.width - accent_width).0) / 2.0;
             let offset = Scaled::round(
                 centring + f64::from(size.height.0) * slant(self, letter)
                     - f64::from(x_height.0) * accent_slant,
             );
             let kern = |width| Node::kern(KernKind::Accent, width);
+
             self.lasting.nest.list.nodes.extend([
                 kern(offset),
                 placed,
                 kern(-accent_width - offset),
             ]);
         }
+
         self.append_node(self.character(letter.unwrap_or(accent)));
         self.lasting.nest.list.space_factor = NORMAL_SPACE_FACTOR;
         Ok(())
@@ -457,6 +482,7 @@ impl Engine {
             return self
                 .error(Problem::new("Improper %", help).with(Command::Direction(direction)));
         }
+
         let edge = match direction {
             Direction::BeginL => MathEdge::begin(Segment::LeftToRight),
             Direction::EndL => MathEdge::end(Segment::LeftToRight),

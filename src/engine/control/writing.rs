@@ -1,4 +1,5 @@
-//! `\write`, `\special`, `\message` and the other commands that speak to the world outside.
+//! `\write`, `\special`, `\message` and the other commands that speak to the world
+//! outside.
 
 use std::io::Write;
 use std::time::Instant;
@@ -48,7 +49,8 @@ impl Engine {
         Ok(())
     }
 
-    /// TeX appends a whatsit before it reads the rest of it, as `\lastskip` and its kin can tell.
+    /// TeX appends a whatsit before it reads the rest of it, as `\lastskip` and its kin
+    /// can tell.
     fn scan_whatsit(&mut self, scan: impl FnOnce(&mut Self) -> Flow<Whatsit>) -> Flow<Whatsit> {
         self.lasting
             .nest
@@ -90,6 +92,7 @@ impl Engine {
                 name: Box::new(self.scan_file_name(name)?),
             });
         }
+
         let stream = match self.scan_int()? {
             ..0 => LOG,
             number @ (0..16 | 18) => number as u8,
@@ -98,6 +101,7 @@ impl Engine {
         if extension == Extension::CloseOut {
             return Ok(Whatsit::Close { stream });
         }
+
         let tokens = self.scan_token_list(name, false)?;
         Ok(Whatsit::Write {
             stream,
@@ -122,6 +126,7 @@ impl Engine {
             self.int(IntParam::SpecialOut),
         );
         self.scratch.spares_multibyte_commands = conversion.spares_commands;
+
         let tokens = self.scan_token_list(name, !is_late)?;
         self.scratch.spares_multibyte_commands = false;
         let mut text = self.whatsit_text(tokens);
@@ -141,6 +146,7 @@ impl Engine {
             Conversion::of_special(text.mubyte_out, text.special_out),
             Target::Text,
         );
+
         Ok(if matches!(text.special_out, 1 | 3) {
             self.external_name(&bytes)
         } else {
@@ -195,7 +201,8 @@ impl Engine {
         Ok(())
     }
 
-    /// A paragraph for the log, and with `\tracingonline` for the terminal, even in batch mode.
+    /// A paragraph for the log, and with `\tracingonline` for the terminal, even in batch
+    /// mode.
     fn note_in_log(&mut self, print: impl FnOnce(&mut Self)) {
         let target = match (
             self.lasting.job.log_path.is_some(),
@@ -205,6 +212,7 @@ impl Engine {
             (true, false) => Target::Log,
             (true, true) => Target::Both,
         };
+
         let usual = std::mem::replace(&mut self.lasting.printer.target, target);
         print(self);
         self.lasting.printer.print_nl("");
@@ -217,15 +225,18 @@ impl Engine {
         self.push_tokens(FrameKind::Inserted, &[Token::RIGHT_BRACE, Token::END_WRITE])?;
         self.push_tokens(FrameKind::Write, tokens)?;
         self.push_tokens(FrameKind::Inserted, &[Token::LEFT_BRACE])?;
+
         let mode = std::mem::replace(&mut self.lasting.nest.list.mode, Mode::None);
         let name = self.lasting.state.intern(b"write");
         let expanded = self.scan_token_list(name, true)?;
+
         if self.next_token()? != Token::END_WRITE {
             let help =
                 "Once expanded, the text has more } than {. What follows the extra one is dropped.";
             self.error(Problem::new("Unbalanced write command", help))?;
             while self.next_token()? != Token::END_WRITE {}
         }
+
         self.lasting.nest.list.mode = mode;
         self.end_list()?;
         Ok(expanded)
@@ -236,6 +247,7 @@ impl Engine {
         self.scratch.spares_multibyte_commands = conversion.spares_commands;
         let tokens = self.expand_late(&text.tokens)?;
         self.scratch.spares_multibyte_commands = false;
+
         if stream == SHELL {
             let command = self.converted(
                 &tokens,
@@ -254,10 +266,12 @@ impl Engine {
             if stream == LOG && usual == Target::Both {
                 self.lasting.printer.target = Target::Log;
             }
+
             self.lasting.printer.print_nl("");
             if stream != LOG {
                 self.begin_report();
             }
+
             self.writer().print_converted(&tokens, conversion);
             self.end_report(Severity::Note, Topic::Message);
             self.lasting.printer.print_ln();
@@ -280,6 +294,7 @@ impl Engine {
             out.print_bytes(command);
             out.print(")...");
             out.flush_terminal();
+
             let outcome = engine
                 .outside
                 .files
@@ -297,6 +312,7 @@ impl Engine {
             ..Conversion::default()
         };
         let text = self.converted(&tokens, conversion, Target::Message);
+
         if is_error {
             let problem = Problem::new(
                 "%",
@@ -304,12 +320,14 @@ impl Engine {
             );
             let problem = problem.on(Topic::ErrMessage).with(Detail::Printed(text));
             let has_help = self.lasting.state.tokens(TokensParam::ErrHelp).is_some();
+
             return self.error(if has_help {
                 problem.with_errhelp()
             } else {
                 problem
             });
         }
+
         self.out().make_room(text.len() + 2);
         self.begin_report();
         self.lasting.printer.print_raw(&text);

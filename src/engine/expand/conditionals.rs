@@ -18,7 +18,8 @@ const MAX_CONDITIONS: usize = 5_000_000;
 pub struct Condition {
     pub test: Test,
     pub negated: bool,
-    /// The least final command that may end the present branch; none while the test is being read.
+    /// The least final command that may end the present branch; none while the test is
+    /// being read.
     limit: Option<BranchEnd>,
     pub line: u32,
 }
@@ -69,6 +70,7 @@ impl Engine {
         if index == MAX_CONDITIONS {
             return Err(self.overflow("conditional levels", MAX_CONDITIONS));
         }
+
         self.lasting.conditions.push(Condition {
             test,
             negated,
@@ -78,14 +80,17 @@ impl Engine {
         if test == Test::Case {
             return self.select_case(index);
         }
+
         let holds = self.evaluate(test)? != negated;
         if self.int(IntParam::TracingCommands) > 1 {
             self.trace_outcome(format_args!("{holds}"));
         }
+
         if holds {
             self.set_limit(index, BranchEnd::Else);
             return Ok(());
         }
+
         loop {
             match self.skip_own_branch(index)? {
                 BranchEnd::Or => self.report_extra(BranchEnd::Or)?,
@@ -102,6 +107,7 @@ impl Engine {
         if self.int(IntParam::TracingCommands) > 1 {
             self.trace_outcome(format_args!("case {case}"));
         }
+
         while case != 0 {
             match self.skip_own_branch(index)? {
                 BranchEnd::Or => case = case.wrapping_sub(1),
@@ -111,6 +117,7 @@ impl Engine {
                 }
             }
         }
+
         self.set_limit(index, BranchEnd::Or);
         Ok(())
     }
@@ -122,7 +129,8 @@ impl Engine {
         }
     }
 
-    /// Skips a branch of the conditional at `index`. Its test may have left others open, as in `\if\iftrue ab\fi`.
+    /// Skips a branch of the conditional at `index`. Its test may have left others open,
+    /// as in `\if\iftrue ab\fi`.
     #[inline]
     fn skip_own_branch(&mut self, index: usize) -> Flow<BranchEnd> {
         loop {
@@ -176,7 +184,8 @@ impl Engine {
         }
     }
 
-    /// Ends what is being scanned before `token` is expanded. TeX calls this `insert_relax`.
+    /// Ends what is being scanned before `token` is expanded. TeX calls this
+    /// `insert_relax`.
     pub(super) fn insert_relax_before(&mut self, token: Token) -> Flow {
         self.back_up(token)?;
         self.insert(Token::FROZEN_RELAX)
@@ -191,10 +200,12 @@ impl Engine {
         self.error(problem.with(Command::EndBranch(end)))
     }
 
-    /// Skips to the next `\fi`, `\else` or `\or` outside nested conditionals. TeX calls this `pass_text`.
+    /// Skips to the next `\fi`, `\else` or `\or` outside nested conditionals. TeX calls
+    /// this `pass_text`.
     #[inline(never)]
     fn skip_branch(&mut self) -> Flow<BranchEnd> {
-        let (mut nesting, mut is_located) = (0u32, false);
+        let mut nesting = 0u32;
+        let mut is_located = false;
         loop {
             let token = match self.skip_inert_tokens()? {
                 Some(token) => token,
@@ -219,7 +230,8 @@ impl Engine {
         }
     }
 
-    /// Skips through lists and takes the first part of a conditional, unless the general reader is needed first.
+    /// Skips through lists and takes the first part of a conditional, unless the general
+    /// reader is needed first.
     #[inline(always)]
     fn skip_inert_tokens(&mut self) -> Flow<Option<Token>> {
         // Skipped text need not be balanced, so no brace may stop the run.

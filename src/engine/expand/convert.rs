@@ -36,8 +36,10 @@ impl Engine {
                 number => self.lasting.state.store.temporary_text(&roman(number)),
             },
             Conversion::String => {
-                let (token, start) = (self.next_even_outer()?.plain(), self.scratch.name.len());
+                let token = self.next_even_outer()?.plain();
+                let start = self.scratch.name.len();
                 self.lasting.state.spell_name(token, &mut self.scratch.name);
+
                 let list = self
                     .lasting
                     .state

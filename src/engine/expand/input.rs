@@ -87,6 +87,7 @@ impl Engine {
                 "~".to_owned()
             }
         );
+
         out.print_bytes(&name.name);
         out.print_bytes(&name.extension);
         out.print_ln();
@@ -100,6 +101,7 @@ impl Engine {
             self.lasting.state.character(IntParam::NewLineChar),
         );
         let traced = self.is_on(IntParam::TracingScanTokens);
+
         self.begin_source(Origin::Rescanned { traced }, lines)?;
         if traced {
             self.open_parenthesis(b" ", 3);

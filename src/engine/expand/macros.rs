@@ -1,7 +1,8 @@
 //! Macro calls.
 //!
-//! Arguments are taken in runs by [`Engine::skim`], and one that is a single run is not copied at all. Whatever
-//! stops a run goes through the general reader, one token at a time.
+//! Arguments are taken in runs by [`Engine::skim`], and one that is a single run is not
+//! copied at all. Whatever stops a run goes through the general reader, one token at a
+//! time.
 
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
@@ -19,7 +20,8 @@ struct Call {
     name: Token,
     /// What ends the call with an error: `\par`, unless the macro is `\long`.
     forbidden: Traits,
-    /// Whether the error has been reported, and the `\par` that comes next was inserted to end the call.
+    /// Whether the error has been reported, and the `\par` that comes next was inserted
+    /// to end the call.
     was_cut: bool,
     /// The brace that opened the argument, which a runaway shows.
     brace: Option<Token>,
@@ -75,6 +77,7 @@ impl Engine {
         else {
             return Ok(());
         };
+
         if !self.is_on(IntParam::TracingMacros) {
             return self.call_with_parameter_text::<false>(name, flags, list);
         }
@@ -108,10 +111,12 @@ impl Engine {
         count: u16,
         list: ListId,
     ) -> Flow {
-        // Asked for now, the body is on its way to the cache while the arguments are scanned.
+        // Asked for now, the body is on its way to the cache while the arguments are
+        // scanned.
         let body = self.lasting.state.store.body(list);
-        let (mut call, mut arguments) =
-            (Call::new(name, flags), self.lasting.input.begin_arguments());
+        let mut call = Call::new(name, flags);
+        let mut arguments = self.lasting.input.begin_arguments();
+
         while arguments.count < count {
             let Some(argument) = self.undelimited_argument(&mut call)? else {
                 return Ok(());
@@ -129,23 +134,26 @@ impl Engine {
         list: ListId,
     ) -> Flow {
         let body = self.lasting.state.store.body(list);
-        let (mut call, mut arguments) =
-            (Call::new(name, flags), self.lasting.input.begin_arguments());
+        let mut call = Call::new(name, flags);
+        let mut arguments = self.lasting.input.begin_arguments();
         let mut delimiter = self.delimiter_at(body.end);
         if !delimiter.is_empty() && !self.match_prefix(&mut call, delimiter)? {
             return Ok(());
         }
+
         loop {
             let parameter = self.lasting.state.store.at(delimiter.end);
             if parameter == Token::END_OF_PARAMETERS {
                 return self.enter_macro_with(name, body, arguments);
             }
+
             delimiter = self.delimiter_at(delimiter.end + 1);
             let found = if delimiter.is_empty() {
                 self.undelimited_argument(&mut call)?
             } else {
                 self.delimited_argument(&mut call, delimiter)?
             };
+
             let Some(argument) = found else { return Ok(()) };
             self.lasting.input.add_argument(&mut arguments, argument);
             if TRACED {
@@ -185,6 +193,7 @@ impl Engine {
             call.is_located = true;
             self.scratch.argument_since = self.lasting.input.source.place();
         }
+
         let token = self.next_while(Scanning::Argument {
             name: call.name,
             brace: call.brace,
@@ -192,7 +201,8 @@ impl Engine {
         })?;
         if self.scratch.argument_was_cut {
             self.scratch.argument_was_cut = false;
-            (call.was_cut, call.forbidden) = (true, Traits::PAR);
+            call.was_cut = true;
+            call.forbidden = Traits::PAR;
         }
         Ok(token.plain())
     }
@@ -211,6 +221,7 @@ impl Engine {
                 return Ok(false);
             }
         }
+
         // After `#{`, the body puts the brace back.
         self.lasting.input.uncount_brace(token);
         Ok(true)
@@ -226,6 +237,7 @@ impl Engine {
                 self.lasting.input.brace_balance = self.lasting.input.brace_balance.wrapping_add(1);
                 return self.group_argument(call, token);
             }
+
             let troubles = call.forbidden | Traits::SPECIAL | Traits::ENDS_ENTRY | Traits::BRACE;
             let traits = self.lasting.state.meanings.traits().get(token.index());
             if token != Token::SPACE && traits.is_some_and(|traits| !traits.has_any(troubles)) {
@@ -286,6 +298,7 @@ impl Engine {
             if self.take_closing_brace(stop) {
                 return Ok(Some(argument));
             }
+
             let token = self.next_in_call(call, argument)?;
             if self.is_forbidden(call, token) {
                 return self.abandon_call(call, argument, depth + 1);
@@ -314,11 +327,15 @@ impl Engine {
         })
     }
 
-    /// The shortest balanced text that `delimiter` follows. `None` means that an error has ended the call.
+    /// The shortest balanced text that `delimiter` follows. `None` means that an error
+    /// has ended the call.
     #[inline(always)]
     fn delimited_argument(&mut self, call: &mut Call, delimiter: Span) -> Flow<Option<Span>> {
         let first = self.lasting.state.store.at(delimiter.start);
-        let (mut argument, mut depth, mut matched) = (Span::EMPTY, 0, 0);
+        let mut argument = Span::EMPTY;
+        let mut depth = 0;
+        let mut matched = 0;
+
         loop {
             if matched == 0 {
                 self.take_runs(
@@ -330,6 +347,7 @@ impl Engine {
                     },
                 )?;
             }
+
             let token = self.next_in_call(call, argument)?;
             if depth == 0 && token == self.lasting.state.store.at(delimiter.start + matched) {
                 matched += 1;
@@ -339,6 +357,7 @@ impl Engine {
                 }
                 continue;
             }
+
             if matched > 0 {
                 let still_matched = self.longest_match(delimiter, matched, token);
                 let given_up = matched - still_matched.saturating_sub(1);
@@ -349,11 +368,13 @@ impl Engine {
                         end: delimiter.start + given_up,
                     },
                 );
+
                 matched = still_matched;
                 if matched > 0 {
                     continue;
                 }
             }
+
             if self.is_forbidden(call, token) {
                 return self.abandon_call(call, argument, depth);
             } else if token.is(Category::BeginGroup) {
@@ -369,7 +390,8 @@ impl Engine {
         }
     }
 
-    /// How much of `delimiter` is matched when `token` fails to go on with a match of its first `matched` tokens.
+    /// How much of `delimiter` is matched when `token` fails to go on with a match of its
+    /// first `matched` tokens.
     fn longest_match(&self, delimiter: Span, matched: u32, token: Token) -> u32 {
         let delimiter = self.lasting.state.store.slice(delimiter);
         let seen = &delimiter[..matched as usize];
@@ -389,11 +411,13 @@ impl Engine {
         if !first.is(Category::BeginGroup) || !last.is(Category::EndGroup) {
             return argument;
         }
+
         let mut depth = 0;
         let closes_early = inner.iter().any(|token| {
             depth += token.brace_step();
             depth < 0
         });
+
         if closes_early {
             argument
         } else {
@@ -408,7 +432,9 @@ impl Engine {
     fn report_extra_brace(&mut self, call: &mut Call, brace: Token) -> Flow {
         self.back_up(brace)?;
         self.lasting.input.brace_balance = self.lasting.input.brace_balance.wrapping_add(1);
-        (call.was_cut, call.forbidden) = (false, Traits::PAR);
+        call.was_cut = false;
+        call.forbidden = Traits::PAR;
+
         let help = "The group ends before the macro has all its arguments. Either an argument is missing, or this \
                     brace is one too many.";
         self.error_inserting(
@@ -426,10 +452,12 @@ impl Engine {
                 brace: call.brace,
                 so_far,
             });
+
             let help = "The argument of a macro that is not \\long cannot hold a blank line or \\par. A closing brace \
                         is probably missing.";
             let mut problem =
                 Problem::new("Paragraph ended before % was complete", help).with(call.name);
+
             if call.is_located {
                 problem = problem.opened(
                     format!("the argument of {}", self.readable_name(call.name)),
@@ -438,6 +466,7 @@ impl Engine {
             }
             self.error_before(self.lasting.state.par_token(), problem)?;
         }
+
         self.lasting.input.brace_balance =
             self.lasting.input.brace_balance.wrapping_sub(open_braces);
         Ok(None)
@@ -451,12 +480,11 @@ impl Engine {
 
     fn trace_macro(&mut self, name: Token, list: ListId) {
         let shows_levels = self.is_on(IntParam::TracingStackLevels);
-        let (is_too_deep, depth) = (
-            shows_levels && self.is_too_deep_to_trace(),
-            self.lasting.input.depth(),
-        );
+        let is_too_deep = shows_levels && self.is_too_deep_to_trace();
+        let depth = self.lasting.input.depth();
         let mut out = self.writer();
         out.begin_diagnostic();
+
         if is_too_deep {
             out.print("~~");
             out.print_control_sequence(name);
@@ -475,6 +503,7 @@ impl Engine {
         if self.is_too_deep_to_trace() {
             return;
         }
+
         let mut out = self.writer();
         out.begin_diagnostic();
         out.print_nl("");

@@ -72,8 +72,10 @@ impl Engine {
                 Command::EndTemplate => return Ok(Token::END_COLUMN),
                 _ => self.expand(token).map(|()| None)?,
             };
+
             if let Some(first) = result {
-                // These read on before anything can go wrong, so no error shows that they were never put back.
+                // These read on before anything can go wrong, so no error shows that they
+                // were never put back.
                 if matches!(
                     self.meaning(first),
                     Command::Macro(..) | Command::ExpandAfter | Command::If(_) | Command::CsName
@@ -110,7 +112,8 @@ impl Engine {
         Ok(self.handed_on(token))
     }
 
-    /// The next unexpandable token or `\protected` macro. e-TeX calls this `get_x_or_protected`.
+    /// The next unexpandable token or `\protected` macro. e-TeX calls this
+    /// `get_x_or_protected`.
     pub(crate) fn next_expanded_or_protected(&mut self) -> Flow<Token> {
         loop {
             let token = self.next()?;
@@ -137,7 +140,8 @@ impl Engine {
         }
     }
 
-    /// Runs `step` one level deeper in a recursion that `expand_depth` limits, and that has `room` left.
+    /// Runs `step` one level deeper in a recursion that `expand_depth` limits, and that
+    /// has `room` left.
     #[inline(always)]
     pub(crate) fn deeper<T>(
         &mut self,
@@ -238,11 +242,14 @@ impl Engine {
         let Some(original) = self.lasting.state.original_primitive(name) else {
             return Ok(());
         };
+
         let command = *self.meaning(original);
         if command.is_expandable() {
             return self.expand(original);
         }
-        // The two tokens survive being written to a file, which the hidden original would not.
+
+        // The two tokens survive being written to a file, which the hidden original would
+        // not.
         self.back_up(name)?;
         self.prepend_to_backed_up(Token::FROZEN_PRIMITIVE);
         Ok(())
@@ -260,7 +267,8 @@ impl Engine {
         Ok(token)
     }
 
-    /// Collects characters up to `\endcsname` on [`Engine::name`], and returns where they start.
+    /// Collects characters up to `\endcsname` on [`Engine::name`], and returns where they
+    /// start.
     fn scan_name(&mut self) -> Flow<usize> {
         let start = self.scratch.name.len();
         let was_in_name = std::mem::replace(&mut self.scratch.is_in_name, true);
@@ -276,15 +284,18 @@ impl Engine {
                     .extend(rest[..length].iter().map(|token| token.code()));
                 self.lasting.input.rest.start += length as u32;
             }
+
             if self.scratch.name.len() - start > self.outside.settings.limits.buf_size {
                 return Err(self.overflow("buffer size", self.outside.settings.limits.buf_size));
             }
+
             let token = self.next_expanded()?;
             if token.is_control_sequence() {
                 break token;
             }
             self.scratch.name.push(token.code());
         };
+
         if !matches!(self.meaning(end), Command::EndCsName) {
             let help = "Only characters can stand between \\csname and \\endcsname, once macros are expanded. \
                         The name ends before the command that is shown as to be read again.";

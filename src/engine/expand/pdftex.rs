@@ -1,4 +1,5 @@
-//! pdfTeX's primitives for programming: strings, files, patterns, random numbers and time.
+//! pdfTeX's primitives for programming: strings, files, patterns, random numbers and
+//! time.
 
 use md5::{Digest, Md5};
 
@@ -83,7 +84,8 @@ impl Engine {
     pub(super) fn pdftex_text(&mut self, name: Token, conversion: Conversion) -> Flow<Vec<u8>> {
         Ok(match conversion {
             Conversion::StringCompare => {
-                let (one, other) = (self.scan_string(name)?, self.scan_string(name)?);
+                let one = self.scan_string(name)?;
+                let other = self.scan_string(name)?;
                 decimal(one.cmp(&other) as i8)
             }
             Conversion::EscapeString => escape_string(&self.scan_string(name)?),
@@ -109,7 +111,8 @@ impl Engine {
                     .unwrap_or_default()
             }
             Conversion::Md5Sum => {
-                let (is_file, text) = (self.scan_keyword("file")?, self.scan_string(name)?);
+                let is_file = self.scan_keyword("file")?;
+                let text = self.scan_string(name)?;
                 let bytes = if is_file {
                     self.outside
                         .files
@@ -172,6 +175,7 @@ impl Engine {
         } else {
             0
         };
+
         let file = self.scan_string(name)?;
         let bytes = self
             .outside
@@ -190,7 +194,9 @@ impl Engine {
         } else {
             None
         };
-        let (pattern, text) = (self.scan_string(name)?, self.scan_string(name)?);
+
+        let pattern = self.scan_string(name)?;
+        let text = self.scan_string(name)?;
         match posix_regex::search(&pattern, &text, ignores_case) {
             Ok(mut groups) => {
                 groups
@@ -222,6 +228,7 @@ impl Engine {
             .last_match
             .as_ref()
             .and_then(|(text, groups)| Some((text, groups.get(index)?.clone()?)));
+
         Ok(match found {
             Some((text, range)) => [format!("{}->", range.start).as_bytes(), &text[range]].concat(),
             None => b"-1->".to_vec(),

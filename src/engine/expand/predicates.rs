@@ -21,10 +21,8 @@ impl Engine {
             Test::False | Test::Case => false,
             Test::Num => self.compare(test, Self::scan_int)?,
             Test::Char | Test::Cat => {
-                let (one, other) = (
-                    self.scan_compared_character()?,
-                    self.scan_compared_character()?,
-                );
+                let one = self.scan_compared_character()?;
+                let other = self.scan_compared_character()?;
                 if test == Test::Char {
                     one.map(|(_, code)| code) == other.map(|(_, code)| code)
                 } else {
@@ -81,7 +79,8 @@ impl Engine {
 
     #[inline(always)]
     fn have_same_meaning(&mut self) -> Flow<bool> {
-        let (one, other) = (self.next_even_outer()?, self.next_even_outer()?);
+        let one = self.next_even_outer()?;
+        let other = self.next_even_outer()?;
         Ok(match (self.meaning(one), self.meaning(other)) {
             (Command::Macro(flags, _, list), Command::Macro(other_flags, _, other_list))
             | (
@@ -92,7 +91,8 @@ impl Engine {
         })
     }
 
-    /// The next unexpandable token, if it is a character or an active character after `\noexpand`.
+    /// The next unexpandable token, if it is a character or an active character after
+    /// `\noexpand`.
     #[inline]
     fn scan_compared_character(&mut self) -> Flow<Option<(Category, u8)>> {
         let token = self.next_expanded()?;
@@ -107,6 +107,7 @@ impl Engine {
         const LESS: Token = Token::other(b'<');
         const EQUAL: Token = Token::other(b'=');
         const GREATER: Token = Token::other(b'>');
+
         let left = scan(self)?;
         let relation = match self.next_non_blank()? {
             LESS => Ordering::Less,

@@ -30,11 +30,13 @@ impl Engine {
         if self.needs_upkeep() {
             self.upkeep()?;
         }
+
         if kind == TheCommand::The {
             let token = self.next_expanded()?;
             let value = self.the_value(token)?;
             return Ok(self.tokens_of(value));
         }
+
         let start = self.scan_text(name, false)?;
         if kind == TheCommand::Unexpanded {
             return Ok(self.take_text(start));

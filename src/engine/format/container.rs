@@ -1,9 +1,10 @@
-//! The `.fmt` file that a user dumps. It must open in every later release, so beside the image it carries all that
-//! the dump took in.
+//! The `.fmt` file that a user dumps. It must open in every later release, so beside the
+//! image it carries all that the dump took in.
 //!
-//! Version 1 is the magic line, the version as four little-endian bytes, the XXH3 checksum of the rest as eight,
-//! and [`Container`] in postcard's encoding. **The serialised types here are frozen**: a change needs new types
-//! and a new version number beside these.
+//! Version 1 is the magic line, the version as four little-endian bytes, the XXH3
+//! checksum of the rest as eight, and [`Container`] in postcard's encoding. **The
+//! serialised types here are frozen**: a change needs new types and a new version number
+//! beside these.
 
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
@@ -39,7 +40,8 @@ pub struct Container<'a> {
     pub build_id: &'a str,
     pub is_pdftex: bool,
     pub image: &'a [u8],
-    /// Each an encoded [`Inputs`]. The last made the image, and each loaded what the one before it made.
+    /// Each an encoded [`Inputs`]. The last made the image, and each loaded what the one
+    /// before it made.
     #[serde(borrow)]
     pub runs: Vec<&'a [u8]>,
 }
@@ -59,11 +61,13 @@ impl<'a> Container<'a> {
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
-        // postcard writes a slice as its length and then its bytes, but one byte at a time.
+        // postcard writes a slice as its length and then its bytes, but one byte at a
+        // time.
         let mut body = postcard::to_stdvec(&(self.build_id, self.is_pdftex)).unwrap_or_default();
         put_bytes(&mut body, self.image);
         put_length(&mut body, self.runs.len());
         self.runs.iter().for_each(|run| put_bytes(&mut body, run));
+
         [
             MAGIC,
             &VERSION.to_le_bytes(),
@@ -102,7 +106,8 @@ pub struct Inputs {
     shell_escape: u8,
     /// For each code: internal code, external code, printable.
     char_tables: Option<Vec<(u8, u8, bool)>>,
-    /// Seconds and offset from UTC of the document's date and the creation date; forced; the random seed.
+    /// Seconds and offset from UTC of the document's date and the creation date; forced;
+    /// the random seed.
     clock: (i64, i32, i64, i32, bool, i32),
     pub typed: Vec<Vec<u8>>,
     /// Channel, name, and what was found.
@@ -125,6 +130,7 @@ impl Inputs {
             forced,
             random_seed,
         } = settings.clock;
+
         let stored = |file: TapedFile| (file.path, file.modified, file.bytes);
         let rows = |tables: &CharTables| {
             (0..256)
@@ -137,6 +143,7 @@ impl Inputs {
                 })
                 .collect()
         };
+
         let inputs = Self {
             is_pdftex: settings.program == Program::PdfTex,
             etex: settings.etex,
@@ -182,6 +189,7 @@ impl Inputs {
             seconds: creation_seconds,
             utc_offset: creation_offset,
         };
+
         let tables = |rows: Vec<(u8, u8, bool)>| {
             let mut tables = CharTables::default();
             for (code, row) in (0..256).zip(rows) {
@@ -193,6 +201,7 @@ impl Inputs {
             }
             tables
         };
+
         let settings = Settings {
             program: if inputs.is_pdftex {
                 Program::PdfTex
@@ -229,6 +238,7 @@ impl Inputs {
             },
             ..Settings::default()
         };
+
         let taped = |(path, modified, bytes)| TapedFile {
             path,
             modified,
@@ -239,6 +249,7 @@ impl Inputs {
             name,
             file: file.map(taped),
         };
+
         let around = Surroundings {
             program_name: inputs.program_name,
             shell_escape: *SHELL_ESCAPES
@@ -264,6 +275,7 @@ mod tests {
             runs: vec![b"one", b"two"],
         }
         .to_bytes();
+
         let parsed = Container::parse(&file).unwrap();
         assert_eq!(
             (parsed.image, parsed.runs),

@@ -1,7 +1,8 @@
-//! The engine's state as bytes. The layout belongs to one build; the container around it is what lasts.
+//! The engine's state as bytes. The layout belongs to one build; the container around it
+//! is what lasts.
 //!
-//! The large arrays are stored whole, so that loading is little more than copying, and the hyphenation patterns,
-//! which never change, are used where they lie.
+//! The large arrays are stored whole, so that loading is little more than copying, and
+//! the hyphenation patterns, which never change, are used where they lie.
 
 use std::rc::Rc;
 

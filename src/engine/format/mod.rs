@@ -1,4 +1,5 @@
-//! Formats: the recipes that make them, the image of the state, and the file that a user dumps.
+//! Formats: the recipes that make them, the image of the state, and the file that a user
+//! dumps.
 
 pub mod container;
 pub(super) mod image;

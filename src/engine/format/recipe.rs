@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 use crate::engine::Program;
 use crate::system::{FileKind, Files};
 
-/// For a tree without `fmtutil.cnf`, in that file's notation: name, program, pattern file, arguments.
+/// For a tree without `fmtutil.cnf`, in that file's notation: name, program, pattern
+/// file, arguments.
 const BUILT_IN: &str = r"
 tex tex - \input plain \dump
 etex pdftex - -translate-file=cp227.tcx *etex.ini
@@ -48,6 +49,7 @@ impl Recipe {
             "pdftex" => Program::PdfTex,
             _ => return None,
         };
+
         let arguments = words.skip(1).map(|word| word.replace('"', "")).collect();
         Some(Self {
             name,

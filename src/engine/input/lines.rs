@@ -57,7 +57,8 @@ impl Lines {
         self.is_partial
     }
 
-    /// Reads on until the next line is here whole. `read_piece` appends text, and says whether there was any.
+    /// Reads on until the next line is here whole. `read_piece` appends text, and says
+    /// whether there was any.
     pub fn fill(
         &mut self,
         mut read_piece: impl FnMut(&mut Vec<u8>) -> io::Result<bool>,

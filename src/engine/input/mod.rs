@@ -1,7 +1,7 @@
 //! The input stack: files, and the token lists that are being read in their midst.
 //!
-//! A finished list stays on the stack until the next token is wanted, or another list is put back, because the
-//! context of an error shows it.
+//! A finished list stays on the stack until the next token is wanted, or another list is
+//! put back, because the context of an error shows it.
 
 pub mod lines;
 pub mod source;
@@ -52,7 +52,8 @@ impl FrameKind {
     }
 }
 
-/// `position` and `end` lie apart, or they would be loaded as one, and stall on the last store to `position`.
+/// `position` and `end` lie apart, or they would be loaded as one, and stall on the last
+/// store to `position`.
 #[derive(Clone, Copy, Debug, Zeroable, Serialize, Deserialize)]
 #[repr(C)]
 pub struct Frame {
@@ -92,7 +93,8 @@ pub enum Full {
     Arguments,
 }
 
-/// The arguments of a call that is being scanned. They lie above those of the lists that may end meanwhile.
+/// The arguments of a call that is being scanned. They lie above those of the lists that
+/// may end meanwhile.
 #[derive(Clone, Copy)]
 pub struct Arguments {
     base: u16,
@@ -103,7 +105,8 @@ pub struct Arguments {
 pub struct Input {
     /// The unread part of the top list. It is empty while characters are read.
     pub rest: Span,
-    /// The balance of braces since the last alignment entry began. TeX calls this `align_state`.
+    /// The balance of braces since the last alignment entry began. TeX calls this
+    /// `align_state`.
     pub brace_balance: i32,
     /// The top frame lies at the height.
     frames: Stack<Frame>,
@@ -120,7 +123,8 @@ pub struct Input {
     pub ends_after_line: bool,
     /// The last control sequence that came from a line.
     pub last_command: Option<Token>,
-    /// For `--stage expanded`: the token that it saw last, and how many that it has seen were backed up.
+    /// For `--stage expanded`: the token that it saw last, and how many that it has seen
+    /// were backed up.
     pub last_staged: Option<Token>,
     pub unstaged: usize,
 }
@@ -193,6 +197,7 @@ impl Input {
         if self.frames.height == self.max_depth {
             return Err(Full::Frames);
         }
+
         self.frames.places[usize::from(self.frames.height)].position = self.rest.start;
         self.frames.height += 1;
         self.frames.places[usize::from(self.frames.height)] = Frame {
@@ -239,15 +244,19 @@ impl Input {
         arguments.count += 1;
     }
 
-    /// Gives the macro on top its arguments, sliding them down over those of the lists that have ended.
+    /// Gives the macro on top its arguments, sliding them down over those of the lists
+    /// that have ended.
     #[inline(always)]
     pub fn push_arguments(&mut self, Arguments { base, count }: Arguments) -> Result<(), Full> {
-        let (mut from, end) = (base, self.arguments.height + count);
+        let mut from = base;
+        let end = self.arguments.height + count;
         let mut to = std::mem::replace(&mut self.arguments.height, end);
         while from != to && to != end {
             self.arguments.places[usize::from(to)] = self.arguments.places[usize::from(from)];
-            (from, to) = (from + 1, to + 1);
+            from = from + 1;
+            to = to + 1;
         }
+
         if end > self.max_arguments {
             Err(Full::Arguments)
         } else {
@@ -357,12 +366,11 @@ impl Input {
                     end: frame.end,
                 },
             );
-            (frame.position, frame.end) = (
-                frame.position - frame.start + start,
-                frame.end - frame.start + start,
-            );
+            frame.position = frame.position - frame.start + start;
+            frame.end = frame.end - frame.start + start;
             frame.start = start;
         }
+
         for argument in &mut self.arguments.places[..self.arguments.height.into()] {
             let start = new_start(None, *argument);
             *argument = Span {

@@ -36,7 +36,8 @@ pub struct Source {
     pub line_number: u32,
     /// Whether `\everyeof` has been inserted.
     pub end_was_seen: bool,
-    /// How many groups and conditionals belong to the files outside this one, for `\tracingnesting`.
+    /// How many groups and conditionals belong to the files outside this one, for
+    /// `\tracingnesting`.
     pub outer_groups: usize,
     pub outer_conditions: usize,
 }

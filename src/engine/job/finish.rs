@@ -19,6 +19,7 @@ impl Engine {
         if ending == Ending::End {
             self.lasting.state.overwrite_int(IntParam::NewLineChar, -1);
         }
+
         self.job_name()?;
         let at_end = self.located(Diagnostic::new(Severity::Warning, Topic::General, ""));
         while self.lasting.input.depth() > 0 {
@@ -28,20 +29,24 @@ impl Engine {
                 self.end_list()?
             }
         }
+
         for _ in 0..std::mem::take(&mut self.lasting.transcript.open_parentheses) {
             self.out().print(" )");
         }
+
         self.mention_open_groups(&at_end);
         self.mention_open_conditionals(&at_end);
         if self.lasting.printer.hid_diagnostic {
             self.lasting.transcript.history =
                 self.lasting.transcript.history.max(History::WarningIssued);
         }
+
         let has_more_in_log = match self.lasting.transcript.history {
             History::Spotless => false,
             History::WarningIssued => true,
             _ => self.lasting.transcript.interaction < Interaction::ErrorStop,
         };
+
         if has_more_in_log && self.lasting.printer.target == Target::Both {
             self.lasting.printer.target = Target::Terminal;
             self.out()
@@ -58,6 +63,7 @@ impl Engine {
         ) else {
             return;
         };
+
         let out = self.out();
         out.print_nl("(");
         out.print_esc("end occurred ");
@@ -65,6 +71,7 @@ impl Engine {
         if self.lasting.state.dialects.etex {
             self.show_groups();
         }
+
         let opening = self.position_of(innermost.opened).map(|position| Opening {
             what: "this group".into(),
             position,
@@ -89,6 +96,7 @@ impl Engine {
             if condition.line != 0 {
                 write!(out, " on line {}", condition.line);
             }
+
             out.print(" was incomplete");
             if let Some(headline) = self.lasting.printer.copy.take() {
                 self.report(Diagnostic {
@@ -111,10 +119,12 @@ impl Engine {
             );
             return Ok(None);
         }
+
         if !self.lasting.state.groups().is_empty() {
             let help = "Close every group before \\dump.";
             return Err(self.fatal_problem(Problem::new("You can't dump inside a group", help)));
         }
+
         let [year, month, day] =
             [IntParam::Year, IntParam::Month, IntParam::Day].map(|param| self.int(param));
         let date = format!(" {year}.{month}.{day})");
@@ -124,8 +134,10 @@ impl Engine {
             date.as_bytes(),
         ]
         .concat();
+
         self.reset_target();
         let file = self.job_file(".fmt")?;
+
         // Every job starts with TeX--XeT off.
         self.lasting.state.overwrite_int(IntParam::TexXetState, 0);
         let image =
@@ -160,11 +172,13 @@ impl Engine {
         ]
     }
 
-    /// Returns the number of pages, and the path of the output. TeX calls this `close_files_and_terminate`.
+    /// Returns the number of pages, and the path of the output. TeX calls this
+    /// `close_files_and_terminate`.
     pub(super) fn close_files(&mut self) -> (u32, Option<Vec<u8>>) {
         self.lasting.printer.copy = None;
         self.outside.streams = Default::default();
         self.lasting.state.overwrite_int(IntParam::NewLineChar, -1);
+
         if self.is_on(IntParam::TracingStats) {
             let statistics = format!(
                 " \nHere is how much of TeX's memory you used:\n{}\n",
@@ -172,6 +186,7 @@ impl Engine {
             );
             self.lasting.printer.raw_to_log(statistics.as_bytes());
         }
+
         let output = self.finish_output().unwrap_or_default();
         if let Some(path) = self.lasting.job.log_path.take() {
             let out = self.out();
@@ -183,6 +198,7 @@ impl Engine {
                 out.print_char(b'.');
             }
         }
+
         self.lasting.printer.print_ln();
         self.lasting.printer.flush_terminal();
         output

@@ -16,8 +16,9 @@ pub enum FormatError {
 }
 
 pub trait FormatSource {
-    /// The image of the format `name` (with or without `.fmt`), as this build's `\dump` made it for `program`.
-    /// Its checksum has been verified, and it is aligned to 64 bytes.
+    /// The image of the format `name` (with or without `.fmt`), as this build's `\dump`
+    /// made it for `program`. Its checksum has been verified, and it is aligned to 64
+    /// bytes.
     fn load(
         &mut self,
         name: &[u8],
@@ -31,7 +32,8 @@ pub struct Host {
     /// Buffered; the job flushes it before it reads the keyboard, and at the end.
     pub terminal: Box<dyn Write>,
     pub keyboard: Box<dyn Keyboard>,
-    /// `None` under the classic names, where no [`Diagnostic`] needs its positions and suggestions worked out.
+    /// `None` under the classic names, where no [`Diagnostic`] needs its positions and
+    /// suggestions worked out.
     pub observer: Option<Box<dyn Observer>>,
     pub formats: Box<dyn FormatSource>,
 }
@@ -48,7 +50,8 @@ impl Host {
     }
 }
 
-/// The result of `\dump`. The caller wraps `image` in a container and writes that to `file`.
+/// The result of `\dump`. The caller wraps `image` in a container and writes that to
+/// `file`.
 pub struct Dump {
     /// From `Files::create_output`, still empty.
     pub file: OutputFile,
@@ -59,8 +62,8 @@ pub struct Dump {
 pub struct Outcome {
     pub history: History,
     pub pages: u32,
-    /// The path of the finished DVI or PDF file, as `OutputFile::path` gave it. `None` if there is none, or if it
-    /// was abandoned half-way.
+    /// The path of the finished DVI or PDF file, as `OutputFile::path` gave it. `None` if
+    /// there is none, or if it was abandoned half-way.
     pub output: Option<Vec<u8>>,
     pub dump: Option<Dump>,
 }

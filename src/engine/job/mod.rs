@@ -29,7 +29,8 @@ pub fn run(settings: Settings, host: Host, files: Files) -> (Outcome, Files) {
     complete(engine, ending)
 }
 
-/// As [`run`], from a checkpoint on. The files that had been written by then must be back in `files`.
+/// As [`run`], from a checkpoint on. The files that had been written by then must be back
+/// in `files`.
 pub fn resume(
     settings: Settings,
     host: Host,

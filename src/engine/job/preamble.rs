@@ -9,8 +9,8 @@ use crate::engine::control::Ending;
 use crate::engine::state::command::Command;
 
 impl Engine {
-    /// Takes the checkpoint that the settings or the stress mode ask for. Gives the ending if the document is over
-    /// before that.
+    /// Takes the checkpoint that the settings or the stress mode ask for. Gives the
+    /// ending if the document is over before that.
     pub(super) fn run_preamble(&mut self) -> Flow<Option<Ending>> {
         while self.may_reach_checkpoint() {
             if self.needs_upkeep() {
@@ -20,7 +20,8 @@ impl Engine {
             let token = self.next()?;
             match *self.meaning(token) {
                 Command::Macro(..) if self.begins_document(token) => {
-                    // A macro call drops the finished list that this leaves, so no error's context can show it.
+                    // A macro call drops the finished list that this leaves, so no
+                    // error's context can show it.
                     self.back_up(token)?;
                     return self.take_preamble_checkpoint().map(|()| None);
                 }
@@ -49,7 +50,8 @@ impl Engine {
         }
     }
 
-    /// Stopping at the start of the line would be too early: `\usepackage` looks into it before it loads the package.
+    /// Stopping at the start of the line would be too early: `\usepackage` looks into it
+    /// before it loads the package.
     fn begins_document(&self, token: Token) -> bool {
         let input = &self.lasting.input;
         let is_on_line = || match self.outside.settings.checkpoint_line {

@@ -17,7 +17,8 @@ use crate::system::Files;
 
 const INITEX: &[u8] = b" (INITEX)";
 
-/// An engine that is ready to read its first line. If there can be none, the files come back.
+/// An engine that is ready to read its first line. If there can be none, the files come
+/// back.
 pub(super) fn prepare(
     settings: Settings,
     host: Host,
@@ -29,6 +30,7 @@ pub(super) fn prepare(
         mut observer,
         mut formats,
     } = host;
+
     let mut printer = Printer::new(terminal, settings.limits.max_print_line);
     print_banner(&mut printer, &settings, &files);
     let begun = first_line(&settings, keyboard.as_mut(), &mut printer).and_then(|line| {
@@ -38,6 +40,7 @@ pub(super) fn prepare(
             printer: &mut printer,
             settings: &settings,
         };
+
         let image = start.load_format(formats.as_mut(), &mut files)?;
         let (state, rest) = image.map_or_else(
             || (start.initial_state(), None),
@@ -45,6 +48,7 @@ pub(super) fn prepare(
         );
         Ok((state, rest, start.line, start.position))
     });
+
     let (state, rest, line, position) = match begun {
         Ok(begun) => begun,
         Err(reason) => {
@@ -60,12 +64,14 @@ pub(super) fn prepare(
             return Err(Box::new(files));
         }
     };
+
     let lasting = Lasting::new(state, printer, &settings);
     let mut engine = Engine::new(lasting, Outside::new(settings, files, keyboard, observer));
     engine.lasting.job.format_identity = INITEX.to_vec();
     if let Some(rest) = rest {
         rest.install(&mut engine);
     }
+
     engine.apply_settings();
     engine.lasting.input.source.line.text = line;
     engine
@@ -88,6 +94,7 @@ fn print_banner(printer: &mut Printer, settings: &Settings, files: &Files) {
     if let Some(notice) = shell_notice(files) {
         printer.raw_to_terminal(format!("{notice}\n").as_bytes());
     }
+
     if let Some(tables) = &settings.char_tables {
         printer.raw_to_terminal(&[b" (", &tables.path[..], b")\n"].concat());
     }
@@ -119,6 +126,7 @@ fn first_line(
             printer.raw_to_terminal(b"Please type the name of your input file.\n");
         }
     }
+
     if let Some(tables) = &settings.char_tables {
         line.iter_mut()
             .for_each(|byte| *byte = tables.to_internal[usize::from(*byte)]);
@@ -149,6 +157,7 @@ impl Start<'_> {
             (Dialect::EncTex, self.settings.enctex),
             (Dialect::ETex, self.asks_for_etex()),
         ];
+
         dialects
             .into_iter()
             .filter(|&(_, is_on)| is_on)
@@ -170,12 +179,14 @@ impl Start<'_> {
         {
             return Ok(None);
         }
+
         let file_name = |name: &[u8]| {
             format!(
                 "{}.fmt",
                 String::from_utf8_lossy(name.strip_suffix(b".fmt").unwrap_or(name))
             )
         };
+
         let default = &self.settings.format_name;
         let mut found = Err(FormatError::NotFound);
         if is_named {
@@ -184,6 +195,7 @@ impl Start<'_> {
                 .next()
                 .unwrap_or_default();
             found = formats.load(name, self.settings.program, files);
+
             if matches!(found, Err(FormatError::NotFound)) {
                 let apology = format!(
                     "Sorry, I can't find the format `{}'; will try `{}'.\n",
@@ -194,9 +206,11 @@ impl Start<'_> {
             }
             self.position = spaces_at(&self.line, self.position + 1 + name.len());
         }
+
         if matches!(found, Err(FormatError::NotFound)) {
             found = formats.load(default, self.settings.program, files);
         }
+
         match found {
             Ok(bytes) => Image::load(bytes)
                 .map(Some)
@@ -220,14 +234,14 @@ impl Engine {
                 .enumerate()
                 .all(|(byte, &code)| byte == usize::from(code));
             self.lasting.internal_codes = (!is_identity).then(|| tables.to_internal.into());
-            (
-                self.lasting.printer.external,
-                self.lasting.printer.printable,
-            ) = (tables.to_external, tables.printable);
+            self.lasting.printer.external = tables.to_external;
+            self.lasting.printer.printable = tables.printable;
         }
+
         if self.outside.settings.eight_bit {
             self.lasting.printer.printable = [true; 256];
         }
+
         let date = self.outside.settings.clock.date();
         for (param, value) in [
             (IntParam::Time, Some(self.outside.settings.clock.minutes())),
@@ -254,11 +268,13 @@ impl Engine {
                 .into_iter()
                 .for_each(|value| self.lasting.state.overwrite_int(param, value));
         }
+
         if self.lasting.state.dialects.etex {
             self.lasting
                 .printer
                 .raw_to_terminal(b"entering extended mode\n");
         }
+
         if self.lasting.state.dialects.enctex {
             self.lasting
                 .printer

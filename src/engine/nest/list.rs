@@ -8,7 +8,8 @@ use crate::engine::state::IGNORE_DEPTH;
 use crate::typeset::math::noad::Fraction;
 use crate::typeset::{BoxNode, Language, MathEdge, Node, Segment};
 
-/// One level of the nest. Each field after the first few matters in one kind of mode only.
+/// One level of the nest. Each field after the first few matters in one kind of mode
+/// only.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct ListState {
     pub mode: Mode,
@@ -58,7 +59,8 @@ impl Default for ListState {
 }
 
 impl ListState {
-    /// The nodes without an `\endM` at their end, which `\lastskip`, `\unskip` and their kin look past.
+    /// The nodes without an `\endM` at their end, which `\lastskip`, `\unskip` and their
+    /// kin look past.
     #[inline]
     pub fn effective_nodes(&self) -> &[Node] {
         match &self.nodes[..] {

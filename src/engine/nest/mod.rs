@@ -1,4 +1,5 @@
-//! The lists that are being built, one inside the other. TeX calls this the semantic nest.
+//! The lists that are being built, one inside the other. TeX calls this the semantic
+//! nest.
 
 mod list;
 mod mode;
@@ -29,7 +30,8 @@ pub struct Nest {
     pub output_is_active: bool,
     /// `\deadcycles`
     pub dead_cycles: i32,
-    /// pdfTeX passes a `\noboundary` on to the next word if the one that it was meant for starts with an automatic kern.
+    /// pdfTeX passes a `\noboundary` on to the next word if the one that it was meant for
+    /// starts with an automatic kern.
     pub owes_no_boundary: bool,
 }
 
@@ -40,16 +42,16 @@ impl Engine {
         if self.lasting.nest.outer.len() == self.outside.settings.limits.nest_size {
             return Err(self.overflow("semantic nest size", self.outside.settings.limits.nest_size));
         }
-        let (line, prev_depth) = (
-            self.lasting.input.line_number(),
-            self.dimen(DimenParam::PdfIgnoredDimen),
-        );
+
+        let line = self.lasting.input.line_number();
+        let prev_depth = self.dimen(DimenParam::PdfIgnoredDimen);
         let list = ListState {
             mode,
             line,
             prev_depth,
             ..ListState::default()
         };
+
         self.lasting
             .nest
             .outer
@@ -57,7 +59,8 @@ impl Engine {
         Ok(())
     }
 
-    /// Goes back to the enclosing list, and gives the finished one. TeX calls this `pop_nest`.
+    /// Goes back to the enclosing list, and gives the finished one. TeX calls this
+    /// `pop_nest`.
     #[inline]
     pub(crate) fn end_list_level(&mut self) -> ListState {
         let outer = self.lasting.nest.outer.pop().unwrap_or_default();
@@ -73,7 +76,8 @@ impl Engine {
         }
     }
 
-    /// What `\lastpenalty`, `\lastkern`, `\lastskip` and `\lastnodetype` see, and whether the glue is in math units.
+    /// What `\lastpenalty`, `\lastkern`, `\lastskip` and `\lastnodetype` see, and whether
+    /// the glue is in math units.
     pub(crate) fn last_node(&self) -> (LastNode, bool) {
         match self.lasting.nest.list.effective_nodes().last() {
             _ if self.mode() == Mode::None => (LastNode::default(), false),

@@ -161,13 +161,16 @@ impl Engine {
                     return Ok((self.int_from(token)?, 0));
                 }
             }
+
             (whole, token) = self.scan_digits::<10>(token)?;
             if !is_point(token) {
                 return Ok((whole, 0));
             }
             self.next()?;
         }
-        let (mut digits, mut count) = ([0; MAX_DECIMALS], 0);
+
+        let mut digits = [0; MAX_DECIMALS];
+        let mut count = 0;
         loop {
             token = self.next_expanded()?;
             let Some(value) = digit(token) else { break };
@@ -176,6 +179,7 @@ impl Engine {
                 count += 1;
             }
         }
+
         self.back_up_unless_space(token)?;
         Ok((whole, Scaled::from_decimals(&digits[..count]).0))
     }
@@ -224,6 +228,7 @@ impl Engine {
         {
             return self.scan_optional_space().map(|()| factor.in_points());
         }
+
         if self.meaning(token).is_internal_quantity() {
             let unit = self.internal_value(
                 token,
@@ -233,11 +238,13 @@ impl Engine {
                     Quantity::Dimen
                 },
             )?;
+
             if math && !matches!(unit, Value::MuGlue(_)) {
                 self.report_mixed_units()?;
             }
             return Ok(factor.of(Scaled(unit.word())));
         }
+
         self.back_up(token)?;
         let length = if math {
             if !self.scan_keyword("mu")? {
@@ -268,9 +275,11 @@ impl Engine {
                 factor = factor.times(1000, magnification);
             }
         }
+
         if self.scan_keyword("pt")? {
             return Ok(factor.in_points());
         }
+
         let known = if self.lasting.state.dialects.pdftex {
             UNITS.len()
         } else {
@@ -281,6 +290,7 @@ impl Engine {
                 return Ok(factor.times(numerator, denominator).in_points());
             }
         }
+
         if self.scan_keyword("sp")? {
             return Ok(if factor.has_overflowed {
                 Err(Overflow)
@@ -288,6 +298,7 @@ impl Engine {
                 Ok(Scaled(factor.whole))
             });
         }
+
         let help = "A length needs a unit: pt, mm, cm, in, em, ex, bp, pc, dd, cc or sp. Even zero does, as in 0pt.";
         self.report_illegal_unit("pt inserted", help)?;
         Ok(factor.in_points())
@@ -329,6 +340,7 @@ impl Engine {
             math,
             infinite: false,
         };
+
         let signed = |length: Scaled| if negative { -length } else { length };
         let width = if self.meaning(token).is_internal_quantity() {
             let value = self.internal_value(
@@ -339,9 +351,11 @@ impl Engine {
                     Quantity::Glue
                 },
             )?;
+
             if math && matches!(value, Value::Glue(_) | Value::Dimen(_)) {
                 self.report_mixed_units()?;
             }
+
             match value {
                 Value::Glue(glue) | Value::MuGlue(glue) => {
                     return Ok(if negative { glue.map(signed) } else { glue });
@@ -355,6 +369,7 @@ impl Engine {
             self.back_up(token)?;
             signed(self.scan_length(finite)?.0)
         };
+
         let mut glue = Glue::fixed(width);
         if self.scan_keyword("plus")? {
             (glue.stretch, glue.stretch_order) = self.scan_length(Units {
@@ -362,6 +377,7 @@ impl Engine {
                 infinite: true,
             })?;
         }
+
         if self.scan_keyword("minus")? {
             (glue.shrink, glue.shrink_order) = self.scan_length(Units {
                 math,
@@ -391,6 +407,7 @@ impl Engine {
             )?;
             self.set_word(slot, 1000, Scope::Global);
         }
+
         Ok(*self
             .lasting
             .magnification

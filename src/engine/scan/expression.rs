@@ -134,7 +134,8 @@ impl Operand for Glue {
                 *amount = amount.add(other_amount, subtracts)?;
             } else if *order < other_order && !other_amount.is_zero() {
                 // e-TeX does not negate a higher order, even to subtract it.
-                (*amount, *order) = (other_amount, other_order);
+                *amount = other_amount;
+                *order = other_order;
             }
         }
         Ok(self.normalized())
@@ -214,6 +215,7 @@ impl Engine {
             if let Some((sum, sign)) = so_far {
                 term = evaluation.take(sum.add(term, sign == Operator::Subtract));
             }
+
             if operator == Operator::End {
                 return Ok(term);
             }
@@ -221,7 +223,8 @@ impl Engine {
         }
     }
 
-    /// Multiplies or divides `term`. A division right after a multiplication is one step, with no overflow between.
+    /// Multiplies or divides `term`. A division right after a multiplication is one step,
+    /// with no overflow between.
     #[inline(never)]
     fn scale<T: Operand>(
         &mut self,
@@ -269,6 +272,7 @@ impl Engine {
         } else {
             T::scan(self, first, evaluation.math)?
         };
+
         Ok((
             evaluation.take(value.checked()),
             self.scan_operator(in_parentheses)?,
@@ -288,6 +292,7 @@ impl Engine {
                 _ => {}
             }
         }
+
         if in_parentheses {
             let help = "One of + - * / or ) must come here.";
             self.error_before(
@@ -300,7 +305,8 @@ impl Engine {
         Ok(Operator::End)
     }
 
-    /// Backs up `token` and reads it again, as e-TeX does, unless nothing could show that it did.
+    /// Backs up `token` and reads it again, as e-TeX does, unless nothing could show that
+    /// it did.
     #[inline(always)]
     fn read_again(&mut self, token: Token) -> Flow<Token> {
         let reads_on = matches!(

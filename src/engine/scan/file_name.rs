@@ -22,6 +22,7 @@ impl OutputName {
                     .map_or(0, |slash| slash + 1),
             )
             .collect();
+
         let extension = name.split_off(
             name.iter()
                 .rposition(|&byte| byte == b'.')
@@ -64,14 +65,18 @@ impl Engine {
         if matches!(self.meaning(first), Command::BeginGroup(_)) {
             return Ok(OutputName::parse(&self.scan_string(name)?));
         }
+
         self.scratch.is_in_file_name = true;
-        let (mut text, mut is_quoted) = (Vec::new(), false);
+        let mut text = Vec::new();
+        let mut is_quoted = false;
         let mut token = self.next_non_blank()?;
+
         loop {
             let Some((_, code)) = self.meaning(token).character() else {
                 self.back_up(token)?;
                 break;
             };
+
             let ends_line = self.lasting.input.top().kind == FrameKind::Source
                 && self.lasting.input.source.line.is_finished();
             if code == b' ' && (!is_quoted || ends_line) {
@@ -80,10 +85,12 @@ impl Engine {
             if text.len() > self.outside.settings.limits.buf_size {
                 return Err(self.overflow("buffer size", self.outside.settings.limits.buf_size));
             }
+
             is_quoted ^= code == b'"';
             text.push(code);
             token = self.next_expanded()?;
         }
+
         self.scratch.is_in_file_name = false;
         Ok(OutputName::parse(&text))
     }
@@ -95,7 +102,8 @@ impl Engine {
             .collect()
     }
 
-    /// Says that `failed` cannot be opened, and asks for another name. TeX calls this `prompt_file_name`.
+    /// Says that `failed` cannot be opened, and asks for another name. TeX calls this
+    /// `prompt_file_name`.
     pub(crate) fn ask_for_file_name(
         &mut self,
         failed: OutputName,
@@ -112,17 +120,20 @@ impl Engine {
                         paths, or above the working folder.";
             Problem::new("I can't write on file `%'", help)
         };
+
         self.announce(&problem.with(Detail::Text(quoted(&failed.whole()))));
         self.out().print_char(b'.');
         if matches!(purpose, Purpose::Input | Purpose::Stream) {
             self.show_context();
         }
+
         let out = self.out();
         out.print_ln();
         out.print("(Press Enter to retry, or Control-D to exit");
         if !extension.is_empty() {
             write!(out, "; default file extension is `{extension}'");
         }
+
         out.print_char(b')');
         out.print_ln();
         out.print_nl("Please type another ");
@@ -133,6 +144,7 @@ impl Engine {
             Purpose::Output => "file name for output",
             Purpose::Format => "format file name",
         });
+
         if self.lasting.transcript.interaction < Interaction::Scroll || !self.may_wait() {
             // The observer has heard the cause.
             let observer = self.outside.observer.take();
@@ -140,12 +152,14 @@ impl Engine {
             self.outside.observer = observer;
             return Err(stop);
         }
+
         let typed = self.prompt(": ")?;
         let mut is_quoted = false;
         let is_in_name = |&byte: &u8| {
             is_quoted ^= byte == b'"';
             is_quoted || byte != b' '
         };
+
         let typed: Vec<u8> = typed
             .into_iter()
             .skip_while(|&byte| byte == b' ')
@@ -155,6 +169,7 @@ impl Engine {
         if name.whole().is_empty() {
             return Ok(failed);
         }
+
         if name.extension.is_empty() {
             name.extension = extension.into();
         }

@@ -59,7 +59,8 @@ impl Engine {
         })
     }
 
-    /// Reads signs and spaces from `token` on. Returns what follows, and whether they negate it.
+    /// Reads signs and spaces from `token` on. Returns what follows, and whether they
+    /// negate it.
     #[inline(always)]
     pub(super) fn scan_signs(&mut self, mut token: Token) -> Flow<(Token, bool)> {
         let mut negative = false;
@@ -95,28 +96,34 @@ impl Engine {
         Ok(self.lasting.state.original_primitive(name))
     }
 
-    /// Reads digits from `token` on. Also returns the token that ended them, which is backed up unless it is a space.
+    /// Reads digits from `token` on. Also returns the token that ended them, which is
+    /// backed up unless it is a space.
     #[inline(always)]
     pub(super) fn scan_digits<const RADIX: u8>(&mut self, mut token: Token) -> Flow<(i32, Token)> {
         let Some(first) = digit_in(RADIX, token) else {
             self.report_missing_number(token)?;
             return Ok((0, token));
         };
-        let (mut value, mut has_overflowed) = (i32::from(first), false);
+
+        let mut value = i32::from(first);
+        let mut has_overflowed = false;
         loop {
             token = self.next_expanded()?;
             let Some(next) = digit_in(RADIX, token) else {
                 break;
             };
+
             match i32::try_from(i64::from(value) * i64::from(RADIX) + i64::from(next)) {
                 Ok(longer) => value = longer,
                 Err(_) if has_overflowed => {}
                 Err(_) => {
                     self.report_big_number()?;
-                    (value, has_overflowed) = (i32::MAX, true);
+                    value = i32::MAX;
+                    has_overflowed = true;
                 }
             }
         }
+
         self.back_up_unless_space(token)?;
         Ok((value, token))
     }
@@ -167,6 +174,7 @@ impl Engine {
         } else {
             self.int_from(first)?
         };
+
         let character = self.check_range(number, 255, "character code")?;
         self.scan_optional_equals().map(|()| character as u8)
     }

@@ -1,4 +1,5 @@
-//! The values of registers, parameters and inquiries. TeX calls this `scan_something_internal`.
+//! The values of registers, parameters and inquiries. TeX calls this
+//! `scan_something_internal`.
 
 use crate::base::arith::{Glue, Scaled};
 use crate::base::flow::Flow;
@@ -53,10 +54,12 @@ impl Engine {
         Ok(self.internal_value(token, Quantity::Int)?.word())
     }
 
-    /// The numeric value of the internal quantity `token`. Math glue passes only if that is what is `wanted`.
+    /// The numeric value of the internal quantity `token`. Math glue passes only if that
+    /// is what is `wanted`.
     #[inline]
     pub(super) fn internal_value(&mut self, token: Token, wanted: Quantity) -> Flow<Value> {
         use Command::{Family, Font, SelectFont, Tokens, TokensRegister};
+
         let command = *self.meaning(token);
         let value = match command {
             Command::Int(slot) => return Ok(Value::Int(self.read_int(slot))),
@@ -68,6 +71,7 @@ impl Engine {
             }
             _ => self.any_value(token, command)?,
         };
+
         match value {
             Value::MuGlue(glue) if wanted != Quantity::MuGlue => {
                 self.report_mixed_units().map(|()| Value::Glue(glue))
@@ -234,6 +238,7 @@ impl Engine {
         let Ok(number @ 1..) = usize::try_from(self.scan_int()?) else {
             return Ok(Scaled::ZERO);
         };
+
         let (line, part) = match inquiry {
             Inquiry::ParShapeDimen => ((number - 1) / 2, (number - 1) % 2),
             _ => (number - 1, usize::from(inquiry == Inquiry::ParShapeLength)),

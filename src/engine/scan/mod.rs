@@ -1,4 +1,5 @@
-//! Reads the arguments of primitives: numbers, lengths, glue, keywords, token lists and file names.
+//! Reads the arguments of primitives: numbers, lengths, glue, keywords, token lists and
+//! file names.
 
 mod dimension;
 mod expression;
@@ -80,7 +81,8 @@ impl Engine {
     #[inline]
     pub(crate) fn scan_keyword(&mut self, keyword: &str) -> Flow<bool> {
         let keyword = keyword.as_bytes();
-        // Keywords are tried in series, and reading and backing up the same token again would change nothing.
+        // Keywords are tried in series, and reading and backing up the same token again
+        // would change nothing.
         if let Some(token) = self.lone_backed_up_token()
             && !spells(token, keyword[0])
         {
@@ -89,10 +91,12 @@ impl Engine {
         self.match_keyword(keyword)
     }
 
-    /// The token on top, if it was backed up alone and is not a space, not expandable, and no concern of the reader's.
+    /// The token on top, if it was backed up alone and is not a space, not expandable,
+    /// and no concern of the reader's.
     #[inline(always)]
     fn lone_backed_up_token(&self) -> Option<Token> {
-        let (top, token) = (self.lasting.input.top(), self.peek_ordinary()?);
+        let top = self.lasting.input.top();
+        let token = self.peek_ordinary()?;
         let meaning = self.meaning(token);
         let is_alone =
             top.kind == FrameKind::BackedUp && top.start + 1 == self.lasting.input.rest.end;
@@ -101,12 +105,14 @@ impl Engine {
 
     fn match_keyword(&mut self, keyword: &[u8]) -> Flow<bool> {
         const LONGEST_KEYWORD: usize = 16;
+
         let mut matched = [Token::SPACE; LONGEST_KEYWORD];
         for (count, &letter) in keyword.iter().enumerate() {
             let mut token = self.next_expanded()?;
             while count == 0 && self.meaning(token).is_space() {
                 token = self.next_expanded()?;
             }
+
             if !spells(token, letter) {
                 self.back_up(token)?;
                 if count > 0 {

@@ -1,4 +1,5 @@
-//! Balanced token lists, and the texts of macros. They grow on [`Engine::text`]. TeX calls this `scan_toks`.
+//! Balanced token lists, and the texts of macros. They grow on [`Engine::text`]. TeX
+//! calls this `scan_toks`.
 
 use crate::base::flow::Flow;
 use crate::base::token::{Category, Token, TokenList};
@@ -27,7 +28,8 @@ enum Opening {
 }
 
 impl Engine {
-    /// Appends a text in braces to [`Engine::text`], and returns where it starts. `name` is the command that wants it.
+    /// Appends a text in braces to [`Engine::text`], and returns where it starts. `name`
+    /// is the command that wants it.
     pub(crate) fn scan_text(&mut self, name: Token, expand: bool) -> Flow<usize> {
         let start = self.scratch.text.len();
         let outer = self.begin_scanning(Scanning::Text {
@@ -35,6 +37,7 @@ impl Engine {
             start: start as u32,
         });
         self.scan_left_brace()?;
+
         if expand {
             self.scan_body::<true>(None)?
         } else {
@@ -78,18 +81,22 @@ impl Engine {
             name,
             parameters: 0,
         };
+
         let opening = self.scan_parameter_text(&mut definition)?;
         let arity = Arity::of(&self.scratch.text[start..]);
         self.scratch.text.push(Token::END_OF_PARAMETERS);
+
         let body = self.scratch.text.len();
         match opening {
             Opening::NoBody => {}
             _ if expand => self.scan_body::<true>(Some(definition))?,
             _ => self.scan_body::<false>(Some(definition))?,
         }
+
         if let Opening::KeptBrace(brace) = opening {
             self.scratch.text.push(brace);
         }
+
         self.end_scanning(outer);
         let list = self
             .lasting
@@ -107,6 +114,7 @@ impl Engine {
             if token.is(Category::BeginGroup) {
                 return Ok(Opening::Brace);
             }
+
             if token.is(Category::EndGroup) {
                 self.lasting.input.uncount_brace(token);
                 let help = "The body of a definition must start with {. An empty body is assumed.";
@@ -114,20 +122,24 @@ impl Engine {
                     .error(Problem::new("Missing { inserted", help))
                     .map(|()| Opening::NoBody);
             }
+
             let &Command::Parameter(code) = self.meaning(token) else {
                 self.scratch.text.push(token);
                 continue;
             };
+
             let number = self.next_token()?;
             if number.is(Category::BeginGroup) {
                 self.scratch.text.push(number);
                 return Ok(Opening::KeptBrace(number));
             }
+
             if definition.parameters == MAX_PARAMETERS {
                 let help = "A macro has at most nine parameters. This # and the token after it are ignored.";
                 self.error(Problem::new("You already have nine parameters", help))?;
                 continue;
             }
+
             definition.parameters += 1;
             if number != Token::other(b'0' + definition.parameters) {
                 let help =
@@ -149,16 +161,19 @@ impl Engine {
             Traits::NONE
         } | definition.map_or(Traits::NONE, |_| Traits::PARAMETER);
         let mut depth = 0;
+
         loop {
             let stop = self.skim(&mut depth, Stops::at(stops), Self::append_run)?;
             if self.take_closing_brace(stop) {
                 return Ok(());
             }
+
             let mut token = self.next()?;
             let meaning = *self.meaning(token);
             if EXPAND && meaning.is_expandable() && self.expand_into_text(token, meaning)? {
                 continue;
             }
+
             if token.is_brace() {
                 depth += token.brace_step();
                 if depth < 0 {
@@ -216,11 +231,13 @@ impl Engine {
         if matches!(self.meaning(token), Command::Parameter(_)) {
             return Ok(token);
         }
+
         if let Some(number) = super::integer::digit(token)
             .filter(|number| (1..=definition.parameters).contains(number))
         {
             return Ok(Token::argument(number));
         }
+
         let help = "The macro has no parameter of this number. For a # of an inner definition write ##, and to print \
                     the sign write \\#.";
         self.error_before(

@@ -131,7 +131,8 @@ impl Arity {
 
 /// The meaning of a token.
 ///
-/// The order of the variants is part of the design: each of the predicates below is one range of tags.
+/// The order of the variants is part of the design: each of the predicates below is one
+/// range of tags.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[repr(u8)]
 pub enum Command {
@@ -175,7 +176,8 @@ pub enum Command {
     Letter(u8),
     Other(u8),
     Relax,
-    /// An expandable token just after `\noexpand`: it acts as `\relax`, but `\ifx` tells them apart.
+    /// An expandable token just after `\noexpand`: it acts as `\relax`, but `\ifx` tells
+    /// them apart.
     NotExpanded,
     Par,
     EndColumn,

@@ -44,7 +44,8 @@ pub enum GroupKind {
     /// No group is open.
     Outermost,
     Simple,
-    /// `adjusted` if it goes to a vertical list, so that insertions, marks and adjustments move out of it.
+    /// `adjusted` if it goes to a vertical list, so that insertions, marks and
+    /// adjustments move out of it.
     HBox {
         box_use: BoxUse,
         size: BoxSize,
@@ -70,7 +71,8 @@ pub enum GroupKind {
     /// With the number of parts that are complete.
     MathChoice(u8),
     SemiSimple,
-    /// A formula, a display, or with `Some` an equation number, which says whether it is `\leqno`.
+    /// A formula, a display, or with `Some` an equation number, which says whether it is
+    /// `\leqno`.
     MathShift(Option<bool>),
     MathLeft,
 }
@@ -194,8 +196,8 @@ impl State {
 
     #[inline]
     pub fn open_group(&mut self, kind: GroupKind, opened: Place) {
-        let (saved_base, saved_extended_base) =
-            (self.saved.len() as u32, self.saved_extended.len() as u32);
+        let saved_base = self.saved.len() as u32;
+        let saved_extended_base = self.saved_extended.len() as u32;
         self.groups.push(Group {
             kind,
             opened,
@@ -204,7 +206,8 @@ impl State {
         });
     }
 
-    /// Closes the innermost group. [`Self::undo`] must then be called with it until it has nothing left to do.
+    /// Closes the innermost group. [`Self::undo`] must then be called with it until it
+    /// has nothing left to do.
     #[inline]
     pub fn close_group(&mut self) -> Option<Group> {
         self.groups.pop()
@@ -217,6 +220,7 @@ impl State {
             if self.saved.len() <= group.saved_base as usize {
                 return None;
             }
+
             let at_extended = matches!(self.saved.last(), Some(Saved::Extended));
             let has_extended =
                 at_extended && self.saved_extended.len() > group.saved_extended_base as usize;
@@ -282,6 +286,7 @@ impl State {
         if !is_extended {
             return self.push_saved(entry);
         }
+
         if self
             .groups
             .last()

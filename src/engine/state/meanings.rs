@@ -1,4 +1,5 @@
-//! The meaning of every token, with a byte of traits for the loops that only pass over tokens.
+//! The meaning of every token, with a byte of traits for the loops that only pass over
+//! tokens.
 
 use std::ops::BitOr;
 
@@ -10,7 +11,8 @@ use super::store::ListId;
 use super::tables::{Entry, Level};
 use crate::base::token::{Category, Token};
 
-/// What a loop over tokens may have to stop for. The two high bits are the token's brace step, signed.
+/// What a loop over tokens may have to stop for. The two high bits are the token's brace
+/// step, signed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Traits(u8);
@@ -71,7 +73,8 @@ pub struct Meanings {
 }
 
 impl Meanings {
-    /// The meanings of the characters, and nothing for the control sequences among `count` tokens.
+    /// The meanings of the characters, and nothing for the control sequences among
+    /// `count` tokens.
     pub fn new(count: usize) -> Self {
         let mut meanings = Self {
             commands: Vec::new(),
@@ -79,6 +82,7 @@ impl Meanings {
             levels: Vec::new(),
             outer_count: 0,
         };
+
         for token in (0..count).map(Token::from_index) {
             let character = token
                 .category()
@@ -141,13 +145,15 @@ impl Meanings {
         self.traits[to.index()].0 |= Traits::PAR.0;
     }
 
-    /// Whether an argument that was once scanned can be passed on without a second look for `\outer` macros.
+    /// Whether an argument that was once scanned can be passed on without a second look
+    /// for `\outer` macros.
     #[inline(always)]
     pub fn has_no_outer(&self) -> bool {
         self.outer_count == 0
     }
 
-    /// `\noexpand` has let a frozen `\outer` control sequence loose, and any list may now hold it.
+    /// `\noexpand` has let a frozen `\outer` control sequence loose, and any list may now
+    /// hold it.
     pub fn note_escaped_outer(&mut self) {
         self.outer_count |= 1 << 31;
     }
@@ -157,7 +163,8 @@ impl Meanings {
     }
 }
 
-/// In a format, the common meanings are plain data, which loads several times as fast as tagged values.
+/// In a format, the common meanings are plain data, which loads several times as fast as
+/// tagged values.
 #[derive(Serialize, Deserialize)]
 struct Stored {
     #[serde(with = "crate::base::bulk")]
@@ -212,6 +219,7 @@ impl Serialize for Meanings {
                 }
             }
         };
+
         let packed = self.commands.iter().enumerate().map(pack).collect();
         Stored {
             packed,
@@ -233,6 +241,7 @@ impl<'de> Deserialize<'de> for Meanings {
             levels,
             outer_count,
         } = Stored::deserialize(deserializer)?;
+
         let mut others = others.into_iter();
         let unpack = |(index, packed): (usize, Packed)| match packed.kind {
             Packed::MACRO => Command::Macro(packed.flags, packed.arity, packed.list),
@@ -242,6 +251,7 @@ impl<'de> Deserialize<'de> for Meanings {
             Packed::OTHER => others.next().unwrap_or(Command::Undefined),
             _ => Command::Undefined,
         };
+
         Ok(Self {
             commands: packed.into_iter().enumerate().map(unpack).collect(),
             traits,

@@ -1,4 +1,5 @@
-//! Everything that an assignment can change and a group restores. TeX calls this `eqtb` and the save stack.
+//! Everything that an assignment can change and a group restores. TeX calls this `eqtb`
+//! and the save stack.
 
 pub mod command;
 pub mod groups;
@@ -56,7 +57,8 @@ pub struct State {
     boxes: Table<BoxValue>,
     shapes: Table<ShapeValue>,
     last_glue_identity: GlueIdentity,
-    /// Each primitive's name, with a hidden control sequence that keeps its first meaning.
+    /// Each primitive's name, with a hidden control sequence that keeps its first
+    /// meaning.
     originals: Vec<(Token, Token)>,
     groups: Vec<Group>,
     saved: Vec<Saved>,
@@ -85,6 +87,7 @@ impl State {
             saved: Vec::new(),
             saved_extended: Vec::new(),
         };
+
         state.enable(Dialect::Tex);
         let par = state.intern(b"par");
         state.set_par_token(par);
@@ -129,11 +132,13 @@ impl State {
                 127 => Category::Invalid,
                 _ => Category::Other,
             };
+
             let math_class = if is_letter {
                 VARIABLE_FAMILY + 0x100
             } else {
                 VARIABLE_FAMILY * i32::from(code.is_ascii_digit())
             };
+
             for (table, value) in [
                 (CodeTable::Category, category as i32),
                 (CodeTable::Math, math_class + i32::from(code)),
@@ -169,6 +174,7 @@ impl State {
         use IntParam::*;
         const INCH: Scaled = Scaled(4_736_287);
         const BIG_POINT: Scaled = Scaled(65_782);
+
         for (param, value) in [
             (Mag, 1000),
             (Tolerance, 10_000),
@@ -188,6 +194,7 @@ impl State {
         ] {
             self.overwrite_int(param, value);
         }
+
         let ignored = [
             PdfIgnoredDimen,
             PdfEachLineHeight,
@@ -195,11 +202,13 @@ impl State {
             PdfFirstLineHeight,
             PdfLastLineDepth,
         ];
+
         let lengths = [
             (PdfHOrigin, INCH),
             (PdfVOrigin, INCH),
             (PdfPxDimen, BIG_POINT),
         ];
+
         for (param, value) in ignored
             .map(|param| (param, IGNORE_DEPTH))
             .into_iter()
@@ -225,7 +234,8 @@ impl State {
         }
     }
 
-    /// A control sequence that means what the primitive named like `token` meant at the start.
+    /// A control sequence that means what the primitive named like `token` meant at the
+    /// start.
     pub fn original_primitive(&self, token: Token) -> Option<Token> {
         self.originals
             .iter()
@@ -240,7 +250,8 @@ impl State {
 
     fn add_name(&mut self, name: &[u8]) -> Token {
         if self.names.token_count() >= Names::LIMIT {
-            // The next upkeep or line ends the job. One line can hold more names than there are tokens.
+            // The next upkeep or line ends the job. One line can hold more names than
+            // there are tokens.
             self.store.ask_for_collection();
             if self.names.token_count() >= Names::LIMIT + Names::GRACE {
                 return Token::INACCESSIBLE;
@@ -263,7 +274,8 @@ impl State {
         self.meanings.level(token) == Level::FROZEN
     }
 
-    /// A token that `\noexpand` marked lies outside the table, so the bounds check finds those too.
+    /// A token that `\noexpand` marked lies outside the table, so the bounds check finds
+    /// those too.
     #[inline(always)]
     pub fn meaning(&self, token: Token) -> &Command {
         self.meanings
@@ -380,7 +392,8 @@ impl State {
         self.glues.entry(slot.index()).value = value;
     }
 
-    /// Glue as a variable holds it: zero becomes the shared zero, and fresh glue gets an identity.
+    /// Glue as a variable holds it: zero becomes the shared zero, and fresh glue gets an
+    /// identity.
     pub fn identified(&mut self, glue: Glue) -> Glue {
         if glue.is_zero() {
             Glue::ZERO
@@ -401,7 +414,8 @@ impl State {
         }
     }
 
-    /// Frees the token lists that nothing refers to. `keep_others` must keep those that the state does not know of.
+    /// Frees the token lists that nothing refers to. `keep_others` must keep those that
+    /// the state does not know of.
     pub fn collect_garbage(&mut self, keep_others: impl FnOnce(&mut Collector)) {
         self.store.collect(|collector| {
             keep_others(collector);
@@ -410,6 +424,7 @@ impl State {
                 .iter_mut()
                 .chain(&mut self.saved_extended)
                 .filter_map(Saved::list_mut);
+
             self.meanings
                 .lists_mut()
                 .for_each(|list| collector.keep(list));

@@ -6,7 +6,8 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::base::token::Token;
 
-/// A slot of the hash table holds a token in its low bits, and part of the name's hash above them.
+/// A slot of the hash table holds a token in its low bits, and part of the name's hash
+/// above them.
 const TOKEN_BITS: u32 = 22;
 const TOKEN_MASK: u32 = (1 << TOKEN_BITS) - 1;
 const VACANT: u32 = 0;
@@ -53,6 +54,7 @@ impl Default for Names {
             extents: Vec::new(),
             table: vec![VACANT; 1 << 12],
         };
+
         for (token, name) in FROZEN_NAMES {
             let made = names.hidden(name.as_bytes());
             debug_assert_eq!(made, token);
@@ -86,13 +88,15 @@ impl Names {
         &self.text[extent.start as usize..extent.end as usize]
     }
 
-    /// The control sequence with this name, or else the table slot and the tag that it would get.
+    /// The control sequence with this name, or else the table slot and the tag that it
+    /// would get.
     #[inline(always)]
     fn probe(&self, name: &[u8]) -> Result<Token, (usize, u32)> {
         let hash = xxh3_64(name);
         let tag = (hash >> 32) as u32 & !TOKEN_MASK;
         let mask = self.table.len() - 1;
         let mut slot = hash as usize & mask;
+
         loop {
             let entry = self.table[slot];
             if entry == VACANT {

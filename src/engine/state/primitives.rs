@@ -7,7 +7,8 @@ use crate::font::FontId;
 
 use Command as C;
 
-/// Every primitive. Where two names share a command, the one that `\meaning` shows comes first.
+/// Every primitive. Where two names share a command, the one that `\meaning` shows comes
+/// first.
 pub fn all() -> impl Iterator<Item = (&'static str, Command, Dialect)> {
     let ints = IntParam::ALL
         .iter()
@@ -15,6 +16,7 @@ pub fn all() -> impl Iterator<Item = (&'static str, Command, Dialect)> {
     let dimens = DimenParam::ALL
         .iter()
         .map(|&(param, name, dialect)| (name, C::Dimen(WordSlot::dimen(param)), dialect));
+
     let glues = GlueParam::ALL.iter().map(|&(param, name, dialect)| {
         let slot = GlueSlot::param(param);
         (
@@ -27,6 +29,7 @@ pub fn all() -> impl Iterator<Item = (&'static str, Command, Dialect)> {
             dialect,
         )
     });
+
     let lists = TokensParam::ALL
         .iter()
         .map(|&(param, name, dialect)| (name, C::Tokens(TokensSlot::param(param)), dialect));
@@ -603,7 +606,8 @@ const PDFTEX: &[(&str, Command)] = &[
 mod tests {
     use super::*;
 
-    /// The names of a dialect's primitives in alphabetical order, as a paragraph of Markdown.
+    /// The names of a dialect's primitives in alphabetical order, as a paragraph of
+    /// Markdown.
     fn paragraph(dialect: Dialect) -> String {
         let mut names: Vec<_> = all()
             .filter(|row| row.2 == dialect)

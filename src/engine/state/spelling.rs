@@ -20,12 +20,14 @@ impl Default for Parameters {
 }
 
 impl State {
-    /// A control sequence with no space after it, or a character. TeX calls this `sprint_cs`.
+    /// A control sequence with no space after it, or a character. TeX calls this
+    /// `sprint_cs`.
     #[inline]
     pub fn spell_name(&self, token: Token, text: &mut Vec<u8>) {
         if !token.is_control_sequence() || token.is_active() {
             return text.push(token.code());
         }
+
         let escape = self.character(IntParam::EscapeChar);
         if token == Token::EMPTY_NAME {
             text.extend(
@@ -54,6 +56,7 @@ impl State {
                             .chain(b"notexpanded: "),
                     );
                 }
+
                 let token = token.plain();
                 self.spell_name(token, text);
                 if !token.has_code()

@@ -1,14 +1,15 @@
-//! The one array that holds every token list: macro bodies, token registers, arguments and backed-up tokens.
+//! The one array that holds every token list: macro bodies, token registers, arguments
+//! and backed-up tokens.
 //!
-//! Lists never change, so an argument can simply be a range of the list that it was read from, and nothing is freed
-//! by hand. The array has three parts:
+//! Lists never change, so an argument can simply be a range of the list that it was read
+//! from, and nothing is freed by hand. The array has three parts:
 //!
 //! 1. the *nursery*, for lists that only the input stack refers to; it is small enough to stay in the cache;
 //! 2. the lists that came with the format, which never move;
 //! 3. the *heap*, for definitions and for whatever outgrows or outlives the nursery.
 //!
-//! A collection moves lists. So none happens by itself: the engine asks for one at a point where it holds no
-//! [`Span`] or [`ListId`] outside its own state.
+//! A collection moves lists. So none happens by itself: the engine asks for one at a
+//! point where it holds no [`Span`] or [`ListId`] outside its own state.
 
 use std::ops::Range;
 
@@ -18,11 +19,13 @@ use serde::{Deserialize, Serialize};
 use crate::base::token::Token;
 
 const NURSERY_SIZE: u32 = 1 << 14;
-/// Room for what is allocated between the moment that a collection is due and the next safe point.
+/// Room for what is allocated between the moment that a collection is due and the next
+/// safe point.
 const NURSERY_SLACK: u32 = 1 << 11;
 const SHORT_RUN: usize = 8;
 const MIN_HEAP_GROWTH: usize = 1 << 17;
-/// A stored list starts with the lengths of its body and of its parameter text; they follow in that order.
+/// A stored list starts with the lengths of its body and of its parameter text; they
+/// follow in that order.
 const HEADER: u32 = 2;
 /// In place of a moved list's first length; the second then is its new place.
 const MOVED: Token = Token::from_index(u32::MAX as usize);
@@ -53,7 +56,8 @@ impl Span {
     }
 }
 
-/// A macro's text or a token register's contents. Equal ids mean that one was copied from the other.
+/// A macro's text or a token register's contents. Equal ids mean that one was copied from
+/// the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable, Serialize, Deserialize)]
 #[repr(transparent)]
 pub struct ListId(u32);
@@ -148,6 +152,7 @@ impl Store {
             .reserve(HEADER as usize + body.len() + parameters.len());
         self.tokens
             .extend([body.len(), parameters.len()].map(Token::from_index));
+
         for part in [body, parameters] {
             if let &[token] = part {
                 self.tokens.push(token)
@@ -155,6 +160,7 @@ impl Store {
                 self.tokens.extend_from_slice(part)
             }
         }
+
         self.collection_due |= self.tokens.len() > self.heap_limit;
         list
     }
@@ -184,6 +190,7 @@ impl Store {
                 end: self.nursery_top,
             };
         }
+
         let start = self.tokens.len() as u32;
         self.tokens
             .resize(self.tokens.len() + length as usize, Token::default());
@@ -218,7 +225,8 @@ impl Store {
         span
     }
 
-    /// `list` followed by `more`. It copies nothing if they are neighbours, and only `more` if `list` is the newest.
+    /// `list` followed by `more`. It copies nothing if they are neighbours, and only
+    /// `more` if `list` is the newest.
     #[inline(always)]
     pub fn join(&mut self, list: Span, more: Span) -> Span {
         if list.is_empty() {
@@ -244,8 +252,11 @@ impl Store {
     /// Copies `source` to the start of the newest allocation.
     #[inline(always)]
     fn copy(&mut self, source: Span, target: u32) {
-        // Most runs are short, and one fixed move is cheaper than a call. What it spills lands in free room.
-        let (from, to) = (source.start as usize, target as usize);
+        // Most runs are short, and one fixed move is cheaper than a call. What it spills
+        // lands in free room.
+        let from = source.start as usize;
+        let to = target as usize;
+
         match self.tokens[from..].first_chunk::<SHORT_RUN>().copied() {
             Some(chunk)
                 if source.len() as usize <= SHORT_RUN
@@ -330,13 +341,15 @@ impl Store {
         self.tokens[..self.nursery_top as usize].fill(Token::INACCESSIBLE);
     }
 
-    /// Collects the heap and the nursery. `visit` must pass every live list to the collector.
+    /// Collects the heap and the nursery. `visit` must pass every live list to the
+    /// collector.
     pub fn collect(&mut self, visit: impl FnOnce(&mut Collector)) {
         let mut collector = Collector {
             store: self,
             kept: Vec::new(),
         };
         visit(&mut collector);
+
         let kept = collector.kept;
         self.tokens.truncate(self.heap_start as usize);
         self.tokens.extend_from_slice(&kept);
@@ -390,6 +403,7 @@ impl Collector<'_> {
         if list.0 < self.store.heap_start {
             return;
         }
+
         let header = list.0 as usize;
         if self.store.tokens[header] != MOVED {
             let start = self.copy(Span {

@@ -24,6 +24,7 @@ impl Engine {
             &self.lasting.fonts,
             &self.lasting.multibyte,
         );
+
         let mut sources = self.lasting.input.sources();
         let mut shown = -1;
         for (index, frame) in self.lasting.input.frames().enumerate() {
@@ -35,6 +36,7 @@ impl Engine {
             let is_first_line = index == self.lasting.input.depth();
             let is_bottom = is_first_line
                 || source.is_some_and(|source| matches!(source.origin, Origin::File(_)));
+
             if index == 0 || is_bottom || shown < wanted {
                 if index == 0 || frame.kind != FrameKind::BackedUp || !frame.rest().is_empty() {
                     out.tally = 0;
@@ -49,6 +51,7 @@ impl Engine {
                 out.print_nl("...");
                 shown += 1;
             }
+
             if is_bottom {
                 break;
             }
@@ -74,12 +77,14 @@ impl Writer<'_> {
                 self.print_nl(&format!("l.{}", source.line_number))
             }
         }
+
         self.print_char(b' ');
         let line = &source.line;
         let ends_usually = !line.text.is_empty()
             && line.text.last().copied() == self.state.character(IntParam::EndLineChar);
         let length = line.text.len() - usize::from(ends_usually);
         let position = line.position.min(length);
+
         self.excerpt(|out, is_read| {
             out.print_line_part(
                 line,
@@ -117,6 +122,7 @@ impl Writer<'_> {
                 ));
             }
         }
+
         let store = &self.state.store;
         let read = [
             store.slice(parameters),
@@ -126,7 +132,9 @@ impl Writer<'_> {
             }),
         ]
         .concat();
-        let (mut style, mut has_room) = (Parameters::default(), true);
+
+        let mut style = Parameters::default();
+        let mut has_room = true;
         self.excerpt(|out, is_read| {
             if has_room {
                 has_room = out.print_more_tokens(
@@ -147,6 +155,7 @@ impl Writer<'_> {
         let label_width = std::mem::take(&mut self.tally);
         let capture = self.begin_capture(Target::Context);
         print(self, true);
+
         let read = self.captured(&capture).len();
         print(self, false);
         Excerpt {
@@ -169,12 +178,16 @@ impl Writer<'_> {
             );
             indent = limits.half_error_line;
         }
+
         self.print_ln();
         (0..indent).for_each(|_| self.print_char(b' '));
-        // TeX keeps only so much of the rest, and so does not always know that there is more.
+
+        // TeX keeps only so much of the rest, and so does not always know that there is
+        // more.
         let kept = (1 + limits.error_line - limits.half_error_line)
             .max(limits.error_line.saturating_sub(read.len()));
         let unread = &unread[..unread.len().min(kept)];
+
         if indent + unread.len() <= limits.error_line {
             self.print_raw(unread);
         } else {

@@ -17,6 +17,7 @@ impl Engine {
             let Some(letter) = answer.first().map(u8::to_ascii_uppercase) else {
                 break;
             };
+
             match letter {
                 b'0'..=b'9' if problem.allows_deletions => {
                     let digits = answer
@@ -88,11 +89,13 @@ impl Engine {
                 .path(place.file)
                 .unwrap_or_default()
                 .to_vec();
+
             let out = self.out();
             out.print_nl("You want to edit file ");
             out.print_bytes(&path);
             write!(out, " at line {}", place.line);
         }
+
         self.lasting.transcript.interaction = Interaction::Scroll;
         Err(crate::base::flow::Stop)
     }
@@ -118,6 +121,7 @@ impl Engine {
         if interaction == Interaction::Batch {
             out.target = out.target.without_terminal();
         }
+
         out.print("...");
         out.print_ln();
         out.flush_terminal();

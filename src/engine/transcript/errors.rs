@@ -40,6 +40,7 @@ impl Engine {
         self.print_error_start();
         self.begin_report();
         let mut details = problem.details.iter();
+
         for (index, words) in problem.headline.split('%').enumerate() {
             if index > 0
                 && let Some(detail) = details.next()
@@ -61,12 +62,14 @@ impl Engine {
         let Some(place) = place else {
             return self.out().print_nl("! ");
         };
+
         let path = self
             .lasting
             .input
             .path(place.file)
             .unwrap_or_default()
             .to_vec();
+
         let out = self.out();
         out.print_nl("");
         out.print_raw(&path);
@@ -83,6 +86,7 @@ impl Engine {
             if index > 0 {
                 self.out().print_esc(&part[..name_length]);
             }
+
             let mut lines = part[name_length..].split('\n');
             self.out().print(lines.next().unwrap_or_default());
             lines.for_each(|line| self.out().print_nl(line));
@@ -113,6 +117,7 @@ impl Engine {
                 } else {
                     History::ErrorIssued
                 });
+
         self.out().print_char(b'.');
         self.show_context();
         if self.outside.settings.halt_on_error && (!is_show || self.may_wait()) {
@@ -121,12 +126,14 @@ impl Engine {
         if self.lasting.transcript.interaction == Interaction::ErrorStop && self.may_wait() {
             return self.ask_for_advice(problem);
         }
+
         self.lasting.transcript.error_count += u32::from(!is_show);
         if self.lasting.transcript.error_count == MAX_ERRORS_IN_A_PARAGRAPH {
             self.out()
                 .print_nl("(That makes 100 errors; please try again.)");
             return Err(self.give_up());
         }
+
         let target = self.lasting.printer.target;
         if self.lasting.transcript.interaction > Interaction::Batch {
             self.lasting.printer.target = target.without_terminal();
@@ -134,6 +141,7 @@ impl Engine {
         if problem.uses_errhelp {
             self.out().print_ln();
         }
+
         self.print_help(problem);
         self.lasting.printer.print_ln();
         self.lasting.printer.target = target;
@@ -163,10 +171,12 @@ impl Engine {
             }
             return;
         }
+
         let out = self.out();
         out.style.new_line_char = None;
         let width = out.line_width().min(79) - 1;
         let mut column = width;
+
         for word in problem.help.split_whitespace() {
             if column + 1 + word.len() > width {
                 out.print_nl(word);
@@ -200,6 +210,7 @@ impl Engine {
         if self.lasting.job.name.is_none() && self.open_log().is_err() {
             return self.give_up();
         }
+
         let problem = if problem.topic == Topic::General {
             problem.on(Topic::Fatal)
         } else {
@@ -231,7 +242,8 @@ impl Engine {
         self.fatal_problem(problem.with(resource).with(Detail::Number(limit as i64)))
     }
 
-    /// Ends the job as pdfTeX does when one of its own primitives fails. It calls this `pdf_error`.
+    /// Ends the job as pdfTeX does when one of its own primitives fails. It calls this
+    /// `pdf_error`.
     #[cold]
     pub(crate) fn pdf_error(&mut self, part: &str, message: impl Into<Vec<u8>>) -> Stop {
         let problem = if part.is_empty() {
@@ -254,12 +266,14 @@ impl Engine {
         if on_own_line {
             self.out().print_ln();
         }
+
         self.begin_report();
         let out = self.out();
         out.print("pdfTeX warning");
         if !part.is_empty() {
             write!(out, " ({part})");
         }
+
         out.print(": ");
         out.print_raw(message);
         self.end_report(Severity::Warning, Topic::General);
@@ -297,10 +311,12 @@ impl Engine {
             )
             .without_deletions(),
         };
+
         let may_go_on = self.outside.settings.alarm.reason() == Some(StopReason::Interrupt);
         if !may_go_on || !self.may_wait() {
             return Err(self.fatal_problem(problem));
         }
+
         self.outside.settings.alarm.clear();
         self.lasting.transcript.interaction = Interaction::ErrorStop;
         self.reset_target();

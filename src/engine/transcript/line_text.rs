@@ -1,8 +1,9 @@
 //! The text of a badly filled line, as a person would read it.
 //!
-//! The transcript shows the same line as codes, with the name of each font. Here the fonts are left out, each code
-//! becomes the character that it draws, and an accent joins its letter. TeX's marks for all else stay: `[]` for a box
-//! or the like, `$` at each end of a formula, and `|` for a rule.
+//! The transcript shows the same line as codes, with the name of each font. Here the
+//! fonts are left out, each code becomes the character that it draws, and an accent joins
+//! its letter. TeX's marks for all else stay: `[]` for a box or the like, `$` at each end
+//! of a formula, and `|` for a rule.
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -56,7 +57,8 @@ impl LineQuoter<'_> {
     fn append_node(&self, text: &mut String, node: &Node) {
         match node {
             Node::Char(glyph, _) => self.append_glyph(text, *glyph),
-            // Greek and Cyrillic fonts make letters by ligature. Other ligatures read best as they were typed.
+            // Greek and Cyrillic fonts make letters by ligature. Other ligatures read
+            // best as they were typed.
             Node::Ligature { glyph, .. } if self.character_of(*glyph).is_some_and(is_letter) => {
                 self.append_glyph(text, *glyph);
             }
@@ -91,7 +93,8 @@ impl LineQuoter<'_> {
         }
     }
 
-    /// What `\accent` made at the start of `list`, as a letter and a combining mark, and the nodes after it.
+    /// What `\accent` made at the start of `list`, as a letter and a combining mark, and
+    /// the nodes after it.
     fn accented_letter<'a>(&self, list: &'a [Node]) -> Option<([char; 2], &'a [Node])> {
         let [
             Node::Kern {

@@ -1,4 +1,5 @@
-//! What the engine says: errors with their context, traces, and the dialogue on the terminal.
+//! What the engine says: errors with their context, traces, and the dialogue on the
+//! terminal.
 
 mod context;
 mod dialogue;

@@ -1,4 +1,5 @@
-//! Tells the observer what happens: diagnostics with their places, and the items of `--stage`.
+//! Tells the observer what happens: diagnostics with their places, and the items of
+//! `--stage`.
 
 use super::problem::Problem;
 use super::writer::describe;
@@ -15,12 +16,14 @@ use crate::engine::state::command::Command;
 const MAX_MACROS: usize = 200;
 
 impl Engine {
-    /// From here on, what is printed is also the headline of a diagnostic, if anyone listens.
+    /// From here on, what is printed is also the headline of a diagnostic, if anyone
+    /// listens.
     pub(crate) fn begin_report(&mut self) {
         self.lasting.printer.copy = self.outside.observer.is_some().then(Vec::new);
     }
 
-    /// The diagnostic whose headline was printed since [`Self::begin_report`], at the present place.
+    /// The diagnostic whose headline was printed since [`Self::begin_report`], at the
+    /// present place.
     pub(crate) fn take_report(&mut self, severity: Severity, topic: Topic) -> Option<Diagnostic> {
         let headline = self.lasting.printer.copy.take()?;
         Some(self.located(Diagnostic::new(severity, topic, headline)))
@@ -102,6 +105,7 @@ impl Engine {
         let Some(mut diagnostic) = self.take_report(Severity::Error, problem.topic) else {
             return;
         };
+
         diagnostic.help = problem.help.to_string();
         if let Some(list) = self
             .lasting
@@ -116,12 +120,14 @@ impl Engine {
                 .for_each(|byte| *byte = b'\n');
             diagnostic.help = String::from_utf8_lossy(&help).into_owned();
         }
+
         diagnostic.opening = problem.opening.clone().and_then(|(what, place)| {
             Some(Opening {
                 what,
                 position: self.position_of(place)?,
             })
         });
+
         diagnostic.subject.clone_from(&problem.subject);
         diagnostic.suggestion =
             problem
@@ -148,12 +154,14 @@ impl Engine {
             .visible()
             .filter(is_defined)
             .collect();
+
         defined.sort_unstable();
         let is_typable = |other: &&[u8]| {
             other.iter().all(|&byte| {
                 self.lasting.state.category(byte) == Category::Letter || name.contains(&byte)
             })
         };
+
         let similar = closest(
             name,
             defined
@@ -172,13 +180,15 @@ impl Engine {
         }
     }
 
-    /// Shows a token that expansion hands on, but not one that it uses itself or hands on a second time.
+    /// Shows a token that expansion hands on, but not one that it uses itself or hands on
+    /// a second time.
     #[cold]
     #[inline(never)]
     pub(crate) fn stage_expanded(&mut self, token: Token) {
         if self.scratch.expansion_room < self.outside.settings.limits.expand_depth {
             return;
         }
+
         let is_read_again =
             self.lasting.input.top().kind == FrameKind::BackedUp && self.lasting.input.unstaged > 0;
         if is_read_again {
@@ -195,12 +205,14 @@ impl Engine {
         let Some(line) = self.lasting.input.current_file().map(|source| &source.line) else {
             return;
         };
+
         let token = token.plain();
         let kind = match token.category() {
             Some(category) => format!("{} {}", category as u8, category_name(category)),
             None if token.is_active() => "13 active".to_owned(),
             None => "control sequence".to_owned(),
         };
+
         let column = line.token_start + 1;
         let mut item = Vec::new();
         for byte in self.written_name(token) {
@@ -217,6 +229,7 @@ impl Engine {
         let Some(place) = self.lasting.input.current_file().map(Source::place) else {
             return;
         };
+
         let path = self.lasting.input.path(place.file).unwrap_or_default();
         let position = format!(":{}:{column}\t", place.line);
         let item = [

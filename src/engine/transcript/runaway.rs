@@ -1,4 +1,5 @@
-//! A file that ends, or an `\outer` macro, in the midst of something that is being scanned.
+//! A file that ends, or an `\outer` macro, in the midst of something that is being
+//! scanned.
 
 use super::problem::Problem;
 use crate::base::flow::Flow;
@@ -9,7 +10,8 @@ use crate::engine::input::source::Origin;
 use crate::engine::input::{FrameKind, OUTSIDE_ALIGNMENT};
 use crate::engine::state::store::Span;
 
-/// What is being scanned, with the command that it belongs to. TeX calls this the `scanner_status`.
+/// What is being scanned, with the command that it belongs to. TeX calls this the
+/// `scanner_status`.
 ///
 /// A `start` is where the tokens so far begin in `Scratch::text`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Default)]
@@ -38,7 +40,8 @@ pub enum Scanning {
 }
 
 impl Engine {
-    /// Starts to scan something that can run away, and returns what was being scanned before.
+    /// Starts to scan something that can run away, and returns what was being scanned
+    /// before.
     #[inline]
     pub(crate) fn begin_scanning(&mut self, scanning: Scanning) -> (Scanning, Place) {
         let opened = std::mem::replace(
@@ -56,8 +59,8 @@ impl Engine {
         (self.scratch.scanning, self.scratch.scanning_since) = outer;
     }
 
-    /// Reports `outer`, or else the end of a file, and inserts what ends the scan. TeX calls this
-    /// `check_outer_validity`.
+    /// Reports `outer`, or else the end of a file, and inserts what ends the scan. TeX
+    /// calls this `check_outer_validity`.
     pub(in crate::engine) fn interrupt_scanning(&mut self, outer: Option<Token>) -> Flow {
         let (what, name, closing): (_, _, &[Token]) = match self.scratch.scanning {
             Scanning::Nothing => return Ok(()),
@@ -69,14 +72,17 @@ impl Engine {
             }
             Scanning::Argument { name, .. } => ("use", name, &[self.lasting.state.par_token()]),
         };
+
         let is_in_read = self.lasting.input.top().kind == FrameKind::Source
             && matches!(self.lasting.input.source.origin, Origin::Read(_));
         if let Some(outer) = outer.filter(|_| !is_in_read) {
             self.push_tokens(FrameKind::BackedUp, &[outer])?;
         }
+
         if self.scratch.scanning == Scanning::Skipped {
             return self.interrupt_skipping(outer.is_some());
         }
+
         self.show_runaway(self.scratch.scanning);
         let mut opened = self.scratch.scanning_since;
         match self.scratch.scanning {
@@ -86,6 +92,7 @@ impl Engine {
             }
             _ => {}
         }
+
         self.push_tokens(FrameKind::Inserted, closing)?;
         let problem = if outer.is_some() {
             Problem::new(
@@ -99,6 +106,7 @@ impl Engine {
                 "A closing brace, or the delimiter that ends an argument, is missing.",
             )
         };
+
         let subject = format!(
             "the {} of {}",
             if what == "use" { "argument" } else { what },
@@ -122,6 +130,7 @@ impl Engine {
         let Some(condition) = self.lasting.conditions.last().copied() else {
             return Ok(());
         };
+
         let problem = Problem::new("Incomplete %%; all text was ignored after line %", help)
             .with(if condition.negated { "\\unless" } else { "" })
             .with(condition.command())
@@ -143,18 +152,21 @@ impl Engine {
                 ("argument", self.lasting.state.store.slice(so_far))
             }
         };
+
         let limit = self.outside.settings.limits.error_line - 10;
         let brace = if let Scanning::Argument { brace, .. } = scanning {
             brace
         } else {
             None
         };
+
         let tokens: Vec<Token> = brace
             .iter()
             .chain(tokens)
             .take(limit + 1)
             .copied()
             .collect();
+
         let mut out = self.writer();
         out.print_nl(&format!("Runaway {what}?"));
         out.print_ln();

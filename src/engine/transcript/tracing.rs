@@ -1,4 +1,5 @@
-//! What `\tracingcommands`, `\tracingrestores`, `\tracinggroups`, `\tracingnesting` and their kin print.
+//! What `\tracingcommands`, `\tracingrestores`, `\tracinggroups`, `\tracingnesting` and
+//! their kin print.
 
 use super::writer::Writer;
 use crate::base::arith::Scaled;
@@ -24,12 +25,11 @@ impl Engine {
         let mode = self.mode();
         let new_mode = (std::mem::replace(&mut self.lasting.transcript.shown_mode, mode) != mode)
             .then_some(mode);
-        let (depth, innermost, line) = (
-            self.lasting.conditions.len(),
-            self.lasting.conditions.last().copied(),
-            self.lasting.input.line_number(),
-        );
+        let depth = self.lasting.conditions.len();
+        let innermost = self.lasting.conditions.last().copied();
+        let line = self.lasting.input.line_number();
         let mut out = self.writer();
+
         out.begin_diagnostic();
         out.print_nl("{");
         if let Some(mode) = new_mode {
@@ -38,6 +38,7 @@ impl Engine {
         if negated {
             out.print_esc("unless");
         }
+
         out.print_command(command);
         match command {
             _ if !out.state.is_on(IntParam::TracingIfs) => {}
@@ -54,6 +55,7 @@ impl Engine {
             }
             _ => {}
         }
+
         out.print_char(b'}');
         out.end_diagnostic(false);
     }
@@ -69,6 +71,7 @@ impl Engine {
         if let Variable::Box(register) = variable {
             self.print_box_summary(register);
         }
+
         let out = self.out();
         out.print_char(b'}');
         out.end_diagnostic(false);
@@ -80,11 +83,13 @@ impl Engine {
         limits
             .into_iter()
             .for_each(|(param, value)| self.lasting.state.overwrite_int(param, value));
+
         let mut out = self.writer();
         match out.state.box_register(register) {
             Some(content) => show_box_without_line_end(&mut out, content),
             None => out.print("void"),
         }
+
         usual
             .into_iter()
             .for_each(|(param, value)| self.lasting.state.overwrite_int(param, value));
@@ -121,7 +126,8 @@ impl Engine {
         out.end_diagnostic(false);
     }
 
-    /// Lowers a count of each open file to `remaining`, and says whether `\tracingnesting` warns of that.
+    /// Lowers a count of each open file to `remaining`, and says whether
+    /// `\tracingnesting` warns of that.
     fn disown(&mut self, remaining: usize, count: impl Fn(&mut Source) -> &mut usize) -> bool {
         let mut is_in_file = false;
         for source in self.lasting.input.sources_mut() {
@@ -164,14 +170,13 @@ impl Engine {
 
     /// e-TeX calls this `file_warning`.
     pub(in crate::engine) fn warn_of_open_constructs(&mut self) {
-        let (outer_groups, outer_conditions) = (
-            self.lasting.input.source.outer_groups,
-            self.lasting.input.source.outer_conditions,
-        );
+        let outer_groups = self.lasting.input.source.outer_groups;
+        let outer_conditions = self.lasting.input.source.outer_conditions;
         let conditions = self.lasting.conditions[outer_conditions..].to_vec();
         if conditions.is_empty() && self.lasting.state.groups().len() == outer_groups {
             return;
         }
+
         let mut out = self.writer();
         for (index, group) in out
             .state
@@ -185,6 +190,7 @@ impl Engine {
             out.print_group(group, index + 1, " entered at line ");
             out.print(" is incomplete");
         }
+
         for &condition in conditions.iter().rev() {
             out.print_nl("Warning: end of file when ");
             out.print_open_condition(condition);
@@ -245,6 +251,7 @@ impl Writer<'_> {
                 self.print_name(token);
                 self.print_char(b'=');
                 self.print_command(meaning);
+
                 if let Command::Macro(_, _, list) | Command::OuterMacro(_, _, list) = meaning {
                     self.print_char(b':');
                     self.print_list(list, LIST_LIMIT);
@@ -292,6 +299,7 @@ impl Writer<'_> {
         let value = self.state.word(slot);
         self.print_word_name(slot);
         self.print_char(b'=');
+
         match slot.decode() {
             Word::Dimen(_) | Word::DimenRegister(_) => write!(self, "{}pt", Scaled(value)),
             Word::CurrentFont | Word::Family(..) => {

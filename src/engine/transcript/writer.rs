@@ -85,7 +85,8 @@ impl<'a> Writer<'a> {
         self.print_spelling(|state, text| state.spell_token(token, parameters, text));
     }
 
-    /// Goes on with a list until the tally reaches `limit`. Returns whether all was printed.
+    /// Goes on with a list until the tally reaches `limit`. Returns whether all was
+    /// printed.
     pub fn print_more_tokens(
         &mut self,
         tokens: &[Token],
@@ -114,7 +115,8 @@ impl<'a> Writer<'a> {
 
     /// A stored list, with its parameter text if it is a macro's.
     pub fn print_list(&mut self, list: ListId, limit: usize) {
-        let (store, mut style) = (&self.state.store, Parameters::default());
+        let store = &self.state.store;
+        let mut style = Parameters::default();
         self.tally = 0;
         if self.print_more_tokens(store.slice(store.parameters(list)), &mut style, limit) {
             self.print_more_tokens(store.slice(store.body(list)), &mut style, limit);
@@ -129,6 +131,7 @@ impl<'a> Writer<'a> {
         if self.state.is_on(IntParam::MubyteLog) {
             return self.print_raw(&line.text[part]);
         }
+
         let mut position = part.start;
         while position < part.end {
             let converted = line.converted_at(position, self.state, self.multibyte);
@@ -197,6 +200,7 @@ impl<'a> Writer<'a> {
                     (flags.is_long(), "long"),
                     (outer, "outer"),
                 ];
+
                 prefixes
                     .iter()
                     .filter(|prefix| prefix.0)

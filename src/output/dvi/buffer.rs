@@ -1,8 +1,9 @@
 //! The bytes of a DVI file, and its moves.
 //!
-//! A move that repeats an earlier one takes one byte, through the registers `w` and `x`, or `y` and `z`. TeX goes back
-//! and makes the earlier move set a register, but only while that is still in its output buffer. So although a whole page
-//! is kept here, the size of TeX's buffer shows in the file.
+//! A move that repeats an earlier one takes one byte, through the registers `w` and `x`,
+//! or `y` and `z`. TeX goes back and makes the earlier move set a register, but only
+//! while that is still in its output buffer. So although a whole page is kept here, the
+//! size of TeX's buffer shows in the file.
 
 use std::io::{self, Write};
 
@@ -23,7 +24,8 @@ enum Register {
 }
 
 impl Register {
-    /// From a plain move to one that also sets the register. One less, from the one-byte form, is a use of it.
+    /// From a plain move to one that also sets the register. One less, from the one-byte
+    /// form, is a use of it.
     fn opcode_offset(self) -> u8 {
         if self == Self::First { 5 } else { 10 }
     }
@@ -96,7 +98,8 @@ impl Buffer {
         self.byte(PUSH);
     }
 
-    /// Ends the group that started at `start`. An empty one vanishes, unless TeX's buffer has just wrapped round.
+    /// Ends the group that started at `start`. An empty one vanishes, unless TeX's buffer
+    /// has just wrapped round.
     pub fn pop(&mut self, start: usize) {
         if start == self.location() && !start.is_multiple_of(self.tex_buffer_size) {
             self.high_water = self.high_water.max(start);
@@ -118,13 +121,12 @@ impl Buffer {
         }
     }
 
-    /// TeX's buffer is written out half by half, and holds between one and two halves. TeX compares with `dvi_gone`.
+    /// TeX's buffer is written out half by half, and holds between one and two halves.
+    /// TeX compares with `dvi_gone`.
     #[inline]
     fn has_left_tex_buffer(&self, location: usize) -> bool {
-        let (half, length) = (
-            self.tex_buffer_size / 2,
-            self.location().max(self.high_water),
-        );
+        let half = self.tex_buffer_size / 2;
+        let length = self.location().max(self.high_water);
         location + half < length && location < (length / half - 1) * half
     }
 
@@ -146,6 +148,7 @@ impl Buffer {
         } else {
             DOWN_1
         };
+
         // A move like the last changes nothing for those to come.
         if let Some(&Move {
             holds: holds @ 1.., ..
@@ -160,6 +163,7 @@ impl Buffer {
             };
             return self.byte(plain + register.opcode_offset() - 1);
         }
+
         let location = self.location() as u32;
         let (holds, could_set) = if let Some(register) = self.register_for(axis, distance) {
             self.byte(plain + register.opcode_offset() - 1);
@@ -172,6 +176,7 @@ impl Buffer {
             self.bytes.truncate(self.bytes.len() + size - 4);
             (0, Register::First.bit() | Register::Second.bit())
         };
+
         self.moves[axis as usize].push(Move {
             distance,
             location,
@@ -193,6 +198,7 @@ impl Buffer {
             free &= !earlier.holds;
             free == 0
         });
+
         let index = index.filter(|_| free != 0)?;
         let usable = usable(&moves[index], free);
         let register = if usable & Register::First.bit() != 0 {
@@ -200,6 +206,7 @@ impl Buffer {
         } else {
             Register::Second
         };
+
         if moves[index].holds == 0 {
             let location = moves[index].location as usize;
             if self.has_left_tex_buffer(location) {
@@ -207,8 +214,10 @@ impl Buffer {
             }
             self.bytes[location - self.written] += register.opcode_offset();
         }
+
         let (earlier, later) = self.moves[axis as usize][index..].split_first_mut()?;
-        (earlier.holds, earlier.could_set) = (register.bit(), 0);
+        earlier.holds = register.bit();
+        earlier.could_set = 0;
         later
             .iter_mut()
             .for_each(|between| between.could_set &= !register.bit());

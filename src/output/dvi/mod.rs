@@ -63,12 +63,14 @@ impl PageSetup {
             Scaled::ZERO => page.height + page.depth + (offset.v + ONE_INCH) * 2,
             given => given,
         };
+
         let new_fonts = host
             .fonts()
             .ids()
             .skip(known_fonts)
             .map(|id| definition(&host.fonts()[id]))
             .collect();
+
         Self {
             offset,
             paper_height,
@@ -105,11 +107,13 @@ pub struct DviWriter {
 }
 
 impl DviWriter {
-    /// `buffer_size` is `dvi_buf_size`. TeX's comment is like ` TeX output 2024.01.31:1200`.
+    /// `buffer_size` is `dvi_buf_size`. TeX's comment is like
+    /// ` TeX output 2024.01.31:1200`.
     pub fn new(buffer_size: usize, magnification: i32, comment: &[u8]) -> Self {
         let mut out = Buffer::new(buffer_size);
         out.extend(&[PREAMBLE, VERSION]);
         write_units(&mut out, magnification);
+
         let comment = &comment[..comment.len().min(255)];
         out.byte(comment.len() as u8);
         out.extend(comment);
@@ -147,11 +151,14 @@ impl DviWriter {
         self.extent.h = self.extent.h.max(page.width + offset.h);
         self.extent.v = self.extent.v.max(page.height + page.depth + offset.v);
         self.paper_height = paper_height;
+
         let previous = std::mem::replace(&mut self.last_page, self.out.location() as i32);
         self.out.byte(BEGIN_PAGE);
         counts.into_iter().for_each(|count| self.out.four(count));
         self.out.four(previous);
-        (self.at, self.font) = (Point::default(), FontId::NULL);
+        self.at = Point::default();
+        self.font = FontId::NULL;
+
         let problems = walk_and_record(
             host,
             self,
@@ -181,15 +188,18 @@ impl DviWriter {
             (1..self.open_boxes.len()).for_each(|_| self.out.pop(0));
             self.end_page();
         }
+
         let postamble = self.out.location() as i32;
         self.out.byte(POSTAMBLE);
         self.out.four(self.last_page);
         write_units(&mut self.out, magnification);
         self.out.four(self.extent.v.0);
         self.out.four(self.extent.h.0);
+
         // As in TeX, only the low sixteen bits fit.
         self.out.extend(&(self.deepest as u16).to_be_bytes());
         self.out.extend(&(self.pages as u16).to_be_bytes());
+
         for (index, font) in self
             .fonts
             .iter()
@@ -199,6 +209,7 @@ impl DviWriter {
         {
             font.define(&mut self.out, FontId(index as u16 + 1));
         }
+
         self.out.byte(POST_POSTAMBLE);
         self.out.four(postamble);
         self.out.byte(VERSION);
@@ -259,6 +270,7 @@ impl DviWriter {
             font.is_used = true;
             font.define(&mut self.out, id);
         }
+
         match id.0 {
             1..=64 => self.out.byte(FONT_0 + (id.0 - 1) as u8),
             _ => write_font_number(&mut self.out, FONT_1, id),
@@ -335,16 +347,20 @@ impl<H: ShipHost> Device<H> for DviWriter {
     #[inline(always)]
     fn glyphs(&mut self, _: &mut H, nodes: &[Node], font: FontId, at: &mut Point) -> Flow<usize> {
         self.begin_text(font, *at);
-        let (mut h, mut count) = (at.h, 0);
+        let mut h = at.h;
+        let mut count = 0;
+
         for node in nodes {
             match node {
                 Node::Char(glyph, size) if glyph.font == font => {
                     self.set_char(glyph.code);
-                    (h, count) = (h + size.width, count + 1);
+                    h = h + size.width;
+                    count = count + 1;
                 }
                 _ => break,
             }
         }
+
         (self.at.h, at.h) = (h, h);
         Ok(count)
     }
@@ -356,6 +372,7 @@ impl<H: ShipHost> Device<H> for DviWriter {
         } else {
             PUT_RULE
         });
+
         self.out.four(thickness.0);
         self.out.four(width.0);
         if list == Axis::Horizontal {

@@ -1,4 +1,5 @@
-//! Answers in advance all that walking a page would ask of the engine, so that another thread can walk it.
+//! Answers in advance all that walking a page would ask of the engine, so that another
+//! thread can walk it.
 
 use std::collections::VecDeque;
 
@@ -25,7 +26,8 @@ pub(super) struct Answers {
     texts: VecDeque<Vec<u8>>,
 }
 
-/// Stands in for the engine. Where that stopped, the answers run out, and the walk stops too.
+/// Stands in for the engine. Where that stopped, the answers run out, and the walk stops
+/// too.
 #[derive(Default)]
 pub(super) struct RecordedHost {
     /// From font 1 on.
@@ -65,8 +67,8 @@ impl<'a> Questions<'a> {
             })
     }
 
-    /// Has the engine carry out the whatsits, and says whether it got through them. Adds to `known_fonts` those
-    /// that the answers tell of.
+    /// Has the engine carry out the whatsits, and says whether it got through them. Adds
+    /// to `known_fonts` those that the answers tell of.
     pub fn ask(
         self,
         host: &mut (impl Host + ShipHost),
@@ -83,6 +85,7 @@ impl<'a> Questions<'a> {
             .skip(*known_fonts)
             .map(widths_of)
             .collect();
+
         *known_fonts += widths.len();
         let mut texts = VecDeque::new();
         let outcome = self.whatsits.into_iter().try_for_each(|whatsit| {

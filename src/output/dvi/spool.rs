@@ -1,6 +1,8 @@
-//! A DVI file that is being written. In a long run of ordinary pages, a second thread walks and frees them.
+//! A DVI file that is being written. In a long run of ordinary pages, a second thread
+//! walks and frees them.
 //!
-//! The [`DviWriter`] belongs to the caller. The thread has it only between two calls of [`DviSpool::recall`].
+//! The [`DviWriter`] belongs to the caller. The thread has it only between two calls of
+//! [`DviSpool::recall`].
 
 use std::io::Write;
 use std::sync::mpsc::{SyncSender, sync_channel};
@@ -60,8 +62,8 @@ impl<W: Write + Send + 'static> DviSpool<W> {
         }
     }
 
-    /// Adds a page that is not [`is_huge`](crate::output::is_huge). The caller reports the problems as
-    /// [`walk`](crate::output::walk) says.
+    /// Adds a page that is not [`is_huge`](crate::output::is_huge). The caller reports
+    /// the problems as [`walk`](crate::output::walk) says.
     pub fn ship(
         &mut self,
         writer: &mut DviWriter,
@@ -129,7 +131,8 @@ impl<W: Write + Send + 'static> DviSpool<W> {
 }
 
 impl<W: Write + Send + 'static> Worker<W> {
-    /// Takes the writer and the file only if there is a second core and a thread can be had.
+    /// Takes the writer and the file only if there is a second core and a thread can be
+    /// had.
     fn start(writer: &mut DviWriter, sink: &mut Option<W>) -> Option<Self> {
         thread::available_parallelism()
             .ok()

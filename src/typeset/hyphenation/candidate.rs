@@ -26,7 +26,8 @@ pub(super) struct Candidate {
 #[derive(Clone, Debug, Default)]
 pub struct Hyphenator {
     pub language: Language,
-    /// The saved codes in force. Only a language node just before a word changes them, as in pdfTeX.
+    /// The saved codes in force. Only a language node just before a word changes them, as
+    /// in pdfTeX.
     saved_codes: Option<Box<[u8; 256]>>,
     rebuilt: Vec<Node>,
 }
@@ -53,7 +54,8 @@ impl Hyphenator {
             .map_or_else(|| host.lc_code(code), |codes| codes[usize::from(code)])
     }
 
-    /// Puts discretionaries into the word after the glue at `space`. Nothing up to that glue moves.
+    /// Puts discretionaries into the word after the glue at `space`. Nothing up to that
+    /// glue moves.
     pub fn hyphenate_after(
         &mut self,
         host: &mut impl Host,
@@ -66,6 +68,7 @@ impl Hyphenator {
         let Some(hyphen) = host.fonts()[font].hyphen() else {
             return Ok(());
         };
+
         let letters = [0; MAX_LETTERS + 1];
         let mut word = Candidate {
             font,
@@ -75,11 +78,13 @@ impl Hyphenator {
             lower_case: letters,
             next: None,
         };
+
         self.collect_letters(host, list, &mut word);
         let is_long = word.length >= usize::from(self.language.left_min + self.language.right_min);
         if !is_long || !ends_well(&list[word.nodes.end..]) {
             return Ok(());
         }
+
         let hyphens = host
             .typesetting_mut()
             .hyphenation
@@ -87,6 +92,7 @@ impl Hyphenator {
         if hyphens.0 == 0 {
             return Ok(());
         }
+
         let (mut rebuilder, replaced) =
             Rebuilder::new(host.fonts().metrics(font), &word, hyphens, hyphen, list);
         let Some(lost_hyphens) = rebuilder.rebuild(&mut self.rebuilt) else {
@@ -155,14 +161,17 @@ impl Hyphenator {
                 } => (&[][..], boundary),
                 _ => return,
             };
+
             for (&code, place) in codes.iter().zip(word.length + 1..) {
                 let lower = self.lower_case(host, code);
                 if lower == 0 || place > MAX_LETTERS {
                     word.next = Some(codes[0]);
                     return;
                 }
-                (word.letters[place], word.lower_case[place]) = (code, lower);
+                word.letters[place] = code;
+                word.lower_case[place] = lower;
             }
+
             word.length += codes.len();
             word.nodes.end += 1;
             word.next = next;

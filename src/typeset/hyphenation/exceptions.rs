@@ -9,10 +9,12 @@ use super::Hyphens;
 
 type Words = HashMap<Box<[u8]>, Hyphens, Xxh3DefaultBuilder>;
 
-/// A format holds only the log of entries. A language's table is made from it when a word is first looked up.
+/// A format holds only the log of entries. A language's table is made from it when a word
+/// is first looked up.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Exceptions {
-    /// For each entry: its language, its length, its hyphens in eight bytes, and its letters.
+    /// For each entry: its language, its length, its hyphens in eight bytes, and its
+    /// letters.
     #[serde(with = "crate::base::bulk")]
     log: Vec<u8>,
     #[serde(skip)]
@@ -31,7 +33,8 @@ impl Exceptions {
 
     pub fn find(&mut self, language: u8, letters: &[u8]) -> Option<Hyphens> {
         let words = self.tables.entry(language).or_insert_with(|| {
-            let (mut words, mut rest) = (Words::default(), &self.log[..]);
+            let mut words = Words::default();
+            let mut rest = &self.log[..];
             while let Some((&[owner, length, ref hyphens @ ..], after)) =
                 rest.split_first_chunk::<10>()
                 && let Some((letters, after)) = after.split_at_checked(length.into())

@@ -1,4 +1,5 @@
-//! Hyphenation: the patterns and exceptions of all languages, and their use on the words of a paragraph.
+//! Hyphenation: the patterns and exceptions of all languages, and their use on the words
+//! of a paragraph.
 
 mod candidate;
 mod exceptions;
@@ -58,8 +59,9 @@ impl Packed {
     }
 }
 
-/// Closed patterns are left out of serialization, because they are large and need no decoding: an image stores
-/// [`Self::closed_patterns`] beside the rest, and hands the bytes to [`Self::adopt_patterns`].
+/// Closed patterns are left out of serialization, because they are large and need no
+/// decoding: an image stores [`Self::closed_patterns`] beside the rest, and hands the
+/// bytes to [`Self::adopt_patterns`].
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Hyphenation {
     builder: PatternBuilder,
@@ -74,13 +76,14 @@ pub struct Hyphenation {
 struct SavedCodes(#[serde(with = "crate::base::bulk")] Vec<u8>);
 
 impl Hyphenation {
-    /// False once a word has been hyphenated, or a format dumped or loaded. TeX calls this `trie_not_ready`.
+    /// False once a word has been hyphenated, or a format dumped or loaded. TeX calls
+    /// this `trie_not_ready`.
     pub fn accepts_patterns(&self) -> bool {
         self.packed.is_none()
     }
 
-    /// `letters` are at most 63 lower-case codes, with zero for the edge of a word. `digits[i]` stands before
-    /// `letters[i]`. A duplicate replaces the earlier pattern.
+    /// `letters` are at most 63 lower-case codes, with zero for the edge of a word.
+    /// `digits[i]` stands before `letters[i]`. A duplicate replaces the earlier pattern.
     pub fn add_pattern(
         &mut self,
         language: u8,
@@ -96,7 +99,8 @@ impl Hyphenation {
             .insert(language, SavedCodes((0..=255).map(lc_code).collect()));
     }
 
-    /// What stands for `\lccode code` in this language, if it has saved codes. They apply once the patterns are closed.
+    /// What stands for `\lccode code` in this language, if it has saved codes. They apply
+    /// once the patterns are closed.
     pub fn saved_code(&self, language: u8, code: u8) -> Option<u8> {
         self.saved_table(language)
             .map(|codes| codes[usize::from(code)])
@@ -132,12 +136,14 @@ impl Hyphenation {
         self.packed.as_ref().map(Packed::bytes)
     }
 
-    /// Uses `range` of `owner`, which [`Self::packed_patterns`] once gave, without copying it.
+    /// Uses `range` of `owner`, which [`Self::packed_patterns`] once gave, without
+    /// copying it.
     pub fn adopt_patterns(&mut self, owner: Rc<dyn AsRef<[u8]>>, range: Range<usize>) {
         self.packed = Some(Packed { owner, range });
     }
 
-    /// Where a word of lower-case codes may break. It has at least the letters that the language asks for.
+    /// Where a word of lower-case codes may break. It has at least the letters that the
+    /// language asks for.
     fn hyphens(&mut self, language: Language, word: &[u8]) -> Hyphens {
         let last = word.len() - usize::from(language.right_min);
         let hyphens = self
@@ -147,12 +153,14 @@ impl Hyphenation {
                 let Some(patterns) = Patterns::of(self.packed_patterns(), language.number) else {
                     return Hyphens(0);
                 };
+
                 let mut text = [0; MAX_LETTERS + 2];
                 text[1..=word.len()].copy_from_slice(word);
                 let mut levels = [0; MAX_LETTERS + 3];
                 for start in 0..=last + 1 {
                     patterns.apply(&text[start..word.len() + 2], &mut levels[start..]);
                 }
+
                 Hyphens((0..=last).fold(0, |odd, place| {
                     odd | u64::from(levels[place + 1] & 1) << place
                 }))
@@ -166,7 +174,8 @@ mod tests {
     use super::*;
 
     fn add(hyphenation: &mut Hyphenation, pattern: &str) -> Result<(), DuplicatePattern> {
-        let (mut letters, mut digits) = (Vec::new(), vec![0]);
+        let mut letters = Vec::new();
+        let mut digits = vec![0];
         for byte in pattern.bytes() {
             if byte.is_ascii_digit() {
                 digits[letters.len()] = byte - b'0';

@@ -1,9 +1,11 @@
-//! Hyphenation patterns: a linked trie while they are read, and a packed one, a single run of bytes, from then on.
+//! Hyphenation patterns: a linked trie while they are read, and a packed one, a single
+//! run of bytes, from then on.
 //!
-//! The packed form starts with a directory of 256 offsets, one for each language. Each leads to 256 offsets for the first
-//! letters, and those lead to nodes. A node is the number of its digits (one byte) and of its children (two bytes), the
-//! digits as pairs of place and value, the children's letters, and their offsets. An offset takes four bytes, and zero
-//! means nothing.
+//! The packed form starts with a directory of 256 offsets, one for each language. Each
+//! leads to 256 offsets for the first letters, and those lead to nodes. A node is the
+//! number of its digits (one byte) and of its children (two bytes), the digits as pairs
+//! of place and value, the children's letters, and their offsets. An offset takes four
+//! bytes, and zero means nothing.
 
 use serde::{Deserialize, Serialize};
 
@@ -21,7 +23,8 @@ struct Branch {
     letter: u8,
     digit_count: u8,
     digits_start: u32,
-    /// The child that was added last, since patterns mostly come in order. Zero means none.
+    /// The child that was added last, since patterns mostly come in order. Zero means
+    /// none.
     child: u32,
     sibling: u32,
 }
@@ -53,6 +56,7 @@ impl PatternBuilder {
         let end = letters
             .iter()
             .fold(root, |parent, &letter| self.child(parent, letter));
+
         // A digit outside the word's edge means nothing.
         let is_outside = |place: usize| {
             (place == 0 && letters.first() == Some(&0))
@@ -60,15 +64,17 @@ impl PatternBuilder {
         };
         let start = self.digits.len();
         let places = digits.iter().enumerate().take(letters.len() + 1);
+
         self.digits.extend(
             places
                 .filter(|&(place, &digit)| digit != 0 && !is_outside(place))
                 .map(|(place, &digit)| [place as u8, digit]),
         );
+
         let branch = &mut self.branches[end];
         let is_duplicate = branch.digit_count != 0;
-        (branch.digits_start, branch.digit_count) =
-            (start as u32, (self.digits.len() - start) as u8);
+        branch.digits_start = start as u32;
+        branch.digit_count = (self.digits.len() - start) as u8;
         if is_duplicate {
             Err(DuplicatePattern)
         } else {
@@ -105,6 +111,7 @@ impl PatternBuilder {
             let table = packed.len();
             point_here(&mut packed, 4 * usize::from(self.branches[language].letter));
             packed.resize(table + TABLE_SIZE, 0);
+
             for first in self.children(language) {
                 point_here(
                     &mut packed,
@@ -113,6 +120,7 @@ impl PatternBuilder {
                 self.pack_node(first, &mut packed);
             }
         }
+
         // `find_label` reads past the last label.
         packed.extend([0; 16]);
         packed
@@ -125,12 +133,14 @@ impl PatternBuilder {
             ..
         } = self.branches[index];
         let count = self.children(index).count();
+
         packed.extend([digit_count, count as u8, (count >> 8) as u8]);
         packed.extend(self.digits[digits_start as usize..][..digit_count.into()].as_flattened());
         packed.extend(
             self.children(index)
                 .map(|child| self.branches[child].letter),
         );
+
         let offsets = packed.len();
         packed.resize(offsets + 4 * count, 0);
         for (number, child) in self.children(index).enumerate() {
@@ -159,10 +169,12 @@ fn follow<'a>(packed: &'a [u8], table: &[u8], index: usize) -> Option<&'a [u8]> 
     packed.get(offset as usize..).filter(|_| offset != 0)
 }
 
-/// Where `letter` is among the first `count` of `labels`. Sixteen are compared at once, so that few branches are missed.
+/// Where `letter` is among the first `count` of `labels`. Sixteen are compared at once,
+/// so that few branches are missed.
 #[inline]
 fn find_label(labels: &[u8], count: usize, letter: u8) -> Option<usize> {
     const ONES: u128 = u128::MAX / 255;
+
     for (number, &chunk) in labels
         .as_chunks()
         .0
@@ -188,7 +200,8 @@ impl<'a> Patterns<'a> {
         })
     }
 
-    /// Raises each of `levels` to the digits of the patterns that `text` starts with. `levels[0]` is the place before it.
+    /// Raises each of `levels` to the digits of the patterns that `text` starts with.
+    /// `levels[0]` is the place before it.
     #[inline]
     pub fn apply(self, text: &[u8], levels: &mut [u8]) -> Option<()> {
         let mut letters = text.iter();
@@ -197,6 +210,7 @@ impl<'a> Patterns<'a> {
             self.first_letters,
             usize::from(*letters.next()?),
         )?;
+
         loop {
             let (&[digit_count, low, high], rest) = node.split_first_chunk()?;
             let (digits, rest) = rest.split_at_checked(2 * usize::from(digit_count))?;
@@ -204,6 +218,7 @@ impl<'a> Patterns<'a> {
                 let level = levels.get_mut(usize::from(place))?;
                 *level = digit.max(*level);
             }
+
             let count = usize::from(u16::from_le_bytes([low, high]));
             node = follow(
                 self.packed,

@@ -1,4 +1,5 @@
-//! Sets a word anew with its discretionaries, since a hyphen changes the ligatures and kerns around it.
+//! Sets a word anew with its discretionaries, since a hyphen changes the ligatures and
+//! kerns around it.
 
 use std::ops::Range;
 
@@ -60,8 +61,11 @@ impl<'a> Rebuilder<'a> {
     ) -> (Self, Range<usize>) {
         let mut letters = [None; MAX_LETTERS + 2];
         (1..=word.length).for_each(|at| letters[at] = Some(word.letters[at]));
-        let (before, mut replaced) = (&list[word.nodes.start - 1], word.nodes.clone());
-        let (mut first, mut prefix) = (0, None);
+        let before = &list[word.nodes.start - 1];
+        let mut replaced = word.nodes.clone();
+        let mut first = 0;
+        let mut prefix = None;
+
         match before.glyph() {
             Some(glyph) if glyph.font == word.font => {
                 replaced.start -= 1;
@@ -94,7 +98,10 @@ impl<'a> Rebuilder<'a> {
                 {}
             None => first = 1,
         }
-        let (font, last, next) = (word.font, word.length, word.next);
+
+        let font = word.font;
+        let last = word.length;
+        let next = word.next;
         let (ligature, inserted) = Default::default();
         (
             Self {
@@ -115,27 +122,33 @@ impl<'a> Rebuilder<'a> {
         )
     }
 
-    /// Appends the whole word to `out`. Gives the number of hyphens that the font lacks, or `None` if its ligatures never
-    /// end.
+    /// Appends the whole word to `out`. Gives the number of hyphens that the font lacks,
+    /// or `None` if its ligatures never end.
     pub fn rebuild(&mut self, out: &mut Vec<Node>) -> Option<usize> {
-        let (mut next, mut discretionaries) = (self.first, 0);
+        let mut next = self.first;
+        let mut discretionaries = 0;
         while next <= self.last {
-            let (mut branch, mut replaced_from) = (next, out.len());
+            let mut branch = next;
+            let mut replaced_from = out.len();
             next = self.translate(next, self.last, self.next, Some(self.hyphen), out)?;
+
             let mut inside = self.hyphen_passed;
             loop {
                 let place = match inside.take() {
                     Some(place) => place,
                     None if self.hyphens.contains(next - 1) => {
-                        (branch, replaced_from) = (next, out.len());
+                        branch = next;
+                        replaced_from = out.len();
                         next - 1
                     }
                     None => break,
                 };
+
                 self.hyphens.remove(place);
                 let pre_break = self.pre_break(branch, place)?;
                 let post_break = self.post_break(place + 1, &mut next, out)?;
                 discretionaries += 1;
+
                 if let count @ ..=MAX_REPLACED = out.len() - replaced_from {
                     let discretionary = Discretionary {
                         pre_break,
@@ -147,6 +160,7 @@ impl<'a> Rebuilder<'a> {
                 }
             }
         }
+
         Some(if self.metrics.has(self.hyphen) {
             0
         } else {
@@ -166,7 +180,8 @@ impl<'a> Rebuilder<'a> {
         Some(list)
     }
 
-    /// The letters from `from` on, until they are in step with the unbroken word, which grows in `out` from `next` on.
+    /// The letters from `from` on, until they are in step with the unbroken word, which
+    /// grows in `out` from `next` on.
     fn post_break(
         &mut self,
         mut from: usize,
@@ -180,6 +195,7 @@ impl<'a> Rebuilder<'a> {
             from = self.translate(boundary, self.last, self.next, None, &mut list)?;
             self.letters[boundary] = displaced;
         }
+
         while from != *next {
             let (behind, branch) = if from < *next {
                 (&mut from, &mut list)
@@ -191,8 +207,8 @@ impl<'a> Rebuilder<'a> {
         Some(list)
     }
 
-    /// Appends the nodes for the fewest letters from `from` on that do not affect the rest, and gives the index after
-    /// them. TeX calls this `reconstitute`.
+    /// Appends the nodes for the fewest letters from `from` on that do not affect the
+    /// rest, and gives the index after them. TeX calls this `reconstitute`.
     fn translate(
         &mut self,
         from: usize,
@@ -204,10 +220,11 @@ impl<'a> Rebuilder<'a> {
         self.hyphen_passed = None;
         self.ligature.start = out.len();
         let left = self.letters[from];
+
         match &self.prefix {
             Some(prefix) if from == 0 => {
-                (self.ligature.present, self.ligature.hit_left) =
-                    (prefix.is_ligature, prefix.hit_left);
+                self.ligature.present = prefix.is_ligature;
+                self.ligature.hit_left = prefix.hit_left;
                 out.extend(
                     prefix
                         .typed
@@ -218,6 +235,7 @@ impl<'a> Rebuilder<'a> {
             }
             _ => out.extend(left.map(|code| self.character(code))),
         }
+
         let mut cursor = Cursor {
             at: from,
             last,
@@ -227,6 +245,7 @@ impl<'a> Rebuilder<'a> {
             hyphen,
             hyphen_here: None,
         };
+
         self.look_right(&mut cursor);
         for _ in 0..MAX_LIGATURE_STEPS {
             let kern = match self.look_up(&mut cursor) {
@@ -237,13 +256,16 @@ impl<'a> Rebuilder<'a> {
                 }
                 Some(LigKern::Ligature(..)) => None,
             };
+
             self.wrap_up(&cursor, true, out);
             out.extend(kern.map(|width| Node::kern(KernKind::Implicit, width)));
             let Some(item) = self.inserted.last() else {
                 return Some(cursor.at + 1);
             };
-            (cursor.left, self.ligature.present, self.ligature.start) =
-                (Some(item.code), true, out.len());
+
+            cursor.left = Some(item.code);
+            self.ligature.present = true;
+            self.ligature.start = out.len();
             self.absorb_inserted(&mut cursor, out);
         }
         None
@@ -269,22 +291,26 @@ impl<'a> Rebuilder<'a> {
         cursor.hyphen_here = cursor.hyphen.filter(|_| self.hyphens.contains(cursor.at));
     }
 
-    /// What the font does at the cursor. Notes a hyphen place there if a hyphen would make a difference.
+    /// What the font does at the cursor. Notes a hyphen place there if a hyphen would
+    /// make a difference.
     fn look_up(&mut self, cursor: &mut Cursor) -> Option<LigKern> {
         let found = cursor
             .right
             .and_then(|right| self.metrics.between(cursor.left, right));
         let mut meets_hyphen = false;
+
         if cursor.hyphen_here.is_some() && self.metrics.has_program(cursor.left) {
             meets_hyphen = cursor
                 .hyphen_here
                 .take()
                 .is_some_and(|hyphen| self.metrics.between(cursor.left, hyphen).is_some());
         }
+
         if meets_hyphen
             || (found.is_some() && cursor.hyphen.is_some() && self.hyphens.contains(cursor.at))
         {
-            (self.hyphen_passed, cursor.hyphen) = (Some(cursor.at), None);
+            self.hyphen_passed = Some(cursor.at);
+            cursor.hyphen = None;
         }
         found
     }
@@ -300,6 +326,7 @@ impl<'a> Rebuilder<'a> {
         let at_end = cursor.at == cursor.last && self.inserted.is_empty();
         self.ligature.hit_left |= cursor.left.is_none();
         self.ligature.hit_right |= at_end;
+
         match rule.replaces() {
             Replace::Left => (cursor.left, self.ligature.present) = (Some(code), true),
             Replace::Right => {
@@ -323,11 +350,13 @@ impl<'a> Rebuilder<'a> {
             }
             Replace::NeitherAndAdvance => {
                 self.wrap_up(cursor, false, out);
-                (cursor.left, self.ligature.present, self.ligature.start) =
-                    (Some(code), true, out.len());
+                cursor.left = Some(code);
+                self.ligature.present = true;
+                self.ligature.start = out.len();
             }
             Replace::Both => {
-                (cursor.left, self.ligature.present) = (Some(code), true);
+                cursor.left = Some(code);
+                self.ligature.present = true;
                 if at_end {
                     return false;
                 } else if self.inserted.is_empty() {

@@ -46,6 +46,7 @@ impl<H: Host> Layout<'_, H> {
             }
             _ => {}
         }
+
         let start = self.stacks.nodes.len();
         if let Some(glyph) = self.fetch(&mut noad.nucleus, setting)? {
             let in_word = matches!(noad.nucleus, Field::TextChar(_))
@@ -57,6 +58,7 @@ impl<H: Host> Layout<'_, H> {
             } else {
                 self.size_of(glyph).italic
             };
+
             push_with(&mut self.stacks.nodes, || {
                 Node::character(glyph, self.host.fonts().metrics(glyph.font))
             });
@@ -74,6 +76,7 @@ impl<H: Host> Layout<'_, H> {
                 _ => {}
             }
         }
+
         if noad.has_scripts() {
             let scripts = self.scripts(noad, start, italic, setting)?;
             self.stacks.nodes.push(Node::Box(scripts));
@@ -92,18 +95,14 @@ impl<H: Host> Layout<'_, H> {
     }
 
     fn overline(&mut self, nucleus: Field, setting: Setting) -> Flow<Box<BoxNode>> {
-        let (content, thickness) = (
-            self.clean_box(nucleus, setting.cramped())?,
-            self.get(RULE_THICKNESS, setting),
-        );
+        let content = self.clean_box(nucleus, setting.cramped())?;
+        let thickness = self.get(RULE_THICKNESS, setting);
         Ok(self.under_bar(content, thickness * 3, thickness))
     }
 
     fn underline(&mut self, nucleus: Field, setting: Setting) -> Flow<Box<BoxNode>> {
-        let (content, thickness) = (
-            self.clean_box(nucleus, setting)?,
-            self.get(RULE_THICKNESS, setting),
-        );
+        let content = self.clean_box(nucleus, setting)?;
+        let thickness = self.get(RULE_THICKNESS, setting);
         let height = content.height;
         let mut whole = self.vbox(vec![
             Node::Box(content),
@@ -116,10 +115,8 @@ impl<H: Host> Layout<'_, H> {
 
     /// The sign's height is the thickness of its bar.
     fn radical(&mut self, sign: Delimiter, nucleus: Field, setting: Setting) -> Flow<Box<BoxNode>> {
-        let (content, thickness) = (
-            self.clean_box(nucleus, setting.cramped())?,
-            self.get(RULE_THICKNESS, setting),
-        );
+        let content = self.clean_box(nucleus, setting.cramped())?;
+        let thickness = self.get(RULE_THICKNESS, setting);
         let mut gap = thickness
             + if setting.is_display() {
                 self.get(X_HEIGHT, setting)
@@ -128,6 +125,7 @@ impl<H: Host> Layout<'_, H> {
             }
             .abs()
                 / 4;
+
         let needed = content.height + content.depth + gap;
         let mut sign = self.delimiter(sign, needed + thickness, setting)?;
         gap += (sign.depth - needed).max(Scaled::ZERO).half();
@@ -141,28 +139,34 @@ impl<H: Host> Layout<'_, H> {
         let Some(accent) = self.fetch(&mut Field::Char(accent), setting)? else {
             return Ok(());
         };
+
         let letter = self.fetch(&mut noad.nucleus, setting)?;
         let nucleus = if letter.is_some() {
             noad.nucleus.clone()
         } else {
             take(&mut noad.nucleus)
         };
+
         let mut base = self.clean_box(nucleus, setting.cramped())?;
         let width = base.width;
         let mut overlap = base
             .height
             .min(self.host.fonts()[accent.font].get(Parameter::X_HEIGHT));
+
         if letter.is_some() && noad.has_scripts() {
             // The scripts belong to the letter, whatever the accent's height.
             let scripted = self.clean_box(Self::enclose(take(noad)), setting)?;
             overlap += scripted.height - base.height;
             base = scripted;
         }
+
         let mut accent = self.glyph_box(self.widest_variant(accent, width));
         accent.shift =
             letter.map_or(Scaled::ZERO, |letter| self.skew(letter)) + (width - accent.width).half();
         accent.width = Scaled::ZERO;
-        let (width, height) = (base.width, base.height);
+
+        let width = base.width;
+        let height = base.height;
         let mut whole = self.vbox(vec![Node::Box(accent), kern(-overlap), Node::Box(base)]);
         whole.width = width;
         if whole.height < height {

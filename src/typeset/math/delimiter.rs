@@ -10,7 +10,8 @@ use crate::font::{Recipe, Tag};
 use crate::typeset::{BoxNode, Glyph, Host, Node};
 
 impl<H: Host> Layout<'_, H> {
-    /// For `\left`, `\middle` or `\right` around material of this height and depth. TeX calls this `make_left_right`.
+    /// For `\left`, `\middle` or `\right` around material of this height and depth. TeX
+    /// calls this `make_left_right`.
     pub fn fence(
         &mut self,
         delimiter: Delimiter,
@@ -27,7 +28,8 @@ impl<H: Host> Layout<'_, H> {
         )
     }
 
-    /// A box of at least `size` if the fonts allow it, centred on the axis. TeX calls this `var_delimiter`.
+    /// A box of at least `size` if the fonts allow it, centred on the axis. TeX calls
+    /// this `var_delimiter`.
     pub fn delimiter(
         &mut self,
         delimiter: Delimiter,
@@ -57,7 +59,8 @@ impl<H: Host> Layout<'_, H> {
         wanted: Scaled,
         smallest: MathSize,
     ) -> Option<Glyph> {
-        let (mut best, mut best_size) = (None, Scaled::ZERO);
+        let mut best = None;
+        let mut best_size = Scaled::ZERO;
         for start in [delimiter.small, delimiter.large]
             .into_iter()
             .filter(|&start| start != MathChar::default())
@@ -68,13 +71,17 @@ impl<H: Host> Layout<'_, H> {
                     code: start.code,
                 };
                 let metrics = self.host.fonts().metrics(glyph.font);
+
                 while metrics.has(glyph.code) {
-                    let (tag, size) = (metrics.tag(glyph.code), self.full_height(glyph));
+                    let tag = metrics.tag(glyph.code);
+                    let size = self.full_height(glyph);
                     if matches!(tag, Tag::Extensible(_)) || (size > best_size && size >= wanted) {
                         return Some(glyph);
                     } else if size > best_size {
-                        (best, best_size) = (Some(glyph), size);
+                        best = Some(glyph);
+                        best_size = size;
                     }
+
                     let Tag::Larger(code) = tag else { break };
                     glyph.code = code;
                 }

@@ -29,11 +29,13 @@ pub struct Display {
     pub number: Option<EquationNumber>,
     /// False if a math font lacks parameters. The number then gets a line of its own.
     pub fonts_are_sufficient: bool,
-    /// From [`prototype`](super::preceding_line::prototype), in e-TeX and after a line of text.
+    /// From [`prototype`](super::preceding_line::prototype), in e-TeX and after a line of
+    /// text.
     pub prototype: Option<Box<BoxNode>>,
 }
 
-/// Appends a display with the glue and penalties around it. This is the heart of TeX's `after_math`.
+/// Appends a display with the glue and penalties around it. This is the heart of TeX's
+/// `after_math`.
 pub fn append_display(host: &mut impl Host, display: Display, page: &mut VerticalList) {
     let mut migrated = Migrated::default();
     let (formula, totals) = hpack_for(
@@ -82,7 +84,8 @@ pub fn append_display(host: &mut impl Host, display: Display, page: &mut Vertica
     }
     .map(|skip| Node::parameter_glue(skip, host.glue(skip)));
 
-    let (mut number_above, mut number_below) = (None, None);
+    let mut number_above = None;
+    let mut number_below = None;
     match display.number.map(|number| number.content) {
         None => {}
         Some(number) if beside.is_zero() && is_left => number_above = Some(number),
@@ -124,7 +127,8 @@ pub fn append_display(host: &mut impl Host, display: Display, page: &mut Vertica
     page.nodes.extend(below);
 }
 
-/// Shrinks a formula that is too wide. Also gives the width of the number if that fits beside it, and otherwise zero.
+/// Shrinks a formula that is too wide. Also gives the width of the number if that fits
+/// beside it, and otherwise zero.
 fn squeeze(
     host: &mut impl Host,
     formula: Box<BoxNode>,
@@ -137,6 +141,7 @@ fn squeeze(
         number_width.map_or_else(Default::default, |width| (width, width + quad));
     let can_shrink = totals.highest_shrink().order != Order::Normal
         || formula.width - totals.shrink[0] + reserved <= line_width;
+
     if formula.width + reserved <= line_width {
         (formula, beside)
     } else if !beside.is_zero() && can_shrink {
@@ -154,7 +159,8 @@ fn squeeze(
     }
 }
 
-/// Appends `content` at `offset` from the side where the text starts. e-TeX calls this `app_display`.
+/// Appends `content` at `offset` from the side where the text starts. e-TeX calls this
+/// `app_display`.
 fn append_line(
     host: &mut impl Host,
     mut content: Box<BoxNode>,
@@ -162,14 +168,13 @@ fn append_line(
     prototype: Option<&BoxNode>,
     page: &mut VerticalList,
 ) {
-    let (indent, direction) = (
-        host.dimen(DimenParam::DisplayIndent),
-        host.int(IntParam::PreDisplayDirection),
-    );
+    let indent = host.dimen(DimenParam::DisplayIndent);
+    let direction = host.int(IntParam::PreDisplayDirection);
     if direction == 0 {
         content.shift = indent + offset;
         return page.append_box(host, content);
     }
+
     let line_width = host.dimen(DimenParam::DisplayWidth);
     let other_side = line_width - offset - content.width;
     let (mut left, mut right) = if direction > 0 {
@@ -177,19 +182,24 @@ fn append_line(
     } else {
         (other_side, offset)
     };
+
     if let Some(prototype) = prototype {
         left += indent - prototype.shift;
         right += prototype.width - line_width - (indent - prototype.shift);
     }
-    let (height, depth) = (content.height, content.depth);
+
+    let height = content.height;
+    let depth = content.depth;
     let mut middle = if content.is_display {
         vec![Node::Box(content)]
     } else {
         content.list
     };
+
     if direction < 0 {
         middle.reverse();
     }
+
     let margins = prototype.map_or(&[][..], |prototype| &prototype.list);
     let mut list = margin(margins.first(), left, MathEdge::begin(Segment::CutFormula));
     list.append(&mut middle);
@@ -198,6 +208,7 @@ fn append_line(
             .into_iter()
             .rev(),
     );
+
     let line = match prototype {
         Some(prototype) => Box::new(BoxNode {
             height,
@@ -214,7 +225,8 @@ fn append_line(
     page.append_box(host, line);
 }
 
-/// Nodes of exactly `width`, from the outside inwards. The paragraph's own skip stays, with glue that cancels it.
+/// Nodes of exactly `width`, from the outside inwards. The paragraph's own skip stays,
+/// with glue that cancels it.
 fn margin(skip: Option<&Node>, width: Scaled, edge: MathEdge) -> Vec<Node> {
     let edge = Node::math(edge, Scaled::ZERO);
     match skip {

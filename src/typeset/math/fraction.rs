@@ -25,30 +25,32 @@ impl<H: Host> Layout<'_, H> {
             false => [NUMERATOR_OVER_RULE, DENOMINATOR, DELIMITER],
         };
         let [up, down, delimiter_size] = measures.map(|measure| self.get(measure, setting));
-        // Where the numerator ends and the denominator starts, above the baseline, unless they must move apart.
-        let (bottom, top) = (up - upper.depth, lower.height - down);
-        let (mut height, mut depth) = (up + upper.height, down + lower.depth);
+        // Where the numerator ends and the denominator starts, above the baseline, unless
+        // they must move apart.
+        let bottom = up - upper.depth;
+        let top = lower.height - down;
+        let mut height = up + upper.height;
+        let mut depth = down + lower.depth;
 
         let list = if thickness.is_zero() {
             let least_gap = default_thickness * if setting.is_display() { 7 } else { 3 };
             let spread = (least_gap - (bottom - top)).half().max(Scaled::ZERO);
-            (height, depth) = (height + spread, depth + spread);
+            height = height + spread;
+            depth = depth + spread;
             vec![
                 Node::Box(upper),
                 kern(bottom - top + spread * 2),
                 Node::Box(lower),
             ]
         } else {
-            let (least_gap, axis) = (
-                thickness * if setting.is_display() { 3 } else { 1 },
-                self.get(AXIS_HEIGHT, setting),
-            );
-            let (above, below) = (
-                bottom - (axis + thickness.half()),
-                axis - thickness.half() - top,
-            );
+            let least_gap = thickness * if setting.is_display() { 3 } else { 1 };
+            let axis = self.get(AXIS_HEIGHT, setting);
+            let above = bottom - (axis + thickness.half());
+            let below = axis - thickness.half() - top;
             let [rise, drop] = [above, below].map(|gap| (least_gap - gap).max(Scaled::ZERO));
-            (height, depth) = (height + rise, depth + drop);
+            height = height + rise;
+            depth = depth + drop;
+
             vec![
                 Node::Box(upper),
                 kern(above + rise),

@@ -1,7 +1,8 @@
 //! Turns a math list into a horizontal one. TeX calls this `mlist_to_hlist`.
 //!
-//! The first pass lays out each atom. The second puts spaces and penalties between them, and the fences around them,
-//! once the kinds of all atoms and the size of the whole are known.
+//! The first pass lays out each atom. The second puts spaces and penalties between them,
+//! and the fences around them, once the kinds of all atoms and the size of the whole are
+//! known.
 
 use super::Layout;
 use super::noad::{Delimiter, Fence, Field, MathSize, Noad, NoadKind};
@@ -47,11 +48,14 @@ impl<H: Host> Layout<'_, H> {
         base: Setting,
         with_penalties: bool,
     ) -> Flow<Vec<Node>> {
-        let (first_node, first_atom) = (self.stacks.nodes.len(), self.stacks.atoms.len());
+        let first_node = self.stacks.nodes.len();
+        let first_atom = self.stacks.atoms.len();
         let mut setting = base;
         rest.reverse();
+
         while let Some(node) = rest.pop() {
-            let (start, mut fence) = (self.stacks.nodes.len(), None);
+            let start = self.stacks.nodes.len();
+            let mut fence = None;
             let class = match node {
                 Node::Noad(mut noad) => {
                     let previous = self.stacks.atoms[first_atom..].last();
@@ -60,6 +64,7 @@ impl<H: Host> Layout<'_, H> {
                     {
                         noad.kind = NoadKind::Ord;
                     }
+
                     let class = Class::of(noad.kind);
                     if noad.kind == NoadKind::Ord {
                         self.join_with_next(&mut noad, &mut rest, setting)?;
@@ -73,7 +78,8 @@ impl<H: Host> Layout<'_, H> {
                     Class::Ord
                 }
                 Node::Fence(side, delimiter) => {
-                    (fence, setting) = (Some((side, delimiter)), base);
+                    fence = Some((side, delimiter));
+                    setting = base;
                     if side == Fence::Left {
                         Class::Open
                     } else {
@@ -85,9 +91,11 @@ impl<H: Host> Layout<'_, H> {
                     continue;
                 }
             };
+
             if class.rules_out_operator() {
                 self.demote_last_operator(first_atom);
             }
+
             let may_break = match rest.last() {
                 None | Some(Node::Penalty(_)) => false,
                 Some(Node::Noad(next)) => with_penalties && next.kind != NoadKind::Rel,
@@ -102,6 +110,7 @@ impl<H: Host> Layout<'_, H> {
                 fence,
             });
         }
+
         self.demote_last_operator(first_atom);
         self.assemble(first_node, first_atom, &mut rest)?;
         Ok(rest)
@@ -133,7 +142,8 @@ impl<H: Host> Layout<'_, H> {
                 spec,
                 ..
             } => {
-                (*kind, *spec) = (GlueKind::Plain, self.math_unit(*setting).glue(*spec));
+                *kind = GlueKind::Plain;
+                *spec = self.math_unit(*setting).glue(*spec);
             }
             Node::Glue {
                 kind: GlueKind::NonScript,
@@ -146,14 +156,16 @@ impl<H: Host> Layout<'_, H> {
                 width,
                 ..
             } => {
-                (*kind, *width) = (KernKind::Explicit, self.math_unit(*setting).length(*width));
+                *kind = KernKind::Explicit;
+                *width = self.math_unit(*setting).length(*width);
             }
             _ => {}
         }
         self.stacks.nodes.push(node);
     }
 
-    /// Applies the font's ligatures and kerns to a plain character and the next. TeX calls this `make_ord`.
+    /// Applies the font's ligatures and kerns to a plain character and the next. TeX
+    /// calls this `make_ord`.
     fn join_with_next(&mut self, noad: &mut Noad, rest: &mut Vec<Node>, setting: Setting) -> Flow {
         let mut steps = 0;
         while let (Field::Char(left), false) = (&noad.nucleus, noad.has_scripts())
@@ -168,6 +180,7 @@ impl<H: Host> Layout<'_, H> {
             let Some(glyph) = self.fetch(&mut noad.nucleus, setting)? else {
                 break;
             };
+
             let (rule, code) = match self
                 .host
                 .fonts()
@@ -181,6 +194,7 @@ impl<H: Host> Layout<'_, H> {
                 }
                 Some(LigKern::Ligature(rule, code)) => (rule, code),
             };
+
             match rule.replaces() {
                 Replace::Left => left.code = code,
                 Replace::Right => right.code = code,
@@ -200,6 +214,7 @@ impl<H: Host> Layout<'_, H> {
                     rest.push(Node::Noad(Noad::new(NoadKind::Ord, nucleus)));
                 }
             }
+
             noad.nucleus = if rule.repeats_in_math() {
                 Field::Char(left)
             } else {
@@ -223,10 +238,12 @@ impl<H: Host> Layout<'_, H> {
         } else {
             Default::default()
         };
+
         if atoms.iter().any(|atom| atom.fence.is_none()) {
             // TeX packs each atom to measure it.
             self.host.typesetting_mut().last_badness = 0;
         }
+
         if let []
         | [
             Atom {
@@ -240,10 +257,13 @@ impl<H: Host> Layout<'_, H> {
             self.stacks.atoms.truncate(first_atom);
             return Ok(());
         }
+
         out.reserve(nodes.len() + atoms.len() + 2);
         let mut stack = std::mem::take(&mut self.stacks.nodes);
-        let (mut nodes, mut moved) = (Runs::new(&mut stack, first_node), first_node);
+        let mut nodes = Runs::new(&mut stack, first_node);
+        let mut moved = first_node;
         let mut previous: Option<Class> = None;
+
         for index in first_atom..self.stacks.atoms.len() {
             let atom = self.stacks.atoms[index];
             nodes.move_to(out, atom.start - moved);
@@ -253,20 +273,25 @@ impl<H: Host> Layout<'_, H> {
                 let glue = self.math_unit(atom.setting).glue(self.host.glue(skip));
                 push_with(out, || Node::parameter_glue(skip, glue));
             }
+
             if let Some((_, delimiter)) = atom.fence {
                 out.push(Node::Box(self.fence(delimiter, enclosed, atom.setting)?));
             }
+
             nodes.move_to(out, atom.end - atom.start);
             let penalty = match atom.class {
                 Class::Bin if atom.may_break => self.host.int(IntParam::BinOpPenalty),
                 Class::Rel if atom.may_break => self.host.int(IntParam::RelPenalty),
                 _ => NO_BREAK,
             };
+
             if penalty < NO_BREAK {
                 push_with(out, || Node::Penalty(penalty));
             }
-            (previous, moved) = (Some(atom.class_for_next()), atom.end);
+            previous = Some(atom.class_for_next());
+            moved = atom.end;
         }
+
         nodes.move_to(out, usize::MAX);
         drop(nodes);
         self.stacks.nodes = stack;
@@ -275,7 +300,8 @@ impl<H: Host> Layout<'_, H> {
     }
 }
 
-/// The height and depth that fences must cover: those of the atoms and rules among `nodes`, which start at `offset`.
+/// The height and depth that fences must cover: those of the atoms and rules among
+/// `nodes`, which start at `offset`.
 fn enclosed_size(
     host: &impl Host,
     nodes: &[Node],
@@ -292,6 +318,7 @@ fn enclosed_size(
             None
         }
     });
+
     let sizes = of_atoms
         .map(|totals| (totals.height, totals.depth))
         .chain(of_rules);

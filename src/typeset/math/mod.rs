@@ -20,8 +20,8 @@ use crate::font::{CharSize, FontId};
 use noad::{Field, MathSize, Noad, NoadKind, Style};
 use style::{Measure, Setting};
 
-/// The horizontal list for a formula. `with_penalties` lets a paragraph break it after operators and relations. TeX calls
-/// this `mlist_to_hlist`.
+/// The horizontal list for a formula. `with_penalties` lets a paragraph break it after
+/// operators and relations. TeX calls this `mlist_to_hlist`.
 pub fn lay_out(
     host: &mut impl Host,
     formula: Vec<Node>,
@@ -102,12 +102,14 @@ impl<H: Host> Layout<'_, H> {
         vpack_natural(self.host, list)
     }
 
-    /// The glyph for a field that holds a character. If there is none, says so and empties the field.
+    /// The glyph for a field that holds a character. If there is none, says so and
+    /// empties the field.
     #[inline]
     fn fetch(&mut self, field: &mut Field, setting: Setting) -> Flow<Option<Glyph>> {
         let (Field::Char(character) | Field::TextChar(character)) = *field else {
             return Ok(None);
         };
+
         let glyph = Glyph {
             font: self.host.math_font(setting.size(), character.family),
             code: character.code,
@@ -115,6 +117,7 @@ impl<H: Host> Layout<'_, H> {
         if self.host.fonts().metrics(glyph.font).has(glyph.code) {
             return Ok(Some(glyph));
         }
+
         *field = Field::Empty;
         match glyph.font {
             FontId::NULL => self
@@ -133,7 +136,9 @@ impl<H: Host> Layout<'_, H> {
             depth,
             italic,
         } = self.size_of(glyph);
-        let (list, source) = (vec![Node::Char(glyph, size)], self.host.source_mark());
+
+        let list = vec![Node::Char(glyph, size)];
+        let source = self.host.source_mark();
         Box::new(BoxNode {
             width: width + italic,
             height,
@@ -155,6 +160,7 @@ impl<H: Host> Layout<'_, H> {
             );
             return Ok(content);
         }
+
         let mut content = match field {
             Field::Box(content) if content.shift.is_zero() => content,
             Field::Box(content) => self.hbox(vec![Node::Box(content)]),
@@ -170,6 +176,7 @@ impl<H: Host> Layout<'_, H> {
             }
             _ => Box::default(),
         };
+
         if let [Node::Char(..), Node::Kern { .. }] = content.list[..] {
             content.list.pop();
         }
@@ -190,6 +197,7 @@ impl<H: Host> Layout<'_, H> {
             content.width = width;
             return content;
         }
+
         let mut list = Vec::with_capacity(content.list.len() + 3);
         list.push(Node::glue(Glue::SS));
         if content.is_vertical() {
@@ -202,6 +210,7 @@ impl<H: Host> Layout<'_, H> {
             list.append(&mut content.list);
             list.extend((!italic.is_zero()).then(|| kern(italic)));
         }
+
         list.push(Node::glue(Glue::SS));
         hpack(self.host, list, BoxSize::To(width))
     }

@@ -48,7 +48,8 @@ pub enum NoadKind {
 }
 
 impl NoadKind {
-    /// The kind for the class digit of a math code. Class 7, the variable family, is ordinary.
+    /// The kind for the class digit of a math code. Class 7, the variable family, is
+    /// ordinary.
     pub fn from_class(class: i32) -> Self {
         match class {
             1 => Self::Op(Limits::InDisplay),
@@ -75,7 +76,8 @@ pub enum Field {
     #[default]
     Empty,
     Char(MathChar),
-    /// A character inside a word, which gets no italic correction in a text font. Only the layout makes these.
+    /// A character inside a word, which gets no italic correction in a text font. Only
+    /// the layout makes these.
     TextChar(MathChar),
     Box(Box<BoxNode>),
     List(Vec<Node>),

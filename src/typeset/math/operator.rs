@@ -11,7 +11,8 @@ use crate::font::Tag;
 use crate::typeset::{BoxNode, Host, Node};
 
 impl<H: Host> Layout<'_, H> {
-    /// Centres an operator that is one character on the axis, and gives its italic correction.
+    /// Centres an operator that is one character on the axis, and gives its italic
+    /// correction.
     pub fn operator(
         &mut self,
         noad: &mut Noad,
@@ -21,6 +22,7 @@ impl<H: Host> Layout<'_, H> {
         let Field::Char(mut character) = noad.nucleus else {
             return Ok(Scaled::ZERO);
         };
+
         let mut italic = Scaled::ZERO;
         if let Some(glyph) = self.fetch(&mut noad.nucleus, setting)? {
             let metrics = self.host.fonts().metrics(glyph.font);
@@ -33,10 +35,12 @@ impl<H: Host> Layout<'_, H> {
             }
             italic = metrics.size(character.code).italic;
         }
+
         let mut content = self.clean_box(take(&mut noad.nucleus), setting)?;
         if !noad.subscript.is_empty() && !has_limits {
             content.width -= italic;
         }
+
         content.shift = (content.height - content.depth).half() - self.get(AXIS_HEIGHT, setting);
         noad.nucleus = Field::Box(content);
         Ok(italic)
@@ -49,16 +53,19 @@ impl<H: Host> Layout<'_, H> {
         italic: Scaled,
         setting: Setting,
     ) -> Flow<Box<BoxNode>> {
-        let (has_upper, has_lower) = (!noad.superscript.is_empty(), !noad.subscript.is_empty());
+        let has_upper = !noad.superscript.is_empty();
+        let has_lower = !noad.subscript.is_empty();
         let upper = self.clean_box(take(&mut noad.superscript), setting.superscript())?;
         let operator = self.clean_box(take(&mut noad.nucleus), setting)?;
         let lower = self.clean_box(take(&mut noad.subscript), setting.subscript())?;
         let width = operator.width.max(upper.width).max(lower.width);
         let [mut upper, operator, mut lower] =
             [upper, operator, lower].map(|part| self.widen(part, width));
-        (upper.shift, lower.shift) = (italic.half(), -italic.half());
+        upper.shift = italic.half();
+        lower.shift = -italic.half();
 
-        let (mut height, mut depth) = (operator.height, operator.depth);
+        let mut height = operator.height;
+        let mut depth = operator.depth;
         let padding = self.get(LIMIT_PADDING, setting);
         let mut list = Vec::with_capacity(7);
         if has_upper {

@@ -12,8 +12,8 @@ pub fn direction(open: &[Segment]) -> i32 {
         .map_or(0, |innermost| if innermost.is_reversed() { -1 } else { 1 })
 }
 
-/// A box with the size and glue setting of `line` that holds only its margins. A display in text with a direction is put
-/// inside a copy. e-TeX calls this the prototype box.
+/// A box with the size and glue setting of `line` that holds only its margins. A display
+/// in text with a direction is put inside a copy. e-TeX calls this the prototype box.
 pub fn prototype(host: &impl Host, line: &BoxNode) -> Box<BoxNode> {
     let margin = |skip| match host.glue(skip) {
         glue if glue.is_shared_zero() => super::kern(Scaled::ZERO),
@@ -78,21 +78,25 @@ fn classify(fonts: &Fonts, line: &BoxNode, node: &Node) -> (Kind, Scaled) {
     }
 }
 
-/// `\predisplaysize`: two quads past where the ink of `line` ends, seen from the side where its text starts.
+/// `\predisplaysize`: two quads past where the ink of `line` ends, seen from the side
+/// where its text starts.
 pub fn ink_end(host: &impl Host, line: &BoxNode, quad: Scaled, mut is_reversed: bool) -> Scaled {
     const UNKNOWN: Scaled = Scaled::MAX_DIMEN;
+
     let mut rest: Vec<_> = line
         .list
         .iter()
         .rev()
         .map(|node| classify(host.fonts(), line, node))
         .collect();
+
     let mut reached = quad * 2
         + if is_reversed {
             -line.shift - line.width
         } else {
             line.shift
         };
+
     if is_reversed {
         rest.insert(
             0,
@@ -106,7 +110,9 @@ pub fn ink_end(host: &impl Host, line: &BoxNode, quad: Scaled, mut is_reversed: 
             Scaled::ZERO,
         ));
     }
-    let (mut end, mut open) = (-UNKNOWN, Vec::new());
+
+    let mut end = -UNKNOWN;
+    let mut open = Vec::new();
     while let Some((kind, width)) = rest.pop() {
         match kind {
             Kind::Flexed { .. } => reached = UNKNOWN,
@@ -121,6 +127,7 @@ pub fn ink_end(host: &impl Host, line: &BoxNode, quad: Scaled, mut is_reversed: 
             Kind::Math(edge) if !edge.segment.is_formula() => return UNKNOWN,
             _ => {}
         }
+
         let has_ink = matches!(kind, Kind::Ink | Kind::Flexed { has_ink: true });
         if reached < UNKNOWN {
             reached += width;
@@ -132,11 +139,14 @@ pub fn ink_end(host: &impl Host, line: &BoxNode, quad: Scaled, mut is_reversed: 
     end
 }
 
-/// Turns round the segment that has just opened. False if an end in it does not match. e-TeX calls this `just_reverse`.
+/// Turns round the segment that has just opened. False if an end in it does not match.
+/// e-TeX calls this `just_reverse`.
 fn turn(rest: &mut Vec<(Kind, Scaled)>, open: &mut Vec<Segment>, is_reversed: bool) -> bool {
     rest.retain(|(kind, _)| !matches!(kind, Kind::MarginKern));
-    let (mut reversal, mut turned, mut end_width) =
-        (Reversal::new(is_reversed), Vec::new(), Scaled::ZERO);
+    let mut reversal = Reversal::new(is_reversed);
+    let mut turned = Vec::new();
+    let mut end_width = Scaled::ZERO;
+
     while let Some((kind, width)) = rest.pop() {
         let kind = match kind {
             Kind::Math(edge) => match reversal.pass(edge, open) {
@@ -152,6 +162,7 @@ fn turn(rest: &mut Vec<(Kind, Scaled)>, open: &mut Vec<Segment>, is_reversed: bo
         };
         turned.push((kind, width));
     }
+
     rest.push((
         Kind::Edge {
             is_reversed: !is_reversed,

@@ -23,10 +23,8 @@ impl<H: Host> Layout<'_, H> {
         let (mut up, mut down) = match &self.stacks.nodes[start..] {
             [Node::Char(..), ..] => (Scaled::ZERO, Scaled::ZERO),
             nucleus => {
-                let (size, small) = (
-                    Totals::of_horizontal(self.host.fonts(), nucleus),
-                    setting.superscript(),
-                );
+                let size = Totals::of_horizontal(self.host.fonts(), nucleus);
+                let small = setting.superscript();
                 (
                     size.height - self.get(SUPERSCRIPT_DROP, small),
                     size.depth + self.get(SUBSCRIPT_DROP, small),

@@ -45,6 +45,7 @@ impl Class {
     #[inline]
     pub fn space_before(self, next: Self, in_script: bool) -> Option<GlueParam> {
         use Class::*;
+
         let outside_scripts = match (self, next) {
             (Ord | Op | Close | Inner, Op) | (Op, Ord) => return Some(GlueParam::ThinMuSkip),
             (Punct, _) | (Inner, Ord | Open | Punct | Inner) | (Ord | Op | Close, Inner) => {
@@ -66,7 +67,8 @@ pub(super) struct MathUnit(pub Scaled);
 impl MathUnit {
     /// TeX calls this `mu_mult`.
     pub fn length(self, units: Scaled) -> Scaled {
-        let (whole, fraction) = (self.0.0 >> 16, self.0.0 & 0xffff);
+        let whole = self.0.0 >> 16;
+        let fraction = self.0.0 & 0xffff;
         nx_plus_y(whole, units, xn_over_d(units, fraction, 1 << 16).value).unwrap_or_default()
     }
 
@@ -79,10 +81,9 @@ impl MathUnit {
                 amount
             }
         };
-        let (stretch, shrink) = (
-            finite(glue.stretch, glue.stretch_order),
-            finite(glue.shrink, glue.shrink_order),
-        );
+
+        let stretch = finite(glue.stretch, glue.stretch_order);
+        let shrink = finite(glue.shrink, glue.shrink_order);
         Glue {
             width: self.length(glue.width),
             stretch,
@@ -97,7 +98,8 @@ mod tests {
     use super::Class::*;
     use super::*;
 
-    /// The table in chapter 18 of The TeXbook. A capital stays in scripts, and `*` cannot happen.
+    /// The table in chapter 18 of The TeXbook. A capital stays in scripts, and `*` cannot
+    /// happen.
     #[test]
     fn spaces_follow_the_table() {
         let classes = [Ord, Op, Bin, Rel, Open, Close, Punct, Inner];
@@ -105,6 +107,7 @@ mod tests {
             ".Tmk...t", "TT*k...t", "mm**m**m", "kk*.k..k", "..*.....", ".Tmk...t", "tt*ttttt",
             "tTmkt.tt",
         ];
+
         for (left, row) in classes.into_iter().zip(table) {
             for (right, entry) in classes
                 .into_iter()
@@ -117,6 +120,7 @@ mod tests {
                     'k' => Some(GlueParam::ThickMuSkip),
                     _ => None,
                 };
+
                 assert_eq!(left.space_before(right, false), space, "{left:?} {right:?}");
                 assert_eq!(
                     left.space_before(right, true),

@@ -41,7 +41,8 @@ impl BoxSize {
     }
 }
 
-/// The insertions, marks and `\vadjust` material that leave a line for the vertical list around it.
+/// The insertions, marks and `\vadjust` material that leave a line for the vertical list
+/// around it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Migrated {
     /// From `\vadjust pre`.
@@ -76,7 +77,8 @@ pub fn hpack(host: &mut impl Host, list: Vec<Node>, size: BoxSize) -> Box<BoxNod
     hpack_for(host, Origin::Box, list, size, None).0
 }
 
-/// [`hpack`] for a box that is bound for a vertical list. TeX sets `adjust_tail` for this.
+/// [`hpack`] for a box that is bound for a vertical list. TeX sets `adjust_tail` for
+/// this.
 pub fn hpack_migrating(
     host: &mut impl Host,
     list: Vec<Node>,
@@ -97,17 +99,21 @@ pub(super) fn hpack_for(
     if let Some(migrated) = migrated.filter(|_| totals.has_migrants) {
         migrated.take_from(&mut list);
     }
+
     let checks_directions = totals.has_math && host.int(IntParam::TexXetState) > 0;
     let unmatched = checks_directions.then(|| Unmatched::remove_extra_ends(&mut list));
     let Totals { height, depth, .. } = totals;
-    let (width, nesting) = (size.resolve(totals.width), totals.nesting + 1);
+    let width = size.resolve(totals.width);
+    let nesting = totals.nesting + 1;
     let source = host.source_mark();
+
     if source != SourceMark::NONE {
         // The kerns that hyphenation has put back into a word stay without a place.
         list.iter_mut()
             .filter(|node| !matches!(node, Node::Kern { .. }))
             .for_each(|node| node.settle_at(source));
     }
+
     let is_plain = !totals.has_extras;
     let mut content = Box::new(BoxNode {
         width,
@@ -119,6 +125,7 @@ pub(super) fn hpack_for(
         source,
         ..BoxNode::default()
     });
+
     host.typesetting_mut().last_badness = 0;
     if width != totals.width {
         let limits = (host.int(IntParam::HBadness), host.dimen(DimenParam::HFuzz));
@@ -135,6 +142,7 @@ pub(super) fn hpack_for(
             report(host, flaw, origin, &content);
         }
     }
+
     if let Some(Unmatched { open, extra }) =
         unmatched.filter(|unmatched| !unmatched.open.is_empty() || unmatched.extra > 0)
     {
@@ -156,7 +164,8 @@ pub(super) fn hpack_for(
     (content, totals)
 }
 
-/// Packs a line of a paragraph, with wider or narrower fonts if `\pdfadjustspacing` asks for them.
+/// Packs a line of a paragraph, with wider or narrower fonts if `\pdfadjustspacing` asks
+/// for them.
 pub(super) fn hpack_line(
     host: &mut impl Host,
     origin: Origin,
@@ -189,6 +198,7 @@ impl Unmatched {
             open: Vec::new(),
             extra: 0,
         };
+
         for node in list {
             if let Node::Math {
                 edge,
@@ -237,9 +247,13 @@ pub(super) fn vpack_for(
     limits: (i32, Scaled),
 ) -> (Box<BoxNode>, Totals) {
     let totals = Totals::of_vertical(&list);
-    let (depth, nesting) = (totals.depth.min(max_depth), totals.nesting + 1);
+    let depth = totals.depth.min(max_depth);
+    let nesting = totals.nesting + 1;
     let natural = totals.height + totals.depth - depth;
-    let (width, height, source) = (totals.width, size.resolve(natural), host.source_mark());
+    let width = totals.width;
+    let height = size.resolve(natural);
+    let source = host.source_mark();
+
     let mut content = Box::new(BoxNode {
         axis: Axis::Vertical,
         width,
@@ -250,6 +264,7 @@ pub(super) fn vpack_for(
         source,
         ..BoxNode::default()
     });
+
     host.typesetting_mut().last_badness = 0;
     if height != natural
         && let Some(flaw) = set_glue(host, &mut content, height - natural, &totals, limits)
@@ -270,7 +285,8 @@ pub fn align_at_top(content: &mut BoxNode) {
     content.height = height;
 }
 
-/// Packs a cell of an alignment. Those of `\halign` give up their `migrated` material; those of `\valign` have none.
+/// Packs a cell of an alignment. Those of `\halign` give up their `migrated` material;
+/// those of `\valign` have none.
 pub(super) fn pack_cell(
     host: &mut impl Host,
     list: Vec<Node>,
@@ -295,7 +311,8 @@ pub(super) fn pack_cell(
     })
 }
 
-/// Spreads `gap`, which is not zero, over the glue. Returns a flaw that is past the limits of badness and excess.
+/// Spreads `gap`, which is not zero, over the glue. Returns a flaw that is past the
+/// limits of badness and excess.
 fn set_glue(
     host: &mut impl Host,
     content: &mut BoxNode,
@@ -308,6 +325,7 @@ fn set_glue(
     } else {
         (GlueSign::Shrinking, -gap, totals.highest_shrink())
     };
+
     if !available.amount.is_zero() {
         let ratio = f64::from(needed.0) / f64::from(available.amount.0);
         content.glue = GlueSetting {
@@ -316,15 +334,18 @@ fn set_glue(
             ratio,
         };
     }
+
     if available.order != Order::Normal || content.list.is_empty() {
         return None;
     }
+
     if sign == GlueSign::Shrinking && available.amount < needed {
         host.typesetting_mut().last_badness = OVERFULL;
         content.glue.ratio = 1.0;
         let excess = needed - available.amount;
         return (excess > fuzz || allowed_badness < 100).then_some(Flaw::Overfull(excess));
     }
+
     let badness = badness(needed, available.amount);
     host.typesetting_mut().last_badness = badness;
     (badness > allowed_badness).then_some(match sign {

@@ -92,21 +92,24 @@ impl Totals {
         totals
     }
 
-    /// Adds the characters, kerns and glue that `list` starts with, and gives their number.
+    /// Adds the characters, kerns and glue that `list` starts with, and gives their
+    /// number.
     #[inline(always)]
     fn add_text(&mut self, list: &[Node]) -> usize {
-        let (mut width, mut height, mut depth, mut count) =
-            (self.width, self.height, self.depth, 0);
+        let mut width = self.width;
+        let mut height = self.height;
+        let mut depth = self.depth;
+        let mut count = 0;
+
         for node in list {
             if let Node::Char(_, size) = node {
-                (width, height, depth) = (
-                    width + size.width,
-                    height.max(size.height),
-                    depth.max(size.depth),
-                );
+                width = width + size.width;
+                height = height.max(size.height);
+                depth = depth.max(size.depth);
                 count += 1;
                 continue;
             }
+
             std::hint::cold_path();
             match node {
                 Node::Glue { spec, .. } => {
@@ -118,7 +121,10 @@ impl Totals {
             }
             count += 1;
         }
-        (self.width, self.height, self.depth) = (width, height, depth);
+
+        self.width = width;
+        self.height = height;
+        self.depth = depth;
         count
     }
 
@@ -162,7 +168,8 @@ fn highest(totals: &[Scaled; 4]) -> Flexibility {
     }
 }
 
-/// The width, height and depth of anything like a box. A running dimension is so negative that no maximum sees it.
+/// The width, height and depth of anything like a box. A running dimension is so negative
+/// that no maximum sees it.
 #[inline]
 pub fn dimensions(node: &Node) -> Option<(Scaled, Scaled, Scaled)> {
     match node {

@@ -5,8 +5,9 @@ use crate::base::parameters::{DimenParam, GlueParam};
 use crate::typeset::list::push_with;
 use crate::typeset::{BoxNode, Host, Node, Segment};
 
-/// The glue that goes before a box of `height` in a vertical list, unless `prev_depth` says that none does. With the
-/// step after it (push the box, and make its depth `prev_depth`), TeX calls this `append_to_vlist`.
+/// The glue that goes before a box of `height` in a vertical list, unless `prev_depth`
+/// says that none does. With the step after it (push the box, and make its depth
+/// `prev_depth`), TeX calls this `append_to_vlist`.
 #[inline]
 pub fn interline_glue(host: &impl Host, prev_depth: Scaled, height: Scaled) -> Option<Node> {
     (prev_depth > host.dimen(DimenParam::PdfIgnoredDimen)).then(|| {
@@ -26,14 +27,16 @@ pub fn interline_glue(host: &impl Host, prev_depth: Scaled, height: Scaled) -> O
     })
 }
 
-/// A vertical list under construction, lent to the routines that add a paragraph or a display to it.
+/// A vertical list under construction, lent to the routines that add a paragraph or a
+/// display to it.
 #[derive(Clone, Debug, Default)]
 pub struct VerticalList {
     pub nodes: Vec<Node>,
     pub prev_depth: Scaled,
     /// `\prevgraf`
     pub lines_so_far: i32,
-    /// The directions that were open where a display cut the paragraph. e-TeX calls this `LR_save`.
+    /// The directions that were open where a display cut the paragraph. e-TeX calls this
+    /// `LR_save`.
     pub open_segments: Vec<Segment>,
 }
 

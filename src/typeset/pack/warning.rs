@@ -5,7 +5,8 @@ use crate::font::FontId;
 use crate::typeset::show::{show_box, show_briefly};
 use crate::typeset::{BoxNode, Host};
 
-/// What a box is made for, with the line where that began. TeX calls this `pack_begin_line`.
+/// What a box is made for, with the line where that began. TeX calls this
+/// `pack_begin_line`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
     Box,
@@ -82,23 +83,24 @@ pub(super) fn report(host: &mut impl Host, flaw: Flaw, origin: Origin, content: 
         Origin::Paragraph(0) | Origin::Alignment(0) => Origin::Box,
         other => other,
     };
-    let (warning, line) = (
-        BoxWarning {
-            flaw,
-            origin,
-            content,
-        },
-        host.line(),
-    );
+    let warning = BoxWarning {
+        flaw,
+        origin,
+        content,
+    };
+
+    let line = host.line();
     let out = host.printer();
     out.print_ln();
     out.print_nl(&warning.headline());
+
     match origin {
         Origin::Output => out.print(" has occurred while \\output is active"),
         Origin::Paragraph(first) => write!(out, " in paragraph at lines {first}--{line}"),
         Origin::Alignment(first) => write!(out, " in alignment at lines {first}--{line}"),
         Origin::Box => write!(out, " detected at line {line}"),
     }
+
     if !content.is_vertical() {
         out.print_ln();
         show_briefly(host, &content.list, &mut FontId::default());
@@ -106,6 +108,7 @@ pub(super) fn report(host: &mut impl Host, flaw: Flaw, origin: Origin, content: 
     if !content.is_vertical() || origin != Origin::Output {
         host.printer().print_ln();
     }
+
     host.printer().begin_diagnostic();
     show_box(host, content);
     host.printer().end_diagnostic(true);

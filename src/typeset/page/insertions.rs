@@ -9,7 +9,8 @@ use crate::typeset::pack::vpack_natural;
 use crate::typeset::show::show_deleted_box;
 use crate::typeset::{BoxNode, Host, Insertion, Node, Problem};
 
-/// The insertions for one box register on the current page. An insertion is known by its index in the page.
+/// The insertions for one box register on the current page. An insertion is known by its
+/// index in the page.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(super) struct Class {
     pub number: u8,
@@ -32,7 +33,8 @@ pub(super) fn scaled(size: Scaled, factor: i32) -> Scaled {
     }
 }
 
-/// Takes the box out of a register, unless it is an `\hbox`, which is an error. TeX calls this `ensure_vbox`.
+/// Takes the box out of a register, unless it is an `\hbox`, which is an error. TeX calls
+/// this `ensure_vbox`.
 fn take_vbox(host: &mut impl Host, number: u8) -> Flow<Option<Box<BoxNode>>> {
     let mut content = host.take_box(number.into());
     if let Some(hbox) = content.take_if(|content| !content.is_vertical()) {
@@ -61,11 +63,10 @@ impl Page {
             return Ok(());
         }
         class.last = Some(self.nodes.len());
-        let (factor, limit) = (host.count_register(number), host.dimen_register(number));
-        let (needed, free) = (
-            scaled(insertion.size, factor),
-            self.goal - self.so_far.height - self.so_far.depth,
-        );
+        let factor = host.count_register(number);
+        let limit = host.dimen_register(number);
+        let needed = scaled(insertion.size, factor);
+        let free = self.goal - self.so_far.height - self.so_far.depth;
         if (needed <= Scaled::ZERO || needed <= free + self.so_far.shrink)
             && insertion.size + class.size <= limit
         {
@@ -95,13 +96,15 @@ impl Page {
         Ok(())
     }
 
-    /// The first insertion of a class also brings what its box already holds, and its `\skip`.
+    /// The first insertion of a class also brings what its box already holds, and its
+    /// `\skip`.
     fn open_class(&mut self, host: &mut impl Host, number: u8, index: usize) -> Flow {
         let mut size = Scaled::ZERO;
         if let Some(content) = take_vbox(host, number)? {
             size = content.height + content.depth;
             host.put_box(number.into(), content);
         }
+
         self.classes.insert(
             index,
             Class {
@@ -112,6 +115,7 @@ impl Page {
                 cut: None,
             },
         );
+
         let skip = host.skip_register(number);
         self.goal -= scaled(size, host.count_register(number)) + skip.width;
         if self.so_far.add_flexibility(&skip) {
@@ -121,7 +125,8 @@ impl Page {
         }
     }
 
-    /// Moves the insertions out of a finished `page`: into their boxes, or, as the result, on to the next page.
+    /// Moves the insertions out of a finished `page`: into their boxes, or, as the
+    /// result, on to the next page.
     pub(super) fn distribute(&self, host: &mut impl Host, page: &mut Vec<Node>) -> Flow<Vec<Node>> {
         let mut open_boxes = Vec::new();
         for class in self
@@ -136,12 +141,14 @@ impl Page {
                     .unwrap_or_default(),
             ));
         }
+
         let mut held_over = Vec::new();
         for (index, node) in std::mem::take(page).into_iter().enumerate() {
             let Node::Insertion(mut insertion) = node else {
                 page.push(node);
                 continue;
             };
+
             let Some(open) = open_boxes
                 .iter()
                 .position(|(class, _)| class.number == insertion.number)
@@ -149,6 +156,7 @@ impl Page {
                 held_over.push(Node::Insertion(insertion));
                 continue;
             };
+
             let (class, list) = &mut open_boxes[open];
             let is_last = class.last_at_best == Some(index);
             let cut = class.cut.filter(|_| class.last == Some(index));
@@ -157,12 +165,15 @@ impl Page {
                     .list
                     .drain(..cut.map_or(insertion.list.len(), |cut| cut.at)),
             );
+
             prune_top(host, &mut insertion.list, insertion.split_top_skip);
             if !insertion.list.is_empty() {
                 let rest = vpack_natural(host, std::mem::take(&mut insertion.list));
-                (insertion.size, insertion.list) = (rest.height + rest.depth, rest.list);
+                insertion.size = rest.height + rest.depth;
+                insertion.list = rest.list;
                 held_over.push(Node::Insertion(insertion));
             }
+
             if is_last {
                 let (class, list) = open_boxes.swap_remove(open);
                 let content = vpack_natural(host, list);

@@ -36,8 +36,10 @@ impl Marks {
         for (&class, [top, first, bottom, ..]) in &mut self.0 {
             // e-TeX forgets an empty mark of its own classes.
             bottom.take_if(|text| class != 0 && text.is_empty());
-            (*top, *first) = (bottom.clone(), None);
+            *top = bottom.clone();
+            *first = None;
         }
+
         self.record(page, MarkKind::First, MarkKind::Bottom);
         for [top, first, ..] in self.0.values_mut() {
             *first = first.take().or_else(|| top.clone());

@@ -51,6 +51,7 @@ impl Measure {
         } else if let Some((_, height, depth)) = crate::typeset::pack::dimensions(node) {
             self.add(height, depth);
         }
+
         if self.depth > max_depth {
             self.add(-max_depth, max_depth);
         }
@@ -84,6 +85,7 @@ impl std::fmt::Display for Measure {
         {
             write!(out, " plus {stretch}{}", order.unit(""))?;
         }
+
         if self.shrink.is_zero() {
             Ok(())
         } else {
@@ -120,7 +122,8 @@ pub(super) fn break_penalty(
     }
 }
 
-/// The glue that puts the baseline of a first box of `height` at `skip` below the top, if it can be there.
+/// The glue that puts the baseline of a first box of `height` at `skip` below the top, if
+/// it can be there.
 pub(super) fn top_glue(parameter: GlueParam, skip: Glue, height: Scaled) -> Node {
     let width = if skip.width > height {
         skip.width - height

@@ -1,4 +1,5 @@
-//! The page builder: moves the main vertical list to the current page, until the best place to end that is known.
+//! The page builder: moves the main vertical list to the current page, until the best
+//! place to end that is known.
 
 mod insertions;
 mod marks;
@@ -37,7 +38,8 @@ struct Break {
     goal: Scaled,
 }
 
-/// What `\lastskip`, `\lastpenalty`, `\lastkern` and `\lastnodetype` see when the main vertical list is empty.
+/// What `\lastskip`, `\lastpenalty`, `\lastkern` and `\lastnodetype` see when the main
+/// vertical list is empty.
 #[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub struct LastNode {
     pub glue: Option<Glue>,
@@ -97,8 +99,9 @@ pub struct Page {
     classes: Vec<insertions::Class>,
 }
 
-/// Moves `contributions` to the page, as far as possible. True if a page is now in `\box255`: the caller then runs the
-/// output routine or ships the box, calls [`Page::resume`], and calls this again. TeX calls this `build_page`, and the first
+/// Moves `contributions` to the page, as far as possible. True if a page is now in
+/// `\box255`: the caller then runs the output routine or ships the box, calls
+/// [`Page::resume`], and calls this again. TeX calls this `build_page`, and the first
 /// half of `fire_up`.
 pub fn build_page(host: &mut impl Host, contributions: &mut Vec<Node>) -> Flow<bool> {
     let spare = host.buffers().spare_page.take().unwrap_or_default();
@@ -119,7 +122,8 @@ impl Page {
         !self.waiting.is_empty()
     }
 
-    /// After an output routine: the insertions held over, and then what the routine has left, go before all that waits.
+    /// After an output routine: the insertions held over, and then what the routine has
+    /// left, go before all that waits.
     pub fn resume(&mut self, left_by_routine: Vec<Node>) {
         for node in self.nodes.drain(..).chain(left_by_routine).rev() {
             self.waiting.push_front(node);
@@ -127,7 +131,8 @@ impl Page {
         self.discards.clear();
     }
 
-    /// `\pagegoal`, `\pagetotal`, the four `\page...stretch`, `\pageshrink` and `\pagedepth`, numbered from 0, for assigning.
+    /// `\pagegoal`, `\pagetotal`, the four `\page...stretch`, `\pageshrink` and
+    /// `\pagedepth`, numbered from 0, for assigning.
     pub fn dimension_mut(&mut self, index: usize) -> &mut Scaled {
         match index {
             0 => &mut self.goal,
@@ -175,6 +180,7 @@ impl Page {
                     continue;
                 }
             }
+
             if let Node::Insertion(insertion) = &mut node {
                 if self.contents == Contents::Empty {
                     self.start(host, Contents::InsertionsOnly);
@@ -191,6 +197,7 @@ impl Page {
                 self.waiting.push_front(node);
                 return self.finish(host).map(|()| true);
             }
+
             if !self.so_far.add_node(&mut node, self.max_depth) {
                 host.error(Problem::InfiniteShrinkOnPage)?;
             }
@@ -199,16 +206,18 @@ impl Page {
         Ok(false)
     }
 
-    /// The first box or insertion fixes the page's size. TeX calls this `freeze_page_specs`.
+    /// The first box or insertion fixes the page's size. TeX calls this
+    /// `freeze_page_specs`.
     fn start(&mut self, host: &mut impl Host, contents: Contents) {
         if std::mem::replace(&mut self.contents, contents) != Contents::Empty {
             return;
         }
-        (self.goal, self.max_depth) = (
-            host.dimen(DimenParam::VSize),
-            host.dimen(DimenParam::MaxDepth),
-        );
-        (self.so_far, self.best.cost) = (Measure::default(), AWFUL);
+
+        self.goal = host.dimen(DimenParam::VSize);
+        self.max_depth = host.dimen(DimenParam::MaxDepth);
+        self.so_far = Measure::default();
+        self.best.cost = AWFUL;
+
         if host.int(IntParam::TracingPages) > 0 {
             let out = host.printer();
             out.begin_diagnostic();
@@ -226,6 +235,7 @@ impl Page {
         } else {
             cost(badness, penalty, self.insert_penalties)
         };
+
         let is_best = cost <= self.best.cost;
         if host.int(IntParam::TracingPages) > 0 {
             let [badness, cost] = [badness, cost].map(|value| {
@@ -235,6 +245,7 @@ impl Page {
                     value.to_string()
                 }
             });
+
             let out = host.printer();
             out.begin_diagnostic();
             out.print_nl("%");
@@ -247,6 +258,7 @@ impl Page {
             );
             out.end_diagnostic(false);
         }
+
         if is_best {
             self.best = Break {
                 at: self.nodes.len(),
@@ -265,6 +277,7 @@ impl Page {
         for node in self.nodes.drain(self.best.at..).rev() {
             self.waiting.push_front(node);
         }
+
         host.set_output_penalty(match self.waiting.front_mut() {
             Some(Node::Penalty(penalty)) => std::mem::replace(penalty, NO_BREAK),
             _ => NO_BREAK,
@@ -273,6 +286,7 @@ impl Page {
             host.error(Problem::PageBoxNotVoid)?;
             show_deleted_box(host, &content);
         }
+
         let room = Vec::with_capacity(self.nodes.len());
         let mut list = std::mem::replace(&mut self.nodes, room);
         host.typesetting_mut().marks.record_page(&list);
@@ -280,8 +294,10 @@ impl Page {
             let held_over = self.distribute(host, &mut list)?;
             self.nodes.extend(held_over);
         }
+
         self.insert_penalties = self.nodes.len() as i32;
-        // The glue of the insertions' `\skip` registers is not in the box, so its badness means nothing.
+        // The glue of the insertions' `\skip` registers is not in the box, so its badness
+        // means nothing.
         let (content, _) = vpack_for(
             host,
             Origin::Box,
@@ -290,6 +306,7 @@ impl Page {
             self.max_depth,
             LENIENT,
         );
+
         host.put_box(PAGE_BOX, content);
         self.classes.clear();
         (self.contents, self.last) = Default::default();
@@ -298,7 +315,8 @@ impl Page {
     }
 }
 
-/// The current page as `\showlists` has it, and then the main vertical list, whose own nodes are `contributions`.
+/// The current page as `\showlists` has it, and then the main vertical list, whose own
+/// nodes are `contributions`.
 #[cold]
 pub fn show_page(host: &mut impl Host, contributions: &[Node]) {
     let page = std::mem::take(&mut host.typesetting_mut().page);
@@ -311,6 +329,7 @@ pub fn show_page(host: &mut impl Host, contributions: &[Node]) {
         host.printer()
             .print_nl(&format!("### current page:{remark}"));
         show_list(host, &page.nodes);
+
         if page.contents != Contents::Empty {
             host.printer()
                 .print_nl(&format!("total height {}", page.so_far));
@@ -321,6 +340,7 @@ pub fn show_page(host: &mut impl Host, contributions: &[Node]) {
                 .for_each(|class| show_class(host, class, &page.nodes));
         }
     }
+
     let contributions: Vec<_> = page.waiting.iter().chain(contributions).cloned().collect();
     if !contributions.is_empty() {
         host.printer().print_nl("### recent contributions:");
@@ -335,6 +355,7 @@ fn show_class(host: &mut impl Host, class: &insertions::Class, page: &[Node]) {
     out.print_ln();
     out.print_esc("insert");
     write!(out, "{} adds {size}", class.number);
+
     if let Some(last) = class.last.filter(|_| class.cut.is_some()) {
         let is_of_class = |node: &&Node| matches!(node, Node::Insertion(insertion) if insertion.number == class.number);
         write!(

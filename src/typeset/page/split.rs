@@ -23,28 +23,32 @@ pub(super) fn best_cut(
     goal: Scaled,
     max_depth: Scaled,
 ) -> Flow<Cut> {
-    let (mut so_far, mut best, mut least_cost) = (Measure::default(), Cut::default(), AWFUL);
+    let mut so_far = Measure::default();
+    let mut best = Cut::default();
+    let mut least_cost = AWFUL;
+
     for at in 0..=list.len() {
         let penalty = match list.get(at) {
             Some(node) => break_penalty(list[..at].last(), node, list.get(at + 1)),
             None => Some(FORCED_BREAK),
         };
+
         if let Some(penalty) = penalty {
             let cost = cost(so_far.badness(goal), penalty, 0);
             if cost <= least_cost {
-                (best, least_cost) = (
-                    Cut {
-                        at,
-                        size: so_far.height + so_far.depth,
-                        penalty,
-                    },
-                    cost,
-                );
+                best = Cut {
+                    at,
+                    size: so_far.height + so_far.depth,
+                    penalty,
+                };
+                least_cost = cost;
             }
+
             if cost == AWFUL || penalty <= FORCED_BREAK {
                 break;
             }
         }
+
         if !so_far.add_node(&mut list[at], max_depth) {
             host.error(Problem::InfiniteShrinkInSplit)?;
         }
@@ -52,8 +56,8 @@ pub(super) fn best_cut(
     Ok(best)
 }
 
-/// Prepares what is left after a cut to start a box, and gives the nodes that this discards. TeX calls this
-/// `prune_page_top`.
+/// Prepares what is left after a cut to start a box, and gives the nodes that this
+/// discards. TeX calls this `prune_page_top`.
 pub(super) fn prune_top(host: &mut impl Host, list: &mut Vec<Node>, top_skip: Glue) -> Vec<Node> {
     let first_box = list.iter().enumerate().find_map(|(at, node)| match node {
         Node::Box(content) => Some((at, content.height)),
@@ -64,6 +68,7 @@ pub(super) fn prune_top(host: &mut impl Host, list: &mut Vec<Node>, top_skip: Gl
     let discards: Vec<_> = list
         .extract_if(..top, |node| vanishes_at_top(host, node))
         .collect();
+
     if let Some((_, height)) = first_box {
         list.insert(
             top - discards.len(),
@@ -78,6 +83,7 @@ pub fn vsplit(host: &mut impl Host, register: u16, height: Scaled) -> Flow<Optio
     let typesetting = host.typesetting_mut();
     typesetting.split_discards.clear();
     typesetting.marks.record_split(&[]);
+
     let Some(mut content) = host.take_box(register) else {
         return Ok(None);
     };
@@ -85,11 +91,13 @@ pub fn vsplit(host: &mut impl Host, register: u16, height: Scaled) -> Flow<Optio
         host.put_box(register, content);
         return host.error(Problem::SplitOfHbox).map(|()| None);
     }
+
     let max_depth = host.dimen(DimenParam::SplitMaxDepth);
     let cut = best_cut(host, &mut content.list, height, max_depth)?;
     let mut rest = std::mem::take(&mut content.list);
     let part: Vec<_> = rest.drain(..cut.at).collect();
     host.typesetting_mut().marks.record_split(&part);
+
     let discards = prune_top(host, &mut rest, host.glue(GlueParam::SplitTopSkip));
     if host.int(IntParam::SavingVDiscards) > 0 {
         host.typesetting_mut().split_discards = discards;

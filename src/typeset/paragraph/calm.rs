@@ -1,19 +1,23 @@
-//! Most spaces lie where every line that could end there is far too short. This tells them at a glance.
+//! Most spaces lie where every line that could end there is far too short. This tells
+//! them at a glance.
 
 use super::widths::Widths;
 use crate::base::arith::{INFINITELY_BAD, Scaled};
 
-/// The factor in [`badness`](crate::base::arith::badness), whose result is the cube of this times the ratio, over 2¹⁸.
+/// The factor in [`badness`](crate::base::arith::badness), whose result is the cube of
+/// this times the ratio, over 2¹⁸.
 const SCALE: i64 = 297;
 
-/// How far a paragraph can go on from some place while all lines stay worse than the threshold. The default is not at all.
+/// How far a paragraph can go on from some place while all lines stay worse than the
+/// threshold. The default is not at all.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Calm {
     natural: Scaled,
     stretch: Scaled,
     /// The least shortfall of a line.
     shortfall: u32,
-    /// The least by which a line's shortfall exceeds what its stretch may fill, times `SCALE`.
+    /// The least by which a line's shortfall exceeds what its stretch may fill, times
+    /// `SCALE`.
     excess: i64,
     /// From this ratio of shortfall to stretch on, times `SCALE`, a line is too bad.
     ratio: i64,
@@ -26,7 +30,8 @@ impl Calm {
             .then(|| (f64::from(threshold.max(0) + 1) * f64::from(1 << 18)).cbrt() as i64 + 1)
     }
 
-    /// From where the running total is `total`. `lines` are those that could end there, with their shortfalls.
+    /// From where the running total is `total`. `lines` are those that could end there,
+    /// with their shortfalls.
     #[inline]
     pub fn new(total: &Widths, ratio: i64, lines: impl Iterator<Item = (Widths, Scaled)>) -> Self {
         let mut calm = Self {
@@ -36,6 +41,7 @@ impl Calm {
             excess: i64::MAX,
             ratio,
         };
+
         for (line, shortfall) in lines {
             if shortfall <= Scaled::ZERO || line.stretches_infinitely() {
                 return Self::default();
@@ -48,14 +54,13 @@ impl Calm {
         calm
     }
 
-    /// Whether it lasts up to these running totals, if no infinite stretch has come since.
+    /// Whether it lasts up to these running totals, if no infinite stretch has come
+    /// since.
     #[inline(always)]
     pub fn reaches(&self, natural: Scaled, stretch: Scaled) -> bool {
         // A step backwards counts as a huge one.
-        let (natural, stretch) = (
-            (natural - self.natural).0 as u32,
-            (stretch - self.stretch).0 as u32,
-        );
+        let natural = (natural - self.natural).0 as u32;
+        let stretch = (stretch - self.stretch).0 as u32;
         natural < self.shortfall
             && SCALE * i64::from(natural) + self.ratio * i64::from(stretch) < self.excess
     }

@@ -27,7 +27,8 @@ impl Fitness {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Slack {
     pub shortfall: Scaled,
-    /// The stretch or shrink that fills the shortfall; for a last line, how much of the shortfall it is to fill.
+    /// The stretch or shrink that fills the shortfall; for a last line, how much of the
+    /// shortfall it is to fill.
     pub glue: Scaled,
 }
 
@@ -62,6 +63,7 @@ impl Fit {
         } else {
             badness(needed, available)
         };
+
         let fitness = match badness {
             100.. => Fitness::VeryLoose,
             13.. => Fitness::Loose,
@@ -88,7 +90,8 @@ impl Fit {
     }
 }
 
-/// `\lastlinefit`, where it applies: the last line's glue is set like that of the line before.
+/// `\lastlinefit`, where it applies: the last line's glue is set like that of the line
+/// before.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct LastLineFit {
     /// In thousandths.
@@ -111,6 +114,7 @@ impl LastLineFit {
         } else {
             None
         };
+
         adjusted.unwrap_or_else(|| {
             let slack = match shortfall.0.signum() {
                 _ if is_last || is_filled => Slack::default(),
@@ -140,6 +144,7 @@ impl LastLineFit {
         {
             return None;
         }
+
         let limit = Scaled::MAX_DIMEN.0;
         let wanted = rounded_fraction(available.0, previous.shortfall.0, previous.glue.0, limit)
             .and_then(|full| rounded_fraction(full, self.amount.min(1000), 1000, limit))

@@ -1,4 +1,5 @@
-//! Cuts a paragraph at the chosen breaks, and stacks the lines. TeX calls this `post_line_break`.
+//! Cuts a paragraph at the chosen breaks, and stacks the lines. TeX calls this
+//! `post_line_break`.
 
 use super::Paragraph;
 use super::shape::Shape;
@@ -71,9 +72,12 @@ impl Cutter<'_> {
         Self::track(&mut self.open, &self.nodes.rest()[..count]);
         self.nodes.move_to(&mut line, count);
 
-        // The right margin kern goes before the node that ends the line, unless that is the text of a discretionary.
+        // The right margin kern goes before the node that ends the line, unless that is
+        // the text of a discretionary.
         let mut margin = line.len();
-        let (mut is_hyphenated, mut hyphen, mut source) = (false, None, SourceMark::NONE);
+        let mut is_hyphenated = false;
+        let mut hyphen = None;
+        let mut source = SourceMark::NONE;
         match self.nodes.take_one() {
             None => margin = margin.saturating_sub(1).max(start),
             Some(Node::Glue {
@@ -85,7 +89,8 @@ impl Cutter<'_> {
                     .discard(std::mem::take(&mut discretionary.replace_count).into());
                 self.post_break = std::mem::take(&mut discretionary.post_break);
                 let mut pre_break = std::mem::take(&mut discretionary.pre_break);
-                (is_hyphenated, hyphen) = (true, pre_break.last().map(Node::glyph));
+                is_hyphenated = true;
+                hyphen = pre_break.last().map(Node::glyph);
                 line.push(Node::Discretionary(discretionary));
                 line.append(&mut pre_break);
                 margin = if hyphen.is_some() { line.len() } else { margin };
@@ -126,7 +131,8 @@ impl Cutter<'_> {
     }
 }
 
-/// `breaks` are in order, and the last is the length of `list`. Gives the index in `page` of the last line.
+/// `breaks` are in order, and the last is the length of `list`. Gives the index in `page`
+/// of the last line.
 pub(super) fn append_lines(
     host: &mut impl Host,
     list: &mut Vec<Node>,
@@ -142,13 +148,16 @@ pub(super) fn append_lines(
         open: (host.int(IntParam::TexXetState) > 0).then_some(&mut open),
         protrudes: host.int(IntParam::PdfProtrudeChars) > 0,
     };
-    let (mut migrated, mut last_line) = (Migrated::default(), 0);
+
+    let mut migrated = Migrated::default();
+    let mut last_line = 0;
     for (lines_before, &place) in breaks.iter().enumerate() {
         let lines_after = breaks.len() - 1 - lines_before;
         page.lines_so_far = page.lines_so_far.wrapping_add(1);
         if lines_before > 0 && cutter.post_break.is_empty() {
             cutter.discard_up_to(place);
         }
+
         let (line, is_hyphenated) = cutter.cut(host, place);
         let size = shape.line(host, page.lines_so_far);
         let mut line = hpack_line(
@@ -158,12 +167,14 @@ pub(super) fn append_lines(
             size.width,
             &mut migrated,
         )?;
+
         line.shift = size.indent;
         override_size(host, &mut line, lines_before == 0, lines_after == 0);
         page.nodes.append(&mut migrated.before);
         page.append_box(host, line);
         last_line = page.nodes.len() - 1;
         page.nodes.append(&mut migrated.after);
+
         if lines_after > 0 {
             let counts = [page.lines_so_far as usize, lines_before + 1, lines_after];
             let broken = if is_hyphenated {
@@ -171,6 +182,7 @@ pub(super) fn append_lines(
             } else {
                 0
             };
+
             let penalty =
                 penalty_between(host, counts, paragraph.before_display).wrapping_add(broken);
             if penalty != 0 {
@@ -178,6 +190,7 @@ pub(super) fn append_lines(
             }
         }
     }
+
     drop(cutter);
     page.open_segments = open;
     Ok(last_line)
@@ -197,7 +210,8 @@ fn override_size(host: &impl Host, line: &mut BoxNode, is_first: bool, is_last: 
     (line.height, line.depth) = (height.unwrap_or(line.height), depth.unwrap_or(line.depth));
 }
 
-/// For a break after line `number`, with `before` lines since the last display and `after` lines up to the next.
+/// For a break after line `number`, with `before` lines since the last display and
+/// `after` lines up to the next.
 fn penalty_between(
     host: &impl Host,
     [number, before, after]: [usize; 3],
@@ -212,6 +226,7 @@ fn penalty_between(
         true => (PenaltyArray::DisplayWidow, IntParam::DisplayWidowPenalty),
         false => (PenaltyArray::Widow, IntParam::WidowPenalty),
     };
+
     part(
         PenaltyArray::InterLine,
         number,

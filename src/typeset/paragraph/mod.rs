@@ -1,7 +1,7 @@
 //! Breaking a paragraph into lines.
 //!
-//! Up to three passes look for the breaks with the fewest demerits: without hyphenation, with it, and with
-//! `\emergencystretch`.
+//! Up to three passes look for the breaks with the fewest demerits: without hyphenation,
+//! with it, and with `\emergencystretch`.
 
 mod calm;
 mod fit;
@@ -34,8 +34,8 @@ pub struct Paragraph {
     pub before_display: bool,
 }
 
-/// Empties `list`, which is not empty, and appends its lines to `page`. Gives the index there of the last line. TeX calls
-/// this `line_break`.
+/// Empties `list`, which is not empty, and appends its lines to `page`. Gives the index
+/// there of the last line. TeX calls this `line_break`.
 pub fn break_into_lines(
     host: &mut impl Host,
     list: &mut Vec<Node>,
@@ -96,6 +96,7 @@ impl Breaker {
         self.has_reported_shrink = false;
         self.search.trace = (host.int(IntParam::TracingParagraphs) > 0).then(Trace::default);
         self.search.ruler = Ruler::new(host.int(IntParam::PdfAdjustSpacing) > 1);
+
         let mut background = Widths::default();
         for margin in [GlueParam::LeftSkip, GlueParam::RightSkip] {
             let mut glue = host.glue(margin);
@@ -104,14 +105,14 @@ impl Breaker {
             }
             background.add_glue(&glue);
         }
-        let (amount, glue) = (
-            host.int(IntParam::LastLineFit),
-            host.glue(GlueParam::ParFillSkip),
-        );
+
+        let amount = host.int(IntParam::LastLineFit);
+        let glue = host.glue(GlueParam::ParFillSkip);
         let fills = glue.stretch > Scaled::ZERO
             && glue.stretch_order != Order::Normal
             && !background.stretches_infinitely();
         let mut fill = Widths::default();
+
         fill.add_glue(&glue);
         let shape = Shape::new(host);
         self.search.settings = Settings {
@@ -148,10 +149,12 @@ impl Breaker {
         if is_traced {
             host.printer().begin_diagnostic();
         }
+
         let end = loop {
             if let Some(heading) = heading.filter(|_| is_traced) {
                 host.printer().print_nl(heading);
             }
+
             let settings = &mut self.search.settings;
             settings.threshold = host
                 .int(if hyphenates {
@@ -160,27 +163,33 @@ impl Breaker {
                     IntParam::Pretolerance
                 })
                 .min(INFINITELY_BAD);
+
             settings.is_final_pass = in_emergency || (hyphenates && emergency <= Scaled::ZERO);
             if hyphenates {
                 self.hyphenator.start(host, language);
             }
+
             self.search.start_pass(first_line);
             self.pass(host, list, hyphenates)?;
             if let Some(end) = self.search.best(host.int(IntParam::Looseness)) {
                 break end;
             }
+
             // Demerits that overflow can make even the final pass fail, again and again.
             host.poll()?;
             if hyphenates {
                 self.search.settings.background.stretch[0] += emergency;
             }
+
             heading = Some(if hyphenates {
                 "@emergencypass"
             } else {
                 "@secondpass"
             });
-            (in_emergency, hyphenates) = (hyphenates, true);
+            in_emergency = hyphenates;
+            hyphenates = true;
         };
+
         if is_traced {
             host.printer().end_diagnostic(true);
             host.reset_printing()?;
@@ -206,10 +215,12 @@ impl Breaker {
         if std::mem::replace(&mut self.has_reported_shrink, true) {
             return Ok(());
         }
+
         let is_traced = self.search.trace.is_some();
         if is_traced {
             host.printer().end_diagnostic(true);
         }
+
         host.error(Problem::InfiniteShrinkInParagraph)?;
         if is_traced {
             host.printer().begin_diagnostic();

@@ -1,4 +1,5 @@
-//! One pass over a paragraph: finds the places where a line may end, and hands them to the search.
+//! One pass over a paragraph: finds the places where a line may end, and hands them to
+//! the search.
 
 use super::Breaker;
 use super::search::Place;
@@ -8,8 +9,8 @@ use crate::base::parameters::IntParam;
 use crate::typeset::pack::dimensions;
 use crate::typeset::{FORCED_BREAK, Host, KernKind, NO_BREAK, Node, Whatsit};
 
-/// The part of a very long paragraph that a hyphenating pass has yet to reach. It is kept apart, so that a word that
-/// grows moves only the few nodes after it.
+/// The part of a very long paragraph that a hyphenating pass has yet to reach. It is kept
+/// apart, so that a word that grows moves only the few nodes after it.
 struct Unread {
     nodes: std::vec::IntoIter<Node>,
     /// The size of the piece that was handed over last.
@@ -30,13 +31,15 @@ impl Unread {
             .into_iter(),
             piece: 0,
         };
+
         if is_long {
             (0..2).for_each(|_| unread.supply(list));
         }
         unread
     }
 
-    /// A piece ends with a character and a space, and nothing looks further ahead than that.
+    /// A piece ends with a character and a space, and nothing looks further ahead than
+    /// that.
     fn supply(&mut self, list: &mut Vec<Node>) {
         let before = list.len();
         list.extend(self.nodes.by_ref().take(Self::PIECE));
@@ -66,9 +69,11 @@ impl Breaker {
     ) -> Flow {
         let mut unread = Unread::split_from(list, hyphenates);
         let mut in_text = true;
+
         // Whether glue at the next node would be a place to break.
         let mut after_material = false;
         let mut at = 0;
+
         while at < list.len() && !self.search.has_failed() {
             let place = Place {
                 list,
@@ -76,6 +81,7 @@ impl Breaker {
                 penalty: 0,
                 is_hyphenated: false,
             };
+
             let mut next = at + 1;
             match &list[at] {
                 Node::Char(..) => {
@@ -98,6 +104,7 @@ impl Breaker {
                             },
                         )?;
                     }
+
                     if let Some(glue) = list[at].glue_spec_mut() {
                         self.make_shrink_finite(host, glue)?;
                         self.search.total.add_glue(glue);
@@ -105,6 +112,7 @@ impl Breaker {
                             self.search.calm = Default::default();
                         }
                     }
+
                     if hyphenates && in_text {
                         self.hyphenator.hyphenate_after(host, list, at)?;
                     }
@@ -121,6 +129,7 @@ impl Breaker {
                     {
                         in_text = edge.ends;
                     }
+
                     if in_text && list.get(next).is_some_and(Node::is_glue) {
                         self.search.try_break(host, place)?;
                     }
@@ -140,6 +149,7 @@ impl Breaker {
                     } else {
                         IntParam::HyphenPenalty
                     });
+
                     let before = self.search.total;
                     self.search.total += self.search.ruler.measure(host, text, 0..text.len())?;
                     if penalty < NO_BREAK {
@@ -152,6 +162,7 @@ impl Breaker {
                             },
                         )?;
                     }
+
                     next += usize::from(discretionary.replace_count);
                     self.search.total = before;
                     self.search.total += self.search.ruler.measure(host, list, at + 1..next)?;
@@ -169,6 +180,7 @@ impl Breaker {
                         }
                         _ => dimensions(node).unwrap_or_default().0,
                     };
+
                     if self.search.ruler.expands {
                         self.search.total.fonts.add(self.search.ruler.give(
                             host,
@@ -181,6 +193,7 @@ impl Breaker {
             }
             at = next;
         }
+
         let is_complete = at >= list.len() && unread.nodes.len() == 0;
         list.extend(unread.nodes);
         if is_complete {
@@ -197,8 +210,9 @@ impl Breaker {
         Ok(())
     }
 
-    /// Adds up the characters, with their kerns and the boxes among them, from `start` on, and gives the index after
-    /// them. It goes on over the places where no line can end: with `over_spaces`, over spaces between words too.
+    /// Adds up the characters, with their kerns and the boxes among them, from `start`
+    /// on, and gives the index after them. It goes on over the places where no line can
+    /// end: with `over_spaces`, over spaces between words too.
     #[inline]
     fn pass_text(
         &mut self,
@@ -208,14 +222,17 @@ impl Breaker {
         over_spaces: bool,
         in_text: &mut bool,
     ) -> Flow<usize> {
-        let (total, calm) = (&mut self.search.total, &self.search.calm);
-        let (mut natural, mut nodes) = (total.natural, list[start..].iter());
+        let total = &mut self.search.total;
+        let calm = &self.search.calm;
+        let mut natural = total.natural;
+        let mut nodes = list[start..].iter();
         let end = loop {
             let node = nodes.next();
             if let Some(Node::Char(_, size)) = node {
                 natural += size.width;
                 continue;
             }
+
             std::hint::cold_path();
             natural += match node {
                 Some(Node::Glue { spec, .. })
@@ -250,6 +267,7 @@ impl Breaker {
                 _ => break list.len() - nodes.len() - usize::from(node.is_some()),
             };
         };
+
         total.natural = natural;
         if self.search.ruler.expands {
             self.search

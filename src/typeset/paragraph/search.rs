@@ -1,7 +1,9 @@
-//! The search for the best breaks: at each place where a line may end, which earlier breaks can start that line.
+//! The search for the best breaks: at each place where a line may end, which earlier
+//! breaks can start that line.
 //!
-//! Every break that can still start a line is *active*. The active breaks are in the order of their line numbers, except
-//! that all those past `easy_line` count as one class. For each class and fitness, only the best way to a place is kept.
+//! Every break that can still start a line is *active*. The active breaks are in the
+//! order of their line numbers, except that all those past `easy_line` count as one
+//! class. For each class and fitness, only the best way to a place is kept.
 
 use super::calm::Calm;
 use super::fit::{Fit, Fitness, LastLineFit, OVERFULL, Slack};
@@ -34,7 +36,8 @@ impl Place<'_> {
     }
 }
 
-/// The number of a feasible break, in the order of discovery. Zero is the start of the paragraph.
+/// The number of a feasible break, in the order of discovery. Zero is the start of the
+/// paragraph.
 pub(super) type Serial = u32;
 
 /// TeX calls this a passive node.
@@ -118,6 +121,7 @@ impl Search {
         if self.ratio_threshold.replace(self.settings.threshold) != Some(self.settings.threshold) {
             self.calm_ratio = Calm::ratio_for(self.settings.threshold);
         }
+
         self.actives.clear();
         self.actives.push(Active {
             line: first_line,
@@ -125,7 +129,8 @@ impl Search {
         });
         self.feasibles.clear();
         self.feasibles.push(Feasible { at: 0, previous: 0 });
-        (self.champions, self.fewest_demerits) = (Default::default(), AWFUL);
+        self.champions = Default::default();
+        self.fewest_demerits = AWFUL;
         self.trace = self.trace.map(|_| Trace::default());
     }
 
@@ -133,7 +138,8 @@ impl Search {
         self.actives.is_empty()
     }
 
-    /// Tries every line that could end at `place`, whose penalty is less than 10,000. TeX calls this `try_break`.
+    /// Tries every line that could end at `place`, whose penalty is less than 10,000. TeX
+    /// calls this `try_break`.
     #[inline(always)]
     pub fn try_break(&mut self, host: &mut impl Host, place: Place) -> Flow {
         if place.penalty > FORCED_BREAK
@@ -141,6 +147,7 @@ impl Search {
         {
             return Ok(());
         }
+
         let settings = &self.settings;
         if settings.protrudes
             || self.ruler.expands
@@ -153,15 +160,19 @@ impl Search {
         }
     }
 
-    /// Without `EXTRAS`, there is no tracing, no microtypography and no `\lastlinefit` to test for.
+    /// Without `EXTRAS`, there is no tracing, no microtypography and no `\lastlinefit` to
+    /// test for.
     #[inline(never)]
     fn try_lines<const EXTRAS: bool>(&mut self, host: &mut impl Host, place: Place) -> Flow {
         let place = Place {
             penalty: place.penalty.max(FORCED_BREAK),
             ..place
         };
-        let (mut read, mut kept) = (0, 0);
-        let (mut class, mut width) = (0, Scaled::ZERO);
+        let mut read = 0;
+        let mut kept = 0;
+        let mut class = 0;
+        let mut width = Scaled::ZERO;
+
         while let Some(&Active { line: number, .. }) = self.actives.get(read) {
             if number > class {
                 if self.fewest_demerits < AWFUL && class != self.settings.easy_line {
@@ -171,6 +182,7 @@ impl Search {
                     kept += count;
                     read = kept;
                 }
+
                 class = if number > self.settings.easy_line {
                     i32::MAX - 1
                 } else {
@@ -178,6 +190,7 @@ impl Search {
                 };
                 width = self.settings.shape.line(host, number).width;
             }
+
             let start = &self.actives[read];
             let line = self.total - start.origin;
             let (fit, slack) = if EXTRAS {
@@ -185,6 +198,7 @@ impl Search {
             } else {
                 (Fit::of(&line, width - line.natural), Slack::default())
             };
+
             let stays = fit.badness < OVERFULL && place.penalty != FORCED_BREAK;
             // The final pass must not lose its last active break, however bad the line.
             let is_last_resort = !stays
@@ -192,11 +206,13 @@ impl Search {
                 && self.fewest_demerits == AWFUL
                 && kept == 0
                 && read + 1 == self.actives.len();
+
             if is_last_resort || fit.badness <= self.settings.threshold {
                 let demerits = (!is_last_resort).then(|| demerits(host, place, start, fit));
                 if EXTRAS && let Some(trace) = &mut self.trace {
                     trace.feasible_line(host, place, start.serial, fit.badness, demerits);
                 }
+
                 let demerits = start.demerits.wrapping_add(demerits.unwrap_or(0));
                 let champion = &mut self.champions[fit.fitness as usize];
                 if demerits <= champion.demerits {
@@ -209,6 +225,7 @@ impl Search {
                     self.fewest_demerits = self.fewest_demerits.min(demerits);
                 }
             }
+
             if stays {
                 if kept != read {
                     self.actives[kept] = self.actives[read];
@@ -217,6 +234,7 @@ impl Search {
             }
             read += 1;
         }
+
         self.actives.truncate(kept);
         if self.fewest_demerits < AWFUL {
             self.crown_champions(host, place)?;
@@ -225,6 +243,7 @@ impl Search {
         if EXTRAS && let Some(trace) = &mut self.trace {
             trace.leave(place);
         }
+
         if !EXTRAS && let Some(ratio) = self.calm_ratio {
             let lines = self.actives.iter().map(|start| {
                 let line = self.total - start.origin;
@@ -247,24 +266,26 @@ impl Search {
         width: Scaled,
     ) -> Flow<(Fit, Slack)> {
         let mut shortfall = width - line.natural;
-        let (mut first, mut last) = (None, None);
+        let mut first = None;
+        let mut last = None;
+
         if self.settings.protrudes {
             let from = self.feasibles[start.serial as usize].at;
-            (first, last) = (
-                node_after_break(&place.list[from..]),
-                node_before_break(place, from),
-            );
+            first = node_after_break(&place.list[from..]);
+            last = node_before_break(place, from);
             for (edge, side) in [(first, Side::Left), (last, Side::Right)] {
                 shortfall += edge
                     .and_then(Node::glyph)
                     .map_or(Scaled::ZERO, |glyph| protrusion(host.fonts(), glyph, side));
             }
         }
+
         if self.ruler.expands && !shortfall.is_zero() {
             let mut give = line.fonts;
             for edge in [first, last].into_iter().flatten() {
                 give.add(margin_give(host, edge)?);
             }
+
             // If the fonts can take it all, half a step is left over on average.
             let stretching = shortfall > Scaled::ZERO;
             let (available, sign) = if stretching {
@@ -272,19 +293,22 @@ impl Search {
             } else {
                 (give.shrink, -1)
             };
+
             if available > shortfall * sign {
                 shortfall = available / self.ruler.steps(stretching) / 2 * sign;
             } else if available > Scaled::ZERO {
                 shortfall -= available * sign;
             }
         }
+
         Ok(match &self.settings.last_line_fit {
             Some(last_line_fit) => last_line_fit.fit(line, shortfall, place.is_end(), start.slack),
             None => (Fit::of(line, shortfall), Slack::default()),
         })
     }
 
-    /// Makes active breaks of the champions that could still be part of the best paragraph.
+    /// Makes active breaks of the champions that could still be part of the best
+    /// paragraph.
     #[inline(never)]
     fn crown_champions(&mut self, host: &mut impl Host, place: Place) -> Flow {
         host.poll()?;
@@ -296,15 +320,15 @@ impl Search {
         } else {
             fewest.wrapping_add(margin)
         };
+
         for (fitness, champion) in Fitness::ALL.into_iter().zip(&mut self.champions) {
             let demerits = std::mem::replace(&mut champion.demerits, AWFUL);
             if demerits > limit {
                 continue;
             }
-            let (line, serial) = (
-                champion.line.wrapping_add(1),
-                self.feasibles.len() as Serial,
-            );
+
+            let line = champion.line.wrapping_add(1);
+            let serial = self.feasibles.len() as Serial;
             let active = Active {
                 origin,
                 line,
@@ -314,11 +338,13 @@ impl Search {
                 fitness,
                 is_hyphenated: place.is_hyphenated,
             };
+
             self.feasibles.push(Feasible {
                 at: place.at,
                 previous: champion.from,
             });
             self.fresh.push(active);
+
             if self.trace.is_some() {
                 Trace::new_break(
                     host,
@@ -332,8 +358,9 @@ impl Search {
         Ok(())
     }
 
-    /// The running total as it will be where the line after `place` really starts, without the background. TeX keeps
-    /// the difference to the present total as `break_width`.
+    /// The running total as it will be where the line after `place` really starts,
+    /// without the background. TeX keeps the difference to the present total as
+    /// `break_width`.
     fn origin(&mut self, host: &mut impl Host, Place { list, at, .. }: Place) -> Flow<Widths> {
         let mut origin = self.total - self.settings.background;
         let mut rest = &list[at..];
@@ -348,6 +375,7 @@ impl Search {
                 .filter(|_| discretionary.post_break.is_empty())
                 .unwrap_or_default();
         }
+
         for node in rest {
             match node {
                 Node::Glue { spec, .. } => origin.add_glue(spec),
@@ -397,9 +425,11 @@ fn demerits(host: &impl Host, place: Place, start: &Active, fit: Fit) -> i32 {
     } else {
         base.wrapping_mul(base)
     };
+
     if place.penalty != FORCED_BREAK {
         demerits += place.penalty * place.penalty.abs();
     }
+
     if place.is_hyphenated && start.is_hyphenated {
         let parameter = if place.is_end() {
             IntParam::FinalHyphenDemerits
@@ -408,6 +438,7 @@ fn demerits(host: &impl Host, place: Place, start: &Active, fit: Fit) -> i32 {
         };
         demerits = demerits.wrapping_add(host.int(parameter));
     }
+
     if fit.fitness.clashes_with(start.fitness) {
         demerits = demerits.wrapping_add(host.int(IntParam::AdjDemerits));
     }
@@ -424,19 +455,22 @@ fn node_before_break(place: Place<'_>, line_start: usize) -> Option<&Node> {
     }
 }
 
-/// How a glyph's protrusion changes when it is expanded. pdfTeX takes the left one at both margins, and finds none for
-/// a ligature before it is expanded.
+/// How a glyph's protrusion changes when it is expanded. pdfTeX takes the left one at
+/// both margins, and finds none for a ligature before it is expanded.
 fn margin_give(host: &mut impl Host, edge: &Node) -> Flow<Give> {
     let Some(glyph) = edge.glyph() else {
         return Ok(Give::default());
     };
-    let (widest, narrowest) = (expand(host, glyph, FULLY)?, expand(host, glyph, -FULLY)?);
+
+    let widest = expand(host, glyph, FULLY)?;
+    let narrowest = expand(host, glyph, -FULLY)?;
     let amount = |glyph| protrusion(host.fonts(), glyph, Side::Left);
     let before = if let Node::Ligature { .. } = edge {
         Scaled::ZERO
     } else {
         amount(glyph)
     };
+
     let growth = |expanded| {
         if expanded == glyph {
             Scaled::ZERO
@@ -444,6 +478,7 @@ fn margin_give(host: &mut impl Host, edge: &Node) -> Flow<Give> {
             amount(expanded) - before
         }
     };
+
     Ok(Give {
         stretch: -growth(widest),
         shrink: growth(narrowest),

@@ -38,18 +38,18 @@ impl Shape {
                 usual: LineSize::listed(last),
             };
         }
+
         let full = LineSize {
             indent: Scaled::ZERO,
             width: host.dimen(DimenParam::HSize),
         };
-        let (hang, after) = (
-            host.dimen(DimenParam::HangIndent),
-            host.int(IntParam::HangAfter),
-        );
+        let hang = host.dimen(DimenParam::HangIndent);
+        let after = host.int(IntParam::HangAfter);
         let hanging = LineSize {
             indent: hang.max(Scaled::ZERO),
             width: full.width - hang.abs(),
         };
+
         let (special, usual) = if after < 0 {
             (hanging, full)
         } else {

@@ -33,6 +33,7 @@ impl Trace {
             );
             self.shown = place.at + 1;
         }
+
         let out = host.printer();
         out.print_nl("@");
         match place.list.get(place.at) {
@@ -43,12 +44,14 @@ impl Trace {
             Some(Node::Math { .. }) => out.print_esc("math"),
             Some(_) => {}
         }
+
         write!(out, " via @@{from} b=");
         if badness == OVERFULL {
             out.print("*")
         } else {
             out.print_int(badness)
         }
+
         write!(out, " p={} d=", place.penalty);
         match demerits {
             Some(demerits) => out.print_int(demerits),
@@ -66,15 +69,14 @@ impl Trace {
     ) {
         let out = host.printer();
         out.print_nl("@@");
-        let (line, hyphen) = (
-            active.line.wrapping_sub(1),
-            if active.is_hyphenated { "-" } else { "" },
-        );
+        let line = active.line.wrapping_sub(1);
+        let hyphen = if active.is_hyphenated { "-" } else { "" };
         write!(
             out,
             "{}: line {line}.{}{hyphen} t={}",
             active.serial, active.fitness as u8, active.demerits
         );
+
         if with_slack {
             write!(
                 out,

@@ -62,7 +62,8 @@ impl Sub for Widths {
     }
 }
 
-/// Measures the parts of a paragraph that are never discarded, and sees that its fonts all expand alike.
+/// Measures the parts of a paragraph that are never discarded, and sees that its fonts
+/// all expand alike.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Ruler {
     /// Whether `\pdfadjustspacing` lets expansion affect the breaks.
@@ -108,6 +109,7 @@ impl Ruler {
                 _ => dimensions(node).unwrap_or_default().0,
             };
         }
+
         if self.expands {
             widths.fonts = self.give(host, list, range)?;
         }
@@ -136,6 +138,7 @@ impl Ruler {
         let Some(expandable) = &host.fonts()[font].expandable else {
             return Ok(());
         };
+
         let differs = |known: &mut Option<i32>, value: i32| *known.get_or_insert(value) != value;
         let complaint = if differs(&mut self.step, expandable.limits.step) {
             "using fonts with different step of expansion in one paragraph is not allowed"

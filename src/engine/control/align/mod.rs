@@ -1,7 +1,9 @@
-//! `\halign` and `\valign`: rows and entries, as their templates and tab marks come through the input.
+//! `\halign` and `\valign`: rows and entries, as their templates and tab marks come
+//! through the input.
 //!
-//! An alignment has two groups, one for the whole and one that starts afresh with each entry, and while an entry is
-//! open three lists: the rows, the current row, and the entry.
+//! An alignment has two groups, one for the whole and one that starts afresh with each
+//! entry, and while an entry is open three lists: the rows, the current row, and the
+//! entry.
 
 mod preamble;
 
@@ -29,6 +31,7 @@ impl Engine {
         let outer_brace_balance =
             replace(&mut self.lasting.input.brace_balance, -OUTSIDE_ALIGNMENT);
         let in_display = self.mode() == Mode::DisplayMath;
+
         if in_display
             && (!self.lasting.nest.list.nodes.is_empty()
                 || self.lasting.nest.list.fraction.is_some())
@@ -37,6 +40,7 @@ impl Engine {
             self.error(Problem::new("Improper \\halign inside $$'s", help))?;
             self.clear_formula();
         }
+
         let around = self
             .lasting
             .nest
@@ -44,23 +48,28 @@ impl Engine {
             .last()
             .filter(|_| in_display)
             .unwrap_or(&self.lasting.nest.list);
+
         let inherited = (around.prev_depth, around.space_factor);
         self.begin_list(if axis == Axis::Horizontal {
             Mode::InternalVertical
         } else {
             Mode::RestrictedHorizontal
         })?;
+
         (
             self.lasting.nest.list.prev_depth,
             self.lasting.nest.list.space_factor,
         ) = inherited;
         self.begin_sized_group(|size| GroupKind::Align(Some(size)))?;
+
         let Preamble {
             columns,
             templates,
             repeated,
         } = self.scan_preamble(name, axis)?;
-        let (column, migrated) = (templates.len(), Migrated::default());
+        let column = templates.len();
+        let migrated = Migrated::default();
+
         self.lasting.nest.alignments.push(Alignment {
             columns,
             templates,
@@ -83,7 +92,8 @@ impl Engine {
         }
     }
 
-    /// The first token of an entry or row that is not a space, expanded so that it can be `\omit` or `\noalign`.
+    /// The first token of an entry or row that is not a space, expanded so that it can be
+    /// `\omit` or `\noalign`.
     fn peek_into_entry(&mut self) -> Flow<Token> {
         self.lasting.input.brace_balance = OUTSIDE_ALIGNMENT;
         loop {
@@ -129,12 +139,12 @@ impl Engine {
         } else {
             Mode::InternalVertical
         })?;
-        (
-            self.lasting.nest.list.space_factor,
-            self.lasting.nest.list.prev_depth,
-        ) = (0, Scaled::ZERO);
+        self.lasting.nest.list.space_factor = 0;
+        self.lasting.nest.list.prev_depth = Scaled::ZERO;
+
         let alignment = self.alignment()?;
-        let (skip, columns) = (alignment.columns.first_skip(), alignment.templates.len());
+        let skip = alignment.columns.first_skip();
+        let columns = alignment.templates.len();
         self.lasting.nest.list.nodes.reserve_exact(2 * columns + 1);
         self.lasting.nest.list.nodes.push(skip);
         self.begin_cell(0)
@@ -154,18 +164,17 @@ impl Engine {
     fn begin_entry(&mut self, column: usize, first: Token) -> Flow {
         let is_omitted = *self.meaning(first) == Command::Omit;
         let alignment = self.alignment()?;
-        (alignment.column, alignment.entry) = (
-            column,
-            if is_omitted {
-                Entry::Omitted
-            } else {
-                Entry::Open
-            },
-        );
+        alignment.column = column;
+        alignment.entry = if is_omitted {
+            Entry::Omitted
+        } else {
+            Entry::Open
+        };
         if is_omitted {
             self.lasting.input.brace_balance = 0;
             return Ok(());
         }
+
         let template = alignment.templates[column].start.clone();
         self.back_up(first)?;
         self.push_tokens(FrameKind::TemplateStart, &template)
@@ -176,6 +185,7 @@ impl Engine {
         if self.wants_par_token(2) {
             return self.insert_par_before(token);
         }
+
         let is_unfinished = |kind, is_read: bool| {
             !is_read || matches!(kind, FrameKind::TemplateEnd | FrameKind::Source)
         };
@@ -189,6 +199,7 @@ impl Engine {
         {
             return Err(self.interwoven_alignments());
         }
+
         if !matches!(self.lasting.state.group(), GroupKind::Align(_)) {
             return self.off_save(token);
         }
@@ -201,6 +212,7 @@ impl Engine {
         if self.lasting.input.brace_balance < OUTSIDE_ALIGNMENT / 2 {
             return Err(self.interwoven_alignments());
         }
+
         self.provide_next_column()?;
         let &mut Alignment { column, entry, .. } = self.alignment()?;
         if entry != Entry::EndedBySpan {
@@ -211,12 +223,14 @@ impl Engine {
                 open.columns
                     .finish_cell(engine, list, open.span_start, column, &mut open.migrated)
             })?;
+
             self.lasting.nest.list.nodes.extend(cell);
             if entry == Entry::EndedByCr {
                 return self.end_row();
             }
             self.begin_cell(column + 1)?;
         }
+
         let first = self.peek_into_entry()?;
         self.begin_entry(column + 1, first)
     }
@@ -227,6 +241,7 @@ impl Engine {
         if alignment.column + 1 < alignment.templates.len() || alignment.entry == Entry::EndedByCr {
             return Ok(());
         }
+
         let Some(model) = alignment.repeated else {
             alignment.entry = Entry::EndedByCr;
             let help = "This row has more entries than the table has columns. Is the end of the row missing?";
@@ -235,6 +250,7 @@ impl Engine {
                 help,
             ));
         };
+
         alignment.templates.push(alignment.templates[model].clone());
         alignment.columns.push(alignment.columns.skip_after(model));
         alignment.repeated = Some(model + 1);
@@ -258,10 +274,12 @@ impl Engine {
                 take(&mut open.migrated),
             )
         })?;
+
         self.lasting.nest.list.nodes.append(&mut migrated.before);
         if self.mode().is_vertical() {
             self.space_line(&row.content);
         }
+
         self.lasting.nest.list.nodes.push(Node::Unset(row));
         self.lasting.nest.list.nodes.append(&mut migrated.after);
         self.lasting.nest.list.space_factor = super::text::NORMAL_SPACE_FACTOR;
@@ -280,6 +298,7 @@ impl Engine {
         let Some(alignment) = self.lasting.nest.alignments.pop() else {
             return Err(self.interwoven_alignments());
         };
+
         let mut rows = self.end_list_level();
         let in_display = self.mode() == Mode::DisplayMath;
         alignment.columns.set(
@@ -291,19 +310,20 @@ impl Engine {
                 in_display,
             },
         );
+
         self.lasting.input.brace_balance = alignment.outer_brace_balance;
         if in_display {
             return self.end_display_alignment(rows);
         }
-        (
-            self.lasting.nest.list.prev_depth,
-            self.lasting.nest.list.space_factor,
-        ) = (rows.prev_depth, rows.space_factor);
+
+        self.lasting.nest.list.prev_depth = rows.prev_depth;
+        self.lasting.nest.list.space_factor = rows.space_factor;
         self.lasting.nest.list.nodes.append(&mut rows.nodes);
         self.build_page_if_outermost()
     }
 
-    /// A tab mark, `\span` or `\cr` has reached the main loop. TeX calls this `align_error`.
+    /// A tab mark, `\span` or `\cr` has reached the main loop. TeX calls this
+    /// `align_error`.
     #[cold]
     pub(super) fn recover_from_stray_tab(&mut self, token: Token, command: Command) -> Flow {
         let balance = self.lasting.input.brace_balance;
@@ -315,12 +335,14 @@ impl Engine {
             };
             return self.error(Problem::new("Misplaced %", help).with(command));
         }
+
         self.back_up(token)?;
         let (brace, headline) = if balance < 0 {
             (Token::LEFT_BRACE, "Missing { inserted")
         } else {
             (Token::RIGHT_BRACE, "Missing } inserted")
         };
+
         self.lasting.input.count_brace(brace);
         self.error_inserting(
             brace,

@@ -29,12 +29,14 @@ impl Engine {
             start: self.scratch.text.len() as u32,
         });
         self.lasting.input.brace_balance = -OUTSIDE_ALIGNMENT;
+
         let columns = Columns::new(axis, self.lasting.state.glue(GlueParam::TabSkip));
         let mut preamble = Preamble {
             columns,
             templates: Vec::new(),
             repeated: None,
         };
+
         let mut is_last = false;
         while !is_last {
             let start = self.scan_template_start(&mut preamble)?;
@@ -45,6 +47,7 @@ impl Engine {
                 .columns
                 .push(self.lasting.state.glue(GlueParam::TabSkip));
         }
+
         self.end_scanning(outer);
         Ok(preamble)
     }
@@ -104,8 +107,8 @@ impl Engine {
         }
     }
 
-    /// The next token that belongs to a template: `\span` expands what follows it, and `\tabskip` is assigned at once.
-    /// TeX calls this `get_preamble_token`.
+    /// The next token that belongs to a template: `\span` expands what follows it, and
+    /// `\tabskip` is assigned at once. TeX calls this `get_preamble_token`.
     fn next_in_preamble(&mut self) -> Flow<(Token, Command)> {
         const TAB_SKIP: GlueSlot = GlueSlot::param(GlueParam::TabSkip);
         loop {
@@ -117,11 +120,13 @@ impl Engine {
                     token = self.next()?;
                 }
             }
+
             match *self.meaning(token) {
                 Command::EndColumn => return Err(self.interwoven_alignments()),
                 Command::Glue(TAB_SKIP) => {
                     self.scan_optional_equals()?;
-                    // Unlike an ordinary assignment, this does not turn zero into the shared zero glue.
+                    // Unlike an ordinary assignment, this does not turn zero into the
+                    // shared zero glue.
                     let glue = self.scan_glue()?;
                     let glue = self.lasting.state.with_identity(glue);
                     self.set_glue(

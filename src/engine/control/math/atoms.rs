@@ -69,7 +69,8 @@ impl Engine {
         }
     }
 
-    /// A character's math code. If that makes it active, its expansion is to be read next.
+    /// A character's math code. If that makes it active, its expansion is to be read
+    /// next.
     #[inline]
     fn math_code_of(&mut self, character: u8) -> Flow<Option<i32>> {
         let code = self.lasting.state.code(CodeTable::Math, character);
@@ -101,7 +102,8 @@ impl Engine {
         self.scan_field(MathField::Nucleus)
     }
 
-    /// Fills a field of the last atom with a character, or begins the subformula that will. TeX calls this `scan_math`.
+    /// Fills a field of the last atom with a character, or begins the subformula that
+    /// will. TeX calls this `scan_math`.
     fn scan_field(&mut self, field: MathField) -> Flow {
         let code = loop {
             let token = self.next_non_blank_non_relax()?;
@@ -121,6 +123,7 @@ impl Engine {
                 }
             }
         };
+
         let character = self.math_char(code);
         if let Some(noad) = self.last_noad() {
             *field_of(noad, field) = Field::Char(character);
@@ -136,6 +139,7 @@ impl Engine {
         if is_free != Some(true) {
             self.push_noad(NoadKind::Ord, Field::Empty);
         }
+
         if is_free == Some(false) {
             self.error(match field {
                 MathField::Superscript => Problem::new(
@@ -163,6 +167,7 @@ impl Engine {
                 help,
             ));
         };
+
         *limits = match switch {
             LimitSwitch::DisplayLimits => Limits::InDisplay,
             LimitSwitch::Limits => Limits::Always,
@@ -195,7 +200,8 @@ impl Engine {
         })
     }
 
-    /// The atom is in the list while its code is read, as `\lastpenalty` and its kin can tell.
+    /// The atom is in the list while its code is read, as `\lastpenalty` and its kin can
+    /// tell.
     fn append_atom_with_code(
         &mut self,
         scan_kind: impl FnOnce(&mut Self) -> Flow<NoadKind>,

@@ -16,6 +16,7 @@ use crate::typeset::{Axis, GlueKind, KernKind, Node, SourceMark};
 impl Engine {
     pub(super) fn build_formula(&mut self, token: Token, command: Command) -> Flow {
         use Command::*;
+
         match command {
             Letter(code) | Other(code) | GivenChar(code) => self.append_math_character(code)?,
             Char => self

@@ -41,7 +41,9 @@ impl Engine {
     fn begin_display(&mut self) -> Flow {
         let last_line = self.break_paragraph(true)?;
         let direction = preceding_line::direction(&self.lasting.nest.list.open_segments);
-        let (mut ink_end, mut prototype) = (-Scaled::MAX_DIMEN, None);
+        let mut ink_end = -Scaled::MAX_DIMEN;
+        let mut prototype = None;
+
         if let Some(Node::Box(line)) = last_line.map(|index| &self.lasting.nest.list.nodes[index]) {
             ink_end = preceding_line::ink_end(
                 self,
@@ -56,6 +58,7 @@ impl Engine {
                 .etex
                 .then(|| preceding_line::prototype(self, line));
         }
+
         let size = Shape::new(self).line(self, self.lasting.nest.list.prev_graf.wrapping_add(2));
         self.begin_math_list(Mode::DisplayMath, GroupKind::MathShift(None))?;
         self.lasting.nest.list.prototype = prototype;
@@ -65,9 +68,11 @@ impl Engine {
             ink_end.0,
             Scope::Local,
         );
+
         if self.lasting.state.dialects.etex {
             self.set_int(IntParam::PreDisplayDirection, direction);
         }
+
         self.set_word(
             WordSlot::dimen(DimenParam::DisplayWidth),
             size.width.0,
@@ -82,11 +87,13 @@ impl Engine {
         self.build_page_if_one_level_in()
     }
 
-    /// The formula is laid out before its group ends, so that its own parameters apply. TeX calls this `after_math`.
+    /// The formula is laid out before its group ends, so that its own parameters apply.
+    /// TeX calls this `after_math`.
     pub(super) fn end_formula(&mut self) -> Flow {
         if self.mode() == Mode::DisplayMath {
             return self.end_display(None);
         }
+
         self.check_math_fonts()?;
         let formula = self.end_math_list(None);
         if let GroupKind::MathShift(Some(is_left)) = self.lasting.state.group() {
@@ -97,6 +104,7 @@ impl Engine {
             self.end_group()?;
             return self.end_display(Some(number));
         }
+
         let surround = self.dimen(DimenParam::MathSurround);
         self.append_node(Node::math(MathEdge::begin(Segment::Formula), surround));
         let mut list = lay_out(self, formula, Style::Text, self.mode() == Mode::Horizontal)?;
@@ -113,6 +121,7 @@ impl Engine {
         let Some(family) = insufficient_family(self) else {
             return Ok(true);
         };
+
         self.error(if family == 2 {
             Problem::new(
                 "Math formula deleted: Insufficient symbol fonts",
@@ -147,6 +156,7 @@ impl Engine {
         if number.is_none() {
             self.scan_second_dollar()?;
         }
+
         let display = Display {
             formula: lay_out(self, formula, Style::Display, false)?,
             number,
@@ -174,6 +184,7 @@ impl Engine {
                 ),
             )?;
         }
+
         self.end_list_level();
         let around = |penalty, skip| {
             [
@@ -181,6 +192,7 @@ impl Engine {
                 Node::parameter_glue(skip, self.lasting.state.glue(skip)),
             ]
         };
+
         let above = around(IntParam::PreDisplayPenalty, GlueParam::AboveDisplaySkip);
         let below = around(IntParam::PostDisplayPenalty, GlueParam::BelowDisplaySkip);
         self.lasting

@@ -1,4 +1,5 @@
-//! Lists inside a formula: braces, fractions, `\left` and `\right`, `\mathchoice` and `\vcenter`.
+//! Lists inside a formula: braces, fractions, `\left` and `\right`, `\mathchoice` and
+//! `\vcenter`.
 
 use std::mem::take;
 
@@ -23,7 +24,8 @@ impl Engine {
         self.begin_group(group)
     }
 
-    /// Ends the current list, as the denominator if a fraction waits for one. TeX calls this `fin_mlist`.
+    /// Ends the current list, as the denominator if a fraction waits for one. TeX calls
+    /// this `fin_mlist`.
     pub(super) fn end_math_list(&mut self, fence: Option<Node>) -> Vec<Node> {
         let list = self.end_list_level();
         let mut nodes = list.nodes;
@@ -39,17 +41,20 @@ impl Engine {
             }
             nodes.push(Node::Fraction(fraction));
         }
+
         nodes.extend(fence);
         nodes
     }
 
-    /// Braces around one plain ordinary atom vanish, and so do those around an accent, which can then take scripts.
+    /// Braces around one plain ordinary atom vanish, and so do those around an accent,
+    /// which can then take scripts.
     pub(in crate::engine::control) fn end_subformula(&mut self, field: MathField) -> Flow {
         self.end_group()?;
         let mut list = self.end_math_list(None);
         let Some(noad) = self.last_noad() else {
             return Ok(());
         };
+
         match &mut list[..] {
             [Node::Noad(only)] if only.kind == NoadKind::Ord && !only.has_scripts() => {
                 *field_of(noad, field) = take(&mut only.nucleus)
@@ -97,6 +102,7 @@ impl Engine {
         if let Some(Node::Choice(parts)) = self.lasting.nest.list.nodes.last_mut() {
             parts[usize::from(done)] = part;
         }
+
         if done < 3 {
             self.begin_choice_part(done + 1)
         } else {
@@ -113,6 +119,7 @@ impl Engine {
             Command::Delimiter => self.scan_delimiter_code()?,
             _ => -1,
         };
+
         if code < 0 {
             let help = "Something such as ( or \\{ must come here, or a full stop for no delimiter. A brace needs its backslash.";
             self.error_before(token, Problem::new("Missing delimiter (. inserted)", help))?;
@@ -128,6 +135,7 @@ impl Engine {
         } else {
             Field::Empty
         };
+
         let (left, right) = if with_delimiters {
             (self.scan_delimiter()?, self.scan_delimiter()?)
         } else {
@@ -142,6 +150,7 @@ impl Engine {
             let help = "One group can hold one fraction. Write {a \\over b} \\over c, or a \\over {b \\over c}.";
             return self.error(Problem::new("Ambiguous; you need another { and }", help));
         }
+
         self.lasting.nest.list.fraction = Some(Box::new(Fraction {
             thickness,
             left,
@@ -159,6 +168,7 @@ impl Engine {
             command::Fence::Middle => Fence::Middle,
             command::Fence::Right => Fence::Right,
         };
+
         match self.lasting.state.group() {
             GroupKind::MathLeft => {}
             _ if fence == Fence::Left => {}
@@ -171,23 +181,24 @@ impl Engine {
             }
             _ => return self.off_save(token),
         }
+
         let node = Node::Fence(fence, self.scan_delimiter()?);
         let list = if fence == Fence::Left {
             vec![node]
         } else {
             self.end_math_list(Some(node))
         };
+
         if fence != Fence::Left {
             self.end_group()?;
         }
+
         if fence == Fence::Right {
             self.push_noad(NoadKind::Inner, Field::List(list));
         } else {
             self.begin_math_list(Mode::Math, GroupKind::MathLeft)?;
-            (
-                self.lasting.nest.list.nodes,
-                self.lasting.nest.list.follows_middle,
-            ) = (list, fence == Fence::Middle);
+            self.lasting.nest.list.nodes = list;
+            self.lasting.nest.list.follows_middle = fence == Fence::Middle;
         }
         Ok(())
     }

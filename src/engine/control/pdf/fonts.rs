@@ -15,9 +15,11 @@ impl Engine {
         }
     }
 
-    /// The resource that draws the font that comes next. From here on it is part of the file.
+    /// The resource that draws the font that comes next. From here on it is part of the
+    /// file.
     pub(super) fn scan_font_resource(&mut self) -> Flow<usize> {
-        let (font, raster) = (self.scan_loaded_font()?, self.raster());
+        let font = self.scan_loaded_font()?;
+        let raster = self.raster();
         self.with_pdf(|document, engine| {
             let resource = document
                 .fonts
@@ -32,11 +34,15 @@ impl Engine {
         let font = self.scan_font()?;
         check_expansion_base(self, font)?;
         self.scan_optional_equals()?;
-        let (stretch, shrink, step) = (self.scan_int()?, self.scan_int()?, self.scan_int()?);
+
+        let stretch = self.scan_int()?;
+        let shrink = self.scan_int()?;
+        let step = self.scan_int()?;
         let automatic = self.scan_keyword("autoexpand")?;
         if automatic {
             self.scan_optional_space()?;
         }
+
         let was_used = self
             .lasting
             .output
@@ -44,6 +50,7 @@ impl Engine {
             .fonts
             .known_face(font)
             .is_some_and(|face| face.resource().is_some());
+
         if make_expandable(
             self,
             font,
@@ -66,7 +73,8 @@ impl Engine {
     }
 
     pub(super) fn set_font_attributes(&mut self, name: Token) -> Flow {
-        let (font, attributes) = (self.scan_loaded_font()?, self.scan_string(name)?);
+        let font = self.scan_loaded_font()?;
+        let attributes = self.scan_string(name)?;
         self.lasting
             .output
             .pdf
@@ -77,7 +85,8 @@ impl Engine {
     }
 
     pub(super) fn include_characters(&mut self, name: Token) -> Flow {
-        let (resource, codes) = (self.scan_font_resource()?, self.scan_string(name)?);
+        let resource = self.scan_font_resource()?;
+        let codes = self.scan_string(name)?;
         codes
             .into_iter()
             .for_each(|code| self.lasting.output.pdf.fonts.mark_used(resource, code));
@@ -91,7 +100,8 @@ impl Engine {
     }
 
     pub(super) fn define_glyph_meaning(&mut self, name: Token) -> Flow {
-        let (glyph, value) = (self.scan_string(name)?, self.scan_string(name)?);
+        let glyph = self.scan_string(name)?;
+        let value = self.scan_string(name)?;
         if self
             .lasting
             .output
@@ -101,7 +111,8 @@ impl Engine {
             .define(&glyph, &value)
             .is_err()
         {
-            let (glyph, value) = (glyph.escape_ascii(), value.escape_ascii());
+            let glyph = glyph.escape_ascii();
+            let value = value.escape_ascii();
             self.warn(Warning::file(
                 b"",
                 format!("ToUnicode: invalid parameter(s): `{glyph}' => `{value}'"),

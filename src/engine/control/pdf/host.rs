@@ -68,7 +68,8 @@ impl PdfHost for Engine {
 }
 
 impl Engine {
-    /// Runs an operation on the document, and reports its failure. It must not expand anything.
+    /// Runs an operation on the document, and reports its failure. It must not expand
+    /// anything.
     pub(super) fn with_pdf<T>(
         &mut self,
         act: impl FnOnce(&mut Document, &mut Self) -> PdfResult<T>,
@@ -96,6 +97,7 @@ impl Engine {
             self.out().print_bytes(name);
             self.out().print(")");
         }
+
         self.out().print(": ");
         self.begin_report();
         if let Some(headline) = self
@@ -123,6 +125,7 @@ impl Engine {
                 self.reset_target();
                 self.out().print_ln();
                 self.print_about_file("!pdfTeX error", &name, &cause);
+
                 if let Some(diagnostic) = self.take_report(Severity::Error, Topic::Fatal) {
                     let suggestion = self
                         .outside
@@ -135,6 +138,7 @@ impl Engine {
                         ..diagnostic
                     });
                 }
+
                 self.out().print_nl(NO_OUTPUT);
                 self.out().print_ln();
                 self.lasting.output.pdf.has_said_farewell = true;

@@ -58,7 +58,8 @@ impl Engine {
     }
 
     fn add_color_stack(&mut self, name: Token) -> Flow<usize> {
-        let (on_each_page, mode) = (self.scan_keyword("page")?, self.scan_literal_mode()?);
+        let on_each_page = self.scan_keyword("page")?;
+        let mode = self.scan_literal_mode()?;
         let initial = self.scan_string(name)?;
         let number = self
             .lasting
@@ -66,6 +67,7 @@ impl Engine {
             .pdf
             .colors
             .add(initial, mode, on_each_page);
+
         let too_many = || {
             Problem::new(
                 "Too many color stacks",

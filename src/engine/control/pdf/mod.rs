@@ -20,6 +20,7 @@ impl Engine {
     /// `name` is the token that has `command` as its meaning.
     pub(crate) fn pdf_command(&mut self, name: Token, command: PdfCommand) -> Flow {
         use PdfCommand::*;
+
         self.check_pdf_mode(command)?;
         let node = match command {
             Literal => self.scan_literal(name)?,
@@ -72,6 +73,7 @@ impl Engine {
             MapFile | MapLine => return self.change_font_map(name, command == MapFile),
             SpaceFont => return self.set_space_font(name),
         };
+
         self.append_pdf_node(node);
         Ok(())
     }
@@ -84,15 +86,18 @@ impl Engine {
     fn check_pdf_mode(&mut self, command: PdfCommand) -> Flow {
         use PdfCommand::*;
         const COMPLAINT: &str = "not allowed in DVI mode (\\pdfoutput <= 0)";
+
         if self.writes_pdf() || matches!(command, FontExpand | GlyphToUnicode) {
             return Ok(());
         }
+
         let printed = self.text_of(|out| out.print_command(Command::Pdf(command)));
         let start = printed
             .windows(3)
             .position(|letters| letters == b"pdf")
             .unwrap_or(0);
         let primitive = format!("\\{}", printed[start..].escape_ascii());
+
         if matches!(command, Info | Catalog | Trailer | TrailerId) {
             self.pdf_warning(
                 &primitive,
@@ -139,7 +144,8 @@ impl Engine {
     }
 
     fn scan_literal(&mut self, name: Token) -> Flow<PdfNode> {
-        let (is_late, mode) = (self.scan_keyword("shipout")?, self.scan_literal_mode()?);
+        let is_late = self.scan_keyword("shipout")?;
+        let mode = self.scan_literal_mode()?;
         Ok(match is_late {
             true => PdfNode::LateLiteral(mode, self.scan_token_list(name, false)?),
             false => PdfNode::Literal(mode, self.scan_string(name)?),
@@ -149,7 +155,9 @@ impl Engine {
     fn append_color_change(&mut self, name: Token) -> Flow {
         const HELP: &str =
             "Stack 0 always exists, and is used instead. \\pdfcolorstackinit makes others.";
-        let (number, count) = (self.scan_int()?, self.lasting.output.pdf.colors.count());
+
+        let number = self.scan_int()?;
+        let count = self.lasting.output.pdf.colors.count();
         let stack = match usize::try_from(number) {
             Ok(stack) if stack < count => stack,
             Ok(_) => self
@@ -159,6 +167,7 @@ impl Engine {
                 .error(Problem::new("Invalid negative color stack number", HELP))
                 .map(|()| 0)?,
         };
+
         let change = if let Some(color) = self.scan_keyed_text(name, "set")? {
             ColorChange::Set(color)
         } else if let Some(color) = self.scan_keyed_text(name, "push")? {
@@ -171,6 +180,7 @@ impl Engine {
             let help = "One of set, push, pop and current must follow the stack's number. The command is left out.";
             return self.error(Problem::new("Color stack action is missing", help));
         };
+
         self.append_pdf_node(PdfNode::Color { stack, change });
         Ok(())
     }
@@ -189,6 +199,7 @@ impl Engine {
             };
             entries.extend(text);
         }
+
         if command == PdfCommand::Catalog && self.scan_keyword("openaction")? {
             self.set_open_action(name)?;
         }

@@ -1,4 +1,5 @@
-//! Annotations, links, destinations, bookmarks and threads, and the actions that they take.
+//! Annotations, links, destinations, bookmarks and threads, and the actions that they
+//! take.
 
 use std::sync::Arc;
 
@@ -48,6 +49,7 @@ impl Engine {
         let Some(is_goto) = self.scan_choice(&[("goto", true), ("thread", false)])? else {
             return self.refuse("action type missing");
         };
+
         let file = self.scan_keyed_text(name, "file")?;
         let structure = match self.scan_keyword("struct")? {
             false => None,
@@ -55,6 +57,7 @@ impl Engine {
             true if file.is_some() => Some(Label::Name(self.scan_string(name)?.into())),
             true => Some(self.scan_label(name)?),
         };
+
         let target = match self.scan_keyword("page")? {
             true if !is_goto => return self.refuse("only GoTo action can be used with `page'"),
             true => JumpTarget::Page {
@@ -67,6 +70,7 @@ impl Engine {
         if file.is_some() && matches!(target, JumpTarget::Destination(Label::Number(_))) {
             return self.refuse("`goto' option cannot be used with both `file' and `num'");
         }
+
         let new_window = self.scan_choice(&[("newwindow", true), ("nonewwindow", false)])?;
         if new_window.is_some() {
             self.scan_optional_space()?;
@@ -76,6 +80,7 @@ impl Engine {
                 );
             }
         }
+
         Ok(Action::Jump {
             file,
             new_window,
@@ -90,6 +95,7 @@ impl Engine {
             self.lasting.output.pdf.last.annotation = id;
             return self.scan_optional_space();
         }
+
         let id = match self
             .scan_keyword("useobjnum")?
             .then(|| self.scan_object_id())
@@ -99,6 +105,7 @@ impl Engine {
             Some(_) => return self.refuse("invalid object number"),
             None => self.lasting.output.pdf.reserve_annotation(),
         };
+
         let node = PdfNode::Annotation {
             id,
             area: self.scan_area()?,
@@ -139,6 +146,7 @@ impl Engine {
             label: self.scan_label(name)?,
             view: self.scan_view()?,
         };
+
         if self.lasting.output.pdf.has_placed(&destination) {
             self.warn(Warning::DuplicateDestination(destination.label));
         } else {
@@ -165,20 +173,20 @@ impl Engine {
         } else {
             return self.refuse("destination type missing");
         };
+
         self.scan_optional_space()?;
         Ok(view)
     }
 
     pub(super) fn add_bookmark(&mut self, name: Token) -> Flow {
-        let (attributes, action) = (
-            self.scan_keyed_text(name, "attr")?.unwrap_or_default(),
-            self.scan_action(name)?,
-        );
+        let attributes = self.scan_keyed_text(name, "attr")?.unwrap_or_default();
+        let action = self.scan_action(name)?;
         let children = if self.scan_keyword("count")? {
             self.scan_int()?
         } else {
             0
         };
+
         let title = self.scan_string(name)?;
         self.prepare_to_write()?;
         self.lasting
@@ -192,6 +200,7 @@ impl Engine {
         if self.lasting.output.pdf.extras.open_action.is_some() {
             return self.refuse("duplicate of openaction");
         }
+
         let action = self.scan_action(name)?;
         if self.writes_pdf() {
             self.prepare_to_write()?;

@@ -26,6 +26,7 @@ impl Engine {
         ) {
             return Ok(false);
         }
+
         self.check_pdf_mode(command)?;
         match command {
             PdfCommand::Obj => {
@@ -69,10 +70,12 @@ impl Engine {
             document.last.object = document.reserve_object();
             return Ok(None);
         }
+
         let mut given = self
             .scan_keyword("useobjnum")?
             .then(|| self.scan_object_id())
             .transpose()?;
+
         if given
             .take_if(|id| !self.lasting.output.pdf.is_unused(*id))
             .is_some()
@@ -85,6 +88,7 @@ impl Engine {
             );
             self.lasting.output.pdf.last.return_value = -1;
         }
+
         let id = given.unwrap_or_else(|| self.lasting.output.pdf.reserve_object());
         let is_stream = self.scan_keyword("stream")?;
         let attributes = if is_stream {
@@ -92,12 +96,14 @@ impl Engine {
         } else {
             None
         };
+
         let object = RawObject {
             is_stream,
             attributes,
             is_file: self.scan_keyword("file")?,
             text: self.scan_string(name)?,
         };
+
         let document = &mut *self.lasting.output.pdf;
         document.define_object(id, object);
         document.last.object = id;
@@ -112,6 +118,7 @@ impl Engine {
         let Some(content) = self.lasting.state.box_register_mut(register).take() else {
             return Err(self.pdf_error("ext1", "\\pdfxform cannot be used with a void box"));
         };
+
         let document = &mut *self.lasting.output.pdf;
         document.define_form(
             id,
@@ -128,10 +135,8 @@ impl Engine {
     pub(super) fn define_image(&mut self, name: Token) -> Flow<ObjectId> {
         let settings = self.prepare_to_write()?;
         let id = self.lasting.output.pdf.writer.reserve();
-        let (size, attributes) = (
-            self.scan_area()?,
-            self.scan_keyed_text(name, "attr")?.unwrap_or_default(),
-        );
+        let size = self.scan_area()?;
+        let attributes = self.scan_keyed_text(name, "attr")?.unwrap_or_default();
         let page = match self.scan_keyed_text(name, "named")? {
             Some(destination) => PageChoice::Named(destination),
             None => PageChoice::Number(if self.scan_keyword("page")? {
@@ -140,12 +145,15 @@ impl Engine {
                 1
             }),
         };
+
         let color_space = self
             .scan_keyword("colorspace")?
             .then(|| self.scan_object_id())
             .transpose()?
             .filter(|id| id.0 > 0);
-        let (named_box, file) = (self.scan_choice(&PAGE_BOXES)?, self.scan_string(name)?);
+        let named_box = self.scan_choice(&PAGE_BOXES)?;
+        let file = self.scan_string(name)?;
+
         self.heed_obsolete_image_options();
         let numbered = |parameter| {
             Some(
@@ -154,6 +162,7 @@ impl Engine {
                     .1,
             )
         };
+
         let page_box = numbered(IntParam::PdfForcePageBox)
             .or(named_box)
             .or(numbered(IntParam::PdfPageBox))

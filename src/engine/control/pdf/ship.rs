@@ -22,7 +22,8 @@ const MAX_FORM_NESTING: usize = 1000;
 const DEFAULT_RESOLUTION: usize = 72;
 
 impl Engine {
-    /// Once anything has been written, the kind of output cannot change. pdfTeX calls this `fix_pdfoutput`.
+    /// Once anything has been written, the kind of output cannot change. pdfTeX calls
+    /// this `fix_pdfoutput`.
     pub(crate) fn fix_output_format(&mut self) -> Flow {
         let now = (
             self.int(IntParam::PdfOutput),
@@ -32,6 +33,7 @@ impl Engine {
         if fixed == now {
             return Ok(());
         }
+
         let changed = if fixed.0 == now.0 {
             "pdfdraftmode"
         } else {
@@ -53,6 +55,7 @@ impl Engine {
                 "PDF version cannot be changed after data is written to the PDF file",
             ));
         }
+
         self.lasting.output.pdf.writer.compression =
             self.int(IntParam::PdfCompressLevel).clamp(0, 9) as u8;
         Ok(settings)
@@ -80,6 +83,7 @@ impl Engine {
                 self.lasting.state.overwrite_int(parameter, usual);
             }
         }
+
         let version = self.pdf_version();
         let mut packing = self.int(IntParam::PdfObjCompressLevel).clamp(0, 3) as u8;
         if packing > 0 && version < (1, 5) {
@@ -87,16 +91,20 @@ impl Engine {
             self.pdf_warning("Object streams", message, true, true);
             packing = 0;
         }
+
         if self.lasting.job.name.is_none() {
             self.open_log()?;
         }
+
         self.fix_output_format()?;
-        let (state, document) = (&self.lasting.state, &mut *self.lasting.output.pdf);
+        let state = &self.lasting.state;
+        let document = &mut *self.lasting.output.pdf;
         let thousandths = |parameter| f64::from(state.int(parameter).clamp(1, 1_000_000)) / 1000.0;
         let gamma = Gamma {
             device: thousandths(IntParam::PdfGamma),
             assumed: thousandths(IntParam::PdfImageGamma),
         };
+
         let sixteen_bits = state.is_on(IntParam::PdfImageHicolor) && version >= (1, 5);
         let gamma = state.is_on(IntParam::PdfImageApplyGamma).then_some(gamma);
         document.writer.discarding = state.is_on(IntParam::PdfDraftMode);
@@ -105,6 +113,7 @@ impl Engine {
         } else {
             packing.max(document.writer.packing)
         };
+
         document.fixed.copies_included_fonts = state.is_on(IntParam::PdfInclusionCopyFonts);
         Ok(*document.fixed.images.insert(ImageSettings {
             version,
@@ -133,7 +142,8 @@ impl Engine {
     }
 
     fn prepare_to_draw(&mut self) -> Flow<(ImageSettings, Raster)> {
-        let (settings, raster) = (self.prepare_to_write()?, self.raster());
+        let settings = self.prepare_to_write()?;
+        let raster = self.raster();
         self.fix_output_format()?;
         self.prepare_magnification()?;
 
@@ -190,10 +200,9 @@ impl Engine {
         if nesting > MAX_FORM_NESTING {
             return Err(self.overflow("nesting of PDF forms", MAX_FORM_NESTING));
         }
-        let (was_traced, (_, raster)) = (
-            self.announce_shipment(&form.content, false),
-            self.prepare_to_draw()?,
-        );
+
+        let was_traced = self.announce_shipment(&form.content, false);
+        let (_, raster) = self.prepare_to_draw()?;
         if self.accepts_page(&form.content)? {
             let canvas = self.lasting.output.pdf.begin_form(id, &form, raster);
             let problems = self.paint(canvas, &form.content, None, nesting)?;
@@ -216,6 +225,7 @@ impl Engine {
             failure: None,
         };
         let problems = walk_and_record(self, &mut painter, content, start, sheet);
+
         let problems = problems.map_err(|stop| {
             painter
                 .failure
@@ -226,6 +236,7 @@ impl Engine {
             .forms
             .iter()
             .try_for_each(|&form| self.ship_form(form, nesting + 1))?;
+
         for &image in &canvas.images {
             self.with_pdf(|document, engine| document.write_image(engine, image))?;
         }
@@ -243,7 +254,8 @@ impl Engine {
             .map_or(self.writes_pdf(), |(output, _)| output > 0)
     }
 
-    /// Ends the PDF file, says so, and gives its path. A file that is not complete is thrown away.
+    /// Ends the PDF file, says so, and gives its path. A file that is not complete is
+    /// thrown away.
     pub(crate) fn finish_pdf(&mut self) -> Flow<Option<Vec<u8>>> {
         let is_complete = if self.lasting.transcript.history == History::FatalError {
             Ok(false)
@@ -254,12 +266,14 @@ impl Engine {
         if is_complete == Ok(true) {
             return Ok(path);
         }
+
         if let Some(spool) = self.outside.pdf.take() {
             spool.abandon();
         }
         if let Some(path) = path {
             self.outside.files.discard_output(&path);
         }
+
         if self.lasting.transcript.history == History::FatalError
             && !self.lasting.output.pdf.has_said_farewell
         {
@@ -270,10 +284,8 @@ impl Engine {
     }
 
     fn complete_pdf(&mut self) -> Flow<bool> {
-        let (pages, path) = (
-            self.lasting.output.pdf.page_count(),
-            self.lasting.output.path.clone(),
-        );
+        let pages = self.lasting.output.pdf.page_count();
+        let path = self.lasting.output.path.clone();
         if pages == 0 {
             self.out().print_nl("No pages of output.");
             return Ok(false);
@@ -296,10 +308,8 @@ impl Engine {
             return Ok(false);
         }
         self.prepare_to_write()?;
-        let (date, job_name) = (
-            self.outside.settings.clock.creation_date(),
-            self.lasting.job.name.clone().unwrap_or_default(),
-        );
+        let date = self.outside.settings.clock.creation_date();
+        let job_name = self.lasting.job.name.clone().unwrap_or_default();
         let closing = Closing {
             date: &date,
             banner: &banner(self.outside.settings.program),
