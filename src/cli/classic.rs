@@ -15,8 +15,9 @@ use crate::driver::options::{FormatLine, TexOptions};
 use crate::driver::pass;
 use crate::engine::format::recipe::Recipe;
 use crate::engine::job::Host;
+use crate::engine::job::program_version;
 use crate::engine::{History, Program, Settings};
-use crate::system::{Clock, Environment, Files, system};
+use crate::system::{Clock, Environment, Files, Release, system};
 
 /// The links that `--install-links` makes. A link with the name of any other format works too.
 const NAMES: [&str; 9] = [
@@ -86,7 +87,10 @@ pub fn run(
         };
         let applied = match flags::find(flag, program) {
             Ok(flag) if flag.name == "help" => return Ok(terminal::print(&help(name, program))),
-            Ok(flag) if flag.name == "version" => return Ok(terminal::print(&version(program))),
+            Ok(flag) if flag.name == "version" => {
+                let files = Files::new(options.setup(name, &environment, &Alarm::default()));
+                return Ok(terminal::print(&version(program, files.release())));
+            }
             found => found.and_then(|flag| flag.apply(value, &mut arguments, &mut options)),
         };
         match applied {
@@ -204,13 +208,9 @@ fn prepare(
     Ok((settings, files))
 }
 
-fn version(program: Program) -> String {
-    let compatible = if program == Program::Tex {
-        "TeX 3.141592653"
-    } else {
-        "pdfTeX 3.141592653-2.6-1.40.24"
-    };
-    format!("{compatible} (rtex {})\n", env!("CARGO_PKG_VERSION"))
+fn version(program: Program, release: Release) -> String {
+    let (name, version) = program_version(program, release);
+    format!("{name} {version} (rtex {})\n", env!("CARGO_PKG_VERSION"))
 }
 
 fn help(name: &str, program: Program) -> String {

@@ -6,6 +6,7 @@ use crate::base::parameters::IntParam;
 use crate::base::printer::Printer;
 use crate::base::token::Token;
 use crate::font::Fonts;
+use crate::system::Release;
 use crate::typeset::Show;
 
 impl Show for Writer<'_> {
@@ -23,6 +24,10 @@ impl Show for Writer<'_> {
 
     fn is_extended(&self) -> bool {
         self.state.dialects.etex
+    }
+
+    fn release(&self) -> Release {
+        self.state.dialects.release
     }
 
     fn show_tokens(&mut self, tokens: &[Token], limit: usize) {
@@ -54,6 +59,10 @@ impl Show for Engine {
 
     fn is_extended(&self) -> bool {
         self.lasting.state.dialects.etex
+    }
+
+    fn release(&self) -> Release {
+        self.lasting.state.dialects.release
     }
 
     fn show_tokens(&mut self, tokens: &[Token], limit: usize) {

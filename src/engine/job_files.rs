@@ -8,7 +8,7 @@ use crate::base::parameters::IntParam;
 use crate::base::printer::Target;
 use crate::engine::Program;
 use crate::engine::scan::file_name::{Purpose, quoted};
-use crate::system::{Files, OutputFile, ShellEscape};
+use crate::system::{Files, OutputFile, Release, ShellEscape};
 use crate::typeset::OutputName;
 
 pub const ENCTEX_NOTICE: &str = " encTeX v. Jun. 2004, reencoding enabled";
@@ -23,14 +23,33 @@ pub struct JobNames {
     pub format_identity: Vec<u8>,
 }
 
+/// `\pdftexrevision`: that of the last pdfTeX of the release. rtex knows none before 24 or after 29.
+pub fn pdftex_revision(release: Release) -> u8 {
+    const SINCE: [(u16, u8); 4] = [(2026, 29), (2025, 28), (2024, 26), (2023, 25)];
+    let latest = SINCE
+        .iter()
+        .find(|(year, _)| release >= Release::of_year(*year));
+    latest.map_or(24, |(_, revision)| *revision)
+}
+
+/// The name and version of the program that rtex stands in for.
+pub fn program_version(program: Program, release: Release) -> (&'static str, String) {
+    match program {
+        Program::Tex => ("TeX", "3.141592653".to_owned()),
+        Program::PdfTex => (
+            "pdfTeX",
+            format!("3.141592653-2.6-1.40.{}", pdftex_revision(release)),
+        ),
+    }
+}
+
 /// Editors and build tools recognise a transcript by these words.
-pub fn banner(program: Program) -> String {
-    let engine = if program == Program::Tex {
-        "This is TeX, Version 3.141592653"
-    } else {
-        "This is pdfTeX, Version 3.141592653-2.6-1.40.24"
-    };
-    format!("{engine} (rtex {})", env!("CARGO_PKG_VERSION"))
+pub fn banner(program: Program, release: Release) -> String {
+    let (name, version) = program_version(program, release);
+    format!(
+        "This is {name}, Version {version} (rtex {})",
+        env!("CARGO_PKG_VERSION")
+    )
 }
 
 pub fn shell_notice(files: &Files) -> Option<&'static str> {
@@ -160,7 +179,7 @@ impl Engine {
         let lines = [
             Some(&*format!(
                 "{}{identity}  {date}",
-                banner(self.outside.settings.program)
+                banner(self.outside.settings.program, self.outside.files.release())
             )),
             self.lasting
                 .state

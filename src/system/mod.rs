@@ -199,7 +199,8 @@ impl Files {
 
     /// The year of TeX Live that the tree in use belongs to.
     pub fn release(&self) -> Release {
-        self.finder.config.release()
+        self.taped_release()
+            .unwrap_or_else(|| self.finder.config.release())
     }
 
     pub fn record(&self) -> &Record {

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
+use super::Release;
 use super::system::{self, Stamp};
 use super::{FileKind, Files};
 
@@ -229,7 +230,26 @@ impl Files {
 
     /// From now on, keeps a copy of all that comes in.
     pub fn start_tape(&mut self) {
-        self.tape = TapeMode::Recording(Tape::default());
+        self.tape = TapeMode::Recording(Tape(vec![TapeEntry {
+            channel: RELEASE_CHANNEL.to_owned(),
+            name: self.release().statement().into_bytes(),
+            file: None,
+        }]));
+    }
+
+    /// The release under which the tape that is playing was made. One that does not say is from the first.
+    pub(super) fn taped_release(&self) -> Option<Release> {
+        let TapeMode::Playing(answers) = &self.tape else {
+            return None;
+        };
+        let stated = answers
+            .keys()
+            .find(|(channel, _)| channel == RELEASE_CHANNEL);
+        Some(
+            stated
+                .and_then(|(_, text)| Release::of_statement(text))
+                .unwrap_or_default(),
+        )
     }
 
     pub fn take_tape(&mut self) -> Tape {
@@ -251,6 +271,9 @@ impl Files {
         (self.tape, self.shell_escape) = (TapeMode::Playing(answers), shell_escape);
     }
 }
+
+/// The channel of the entry that states the release.
+const RELEASE_CHANNEL: &str = "release";
 
 /// All that a run took in, whole, so that it can be run again anywhere.
 #[derive(Clone, Debug, Default)]

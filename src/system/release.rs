@@ -51,7 +51,7 @@ impl Release {
         format!("TeX Live version {self}\n")
     }
 
-    fn of_statement(text: &[u8]) -> Option<Self> {
+    pub(super) fn of_statement(text: &[u8]) -> Option<Self> {
         let first_line = text.split(|&byte| byte == b'\n').next()?;
         Self::ending(first_line.trim_ascii_end(), b"version ")
     }

@@ -9,6 +9,7 @@ use crate::base::parameters::{DimenParam, GlueParam, IntParam};
 use crate::base::printer::Printer;
 use crate::base::token::Token;
 use crate::font::{FontId, FontOverflow, Fonts};
+use crate::system::Release;
 
 /// Enough of the engine to display a list.
 pub trait Show {
@@ -17,6 +18,7 @@ pub trait Show {
     fn int(&self, parameter: IntParam) -> i32;
     /// Whether e-TeX is in extended mode.
     fn is_extended(&self) -> bool;
+    fn release(&self) -> Release;
     /// Prints tokens until `limit` characters are out. TeX calls this `show_token_list`.
     fn show_tokens(&mut self, tokens: &[Token], limit: usize);
     /// Prints a font's `identifier` after the escape character, as TeX prints

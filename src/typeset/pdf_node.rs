@@ -9,6 +9,7 @@ use super::show::{show_rule_dimension, show_text};
 use super::{Rule, Show};
 use crate::base::arith::{Glue, Scaled};
 use crate::base::token::{Token, TokenList};
+use crate::system::Release;
 
 /// The number of an indirect object.
 #[derive(
@@ -300,6 +301,12 @@ impl Action {
 
 impl Destination {
     fn show(&self, host: &mut impl Show) {
+        if let Some(structure) = self.structure
+            && host.release() >= Release::of_year(2023)
+        {
+            write!(host.printer(), " struct{}", structure.0);
+        }
+
         self.label.show(host, " ");
         let fit = |inked, way| format!(" fit{}{way}", if inked { "b" } else { "" });
         host.printer().print(&match self.view {

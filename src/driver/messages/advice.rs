@@ -2,7 +2,7 @@
 
 use super::engine::Context;
 use super::{Message, between, characters};
-use crate::base::diagnostic::{Diagnostic, Topic};
+use crate::base::diagnostic::{Diagnostic, Severity, Topic};
 use crate::driver::Product;
 use crate::system::system;
 
@@ -257,6 +257,8 @@ pub fn reduce_to_engine_need(messages: &mut Vec<Message>) {
         .iter()
         .rev()
         .take(6)
+        // A package that only warns has found a way to go on.
+        .filter(|message| message.severity != Severity::Warning)
         .find_map(|message| {
             let text = message.text.to_lowercase();
             let has = |words: [&str; 2]| words.iter().any(|word| text.contains(word));

@@ -11,7 +11,7 @@ use crate::engine::state::command::Command;
 use crate::engine::state::groups::Scope;
 use crate::engine::transcript::problem::{Detail, Problem};
 use crate::font::{Font, FontId, Parameter, SizeRequest};
-use crate::system::FileKind;
+use crate::system::{FileKind, Release};
 use crate::typeset::{Failure, Host};
 
 /// A DVI file has one byte for the length of a font's name, and one for that of its
@@ -101,6 +101,31 @@ impl Engine {
         Ok(SizeRequest::NATURAL)
     }
 
+    /// Since 2025 a scale factor that leads to 2048pt or more is refused.
+    fn usable_size(
+        &mut self,
+        user: Token,
+        path: &[u8],
+        tfm: &[u8],
+        size: SizeRequest,
+    ) -> Flow<SizeRequest> {
+        let SizeRequest::Scaled(factor @ 1001..) = size else {
+            return Ok(size);
+        };
+        let is_too_large = self.outside.files.release() >= Release::of_year(2025)
+            && Font::from_tfm(b"", b"", tfm.to_vec(), SizeRequest::NATURAL).is_ok_and(|font| {
+                i64::from(font.design_size.0) * i64::from(factor) / 1000 >= 2048 << 16
+            });
+        if !is_too_large {
+            return Ok(size);
+        }
+
+        let help = "A font's size must be less than that, so the factor is ignored.";
+        let problem = Problem::new("Font %=% scaled % scaled to 2048pt or higher", help);
+        self.error(problem.with(user).with(quoted(path)).with(factor))?;
+        Ok(SizeRequest::NATURAL)
+    }
+
     /// Loads a new font, or gives the null font after an error. TeX calls this
     /// `read_font_info`.
     pub(crate) fn read_font(
@@ -118,8 +143,12 @@ impl Engine {
             self.outside.files.read(FileKind::Tfm, &path)
         };
 
+        let usable_size = match &file {
+            Some(file) => self.usable_size(user, &path, &file.bytes, size)?,
+            None => size,
+        };
         let (complaint, help) =
-            match file.map(|file| Font::from_tfm(area, name, file.bytes.to_vec(), size)) {
+            match file.map(|file| Font::from_tfm(area, name, file.bytes.to_vec(), usable_size)) {
                 Some(Ok(mut font)) => {
                     font.hyphen_char = self.int(IntParam::DefaultHyphenChar);
                     font.skew_char = self.int(IntParam::DefaultSkewChar);

@@ -4,7 +4,6 @@ use crate::base::arith::{Glue, Scaled};
 use crate::base::diagnostic::{Diagnostic, Severity, Topic};
 use crate::base::flow::{Flow, Stop};
 use crate::base::parameters::{DimenParam, GlueParam, IntParam};
-use crate::base::printer::Target;
 use crate::base::token::Token;
 use crate::engine::Engine;
 use crate::engine::state::command::FamilySize;
@@ -158,10 +157,7 @@ impl Host for Engine {
         if problem == typeset::Problem::InfiniteShrinkInSplit
             && self.int(IntParam::IgnorePrimitiveError) & 1 != 0
         {
-            let out = self.out();
-            let usual = std::mem::replace(&mut out.target, Target::Log);
-            out.print_nl("ignored: Infinite glue shrinkage found in box being split");
-            out.target = usual;
+            self.note_ignored_error("Infinite glue shrinkage found in box being split");
             return Ok(());
         }
         Engine::error(self, worded(problem))

@@ -8,13 +8,12 @@ use crate::base::flow::Flow;
 use crate::base::posix_regex::{self, Groups};
 use crate::base::token::Token;
 use crate::engine::Engine;
-use crate::engine::job_files::banner;
+use crate::engine::job_files::{banner, pdftex_revision};
 use crate::engine::state::command::Conversion;
 use crate::system::FileKind;
 use crate::typeset::Side;
 use crate::typeset::protrusion::margin_kern_width;
 
-pub const PDFTEX_REVISION: &str = "24";
 const DEFAULT_SUBMATCHES: usize = 10;
 
 #[derive(Default, serde::Serialize, serde::Deserialize)]
@@ -146,8 +145,10 @@ impl Engine {
                 let register = self.scan_register()?;
                 points(self.insert_height(register.0))
             }
-            Conversion::PdfTexRevision => PDFTEX_REVISION.into(),
-            _ => banner(self.outside.settings.program).into_bytes(),
+            Conversion::PdfTexRevision => pdftex_revision(self.outside.files.release())
+                .to_string()
+                .into_bytes(),
+            _ => banner(self.outside.settings.program, self.outside.files.release()).into_bytes(),
         })
     }
 

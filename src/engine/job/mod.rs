@@ -6,6 +6,7 @@ mod preamble;
 mod start;
 
 pub use super::checkpoint::Resumption;
+pub use super::job_files::program_version;
 pub use host::{Dump, FormatError, FormatSource, Host, Outcome};
 
 use super::control::Ending;

@@ -90,7 +90,14 @@ fn print_banner(printer: &mut Printer, settings: &Settings, files: &Files) {
     } else {
         [b" (preloaded format=", &settings.format_name[..], b")"].concat()
     };
-    printer.raw_to_terminal(&[banner(settings.program).as_bytes(), &format, b"\n"].concat());
+    printer.raw_to_terminal(
+        &[
+            banner(settings.program, files.release()).as_bytes(),
+            &format,
+            b"\n",
+        ]
+        .concat(),
+    );
     if let Some(notice) = shell_notice(files) {
         printer.raw_to_terminal(format!("{notice}\n").as_bytes());
     }
@@ -227,6 +234,8 @@ impl Start<'_> {
 impl Engine {
     /// Lets the command line and the clock override the format.
     fn apply_settings(&mut self) {
+        self.lasting.state.dialects.release = self.outside.files.release();
+
         if let Some(tables) = &self.outside.settings.char_tables {
             let is_identity = tables
                 .to_internal

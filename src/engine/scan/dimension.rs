@@ -12,6 +12,7 @@ use crate::engine::state::groups::Scope;
 use crate::engine::state::slots::WordSlot;
 use crate::engine::transcript::problem::Problem;
 use crate::font::Parameter;
+use crate::system::Release;
 
 /// Digits beyond these cannot change the result.
 const MAX_DECIMALS: usize = 17;
@@ -142,6 +143,12 @@ impl Engine {
                         self.checked_length(Ok(Scaled(value.word())), negative)?,
                         Order::Normal,
                     ));
+                }
+                // Until 2026 TeX took the length for a factor, and went on to miss its unit.
+                value if self.outside.files.release() >= Release::of_year(2026) => {
+                    self.report_mixed_units()?;
+                    let length = self.checked_length(Ok(Scaled(value.word())), negative)?;
+                    return Ok((length, Order::Normal));
                 }
                 value => self.report_mixed_units().map(|()| (value.word(), 0))?,
             }

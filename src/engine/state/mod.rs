@@ -41,6 +41,8 @@ pub struct Dialects {
     pub etex: bool,
     pub enctex: bool,
     pub pdftex: bool,
+    /// Set as each job starts, for displays, which cannot ask the files.
+    pub release: crate::system::Release,
 }
 
 #[derive(Serialize, Deserialize)]

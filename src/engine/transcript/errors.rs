@@ -9,6 +9,7 @@ use crate::base::printer::Target;
 use crate::base::token::Token;
 use crate::engine::Engine;
 use crate::engine::{History, Interaction, OnError};
+use crate::system::Release;
 
 const MAX_ERRORS_IN_A_PARAGRAPH: u32 = 100;
 
@@ -105,6 +106,34 @@ impl Engine {
         }
     }
 
+    /// What is left of an error under `\ignoreprimitiveerror`.
+    pub(crate) fn note_ignored_error(&mut self, headline: &str) {
+        if self.outside.files.release() == Release::of_year(2025) {
+            return self.out().print_nl(&format!("ignored error: {headline}"));
+        }
+
+        // The start of the line does not count towards its length.
+        let out = self.out();
+        let usual = std::mem::replace(&mut out.target, Target::Log);
+        out.raw_to_log(b"\nignored: ");
+        out.print(headline);
+        out.target = usual;
+    }
+
+    fn log_help(&mut self, problem: &Problem) {
+        let target = self.lasting.printer.target;
+        if self.lasting.transcript.interaction > Interaction::Batch {
+            self.lasting.printer.target = target.without_terminal();
+        }
+        if problem.uses_errhelp {
+            self.out().print_ln();
+        }
+        self.print_help(problem);
+        self.lasting.printer.print_ln();
+        self.lasting.printer.target = target;
+        self.lasting.printer.print_ln();
+    }
+
     /// All that follows an error's headline. TeX calls this `error`.
     pub(crate) fn conclude_error(&mut self, problem: &Problem) -> Flow {
         let is_show = problem.topic == Topic::Show;
@@ -121,6 +150,9 @@ impl Engine {
         self.out().print_char(b'.');
         self.show_context();
         if self.outside.settings.halt_on_error && (!is_show || self.may_wait()) {
+            if self.outside.files.release() >= Release::of_year(2025) {
+                self.log_help(problem);
+            }
             return Err(self.give_up());
         }
         if self.lasting.transcript.interaction == Interaction::ErrorStop && self.may_wait() {
@@ -134,18 +166,7 @@ impl Engine {
             return Err(self.give_up());
         }
 
-        let target = self.lasting.printer.target;
-        if self.lasting.transcript.interaction > Interaction::Batch {
-            self.lasting.printer.target = target.without_terminal();
-        }
-        if problem.uses_errhelp {
-            self.out().print_ln();
-        }
-
-        self.print_help(problem);
-        self.lasting.printer.print_ln();
-        self.lasting.printer.target = target;
-        self.lasting.printer.print_ln();
+        self.log_help(problem);
         if self.outside.settings.on_error == OnError::Stop && !is_show {
             Err(self.give_up())
         } else {

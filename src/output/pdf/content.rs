@@ -3,6 +3,8 @@
 //! Characters that follow each other on a baseline share one `TJ` array, with the gaps between them in thousandths
 //! of the font's size. Points here are TeX's: `v` grows downwards from the top of the page.
 
+use super::Raster;
+use super::spaces::SPACES_BETWEEN_FONTS;
 use super::syntax::Syntax;
 use super::units::{HUNDRED_BP, ONE_BP, Precision, Rounded, divide};
 use crate::base::arith::Scaled;
@@ -26,11 +28,24 @@ pub struct TextFont {
     pub expansion: i32,
 }
 
-/// The font and limits for `\pdfinterwordspaceon`.
-pub struct SpaceRule {
-    pub font: TextFont,
-    pub narrowest_space: Scaled,
-    pub x_height: Scaled,
+/// The way from where the reader stands to the next character.
+pub struct Move {
+    /// In thousandths of the character's font.
+    pub gap: Rounded,
+    pub rise: Rounded,
+    /// A string in that font is open.
+    pub continues_string: bool,
+}
+
+impl Move {
+    pub fn is_level(&self) -> bool {
+        self.rise.digits == 0
+    }
+
+    /// Whether a number in a `TJ` array can make it.
+    pub fn fits_in_array(&self) -> bool {
+        self.is_level() && self.gap.digits.abs() < WIDEST_GAP
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,17 +72,21 @@ pub struct Content {
     font: FontId,
     selected: Option<(FontId, Scaled)>,
     expansion: i32,
+    /// The next character is placed afresh, wherever it stands.
+    needs_new_line: bool,
+    /// Older releases of pdfTeX also place it afresh after each change of font.
+    fonts_start_lines: bool,
 }
 
 impl Content {
-    pub fn new(precision: Precision, suffix: &[u8], height: Scaled, page_height: Scaled) -> Self {
+    pub fn new(raster: Raster, suffix: &[u8], height: Scaled, page_height: Scaled) -> Self {
         let origin = Point {
             h: Scaled::ZERO,
             v: height,
         };
         Self {
             bytes: Vec::with_capacity(8 << 10),
-            precision,
+            precision: raster.precision,
             suffix: suffix.to_vec(),
             origin,
             text_origin: Point {
@@ -80,6 +99,8 @@ impl Content {
             font: FontId::NULL,
             selected: None,
             expansion: 0,
+            needs_new_line: true,
+            fonts_start_lines: raster.release < SPACES_BETWEEN_FONTS,
         }
     }
 
@@ -108,7 +129,7 @@ impl Content {
         self.line_start = self.origin;
     }
 
-    fn end_string(&mut self) {
+    pub fn end_string(&mut self) {
         if self.mode == Mode::String {
             self.bytes.put(")]TJ\n");
             self.mode = Mode::Text;
@@ -139,66 +160,86 @@ impl Content {
 
     /// Sets a character that moves the reader on by `width`.
     #[inline]
-    pub fn show(
-        &mut self,
-        font: &TextFont,
-        code: u8,
-        width: Scaled,
-        at: Point,
-        spaces: Option<&SpaceRule>,
-    ) {
+    pub fn show(&mut self, font: &TextFont, code: u8, width: Scaled, at: Point) {
         let gap = i64::from((at.h - self.line_start.h - self.advance).0);
         let follows_on = self.mode == Mode::String
             && self.font == font.id
             && gap.abs() * 4100 < font.rounded_size.0.into()
             && (at.v - self.line_start.v).abs() < self.precision.step;
-        if !follows_on || spaces.is_some() {
-            self.begin_string(font, at, spaces);
+        if !follows_on {
+            self.begin_string(font, at);
         }
         self.bytes.string_byte(code);
         self.advance += width;
     }
 
+    /// Nothing if no text has been begun.
+    pub fn move_to(&self, font: &TextFont, at: Point) -> Option<Move> {
+        (self.mode != Mode::Graphics).then(|| self.measure(font, at))
+    }
+
+    #[inline(always)]
+    fn measure(&self, font: &TextFont, at: Point) -> Move {
+        let across = at.h - self.line_start.h - self.advance;
+        let rise = Some(self.line_start.v - at.v).filter(|rise| rise.abs() >= self.precision.step);
+
+        Move {
+            gap: in_text_space(across, font.rounded_size, self.expansion, 3),
+            rise: rise.map_or(Rounded::default(), |rise| self.precision.round(rise)),
+            continues_string: self.mode == Mode::String && self.font == font.id,
+        }
+    }
+
+    /// Adds a space to the open string. If none is open there is no space, as in pdfTeX, and this returns false.
+    pub fn own_space(&mut self, width: Scaled) -> bool {
+        let is_open = self.mode == Mode::String;
+        if is_open {
+            self.bytes.put(" ");
+            self.advance += width;
+        } else {
+            self.needs_new_line = true;
+        }
+        is_open
+    }
+
+    /// Sets a space from a font that has nothing else.
+    pub fn borrowed_space(&mut self, blank: &TextFont) {
+        self.end_string();
+        self.select(blank);
+        self.bytes.put("( )Tj\n");
+
+        self.font = blank.id;
+        self.needs_new_line = true;
+    }
+
     /// Leaves a string open at `at`. pdfTeX calls this `pdf_begin_string`.
-    fn begin_string(&mut self, font: &TextFont, at: Point, spaces: Option<&SpaceRule>) {
+    fn begin_string(&mut self, font: &TextFont, at: Point) {
         if self.mode == Mode::Graphics {
             self.move_origin(self.text_origin);
             self.bytes.put("BT\n");
-            (self.mode, self.font, self.selected, self.expansion) =
-                (Mode::Text, FontId::NULL, None, 0);
+            self.mode = Mode::Text;
+            self.font = FontId::NULL;
+            self.selected = None;
+            self.expansion = 0;
+            self.needs_new_line = true;
         }
+
         if font.id != self.font {
             self.end_string();
             self.select(font);
+            self.font = font.id;
+            self.needs_new_line |= self.fonts_start_lines || font.expansion != self.expansion;
         }
-        let mut gap = in_text_space(
-            at.h - self.line_start.h - self.advance,
-            font.rounded_size,
-            self.expansion,
-            3,
-        );
-        let rise = Some(self.line_start.v - at.v).filter(|rise| rise.abs() >= self.precision.step);
-        let rise = rise.map_or(Rounded::default(), |rise| self.precision.round(rise));
-        let is_space = |rule: &&SpaceRule| {
-            rise.length.abs() > rule.x_height * 2 || gap.length > rule.narrowest_space
-        };
-        let space = spaces
-            .filter(|_| self.mode == Mode::String)
-            .filter(is_space);
-        if font.id != self.font
-            || rise.digits != 0
-            || gap.digits.abs() >= WIDEST_GAP
-            || space.is_some()
-        {
+
+        let step = self.measure(font, at);
+        let mut gap = step.gap;
+        if self.needs_new_line || !step.fits_in_array() {
             self.end_string();
-            if let Some(rule) = space {
-                self.select(&rule.font);
-                self.bytes.put("( )Tj\n");
-                self.select(font);
-            }
-            self.start_line(font, at, rise);
+            self.select(font);
+            self.start_line(font, at, step.rise);
             gap = Rounded::default();
         }
+
         match (self.mode, gap.digits) {
             (Mode::String, 0) => &mut self.bytes,
             (Mode::String, digits) => self.bytes.put(")").int(-digits).put("("),
@@ -225,14 +266,18 @@ impl Content {
                 .real(rise.digits, self.precision.decimals)
                 .put(" Td");
         }
-        (self.font, self.expansion, self.advance) = (font.id, font.expansion, Scaled::ZERO);
+
+        self.expansion = font.expansion;
+        self.advance = Scaled::ZERO;
+        self.needs_new_line = false;
     }
 
     /// `\pdffakespace`
     pub fn fake_space(&mut self, font: &TextFont, at: Point) {
-        self.begin_string(font, at, None);
+        self.begin_string(font, at);
         self.bytes.put(" ");
         self.end_string();
+        self.needs_new_line = true;
     }
 
     /// A rule with its lower left corner at `at`. Thin ones are stroked, which readers draw more evenly.

@@ -21,6 +21,7 @@ mod outline;
 mod page;
 mod page_tree;
 mod snap;
+mod spaces;
 mod spool;
 mod syntax;
 #[cfg(test)]

@@ -13,7 +13,7 @@ use super::syntax::{ObjectId, Syntax, text};
 use super::units::{HUNDRED_INCHES, proportion};
 use crate::base::arith::Scaled;
 use crate::base::parameters::IntParam;
-use crate::system::FileKind;
+use crate::system::{FileKind, Release};
 use crate::typeset::pdf_node::{PdfNode, RawObject};
 use crate::typeset::{BoxNode, Rule};
 
@@ -323,6 +323,13 @@ fn natural_size(host: &mut impl PdfHost, image: &Image) -> PdfResult<(Scaled, Sc
     }
     if let ImageKind::Pdf { .. } = image.kind {
         return Ok((Scaled(width), Scaled(height)));
+    }
+    // Some programs write 1 dpi for "unknown", which would make an image wider than TeX can measure.
+    const MAX_INCHES: i32 = 226;
+    let is_tiny = width / MAX_INCHES >= resolution.0 || height / MAX_INCHES >= resolution.1;
+    if is_tiny && resolution != (0, 0) && host.files().release() >= Release::of_year(2025) {
+        resolution = (0, 0);
+        host.warn(Warning::usage("ext1", "too small image resolution ignored"));
     }
     if resolution.0.min(resolution.1) <= 0 {
         let given = host.int(IntParam::PdfImageResolution).min(65_535);

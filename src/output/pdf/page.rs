@@ -46,7 +46,7 @@ impl Document {
             size,
             raster,
             content: Content::new(
-                raster.precision,
+                raster,
                 &self.fixed.resource_suffix,
                 size.1,
                 self.carried.page_height,

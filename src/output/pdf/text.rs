@@ -1,25 +1,17 @@
 //! Characters on a canvas: real ones go into the content stream, and virtual ones are carried out.
 
-use std::rc::Rc;
-
 use super::Document;
 use super::canvas::Canvas;
-use super::content::{SpaceRule, TextFont};
 use super::error::{PdfError, PdfResult};
 use super::fonts::{Face, RealFace, VirtualFace, VirtualProgram, scale};
 use super::host::PdfHost;
-use super::units::ONE_BP;
 use crate::base::arith::Scaled;
-use crate::font::Parameter;
 use crate::font::virtual_font::Step;
 use crate::output::Point;
-use crate::system::FileKind;
 use crate::typeset::Glyph;
 
 /// Virtual fonts within each other, as in pdfTeX.
 const MAX_NESTING: usize = 10;
-/// The fonts with a blank glyph that come with older and with newer trees.
-const SPACE_FONTS: [&[u8]; 2] = [b"dummy-space", b"pdftexspace"];
 
 impl Canvas {
     #[inline]
@@ -39,7 +31,6 @@ impl Canvas {
                     glyph.code,
                     face.advances[usize::from(glyph.code)],
                     at,
-                    None,
                 );
                 Ok(())
             }
@@ -55,6 +46,7 @@ impl Canvas {
         at: Point,
         nesting: usize,
     ) -> PdfResult {
+        let is_first_use = document.fonts.known_face(glyph.font).is_none();
         let face = match document
             .fonts
             .face(host, glyph.font, self.raster, &mut document.writer)?
@@ -64,70 +56,27 @@ impl Canvas {
                 return self.virtual_glyph(host, document, (&face, glyph), at, nesting);
             }
         };
+
+        if document.carried.interword_spaces {
+            // pdfTeX switches to a new font before it looks for a space, and to a known one afterwards.
+            if is_first_use {
+                self.content.end_string();
+            }
+            self.space_before(host, document, &face, at)?;
+        }
+
         self.use_face(document, &face, glyph.code);
-        let font = &host.fonts()[glyph.font];
-        let (space, x_height) = (font.space(), font.get(Parameter::X_HEIGHT));
-        let spaces = match document.carried.interword_spaces {
-            true => Some(SpaceRule {
-                font: self.space_font(host, document)?,
-                narrowest_space: space.width - space.shrink,
-                x_height,
-            }),
-            false => None,
-        };
-        self.content.show(
-            &face.text,
-            glyph.code,
-            face.advances[usize::from(glyph.code)],
-            at,
-            spaces.as_ref(),
-        );
+        let advance = face.advances[usize::from(glyph.code)];
+        self.content.show(&face.text, glyph.code, advance, at);
         self.face = Some(face);
         Ok(())
     }
 
-    fn use_face(&mut self, document: &mut Document, face: &Rc<RealFace>, code: u8) {
+    pub(super) fn use_face(&mut self, document: &mut Document, face: &RealFace, code: u8) {
         document.fonts.mark_used(face.resource, code);
         if !self.fonts.contains(&face.resource) {
             self.fonts.push(face.resource);
         }
-    }
-
-    /// The font whose blank glyph stands for a space between words.
-    pub(super) fn space_font(
-        &mut self,
-        host: &mut impl PdfHost,
-        document: &mut Document,
-    ) -> PdfResult<TextFont> {
-        let font = match document.carried.space_font {
-            Some(font) => font,
-            None => {
-                let usual = SPACE_FONTS
-                    .into_iter()
-                    .find(|name| host.files().locate(FileKind::Tfm, name).is_some());
-                let name = document
-                    .space_font_name
-                    .as_deref()
-                    .or(usual)
-                    .unwrap_or(SPACE_FONTS[0]);
-                *document
-                    .carried
-                    .space_font
-                    .insert(host.load_font(name, ONE_BP)?)
-            }
-        };
-        let Face::Real(face) =
-            document
-                .fonts
-                .face(host, font, self.raster, &mut document.writer)?
-        else {
-            return Err(PdfError::usage(
-                "font",
-                "the font for spaces cannot be virtual",
-            ));
-        };
-        self.use_face(document, &face, b' ');
-        Ok(face.text)
     }
 
     fn virtual_glyph(

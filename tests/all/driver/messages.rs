@@ -184,3 +184,13 @@ fn a_fault_in_a_fragile_frame_is_shown_in_the_users_file() {
         .says("a.tex:9:3: warning: Overfull")
         .never_says("vrb");
 }
+
+#[test]
+fn a_warning_about_other_engines_does_not_hide_an_error() {
+    let preamble = r"\PackageWarning{icons}{icons require xetex; using others}\usepackage{absent}";
+
+    Sandbox::with(article(preamble, "x"))
+        .rtex("a")
+        .says("File `absent.sty' not found")
+        .never_says("this document needs");
+}

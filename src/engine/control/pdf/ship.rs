@@ -137,6 +137,7 @@ impl Engine {
             Raster {
                 precision: Precision::new(self.int(IntParam::PdfDecimalDigits)),
                 resolution: resolution.clamp(72, 8000),
+                release: self.outside.files.release(),
             }
         })
     }
@@ -312,7 +313,7 @@ impl Engine {
         let job_name = self.lasting.job.name.clone().unwrap_or_default();
         let closing = Closing {
             date: &date,
-            banner: &banner(self.outside.settings.program),
+            banner: &banner(self.outside.settings.program, self.outside.files.release()),
             job_name: &job_name,
         };
         self.with_pdf(|document, engine| document.finish(engine, &closing))?;

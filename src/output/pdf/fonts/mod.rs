@@ -21,10 +21,11 @@ use super::syntax::ObjectId;
 use super::units::{HUNDRED_BP, PixelScale, Precision, divide};
 use super::writer::Writer;
 use crate::base::arith::Scaled;
+use crate::font::encoding::Encoding;
 use crate::font::map_entry::{MapEntry, Technology};
 use crate::font::virtual_font::{FixWord, VirtualFont};
 use crate::font::{FixWordScale, FontId, Instance, Letterspacing, round_xn_over_d};
-use crate::system::FileKind;
+use crate::system::{FileKind, Release};
 use crate::typeset::Failure;
 
 #[derive(Default, Serialize, Deserialize)]
@@ -43,6 +44,8 @@ pub struct PdfFonts {
     /// An outline font is one resource at all its sizes.
     resources_by_name: BTreeMap<Vec<u8>, usize>,
     substitutes: Vec<Substitute>,
+    /// For the resources that have been asked: whether code 32 is a space.
+    spaces: BTreeMap<usize, bool>,
 }
 
 /// How the characters of one of TeX's fonts are drawn.
@@ -119,6 +122,7 @@ pub struct Raster {
     pub precision: Precision,
     /// `\pdfpkresolution`
     pub resolution: i32,
+    pub release: Release,
 }
 
 /// A font's size as the content stream gives it. pdfTeX calls this `pdf_font_size`.
@@ -157,6 +161,20 @@ impl PdfFonts {
     /// The font whose number names a resource, and its object.
     pub fn resource(&self, resource: usize) -> (FontId, ObjectId) {
         (self.resources[resource].font, self.resources[resource].id)
+    }
+
+    /// Whether the resource's map line names an encoding in which code 32 is a space. pdfTeX trusts no other.
+    pub fn encodes_space(&mut self, host: &mut impl PdfHost, resource: usize) -> bool {
+        let Resource { entry, pixels, .. } = &self.resources[resource];
+        let mut read_encoding = || {
+            let name = entry.as_ref()?.encoding_file.as_ref()?;
+            Encoding::parse(&host.files().read(FileKind::Enc, name)?.bytes).ok()
+        };
+
+        *self.spaces.entry(resource).or_insert_with(|| {
+            pixels.is_none()
+                && read_encoding().is_some_and(|names| names.name(b' ') == Some(b"space"))
+        })
     }
 
     /// Decides at a font's first use whether it is virtual, and which resource draws it.

@@ -4,6 +4,7 @@ mod classic_fonts;
 mod classic_images;
 mod classic_structure;
 mod modern;
+mod releases;
 
 use crate::support::{Run, Sandbox, run};
 
