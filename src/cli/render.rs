@@ -65,7 +65,8 @@ impl Printer {
         if self.is_verbose && is_milestone {
             self.say(&text);
         } else if self.has_progress_line && Instant::now() >= self.next_progress.get() {
-            // Spaces, not an escape sequence, cover the last text: `NO_COLOR` users expect none.
+            // Spaces, not an escape sequence, cover the last text: `NO_COLOR` users
+            // expect none.
             let _ = write!(io::stderr(), "\r{text:PROGRESS_WIDTH$}");
             self.is_progress_shown.set(true);
             self.next_progress.set(Instant::now() + PROGRESS_INTERVAL);
@@ -111,11 +112,14 @@ impl Printer {
                 0..0,
                 (report.passes > 1).then(|| count(report.passes, "pass", "passes")),
             );
+
             facts.splice(
                 0..0,
                 (report.pages > 0).then(|| count(report.pages, "page", "pages")),
             );
-            let (output, facts) = (harmless(output), facts.join(", "));
+
+            let output = harmless(output);
+            let facts = facts.join(", ");
             self.write_line(&match report.passes {
                 0 => format!("{output} is up to date ({facts})"),
                 _ => format!("Wrote {output} ({facts})"),
@@ -161,6 +165,7 @@ fn short(message: &Message) -> String {
         .first()
         .filter(|help| help.starts_with("did you mean"))
         .map(|help| format!("; {help}"));
+
     harmless(&format!(
         "{place}: {}: {}{}",
         severity_name(message),
@@ -184,7 +189,9 @@ fn as_json(message: &Message) -> String {
         "help": message.help,
         "related": related.map(|(what, at)| json!({"message": what, "file": at.file, "line": at.line, "column": at.column})),
     });
-    // JSON lets these through as they are, but a terminal that shows it might act on them.
+
+    // JSON lets these through as they are, but a terminal that shows it might act on
+    // them.
     let escaped = |c: char| {
         if c.is_control() {
             format!("\\u{:04x}", c as u32)
@@ -201,6 +208,7 @@ fn human(message: &Message, has_colour: bool) -> String {
         Severity::Warning => Level::WARNING,
         Severity::Note => Level::NOTE,
     };
+
     // `\show` has much to say, and the first line is its title.
     let text = harmless(&message.text);
     let (title, more) = text.split_once('\n').unwrap_or((&text, ""));
@@ -211,30 +219,35 @@ fn human(message: &Message, has_colour: bool) -> String {
             .iter()
             .map(|place| snippet(place, AnnotationKind::Primary, message.label.as_deref())),
     );
+
     group = group.elements(
         message
             .related
             .iter()
             .map(|(label, place)| snippet(place, AnnotationKind::Context, Some(label))),
     );
+
     group = group.elements(
         message
             .notes
             .iter()
             .map(|note| Level::NOTE.message(wrapped(note))),
     );
+
     group = group.elements(
         message
             .help
             .iter()
             .map(|help| Level::HELP.message(wrapped(help))),
     );
+
     let rendered = if has_colour {
         Renderer::styled()
     } else {
         Renderer::plain()
     }
     .render(&[group]);
+
     if more.is_empty() {
         rendered
     } else {
@@ -248,13 +261,12 @@ fn snippet<'a>(
     label: Option<&str>,
 ) -> Snippet<'a, Annotation<'a>> {
     let part = |text: Option<&str>| harmless(text.unwrap_or_default());
-    let (before, marked) = (
-        part(place.source.get(..place.span.start)),
-        part(place.source.get(place.span.clone())),
-    );
+    let before = part(place.source.get(..place.span.start));
+    let marked = part(place.source.get(place.span.clone()));
     let annotation = kind
         .span(before.len()..before.len() + marked.len())
         .label(label.map(harmless));
+
     let source = [
         before,
         marked,
@@ -262,6 +274,7 @@ fn snippet<'a>(
         "\n".to_owned(),
     ]
     .concat();
+
     Snippet::source(source)
         .line_start(place.line as usize)
         .path(harmless(&place.file).replace('\n', "^^J"))
@@ -270,6 +283,7 @@ fn snippet<'a>(
 
 fn wrapped(text: &str) -> String {
     const WIDTH: usize = 88;
+
     let mut lines: Vec<String> = Vec::new();
     for word in harmless(text).split_whitespace() {
         match lines

@@ -1,4 +1,5 @@
-//! The engine's company during a pass of a build: it collects what the engine reports, and plays the keyboard.
+//! The engine's company during a pass of a build: it collects what the engine reports,
+//! and plays the keyboard.
 
 use std::cell::RefCell;
 use std::collections::HashSet;
@@ -12,7 +13,8 @@ use crate::base::diagnostic::{Diagnostic, Severity, Topic};
 use crate::engine::{Keyboard, Observer, Snapshot};
 use crate::system::{Files, system};
 
-/// A document that talks without end must not fill the memory. Errors are kept beyond this.
+/// A document that talks without end must not fill the memory. Errors are kept beyond
+/// this.
 const MAX_KEPT: usize = 20_000;
 
 #[derive(Default)]
@@ -138,19 +140,23 @@ impl Keyboard for Listener {
     fn read_line(&mut self) -> Option<Vec<u8>> {
         let heard = &mut *self.heard.borrow_mut();
         heard.asked_for_a_line = true;
-        // LaTeX asks for another name when a file is missing. A pipe that stays open must not make that wait.
+
+        // LaTeX asks for another name when a file is missing. A pipe that stays open must
+        // not make that wait.
         let is_latex_asking = heard
             .diagnostics
             .iter()
             .rev()
             .take(3)
             .any(super::messages::is_spoken_error);
+
         if self.lines_given == heard.typed.len() {
             let may_read = self.is_classic || !io::stdin().is_terminal() && !is_latex_asking;
             heard
                 .typed
                 .push(may_read.then(system::read_standard_input)??);
         }
+
         self.lines_given += 1;
         heard.typed.get(self.lines_given - 1).cloned()
     }

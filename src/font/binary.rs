@@ -1,4 +1,5 @@
-//! Big-endian reading of font and image files, where running off the end is an error and never a panic.
+//! Big-endian reading of font and image files, where running off the end is an error and
+//! never a panic.
 
 use std::borrow::Cow;
 

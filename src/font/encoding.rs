@@ -51,7 +51,8 @@ const STANDARD: [(u8, &str); 13] = [
     (248, "lslash oslash oe germandbls"),
 ];
 
-/// The name of `code` in StandardEncoding, by which `seac` names the parts of an accented letter.
+/// The name of `code` in StandardEncoding, by which `seac` names the parts of an accented
+/// letter.
 pub fn standard_name(code: u8) -> Option<&'static [u8]> {
     let (first, names) = STANDARD.iter().rfind(|(first, _)| *first <= code)?;
     names
@@ -110,7 +111,8 @@ impl Encoding {
 }
 
 const CONTINUES_TOKEN: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], b' ' as usize + 1);
+    let mut table = [false; 256];
+    let mut byte = b' ' as usize + 1;
     while byte < 256 {
         table[byte] = !matches!(byte as u8, b'/' | b'%' | b'(' | b'[' | b']' | b'{' | b'}');
         byte += 1;
@@ -118,7 +120,8 @@ const CONTINUES_TOKEN: [bool; 256] = {
     table
 };
 
-/// PostScript tokens, without comments. A string is one token, and a name keeps its slash.
+/// PostScript tokens, without comments. A string is one token, and a name keeps its
+/// slash.
 #[derive(Clone)]
 pub struct Tokens<'a> {
     text: &'a [u8],
@@ -161,6 +164,7 @@ impl<'a> Iterator for Tokens<'a> {
             let start = self.position;
             let first = *self.text.get(start)?;
             self.position += 1;
+
             match first {
                 b'%' => {
                     self.skip_while(|byte| byte != b'\n' && byte != b'\r');

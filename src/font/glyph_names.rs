@@ -1,7 +1,8 @@
 //! The names that a TrueType font's `post` table gives its glyphs.
 //!
-//! The table spells out only unusual names. The 258 of the standard Macintosh set are given by number, and pdfTeX
-//! knows seven of them in an older spelling, which encoding files are therefore written in.
+//! The table spells out only unusual names. The 258 of the standard Macintosh set are
+//! given by number, and pdfTeX knows seven of them in an older spelling, which encoding
+//! files are therefore written in.
 
 use ttf_parser::{GlyphId, post};
 
@@ -21,7 +22,8 @@ const OLDER_SPELLINGS: [(&str, &str); 7] = [
     ("dcroat", "dmacron"),
 ];
 
-/// A table in which each glyph has the standard name of its own number. It draws those names out of the parser.
+/// A table in which each glyph has the standard name of its own number. It draws those
+/// names out of the parser.
 static STANDARD_TABLE: [u8; HEADER_SIZE + 2 + 2 * STANDARD_COUNT as usize] = {
     let mut table = [0; _];
     table[1] = 2;

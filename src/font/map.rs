@@ -1,7 +1,8 @@
 //! The font map: `pdftex.map`, and what `\pdfmapfile` and `\pdfmapline` did to it.
 //!
-//! A document uses a few of the tens of thousands of lines, so nothing is parsed in advance. The map is the list
-//! of changes in their order, and a lookup searches each one's text for the name.
+//! A document uses a few of the tens of thousands of lines, so nothing is parsed in
+//! advance. The map is the list of changes in their order, and a lookup searches each
+//! one's text for the name.
 
 use std::cell::{Cell, OnceCell};
 use std::collections::HashMap;
@@ -50,6 +51,7 @@ impl FontMap {
                 .filter(|byte| **byte == b'\r')
                 .for_each(|byte| *byte = b'\n');
         }
+
         let (searches, index, subfont_lines) = Default::default();
         self.layers.push(Layer {
             change,
@@ -66,6 +68,7 @@ impl FontMap {
             if layer.change == Change::Add && entry.is_some() {
                 continue;
             }
+
             let lines = layer.lines_for(tfm);
             let mut valid = lines.iter().filter_map(|line| MapEntry::parse(line).ok());
             entry = match layer.change {
@@ -74,6 +77,7 @@ impl FontMap {
                 Change::Remove => entry.filter(|_| lines.is_empty()),
             };
         }
+
         entry.or_else(|| {
             self.layers
                 .iter()
@@ -101,6 +105,7 @@ impl FontMap {
             .layers
             .iter()
             .filter(|layer| layer.change != Change::Remove && !name.is_empty());
+
         layers
             .flat_map(|layer| {
                 memmem::find_iter(&layer.text, name).map(|at| layer.line_around(at).1)
@@ -131,6 +136,7 @@ impl Layer {
                 .filter(named)
                 .collect();
         }
+
         let starts = self
             .index
             .get_or_init(|| self.build_index())
@@ -155,7 +161,8 @@ impl Layer {
         index
     }
 
-    /// A line for `prefix@definitions@` covers every name that is the prefix and one of the file's suffixes.
+    /// A line for `prefix@definitions@` covers every name that is the prefix and one of
+    /// the file's suffixes.
     fn subfont(&self, tfm: &[u8]) -> Option<MapEntry> {
         let find_lines = || {
             memchr::memchr_iter(b'@', &self.text)
@@ -174,6 +181,7 @@ impl Layer {
                     .strip_prefix(parts.next()?)
                     .filter(|suffix| !suffix.is_empty())?
                     .to_vec();
+
                 let subfont = Some(Subfont {
                     definition_file: [parts.next()?, b".sfd"].concat(),
                     suffix,
@@ -181,6 +189,7 @@ impl Layer {
                 let entry = MapEntry::parse(line)
                     .ok()
                     .filter(|_| self.change != Change::Remove)?;
+
                 Some(MapEntry {
                     subfont,
                     character_map: entry.character_map.or(Some((3, 1))),
@@ -208,12 +217,14 @@ mod tests {
         map.apply(Change::Add, b"a <ignored.pfb".to_vec());
         map.apply(Change::Replace, b"b <new.pfb".to_vec());
         map.apply(Change::Remove, b"c".to_vec());
+
         for _ in 0..SEARCHES_BEFORE_INDEXING {
             assert_eq!(
                 ["a", "b", "c"].map(|tfm| file_of(&map, tfm)),
                 [Some("a.pfb".into()), Some("new.pfb".into()), None]
             );
         }
+
         assert_eq!(
             map.get_by_postscript_name(b"A", Distortion::default()),
             map.get(b"a")

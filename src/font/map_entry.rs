@@ -1,4 +1,5 @@
-//! One line of a font map: which font file and encoding draw the characters of a TFM file.
+//! One line of a font map: which font file and encoding draw the characters of a TFM
+//! file.
 
 use serde::{Deserialize, Serialize};
 
@@ -29,7 +30,8 @@ pub struct Distortion {
     pub extend: i32,
 }
 
-/// A slice of 256 characters of a large TrueType font, from a line such as `song@Unicode@ <song.ttf PidEid=3,1`.
+/// A slice of 256 characters of a large TrueType font, from a line such as
+/// `song@Unicode@ <song.ttf PidEid=3,1`.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Subfont {
     pub definition_file: Vec<u8>,
@@ -88,13 +90,17 @@ impl MapEntry {
             character_map: None,
             subfont: None,
         };
+
         if !rest.first().is_some_and(u8::is_ascii_digit) {
             entry.postscript_name = Some(field(&mut rest).to_vec()).filter(|name| !name.is_empty());
         }
+
         let mut after_flags = rest;
         if let Some(flags) = parse_ascii(field(&mut after_flags)) {
-            (entry.flags, rest) = (Some(flags), after_flags);
+            entry.flags = Some(flags);
+            rest = after_flags;
         }
+
         while !rest.is_empty() {
             if let Some(quoted) = rest.strip_prefix(b"\"") {
                 let end = memchr::memchr(b'"', quoted).ok_or("closing quote missing")?;
@@ -110,6 +116,7 @@ impl MapEntry {
                 entry.read_file_name(&mut rest);
             }
         }
+
         entry.check()?;
         Ok(entry)
     }
@@ -123,6 +130,7 @@ impl MapEntry {
             let Some(value) = parse_ascii::<f32>(pair[0]) else {
                 continue;
             };
+
             let thousandths = (f64::from(value) * 1000.0).round() as i32;
             match pair[1] {
                 b"SlantFont" => self.distortion.slant = thousandths,
@@ -141,6 +149,7 @@ impl MapEntry {
             [b'<', ..] => (1, Embedding::Subset),
             _ => (0, Embedding::None),
         };
+
         *rest = rest[marker..].trim_ascii_start();
         let name = field(rest);
         if has_extension(name, b".enc") || (marker == 2 && embedding == Embedding::None) {
@@ -156,12 +165,14 @@ impl MapEntry {
         if self.embedding == Embedding::None {
             self.font_file = None;
         }
+
         if technology == Technology::TrueType
             && self.encoding_file.is_some()
             && self.embedding != Embedding::Subset
         {
             return Err("only subsetted TrueType font can be reencoded".into());
         }
+
         if self.distortion != Distortion::default() && !self.embeds_type1() {
             return Err("SlantFont/ExtendFont can be used only with embedded Type1 fonts".into());
         }
@@ -171,6 +182,7 @@ impl MapEntry {
         if self.distortion.extend.unsigned_abs() > 2000 {
             return Err("too big value of ExtendFont".into());
         }
+
         if self.character_map.is_some()
             && (technology != Technology::TrueType || self.encoding_file.is_some())
         {
@@ -206,8 +218,9 @@ impl MapEntry {
     }
 }
 
-/// The character codes of one subfont, from an `.sfd` file. Each of its lines holds a suffix, then codes and
-/// ranges (`0x20_0x7e`) that fill the subfont in order, and positions (`128:`) to go on from.
+/// The character codes of one subfont, from an `.sfd` file. Each of its lines holds a
+/// suffix, then codes and ranges (`0x20_0x7e`) that fill the subfont in order, and
+/// positions (`128:`) to go on from.
 pub fn subfont_codes(definitions: &[u8], suffix: &[u8]) -> Result<[Option<u32>; 256], Malformed> {
     let number = |text: &str| match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
         Some(hex) => u32::from_str_radix(hex, 16).ok(),
@@ -221,12 +234,15 @@ pub fn subfont_codes(definitions: &[u8], suffix: &[u8]) -> Result<[Option<u32>; 
         .map(|line| line.split('#').next().unwrap_or_default());
     let line = lines.find(|line| line.split_whitespace().next().map(str::as_bytes) == Some(suffix));
     let line = line.ok_or("the subfont is not defined")?.replace(':', ": ");
-    let (mut codes, mut position) = ([None; 256], 0);
+    let mut codes = [None; 256];
+    let mut position = 0;
+
     for item in line.split_whitespace().skip(1) {
         if let Some(offset) = item.strip_suffix(':') {
             position = number(offset).ok_or("invalid offset")? as usize;
             continue;
         }
+
         let (first, last) = item.split_once('_').unwrap_or((item, item));
         let (first, last) = number(first).zip(number(last)).ok_or("invalid range")?;
         for code in first..=last {
@@ -251,6 +267,7 @@ mod tests {
         .unwrap();
         assert_eq!(entry.postscript_name.as_deref(), Some(&b"Times-Roman"[..]));
         assert_eq!(entry.flags, Some(34));
+
         assert_eq!(
             entry.distortion,
             Distortion {
@@ -258,6 +275,7 @@ mod tests {
                 extend: 0
             }
         );
+
         assert_eq!(entry.encoding_file.as_deref(), Some(&b"8r.enc"[..]));
         assert_eq!(
             (entry.font_file.as_deref(), entry.embedding),

@@ -27,7 +27,8 @@ pub enum Tag {
     Extensible(Recipe),
 }
 
-/// The pieces of a delimiter of any size. Zero means no such piece, except for `repeated`.
+/// The pieces of a delimiter of any size. Zero means no such piece, except for
+/// `repeated`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Recipe {
     pub top: u8,
@@ -49,7 +50,8 @@ impl Instruction {
     pub const STOP: u8 = 128;
     pub const KERN: u8 = 128;
 
-    /// The last two bytes as one number: the real start of a program, or `KERN` · 256 plus a kern's index.
+    /// The last two bytes as one number: the real start of a program, or `KERN` · 256
+    /// plus a kern's index.
     pub fn address(self) -> usize {
         usize::from(u16::from_be_bytes([self.operation, self.remainder]))
     }
@@ -59,7 +61,8 @@ impl Instruction {
     }
 }
 
-/// A TFM file at one size. Every code can be looked up; one that the font lacks has no size.
+/// A TFM file at one size. Every code can be looked up; one that the font lacks has no
+/// size.
 #[derive(Clone, Debug)]
 pub struct Metrics {
     pub(super) sizes: [CharSize; 256],
@@ -147,7 +150,8 @@ impl Metrics {
         self.pairs.get_or_init(|| PairTable::new(self))
     }
 
-    /// The first kern for a pair, even if a ligature hides it. pdfTeX calls this `get_kern`.
+    /// The first kern for a pair, even if a ligature hides it. pdfTeX calls this
+    /// `get_kern`.
     pub fn kern(&self, left: u8, right: u8) -> Scaled {
         match self.between(Some(left), right) {
             None => Scaled::ZERO,

@@ -8,10 +8,13 @@ use crate::base::arith::Scaled;
 /// `x·n/d`, rounded half away from zero. pdfTeX calls this `round_xn_over_d`.
 pub fn round_xn_over_d(x: Scaled, n: i32, d: i32) -> Scaled {
     // pdfTeX multiplies in two halves, and a negative `n` then rounds towards zero.
-    let (size, n, d) = (i64::from(x.0).abs(), i64::from(n), i64::from(d));
+    let size = i64::from(x.0).abs();
+    let n = i64::from(n);
+    let d = i64::from(d);
     let low = (size % (1 << 15)) * n;
     let high = (size >> 15) * n + low / (1 << 15);
     let rest = (high % d) * (1 << 15) + low % (1 << 15);
+
     let quotient = if high / d >= 1 << 15 {
         high
     } else {
@@ -48,7 +51,8 @@ impl CharCode {
     }
 }
 
-/// The arguments of `\pdffontexpand`, in thousandths. The limits are multiples of the step.
+/// The arguments of `\pdffontexpand`, in thousandths. The limits are multiples of the
+/// step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ExpansionLimits {
     pub stretch: i32,
@@ -78,7 +82,8 @@ pub struct Instance {
     pub automatic: bool,
 }
 
-/// A font that `\letterspacefont` made: each character is that of `base`, with half of the space on either side.
+/// A font that `\letterspacefont` made: each character is that of `base`, with half of
+/// the space on either side.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Letterspacing {
     pub base: FontId,
@@ -145,12 +150,14 @@ impl Font {
         }
     }
 
-    /// `\pdfnoligatures` as a number. pdfTeX counts an extensible character as a ligature here.
+    /// `\pdfnoligatures` as a number. pdfTeX counts an extensible character as a ligature
+    /// here.
     pub fn lacks_ligatures(&self) -> bool {
         (0..=255).all(|code| !matches!(self.tag_code(code), 1 | 4))
     }
 
-    /// A font with the same metrics and parameters, and none of the codes. pdfTeX forgets the checksum.
+    /// A font with the same metrics and parameters, and none of the codes. pdfTeX forgets
+    /// the checksum.
     fn duplicate(&self) -> Self {
         Self {
             checksum: 0,
@@ -226,7 +233,8 @@ impl Fonts {
         });
     }
 
-    /// Automatic instances share all but their widths with the base font, and so see its changes.
+    /// Automatic instances share all but their widths with the base font, and so see its
+    /// changes.
     pub(super) fn change_with_instances(
         &mut self,
         font: FontId,
@@ -244,7 +252,8 @@ impl Fonts {
         }
     }
 
-    /// `\pdfcopyfont`. The caller refuses fonts that are `expandable`, an `instance`, or have `letterspacing`.
+    /// `\pdfcopyfont`. The caller refuses fonts that are `expandable`, an `instance`, or
+    /// have `letterspacing`.
     pub fn copy(&mut self, font: FontId) -> Result<FontId, FontOverflow> {
         self.add(Font {
             area: COPY_AREA.to_vec(),
@@ -252,14 +261,17 @@ impl Fonts {
         })
     }
 
-    /// Turns `font`, just loaded under the name and size of `base`, into a font that is `amount` thousandths of a quad
-    /// wider. pdfTeX calls this `letter_space_font`, and warns afterwards if the quad of `font` is zero.
+    /// Turns `font`, just loaded under the name and size of `base`, into a font that is
+    /// `amount` thousandths of a quad wider. pdfTeX calls this `letter_space_font`, and
+    /// warns afterwards if the quad of `font` is zero.
     pub fn letterspace(&mut self, font: FontId, base: FontId, amount: i32) {
-        let (amount, base_quad) = (amount.clamp(-1000, 1000), self[base].get(Parameter::QUAD));
+        let amount = amount.clamp(-1000, 1000);
+        let base_quad = self[base].get(Parameter::QUAD);
         let font = &mut self[font];
         if font.get(Parameter::QUAD).is_zero() && base_quad > Scaled::ZERO {
             font.parameters[Parameter::QUAD.index()] = base_quad;
         }
+
         font.changes.extra_width = round_xn_over_d(font.get(Parameter::QUAD), amount, 1000);
         font.metrics.take();
         font.name = [&font.instance_name(amount)[..], b"ls"].concat();
@@ -270,7 +282,8 @@ impl Fonts {
         });
     }
 
-    /// A loaded font with this name and size, from any folder. pdfTeX calls this `tfm_lookup`.
+    /// A loaded font with this name and size, from any folder. pdfTeX calls this
+    /// `tfm_lookup`.
     pub fn find_by_name(&self, name: &[u8], size: Scaled) -> Option<FontId> {
         self.ids().find(|&id| {
             self[id].name == name
@@ -279,7 +292,8 @@ impl Fonts {
         })
     }
 
-    /// A copy of `base` that is `ratio` thousandths wider. pdfTeX calls this `auto_expand_font`.
+    /// A copy of `base` that is `ratio` thousandths wider. pdfTeX calls this
+    /// `auto_expand_font`.
     pub fn add_scaled_copy(&mut self, base: FontId, ratio: i32) -> Result<FontId, FontOverflow> {
         let mut font = Font {
             name: self[base].instance_name(ratio),

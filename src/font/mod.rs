@@ -1,7 +1,7 @@
 //! Fonts: their metrics, and the table of those that a job has loaded.
 //!
-//! A font keeps the bytes of its TFM file, and works out its metrics when it is first used. So a format with hundreds
-//! of fonts loads quickly.
+//! A font keeps the bytes of its TFM file, and works out its metrics when it is first
+//! used. So a format with hundreds of fonts loads quickly.
 
 pub mod binary;
 pub mod encoding;

@@ -57,7 +57,8 @@ type Row = [u16; 256];
 /// The usual answer, "nothing", costs two loads.
 #[derive(Clone, Debug)]
 pub struct PairTable {
-    /// For each left character, then for the start of a word. Those without a program share the first row.
+    /// For each left character, then for the start of a word. Those without a program
+    /// share the first row.
     row_of: [u16; 257],
     rows: Vec<Row>,
     /// What each instruction does.
@@ -74,11 +75,14 @@ impl PairTable {
                 step.remainder,
             )),
         };
+
         let actions = [None]
             .into_iter()
             .chain(metrics.program.iter().map(action))
             .collect();
-        let (mut row_of, mut starts) = ([0; 257], Vec::new());
+        let mut row_of = [0; 257];
+        let mut starts = Vec::new();
+
         for (left, row) in row_of.iter_mut().enumerate() {
             let Some(start) = metrics.program_start(u8::try_from(left).ok()) else {
                 continue;
@@ -87,6 +91,7 @@ impl PairTable {
             starts.extend(known.is_none().then_some(start));
             *row = known.map_or(starts.len(), |index| index + 1) as u16;
         }
+
         let mut rows = vec![[0; 256]; starts.len() + 1];
         for (row, start) in rows[1..].iter_mut().zip(starts) {
             for number in metrics.steps_from(Some(start)) {
@@ -96,6 +101,7 @@ impl PairTable {
                 }
             }
         }
+
         Self {
             row_of,
             rows,

@@ -22,9 +22,11 @@ pub fn bitmaps(file: &[u8], wanted: impl Fn(u8) -> bool) -> Result<Vec<Bitmap>, 
     if reader.take(2)? != [247, 89] {
         return Err("not a PK font".into());
     }
+
     reader.counted(1)?;
     reader.take(16)?;
     let mut bitmaps: Vec<Bitmap> = Vec::new();
+
     loop {
         match reader.byte()? {
             flag @ ..240 => {
@@ -35,9 +37,11 @@ pub fn bitmaps(file: &[u8], wanted: impl Fn(u8) -> bool) -> Result<Vec<Bitmap>, 
                 } else {
                     usize::from(flag & 3) << (8 * field)
                 };
+
                 let length = high_bits | reader.size(field)?;
                 let code = u8::try_from(reader.unsigned(if field == 4 { 4 } else { 1 })?);
                 let packet = Reader::new(reader.take(length)?);
+
                 if let Some(code) = code
                     .ok()
                     .filter(|&code| wanted(code) && bitmaps.iter().all(|old| old.code != code))
@@ -56,11 +60,13 @@ pub fn bitmaps(file: &[u8], wanted: impl Fn(u8) -> bool) -> Result<Vec<Bitmap>, 
 
 fn unpack(mut packet: Reader, code: u8, flag: u8, field: usize) -> Result<Bitmap, Malformed> {
     packet.take(if field == 4 { 12 } else { 3 + field })?;
-    let (width, height) = (packet.size(field)?, packet.size(field)?);
+    let width = packet.size(field)?;
+    let height = packet.size(field)?;
     let offset = (packet.signed(field)?, packet.signed(field)?);
     if width.max(8).saturating_mul(height.max(1)) > MAX_PIXELS {
         return Err("a character is too large".into());
     }
+
     let mut bitmap = Bitmap {
         code,
         width,
@@ -68,6 +74,7 @@ fn unpack(mut packet: Reader, code: u8, flag: u8, field: usize) -> Result<Bitmap
         offset,
         rows: vec![0; width.div_ceil(8) * height],
     };
+
     if flag >> 4 == 14 {
         let bits = packet.take((width * height).div_ceil(8))?;
         for pixel in (0..width * height).filter(|pixel| bits[pixel / 8] & 0x80 >> (pixel % 8) != 0)
@@ -94,8 +101,12 @@ impl Bitmap {
 
     fn fill_runs(&mut self, mut runs: Runs, mut black: bool) -> Result<(), Malformed> {
         const OVERFLOW: &str = "a character has more pixels than its box";
+
         let stride = self.width.div_ceil(8);
-        let (mut row, mut column, mut repeats) = (0, 0, 0);
+        let mut row = 0;
+        let mut column = 0;
+        let mut repeats = 0;
+
         while row < self.height {
             let mut first = runs.nybble()?;
             if first >= 14 {
@@ -106,20 +117,25 @@ impl Bitmap {
                 };
                 first = runs.nybble()?;
             }
+
             for _ in 0..runs.count(first)? {
                 if row + repeats >= self.height {
                     return Err(OVERFLOW.into());
                 }
+
                 if black {
                     self.ink(row, column);
                 }
+
                 column += 1;
                 if column == self.width {
                     for copy in 1..=repeats {
                         self.rows
                             .copy_within(row * stride..(row + 1) * stride, (row + copy) * stride);
                     }
-                    (row, column, repeats) = (row + 1 + repeats, 0, 0);
+                    row = row + 1 + repeats;
+                    column = 0;
+                    repeats = 0;
                 }
             }
             black = !black;
@@ -151,13 +167,17 @@ impl Runs<'_> {
 
     fn count(&mut self, first: usize) -> Result<usize, Malformed> {
         if first == 0 {
-            let (mut value, mut digits) = (0, 0);
+            let mut value = 0;
+            let mut digits = 0;
             while value == 0 {
-                (value, digits) = (self.nybble()?, digits + 1);
+                value = self.nybble()?;
+                digits = digits + 1;
             }
+
             if digits > 7 {
                 return Err("a run is too long".into());
             }
+
             for _ in 0..digits {
                 value = value << 4 | self.nybble()?;
             }

@@ -1,7 +1,7 @@
 //! Which character each code of a font draws, so that a message can quote typeset text.
 //!
-//! A TFM file does not say. LaTeX names each font after its encoding, as in `\T1/cmr/m/n/10`; otherwise the name of
-//! the file is the best guide.
+//! A TFM file does not say. LaTeX names each font after its encoding, as in
+//! `\T1/cmr/m/n/10`; otherwise the name of the file is the best guide.
 
 use super::Font;
 
@@ -9,7 +9,8 @@ use super::Font;
 #[derive(Clone, Copy)]
 pub struct Repertoire(&'static [&'static str]);
 
-/// The start of a file's name, and the encoding of such fonts. The first that fits counts.
+/// The start of a file's name, and the encoding of such fonts. The first that fits
+/// counts.
 const BY_FILE_NAME: [(&str, &str); 12] = [
     ("cmmi", "OML"),
     ("cmsy", "OMS"),

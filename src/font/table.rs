@@ -52,7 +52,8 @@ pub struct Font {
     pub design_size: Scaled,
     pub hyphen_char: i32,
     pub skew_char: i32,
-    /// The control sequence that was last given this font, and that names it in displays. `None` is `\nullfont`.
+    /// The control sequence that was last given this font, and that names it in displays.
+    /// `None` is `\nullfont`.
     pub identifier: Option<Token>,
     pub expandable: Option<Expandable>,
     pub instance: Option<Instance>,
@@ -70,8 +71,8 @@ pub struct Font {
 }
 
 impl Font {
-    /// Reads a TFM file. The caller sets the hyphen and skew characters and the identifier, and then calls
-    /// [`Fonts::add`]. TeX calls this `read_font_info`.
+    /// Reads a TFM file. The caller sets the hyphen and skew characters and the
+    /// identifier, and then calls [`Fonts::add`]. TeX calls this `read_font_info`.
     pub fn from_tfm(
         area: &[u8],
         name: &[u8],
@@ -166,6 +167,7 @@ impl Default for Fonts {
             parameters,
             ..Font::default()
         };
+
         Self {
             fonts: vec![null],
             words: 7,
@@ -225,8 +227,8 @@ impl Fonts {
         self[font].metrics()
     }
 
-    /// `\fontdimen number font`, if it exists. Only the font loaded last gains parameters on demand. TeX calls this
-    /// `find_font_dimen`.
+    /// `\fontdimen number font`, if it exists. Only the font loaded last gains parameters
+    /// on demand. TeX calls this `find_font_dimen`.
     #[inline]
     pub fn find_parameter(
         &mut self,
@@ -236,6 +238,7 @@ impl Fonts {
         let Some(number) = usize::try_from(number).ok().filter(|&number| number > 0) else {
             return Ok(None);
         };
+
         let count = self[font].parameter_count();
         if number > count {
             if font != self.last() {

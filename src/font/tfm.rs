@@ -1,4 +1,5 @@
-//! Reads TeX font metric files, with the checks of TeX's `read_font_info`, so that nothing later needs any.
+//! Reads TeX font metric files, with the checks of TeX's `read_font_info`, so that
+//! nothing later needs any.
 
 use super::metrics::{CharSize, Instruction, Metrics, Recipe, Tag};
 use crate::base::arith::{Scaled, xn_over_d};
@@ -60,8 +61,10 @@ impl<'a> Tables<'a> {
         let counts = bytes.first_chunk::<24>().ok_or(BadTfm)?.as_chunks::<2>().0;
         require(counts.iter().all(|count| count[0] < 128))?;
         let count = |index: usize| usize::from(u16::from_be_bytes(counts[index]));
-        let (first_char, last_char) = (count(2), count(3));
+        let first_char = count(2);
+        let last_char = count(3);
         require(first_char <= last_char + 1 && last_char <= 255 && count(1) >= 2)?;
+
         let mut rest = bytes.as_chunks::<4>().0.get(6..count(0)).ok_or(BadTfm)?;
         let mut take = |length: usize| rest.split_off(..length).ok_or(BadTfm);
         let tables = Self {
@@ -84,7 +87,8 @@ impl<'a> Tables<'a> {
     }
 }
 
-/// Multiplies the file's fixed-point numbers by a font's size, exactly as every DVI reader does.
+/// Multiplies the file's fixed-point numbers by a font's size, exactly as every DVI
+/// reader does.
 #[derive(Clone, Copy, Debug)]
 pub struct FixWordScale {
     size: i32,
@@ -94,11 +98,13 @@ pub struct FixWordScale {
 
 impl FixWordScale {
     pub fn new(size: Scaled) -> Result<Self, BadTfm> {
-        let (mut size, mut factor) = (size.0, 16);
+        let mut size = size.0;
+        let mut factor = 16;
         while size >= 1 << 23 {
             size /= 2;
             factor *= 2;
         }
+
         require(size >= 0 && factor <= 256)?;
         Ok(Self {
             size,
@@ -195,6 +201,7 @@ fn read_characters(
             depth: entry(&depths, height_depth % 16)?,
             italic: entry(&italics, italic_tag / 4)?,
         };
+
         metrics.tags[code] = match italic_tag % 4 {
             0 => Tag::None,
             1 => {
@@ -220,7 +227,8 @@ fn read_characters(
     Ok(())
 }
 
-/// Whether the larger variants from `variant` on reach `code`. A cycle shows at its largest member.
+/// Whether the larger variants from `variant` on reach `code`. A cycle shows at its
+/// largest member.
 fn leads_back(metrics: &Metrics, mut variant: u8, code: usize) -> bool {
     while usize::from(variant) < code {
         let Tag::Larger(next) = metrics.tag(variant) else {
@@ -238,6 +246,7 @@ fn read_program(tables: &Tables, metrics: &mut Metrics) -> Result<(), BadTfm> {
         operation,
         remainder,
     };
+
     let program: Vec<_> = tables.program.iter().map(instruction).collect();
     metrics.right_boundary = program
         .first()
@@ -247,11 +256,13 @@ fn read_program(tables: &Tables, metrics: &mut Metrics) -> Result<(), BadTfm> {
         .last()
         .filter(|step| step.skip == 255)
         .map(|step| step.address());
+
     for (at, step) in program.iter().enumerate() {
         if step.skip > Instruction::STOP {
             require(step.address() < program.len())?;
             continue;
         }
+
         require(Some(step.next_char) == metrics.right_boundary || metrics.has(step.next_char))?;
         require(
             step.kern_index()
@@ -261,6 +272,7 @@ fn read_program(tables: &Tables, metrics: &mut Metrics) -> Result<(), BadTfm> {
         )?;
         require(step.skip == Instruction::STOP || at + usize::from(step.skip) + 1 < program.len())?;
     }
+
     metrics.program = program;
     Ok(())
 }

@@ -64,7 +64,8 @@ impl<'a> SfntFont<'a> {
         self.table(b"CFF ")
     }
 
-    /// A way from the names in an encoding to glyphs: the font's own names, `uniXXXX`, or `index123`.
+    /// A way from the names in an encoding to glyphs: the font's own names, `uniXXXX`, or
+    /// `index123`.
     pub fn glyph_finder(&self) -> impl Fn(&[u8]) -> Option<GlyphId> {
         let names = self.table(b"post").ok().and_then(glyph_names::read);
         let mut named: HashMap<&[u8], GlyphId> = HashMap::new();
@@ -115,8 +116,12 @@ impl<'a> SfntFont<'a> {
         for &(code, glyph) in characters {
             by_code[usize::from(code)] = numbering.number(glyph);
         }
-        let (mut outlines, mut offsets, mut advances) = (Vec::new(), vec![0; 4], Vec::new());
+
+        let mut outlines = Vec::new();
+        let mut offsets = vec![0; 4];
+        let mut advances = Vec::new();
         let mut done = 0;
+
         while let Some(&glyph) = numbering.order.get(done) {
             let mut outline = self.outline(glyph)?.to_vec();
             renumber_components(&mut outline, &mut numbering)?;
@@ -127,12 +132,14 @@ impl<'a> SfntFont<'a> {
                     .map_err(|_| "the font is too large")?
                     .to_be_bytes(),
             );
+
             advances.extend(
                 self.face
                     .glyph_hor_advance(glyph)
                     .unwrap_or(0)
                     .to_be_bytes(),
             );
+
             advances.extend(
                 self.face
                     .glyph_hor_side_bearing(glyph)
@@ -141,6 +148,7 @@ impl<'a> SfntFont<'a> {
             );
             done += 1;
         }
+
         let count = (done as u16).to_be_bytes();
         let patched = |tag, patches: &[(usize, &[u8])]| -> Result<Vec<u8>, Malformed> {
             let mut table = self.table(tag)?.to_vec();
@@ -152,6 +160,7 @@ impl<'a> SfntFont<'a> {
             }
             Ok(table)
         };
+
         let mut tables = vec![
             (b"cmap", character_map(&by_code)),
             (b"glyf", outlines),
@@ -161,6 +170,7 @@ impl<'a> SfntFont<'a> {
             (b"loca", offsets),
             (b"maxp", patched(b"maxp", &[(4, &count)])?),
         ];
+
         let unchanged = [b"OS/2", b"cvt ", b"fpgm", b"prep"];
         tables.extend(
             unchanged
@@ -191,11 +201,10 @@ fn renumber_components(outline: &mut [u8], numbering: &mut Numbering) -> Result<
     let mut position = 10;
     while more {
         let mut component = Reader::at(outline, position)?;
-        let (flags, glyph) = (
-            component.unsigned(2)?,
-            GlyphId(component.unsigned(2)? as u16),
-        );
+        let flags = component.unsigned(2)?;
+        let glyph = GlyphId(component.unsigned(2)? as u16);
         outline[position + 2..position + 4].copy_from_slice(&numbering.number(glyph).to_be_bytes());
+
         // Wide arguments, then the three kinds of transformation.
         let optional = [(0x01, 2), (0x08, 2), (0x40, 4), (0x80, 8)];
         position += 6 + optional
@@ -208,7 +217,8 @@ fn renumber_components(outline: &mut [u8], numbering: &mut Numbering) -> Result<
     Ok(())
 }
 
-/// One table for the Macintosh platform, which is where readers look up the codes of a symbolic font.
+/// One table for the Macintosh platform, which is where readers look up the codes of a
+/// symbolic font.
 fn character_map(by_code: &[u16; 256]) -> Vec<u8> {
     let header = [0, 1, 1, 0, 0, 12];
     let trimmed_table = [6, 10 + 512, 0, 0, 256];
@@ -241,8 +251,11 @@ fn assemble(mut tables: Vec<(&[u8; 4], Vec<u8>)>) -> Vec<u8> {
         count.ilog2() as u16,
         16 * count - search_range,
     ];
+
     let mut font: Vec<u8> = header.iter().flat_map(|word| word.to_be_bytes()).collect();
-    let (mut offset, mut head) = (font.len() + 16 * tables.len(), None);
+    let mut offset = font.len() + 16 * tables.len();
+    let mut head = None;
+
     for (tag, table) in &tables {
         head = head.or((*tag == b"head").then_some(offset));
         font.extend_from_slice(*tag);
@@ -253,6 +266,7 @@ fn assemble(mut tables: Vec<(&[u8; 4], Vec<u8>)>) -> Vec<u8> {
         );
         offset += table.len().next_multiple_of(4);
     }
+
     for (_, table) in tables {
         font.extend(table);
         font.resize(font.len().next_multiple_of(4), 0);

@@ -54,6 +54,7 @@ impl VirtualFont {
         if reader.take(2)? != [PREAMBLE, IDENTIFICATION] {
             return Err("not a virtual font".into());
         }
+
         reader.counted(1)?;
         reader.take(8)?;
         let mut font = Self {
@@ -61,6 +62,7 @@ impl VirtualFont {
             steps: Vec::new(),
             packets: vec![0..0; 256],
         };
+
         loop {
             let (length, code) = match reader.byte()? {
                 command @ 243..=246 => {
@@ -86,7 +88,9 @@ impl VirtualFont {
     fn read_packet(&mut self, mut reader: Reader) -> Result<(), Malformed> {
         let mut font = 0;
         // DVI's w, x, y and z are known here, so the steps need no registers.
-        let (mut registers, mut saved) = ([FixWord(0); 4], Vec::new());
+        let mut registers = [FixWord(0); 4];
+        let mut saved = Vec::new();
+
         while let Ok(command) = reader.byte() {
             let width = |first: u8| usize::from(command - first) + 1;
             let step = match command {
@@ -94,7 +98,8 @@ impl VirtualFont {
                 128..=131 => self.char(font, reader.unsigned(width(128))?, true)?,
                 133..=136 => self.char(font, reader.unsigned(width(133))?, false)?,
                 132 | 137 => {
-                    let (height, width) = (FixWord(reader.signed(4)?), FixWord(reader.signed(4)?));
+                    let height = FixWord(reader.signed(4)?);
+                    let width = FixWord(reader.signed(4)?);
                     Step::Rule {
                         height,
                         width,
@@ -134,6 +139,7 @@ impl VirtualFont {
             };
             self.steps.push(step);
         }
+
         if saved.is_empty() {
             Ok(())
         } else {
@@ -151,9 +157,11 @@ impl VirtualFont {
     }
 }
 
-/// Each register has five commands: one that reuses it, and four that first set it from 1 to 4 bytes.
+/// Each register has five commands: one that reuses it, and four that first set it from 1
+/// to 4 bytes.
 fn register(reader: &mut Reader, pair: &mut [FixWord], offset: u8) -> Result<FixWord, Malformed> {
-    let (register, width) = (&mut pair[usize::from(offset / 5)], usize::from(offset % 5));
+    let register = &mut pair[usize::from(offset / 5)];
+    let width = usize::from(offset % 5);
     if width > 0 {
         *register = FixWord(reader.signed(width)?);
     }
@@ -161,9 +169,13 @@ fn register(reader: &mut Reader, pair: &mut [FixWord], offset: u8) -> Result<Fix
 }
 
 fn local_font(reader: &mut Reader, number_width: usize) -> Result<LocalFont, Malformed> {
-    let (number, _checksum) = (reader.unsigned(number_width)?, reader.take(4)?);
-    let (size, _design_size) = (FixWord(reader.signed(4)?), reader.take(4)?);
-    let (folder_length, name_length) = (reader.size(1)?, reader.size(1)?);
+    let number = reader.unsigned(number_width)?;
+    let _checksum = reader.take(4)?;
+    let size = FixWord(reader.signed(4)?);
+    let _design_size = reader.take(4)?;
+    let folder_length = reader.size(1)?;
+    let name_length = reader.size(1)?;
+
     reader.take(folder_length)?;
     Ok(LocalFont {
         number,

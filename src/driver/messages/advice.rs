@@ -1,4 +1,5 @@
-//! Help for the mistakes that people make most, where the format or the source tells more than the engine knows.
+//! Help for the mistakes that people make most, where the format or the source tells more
+//! than the engine knows.
 
 use super::engine::Context;
 use super::{Message, between, characters};
@@ -50,7 +51,8 @@ const LATEX_COMMANDS: [&str; 6] = [
     r"\textbf",
 ];
 
-/// The start of a headline, or a part of one of LaTeX's, and what to do about it in LaTeX.
+/// The start of a headline, or a part of one of LaTeX's, and what to do about it in
+/// LaTeX.
 const IN_LATEX: [(&str, &str); 13] = [
     (
         "Missing $ inserted",
@@ -133,11 +135,13 @@ pub fn improve(diagnostic: &Diagnostic, message: &mut Message, context: &Context
     {
         explain_stop(diagnostic, message, context);
     }
+
     let undefined = diagnostic
         .subject
         .as_deref()
         .filter(|_| diagnostic.topic == Topic::UndefinedControlSequence)
         .map(system::shown);
+
     if !context.is_latex {
         let is_extended = |name: &String| {
             name.starts_with(r"\pdf")
@@ -145,6 +149,7 @@ pub fn improve(diagnostic: &Diagnostic, message: &mut Message, context: &Context
                     .split_whitespace()
                     .any(|known| known == name)
         };
+
         if let Some(name) = undefined
             .as_ref()
             .filter(|name| context.format == "tex" && is_extended(name))
@@ -160,9 +165,11 @@ pub fn improve(diagnostic: &Diagnostic, message: &mut Message, context: &Context
         }
         return;
     }
+
     let name = undefined
         .as_deref()
         .or_else(|| between(&message.text, "Environment ", " undefined"));
+
     if let Some(package) = name.and_then(package_for) {
         message.help = vec![format!(
             "it comes with the {package} package: add \\usepackage{{{package}}} before \\begin{{document}}"
@@ -174,12 +181,14 @@ pub fn improve(diagnostic: &Diagnostic, message: &mut Message, context: &Context
     {
         message.help = vec![(*help).to_owned()];
     }
+
     if message.text.contains("Error: Command ") && message.text.ends_with("already defined") {
         message.help = vec![r"use \renewcommand to change it, or choose another name".to_owned()];
     }
     if needs_pdf_output(message, context) {
         message.help = vec!["PNG, JPEG and PDF pictures need PDF output: add --pdf".to_owned()];
     }
+
     let is_about_utf8 = message.text.contains("UTF")
         || diagnostic
             .macros
@@ -190,6 +199,7 @@ pub fn improve(diagnostic: &Diagnostic, message: &mut Message, context: &Context
             .sources
             .last_invalid_byte(context.own_position(diagnostic)?)
     };
+
     if let Some(place) = is_about_utf8.then(legacy_byte).flatten() {
         message.place = Some(place);
         message.help = vec![format!(
@@ -209,12 +219,14 @@ fn needs_pdf_output(message: &Message, context: &Context) -> bool {
                 .iter()
                 .any(|known| extension.eq_ignore_ascii_case(known.as_bytes()))
         };
+
         files
             .names_beside_document(folder)
             .iter()
             .map(|found| system::split_extension(found))
             .any(|(stem, extension)| stem == file && is_picture(extension))
     };
+
     let makes_pdf =
         context.format.starts_with("pdf") || context.request.product == Some(Product::Pdf);
     !makes_pdf
@@ -244,7 +256,9 @@ fn explain_stop(diagnostic: &Diagnostic, message: &mut Message, context: &Contex
     } else {
         return;
     };
-    (message.text, message.help) = (text, vec![help]);
+
+    message.text = text;
+    message.help = vec![help];
     message.place = message.place.take().or_else(|| context.sources.last_line());
 }
 
@@ -253,6 +267,7 @@ pub fn reduce_to_engine_need(messages: &mut Vec<Message>) {
     let Some(first_error) = messages.iter().position(Message::is_error) else {
         return;
     };
+
     let need = messages[..=first_error]
         .iter()
         .rev()
@@ -271,6 +286,7 @@ pub fn reduce_to_engine_need(messages: &mut Vec<Message>) {
             (text.contains("require") || message.is_error() && has(["only", "need"]))
                 .then(|| (engine, message.text.clone()))
         });
+
     if let Some((engine, said)) = need {
         let note = said.trim_matches(['*', ' ']).to_owned();
         *messages = vec![

@@ -1,4 +1,5 @@
-//! Warnings about badly filled boxes. One table can cause dozens, so people are shown the worst and a count.
+//! Warnings about badly filled boxes. One table can cause dozens, so people are shown the
+//! worst and a count.
 
 use std::cmp::Reverse;
 
@@ -45,7 +46,8 @@ impl BoxFault {
     }
 }
 
-/// Takes out all box warnings but the worst, and returns one warning that sums up those taken out.
+/// Takes out all box warnings but the worst, and returns one warning that sums up those
+/// taken out.
 pub fn keep_worst(messages: &mut Vec<&Message>) -> Option<Message> {
     let mut ranking: Vec<(Reverse<BoxFault>, usize)> = messages
         .iter()

@@ -89,6 +89,7 @@ fn cure(character: char) -> Option<String> {
             "this is an invisible {name}, as text pasted from the web often has: delete it"
         ));
     }
+
     if let Some(command) = accent(character) {
         let command = command.trim_end();
         return Some(format!(
@@ -96,6 +97,7 @@ fn cure(character: char) -> Option<String> {
              composed form (NFC), or put {command} before the letter"
         ));
     }
+
     let greek = || {
         GREEK
             .get((character as usize).checked_sub('α' as usize)?)
@@ -113,6 +115,7 @@ fn cure(character: char) -> Option<String> {
         )),
         _ => None,
     };
+
     let spelling = SPELLINGS
         .iter()
         .find(|pair| pair.0 == character)
@@ -132,7 +135,8 @@ pub fn cure_in_latex(character: char) -> String {
     })
 }
 
-/// TeX reports each byte of a UTF-8 character on its own. Gives one message, and how many reports it covers.
+/// TeX reports each byte of a UTF-8 character on its own. Gives one message, and how many
+/// reports it covers.
 pub fn missing(reports: &[Diagnostic], context: &Context) -> (Message, usize) {
     let run = reports
         .iter()
@@ -147,6 +151,7 @@ pub fn missing(reports: &[Diagnostic], context: &Context) -> (Message, usize) {
                 .unwrap_or(0)
         })
         .collect();
+
     let character = bytes
         .utf8_chunks()
         .next()
@@ -157,6 +162,7 @@ pub fn missing(reports: &[Diagnostic], context: &Context) -> (Message, usize) {
     let font = headline
         .rsplit_once(" in font ")
         .map_or("", |(_, font)| font.trim_end_matches('!'));
+
     let (name, help) = match character {
         Some(character) if !character.is_ascii() => {
             let general =
@@ -187,6 +193,7 @@ pub fn missing(reports: &[Diagnostic], context: &Context) -> (Message, usize) {
             "it is left out; choose a font that has it".to_owned(),
         ),
     };
+
     let mut message = Message {
         place: context.place_of(last),
         voice: Voice::Transcript,
@@ -197,6 +204,7 @@ pub fn missing(reports: &[Diagnostic], context: &Context) -> (Message, usize) {
         ))
         .with_help(help)
     };
+
     if let Some(character) = character.filter(|character| !character.is_ascii()) {
         context.point_at(&[character.encode_utf8(&mut [0; 4])], last, &mut message);
     }

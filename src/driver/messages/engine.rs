@@ -1,4 +1,5 @@
-//! From what the engine reported during a pass to messages that point at the user's own files.
+//! From what the engine reported during a pass to messages that point at the user's own
+//! files.
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
@@ -15,7 +16,8 @@ use crate::driver::formats::Built;
 use crate::driver::passes::Pass;
 use crate::system::system;
 
-/// How many lines before the one being read a fault may lie, in an argument or an environment that was collected.
+/// How many lines before the one being read a fault may lie, in an argument or an
+/// environment that was collected.
 const REACH: u32 = 60;
 const MAX_MACROS_SHOWN: usize = 5;
 /// The innermost macros of LaTeX's `\input`.
@@ -61,6 +63,7 @@ pub fn of_pass(
             Topic::MissingCharacter => characters::missing(rest, &context),
             _ => (context.explain(diagnostic), 1),
         };
+
         // A job that stops because of an error has nothing to add to it.
         let is_consequence = diagnostic.topic == Topic::Fatal && advice::is_mere_stop(diagnostic);
         if !(is_consequence
@@ -69,6 +72,7 @@ pub fn of_pass(
         {
             messages.push(message);
         }
+
         // All that follows is LaTeX asking for another name.
         let is_last = latex::is_spoken_error(diagnostic) && request.tex.interaction.is_none();
         rest = if is_last { &[] } else { &rest[used..] };
@@ -117,6 +121,7 @@ impl Context<'_> {
             box_fault: BoxFault::of(diagnostic),
             ..Message::default()
         };
+
         match diagnostic.topic {
             Topic::Message => self.explain_speech(diagnostic, &mut message),
             Topic::ErrMessage => latex::explain_error(diagnostic, &mut message, self),
@@ -150,6 +155,7 @@ impl Context<'_> {
                     .as_deref()
                     .map(system::shown)
                     .unwrap_or_default();
+
                 self.explain_missing_file(
                     &format!("{}{suffix}", name.trim_end_matches(".tfm")),
                     diagnostic,
@@ -158,16 +164,15 @@ impl Context<'_> {
             }
             _ => {}
         }
+
         if let Some(opening) = diagnostic
             .opening
             .as_ref()
             .filter(|opening| self.is_own(&opening.position))
         {
             let line = self.line_of(&opening.position);
-            let (position, label) = (
-                &opening.position,
-                format!("{} starts here", opening.what.trim_end()),
-            );
+            let position = &opening.position;
+            let label = format!("{} starts here", opening.what.trim_end());
             message.move_to_opening(
                 self.place(
                     position,
@@ -177,6 +182,7 @@ impl Context<'_> {
                 label,
             );
         }
+
         if message.is_error() {
             advice::improve(diagnostic, &mut message, self);
             self.add_origin(diagnostic, &mut message);
@@ -217,6 +223,7 @@ impl Context<'_> {
         let stem = system::shown(system::split_extension(name.as_bytes()).0);
         self.point_at(&[name, &stem], diagnostic, message);
         let files = self.sources.files;
+
         match self.names.package_with(name) {
             Some(package) => message
                 .help
@@ -227,6 +234,7 @@ impl Context<'_> {
                     .map(|name| system::shown(&name)),
             ),
         }
+
         if files.tree_roots().is_empty() {
             message
                 .help
@@ -234,11 +242,13 @@ impl Context<'_> {
         }
     }
 
-    /// Moves the message to the first of these words that stands shortly before where TeX was reading.
+    /// Moves the message to the first of these words that stands shortly before where TeX
+    /// was reading.
     pub fn point_at(&self, words: &[&str], diagnostic: &Diagnostic, message: &mut Message) {
         let Some(position) = self.own_position(diagnostic) else {
             return;
         };
+
         let find = |word: &&str| {
             self.sources.find_before(
                 &position.file,
@@ -247,6 +257,7 @@ impl Context<'_> {
                 REACH,
             )
         };
+
         message.place = words
             .iter()
             .filter(|word| !word.is_empty())
@@ -295,7 +306,9 @@ impl Context<'_> {
 
     pub fn place_of(&self, diagnostic: &Diagnostic) -> Option<Place> {
         let position = self.own_position(diagnostic).or(diagnostic.files.first())?;
-        let (line, read) = (self.line_of(position), position.read as usize);
+        let line = self.line_of(position);
+        let read = position.read as usize;
+
         if read == 0 || matches!(diagnostic.topic, Topic::OverfullBox | Topic::BadBox) {
             return Some(self.place(
                 position,
@@ -303,6 +316,7 @@ impl Context<'_> {
                 line.len() - line.trim_ascii_start().len()..line.len(),
             ));
         }
+
         let is_innermost = diagnostic.files.first() == Some(position);
         let find = |word: &[u8], reach| {
             self.sources
@@ -312,12 +326,14 @@ impl Context<'_> {
             .subject
             .as_deref()
             .filter(|_| diagnostic.topic == Topic::UndefinedControlSequence);
+
         let call = || {
             let command = diagnostic
                 .last_command
                 .as_deref()
                 .filter(|_| is_innermost && !diagnostic.macros.is_empty())?;
             let start = memchr::memmem::rfind(&line[..read.min(line.len())], command)?;
+
             // The last token read may be one that the macro only looked at.
             let end = line[..read.min(line.len())]
                 .iter()
@@ -325,6 +341,7 @@ impl Context<'_> {
                 .map_or(0, |at| at + 1);
             Some(self.place(position, &line, start..end.max(start + command.len())))
         };
+
         // While a package loads, TeX has already looked ahead for an optional argument.
         let package = || {
             let inner = diagnostic
@@ -337,6 +354,7 @@ impl Context<'_> {
                 REACH,
             )
         };
+
         let found = undefined
             .filter(|_| is_innermost)
             .and_then(|name| find(name, REACH))
@@ -373,6 +391,7 @@ impl Context<'_> {
                 .filter(|last| {
                     Some(last) != macros.last() && diagnostic.last_command != diagnostic.subject
                 });
+
             let last = last
                 .map(|command| format!(", after {command} was read from the file"))
                 .unwrap_or_default();

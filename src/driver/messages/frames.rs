@@ -1,7 +1,8 @@
 //! Fragile frames of the beamer class.
 //!
-//! Beamer copies such a frame to a `.vrb` file and typesets the copy, so that is where TeX finds any fault. The next
-//! frame overwrites the file. Positions in the copy are therefore moved back to the lines that were copied.
+//! Beamer copies such a frame to a `.vrb` file and typesets the copy, so that is where
+//! TeX finds any fault. The next frame overwrites the file. Positions in the copy are
+//! therefore moved back to the lines that were copied.
 
 use memchr::memmem;
 
@@ -9,7 +10,8 @@ use super::between;
 use super::place::Sources;
 use crate::base::diagnostic::{Diagnostic, Position};
 
-/// The diagnostic as if the frame had been read where it stands, or nothing if it has to do with no fragile frame.
+/// The diagnostic as if the frame had been read where it stands, or nothing if it has to
+/// do with no fragile frame.
 pub fn in_original(diagnostic: &Diagnostic, sources: &Sources) -> Option<Diagnostic> {
     let copy_at = diagnostic.files.iter().position(is_in_copy);
     let reader = diagnostic.files.get(copy_at.map_or(0, |at| at + 1))?;
@@ -55,7 +57,8 @@ struct Frame<'a> {
 }
 
 impl<'a> Frame<'a> {
-    /// While the copy is typeset, TeX's place in the user's file is the frame's `\end`, which has a line to itself.
+    /// While the copy is typeset, TeX's place in the user's file is the frame's `\end`,
+    /// which has a line to itself.
     fn ending_at(end: &'a Position, sources: &Sources) -> Option<Self> {
         let last_line = match &end.text[..] {
             [] => sources.line(&end.file, end.line)?,
@@ -88,7 +91,8 @@ impl<'a> Frame<'a> {
         memmem::find(&self.lines[0], b"fragile").is_some()
     }
 
-    /// Comments and long titles at the top of a frame shift the copy. A line whose text is known shows by how much.
+    /// Comments and long titles at the top of a frame shift the copy. A line whose text
+    /// is known shows by how much.
     fn align_with(&mut self, known: &Position) {
         let text = known.text.trim_ascii();
         let starts = (0..)
@@ -109,7 +113,8 @@ impl<'a> Frame<'a> {
         let index = self.index_of(copied.line);
         let text = &self.lines[index];
 
-        // The copy's first line has lost its indentation, and a title has gained a command.
+        // The copy's first line has lost its indentation, and a title has gained a
+        // command.
         let read = if copied.text.is_empty() {
             copied.read as usize
         } else {

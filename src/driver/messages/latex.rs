@@ -17,7 +17,8 @@ const RERUN_REQUESTS: [&str; 4] = [
     "Please rerun",
 ];
 
-/// LaTeX reports a missing file by printing an error's look and then asking for another name.
+/// LaTeX reports a missing file by printing an error's look and then asking for another
+/// name.
 pub fn is_spoken_error(diagnostic: &Diagnostic) -> bool {
     diagnostic.topic == Topic::Message
         && diagnostic
@@ -58,7 +59,8 @@ pub fn is_routine(text: &str, context: &Context) -> bool {
             .is_some_and(is_foreign)
 }
 
-/// The first paragraph as one line, without the `(package)` that starts each continued line.
+/// The first paragraph as one line, without the `(package)` that starts each continued
+/// line.
 fn first_paragraph(text: &str) -> String {
     let lines = text
         .trim()
@@ -84,6 +86,7 @@ pub fn explain_error(diagnostic: &Diagnostic, message: &mut Message, context: &C
         .unwrap_or_default()
         .trim_end_matches('.')
         .to_owned();
+
     // Advice about what to type at TeX's prompt is of no use here.
     let is_about_prompt = |sentence: &&str| {
         [
@@ -96,12 +99,14 @@ pub fn explain_error(diagnostic: &Diagnostic, message: &mut Message, context: &C
         .iter()
         .any(|word| sentence.contains(word))
     };
+
     let help = message
         .help
         .concat()
         .split_whitespace()
         .collect::<Vec<_>>()
         .join(" ");
+
     let help: String = help
         .split_inclusive(". ")
         .filter(|sentence| !is_about_prompt(sentence))
@@ -110,6 +115,7 @@ pub fn explain_error(diagnostic: &Diagnostic, message: &mut Message, context: &C
         .filter(|help| !help.is_empty())
         .into_iter()
         .collect();
+
     if let Some(name) = between(&text, "File `", "' not found") {
         message.help.clear();
         context.explain_missing_file(name, diagnostic, message);
@@ -129,6 +135,7 @@ pub fn explain_error(diagnostic: &Diagnostic, message: &mut Message, context: &C
                 .as_ref()
                 .is_some_and(|place| place.file == file)
         };
+
         if let Some(opening) = openings
             .into_iter()
             .filter(|place| Some(place.line) == line)
@@ -165,6 +172,7 @@ pub fn explain_warning(diagnostic: &Diagnostic, message: &mut Message, context: 
         context.explain_missing_file(&name, diagnostic, message);
         return true;
     }
+
     let first_line = message.text.lines().next().unwrap_or_default();
     let speaker = first_line
         .split_once(" Warning:")
@@ -176,20 +184,25 @@ pub fn explain_warning(diagnostic: &Diagnostic, message: &mut Message, context: 
     if speaker.is_none() && (context.is_latex || !is_plain_warning) {
         return false;
     }
+
     let is_from_package = speaker.is_some_and(|speaker| {
         ["Package ", "Class ", "Module "]
             .iter()
             .any(|kind| speaker.starts_with(kind))
     });
     let mut text = first_paragraph(&message.text);
+
     if let Some((start, rest)) = text.rsplit_once(" on input line ") {
         text = format!(
             "{start}{}",
             rest.trim_start_matches(|c: char| c.is_ascii_digit())
         );
     }
+
     message.text = text.trim_end_matches('.').to_owned();
-    (message.severity, message.voice) = (Severity::Warning, Voice::Transcript);
+    message.severity = Severity::Warning;
+    message.voice = Voice::Transcript;
+
     let name = between(&text, "`", "'")
         .or_else(|| between(&text, "'", "'"))
         .unwrap_or_default();
@@ -199,6 +212,7 @@ pub fn explain_warning(diagnostic: &Diagnostic, message: &mut Message, context: 
         .iter()
         .any(|word| text.contains(word));
     let is_citation = text.contains("Citation") || text.contains("cite");
+
     message.is_deniable = is_from_package || is_undefined && (is_reference || is_citation);
     if is_undefined && (is_reference || is_citation) && !name.is_empty() {
         context.point_at(&[name], diagnostic, message);
@@ -226,6 +240,7 @@ pub fn drop_summaries(messages: &mut Vec<Message>, is_single_pass: bool) {
     let has_details = messages
         .iter()
         .any(|message| !says(message, &SUMMARIES) && says(message, &["undefined", "multiply"]));
+
     // A pass that stopped has not got far enough for its references to mean anything.
     let has_stopped = messages
         .iter()

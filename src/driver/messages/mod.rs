@@ -1,4 +1,5 @@
-//! What a build has to say, in one form whoever said it: the engine, LaTeX, a package or a helper program.
+//! What a build has to say, in one form whoever said it: the engine, LaTeX, a package or
+//! a helper program.
 
 mod advice;
 pub mod boxes;
@@ -142,7 +143,8 @@ impl From<WriteError> for Box<Message> {
     }
 }
 
-/// Text from a document, with control characters in TeX's `^^` notation so that a terminal cannot act on them.
+/// Text from a document, with control characters in TeX's `^^` notation so that a
+/// terminal cannot act on them.
 pub fn harmless(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for c in text.chars() {

@@ -1,4 +1,5 @@
-//! The names that a document could have meant: labels, citations, environments, and packages to install.
+//! The names that a document could have meant: labels, citations, environments, and
+//! packages to install.
 
 use std::cell::OnceCell;
 
@@ -57,12 +58,14 @@ impl<'a> Names<'a> {
                 .iter()
                 .map(Vec::as_slice)
                 .filter(|path| path.ends_with(b".aux"));
+
             let mut keys = self.names_after(&[r"\bibcite{"], written, |byte| byte != b'}');
             let databases = self
                 .files
                 .record()
                 .found()
                 .filter(|path| path.ends_with(b".bib"));
+
             let entries = self.names_after(&["@"], databases, |byte| byte != b',' && byte != b'\n');
             keys.extend(entries.iter().filter_map(|entry| {
                 Some(
@@ -76,7 +79,8 @@ impl<'a> Names<'a> {
         self.closest(name, keys)
     }
 
-    /// The engine is gone by now, so the definitions are looked for in the text of all that it read.
+    /// The engine is gone by now, so the definitions are looked for in the text of all
+    /// that it read.
     pub fn environment_like(&self, name: &str) -> Option<String> {
         const DEFINITIONS: [&str; 8] = [
             "newenvironment{",
@@ -88,6 +92,7 @@ impl<'a> Names<'a> {
             r"\let\end",
             r"\@namedef{end",
         ];
+
         let names = self.environments.get_or_init(|| {
             let of_format = self
                 .format
@@ -137,7 +142,8 @@ impl<'a> Names<'a> {
         names
     }
 
-    /// The TeX Live package that has `file`: by the installer's database, or by the digest of it that texdoc keeps.
+    /// The TeX Live package that has `file`: by the installer's database, or by the
+    /// digest of it that texdoc keeps.
     pub fn package_with(&self, file: &str) -> Option<String> {
         let read =
             |root: &std::path::PathBuf, name: &str| std::fs::read_to_string(root.join(name)).ok();
@@ -154,6 +160,7 @@ impl<'a> Names<'a> {
                     .to_owned(),
             )
         };
+
         let by_texdoc = |database: String| {
             let stem = [".sty", ".cls"]
                 .iter()
@@ -161,6 +168,7 @@ impl<'a> Names<'a> {
             super::between(&database, &format!("[\"{stem}\"] = {{[\""), "\"]=true")
                 .map(str::to_owned)
         };
+
         let installers = roots().flat_map(|root| {
             ["../tlpkg/texlive.tlpdb", "tlpkg/texlive.tlpdb"].map(|name| read(root, name))
         });

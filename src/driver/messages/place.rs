@@ -41,7 +41,8 @@ impl Place {
     pub fn new(path: &[u8], line: u32, source: &[u8], span: Range<usize>) -> Self {
         let is_inside_character =
             |at: usize| source.get(at).is_some_and(|byte| byte & 0xc0 == 0x80);
-        let (mut start, mut end) = (span.start.min(source.len()), span.end.min(source.len()));
+        let mut start = span.start.min(source.len());
+        let mut end = span.end.min(source.len());
         start -= (0..start.min(3))
             .take_while(|back| is_inside_character(start - back))
             .count();
@@ -49,11 +50,10 @@ impl Place {
         end += (0..3)
             .take_while(|ahead| is_inside_character(end + ahead))
             .count();
+
         let text = |range: Range<usize>| String::from_utf8_lossy(&source[range]);
-        let (before, marked) = (
-            text(start.saturating_sub(MAX_CONTEXT)..start),
-            text(start..end),
-        );
+        let before = text(start.saturating_sub(MAX_CONTEXT)..start);
+        let marked = text(start..end);
         Self {
             file: system::shown(path),
             line,
@@ -161,7 +161,8 @@ impl<'a> Sources<'a> {
         ))
     }
 
-    /// The first byte that is not UTF-8, in the last line up to `position` that has one outside a comment.
+    /// The first byte that is not UTF-8, in the last line up to `position` that has one
+    /// outside a comment.
     pub fn last_invalid_byte(&self, position: &Position) -> Option<Place> {
         let lines = self.lines(&position.file);
         (1..=position.line).rev().find_map(|number| {
@@ -214,8 +215,9 @@ impl<'a> Sources<'a> {
         places
     }
 
-    /// The last use of `word` up to byte `read` of `line`, looking back over at most `reach` lines. TeX reads
-    /// arguments, and sometimes the next line, before it notices what is wrong with them.
+    /// The last use of `word` up to byte `read` of `line`, looking back over at most
+    /// `reach` lines. TeX reads arguments, and sometimes the next line, before it notices
+    /// what is wrong with them.
     pub fn find_before(
         &self,
         path: &[u8],
@@ -234,6 +236,7 @@ impl<'a> Sources<'a> {
                 } else {
                     code
                 };
+
                 let is_whole = |&at: &usize| {
                     let joins = |inside: Option<&u8>, outside: Option<&u8>| {
                         inside.is_some_and(u8::is_ascii_alphabetic)
@@ -242,6 +245,7 @@ impl<'a> Sources<'a> {
                     !joins(word.last(), code.get(at + word.len()))
                         && !joins(word.first(), code[..at].last())
                 };
+
                 let at = memchr::memmem::rfind_iter(searched, word).find(is_whole)?;
                 let is_just_read = number == line && at + word.len() == read;
                 let is_in_definition = DEFINITIONS
@@ -258,7 +262,8 @@ pub fn without_comment(line: &[u8]) -> &[u8] {
     &line[..comment.unwrap_or(line.len())]
 }
 
-/// The token that ends at byte `read` of `line`, or the last one before it that can be seen.
+/// The token that ends at byte `read` of `line`, or the last one before it that can be
+/// seen.
 pub fn last_token(line: &[u8], read: usize) -> Range<usize> {
     let end = line[..read.min(line.len())].trim_ascii_end().len();
     let letters = line[..end]
@@ -266,6 +271,7 @@ pub fn last_token(line: &[u8], read: usize) -> Range<usize> {
         .rev()
         .take_while(|byte| byte.is_ascii_alphabetic() || **byte == b'@')
         .count();
+
     match end.checked_sub(letters.max(1) + 1) {
         Some(start) if line[start] == b'\\' => start..end,
         _ => end.saturating_sub(1)..end,

@@ -1,8 +1,9 @@
-//! Telling what a LaTeX document prints itself from the chatter of its class and packages.
+//! Telling what a LaTeX document prints itself from the chatter of its class and
+//! packages.
 //!
-//! The place does not tell, since `\maketitle` and `\begin{document}` run a class's macros while the user's file is
-//! being read. So the user's files are searched for commands that print, and a text is the user's if one of them could
-//! have printed it.
+//! The place does not tell, since `\maketitle` and `\begin{document}` run a class's
+//! macros while the user's file is being read. So the user's files are searched for
+//! commands that print, and a text is the user's if one of them could have printed it.
 
 use std::ops::RangeInclusive;
 
@@ -47,7 +48,8 @@ pub struct Speech {
 struct Call {
     /// The text that it is sure to start with, without blanks. This may be empty.
     opening: Vec<u8>,
-    /// Its file and lines, if it runs where it stands. One in a definition may run anywhere.
+    /// Its file and lines, if it runs where it stands. One in a definition may run
+    /// anywhere.
     place: Option<(Vec<u8>, RangeInclusive<u32>)>,
 }
 
@@ -66,7 +68,8 @@ impl Speech {
         speech
     }
 
-    /// Whether the user's own commands could have printed `text` while TeX was reading at `position`.
+    /// Whether the user's own commands could have printed `text` while TeX was reading at
+    /// `position`.
     pub fn accounts_for(&self, text: &str, position: &Position) -> bool {
         let text = without_blanks(text.as_bytes());
         let could_print = |call: &Call| match &call.place {

@@ -1,7 +1,8 @@
 //! The encoding that a Type 1 font defines for itself.
 //!
-//! It is PostScript code that fills an array. No interpreter is needed, as fonts use only a few idioms: a literal
-//! array, a name put at a code, and one code or a run of codes copied from elsewhere in the array.
+//! It is PostScript code that fills an array. No interpreter is needed, as fonts use only
+//! a few idioms: a literal array, a name put at a code, and one code or a run of codes
+//! copied from elsewhere in the array.
 
 use std::ops::Range;
 

@@ -1,11 +1,13 @@
-//! Runs a glyph's program just far enough to learn which subroutines and other glyphs it needs.
+//! Runs a glyph's program just far enough to learn which subroutines and other glyphs it
+//! needs.
 
 use super::{CHARSTRING_KEY, decrypt};
 use crate::font::binary::Malformed;
 
 /// The format allows 10 levels; some fonts take a few more.
 const MAX_DEPTH: usize = 32;
-/// Calls for one glyph. Without a bound, a few subroutines that each call the next twice would never end.
+/// Calls for one glyph. Without a bound, a few subroutines that each call the next twice
+/// would never end.
 const MAX_CALLS: usize = 20_000;
 
 const CALL_SUBROUTINE: u8 = 10;
@@ -30,7 +32,8 @@ pub struct Tracer<'a> {
 
 impl<'a> Tracer<'a> {
     pub fn new(subroutines: &'a [Option<&'a [u8]>], padding: Option<usize>) -> Self {
-        // The first four implement flex and hint replacement, and interpreters may call them unasked.
+        // The first four implement flex and hint replacement, and interpreters may call
+        // them unasked.
         let used = (0..subroutines.len()).map(|index| index < 4).collect();
         Self {
             subroutines,
@@ -65,6 +68,7 @@ impl<'a> Tracer<'a> {
                     .ok_or("a charstring is cut short")
             };
             let value = i32::from(byte);
+
             match byte {
                 32..=246 => self.stack.push(value - 139),
                 247..=250 => self.stack.push((value - 247) * 256 + operand()? + 108),
@@ -86,6 +90,7 @@ impl<'a> Tracer<'a> {
         if depth == MAX_DEPTH || self.calls > MAX_CALLS {
             return Err("subroutines call each other without end".into());
         }
+
         let index = self.stack.pop().unwrap_or(-1);
         let code = self.subroutines.get(index as usize).copied().flatten();
         let code =
@@ -104,11 +109,12 @@ impl<'a> Tracer<'a> {
                     .filter_map(|code| u8::try_from(code).ok()),
             ),
             DIVIDE => {
-                let (divisor, dividend) =
-                    (self.stack.pop().unwrap_or(1), self.stack.pop().unwrap_or(0));
+                let divisor = self.stack.pop().unwrap_or(1);
+                let dividend = self.stack.pop().unwrap_or(0);
                 self.stack.push(dividend.checked_div(divisor).unwrap_or(0));
             }
-            // Hint replacement passes a subroutine's number through PostScript and pops it back.
+            // Hint replacement passes a subroutine's number through PostScript and pops
+            // it back.
             CALL_OTHER => {
                 self.stack.pop();
                 let count = self.stack.pop().unwrap_or(0).max(0) as usize;

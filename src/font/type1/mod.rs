@@ -1,7 +1,8 @@
 //! Type 1 fonts, from PFB or PFA files.
 //!
-//! A font is a PostScript program in two parts: a clear one with its name, matrix and encoding, and an encrypted
-//! one with the outlines. Both are kept as text, with the places noted that a subset has to change.
+//! A font is a PostScript program in two parts: a clear one with its name, matrix and
+//! encoding, and an encrypted one with the outlines. Both are kept as text, with the
+//! places noted that a subset has to change.
 
 mod builtin_encoding;
 mod charstring;
@@ -24,7 +25,8 @@ const EEXEC_PADDING: usize = 4;
 pub struct Type1Font {
     clear: Vec<u8>,
     private: Vec<u8>,
-    /// Random bytes at the start of each charstring; none means that they are not encrypted.
+    /// Random bytes at the start of each charstring; none means that they are not
+    /// encrypted.
     padding: Option<usize>,
     pieces: Vec<Piece>,
     pub name: Vec<u8>,
@@ -72,10 +74,12 @@ fn decrypt(cipher: &[u8], mut key: u16) -> impl Iterator<Item = u8> {
     })
 }
 
-/// Each key depends on the one before, which would leave the processor waiting. But the key after a block follows
-/// from the one before it in a single step, so several blocks can be under way at once.
+/// Each key depends on the one before, which would leave the processor waiting. But the
+/// key after a block follows from the one before it in a single step, so several blocks
+/// can be under way at once.
 fn decrypt_in_place(bytes: &mut [u8], mut key: u16) {
     const BLOCK: usize = 4;
+
     let (blocks, rest) = bytes.as_chunks_mut::<BLOCK>();
     for block in blocks {
         let cipher = *block;
@@ -87,6 +91,7 @@ fn decrypt_in_place(bytes: &mut [u8], mut key: u16) {
             .wrapping_mul(MULTIPLIER.wrapping_pow(BLOCK as u32))
             .wrapping_add(cipher.into_iter().fold(0, next_key));
     }
+
     let last: Vec<u8> = decrypt(rest, key).collect();
     rest.copy_from_slice(&last);
 }
@@ -100,8 +105,10 @@ fn encrypt(bytes: &mut [u8], mut key: u16) {
 
 /// The clear and the still encrypted part of a file.
 fn split(file: &[u8]) -> Result<(Vec<u8>, Vec<u8>), Malformed> {
-    let (mut clear, mut cipher) = (Vec::new(), Vec::new());
+    let mut clear = Vec::new();
+    let mut cipher = Vec::new();
     let mut reader = Reader::new(file);
+
     while let [0x80, kind @ (1 | 2), ..] = *reader.rest() {
         reader.take(2)?;
         let length = reader.unsigned(4)?.swap_bytes() as usize;
@@ -111,14 +118,18 @@ fn split(file: &[u8]) -> Result<(Vec<u8>, Vec<u8>), Malformed> {
             _ => cipher.extend_from_slice(reader.take(length)?),
         }
     }
+
     if !cipher.is_empty() {
         return Ok((clear, cipher));
     }
+
     let text = if clear.is_empty() { file } else { &clear };
     const START: &[u8] = b"currentfile eexec";
+
     let end = memmem::find(text, START).ok_or("not a Type 1 font: it has no encrypted part")?
         + START.len();
     let rest = text[end..].trim_ascii_start();
+
     if rest.iter().take(4).all(u8::is_ascii_hexdigit) {
         let digits: Vec<u32> = rest
             .iter()
@@ -144,7 +155,9 @@ fn numbers_after(text: &[u8], key: &[u8]) -> Option<(Vec<f64>, Range<usize>)> {
         if matches!(ahead.next()?, b"[" | b"{") {
             tokens = ahead;
         }
-        let (mut numbers, mut source) = (Vec::new(), tokens.position..tokens.position);
+
+        let mut numbers = Vec::new();
+        let mut source = tokens.position..tokens.position;
         while let Some(number) = tokens
             .next()
             .and_then(parse_ascii::<f64>)
@@ -180,6 +193,7 @@ fn private_pieces(private: &[u8]) -> Result<(Vec<Piece>, usize), Malformed> {
     let mut tokens = Tokens::new(private);
     let mut pieces = Vec::new();
     let mut in_tables = false;
+
     while let Some(token) = tokens.next() {
         let start = tokens.position - token.len();
         let mut ahead = tokens.clone();
@@ -213,6 +227,7 @@ fn private_pieces(private: &[u8]) -> Result<(Vec<Piece>, usize), Malformed> {
             }
             _ => None,
         };
+
         if let Some(kind) = kind {
             tokens = ahead;
             pieces.push(Piece {
@@ -245,6 +260,7 @@ impl Type1Font {
             .iter_mut()
             .take(EEXEC_PADDING)
             .for_each(|byte| *byte = b' ');
+
         let (pieces, end) = private_pieces(&private)?;
         private.truncate(end);
         let first_glyph = pieces
@@ -256,6 +272,7 @@ impl Type1Font {
         if first(&clear, b"/FontType").is_some_and(|kind| kind != 1.0) {
             return Err("only fonts of Type 1 can be embedded".into());
         }
+
         let builtin = builtin_encoding::read(&clear)?;
         let corners = numbers_after(&clear, b"/FontBBox").unwrap_or_default().0;
         Ok(Self {

@@ -1,4 +1,5 @@
-//! Writes a Type 1 font again, under a new name, slanted or extended, and with only the glyphs in use.
+//! Writes a Type 1 font again, under a new name, slanted or extended, and with only the
+//! glyphs in use.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -49,10 +50,13 @@ impl Type1Font {
         let mut encrypted = closure
             .as_ref()
             .map_or_else(|| self.private.clone(), |kept| self.write_private(kept));
+
         encrypted.push(b'\n');
-        // These encrypt to bytes that no reader can take for blanks or hexadecimal digits.
+        // These encrypt to bytes that no reader can take for blanks or hexadecimal
+        // digits.
         encrypted[..EEXEC_PADDING].fill(0);
         encrypt(&mut encrypted, EEXEC_KEY);
+
         let (glyphs, missing) = closure
             .map(|kept| (kept.glyphs, kept.missing))
             .unwrap_or_default();
@@ -87,14 +91,17 @@ impl Type1Font {
                 _ => {}
             }
         }
+
         let mut tracer = Tracer::new(&subroutines, self.padding);
-        let (mut glyphs, mut missing) = (BTreeSet::new(), Vec::new());
+        let mut glyphs = BTreeSet::new();
+        let mut missing = Vec::new();
         let mut pending: Vec<&[u8]> = wanted
             .iter()
             .rev()
             .map(Vec::as_slice)
             .chain([NOTDEF])
             .collect();
+
         while let Some(name) = pending.pop() {
             let hash = xxh3_64(name);
             match outlines.iter().find(|outline| outline.0 == hash) {
@@ -111,6 +118,7 @@ impl Type1Font {
                 _ => {}
             }
         }
+
         Ok(Closure {
             glyphs,
             subroutines: tracer.used,
@@ -132,8 +140,10 @@ impl Type1Font {
                 ));
             }
         }
+
         if let Some(kept) = kept {
-            // A printer would take a subset with the font's ID for the whole font that it has cached.
+            // A printer would take a subset with the font's ID for the whole font that it
+            // has cached.
             if let Some((_, number)) = numbers_after(&self.clear, b"/UniqueID")
                 && self.clear[number.end..].starts_with(b" def")
             {
@@ -148,8 +158,11 @@ impl Type1Font {
                     .map(|source| (source, self.write_encoding(kept))),
             );
         }
+
         edits.sort_by_key(|(source, _)| source.start);
-        let (mut clear, mut copied) = (Vec::with_capacity(self.clear.len()), 0);
+        let mut clear = Vec::with_capacity(self.clear.len());
+        let mut copied = 0;
+
         for (source, replacement) in edits {
             if let Some(unchanged) = self.clear.get(copied..source.start) {
                 clear.extend_from_slice(unchanged);
@@ -157,6 +170,7 @@ impl Type1Font {
                 copied = source.end;
             }
         }
+
         clear.extend_from_slice(&self.clear[copied..]);
         clear
     }
@@ -168,10 +182,12 @@ impl Type1Font {
             .entries()
             .filter(|(_, name)| kept.glyphs.contains(*name))
             .collect();
+
         if entries.is_empty() {
             // Some readers refuse an array that nothing is put into.
             entries.push((0, NOTDEF));
         }
+
         for (code, name) in entries {
             text.extend(
                 [format!("dup {code} /").as_bytes(), name, b" put\n"]
@@ -179,6 +195,7 @@ impl Type1Font {
                     .flatten(),
             );
         }
+
         text.extend_from_slice(b"readonly def");
         text
     }
@@ -190,14 +207,18 @@ impl Type1Font {
             .rposition(|&used| used)
             .map_or(0, |last| last + 1);
         let mut bare_return = vec![0; self.padding.unwrap_or(0)];
+
         bare_return.push(11);
         if self.padding.is_some() {
             encrypt(&mut bare_return, CHARSTRING_KEY);
         }
+
         let bare_length = format!(" {} ", bare_return.len());
         let mut names: Vec<u64> = kept.glyphs.iter().map(|name| xxh3_64(name)).collect();
         names.sort_unstable();
-        let (mut text, mut copied) = (Vec::with_capacity(self.private.len() / 2), 0);
+
+        let mut text = Vec::with_capacity(self.private.len() / 2);
+        let mut copied = 0;
         for piece in &self.pieces {
             text.extend_from_slice(&self.private[copied..piece.source.start]);
             copied = piece.source.end;
@@ -232,6 +253,7 @@ impl Type1Font {
                         .iter()
                         .rposition(|&byte| byte <= b' ')
                         .unwrap_or(0);
+
                     text.extend_from_slice(&until_length[..length_at]);
                     text.extend_from_slice(bare_length.as_bytes());
                     text.extend_from_slice(&self.private[reader.start..code.start]);
@@ -241,6 +263,7 @@ impl Type1Font {
                 _ => copied = self.private.len() - self.private[copied..].trim_ascii_start().len(),
             }
         }
+
         text.extend_from_slice(&self.private[copied..]);
         text.resize(text.len().max(EEXEC_PADDING), b' ');
         text

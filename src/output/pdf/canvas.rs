@@ -1,4 +1,5 @@
-//! A page or form while it is being drawn, and the device through which the page walker draws on it.
+//! A page or form while it is being drawn, and the device through which the page walker
+//! draws on it.
 
 use std::rc::Rc;
 
@@ -47,7 +48,8 @@ pub struct Canvas {
     pub(super) snapper: Snapper,
 }
 
-/// The document is borrowed from the host for one call at a time, because a `\write` between two calls may ask about it.
+/// The document is borrowed from the host for one call at a time, because a `\write`
+/// between two calls may ask about it.
 pub struct Painter<'a> {
     pub canvas: &'a mut Canvas,
     /// Why the walk was stopped, if the engine has not said so already.
@@ -139,6 +141,7 @@ impl Canvas {
         let Some(text) = text.strip_prefix(b"pdf:").or(text.strip_prefix(b"PDF:")) else {
             return false;
         };
+
         let modes = [
             (&b"direct:"[..], LiteralMode::Direct),
             (b"page:", LiteralMode::Page),
@@ -159,7 +162,8 @@ impl Canvas {
         node: &PdfNode,
         place: &WhatsitPlace,
     ) -> PdfResult<Scaled> {
-        let (at, carried) = (place.at, &mut document.carried);
+        let at = place.at;
+        let carried = &mut document.carried;
         match node {
             PdfNode::Literal(mode, text) => self.content.literal(*mode, text, at),
             PdfNode::Color { stack, change } => {
@@ -243,15 +247,16 @@ impl Canvas {
         at: Point,
     ) {
         const MILLION: i32 = 1_000_000;
+
         let Some(defined) = document.objects.images.get_mut(&id) else {
             return;
         };
+
         self.images.push(id);
-        let (width, height, name) = (
-            size.width,
-            size.height + size.depth,
-            ("/Im", defined.number),
-        );
+        let width = size.width;
+        let height = size.height + size.depth;
+        let name = ("/Im", defined.number);
+
         if let ImageKind::Pdf { page, .. } = defined.image.kind {
             if page.has_group && !defined.is_written && defined.group.is_none() {
                 if self.group.is_none() {
@@ -262,12 +267,14 @@ impl Canvas {
                     host.warn(Warning::file(&defined.image.path, message));
                 }
             }
-            let ((across, down), (left, bottom)) =
-                (defined.image.upright_size(), defined.image.origin());
+
+            let (across, down) = defined.image.upright_size();
+            let (left, bottom) = defined.image.origin();
             let origin = Point {
                 h: at.h - proportion(width, left.0, across),
                 v: at.v + proportion(height, bottom.0, down),
             };
+
             let scales = (
                 proportion(width, MILLION, across).0,
                 proportion(height, MILLION, down).0,

@@ -15,7 +15,8 @@ struct ColorStack {
     mode: LiteralMode,
     restores_on_each_page: bool,
     initial: Vec<u8>,
-    /// The current value is the last. A form starts afresh, and leaves the pages' values alone.
+    /// The current value is the last. A form starts afresh, and leaves the pages' values
+    /// alone.
     on_pages: Vec<Vec<u8>>,
     in_form: Vec<Vec<u8>>,
 }
@@ -44,7 +45,8 @@ impl ColorStacks {
         restores_on_each_page: bool,
     ) -> Option<usize> {
         (self.count() < MAX_STACKS).then(|| {
-            let (on_pages, in_form) = (vec![initial.clone()], Vec::new());
+            let on_pages = vec![initial.clone()];
+            let in_form = Vec::new();
             self.0.push(ColorStack {
                 mode,
                 restores_on_each_page,
@@ -80,9 +82,11 @@ impl ColorStacks {
         } else {
             &mut stack.in_form
         };
+
         if values.is_empty() {
             values.push(stack.initial.clone());
         }
+
         let top = values.len() - 1;
         match change {
             ColorChange::Set(value) => values[top].clone_from(value),

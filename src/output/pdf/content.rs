@@ -1,7 +1,8 @@
 //! The content stream of a page or form: text, rules and literals.
 //!
-//! Characters that follow each other on a baseline share one `TJ` array, with the gaps between them in thousandths
-//! of the font's size. Points here are TeX's: `v` grows downwards from the top of the page.
+//! Characters that follow each other on a baseline share one `TJ` array, with the gaps
+//! between them in thousandths of the font's size. Points here are TeX's: `v` grows
+//! downwards from the top of the page.
 
 use super::Raster;
 use super::spaces::SPACES_BETWEEN_FONTS;
@@ -190,7 +191,8 @@ impl Content {
         }
     }
 
-    /// Adds a space to the open string. If none is open there is no space, as in pdfTeX, and this returns false.
+    /// Adds a space to the open string. If none is open there is no space, as in pdfTeX,
+    /// and this returns false.
     pub fn own_space(&mut self, width: Scaled) -> bool {
         let is_open = self.mode == Mode::String;
         if is_open {
@@ -280,7 +282,8 @@ impl Content {
         self.needs_new_line = true;
     }
 
-    /// A rule with its lower left corner at `at`. Thin ones are stroked, which readers draw more evenly.
+    /// A rule with its lower left corner at `at`. Thin ones are stroked, which readers
+    /// draw more evenly.
     pub fn rule(&mut self, at: Point, width: Scaled, height: Scaled) {
         self.end_text();
         self.bytes.put("q\n");
@@ -306,6 +309,7 @@ impl Content {
         } else {
             (at, ("0 0 ", width, "", height, "re f\nQ\n"))
         };
+
         self.translate(corner);
         self.precision.put(self.bytes.put(parts.0), parts.1);
         self.precision.put(self.bytes.put(parts.2), parts.3);
@@ -324,7 +328,8 @@ impl Content {
         self.bytes.put(text).put("\n");
     }
 
-    /// Draws a form or an image with its origin at `at`. The scales have `decimals` digits after the point.
+    /// Draws a form or an image with its origin at `at`. The scales have `decimals`
+    /// digits after the point.
     pub fn external_object(
         &mut self,
         (kind, number): (&str, u32),
@@ -338,6 +343,7 @@ impl Content {
             .put(" 0 0 ")
             .real(y, decimals)
             .put(" ");
+
         self.put_point(at);
         self.bytes
             .put("cm\n")
@@ -348,18 +354,22 @@ impl Content {
     }
 }
 
-/// A length in units of 10^−`decimals` of a font's size, under a text matrix that widens by `expansion`.
+/// A length in units of 10^−`decimals` of a font's size, under a text matrix that widens
+/// by `expansion`.
 #[inline(always)]
 pub fn in_text_space(length: Scaled, size: Scaled, expansion: i32, decimals: u32) -> Rounded {
     if expansion == 0 {
         return divide(length, size, decimals);
     }
+
     let scale = |x: Scaled, n: i32, d: i32| {
-        let (n, d) = (u64::from(n.unsigned_abs()), u64::from(d.unsigned_abs()));
+        let n = u64::from(n.unsigned_abs());
+        let d = u64::from(d.unsigned_abs());
         Scaled(((u64::from(x.0.unsigned_abs()) * n + d / 2) / d) as i32) * x.0.signum()
     };
     let digits = divide(scale(length, 1000, 1000 + expansion), size, decimals).digits;
     let natural = scale(size, digits, 10_i32.pow(decimals));
+
     Rounded {
         digits,
         length: scale(natural, 1000 + expansion, 1000) * digits.signum(),

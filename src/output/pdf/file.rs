@@ -1,4 +1,5 @@
-//! The file itself, on the second thread: compression, object framing, and the cross-reference table or stream.
+//! The file itself, on the second thread: compression, object framing, and the
+//! cross-reference table or stream.
 
 use std::io::{self, Write};
 
@@ -63,7 +64,8 @@ enum Location {
     Packed { stream: ObjectId, index: u8 },
 }
 
-/// Keeps its tables from one stream to the next, as setting them up costs more than a short stream.
+/// Keeps its tables from one stream to the next, as setting them up costs more than a
+/// short stream.
 #[derive(Default)]
 pub struct Deflater(Option<(u8, Compress)>);
 
@@ -72,7 +74,8 @@ impl Deflater {
         self.deflate_with_noise(data, &[], level)
     }
 
-    /// A zlib stream of `data` and then `noise`, which is encrypted and so not worth the search for repeats.
+    /// A zlib stream of `data` and then `noise`, which is encrypted and so not worth the
+    /// search for repeats.
     pub fn deflate_with_noise(
         &mut self,
         data: &[u8],
@@ -92,6 +95,7 @@ impl Deflater {
                     .1
             }
         };
+
         let mut packed = Vec::with_capacity(data.len() / 2 + noise.len() + 64);
         packed.put(ZLIB_HEADER);
         let flush = if noise.is_empty() {
@@ -99,6 +103,7 @@ impl Deflater {
         } else {
             FlushCompress::Sync
         };
+
         loop {
             let status =
                 state.compress_vec(&data[state.total_in() as usize..], &mut packed, flush)?;
@@ -109,15 +114,18 @@ impl Deflater {
             }
             packed.reserve(packed.len() / 2 + 64);
         }
+
         let mut blocks = noise.chunks(u16::MAX.into()).peekable();
         while let Some(block) = blocks.next() {
-            let (is_last, length) = (blocks.peek().is_none(), block.len() as u16);
+            let is_last = blocks.peek().is_none();
+            let length = block.len() as u16;
             packed
                 .put([is_last.into()])
                 .put(length.to_le_bytes())
                 .put((!length).to_le_bytes())
                 .put(block);
         }
+
         let mut checksum = simd_adler32::Adler32::new();
         checksum.write(data);
         checksum.write(noise);
@@ -235,19 +243,22 @@ impl<W: Write> PdfFile<W> {
             compression,
         }: Trailer,
     ) -> io::Result<()> {
-        let (start, size) = (self.layout.length, last.0 as usize + 1);
+        let start = self.layout.length;
+        let size = last.0 as usize + 1;
         self.layout
             .locations
             .resize(size, Location::Free { next: 0 });
         if let Some(id) = stream {
             self.locate(id, Location::Offset(start));
         }
+
         let mut next_free = 0;
         for (number, location) in self.layout.locations.iter_mut().enumerate().rev() {
             if let Location::Free { next } = location {
                 *next = std::mem::replace(&mut next_free, number as u32);
             }
         }
+
         entries.entry("/Size", size as i64);
         match stream {
             Some(id) => {
@@ -265,6 +276,7 @@ impl<W: Write> PdfFile<W> {
             }
             None => self.put(&[&self.text_table(), b"trailer\n<<\n", &entries, b">>\n"])?,
         }
+
         self.put(&[format!("startxref\n{start}\n%%EOF\n").as_bytes()])?;
         self.sink.flush()
     }

@@ -1,4 +1,5 @@
-//! The end of a PDF file: fonts, trees, the catalogue, the information dictionary and the trailer.
+//! The end of a PDF file: fonts, trees, the catalogue, the information dictionary and the
+//! trailer.
 
 use md5::{Digest, Md5};
 use memchr::memmem;
@@ -11,7 +12,8 @@ use super::objects::ptex_prefix;
 use super::syntax::{ObjectId, Syntax, text};
 use crate::base::parameters::{IntParam, TokensParam};
 
-/// The least `\pdfobjcompresslevel` that packs the information dictionary, which simple programs search for.
+/// The least `\pdfobjcompresslevel` that packs the information dictionary, which simple
+/// programs search for.
 const INFO_PACKING_LEVEL: u8 = 3;
 
 /// What the document adds to the dictionaries at the end.
@@ -42,7 +44,8 @@ impl Document {
                 format!("Page {number} has been referenced but does not exist!"),
             ));
         }
-        let (first_page, writer) = (self.page_id(1), &mut self.writer);
+        let first_page = self.page_id(1);
+        let writer = &mut self.writer;
         self.navigation.replace_missing(host, first_page, writer);
         if let Some(group) = self.carried.alpha_group {
             writer.dictionary(
@@ -60,10 +63,8 @@ impl Document {
                 .write(&host.text(TokensParam::PdfPagesAttr), writer),
         );
         catalog.optional_link("/Outlines", self.outline.write(writer));
-        let (destinations, names) = (
-            self.navigation.write_names(writer),
-            self.extras.names.as_deref(),
-        );
+        let destinations = self.navigation.write_names(writer);
+        let names = self.extras.names.as_deref();
         if destinations.is_some() || names.is_some() {
             let entries = text(|out| {
                 out.optional_link("/Dests", destinations)
@@ -81,7 +82,8 @@ impl Document {
 
         let mut trailer = text(|out| out.link("/Root", writer.add_dictionary(&catalog)));
         if host.int(IntParam::PdfOmitInfoDict) == 0 {
-            let (id, info) = (self.writer.reserve(), self.information(host, closing));
+            let id = self.writer.reserve();
+            let info = self.information(host, closing);
             self.writer
                 .object_packed_from(INFO_PACKING_LEVEL, id, &info);
             trailer.link("/Info", id);
@@ -115,6 +117,7 @@ impl Document {
                 .images
                 .map_or("/PTEX.", |settings| ptex_prefix(host, &settings))
         );
+
         let usual = [
             (
                 "/Producer",
@@ -129,6 +132,7 @@ impl Document {
                 string(closing.banner).filter(|_| host.int(IntParam::PdfSuppressPtexInfo) & 1 == 0),
             ),
         ];
+
         let mut out = text(|out| out.put("<<\n").line(&self.extras.info));
         for (key, value) in usual {
             if let Some(value) =
@@ -137,6 +141,7 @@ impl Document {
                 out.put(key).put(" ").line(&value);
             }
         }
+
         out.put(">>");
         out
     }

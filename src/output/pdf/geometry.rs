@@ -1,4 +1,5 @@
-//! Where links and destinations lie on a page, under the matrices that `\pdfsetmatrix` has set.
+//! Where links and destinations lie on a page, under the matrices that `\pdfsetmatrix`
+//! has set.
 
 use super::units::Precision;
 use crate::base::arith::Scaled;
@@ -52,7 +53,8 @@ pub struct Transforms {
     current: Option<[f64; 6]>,
     /// Each `\pdfsave`, with the matrix at the time.
     saved: Vec<(Point, Option<[f64; 6]>)>,
-    /// The latest rectangle before it was transformed. A link that ends takes its other three sides from here.
+    /// The latest rectangle before it was transformed. A link that ends takes its other
+    /// three sides from here.
     latest: Rectangle,
 }
 
@@ -76,7 +78,8 @@ impl Transforms {
         self.current.is_some()
     }
 
-    /// Applies four numbers around the point (`x`, `y`). Gives nothing if the text is not four numbers.
+    /// Applies four numbers around the point (`x`, `y`). Gives nothing if the text is not
+    /// four numbers.
     pub fn concatenate(&mut self, text: &[u8], x: Scaled, y: Scaled) -> Option<()> {
         let words = text
             .split(u8::is_ascii_whitespace)
@@ -86,11 +89,16 @@ impl Transforms {
             .collect::<Option<Vec<f64>>>()?
             .try_into()
             .ok()?;
-        let (x, y) = (f64::from(x.0), f64::from(y.0));
-        let (e, f) = (x * (1.0 - a) - y * c, y * (1.0 - d) - x * b);
+
+        let x = f64::from(x.0);
+        let y = f64::from(y.0);
+        let e = x * (1.0 - a) - y * c;
+        let f = y * (1.0 - d) - x * b;
         let [oa, ob, oc, od, oe, of] = self.current.unwrap_or([1.0, 0.0, 0.0, 1.0, 0.0, 0.0]);
         let row = |first: f64, second: f64| (first * oa + second * oc, first * ob + second * od);
-        let ((a, b), (c, d), (e, f)) = (row(a, b), row(c, d), row(e, f));
+        let (a, b) = row(a, b);
+        let (c, d) = row(c, d);
+        let (e, f) = row(e, f);
         self.current = Some([a, b, c, d, e + oe, f + of]);
         Some(())
     }
@@ -100,6 +108,7 @@ impl Transforms {
         let Some([a, b, c, d, e, f]) = self.current else {
             return area;
         };
+
         self.latest = area;
         let corners = [
             (area.left, area.bottom),
@@ -107,6 +116,7 @@ impl Transforms {
             (area.right, area.bottom),
             (area.right, area.top),
         ];
+
         let span = |along_x: f64, along_y: f64, shift: f64| {
             let mut images = corners.map(|(x, y)| {
                 Scaled::round(f64::from(x.0) * along_x + f64::from(y.0) * along_y + shift)
@@ -114,7 +124,9 @@ impl Transforms {
             images.sort();
             (images[0], images[3])
         };
-        let ((left, right), (bottom, top)) = (span(a, c, e), span(b, d, f));
+
+        let (left, right) = span(a, c, e);
+        let (bottom, top) = span(b, d, f);
         Rectangle {
             left,
             bottom,

@@ -54,7 +54,8 @@ impl Warning {
     }
 }
 
-/// Shows in the transcript that a file has been used, as in `{pdftex.map}` and `<cmr10.pfb>`.
+/// Shows in the transcript that a file has been used, as in `{pdftex.map}` and
+/// `<cmr10.pfb>`.
 pub fn announce(host: &mut impl PdfHost, open: &str, path: &[u8], close: &str) {
     let printer = host.printer();
     printer.print(open);

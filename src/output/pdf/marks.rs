@@ -1,7 +1,8 @@
-//! Annotations, links, destinations and beads: what a page marks out and writes after its contents.
+//! Annotations, links, destinations and beads: what a page marks out and writes after its
+//! contents.
 //!
-//! A link or thread that is not closed in its box goes on in every later box at the same depth. That is how a link
-//! crosses lines and pages.
+//! A link or thread that is not closed in its box goes on in every later box at the same
+//! depth. That is how a link crosses lines and pages.
 
 use std::sync::Arc;
 
@@ -70,7 +71,9 @@ impl Canvas {
                 from + own * sign
             }
         };
-        let (content, edge) = (parent.content, parent.at);
+
+        let content = parent.content;
+        let edge = parent.at;
         let area = Rectangle {
             left: at.h,
             right: side(size.width, at.h, edge.h + content.width, 1),
@@ -133,6 +136,7 @@ impl Canvas {
             parent,
             host.dimen(DimenParam::PdfLinkMargin),
         );
+
         open.piece = Some(self.marks.links.len());
         self.marks.links.push(Placed {
             id,
@@ -155,6 +159,7 @@ impl Canvas {
             parent,
             host.dimen(DimenParam::PdfThreadMargin),
         );
+
         let id = document.navigation.reserve_bead(bead, &mut document.writer);
         self.marks.beads.push(Placed {
             id,
@@ -170,8 +175,11 @@ impl Canvas {
         node: &PdfNode,
         place: &WhatsitPlace,
     ) -> PdfResult {
-        let (at, parent) = (place.at, &place.parent);
-        let (in_column, in_form) = (parent.content.is_vertical(), self.page.is_none());
+        let at = place.at;
+        let parent = &place.parent;
+        let in_column = parent.content.is_vertical();
+        let in_form = self.page.is_none();
+
         match node {
             PdfNode::StartLink(..) if in_column => {
                 return misplaced("\\pdfstartlink ended up in vlist");
@@ -242,12 +250,14 @@ impl Canvas {
         let Some(open) = document.carried.open_links.pop() else {
             return misplaced("pdf_link_stack empty, \\pdfendlink used without \\pdfstartlink?");
         };
+
         if open.depth != place.parent.depth {
             host.warn(Warning::usage(
                 "",
                 "\\pdfendlink ended up in different nesting level than \\pdfstartlink",
             ));
         }
+
         let piece = open.piece.filter(|_| open.link.area.width == Rule::RUNNING);
         if let Some(Placed { area, .. }) = piece.and_then(|piece| self.marks.links.get_mut(piece)) {
             let margin = host.dimen(DimenParam::PdfLinkMargin);
@@ -263,11 +273,13 @@ impl Canvas {
         let Some((bead, depth)) = self.marks.thread.take() else {
             return Ok(());
         };
+
         if depth != place.parent.depth {
             return misplaced(
                 "\\pdfendthread ended up in different nesting level than \\pdfstartthread",
             );
         }
+
         if let Some(last) = self
             .marks
             .beads
@@ -289,6 +301,7 @@ impl Canvas {
         let Some(id) = document.navigation.place(destination, &mut document.writer) else {
             return host.warn(Warning::DuplicateDestination(destination.label.clone()));
         };
+
         let point = Rule::new(Scaled::ZERO, Scaled::ZERO, Scaled::ZERO);
         let (size, has_margin) = match destination.view {
             View::Rectangle(size) => (size, true),
@@ -296,6 +309,7 @@ impl Canvas {
         };
         let margin = host.dimen(DimenParam::PdfDestMargin) * i32::from(has_margin);
         let area = self.area(&size, place.at, &place.parent, margin);
+
         self.marks.destinations.push(Placed {
             id,
             area,
@@ -315,6 +329,7 @@ impl Marks {
         if annotations.clone().next().is_some() {
             out.put("/Annots ").references(annotations).put("\n");
         }
+
         if !self.beads.is_empty() {
             out.put("/B ")
                 .references(self.beads.iter().map(|placed| placed.id))
@@ -330,10 +345,12 @@ impl Marks {
             carried,
             ..
         } = document;
+
         carried
             .open_links
             .iter_mut()
             .for_each(|open| open.piece = None);
+
         let annotation = |subtype: &str, entries: &[u8], area: Rectangle| {
             text(|out| {
                 lengths
@@ -347,9 +364,11 @@ impl Marks {
                     .put("]\n")
             })
         };
+
         for Placed { id, area, mark } in self.annotations {
             writer.dictionary(id, &annotation("", &mark, area));
         }
+
         for Placed {
             id,
             area,
@@ -370,6 +389,7 @@ impl Marks {
             navigation.put_action(out.put(key), &link.action, pages, writer);
             writer.dictionary(id, &out);
         }
+
         for Placed { id, area, mark } in self.destinations {
             let array = text(|out| {
                 put_view(
@@ -387,6 +407,7 @@ impl Marks {
                 _ => writer.object(id, &array),
             }
         }
+
         for Placed { id, area, mark } in self.beads {
             navigation.add_bead(&mark, id, page, text(|out| lengths.put(out, &area.sides())));
         }

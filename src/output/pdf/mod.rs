@@ -1,8 +1,8 @@
 //! PDF files, as pdfTeX writes them.
 //!
-//! A [`Document`] holds what outlives a page, and is plain data with one owner. Each page or form is drawn on a
-//! [`Canvas`], whose objects a [`PdfSpool`] compresses and writes on a second thread. Fonts, the trees and the
-//! cross-references follow at the end.
+//! A [`Document`] holds what outlives a page, and is plain data with one owner. Each page
+//! or form is drawn on a [`Canvas`], whose objects a [`PdfSpool`] compresses and writes
+//! on a second thread. Fonts, the trees and the cross-references follow at the end.
 
 mod canvas;
 mod color;
@@ -78,7 +78,8 @@ pub struct Document {
     layout: FileLayout,
 }
 
-/// Parameters that are read once, when they first matter, and then hold for the whole file.
+/// Parameters that are read once, when they first matter, and then hold for the whole
+/// file.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Fixed {
     /// `\pdfoutput` and `\pdfdraftmode`, from the first output of any kind.
@@ -114,18 +115,22 @@ struct Carried {
     interword_spaces: bool,
     space_font: Option<FontId>,
     snap_reference: Scaled,
-    /// Numbers of annotations and links that no page has used yet. A copy of one needs a new number.
+    /// Numbers of annotations and links that no page has used yet. A copy of one needs a
+    /// new number.
     unplaced: BTreeSet<ObjectId>,
     /// The transparency group of pages with PNG images that have an alpha channel.
     alpha_group: Option<ObjectId>,
 }
 
 impl Document {
-    /// A format keeps the meanings of glyphs, and objects if the job that dumped it shipped no page.
+    /// A format keeps the meanings of glyphs, and objects if the job that dumped it
+    /// shipped no page.
     pub fn kept_by_format(self) -> Self {
         let mut kept = Self::default();
         if self.pages.count() == 0 {
-            (kept.writer, kept.objects, kept.last) = (self.writer, self.objects, self.last);
+            kept.writer = self.writer;
+            kept.objects = self.objects;
+            kept.last = self.last;
         }
         kept.fonts.meanings = self.fonts.meanings;
         kept
@@ -160,7 +165,8 @@ impl Document {
     }
 
     pub fn write_action(&mut self, action: &Action) -> ObjectId {
-        let (id, mut body) = (self.writer.reserve(), Vec::new());
+        let id = self.writer.reserve();
+        let mut body = Vec::new();
         self.writer.begin_object();
         self.navigation
             .put_action(&mut body, action, &mut self.pages, &mut self.writer);
@@ -176,7 +182,8 @@ impl Document {
         children: i32,
         attributes: &[u8],
     ) {
-        let (action, id) = (self.write_action(action), self.writer.reserve());
+        let action = self.write_action(action);
+        let id = self.writer.reserve();
         let title = self.writer.add_object(Vec::new().given_string(title));
         self.outline.add(
             id,

@@ -1,4 +1,5 @@
-//! Destinations, article threads, and the actions that lead to them. Any of them may be named before it exists.
+//! Destinations, article threads, and the actions that lead to them. Any of them may be
+//! named before it exists.
 
 use std::collections::BTreeMap;
 
@@ -131,17 +132,20 @@ impl Navigation {
                 target,
             } => (file, new_window, structure, target),
         };
+
         out.put("<< ");
         if let Some(file) = file {
             out.put("/F ")
                 .given_string(file)
                 .put(new_window.map_or(" ".into(), |new| format!(" /NewWindow {new} ")));
         }
+
         out.put(match target {
             JumpTarget::Thread(_) => "/S /Thread /D ",
             _ if file.is_some() => "/S /GoToR /D ",
             _ => "/S /GoTo /D ",
         });
+
         let local = file.is_none().then(|| match target {
             JumpTarget::Destination(label) => self.destinations.get(label, writer).id,
             JumpTarget::Thread(label) => self.thread(label, writer).id,
@@ -151,6 +155,7 @@ impl Navigation {
             Some(id) => _ = out.reference(id),
             None => _ = out.int(number),
         };
+
         match target {
             JumpTarget::Destination(label) | JumpTarget::Thread(label) => match label {
                 Label::Name(name) => _ = out.given_string(name),
@@ -161,6 +166,7 @@ impl Navigation {
                 out.put(" ").put(view).put("]");
             }
         }
+
         match structure {
             Some(Label::Name(text)) if file.is_some() => out.put(" /SD ").put(text),
             Some(label) => out
@@ -206,14 +212,19 @@ impl Navigation {
                 Label::Name(name) => Some((&name[..], &name[..], target.id)),
                 Label::Number(_) => None,
             });
+
         // Each item is the first and last name under an object.
         let mut level: Vec<_> = named.collect();
         level.sort_by(|one, other| unescaped(one.0).cmp(unescaped(other.0)));
+
         let mut is_leaf = true;
         while level.len() > usize::from(!is_leaf) {
             let is_root = level.len() <= NAMES_PER_NODE;
             let write_node = |items: &[(_, _, ObjectId)]| {
-                let (first, last, mut out) = (items[0].0, items[items.len() - 1].1, Vec::new());
+                let first = items[0].0;
+                let last = items[items.len() - 1].1;
+                let mut out = Vec::new();
+
                 if is_leaf {
                     out.put("/Names ").array(items, |out, item| {
                         out.given_string(item.0).put(" ").reference(item.2)
@@ -222,16 +233,15 @@ impl Navigation {
                     out.put("/Kids ")
                         .references(items.iter().map(|item| item.2));
                 }
+
                 if !is_root {
                     out.put("\n/Limits ")
                         .array([first, last], Syntax::given_string);
                 }
                 (first, last, writer.add_dictionary(out.put("\n")))
             };
-            (level, is_leaf) = (
-                level.chunks(NAMES_PER_NODE).map(write_node).collect(),
-                false,
-            );
+            level = level.chunks(NAMES_PER_NODE).map(write_node).collect();
+            is_leaf = false;
         }
         level.first().map(|root| root.2)
     }
@@ -254,6 +264,7 @@ impl Navigation {
             }
             thread.write(label, writer);
         }
+
         let mut ids: Vec<_> = self.threads.values().map(|thread| thread.id).collect();
         ids.sort_by_key(|&id| std::cmp::Reverse(id));
         (!ids.is_empty()).then(|| writer.add_object(&text(|out| out.references(ids))))
@@ -268,6 +279,7 @@ impl Thread {
             (None, Label::Name(name)) => out.put("/I << /Title (").put(name).put(") >>\n"),
             (None, Label::Number(number)) => out.put("/I << /Title (").int(*number).put(") >>\n"),
         };
+
         writer.dictionary(self.id, out.link("/F", self.beads[0].id));
         let count = self.beads.len();
         for (index, bead) in self.beads.iter().enumerate() {
@@ -288,6 +300,7 @@ fn unescaped(mut rest: &[u8]) -> impl Iterator<Item = u8> {
         if byte != b'\\' || rest.is_empty() {
             return Some(byte);
         }
+
         let digits = rest
             .iter()
             .take(3)

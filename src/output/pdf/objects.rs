@@ -1,4 +1,5 @@
-//! What `\pdfobj`, `\pdfxform` and `\pdfximage` define. Each is written once, when a page first refers to it.
+//! What `\pdfobj`, `\pdfxform` and `\pdfximage` define. Each is written once, when a page
+//! first refers to it.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -107,6 +108,7 @@ impl Document {
         let Some(Raw::Defined(object)) = self.objects.raw.get(&id) else {
             return Ok(());
         };
+
         let mut contents = object.text.clone();
         if object.is_file {
             let Some(file) = host.files().read(FileKind::Tex, &object.text) else {
@@ -117,6 +119,7 @@ impl Document {
             announce(host, "<<", &object.text, ">>");
             contents = file.bytes;
         }
+
         if object.is_stream {
             self.writer.stream(
                 id,
@@ -126,12 +129,14 @@ impl Document {
         } else {
             self.writer.object(id, &contents);
         }
+
         self.objects.raw.insert(id, Raw::Written);
         Ok(())
     }
 
     pub fn define_form(&mut self, id: ObjectId, form: Form) {
-        let (number, content) = (self.objects.forms.len() as u32 + 1, &form.content);
+        let number = self.objects.forms.len() as u32 + 1;
+        let content = &form.content;
         let size = Rule::new(content.width, content.height, content.depth);
         self.objects.forms.insert(
             id,
@@ -177,14 +182,17 @@ impl Document {
             page_box,
             color_space,
         } = request;
+
         let image =
             self.objects
                 .image_files
                 .measure(host.files(), &name, (&page, page_box), settings)?;
         let mut group = None;
+
         match image.kind {
             ImageKind::Pdf { version, .. } if version > settings.version => {
-                let ((major, minor), (own_major, own_minor)) = (version, settings.version);
+                let (major, minor) = version;
+                let (own_major, own_minor) = settings.version;
                 let complaint = format!(
                     "PDF inclusion: found PDF version <{major}.{minor}>, but at most version <{own_major}.{own_minor}> allowed"
                 );
@@ -210,12 +218,14 @@ impl Document {
             }
             _ => {}
         }
+
         let size = fit(size, &image, natural_size(host, &image)?);
         (
             self.last.image,
             self.last.image_pages,
             self.last.image_color_depth,
         ) = (id, image.pages, image.color_depth.into());
+
         let number = self.objects.images.len() as u32 + 1;
         self.objects.images.insert(
             id,
@@ -243,7 +253,8 @@ impl Document {
     /// Left, bottom, right and top, for `\pdfximagebbox`. Only a PDF page has them.
     pub fn image_corners(&self, id: ObjectId) -> PdfResult<[Scaled; 4]> {
         let image = &self.objects.images.get(&id).ok_or_else(not_found)?.image;
-        let ((left, bottom), (width, height)) = (image.origin(), image.size);
+        let (left, bottom) = image.origin();
+        let (width, height) = image.size;
         let is_page = matches!(image.kind, ImageKind::Pdf { .. });
         Ok(if is_page {
             [left, bottom, left + Scaled(width), bottom + Scaled(height)]
@@ -260,13 +271,12 @@ impl Document {
         if std::mem::replace(&mut defined.is_written, true) || self.writer.discarding {
             return Ok(());
         }
+
         let image = &defined.image;
         let mut entries = text(|out| out.line(&std::mem::take(&mut defined.attributes)));
         if let ImageKind::Pdf { page, .. } = image.kind {
-            let (hidden, prefix) = (
-                host.int(IntParam::PdfSuppressPtexInfo),
-                ptex_prefix(host, &settings),
-            );
+            let hidden = host.int(IntParam::PdfSuppressPtexInfo);
+            let prefix = ptex_prefix(host, &settings);
             if hidden & 2 == 0 {
                 entries
                     .put(prefix)
@@ -274,12 +284,14 @@ impl Document {
                     .string(&image.path)
                     .put("\n");
             }
+
             if hidden & 4 == 0 {
                 entries
                     .put(prefix)
                     .entry("PageNumber", page.index as i64 + 1);
             }
         }
+
         announce(host, " <", &image.path, "");
         let source = self.objects.image_files.reopen(host.files(), image)?;
         let place = Placement {
@@ -288,7 +300,9 @@ impl Document {
             color_space: defined.color_space,
             group: defined.group,
         };
-        let (fonts, substitutes) = (&mut self.fonts, !self.fixed.copies_included_fonts);
+
+        let fonts = &mut self.fonts;
+        let substitutes = !self.fixed.copies_included_fonts;
         self.objects.image_files.embed(
             (image, source),
             place,
@@ -313,19 +327,24 @@ pub(super) fn ptex_prefix(host: &impl PdfHost, settings: &ImageSettings) -> &'st
 }
 
 fn natural_size(host: &mut impl PdfHost, image: &Image) -> PdfResult<(Scaled, Scaled)> {
-    let ((width, height), mut resolution) = (image.upright_size(), image.resolution);
+    let (width, height) = image.upright_size();
+    let mut resolution = image.resolution;
     if resolution.0.max(resolution.1) > 65_535 {
         resolution = (0, 0);
         host.warn(Warning::usage("ext1", "too large image resolution ignored"));
     }
+
     if width <= 0 || height <= 0 {
         return Err(PdfError::file(&image.path, "invalid image dimensions"));
     }
     if let ImageKind::Pdf { .. } = image.kind {
         return Ok((Scaled(width), Scaled(height)));
     }
-    // Some programs write 1 dpi for "unknown", which would make an image wider than TeX can measure.
+
+    // Some programs write 1 dpi for "unknown", which would make an image wider than TeX
+    // can measure.
     const MAX_INCHES: i32 = 226;
+
     let is_tiny = width / MAX_INCHES >= resolution.0 || height / MAX_INCHES >= resolution.1;
     if is_tiny && resolution != (0, 0) && host.files().release() >= Release::of_year(2025) {
         resolution = (0, 0);
@@ -335,16 +354,19 @@ fn natural_size(host: &mut impl PdfHost, image: &Image) -> PdfResult<(Scaled, Sc
         let given = host.int(IntParam::PdfImageResolution).min(65_535);
         resolution = if given > 0 { (given, given) } else { (72, 72) };
     }
+
     Ok((
         proportion(HUNDRED_INCHES, width, 100 * resolution.0),
         proportion(HUNDRED_INCHES, height, 100 * resolution.1),
     ))
 }
 
-/// Fills in the running dimensions. As in pdfTeX, the proportions are those of the pixel counts.
+/// Fills in the running dimensions. As in pdfTeX, the proportions are those of the pixel
+/// counts.
 fn fit(asked: Rule, image: &Image, (natural_width, natural_height): (Scaled, Scaled)) -> Rule {
     let given = |dimension| Some(dimension).filter(|&dimension| dimension != Rule::RUNNING);
-    let ((across, down), depth) = (image.upright_size(), given(asked.depth).unwrap_or_default());
+    let (across, down) = image.upright_size();
+    let depth = given(asked.depth).unwrap_or_default();
     let (width, height) = match (given(asked.width), given(asked.height)) {
         (None, None) if asked.depth == Rule::RUNNING => (natural_width, natural_height),
         (None, None) => (

@@ -1,4 +1,5 @@
-//! Bookmarks. `\pdfoutline` gives them in reading order, each with the number of its children.
+//! Bookmarks. `\pdfoutline` gives them in reading order, each with the number of its
+//! children.
 
 use serde::{Deserialize, Serialize};
 
@@ -34,6 +35,7 @@ impl Outline {
         });
         let rank = siblings.len();
         siblings.push(index);
+
         self.entries.push(Entry {
             id,
             own_entries,
@@ -42,6 +44,7 @@ impl Outline {
             rank,
             children: Vec::new(),
         });
+
         self.open = Some(index);
         while let Some(entry) = self.open.map(|open| &self.entries[open])
             && entry.children.len() >= entry.announced.unsigned_abs() as usize
@@ -53,14 +56,19 @@ impl Outline {
     pub fn write(&self, writer: &mut Writer) -> Option<ObjectId> {
         let root = (!self.entries.is_empty()).then(|| writer.reserve())?;
         let id = |index: Option<&usize>| index.map(|&index| self.entries[index].id);
-        // How many descendants show when each entry is opened. Children come after their parent.
-        let (mut showing, mut total) = (vec![0_i64; self.entries.len()], 0);
+
+        // How many descendants show when each entry is opened. Children come after their
+        // parent.
+        let mut showing = vec![0_i64; self.entries.len()];
+        let mut total = 0;
+
         for (index, entry) in self.entries.iter().enumerate().rev() {
             let below = showing[index];
             *entry
                 .parent
                 .map_or(&mut total, |parent| &mut showing[parent]) +=
                 1 + if entry.announced > 0 { below } else { 0 };
+
             let siblings = entry
                 .parent
                 .map_or(&self.top_level, |parent| &self.entries[parent].children);
@@ -75,6 +83,7 @@ impl Outline {
             }
             writer.dictionary(entry.id, out.put(&entry.own_entries));
         }
+
         let mut out = b"/Type /Outlines\n".to_vec();
         out.optional_link("/First", id(self.top_level.first()))
             .optional_link("/Last", id(self.top_level.last()));

@@ -1,6 +1,7 @@
 //! The objects around a content stream: the page or form, and its resources.
 //!
-//! Shipping has three steps, because the forms and images that a page shows are shipped between the last two.
+//! Shipping has three steps, because the forms and images that a page shows are shipped
+//! between the last two.
 
 use std::collections::BTreeSet;
 
@@ -75,26 +76,28 @@ impl Document {
                 .filter(|given| !given.is_zero())
                 .unwrap_or(natural)
         };
+
         let width = paper(DimenParam::PdfPageWidth, content.width + left * 2);
         self.carried.page_height = paper(
             DimenParam::PdfPageHeight,
             content.height + content.depth + top * 2,
         );
-        let (resources, page, stream) = (
-            self.writer.reserve(),
-            self.page_id(self.page_count() + 1),
-            self.writer.reserve(),
-        );
+
+        let resources = self.writer.reserve();
+        let page = self.page_id(self.page_count() + 1);
+        let stream = self.writer.reserve();
         let start = Point {
             h: left,
             v: top + content.height,
         };
+
         let mut canvas = self.canvas(
             (stream, resources),
             (width, self.carried.page_height),
             start,
             raster,
         );
+
         canvas.page = Some(page);
         let magnification = host.magnification()?;
         if magnification != 1000 {
@@ -106,6 +109,7 @@ impl Document {
                 .real(magnification, 3)
                 .put(" 0 0 cm\n");
         }
+
         for (mode, color) in self.colors.page_start() {
             canvas.content.literal(mode, color, start);
         }
@@ -113,7 +117,8 @@ impl Document {
     }
 
     pub fn begin_form(&mut self, id: ObjectId, form: &Form, raster: Raster) -> Canvas {
-        let (content, resources) = (&form.content, self.writer.reserve());
+        let content = &form.content;
+        let resources = self.writer.reserve();
         let size = (content.width, content.height + content.depth);
         let mut canvas = self.canvas(
             (id, resources),
@@ -124,6 +129,7 @@ impl Document {
             },
             raster,
         );
+
         let entries = canvas
             .stream_entries
             .put("/Type /XObject\n/Subtype /Form\n")
@@ -132,6 +138,7 @@ impl Document {
             precision: raster.precision,
             magnification: 1000,
         };
+
         corner
             .put(entries.put("/BBox [0 0 "), &[size.0, size.1])
             .put("]\n/FormType 1\n/Matrix [1 0 0 1 0 0]\n");
@@ -153,11 +160,13 @@ impl Document {
                 ),
             ));
         }
+
         self.writer.stream(
             canvas.stream,
             std::mem::take(&mut canvas.stream_entries),
             std::mem::take(&mut canvas.content.bytes),
         );
+
         if let Some(page) = canvas.page {
             let attributes = host.text(TokensParam::PdfPageAttr);
             let mut out = text(|out| {
@@ -165,12 +174,14 @@ impl Document {
                     .link("/Contents", canvas.stream)
                     .link("/Resources", canvas.resources)
             });
+
             if memmem::find(&attributes, b"/MediaBox").is_none() {
                 canvas
                     .magnified(host)?
                     .put(out.put("/MediaBox [0 0 "), &[canvas.size.0, canvas.size.1])
                     .put("]\n");
             }
+
             self.writer.begin_object();
             out.line(&attributes)
                 .link("/Parent", self.pages.add(page, &mut self.writer));
@@ -180,6 +191,7 @@ impl Document {
             self.writer.dictionary(page, &out);
             canvas.own_resources = host.text(TokensParam::PdfPageResources);
         }
+
         deduplicate(&mut canvas.forms);
         deduplicate(&mut canvas.images);
         canvas
@@ -245,6 +257,7 @@ impl Document {
                     .iter()
                     .any(|id| need(self.objects.images[id].image.procedures))
             };
+
             let sets = [
                 ("/PDF", true),
                 ("/Text", !canvas.fonts.is_empty()),
@@ -252,6 +265,7 @@ impl Document {
                 ("/ImageC", any(|needs| needs.color)),
                 ("/ImageI", any(|needs| needs.indexed)),
             ];
+
             out.put("/ProcSet ")
                 .array(sets.into_iter().filter(|set| set.1), |out, set| {
                     out.put(set.0)

@@ -50,8 +50,10 @@ impl PageTree {
 
     /// Returns the root, which gets `attributes`. There must be a page.
     pub fn write(&self, attributes: &[u8], writer: &mut Writer) -> ObjectId {
-        let (mut kids, mut nodes, mut pages_each) =
-            (self.shipped.clone(), self.parents.clone(), KIDS);
+        let mut kids = self.shipped.clone();
+        let mut nodes = self.parents.clone();
+        let mut pages_each = KIDS;
+
         loop {
             let parent_count = if nodes.len() == 1 {
                 0
@@ -59,6 +61,7 @@ impl PageTree {
                 nodes.len().div_ceil(KIDS)
             };
             let parents: Vec<ObjectId> = (0..parent_count).map(|_| writer.reserve()).collect();
+
             for (index, (&node, kids)) in nodes.iter().zip(kids.chunks(KIDS)).enumerate() {
                 let mut out = b"/Type /Pages\n".to_vec();
                 out.entry(
@@ -72,10 +75,14 @@ impl PageTree {
                     out.line(if parents.is_empty() { attributes } else { b"" }),
                 );
             }
+
             if parents.is_empty() {
                 return nodes[0];
             }
-            (kids, nodes, pages_each) = (nodes, parents, pages_each * KIDS);
+
+            kids = nodes;
+            nodes = parents;
+            pages_each = pages_each * KIDS;
         }
     }
 }

@@ -1,4 +1,5 @@
-//! `\pdfsnapy`: moves what follows in a vertical list onto a grid, as far as its glue allows.
+//! `\pdfsnapy`: moves what follows in a vertical list onto a grid, as far as its glue
+//! allows.
 
 use crate::base::arith::{Glue, Order, Scaled};
 use crate::font::round_xn_over_d;
@@ -6,11 +7,13 @@ use crate::output::{GlueRounder, WhatsitPlace};
 use crate::typeset::pdf_node::PdfNode;
 use crate::typeset::{Node, Whatsit};
 
-/// The snaps that a `\pdfsnapycomp` has looked ahead to: their box's depth, their index, and the move still owed.
+/// The snaps that a `\pdfsnapycomp` has looked ahead to: their box's depth, their index,
+/// and the move still owed.
 #[derive(Default)]
 pub struct Snapper(Vec<(usize, usize, Scaled)>);
 
-/// The move from `position` to the nearest grid line within reach. pdfTeX calls this `gap_amount`.
+/// The move from `position` to the nearest grid line within reach. pdfTeX calls this
+/// `gap_amount`.
 fn gap(glue: &Glue, position: Scaled, reference: Scaled) -> Scaled {
     let Some(back) = (position - reference)
         .0
@@ -19,9 +22,11 @@ fn gap(glue: &Glue, position: Scaled, reference: Scaled) -> Scaled {
     else {
         return Scaled::ZERO;
     };
+
     let within = |distance: Scaled, limit, order| {
         (order > Order::Normal || distance < limit).then_some(distance)
     };
+
     match (
         within(back, glue.shrink, glue.shrink_order),
         within(glue.width - back, glue.stretch, glue.stretch_order),
@@ -43,7 +48,9 @@ impl Snapper {
     /// Makes `share` thousandths of the next snap's move now.
     pub fn compensate(&mut self, share: i32, place: &WhatsitPlace, reference: Scaled) -> Scaled {
         let parent = place.parent.content;
-        let (mut position, mut glue) = (place.at.v, GlueRounder::new(parent));
+        let mut position = place.at.v;
+        let mut glue = GlueRounder::new(parent);
+
         for (index, node) in parent
             .list
             .iter()

@@ -1,7 +1,8 @@
-//! `\pdfinterwordspaceon`: real space characters between words, which tagged documents need.
+//! `\pdfinterwordspaceon`: real space characters between words, which tagged documents
+//! need.
 //!
-//! A page has only positions, so a gap counts as a space if it is as wide as one. Which gaps those are, and which font
-//! draws the space, has changed twice in pdfTeX.
+//! A page has only positions, so a gap counts as a space if it is as wide as one. Which
+//! gaps those are, and which font draws the space, has changed twice in pdfTeX.
 
 use super::Document;
 use super::canvas::Canvas;
@@ -14,9 +15,11 @@ use crate::font::{Font, FontId, Parameter, SizeRequest};
 use crate::output::Point;
 use crate::system::{FileKind, Release};
 
-/// From here on a font's own space is used if it has one, and a line end is no longer a space.
+/// From here on a font's own space is used if it has one, and a line end is no longer a
+/// space.
 const OWN_SPACES: Release = Release::of_year(2023);
-/// From here on a gap is a space even if the font changes in it, or something interrupts the text.
+/// From here on a gap is a space even if the font changes in it, or something interrupts
+/// the text.
 pub const SPACES_BETWEEN_FONTS: Release = Release::of_year(2025);
 
 const OLD_SPACE_FONT: &[u8] = b"dummy-space";
@@ -29,7 +32,8 @@ fn is_between_words(step: &Move, font: &Font, release: Release) -> bool {
     let narrowest = space.width - space.shrink;
 
     if release >= SPACES_BETWEEN_FONTS {
-        // The spaces of an overfull line are at their narrowest, give or take some rounding.
+        // The spaces of an overfull line are at their narrowest, give or take some
+        // rounding.
         space.width > ONE_BP && step.is_level() && step.gap.length > narrowest - ONE_BP / 10
     } else if release >= OWN_SPACES {
         step.continues_string && step.fits_in_array() && step.gap.length > narrowest
@@ -40,7 +44,8 @@ fn is_between_words(step: &Move, font: &Font, release: Release) -> bool {
 }
 
 impl Canvas {
-    /// Sets a space if the way to `at`, where the next character of `face` goes, looks like one.
+    /// Sets a space if the way to `at`, where the next character of `face` goes, looks
+    /// like one.
     pub(super) fn space_before(
         &mut self,
         host: &mut impl PdfHost,

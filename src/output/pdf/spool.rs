@@ -1,6 +1,7 @@
 //! The open PDF file, and the thread that compresses a document's queued objects into it.
 //!
-//! The [`FileLayout`] belongs to the [`Document`]. The thread has it only between two calls of [`PdfSpool::recall`].
+//! The [`FileLayout`] belongs to the [`Document`]. The thread has it only between two
+//! calls of [`PdfSpool::recall`].
 
 use std::io::Write;
 use std::sync::Arc;
@@ -21,7 +22,8 @@ pub enum Commitment {
 }
 
 impl Commitment {
-    /// Typesetting waits when the thread is this many batches behind. That bounds the memory.
+    /// Typesetting waits when the thread is this many batches behind. That bounds the
+    /// memory.
     fn batches_in_flight(self) -> usize {
         match self {
             Self::Firm => 8,

@@ -7,7 +7,10 @@ pub trait Syntax {
 
     fn int(&mut self, number: impl Into<i64>) -> &mut Self {
         let number: i64 = number.into();
-        let (mut digits, mut start, mut rest) = ([b'-'; 20], 20, number.unsigned_abs());
+        let mut digits = [b'-'; 20];
+        let mut start = 20;
+        let mut rest = number.unsigned_abs();
+
         loop {
             start -= 1;
             digits[start] = b'0' + (rest % 10) as u8;
@@ -26,6 +29,7 @@ pub trait Syntax {
         self.put(if scaled < 0 { "-" } else { "" })
             .int(scaled.abs() / unit);
         self.put(if fraction > 0 { "." } else { "" });
+
         while fraction > 0 {
             unit /= 10;
             self.put([b'0' + (fraction / unit) as u8]);

@@ -1,4 +1,5 @@
-//! Characters on a canvas: real ones go into the content stream, and virtual ones are carried out.
+//! Characters on a canvas: real ones go into the content stream, and virtual ones are
+//! carried out.
 
 use super::Document;
 use super::canvas::Canvas;
@@ -58,7 +59,8 @@ impl Canvas {
         };
 
         if document.carried.interword_spaces {
-            // pdfTeX switches to a new font before it looks for a space, and to a known one afterwards.
+            // pdfTeX switches to a new font before it looks for a space, and to a known
+            // one afterwards.
             if is_first_use {
                 self.content.end_string();
             }
@@ -93,6 +95,7 @@ impl Canvas {
                 "virtual fonts use each other without end",
             ));
         }
+
         host.poll()?;
         let size = host.fonts()[font].size;
         let shifted;
@@ -110,6 +113,7 @@ impl Canvas {
                 &shifted
             }
         };
+
         let mut saved = Vec::new();
         for step in steps {
             match *step {
@@ -128,6 +132,7 @@ impl Canvas {
                     } else {
                         Scaled::ZERO
                     };
+
                     if metrics.has(code) {
                         self.glyph(host, document, glyph, at, nesting + 1)?;
                     } else {
@@ -140,7 +145,8 @@ impl Canvas {
                     width,
                     advance,
                 } => {
-                    let (width, height) = (scale(width, size), scale(height, size));
+                    let width = scale(width, size);
+                    let height = scale(height, size);
                     // Unlike a DVI reader, pdfTeX does not move past an invisible rule.
                     if width > Scaled::ZERO && height > Scaled::ZERO {
                         self.content.rule(at, width, height);

@@ -1,7 +1,7 @@
 //! From scaled points to the decimals in a PDF file, with pdfTeX's rounding.
 //!
-//! Each conversion also tells what length the rounded number stands for. Positions are tracked with those, as the
-//! reader will track them, so rounding errors never add up.
+//! Each conversion also tells what length the rounded number stands for. Positions are
+//! tracked with those, as the reader will track them, so rounding errors never add up.
 
 use serde::{Deserialize, Serialize};
 
@@ -21,16 +21,16 @@ pub struct Rounded {
 /// `length / unit` with `decimals` more digits. pdfTeX calls this `divide_scaled`.
 #[inline(always)]
 pub fn divide(length: Scaled, unit: Scaled, decimals: u32) -> Rounded {
-    let (size, unit, shift) = (
-        i64::from(length.0).abs(),
-        i64::from(unit.0).max(1),
-        10_i64.pow(decimals),
-    );
+    let size = i64::from(length.0).abs();
+    let unit = i64::from(unit.0).max(1);
+    let shift = 10_i64.pow(decimals);
     let mut quotient = ((size * shift) as u64 / unit as u64) as i64;
     let mut rest = size * shift - quotient * unit;
     if 2 * rest >= unit {
-        (quotient, rest) = (quotient + 1, rest - unit);
+        quotient = quotient + 1;
+        rest = rest - unit;
     }
+
     let sign = i64::from(length.0.signum());
     Rounded {
         digits: (sign * quotient.min(i32::MAX.into())) as i32,
@@ -97,6 +97,7 @@ impl PixelScale {
             0,
         )
         .digits;
+
         let length = f64::from(self.pixel) / 100_000.0
             * (f64::from(digits) / 100.0)
             * f64::from(self.size.0);

@@ -1,7 +1,9 @@
-//! Numbers objects, packs the small ones into object streams, and queues them for the file.
+//! Numbers objects, packs the small ones into object streams, and queues them for the
+//! file.
 //!
-//! Every number and the order of all objects are settled here, so the bytes do not depend on when a
-//! [`PdfSpool`](super::PdfSpool) takes the queue. Until the file is open, a format or a checkpoint can hold it.
+//! Every number and the order of all objects are settled here, so the bytes do not depend
+//! on when a [`PdfSpool`](super::PdfSpool) takes the queue. Until the file is open, a
+//! format or a checkpoint can hold it.
 
 use serde::{Deserialize, Serialize};
 
@@ -18,7 +20,8 @@ pub struct Writer {
     last: ObjectId,
     /// `\pdfcompresslevel`, for the streams that follow.
     pub compression: u8,
-    /// `\pdfobjcompresslevel`: 1 packs the document's objects, 2 also those of included files, 3 also `/Info`.
+    /// `\pdfobjcompresslevel`: 1 packs the document's objects, 2 also those of included
+    /// files, 3 also `/Info`.
     pub packing: u8,
     /// In draft mode nothing is kept.
     pub discarding: bool,
@@ -73,6 +76,7 @@ impl Writer {
                 body: body.to_vec(),
             });
         }
+
         let mut stream = self.take_object_stream();
         stream.members.push(id);
         stream
@@ -81,6 +85,7 @@ impl Writer {
             .put(" ")
             .int(stream.bodies.len() as i64)
             .put(" ");
+
         stream.bodies.put(body).put("\n");
         if stream.members.len() == OBJECTS_PER_STREAM {
             self.close_object_stream(stream);
@@ -89,7 +94,8 @@ impl Writer {
         }
     }
 
-    /// Comes before a body that may reserve numbers, as pdfTeX numbers the object's stream first.
+    /// Comes before a body that may reserve numbers, as pdfTeX numbers the object's
+    /// stream first.
     pub fn begin_object(&mut self) {
         if self.packing > 0 && self.open_stream.is_none() {
             self.open_stream = Some(self.take_object_stream());
@@ -142,7 +148,8 @@ impl Writer {
         }));
     }
 
-    /// A stream that is not to be compressed, or whose entries name the filter that it has been through.
+    /// A stream that is not to be compressed, or whose entries name the filter that it
+    /// has been through.
     pub fn encoded_stream(&mut self, id: ObjectId, entries: Vec<u8>, data: Vec<u8>) {
         self.push(Item::Stream(Stream {
             id,

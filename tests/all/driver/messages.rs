@@ -1,8 +1,10 @@
-//! What people see: the mistakes that beginners make most, and the three forms of a message.
+//! What people see: the mistakes that beginners make most, and the three forms of a
+//! message.
 
 use crate::support::{Sandbox, article, fixture};
 
-/// All that rtex says about `source`, but for the lines that depend on the clock or the tree's version.
+/// All that rtex says about `source`, but for the lines that depend on the clock or the
+/// tree's version.
 fn said(source: &str) -> String {
     let run = Sandbox::with(source).file("chapter.tex", "").rtex("a");
     let is_stable = |line: &&str| {
@@ -11,6 +13,7 @@ fn said(source: &str) -> String {
             .any(|start| line.starts_with(start))
             && !line.contains("raised at line")
     };
+
     run.stderr
         .lines()
         .filter(is_stable)
@@ -98,10 +101,12 @@ fn short_and_json_forms_give_each_message_once() {
         .lines()
         .filter(|line| line.contains("warning"))
         .collect();
+
     assert_eq!(
         lines,
         ["b.tex:1:11: warning: LaTeX Warning: Reference `none' on page 1 undefined"]
     );
+
     let run = sandbox.rtex("--message-format json a").succeeds();
     let message: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
     let fields = ["severity", "file", "line", "column"].map(|name| message[name].to_string());

@@ -1,4 +1,5 @@
-//! Small but complete files of each kind, made here so that no one else's files are needed.
+//! Small but complete files of each kind, made here so that no one else's files are
+//! needed.
 
 trait Put {
     fn put(&mut self, bytes: impl AsRef<[u8]>) -> &mut Self;
@@ -35,10 +36,12 @@ pub fn png(color: png::ColorType) -> Vec<u8> {
         yppu: 5669,
         unit: png::Unit::Meter,
     }));
+
     if color == png::ColorType::Indexed {
         encoder.set_palette([200; 24].as_slice());
         encoder.set_trns([0, 128].as_slice());
     }
+
     let samples: Vec<u8> = (0..8 * color.samples() as u8).collect();
     encoder
         .write_header()
@@ -57,6 +60,7 @@ pub fn jpeg() -> Vec<u8> {
         field(283, 46),
         quads(&[0, 600, 2, 150, 1]),
     ];
+
     let only_code_is_zero = |class| [&[class, 1][..], &[0; 16]].concat();
     let segments = [
         (0xE1, exif.concat()),
@@ -66,6 +70,7 @@ pub fn jpeg() -> Vec<u8> {
         (0xC4, only_code_is_zero(0x10)),
         (0xDA, vec![1, 1, 0, 0, 63, 0]),
     ];
+
     let mut file = vec![0xFF, 0xD8];
     for (marker, body) in segments {
         file.put([0xFF, marker])
@@ -76,7 +81,8 @@ pub fn jpeg() -> Vec<u8> {
     file
 }
 
-/// Two black pages at 72 dpi, of 16 by 8 and 32 by 8 pixels, and a segment that both share.
+/// Two black pages at 72 dpi, of 16 by 8 and 32 by 8 pixels, and a segment that both
+/// share.
 pub fn jbig2() -> Vec<u8> {
     let page = |width| [quads(&[width, 8, 2835, 2835]), vec![4, 0, 0]].concat();
     let segments = [
@@ -87,6 +93,7 @@ pub fn jbig2() -> Vec<u8> {
         (49, 2, vec![]),
         (51, 0, vec![]),
     ];
+
     let mut file = b"\x97JB2\r\n\x1A\n\x01\0\0\0\x02".to_vec();
     for (number, (kind, page, data)) in (0..).zip(segments) {
         file.put(quads(&[number]))
@@ -97,7 +104,8 @@ pub fn jbig2() -> Vec<u8> {
     file
 }
 
-/// One page of 100 by 50 bp, turned a quarter, with a named destination and no cross-reference table.
+/// One page of 100 by 50 bp, turned a quarter, with a named destination and no
+/// cross-reference table.
 pub fn pdf() -> Vec<u8> {
     b"%PDF-1.4\n1 0 obj <</Type/Catalog/Pages 2 0 R/Dests<</there[3 0 R/Fit]>>>> endobj\n\
       2 0 obj <</Type/Pages/Count 1/Kids[3 0 R]/MediaBox[0 0 100 50]/Resources<</ExtGState<</G 5 0 R>>>>>> endobj\n\
@@ -110,7 +118,9 @@ pub fn pdf() -> Vec<u8> {
 /// A font of 10pt whose characters `A` and `B` are half an em wide and high.
 pub fn tfm() -> Vec<u8> {
     const HALF: u32 = 1 << 19;
-    let (header, characters) = ([0, 10 << 20], [0x0110_0000; 2]);
+
+    let header = [0, 10 << 20];
+    let characters = [0x0110_0000; 2];
     [
         words(&[16, 2, 65, 66, 2, 2, 1, 1, 0, 0, 0, 0]),
         quads(&header),
@@ -120,7 +130,8 @@ pub fn tfm() -> Vec<u8> {
     .concat()
 }
 
-/// `A` is a frame of 4 by 4 pixels as runs with a repeated row; `B` is the same as raw bits.
+/// `A` is a frame of 4 by 4 pixels as runs with a repeated row; `B` is the same as raw
+/// bits.
 pub fn pk() -> Vec<u8> {
     let character = |flag, code, raster: &[u8]| {
         [
@@ -129,6 +140,7 @@ pub fn pk() -> Vec<u8> {
         ]
         .concat()
     };
+
     let preamble = [vec![247, 89, 0], quads(&[10 << 20, 0, 544_093, 544_093])].concat();
     [
         preamble,
@@ -148,6 +160,7 @@ pub fn virtual_font(base: &str) -> Vec<u8> {
         base.into(),
     ]
     .concat();
+
     let packet = [
         vec![141, 164, 0xFC, 0, 0, b'B', 142, 132],
         quads(&[1 << 18, 1 << 19]),
@@ -176,7 +189,8 @@ fn encrypted(plain: &[u8], mut key: u16) -> Vec<u8> {
     [0; 4].iter().chain(plain).map(encrypt).collect()
 }
 
-/// `Aacute` is made of `A` and `acute`; `A` needs subroutine 5, by way of hint replacement, and `B` needs 6.
+/// `Aacute` is made of `A` and `acute`; `A` needs subroutine 5, by way of hint
+/// replacement, and `B` needs 6.
 pub fn type1(as_text: bool) -> Vec<u8> {
     type1_around(&type1_private_part(), as_text)
 }
@@ -196,6 +210,7 @@ pub fn type1_private_part() -> Vec<u8> {
         9,
         11,
     ];
+
     let replace_hints = [number(1), number(3), 12, 16, 12, 17, 10, 11];
     let subroutines: [&[u8]; 7] = [&[11], &[11], &[11], &[11], &replace_hints, &[11], &square];
     let glyphs = [
@@ -224,15 +239,18 @@ pub fn type1_private_part() -> Vec<u8> {
             .concat(),
         ),
     ];
+
     let mut private = b"dup /Private 8 dict dup begin\n/RD {string currentfile exch readstring pop} def\n\
         /ND {def} def /NP {put} def\n/StdVW [70] def\n/BlueValues [] def /password 5839 def\n/Subrs 7 array\n"
         .to_vec();
+
     for (index, code) in subroutines.iter().enumerate() {
         private
             .put(format!("dup {index} {} RD ", code.len() + 4))
             .put(encrypted(code, 4330))
             .put(" NP\n");
     }
+
     private.put("ND\n2 index /CharStrings 5 dict dup begin\n");
     for (name, code) in glyphs {
         private
@@ -240,6 +258,7 @@ pub fn type1_private_part() -> Vec<u8> {
             .put(encrypted(&code, 4330))
             .put(" ND\n");
     }
+
     private
         .put("end end put put dup /FontName get exch definefont pop mark currentfile closefile\n");
     private
@@ -251,7 +270,9 @@ pub fn type1_around(private: &[u8], as_text: bool) -> Vec<u8> {
         /FontMatrix [0.005 0 0 0.005 0 0] def\n/FontBBox {0 0 100 100} def\n/Encoding 256 array\n\
         0 1 255 {1 index exch /.notdef put} for\ndup 65 /Aacute put\ndup 8#102 /B put\nreadonly def\n\
         currentdict end\ncurrentfile eexec\n";
-    let (cipher, mut file) = (encrypted(private, 55665), Vec::new());
+    let cipher = encrypted(private, 55665);
+    let mut file = Vec::new();
+
     if as_text {
         let hex = |line: &[u8]| {
             line.iter()
@@ -274,7 +295,8 @@ pub fn type1_around(private: &[u8], as_text: bool) -> Vec<u8> {
 }
 
 fn sfnt(tables: &[(&[u8; 4], Vec<u8>)]) -> Vec<u8> {
-    let (mut directory, mut contents) = (words(&[1, 0, tables.len() as i32, 0, 0, 0]), Vec::new());
+    let mut directory = words(&[1, 0, tables.len() as i32, 0, 0, 0]);
+    let mut contents = Vec::new();
     for (tag, table) in tables {
         directory.put(tag).put(quads(&[
             0,
@@ -296,12 +318,14 @@ pub fn truetype() -> Vec<u8> {
         outline.resize(outline.len().next_multiple_of(2), 0);
         outline
     };
+
     let outlines = [
         vec![],
         polygon(&[0, 500, -500], &[0, 0, 500]),
         words(&[-1, 0, 0, 500, 500, 3, 3, 0, 0]),
         polygon(&[0, 500, 0, -500], &[0, 0, 500, 0]),
     ];
+
     let offsets: Vec<i32> = (0..=4)
         .map(|count| outlines[..count].concat().len() as i32 / 2)
         .collect();

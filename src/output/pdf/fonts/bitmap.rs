@@ -11,7 +11,8 @@ use crate::output::pdf::syntax::{Syntax, text};
 use crate::output::pdf::units::PixelScale;
 use crate::output::pdf::writer::Writer;
 
-/// Fonts exist at the half steps of `\magstep`, so a resolution that misses one by a dot is taken for it.
+/// Fonts exist at the half steps of `\magstep`, so a resolution that misses one by a dot
+/// is taken for it.
 fn nearest_magstep(dpi: i32, base: i32) -> i32 {
     let steps = (-40..40)
         .map(|halves| (f64::from(base) * libm::pow(1.2, f64::from(halves) / 2.0)).round() as i32);
@@ -23,7 +24,8 @@ fn nearest_magstep(dpi: i32, base: i32) -> i32 {
 
 /// Left, bottom, right and top, in pixels.
 fn corners(bitmap: &Bitmap) -> [i64; 4] {
-    let (left, top) = (-i64::from(bitmap.offset.0), i64::from(bitmap.offset.1) + 1);
+    let left = -i64::from(bitmap.offset.0);
+    let top = i64::from(bitmap.offset.1) + 1;
     [
         left,
         top - bitmap.height as i64,
@@ -33,7 +35,9 @@ fn corners(bitmap: &Bitmap) -> [i64; 4] {
 }
 
 fn procedure(bitmap: &Bitmap, advance: i32) -> Vec<u8> {
-    let (corners, width, height) = (corners(bitmap), bitmap.width as i64, bitmap.height as i64);
+    let corners = corners(bitmap);
+    let width = bitmap.width as i64;
+    let height = bitmap.height as i64;
     let mut out = Vec::new();
     corners
         .iter()
@@ -41,6 +45,7 @@ fn procedure(bitmap: &Bitmap, advance: i32) -> Vec<u8> {
             out.put(" ").int(side)
         })
         .put(" d1\n");
+
     if !bitmap.rows.is_empty() {
         out.put(format!(
             "q\n{width} 0 0 {height} {} {} cm\n",
@@ -64,16 +69,12 @@ pub(super) fn put_font(
     writer: &mut Writer,
 ) -> PdfResult {
     let font = &host.fonts()[resource.font];
-    let (name, metrics, size) = (
-        font.name.clone(),
-        font.metrics().clone(),
-        rounded_size(font.size),
-    );
+    let name = font.name.clone();
+    let metrics = font.metrics().clone();
+    let size = rounded_size(font.size);
     let exact = f64::from(raster.resolution) * f64::from(size.0) / f64::from(font.design_size.0);
-    let (dpi, mode) = (
-        nearest_magstep(exact.round() as i32, raster.resolution),
-        host.text(TokensParam::PdfPkMode),
-    );
+    let dpi = nearest_magstep(exact.round() as i32, raster.resolution);
+    let mode = host.text(TokensParam::PdfPkMode);
     let found = host
         .files()
         .read_pk(&name, dpi as u32, raster.resolution as u32, &mode);

@@ -1,4 +1,5 @@
-//! The last step for fonts: their dictionaries, encodings, descriptors and programs are written.
+//! The last step for fonts: their dictionaries, encodings, descriptors and programs are
+//! written.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -44,6 +45,7 @@ fn order_for(
     let Some(name) = &entry.font_file else {
         return Ok(None);
     };
+
     if let Some(index) = orders
         .iter()
         .position(|order| same_program(&order.entry, entry))
@@ -53,8 +55,10 @@ fn order_for(
         }
         return Ok(Some(index));
     }
+
     let file = read(host, entry.file_kind(), name, "font")?;
-    let (glyphs, codes) = (BTreeSet::new(), CodeSet::default());
+    let glyphs = BTreeSet::new();
+    let codes = CodeSet::default();
     orders.push(Order {
         entry: entry.clone(),
         file,
@@ -67,7 +71,8 @@ fn order_for(
 
 /// A `/Differences` array.
 pub(super) fn differences<'a>(names: impl Iterator<Item = (u8, &'a [u8])>) -> Vec<u8> {
-    let (mut out, mut expected) = (b"/Type /Encoding\n/Differences [".to_vec(), None);
+    let mut out = b"/Type /Encoding\n/Differences [".to_vec();
+    let mut expected = None;
     for (code, name) in names {
         if expected != Some(code) {
             out.put(" ").int(code);
@@ -75,17 +80,17 @@ pub(super) fn differences<'a>(names: impl Iterator<Item = (u8, &'a [u8])>) -> Ve
         out.name(name);
         expected = code.checked_add(1);
     }
+
     out.put("]\n");
     out
 }
 
 impl Resource {
-    /// `/FirstChar`, `/LastChar` and `/Widths`, whose numbers have `decimals` digits after the point.
+    /// `/FirstChar`, `/LastChar` and `/Widths`, whose numbers have `decimals` digits
+    /// after the point.
     pub(super) fn put_widths(&self, out: &mut Vec<u8>, decimals: u32, width: impl Fn(u8) -> i32) {
-        let (first, last) = (
-            self.used.iter().next().unwrap_or(0),
-            self.used.iter().next_back().unwrap_or(0),
-        );
+        let first = self.used.iter().next().unwrap_or(0);
+        let last = self.used.iter().next_back().unwrap_or(0);
         out.entry("/FirstChar", first)
             .entry("/LastChar", last)
             .put("/Widths ");
@@ -130,6 +135,7 @@ impl PdfFonts {
             let shared = resource.encoding(&encodings);
             let program = order.map(|index| (&programs[index], descriptors[index]));
             let mut out = b"/Type /Font\n".to_vec();
+
             match (resource.pixels, &resource.entry) {
                 (None, Some(entry)) => {
                     put_outline_font(
@@ -155,6 +161,7 @@ impl PdfFonts {
                     writer,
                 )?,
             }
+
             let names = shared
                 .map(|shared| &shared.names)
                 .or(program.and_then(|(program, _)| program.encoding.as_ref()));
@@ -171,11 +178,13 @@ impl PdfFonts {
         let mut finished: Vec<_> = orders.iter().zip(programs).enumerate().collect();
         finished.sort_by_key(|(_, (order, _))| &order.entry.font_file);
         for (index, (order, program)) in finished {
-            // Readers space extracted text by the descriptor, so it is measured on the font that pdfTeX takes.
+            // Readers space extracted text by the descriptor, so it is measured on the
+            // font that pdfTeX takes.
             let is_shared = self
                 .substitutes
                 .iter()
                 .any(|substitute| substitute.descriptor == descriptors[index]);
+
             let font = plan
                 .iter()
                 .find(|(_, order)| *order == Some(index) && !is_shared)
@@ -199,6 +208,7 @@ impl PdfFonts {
             else {
                 continue;
             };
+
             if !encodings.contains_key(name) {
                 let file = read(host, FileKind::Enc, name, "encoding")?;
                 announce(host, "{", &file.path, "}");
@@ -212,6 +222,7 @@ impl PdfFonts {
                     },
                 );
             }
+
             encodings.entry(name).and_modify(|shared| {
                 resource
                     .used
@@ -228,7 +239,8 @@ impl PdfFonts {
         host: &mut impl PdfHost,
         encodings: &BTreeMap<&[u8], SharedEncoding>,
     ) -> PdfResult<(Plan<'_>, Vec<Order>)> {
-        let (mut plan, mut orders) = (Vec::new(), Vec::new());
+        let mut plan = Vec::new();
+        let mut orders = Vec::new();
         for resource in self.resources.iter().rev() {
             let index = resource
                 .entry
@@ -236,10 +248,12 @@ impl PdfFonts {
                 .map(|entry| order_for(host, &mut orders, entry))
                 .transpose()?
                 .flatten();
+
             plan.push((resource, index));
             let Some(order) = index.map(|index| &mut orders[index]) else {
                 continue;
             };
+
             match (resource.encoding(encodings), &order.entry.subfont) {
                 (Some(shared), _) if order.entry.technology() == Technology::TrueType => {
                     order.selection = Selection::Names(shared.names.clone());
@@ -268,11 +282,13 @@ impl PdfFonts {
                 }
                 (None, None) => {}
             }
+
             resource
                 .used
                 .iter()
                 .for_each(|code| order.codes.insert(code));
         }
+
         for substitute in &self.substitutes {
             if let Some(index) = order_for(host, &mut orders, &substitute.entry)? {
                 orders[index]
@@ -283,7 +299,8 @@ impl PdfFonts {
         Ok((plan, orders))
     }
 
-    /// The ToUnicode map, and what `\pdffontattr` gave any of the fonts that share the resource.
+    /// The ToUnicode map, and what `\pdffontattr` gave any of the fonts that share the
+    /// resource.
     fn put_additions(
         &self,
         out: &mut Vec<u8>,
@@ -303,13 +320,16 @@ impl PdfFonts {
                 .find(|(font, text)| shares(font) && !text.is_empty())
                 .map(|found| found.1)
         });
+
         let attributes = attributes.map_or(&[][..], Vec::as_slice);
         let is_wanted = host.int(IntParam::PdfGenToUnicode) > 0
             && !self.meanings.is_empty()
             && !self.without_unicode.contains(&resource.font)
             && memchr::memmem::find(attributes, b"/ToUnicode").is_none();
+
         if let Some(names) = names.filter(|_| is_wanted) {
-            let (id, tfm) = (writer.reserve(), &host.fonts()[resource.font].name);
+            let id = writer.reserve();
+            let tfm = &host.fonts()[resource.font].name;
             writer.stream(
                 id,
                 Vec::new(),
@@ -339,6 +359,7 @@ fn put_outline_font(
             } else {
                 SERIF_AND_NOT_SYMBOLIC
             });
+
             let absent = Embedded {
                 name,
                 italic_angle: slant_angle(font),
@@ -348,6 +369,7 @@ fn put_outline_font(
             (absent.name, descriptor)
         }
     };
+
     out.put(if entry.technology() == Technology::TrueType {
         "/Subtype /TrueType\n"
     } else {
@@ -366,7 +388,8 @@ fn slant_angle(font: &Font) -> f64 {
     -libm::atan(f64::from(font.get(Parameter::SLANT).0) / 65_536.0).to_degrees()
 }
 
-/// What the font file does not say is measured on typical letters of `font`, which may be the null font.
+/// What the font file does not say is measured on typical letters of `font`, which may be
+/// the null font.
 fn descriptor_entries(program: &Embedded, flags: i32, font: &Font) -> Vec<u8> {
     let thousandths = |length: Scaled| divide(length, rounded_size(font.size), 3).digits;
     let size = |code| font.metrics().size(code);
@@ -375,9 +398,12 @@ fn descriptor_entries(program: &Embedded, flags: i32, font: &Font) -> Vec<u8> {
         thousandths(size(b'h').height),
         -thousandths(size(b'y').depth).max(0),
     ));
-    let (mut capitals, mut corners) = (thousandths(size(b'H').height), program.bounding_box);
+    let mut capitals = thousandths(size(b'H').height);
+    let mut corners = program.bounding_box;
     if font.size.is_zero() {
-        (ascent, descent, capitals) = (corners[3], corners[1], corners[3]);
+        ascent = corners[3];
+        descent = corners[1];
+        capitals = corners[3];
     } else if corners == [0; 4] {
         corners = [
             0,
@@ -420,17 +446,20 @@ fn write_program(
         ("<", ">")
     };
     announce(host, open, &order.file.path, close);
+
     for glyph in &program.missing {
         host.warn(Warning::file(
             &order.file.path,
             format!("glyph `{}' undefined", glyph.escape_ascii()),
         ));
     }
+
     let mut out = descriptor_entries(
         &program,
         order.entry.flags.unwrap_or(SYMBOLIC),
         &host.fonts()[font],
     );
+
     if !program.glyphs.is_empty() && host.int(IntParam::PdfOmitCharset) == 0 {
         let glyphs = program.glyphs.iter().filter(|glyph| *glyph != NOTDEF);
         out.put("/CharSet ")
@@ -439,6 +468,7 @@ fn write_program(
             }))
             .put("\n");
     }
+
     let stream = writer.reserve();
     writer.dictionary(descriptor, out.link(program.key, stream));
     writer.encoded_stream(stream, program.entries, program.data);

@@ -13,14 +13,16 @@ const DEFAULT_FILE: &[u8] = b"pdftex.map";
 #[derive(Default, Serialize, Deserialize)]
 pub struct Mapping {
     map: FontMap,
-    /// In place of the default file, all the files that the tree has. They contradict each other.
+    /// In place of the default file, all the files that the tree has. They contradict
+    /// each other.
     unsorted: FontMap,
     /// The default file has been read, or the document has declined it.
     is_started: bool,
 }
 
 impl Mapping {
-    /// Takes the sign off an argument of `\pdfmapfile` or `\pdfmapline`. With none, the default file is not read.
+    /// Takes the sign off an argument of `\pdfmapfile` or `\pdfmapline`. With none, the
+    /// default file is not read.
     fn change<'a>(&mut self, host: &mut impl PdfHost, argument: &'a [u8]) -> (Change, &'a [u8]) {
         let argument = argument.trim_ascii();
         let change = match argument.first() {
@@ -43,11 +45,14 @@ impl Mapping {
         if let Some(text) = read(host, DEFAULT_FILE) {
             return self.map.apply(Change::Add, text);
         }
-        // A tree that `updmap` has never seen has only the files that it would have joined.
+
+        // A tree that `updmap` has never seen has only the files that it would have
+        // joined.
         let names = host.files().map_files_of_tree();
         if names.is_empty() {
             host.warn(Warning::file(DEFAULT_FILE, "cannot open font map file"));
         }
+
         let texts: Vec<_> = names
             .iter()
             .filter_map(|name| Some(host.files().read(FileKind::Map, name)?.bytes))
@@ -103,6 +108,7 @@ impl Mapping {
                     .as_ref()
                     .is_some_and(|file| host.files().locate(entry.file_kind(), file).is_some())
             };
+
             let is_built_in = |entry: &MapEntry| entry.font_file.is_none();
             self.unsorted
                 .alternatives(tfm)
@@ -118,14 +124,13 @@ impl Mapping {
         if let Some((_, untagged)) = name.split_once('+').filter(|(tag, _)| tag.len() == 6) {
             name = untagged;
         }
+
         let mut amount = |marker| {
             let (stem, amount) = name.rsplit_once(marker)?;
             amount.parse().inspect(|_| name = stem).ok()
         };
-        let (extend, slant) = (
-            amount("-Extend_").unwrap_or(0),
-            amount("-Slant_").unwrap_or(0),
-        );
+        let extend = amount("-Extend_").unwrap_or(0);
+        let slant = amount("-Slant_").unwrap_or(0);
         self.map
             .get_by_postscript_name(name.as_bytes(), Distortion { slant, extend })
     }

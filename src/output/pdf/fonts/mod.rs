@@ -1,4 +1,5 @@
-//! The fonts of a PDF file. While pages are shipped only the characters in use are noted; [`embed`] comes last.
+//! The fonts of a PDF file. While pages are shipped only the characters in use are noted;
+//! [`embed`] comes last.
 
 mod bitmap;
 mod embed;
@@ -70,7 +71,8 @@ impl Face {
 pub struct RealFace {
     pub text: TextFont,
     pub resource: usize,
-    /// How far the reader moves for each character, given the rounded widths that it is told.
+    /// How far the reader moves for each character, given the rounded widths that it is
+    /// told.
     pub advances: Vec<Scaled>,
 }
 
@@ -163,7 +165,8 @@ impl PdfFonts {
         (self.resources[resource].font, self.resources[resource].id)
     }
 
-    /// Whether the resource's map line names an encoding in which code 32 is a space. pdfTeX trusts no other.
+    /// Whether the resource's map line names an encoding in which code 32 is a space.
+    /// pdfTeX trusts no other.
     pub fn encodes_space(&mut self, host: &mut impl PdfHost, resource: usize) -> bool {
         let Resource { entry, pixels, .. } = &self.resources[resource];
         let mut read_encoding = || {
@@ -188,6 +191,7 @@ impl PdfFonts {
         if let Some(face) = self.known_face(font) {
             return Ok(face.clone());
         }
+
         let face = match host.fonts()[font]
             .instance
             .filter(|instance| instance.automatic)
@@ -220,7 +224,8 @@ impl PdfFonts {
         host: &mut impl PdfHost,
         font: FontId,
     ) -> PdfResult<Option<VirtualFace>> {
-        let (name, size) = (host.fonts()[font].name.clone(), host.fonts()[font].size);
+        let name = host.fonts()[font].name.clone();
+        let size = host.fonts()[font].size;
         if let Some(spacing) = host.fonts()[font].letterspacing {
             let program = VirtualProgram::Shifted(letterspacing_shift(spacing, size));
             return Ok(Some(VirtualFace {
@@ -228,6 +233,7 @@ impl PdfFonts {
                 fonts: vec![spacing.base],
             }));
         }
+
         if !self.virtual_fonts.contains_key(&name) {
             let file = host.files().read(FileKind::Vf, &name);
             let program = file
@@ -236,9 +242,11 @@ impl PdfFonts {
             self.virtual_fonts
                 .insert(name.clone(), program.map(Rc::new));
         }
+
         let Some(program) = self.virtual_fonts[&name].clone() else {
             return Ok(None);
         };
+
         let mut fonts = Vec::new();
         for local in &program.fonts {
             let size = scale(local.size, size);
@@ -248,12 +256,14 @@ impl PdfFonts {
                     "the virtual font uses a font at an impossible size",
                 ));
             }
+
             fonts.push(
                 host.fonts()
                     .find_by_name(&local.name, size)
                     .map_or_else(|| host.load_font(&local.name, size), Ok)?,
             );
         }
+
         Ok(Some(VirtualFace {
             program: VirtualProgram::File(program),
             fonts,
@@ -271,6 +281,7 @@ impl PdfFonts {
         if let Some(&shared) = self.resources_by_name.get(&name) {
             return shared;
         }
+
         let entry = self.mapping.entry(host, &name);
         let is_scalable = entry
             .as_ref()
@@ -278,9 +289,11 @@ impl PdfFonts {
         let size = rounded_size(host.fonts()[font].size);
         let pixels =
             (!is_scalable).then(|| PixelScale::new(size, raster.resolution, raster.precision));
+
         if is_scalable {
             self.resources_by_name.insert(name, self.resources.len());
         }
+
         self.resources.push(Resource {
             id: writer.reserve(),
             font,
@@ -292,14 +305,13 @@ impl PdfFonts {
     }
 
     fn real_face(&self, host: &impl PdfHost, id: FontId, resource: usize, expansion: i32) -> Face {
-        let (
-            font,
-            Resource {
-                font: first,
-                pixels,
-                ..
-            },
-        ) = (&host.fonts()[id], &self.resources[resource]);
+        let font = &host.fonts()[id];
+        let Resource {
+            font: first,
+            pixels,
+            ..
+        } = &self.resources[resource];
+
         let text = TextFont {
             id,
             resource: *first,
@@ -307,6 +319,7 @@ impl PdfFonts {
             rounded_size: rounded_size(font.size),
             expansion,
         };
+
         let advance = |width| match pixels {
             Some(pixels) => pixels.width(width).length,
             None => in_text_space(width, text.rounded_size, expansion, 4).length,
@@ -314,6 +327,7 @@ impl PdfFonts {
         let advances = (0..=u8::MAX)
             .map(|code| advance(font.metrics().width(code)))
             .collect();
+
         Face::Real(Rc::new(RealFace {
             text,
             resource,
@@ -341,6 +355,7 @@ fn expanded_virtual_face(
         });
         fonts.push(copy);
     }
+
     Ok(Face::Virtual(Rc::new(VirtualFace {
         program: base.program.clone(),
         fonts,

@@ -1,4 +1,5 @@
-//! Turns font files into the streams that are embedded. Nothing here needs the engine, so two threads share it.
+//! Turns font files into the streams that are embedded. Nothing here needs the engine, so
+//! two threads share it.
 
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -30,7 +31,8 @@ pub struct Substitute {
 }
 
 impl PdfFonts {
-    /// `glyphs` is the `/CharSet` of the included font; without one the whole font is needed.
+    /// `glyphs` is the `/CharSet` of the included font; without one the whole font is
+    /// needed.
     pub fn substitute(
         &mut self,
         host: &mut impl PdfHost,
@@ -41,12 +43,14 @@ impl PdfFonts {
         let entry = self.mapping.entry_for_pdf_name(host, name)?;
         host.files()
             .locate(FileKind::Type1, entry.font_file.as_ref()?)?;
+
         let index = self
             .substitutes
             .iter()
             .position(|known| same_program(&known.entry, &entry))
             .unwrap_or_else(|| {
-                let (descriptor, name) = (writer.reserve(), writer.reserve());
+                let descriptor = writer.reserve();
+                let name = writer.reserve();
                 self.substitutes.push(Substitute {
                     entry,
                     descriptor,
@@ -55,6 +59,7 @@ impl PdfFonts {
                 });
                 self.substitutes.len() - 1
             });
+
         let substitute = &mut self.substitutes[index];
         match glyphs {
             Some(glyphs) => {
@@ -65,6 +70,7 @@ impl PdfFonts {
             }
             None => substitute.entry.embedding = Embedding::Whole,
         }
+
         Some(SubstituteFont {
             descriptor: substitute.descriptor,
             name: substitute.name,
@@ -72,7 +78,8 @@ impl PdfFonts {
     }
 }
 
-/// Whether one embedded font serves both entries. A TrueType subset has its encoding built in, so it serves one.
+/// Whether one embedded font serves both entries. A TrueType subset has its encoding
+/// built in, so it serves one.
 pub fn same_program(one: &MapEntry, other: &MapEntry) -> bool {
     (&one.font_file, one.distortion) == (&other.font_file, other.distortion)
         && one.technology() != Technology::TrueType
@@ -124,11 +131,13 @@ pub fn fill(orders: &[Order], compression: u8) -> Vec<PdfResult<Embedded>> {
             .map(|(index, order)| (index, order.fill(&mut deflater, compression)))
             .collect::<Vec<_>>()
     };
+
     let mut results = std::thread::scope(|scope| {
         let helper = (orders.len() > 2)
             .then(|| std::thread::Builder::new().spawn_scoped(scope, work).ok())
             .flatten();
         let mut results = work();
+
         if let Some(helper) = helper {
             results.extend(
                 helper
@@ -161,6 +170,7 @@ impl Order {
             _ => self.type1(),
         }
         .in_file(&self.file.path)?;
+
         if compression > 0 {
             font.entries.put("/Filter /FlateDecode\n");
             font.data = deflater.deflate_with_noise(&font.data, &encrypted, compression)?;
@@ -172,8 +182,10 @@ impl Order {
 
     /// The font with its clear part as the data, and the encrypted part.
     fn type1(&self) -> Result<(Embedded, Vec<u8>), Malformed> {
-        let (font, distortion) = (Type1Font::parse(&self.file.bytes)?, self.entry.distortion);
+        let font = Type1Font::parse(&self.file.bytes)?;
+        let distortion = self.entry.distortion;
         let mut name = font.name.clone();
+
         for (marker, amount) in [
             ("-Slant_", distortion.slant),
             ("-Extend_", distortion.extend),
@@ -182,12 +194,14 @@ impl Order {
                 name.put(marker).int(amount);
             }
         }
+
         let mut glyphs = self.glyphs.clone();
         glyphs.extend(
             self.codes
                 .iter()
                 .filter_map(|code| Some(font.encoding.name(code)?.to_vec())),
         );
+
         let glyphs = (self.entry.embedding == Embedding::Subset).then_some(&glyphs);
         let name = glyphs.map_or(name.clone(), |glyphs| tagged(&name, glyphs));
         let program = font.write(&Request {
@@ -195,11 +209,13 @@ impl Order {
             distortion,
             glyphs,
         })?;
+
         let mut entries = Vec::new();
         entries
             .entry("/Length1", program.clear.len() as i64)
             .entry("/Length2", program.encrypted.len() as i64);
         entries.entry("/Length3", 0);
+
         let embedded = Embedded {
             name,
             key: "/FontFile",
@@ -223,6 +239,7 @@ impl Order {
             .postscript_name
             .clone()
             .or_else(|| font.postscript_name());
+
         Embedded {
             name: name.unwrap_or_else(|| b"Unnamed".to_vec()),
             bounding_box: metrics.bounding_box,
@@ -239,11 +256,10 @@ impl Order {
                     .into(),
             );
         }
+
         let font = SfntFont::parse(&self.file.bytes)?;
-        let (entries, data) = (
-            b"/Subtype /Type1C\n".to_vec(),
-            font.compact_outlines()?.to_vec(),
-        );
+        let entries = b"/Subtype /Type1C\n".to_vec();
+        let data = font.compact_outlines()?.to_vec();
         Ok(Embedded {
             key: "/FontFile3",
             entries,
@@ -259,10 +275,12 @@ impl Order {
             ..self.describe(&font)
         };
         embedded.name = font.postscript_name().unwrap_or(embedded.name);
+
         if self.entry.embedding == Embedding::Whole {
             embedded.data = self.file.bytes.clone();
         } else {
-            let (by_name, mut characters) = (font.glyph_finder(), Vec::new());
+            let by_name = font.glyph_finder();
+            let mut characters = Vec::new();
             for code in self.codes.iter() {
                 let glyph = match &self.selection {
                     Selection::Builtin => {
@@ -285,9 +303,11 @@ impl Order {
                     None => {}
                 }
             }
+
             embedded.data = font.subset(&characters)?;
             embedded.name = tagged(&embedded.name, [&embedded.data]);
         }
+
         embedded
             .entries
             .entry("/Length1", embedded.data.len() as i64);

@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 use crate::font::encoding::{Encoding, NOTDEF};
 use crate::output::pdf::syntax::Syntax;
 
-/// A format holds thousands of entries, so they are kept in two flat arrays that load in one piece.
+/// A format holds thousands of entries, so they are kept in two flat arrays that load in
+/// one piece.
 #[derive(Default, Serialize, Deserialize)]
 pub struct GlyphMeanings {
     /// Each name and then its UTF-16 in hexadecimal.
@@ -16,7 +17,8 @@ pub struct GlyphMeanings {
     entries: Vec<[u32; 3]>,
 }
 
-/// The value is not made of upper-case hexadecimal digits and spaces, or the name is no glyph's.
+/// The value is not made of upper-case hexadecimal digits and spaces, or the name is no
+/// glyph's.
 pub struct InvalidMeaning;
 
 fn utf16(code: u32) -> Option<Vec<u8>> {
@@ -94,10 +96,12 @@ impl GlyphMeanings {
         Some(self.slice(entry[1], entry[2]).to_vec())
     }
 
-    /// Follows Adobe's rules for glyph names: a suffix after a dot is dropped, and `_` joins a ligature's parts.
+    /// Follows Adobe's rules for glyph names: a suffix after a dot is dropped, and `_`
+    /// joins a ligature's parts.
     ///
-    /// A ligature of unknown parts, such as an icon named `map_marker`, means the empty text. That is not the same as
-    /// having no meaning, which leaves a reader to guess a letter from the code.
+    /// A ligature of unknown parts, such as an icon named `map_marker`, means the empty
+    /// text. That is not the same as having no meaning, which leaves a reader to guess a
+    /// letter from the code.
     fn meaning(&self, tfm: &[u8], glyph: &[u8]) -> Option<Vec<u8>> {
         let stem = glyph.split(|&byte| byte == b'.').next()?;
         let part_meaning = |part: &[u8]| {

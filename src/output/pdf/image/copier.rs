@@ -16,7 +16,8 @@ const MAX_NESTING: usize = 200;
 /// The least `\pdfobjcompresslevel` that packs included objects.
 const PACKING_LEVEL: u8 = 2;
 
-/// The objects of one file that have been given numbers of ours, so that its pages share them.
+/// The objects of one file that have been given numbers of ours, so that its pages share
+/// them.
 pub type Copied = BTreeMap<(u32, i32), ObjectId>;
 
 /// The objects that describe and name one of our own fonts.
@@ -35,7 +36,8 @@ pub struct Copier<'a, 'b> {
     copied: &'a mut Copied,
     fonts: &'a mut FontSupply<'b>,
     pending: VecDeque<(ObjRef, ObjectId)>,
-    /// The fonts that may be replaced. As in pdfTeX, those of forms within the page are not among them.
+    /// The fonts that may be replaced. As in pdfTeX, those of forms within the page are
+    /// not among them.
     page_fonts: Vec<ObjRef>,
     depth: usize,
 }
@@ -65,6 +67,7 @@ impl<'a, 'b> Copier<'a, 'b> {
             group,
             ..
         } = place;
+
         let page = self
             .pdf
             .pages()
@@ -74,21 +77,25 @@ impl<'a, 'b> Copier<'a, 'b> {
             .put("/Type /XObject\n/Subtype /Form\n/FormType 1\n/BBox ")
             .array(chosen.corners, Syntax::float)
             .put("\n");
+
         if let Some(matrix) = chosen.matrix() {
             entries
                 .put("/Matrix ")
                 .array(matrix, Syntax::float)
                 .put("\n");
         }
+
         for key in ["LastModified", "Metadata", "PieceInfo", "SeparationInfo"] {
             self.entry(&mut entries, page.raw(), key)?;
         }
+
         if let Some((id, dictionary)) = group.zip(page.raw().get::<Object>("Group")) {
             entries.link("/Group", id);
             self.indirect(id, &dictionary)?;
         } else {
             self.entry(&mut entries, page.raw(), "Group")?;
         }
+
         if let Some(node) = lineage(page).find(|node| node.contains_key("Resources")) {
             let fonts = node
                 .get::<Dict>("Resources")
@@ -100,6 +107,7 @@ impl<'a, 'b> Copier<'a, 'b> {
                 .collect();
             self.entry(&mut entries, &node, "Resources")?;
         }
+
         match page
             .raw()
             .get::<Stream>("Contents")
@@ -113,6 +121,7 @@ impl<'a, 'b> Copier<'a, 'b> {
             }
             None => self.writer.stream(id, entries, joined_contents(page)),
         }
+
         while let Some((source, id)) = self.pending.pop_front() {
             match self.pdf.xref().get::<Object>(source.into()) {
                 Some(Object::Dict(font)) if self.page_fonts.contains(&source) => {
@@ -184,6 +193,7 @@ impl<'a, 'b> Copier<'a, 'b> {
         if self.depth == MAX_NESTING {
             return Err("objects are nested too deeply".into());
         }
+
         self.depth += 1;
         match object {
             Object::Null(_) | Object::Stream(_) => out.put("null"),
@@ -204,6 +214,7 @@ impl<'a, 'b> Copier<'a, 'b> {
                 out.put(">>")
             }
         };
+
         self.depth -= 1;
         Ok(())
     }
@@ -212,6 +223,7 @@ impl<'a, 'b> Copier<'a, 'b> {
         let Some(ours) = self.substitute(&font) else {
             return self.indirect(id, &Object::Dict(font));
         };
+
         let mut body = b"<<\n".to_vec();
         body.link("/FontDescriptor", ours.descriptor)
             .link("/BaseFont", ours.name);
@@ -221,7 +233,8 @@ impl<'a, 'b> Copier<'a, 'b> {
         Ok(())
     }
 
-    /// Figures made with TeX carry subsets of the document's own fonts. One joint subset is smaller.
+    /// Figures made with TeX carry subsets of the document's own fonts. One joint subset
+    /// is smaller.
     fn substitute(&mut self, font: &Dict) -> Option<SubstituteFont> {
         let has_subtype = |dictionary: &Dict, name: &[u8]| {
             dictionary.get::<Name>("Subtype").as_deref() == Some(name)
@@ -234,6 +247,7 @@ impl<'a, 'b> Copier<'a, 'b> {
         if !compact && !descriptor.contains_key("FontFile") {
             return None;
         }
+
         let glyphs = descriptor.get::<hayro_syntax::object::String>("CharSet");
         (self.fonts)(
             self.writer,
@@ -243,7 +257,8 @@ impl<'a, 'b> Copier<'a, 'b> {
     }
 }
 
-/// A page's content may come in several streams. A line end goes between them, since one may end in a comment.
+/// A page's content may come in several streams. A line end goes between them, since one
+/// may end in a comment.
 fn joined_contents(page: &Page) -> Vec<u8> {
     let Some(parts) = page.raw().get::<Array>("Contents") else {
         return page.page_stream().unwrap_or_default().to_vec();

@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::{PageBox, PageChoice};
 use crate::font::binary::Malformed;
 
-/// Nodes of a name tree, or ancestors of a page, that are looked at. A damaged file can make either a loop.
+/// Nodes of a name tree, or ancestors of a page, that are looked at. A damaged file can
+/// make either a loop.
 const MAX_NODES: usize = 100_000;
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -97,6 +98,7 @@ pub fn find_page(
             )
         })?,
     };
+
     let page = &pdf.pages()[index];
     let has_group = page.raw().get::<Dict>("Group").is_some();
     Ok(IncludedPage {
@@ -118,6 +120,7 @@ fn named_page(pdf: &Pdf, name: &[u8]) -> Option<usize> {
         Object::Dict(wrapper) => wrapper.get::<Array>("D")?,
         other => other.into_array()?,
     };
+
     let target = destination.raw_iter().next()?.as_obj_ref()?;
     pdf.pages()
         .iter()
@@ -135,6 +138,7 @@ fn look_up<'a>(tree: Dict<'a>, name: &[u8]) -> Option<Object<'a>> {
                 return Some(value);
             }
         }
+
         pending.extend(
             node.get::<Array>("Kids")
                 .unwrap_or_default()

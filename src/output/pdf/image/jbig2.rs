@@ -1,4 +1,5 @@
-//! JBIG2 files. PDF wants one page's segments in a stream, and those that all pages share in another.
+//! JBIG2 files. PDF wants one page's segments in a stream, and those that all pages share
+//! in another.
 
 use crate::font::binary::{Malformed, Reader};
 
@@ -31,22 +32,27 @@ pub struct PageInformation {
 
 fn segment_header<'a>(reader: &mut Reader<'a>) -> Result<Segment<'a>, Malformed> {
     let start = reader.rest();
-    let (number, flags) = (reader.unsigned(4)?, reader.byte()?);
+    let number = reader.unsigned(4)?;
+    let flags = reader.byte()?;
     let mut referred = reader.size(1)?;
+
     if referred >> 5 == 7 {
         referred = (referred & 31) << 24 | reader.size(3)?;
         reader.take(referred / 8 + 1)?;
     } else {
         referred >>= 5;
     }
+
     let number_width = 1 + usize::from(number > 256) + 2 * usize::from(number > 65_536);
     reader.take(referred * number_width)?;
     let head = &start[..start.len() - reader.rest().len()];
     let page_width = if flags & 0x40 == 0 { 1 } else { 4 };
-    let (page, length) = (reader.unsigned(page_width)?, reader.unsigned(4)?);
+    let page = reader.unsigned(page_width)?;
+    let length = reader.unsigned(4)?;
     if length == UNKNOWN {
         return Err("JBIG2 segments of unknown length are not supported".into());
     }
+
     Ok(Segment {
         kind: flags & 63,
         head,
@@ -61,8 +67,10 @@ impl<'a> Jbig2<'a> {
     pub fn parse(file: &'a [u8]) -> Result<Self, Malformed> {
         let mut reader = Reader::at(file, SIGNATURE.len())?;
         let flags = reader.byte()?;
-        let (sequential, has_page_count) = (flags & 1 != 0, flags & 2 == 0);
+        let sequential = flags & 1 != 0;
+        let has_page_count = flags & 2 == 0;
         reader.take(if has_page_count { 4 } else { 0 })?;
+
         let mut segments: Vec<Segment> = Vec::new();
         while !reader.rest().is_empty()
             && segments.last().is_none_or(|last| last.kind != END_OF_FILE)
@@ -73,6 +81,7 @@ impl<'a> Jbig2<'a> {
             }
             segments.push(segment);
         }
+
         // In the other organisation all the headers come first.
         for segment in segments.iter_mut().filter(|_| !sequential) {
             segment.data = reader.take(segment.length)?;
@@ -95,20 +104,24 @@ impl<'a> Jbig2<'a> {
                 .ok_or_else(|| format!("page {page} not found in JBIG2 image"))?
                 .data,
         );
-        let (width, mut height) = (reader.unsigned(4)?, reader.unsigned(4)?);
+
+        let width = reader.unsigned(4)?;
+        let mut height = reader.unsigned(4)?;
         if height == UNKNOWN {
             let stripe = of_page
                 .rfind(|segment| segment.kind == END_OF_STRIPE)
                 .ok_or("the page has no height")?;
             height = Reader::new(stripe.data).unsigned(4)?.saturating_add(1);
         }
+
         Ok(PageInformation {
             size: (width, height),
             pixels_per_metre: (reader.unsigned(4)?, reader.unsigned(4)?),
         })
     }
 
-    /// The segments of a page, renumbered as page 1. Page 0 stands for those that all share.
+    /// The segments of a page, renumbered as page 1. Page 0 stands for those that all
+    /// share.
     pub fn embedded(&self, page: u32) -> Vec<u8> {
         let mut stream = Vec::new();
         for segment in &self.segments {

@@ -1,5 +1,6 @@
-//! JPEG files. PDF takes them as they are, so they are read only as far as the frame header. What follows is the
-//! business of a viewer's decoder, which passes over much that the standard forbids.
+//! JPEG files. PDF takes them as they are, so they are read only as far as the frame
+//! header. What follows is the business of a viewer's decoder, which passes over much
+//! that the standard forbids.
 
 use crate::font::binary::{Malformed, Reader};
 
@@ -61,7 +62,8 @@ impl Jpeg {
     }
 }
 
-/// Leaves the reader at the fields of the first frame header, and returns that header's marker.
+/// Leaves the reader at the fields of the first frame header, and returns that header's
+/// marker.
 fn skip_to_frame(reader: &mut Reader) -> Result<u8, Malformed> {
     loop {
         if reader.byte()? != 0xFF {
@@ -159,11 +161,13 @@ impl<'a> Exif<'a> {
         numerator.checked_div(self.number(start + 4, 4)? as i32)
     }
 
-    /// A field of the wrong type does not count with its own value. As in pdfTeX, it has that of the latest field of
-    /// the right type: a resolution is always a fraction, and a unit a whole number.
+    /// A field of the wrong type does not count with its own value. As in pdfTeX, it has
+    /// that of the latest field of the right type: a resolution is always a fraction, and
+    /// a unit a whole number.
     fn resolution(&self) -> Option<(i32, i32)> {
         let directory = self.number(4, 4)? as usize;
-        let (mut across, mut down) = (72, 72);
+        let mut across = 72;
+        let mut down = 72;
         let mut units_per_inch = 1.0;
         let mut latest_ratio = None;
         let mut latest_whole = None;

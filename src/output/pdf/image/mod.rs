@@ -1,4 +1,5 @@
-//! Images. `\pdfximage` only measures one; the file is read again and embedded when a page first shows it.
+//! Images. `\pdfximage` only measures one; the file is read again and embedded when a
+//! page first shows it.
 
 mod copier;
 mod included;
@@ -181,14 +182,13 @@ impl Image {
         color_depth: u8,
         color: bool,
     ) -> Self {
-        let (size, procedures) = (
-            (width as i32, height as i32),
-            Procedures {
-                gray: !color,
-                color,
-                indexed: false,
-            },
-        );
+        let size = (width as i32, height as i32);
+        let procedures = Procedures {
+            gray: !color,
+            color,
+            indexed: false,
+        };
+
         Self {
             name: Vec::new(),
             path: Vec::new(),
@@ -208,12 +208,10 @@ impl Image {
     ) -> Result<Self, Malformed> {
         if file.starts_with(png_file::SIGNATURE) {
             let png = Png::parse(file)?;
-            let (kind, size) = (
-                ImageKind::Png {
-                    has_alpha: png.has_alpha_channel(),
-                },
-                (png.width, png.height),
-            );
+            let kind = ImageKind::Png {
+                has_alpha: png.has_alpha_channel(),
+            };
+            let size = (png.width, png.height);
             let mut image = Self::raster(
                 kind,
                 size,
@@ -228,6 +226,7 @@ impl Image {
             if jpeg.progressive && version < (1, 3) {
                 return Err("cannot use progressive DCT with PDF-1.2".into());
             }
+
             Ok(Self::raster(
                 ImageKind::Jpeg {
                     is_unfinished: jpeg.is_unfinished,
@@ -241,6 +240,7 @@ impl Image {
             if version < (1, 4) {
                 return Err("JBIG2 images only possible with at least PDF 1.4".into());
             }
+
             let page = if let PageChoice::Number(number) = *page {
                 number.max(0) as u32
             } else {
@@ -248,6 +248,7 @@ impl Image {
             };
             let jbig2 = Jbig2::parse(file)?;
             let facts = jbig2.page(page)?;
+
             let image = Self::raster(
                 ImageKind::Jbig2 { page },
                 facts.size,
@@ -255,6 +256,7 @@ impl Image {
                 0,
                 false,
             );
+
             Ok(Self {
                 pages: jbig2.page_count() as i32,
                 ..image
@@ -294,6 +296,7 @@ impl Images {
             .iter()
             .position(|open| open.path == path)
             .map(|index| self.open.remove(index));
+
         let mut stamp = || files.size(name).zip(files.modified(name));
         let open = match known {
             Some(open) if open.stamp.is_some() && open.stamp == stamp() => open,
@@ -302,6 +305,7 @@ impl Images {
                 let is_raster = [png_file::SIGNATURE, jpeg::SIGNATURE, jbig2::SIGNATURE]
                     .iter()
                     .any(|start| file.starts_with(start));
+
                 if is_raster
                     || memchr::memmem::find(&file[..file.len().min(1024)], b"%PDF-").is_none()
                 {
@@ -310,7 +314,9 @@ impl Images {
                         raster: Some(file),
                     });
                 }
-                let (hash, size) = (xxh3_64(&file), file.len() as u64);
+
+                let hash = xxh3_64(&file);
+                let size = file.len() as u64;
                 let stamp = (size >= LARGE_FILE)
                     .then(|| Some((size, files.modified(name)?)))
                     .flatten();
@@ -318,6 +324,7 @@ impl Images {
                 let pdf = unchanged
                     .map_or_else(|| included::open(file), |open| Ok(open.pdf))
                     .in_file(&path)?;
+
                 OpenPdf {
                     path: path.clone(),
                     stamp,
@@ -326,6 +333,7 @@ impl Images {
                 }
             }
         };
+
         self.open
             .drain(..(self.open.len() + 1).saturating_sub(OPEN_FILES));
         self.open.push(open);
@@ -345,6 +353,7 @@ impl Images {
             None => Image::measure_page(&self.open[self.open.len() - 1].pdf, page, page_box),
         };
         let image = image.in_file(&path)?;
+
         Ok(Image {
             name: name.to_vec(),
             path,
@@ -371,6 +380,7 @@ impl Images {
             Some(given) => _ = out.link("/ColorSpace", given),
             None => _ = out.put("/ColorSpace ").put(own).put("\n"),
         };
+
         match (image.kind, source.raster) {
             (ImageKind::Png { .. }, Some(file)) => {
                 png::embed(path, &file, place, settings, writer)?
@@ -383,10 +393,12 @@ impl Images {
                 writer.encoded_stream(place.id, place.entries, file);
             }
             (ImageKind::Jbig2 { page }, Some(file)) => {
-                let (jbig2, entries) = (Jbig2::parse(&file).in_file(path)?, &mut place.entries);
+                let jbig2 = Jbig2::parse(&file).in_file(path)?;
+                let entries = &mut place.entries;
                 raster_entries(entries, image.size.0 as u32, image.size.1 as u32, 1)
                     .put("/Filter /JBIG2Decode\n");
                 put_color_space(entries, "/DeviceGray");
+
                 let shared = jbig2.embedded(0);
                 if !shared.is_empty() {
                     let globals =

@@ -1,5 +1,6 @@
-//! PNG images. PDF can read their compressed data directly, unless they are interlaced or transparent, or a
-//! setting changes their samples. Those are decoded on the second thread.
+//! PNG images. PDF can read their compressed data directly, unless they are interlaced or
+//! transparent, or a setting changes their samples. Those are decoded on the second
+//! thread.
 
 use png::{Decoder, Limits, Transformations};
 use serde::{Deserialize, Serialize};
@@ -24,6 +25,7 @@ pub fn embed(
         color_space,
         ..
     } = place;
+
     let png = Png::parse(file).in_file(name)?;
     let mut exponent = settings
         .gamma
@@ -31,16 +33,19 @@ pub fn embed(
     let palette_exponent = exponent.take_if(|_| png.is_indexed());
     let transparent = png.has_alpha_channel() || png.has_transparent_color();
     let expand = png.has_transparent_color() || exponent.is_some();
+
     let bits = match png.bits {
         16 if !settings.sixteen_bits => 8,
         bits if expand => bits.max(8),
         bits => bits,
     };
     raster_entries(&mut entries, png.width, png.height, bits).put("/ColorSpace ");
+
     if let Some(color_space) = color_space {
         entries.reference(color_space);
     } else if png.is_indexed() {
-        let (palette, mut colors) = (writer.reserve(), png.palette.to_vec());
+        let palette = writer.reserve();
+        let mut colors = png.palette.to_vec();
         entries
             .put("[/Indexed /DeviceRGB ")
             .int(colors.len() as i64 / 3 - 1)
@@ -56,12 +61,14 @@ pub fn embed(
             "/DeviceGray"
         });
     }
+
     entries.put("\n");
     let colors: u8 = if png.has_color() && !png.is_indexed() {
         3
     } else {
         1
     };
+
     if !transparent && !png.interlaced && !expand && bits == png.bits {
         entries
             .put("/Filter /FlateDecode\n/DecodeParms << /Predictor 15\n")
@@ -73,9 +80,11 @@ pub fn embed(
         writer.encoded_stream(id, entries, png.data.concat());
         return Ok(());
     }
+
     let mask = (transparent && settings.version >= (1, 4)).then(|| writer.reserve());
     entries.optional_link("/SMask", mask);
-    let (name, compression) = (name.to_vec(), writer.compression);
+    let name = name.to_vec();
+    let compression = writer.compression;
     writer.push(Item::Png(PngConversion {
         id,
         name,
@@ -120,6 +129,7 @@ impl PngConversion {
         let (mut data, frame) = decoded.in_file(&self.name)?;
         let sample_size = usize::from(self.bits).div_ceil(8);
         let mut mask = None;
+
         if frame.color_type.samples() > self.colors.into() {
             let alpha = separate_alpha(
                 &mut data,
@@ -129,6 +139,7 @@ impl PngConversion {
             let entries = text(|out| {
                 raster_entries(out, frame.width, frame.height, 8).put("/ColorSpace /DeviceGray\n")
             });
+
             mask = self.mask.map(|id| Stream {
                 id,
                 entries,
@@ -136,6 +147,7 @@ impl PngConversion {
                 compression: self.compression,
             });
         }
+
         correct_gamma(&mut data, sample_size, self.exponent);
         let image = Stream {
             id: self.id,
@@ -156,6 +168,7 @@ impl PngConversion {
         transformations.set(Transformations::STRIP_16, self.bits < 16);
         decoder.set_transformations(transformations);
         decoder.ignore_checksums(true);
+
         let mut reader = decoder.read_info()?;
         let size = reader
             .output_buffer_size()
@@ -173,15 +186,18 @@ fn separate_alpha(samples: &mut Vec<u8>, color_size: usize, alpha_size: usize) -
             .chunks_exact(pixel_size)
             .map(|pixel| pixel[COLOR])
             .collect();
+
         for pixel in 0..alpha.len() {
             samples.copy_within(
                 pixel * pixel_size..pixel * pixel_size + COLOR,
                 pixel * COLOR,
             );
         }
+
         samples.truncate(alpha.len() * COLOR);
         alpha
     }
+
     // A constant size turns each copy into a move or two.
     let separate = match color_size {
         1 => separate::<1>,
@@ -199,6 +215,7 @@ fn correct_gamma(samples: &mut [u8], sample_size: usize, exponent: Option<f64>) 
         (libm::pow(f64::from(value) / f64::from(white), exponent) * f64::from(white)).round() as u16
     };
     let table: Vec<u16> = (0..=white).map(correct).collect();
+
     for sample in samples.chunks_exact_mut(sample_size) {
         let value = sample
             .iter()

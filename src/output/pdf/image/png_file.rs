@@ -1,8 +1,8 @@
 //! The chunks of a PNG file.
 //!
-//! Many files in use break the standard in small ways. Like the library that pdfTeX uses, this reader takes a file
-//! whose header, palette and pixels are whole. Any other chunk is ignored if it is damaged, out of place, or the
-//! second of its kind.
+//! Many files in use break the standard in small ways. Like the library that pdfTeX uses,
+//! this reader takes a file whose header, palette and pixels are whole. Any other chunk
+//! is ignored if it is damaged, out of place, or the second of its kind.
 
 use std::io::{self, Read};
 
@@ -136,7 +136,8 @@ impl<'a> Png<'a> {
         Ok(())
     }
 
-    /// The compressed data are often copied unread, so they are tried out here if the chunks give cause for doubt.
+    /// The compressed data are often copied unread, so they are tried out here if the
+    /// chunks give cause for doubt.
     fn read_pixels(&mut self, first: Chunk<'a>, mut reader: Reader<'a>) -> Result<(), Malformed> {
         let rest = std::iter::from_fn(|| Chunk::read(&mut reader).ok());
         let mut are_intact = true;
@@ -159,7 +160,8 @@ impl<'a> Png<'a> {
         }
     }
 
-    /// The file again, with nothing but what decoding needs, and with zeros for checksums.
+    /// The file again, with nothing but what decoding needs, and with zeros for
+    /// checksums.
     pub fn bare_file(&self) -> Vec<u8> {
         let description = [
             (b"IHDR", self.header),
@@ -193,7 +195,8 @@ impl<'a> Png<'a> {
         !self.transparency.is_empty()
     }
 
-    /// A palette with transparent entries is not kept, as the mask needs the pixels spelt out anyway.
+    /// A palette with transparent entries is not kept, as the mask needs the pixels spelt
+    /// out anyway.
     pub fn is_indexed(&self) -> bool {
         self.color_type == INDEXED && !self.has_transparent_color()
     }

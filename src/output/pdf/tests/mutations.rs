@@ -15,7 +15,8 @@ use crate::output::pdf::image::{Gamma, ImageSettings, Images, PageBox, PageChoic
 use crate::output::pdf::writer::Writer;
 use crate::system::Files;
 
-/// Gives `use_file` the original, which it must accept, and then mutants, of which it must refuse some.
+/// Gives `use_file` the original, which it must accept, and then mutants, of which it
+/// must refuse some.
 fn survives(original: &[u8], mut use_file: impl FnMut(&[u8]) -> bool) {
     assert!(use_file(original));
     let mut refused = 0;
@@ -125,8 +126,10 @@ fn embeds(file: &[u8], page: &PageChoice) -> bool {
             assumed: 2.2,
         }),
     };
+
     let files = &mut Files::in_memory(&[("image", file)]);
-    let (mut images, mut writer) = (Images::default(), Writer::default());
+    let mut images = Images::default();
+    let mut writer = Writer::default();
     let embedded = images
         .measure(files, b"image", (page, PageBox::Trim), &settings)
         .and_then(|image| {
@@ -152,6 +155,7 @@ fn embeds(file: &[u8], page: &PageChoice) -> bool {
                 .into_iter()
                 .try_for_each(|item| file.write(item))
         });
+
     assert!(
         !matches!(embedded, Err(crate::output::pdf::PdfError::Output(_))),
         "the second thread has panicked"
@@ -161,7 +165,8 @@ fn embeds(file: &[u8], page: &PageChoice) -> bool {
 
 /// Damage that the checksums would catch never reaches the decoder.
 fn with_mended_checksums(file: &[u8]) -> Vec<u8> {
-    let (mut file, mut at) = (file.to_vec(), 8);
+    let mut file = file.to_vec();
+    let mut at = 8;
     while let Some(length) = file
         .get(at..at + 4)
         .map(|length| u32::from_be_bytes(length.try_into().unwrap()) as usize)

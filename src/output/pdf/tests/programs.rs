@@ -88,6 +88,7 @@ fn a_truetype_subset_renumbers_components() {
         SfntFont::parse(&cut).unwrap().glyph_in_map((1, 0), 7),
         Some(GlyphId(1))
     );
+
     assert_eq!(
         face.glyph_bounding_box(GlyphId(1))
             .map(|area| (area.x_max, area.y_max)),
@@ -103,6 +104,7 @@ fn a_virtual_character_becomes_steps() {
         width: FixWord(1 << 19),
         advance: true,
     };
+
     let raised = Step::Down(FixWord(-1 << 18));
     assert_eq!(
         font.packet(b'A'),

@@ -152,6 +152,7 @@ fn a_turned_page_without_cross_references_is_clipped_to_its_paper() {
 #[test]
 fn an_eps_file_is_converted_under_restricted_shell_escape() {
     use std::os::unix::fs::PermissionsExt;
+
     let sandbox = Sandbox::with(crate::support::article(
         r"\usepackage{graphicx}",
         r"\includegraphics{i}",
@@ -160,12 +161,14 @@ fn an_eps_file_is_converted_under_restricted_shell_escape() {
         .file("i.eps", "%!PS\n%%BoundingBox: 0 0 9 9\n")
         .file("made.pdf", fixtures::pdf());
     let sandbox = sandbox.file("repstopdf", "#!/bin/sh\ncp made.pdf \"${1#--outfile=}\"\n");
+
     std::fs::set_permissions(sandbox.path("repstopdf"), PermissionsExt::from_mode(0o755)).unwrap();
     let search_path = format!(
         "{}:{}",
         sandbox.path("").display(),
         std::env::var("PATH").unwrap()
     );
+
     let sandbox = sandbox.env("PATH", search_path);
     sandbox
         .classic("pdflatex", &["-interaction=nonstopmode", "a"])

@@ -129,6 +129,7 @@ fn synctex_leads_from_a_line_to_its_page_and_back() {
         .classic("pdftex", &["-synctex=1", "a"])
         .succeeds()
         .says("SyncTeX written on a.synctex.gz");
+
     assert!(
         sandbox
             .tool("synctex", &["view", "-i", "3:0:part.tex", "-o", "a.pdf"])
@@ -139,6 +140,7 @@ fn synctex_leads_from_a_line_to_its_page_and_back() {
             .tool("synctex", &["edit", "-o", "1:300:79:a.pdf"])
             .contains("a.tex\nLine:1\n")
     );
+
     assert!(
         sandbox
             .tool("synctex", &["edit", "-o", "2:125:79:a.pdf"])
@@ -157,6 +159,7 @@ fn the_command_line_decides_the_form_of_synctex_data_and_only_the_terminal_is_to
         .classic("pdftex", &["a"])
         .succeeds()
         .says("SyncTeX written on a.synctex.gz.\n");
+
     assert!(!sandbox.text("a.log").contains("SyncTeX"));
     sandbox
         .classic("pdftex", &["-synctex=-1", "-jobname=b c", "a"])

@@ -44,18 +44,21 @@ impl Sandbox {
             "pdftoppm",
             &["-gray", "-r", "72", "-singlefile", "a.pdf", "page"],
         );
+
         let picture = self.read("page.pgm");
         let [_, size, _, samples] =
             picture.splitn(4, |&byte| byte == b'\n').collect::<Vec<_>>()[..]
         else {
             panic!()
         };
+
         let width = String::from_utf8_lossy(size)
             .split(' ')
             .next()
             .unwrap()
             .parse()
             .unwrap();
+
         let row = |row: &[u8]| {
             row.iter()
                 .map(|&sample| if sample < 128 { '#' } else { '.' })

@@ -23,6 +23,7 @@ fn a_damaged_image_is_named_and_the_old_file_stays() {
     let mut flipped = fixtures::png(png::ColorType::Rgb);
     let in_pixels = flipped.len() - 20;
     flipped[in_pixels] ^= 1;
+
     let cases = [
         (
             cut(fixtures::png(png::ColorType::Rgb), 20),
@@ -34,6 +35,7 @@ fn a_damaged_image_is_named_and_the_old_file_stays() {
         (b"%PDF-1.4\nnothing".to_vec(), "damaged beyond repair"),
         (b"GIF89a".to_vec(), "unknown type of image"),
     ];
+
     for (file, cause) in cases {
         let sandbox = Sandbox::with(r"a\eject\pdfximage{i.img}\pdfrefximage\pdflastximage\bye")
             .file("i.img", file);
@@ -67,7 +69,8 @@ fn late_literals_are_expanded_at_shipout() {
 #[test]
 fn later_switches_leave_things_out() {
     let file = |switches| one_row(switches, "a").builds().unpacked();
-    let (usual, changed) = (file(""), file(r"\pdfomitprocset1 \pdfptexuseunderscore1"));
+    let usual = file("");
+    let changed = file(r"\pdfomitprocset1 \pdfptexuseunderscore1");
     assert!(usual.contains("/ProcSet") && usual.contains("/PTEX.Fullbanner"));
     assert!(!changed.contains("/ProcSet") && changed.contains("/PTEX_Fullbanner"));
     assert!(!file(r"\pdfomitinfodict1").contains("/Producer"));
@@ -108,6 +111,7 @@ fn truetype_glyphs_are_found_by_unicode_and_by_index() {
         .file("own.ttf", fixtures::truetype())
         .file("own.enc", encoding)
         .builds();
+
     assert!(sandbox.tool("pdffonts", &["a.pdf"]).contains("TrueType"));
     assert!(
         sandbox.ink().starts_with("####")

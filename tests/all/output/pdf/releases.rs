@@ -3,7 +3,8 @@
 use crate::output::pdf_fixtures as fixtures;
 use crate::support::{Run, Sandbox};
 
-/// A tree of that year. Its fonts `own` and `pdftexspace` have the codes 32, 33 and so on up to `B`.
+/// A tree of that year. Its fonts `own` and `pdftexspace` have the codes 32, 33 and so on
+/// up to `B`.
 fn tree_of(year: u16, source: &str) -> Sandbox {
     let names = format!("{}/space\n{}", "/.notdef\n".repeat(32), "/B\n".repeat(223));
     let preamble = r"\catcode`{1 \catcode`}2 \pdfoutput1 \font\f=own \f \fontdimen2\f=3pt";
