@@ -18,15 +18,30 @@ fn main() -> io::Result<()> {
     for source in files_below(Path::new("src")) {
         identity.update(&fs::read(source)?);
     }
+    // As a dependency, the crate has no lock file of its own.
+    for manifest in ["Cargo.toml", "Cargo.lock"] {
+        if let Ok(text) = fs::read(manifest) {
+            println!("cargo::rerun-if-changed={manifest}");
+            identity.update(&text);
+        }
+    }
+
+    let out_dir = PathBuf::from(env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?);
+    let files = plain_tex_files();
+    if !files.contains_key("plain.tex") {
+        println!("cargo::warning=no TeX tree was found, so plain TeX is not built in");
+        // A file that never exists has Cargo run this again at each build, until there is a tree.
+        println!("cargo::rerun-if-changed={}", out_dir.join("tree").display());
+    }
+
     let mut table = String::from("&[\n");
-    for (name, path) in plain_tex_files() {
+    for (name, path) in files {
         println!("cargo::rerun-if-changed={}", path.display());
         identity.update(&fs::read(&path)?);
         table += &format!("({name:?}, include_bytes!({path:?})),\n");
     }
     println!("cargo::rustc-env=RTEX_BUILD_ID={:016x}", identity.digest());
-    let out_dir = env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?;
-    fs::write(Path::new(&out_dir).join("embedded.rs"), table + "]")
+    fs::write(out_dir.join("embedded.rs"), table + "]")
 }
 
 /// Each shared library adds a thirtieth to a short run.

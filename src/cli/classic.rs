@@ -98,6 +98,7 @@ pub fn run(
             other => other?,
         }
     }
+    inherit_output_folder(&mut options, environment);
     let words: Vec<_> = arguments.map(OsString::into_encoded_bytes).collect();
     let (settings, files) = prepare(name, program, &mut options, words, environment)?;
     signals::catch_interrupt(&settings.alarm);
@@ -131,6 +132,14 @@ pub fn run(
     } else {
         Status::Failure
     })
+}
+
+/// Without a flag, the environment may name the output folder.
+pub fn inherit_output_folder(options: &mut TexOptions, environment: &Environment) {
+    if options.output_folder.is_none() && environment.has_output_folder() {
+        let setup = options.setup("tex", environment, &Alarm::default());
+        options.output_folder = setup.inherited_output_folder();
+    }
 }
 
 fn prepare(

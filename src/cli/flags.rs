@@ -3,13 +3,15 @@
 use std::ffi::OsString;
 
 use crate::driver::options::TexOptions;
-use crate::engine::{Interaction, OutputFormat, Program};
-use crate::system::{ShellEscape, system};
+use crate::engine::{Interaction, MarkedPlaces, OutputFormat, Program};
+use crate::system::{Script, ShellEscape, system};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Takes {
     Nothing,
     Value(&'static str),
+    /// Only after `=`.
+    Optional(&'static str),
 }
 
 pub struct Flag {
@@ -73,8 +75,8 @@ const FLAGS: &[Flag] = &[
         "N",
         "unless N is 0, list every file lookup on standard error",
     ),
-    valued("mktex", "KIND", "with KIND pk, make missing bitmap fonts"),
-    valued("no-mktex", "KIND", "with KIND pk, do not make them"),
+    valued("mktex", "KIND", "make missing files of KIND tfm, pk or tex"),
+    valued("no-mktex", "KIND", "do not make them"),
     switch("mltex", ""),
     valued(
         "output-comment",
@@ -96,7 +98,13 @@ const FLAGS: &[Flag] = &[
     switch("shell-restricted", "let it run those that texmf.cnf lists"),
     switch("enable-write18", ""),
     switch("disable-write18", ""),
-    switch("src-specials", ""),
+    Flag {
+        takes: Takes::Optional("LIST"),
+        ..switch(
+            "src-specials",
+            "mark source lines in the DVI file, at each par, math or vbox",
+        )
+    },
     pdftex(valued("synctex", "N", "write SyncTeX data for editors")),
     valued(
         "translate-file",
@@ -158,10 +166,10 @@ pub fn find(name: &str, program: Program) -> Result<&'static Flag, FlagError> {
 /// One line for each flag.
 pub fn help(program: Program, is_listed: impl Fn(&str) -> bool) -> String {
     let line = |flag: &Flag| {
-        let value = if let Takes::Value(value) = flag.takes {
-            format!("={value}")
-        } else {
-            String::new()
+        let value = match flag.takes {
+            Takes::Nothing => String::new(),
+            Takes::Value(value) => format!("={value}"),
+            Takes::Optional(value) => format!("[={value}]"),
         };
         format!("  {:24} {}\n", format!("-{}{value}", flag.name), flag.help)
     };
@@ -181,7 +189,7 @@ impl Flag {
     ) -> Result<(), FlagError> {
         let name = self.name;
         let value = match (self.takes, attached) {
-            (Takes::Nothing, Some(_)) if name != "src-specials" => {
+            (Takes::Nothing, Some(_)) => {
                 return Err(FlagError::Ignored(format!(
                     "option '-{name}' doesn't allow an argument"
                 )));
@@ -213,13 +221,12 @@ impl Flag {
                 options.job_name = Some(value.into_iter().filter(|&byte| byte != b'"').collect())
             }
             "kpathsea-debug" => options.trace_lookups = text != "0",
-            "mktex" => {
-                options.make_pk = if text == "pk" {
-                    Some(is_on)
-                } else {
-                    options.make_pk
-                }
-            }
+            "mktex" => match Script::called(&text) {
+                Some(script) if is_on => options.scripts.turn_on(script),
+                Some(script) => options.scripts.turn_off(script),
+                // rtex makes its own formats, and TeX asks for no file of the other kinds.
+                None => {}
+            },
             "output-comment" => {
                 options.output_comment = Some(value.into_iter().take(255).collect())
             }
@@ -238,23 +245,61 @@ impl Flag {
             }
             "shell-escape" | "disable-write18" => options.shell_escape = Some(ShellEscape::Off),
             "shell-restricted" => options.shell_escape = Some(ShellEscape::Restricted),
-            "synctex" => options.synctex = Some(text.parse().map_err(|_| unknown_value())?),
+            "synctex" => {
+                let value = leading_integer(&text);
+                options.synctex = Some(value.unwrap_or(0));
+                value.ok_or_else(unknown_value)?;
+            }
+            "src-specials" => {
+                let list = attached.map_or("par", |_| &text);
+                mark_places(list, &mut options.marked_places)?;
+            }
             "translate-file" => options.translate_file = Some(value),
             "default-translate-file" => drop(options.translate_file.get_or_insert(value)),
             "8bit" => options.eight_bit = true,
-            _ => {
-                let instead = if name == "src-specials" {
-                    "; use -synctex=1 instead"
-                } else {
-                    ""
-                };
-                return Err(FlagError::Refused(format!(
-                    "rtex does not support -{name}{instead}"
-                )));
-            }
+            _ => return Err(FlagError::Refused(format!("rtex does not support -{name}"))),
         }
         Ok(())
     }
+}
+
+/// As C's `strtol` reads it: in base 16 after `0x`, in base 8 after `0`, and up to the first other character.
+fn leading_integer(text: &str) -> Option<i32> {
+    let text = text.trim_ascii_start();
+    let sign = if text.starts_with('-') { -1 } else { 1 };
+    let text = text.strip_prefix(['-', '+']).unwrap_or(text);
+
+    let (radix, digits) = match text.as_bytes() {
+        [b'0', b'x' | b'X', ..] => (16, &text[2..]),
+        [b'0', ..] => (8, text),
+        _ => (10, text),
+    };
+    let digits = digits.split(|c: char| !c.is_digit(radix)).next()?;
+    Some(sign * i32::from_str_radix(digits, radix).ok()?)
+}
+
+/// Adds the places of a list such as `par,math`. An unknown one does not keep the others from counting.
+fn mark_places(list: &str, places: &mut MarkedPlaces) -> Result<(), FlagError> {
+    let mut result = Ok(());
+    places.first_characters = false;
+
+    for word in list.split([',', ' ']).filter(|word| !word.is_empty()) {
+        match word.strip_prefix("every").unwrap_or(word) {
+            "par" | "auto" => {
+                places.indents = true;
+                places.first_characters = true;
+            }
+            "math" => places.formulas = true,
+            "vbox" => places.centred_boxes = true,
+            "parend" | "cr" | "hbox" | "display" => places.others = true,
+            "none" => *places = MarkedPlaces::default(),
+            _ => {
+                let complaint = format!("unknown value '{word}' for -src-specials");
+                result = Err(FlagError::Ignored(complaint));
+            }
+        }
+    }
+    result
 }
 
 fn interaction(name: &str) -> Option<Interaction> {

@@ -136,6 +136,7 @@ fn request(
         .as_ref()
         .map(|folder| folder.components().collect());
     tex.tree = arguments.tree.clone();
+    classic::inherit_output_folder(&mut tex, &environment);
     if arguments.untrusted
         && tex
             .shell_escape

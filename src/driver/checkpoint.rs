@@ -162,12 +162,7 @@ impl Checkpoint {
         diagnostics: Vec<Diagnostic>,
         files: &Files,
     ) {
-        let contents = |path: &Vec<u8>| {
-            Some((
-                path.clone(),
-                system::read_regular_file(system::path_of(path))?,
-            ))
-        };
+        let contents = |path: &Vec<u8>| Some((path.clone(), files.contents_as_written(path)?));
 
         let Some(written) = files.record().written.iter().map(contents).collect() else {
             return;

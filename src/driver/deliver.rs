@@ -91,7 +91,10 @@ pub fn deliver(
 
 /// Viewers look for it beside the document.
 fn move_synctex(document: &Path, files: &mut Files) -> Fallible {
-    for extension in ["synctex", "synctex.gz"] {
+    let extensions = ["synctex", "synctex.gz"];
+    let beside = |extension| system::bytes_of(&document.with_extension(extension)).to_vec();
+    files.set_outdated(extensions.map(beside).into());
+    for extension in extensions {
         let made = files
             .pending_paths()
             .into_iter()

@@ -131,6 +131,7 @@ impl Document {
                 main_text,
                 untrusted: request.untrusted,
                 is_verbose: request.is_verbose,
+                ..Project::default()
             },
             job_name,
             first_line,

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use crate::base::alarm::Alarm;
 use crate::base::diagnostic::Diagnostic;
-use crate::engine::{Interaction, Limits, OutputFormat, Settings};
-use crate::system::{Cache, Environment, Files, Setup, ShellEscape};
+use crate::engine::{Interaction, Limits, MarkedPlaces, OutputFormat, Settings};
+use crate::system::{Cache, Environment, Files, ScriptChoices, Setup, ShellEscape};
 
 #[derive(Clone, Debug, Default)]
 pub struct TexOptions {
@@ -26,10 +26,11 @@ pub struct TexOptions {
     pub output_format: Option<OutputFormat>,
     pub draft: bool,
     pub synctex: Option<i32>,
+    pub marked_places: MarkedPlaces,
     pub recorder: bool,
     pub trace_lookups: bool,
     pub shell_escape: Option<ShellEscape>,
-    pub make_pk: Option<bool>,
+    pub scripts: ScriptChoices,
     pub cnf_lines: Vec<String>,
     pub tree: Option<PathBuf>,
 }
@@ -47,7 +48,7 @@ impl TexOptions {
             cache: Cache::of_user(environment),
             output_folder: self.output_folder.clone(),
             shell_escape: self.shell_escape,
-            make_pk: self.make_pk,
+            scripts: self.scripts.clone(),
             trace_lookups: self.trace_lookups,
             alarm: alarm.clone(),
             ..Setup::default()
@@ -92,6 +93,7 @@ impl TexOptions {
             output_format: self.output_format,
             draft: self.draft,
             synctex: self.synctex,
+            marked_places: self.marked_places,
             limits: Limits::configured(files),
             alarm: files.setup().alarm.clone(),
             ..Settings::default()

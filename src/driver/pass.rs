@@ -30,6 +30,7 @@ pub fn run(
     formats: &Formats,
     recorder: bool,
 ) -> (Outcome, Files) {
+    files.name_engine(settings.program.engine_name());
     let typed = Rc::default();
     if settings.ini {
         files.start_tape();

@@ -187,6 +187,7 @@ impl Engine {
                 .etex
                 .then_some("entering extended mode"),
             shell_notice(&self.outside.files),
+            self.outside.settings.marked_places.notice(),
             self.outside
                 .settings
                 .file_line_error

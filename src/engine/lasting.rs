@@ -7,6 +7,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::clock::ClockUse;
+use super::control::source_specials::SourceSpecials;
 use super::expand::conditionals::Condition;
 use super::expand::pdftex::PdfTexState;
 use super::input::Input;
@@ -64,6 +65,7 @@ pub struct Output {
     pub path: Option<Vec<u8>>,
     pub dvi: Lendable<DviWriter>,
     pub pdf: Lendable<Document>,
+    pub source_specials: SourceSpecials,
 }
 
 impl Lasting {

@@ -39,6 +39,7 @@ mod upkeep;
 
 pub use checkpoint::Snapshot;
 pub use company::{Keyboard, Observer};
+pub use control::source_specials::MarkedPlaces;
 pub use limits::Limits;
 pub use settings::{OutputFormat, Program, Settings, Stage};
 pub use transcript::{History, Interaction, OnError};

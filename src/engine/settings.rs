@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::limits::Limits;
 use super::transcript::{Interaction, OnError};
 use crate::base::alarm::Alarm;
+use crate::engine::MarkedPlaces;
 use crate::system::{CharTables, Clock};
 
 /// Which of TeX Live's two programs to be.
@@ -13,6 +14,16 @@ pub enum Program {
     #[default]
     Tex,
     PdfTex,
+}
+
+impl Program {
+    /// As TeX Live's child processes know it.
+    pub fn engine_name(self) -> &'static str {
+        match self {
+            Self::Tex => "tex",
+            Self::PdfTex => "pdftex",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -69,6 +80,8 @@ pub struct Settings {
     pub draft: bool,
     /// `-synctex`: the first value of `\synctex`.
     pub synctex: Option<i32>,
+    /// `-src-specials`.
+    pub marked_places: MarkedPlaces,
     pub clock: Clock,
     pub limits: Limits,
     pub alarm: Alarm,

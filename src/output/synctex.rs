@@ -9,7 +9,43 @@ use super::{Device, Frame, Point, ShipHost, WhatsitPlace, walk};
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
 use crate::typeset::pack::DirectionProblems;
+use crate::typeset::pdf_node::{ObjectId, PdfNode};
 use crate::typeset::{Axis, BoxNode, Glyph, Node, Rule, SourceMark, Whatsit};
+
+/// The value of `-synctex`. Its sign says whether the file is compressed, and its bits ask for more.
+#[derive(Clone, Copy, Default)]
+pub struct Options(pub i32);
+
+impl Options {
+    /// Every ending that the file's name can have.
+    pub const EXTENSIONS: [&str; 2] = [".synctex", ".synctex.gz"];
+
+    fn has_bit(self, bit: u32) -> bool {
+        self.0.unsigned_abs() & bit != 0
+    }
+
+    fn is_compressed(self) -> bool {
+        self.0 > 0
+    }
+
+    pub fn extension(self) -> &'static str {
+        Self::EXTENSIONS[usize::from(self.is_compressed() && !self.has_bit(2))]
+    }
+
+    pub fn describes_forms(self) -> bool {
+        self.has_bit(4)
+    }
+
+    /// Whether `=` stands for the vertical place of the record before.
+    fn abbreviates(self) -> bool {
+        self.has_bit(8)
+    }
+
+    /// Readers learn of the bits by this.
+    fn version(self) -> u32 {
+        self.0.unsigned_abs()
+    }
+}
 
 pub struct SyncFile {
     sink: Box<dyn Write>,
@@ -20,10 +56,16 @@ pub struct SyncFile {
     since_anchor: usize,
 }
 
-/// The records of one page.
+/// The records of one page or form.
 #[derive(Default)]
 pub struct Sheet {
+    options: Options,
     text: Vec<u8>,
+    /// Those of characters do not count.
+    records: usize,
+    /// The innermost last.
+    open_boxes: Vec<OpenBox>,
+    last_v: Option<Scaled>,
     /// Characters have no place of their own, and take that of the latest node with one.
     latest: SourceMark,
     /// Where the latest box, glue, rule or math node was. A kern is recorded there.
@@ -37,20 +79,23 @@ pub struct Sheet {
     is_extended: bool,
 }
 
+struct OpenBox {
+    axis: Axis,
+    source: SourceMark,
+}
+
 /// What the file says once about the output.
-pub struct Preamble<'a> {
-    pub main_file: &'a [u8],
+pub struct Preamble {
+    pub options: Options,
+    /// The absolute paths of the files that have been opened so far.
+    pub inputs: Vec<Vec<u8>>,
     pub is_pdf: bool,
     pub magnification: i32,
 }
 
 impl SyncFile {
-    pub fn new(
-        file: impl Write + 'static,
-        compressed: bool,
-        preamble: &Preamble,
-    ) -> io::Result<Self> {
-        let sink: Box<dyn Write> = if compressed {
+    pub fn new(file: impl Write + 'static, preamble: &Preamble) -> io::Result<Self> {
+        let sink: Box<dyn Write> = if preamble.options.is_compressed() {
             Box::new(GzEncoder::new(file, Compression::new(2)))
         } else {
             Box::new(file)
@@ -61,8 +106,12 @@ impl SyncFile {
             records: 0,
             since_anchor: 0,
         };
-        file.put(b"SyncTeX Version:1\n")?;
-        file.add_input(preamble.main_file)?;
+
+        file.put(format!("SyncTeX Version:{}\n", preamble.options.version()).as_bytes())?;
+        for path in &preamble.inputs {
+            file.add_input(path)?;
+        }
+
         // Places in a DVI file count from an inch inside the paper's corner.
         let (output, offset) = if preamble.is_pdf {
             ("pdf", 0)
@@ -97,43 +146,64 @@ impl SyncFile {
 
     pub fn add_sheet(&mut self, page: u32, sheet: &Sheet) -> io::Result<()> {
         self.anchored(&format!("{{{page}"))?;
-        self.records += memchr::memchr_iter(b'\n', &sheet.text).count();
-        self.put(&sheet.text)?;
+        self.put_sheet(sheet)?;
         self.anchored(&format!("}}{page}"))
     }
 
+    pub fn add_form(&mut self, form: ObjectId, sheet: &Sheet) -> io::Result<()> {
+        self.records += 1;
+        self.put(format!("<{}\n", form.0).as_bytes())?;
+        self.put_sheet(sheet)?;
+        self.anchored(">")
+    }
+
+    fn put_sheet(&mut self, sheet: &Sheet) -> io::Result<()> {
+        self.records += sheet.records;
+        self.put(&sheet.text)
+    }
+
     pub fn finish(mut self) -> io::Result<()> {
-        self.anchored(&format!("Postamble:\nCount:{}", self.records))?;
+        self.anchored(&format!("Postamble:\nCount:{}", self.records + 1))?;
         self.anchored("Post scriptum:")
     }
 }
 
 impl Sheet {
-    pub fn new(is_extended: bool) -> Self {
+    pub fn new(options: Options, is_extended: bool) -> Self {
         Self {
+            options,
             is_extended,
             ..Self::default()
         }
     }
 
     fn put(&mut self, kind: char, at: Point, sizes: &[Scaled]) {
-        _ = write!(
-            self.text,
-            "{kind}{},{}:{},{}",
-            self.latest.file_tag(),
-            self.latest.line(),
-            at.h.0,
-            at.v.0
-        );
+        let (tag, line) = (self.latest.file_tag(), self.latest.line());
+        _ = write!(self.text, "{kind}{tag},{line}:");
+        self.put_point(at);
+
         for (index, size) in sizes.iter().enumerate() {
-            _ = write!(
-                self.text,
-                "{}{}",
-                if index == 0 { ':' } else { ',' },
-                size.0
-            );
+            let separator = if index == 0 { ':' } else { ',' };
+            _ = write!(self.text, "{separator}{}", size.0);
         }
         self.text.push(b'\n');
+        self.records += usize::from(kind != 'x');
+    }
+
+    fn put_point(&mut self, at: Point) {
+        let is_level = self.last_v.replace(at.v) == Some(at.v);
+        _ = if is_level && self.options.abbreviates() {
+            write!(self.text, "{},=", at.h.0)
+        } else {
+            write!(self.text, "{},{}", at.h.0, at.v.0)
+        };
+    }
+
+    fn record_form(&mut self, form: ObjectId, at: Point) {
+        _ = write!(self.text, "f{}:", form.0);
+        self.put_point(at);
+        self.text.push(b'\n');
+        self.records += 1;
     }
 
     fn end_characters(&mut self) {
@@ -159,14 +229,56 @@ impl Sheet {
         }
     }
 
-    /// `kinds` has the record's letter for a horizontal and for a vertical box.
-    fn record_box(&mut self, kinds: [char; 2], Frame { content, at, .. }: &Frame) {
-        self.arrive(content.source, *at);
-        self.put(
-            kinds[usize::from(content.is_vertical())],
-            *at,
-            &[content.width, content.height, content.depth],
-        );
+    /// A box that the layout of a formula has made has no place of its own, and shares that of the box around it.
+    fn source_of(&self, content: &BoxNode) -> SourceMark {
+        match self.open_boxes.last() {
+            Some(parent) if content.source == SourceMark::NONE => parent.source,
+            _ => content.source,
+        }
+    }
+
+    fn record_box(&mut self, kind: char, content: &BoxNode, at: Point) {
+        self.arrive(self.source_of(content), at);
+        self.put(kind, at, &[content.width, content.height, content.depth]);
+    }
+
+    fn begin_box(&mut self, Frame { content, at, .. }: &Frame) {
+        self.end_characters();
+        self.record_box(if content.is_vertical() { '[' } else { '(' }, content, *at);
+
+        self.is_at_start = true;
+        self.open_boxes.push(OpenBox {
+            axis: content.axis,
+            source: self.latest,
+        });
+    }
+
+    fn end_box(&mut self, Frame { content, at, .. }: &Frame) {
+        self.end_characters();
+        self.open_boxes.pop();
+
+        let h = at.h + content.width;
+        self.arrive(self.source_of(content), Point { h, ..*at });
+        self.text.extend(if content.is_vertical() {
+            b"]\n"
+        } else {
+            b")\n"
+        });
+        self.records += 1;
+    }
+
+    /// It is recorded where it would be without its shift.
+    fn empty_box(&mut self, Frame { content, at, .. }: &Frame) {
+        self.end_characters();
+        self.release_kern();
+
+        let mut at = *at;
+        match self.open_boxes.last().map(|parent| parent.axis) {
+            Some(Axis::Horizontal) => at.v -= content.shift,
+            Some(Axis::Vertical) => at.h -= content.shift,
+            None => {}
+        }
+        self.record_box(if content.is_vertical() { 'v' } else { 'h' }, content, at);
     }
 
     fn record_kern(&mut self, source: SourceMark, width: Scaled) {
@@ -235,45 +347,34 @@ pub fn walk_and_record<H: ShipHost>(
     sheet: Option<&mut Sheet>,
 ) -> Flow<DirectionProblems> {
     match sheet {
-        Some(sheet) => walk(host, &mut Recording(device, sheet), page, at),
+        Some(sheet) => walk(host, &mut Recording { device, sheet }, page, at),
         None => walk(host, device, page, at),
     }
 }
 
 /// A device, and the sheet that notes what passes through to it.
-struct Recording<'a, D>(pub &'a mut D, pub &'a mut Sheet);
+struct Recording<'a, D> {
+    device: &'a mut D,
+    sheet: &'a mut Sheet,
+}
 
 impl<H, D: Device<H>> Device<H> for Recording<'_, D> {
     fn begin_box(&mut self, host: &mut H, frame: &Frame) -> Flow {
-        self.1.end_characters();
-        self.1.record_box(['(', '['], frame);
-        self.1.is_at_start = true;
-        self.0.begin_box(host, frame)
+        self.sheet.begin_box(frame);
+        self.device.begin_box(host, frame)
     }
 
     fn end_box(&mut self, host: &mut H, frame: &Frame) -> Flow {
-        self.1.end_characters();
-        self.1.arrive(
-            frame.content.source,
-            Point {
-                h: frame.at.h + frame.content.width,
-                ..frame.at
-            },
-        );
-        self.1.text.extend(if frame.content.is_vertical() {
-            b"]\n"
-        } else {
-            b")\n"
-        });
-        self.0.end_box(host, frame)
+        self.sheet.end_box(frame);
+        self.device.end_box(host, frame)
     }
 
     fn glyph(&mut self, host: &mut H, glyph: Glyph, width: Scaled, at: Point) -> Flow {
-        self.1.end_of_characters = Some(Point {
+        self.sheet.end_of_characters = Some(Point {
             h: at.h + width,
             ..at
         });
-        self.0.glyph(host, glyph, width, at)
+        self.device.glyph(host, glyph, width, at)
     }
 
     fn rule(
@@ -284,32 +385,40 @@ impl<H, D: Device<H>> Device<H> for Recording<'_, D> {
         thickness: Scaled,
         list: Axis,
     ) -> Flow {
-        self.0.rule(host, at, width, thickness, list)
+        self.device.rule(host, at, width, thickness, list)
     }
 
     fn whatsit(&mut self, host: &mut H, whatsit: &Whatsit, place: &WhatsitPlace) -> Flow<Scaled> {
-        self.1.end_characters();
-        self.0.whatsit(host, whatsit, place)
+        self.sheet.end_characters();
+        if let Whatsit::Pdf(node) = whatsit
+            && let PdfNode::Form(form, size) = **node
+        {
+            let above_baseline = match place.parent.content.axis {
+                Axis::Horizontal => Scaled::ZERO,
+                Axis::Vertical => size.height,
+            };
+            let v = place.at.v + above_baseline;
+            self.sheet.record_form(form, Point { v, ..place.at });
+        }
+        self.device.whatsit(host, whatsit, place)
     }
 
     fn empty_box(&mut self, frame: &Frame) {
-        self.1.end_characters();
-        self.1.release_kern();
-        self.1.record_box(['h', 'v'], frame);
-        self.0.empty_box(frame);
+        self.sheet.empty_box(frame);
+        self.device.empty_box(frame);
     }
 
     fn passed(&mut self, parent: &Frame, node: &Node, width: Scaled, at: Point) {
-        self.1.end_characters();
-        self.1.record_item(parent, node, width, at);
-        self.0.passed(parent, node, width, at);
+        self.sheet.end_characters();
+        self.sheet.record_item(parent, node, width, at);
+        self.device.passed(parent, node, width, at);
     }
 
     fn settle_horizontally(&mut self, h: Scaled) {
-        self.0.settle_horizontally(h);
+        self.device.settle_horizontally(h);
     }
 
     fn settle_vertically(&mut self, v: Scaled) {
-        self.0.settle_vertically(v);
+        self.device.settle_vertically(v);
     }
 }

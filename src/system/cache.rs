@@ -75,6 +75,11 @@ impl Cache {
         self.folder.as_deref()
     }
 
+    /// For copies of the user's own files. Nothing in it counts towards the limit, or is ever dropped.
+    pub(super) fn kept_folder(&self) -> Option<PathBuf> {
+        Some(self.folder.as_ref()?.join("kept"))
+    }
+
     fn path(&self, key: &Key) -> Option<PathBuf> {
         Some(
             self.folder
@@ -207,10 +212,10 @@ fn write_entry(
     fs::create_dir_all(folder)?;
     let mut file = tempfile::Builder::new()
         .suffix(".rtex-part")
+        .permissions(system::new_file_permissions())
         .tempfile_in(folder)?;
     file.write_all(&[MAGIC, &checksum.digest().to_le_bytes(), &head[..]].concat())?;
     file.write_all(body)?;
-    system::give_usual_permissions(file.as_file());
     file.persist(path)
         .map(drop)
         .map_err(|failure| failure.error)

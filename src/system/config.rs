@@ -1,11 +1,14 @@
 //! The variables of `texmf.cnf` and the environment.
 
-use std::fs;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::{fs, iter};
 
 use rustc_hash::FxHashMap;
 
+use super::folders::Folders;
+use super::locations::Installation;
 use super::{Environment, Release, Setup, locations, search_path, system};
 
 /// What holds where no `texmf.cnf` says otherwise, which is all that a bare tree has.
@@ -28,7 +31,7 @@ impl Installed {
         let (places, folders) = setup
             .tree
             .as_deref()
-            .map_or_else(|| discover(&setup.environment), confined_to);
+            .map_or_else(|| discover(setup), confined_to);
         let mut installed = Self {
             places,
             ..Self::default()
@@ -51,6 +54,7 @@ impl Installed {
         installed.release = release.or_else(stated).unwrap_or_default();
 
         if installed.sources.is_empty() {
+            installed.read(installed.release.own_settings());
             installed.read(BUILT_IN);
         }
         installed
@@ -81,51 +85,121 @@ impl Installed {
 /// The variables that say where the trees are, and the folders that may hold a `texmf.cnf`, the strongest first.
 type Whereabouts = (Vec<(&'static str, String)>, Vec<PathBuf>);
 
-fn discover(environment: &Environment) -> Whereabouts {
-    let variable = |name| environment.get(name).unwrap_or_default();
-    let (mut places, mut usual) = (Vec::new(), Vec::new());
-    if let Some((programs, distribution)) = locations::discover(variable("PATH"), variable("HOME"))
-    {
-        let names = [
-            "SELFAUTOLOC",
-            "SELFAUTODIR",
-            "SELFAUTOPARENT",
-            "SELFAUTOGRANDPARENT",
-        ];
-        places.extend(
-            names.into_iter().zip(
-                programs
-                    .ancestors()
-                    .map(|folder| folder.to_string_lossy().into_owned()),
-            ),
-        );
-        usual = if programs == Path::new("/usr/bin") {
-            [
-                "/etc/texmf/web2c",
-                "/usr/local/share/texmf/web2c",
-                "/usr/share/texmf/web2c",
-            ]
-            .map(PathBuf::from)
-            .into()
-        } else {
-            vec![
-                distribution.join("../../texmf-local/web2c"),
-                distribution.join(".."),
-            ]
-        };
-        usual.push(distribution.join("web2c"));
-    }
-    let folders = |element: &str| {
-        if element.is_empty() {
-            usual.clone()
-        } else {
-            vec![element.into()]
-        }
+fn discover(setup: &Setup) -> Whereabouts {
+    let installation = installation_of(&setup.environment);
+    let places = installation
+        .as_ref()
+        .map(self_locations)
+        .unwrap_or_default();
+    let usual = installation.map(usual_folders).unwrap_or_default();
+
+    let folders = match chosen_path(setup) {
+        Some(path) => chosen_folders(path, &usual, setup, &places),
+        None => usual,
     };
-    (
+    (places, folders)
+}
+
+fn installation_of(environment: &Environment) -> Option<Installation> {
+    let variable = |name| environment.get(name).unwrap_or_default();
+    locations::discover(variable("PATH"), variable("HOME"))
+}
+
+/// The folder of the programs, and the three above it.
+fn self_locations((programs, _): &Installation) -> Vec<(&'static str, String)> {
+    let names = [
+        "SELFAUTOLOC",
+        "SELFAUTODIR",
+        "SELFAUTOPARENT",
+        "SELFAUTOGRANDPARENT",
+    ];
+    let folders = programs.ancestors().chain(iter::repeat(Path::new("/")));
+    let folders = folders.map(|folder| folder.to_string_lossy().into_owned());
+    names.into_iter().zip(folders).collect()
+}
+
+fn usual_folders((programs, distribution): Installation) -> Vec<PathBuf> {
+    let mut folders = if programs == Path::new("/usr/bin") {
+        let packaged = [
+            "/etc/texmf/web2c",
+            "/usr/local/share/texmf/web2c",
+            "/usr/share/texmf/web2c",
+        ];
+        packaged.map(PathBuf::from).into()
+    } else {
+        vec![
+            distribution.join("../../texmf-local/web2c"),
+            distribution.join(".."),
+        ]
+    };
+    folders.push(distribution.join("web2c"));
+    folders
+}
+
+fn chosen_path(setup: &Setup) -> Option<&str> {
+    setup.environment.get_for("TEXMFCNF", &setup.program_name)
+}
+
+/// `TEXMFCNF` is a search path like any other, except that no `texmf.cnf` has been read when it is expanded.
+fn chosen_folders(
+    path: &str,
+    usual: &[PathBuf],
+    setup: &Setup,
+    places: &[(&'static str, String)],
+) -> Vec<PathBuf> {
+    let places = places.to_vec();
+    let installed = Installed {
         places,
-        variable("TEXMFCNF").split(':').flat_map(folders).collect(),
-    )
+        ..Installed::default()
+    };
+    let config = Config::over(Rc::new(installed), setup);
+
+    let usual: Vec<String> = usual
+        .iter()
+        .map(|folder| search_path::protect(&folder.to_string_lossy()))
+        .collect();
+    let path = search_path::with_default(path, &usual.join(":"));
+
+    let mut disk = Folders::default();
+    let mut folders = Vec::new();
+    for element in search_path::elements(&config, &path) {
+        let matching = disk.matching(&element.pattern);
+        folders.extend(
+            matching
+                .iter()
+                .map(|folder| system::path_of(folder).to_owned()),
+        );
+    }
+    folders
+}
+
+/// What kpathsea has put into the environment by the time that a document runs.
+pub(super) fn exported(setup: &Setup, engine_name: &str) -> Vec<(String, OsString)> {
+    let installation = installation_of(&setup.environment);
+    let places = installation
+        .as_ref()
+        .map(self_locations)
+        .unwrap_or_default();
+    let names = [
+        ("progname", &setup.program_name[..]),
+        ("engine", engine_name),
+    ];
+
+    let names = names.map(|(name, value)| (name, value.to_owned()));
+    let own = places.into_iter().chain(names);
+    own.map(|(name, value)| (name.to_owned(), value))
+        .chain(from_cnf_lines(setup))
+        .map(|(name, value)| (name, value.into()))
+        .collect()
+}
+
+/// Each `-cnf-line` sets the plain variable, whichever program it names, and that program's own.
+fn from_cnf_lines(setup: &Setup) -> impl Iterator<Item = (String, String)> {
+    let lines = setup.cnf_lines.iter().filter_map(|line| assignment(line));
+    lines.flat_map(|(name, program, value)| {
+        let own = format!("{name}_{}", program.unwrap_or(&setup.program_name));
+        [(name.to_owned(), value.clone()), (own, value)]
+    })
 }
 
 /// Makes `tree` the only one. It may also be the top of a whole installation.
@@ -196,31 +270,28 @@ pub struct Config {
 
 impl Config {
     pub fn load(setup: &Setup) -> Self {
+        let source = (setup.tree.clone(), chosen_path(setup).map(str::to_owned));
         let mut known = setup.environment.installations.borrow_mut();
         let installed = known
-            .entry(setup.tree.clone())
-            .or_insert_with(|| Rc::new(Installed::load(setup)))
-            .clone();
-        let program_name = setup.program_name.clone();
+            .entry(source)
+            .or_insert_with(|| Rc::new(Installed::load(setup)));
+        Self::over(installed.clone(), setup)
+    }
+
+    fn over(installed: Rc<Installed>, setup: &Setup) -> Self {
         let mut config = Self {
             overrides: Vec::new(),
             environment: setup.environment.clone(),
-            installed,
-            program_name,
+            installed: installed.clone(),
+            program_name: setup.program_name.clone(),
             asked: Default::default(),
         };
+
         config.set("progname", &setup.program_name);
-        config
-            .installed
-            .clone()
-            .places
-            .iter()
-            .for_each(|(name, value)| config.set(name, value));
-        for (name, program, value) in setup.cnf_lines.iter().filter_map(|line| assignment(line)) {
-            if program.is_none_or(|program| program == setup.program_name) {
-                config.set(name, &value);
-            }
+        for (name, value) in &installed.places {
+            config.set(name, value);
         }
+        config.overrides.extend(from_cnf_lines(setup));
         config
     }
 
@@ -237,12 +308,15 @@ impl Config {
     }
 
     pub fn in_environment(&self, name: &str) -> Option<&str> {
-        let overridden = self
-            .overrides
-            .iter()
-            .rfind(|(known, _)| known == name)
-            .map(|(_, value)| value.as_str());
-        overridden.or_else(|| self.environment.get_for(name, &self.program_name))
+        let last_ending_in = |is_end: &dyn Fn(&str) -> bool| {
+            let mut overrides = self.overrides.iter();
+            let found = overrides.rfind(|(known, _)| known.strip_prefix(name).is_some_and(is_end));
+            found.map(|(_, value)| value.as_str())
+        };
+
+        last_ending_in(&|end| end.strip_prefix('_') == Some(&self.program_name))
+            .or_else(|| last_ending_in(&str::is_empty))
+            .or_else(|| self.environment.get_for(name, &self.program_name))
     }
 
     /// The first definition for this program, or else the first for all.
@@ -264,8 +338,25 @@ impl Config {
 
     pub fn expanded(&self, name: &str) -> Option<String> {
         let value = self.value(name).map(|value| self.expand(value));
+        let value = value.map(|value| self.with_home(&value).unwrap_or(value));
         self.asked.note(name, &value);
         value
+    }
+
+    /// Replaces the `~` or `~user` with which `path` starts, if it does. An unknown home is the working folder.
+    pub fn with_home(&self, path: &str) -> Option<String> {
+        let path = path.strip_prefix('~')?;
+        let (user, rest) = path.split_at(path.find('/').unwrap_or(path.len()));
+        let home = match user {
+            "" => self.in_environment("HOME").map(str::to_owned),
+            user => system::home_of(user),
+        };
+
+        let home = home.as_deref().unwrap_or(".");
+        Some(match rest {
+            "" => home.to_owned(),
+            rest => [home.trim_end_matches('/'), rest].concat(),
+        })
     }
 
     /// Replaces `$NAME` and `${NAME}`.

@@ -10,14 +10,16 @@ use super::Blob;
 use super::config::Installed;
 use super::system::Stamp;
 
+/// What decides which `texmf.cnf` files are read: `--tree` and `TEXMFCNF`.
+type ConfigSource = (Option<PathBuf>, Option<String>);
+
 /// Cheap to clone. The copies share what is known, so that a process reads `texmf.cnf` and maps each index once.
 #[derive(Clone, Debug, Default)]
 pub struct Environment {
     variables: Rc<BTreeMap<String, String>>,
     /// Those that rtex has set, and that child processes are to get.
     exported: Vec<String>,
-    /// By `--tree`.
-    pub(super) installations: Rc<RefCell<HashMap<Option<PathBuf>, Rc<Installed>>>>,
+    pub(super) installations: Rc<RefCell<HashMap<ConfigSource, Rc<Installed>>>>,
     /// By folder: the state of its `ls-R`, and the table made from that.
     pub(super) indexes: Rc<RefCell<HashMap<String, (Stamp, Blob)>>>,
 }
@@ -38,6 +40,11 @@ impl Environment {
 
     pub fn get(&self, name: &str) -> Option<&str> {
         self.variables.get(name).map(String::as_str)
+    }
+
+    /// A quick test before `Setup::inherited_output_folder`.
+    pub fn has_output_folder(&self) -> bool {
+        self.get(super::OUTPUT_DIRECTORY_VARIABLE).is_some()
     }
 
     /// `NAME.program`, else `NAME_program`, else `NAME`.

@@ -115,6 +115,7 @@ impl FileKind {
         kinds
             .iter()
             .flat_map(|kind| kind.variables())
+            .chain(&["KPSE_DOT"])
             .any(|variable| name.starts_with(variable))
     }
 }

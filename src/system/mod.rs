@@ -3,12 +3,15 @@
 //! Names and paths are bytes, as in TeX. Every question that a document asks here is noted with its answer in a
 //! [`Record`], on which cached formats, rebuilds, `--deps`, `--watch` and `-recorder` all rest.
 
+mod accents;
+mod authorship;
 mod blob;
 pub mod cache;
 mod clock;
 mod config;
 mod decode;
 pub mod disk;
+mod drafts;
 mod embedded;
 mod ends;
 mod environment;
@@ -18,6 +21,7 @@ mod index;
 mod kind;
 pub mod locations;
 mod long_file;
+mod mktex;
 mod output;
 mod pk;
 pub mod process;
@@ -25,6 +29,7 @@ mod project_commands;
 mod reading;
 pub mod record;
 mod release;
+mod replace;
 mod sandbox;
 mod search_path;
 pub mod shell;
@@ -33,6 +38,7 @@ mod tcx;
 mod variables;
 
 use std::collections::HashMap;
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
@@ -44,10 +50,12 @@ pub use ends::ends_of;
 pub use environment::Environment;
 pub use kind::FileKind;
 pub use long_file::LongFile;
-pub use output::{OutputFile, WriteError, replace_file};
+pub use mktex::{Script, ScriptChoices};
+pub use output::{OutputFile, WriteError};
 pub use reading::InputFile;
 pub use record::{Record, Tape};
 pub use release::{RELEASE_FILE, Release};
+pub use replace::replace_file;
 pub use shell::ShellEscape;
 pub use tcx::CharTables;
 pub use variables::AskedVariables;
@@ -70,8 +78,7 @@ pub struct Setup {
     pub output_folder: Option<PathBuf>,
     /// Overrides `shell_escape` in `texmf.cnf`.
     pub shell_escape: Option<ShellEscape>,
-    /// `-mktex=pk` and `-no-mktex=pk`.
-    pub make_pk: Option<bool>,
+    pub scripts: ScriptChoices,
     /// Set under the name `rtex`.
     pub project: Option<Project>,
     /// The working folder is an empty one in memory, and no command runs: for building formats, and for tests.
@@ -84,6 +91,17 @@ pub struct Setup {
     pub alarm: Alarm,
 }
 
+impl Setup {
+    /// The output folder that the environment names, if the tree's own programs would heed it.
+    pub fn inherited_output_folder(&self) -> Option<PathBuf> {
+        let folder = self.environment.get(OUTPUT_DIRECTORY_VARIABLE)?;
+        let release = Config::load(self).release();
+        release
+            .has_output_directory_variable()
+            .then(|| folder.into())
+    }
+}
+
 /// The document that `rtex` builds. With one, sub-folders are made as needed, sources are never overwritten, and
 /// text is decoded as its author meant it.
 #[derive(Clone, Debug, Default)]
@@ -94,12 +112,15 @@ pub struct Project {
     /// Stands in for the contents of `main_file`, when that is standard input.
     pub main_text: Option<Arc<[u8]>>,
     pub untrusted: bool,
+    pub overwritten: authorship::Overwritten,
     /// `-v`: the helper programs that the document runs may print their banners.
     pub is_verbose: bool,
 }
 
 /// A name that always finds `Project::main_file`, whose own may have characters that TeX would act on.
 pub const MAIN_FILE_ALIAS: &[u8] = b"rtex-main-file";
+
+const OUTPUT_DIRECTORY_VARIABLE: &str = "TEXMF_OUTPUT_DIRECTORY";
 
 const MAX_NOTICES: usize = 100;
 
@@ -115,6 +136,10 @@ pub struct Files {
     /// The working folder, with `Setup::in_memory`.
     memory: HashMap<Vec<u8>, MemoryFile>,
     outputs: output::Outputs,
+    drafts: drafts::Drafts,
+    authorship: authorship::Authorship,
+    /// What child processes are told in `engine`.
+    engine_name: &'static str,
     /// Files that count as missing until they are written.
     hidden: Vec<Vec<u8>>,
     tape: record::TapeMode,
@@ -130,12 +155,16 @@ impl Files {
             reading_policy: finder
                 .config
                 .expanded("openin_any")
+                .filter(|_| finder.config.release().heeds_openin_any())
                 .unwrap_or_else(|| "a".to_owned()),
             finder,
             shell_escape: ShellEscape::Off,
             record: Record::default(),
             memory: HashMap::new(),
             outputs: output::Outputs::default(),
+            drafts: drafts::Drafts::default(),
+            authorship: authorship::Authorship::default(),
+            engine_name: "pdftex",
             hidden: Vec::new(),
             tape: record::TapeMode::Off,
             notices: Vec::new(),
@@ -201,6 +230,32 @@ impl Files {
     pub fn release(&self) -> Release {
         self.taped_release()
             .unwrap_or_else(|| self.finder.config.release())
+    }
+
+    /// Says which of TeX Live's engines is at work, such as `tex`.
+    pub fn name_engine(&mut self, name: &'static str) {
+        self.engine_name = name;
+    }
+
+    /// The variables that TeX Live adds to the environment of each program that it starts.
+    pub fn child_environment(&self) -> Vec<(String, OsString)> {
+        let from_project = self.setup.environment.exported();
+        let mut variables: Vec<_> = from_project
+            .map(|(name, value)| (name.to_owned(), value.into()))
+            .collect();
+        variables.extend(config::exported(&self.setup, self.engine_name));
+
+        if let Some(folder) = &self.setup.output_folder
+            && self.release().has_output_directory_variable()
+        {
+            // Under the name `rtex`, a command may run in another folder.
+            let folder = match self.setup.project {
+                Some(_) => disk::absolute(folder),
+                None => folder.clone(),
+            };
+            variables.push((OUTPUT_DIRECTORY_VARIABLE.to_owned(), folder.into()));
+        }
+        variables
     }
 
     pub fn record(&self) -> &Record {

@@ -2,10 +2,11 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Child;
 use std::sync::{Arc, Mutex};
 
+use super::replace::{Replacement, replace_file};
 use super::{Files, MemoryFile, system};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::TexPath;
@@ -22,12 +23,21 @@ pub struct WriteError {
     pub cause: String,
 }
 
+impl WriteError {
+    fn new(path: &[u8], error: &io::Error) -> Self {
+        Self {
+            path: path.to_vec(),
+            cause: error.to_string(),
+        }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Outputs {
     pending: Vec<Pending>,
     failure: Failure,
-    /// What files held that the pass first read and then overwrote.
-    backups: Vec<(Vec<u8>, Vec<u8>)>,
+    /// Files that describe an earlier output, and go when this pass's is committed.
+    outdated: Vec<Vec<u8>>,
     /// The paths of all outputs that were begun, and of those that have got their names.
     begun: Vec<Vec<u8>>,
     committed: Vec<Vec<u8>>,
@@ -35,25 +45,12 @@ pub(super) struct Outputs {
 
 /// An output under a temporary name.
 struct Pending {
-    temporary: PathBuf,
     path: Vec<u8>,
-    /// Holds the lock that tells other runs to keep off.
-    file: File,
-}
-
-impl Drop for Pending {
-    fn drop(&mut self) {
-        // After a rename, the temporary name may already be another run's.
-        if let (Ok(ours), Ok(there)) = (self.file.metadata(), fs::metadata(&self.temporary))
-            && system::identity(&ours) == system::identity(&there)
-        {
-            let _ = fs::remove_file(&self.temporary);
-        }
-    }
+    replacement: Replacement,
 }
 
 enum Sink {
-    Disk(File),
+    Disk(Arc<File>),
     Memory(MemoryFile),
     Pipe(Child),
 }
@@ -151,13 +148,11 @@ impl Files {
             }
             return None;
         }
-        self.create(&name, Self::open_in_place)
+        self.create(&name, Self::open_stream)
     }
 
     pub fn create_log(&mut self, name: &[u8]) -> Option<OutputFile> {
-        self.create(&unquoted(name), |_, path| {
-            File::create(system::path_of(path))
-        })
+        self.create(&unquoted(name), Self::open_log)
     }
 
     /// For the DVI, PDF, SyncTeX or format file. Whatever has that name stays as it is until `commit_outputs`.
@@ -167,29 +162,40 @@ impl Files {
 
     /// Gives a file the contents that an earlier pass had written to it by its checkpoint.
     pub fn rewrite(&mut self, path: &[u8], bytes: &[u8]) {
-        let target = system::path_of(path);
-        let allowed = if self.may_write(target) {
-            self.prepare(target)
-        } else {
-            Err(io::ErrorKind::PermissionDenied.into())
-        };
-        if let Err(error) = allowed.and_then(|()| self.open_in_place(path)?.write_all(bytes)) {
-            system::locked(&self.outputs.failure).get_or_insert(WriteError {
-                path: path.to_vec(),
-                cause: error.to_string(),
-            });
+        if let Err(error) = self.write_again(path, bytes) {
+            self.note_write_error(path, &error);
         }
         self.finder.forget_listings();
         self.record.note_written(path);
     }
 
-    /// Goes on writing a file that `rewrite` has put back.
+    fn write_again(&mut self, path: &[u8], bytes: &[u8]) -> io::Result<()> {
+        if !self.may_restore(path) {
+            return Err(io::ErrorKind::PermissionDenied.into());
+        }
+        self.prepare(system::path_of(path))?;
+
+        // A pass writes its log before any other file.
+        let is_log = self.record.written.is_empty() && path.ends_with(b".log");
+        let open = if is_log {
+            Self::open_log
+        } else {
+            Self::open_stream
+        };
+        open(self, path)?.write_all(bytes)
+    }
+
+    /// Goes on writing a file that this pass has begun, or that `rewrite` has put back.
     pub fn reopen(&mut self, path: &[u8]) -> Option<OutputFile> {
-        let target = Some(system::path_of(path)).filter(|target| self.may_write(target))?;
-        Some(self.output_file(
-            path.to_vec(),
-            Sink::Disk(File::options().append(true).open(target).ok()?),
-        ))
+        let target = system::path_of(path);
+        let is_own = self.record.has_written(path) && self.may_write(target);
+        if !is_own && !self.may_restore(path) {
+            return None;
+        }
+
+        let append = || File::options().append(true).open(target).ok();
+        let file = self.drafts.file(path).or_else(|| append().map(Arc::new))?;
+        Some(self.output_file(path.to_vec(), Sink::Disk(file)))
     }
 
     /// Where a file called `name` is written.
@@ -205,7 +211,7 @@ impl Files {
     fn create(
         &mut self,
         name: &[u8],
-        open: fn(&mut Self, &[u8]) -> io::Result<File>,
+        open: fn(&mut Self, &[u8]) -> io::Result<Arc<File>>,
     ) -> Option<OutputFile> {
         if self.setup.in_memory {
             let file = MemoryFile::default();
@@ -259,35 +265,21 @@ impl Files {
         path.parent().map_or(Ok(()), fs::create_dir_all)
     }
 
-    fn open_in_place(&mut self, path: &[u8]) -> io::Result<File> {
-        let was_read = |files: &Self| {
-            files
-                .record
-                .found()
-                .any(|found| system::is_same_path(found, path))
-        };
-        if self.setup.project.is_some() && !self.record.has_written(path) && was_read(self) {
-            self.outputs.backups.extend(
-                system::read_regular_file(system::path_of(path)).map(|old| (path.to_vec(), old)),
-            );
-        }
-        File::create(system::path_of(path))
+    fn open_log(&mut self, path: &[u8]) -> io::Result<Arc<File>> {
+        self.remember_earlier_log(path);
+        File::create(system::path_of(path)).map(Arc::new)
     }
 
-    fn open_pending(&mut self, path: &[u8]) -> io::Result<File> {
-        let target = system::path_of(path);
-        // A device, a pipe or a folder cannot be replaced by renaming.
-        if fs::metadata(target).is_ok_and(|metadata| !metadata.is_file()) {
-            return File::create(target);
-        }
-        self.outputs.begun.push(path.to_vec());
-        self.outputs.pending.retain(|pending| pending.path != path);
-        let (file, temporary) = create_beside(target)?;
-        self.outputs.pending.push(Pending {
-            temporary,
-            path: path.to_vec(),
-            file: file.try_clone()?,
-        });
+    fn open_pending(&mut self, path: &[u8]) -> io::Result<Arc<File>> {
+        self.discard_output(path);
+        let Some(replacement) = Replacement::begin(system::path_of(path))? else {
+            return File::create(system::path_of(path)).map(Arc::new);
+        };
+
+        let file = replacement.file();
+        let path = path.to_vec();
+        self.outputs.begun.push(path.clone());
+        self.outputs.pending.push(Pending { path, replacement });
         Ok(file)
     }
 
@@ -302,6 +294,14 @@ impl Files {
         ))
     }
 
+    pub(super) fn has_write_error(&self) -> bool {
+        system::locked(&self.outputs.failure).is_some()
+    }
+
+    pub(super) fn note_write_error(&self, path: &[u8], error: &io::Error) {
+        system::locked(&self.outputs.failure).get_or_insert(WriteError::new(path, error));
+    }
+
     pub fn take_write_error(&mut self) -> Option<WriteError> {
         system::locked(&self.outputs.failure).take()
     }
@@ -312,7 +312,7 @@ impl Files {
             .pending
             .iter()
             .find(|pending| pending.path == path)
-            .map(|pending| pending.temporary.as_path())
+            .map(|pending| pending.replacement.temporary())
     }
 
     pub fn pending_paths(&self) -> Vec<Vec<u8>> {
@@ -330,18 +330,6 @@ impl Files {
             .any(|committed| system::is_same_path(committed, path))
     }
 
-    /// What a file held before the pass overwrote it, or else what it holds.
-    pub fn contents_as_read(&self, path: &[u8]) -> Option<Vec<u8>> {
-        let backup = self
-            .outputs
-            .backups
-            .iter()
-            .find(|backup| system::is_same_path(&backup.0, path));
-        backup
-            .map(|backup| backup.1.clone())
-            .or_else(|| self.text_at(path))
-    }
-
     /// Whether `create_output` was asked for it.
     pub fn is_output(&self, path: &[u8]) -> bool {
         self.outputs
@@ -350,21 +338,27 @@ impl Files {
             .any(|begun| system::is_same_path(begun, path))
     }
 
+    /// Names the files that no longer fit the output once it is committed. Those that the pass wrote anew will stay.
+    pub fn set_outdated(&mut self, paths: Vec<Vec<u8>>) {
+        self.outputs.outdated = paths;
+    }
+
     /// Gives each finished output its name.
     pub fn commit_outputs(&mut self) -> Result<(), WriteError> {
-        std::mem::take(&mut self.outputs.pending)
-            .iter()
-            .try_for_each(|pending| {
-                self.outputs.committed.push(pending.path.clone());
-                fs::rename(
-                    &pending.temporary,
-                    through_link(system::path_of(&pending.path)),
-                )
-                .map_err(|error| WriteError {
-                    path: pending.path.clone(),
-                    cause: error.to_string(),
-                })
-            })
+        for Pending { path, replacement } in std::mem::take(&mut self.outputs.pending) {
+            let committed = replacement.commit();
+            committed.map_err(|error| WriteError::new(&path, &error))?;
+            self.outputs.committed.push(path);
+        }
+
+        for path in std::mem::take(&mut self.outputs.outdated) {
+            let target = system::path_of(&path);
+            let is_ours = !self.setup.in_memory && self.may_write(target);
+            if is_ours && !self.is_committed(&path) && target.is_file() {
+                let _ = fs::remove_file(target);
+            }
+        }
+        Ok(())
     }
 
     pub fn discard_output(&mut self, path: &[u8]) {
@@ -373,13 +367,7 @@ impl Files {
 
     pub fn discard_outputs(&mut self) {
         self.outputs.pending.clear();
-    }
-
-    /// After a failed pass, puts back the auxiliary files that it left half-written.
-    pub fn roll_back(&mut self) {
-        for (path, old) in self.outputs.backups.drain(..) {
-            let _ = replace_file(system::path_of(&path), &old);
-        }
+        self.drafts.discard();
     }
 
     /// Writes a file that a helper program has made, unless it already is so.
@@ -405,56 +393,4 @@ impl Files {
 
 fn unquoted(name: &[u8]) -> Vec<u8> {
     name.iter().copied().filter(|&byte| byte != b'"').collect()
-}
-
-fn through_link(path: &Path) -> PathBuf {
-    if path.is_symlink() {
-        fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
-    } else {
-        path.to_owned()
-    }
-}
-
-/// A hidden file next to `target`. Its name is fixed, so that one left by a killed run is reused; only while another
-/// run holds that one is a random name taken.
-fn create_beside(target: &Path) -> io::Result<(File, PathBuf)> {
-    let target = through_link(target);
-    let name = format!(
-        ".{:016x}.rtex-part",
-        xxhash_rust::xxh3::xxh3_64(system::split_folder(system::bytes_of(&target)).1)
-    );
-    let fixed = target.with_file_name(&name);
-    if fixed.is_symlink() || File::open(&fixed).is_ok_and(|left| left.try_lock().is_ok()) {
-        fs::remove_file(&fixed)?;
-    }
-    match File::create_new(&fixed) {
-        Ok(file) => {
-            let _ = file.try_lock();
-            Ok((file, fixed))
-        }
-        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
-            let folder = fixed.parent().unwrap_or(".".as_ref());
-            let file = tempfile::Builder::new()
-                .prefix(&name)
-                .permissions(system::new_file_permissions())
-                .tempfile_in(folder)?;
-            file.keep().map_err(|failure| failure.error)
-        }
-        Err(error) => Err(error),
-    }
-}
-
-/// Replaces the file at `path` in one step.
-pub fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
-        return fs::write(path, bytes);
-    }
-    let (file, temporary) = create_beside(path)?;
-    let mut pending = Pending {
-        temporary,
-        path: Vec::new(),
-        file,
-    };
-    pending.file.write_all(bytes)?;
-    fs::rename(&pending.temporary, through_link(path))
 }

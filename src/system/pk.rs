@@ -1,8 +1,7 @@
 //! Bitmap fonts, which are found by resolution and may be made on demand.
 
-use std::process::{Command, Stdio};
-
-use super::{FileKind, Files, InputFile, shell, system};
+use super::mktex::{self, Script};
+use super::{FileKind, Files, InputFile};
 
 impl Files {
     /// The PK file of `font` at about `dpi`, and the resolution that it really has. If there is none, `mktexpk` is
@@ -36,46 +35,19 @@ impl Files {
     }
 
     fn make_pk(&mut self, font: &[u8], dpi: u32, base_dpi: u32, mode: &[u8]) -> Option<Vec<u8>> {
-        let is_wanted = self.setup.make_pk.unwrap_or_else(|| {
-            self.variable("MKTEXPK")
-                .is_none_or(|on| on.starts_with('1'))
-        });
-        let is_harmless = |word: &[u8]| {
-            !word.starts_with(b"-")
-                && word
-                    .iter()
-                    .all(|b| b.is_ascii_alphanumeric() || b"-+_.".contains(b))
+        let mode = match mode {
+            [] => "/",
+            mode if mktex::is_harmless(mode) => str::from_utf8(mode).ok()?,
+            _ => return None,
         };
-        if !is_wanted
-            || self.setup.in_memory
-            || self.is_untrusted()
-            || self.setup.tree.is_some()
-            || !is_harmless(font)
-            || !is_harmless(mode)
-        {
-            return None;
-        }
-        let mut command = Command::new("mktexpk");
-        command
-            .arg("--mfmode")
-            .arg(system::path_of(if mode.is_empty() { b"/" } else { mode }));
-        command.args(["--bdpi", &base_dpi.to_string(), "--dpi", &dpi.to_string()]);
-        command
-            .args([
-                "--mag",
-                &format!("{}+{}/{base_dpi}", dpi / base_dpi, dpi % base_dpi),
-            ])
-            .arg(system::path_of(font));
-        if self.setup.project.is_some() {
-            command.stderr(Stdio::null());
-        }
-        let child = command
-            .stdin(Stdio::null())
-            .stdout(Stdio::piped())
-            .spawn()
-            .ok()?;
-        let (status, printed) = shell::capture(child, &self.setup.alarm).ok()?;
-        self.finder.forget_folders();
-        status.success().then(|| printed.trim_ascii().to_vec())
+        let magnification = format!("{}+{}/{base_dpi}", dpi / base_dpi, dpi % base_dpi);
+
+        let options = [
+            ["--mfmode", mode],
+            ["--bdpi", &base_dpi.to_string()],
+            ["--mag", &magnification],
+            ["--dpi", &dpi.to_string()],
+        ];
+        self.make(Script::Pk, options.as_flattened(), font)
     }
 }

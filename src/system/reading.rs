@@ -6,7 +6,7 @@ use std::io::{self, Read, Seek, Write};
 
 use super::record::{Answer, ContentHash, Learnt, Question, TapeMode, TapedFile};
 use super::system::{self, Stamp};
-use super::{FileKind, Files, MAIN_FILE_ALIAS, decode, embedded, ends_of};
+use super::{FileKind, Files, MAIN_FILE_ALIAS, Script, accents, decode, embedded, ends_of};
 use crate::base::diagnostic::{self, Diagnostic};
 
 /// Reading `/dev/zero` has to end.
@@ -211,11 +211,11 @@ impl Files {
     pub fn text_at(&self, path: &[u8]) -> Option<Vec<u8>> {
         let on_disk = || {
             self.may_read(path)
-                .then(|| system::read_regular_file(system::path_of(path)))?
+                .then(|| self.contents_as_written(path))?
         };
         self.find_main_file(path)
             .map_or_else(on_disk, |main| main.contents().ok())
-            .map(decode::decoded)
+            .map(|bytes| self.with_accents_joined(decode::decoded(bytes)))
     }
 
     /// The folders searched for `kind`, in kpathsea's notation.
@@ -290,7 +290,13 @@ impl Files {
             return None;
         }
         let mut file = File::open(path).ok()?;
-        let hash = ContentHash::of_rest(&file)?;
+        let mut needs_decoding = false;
+        let hash = ContentHash::of_rest(&file, |piece| {
+            needs_decoding |= self.setup.project.is_some() && accents::may_have_accents(piece);
+        })?;
+        if needs_decoding {
+            return None;
+        }
         file.rewind().ok()?;
         self.note_contents(question, &found, hash);
         self.record.streamed.push((found.path.clone(), stamp));
@@ -321,13 +327,13 @@ impl Files {
             && !self.is_in_tree(&file.path)
             && !self.record.has_written(&file.path)
         {
-            file.bytes = decode::decoded(file.bytes);
+            file.bytes = self.with_accents_joined(decode::decoded(file.bytes));
         }
         Some(file)
     }
 
     fn read_whole(&mut self, question: &Question) -> Option<InputFile> {
-        let Some(found) = self.resolve_on_tape(question) else {
+        let Some(found) = self.resolve_on_tape(question, Self::resolve_or_make) else {
             self.record.note(question, None);
             return None;
         };
@@ -352,7 +358,7 @@ impl Files {
         question: &Question,
         learnt: impl FnOnce(&Located) -> Learnt,
     ) -> Option<Located> {
-        let found = self.resolve_on_tape(question);
+        let found = self.resolve_on_tape(question, Self::resolve);
         self.record.note(
             question,
             found.as_ref().and_then(|found| found.answer(learnt(found))),
@@ -360,7 +366,11 @@ impl Files {
         found
     }
 
-    fn resolve_on_tape(&mut self, question: &Question) -> Option<Located> {
+    fn resolve_on_tape(
+        &mut self,
+        question: &Question,
+        resolve: fn(&mut Self, &Question) -> Option<Located>,
+    ) -> Option<Located> {
         let channel = question.kind.variables()[0];
         if let Some(taped) = self.tape.play(channel, &question.name) {
             let TapedFile {
@@ -376,7 +386,7 @@ impl Files {
                 },
             });
         }
-        let found = self.resolve(question);
+        let found = resolve(self, question);
         if self.setup.trace_lookups {
             let path = found
                 .as_ref()
@@ -400,6 +410,19 @@ impl Files {
             })
         });
         found
+    }
+
+    /// A file that the document cannot do without may be made by a script.
+    fn resolve_or_make(&mut self, question: &Question) -> Option<Located> {
+        self.resolve(question).or_else(|| {
+            let Question { kind, name, insist } = question;
+            let script = Script::for_kind(*kind)
+                .filter(|_| *insist && self.name_may_be_read(*kind, name))?;
+
+            let path = self.make(script, &[], name)?;
+            let place = Place::Disk(Stamp::of_file(system::path_of(&path))?);
+            Some(Located { path, place })
+        })
     }
 
     pub(super) fn resolve(&mut self, question: &Question) -> Option<Located> {
@@ -430,10 +453,16 @@ impl Files {
             {
                 None
             }
-            Some((path, stamp)) if self.may_read(&path) => Some(Located {
-                path,
-                place: Place::Disk(stamp),
-            }),
+            Some((path, stamp)) if self.may_read(&path) => {
+                let place = match self.drafts.contents(&path, &stamp) {
+                    Some(draft) => Place::Memory {
+                        bytes: draft.into(),
+                        modified: jiff::Timestamp::now().as_second(),
+                    },
+                    None => Place::Disk(stamp),
+                };
+                Some(Located { path, place })
+            }
             Some((path, _)) => {
                 self.refuse("read", &path);
                 None
@@ -522,11 +551,10 @@ impl Files {
     /// kpathsea expands `$NAME` and `~` in file names too. A stranger's document may not read the environment so.
     fn with_variables_expanded<'a>(&self, name: &'a [u8]) -> Cow<'a, [u8]> {
         match str::from_utf8(name) {
-            Ok(text) if (text.contains('$') || text.starts_with("~/")) && !self.is_untrusted() => {
-                let text = text
-                    .strip_prefix("~/")
-                    .map_or_else(|| text.to_owned(), |rest| format!("$HOME/{rest}"));
-                self.finder.config.expand(&text).into_bytes().into()
+            Ok(text) if (text.contains('$') || text.starts_with('~')) && !self.is_untrusted() => {
+                let config = &self.finder.config;
+                let text = config.expand(text);
+                config.with_home(&text).unwrap_or(text).into_bytes().into()
             }
             _ => name.into(),
         }

@@ -30,17 +30,21 @@ impl ContentHash {
             &Some(system::path_of(path))
                 .filter(|path| path.is_file())
                 .and_then(|path| File::open(path).ok())?,
+            |_| {},
         )
     }
 
-    /// Of what is still to be read.
-    pub(super) fn of_rest(mut file: &File) -> Option<Self> {
+    /// Of what is still to be read, each piece of which is shown to `inspect`.
+    pub(super) fn of_rest(mut file: &File, mut inspect: impl FnMut(&[u8])) -> Option<Self> {
         // A buffer that is used again costs no page faults.
         let (mut hasher, mut buffer) = (Xxh3::new(), [0; 1 << 15]);
         loop {
             match std::io::Read::read(&mut file, &mut buffer).ok()? {
                 0 => return Some(Self(hasher.digest128())),
-                length => hasher.update(&buffer[..length]),
+                length => {
+                    inspect(&buffer[..length]);
+                    hasher.update(&buffer[..length]);
+                }
             }
         }
     }

@@ -30,6 +30,24 @@ impl Release {
         Self(year)
     }
 
+    /// Whether `TEXMF_OUTPUT_DIRECTORY` stands in for `-output-directory`, and passes it on to child processes.
+    pub(super) fn has_output_directory_variable(self) -> bool {
+        self >= Self::of_year(2024)
+    }
+
+    pub(super) fn heeds_openin_any(self) -> bool {
+        self < Self::of_year(2026)
+    }
+
+    /// Lines of `texmf.cnf` in which this release differs from the built-in ones.
+    pub(super) fn own_settings(self) -> &'static str {
+        if self < Self::of_year(2024) {
+            return "";
+        }
+        "shell_escape_commands = bibtex,bibtex8,extractbb,gregorio,kpsewhich,l3sys-query,latexminted,makeindex,\
+         memoize-extract.pl,memoize-extract.py,repstopdf,r-mpost,texosquery-jre8"
+    }
+
     /// The distribution's own `texmf.cnf` opens with a comment that has `texlive/YYYY/texmf-dist`. That file is read
     /// anyway, so asking it costs nothing.
     pub(super) fn of_configuration(text: &[u8]) -> Option<Self> {

@@ -20,6 +20,15 @@ impl Files {
         self.name_is_allowed(name, policy.as_deref().unwrap_or("p"))
     }
 
+    /// Whether this pass could itself have written the file at `path`, which a cache entry names.
+    pub(super) fn may_restore(&self, path: &[u8]) -> bool {
+        let output_folder = self.output_path(b"");
+        let output_folder = system::without_dot_slash(&output_folder);
+        let name = system::without_dot_slash(path).strip_prefix(output_folder);
+
+        self.name_may_be_written(name.unwrap_or(path)) && self.may_write(system::path_of(path))
+    }
+
     /// `a` allows any name, `r` no dot files, and `p` also nothing outside the working folder and `TEXMFOUTPUT`.
     fn name_is_allowed(&self, name: &[u8], policy: &str) -> bool {
         if policy.starts_with(['a', 'y', '1']) {
@@ -38,8 +47,11 @@ impl Files {
             return true;
         }
         let is_in_output_area = || {
-            self.variable("TEXMFOUTPUT")
-                .is_some_and(|top| system::path_of(name).starts_with(top))
+            let is_announced = self.release().has_output_directory_variable();
+            let output_folder = self.setup.output_folder.clone().filter(|_| is_announced);
+            let fallback = self.variable("TEXMFOUTPUT").map(PathBuf::from);
+            let mut areas = output_folder.into_iter().chain(fallback);
+            areas.any(|top| system::path_of(name).starts_with(top))
         };
         !folders.contains(&&b".."[..]) && (!name.starts_with(b"/") || is_in_output_area())
     }

@@ -73,14 +73,15 @@ pub fn for_kind(config: &Config, kind: FileKind) -> Vec<Element> {
         .find_map(|name| config.in_files(name))
         .unwrap_or(".");
     let path = match names.iter().find_map(|name| config.in_environment(name)) {
-        Some(chosen) => with_default(&chosen.replace(';', ":"), configured),
+        Some(chosen) => with_default(chosen, configured),
         None => configured.to_owned(),
     };
     elements(config, &path)
 }
 
 /// Only one empty element is filled: a leading one, else a trailing one, else the first.
-fn with_default(path: &str, default: &str) -> String {
+pub fn with_default(path: &str, default: &str) -> String {
+    let path = path.replace(';', ":");
     if path.starts_with(':') {
         format!("{default}{path}")
     } else if path.ends_with(':') {
@@ -92,22 +93,29 @@ fn with_default(path: &str, default: &str) -> String {
 
 pub fn elements(config: &Config, path: &str) -> Vec<Element> {
     let expanded = config.expand(path);
-    let home = config
-        .in_environment("HOME")
-        .unwrap_or(".")
-        .trim_end_matches('/');
+    let dot = config.in_environment("KPSE_DOT");
+
     let element = |text: String| {
-        let (index_only, pattern) = text
-            .strip_prefix("!!")
-            .map_or((false, &text[..]), |rest| (true, rest));
-        let pattern = match pattern.strip_prefix('~') {
-            Some(rest) if rest.is_empty() || rest.starts_with('/') => format!("{home}{rest}"),
-            // Leading slashes are one, or an unset variable before `//` would search the whole disk.
-            _ if pattern.starts_with("//") => format!("/{}", pattern.trim_start_matches('/')),
-            _ => pattern.to_owned(),
-        };
-        (!pattern.is_empty()).then(|| Element {
-            pattern: reveal(pattern),
+        let pattern = text.strip_prefix("!!").unwrap_or(&text);
+        let index_only = pattern.len() < text.len();
+        if pattern.is_empty() {
+            return None;
+        }
+
+        let mut pattern = config
+            .with_home(pattern)
+            .unwrap_or_else(|| pattern.to_owned());
+        // Leading slashes are one, or an unset variable before `//` would search the whole disk.
+        while pattern.starts_with("//") {
+            pattern.remove(0);
+        }
+        if let Some(dot) = dot.filter(|_| !index_only) {
+            pattern = below(dot, pattern);
+        }
+
+        let pattern = reveal(pattern);
+        Some(Element {
+            pattern,
             index_only,
         })
     };
@@ -115,6 +123,15 @@ pub fn elements(config: &Config, path: &str) -> Vec<Element> {
         .into_iter()
         .filter_map(element)
         .collect()
+}
+
+/// A relative `pattern` taken from `dot` on. Scripts that change folders set `KPSE_DOT` to where they started.
+fn below(dot: &str, pattern: String) -> String {
+    match pattern.strip_prefix('.') {
+        _ if pattern.starts_with('/') => pattern,
+        Some(rest) if rest.is_empty() || rest.starts_with('/') => format!("{dot}{rest}"),
+        _ => format!("{dot}/{pattern}"),
+    }
 }
 
 /// Expands up to the brace that closes this level. In `{a,b}{c,d}` the left choice varies fastest.

@@ -138,6 +138,7 @@ impl Files {
                 .last()
                 .map(|line| line.as_encoded_bytes().to_vec()),
         );
+        self.commit_closed_drafts();
         shell.spawn().ok()
     }
 
@@ -155,7 +156,7 @@ impl Files {
         };
         let mut shell = Command::new("/bin/sh");
         shell.arg("-c").arg(system::path_of(&line));
-        shell.envs(self.setup.environment.exported());
+        shell.envs(self.child_environment());
         placed.prepare(&mut shell, self);
         if self.setup.project.is_some() {
             // Under the name `rtex` nothing waits for the terminal, and standard output may hold the document.

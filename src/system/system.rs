@@ -1,7 +1,7 @@
 //! What differs between operating systems.
 
 use std::borrow::Cow;
-use std::ffi::CString;
+use std::ffi::{CStr, CString};
 use std::fs::{self, File, Metadata};
 use std::io::{BufRead, Read};
 use std::os::fd::AsRawFd;
@@ -84,7 +84,7 @@ pub struct Stamp {
     pub size: u64,
     pub modified: i64,
     changed: (i64, i64),
-    inode: u64,
+    pub(super) inode: u64,
 }
 
 impl Stamp {
@@ -125,6 +125,10 @@ impl Stamp {
         })
     }
 
+    pub(super) fn has_changed_after(&self, other: &Self) -> bool {
+        self.changed > other.changed
+    }
+
     /// A file that changed a moment ago could change again within the same tick of the file system's clock.
     pub fn is_settled(&self) -> bool {
         let now = SystemTime::now()
@@ -136,9 +140,30 @@ impl Stamp {
     }
 }
 
-/// Temporary files are private, but what they turn into should not be.
-pub fn give_usual_permissions(file: &File) {
-    let _ = file.set_permissions(fs::Permissions::from_mode(0o644));
+/// The home folder of the account called `user`.
+pub fn home_of(user: &str) -> Option<String> {
+    let user = CString::new(user).ok()?;
+    let mut texts = vec![0; 1 << 14];
+    let mut found = std::ptr::null_mut();
+
+    // SAFETY: `passwd` is plain data, for which zeros are valid. If the call finds the account, it points the fields
+    // at strings in `texts`, which outlives their use.
+    unsafe {
+        let mut account: libc::passwd = std::mem::zeroed();
+        libc::getpwnam_r(
+            user.as_ptr(),
+            &mut account,
+            texts.as_mut_ptr(),
+            texts.len(),
+            &mut found,
+        );
+        let is_known = !found.is_null() && !account.pw_dir.is_null();
+        is_known.then(|| {
+            CStr::from_ptr(account.pw_dir)
+                .to_string_lossy()
+                .into_owned()
+        })
+    }
 }
 
 /// Permissions from which the umask is still to be taken.

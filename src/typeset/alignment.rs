@@ -7,7 +7,7 @@ use std::mem::take;
 use serde::{Deserialize, Serialize};
 
 use super::pack::{BoxSize, Migrated, Origin, hpack, hpack_for, pack_cell, vpack_for};
-use super::{Axis, BoxNode, GlueSetting, GlueSign, Host, Node, Rule, UnsetBox};
+use super::{Axis, BoxNode, GlueSetting, GlueSign, Host, Node, Rule, SourceMark, UnsetBox};
 use crate::base::arith::{Glue, Order, Scaled};
 use crate::base::parameters::{DimenParam, GlueParam, IntParam};
 
@@ -127,7 +127,7 @@ impl Columns {
         for node in rows {
             match node {
                 Node::Unset(_) => {
-                    let mut row = self.set_row(take_content(node), &model);
+                    let mut row = self.set_row(take_content(node), &model, host.source_mark());
                     row.shift = indent;
                     row.is_display = placement.in_display && self.axis == Axis::Horizontal;
                     *node = Node::Box(row);
@@ -208,7 +208,7 @@ impl Columns {
 
     /// A cell that spans columns gets the width of the first, and is followed by empty
     /// ones. So no rounding of glue can put the later cells out of line.
-    fn set_row(&self, mut row: Box<BoxNode>, model: &BoxNode) -> Box<BoxNode> {
+    fn set_row(&self, mut row: Box<BoxNode>, model: &BoxNode, place: SourceMark) -> Box<BoxNode> {
         *along(&mut row, self.axis) = if self.axis == Axis::Horizontal {
             model.width
         } else {
@@ -250,7 +250,7 @@ impl Columns {
                         Node::Box(self.empty_cell(&pair[1])),
                     ]
                 });
-                list.splice(at + 1..at + 1, fillers);
+                list.splice(at + 1..at + 1, fillers.map(|node| node.at(place)));
             }
             at += 2 * covered.len();
         }

@@ -46,13 +46,19 @@ impl Engine {
             BoxSource::Box => self
                 .scan_register()
                 .map(|register| self.lasting.state.box_register_mut(register).take())?,
-            BoxSource::Copy => self.scan_register().map(|register| {
-                self.lasting
+            BoxSource::Copy => {
+                let register = self.scan_register()?;
+                let mut copy = self
+                    .lasting
                     .state
                     .box_register(register)
                     .cloned()
-                    .map(Box::new)
-            })?,
+                    .map(Box::new);
+                if let Some(copy) = &mut copy {
+                    self.note_source_of_copy(&mut copy.list);
+                }
+                copy
+            }
             BoxSource::LastBox => self.take_last_box()?,
             BoxSource::VSplit => self.split_box()?,
             BoxSource::HBox => {
@@ -93,6 +99,10 @@ impl Engine {
         self.begin_sized_group(kind)?;
         self.reset_paragraph_shape();
         self.begin_list(Mode::InternalVertical)?;
+        let is_marked = self.outside.settings.marked_places.centred_boxes;
+        self.insert_source_special(
+            is_marked && matches!(self.lasting.state.group(), GroupKind::VCenter(_)),
+        )?;
         self.push_parameter(TokensParam::EveryVBox)
     }
 
@@ -252,7 +262,11 @@ impl Engine {
                 }
 
                 match kind {
-                    Unpack::Copy => content.list.clone(),
+                    Unpack::Copy => {
+                        let mut copy = content.list.clone();
+                        self.note_source_of_copy(&mut copy);
+                        copy
+                    }
                     _ => self
                         .lasting
                         .state

@@ -23,6 +23,7 @@ mod reading;
 mod ship;
 mod show;
 mod show_nest;
+pub mod source_specials;
 mod synctex;
 mod text;
 mod writing;

@@ -31,6 +31,7 @@ impl Engine {
             self.append_node(Node::Box(BoxNode::with_width(
                 self.dimen(DimenParam::ParIndent),
             )));
+            self.insert_source_special(self.outside.settings.marked_places.indents)?;
         }
         self.push_parameter(TokensParam::EveryPar)?;
         self.build_page_if_one_level_in()

@@ -78,6 +78,7 @@ impl Engine {
         mut first: u8,
         mut left_boundary: bool,
     ) -> Flow<Option<Token>> {
+        self.mark_first_character();
         loop {
             let start = self.lasting.nest.list.nodes.len();
             let after = self.append_word(first, left_boundary)?;

@@ -39,6 +39,7 @@ impl Engine {
             }
         };
         let tag = self.lasting.input.register_file(file.path.clone());
+        self.note_spelling(tag, &name.area);
         let lines = match rest {
             Some(rest) => {
                 self.outside.long_files.push((tag, rest.into()));

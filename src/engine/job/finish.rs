@@ -201,6 +201,8 @@ impl Engine {
 
         self.lasting.printer.print_ln();
         self.lasting.printer.flush_terminal();
+        let was_cut_short = self.lasting.transcript.history == History::FatalError;
+        self.outside.files.finish_streams(was_cut_short);
         output
     }
 }

@@ -98,7 +98,10 @@ fn print_banner(printer: &mut Printer, settings: &Settings, files: &Files) {
         ]
         .concat(),
     );
-    if let Some(notice) = shell_notice(files) {
+    for notice in shell_notice(files)
+        .into_iter()
+        .chain(settings.marked_places.notice())
+    {
         printer.raw_to_terminal(format!("{notice}\n").as_bytes());
     }
 
@@ -270,7 +273,13 @@ impl Engine {
             ),
             (
                 IntParam::Synctex,
-                Some(self.outside.settings.synctex.unwrap_or(0)),
+                Some(
+                    self.outside
+                        .settings
+                        .synctex
+                        .filter(|&value| value != 0)
+                        .map_or(0, |value| value | 1),
+                ),
             ),
         ] {
             value

@@ -2,3 +2,4 @@
 
 mod classic;
 mod command_line;
+mod places;

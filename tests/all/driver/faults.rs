@@ -185,6 +185,16 @@ fn eight_builds_at_once_share_an_empty_cache() {
 }
 
 #[test]
+fn a_stack_that_is_too_small_is_an_error() {
+    let source = "\\loop\\setbox0\\hbox{\\box0}\\advance\\count1 1 \\ifnum\\count1<500000 \\repeat\\shipout\\box0 \\bye";
+    let sandbox = Sandbox::with(source);
+    let script = "ulimit -d 300000; exec \"$0\" --pdf --max-memory 1G a";
+    run(sandbox.command("sh", &["-c", script, RTEX]), "")
+        .exits(1)
+        .says("stack overflow");
+}
+
+#[test]
 fn a_ulimit_lowers_the_memory_limit() {
     let sandbox = Sandbox::with("\\hbox{\\def\\a{\\kern1pt\\a}\\a");
     run(

@@ -63,8 +63,32 @@ fn a_legacy_code_page_is_named_unless_the_document_declares_it() {
 }
 
 #[test]
+fn decomposed_accents_give_the_pages_of_the_composed_file() {
+    let long_comment = "% filler\n".repeat(20_000);
+    let pages = |word: &str| {
+        let sandbox = Sandbox::with(article("", &format!("{word} \\input{{b}}")));
+        let sandbox = sandbox.file("b.tex", format!("{long_comment}{word}\n{long_comment}"));
+        sandbox.rtex("a").succeeds().never_says("warning");
+        sandbox.read("a.dvi")
+    };
+    assert_eq!(pages("Bru\u{308}cke"), pages("Br\u{fc}cke"));
+
+    let sandbox = Sandbox::with(article("", "cafe\u{301}"));
+    sandbox
+        .classic("latex", &["-interaction=nonstopmode", "a"])
+        .exits(1);
+}
+
+#[test]
+fn an_accent_that_the_document_defines_keeps_its_meaning() {
+    let preamble = "\\DeclareUnicodeCharacter{0301}{\\errmessage{mine}}";
+    let sandbox = Sandbox::with(article(preamble, "\\input{b}")).file("b.tex", "e\u{301}");
+    sandbox.rtex("a").exits(1).says("mine");
+}
+
+#[test]
 fn decomposed_and_invisible_characters_are_named_and_a_hard_space_keeps_its_meaning() {
-    Sandbox::with(article("", "cafe\u{301}"))
+    Sandbox::with(article("", "cafq\u{301}"))
         .rtex("a")
         .exits(1)
         .says("combining accent")
@@ -97,7 +121,7 @@ fn letter_case_in_names_does_not_matter() {
         "FILE.TEX",
         article("\\usepackage{graphicx}", "\\includegraphics{plot}"),
     );
-    sandbox.write("Plot.PNG", fixture("thesis/figures/badness.png"));
+    sandbox.write("Plot.PNG", fixture("driver/thesis/figures/badness.png"));
     sandbox
         .rtex("--pdf FILE.TEX")
         .succeeds()

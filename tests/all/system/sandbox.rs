@@ -8,7 +8,10 @@ use crate::support::{Sandbox, article, fixture};
 fn beside_secrets(source: &str) -> Sandbox {
     let sandbox = Sandbox::new()
         .file("../secret.tex", "\\message{LEAK}")
-        .file("../secret.png", fixture("thesis/figures/badness.png"));
+        .file(
+            "../secret.png",
+            fixture("driver/thesis/figures/badness.png"),
+        );
     sandbox.write("../secret.bib", "@misc{k, title={LEAK}}");
     sandbox.write(
         "../secret.eps",

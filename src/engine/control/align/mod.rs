@@ -146,7 +146,7 @@ impl Engine {
         let skip = alignment.columns.first_skip();
         let columns = alignment.templates.len();
         self.lasting.nest.list.nodes.reserve_exact(2 * columns + 1);
-        self.lasting.nest.list.nodes.push(skip);
+        self.append_node(skip);
         self.begin_cell(0)
     }
 
@@ -225,6 +225,7 @@ impl Engine {
             })?;
 
             self.lasting.nest.list.nodes.extend(cell);
+            self.note_source_from(self.lasting.nest.list.nodes.len() - 1);
             if entry == Entry::EndedByCr {
                 return self.end_row();
             }

@@ -35,6 +35,7 @@ impl Engine {
     pub(super) fn begin_inline_formula(&mut self, is_left_number: Option<bool>) -> Flow {
         self.begin_math_list(Mode::Math, GroupKind::MathShift(is_left_number))?;
         self.set_int(IntParam::Fam, -1);
+        self.insert_source_special(self.outside.settings.marked_places.formulas)?;
         self.push_parameter(TokensParam::EveryMath)
     }
 

@@ -206,7 +206,9 @@ impl Engine {
         let (_, raster) = self.prepare_to_draw()?;
         if self.accepts_page(&form.content)? {
             let canvas = self.lasting.output.pdf.begin_form(id, &form, raster);
-            let problems = self.paint(canvas, &form.content, None, nesting)?;
+            let mut sheet = self.new_form_sheet();
+            let problems = self.paint(canvas, &form.content, sheet.as_mut(), nesting)?;
+            sheet.map_or(Ok(()), |sheet| self.add_form_sheet(id, &sheet))?;
             self.report_direction_problems(problems);
         }
         self.conclude_shipment(was_traced, false);
