@@ -412,11 +412,11 @@ impl Printer {
         write!(self, "{}{unit}", glue.width);
         if !glue.stretch.is_zero() {
             self.print(" plus ");
-            self.print_glue(glue.stretch, glue.stretch_order, unit);
+            self.print_glue(glue.stretch, glue.stretch_order(), unit);
         }
         if !glue.shrink.is_zero() {
             self.print(" minus ");
-            self.print_glue(glue.shrink, glue.shrink_order, unit);
+            self.print_glue(glue.shrink, glue.shrink_order(), unit);
         }
     }
 

@@ -70,7 +70,7 @@ impl Engine {
     }
 
     pub(crate) fn set_glue(&mut self, slot: GlueSlot, glue: Glue, scope: Scope) {
-        let unchanged = self.lasting.state.glue_at(slot) == glue;
+        let unchanged = self.lasting.state.glue_at(slot).is_same_as(&glue);
         self.assign(Variable::Glue(slot), scope, unchanged, |state| {
             state.set_glue(slot, glue, scope)
         });

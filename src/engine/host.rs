@@ -7,9 +7,9 @@ use crate::base::printer::Printer;
 use crate::base::token::Token;
 use crate::font::Fonts;
 use crate::system::Release;
-use crate::typeset::Show;
+use crate::typeset::ShowHost;
 
-impl Show for Writer<'_> {
+impl ShowHost for Writer<'_> {
     fn printer(&mut self) -> &mut Printer {
         self
     }
@@ -40,9 +40,13 @@ impl Show for Writer<'_> {
             None => self.print_esc("nullfont"),
         }
     }
+
+    fn is_asked_to_stop(&self) -> bool {
+        self.alarm.is_raised()
+    }
 }
 
-impl Show for Engine {
+impl ShowHost for Engine {
     fn printer(&mut self) -> &mut Printer {
         self.out()
     }
@@ -71,5 +75,9 @@ impl Show for Engine {
 
     fn print_font_token(&mut self, identifier: Option<Token>) {
         self.writer().print_font_token(identifier);
+    }
+
+    fn is_asked_to_stop(&self) -> bool {
+        self.outside.settings.alarm.is_raised()
     }
 }

@@ -131,7 +131,13 @@ impl Engine {
             multibyte,
             ..
         } = &mut self.lasting;
-        Writer::new(printer, state, fonts, multibyte)
+        Writer::new(
+            printer,
+            state,
+            fonts,
+            multibyte,
+            &self.outside.settings.alarm,
+        )
     }
 
     /// What `print` prints, byte for byte.

@@ -7,7 +7,7 @@ use super::{Limits, Scanning};
 use crate::base::place::Place;
 use crate::base::token::Token;
 use crate::typeset::Buffers;
-use crate::typeset::word::Word;
+use crate::typeset::word::WordBuilder;
 
 #[derive(Default)]
 pub struct Scratch {
@@ -39,7 +39,7 @@ pub struct Scratch {
     pub value_room: usize,
 
     /// The word whose ligatures and kerns are being made.
-    pub word: Word,
+    pub word: WordBuilder,
     pub buffers: Buffers,
 }
 

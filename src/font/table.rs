@@ -128,11 +128,7 @@ impl Font {
     pub fn space(&self) -> Glue {
         let [_, width, stretch, shrink] =
             self.parameters.first_chunk().copied().unwrap_or_default();
-        Glue {
-            stretch,
-            shrink,
-            ..Glue::fixed(width)
-        }
+        Glue::finite(width, stretch, shrink)
     }
 
     /// The hyphen character, if it is a character code.

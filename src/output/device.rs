@@ -1,4 +1,7 @@
 //! What the page walker talks to: an output format, and the engine.
+//!
+//! The walker works out where everything is, and a device only writes it down. So all formats agree
+//! on every position, and a new one needs no knowledge of glue, leaders or directions.
 
 use serde::{Deserialize, Serialize};
 
@@ -16,7 +19,8 @@ pub struct Point {
 
 /// A box on a page.
 #[derive(Clone, Copy, Debug)]
-pub struct Frame<'a> {
+pub struct PlacedBox<'a> {
+    /// The box itself.
     pub content: &'a BoxNode,
     /// Its reference point, on its baseline. In right-to-left text this is at its right
     /// edge, and a change of direction within the box moves it, as it moves e-TeX's
@@ -26,13 +30,16 @@ pub struct Frame<'a> {
     pub depth: usize,
 }
 
+/// Where the walker has met a whatsit.
 #[derive(Clone, Copy, Debug)]
 pub struct WhatsitPlace<'a> {
     /// Before the walker moves past an image or a form.
     pub at: Point,
-    pub parent: Frame<'a>,
+    /// The box that holds it.
+    pub parent: PlacedBox<'a>,
     /// In the parent's list.
     pub index: usize,
+    /// Whether it is inside leaders, and so is met once for each copy.
     pub in_leaders: bool,
 }
 
@@ -55,8 +62,8 @@ pub trait ShipHost {
 /// text has been turned round.
 pub trait Device<H> {
     /// For the page itself, the boxes of leaders, and every other box that is not empty.
-    fn begin_box(&mut self, host: &mut H, frame: &Frame) -> Flow;
-    fn end_box(&mut self, host: &mut H, frame: &Frame) -> Flow;
+    fn begin_box(&mut self, host: &mut H, frame: &PlacedBox) -> Flow;
+    fn end_box(&mut self, host: &mut H, frame: &PlacedBox) -> Flow;
     fn glyph(&mut self, host: &mut H, glyph: Glyph, width: Scaled, at: Point) -> Flow;
     /// `at` is the lower left corner, and both sizes are positive. `list` is the kind of
     /// list that holds the rule.
@@ -93,10 +100,10 @@ pub trait Device<H> {
         Ok(count)
     }
 
-    fn empty_box(&mut self, _frame: &Frame) {}
+    fn empty_box(&mut self, _frame: &PlacedBox) {}
     /// An item of a horizontal list that is no character or box has taken `width`, and
     /// ends `at`. A ligature passes with no width before its glyph.
-    fn passed(&mut self, _parent: &Frame, _node: &Node, _width: Scaled, _at: Point) {}
+    fn passed(&mut self, _parent: &PlacedBox, _node: &Node, _width: Scaled, _at: Point) {}
     /// Before a box, where a DVI file gets shorter if it makes this move outside the box.
     fn settle_horizontally(&mut self, _h: Scaled) {}
     fn settle_vertically(&mut self, _v: Scaled) {}

@@ -3,14 +3,14 @@
 //! set from left to right like any other.
 
 use super::device::{Device, ShipHost};
-use super::walk::{Progress, Walker};
+use super::walk::{OpenBox, Walker};
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
 use crate::typeset::direction::{Reversal, Turn};
-use crate::typeset::{Leaders, MathEdge, Node, Segment};
+use crate::typeset::{Leaders, MathEdge, Node, Segment, TextDirection};
 
 #[derive(Clone, Copy)]
-enum Item<'a> {
+enum RowItem<'a> {
     /// With its index in the box's list.
     Node(&'a Node, usize),
     Skip(Scaled),
@@ -19,22 +19,23 @@ enum Item<'a> {
     /// The end of a turned segment. Aligned leaders then count from `to_left_edge`
     /// further on.
     Edge {
-        is_reversed: bool,
+        /// That of the text after it.
+        direction: TextDirection,
         width: Scaled,
         to_left_edge: Scaled,
     },
 }
 
 /// What is still to be set, last first, and the segments that are open.
-struct Rest<'a> {
-    items: Vec<Item<'a>>,
+struct RestOfRow<'a> {
+    items: Vec<RowItem<'a>>,
     open: Vec<Segment>,
 }
 
 impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
     /// Sets the list from index `from` on.
     #[cold]
-    pub(super) fn mixed_row(&mut self, row: &mut Progress, from: usize) -> Flow {
+    pub(super) fn mixed_row(&mut self, row: &mut OpenBox, from: usize) -> Flow {
         let items = row
             .frame
             .content
@@ -44,42 +45,42 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
             .skip(from)
             .rev()
             .map(|(index, node)| match *node {
-                Node::Math { edge, width, .. } => Item::Math(edge, width),
-                _ => Item::Node(node, index),
+                Node::Math { edge, width, .. } => RowItem::Math(edge, width),
+                _ => RowItem::Node(node, index),
             });
 
-        let mut rest = Rest {
+        let mut rest = RestOfRow {
             items: items.collect(),
             open: Vec::new(),
         };
-        if self.is_reversed {
+        if self.direction.is_reversed() {
             let width = self.turn(row, &mut rest, None);
             row.at.h -= width;
         }
 
         while let Some(item) = rest.items.pop() {
             match item {
-                Item::Node(node, index) => self.row_item(row, node, index)?,
-                Item::Skip(width) => row.at.h += width,
-                Item::Leaders(leaders, width) => self.row_leaders(row, leaders, width)?,
-                Item::Math(edge, width) => {
+                RowItem::Node(node, index) => self.row_item(row, node, index)?,
+                RowItem::Skip(width) => row.at.h += width,
+                RowItem::Leaders(leaders, width) => self.row_leaders(row, leaders, width)?,
+                RowItem::Math(edge, width) => {
                     let matches = edge.track(&mut rest.open);
                     self.problems.extra += u32::from(!matches && !edge.segment.is_formula());
                     row.at.h += width;
-                    if !edge.ends && edge.segment.is_reversed() != self.is_reversed {
-                        self.is_reversed = !self.is_reversed;
+                    if !edge.ends && edge.segment.direction() != self.direction {
+                        self.direction = self.direction.opposite();
                         let to_end = self.turn(row, &mut rest, Some(row.at.h - row.frame.at.h));
                         row.frame.at.h = row.at.h + to_end;
                     }
                 }
-                Item::Edge {
-                    is_reversed,
+                RowItem::Edge {
+                    direction,
                     width,
                     to_left_edge,
                 } => {
                     row.at.h += width;
                     row.frame.at.h = row.at.h + to_left_edge;
-                    self.is_reversed = is_reversed;
+                    self.direction = direction;
                 }
             }
         }
@@ -94,8 +95,8 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
 
     /// Turns round the whole list, or the segment that has just opened `offset` from the
     /// left edge. Gives that offset plus its width. e-TeX calls this `reverse`.
-    fn turn(&mut self, row: &mut Progress, rest: &mut Rest, offset: Option<Scaled>) -> Scaled {
-        let mut reversal = Reversal::new(self.is_reversed);
+    fn turn(&mut self, row: &mut OpenBox, rest: &mut RestOfRow, offset: Option<Scaled>) -> Scaled {
+        let mut reversal = Reversal::new(self.direction);
         let mut turned = Vec::new();
         let mut reach = offset.unwrap_or_default();
 
@@ -104,26 +105,28 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
                 (Some(item), _) => item,
                 (None, Some(&unclosed)) => {
                     self.problems.missing += 1;
-                    Item::Math(MathEdge::end(unclosed), Scaled::ZERO)
+                    RowItem::Math(MathEdge::end(unclosed), Scaled::ZERO)
                 }
                 (None, None) => break,
             };
 
             let item = match item {
-                Item::Node(Node::Glue { spec, .. }, _) => Item::Skip(row.glue.next_size(spec)),
-                Item::Node(Node::Leaders(leaders), _) => {
-                    Item::Leaders(leaders, row.glue.next_size(&leaders.spec))
+                RowItem::Node(Node::Glue { spec, .. }, _) => {
+                    RowItem::Skip(row.glue.next_size(spec))
                 }
-                Item::Math(edge, width) => match reversal.pass(edge, &mut rest.open) {
-                    Turn::Stays(edge) => Item::Math(edge, width),
-                    Turn::Vanishes => Item::Skip(width),
+                RowItem::Node(Node::Leaders(leaders), _) => {
+                    RowItem::Leaders(leaders, row.glue.next_size(&leaders.spec))
+                }
+                RowItem::Math(edge, width) => match reversal.pass(edge, &mut rest.open) {
+                    Turn::Stays(edge) => RowItem::Math(edge, width),
+                    Turn::Vanishes => RowItem::Skip(width),
                     Turn::Unmatched => {
                         self.problems.extra += 1;
-                        Item::Skip(width)
+                        RowItem::Skip(width)
                     }
                     Turn::Finishes => {
-                        rest.items.push(Item::Edge {
-                            is_reversed: !self.is_reversed,
+                        rest.items.push(RowItem::Edge {
+                            direction: self.direction.opposite(),
                             width,
                             to_left_edge: -reach - width,
                         });
@@ -141,17 +144,17 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
     }
 
     /// pdfTeX leaves images and margin kerns out of this sum.
-    fn width_in_reverse(&mut self, item: Item) -> Scaled {
+    fn width_in_reverse(&mut self, item: RowItem) -> Scaled {
         match item {
-            Item::Skip(width)
-            | Item::Leaders(_, width)
-            | Item::Math(_, width)
-            | Item::Node(&Node::Kern { width, .. }, _) => width,
-            Item::Node(Node::Char(_, size), _) => size.width,
-            Item::Node(Node::Ligature { glyph, .. }, _) => self.host.ligature_width(*glyph),
-            Item::Node(Node::Box(inner), _) => inner.width,
-            Item::Node(Node::Rule(rule), _) => rule.width,
-            Item::Node(..) | Item::Edge { .. } => Scaled::ZERO,
+            RowItem::Skip(width)
+            | RowItem::Leaders(_, width)
+            | RowItem::Math(_, width)
+            | RowItem::Node(&Node::Kern { width, .. }, _) => width,
+            RowItem::Node(Node::Char(_, size), _) => size.width,
+            RowItem::Node(Node::Ligature { glyph, .. }, _) => self.host.ligature_width(*glyph),
+            RowItem::Node(Node::Box(inner), _) => inner.width,
+            RowItem::Node(Node::Rule(rule), _) => rule.width,
+            RowItem::Node(..) | RowItem::Edge { .. } => Scaled::ZERO,
         }
     }
 }

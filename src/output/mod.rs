@@ -2,10 +2,11 @@
 
 mod device;
 pub mod dvi;
+mod leaders;
 mod mixed;
 pub mod pdf;
 pub mod synctex;
 mod walk;
 
-pub use device::{Device, Frame, Point, ShipHost, WhatsitPlace};
+pub use device::{Device, PlacedBox, Point, ShipHost, WhatsitPlace};
 pub use walk::{GlueRounder, is_huge, walk};

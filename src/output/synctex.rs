@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use super::{Device, Frame, Point, ShipHost, WhatsitPlace, walk};
+use super::{Device, PlacedBox, Point, ShipHost, WhatsitPlace, walk};
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
 use crate::typeset::pack::DirectionProblems;
@@ -242,7 +242,7 @@ impl Sheet {
         self.put(kind, at, &[content.width, content.height, content.depth]);
     }
 
-    fn begin_box(&mut self, Frame { content, at, .. }: &Frame) {
+    fn begin_box(&mut self, PlacedBox { content, at, .. }: &PlacedBox) {
         self.end_characters();
         self.record_box(if content.is_vertical() { '[' } else { '(' }, content, *at);
 
@@ -253,7 +253,7 @@ impl Sheet {
         });
     }
 
-    fn end_box(&mut self, Frame { content, at, .. }: &Frame) {
+    fn end_box(&mut self, PlacedBox { content, at, .. }: &PlacedBox) {
         self.end_characters();
         self.open_boxes.pop();
 
@@ -268,7 +268,7 @@ impl Sheet {
     }
 
     /// It is recorded where it would be without its shift.
-    fn empty_box(&mut self, Frame { content, at, .. }: &Frame) {
+    fn empty_box(&mut self, PlacedBox { content, at, .. }: &PlacedBox) {
         self.end_characters();
         self.release_kern();
 
@@ -292,7 +292,7 @@ impl Sheet {
         }
     }
 
-    fn record_item(&mut self, parent: &Frame, node: &Node, width: Scaled, at: Point) {
+    fn record_item(&mut self, parent: &PlacedBox, node: &Node, width: Scaled, at: Point) {
         match *node {
             Node::Kern { source, .. } if source != SourceMark::NONE => {
                 self.record_kern(source, width)
@@ -359,12 +359,12 @@ struct Recording<'a, D> {
 }
 
 impl<H, D: Device<H>> Device<H> for Recording<'_, D> {
-    fn begin_box(&mut self, host: &mut H, frame: &Frame) -> Flow {
+    fn begin_box(&mut self, host: &mut H, frame: &PlacedBox) -> Flow {
         self.sheet.begin_box(frame);
         self.device.begin_box(host, frame)
     }
 
-    fn end_box(&mut self, host: &mut H, frame: &Frame) -> Flow {
+    fn end_box(&mut self, host: &mut H, frame: &PlacedBox) -> Flow {
         self.sheet.end_box(frame);
         self.device.end_box(host, frame)
     }
@@ -403,12 +403,12 @@ impl<H, D: Device<H>> Device<H> for Recording<'_, D> {
         self.device.whatsit(host, whatsit, place)
     }
 
-    fn empty_box(&mut self, frame: &Frame) {
+    fn empty_box(&mut self, frame: &PlacedBox) {
         self.sheet.empty_box(frame);
         self.device.empty_box(frame);
     }
 
-    fn passed(&mut self, parent: &Frame, node: &Node, width: Scaled, at: Point) {
+    fn passed(&mut self, parent: &PlacedBox, node: &Node, width: Scaled, at: Point) {
         self.sheet.end_characters();
         self.sheet.record_item(parent, node, width, at);
         self.device.passed(parent, node, width, at);

@@ -1,13 +1,20 @@
-//! Walks a finished page, and tells a device where everything is. TeX calls this
-//! `hlist_out` and `vlist_out`.
+//! Walks a finished page, and tells a device where everything is. TeX calls this `hlist_out` and
+//! `vlist_out`.
+//!
+//! Only now does glue get its size. Each box is walked from its reference point, and what comes
+//! after it depends on its stated size alone, never on where its contents ended. The walk changes
+//! nothing, so the box of leaders can be walked again and again. A horizontal list is a *row* here,
+//! and a vertical one a *column*.
 
-use super::device::{Device, Frame, Point, ShipHost, WhatsitPlace};
+use super::device::{Device, PlacedBox, Point, ShipHost, WhatsitPlace};
+use super::leaders::{ROUNDING_SLACK, copies};
 use crate::base::arith::{Glue, Scaled};
 use crate::base::flow::Flow;
 use crate::base::parameters::DimenParam;
 use crate::typeset::pack::DirectionProblems;
 use crate::typeset::{
-    Axis, BoxNode, GlueSetting, GlueSign, Glyph, Host, LeaderKind, Leaders, Node, Rule, Whatsit,
+    Axis, BoxNode, GlueSetting, GlueSign, Glyph, Leaders, Node, Rule, TextDirection, TypesetHost,
+    Whatsit,
 };
 
 /// Sends `page`, whose reference point is `at`, to `device`. The caller reports unmatched
@@ -24,7 +31,7 @@ pub fn walk<H: ShipHost>(
         device,
         depth: 0,
         in_leaders: false,
-        is_reversed: false,
+        direction: TextDirection::LeftToRight,
         problems,
     };
     walker.enter(page, at)?;
@@ -32,7 +39,7 @@ pub fn walk<H: ShipHost>(
 }
 
 /// Whether TeX says `Huge page cannot be shipped out`.
-pub fn is_huge(host: &impl Host, page: &BoxNode) -> bool {
+pub fn is_huge(host: &impl TypesetHost, page: &BoxNode) -> bool {
     let across = host.dimen(DimenParam::HOffset);
     let down = host.dimen(DimenParam::VOffset);
     [
@@ -81,27 +88,28 @@ pub(super) struct Walker<'a, H, D> {
     device: &'a mut D,
     depth: usize,
     in_leaders: bool,
-    /// Inside right-to-left text, where a box's reference point is at its right.
-    pub is_reversed: bool,
+    /// In right-to-left text, a box's reference point is at its right.
+    pub direction: TextDirection,
     pub problems: DirectionProblems,
 }
 
 /// A box that is being walked.
-pub(super) struct Progress<'a> {
-    pub frame: Frame<'a>,
+pub(super) struct OpenBox<'a> {
+    pub frame: PlacedBox<'a>,
+    /// How far the walk has come.
     pub at: Point,
     pub glue: GlueRounder,
 }
 
 impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
     fn enter(&mut self, content: &BoxNode, mut at: Point) -> Flow {
-        let was_reversed = self.is_reversed;
-        if content.is_display && was_reversed {
-            self.is_reversed = false;
+        let outer = self.direction;
+        if content.is_display && outer.is_reversed() {
+            self.direction = TextDirection::LeftToRight;
             at.h -= content.width;
         }
 
-        let frame = Frame {
+        let frame = PlacedBox {
             content,
             at,
             depth: self.depth,
@@ -109,23 +117,23 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
         self.device.begin_box(self.host, &frame)?;
         self.depth += 1;
 
-        let mut progress = Progress {
+        let mut progress = OpenBox {
             frame,
             at,
             glue: GlueRounder::new(content),
         };
         match content.axis {
-            Axis::Horizontal if self.is_reversed => self.mixed_row(&mut progress, 0)?,
+            Axis::Horizontal if self.direction.is_reversed() => self.mixed_row(&mut progress, 0)?,
             Axis::Horizontal => self.row(&mut progress)?,
             Axis::Vertical => self.column(&mut progress)?,
         }
 
         self.depth -= 1;
-        self.is_reversed = was_reversed;
+        self.direction = outer;
         self.device.end_box(self.host, &frame)
     }
 
-    fn row(&mut self, row: &mut Progress) -> Flow {
+    fn row(&mut self, row: &mut OpenBox) -> Flow {
         let list = &row.frame.content.list;
         let mut index = 0;
         while let Some(node) = list.get(index) {
@@ -156,7 +164,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
 
     /// Sets the node at `index` of a horizontal list, and moves past it.
     #[inline(always)]
-    pub fn row_item(&mut self, row: &mut Progress, node: &Node, index: usize) -> Flow {
+    pub fn row_item(&mut self, row: &mut OpenBox, node: &Node, index: usize) -> Flow {
         let start = row.at.h;
         match node {
             Node::Char(glyph, size) => return self.glyph(*glyph, size.width, &mut row.at),
@@ -174,7 +182,11 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
                 return self.inner_box(
                     inner,
                     Point {
-                        h: if self.is_reversed { row.at.h } else { start },
+                        h: if self.direction.is_reversed() {
+                            row.at.h
+                        } else {
+                            start
+                        },
                         v: row.at.v + inner.shift,
                     },
                 );
@@ -186,7 +198,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
             }
             Node::Whatsit(whatsit) => {
                 self.whatsit(row, whatsit, index)?;
-                row.at.h += whatsit.dimensions().unwrap_or_default().0;
+                row.at.h += whatsit.size().unwrap_or_default().width;
             }
             _ => {}
         }
@@ -198,7 +210,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
 
     fn inner_box(&mut self, content: &BoxNode, at: Point) -> Flow {
         if content.list.is_empty() {
-            self.device.empty_box(&Frame {
+            self.device.empty_box(&PlacedBox {
                 content,
                 at,
                 depth: self.depth,
@@ -208,7 +220,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
         self.enter(content, at)
     }
 
-    fn row_rule(&mut self, row: &mut Progress, rule: &Rule, width: Scaled) -> Flow {
+    fn row_rule(&mut self, row: &mut OpenBox, rule: &Rule, width: Scaled) -> Flow {
         let depth = Rule::resolve(rule.depth, row.frame.content.depth);
         let thickness = Rule::resolve(rule.height, row.frame.content.height) + depth;
         if thickness > Scaled::ZERO && width > Scaled::ZERO {
@@ -228,11 +240,11 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
         Ok(())
     }
 
-    pub fn row_leaders(&mut self, row: &mut Progress, leaders: &Leaders, width: Scaled) -> Flow {
+    pub fn row_leaders(&mut self, row: &mut OpenBox, leaders: &Leaders, width: Scaled) -> Flow {
         match &leaders.filler {
             Node::Rule(rule) => return self.row_rule(row, rule, width),
             Node::Box(filler) => {
-                let (slack, advance) = if self.is_reversed {
+                let (slack, advance) = if self.direction.is_reversed() {
                     (ROUNDING_SLACK, filler.width)
                 } else {
                     Default::default()
@@ -273,7 +285,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
     }
 
     /// Gives how far the device asks to move down.
-    fn whatsit(&mut self, parent: &Progress, whatsit: &Whatsit, index: usize) -> Flow<Scaled> {
+    fn whatsit(&mut self, parent: &OpenBox, whatsit: &Whatsit, index: usize) -> Flow<Scaled> {
         match whatsit {
             Whatsit::Open { .. } | Whatsit::Write { .. } | Whatsit::Close { .. }
                 if !self.in_leaders =>
@@ -294,7 +306,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
         Ok(Scaled::ZERO)
     }
 
-    fn column(&mut self, column: &mut Progress) -> Flow {
+    fn column(&mut self, column: &mut OpenBox) -> Flow {
         column.at.v -= column.frame.content.height;
         for (index, node) in column.frame.content.list.iter().enumerate() {
             match node {
@@ -318,9 +330,9 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
                 Node::Rule(rule) => self.column_rule(column, rule, rule.height + rule.depth)?,
                 Node::Leaders(leaders) => self.column_leaders(column, leaders)?,
                 Node::Whatsit(whatsit) => {
-                    let (_, height, depth) = whatsit.dimensions().unwrap_or_default();
+                    let size = whatsit.size().unwrap_or_default();
                     let snap = self.whatsit(column, whatsit, index)?;
-                    column.at.v += snap + height + depth;
+                    column.at.v += snap + size.height + size.depth;
                 }
                 _ => {}
             }
@@ -328,22 +340,22 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
         Ok(())
     }
 
-    fn shifted(&self, column: &Progress, inner: &BoxNode) -> Scaled {
-        if self.is_reversed {
+    fn shifted(&self, column: &OpenBox, inner: &BoxNode) -> Scaled {
+        if self.direction.is_reversed() {
             column.at.h - inner.shift
         } else {
             column.at.h + inner.shift
         }
     }
 
-    fn column_rule(&mut self, column: &mut Progress, rule: &Rule, thickness: Scaled) -> Flow {
+    fn column_rule(&mut self, column: &mut OpenBox, rule: &Rule, thickness: Scaled) -> Flow {
         let width = Rule::resolve(rule.width, column.frame.content.width);
         column.at.v += thickness;
         if thickness <= Scaled::ZERO || width <= Scaled::ZERO {
             return Ok(());
         }
 
-        let h = if self.is_reversed {
+        let h = if self.direction.is_reversed() {
             column.at.h - width
         } else {
             column.at.h
@@ -357,7 +369,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
         )
     }
 
-    fn column_leaders(&mut self, column: &mut Progress, leaders: &Leaders) -> Flow {
+    fn column_leaders(&mut self, column: &mut OpenBox, leaders: &Leaders) -> Flow {
         let size = column.glue.next_size(&leaders.spec);
         match &leaders.filler {
             Node::Rule(rule) => return self.column_rule(column, rule, size),
@@ -387,39 +399,4 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
         column.at.v += size;
         Ok(())
     }
-}
-
-/// Leaders get this much more room, so that the rounding of glue never costs a box.
-const ROUNDING_SLACK: Scaled = Scaled(10);
-
-/// Where each box of `size` starts, in leaders that fill `space` from `start`. Aligned
-/// ones count from `edge`.
-fn copies(
-    kind: LeaderKind,
-    edge: Scaled,
-    start: Scaled,
-    space: Scaled,
-    size: Scaled,
-) -> impl Iterator<Item = Scaled> {
-    let room = space + ROUNDING_SLACK;
-    let layout = (size > Scaled::ZERO && space > Scaled::ZERO && room > Scaled::ZERO).then(|| {
-        let count = room.0 / size.0;
-        let rest = Scaled(room.0 % size.0);
-        match kind {
-            LeaderKind::Aligned => {
-                let first = edge + size * ((start - edge) / size.0).0;
-                (if first < start { first + size } else { first }, size)
-            }
-            LeaderKind::Centered => (start + rest / 2, size),
-            LeaderKind::Expanded => {
-                let gap = rest / count.saturating_add(1);
-                (start + (rest - gap * (count - 1)) / 2, size + gap)
-            }
-        }
-    });
-
-    let starts = layout
-        .into_iter()
-        .flat_map(|(first, step)| std::iter::successors(Some(first), move |&at| Some(at + step)));
-    starts.take_while(move |&at| at + size <= start + room)
 }

@@ -1,15 +1,24 @@
 //! The sizes of an alignment's columns, and the boxes that are set to them at its end.
 //!
-//! The words are those of `\halign`. In a `\valign`, a "width" is a height.
+//! No column's width is known before the last row. So each cell is packed at its natural size and
+//! left *unset*, with a note of what its glue can give, while its column remembers the widest. At
+//! the end, one row of empty cells with those widths is packed to the table's size. That fixes the
+//! glue between the columns, every row takes over its setting, and each cell's own glue is set to
+//! fill its column.
+//!
+//! An unset row is always `\tabskip` glue, and then a cell and its glue for each cell. The words
+//! here are those of `\halign`: in a `\valign`, a "width" is a height.
 
 use std::mem::take;
 
 use serde::{Deserialize, Serialize};
 
-use super::pack::{BoxSize, Migrated, Origin, hpack, hpack_for, pack_cell, vpack_for};
-use super::{Axis, BoxNode, GlueSetting, GlueSign, Host, Node, Rule, SourceMark, UnsetBox};
+use super::pack::{
+    BoxOrigin, BoxSize, Migrated, Tolerance, hpack, hpack_for, pack_cell, vpack_for,
+};
+use super::{Axis, BoxNode, GlueSetting, GlueSign, Node, Rule, SourceMark, TypesetHost, UnsetBox};
 use crate::base::arith::{Glue, Order, Scaled};
-use crate::base::parameters::{DimenParam, GlueParam, IntParam};
+use crate::base::parameters::{DimenParam, GlueParam};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Column {
@@ -18,23 +27,36 @@ struct Column {
     width: Scaled,
     /// The widest of the cells that start here, for each number of further columns that
     /// they cover.
-    spans: Vec<(usize, Scaled)>,
+    spans: Vec<SpanWidth>,
     skip_after: Glue,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+struct SpanWidth {
+    extra_columns: usize,
+    width: Scaled,
 }
 
 impl Column {
     fn widen(&mut self, extra_columns: usize, width: Scaled) {
         if extra_columns == 0 {
             self.width = self.width.max(width);
-        } else if let Some((_, widest)) = self.spans.iter_mut().find(|span| span.0 == extra_columns)
+        } else if let Some(span) = self
+            .spans
+            .iter_mut()
+            .find(|span| span.extra_columns == extra_columns)
         {
-            *widest = width.max(*widest);
+            span.width = width.max(span.width);
         } else {
-            self.spans.push((extra_columns, width));
+            self.spans.push(SpanWidth {
+                extra_columns,
+                width,
+            });
         }
     }
 }
 
+/// What an alignment knows of its columns so far.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Columns {
     /// Along which the cells of a row follow each other: horizontal for `\halign`.
@@ -45,9 +67,12 @@ pub struct Columns {
 
 /// How an alignment was begun.
 #[derive(Clone, Copy, Debug)]
-pub struct Placement {
+pub struct AlignmentStart {
+    /// That of each row.
     pub size: BoxSize,
+    /// The line of the input, for warnings.
     pub first_line: i32,
+    /// Whether it is all of a display, and so is moved by `\displayindent`.
     pub in_display: bool,
 }
 
@@ -85,7 +110,7 @@ impl Columns {
     /// end of TeX's `fin_col`.
     pub fn finish_cell(
         &mut self,
-        host: &mut impl Host,
+        host: &mut impl TypesetHost,
         list: Vec<Node>,
         first: usize,
         last: usize,
@@ -102,7 +127,7 @@ impl Columns {
     }
 
     /// Packs a row's cells. This is the start of TeX's `fin_row`.
-    pub fn finish_row(&self, host: &mut impl Host, cells: Vec<Node>) -> Box<UnsetBox> {
+    pub fn finish_row(&self, host: &mut impl TypesetHost, cells: Vec<Node>) -> Box<UnsetBox> {
         let content = match self.axis {
             Axis::Horizontal => hpack(host, cells, BoxSize::NATURAL),
             Axis::Vertical => super::pack::vpack_natural(host, cells),
@@ -115,10 +140,10 @@ impl Columns {
 
     /// Sets every row and rule in `rows` to the final widths. This is the middle of TeX's
     /// `fin_align`.
-    pub fn set(mut self, host: &mut impl Host, rows: &mut [Node], placement: Placement) {
+    pub fn set(mut self, host: &mut impl TypesetHost, rows: &mut [Node], start: AlignmentStart) {
         self.settle_widths();
-        let model = self.pack_model(host, placement);
-        let indent = if placement.in_display {
+        let model = self.pack_model(host, start);
+        let indent = if start.in_display {
             host.dimen(DimenParam::DisplayIndent)
         } else {
             Scaled::ZERO
@@ -129,7 +154,7 @@ impl Columns {
                 Node::Unset(_) => {
                     let mut row = self.set_row(take_content(node), &model, host.source_mark());
                     row.shift = indent;
-                    row.is_display = placement.in_display && self.axis == Axis::Horizontal;
+                    row.is_display = start.in_display && self.axis == Axis::Horizontal;
                     *node = Node::Box(row);
                 }
                 Node::Rule(rule) => {
@@ -157,7 +182,11 @@ impl Columns {
                 column.skip_after = Glue::ZERO;
             }
             if let Some(next) = columns.peek_mut() {
-                for (extra_columns, width) in take(&mut column.spans) {
+                for SpanWidth {
+                    extra_columns,
+                    width,
+                } in take(&mut column.spans)
+                {
                     next.widen(
                         extra_columns - 1,
                         width - column.width - column.skip_after.width,
@@ -169,7 +198,7 @@ impl Columns {
 
     /// A row of empty cells, whose glue setting all rows share. TeX calls this the
     /// preamble's prototype box.
-    fn pack_model(&self, host: &mut impl Host, placement: Placement) -> Box<BoxNode> {
+    fn pack_model(&self, host: &mut impl TypesetHost, start: AlignmentStart) -> Box<BoxNode> {
         let mut list = vec![self.first_skip()];
         for column in &self.columns {
             let cell = UnsetBox {
@@ -179,20 +208,12 @@ impl Columns {
             list.extend([Node::Unset(Box::new(cell)), tab_skip(column.skip_after)]);
         }
 
-        let origin = Origin::Alignment(placement.first_line);
-        let limits = (host.int(IntParam::VBadness), host.dimen(DimenParam::VFuzz));
+        let origin = BoxOrigin::Alignment(start.first_line);
+        let tolerance = Tolerance::vertical(host);
         match self.axis {
-            Axis::Horizontal => hpack_for(host, origin, list, placement.size, None).0,
+            Axis::Horizontal => hpack_for(host, origin, list, start.size, None).0,
             Axis::Vertical => {
-                vpack_for(
-                    host,
-                    origin,
-                    list,
-                    placement.size,
-                    Scaled::MAX_DIMEN,
-                    limits,
-                )
-                .0
+                vpack_for(host, origin, list, start.size, Scaled::MAX_DIMEN, tolerance).0
             }
         }
     }
@@ -217,6 +238,8 @@ impl Columns {
         row.glue = model.glue;
 
         let mut list = take(&mut row.list);
+        debug_assert!(list.iter().step_by(2).all(Node::is_glue));
+
         // Cell `n` of a row without spans is its node `2n + 1`.
         let mut at = 1;
 
@@ -236,10 +259,14 @@ impl Columns {
 
             match self.axis {
                 Axis::Horizontal => {
-                    (content.width, content.height, content.depth) =
-                        (covered[0].width, row.height, row.depth)
+                    content.width = covered[0].width;
+                    content.height = row.height;
+                    content.depth = row.depth;
                 }
-                Axis::Vertical => (content.height, content.width) = (covered[0].width, row.width),
+                Axis::Vertical => {
+                    content.height = covered[0].width;
+                    content.width = row.width;
+                }
             }
 
             list[at] = Node::Box(content);

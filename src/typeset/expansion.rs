@@ -1,7 +1,10 @@
-//! pdfTeX's font expansion: lines that use slightly wider or narrower instances of their
-//! fonts.
+//! pdfTeX's font expansion: lines that use slightly wider or narrower instances of their fonts.
+//!
+//! An expandable font has an instance for each step within its limits, and each instance is a font
+//! of its own, made when it is first wanted. A line's characters take up as much of its shortfall
+//! as they can, all by the same share of their limits, and its glue takes the rest.
 
-use super::host::{Failure, Host};
+use super::host::{Failure, TypesetHost};
 use super::pack::Totals;
 use super::protrusion::protrusion;
 use super::{Glyph, KernKind, Node};
@@ -15,7 +18,7 @@ use crate::font::{
 pub(super) const FULLY: i32 = 1000;
 
 /// The checks that `\pdffontexpand` makes before it reads its numbers.
-pub fn check_expansion_base(host: &mut impl Host, font: FontId) -> Flow<()> {
+pub fn check_expansion_base(host: &mut impl TypesetHost, font: FontId) -> Flow<()> {
     let complaint = match host.fonts()[font].instance {
         _ if font == FontId::NULL => "invalid font identifier",
         Some(_) => "\\pdffontexpand cannot be used this way (the base font has been expanded)",
@@ -26,7 +29,11 @@ pub fn check_expansion_base(host: &mut impl Host, font: FontId) -> Flow<()> {
 
 /// `\pdffontexpand`, with the numbers as they were read. True if the font was not
 /// expandable before. pdfTeX calls this `read_expand_font`.
-pub fn make_expandable(host: &mut impl Host, font: FontId, asked: ExpansionLimits) -> Flow<bool> {
+pub fn make_expandable(
+    host: &mut impl TypesetHost,
+    font: FontId,
+    asked: ExpansionLimits,
+) -> Flow<bool> {
     let step = asked.step.clamp(0, 100);
     let multiple = |limit: i32, largest| limit.clamp(0, largest) / step.max(1) * step;
     let limits = ExpansionLimits {
@@ -58,7 +65,7 @@ pub fn make_expandable(host: &mut impl Host, font: FontId, asked: ExpansionLimit
 }
 
 /// pdfTeX calls this `set_expand_params`.
-fn set_limits(host: &mut impl Host, font: FontId, limits: ExpansionLimits) -> Flow<()> {
+fn set_limits(host: &mut impl TypesetHost, font: FontId, limits: ExpansionLimits) -> Flow<()> {
     host.fonts_mut()[font].expandable = Some(Expandable {
         limits,
         widest: None,
@@ -82,7 +89,7 @@ fn set_limits(host: &mut impl Host, font: FontId, limits: ExpansionLimits) -> Fl
 }
 
 /// Finds or makes an instance of an expandable font. pdfTeX calls this `get_expand_font`.
-fn instance(host: &mut impl Host, base: FontId, ratio: i32) -> Flow<FontId> {
+fn instance(host: &mut impl TypesetHost, base: FontId, ratio: i32) -> Flow<FontId> {
     let font = &host.fonts()[base];
     let Some(expandable) = &font.expandable else {
         return Ok(base);
@@ -121,7 +128,7 @@ fn instance(host: &mut impl Host, base: FontId, ratio: i32) -> Flow<FontId> {
 
 /// The glyph in the instance that takes `share` thousandths of what its font and
 /// `\efcode` allow. pdfTeX calls this `do_subst_font`.
-pub(super) fn expand(host: &mut impl Host, glyph: Glyph, share: i32) -> Flow<Glyph> {
+pub(super) fn expand(host: &mut impl TypesetHost, glyph: Glyph, share: i32) -> Flow<Glyph> {
     let Some(expandable) = &host.fonts()[glyph.font].expandable else {
         return Ok(glyph);
     };
@@ -156,12 +163,14 @@ pub(super) fn expand(host: &mut impl Host, glyph: Glyph, share: i32) -> Flow<Gly
 
 /// How much wider and narrower something can become.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Give {
+pub(super) struct ExpansionRoom {
+    /// With the widest instances.
     pub stretch: Scaled,
+    /// With the narrowest.
     pub shrink: Scaled,
 }
 
-impl Give {
+impl ExpansionRoom {
     /// `change` says how much wider than now an instance of the glyph's font makes it.
     fn measure(fonts: &Fonts, glyph: Glyph, change: impl Fn(FontId, i32) -> Scaled) -> Self {
         let Some(expandable) = &fonts[glyph.font].expandable else {
@@ -230,7 +239,11 @@ fn kerned_pair(list: &[Node], at: usize) -> Option<(Glyph, Scaled, Glyph)> {
 /// to `width`. This is what pdfTeX's `hpack` does in its modes `cal_expand_ratio` and
 /// `subst_ex_font`. False if the difference is too small for the fonts, in which case
 /// pdfTeX leaves the glue alone too.
-pub(super) fn fit_line(host: &mut impl Host, line: &mut [Node], width: Scaled) -> Flow<bool> {
+pub(super) fn fit_line(
+    host: &mut impl TypesetHost,
+    line: &mut [Node],
+    width: Scaled,
+) -> Flow<bool> {
     let give = line_give(host, line)?;
     let totals = Totals::of_horizontal(host.fonts(), line);
     let gap = i64::from((width - totals.width).0);
@@ -252,14 +265,14 @@ pub(super) fn fit_line(host: &mut impl Host, line: &mut [Node], width: Scaled) -
     }
 }
 
-fn line_give(host: &mut impl Host, line: &[Node]) -> Flow<Give> {
-    let mut give = Give::default();
+fn line_give(host: &mut impl TypesetHost, line: &[Node]) -> Flow<ExpansionRoom> {
+    let mut give = ExpansionRoom::default();
     for (at, node) in line.iter().enumerate() {
         match *node {
             Node::Char(glyph, _) | Node::Ligature { glyph, .. } => {
-                give.add(Give::of_glyph(host.fonts(), glyph))
+                give.add(ExpansionRoom::of_glyph(host.fonts(), glyph))
             }
-            Node::Kern { .. } => give.add(Give::of_kern(host.fonts(), line, at)),
+            Node::Kern { .. } => give.add(ExpansionRoom::of_kern(host.fonts(), line, at)),
             Node::MarginKern { side, glyph, width } => {
                 for (share, total) in [(FULLY, &mut give.stretch), (-FULLY, &mut give.shrink)] {
                     let expanded = expand(host, glyph, share)?;
@@ -274,12 +287,12 @@ fn line_give(host: &mut impl Host, line: &[Node]) -> Flow<Give> {
     Ok(give)
 }
 
-fn substitute(host: &mut impl Host, line: &mut [Node], share: i32) -> Flow<()> {
+fn substitute(host: &mut impl TypesetHost, line: &mut [Node], share: i32) -> Flow<()> {
     for at in 0..line.len() {
         // The glyph on the left is already replaced, so only a kern after one that kept
         // its font is looked up anew.
         let kern = kerned_pair(line, at).and_then(|(left, _, right)| {
-            let give = Give::of_kern(host.fonts(), line, at);
+            let give = ExpansionRoom::of_kern(host.fonts(), line, at);
             let gives = !(if share > 0 { give.stretch } else { give.shrink }).is_zero();
             gives.then(|| host.fonts().metrics(left.font).kern(left.code, right.code))
         });
@@ -304,7 +317,7 @@ fn substitute(host: &mut impl Host, line: &mut [Node], share: i32) -> Flow<()> {
     Ok(())
 }
 
-fn substitute_glyph(host: &mut impl Host, node: &mut Node, share: i32) -> Flow<()> {
+fn substitute_glyph(host: &mut impl TypesetHost, node: &mut Node, share: i32) -> Flow<()> {
     if let Node::Char(glyph, _) | Node::Ligature { glyph, .. } = node {
         *glyph = expand(host, *glyph, share)?;
     }

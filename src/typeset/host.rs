@@ -1,4 +1,8 @@
 //! What typesetting needs from the engine.
+//!
+//! Typesetting never sees the engine itself. It reads parameters and registers through these
+//! traits, at the moment when TeX would read them, and it reports errors as values, which the
+//! engine words and shows with their context.
 
 use super::math::noad::{MathChar, MathSize};
 use super::pack::BoxWarning;
@@ -12,7 +16,7 @@ use crate::font::{FontId, FontOverflow, Fonts};
 use crate::system::Release;
 
 /// Enough of the engine to display a list.
-pub trait Show {
+pub trait ShowHost {
     fn printer(&mut self) -> &mut Printer;
     fn fonts(&self) -> &Fonts;
     fn int(&self, parameter: IntParam) -> i32;
@@ -24,10 +28,12 @@ pub trait Show {
     /// Prints a font's `identifier` after the escape character, as TeX prints
     /// `font_id_text`.
     fn print_font_token(&mut self, identifier: Option<Token>);
+    /// Whether a time limit or an interrupt waits for the engine's attention.
+    fn is_asked_to_stop(&self) -> bool;
 }
 
 /// The engine, as packing, breaking and the layout of formulas and pages see it.
-pub trait Host: Show {
+pub trait TypesetHost: ShowHost {
     /// `\pdfignoreddimen` and the four line dimensions that it disables are −1000pt in
     /// every dialect.
     fn dimen(&self, parameter: DimenParam) -> Scaled;
@@ -70,7 +76,7 @@ pub trait Host: Show {
     fn reset_printing(&mut self) -> Flow<()>;
 
     /// Reports an error from which typesetting recovers.
-    fn error(&mut self, problem: Problem) -> Flow<()>;
+    fn error(&mut self, problem: TypesetProblem) -> Flow<()>;
     /// Reports an error that ends the job.
     fn fail(&mut self, failure: Failure) -> Stop;
     /// A font lacks a character. TeX calls this `char_warning`.
@@ -91,9 +97,9 @@ pub enum PenaltyArray {
 }
 
 /// A recoverable error. Where TeX goes on to show a deleted box, that is done after
-/// [`Host::error`] returns.
+/// [`TypesetHost::error`] returns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Problem {
+pub enum TypesetProblem {
     /// `Infinite glue shrinkage found in a paragraph`
     InfiniteShrinkInParagraph,
     /// `Infinite glue shrinkage found on current page`

@@ -81,12 +81,12 @@ pub fn free_list(mut list: Vec<Node>) {
 
 /// The end of a list, handed out from the front in runs. The list itself is already cut
 /// short.
-pub(super) struct Runs<'a> {
+pub(super) struct NodeDrain<'a> {
     /// These nodes are in the list's spare room, and are owned by nothing but this slice.
     rest: &'a mut [Node],
 }
 
-impl<'a> Runs<'a> {
+impl<'a> NodeDrain<'a> {
     /// Takes the nodes from index `start` on.
     pub fn new(list: &'a mut Vec<Node>, start: usize) -> Self {
         let count = list[start..].len();
@@ -141,7 +141,7 @@ impl<'a> Runs<'a> {
     }
 }
 
-impl Drop for Runs<'_> {
+impl Drop for NodeDrain<'_> {
     fn drop(&mut self) {
         self.discard(usize::MAX);
     }
@@ -165,7 +165,7 @@ mod tests {
             .collect();
 
         let mut out = Vec::new();
-        let mut runs = Runs::new(&mut list, 1);
+        let mut runs = NodeDrain::new(&mut list, 1);
         runs.discard(1);
         runs.move_to(&mut out, 2);
         out.extend(runs.take_one());

@@ -1,5 +1,15 @@
-//! From lists of nodes to boxes, paragraphs, formulas, tables and pages. The engine is
-//! seen only through [`Host`].
+//! From lists of nodes to boxes, paragraphs, formulas, tables and pages.
+//!
+//! Everything that TeX sets is a list of [`Node`]s, and every step here turns one list into
+//! another:
+//!
+//! - [`word`] makes nodes of characters, and [`math`] of formulas;
+//! - [`paragraph`] cuts a horizontal list into lines, with the help of [`hyphenation`];
+//! - [`pack`] puts a list into a box of a given size, and [`alignment`] gives a table's cells
+//!   theirs;
+//! - [`page`] cuts the main vertical list into pages.
+//!
+//! Nothing here reads input or expands a macro. The engine is seen only through [`TypesetHost`].
 
 pub mod alignment;
 mod boxes;
@@ -7,6 +17,7 @@ pub mod direction;
 pub mod expansion;
 mod host;
 pub mod hyphenation;
+mod ligature;
 pub mod list;
 pub mod math;
 mod node;
@@ -16,19 +27,23 @@ pub mod paragraph;
 pub mod pdf_node;
 pub mod protrusion;
 pub mod show;
+mod source_mark;
 mod whatsit;
 pub mod word;
 
 use serde::{Deserialize, Serialize};
 
 pub use boxes::{
-    Axis, BoxNode, Flexibility, GlueSetting, GlueSign, LeaderKind, Leaders, Rule, UnsetBox,
+    Axis, BoxNode, Flexibility, GlueSetting, GlueSign, LeaderKind, Leaders, Rule, Size, UnsetBox,
 };
-pub use host::{Failure, Host, PenaltyArray, Problem, Show};
+pub use direction::{MathEdge, Segment, TextDirection};
+pub use host::{Failure, PenaltyArray, ShowHost, TypesetHost, TypesetProblem};
+pub use ligature::Letters;
 pub use node::{
-    Adjustment, Boundaries, Discretionary, FORCED_BREAK, GlueKind, Glyph, Insertion, KernKind,
-    Letters, MathEdge, NO_BREAK, Node, Segment, Side, SourceMark,
+    Adjustment, Discretionary, FORCED_BREAK, GlueKind, Glyph, Insertion, KernKind, NO_BREAK, Node,
+    Side,
 };
+pub use source_mark::SourceMark;
 pub use whatsit::{Language, OutputName, Whatsit, WhatsitText};
 
 /// What typesetting keeps from one command to the next.
@@ -38,7 +53,8 @@ pub struct Typesetting {
     pub hyphenation: hyphenation::Hyphenation,
     /// The page that is being filled.
     pub page: Box<page::Page>,
-    pub marks: page::Marks,
+    /// `\topmark` and its kin.
+    pub marks: page::PageMarks,
     /// `\splitdiscards`
     pub split_discards: Vec<Node>,
     /// `\badness`

@@ -1,9 +1,17 @@
-//! The items of horizontal, vertical and math lists. A list is a `Vec<Node>`.
+//! The items of horizontal, vertical and math lists.
+//!
+//! A list is a `Vec<Node>`, and a node takes 24 bytes. The common ones (characters, kerns, glue,
+//! penalties) own nothing and carry their own sizes, so measuring a line is a walk along one array
+//! that never visits a font. Anything larger lies behind a pointer. A list owns its nodes: nothing
+//! is shared but token lists, which never change.
 
 use serde::{Deserialize, Serialize};
 
-use super::boxes::{BoxNode, Leaders, Rule, UnsetBox};
-use super::math::noad::{Delimiter, Fence, Fraction, Noad, Style};
+use super::boxes::{BoxNode, Leaders, Rule, Size, UnsetBox};
+use super::direction::MathEdge;
+use super::ligature::{Boundaries, Letters};
+use super::math::noad::{Delimiter, Fence, Fraction, MathStyle, Noad};
+use super::source_mark::SourceMark;
 use super::whatsit::Whatsit;
 use crate::base::arith::{Glue, Scaled};
 use crate::base::parameters::GlueParam;
@@ -45,7 +53,7 @@ pub enum Node {
         glyph: Glyph,
         width: Scaled,
     },
-    Style(Style),
+    Style(MathStyle),
     /// `\left`, `\middle` or `\right`.
     Fence(Fence, Delimiter),
     Ligature {
@@ -213,6 +221,18 @@ impl Node {
             )
     }
 
+    /// The size of anything like a box. A running dimension is so negative that no maximum sees it.
+    #[inline]
+    pub fn size(&self) -> Option<Size> {
+        match self {
+            Self::Box(content) => Some(content.size()),
+            Self::Unset(unset) => Some(unset.content.size()),
+            Self::Rule(rule) => Some(rule.size()),
+            Self::Whatsit(whatsit) => whatsit.size(),
+            _ => None,
+        }
+    }
+
     /// How many levels of lists are inside the node.
     #[inline]
     pub fn nesting(&self) -> u32 {
@@ -269,37 +289,8 @@ impl Node {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Glyph {
     pub font: FontId,
+    /// Its position in the font's TFM file.
     pub code: u8,
-}
-
-/// The input file and line that a node comes from, for SyncTeX.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct SourceMark(u32);
-
-impl SourceMark {
-    pub const NONE: Self = Self(0);
-    const LINE_BITS: u32 = 20;
-    const LAST_LINE: u32 = (1 << Self::LINE_BITS) - 1;
-
-    /// Files are tagged from 1. Past 4,095 files a place is unknown, and lines stop
-    /// counting at about a million.
-    pub fn new(file_tag: u32, line: u32) -> Self {
-        let fits = file_tag <= u32::MAX >> Self::LINE_BITS;
-        if fits {
-            Self(file_tag << Self::LINE_BITS | line.min(Self::LAST_LINE))
-        } else {
-            Self::NONE
-        }
-    }
-
-    /// Zero if the place is unknown.
-    pub fn file_tag(self) -> u32 {
-        self.0 >> Self::LINE_BITS
-    }
-
-    pub fn line(self) -> u32 {
-        self.0 & Self::LAST_LINE
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -331,122 +322,12 @@ pub enum Side {
     Right,
 }
 
-/// What a pair of math nodes encloses.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Segment {
-    /// `\mathon` and `\mathoff`.
-    Formula,
-    /// `\beginM` and `\endM`, which TeX--XeT puts where a line break cuts a formula.
-    CutFormula,
-    /// `\beginL` and `\endL`.
-    LeftToRight,
-    /// `\beginR` and `\endR`.
-    RightToLeft,
-}
-
-impl Segment {
-    pub fn is_formula(self) -> bool {
-        matches!(self, Self::Formula | Self::CutFormula)
-    }
-
-    pub fn is_reversed(self) -> bool {
-        self == Self::RightToLeft
-    }
-
-    /// Either kind of end closes either kind of formula. e-TeX calls this `end_LR_type`.
-    pub fn class(self) -> Self {
-        if self.is_formula() {
-            Self::CutFormula
-        } else {
-            self
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct MathEdge {
-    pub segment: Segment,
-    pub ends: bool,
-}
-
-impl MathEdge {
-    pub const fn begin(segment: Segment) -> Self {
-        Self {
-            segment,
-            ends: false,
-        }
-    }
-
-    pub const fn end(segment: Segment) -> Self {
-        Self {
-            segment,
-            ends: true,
-        }
-    }
-
-    /// Opens or closes a segment on a stack of open ones. False for an end that does not
-    /// match the innermost.
-    pub fn track(self, open: &mut Vec<Segment>) -> bool {
-        if self.ends {
-            return open
-                .pop_if(|innermost| *innermost == self.segment.class())
-                .is_some();
-        }
-        open.push(self.segment.class());
-        true
-    }
-}
-
-/// Which ends of a word took part in a ligature.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Boundaries(u8);
-
-impl Boundaries {
-    pub fn new(left: bool, right: bool) -> Self {
-        Self(u8::from(left) << 1 | u8::from(right))
-    }
-
-    pub fn left(self) -> bool {
-        self.0 & 2 != 0
-    }
-
-    pub fn right(self) -> bool {
-        self.0 & 1 != 0
-    }
-}
-
-/// The characters that a ligature stands for. Real fonts never need the heap.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub enum Letters {
-    Few(u8, [u8; 7]),
-    Many(Box<Box<[u8]>>),
-}
-
-impl Letters {
-    /// The codes of a run of character nodes.
-    pub fn of(nodes: &[Node]) -> Self {
-        let codes = nodes.iter().filter_map(Node::glyph).map(|glyph| glyph.code);
-        let mut few = [0; 7];
-        if nodes.len() > few.len() {
-            return Self::Many(Box::new(codes.collect()));
-        }
-        few.iter_mut()
-            .zip(codes)
-            .for_each(|(place, code)| *place = code);
-        Self::Few(nodes.len() as u8, few)
-    }
-
-    pub fn codes(&self) -> &[u8] {
-        match self {
-            Self::Few(count, codes) => codes.get(..usize::from(*count)).unwrap_or(codes),
-            Self::Many(codes) => codes,
-        }
-    }
-}
-
+/// A place to break that changes the text around it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Discretionary {
+    /// What ends the line if it breaks here.
     pub pre_break: Vec<Node>,
+    /// What then starts the next line.
     pub post_break: Vec<Node>,
     /// How many of the nodes after this one vanish if the line breaks here.
     pub replace_count: u8,
@@ -455,30 +336,38 @@ pub struct Discretionary {
 }
 
 impl Discretionary {
+    /// Whether it only allows a break, as after an explicit hyphen.
     pub fn is_empty(&self) -> bool {
         self.pre_break.is_empty() && self.post_break.is_empty() && self.replace_count == 0
     }
 }
 
+/// `\insert`, with the parameters that were in force where it ended.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Insertion {
     /// The box register that it goes to.
     pub number: u8,
     /// The natural height plus depth of the list.
     pub size: Scaled,
+    /// Goes before the part that is held over, if the list is split.
     pub split_top_skip: Glue,
+    /// The deepest that the part which fits may be.
     pub split_max_depth: Scaled,
+    /// The cost of holding it over whole.
     pub floating_penalty: i32,
     /// As [`BoxNode::nesting`].
     pub nesting: u32,
+    /// The vertical material.
     pub list: Vec<Node>,
 }
 
+/// `\vadjust`: material that leaves its line for the vertical list around it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Adjustment {
     /// `\vadjust pre`
     pub before_line: bool,
     /// As [`BoxNode::nesting`].
     pub nesting: u32,
+    /// The vertical material.
     pub list: Vec<Node>,
 }

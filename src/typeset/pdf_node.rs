@@ -5,11 +5,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::show::{show_rule_dimension, show_text};
-use super::{Rule, Show};
-use crate::base::arith::{Glue, Scaled};
-use crate::base::token::{Token, TokenList};
-use crate::system::Release;
+use super::{Rule, Size};
+use crate::base::arith::Glue;
+use crate::base::token::TokenList;
 
 /// The number of an indirect object.
 #[derive(
@@ -77,10 +75,12 @@ pub enum ColorChange {
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct RawObject {
     pub is_stream: bool,
+    /// The entries of a stream's dictionary.
     pub attributes: Option<Vec<u8>>,
     /// `text` names the file that holds the contents.
     pub is_file: bool,
     #[serde(with = "crate::base::bulk")]
+    /// The object, or the data of the stream.
     pub text: Vec<u8>,
 }
 
@@ -91,15 +91,24 @@ pub enum Label {
     Number(i32),
 }
 
+/// What following a link does.
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Action {
     User(Vec<u8>),
     Jump {
         file: Option<Vec<u8>>,
-        new_window: Option<bool>,
+        /// `None` leaves it to the viewer.
+        window: Option<Window>,
         structure: Option<Label>,
         target: JumpTarget,
     },
+}
+
+/// Where a viewer opens another file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Window {
+    New,
+    Same,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -109,18 +118,23 @@ pub enum JumpTarget {
     Thread(Label),
 }
 
+/// `\pdfstartlink`
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Link {
+    /// A running size follows the box that the link is in.
     pub area: Rule,
+    /// Further entries of the annotation's dictionary.
     pub attributes: Option<Vec<u8>>,
     pub action: Action,
 }
 
+/// `\pdfdest`
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Destination {
     pub label: Label,
     /// The structure element that it points at instead of a page.
     pub structure: Option<ObjectId>,
+    /// What a viewer shows on arriving.
     pub view: View,
 }
 
@@ -143,20 +157,20 @@ pub enum View {
     Rectangle(Rule),
 }
 
+/// One piece of an article thread.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Bead {
     pub thread: Label,
     pub area: Rule,
+    /// The entries of the thread's information dictionary.
     pub attributes: Option<Vec<u8>>,
 }
 
 impl PdfNode {
-    /// The width, height and depth of an image or a form.
-    pub fn dimensions(&self) -> Option<(Scaled, Scaled, Scaled)> {
+    /// That of an image or a form.
+    pub fn size(&self) -> Option<Size> {
         match self {
-            Self::Form(_, size) | Self::Image(_, size) => {
-                Some((size.width, size.height, size.depth))
-            }
+            Self::Form(_, area) | Self::Image(_, area) => Some(area.size()),
             _ => None,
         }
     }
@@ -164,100 +178,6 @@ impl PdfNode {
     /// Whether this is `\pdfsnapy` or `\pdfsnapycomp`.
     pub fn is_snap(&self) -> bool {
         matches!(self, Self::Snap(_) | Self::SnapCompensation(_))
-    }
-
-    /// The primitive that makes the node.
-    fn name(&self) -> &'static str {
-        match self {
-            Self::Literal(..) | Self::LateLiteral(..) => "pdfliteral",
-            Self::Color { .. } => "pdfcolorstack",
-            Self::SetMatrix(_) => "pdfsetmatrix",
-            Self::Save => "pdfsave",
-            Self::Restore => "pdfrestore",
-            Self::Object(..) => "pdfrefobj",
-            Self::Form(..) => "pdfrefxform",
-            Self::Image(..) => "pdfrefximage",
-            Self::Annotation { .. } => "pdfannot",
-            Self::StartLink(..) => "pdfstartlink",
-            Self::EndLink => "pdfendlink",
-            Self::Destination(_) => "pdfdest",
-            Self::Bead(_) => "pdfthread",
-            Self::StartThread(_) => "pdfstartthread",
-            Self::EndThread => "pdfendthread",
-            Self::SnapReference => "pdfsnaprefpoint",
-            Self::Snap(_) => "pdfsnapy",
-            Self::SnapCompensation(_) => "pdfsnapycomp",
-            Self::InterwordSpaces(true) => "pdfinterwordspaceon",
-            Self::InterwordSpaces(false) => "pdfinterwordspaceoff",
-            Self::FakeSpace => "pdffakespace",
-            Self::RunningLinks(true) => "pdfrunninglinkon",
-            Self::RunningLinks(false) => "pdfrunninglinkoff",
-        }
-    }
-
-    /// The node's line in a box display.
-    pub fn show(&self, host: &mut impl Show) {
-        host.printer().print_esc(self.name());
-        match self {
-            Self::Literal(mode, text) => show_part(host, mode.keyword(), text),
-            Self::LateLiteral(mode, tokens) => {
-                write!(host.printer(), " shipout{}", mode.keyword());
-                show_text(host, tokens);
-            }
-            Self::Color { stack, change } => {
-                write!(host.printer(), " {stack}");
-                match change {
-                    ColorChange::Set(text) => show_part(host, " set ", text),
-                    ColorChange::Push(text) => show_part(host, " push ", text),
-                    ColorChange::Pop => host.printer().print(" pop"),
-                    ColorChange::Current => host.printer().print(" current"),
-                }
-            }
-            Self::SetMatrix(text) => show_part(host, "", text),
-            Self::Object(_, object) => {
-                show_optional(host, " attr", &object.attributes);
-                host.printer()
-                    .print(if object.is_stream { " stream" } else { "" });
-                show_part(
-                    host,
-                    if object.is_file { " file" } else { "" },
-                    &object.text,
-                );
-            }
-            Self::Form(_, size) | Self::Image(_, size) => show_area(host, size),
-            Self::Annotation { area, entries, .. } => {
-                show_area(host, area);
-                show_part(host, "", entries);
-            }
-            Self::StartLink(_, link) => {
-                show_area(host, &link.area);
-                show_optional(host, " attr", &link.attributes);
-                link.action.show(host);
-            }
-            Self::Destination(destination) => destination.show(host),
-            Self::Bead(bead) | Self::StartThread(bead) => {
-                show_area(host, &bead.area);
-                show_optional(host, " attr", &bead.attributes);
-                bead.thread.show(host, " ");
-            }
-            Self::Snap(glue) => {
-                host.printer().print(" ");
-                host.printer().print_spec(glue, "");
-                host.printer().print(" 0.0");
-            }
-            Self::SnapCompensation(ratio) => write!(host.printer(), " {ratio}"),
-            _ => {}
-        }
-    }
-}
-
-impl LiteralMode {
-    fn keyword(self) -> &'static str {
-        match self {
-            Self::Origin => "",
-            Self::Page => " page",
-            Self::Direct => " direct",
-        }
     }
 }
 
@@ -267,79 +187,5 @@ impl std::fmt::Display for Label {
             Self::Name(name) => write!(out, "name{{{}}}", String::from_utf8_lossy(name)),
             Self::Number(number) => write!(out, "num{number}"),
         }
-    }
-}
-
-impl Label {
-    fn show(&self, host: &mut impl Show, prefix: &str) {
-        host.printer().print(prefix);
-        match self {
-            Self::Name(name) => show_part(host, "name", name),
-            Self::Number(number) => write!(host.printer(), "num{number}"),
-        }
-    }
-}
-
-impl Action {
-    fn show(&self, host: &mut impl Show) {
-        host.printer().print(" action");
-        match self {
-            Self::User(text) => show_part(host, " user", text),
-            Self::Jump { file, target, .. } => {
-                show_optional(host, " file", file);
-                match target {
-                    JumpTarget::Destination(label) => label.show(host, " goto "),
-                    JumpTarget::Page { number, view } => {
-                        show_part(host, &format!(" page{number}"), view)
-                    }
-                    JumpTarget::Thread(label) => label.show(host, " thread "),
-                }
-            }
-        }
-    }
-}
-
-impl Destination {
-    fn show(&self, host: &mut impl Show) {
-        if let Some(structure) = self.structure
-            && host.release() >= Release::of_year(2023)
-        {
-            write!(host.printer(), " struct{}", structure.0);
-        }
-
-        self.label.show(host, " ");
-        let fit = |inked, way| format!(" fit{}{way}", if inked { "b" } else { "" });
-        host.printer().print(&match self.view {
-            View::Point { zoom } => zoom.map_or(" xyz".into(), |zoom| format!(" xyz zoom{zoom}")),
-            View::Whole { inked } => fit(inked, ""),
-            View::Width { inked } => fit(inked, "h"),
-            View::Height { inked } => fit(inked, "v"),
-            View::Rectangle(_) => fit(false, "r"),
-        });
-        if let View::Rectangle(area) = &self.view {
-            show_area(host, area);
-        }
-    }
-}
-
-fn show_part(host: &mut impl Show, keyword: &str, text: &[u8]) {
-    host.printer().print(keyword);
-    let shown = text.iter().take(host.printer().line_width());
-    show_text(
-        host,
-        &shown.map(|&byte| Token::of_text(byte)).collect::<Vec<_>>(),
-    );
-}
-
-fn show_optional(host: &mut impl Show, keyword: &str, text: &Option<Vec<u8>>) {
-    if let Some(text) = text {
-        show_part(host, keyword, text);
-    }
-}
-
-fn show_area(host: &mut impl Show, area: &Rule) {
-    for (before, dimension) in [("(", area.height), ("+", area.depth), (")x", area.width)] {
-        host.printer().print(before);
-        show_rule_dimension(host.printer(), dimension);
     }
 }

@@ -1,5 +1,8 @@
-//! pdfTeX's margin kerning: which character stands at the edge of a line, and how far it
-//! may hang out.
+//! Margin kerning: which character stands at the edge of a line, and how far it may hang out.
+//!
+//! A margin looks straighter if light characters, such as a hyphen or a comma, reach a little into
+//! it. A negative kern at the end of the line does that. The character at the edge is the first
+//! visible node, also inside boxes.
 
 use std::ops::ControlFlow;
 
@@ -68,7 +71,7 @@ fn first_visible<'a>(list: &'a [Node], side: Side) -> ControlFlow<&'a Node> {
 fn is_invisible(node: &Node) -> bool {
     match node {
         Node::Insertion(_) | Node::Mark { .. } | Node::Adjustment(_) | Node::Penalty(_) => true,
-        Node::Whatsit(whatsit) => whatsit.dimensions().is_none(),
+        Node::Whatsit(whatsit) => whatsit.size().is_none(),
         Node::Discretionary(discretionary) => discretionary.is_empty(),
         Node::Math { width, .. } => width.is_zero(),
         Node::Kern { kind, width, .. } => {

@@ -1,9 +1,13 @@
 //! Nodes that act when their page is shipped out, or that steer hyphenation.
+//!
+//! A `\write` waits in its list because only the shipout knows the number of its page. Most
+//! whatsits take no room, but they are never discarded at a break, and glue after one is a place to
+//! break.
 
 use serde::{Deserialize, Serialize};
 
+use super::Size;
 use super::pdf_node::PdfNode;
-use crate::base::arith::Scaled;
 use crate::base::token::TokenList;
 
 /// A stream is 0 to 15, 16 for any larger number, 17 for a negative one, or 18 for
@@ -29,10 +33,10 @@ pub enum Whatsit {
 }
 
 impl Whatsit {
-    /// The width, height and depth of an image or a form.
-    pub fn dimensions(&self) -> Option<(Scaled, Scaled, Scaled)> {
+    /// That of an image or a form.
+    pub fn size(&self) -> Option<Size> {
         match self {
-            Self::Pdf(node) => node.dimensions(),
+            Self::Pdf(node) => node.size(),
             _ => None,
         }
     }
@@ -46,14 +50,17 @@ impl Whatsit {
 /// The file name of an `\openout`, as it was given.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct OutputName {
+    /// The folder, with its last slash.
     pub area: Vec<u8>,
     pub name: Vec<u8>,
+    /// With its full stop.
     pub extension: Vec<u8>,
 }
 
 /// The text of a `\write` or `\special`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct WhatsitText {
+    /// Unexpanded for a `\write`, and expanded for an ordinary `\special`.
     pub tokens: TokenList,
     /// encTeX's `\mubyteout` when the node was made, within −64 and 63.
     pub mubyte_out: i32,
@@ -77,8 +84,11 @@ impl WhatsitText {
 /// Which patterns hyphenate the text, and how short the pieces may be.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Language {
+    /// `\language`
     pub number: u8,
+    /// The fewest letters before a hyphen, from 1 to 63.
     pub left_min: u8,
+    /// The fewest after it.
     pub right_min: u8,
 }
 

@@ -1,5 +1,9 @@
-//! TeX's integer arithmetic. Every machine must break lines alike, so nothing here is a
-//! float.
+//! TeX's integer arithmetic.
+//!
+//! Every machine must break lines alike, so lengths are integers, and each product or quotient is
+//! rounded as TeX rounds it. That includes what happens after an overflow: where TeX checks, these
+//! functions return [`Overflow`], and where it does not, they go on with the same wrong value as
+//! TeX does.
 
 mod glue;
 mod scaled;
@@ -78,13 +82,9 @@ pub fn multiply_integers(n: i32, x: i32) -> Result<i32, Overflow> {
     multiply_and_add(n, x, 0, i32::MAX)
 }
 
-/// The quotient, truncated towards zero, and the remainder.
-pub fn x_over_n(x: Scaled, n: i32) -> Result<(Scaled, Scaled), Overflow> {
-    if n == 0 {
-        Err(Overflow)
-    } else {
-        Ok((Scaled(x.0.wrapping_div(n)), Scaled(x.0.wrapping_rem(n))))
-    }
+/// The quotient, truncated towards zero.
+pub fn x_over_n(x: Scaled, n: i32) -> Result<Scaled, Overflow> {
+    if n == 0 { Err(Overflow) } else { Ok(x / n) }
 }
 
 /// The result of [`xn_over_d`].
@@ -92,7 +92,9 @@ pub fn x_over_n(x: Scaled, n: i32) -> Result<(Scaled, Scaled), Overflow> {
 pub struct Quotient {
     /// After an overflow, the leftover that TeX goes on with.
     pub value: Scaled,
+    /// With the sign of `x`.
     pub remainder: i32,
+    /// Whether the true quotient is 2³⁰ or more.
     pub overflowed: bool,
 }
 

@@ -216,7 +216,7 @@ impl Engine {
         scope: Scope,
     ) -> Flow<Result<(), Overflow>> {
         let scale = |length: Scaled, factor| match operation {
-            Arithmetic::Divide => x_over_n(length, factor).map(|(quotient, _)| quotient),
+            Arithmetic::Divide => x_over_n(length, factor),
             _ => nx_plus_y(length.0, Scaled(factor), Scaled::ZERO),
         };
         match variable {
@@ -399,19 +399,15 @@ fn sum_of_glue(added: Glue, old: Glue) -> Glue {
     };
 
     let (stretch, stretch_order) = sum(
-        (added.stretch, added.stretch_order),
-        (old.stretch, old.stretch_order),
+        (added.stretch, added.stretch_order()),
+        (old.stretch, old.stretch_order()),
     );
     let (shrink, shrink_order) = sum(
-        (added.shrink, added.shrink_order),
-        (old.shrink, old.shrink_order),
+        (added.shrink, added.shrink_order()),
+        (old.shrink, old.shrink_order()),
     );
 
-    Glue {
-        stretch,
-        stretch_order,
-        shrink,
-        shrink_order,
-        ..Glue::fixed(added.width + old.width)
-    }
+    Glue::fixed(added.width + old.width)
+        .plus(stretch, stretch_order)
+        .minus(shrink, shrink_order)
 }

@@ -12,7 +12,7 @@ use crate::engine::state::groups::Scope;
 use crate::engine::transcript::problem::{Detail, Problem};
 use crate::font::{Font, FontId, Parameter, SizeRequest};
 use crate::system::{FileKind, Release};
-use crate::typeset::{Failure, Host};
+use crate::typeset::{Failure, TypesetHost};
 
 /// A DVI file has one byte for the length of a font's name, and one for that of its
 /// folder.

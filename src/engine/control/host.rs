@@ -14,10 +14,12 @@ use crate::engine::transcript::problem::{Detail, Problem};
 use crate::font::{FontId, FontOverflow, Fonts, SizeRequest};
 use crate::typeset::Buffers;
 use crate::typeset::math::noad::MathSize;
-use crate::typeset::pack::{BoxWarning, Flaw, Origin};
-use crate::typeset::{self, BoxNode, Failure, Glyph, Host, PenaltyArray, SourceMark, Typesetting};
+use crate::typeset::pack::{BoxOrigin, BoxWarning, Flaw};
+use crate::typeset::{
+    self, BoxNode, Failure, Glyph, PenaltyArray, SourceMark, TypesetHost, Typesetting,
+};
 
-impl Host for Engine {
+impl TypesetHost for Engine {
     #[inline(always)]
     fn dimen(&self, parameter: DimenParam) -> Scaled {
         self.dimen(parameter)
@@ -153,8 +155,8 @@ impl Host for Engine {
         }
     }
 
-    fn error(&mut self, problem: typeset::Problem) -> Flow {
-        if problem == typeset::Problem::InfiniteShrinkInSplit
+    fn error(&mut self, problem: typeset::TypesetProblem) -> Flow {
+        if problem == typeset::TypesetProblem::InfiniteShrinkInSplit
             && self.int(IntParam::IgnorePrimitiveError) & 1 != 0
         {
             self.note_ignored_error("Infinite glue shrinkage found in box being split");
@@ -262,7 +264,7 @@ impl Host for Engine {
             warning.headline(),
         ));
 
-        if let (Origin::Paragraph(first) | Origin::Alignment(first), Some(position)) =
+        if let (BoxOrigin::Paragraph(first) | BoxOrigin::Alignment(first), Some(position)) =
             (warning.origin, diagnostic.files.first_mut())
         {
             position.line = (first as u32).min(position.line);
@@ -295,8 +297,8 @@ fn place_in_file(engine: &Engine) -> SourceMark {
     })
 }
 
-fn worded(problem: typeset::Problem) -> Problem {
-    use typeset::Problem::*;
+fn worded(problem: typeset::TypesetProblem) -> Problem {
+    use typeset::TypesetProblem::*;
     const SHRINK: &str = "Glue such as \\hss or \\vss would let any amount of material fit, so its shrink is made finite.";
 
     match problem {

@@ -7,7 +7,7 @@ use crate::engine::Engine;
 use crate::engine::state::command::Command;
 use crate::engine::state::slots::CodeTable;
 use crate::engine::transcript::problem::Problem;
-use crate::typeset::Host;
+use crate::typeset::TypesetHost;
 use crate::typeset::hyphenation::{Hyphens, MAX_LETTERS};
 
 impl Engine {

@@ -10,7 +10,7 @@ use crate::engine::Engine;
 use crate::engine::nest::Mode;
 use crate::engine::state::command::{Command, Removal, Skip};
 use crate::typeset::list::push_with;
-use crate::typeset::{Host, KernKind, MathEdge, Node, Rule, Segment};
+use crate::typeset::{KernKind, MathEdge, Node, Rule, Segment, TypesetHost};
 
 /// 0.4pt
 const DEFAULT_RULE_THICKNESS: Scaled = Scaled(26_214);

@@ -1,19 +1,21 @@
 //! The quantities that belong to lists, pages, boxes and fonts: reading them, and
 //! assigning to them.
 
+use crate::base::arith::Order;
 use crate::base::arith::{Glue, Scaled};
 use crate::base::flow::Flow;
 use crate::base::token::{Token, TokenList};
 use crate::engine::Engine;
 use crate::engine::nest::Mode;
 use crate::engine::scan::Value;
+use crate::engine::state::command::PageDimen;
 use crate::engine::state::command::{
     self, BoxDimen, Command, FontInt, FontTable, Inquiry, PageInt,
 };
 use crate::engine::state::groups::{BoxUse, Scope};
 use crate::engine::transcript::problem::Problem;
 use crate::font::{CharCode, FontId, Fonts, Parameter};
-use crate::typeset::page::MarkKind;
+use crate::typeset::page::{MarkKind, PageDimension};
 
 /// `None` is `\tagcode`, which is no table of its own.
 fn char_code(table: FontTable) -> Option<CharCode> {
@@ -52,11 +54,18 @@ impl Engine {
             Command::PrevDepth => Value::Dimen(self.lasting.nest.list.prev_depth),
             Command::PrevGraf if self.mode() == Mode::None => Value::Int(0),
             Command::PrevGraf => Value::Int(self.vertical_list().prev_graf),
+            Command::PageDimen(which) if self.lasting.nest.output_is_active => Value::Dimen(
+                *self
+                    .lasting
+                    .typesetting
+                    .page
+                    .dimension_mut(page_dimension(which)),
+            ),
             Command::PageDimen(which) => Value::Dimen(
                 self.lasting
                     .typesetting
                     .page
-                    .dimension(which as usize, self.lasting.nest.output_is_active),
+                    .dimension(page_dimension(which)),
             ),
             Command::PageInt(PageInt::DeadCycles) => Value::Int(self.lasting.nest.dead_cycles),
             Command::PageInt(_) => Value::Int(self.lasting.typesetting.page.insert_penalties),
@@ -189,8 +198,11 @@ impl Engine {
                 )?,
             },
             Command::PageDimen(which) => {
-                *self.lasting.typesetting.page.dimension_mut(which as usize) =
-                    self.scan_assigned_dimen()?
+                *self
+                    .lasting
+                    .typesetting
+                    .page
+                    .dimension_mut(page_dimension(which)) = self.scan_assigned_dimen()?
             }
             Command::PageInt(PageInt::DeadCycles) => {
                 self.lasting.nest.dead_cycles = self.scan_assigned_int()?
@@ -280,5 +292,18 @@ impl Engine {
     /// `\pdfinsertht`
     pub(crate) fn insert_height(&self, number: u16) -> Option<Scaled> {
         self.lasting.typesetting.page.insertion_size(number.into())
+    }
+}
+
+fn page_dimension(which: PageDimen) -> PageDimension {
+    match which {
+        PageDimen::Goal => PageDimension::Goal,
+        PageDimen::Total => PageDimension::Total,
+        PageDimen::Stretch => PageDimension::Stretch(Order::Normal),
+        PageDimen::FilStretch => PageDimension::Stretch(Order::Fil),
+        PageDimen::FillStretch => PageDimension::Stretch(Order::Fill),
+        PageDimen::FilllStretch => PageDimension::Stretch(Order::Filll),
+        PageDimen::Shrink => PageDimension::Shrink,
+        PageDimen::Depth => PageDimension::Depth,
     }
 }

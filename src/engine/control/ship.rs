@@ -13,7 +13,7 @@ use crate::system::OutputFile;
 use crate::typeset::list::free_list;
 use crate::typeset::pack::DirectionProblems;
 use crate::typeset::show::{show_box, show_deleted_box};
-use crate::typeset::{BoxNode, Failure, Glyph, Host, Whatsit, WhatsitText};
+use crate::typeset::{BoxNode, Failure, Glyph, TypesetHost, Whatsit, WhatsitText};
 
 impl Engine {
     pub(super) fn ship_out(&mut self, page: BoxNode) -> Flow {

@@ -9,7 +9,7 @@ use crate::engine::{History, Program};
 use crate::output::synctex::{Options, Preamble, Sheet, SyncFile};
 use crate::system::system;
 use crate::typeset::pdf_node::ObjectId;
-use crate::typeset::{Host, Node, SourceMark};
+use crate::typeset::{Node, SourceMark, TypesetHost};
 
 impl Engine {
     /// Gives the present place to the nodes of the current list from `start` on.

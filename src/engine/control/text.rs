@@ -16,9 +16,11 @@ use crate::engine::transcript::problem::Problem;
 use crate::font::Parameter;
 use crate::typeset::list::push_with;
 use crate::typeset::pack::{BoxSize, hpack};
-use crate::typeset::word::{AutoKerns, Syntax, WordError, WordOptions, adjusted_space};
+use crate::typeset::word::{
+    AutoKerns, Boundary, LineSyntax, ProseTaken, WordError, WordOptions, adjusted_space,
+};
 use crate::typeset::{
-    Failure, GlueKind, Glyph, Host, KernKind, Language, MathEdge, Node, Segment, Whatsit,
+    Failure, GlueKind, Glyph, KernKind, Language, MathEdge, Node, Segment, TypesetHost, Whatsit,
 };
 
 /// The space factor after an ordinary character.
@@ -38,7 +40,7 @@ fn is_watched(state: &State) -> bool {
         != 0
 }
 
-impl Syntax for State {
+impl LineSyntax for State {
     #[inline(always)]
     fn is_character(&self, byte: u8) -> bool {
         const PLAIN: RangeInclusive<i32> = Category::Letter as i32..=Category::Other as i32;
@@ -148,7 +150,10 @@ impl Engine {
                 Command::Letter(code) | Command::Other(code) | Command::GivenChar(code) => code,
                 Command::Char => self.scan_character()?,
                 ref command => {
-                    let right_boundary = !matches!(command, Command::NoBoundary);
+                    let right_boundary = match command {
+                        Command::NoBoundary => Boundary::Hidden,
+                        _ => Boundary::Seen,
+                    };
                     if let Err(error) = self.scratch.word.finish(
                         &self.lasting.fonts,
                         right_boundary,
@@ -201,7 +206,10 @@ impl Engine {
             .filter(|_| line.state == LexerState::MidLine)?;
         let space = (!is_watched(state) && state.glue(GlueParam::SpaceSkip).is_shared_zero())
             .then(|| &self.lasting.fonts[state.current_font()]);
-        let (last_word, count) = self
+        let ProseTaken {
+            length: count,
+            last_word,
+        } = self
             .scratch
             .word
             .push_prose(rest, state, space, &mut list.nodes);

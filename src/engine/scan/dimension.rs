@@ -379,17 +379,19 @@ impl Engine {
 
         let mut glue = Glue::fixed(width);
         if self.scan_keyword("plus")? {
-            (glue.stretch, glue.stretch_order) = self.scan_length(Units {
+            let (stretch, order) = self.scan_length(Units {
                 math,
                 infinite: true,
             })?;
+            glue = glue.plus(stretch, order);
         }
 
         if self.scan_keyword("minus")? {
-            (glue.shrink, glue.shrink_order) = self.scan_length(Units {
+            let (shrink, order) = self.scan_length(Units {
                 math,
                 infinite: true,
             })?;
+            glue = glue.minus(shrink, order);
         }
         Ok(glue)
     }

@@ -114,31 +114,35 @@ impl Operand for Glue {
         Glue::try_map(self, |length| length.try_map(&change))
     }
 
-    fn add(mut self, other: Self, subtracts: bool) -> Result<Self, Overflow> {
-        self.width = self.width.add(other.width, subtracts)?;
-        for (amount, order, other_amount, other_order) in [
-            (
-                &mut self.stretch,
-                &mut self.stretch_order,
-                other.stretch,
-                other.stretch_order,
-            ),
-            (
-                &mut self.shrink,
-                &mut self.shrink_order,
-                other.shrink,
-                other.shrink_order,
-            ),
-        ] {
-            if *order == other_order {
-                *amount = amount.add(other_amount, subtracts)?;
-            } else if *order < other_order && !other_amount.is_zero() {
+    fn add(self, other: Self, subtracts: bool) -> Result<Self, Overflow> {
+        let sum = |amount: Scaled, order: Order, other_amount: Scaled, other_order| {
+            Ok(if order == other_order {
+                (amount.add(other_amount, subtracts)?, order)
+            } else if order < other_order && !other_amount.is_zero() {
                 // e-TeX does not negate a higher order, even to subtract it.
-                *amount = other_amount;
-                *order = other_order;
-            }
-        }
-        Ok(self.normalized())
+                (other_amount, other_order)
+            } else {
+                (amount, order)
+            })
+        };
+
+        let width = self.width.add(other.width, subtracts)?;
+        let (stretch, stretch_order) = sum(
+            self.stretch,
+            self.stretch_order(),
+            other.stretch,
+            other.stretch_order(),
+        )?;
+        let (shrink, shrink_order) = sum(
+            self.shrink,
+            self.shrink_order(),
+            other.shrink,
+            other.shrink_order(),
+        )?;
+        Ok(Self::fixed(width)
+            .plus(stretch, stretch_order)
+            .minus(shrink, shrink_order)
+            .normalized())
     }
 
     fn normalized(self) -> Self {
@@ -149,11 +153,8 @@ impl Operand for Glue {
                 order
             }
         };
-        Self {
-            stretch_order: order(self.stretch, self.stretch_order),
-            shrink_order: order(self.shrink, self.shrink_order),
-            ..self.fresh()
-        }
+        self.plus(self.stretch, order(self.stretch, self.stretch_order()))
+            .minus(self.shrink, order(self.shrink, self.shrink_order()))
     }
 }
 

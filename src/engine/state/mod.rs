@@ -406,14 +406,7 @@ impl State {
 
     /// Fresh glue becomes one that no other is the same as.
     pub fn with_identity(&mut self, glue: Glue) -> Glue {
-        if glue.identity != GlueIdentity::FRESH {
-            return glue;
-        }
-        self.last_glue_identity = self.last_glue_identity.successor();
-        Glue {
-            identity: self.last_glue_identity,
-            ..glue
-        }
+        self.last_glue_identity.identify(glue)
     }
 
     /// Frees the token lists that nothing refers to. `keep_others` must keep those that

@@ -23,6 +23,7 @@ impl Engine {
             &self.lasting.state,
             &self.lasting.fonts,
             &self.lasting.multibyte,
+            &self.outside.settings.alarm,
         );
 
         let mut sources = self.lasting.input.sources();

@@ -2,6 +2,7 @@
 
 use std::ops::{Deref, DerefMut, Range};
 
+use crate::base::alarm::Alarm;
 use crate::base::parameters::IntParam;
 use crate::base::printer::{Printer, Target};
 use crate::base::token::{Category, Token};
@@ -21,6 +22,7 @@ pub struct Writer<'a> {
     pub state: &'a State,
     pub fonts: &'a Fonts,
     pub multibyte: &'a Multibyte,
+    pub alarm: &'a Alarm,
     spelling: Vec<u8>,
 }
 
@@ -44,12 +46,14 @@ impl<'a> Writer<'a> {
         state: &'a State,
         fonts: &'a Fonts,
         multibyte: &'a Multibyte,
+        alarm: &'a Alarm,
     ) -> Self {
         Self {
             printer,
             state,
             fonts,
             multibyte,
+            alarm,
             spelling: Vec::new(),
         }
     }

@@ -18,12 +18,12 @@ const RIGHT_1: u8 = 143;
 const DOWN_1: u8 = 157;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Register {
+enum MoveRegister {
     First,
     Second,
 }
 
-impl Register {
+impl MoveRegister {
     /// From a plain move to one that also sets the register. One less, from the one-byte
     /// form, is a use of it.
     fn opcode_offset(self) -> u8 {
@@ -46,7 +46,7 @@ struct Move {
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Buffer {
+pub(super) struct DviBuffer {
     bytes: Vec<u8>,
     written: usize,
     tex_buffer_size: usize,
@@ -56,7 +56,7 @@ pub(super) struct Buffer {
     moves: [Vec<Move>; 2],
 }
 
-impl Buffer {
+impl DviBuffer {
     pub fn new(tex_buffer_size: usize) -> Self {
         Self {
             bytes: Vec::new(),
@@ -156,10 +156,10 @@ impl Buffer {
             .last()
             .filter(|last| last.distance == distance)
         {
-            let register = if holds == Register::First.bit() {
-                Register::First
+            let register = if holds == MoveRegister::First.bit() {
+                MoveRegister::First
             } else {
-                Register::Second
+                MoveRegister::Second
             };
             return self.byte(plain + register.opcode_offset() - 1);
         }
@@ -174,7 +174,7 @@ impl Buffer {
             let [a, b, c, d] = (distance.0 << (32 - 8 * size)).to_be_bytes();
             self.extend(&[plain + size as u8 - 1, a, b, c, d]);
             self.bytes.truncate(self.bytes.len() + size - 4);
-            (0, Register::First.bit() | Register::Second.bit())
+            (0, MoveRegister::First.bit() | MoveRegister::Second.bit())
         };
 
         self.moves[axis as usize].push(Move {
@@ -187,9 +187,9 @@ impl Buffer {
 
     /// A register that holds `distance`, if need be by changing an earlier move.
     #[inline(always)]
-    fn register_for(&mut self, axis: Axis, distance: Scaled) -> Option<Register> {
+    fn register_for(&mut self, axis: Axis, distance: Scaled) -> Option<MoveRegister> {
         let moves = &self.moves[axis as usize];
-        let mut free = Register::First.bit() | Register::Second.bit();
+        let mut free = MoveRegister::First.bit() | MoveRegister::Second.bit();
         let usable = |earlier: &Move, free: u8| (earlier.holds | earlier.could_set) & free;
         let index = moves.iter().rposition(|earlier| {
             if earlier.distance == distance {
@@ -201,10 +201,10 @@ impl Buffer {
 
         let index = index.filter(|_| free != 0)?;
         let usable = usable(&moves[index], free);
-        let register = if usable & Register::First.bit() != 0 {
-            Register::First
+        let register = if usable & MoveRegister::First.bit() != 0 {
+            MoveRegister::First
         } else {
-            Register::Second
+            MoveRegister::Second
         };
 
         if moves[index].holds == 0 {
@@ -230,7 +230,7 @@ mod tests {
     use super::*;
 
     fn moves_down(buffer_size: usize, distances: &[i32]) -> Vec<u8> {
-        let mut buffer = Buffer::new(buffer_size);
+        let mut buffer = DviBuffer::new(buffer_size);
         distances
             .iter()
             .for_each(|&distance| buffer.move_by(Axis::Vertical, Scaled(distance)));

@@ -1,20 +1,25 @@
 //! DVI files, byte for byte as TeX writes them.
+//!
+//! A DVI file is a program for a reader with a position and a stack. Setting a character moves the
+//! reader by its width, so text needs no coordinates. The writer keeps track of where the reader
+//! is, and writes a move only when something is to be set elsewhere. A font is defined where it is
+//! first used, and again at the end of the file.
 
 mod buffer;
-mod rehearsal;
+mod questions;
 mod spool;
 
 use std::io::Write;
 
 use super::synctex::{Sheet, walk_and_record};
-use super::{Device, Frame, Point, ShipHost, WhatsitPlace};
+use super::{Device, PlacedBox, Point, ShipHost, WhatsitPlace};
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
 use crate::base::parameters::DimenParam;
 use crate::font::{Font, FontId};
 use crate::typeset::pack::DirectionProblems;
-use crate::typeset::{Axis, BoxNode, Failure, Glyph, Host, Node, Whatsit};
-use buffer::Buffer;
+use crate::typeset::{Axis, BoxNode, Failure, Glyph, Node, TypesetHost, Whatsit};
+use buffer::DviBuffer;
 use serde::{Deserialize, Serialize};
 pub use spool::DviSpool;
 
@@ -41,6 +46,7 @@ const ONE_INCH: Scaled = Scaled(4_736_286);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct DviSummary {
     pub pages: usize,
+    /// The length of the file.
     pub bytes: usize,
 }
 
@@ -54,7 +60,7 @@ struct PageSetup {
 }
 
 impl PageSetup {
-    fn of(host: &impl Host, page: &BoxNode, known_fonts: usize) -> Self {
+    fn of(host: &impl TypesetHost, page: &BoxNode, known_fonts: usize) -> Self {
         let offset = Point {
             h: host.dimen(DimenParam::HOffset),
             v: host.dimen(DimenParam::VOffset),
@@ -90,7 +96,7 @@ struct KnownFont {
 /// The writer knows nothing of the engine, so that it can work on another thread.
 #[derive(Default, Serialize, Deserialize)]
 pub struct DviWriter {
-    out: Buffer,
+    out: DviBuffer,
     /// Where a reader of the file is.
     at: Point,
     font: FontId,
@@ -110,7 +116,7 @@ impl DviWriter {
     /// `buffer_size` is `dvi_buf_size`. TeX's comment is like
     /// ` TeX output 2024.01.31:1200`.
     pub fn new(buffer_size: usize, magnification: i32, comment: &[u8]) -> Self {
-        let mut out = Buffer::new(buffer_size);
+        let mut out = DviBuffer::new(buffer_size);
         out.extend(&[PREAMBLE, VERSION]);
         write_units(&mut out, magnification);
 
@@ -280,14 +286,14 @@ impl DviWriter {
 }
 
 /// The fraction that turns scaled points into units of 10⁻⁷ m, and the magnification.
-fn write_units(out: &mut Buffer, magnification: i32) {
+fn write_units(out: &mut DviBuffer, magnification: i32) {
     [25_400_000, 473_628_672, magnification]
         .into_iter()
         .for_each(|number| out.four(number));
 }
 
 /// `opcode` is the command's form for a number of one byte.
-fn write_font_number(out: &mut Buffer, opcode: u8, id: FontId) {
+fn write_font_number(out: &mut DviBuffer, opcode: u8, id: FontId) {
     match id.0.wrapping_sub(1).to_be_bytes() {
         [0, low] => out.extend(&[opcode, low]),
         [high, low] => out.extend(&[opcode + 1, high, low]),
@@ -310,14 +316,14 @@ fn definition(font: &Font) -> Vec<u8> {
 }
 
 impl KnownFont {
-    fn define(&self, out: &mut Buffer, id: FontId) {
+    fn define(&self, out: &mut DviBuffer, id: FontId) {
         write_font_number(out, FONT_DEFINITION_1, id);
         out.extend(&self.definition);
     }
 }
 
 impl<H: ShipHost> Device<H> for DviWriter {
-    fn begin_box(&mut self, _: &mut H, frame: &Frame) -> Flow {
+    fn begin_box(&mut self, _: &mut H, frame: &PlacedBox) -> Flow {
         if frame.depth > 0 {
             self.out.push();
         }
@@ -326,7 +332,7 @@ impl<H: ShipHost> Device<H> for DviWriter {
         Ok(())
     }
 
-    fn end_box(&mut self, _: &mut H, frame: &Frame) -> Flow {
+    fn end_box(&mut self, _: &mut H, frame: &PlacedBox) -> Flow {
         if let Some((start, outside)) = self.open_boxes.pop() {
             self.out.forget_moves_from(start);
             if frame.depth > 0 {
@@ -354,14 +360,15 @@ impl<H: ShipHost> Device<H> for DviWriter {
             match node {
                 Node::Char(glyph, size) if glyph.font == font => {
                     self.set_char(glyph.code);
-                    h = h + size.width;
-                    count = count + 1;
+                    h += size.width;
+                    count += 1;
                 }
                 _ => break,
             }
         }
 
-        (self.at.h, at.h) = (h, h);
+        self.at.h = h;
+        at.h = h;
         Ok(count)
     }
 

@@ -8,14 +8,14 @@ use std::io::Write;
 use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::{self, JoinHandle};
 
-use super::rehearsal::{Answers, Questions, RecordedHost};
+use super::questions::{Answers, Questions, RecordedHost};
 use super::{DviSummary, DviWriter, PageSetup};
 use crate::base::flow::Flow;
 use crate::output::ShipHost;
 use crate::output::synctex::Sheet;
 use crate::typeset::list::free_list;
 use crate::typeset::pack::DirectionProblems;
-use crate::typeset::{BoxNode, Failure, Host};
+use crate::typeset::{BoxNode, Failure, TypesetHost};
 
 /// After so many ordinary pages in a row, more are likely to follow.
 const PAGES_BEFORE_THREAD: usize = 8;
@@ -25,24 +25,24 @@ const BATCH: usize = 4;
 pub struct DviSpool<W> {
     /// `None` while the thread has it.
     sink: Option<W>,
-    worker: Option<Worker<W>>,
+    worker: Option<PageThread<W>>,
     /// How many fonts the writer has been told of.
     known_fonts: usize,
     ordinary_pages: usize,
 }
 
-struct RehearsedPage {
+struct AnsweredPage {
     content: BoxNode,
     setup: PageSetup,
     answers: Answers,
 }
 
 /// The second thread.
-struct Worker<W> {
+struct PageThread<W> {
     /// How many fonts it knows the widths of.
     known_fonts: usize,
-    batch: Vec<RehearsedPage>,
-    batches: SyncSender<Vec<RehearsedPage>>,
+    batch: Vec<AnsweredPage>,
+    batches: SyncSender<Vec<AnsweredPage>>,
     thread: JoinHandle<Option<Returned<W>>>,
 }
 
@@ -67,7 +67,7 @@ impl<W: Write + Send + 'static> DviSpool<W> {
     pub fn ship(
         &mut self,
         writer: &mut DviWriter,
-        host: &mut (impl Host + ShipHost),
+        host: &mut (impl TypesetHost + ShipHost),
         page: BoxNode,
         sheet: Option<&mut Sheet>,
     ) -> Flow<DirectionProblems> {
@@ -80,7 +80,7 @@ impl<W: Write + Send + 'static> DviSpool<W> {
         match (questions, &mut self.worker) {
             (Some(questions), Some(worker)) => {
                 let (answers, outcome) = questions.ask(host, &mut worker.known_fonts);
-                if !worker.take(RehearsedPage {
+                if !worker.take(AnsweredPage {
                     content: page,
                     setup,
                     answers,
@@ -100,14 +100,14 @@ impl<W: Write + Send + 'static> DviSpool<W> {
         free_list(page.list);
 
         if may_hand_on && self.ordinary_pages == PAGES_BEFORE_THREAD {
-            self.worker = Worker::start(writer, &mut self.sink);
+            self.worker = PageThread::start(writer, &mut self.sink);
         }
         Ok(problems)
     }
 
     /// Waits until every page is written, and takes the writer back from the thread.
     pub fn recall(&mut self, writer: &mut DviWriter) -> Result<&mut W, Failure> {
-        if let Some(returned) = self.worker.take().and_then(Worker::stop) {
+        if let Some(returned) = self.worker.take().and_then(PageThread::stop) {
             self.ordinary_pages = 0;
             self.sink = Some(returned.sink);
             *writer = returned.writer;
@@ -130,7 +130,7 @@ impl<W: Write + Send + 'static> DviSpool<W> {
     }
 }
 
-impl<W: Write + Send + 'static> Worker<W> {
+impl<W: Write + Send + 'static> PageThread<W> {
     /// Takes the writer and the file only if there is a second core and a thread can be
     /// had.
     fn start(writer: &mut DviWriter, sink: &mut Option<W>) -> Option<Self> {
@@ -139,7 +139,7 @@ impl<W: Write + Send + 'static> Worker<W> {
             .filter(|cores| cores.get() > 1)?;
 
         let (handover, handed) = sync_channel::<(DviWriter, W)>(1);
-        let (batches, received) = sync_channel::<Vec<RehearsedPage>>(1);
+        let (batches, received) = sync_channel::<Vec<AnsweredPage>>(1);
         let work = move || {
             let (mut writer, mut sink) = handed.recv().ok()?;
             let outcome = write_pages(received.into_iter().flatten(), &mut writer, &mut sink);
@@ -161,7 +161,7 @@ impl<W: Write + Send + 'static> Worker<W> {
     }
 
     /// False if the thread has stopped.
-    fn take(&mut self, page: RehearsedPage) -> bool {
+    fn take(&mut self, page: AnsweredPage) -> bool {
         self.batch.push(page);
         self.batch.len() < BATCH || self.batches.send(std::mem::take(&mut self.batch)).is_ok()
     }
@@ -176,7 +176,7 @@ impl<W: Write + Send + 'static> Worker<W> {
 }
 
 fn write_pages(
-    pages: impl Iterator<Item = RehearsedPage>,
+    pages: impl Iterator<Item = AnsweredPage>,
     writer: &mut DviWriter,
     sink: &mut impl Write,
 ) -> Result<(), Failure> {

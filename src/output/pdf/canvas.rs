@@ -17,7 +17,7 @@ use super::units::{HUNDRED_BP, proportion};
 use crate::base::arith::Scaled;
 use crate::base::flow::{Flow, Stop};
 use crate::base::parameters::IntParam;
-use crate::output::{Device, Frame, Point, WhatsitPlace};
+use crate::output::{Device, PlacedBox, Point, WhatsitPlace};
 use crate::typeset::pdf_node::{LiteralMode, PdfNode};
 use crate::typeset::{Axis, Glyph, Rule, Whatsit};
 
@@ -73,12 +73,12 @@ impl Painter<'_> {
 
 impl<H: PdfHost> Device<H> for Painter<'_> {
     #[inline]
-    fn begin_box(&mut self, host: &mut H, frame: &Frame) -> Flow {
+    fn begin_box(&mut self, host: &mut H, frame: &PlacedBox) -> Flow {
         host.with_document(|document, host| self.canvas.continue_marks(host, document, frame));
         Ok(())
     }
 
-    fn end_box(&mut self, _: &mut H, _: &Frame) -> Flow {
+    fn end_box(&mut self, _: &mut H, _: &PlacedBox) -> Flow {
         Ok(())
     }
 

@@ -6,10 +6,10 @@ use crate::base::parameters::TokensParam;
 use crate::base::token::TokenList;
 use crate::output::ShipHost;
 use crate::system::Files;
-use crate::typeset::Host;
+use crate::typeset::TypesetHost;
 use crate::typeset::pdf_node::Label;
 
-pub trait PdfHost: Host + ShipHost {
+pub trait PdfHost: TypesetHost + ShipHost {
     /// Lends the document. Meanwhile the host must expand nothing.
     fn with_document<T>(&mut self, act: impl FnOnce(&mut Document, &mut Self) -> T) -> T;
 

@@ -16,7 +16,7 @@ use super::host::{PdfHost, Warning};
 use super::syntax::{ObjectId, Syntax, text};
 use crate::base::arith::Scaled;
 use crate::base::parameters::DimenParam;
-use crate::output::{Frame, Point, WhatsitPlace};
+use crate::output::{PlacedBox, Point, WhatsitPlace};
 use crate::typeset::Rule;
 use crate::typeset::pdf_node::{Action, Bead, Destination, Label, Link, PdfNode, View};
 
@@ -63,7 +63,7 @@ impl Document {
 
 impl Canvas {
     /// The area of `size` from `at`, whose running sides are those of the parent box.
-    fn area(&mut self, size: &Rule, at: Point, parent: &Frame, margin: Scaled) -> Rectangle {
+    fn area(&mut self, size: &Rule, at: Point, parent: &PlacedBox, margin: Scaled) -> Rectangle {
         let side = |own: Scaled, from: Scaled, of_parent: Scaled, sign: i32| {
             if own == Rule::RUNNING {
                 of_parent
@@ -88,7 +88,7 @@ impl Canvas {
         &mut self,
         host: &impl PdfHost,
         document: &mut Document,
-        frame: &Frame,
+        frame: &PlacedBox,
     ) {
         if frame.content.is_vertical() {
             let runs_here = |(bead, depth): &&(Bead, usize)| {
@@ -128,7 +128,7 @@ impl Canvas {
         open: &mut OpenLink,
         id: ObjectId,
         at: Point,
-        parent: &Frame,
+        parent: &PlacedBox,
     ) {
         let area = self.area(
             &open.link.area,
@@ -151,7 +151,7 @@ impl Canvas {
         document: &mut Document,
         bead: &Bead,
         at: Point,
-        parent: &Frame,
+        parent: &PlacedBox,
     ) {
         let area = self.area(
             &bead.area,

@@ -9,7 +9,7 @@ use super::host::{PdfHost, Warning};
 use super::page_tree::PageTree;
 use super::syntax::{ObjectId, Syntax, text};
 use super::writer::Writer;
-use crate::typeset::pdf_node::{Action, Bead, Destination, JumpTarget, Label};
+use crate::typeset::pdf_node::{Action, Bead, Destination, JumpTarget, Label, Window};
 
 const NAMES_PER_NODE: usize = 32;
 
@@ -120,24 +120,26 @@ impl Navigation {
         pages: &mut PageTree,
         writer: &mut Writer,
     ) {
-        let (file, new_window, structure, target) = match action {
+        let (file, window, structure, target) = match action {
             Action::User(text) => {
                 out.line(text);
                 return;
             }
             Action::Jump {
                 file,
-                new_window,
+                window,
                 structure,
                 target,
-            } => (file, new_window, structure, target),
+            } => (file, window, structure, target),
         };
 
         out.put("<< ");
         if let Some(file) = file {
             out.put("/F ")
                 .given_string(file)
-                .put(new_window.map_or(" ".into(), |new| format!(" /NewWindow {new} ")));
+                .put(window.map_or(" ".into(), |window| {
+                    format!(" /NewWindow {} ", window == Window::New)
+                }));
         }
 
         out.put(match target {

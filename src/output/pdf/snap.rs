@@ -28,8 +28,8 @@ fn gap(glue: &Glue, position: Scaled, reference: Scaled) -> Scaled {
     };
 
     match (
-        within(back, glue.shrink, glue.shrink_order),
-        within(glue.width - back, glue.stretch, glue.stretch_order),
+        within(back, glue.shrink, glue.shrink_order()),
+        within(glue.width - back, glue.stretch, glue.stretch_order()),
     ) {
         (Some(back), Some(forward)) if back < forward => -back,
         (_, Some(forward)) => forward,
@@ -72,8 +72,8 @@ impl Snapper {
                         return now;
                     }
                     other => other
-                        .dimensions()
-                        .map_or(Scaled::ZERO, |(_, height, depth)| height + depth),
+                        .size()
+                        .map_or(Scaled::ZERO, |size| size.height + size.depth),
                 },
                 other => other
                     .glue_spec()

@@ -1,4 +1,8 @@
 //! Finds the word after a space, and hyphenates it if it may be.
+//!
+//! TeX is cautious. A word must follow glue, be in one font, and run into nothing like a box or a
+//! discretionary. So the first word of a paragraph, one with an `\accent` and one with a hyphen of
+//! its own stay whole.
 
 use std::ops::Range;
 
@@ -7,13 +11,14 @@ use super::rebuild::Rebuilder;
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
 use crate::font::FontId;
-use crate::typeset::{Failure, Glyph, Host, KernKind, Language, Node, Whatsit};
+use crate::typeset::{Failure, Glyph, KernKind, Language, Node, TypesetHost, Whatsit};
 
 /// A word that may be hyphenated.
 pub(super) struct Candidate {
     pub font: FontId,
     /// Where its nodes are. The one before is TeX's `ha`, and the last `hb`.
     pub nodes: Range<usize>,
+    /// The number of its letters.
     pub length: usize,
     /// From index 1. TeX calls these `hu` and `hc`.
     pub letters: [u8; MAX_LETTERS + 1],
@@ -25,6 +30,7 @@ pub(super) struct Candidate {
 /// The state of hyphenation during one pass over a paragraph.
 #[derive(Clone, Debug, Default)]
 pub struct Hyphenator {
+    /// That of the text which the pass has reached.
     pub language: Language,
     /// The saved codes in force. Only a language node just before a word changes them, as
     /// in pdfTeX.
@@ -33,12 +39,12 @@ pub struct Hyphenator {
 }
 
 impl Hyphenator {
-    pub fn start(&mut self, host: &mut impl Host, language: Language) {
+    pub fn start(&mut self, host: &mut impl TypesetHost, language: Language) {
         host.typesetting_mut().hyphenation.packed_patterns();
         self.switch(host, language);
     }
 
-    fn switch(&mut self, host: &impl Host, language: Language) {
+    fn switch(&mut self, host: &impl TypesetHost, language: Language) {
         self.language = language;
         self.saved_codes = host
             .typesetting()
@@ -48,7 +54,7 @@ impl Hyphenator {
     }
 
     #[inline]
-    fn lower_case(&self, host: &impl Host, code: u8) -> u8 {
+    fn lower_case(&self, host: &impl TypesetHost, code: u8) -> u8 {
         self.saved_codes
             .as_ref()
             .map_or_else(|| host.lc_code(code), |codes| codes[usize::from(code)])
@@ -58,7 +64,7 @@ impl Hyphenator {
     /// glue moves.
     pub fn hyphenate_after(
         &mut self,
-        host: &mut impl Host,
+        host: &mut impl TypesetHost,
         list: &mut Vec<Node>,
         space: usize,
     ) -> Flow {
@@ -106,7 +112,7 @@ impl Hyphenator {
     /// The place and font of the first letter.
     fn find_start(
         &mut self,
-        host: &impl Host,
+        host: &impl TypesetHost,
         list: &[Node],
         from: usize,
     ) -> Option<(usize, FontId)> {
@@ -141,7 +147,7 @@ impl Hyphenator {
         None
     }
 
-    fn collect_letters(&self, host: &impl Host, list: &[Node], word: &mut Candidate) {
+    fn collect_letters(&self, host: &impl TypesetHost, list: &[Node], word: &mut Candidate) {
         let boundary = host.fonts().metrics(word.font).right_boundary();
         for node in &list[word.nodes.start..] {
             let (codes, next) = match node {
@@ -153,7 +159,7 @@ impl Hyphenator {
                     original,
                     boundaries,
                 } if glyph.font == word.font => {
-                    (original.codes(), boundary.filter(|_| boundaries.right()))
+                    (original.codes(), boundary.filter(|_| boundaries.right))
                 }
                 Node::Kern {
                     kind: KernKind::Implicit,

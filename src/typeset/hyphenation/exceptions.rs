@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::Xxh3DefaultBuilder;
 
 use super::Hyphens;
 
-type Words = HashMap<Box<[u8]>, Hyphens, Xxh3DefaultBuilder>;
+type ExceptionTable = HashMap<Box<[u8]>, Hyphens, Xxh3DefaultBuilder>;
 
 /// A format holds only the log of entries. A language's table is made from it when a word
 /// is first looked up.
@@ -18,7 +18,7 @@ pub(super) struct Exceptions {
     #[serde(with = "crate::base::bulk")]
     log: Vec<u8>,
     #[serde(skip)]
-    tables: BTreeMap<u8, Words>,
+    tables: BTreeMap<u8, ExceptionTable>,
 }
 
 impl Exceptions {
@@ -33,7 +33,7 @@ impl Exceptions {
 
     pub fn find(&mut self, language: u8, letters: &[u8]) -> Option<Hyphens> {
         let words = self.tables.entry(language).or_insert_with(|| {
-            let mut words = Words::default();
+            let mut words = ExceptionTable::default();
             let mut rest = &self.log[..];
             while let Some((&[owner, length, ref hyphens @ ..], after)) =
                 rest.split_first_chunk::<10>()

@@ -1,5 +1,14 @@
-//! Hyphenation: the patterns and exceptions of all languages, and their use on the words
-//! of a paragraph.
+//! Hyphenation by Liang's method: the patterns and exceptions of all languages, and their use on
+//! the words of a paragraph.
+//!
+//! A pattern is a few letters with digits between them, such as `hy3ph`. Every pattern that occurs
+//! in a word votes on the places that it covers, the highest digit wins, and an odd one allows a
+//! hyphen. So each level corrects the one below it. A word that is listed as an exception skips all
+//! that.
+//!
+//! Words are compared in lower case. Patterns can be added only until the first word is looked up:
+//! they are then packed once and for all. [`candidate`] finds the words in a paragraph, and
+//! [`rebuild`] puts their discretionaries in.
 
 mod candidate;
 mod exceptions;
@@ -26,6 +35,7 @@ pub struct Hyphens(u64);
 impl Hyphens {
     /// `place` is at most [`MAX_LETTERS`].
     pub fn insert(&mut self, place: usize) {
+        debug_assert!(place <= MAX_LETTERS);
         self.0 |= 1 << place;
     }
 
@@ -46,12 +56,12 @@ impl Hyphens {
 
 /// The packed patterns, which may be a part of a mapped format.
 #[derive(Clone)]
-struct Packed {
+struct PackedPatterns {
     owner: Rc<dyn AsRef<[u8]>>,
     range: Range<usize>,
 }
 
-impl Packed {
+impl PackedPatterns {
     #[inline]
     fn bytes(&self) -> &[u8] {
         let whole = (*self.owner).as_ref();
@@ -66,7 +76,7 @@ impl Packed {
 pub struct Hyphenation {
     builder: PatternBuilder,
     #[serde(skip)]
-    packed: Option<Packed>,
+    packed: Option<PackedPatterns>,
     exceptions: Exceptions,
     /// The `\lccode` tables that `\savinghyphcodes` kept.
     saved_codes: BTreeMap<u8, SavedCodes>,
@@ -90,6 +100,7 @@ impl Hyphenation {
         letters: &[u8],
         digits: &[u8],
     ) -> Result<(), DuplicatePattern> {
+        debug_assert!(self.accepts_patterns() && letters.len() <= MAX_LETTERS);
         self.builder.add(language, letters, digits)
     }
 
@@ -123,7 +134,7 @@ impl Hyphenation {
     pub fn packed_patterns(&mut self) -> &[u8] {
         let packed = self.packed.get_or_insert_with(|| {
             let bytes = std::mem::take(&mut self.builder).pack();
-            Packed {
+            PackedPatterns {
                 range: 0..bytes.len(),
                 owner: Rc::new(bytes),
             }
@@ -133,13 +144,13 @@ impl Hyphenation {
 
     /// `None` while more can be added.
     pub fn closed_patterns(&self) -> Option<&[u8]> {
-        self.packed.as_ref().map(Packed::bytes)
+        self.packed.as_ref().map(PackedPatterns::bytes)
     }
 
     /// Uses `range` of `owner`, which [`Self::packed_patterns`] once gave, without
     /// copying it.
     pub fn adopt_patterns(&mut self, owner: Rc<dyn AsRef<[u8]>>, range: Range<usize>) {
-        self.packed = Some(Packed { owner, range });
+        self.packed = Some(PackedPatterns { owner, range });
     }
 
     /// Where a word of lower-case codes may break. It has at least the letters that the

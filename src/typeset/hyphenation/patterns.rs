@@ -19,7 +19,7 @@ pub struct DuplicatePattern;
 const TABLE_SIZE: usize = 256 * 4;
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-struct Branch {
+struct TrieNode {
     letter: u8,
     digit_count: u8,
     digits_start: u32,
@@ -32,14 +32,14 @@ struct Branch {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct PatternBuilder {
     /// The first is the root, whose children are the languages.
-    branches: Vec<Branch>,
+    nodes: Vec<TrieNode>,
     digits: Vec<[u8; 2]>,
 }
 
 impl Default for PatternBuilder {
     fn default() -> Self {
         Self {
-            branches: vec![Branch::default()],
+            nodes: vec![TrieNode::default()],
             digits: Vec::new(),
         }
     }
@@ -71,10 +71,10 @@ impl PatternBuilder {
                 .map(|(place, &digit)| [place as u8, digit]),
         );
 
-        let branch = &mut self.branches[end];
-        let is_duplicate = branch.digit_count != 0;
-        branch.digits_start = start as u32;
-        branch.digit_count = (self.digits.len() - start) as u8;
+        let node = &mut self.nodes[end];
+        let is_duplicate = node.digit_count != 0;
+        node.digits_start = start as u32;
+        node.digit_count = (self.digits.len() - start) as u8;
         if is_duplicate {
             Err(DuplicatePattern)
         } else {
@@ -84,22 +84,22 @@ impl PatternBuilder {
 
     fn children(&self, parent: usize) -> impl Iterator<Item = usize> {
         let link = |index: u32| (index != 0).then_some(index as usize);
-        std::iter::successors(link(self.branches[parent].child), move |&index| {
-            link(self.branches[index].sibling)
+        std::iter::successors(link(self.nodes[parent].child), move |&index| {
+            link(self.nodes[index].sibling)
         })
     }
 
     fn child(&mut self, parent: usize, letter: u8) -> usize {
         let found = self
             .children(parent)
-            .find(|&index| self.branches[index].letter == letter);
+            .find(|&index| self.nodes[index].letter == letter);
         found.unwrap_or_else(|| {
-            let index = self.branches.len();
-            let sibling = std::mem::replace(&mut self.branches[parent].child, index as u32);
-            self.branches.push(Branch {
+            let index = self.nodes.len();
+            let sibling = std::mem::replace(&mut self.nodes[parent].child, index as u32);
+            self.nodes.push(TrieNode {
                 letter,
                 sibling,
-                ..Branch::default()
+                ..TrieNode::default()
             });
             index
         })
@@ -109,13 +109,13 @@ impl PatternBuilder {
         let mut packed = vec![0; TABLE_SIZE];
         for language in self.children(0) {
             let table = packed.len();
-            point_here(&mut packed, 4 * usize::from(self.branches[language].letter));
+            point_here(&mut packed, 4 * usize::from(self.nodes[language].letter));
             packed.resize(table + TABLE_SIZE, 0);
 
             for first in self.children(language) {
                 point_here(
                     &mut packed,
-                    table + 4 * usize::from(self.branches[first].letter),
+                    table + 4 * usize::from(self.nodes[first].letter),
                 );
                 self.pack_node(first, &mut packed);
             }
@@ -127,19 +127,16 @@ impl PatternBuilder {
     }
 
     fn pack_node(&self, index: usize, packed: &mut Vec<u8>) {
-        let Branch {
+        let TrieNode {
             digit_count,
             digits_start,
             ..
-        } = self.branches[index];
+        } = self.nodes[index];
         let count = self.children(index).count();
 
         packed.extend([digit_count, count as u8, (count >> 8) as u8]);
         packed.extend(self.digits[digits_start as usize..][..digit_count.into()].as_flattened());
-        packed.extend(
-            self.children(index)
-                .map(|child| self.branches[child].letter),
-        );
+        packed.extend(self.children(index).map(|child| self.nodes[child].letter));
 
         let offsets = packed.len();
         packed.resize(offsets + 4 * count, 0);
@@ -170,7 +167,7 @@ fn follow<'a>(packed: &'a [u8], table: &[u8], index: usize) -> Option<&'a [u8]> 
 }
 
 /// Where `letter` is among the first `count` of `labels`. Sixteen are compared at once,
-/// so that few branches are missed.
+/// so that few nodes are missed.
 #[inline]
 fn find_label(labels: &[u8], count: usize, letter: u8) -> Option<usize> {
     const ONES: u128 = u128::MAX / 255;

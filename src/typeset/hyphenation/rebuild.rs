@@ -1,12 +1,17 @@
-//! Sets a word anew with its discretionaries, since a hyphen changes the ligatures and
-//! kerns around it.
+//! Sets a word anew with its discretionaries, since a hyphen changes the ligatures and kerns around
+//! it.
+//!
+//! In `dif-ficult` the ligature `ffi` becomes `f-` and `fi`. So the word is translated again, in
+//! the smallest pieces that do not affect each other. Where a hyphen falls inside a piece, the
+//! broken and the unbroken word are translated side by side until they end a piece at the same
+//! letter; the discretionary then replaces all that the unbroken word gained meanwhile.
 
 use std::ops::Range;
 
 use super::candidate::Candidate;
 use super::{Hyphens, MAX_LETTERS};
 use crate::font::{FontId, LigKern, LigatureRule, Metrics, Replace};
-use crate::typeset::word::{Inserted, MAX_LIGATURE_STEPS, PendingLigature};
+use crate::typeset::ligature::{Finishing, Inserted, MAX_LIGATURE_STEPS, PendingLigature};
 use crate::typeset::{Discretionary, Glyph, KernKind, Letters, Node};
 
 /// A discretionary that would replace more nodes is forgotten.
@@ -75,7 +80,7 @@ impl<'a> Rebuilder<'a> {
                         boundaries,
                         original,
                         ..
-                    } if boundaries.left() && original.codes().is_empty() => None,
+                    } if boundaries.left && original.codes().is_empty() => None,
                     Node::Ligature {
                         boundaries,
                         original,
@@ -83,7 +88,7 @@ impl<'a> Rebuilder<'a> {
                     } => Some(Prefix {
                         typed: original.clone(),
                         is_ligature: true,
-                        hit_left: boundaries.left(),
+                        hit_left: boundaries.left,
                     }),
                     _ => Some(Prefix {
                         typed: Letters::of(std::slice::from_ref(before)),
@@ -94,7 +99,7 @@ impl<'a> Rebuilder<'a> {
                 letters[0] = prefix.as_ref().map(|_| glyph.code);
             }
             Some(_) => {}
-            None if matches!(list[word.nodes.start], Node::Ligature { boundaries, .. } if boundaries.left()) =>
+            None if matches!(list[word.nodes.start], Node::Ligature { boundaries, .. } if boundaries.left) =>
                 {}
             None => first = 1,
         }
@@ -257,7 +262,7 @@ impl<'a> Rebuilder<'a> {
                 Some(LigKern::Ligature(..)) => None,
             };
 
-            self.wrap_up(&cursor, true, out);
+            self.wrap_up(&cursor, Finishing::ForGood, out);
             out.extend(kern.map(|width| Node::kern(KernKind::Implicit, width)));
             let Some(item) = self.inserted.last() else {
                 return Some(cursor.at + 1);
@@ -328,7 +333,10 @@ impl<'a> Rebuilder<'a> {
         self.ligature.hit_right |= at_end;
 
         match rule.replaces() {
-            Replace::Left => (cursor.left, self.ligature.present) = (Some(code), true),
+            Replace::Left => {
+                cursor.left = Some(code);
+                self.ligature.present = true;
+            }
             Replace::Right => {
                 cursor.right = Some(code);
                 if let Some(item) = self.inserted.last_mut() {
@@ -349,7 +357,7 @@ impl<'a> Rebuilder<'a> {
                 });
             }
             Replace::NeitherAndAdvance => {
-                self.wrap_up(cursor, false, out);
+                self.wrap_up(cursor, Finishing::InMidstep, out);
                 cursor.left = Some(code);
                 self.ligature.present = true;
                 self.ligature.start = out.len();
@@ -383,14 +391,14 @@ impl<'a> Rebuilder<'a> {
         }
     }
 
-    fn wrap_up(&mut self, cursor: &Cursor, may_end_word: bool, out: &mut Vec<Node>) {
+    fn wrap_up(&mut self, cursor: &Cursor, finishing: Finishing, out: &mut Vec<Node>) {
         if let Some(code) = cursor.left.filter(|_| self.ligature.present) {
             let ligature = self.ligature.pack(
                 Glyph {
                     font: self.font,
                     code,
                 },
-                may_end_word && self.inserted.is_empty(),
+                finishing == Finishing::ForGood && self.inserted.is_empty(),
                 out,
             );
             out.push(ligature);

@@ -1,27 +1,28 @@
 //! The nucleus of an atom, with its bar, root or accent.
+//!
+//! Each of those first turns the nucleus into a box. From then on all atoms are alike: the nucleus,
+//! and then its scripts.
 
 use std::mem::take;
 
-use super::noad::{Delimiter, Field, Limits, MathChar, Noad, NoadKind};
+use super::noad::{Delimiter, Field, MathChar, Noad, NoadKind};
 use super::style::{AXIS_HEIGHT, RULE_THICKNESS, Setting, X_HEIGHT};
-use super::{Layout, bar, kern};
+use super::{Layout, LineBreaks, bar, kern};
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
 use crate::font::{LigKern, Parameter, Tag};
 use crate::typeset::list::push_with;
-use crate::typeset::{BoxNode, Glyph, Host, Node};
+use crate::typeset::{BoxNode, Glyph, Node, TypesetHost};
 
-impl<H: Host> Layout<'_, H> {
+impl<H: TypesetHost> Layout<'_, H> {
     /// Pushes the atom's nodes on the stack.
     pub fn atom(&mut self, noad: &mut Noad, setting: Setting) -> Flow {
         // How far a superscript stands to the right of a subscript.
         let mut italic = Scaled::ZERO;
         match noad.kind {
             NoadKind::Op(limits) => {
-                let has_limits = limits == Limits::Always
-                    || (limits == Limits::InDisplay && setting.is_display());
-                italic = self.operator(noad, has_limits, setting)?;
-                if has_limits {
+                italic = self.operator(noad, limits, setting)?;
+                if setting.stacks(limits) {
                     let content = self.limits(noad, italic, setting)?;
                     self.stacks.nodes.push(Node::Box(content));
                     return Ok(());
@@ -69,7 +70,7 @@ impl<H: Host> Layout<'_, H> {
             match take(&mut noad.nucleus) {
                 Field::Box(content) => self.stacks.nodes.push(Node::Box(content)),
                 Field::List(list) => {
-                    let list = self.list(list, setting, false)?;
+                    let list = self.list(list, setting, LineBreaks::Forbidden)?;
                     let content = self.hbox(list);
                     self.stacks.nodes.push(Node::Box(content));
                 }
@@ -109,7 +110,8 @@ impl<H: Host> Layout<'_, H> {
             kern(thickness * 3),
             bar(thickness),
         ]);
-        (whole.height, whole.depth) = (height, whole.height + whole.depth + thickness - height);
+        whole.depth += whole.height + thickness - height;
+        whole.height = height;
         Ok(whole)
     }
 

@@ -1,4 +1,8 @@
 //! Delimiters that grow with what they enclose.
+//!
+//! A delimiter names a small and a large character, and each starts a chain of larger ones in its
+//! font. The first that is tall enough is taken. A chain may end in a recipe, whose middle piece is
+//! repeated to any size.
 
 use super::noad::{Delimiter, MathChar, MathSize};
 use super::style::{AXIS_HEIGHT, Setting};
@@ -7,15 +11,15 @@ use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
 use crate::base::parameters::{DimenParam, IntParam};
 use crate::font::{Recipe, Tag};
-use crate::typeset::{BoxNode, Glyph, Host, Node};
+use crate::typeset::{BoxNode, Glyph, Node, Size, TypesetHost};
 
-impl<H: Host> Layout<'_, H> {
+impl<H: TypesetHost> Layout<'_, H> {
     /// For `\left`, `\middle` or `\right` around material of this height and depth. TeX
     /// calls this `make_left_right`.
     pub fn fence(
         &mut self,
         delimiter: Delimiter,
-        (height, depth): (Scaled, Scaled),
+        Size { height, depth, .. }: Size,
         setting: Setting,
     ) -> Flow<Box<BoxNode>> {
         let axis = self.get(AXIS_HEIGHT, setting);

@@ -1,21 +1,26 @@
 //! Places a displayed formula and its number on the page.
+//!
+//! The formula is centred on the line, unless it would then come too close to its number. If both
+//! cannot share the line even when the formula shrinks, the number gets a line of its own. The
+//! skips above and below are the short ones if the text before ends to the left of the formula.
 
 use super::kern;
 use super::noad::MathSize;
 use super::style::QUAD;
-use crate::base::arith::{Glue, Order, Scaled};
+use crate::base::arith::{Order, Scaled};
 use crate::base::parameters::{DimenParam, GlueParam, IntParam};
-use crate::typeset::pack::{BoxSize, Migrated, Origin, Totals, VerticalList, hpack, hpack_for};
-use crate::typeset::{BoxNode, GlueKind, Host, MathEdge, NO_BREAK, Node, Segment, Side};
+use crate::typeset::pack::{BoxOrigin, BoxSize, Migrated, Totals, VerticalList, hpack, hpack_for};
+use crate::typeset::{BoxNode, GlueKind, MathEdge, NO_BREAK, Node, Segment, Side, TypesetHost};
 
 #[derive(Clone, Debug)]
 pub struct EquationNumber {
     pub content: Box<BoxNode>,
+    /// Left for `\leqno`.
     pub side: Side,
 }
 
 impl EquationNumber {
-    pub fn new(host: &mut impl Host, list: Vec<Node>, side: Side) -> Self {
+    pub fn new(host: &mut impl TypesetHost, list: Vec<Node>, side: Side) -> Self {
         let mut content = hpack(host, list, BoxSize::NATURAL);
         content.is_display = true;
         Self { content, side }
@@ -23,7 +28,7 @@ impl EquationNumber {
 }
 
 #[derive(Debug)]
-pub struct Display {
+pub struct DisplayedFormula {
     /// Already laid out.
     pub formula: Vec<Node>,
     pub number: Option<EquationNumber>,
@@ -36,11 +41,15 @@ pub struct Display {
 
 /// Appends a display with the glue and penalties around it. This is the heart of TeX's
 /// `after_math`.
-pub fn append_display(host: &mut impl Host, display: Display, page: &mut VerticalList) {
+pub fn append_display(
+    host: &mut impl TypesetHost,
+    display: DisplayedFormula,
+    page: &mut VerticalList,
+) {
     let mut migrated = Migrated::default();
     let (formula, totals) = hpack_for(
         host,
-        Origin::Box,
+        BoxOrigin::Box,
         display.formula,
         BoxSize::NATURAL,
         Some(&mut migrated),
@@ -130,7 +139,7 @@ pub fn append_display(host: &mut impl Host, display: Display, page: &mut Vertica
 /// Shrinks a formula that is too wide. Also gives the width of the number if that fits
 /// beside it, and otherwise zero.
 fn squeeze(
-    host: &mut impl Host,
+    host: &mut impl TypesetHost,
     formula: Box<BoxNode>,
     totals: &Totals,
     number_width: Option<Scaled>,
@@ -162,7 +171,7 @@ fn squeeze(
 /// Appends `content` at `offset` from the side where the text starts. e-TeX calls this
 /// `app_display`.
 fn append_line(
-    host: &mut impl Host,
+    host: &mut impl TypesetHost,
     mut content: Box<BoxNode>,
     offset: Scaled,
     prototype: Option<&BoxNode>,
@@ -237,10 +246,7 @@ fn margin(skip: Option<&Node>, width: Scaled, edge: MathEdge) -> Vec<Node> {
                 ..
             },
         ) => {
-            let cancelling = Glue {
-                width: width - spec.width,
-                ..spec.map(|length| -length)
-            };
+            let cancelling = spec.map(|length| -length).with_width(width - spec.width);
             vec![
                 skip.clone(),
                 edge,

@@ -1,13 +1,17 @@
 //! Fractions, with or without a bar. TeX calls this `make_fraction`.
+//!
+//! Numerator and denominator start at the heights that the font asks for, so that neighbouring
+//! fractions line up, and move apart only as far as they must to keep clear of the bar or of each
+//! other.
 
 use super::noad::Fraction;
 use super::style::*;
 use super::{Layout, bar, kern, stacked};
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
-use crate::typeset::{BoxNode, Host, Node};
+use crate::typeset::{BoxNode, Node, TypesetHost};
 
-impl<H: Host> Layout<'_, H> {
+impl<H: TypesetHost> Layout<'_, H> {
     pub fn fraction(&mut self, fraction: Fraction, setting: Setting) -> Flow<Box<BoxNode>> {
         let default_thickness = self.get(RULE_THICKNESS, setting);
         let thickness = fraction.thickness.unwrap_or(default_thickness);
@@ -35,8 +39,8 @@ impl<H: Host> Layout<'_, H> {
         let list = if thickness.is_zero() {
             let least_gap = default_thickness * if setting.is_display() { 7 } else { 3 };
             let spread = (least_gap - (bottom - top)).half().max(Scaled::ZERO);
-            height = height + spread;
-            depth = depth + spread;
+            height += spread;
+            depth += spread;
             vec![
                 Node::Box(upper),
                 kern(bottom - top + spread * 2),
@@ -48,8 +52,8 @@ impl<H: Host> Layout<'_, H> {
             let above = bottom - (axis + thickness.half());
             let below = axis - thickness.half() - top;
             let [rise, drop] = [above, below].map(|gap| (least_gap - gap).max(Scaled::ZERO));
-            height = height + rise;
-            depth = depth + drop;
+            height += rise;
+            depth += drop;
 
             vec![
                 Node::Box(upper),

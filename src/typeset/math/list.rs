@@ -4,18 +4,18 @@
 //! and the fences around them, once the kinds of all atoms and the size of the whole are
 //! known.
 
-use super::Layout;
 use super::noad::{Delimiter, Fence, Field, MathSize, Noad, NoadKind};
-use super::spacing::{Class, MathUnit};
+use super::spacing::{AtomClass, MathUnit};
 use super::style::{QUAD, Setting};
+use super::{Layout, LineBreaks};
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
 use crate::font::{LigKern, Replace};
-use crate::typeset::list::{Runs, push_with};
+use crate::typeset::ligature::MAX_LIGATURE_STEPS;
+use crate::typeset::list::{NodeDrain, push_with};
 use crate::typeset::pack::Totals;
-use crate::typeset::word::MAX_LIGATURE_STEPS;
-use crate::typeset::{Failure, GlueKind, Host, KernKind, NO_BREAK, Node};
+use crate::typeset::{Failure, GlueKind, KernKind, NO_BREAK, Node, Size, TypesetHost};
 
 /// An atom between the passes.
 #[derive(Clone, Copy, Debug)]
@@ -23,7 +23,7 @@ pub(super) struct Atom {
     /// Where its nodes are on the stack of nodes.
     start: usize,
     end: usize,
-    class: Class,
+    class: AtomClass,
     setting: Setting,
     /// Whether what comes next leaves room for a penalty.
     may_break: bool,
@@ -32,22 +32,23 @@ pub(super) struct Atom {
 
 impl Atom {
     /// `\middle` closes what is before it, and opens what follows.
-    fn class_for_next(&self) -> Class {
+    fn class_for_next(&self) -> AtomClass {
         if matches!(self.fence, Some((Fence::Middle, _))) {
-            Class::Open
+            AtomClass::Open
         } else {
             self.class
         }
     }
 }
 
-impl<H: Host> Layout<'_, H> {
+impl<H: TypesetHost> Layout<'_, H> {
     pub fn list(
         &mut self,
         mut rest: Vec<Node>,
         base: Setting,
-        with_penalties: bool,
+        breaks: LineBreaks,
     ) -> Flow<Vec<Node>> {
+        let with_penalties = breaks == LineBreaks::Allowed;
         let first_node = self.stacks.nodes.len();
         let first_atom = self.stacks.atoms.len();
         let mut setting = base;
@@ -65,7 +66,7 @@ impl<H: Host> Layout<'_, H> {
                         noad.kind = NoadKind::Ord;
                     }
 
-                    let class = Class::of(noad.kind);
+                    let class = AtomClass::of(noad.kind);
                     if noad.kind == NoadKind::Ord {
                         self.join_with_next(&mut noad, &mut rest, setting)?;
                     }
@@ -75,15 +76,15 @@ impl<H: Host> Layout<'_, H> {
                 Node::Fraction(fraction) => {
                     let content = self.fraction(*fraction, setting)?;
                     self.stacks.nodes.push(Node::Box(content));
-                    Class::Ord
+                    AtomClass::Ord
                 }
                 Node::Fence(side, delimiter) => {
                     fence = Some((side, delimiter));
                     setting = base;
                     if side == Fence::Left {
-                        Class::Open
+                        AtomClass::Open
                     } else {
-                        Class::Close
+                        AtomClass::Close
                     }
                 }
                 other => {
@@ -120,9 +121,9 @@ impl<H: Host> Layout<'_, H> {
     fn demote_last_operator(&mut self, first_atom: usize) {
         if let Some(atom) = self.stacks.atoms[first_atom..]
             .last_mut()
-            .filter(|atom| atom.class == Class::Bin)
+            .filter(|atom| atom.class == AtomClass::Bin)
         {
-            atom.class = Class::Ord;
+            atom.class = AtomClass::Ord;
         }
     }
 
@@ -173,7 +174,7 @@ impl<H: Host> Layout<'_, H> {
             && let Field::Char(right) = &mut next.nucleus
             && right.family == left.family
             && (next.kind == NoadKind::Ord
-                || !matches!(Class::of(next.kind), Class::Ord | Class::Inner))
+                || !matches!(AtomClass::of(next.kind), AtomClass::Ord | AtomClass::Inner))
         {
             let mut left = *left;
             noad.nucleus = Field::TextChar(left);
@@ -253,22 +254,23 @@ impl<H: Host> Layout<'_, H> {
             },
         ] = atoms
         {
-            Runs::new(&mut self.stacks.nodes, first_node).move_to(out, usize::MAX);
+            NodeDrain::new(&mut self.stacks.nodes, first_node).move_to(out, usize::MAX);
             self.stacks.atoms.truncate(first_atom);
             return Ok(());
         }
 
         out.reserve(nodes.len() + atoms.len() + 2);
         let mut stack = std::mem::take(&mut self.stacks.nodes);
-        let mut nodes = Runs::new(&mut stack, first_node);
+        let mut nodes = NodeDrain::new(&mut stack, first_node);
         let mut moved = first_node;
-        let mut previous: Option<Class> = None;
+        let mut previous: Option<AtomClass> = None;
 
         for index in first_atom..self.stacks.atoms.len() {
             let atom = self.stacks.atoms[index];
             nodes.move_to(out, atom.start - moved);
-            let in_script = atom.setting.size() != MathSize::Text;
-            if let Some(skip) = previous.and_then(|class| class.space_before(atom.class, in_script))
+
+            if let Some(skip) =
+                previous.and_then(|class| class.space_before(atom.class, atom.setting.size()))
             {
                 let glue = self.math_unit(atom.setting).glue(self.host.glue(skip));
                 push_with(out, || Node::parameter_glue(skip, glue));
@@ -280,8 +282,8 @@ impl<H: Host> Layout<'_, H> {
 
             nodes.move_to(out, atom.end - atom.start);
             let penalty = match atom.class {
-                Class::Bin if atom.may_break => self.host.int(IntParam::BinOpPenalty),
-                Class::Rel if atom.may_break => self.host.int(IntParam::RelPenalty),
+                AtomClass::Bin if atom.may_break => self.host.int(IntParam::BinOpPenalty),
+                AtomClass::Rel if atom.may_break => self.host.int(IntParam::RelPenalty),
                 _ => NO_BREAK,
             };
 
@@ -300,29 +302,24 @@ impl<H: Host> Layout<'_, H> {
     }
 }
 
-/// The height and depth that fences must cover: those of the atoms and rules among
-/// `nodes`, which start at `offset`.
-fn enclosed_size(
-    host: &impl Host,
-    nodes: &[Node],
-    atoms: &[Atom],
-    offset: usize,
-) -> (Scaled, Scaled) {
-    let of_atoms = atoms.iter().map(|atom| {
-        Totals::of_horizontal(host.fonts(), &nodes[atom.start - offset..atom.end - offset])
-    });
-    let of_rules = nodes.iter().filter_map(|node| {
-        if let Node::Rule(rule) = node {
-            Some((rule.height, rule.depth))
-        } else {
-            None
-        }
-    });
+/// The height and depth that fences must cover: those of the atoms and rules among `nodes`, which
+/// start at `offset`.
+fn enclosed_size(host: &impl TypesetHost, nodes: &[Node], atoms: &[Atom], offset: usize) -> Size {
+    let mut size = Size::default();
+    let mut cover = |height: Scaled, depth: Scaled| {
+        size.height = size.height.max(height);
+        size.depth = size.depth.max(depth);
+    };
 
-    let sizes = of_atoms
-        .map(|totals| (totals.height, totals.depth))
-        .chain(of_rules);
-    sizes.fold(Default::default(), |(height, depth), size| {
-        (size.0.max(height), size.1.max(depth))
-    })
+    for atom in atoms {
+        let totals =
+            Totals::of_horizontal(host.fonts(), &nodes[atom.start - offset..atom.end - offset]);
+        cover(totals.height, totals.depth);
+    }
+    for node in nodes {
+        if let Node::Rule(rule) = node {
+            cover(rule.height, rule.depth);
+        }
+    }
+    size
 }

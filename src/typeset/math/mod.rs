@@ -1,4 +1,13 @@
 //! Formulas: from lists of atoms to boxes, by the rules of appendix G of The TeXbook.
+//!
+//! While a formula is read nothing in it has a size, because a later `\over` can still make all of
+//! it smaller. It is kept as a tree of *atoms*, each a nucleus with a superscript and a subscript,
+//! and each of a class such as operator or relation. Only at its end is the tree laid out, from the
+//! outside in for the style, and from the inside out for the sizes.
+//!
+//! The *style* picks one of each family's three fonts, and the parameters that say how far things
+//! are raised or kept apart. The *classes* of two neighbours pick the space between them. The
+//! result holds only ordinary nodes.
 
 mod atom;
 mod delimiter;
@@ -13,31 +22,38 @@ mod spacing;
 mod style;
 
 use super::pack::{BoxSize, hpack, vpack_natural};
-use super::{Axis, BoxNode, Glyph, Host, KernKind, Node, Problem, Rule};
+use super::{Axis, BoxNode, Glyph, KernKind, Node, Rule, TypesetHost, TypesetProblem};
 use crate::base::arith::{Glue, Scaled};
 use crate::base::flow::Flow;
 use crate::font::{CharSize, FontId};
-use noad::{Field, MathSize, Noad, NoadKind, Style};
-use style::{Measure, Setting};
+use noad::{Field, MathSize, MathStyle, Noad, NoadKind};
+use style::{MathParameter, Setting};
 
-/// The horizontal list for a formula. `with_penalties` lets a paragraph break it after
-/// operators and relations. TeX calls this `mlist_to_hlist`.
+/// Whether a formula gets penalties after its operators and relations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LineBreaks {
+    /// At the outer level of a formula in a paragraph.
+    Allowed,
+    Forbidden,
+}
+
+/// The horizontal list for a formula. TeX calls this `mlist_to_hlist`.
 pub fn lay_out(
-    host: &mut impl Host,
+    host: &mut impl TypesetHost,
     formula: Vec<Node>,
-    style: Style,
-    with_penalties: bool,
+    style: MathStyle,
+    breaks: LineBreaks,
 ) -> Flow<Vec<Node>> {
     let stacks = std::mem::take(&mut host.buffers().math);
     let mut layout = Layout { host, stacks };
-    let list = layout.list(formula, style.into(), with_penalties)?;
+    let list = layout.list(formula, style.into(), breaks)?;
     layout.host.buffers().math = layout.stacks;
     Ok(list)
 }
 
 /// The family, 2 or 3, of which a font has too few parameters for any formula.
-pub fn insufficient_family(host: &impl Host) -> Option<u8> {
-    let lacks = |last: &Measure| {
+pub fn insufficient_family(host: &impl TypesetHost) -> Option<u8> {
+    let lacks = |last: &MathParameter| {
         MathSize::ALL.iter().any(|&size| {
             host.fonts()[host.math_font(size, last.family)].parameter_count() < last.parameter.0
         })
@@ -83,9 +99,9 @@ fn bar(thickness: Scaled) -> Node {
     Node::Rule(Rule::new(Rule::RUNNING, thickness, Scaled::ZERO))
 }
 
-impl<H: Host> Layout<'_, H> {
+impl<H: TypesetHost> Layout<'_, H> {
     #[inline]
-    fn get(&self, measure: Measure, setting: Setting) -> Scaled {
+    fn get(&self, measure: MathParameter, setting: Setting) -> Scaled {
         self.host.fonts()[self.host.math_font(setting.size(), measure.family)]
             .get(measure.parameter)
     }
@@ -122,7 +138,7 @@ impl<H: Host> Layout<'_, H> {
         match glyph.font {
             FontId::NULL => self
                 .host
-                .error(Problem::UndefinedFamily(setting.size(), character))?,
+                .error(TypesetProblem::UndefinedFamily(setting.size(), character))?,
             _ => self.host.lost_character(glyph)?,
         }
         Ok(None)
@@ -154,10 +170,8 @@ impl<H: Host> Layout<'_, H> {
     fn clean_box(&mut self, mut field: Field, setting: Setting) -> Flow<Box<BoxNode>> {
         if let Some(glyph) = self.fetch(&mut field, setting)? {
             let mut content = self.glyph_box(glyph);
-            (content.height, content.depth) = (
-                content.height.max(Scaled::ZERO),
-                content.depth.max(Scaled::ZERO),
-            );
+            content.height = content.height.max(Scaled::ZERO);
+            content.depth = content.depth.max(Scaled::ZERO);
             return Ok(content);
         }
 
@@ -165,7 +179,7 @@ impl<H: Host> Layout<'_, H> {
             Field::Box(content) if content.shift.is_zero() => content,
             Field::Box(content) => self.hbox(vec![Node::Box(content)]),
             Field::List(list) => {
-                let mut list = self.list(list, setting, false)?;
+                let mut list = self.list(list, setting, LineBreaks::Forbidden)?;
                 let is_alone = list.len() == 1;
                 match list.pop_if(|only| {
                     is_alone && matches!(only, Node::Box(content) if content.shift.is_zero())

@@ -1,4 +1,7 @@
-//! The items that only math lists hold.
+//! The items that only math lists hold. TeX calls them noads.
+//!
+//! They name characters by family, not by font, since the size is not known until the formula is
+//! laid out.
 
 use serde::{Deserialize, Serialize};
 
@@ -8,6 +11,7 @@ use crate::typeset::{BoxNode, Node};
 /// An atom: a nucleus with its scripts.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Noad {
+    /// Its class, or what is done to its nucleus.
     pub kind: NoadKind,
     pub nucleus: Field,
     pub superscript: Field,
@@ -29,11 +33,12 @@ impl Noad {
     }
 }
 
+/// The first eight are the classes that decide the spacing. The others are spaced as `Ord`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum NoadKind {
     #[default]
     Ord,
-    Op(Limits),
+    Op(LimitPlacement),
     Bin,
     Rel,
     Open,
@@ -52,7 +57,7 @@ impl NoadKind {
     /// ordinary.
     pub fn from_class(class: i32) -> Self {
         match class {
-            1 => Self::Op(Limits::InDisplay),
+            1 => Self::Op(LimitPlacement::InDisplay),
             2 => Self::Bin,
             3 => Self::Rel,
             4 => Self::Open,
@@ -65,12 +70,13 @@ impl NoadKind {
 
 /// When an operator's scripts go above and below it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Limits {
+pub enum LimitPlacement {
     InDisplay,
     Always,
     Never,
 }
 
+/// The nucleus of an atom, a script, or one part of a fraction.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub enum Field {
     #[default]
@@ -91,6 +97,7 @@ impl Field {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct MathChar {
+    /// The number of a `\textfont` and its smaller kin.
     pub family: u8,
     pub code: u8,
 }
@@ -112,7 +119,9 @@ impl MathChar {
 /// The default is the null delimiter.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Delimiter {
+    /// Tried first, with all its larger forms.
     pub small: MathChar,
+    /// Tried if none of those is tall enough.
     pub large: MathChar,
 }
 
@@ -141,6 +150,7 @@ pub enum Fence {
 pub struct Fraction {
     /// `None` is the font's default.
     pub thickness: Option<Scaled>,
+    /// Of a size that depends only on the style, as is the right one.
     pub left: Delimiter,
     pub right: Delimiter,
     pub numerator: Field,
@@ -149,14 +159,14 @@ pub struct Fraction {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub enum Style {
+pub enum MathStyle {
     Display,
     Text,
     Script,
     ScriptScript,
 }
 
-impl Style {
+impl MathStyle {
     /// The primitive that selects the style.
     pub fn name(self) -> &'static str {
         [

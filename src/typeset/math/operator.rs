@@ -1,22 +1,26 @@
 //! Large operators and their limits. TeX calls this `make_op`.
+//!
+//! An operator is centred on the axis, and in a display it takes its next larger form. Its italic
+//! correction says how far it leans, and so how far the upper script or limit stands right of the
+//! lower.
 
 use std::mem::take;
 
-use super::noad::{Field, Noad};
+use super::noad::{Field, LimitPlacement, Noad};
 use super::style::*;
 use super::{Layout, kern, stacked};
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
 use crate::font::Tag;
-use crate::typeset::{BoxNode, Host, Node};
+use crate::typeset::{BoxNode, Node, TypesetHost};
 
-impl<H: Host> Layout<'_, H> {
+impl<H: TypesetHost> Layout<'_, H> {
     /// Centres an operator that is one character on the axis, and gives its italic
     /// correction.
     pub fn operator(
         &mut self,
         noad: &mut Noad,
-        has_limits: bool,
+        limits: LimitPlacement,
         setting: Setting,
     ) -> Flow<Scaled> {
         let Field::Char(mut character) = noad.nucleus else {
@@ -37,7 +41,7 @@ impl<H: Host> Layout<'_, H> {
         }
 
         let mut content = self.clean_box(take(&mut noad.nucleus), setting)?;
-        if !noad.subscript.is_empty() && !has_limits {
+        if !noad.subscript.is_empty() && !setting.stacks(limits) {
             content.width -= italic;
         }
 

@@ -1,20 +1,28 @@
 //! What a display needs to know of the line before it.
+//!
+//! Chiefly that is where its ink ends. Glue that was stretched makes all after it count as
+//! endlessly wide, so that the answer never rests on the rounding of a float.
 
 use crate::base::arith::Scaled;
 use crate::base::parameters::{GlueParam, IntParam};
 use crate::font::Fonts;
 use crate::typeset::direction::{Reversal, Turn};
-use crate::typeset::{BoxNode, Host, MathEdge, Node, Segment};
+use crate::typeset::{BoxNode, MathEdge, Node, Segment, TextDirection, TypesetHost};
 
 /// `\predisplaydirection`, from the segments that are open where the display starts.
 pub fn direction(open: &[Segment]) -> i32 {
-    open.last()
-        .map_or(0, |innermost| if innermost.is_reversed() { -1 } else { 1 })
+    open.last().map_or(0, |innermost| {
+        if innermost.direction().is_reversed() {
+            -1
+        } else {
+            1
+        }
+    })
 }
 
 /// A box with the size and glue setting of `line` that holds only its margins. A display
 /// in text with a direction is put inside a copy. e-TeX calls this the prototype box.
-pub fn prototype(host: &impl Host, line: &BoxNode) -> Box<BoxNode> {
+pub fn prototype(host: &impl TypesetHost, line: &BoxNode) -> Box<BoxNode> {
     let margin = |skip| match host.glue(skip) {
         glue if glue.is_shared_zero() => super::kern(Scaled::ZERO),
         glue => Node::parameter_glue(skip, glue),
@@ -40,10 +48,8 @@ enum Kind {
         has_ink: bool,
     },
     Math(MathEdge),
-    /// The end of a turned segment.
-    Edge {
-        is_reversed: bool,
-    },
+    /// The end of a turned segment, with the direction after it.
+    Edge(TextDirection),
 }
 
 fn classify(fonts: &Fonts, line: &BoxNode, node: &Node) -> (Kind, Scaled) {
@@ -73,14 +79,19 @@ fn classify(fonts: &Fonts, line: &BoxNode, node: &Node) -> (Kind, Scaled) {
         Node::Kern { width, .. } => (Kind::Space, *width),
         Node::MarginKern { width, .. } => (Kind::MarginKern, *width),
         Node::Math { edge, width, .. } => (Kind::Math(*edge), *width),
-        Node::Whatsit(whatsit) => (Kind::Space, whatsit.dimensions().unwrap_or_default().0),
+        Node::Whatsit(whatsit) => (Kind::Space, whatsit.size().unwrap_or_default().width),
         _ => (Kind::Space, Scaled::ZERO),
     }
 }
 
 /// `\predisplaysize`: two quads past where the ink of `line` ends, seen from the side
 /// where its text starts.
-pub fn ink_end(host: &impl Host, line: &BoxNode, quad: Scaled, mut is_reversed: bool) -> Scaled {
+pub fn ink_end(
+    host: &impl TypesetHost,
+    line: &BoxNode,
+    quad: Scaled,
+    mut direction: TextDirection,
+) -> Scaled {
     const UNKNOWN: Scaled = Scaled::MAX_DIMEN;
 
     let mut rest: Vec<_> = line
@@ -91,13 +102,13 @@ pub fn ink_end(host: &impl Host, line: &BoxNode, quad: Scaled, mut is_reversed: 
         .collect();
 
     let mut reached = quad * 2
-        + if is_reversed {
+        + if direction.is_reversed() {
             -line.shift - line.width
         } else {
             line.shift
         };
 
-    if is_reversed {
+    if direction.is_reversed() {
         rest.insert(
             0,
             (
@@ -116,12 +127,13 @@ pub fn ink_end(host: &impl Host, line: &BoxNode, quad: Scaled, mut is_reversed: 
     while let Some((kind, width)) = rest.pop() {
         match kind {
             Kind::Flexed { .. } => reached = UNKNOWN,
-            Kind::Edge { is_reversed: outer } => is_reversed = outer,
+            Kind::Edge(outer) => direction = outer,
             Kind::Math(edge) if host.int(IntParam::TexXetState) > 0 && edge.track(&mut open) => {
-                let turns = !edge.ends && edge.segment.is_reversed() != is_reversed;
-                is_reversed ^= turns;
-                if turns && !turn(&mut rest, &mut open, is_reversed) {
-                    return UNKNOWN;
+                if !edge.ends && edge.segment.direction() != direction {
+                    direction = direction.opposite();
+                    if !turn(&mut rest, &mut open, direction) {
+                        return UNKNOWN;
+                    }
                 }
             }
             Kind::Math(edge) if !edge.segment.is_formula() => return UNKNOWN,
@@ -141,9 +153,9 @@ pub fn ink_end(host: &impl Host, line: &BoxNode, quad: Scaled, mut is_reversed: 
 
 /// Turns round the segment that has just opened. False if an end in it does not match.
 /// e-TeX calls this `just_reverse`.
-fn turn(rest: &mut Vec<(Kind, Scaled)>, open: &mut Vec<Segment>, is_reversed: bool) -> bool {
+fn turn(rest: &mut Vec<(Kind, Scaled)>, open: &mut Vec<Segment>, direction: TextDirection) -> bool {
     rest.retain(|(kind, _)| !matches!(kind, Kind::MarginKern));
-    let mut reversal = Reversal::new(is_reversed);
+    let mut reversal = Reversal::new(direction);
     let mut turned = Vec::new();
     let mut end_width = Scaled::ZERO;
 
@@ -163,12 +175,7 @@ fn turn(rest: &mut Vec<(Kind, Scaled)>, open: &mut Vec<Segment>, is_reversed: bo
         turned.push((kind, width));
     }
 
-    rest.push((
-        Kind::Edge {
-            is_reversed: !is_reversed,
-        },
-        end_width,
-    ));
+    rest.push((Kind::Edge(direction.opposite()), end_width));
     rest.append(&mut turned);
     true
 }

@@ -1,4 +1,8 @@
 //! Superscripts and subscripts. TeX calls this `make_scripts`.
+//!
+//! Each script has several least distances from the baseline, and takes the greatest: one from the
+//! style, one from a tall nucleus, and one from its own size. If a pair then comes too close, the
+//! subscript gives way first.
 
 use std::mem::take;
 
@@ -9,9 +13,9 @@ use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
 use crate::base::parameters::DimenParam;
 use crate::typeset::pack::Totals;
-use crate::typeset::{BoxNode, Host, Node};
+use crate::typeset::{BoxNode, Node, TypesetHost};
 
-impl<H: Host> Layout<'_, H> {
+impl<H: TypesetHost> Layout<'_, H> {
     /// The box that follows the nucleus, whose nodes are on the stack from `start`.
     pub fn scripts(
         &mut self,

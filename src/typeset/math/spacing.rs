@@ -1,12 +1,15 @@
 //! The space between atoms, and lengths in math units.
+//!
+//! The space depends on nothing but the classes of the two atoms, and most of it vanishes in
+//! scripts.
 
-use super::noad::NoadKind;
+use super::noad::{MathSize, NoadKind};
 use crate::base::arith::{Glue, Order, Scaled, nx_plus_y, xn_over_d};
 use crate::base::parameters::GlueParam;
 
 /// What an atom counts as, for spacing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Class {
+pub(super) enum AtomClass {
     Ord,
     Op,
     Bin,
@@ -17,7 +20,7 @@ pub(super) enum Class {
     Inner,
 }
 
-impl Class {
+impl AtomClass {
     pub fn of(kind: NoadKind) -> Self {
         match kind {
             NoadKind::Op(_) => Self::Op,
@@ -43,8 +46,8 @@ impl Class {
 
     /// The glue between this atom and the next.
     #[inline]
-    pub fn space_before(self, next: Self, in_script: bool) -> Option<GlueParam> {
-        use Class::*;
+    pub fn space_before(self, next: Self, size: MathSize) -> Option<GlueParam> {
+        use AtomClass::*;
 
         let outside_scripts = match (self, next) {
             (Ord | Op | Close | Inner, Op) | (Op, Ord) => return Some(GlueParam::ThinMuSkip),
@@ -56,7 +59,7 @@ impl Class {
             (Rel, _) | (_, Rel) => GlueParam::ThickMuSkip,
             _ => return None,
         };
-        (!in_script).then_some(outside_scripts)
+        (size == MathSize::Text).then_some(outside_scripts)
     }
 }
 
@@ -82,20 +85,17 @@ impl MathUnit {
             }
         };
 
-        let stretch = finite(glue.stretch, glue.stretch_order);
-        let shrink = finite(glue.shrink, glue.shrink_order);
-        Glue {
-            width: self.length(glue.width),
-            stretch,
-            shrink,
-            ..glue.fresh()
-        }
+        let stretch = finite(glue.stretch, glue.stretch_order());
+        let shrink = finite(glue.shrink, glue.shrink_order());
+        glue.with_width(self.length(glue.width))
+            .plus(stretch, glue.stretch_order())
+            .minus(shrink, glue.shrink_order())
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::Class::*;
+    use super::AtomClass::*;
     use super::*;
 
     /// The table in chapter 18 of The TeXbook. A capital stays in scripts, and `*` cannot
@@ -121,9 +121,13 @@ mod tests {
                     _ => None,
                 };
 
-                assert_eq!(left.space_before(right, false), space, "{left:?} {right:?}");
                 assert_eq!(
-                    left.space_before(right, true),
+                    left.space_before(right, MathSize::Text),
+                    space,
+                    "{left:?} {right:?}"
+                );
+                assert_eq!(
+                    left.space_before(right, MathSize::Script),
                     space.filter(|_| entry == 'T'),
                     "{left:?} {right:?}"
                 );

@@ -1,6 +1,9 @@
 //! Measuring a list.
+//!
+//! One walk gives the natural size and what the glue can give, and notes the rarer kinds of node,
+//! so that packing makes a second walk only where there is something for it to do.
 
-use super::migrates;
+use super::migration::migrates;
 use crate::base::arith::{Glue, Order, Scaled};
 use crate::font::Fonts;
 use crate::typeset::{Flexibility, Node};
@@ -11,11 +14,14 @@ pub struct Totals {
     pub width: Scaled,
     pub height: Scaled,
     pub depth: Scaled,
+    /// For each order of infinity.
     pub stretch: [Scaled; 4],
     pub shrink: [Scaled; 4],
     /// The greatest of any node.
     pub(super) nesting: u32,
+    /// Whether there are insertions, marks or adjustments.
     pub(super) has_migrants: bool,
+    /// Whether there are math nodes, whose directions may need checking.
     pub(super) has_math: bool,
     /// The opposite of a box's `is_plain`.
     pub(super) has_extras: bool,
@@ -24,8 +30,8 @@ pub struct Totals {
 impl Totals {
     #[inline]
     fn add_flexibility(&mut self, glue: &Glue) {
-        self.stretch[glue.stretch_order as usize] += glue.stretch;
-        self.shrink[glue.shrink_order as usize] += glue.shrink;
+        self.stretch[glue.stretch_order() as usize] += glue.stretch;
+        self.shrink[glue.shrink_order() as usize] += glue.shrink;
     }
 
     #[inline]
@@ -73,16 +79,16 @@ impl Totals {
                     totals.has_extras |= !edge.segment.is_formula();
                 }
                 Node::Leaders(leaders) => {
-                    let (_, height, depth) = dimensions(&leaders.filler).unwrap_or_default();
-                    totals.add_beside(leaders.spec.width, height, depth);
+                    let filler = leaders.filler.size().unwrap_or_default();
+                    totals.add_beside(leaders.spec.width, filler.height, filler.depth);
                     totals.add_flexibility(&leaders.spec);
                     totals.has_extras = true;
                 }
                 Node::Penalty(_) | Node::Discretionary(_) => {}
                 _ => {
                     totals.has_extras |= matches!(node, Node::Whatsit(_) | Node::Unset(_));
-                    match dimensions(node) {
-                        Some((width, height, depth)) => totals.add_beside(width, height, depth),
+                    match node.size() {
+                        Some(size) => totals.add_beside(size.width, size.height, size.depth),
                         None => totals.has_migrants |= migrates(node),
                     }
                 }
@@ -103,7 +109,7 @@ impl Totals {
 
         for node in list {
             if let Node::Char(_, size) = node {
-                width = width + size.width;
+                width += size.width;
                 height = height.max(size.height);
                 depth = depth.max(size.depth);
                 count += 1;
@@ -142,13 +148,13 @@ impl Totals {
                     totals.add_flexibility(spec);
                 }
                 Node::Leaders(leaders) => {
-                    let (width, ..) = dimensions(&leaders.filler).unwrap_or_default();
+                    let width = leaders.filler.size().unwrap_or_default().width;
                     totals.add_below(width, leaders.spec.width, Scaled::ZERO);
                     totals.add_flexibility(&leaders.spec);
                 }
                 _ => {
-                    if let Some((width, height, depth)) = dimensions(node) {
-                        totals.add_below(width, height, depth);
+                    if let Some(size) = node.size() {
+                        totals.add_below(size.width, size.height, size.depth);
                     }
                 }
             }
@@ -165,22 +171,5 @@ fn highest(totals: &[Scaled; 4]) -> Flexibility {
     Flexibility {
         amount: totals[order as usize],
         order,
-    }
-}
-
-/// The width, height and depth of anything like a box. A running dimension is so negative
-/// that no maximum sees it.
-#[inline]
-pub fn dimensions(node: &Node) -> Option<(Scaled, Scaled, Scaled)> {
-    match node {
-        Node::Box(content) => Some((content.width, content.height, content.depth)),
-        Node::Unset(unset) => Some((
-            unset.content.width,
-            unset.content.height,
-            unset.content.depth,
-        )),
-        Node::Rule(rule) => Some((rule.width, rule.height, rule.depth)),
-        Node::Whatsit(whatsit) => whatsit.dimensions(),
-        _ => None,
     }
 }

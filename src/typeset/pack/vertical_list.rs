@@ -1,28 +1,26 @@
 //! Stacking boxes, with the glue that keeps their baselines apart.
+//!
+//! Baselines are `\baselineskip` apart, unless the boxes would then come closer than
+//! `\lineskiplimit`: those get `\lineskip` between their edges. So a vertical list must remember
+//! the depth of its last box.
 
-use crate::base::arith::{Glue, Scaled};
+use crate::base::arith::Scaled;
 use crate::base::parameters::{DimenParam, GlueParam};
 use crate::typeset::list::push_with;
-use crate::typeset::{BoxNode, Host, Node, Segment};
+use crate::typeset::{BoxNode, Node, Segment, TypesetHost};
 
 /// The glue that goes before a box of `height` in a vertical list, unless `prev_depth`
 /// says that none does. With the step after it (push the box, and make its depth
 /// `prev_depth`), TeX calls this `append_to_vlist`.
 #[inline]
-pub fn interline_glue(host: &impl Host, prev_depth: Scaled, height: Scaled) -> Option<Node> {
+pub fn interline_glue(host: &impl TypesetHost, prev_depth: Scaled, height: Scaled) -> Option<Node> {
     (prev_depth > host.dimen(DimenParam::PdfIgnoredDimen)).then(|| {
         let baseline = host.glue(GlueParam::BaselineSkip);
         let width = baseline.width - prev_depth - height;
         if width < host.dimen(DimenParam::LineSkipLimit) {
             Node::parameter_glue(GlueParam::LineSkip, host.glue(GlueParam::LineSkip))
         } else {
-            Node::parameter_glue(
-                GlueParam::BaselineSkip,
-                Glue {
-                    width,
-                    ..baseline.fresh()
-                },
-            )
+            Node::parameter_glue(GlueParam::BaselineSkip, baseline.with_width(width))
         }
     })
 }
@@ -32,6 +30,7 @@ pub fn interline_glue(host: &impl Host, prev_depth: Scaled, height: Scaled) -> O
 #[derive(Clone, Debug, Default)]
 pub struct VerticalList {
     pub nodes: Vec<Node>,
+    /// `\prevdepth`
     pub prev_depth: Scaled,
     /// `\prevgraf`
     pub lines_so_far: i32,
@@ -42,7 +41,7 @@ pub struct VerticalList {
 
 impl VerticalList {
     /// TeX calls this `append_to_vlist`.
-    pub fn append_box(&mut self, host: &impl Host, content: Box<BoxNode>) {
+    pub fn append_box(&mut self, host: &impl TypesetHost, content: Box<BoxNode>) {
         self.nodes
             .extend(interline_glue(host, self.prev_depth, content.height));
         self.prev_depth = content.depth;

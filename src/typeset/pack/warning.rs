@@ -3,12 +3,12 @@
 use crate::base::arith::Scaled;
 use crate::font::FontId;
 use crate::typeset::show::{show_box, show_briefly};
-use crate::typeset::{BoxNode, Host};
+use crate::typeset::{BoxNode, TypesetHost};
 
 /// What a box is made for, with the line where that began. TeX calls this
 /// `pack_begin_line`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Origin {
+pub enum BoxOrigin {
     Box,
     Paragraph(i32),
     Alignment(i32),
@@ -16,6 +16,7 @@ pub enum Origin {
     Output,
 }
 
+/// What is wrong with a box.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flaw {
     /// With its badness.
@@ -30,7 +31,9 @@ pub enum Flaw {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct DirectionProblems {
+    /// Segments that never end.
     pub missing: u32,
+    /// Ends of no segment.
     pub extra: u32,
 }
 
@@ -54,7 +57,7 @@ impl std::fmt::Display for DirectionProblems {
 /// A box that TeX complains of.
 pub struct BoxWarning<'a> {
     pub flaw: Flaw,
-    pub origin: Origin,
+    pub origin: BoxOrigin,
     pub content: &'a BoxNode,
 }
 
@@ -77,10 +80,15 @@ impl BoxWarning<'_> {
 }
 
 #[cold]
-pub(super) fn report(host: &mut impl Host, flaw: Flaw, origin: Origin, content: &BoxNode) {
+pub(super) fn report(
+    host: &mut impl TypesetHost,
+    flaw: Flaw,
+    origin: BoxOrigin,
+    content: &BoxNode,
+) {
     let origin = match origin {
-        _ if host.output_is_active() => Origin::Output,
-        Origin::Paragraph(0) | Origin::Alignment(0) => Origin::Box,
+        _ if host.output_is_active() => BoxOrigin::Output,
+        BoxOrigin::Paragraph(0) | BoxOrigin::Alignment(0) => BoxOrigin::Box,
         other => other,
     };
     let warning = BoxWarning {
@@ -95,17 +103,17 @@ pub(super) fn report(host: &mut impl Host, flaw: Flaw, origin: Origin, content: 
     out.print_nl(&warning.headline());
 
     match origin {
-        Origin::Output => out.print(" has occurred while \\output is active"),
-        Origin::Paragraph(first) => write!(out, " in paragraph at lines {first}--{line}"),
-        Origin::Alignment(first) => write!(out, " in alignment at lines {first}--{line}"),
-        Origin::Box => write!(out, " detected at line {line}"),
+        BoxOrigin::Output => out.print(" has occurred while \\output is active"),
+        BoxOrigin::Paragraph(first) => write!(out, " in paragraph at lines {first}--{line}"),
+        BoxOrigin::Alignment(first) => write!(out, " in alignment at lines {first}--{line}"),
+        BoxOrigin::Box => write!(out, " detected at line {line}"),
     }
 
     if !content.is_vertical() {
         out.print_ln();
         show_briefly(host, &content.list, &mut FontId::default());
     }
-    if !content.is_vertical() || origin != Origin::Output {
+    if !content.is_vertical() || origin != BoxOrigin::Output {
         host.printer().print_ln();
     }
 

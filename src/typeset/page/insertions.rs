@@ -1,4 +1,9 @@
 //! The room that insertions take on a page, and their way into their boxes.
+//!
+//! An insertion stays in the page's list and only lowers the page's goal: by its size times its
+//! register's `\count`, and the first of a class by its `\skip` too. One that does not fit is cut
+//! at its own best break, and all later ones of its class wait for the next page. Nothing moves
+//! until the page's end is known, since that may come before the insertion.
 
 use super::Page;
 use super::split::{Cut, best_cut, prune_top};
@@ -7,12 +12,13 @@ use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
 use crate::typeset::pack::vpack_natural;
 use crate::typeset::show::show_deleted_box;
-use crate::typeset::{BoxNode, Host, Insertion, Node, Problem};
+use crate::typeset::{BoxNode, Insertion, Node, TypesetHost, TypesetProblem};
 
 /// The insertions for one box register on the current page. An insertion is known by its
 /// index in the page.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
-pub(super) struct Class {
+pub(super) struct InsertionClass {
+    /// That of the register.
     pub number: u8,
     /// What the box's height plus depth would be.
     pub size: Scaled,
@@ -35,10 +41,10 @@ pub(super) fn scaled(size: Scaled, factor: i32) -> Scaled {
 
 /// Takes the box out of a register, unless it is an `\hbox`, which is an error. TeX calls
 /// this `ensure_vbox`.
-fn take_vbox(host: &mut impl Host, number: u8) -> Flow<Option<Box<BoxNode>>> {
+fn take_vbox(host: &mut impl TypesetHost, number: u8) -> Flow<Option<Box<BoxNode>>> {
     let mut content = host.take_box(number.into());
     if let Some(hbox) = content.take_if(|content| !content.is_vertical()) {
-        host.error(Problem::InsertionIntoHbox)?;
+        host.error(TypesetProblem::InsertionIntoHbox)?;
         show_deleted_box(host, &hbox);
     }
     Ok(content)
@@ -46,7 +52,11 @@ fn take_vbox(host: &mut impl Host, number: u8) -> Flow<Option<Box<BoxNode>>> {
 
 impl Page {
     /// Makes room for an insertion that is about to join the page.
-    pub(super) fn account_for(&mut self, host: &mut impl Host, insertion: &mut Insertion) -> Flow {
+    pub(super) fn account_for(
+        &mut self,
+        host: &mut impl TypesetHost,
+        insertion: &mut Insertion,
+    ) -> Flow {
         let number = insertion.number;
         let index = match self
             .classes
@@ -98,7 +108,13 @@ impl Page {
 
     /// The first insertion of a class also brings what its box already holds, and its
     /// `\skip`.
-    fn open_class(&mut self, host: &mut impl Host, number: u8, index: usize) -> Flow {
+    fn open_class(&mut self, host: &mut impl TypesetHost, number: u8, index: usize) -> Flow {
+        debug_assert!(
+            self.classes[..index]
+                .iter()
+                .all(|class| class.number < number)
+        );
+
         let mut size = Scaled::ZERO;
         if let Some(content) = take_vbox(host, number)? {
             size = content.height + content.depth;
@@ -107,7 +123,7 @@ impl Page {
 
         self.classes.insert(
             index,
-            Class {
+            InsertionClass {
                 number,
                 size,
                 last: None,
@@ -121,13 +137,17 @@ impl Page {
         if self.so_far.add_flexibility(&skip) {
             Ok(())
         } else {
-            host.error(Problem::InfiniteShrinkInSkip(number))
+            host.error(TypesetProblem::InfiniteShrinkInSkip(number))
         }
     }
 
     /// Moves the insertions out of a finished `page`: into their boxes, or, as the
     /// result, on to the next page.
-    pub(super) fn distribute(&self, host: &mut impl Host, page: &mut Vec<Node>) -> Flow<Vec<Node>> {
+    pub(super) fn distribute(
+        &self,
+        host: &mut impl TypesetHost,
+        page: &mut Vec<Node>,
+    ) -> Flow<Vec<Node>> {
         let mut open_boxes = Vec::new();
         for class in self
             .classes

@@ -1,4 +1,7 @@
 //! `\topmark` and its kin, for every class.
+//!
+//! When a page is finished, the last mark before it becomes its top mark. A page with no mark of
+//! its own has that as its first and bottom mark too.
 
 use std::collections::BTreeMap;
 
@@ -15,9 +18,9 @@ pub enum MarkKind {
 }
 
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
-pub struct Marks(BTreeMap<u16, [Option<TokenList>; 5]>);
+pub struct PageMarks(BTreeMap<u16, [Option<TokenList>; 5]>);
 
-impl Marks {
+impl PageMarks {
     pub fn get(&self, kind: MarkKind, class: u16) -> Option<&TokenList> {
         self.0.get(&class)?[kind as usize].as_ref()
     }

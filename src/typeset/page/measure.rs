@@ -1,4 +1,8 @@
 //! The height of a growing vertical list, and what a break at its end would cost.
+//!
+//! The depth of the last box is kept apart from the height, because a page is measured down to its
+//! last baseline. It counts only once something follows, or as far as it exceeds the greatest depth
+//! allowed.
 
 use crate::base::arith::{Glue, INFINITELY_BAD, Order, Scaled, badness};
 use crate::base::parameters::GlueParam;
@@ -10,15 +14,18 @@ pub(super) const AWFUL: i32 = (1 << 30) - 1;
 const DEPLORABLE: i32 = 100_000;
 
 #[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
-pub struct Measure {
+pub struct PageTotals {
     /// Down to the last baseline.
     pub height: Scaled,
+    /// For each order of infinity.
     pub stretch: [Scaled; 4],
+    /// Always finite.
     pub shrink: Scaled,
+    /// Below the last baseline.
     pub depth: Scaled,
 }
 
-impl Measure {
+impl PageTotals {
     #[inline]
     pub(super) fn add(&mut self, height: Scaled, depth: Scaled) {
         self.height += self.depth + height;
@@ -28,9 +35,9 @@ impl Measure {
     /// False if the shrink is infinite, which is an error.
     #[inline]
     pub(super) fn add_flexibility(&mut self, glue: &Glue) -> bool {
-        self.stretch[glue.stretch_order as usize] += glue.stretch;
+        self.stretch[glue.stretch_order() as usize] += glue.stretch;
         self.shrink += glue.shrink;
-        glue.shrink_order == Order::Normal || glue.shrink.is_zero()
+        glue.shrink_order() == Order::Normal || glue.shrink.is_zero()
     }
 
     /// Adds any node. False if it was glue with infinite shrink, which is now finite.
@@ -41,15 +48,12 @@ impl Measure {
             self.add(glue.width, Scaled::ZERO);
             is_finite = self.add_flexibility(glue);
             if !is_finite {
-                *glue = Glue {
-                    shrink_order: Order::Normal,
-                    ..glue.fresh()
-                };
+                *glue = glue.minus(glue.shrink, Order::Normal);
             }
         } else if let Node::Kern { width, .. } = node {
             self.add(*width, Scaled::ZERO);
-        } else if let Some((_, height, depth)) = crate::typeset::pack::dimensions(node) {
-            self.add(height, depth);
+        } else if let Some(size) = node.size() {
+            self.add(size.height, size.depth);
         }
 
         if self.depth > max_depth {
@@ -74,7 +78,7 @@ impl Measure {
 }
 
 /// As TeX's `print_totals` has it.
-impl std::fmt::Display for Measure {
+impl std::fmt::Display for PageTotals {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(out, "{}", self.height)?;
         for (stretch, order) in self
@@ -130,17 +134,11 @@ pub(super) fn top_glue(parameter: GlueParam, skip: Glue, height: Scaled) -> Node
     } else {
         Scaled::ZERO
     };
-    Node::parameter_glue(
-        parameter,
-        Glue {
-            width,
-            ..skip.fresh()
-        },
-    )
+    Node::parameter_glue(parameter, skip.with_width(width))
 }
 
 /// Whether `node` vanishes at the top of a page. pdfTeX remarks on a snap node that does.
-pub(super) fn vanishes_at_top(host: &mut impl crate::typeset::Show, node: &Node) -> bool {
+pub(super) fn vanishes_at_top(host: &mut impl crate::typeset::ShowHost, node: &Node) -> bool {
     let is_snap = matches!(node, Node::Whatsit(whatsit) if whatsit.is_snap());
     if is_snap {
         host.printer().print("snap node being discarded");

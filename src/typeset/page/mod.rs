@@ -1,23 +1,34 @@
-//! The page builder: moves the main vertical list to the current page, until the best
-//! place to end that is known.
+//! The page builder: moves the main vertical list to the current page, until the best place to end
+//! that is known.
+//!
+//! Unlike a paragraph, a page is never seen whole, and pages are not weighed against each other.
+//! Nodes join the page one by one, and each place to break gets a cost: the badness of the page so
+//! far, plus its penalty, plus those of insertions that had to be split or held over. When the page
+//! is too full, or a break is forced, it ends at the cheapest place seen, and all after that goes
+//! back to wait for the next page.
+//!
+//! `so_far` always measures exactly `nodes`, and `goal` is `\vsize` less the room that insertions
+//! have claimed.
 
 mod insertions;
 mod marks;
 mod measure;
+mod show;
 mod split;
 
 use std::collections::VecDeque;
 
-pub use marks::{MarkKind, Marks};
+pub use marks::{MarkKind, PageMarks};
+pub use show::show_page;
 pub use split::vsplit;
 
-use super::pack::{BoxSize, LENIENT, Origin, dimensions, vpack_for};
-use super::show::{show_deleted_box, show_list};
-use super::{FORCED_BREAK, Host, NO_BREAK, Node, Problem};
-use crate::base::arith::{Glue, Scaled};
+use super::pack::{BoxOrigin, BoxSize, Tolerance, vpack_for};
+use super::show::show_deleted_box;
+use super::{FORCED_BREAK, NO_BREAK, Node, TypesetHost, TypesetProblem};
+use crate::base::arith::{Glue, Order, Scaled};
 use crate::base::flow::Flow;
 use crate::base::parameters::{DimenParam, GlueParam, IntParam};
-use measure::{AWFUL, Measure, break_penalty, cost, top_glue, vanishes_at_top};
+use measure::{AWFUL, PageTotals, break_penalty, cost, top_glue, vanishes_at_top};
 
 /// The register that a finished page goes to.
 pub const PAGE_BOX: u16 = 255;
@@ -42,9 +53,13 @@ struct Break {
 /// vertical list is empty.
 #[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub struct LastNode {
+    /// `None` if the node is no glue.
     pub glue: Option<Glue>,
+    /// Zero if it is no penalty.
     pub penalty: i32,
+    /// Zero if it is no kern.
     pub kern: Scaled,
+    /// −1 if there is no node.
     pub type_code: i32,
 }
 
@@ -79,8 +94,20 @@ impl LastNode {
     }
 }
 
+/// `\pagegoal` and its kin.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PageDimension {
+    Goal,
+    Total,
+    Stretch(Order),
+    Shrink,
+    Depth,
+}
+
+/// The page that is being filled.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Page {
+    /// The node that left the main vertical list last.
     pub last: LastNode,
     /// `\insertpenalties`
     pub insert_penalties: i32,
@@ -91,19 +118,21 @@ pub struct Page {
     /// The contributions that wait for the end of an output routine.
     waiting: VecDeque<Node>,
     contents: Contents,
+    /// `\pagegoal`
     goal: Scaled,
     max_depth: Scaled,
-    so_far: Measure,
+    so_far: PageTotals,
+    /// The cheapest place to break so far.
     best: Break,
     /// In the order of their numbers.
-    classes: Vec<insertions::Class>,
+    classes: Vec<insertions::InsertionClass>,
 }
 
 /// Moves `contributions` to the page, as far as possible. True if a page is now in
 /// `\box255`: the caller then runs the output routine or ships the box, calls
 /// [`Page::resume`], and calls this again. TeX calls this `build_page`, and the first
 /// half of `fire_up`.
-pub fn build_page(host: &mut impl Host, contributions: &mut Vec<Node>) -> Flow<bool> {
+pub fn build_page(host: &mut impl TypesetHost, contributions: &mut Vec<Node>) -> Flow<bool> {
     let spare = host.buffers().spare_page.take().unwrap_or_default();
     let mut page = std::mem::replace(&mut host.typesetting_mut().page, spare);
     page.waiting.extend(contributions.drain(..));
@@ -131,23 +160,22 @@ impl Page {
         self.discards.clear();
     }
 
-    /// `\pagegoal`, `\pagetotal`, the four `\page...stretch`, `\pageshrink` and
-    /// `\pagedepth`, numbered from 0, for assigning.
-    pub fn dimension_mut(&mut self, index: usize) -> &mut Scaled {
-        match index {
-            0 => &mut self.goal,
-            1 => &mut self.so_far.height,
-            2..=5 => &mut self.so_far.stretch[index - 2],
-            6 => &mut self.so_far.shrink,
-            _ => &mut self.so_far.depth,
+    /// For assigning.
+    pub fn dimension_mut(&mut self, which: PageDimension) -> &mut Scaled {
+        match which {
+            PageDimension::Goal => &mut self.goal,
+            PageDimension::Total => &mut self.so_far.height,
+            PageDimension::Stretch(order) => &mut self.so_far.stretch[order as usize],
+            PageDimension::Shrink => &mut self.so_far.shrink,
+            PageDimension::Depth => &mut self.so_far.depth,
         }
     }
 
-    /// The same, as a document reads them.
-    pub fn dimension(&mut self, index: usize, output_is_active: bool) -> Scaled {
-        match index {
-            _ if self.contents != Contents::Empty || output_is_active => *self.dimension_mut(index),
-            0 => Scaled::MAX_DIMEN,
+    /// As a document reads it outside an output routine: an empty page has no goal yet.
+    pub fn dimension(&mut self, which: PageDimension) -> Scaled {
+        match which {
+            _ if self.contents != Contents::Empty => *self.dimension_mut(which),
+            PageDimension::Goal => Scaled::MAX_DIMEN,
             _ => Scaled::ZERO,
         }
     }
@@ -160,13 +188,13 @@ impl Page {
             .map(|class| class.size)
     }
 
-    fn build(&mut self, host: &mut impl Host, leftover: &mut Vec<Node>) -> Flow<bool> {
+    fn build(&mut self, host: &mut impl TypesetHost, leftover: &mut Vec<Node>) -> Flow<bool> {
         while let Some(mut node) = self.waiting.pop_front() {
             self.last = LastNode::of(&node);
             if self.contents != Contents::Boxes {
                 if let Node::Box(_) | Node::Rule(_) = node {
                     self.start(host, Contents::Boxes);
-                    let (_, height, _) = dimensions(&node).unwrap_or_default();
+                    let height = node.size().unwrap_or_default().height;
                     self.waiting.push_front(node);
                     self.waiting.push_front(top_glue(
                         GlueParam::TopSkip,
@@ -199,7 +227,7 @@ impl Page {
             }
 
             if !self.so_far.add_node(&mut node, self.max_depth) {
-                host.error(Problem::InfiniteShrinkOnPage)?;
+                host.error(TypesetProblem::InfiniteShrinkOnPage)?;
             }
             self.nodes.push(node);
         }
@@ -208,14 +236,14 @@ impl Page {
 
     /// The first box or insertion fixes the page's size. TeX calls this
     /// `freeze_page_specs`.
-    fn start(&mut self, host: &mut impl Host, contents: Contents) {
+    fn start(&mut self, host: &mut impl TypesetHost, contents: Contents) {
         if std::mem::replace(&mut self.contents, contents) != Contents::Empty {
             return;
         }
 
         self.goal = host.dimen(DimenParam::VSize);
         self.max_depth = host.dimen(DimenParam::MaxDepth);
-        self.so_far = Measure::default();
+        self.so_far = PageTotals::default();
         self.best.cost = AWFUL;
 
         if host.int(IntParam::TracingPages) > 0 {
@@ -228,7 +256,7 @@ impl Page {
     }
 
     /// Considers a break at the end of the page. True if no later one can be better.
-    fn try_break(&mut self, host: &mut impl Host, penalty: i32) -> bool {
+    fn try_break(&mut self, host: &mut impl TypesetHost, penalty: i32) -> bool {
         let badness = self.so_far.badness(self.goal);
         let cost = if self.insert_penalties >= NO_BREAK {
             AWFUL
@@ -273,7 +301,7 @@ impl Page {
     }
 
     /// Ends the page at the best break, and puts it in its box.
-    fn finish(&mut self, host: &mut impl Host) -> Flow {
+    fn finish(&mut self, host: &mut impl TypesetHost) -> Flow {
         for node in self.nodes.drain(self.best.at..).rev() {
             self.waiting.push_front(node);
         }
@@ -283,7 +311,7 @@ impl Page {
             _ => NO_BREAK,
         });
         if let Some(content) = host.take_box(PAGE_BOX) {
-            host.error(Problem::PageBoxNotVoid)?;
+            host.error(TypesetProblem::PageBoxNotVoid)?;
             show_deleted_box(host, &content);
         }
 
@@ -300,68 +328,19 @@ impl Page {
         // means nothing.
         let (content, _) = vpack_for(
             host,
-            Origin::Box,
+            BoxOrigin::Box,
             list,
             BoxSize::To(self.best.goal),
             self.max_depth,
-            LENIENT,
+            Tolerance::ANYTHING,
         );
 
         host.put_box(PAGE_BOX, content);
         self.classes.clear();
-        (self.contents, self.last) = Default::default();
-        (self.so_far.depth, self.max_depth) = Default::default();
+        self.contents = Contents::Empty;
+        self.last = LastNode::default();
+        self.so_far.depth = Scaled::ZERO;
+        self.max_depth = Scaled::ZERO;
         Ok(())
-    }
-}
-
-/// The current page as `\showlists` has it, and then the main vertical list, whose own
-/// nodes are `contributions`.
-#[cold]
-pub fn show_page(host: &mut impl Host, contributions: &[Node]) {
-    let page = std::mem::take(&mut host.typesetting_mut().page);
-    if !page.is_empty() {
-        let remark = if host.output_is_active() {
-            " (held over for next output)"
-        } else {
-            ""
-        };
-        host.printer()
-            .print_nl(&format!("### current page:{remark}"));
-        show_list(host, &page.nodes);
-
-        if page.contents != Contents::Empty {
-            host.printer()
-                .print_nl(&format!("total height {}", page.so_far));
-            host.printer()
-                .print_nl(&format!(" goal height {}", page.goal));
-            page.classes
-                .iter()
-                .for_each(|class| show_class(host, class, &page.nodes));
-        }
-    }
-
-    let contributions: Vec<_> = page.waiting.iter().chain(contributions).cloned().collect();
-    if !contributions.is_empty() {
-        host.printer().print_nl("### recent contributions:");
-    }
-    show_list(host, &contributions);
-    host.typesetting_mut().page = page;
-}
-
-fn show_class(host: &mut impl Host, class: &insertions::Class, page: &[Node]) {
-    let size = insertions::scaled(class.size, host.count_register(class.number));
-    let out = host.printer();
-    out.print_ln();
-    out.print_esc("insert");
-    write!(out, "{} adds {size}", class.number);
-
-    if let Some(last) = class.last.filter(|_| class.cut.is_some()) {
-        let is_of_class = |node: &&Node| matches!(node, Node::Insertion(insertion) if insertion.number == class.number);
-        write!(
-            out,
-            ", #{} might split",
-            page.iter().take(last + 1).filter(is_of_class).count()
-        );
     }
 }

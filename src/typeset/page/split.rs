@@ -1,11 +1,14 @@
 //! Cutting a vertical list in two: `\vsplit`, and insertions that do not fit.
+//!
+//! The rules and costs are those of the page builder, but the whole list is at hand, and its end is
+//! a forced break.
 
-use super::measure::{AWFUL, Measure, break_penalty, cost, top_glue, vanishes_at_top};
+use super::measure::{AWFUL, PageTotals, break_penalty, cost, top_glue, vanishes_at_top};
 use crate::base::arith::{Glue, Scaled};
 use crate::base::flow::Flow;
 use crate::base::parameters::{DimenParam, GlueParam, IntParam};
 use crate::typeset::pack::{BoxSize, vpack, vpack_natural};
-use crate::typeset::{BoxNode, FORCED_BREAK, Host, Node, Problem};
+use crate::typeset::{BoxNode, FORCED_BREAK, Node, TypesetHost, TypesetProblem};
 
 #[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(super) struct Cut {
@@ -13,17 +16,18 @@ pub(super) struct Cut {
     pub at: usize,
     /// The natural height plus depth of what comes before.
     pub size: Scaled,
+    /// That of the break.
     pub penalty: i32,
 }
 
 /// The best place to cut off `goal`. TeX calls this `vert_break`.
 pub(super) fn best_cut(
-    host: &mut impl Host,
+    host: &mut impl TypesetHost,
     list: &mut [Node],
     goal: Scaled,
     max_depth: Scaled,
 ) -> Flow<Cut> {
-    let mut so_far = Measure::default();
+    let mut so_far = PageTotals::default();
     let mut best = Cut::default();
     let mut least_cost = AWFUL;
 
@@ -50,7 +54,7 @@ pub(super) fn best_cut(
         }
 
         if !so_far.add_node(&mut list[at], max_depth) {
-            host.error(Problem::InfiniteShrinkInSplit)?;
+            host.error(TypesetProblem::InfiniteShrinkInSplit)?;
         }
     }
     Ok(best)
@@ -58,7 +62,11 @@ pub(super) fn best_cut(
 
 /// Prepares what is left after a cut to start a box, and gives the nodes that this
 /// discards. TeX calls this `prune_page_top`.
-pub(super) fn prune_top(host: &mut impl Host, list: &mut Vec<Node>, top_skip: Glue) -> Vec<Node> {
+pub(super) fn prune_top(
+    host: &mut impl TypesetHost,
+    list: &mut Vec<Node>,
+    top_skip: Glue,
+) -> Vec<Node> {
     let first_box = list.iter().enumerate().find_map(|(at, node)| match node {
         Node::Box(content) => Some((at, content.height)),
         Node::Rule(rule) => Some((at, rule.height)),
@@ -79,7 +87,11 @@ pub(super) fn prune_top(host: &mut impl Host, list: &mut Vec<Node>, top_skip: Gl
 }
 
 /// `\vsplit register to height`
-pub fn vsplit(host: &mut impl Host, register: u16, height: Scaled) -> Flow<Option<Box<BoxNode>>> {
+pub fn vsplit(
+    host: &mut impl TypesetHost,
+    register: u16,
+    height: Scaled,
+) -> Flow<Option<Box<BoxNode>>> {
     let typesetting = host.typesetting_mut();
     typesetting.split_discards.clear();
     typesetting.marks.record_split(&[]);
@@ -89,7 +101,7 @@ pub fn vsplit(host: &mut impl Host, register: u16, height: Scaled) -> Flow<Optio
     };
     if !content.is_vertical() {
         host.put_box(register, content);
-        return host.error(Problem::SplitOfHbox).map(|()| None);
+        return host.error(TypesetProblem::SplitOfHbox).map(|()| None);
     }
 
     let max_depth = host.dimen(DimenParam::SplitMaxDepth);

@@ -1,5 +1,10 @@
 //! How well some material fills a line.
+//!
+//! Badness says how far the glue must give, and the fitness class which way. Neighbouring lines
+//! whose classes are not neighbours cost extra, so that a tight line does not stand beside a loose
+//! one.
 
+use super::search::Breakpoint;
 use super::widths::Widths;
 use crate::base::arith::{INFINITELY_BAD, Scaled, badness, rounded_fraction};
 
@@ -26,6 +31,7 @@ impl Fitness {
 /// What `\lastlinefit` needs to know of a line.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Slack {
+    /// By how much it is too short at its natural size.
     pub shortfall: Scaled,
     /// The stretch or shrink that fills the shortfall; for a last line, how much of the
     /// shortfall it is to fill.
@@ -34,6 +40,7 @@ pub(super) struct Slack {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Fit {
+    /// Up to 10,000, or [`OVERFULL`].
     pub badness: i32,
     pub fitness: Fitness,
 }
@@ -105,9 +112,10 @@ impl LastLineFit {
         &self,
         line: &Widths,
         shortfall: Scaled,
-        is_last: bool,
+        end: Breakpoint,
         previous: Slack,
     ) -> (Fit, Slack) {
+        let is_last = end.is_end();
         let is_filled = shortfall > Scaled::ZERO && line.stretches_infinitely();
         let adjusted = if is_last && is_filled {
             self.adjust(line, shortfall, previous)

@@ -1,19 +1,39 @@
-//! Cuts a paragraph at the chosen breaks, and stacks the lines. TeX calls this
-//! `post_line_break`.
+//! Cuts a paragraph at the chosen breaks, and stacks the lines. TeX calls this `post_line_break`.
+//!
+//! A break uses up its own node and the glue, penalties and explicit kerns after it; a
+//! discretionary leaves its two texts on either side instead. Each line gets the skips of both
+//! margins, and closes and reopens the directions that it cuts.
 
 use super::Paragraph;
-use super::shape::Shape;
+use super::shape::ParagraphShape;
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
 use crate::base::parameters::{DimenParam, GlueParam, IntParam};
 use crate::typeset::SourceMark;
-use crate::typeset::list::{Runs, push_with};
-use crate::typeset::pack::{Migrated, Origin, VerticalList, hpack_line};
+use crate::typeset::list::{NodeDrain, push_with};
+use crate::typeset::pack::{BoxOrigin, Migrated, VerticalList, hpack_line};
 use crate::typeset::protrusion::{edge_glyph, margin_kern};
-use crate::typeset::{BoxNode, Host, KernKind, MathEdge, Node, PenaltyArray, Segment, Side};
+use crate::typeset::{BoxNode, KernKind, MathEdge, Node, PenaltyArray, Segment, Side, TypesetHost};
 
-struct Cutter<'a> {
-    nodes: Runs<'a>,
+/// The nodes of a line, ready for packing.
+struct Line {
+    nodes: Vec<Node>,
+    ends_at_discretionary: bool,
+}
+
+/// Where a line stands in its paragraph.
+#[derive(Clone, Copy)]
+struct LinePosition {
+    /// From 1, through any displays.
+    number: i32,
+    /// How many lines come before it since the last display.
+    before: usize,
+    /// How many come after it up to the next.
+    after: usize,
+}
+
+struct LineCutter<'a> {
+    nodes: NodeDrain<'a>,
     length: usize,
     /// What a discretionary has left for the start of the next line.
     post_break: Vec<Node>,
@@ -22,7 +42,7 @@ struct Cutter<'a> {
     protrudes: bool,
 }
 
-impl Cutter<'_> {
+impl LineCutter<'_> {
     fn nodes_before(&self, place: usize) -> usize {
         place.saturating_sub(self.length - self.nodes.rest().len())
     }
@@ -53,8 +73,8 @@ impl Cutter<'_> {
         self.nodes.discard(count);
     }
 
-    /// The line that ends at `place`, and whether that is a discretionary.
-    fn cut(&mut self, host: &impl Host, place: usize) -> (Vec<Node>, bool) {
+    /// The line that ends at `place`.
+    fn cut(&mut self, host: &impl TypesetHost, place: usize) -> Line {
         let count = self.nodes_before(place);
         let mut line = Vec::with_capacity(count + self.post_break.len() + 4);
         let left_skip = host.glue(GlueParam::LeftSkip);
@@ -127,23 +147,29 @@ impl Cutter<'_> {
             );
             line.splice(start..start, kern);
         }
-        (line, is_hyphenated)
+        Line {
+            nodes: line,
+            ends_at_discretionary: is_hyphenated,
+        }
     }
 }
 
 /// `breaks` are in order, and the last is the length of `list`. Gives the index in `page`
 /// of the last line.
 pub(super) fn append_lines(
-    host: &mut impl Host,
+    host: &mut impl TypesetHost,
     list: &mut Vec<Node>,
     breaks: &[usize],
-    (paragraph, shape): (Paragraph, Shape),
+    paragraph: Paragraph,
+    shape: ParagraphShape,
     page: &mut VerticalList,
 ) -> Flow<usize> {
+    debug_assert!(breaks.is_sorted() && breaks.last() == Some(&list.len()));
+
     let mut open = std::mem::take(&mut page.open_segments);
-    let mut cutter = Cutter {
+    let mut cutter = LineCutter {
         length: list.len(),
-        nodes: Runs::new(list, 0),
+        nodes: NodeDrain::new(list, 0),
         post_break: Vec::new(),
         open: (host.int(IntParam::TexXetState) > 0).then_some(&mut open),
         protrudes: host.int(IntParam::PdfProtrudeChars) > 0,
@@ -152,39 +178,45 @@ pub(super) fn append_lines(
     let mut migrated = Migrated::default();
     let mut last_line = 0;
     for (lines_before, &place) in breaks.iter().enumerate() {
-        let lines_after = breaks.len() - 1 - lines_before;
         page.lines_so_far = page.lines_so_far.wrapping_add(1);
+        let position = LinePosition {
+            number: page.lines_so_far,
+            before: lines_before,
+            after: breaks.len() - 1 - lines_before,
+        };
+
         if lines_before > 0 && cutter.post_break.is_empty() {
             cutter.discard_up_to(place);
         }
 
-        let (line, is_hyphenated) = cutter.cut(host, place);
+        let Line {
+            nodes,
+            ends_at_discretionary,
+        } = cutter.cut(host, place);
         let size = shape.line(host, page.lines_so_far);
         let mut line = hpack_line(
             host,
-            Origin::Paragraph(paragraph.first_line),
-            line,
+            BoxOrigin::Paragraph(paragraph.first_line),
+            nodes,
             size.width,
             &mut migrated,
         )?;
 
         line.shift = size.indent;
-        override_size(host, &mut line, lines_before == 0, lines_after == 0);
+        override_size(host, &mut line, position);
         page.nodes.append(&mut migrated.before);
         page.append_box(host, line);
         last_line = page.nodes.len() - 1;
         page.nodes.append(&mut migrated.after);
 
-        if lines_after > 0 {
-            let counts = [page.lines_so_far as usize, lines_before + 1, lines_after];
-            let broken = if is_hyphenated {
+        if position.after > 0 {
+            let broken = if ends_at_discretionary {
                 host.int(IntParam::BrokenPenalty)
             } else {
                 0
             };
 
-            let penalty =
-                penalty_between(host, counts, paragraph.before_display).wrapping_add(broken);
+            let penalty = penalty_between(host, position, paragraph).wrapping_add(broken);
             if penalty != 0 {
                 push_with(&mut page.nodes, || Node::Penalty(penalty));
             }
@@ -197,47 +229,39 @@ pub(super) fn append_lines(
 }
 
 /// `\pdfeachlineheight` and its kin.
-fn override_size(host: &impl Host, line: &mut BoxNode, is_first: bool, is_last: bool) {
+fn override_size(host: &impl TypesetHost, line: &mut BoxNode, position: LinePosition) {
     let given = |parameter| {
         Some(host.dimen(parameter)).filter(|&size| size != host.dimen(DimenParam::PdfIgnoredDimen))
     };
     let height = given(DimenParam::PdfFirstLineHeight)
-        .filter(|_| is_first)
+        .filter(|_| position.before == 0)
         .or(given(DimenParam::PdfEachLineHeight));
     let depth = given(DimenParam::PdfLastLineDepth)
-        .filter(|_| is_last)
+        .filter(|_| position.after == 0)
         .or(given(DimenParam::PdfEachLineDepth));
-    (line.height, line.depth) = (height.unwrap_or(line.height), depth.unwrap_or(line.depth));
+    line.height = height.unwrap_or(line.height);
+    line.depth = depth.unwrap_or(line.depth);
 }
 
-/// For a break after line `number`, with `before` lines since the last display and
-/// `after` lines up to the next.
-fn penalty_between(
-    host: &impl Host,
-    [number, before, after]: [usize; 3],
-    before_display: bool,
-) -> i32 {
-    let part = |array, count: usize, parameter, applies: bool| match host.penalties(array) {
-        [] if applies => host.int(parameter),
-        [] => 0,
-        penalties => penalties[count.clamp(1, penalties.len()) - 1],
+/// For a page break after a line. Each of e-TeX's arrays takes the place of one of TeX's parameters.
+fn penalty_between(host: &impl TypesetHost, line: LinePosition, paragraph: Paragraph) -> i32 {
+    let listed = |array, count: usize| {
+        let penalties = host.penalties(array);
+        penalties
+            .get(count.saturating_sub(1))
+            .or(penalties.last())
+            .copied()
     };
-    let (widows, widow) = match before_display {
+    let for_one_line = |parameter, count: usize| if count == 1 { host.int(parameter) } else { 0 };
+    let (widows, widow) = match paragraph.before_display {
         true => (PenaltyArray::DisplayWidow, IntParam::DisplayWidowPenalty),
         false => (PenaltyArray::Widow, IntParam::WidowPenalty),
     };
 
-    part(
-        PenaltyArray::InterLine,
-        number,
-        IntParam::InterLinePenalty,
-        true,
-    )
-    .wrapping_add(part(
-        PenaltyArray::Club,
-        before,
-        IntParam::ClubPenalty,
-        before == 1,
-    ))
-    .wrapping_add(part(widows, after, widow, after == 1))
+    let interline = listed(PenaltyArray::InterLine, line.number as usize)
+        .unwrap_or(host.int(IntParam::InterLinePenalty));
+    let club = listed(PenaltyArray::Club, line.before + 1)
+        .unwrap_or(for_one_line(IntParam::ClubPenalty, line.before + 1));
+    let widow = listed(widows, line.after).unwrap_or(for_one_line(widow, line.after));
+    interline.wrapping_add(club).wrapping_add(widow)
 }

@@ -1,47 +1,60 @@
-//! Breaking a paragraph into lines.
+//! Breaking a paragraph into lines, by the method of Knuth and Plass.
 //!
-//! Up to three passes look for the breaks with the fewest demerits: without hyphenation,
-//! with it, and with `\emergencystretch`.
+//! Filling each line as well as possible can spoil the next, so the paragraph is judged as a whole.
+//! A line has a *badness*, from how far its glue must give, and that makes its *demerits*, together
+//! with the penalty at its end and with how it looks beside the line before. The best paragraph has
+//! the fewest demerits in all: a shortest path through the places where a line may end.
+//!
+//! Up to three passes look for one in which no line is worse than a threshold: without hyphenation,
+//! with it, and with `\emergencystretch`. The last cannot fail, because it takes an overfull line
+//! where there is no other. [`pass`] walks the list and keeps a running total of its width,
+//! [`search`] finds the path, and [`lines`] cuts the list along it.
 
-mod calm;
+mod edges;
 mod fit;
 mod lines;
 mod pass;
 mod search;
 mod shape;
+mod short_lines;
 mod trace;
 mod widths;
 
-pub use shape::Shape;
+pub use shape::ParagraphShape;
 
 use super::hyphenation::Hyphenator;
 use super::pack::VerticalList;
-use super::{Host, Language, NO_BREAK, Node, Problem};
+use super::{Language, NO_BREAK, Node, TypesetHost, TypesetProblem};
 use crate::base::arith::{Glue, INFINITELY_BAD, Order, Scaled};
 use crate::base::flow::Flow;
 use crate::base::parameters::{DimenParam, GlueParam, IntParam};
 use fit::LastLineFit;
-use search::{Active, Search, Settings};
+use search::{Active, PassSettings, Search};
 use trace::Trace;
-use widths::{Ruler, Widths};
+use widths::{Measurer, Widths};
 
+/// What the line breaker must know of a paragraph beside its list.
 #[derive(Clone, Copy, Debug)]
 pub struct Paragraph {
     /// The language at its start.
     pub language: Language,
     /// The line of the input where it began.
     pub first_line: i32,
+    /// Whether a display cuts it short, which changes the penalty for a widow.
     pub before_display: bool,
 }
 
 /// Empties `list`, which is not empty, and appends its lines to `page`. Gives the index
 /// there of the last line. TeX calls this `line_break`.
 pub fn break_into_lines(
-    host: &mut impl Host,
+    host: &mut impl TypesetHost,
     list: &mut Vec<Node>,
     paragraph: Paragraph,
     page: &mut VerticalList,
 ) -> Flow<usize> {
+    debug_assert!(!list.is_empty());
+
+    // The last line is filled up, and nothing may break before its filling.
     list.pop_if(|last| last.is_glue());
     list.push(Node::Penalty(NO_BREAK));
     list.push(Node::parameter_glue(
@@ -62,11 +75,8 @@ pub fn break_into_lines(
         .and_then(Node::glue_spec_mut)
         .filter(|_| !end.slack.shortfall.is_zero())
     {
-        *fill = Glue {
-            width: fill.width + end.slack.shortfall - end.slack.glue,
-            stretch: Scaled::ZERO,
-            ..fill.fresh()
-        };
+        *fill = fill.with_width(fill.width + end.slack.shortfall - end.slack.glue);
+        fill.stretch = Scaled::ZERO;
     }
     breaker.breaks.clear();
     breaker.breaks.extend(breaker.search.breaks(&end));
@@ -75,7 +85,8 @@ pub fn break_into_lines(
         host,
         list,
         &breaker.breaks,
-        (paragraph, breaker.search.settings.shape),
+        paragraph,
+        breaker.search.settings.shape,
         page,
     );
     host.buffers().breaker = Some(breaker);
@@ -92,10 +103,10 @@ pub(super) struct Breaker {
 }
 
 impl Breaker {
-    fn prepare(&mut self, host: &mut impl Host) -> Flow {
+    fn prepare(&mut self, host: &mut impl TypesetHost) -> Flow {
         self.has_reported_shrink = false;
         self.search.trace = (host.int(IntParam::TracingParagraphs) > 0).then(Trace::default);
-        self.search.ruler = Ruler::new(host.int(IntParam::PdfAdjustSpacing) > 1);
+        self.search.measurer = Measurer::new(host.int(IntParam::PdfAdjustSpacing) > 1);
 
         let mut background = Widths::default();
         for margin in [GlueParam::LeftSkip, GlueParam::RightSkip] {
@@ -109,13 +120,13 @@ impl Breaker {
         let amount = host.int(IntParam::LastLineFit);
         let glue = host.glue(GlueParam::ParFillSkip);
         let fills = glue.stretch > Scaled::ZERO
-            && glue.stretch_order != Order::Normal
+            && glue.stretch_order() != Order::Normal
             && !background.stretches_infinitely();
         let mut fill = Widths::default();
 
         fill.add_glue(&glue);
-        let shape = Shape::new(host);
-        self.search.settings = Settings {
+        let shape = ParagraphShape::new(host);
+        self.search.settings = PassSettings {
             shape,
             easy_line: if host.int(IntParam::Looseness) == 0 {
                 shape.last_special_line
@@ -128,15 +139,15 @@ impl Breaker {
                 fill: fill.stretch,
             }),
             protrudes: host.int(IntParam::PdfProtrudeChars) > 1,
-            ..Settings::default()
+            ..PassSettings::default()
         };
         Ok(())
     }
 
-    /// Runs passes until one succeeds, and gives the break at the paragraph's end.
+    /// NodeDrain passes until one succeeds, and gives the break at the paragraph's end.
     fn find_breaks(
         &mut self,
-        host: &mut impl Host,
+        host: &mut impl TypesetHost,
         list: &mut Vec<Node>,
         language: Language,
         first_line: i32,
@@ -164,13 +175,14 @@ impl Breaker {
                 })
                 .min(INFINITELY_BAD);
 
+            settings.hyphenates = hyphenates;
             settings.is_final_pass = in_emergency || (hyphenates && emergency <= Scaled::ZERO);
             if hyphenates {
                 self.hyphenator.start(host, language);
             }
 
             self.search.start_pass(first_line);
-            self.pass(host, list, hyphenates)?;
+            self.pass(host, list)?;
             if let Some(end) = self.search.best(host.int(IntParam::Looseness)) {
                 break end;
             }
@@ -199,19 +211,16 @@ impl Breaker {
 
     /// True if the glue had to change. TeX calls this `check_shrinkage`.
     #[inline]
-    fn make_shrink_finite(&mut self, host: &mut impl Host, glue: &mut Glue) -> Flow<bool> {
-        if glue.shrink_order == Order::Normal || glue.shrink.is_zero() {
+    fn make_shrink_finite(&mut self, host: &mut impl TypesetHost, glue: &mut Glue) -> Flow<bool> {
+        if glue.shrink_order() == Order::Normal || glue.shrink.is_zero() {
             return Ok(false);
         }
-        *glue = Glue {
-            shrink_order: Order::Normal,
-            ..glue.fresh()
-        };
+        *glue = glue.minus(glue.shrink, Order::Normal);
         self.report_infinite_shrink(host).map(|()| true)
     }
 
     #[cold]
-    fn report_infinite_shrink(&mut self, host: &mut impl Host) -> Flow {
+    fn report_infinite_shrink(&mut self, host: &mut impl TypesetHost) -> Flow {
         if std::mem::replace(&mut self.has_reported_shrink, true) {
             return Ok(());
         }
@@ -221,7 +230,7 @@ impl Breaker {
             host.printer().end_diagnostic(true);
         }
 
-        host.error(Problem::InfiniteShrinkInParagraph)?;
+        host.error(TypesetProblem::InfiniteShrinkInParagraph)?;
         if is_traced {
             host.printer().begin_diagnostic();
         }

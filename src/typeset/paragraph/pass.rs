@@ -1,16 +1,20 @@
-//! One pass over a paragraph: finds the places where a line may end, and hands them to
-//! the search.
+//! One pass over a paragraph: finds the places where a line may end, and hands them to the search.
+//!
+//! A line may end at a penalty, at a discretionary, at glue that follows something that is not
+//! discardable, and at an explicit kern or the end of a formula if glue follows. Inside a formula
+//! only the first two count. When the search is asked about a node, its running total measures
+//! exactly the nodes before that one.
 
 use super::Breaker;
-use super::search::Place;
+use super::search::Breakpoint;
 use crate::base::arith::{Order, Scaled};
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
-use crate::typeset::pack::dimensions;
-use crate::typeset::{FORCED_BREAK, Host, KernKind, NO_BREAK, Node, Whatsit};
+use crate::typeset::{FORCED_BREAK, KernKind, NO_BREAK, Node, TypesetHost, Whatsit};
 
 /// The part of a very long paragraph that a hyphenating pass has yet to reach. It is kept
 /// apart, so that a word that grows moves only the few nodes after it.
+#[derive(Default)]
 struct Unread {
     nodes: std::vec::IntoIter<Node>,
     /// The size of the piece that was handed over last.
@@ -20,19 +24,10 @@ struct Unread {
 impl Unread {
     const PIECE: usize = 512;
 
-    fn split_from(list: &mut Vec<Node>, hyphenates: bool) -> Self {
-        let is_long = hyphenates && list.len() > 4 * Self::PIECE;
-        let mut unread = Self {
-            nodes: if is_long {
-                list.split_off(0)
-            } else {
-                Vec::new()
-            }
-            .into_iter(),
-            piece: 0,
-        };
-
-        if is_long {
+    fn split_from(list: &mut Vec<Node>) -> Self {
+        let mut unread = Self::default();
+        if list.len() > 4 * Self::PIECE {
+            unread.nodes = list.split_off(0).into_iter();
             (0..2).for_each(|_| unread.supply(list));
         }
         unread
@@ -61,13 +56,13 @@ impl Unread {
 }
 
 impl Breaker {
-    pub(super) fn pass(
-        &mut self,
-        host: &mut impl Host,
-        list: &mut Vec<Node>,
-        hyphenates: bool,
-    ) -> Flow {
-        let mut unread = Unread::split_from(list, hyphenates);
+    pub(super) fn pass(&mut self, host: &mut impl TypesetHost, list: &mut Vec<Node>) -> Flow {
+        let hyphenates = self.search.settings.hyphenates;
+        let mut unread = if hyphenates {
+            Unread::split_from(list)
+        } else {
+            Unread::default()
+        };
         let mut in_text = true;
 
         // Whether glue at the next node would be a place to break.
@@ -75,7 +70,7 @@ impl Breaker {
         let mut at = 0;
 
         while at < list.len() && !self.search.has_failed() {
-            let place = Place {
+            let place = Breakpoint {
                 list,
                 at,
                 penalty: 0,
@@ -85,7 +80,7 @@ impl Breaker {
             let mut next = at + 1;
             match &list[at] {
                 Node::Char(..) => {
-                    next = self.pass_text(host, list, at, !hyphenates, &mut in_text)?;
+                    next = self.pass_text(host, list, at, &mut in_text)?;
                     after_material = !matches!(
                         list[next - 1],
                         Node::Glue { .. } | Node::Math { .. } | Node::Penalty(_)
@@ -96,7 +91,7 @@ impl Breaker {
                     if in_text && after_material {
                         self.search.try_break(
                             host,
-                            Place {
+                            Breakpoint {
                                 list,
                                 at,
                                 penalty: 0,
@@ -108,8 +103,8 @@ impl Breaker {
                     if let Some(glue) = list[at].glue_spec_mut() {
                         self.make_shrink_finite(host, glue)?;
                         self.search.total.add_glue(glue);
-                        if glue.stretch_order != Order::Normal {
-                            self.search.calm = Default::default();
+                        if glue.stretch_order() != Order::Normal {
+                            self.search.short_lines = Default::default();
                         }
                     }
 
@@ -138,7 +133,8 @@ impl Breaker {
                 }
                 &Node::Penalty(penalty) => {
                     if penalty < NO_BREAK {
-                        self.search.try_break(host, Place { penalty, ..place })?;
+                        self.search
+                            .try_break(host, Breakpoint { penalty, ..place })?;
                     }
                     after_material = false;
                 }
@@ -151,11 +147,11 @@ impl Breaker {
                     });
 
                     let before = self.search.total;
-                    self.search.total += self.search.ruler.measure(host, text, 0..text.len())?;
+                    self.search.total += self.search.measurer.measure(host, text, 0..text.len())?;
                     if penalty < NO_BREAK {
                         self.search.try_break(
                             host,
-                            Place {
+                            Breakpoint {
                                 penalty,
                                 is_hyphenated: true,
                                 ..place
@@ -165,7 +161,7 @@ impl Breaker {
 
                     next += usize::from(discretionary.replace_count);
                     self.search.total = before;
-                    self.search.total += self.search.ruler.measure(host, list, at + 1..next)?;
+                    self.search.total += self.search.measurer.measure(host, list, at + 1..next)?;
                     after_material = true;
                 }
                 node => {
@@ -178,11 +174,11 @@ impl Breaker {
                             self.hyphenator.language = *language;
                             Scaled::ZERO
                         }
-                        _ => dimensions(node).unwrap_or_default().0,
+                        _ => node.size().unwrap_or_default().width,
                     };
 
-                    if self.search.ruler.expands {
-                        self.search.total.fonts.add(self.search.ruler.give(
+                    if self.search.measurer.expands {
+                        self.search.total.fonts.add(self.search.measurer.give(
                             host,
                             list,
                             at..next,
@@ -199,7 +195,7 @@ impl Breaker {
         if is_complete {
             self.search.try_break(
                 host,
-                Place {
+                Breakpoint {
                     list,
                     at: list.len(),
                     penalty: FORCED_BREAK,
@@ -212,18 +208,18 @@ impl Breaker {
 
     /// Adds up the characters, with their kerns and the boxes among them, from `start`
     /// on, and gives the index after them. It goes on over the places where no line can
-    /// end: with `over_spaces`, over spaces between words too.
+    /// end: unless it must hyphenate, over spaces between words too.
     #[inline]
     fn pass_text(
         &mut self,
-        host: &mut impl Host,
+        host: &mut impl TypesetHost,
         list: &[Node],
         start: usize,
-        over_spaces: bool,
         in_text: &mut bool,
     ) -> Flow<usize> {
+        let over_spaces = !self.search.settings.hyphenates;
         let total = &mut self.search.total;
-        let calm = &self.search.calm;
+        let short_lines = &self.search.short_lines;
         let mut natural = total.natural;
         let mut nodes = list[start..].iter();
         let end = loop {
@@ -236,10 +232,9 @@ impl Breaker {
             std::hint::cold_path();
             natural += match node {
                 Some(Node::Glue { spec, .. })
-                    if (spec.stretch_order, spec.shrink_order)
-                        == (Order::Normal, Order::Normal)
+                    if spec.is_finite()
                         && over_spaces
-                        && (calm.reaches(natural, total.stretch[0]) || !*in_text) =>
+                        && (short_lines.reaches(natural, total.stretch[0]) || !*in_text) =>
                 {
                     total.stretch[0] += spec.stretch;
                     total.shrink += spec.shrink;
@@ -253,14 +248,15 @@ impl Breaker {
                 Some(Node::Box(content)) => content.width,
                 Some(Node::Math { edge, width, .. })
                     if edge.segment.is_formula()
-                        && (!edge.ends || calm.reaches(natural, total.stretch[0])) =>
+                        && (!edge.ends || short_lines.reaches(natural, total.stretch[0])) =>
                 {
                     *in_text = edge.ends;
                     *width
                 }
                 Some(&Node::Penalty(penalty))
                     if penalty >= NO_BREAK
-                        || penalty > FORCED_BREAK && calm.reaches(natural, total.stretch[0]) =>
+                        || penalty > FORCED_BREAK
+                            && short_lines.reaches(natural, total.stretch[0]) =>
                 {
                     Scaled::ZERO
                 }
@@ -269,11 +265,11 @@ impl Breaker {
         };
 
         total.natural = natural;
-        if self.search.ruler.expands {
+        if self.search.measurer.expands {
             self.search
                 .total
                 .fonts
-                .add(self.search.ruler.give(host, list, start..end)?);
+                .add(self.search.measurer.give(host, list, start..end)?);
         }
         Ok(end)
     }

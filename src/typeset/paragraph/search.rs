@@ -1,36 +1,45 @@
-//! The search for the best breaks: at each place where a line may end, which earlier
-//! breaks can start that line.
+//! The search for the best breaks: at each place where a line may end, which earlier breaks can
+//! start that line.
 //!
-//! Every break that can still start a line is *active*. The active breaks are in the
-//! order of their line numbers, except that all those past `easy_line` count as one
-//! class. For each class and fitness, only the best way to a place is kept.
+//! Every break that can still start a line is *active*, and knows the fewest demerits with which
+//! the paragraph can reach it. A line from there to the present place is measured by one
+//! subtraction of running totals. When such a line is too long even with all its shrink, later ones
+//! would be too, and the break stops being active. So only about a line's worth of breaks is active
+//! at a time, and the work grows with the length of the paragraph, not with its square.
+//!
+//! Two ways to the same place can be compared only if they have the same future: the same fitness
+//! of their last line, and the same widths of the lines to come. So the active breaks are in the
+//! order of their line numbers, except that all those past `easy_line` count as one class, and for
+//! each class and fitness only the best way to a place is kept.
 
-use super::calm::Calm;
+use super::edges::LineEdges;
 use super::fit::{Fit, Fitness, LastLineFit, OVERFULL, Slack};
-use super::shape::Shape;
+use super::shape::ParagraphShape;
+use super::short_lines::ShortLines;
 use super::trace::Trace;
-use super::widths::{Ruler, Widths};
+use super::widths::{Measurer, Widths};
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
-use crate::typeset::expansion::{FULLY, Give, expand};
-use crate::typeset::protrusion::{edge_node, node_after_break, protrusion};
-use crate::typeset::{FORCED_BREAK, Host, KernKind, Node, Side};
+use crate::typeset::{FORCED_BREAK, KernKind, NO_BREAK, Node, TypesetHost};
 
 /// More demerits than any break can have. TeX calls this `awful_bad`.
 const AWFUL: i32 = (1 << 30) - 1;
 
 /// A place where a line may end.
 #[derive(Clone, Copy)]
-pub(super) struct Place<'a> {
+pub(super) struct Breakpoint<'a> {
+    /// The whole paragraph.
     pub list: &'a [Node],
     /// The index of its node; the length of the list at the paragraph's end.
     pub at: usize,
+    /// The cost of breaking here.
     pub penalty: i32,
+    /// True at a discretionary, and at the paragraph's end.
     pub is_hyphenated: bool,
 }
 
-impl Place<'_> {
+impl Breakpoint<'_> {
     pub fn is_end(&self) -> bool {
         self.at == self.list.len()
     }
@@ -47,14 +56,17 @@ struct Feasible {
     previous: Serial,
 }
 
+/// A break that can still start a line.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Active {
     /// Taken from the running total, this leaves the length of a line that starts here.
     origin: Widths,
     /// Of the line that starts here.
     pub line: i32,
+    /// Of the best way from the start of the paragraph to here.
     pub demerits: i32,
     pub serial: Serial,
+    /// Of the line that ends here, as are the next two.
     pub slack: Slack,
     pub fitness: Fitness,
     pub is_hyphenated: bool,
@@ -62,14 +74,14 @@ pub(super) struct Active {
 
 /// The best line so far that ends at the current place with one fitness.
 #[derive(Clone, Copy, Debug)]
-struct Champion {
+struct BestLine {
     demerits: i32,
     from: Serial,
     line: i32,
     slack: Slack,
 }
 
-impl Default for Champion {
+impl Default for BestLine {
     fn default() -> Self {
         Self {
             demerits: AWFUL,
@@ -82,33 +94,39 @@ impl Default for Champion {
 
 /// What stays the same for a whole paragraph, or for one pass.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Settings {
-    pub shape: Shape,
+pub(super) struct PassSettings {
+    pub shape: ParagraphShape,
+    /// Past this line, the number of a line makes no difference.
     pub easy_line: i32,
     /// An empty line: the skips at both margins.
     pub background: Widths,
     pub last_line_fit: Option<LastLineFit>,
     /// Whether `\pdfprotrudechars` lets protrusion affect the breaks.
     pub protrudes: bool,
+    /// The greatest badness of a feasible line.
     pub threshold: i32,
+    /// Whether to take a bad line rather than fail.
     pub is_final_pass: bool,
+    /// False in the first pass.
+    pub hyphenates: bool,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Search {
-    pub settings: Settings,
-    pub ruler: Ruler,
+    pub settings: PassSettings,
+    pub measurer: Measurer,
+    /// If `\tracingparagraphs` is on.
     pub trace: Option<Trace>,
     /// The background, and everything from the paragraph's start to the current place.
     pub total: Widths,
     /// To be reset when the total gains infinite stretch.
-    pub calm: Calm,
-    calm_ratio: Option<i64>,
+    pub short_lines: ShortLines,
+    too_loose_ratio: Option<i64>,
     /// The threshold that the ratio was last worked out for.
     ratio_threshold: Option<i32>,
     actives: Vec<Active>,
     feasibles: Vec<Feasible>,
-    champions: [Champion; 4],
+    best_lines: [BestLine; 4],
     fewest_demerits: i32,
     /// New active breaks on their way into the list.
     fresh: Vec<Active>,
@@ -117,9 +135,9 @@ pub(super) struct Search {
 impl Search {
     pub fn start_pass(&mut self, first_line: i32) {
         self.total = self.settings.background;
-        self.calm = Calm::default();
+        self.short_lines = ShortLines::default();
         if self.ratio_threshold.replace(self.settings.threshold) != Some(self.settings.threshold) {
-            self.calm_ratio = Calm::ratio_for(self.settings.threshold);
+            self.too_loose_ratio = ShortLines::ratio_for(self.settings.threshold);
         }
 
         self.actives.clear();
@@ -129,7 +147,7 @@ impl Search {
         });
         self.feasibles.clear();
         self.feasibles.push(Feasible { at: 0, previous: 0 });
-        self.champions = Default::default();
+        self.best_lines = Default::default();
         self.fewest_demerits = AWFUL;
         self.trace = self.trace.map(|_| Trace::default());
     }
@@ -141,16 +159,20 @@ impl Search {
     /// Tries every line that could end at `place`, whose penalty is less than 10,000. TeX
     /// calls this `try_break`.
     #[inline(always)]
-    pub fn try_break(&mut self, host: &mut impl Host, place: Place) -> Flow {
+    pub fn try_break(&mut self, host: &mut impl TypesetHost, place: Breakpoint) -> Flow {
+        debug_assert!(place.penalty < NO_BREAK);
+
         if place.penalty > FORCED_BREAK
-            && self.calm.reaches(self.total.natural, self.total.stretch[0])
+            && self
+                .short_lines
+                .reaches(self.total.natural, self.total.stretch[0])
         {
             return Ok(());
         }
 
         let settings = &self.settings;
         if settings.protrudes
-            || self.ruler.expands
+            || self.measurer.expands
             || settings.last_line_fit.is_some()
             || self.trace.is_some()
         {
@@ -163,8 +185,12 @@ impl Search {
     /// Without `EXTRAS`, there is no tracing, no microtypography and no `\lastlinefit` to
     /// test for.
     #[inline(never)]
-    fn try_lines<const EXTRAS: bool>(&mut self, host: &mut impl Host, place: Place) -> Flow {
-        let place = Place {
+    fn try_lines<const EXTRAS: bool>(
+        &mut self,
+        host: &mut impl TypesetHost,
+        place: Breakpoint,
+    ) -> Flow {
+        let place = Breakpoint {
             penalty: place.penalty.max(FORCED_BREAK),
             ..place
         };
@@ -176,7 +202,7 @@ impl Search {
         while let Some(&Active { line: number, .. }) = self.actives.get(read) {
             if number > class {
                 if self.fewest_demerits < AWFUL && class != self.settings.easy_line {
-                    self.crown_champions(host, place)?;
+                    self.activate_best_lines(host, place)?;
                     let count = self.fresh.len();
                     self.actives.splice(kept..read, self.fresh.drain(..));
                     kept += count;
@@ -214,9 +240,9 @@ impl Search {
                 }
 
                 let demerits = start.demerits.wrapping_add(demerits.unwrap_or(0));
-                let champion = &mut self.champions[fit.fitness as usize];
-                if demerits <= champion.demerits {
-                    *champion = Champion {
+                let best = &mut self.best_lines[fit.fitness as usize];
+                if demerits <= best.demerits {
+                    *best = BestLine {
                         demerits,
                         from: start.serial,
                         line: number,
@@ -237,14 +263,14 @@ impl Search {
 
         self.actives.truncate(kept);
         if self.fewest_demerits < AWFUL {
-            self.crown_champions(host, place)?;
+            self.activate_best_lines(host, place)?;
             self.actives.append(&mut self.fresh);
         }
         if EXTRAS && let Some(trace) = &mut self.trace {
             trace.leave(place);
         }
 
-        if !EXTRAS && let Some(ratio) = self.calm_ratio {
+        if !EXTRAS && let Some(ratio) = self.too_loose_ratio {
             let lines = self.actives.iter().map(|start| {
                 let line = self.total - start.origin;
                 (
@@ -252,65 +278,42 @@ impl Search {
                     self.settings.shape.line(host, start.line).width - line.natural,
                 )
             });
-            self.calm = Calm::new(&self.total, ratio, lines);
+            self.short_lines = ShortLines::new(&self.total, ratio, lines);
         }
         Ok(())
     }
 
     fn fit_with_extras(
         &self,
-        host: &mut impl Host,
-        place: Place,
+        host: &mut impl TypesetHost,
+        place: Breakpoint,
         start: &Active,
         line: &Widths,
         width: Scaled,
     ) -> Flow<(Fit, Slack)> {
         let mut shortfall = width - line.natural;
-        let mut first = None;
-        let mut last = None;
 
+        let mut edges = LineEdges::default();
         if self.settings.protrudes {
-            let from = self.feasibles[start.serial as usize].at;
-            first = node_after_break(&place.list[from..]);
-            last = node_before_break(place, from);
-            for (edge, side) in [(first, Side::Left), (last, Side::Right)] {
-                shortfall += edge
-                    .and_then(Node::glyph)
-                    .map_or(Scaled::ZERO, |glyph| protrusion(host.fonts(), glyph, side));
-            }
+            edges = LineEdges::of(place, self.feasibles[start.serial as usize].at);
+            shortfall += edges.protrusion(host.fonts());
         }
-
-        if self.ruler.expands && !shortfall.is_zero() {
-            let mut give = line.fonts;
-            for edge in [first, last].into_iter().flatten() {
-                give.add(margin_give(host, edge)?);
-            }
-
-            // If the fonts can take it all, half a step is left over on average.
-            let stretching = shortfall > Scaled::ZERO;
-            let (available, sign) = if stretching {
-                (give.stretch, 1)
-            } else {
-                (give.shrink, -1)
-            };
-
-            if available > shortfall * sign {
-                shortfall = available / self.ruler.steps(stretching) / 2 * sign;
-            } else if available > Scaled::ZERO {
-                shortfall -= available * sign;
-            }
+        if self.measurer.expands && !shortfall.is_zero() {
+            let mut room = line.fonts;
+            room.add(edges.expansion_room(host)?);
+            shortfall = self.measurer.left_for_glue(shortfall, room);
         }
 
         Ok(match &self.settings.last_line_fit {
-            Some(last_line_fit) => last_line_fit.fit(line, shortfall, place.is_end(), start.slack),
+            Some(last_line_fit) => last_line_fit.fit(line, shortfall, place, start.slack),
             None => (Fit::of(line, shortfall), Slack::default()),
         })
     }
 
-    /// Makes active breaks of the champions that could still be part of the best
+    /// Makes active breaks of the best lines that could still be part of the best
     /// paragraph.
     #[inline(never)]
-    fn crown_champions(&mut self, host: &mut impl Host, place: Place) -> Flow {
+    fn activate_best_lines(&mut self, host: &mut impl TypesetHost, place: Breakpoint) -> Flow {
         host.poll()?;
         let origin = self.origin(host, place)?;
         let margin = host.int(IntParam::AdjDemerits).wrapping_abs();
@@ -321,38 +324,32 @@ impl Search {
             fewest.wrapping_add(margin)
         };
 
-        for (fitness, champion) in Fitness::ALL.into_iter().zip(&mut self.champions) {
-            let demerits = std::mem::replace(&mut champion.demerits, AWFUL);
+        for (fitness, best) in Fitness::ALL.into_iter().zip(&mut self.best_lines) {
+            let demerits = std::mem::replace(&mut best.demerits, AWFUL);
             if demerits > limit {
                 continue;
             }
 
-            let line = champion.line.wrapping_add(1);
+            let line = best.line.wrapping_add(1);
             let serial = self.feasibles.len() as Serial;
             let active = Active {
                 origin,
                 line,
                 demerits,
                 serial,
-                slack: champion.slack,
+                slack: best.slack,
                 fitness,
                 is_hyphenated: place.is_hyphenated,
             };
 
             self.feasibles.push(Feasible {
                 at: place.at,
-                previous: champion.from,
+                previous: best.from,
             });
             self.fresh.push(active);
 
             if self.trace.is_some() {
-                Trace::new_break(
-                    host,
-                    place,
-                    &active,
-                    champion.from,
-                    self.settings.last_line_fit.is_some(),
-                );
+                Trace::new_break(host, place, &active, best.from, &self.settings);
             }
         }
         Ok(())
@@ -361,14 +358,18 @@ impl Search {
     /// The running total as it will be where the line after `place` really starts,
     /// without the background. TeX keeps the difference to the present total as
     /// `break_width`.
-    fn origin(&mut self, host: &mut impl Host, Place { list, at, .. }: Place) -> Flow<Widths> {
+    fn origin(
+        &mut self,
+        host: &mut impl TypesetHost,
+        Breakpoint { list, at, .. }: Breakpoint,
+    ) -> Flow<Widths> {
         let mut origin = self.total - self.settings.background;
         let mut rest = &list[at..];
         if let Some(Node::Discretionary(discretionary)) = rest.first() {
             let end = at + 1 + usize::from(discretionary.replace_count);
-            origin += self.ruler.measure(host, list, at + 1..end)?;
+            origin += self.measurer.measure(host, list, at + 1..end)?;
             for text in [&discretionary.pre_break, &discretionary.post_break] {
-                origin = origin - self.ruler.measure(host, text, 0..text.len())?;
+                origin = origin - self.measurer.measure(host, text, 0..text.len())?;
             }
             rest = list
                 .get(end..)
@@ -418,7 +419,7 @@ impl Search {
 }
 
 #[inline]
-fn demerits(host: &impl Host, place: Place, start: &Active, fit: Fit) -> i32 {
+fn demerits(host: &impl TypesetHost, place: Breakpoint, start: &Active, fit: Fit) -> i32 {
     let base = host.int(IntParam::LinePenalty).wrapping_add(fit.badness);
     let mut demerits = if base.wrapping_abs() >= 10_000 {
         100_000_000
@@ -443,44 +444,4 @@ fn demerits(host: &impl Host, place: Place, start: &Active, fit: Fit) -> i32 {
         demerits = demerits.wrapping_add(host.int(IntParam::AdjDemerits));
     }
     demerits
-}
-
-/// The node at the right margin of a line that ends at `place`.
-fn node_before_break(place: Place<'_>, line_start: usize) -> Option<&Node> {
-    match place.list.get(place.at) {
-        Some(Node::Discretionary(discretionary)) if !discretionary.pre_break.is_empty() => {
-            discretionary.pre_break.last()
-        }
-        _ => edge_node(&place.list[line_start..place.at], Side::Right),
-    }
-}
-
-/// How a glyph's protrusion changes when it is expanded. pdfTeX takes the left one at
-/// both margins, and finds none for a ligature before it is expanded.
-fn margin_give(host: &mut impl Host, edge: &Node) -> Flow<Give> {
-    let Some(glyph) = edge.glyph() else {
-        return Ok(Give::default());
-    };
-
-    let widest = expand(host, glyph, FULLY)?;
-    let narrowest = expand(host, glyph, -FULLY)?;
-    let amount = |glyph| protrusion(host.fonts(), glyph, Side::Left);
-    let before = if let Node::Ligature { .. } = edge {
-        Scaled::ZERO
-    } else {
-        amount(glyph)
-    };
-
-    let growth = |expanded| {
-        if expanded == glyph {
-            Scaled::ZERO
-        } else {
-            amount(expanded) - before
-        }
-    };
-
-    Ok(Give {
-        stretch: -growth(widest),
-        shrink: growth(narrowest),
-    })
 }

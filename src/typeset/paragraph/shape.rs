@@ -2,10 +2,11 @@
 
 use crate::base::arith::Scaled;
 use crate::base::parameters::{DimenParam, IntParam};
-use crate::typeset::Host;
+use crate::typeset::TypesetHost;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct LineSize {
+    /// From the left margin.
     pub indent: Scaled,
     pub width: Scaled,
 }
@@ -21,7 +22,7 @@ impl LineSize {
 
 /// What `\parshape`, or else `\hangindent` and `\hangafter`, ask for.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Shape {
+pub struct ParagraphShape {
     /// All later lines are alike.
     pub(super) last_special_line: i32,
     /// The lines up to that one; `None` if `\parshape` lists them.
@@ -29,8 +30,8 @@ pub struct Shape {
     usual: LineSize,
 }
 
-impl Shape {
-    pub fn new(host: &impl Host) -> Self {
+impl ParagraphShape {
+    pub fn new(host: &impl TypesetHost) -> Self {
         if let Some((last, special)) = host.par_shape().split_last() {
             return Self {
                 last_special_line: special.len() as i32,
@@ -68,7 +69,7 @@ impl Shape {
 
     /// Lines count from 1.
     #[inline]
-    pub fn line(&self, host: &impl Host, number: i32) -> LineSize {
+    pub fn line(&self, host: &impl TypesetHost, number: i32) -> LineSize {
         if number > self.last_special_line {
             return self.usual;
         }

@@ -1,10 +1,11 @@
-//! `\tracingparagraphs`
+//! `\tracingparagraphs`: the text so far, each feasible line (`@`), and each new active break
+//! (`@@`).
 
 use super::fit::OVERFULL;
-use super::search::{Active, Place, Serial};
+use super::search::{Active, Breakpoint, PassSettings, Serial};
 use crate::font::FontId;
 use crate::typeset::show::show_briefly;
-use crate::typeset::{Host, Node};
+use crate::typeset::{Node, TypesetHost};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Trace {
@@ -18,8 +19,8 @@ impl Trace {
     #[cold]
     pub fn feasible_line(
         &mut self,
-        host: &mut impl Host,
-        place: Place,
+        host: &mut impl TypesetHost,
+        place: Breakpoint,
         from: Serial,
         badness: i32,
         demerits: Option<i32>,
@@ -61,11 +62,11 @@ impl Trace {
 
     #[cold]
     pub fn new_break(
-        host: &mut impl Host,
-        place: Place,
+        host: &mut impl TypesetHost,
+        place: Breakpoint,
         active: &Active,
         from: Serial,
-        with_slack: bool,
+        settings: &PassSettings,
     ) {
         let out = host.printer();
         out.print_nl("@@");
@@ -77,7 +78,7 @@ impl Trace {
             active.serial, active.fitness as u8, active.demerits
         );
 
-        if with_slack {
+        if settings.last_line_fit.is_some() {
             write!(
                 out,
                 " s={} {}={}",
@@ -90,7 +91,7 @@ impl Trace {
     }
 
     /// A discretionary that was shown stands for the nodes that it replaces.
-    pub fn leave(&mut self, place: Place) {
+    pub fn leave(&mut self, place: Breakpoint) {
         if let Some(Node::Discretionary(discretionary)) = place
             .list
             .get(place.at)

@@ -1,28 +1,32 @@
 //! The length of a stretch of a paragraph, and what it can give.
+//!
+//! All parts of it add up, so any line is the difference of two running totals.
 
 use std::ops::{AddAssign, Range, Sub};
 
 use crate::base::arith::{Glue, Scaled};
 use crate::base::flow::Flow;
 use crate::font::FontId;
-use crate::typeset::expansion::Give;
-use crate::typeset::pack::dimensions;
-use crate::typeset::{Failure, Host, Node};
+use crate::typeset::expansion::ExpansionRoom;
+use crate::typeset::{Failure, Node, TypesetHost};
 
 /// Sums from the start of a paragraph may wrap. Their differences are still right.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Widths {
     pub natural: Scaled,
+    /// For each order of infinity.
     pub stretch: [Scaled; 4],
+    /// Always finite.
     pub shrink: Scaled,
-    pub fonts: Give,
+    /// What expanding the fonts can give.
+    pub fonts: ExpansionRoom,
 }
 
 impl Widths {
     #[inline]
     pub fn add_glue(&mut self, glue: &Glue) {
         self.natural += glue.width;
-        self.stretch[glue.stretch_order as usize] += glue.stretch;
+        self.stretch[glue.stretch_order() as usize] += glue.stretch;
         self.shrink += glue.shrink;
     }
 
@@ -38,7 +42,7 @@ impl Widths {
             natural: with(self.natural, other.natural),
             stretch: [stretch(0), stretch(1), stretch(2), stretch(3)],
             shrink: with(self.shrink, other.shrink),
-            fonts: Give {
+            fonts: ExpansionRoom {
                 stretch: with(self.fonts.stretch, other.fonts.stretch),
                 shrink: with(self.fonts.shrink, other.fonts.shrink),
             },
@@ -65,7 +69,7 @@ impl Sub for Widths {
 /// Measures the parts of a paragraph that are never discarded, and sees that its fonts
 /// all expand alike.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Ruler {
+pub(super) struct Measurer {
     /// Whether `\pdfadjustspacing` lets expansion affect the breaks.
     pub expands: bool,
     checked: FontId,
@@ -74,7 +78,7 @@ pub(super) struct Ruler {
     shrink_limit: Option<i32>,
 }
 
-impl Ruler {
+impl Measurer {
     pub fn new(expands: bool) -> Self {
         Self {
             expands,
@@ -82,21 +86,28 @@ impl Ruler {
         }
     }
 
-    /// The number of instances on the way to the widest one, or to the narrowest.
-    pub fn steps(&self, stretching: bool) -> i32 {
-        let limit = if stretching {
-            self.stretch_limit
+    /// What remains of a line's shortfall when its fonts have taken what they can. If they can take
+    /// it all, half a step is left over on average.
+    pub fn left_for_glue(&self, shortfall: Scaled, room: ExpansionRoom) -> Scaled {
+        let (available, limit, sign) = if shortfall > Scaled::ZERO {
+            (room.stretch, self.stretch_limit, 1)
         } else {
-            self.shrink_limit
+            (room.shrink, self.shrink_limit, -1)
         };
-        limit.zip(self.step).map_or(1, |(limit, step)| limit / step)
+
+        if available > shortfall * sign {
+            let steps = limit.zip(self.step).map_or(1, |(limit, step)| limit / step);
+            available / steps / 2 * sign
+        } else {
+            shortfall - available.max(Scaled::ZERO) * sign
+        }
     }
 
     /// The glyphs, kerns, boxes and rules in `range` of `list`.
     #[inline]
     pub fn measure(
         &mut self,
-        host: &mut impl Host,
+        host: &mut impl TypesetHost,
         list: &[Node],
         range: Range<usize>,
     ) -> Flow<Widths> {
@@ -106,7 +117,7 @@ impl Ruler {
                 Node::Char(_, size) => size.width,
                 Node::Ligature { glyph, .. } => host.fonts().metrics(glyph.font).width(glyph.code),
                 Node::Kern { width, .. } => *width,
-                _ => dimensions(node).unwrap_or_default().0,
+                _ => node.size().unwrap_or_default().width,
             };
         }
 
@@ -116,24 +127,29 @@ impl Ruler {
         Ok(widths)
     }
 
-    pub fn give(&mut self, host: &mut impl Host, list: &[Node], range: Range<usize>) -> Flow<Give> {
-        let mut give = Give::default();
+    pub fn give(
+        &mut self,
+        host: &mut impl TypesetHost,
+        list: &[Node],
+        range: Range<usize>,
+    ) -> Flow<ExpansionRoom> {
+        let mut give = ExpansionRoom::default();
         for (at, node) in list.iter().enumerate().take(range.end).skip(range.start) {
             give.add(match node.glyph() {
                 Some(glyph) => {
                     if glyph.font != self.checked {
                         self.check(host, glyph.font)?;
                     }
-                    Give::of_glyph(host.fonts(), glyph)
+                    ExpansionRoom::of_glyph(host.fonts(), glyph)
                 }
-                None => Give::of_kern(host.fonts(), list, at),
+                None => ExpansionRoom::of_kern(host.fonts(), list, at),
             });
         }
         Ok(give)
     }
 
     /// pdfTeX calls this `check_expand_pars`.
-    fn check(&mut self, host: &mut impl Host, font: FontId) -> Flow {
+    fn check(&mut self, host: &mut impl TypesetHost, font: FontId) -> Flow {
         self.checked = font;
         let Some(expandable) = &host.fonts()[font].expandable else {
             return Ok(());

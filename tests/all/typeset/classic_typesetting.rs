@@ -51,6 +51,8 @@ macro_rules! typesets {
 
 typesets! {
     words_get_ligatures_kerns_and_accents: "tex" r"\showpages AV office--\'e\c c {\it f\/}. A.\ b\char200"
+    glue_is_not_the_same_as_one_made_long_before: "etex"
+        r"\skip1=1pt \loop\skip2=1pt \advance\count1 1 \ifnum\count1<65533 \repeat \tracingassigns1 \skip1=1pt \skip1=\skip1"
     hyphens_take_ligatures_apart: "tex" r"\quiet\showpages \hsize40pt \pretolerance-1 \ difficult offline"
     each_pass_is_traced: "tex"
         r"\quiet\tracingparagraphs1 \hsize70pt \emergencystretch9pt \looseness1 a wonderful algorithm breaks it all"

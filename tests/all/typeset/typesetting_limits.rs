@@ -47,6 +47,18 @@ fn a_deep_box_is_shown_whole_only_in_the_log() {
 }
 
 #[test]
+fn the_timeout_ends_the_display_of_a_huge_box() {
+    Sandbox::with(
+        r"\setbox0\hbox{a}\loop\setbox0\hbox{\box0}\advance\count1 1 \ifnum\count1<100000 \repeat
+          \showboxdepth\maxdimen \showbox0 \end",
+    )
+    .rtex("--timeout 1 a.tex")
+    .exits(1)
+    .says("Time limit exceeded")
+    .says("a.tex:");
+}
+
+#[test]
 fn every_way_to_nest_meets_the_limit() {
     for step in [
         r"\vbox{\box0}",

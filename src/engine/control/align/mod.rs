@@ -20,7 +20,7 @@ use crate::engine::nest::Mode;
 use crate::engine::state::command::Command;
 use crate::engine::state::groups::GroupKind;
 use crate::engine::transcript::problem::Problem;
-use crate::typeset::alignment::Placement;
+use crate::typeset::alignment::AlignmentStart;
 use crate::typeset::pack::{BoxSize, Migrated};
 use crate::typeset::{Axis, Node};
 use preamble::Preamble;
@@ -305,7 +305,7 @@ impl Engine {
         alignment.columns.set(
             self,
             &mut rows.nodes,
-            Placement {
+            AlignmentStart {
                 size,
                 first_line: rows.line as i32,
                 in_display,

@@ -11,7 +11,7 @@ use crate::engine::state::slots::CodeTable;
 use crate::engine::transcript::problem::Problem;
 use crate::typeset::Node;
 use crate::typeset::list::push_with;
-use crate::typeset::math::noad::{Delimiter, Field, Limits, MathChar, Noad, NoadKind};
+use crate::typeset::math::noad::{Delimiter, Field, LimitPlacement, MathChar, Noad, NoadKind};
 
 /// From here on, a math code takes its family from `\fam`.
 const VARIABLE_FAMILY: i32 = 0x7000;
@@ -21,7 +21,7 @@ const ACTIVE: i32 = 0x8000;
 pub(super) fn kind_of(component: MathComponent) -> NoadKind {
     match component {
         MathComponent::Ord => NoadKind::Ord,
-        MathComponent::Op => NoadKind::Op(Limits::InDisplay),
+        MathComponent::Op => NoadKind::Op(LimitPlacement::InDisplay),
         MathComponent::Bin => NoadKind::Bin,
         MathComponent::Rel => NoadKind::Rel,
         MathComponent::Open => NoadKind::Open,
@@ -169,9 +169,9 @@ impl Engine {
         };
 
         *limits = match switch {
-            LimitSwitch::DisplayLimits => Limits::InDisplay,
-            LimitSwitch::Limits => Limits::Always,
-            LimitSwitch::NoLimits => Limits::Never,
+            LimitSwitch::DisplayLimits => LimitPlacement::InDisplay,
+            LimitSwitch::Limits => LimitPlacement::Always,
+            LimitSwitch::NoLimits => LimitPlacement::Never,
         };
         Ok(())
     }

@@ -10,7 +10,7 @@ use crate::base::token::Token;
 use crate::engine::Engine;
 use crate::engine::state::command::{Command, StyleCommand};
 use crate::engine::state::groups::{GroupKind, MathField};
-use crate::typeset::math::noad::{NoadKind, Style};
+use crate::typeset::math::noad::{MathStyle, NoadKind};
 use crate::typeset::{Axis, GlueKind, KernKind, Node, SourceMark};
 
 impl Engine {
@@ -102,11 +102,11 @@ impl Engine {
     }
 }
 
-fn style_of(command: StyleCommand) -> Style {
+fn style_of(command: StyleCommand) -> MathStyle {
     match command {
-        StyleCommand::Display => Style::Display,
-        StyleCommand::Text => Style::Text,
-        StyleCommand::Script => Style::Script,
-        StyleCommand::ScriptScript => Style::ScriptScript,
+        StyleCommand::Display => MathStyle::Display,
+        StyleCommand::Text => MathStyle::Text,
+        StyleCommand::Script => MathStyle::Script,
+        StyleCommand::ScriptScript => MathStyle::ScriptScript,
     }
 }

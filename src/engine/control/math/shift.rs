@@ -11,11 +11,11 @@ use crate::engine::state::groups::{GroupKind, Scope};
 use crate::engine::state::slots::WordSlot;
 use crate::engine::transcript::problem::Problem;
 use crate::font::Parameter;
-use crate::typeset::math::display::{Display, EquationNumber, append_display};
-use crate::typeset::math::noad::Style;
-use crate::typeset::math::{insufficient_family, lay_out, preceding_line};
-use crate::typeset::paragraph::Shape;
-use crate::typeset::{MathEdge, Node, Segment, Side};
+use crate::typeset::math::display::{DisplayedFormula, EquationNumber, append_display};
+use crate::typeset::math::noad::MathStyle;
+use crate::typeset::math::{LineBreaks, insufficient_family, lay_out, preceding_line};
+use crate::typeset::paragraph::ParagraphShape;
+use crate::typeset::{MathEdge, Node, Segment, Side, TextDirection};
 
 /// A display counts as this many lines of its paragraph.
 const DISPLAY_LINES: i32 = 3;
@@ -50,7 +50,11 @@ impl Engine {
                 self,
                 line,
                 self.lasting.fonts[self.lasting.state.current_font()].get(Parameter::QUAD),
-                direction < 0,
+                if direction < 0 {
+                    TextDirection::RightToLeft
+                } else {
+                    TextDirection::LeftToRight
+                },
             );
             prototype = self
                 .lasting
@@ -60,7 +64,8 @@ impl Engine {
                 .then(|| preceding_line::prototype(self, line));
         }
 
-        let size = Shape::new(self).line(self, self.lasting.nest.list.prev_graf.wrapping_add(2));
+        let size =
+            ParagraphShape::new(self).line(self, self.lasting.nest.list.prev_graf.wrapping_add(2));
         self.begin_math_list(Mode::DisplayMath, GroupKind::MathShift(None))?;
         self.lasting.nest.list.prototype = prototype;
         self.set_int(IntParam::Fam, -1);
@@ -99,7 +104,7 @@ impl Engine {
         let formula = self.end_math_list(None);
         if let GroupKind::MathShift(Some(is_left)) = self.lasting.state.group() {
             self.scan_second_dollar()?;
-            let list = lay_out(self, formula, Style::Text, false)?;
+            let list = lay_out(self, formula, MathStyle::Text, LineBreaks::Forbidden)?;
             let number =
                 EquationNumber::new(self, list, if is_left { Side::Left } else { Side::Right });
             self.end_group()?;
@@ -108,7 +113,11 @@ impl Engine {
 
         let surround = self.dimen(DimenParam::MathSurround);
         self.append_node(Node::math(MathEdge::begin(Segment::Formula), surround));
-        let mut list = lay_out(self, formula, Style::Text, self.mode() == Mode::Horizontal)?;
+        let breaks = match self.mode() {
+            Mode::Horizontal => LineBreaks::Allowed,
+            _ => LineBreaks::Forbidden,
+        };
+        let mut list = lay_out(self, formula, MathStyle::Text, breaks)?;
         let start = self.lasting.nest.list.nodes.len();
         self.lasting.nest.list.nodes.append(&mut list);
         self.note_source_from(start);
@@ -144,7 +153,7 @@ impl Engine {
             return Ok(());
         }
         let problem = Problem::new(
-            "Display math should end with $$",
+            "DisplayedFormula math should end with $$",
             "A formula that begins with two $ signs ends with two.",
         );
         self.error_before(token, self.with_open_group(problem))
@@ -158,8 +167,8 @@ impl Engine {
             self.scan_second_dollar()?;
         }
 
-        let display = Display {
-            formula: lay_out(self, formula, Style::Display, false)?,
+        let display = DisplayedFormula {
+            formula: lay_out(self, formula, MathStyle::Display, LineBreaks::Forbidden)?,
             number,
             fonts_are_sufficient,
             prototype,

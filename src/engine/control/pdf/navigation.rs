@@ -8,7 +8,7 @@ use crate::base::token::Token;
 use crate::engine::Engine;
 use crate::output::pdf::{PdfHost, Warning};
 use crate::typeset::pdf_node::{
-    Action, Bead, Destination, JumpTarget, Label, Link, ObjectId, PdfNode, View,
+    Action, Bead, Destination, JumpTarget, Label, Link, ObjectId, PdfNode, View, Window,
 };
 
 /// A keyword comes before those that it starts with.
@@ -71,8 +71,9 @@ impl Engine {
             return self.refuse("`goto' option cannot be used with both `file' and `num'");
         }
 
-        let new_window = self.scan_choice(&[("newwindow", true), ("nonewwindow", false)])?;
-        if new_window.is_some() {
+        let window =
+            self.scan_choice(&[("newwindow", Window::New), ("nonewwindow", Window::Same)])?;
+        if window.is_some() {
             self.scan_optional_space()?;
             if !is_goto || file.is_none() {
                 return self.refuse(
@@ -83,7 +84,7 @@ impl Engine {
 
         Ok(Action::Jump {
             file,
-            new_window,
+            window,
             structure,
             target,
         })

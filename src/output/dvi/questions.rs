@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use crate::base::arith::Scaled;
 use crate::base::flow::{Flow, Stop};
 use crate::output::ShipHost;
-use crate::typeset::{BoxNode, Glyph, Host, Node, Whatsit, WhatsitText};
+use crate::typeset::{BoxNode, Glyph, Node, TypesetHost, Whatsit, WhatsitText};
 
 /// The other thread has an ordinary stack.
 const MAX_NESTING: u32 = 200;
@@ -17,11 +17,11 @@ pub(super) struct Questions<'a> {
     whatsits: Vec<&'a Whatsit>,
 }
 
-type Widths = Box<[Scaled; 256]>;
+type CharWidths = Box<[Scaled; 256]>;
 
 pub(super) struct Answers {
     /// For the fonts that the second thread does not know yet.
-    widths: Vec<Widths>,
+    widths: Vec<CharWidths>,
     /// One for each whatsit, empty but for specials.
     texts: VecDeque<Vec<u8>>,
 }
@@ -31,7 +31,7 @@ pub(super) struct Answers {
 #[derive(Default)]
 pub(super) struct RecordedHost {
     /// From font 1 on.
-    widths: Vec<Widths>,
+    widths: Vec<CharWidths>,
     texts: VecDeque<Vec<u8>>,
 }
 
@@ -71,7 +71,7 @@ impl<'a> Questions<'a> {
     /// to `known_fonts` those that the answers tell of.
     pub fn ask(
         self,
-        host: &mut (impl Host + ShipHost),
+        host: &mut (impl TypesetHost + ShipHost),
         known_fonts: &mut usize,
     ) -> (Answers, Flow) {
         let widths_of = |id| {
@@ -117,10 +117,10 @@ impl ShipHost for RecordedHost {
     }
 
     fn save_position(&mut self, _: Scaled, _: Scaled) {
-        unreachable!("a page that saves a position is not rehearsed")
+        unreachable!("a page that saves a position stays on the first thread")
     }
 
     fn refuse_pdf_node(&mut self) -> Stop {
-        unreachable!("a page with a PDF node is not rehearsed")
+        unreachable!("a page with a PDF node stays on the first thread")
     }
 }

@@ -1,10 +1,20 @@
 //! Lists as TeX displays them in the log.
+//!
+//! Each node takes one line, which starts with one character for each list around it. Packages and
+//! their tests read these lines, so every character of them is TeX's. Displaying changes nothing
+//! and cannot fail.
 
-use super::host::Show;
-use super::math::noad::{Delimiter, Fence, Field, Fraction, Limits, MathChar, Noad, NoadKind};
+mod brief;
+mod math;
+mod pdf;
+mod whatsit;
+
+pub use brief::show_briefly;
+
+use super::math::noad::Fence;
 use super::{
     BoxNode, GlueKind, GlueSetting, GlueSign, Glyph, KernKind, LeaderKind, MathEdge, Node, Rule,
-    Segment, Side, UnsetBox, Whatsit,
+    Segment, ShowHost, Side, UnsetBox,
 };
 use crate::base::arith::{Glue, Scaled};
 use crate::base::parameters::IntParam;
@@ -15,32 +25,32 @@ use crate::font::FontId;
 /// Displays a list as far as `\showboxdepth` and `\showboxbreadth` allow. TeX calls this
 /// `show_box`.
 #[cold]
-pub fn show_list(host: &mut impl Show, list: &[Node]) {
-    Display::new(host).list(list);
+pub fn show_list(host: &mut impl ShowHost, list: &[Node]) {
+    ListPrinter::new(host).list(list);
     host.printer().print_ln();
 }
 
 /// [`show_list`] for one box.
 #[cold]
-pub fn show_box(host: &mut impl Show, content: &BoxNode) {
+pub fn show_box(host: &mut impl ShowHost, content: &BoxNode) {
     show_box_without_line_end(host, content);
     host.printer().print_ln();
 }
 
-pub fn show_box_without_line_end(host: &mut impl Show, content: &BoxNode) {
-    let mut display = Display::new(host);
-    if display.depth_limit < 0 {
-        display.out().print(" []");
+pub fn show_box_without_line_end(host: &mut impl ShowHost, content: &BoxNode) {
+    let mut printer = ListPrinter::new(host);
+    if printer.depth_limit < 0 {
+        printer.out().print(" []");
     } else {
-        display.out().print_ln();
-        display.set_box(content);
+        printer.out().print_ln();
+        printer.set_box(content);
     }
 }
 
 /// Tells the log of a box that an error has thrown away. This is the end of TeX's
 /// `box_error`.
 #[cold]
-pub fn show_deleted_box(host: &mut impl Show, content: &BoxNode) {
+pub fn show_deleted_box(host: &mut impl ShowHost, content: &BoxNode) {
     host.printer().begin_diagnostic();
     host.printer()
         .print_nl("The following box has been deleted:");
@@ -50,7 +60,7 @@ pub fn show_deleted_box(host: &mut impl Show, content: &BoxNode) {
 
 /// Prints a font's identifier, with pdfTeX's additions. pdfTeX calls this
 /// `print_font_identifier`.
-pub fn show_font(host: &mut impl Show, id: FontId) {
+pub fn show_font(host: &mut impl ShowHost, id: FontId) {
     let font = &host.fonts()[id];
     let instance = font.instance;
     let size = font.size;
@@ -72,7 +82,7 @@ pub fn show_font(host: &mut impl Show, id: FontId) {
 }
 
 /// Prints a token list in braces, cut to about a line. TeX calls this `print_mark`.
-pub fn show_text(host: &mut impl Show, text: &[Token]) {
+pub fn show_text(host: &mut impl ShowHost, text: &[Token]) {
     host.printer().print("{");
     let limit = host.printer().line_width().saturating_sub(10);
     host.show_tokens(text, limit);
@@ -88,52 +98,7 @@ pub fn show_rule_dimension(out: &mut Printer, dimension: Scaled) {
     }
 }
 
-/// Prints the text of a list, naming each font that is not `font`, the one named last.
-/// TeX calls this `short_display`.
-#[cold]
-pub fn show_briefly(host: &mut impl Show, list: &[Node], font: &mut FontId) {
-    let mut nodes = list.iter();
-    while let Some(node) = nodes.next() {
-        match node {
-            Node::Char(glyph, _) => show_letters(host, glyph.font, &[glyph.code], font),
-            Node::Ligature {
-                glyph, original, ..
-            } => show_letters(host, glyph.font, original.codes(), font),
-            Node::Discretionary(discretionary) => {
-                show_briefly(host, &discretionary.pre_break, font);
-                show_briefly(host, &discretionary.post_break, font);
-                nodes
-                    .by_ref()
-                    .take(discretionary.replace_count.into())
-                    .for_each(drop);
-            }
-            Node::Math { edge, .. } if edge.segment.is_formula() => host.printer().print("$"),
-            Node::Box(_)
-            | Node::Insertion(_)
-            | Node::Whatsit(_)
-            | Node::Mark { .. }
-            | Node::Adjustment(_)
-            | Node::Unset(_)
-            | Node::Math { .. } => host.printer().print("[]"),
-            Node::Rule(_) => host.printer().print("|"),
-            _ if node.glue_spec().is_some_and(|glue| !glue.is_shared_zero()) => {
-                host.printer().print(" ")
-            }
-            _ => {}
-        }
-    }
-}
-
-fn show_letters(host: &mut impl Show, font: FontId, codes: &[u8], named_font: &mut FontId) {
-    if font != *named_font && !codes.is_empty() {
-        show_font(host, font);
-        host.printer().print(" ");
-        *named_font = font;
-    }
-    host.printer().print_bytes(codes);
-}
-
-struct Display<'a, H> {
+struct ListPrinter<'a, H> {
     host: &'a mut H,
     /// One character for each level of nesting, which starts each line.
     prefix: Vec<u8>,
@@ -141,7 +106,7 @@ struct Display<'a, H> {
     breadth_limit: usize,
 }
 
-impl<'a, H: Show> Display<'a, H> {
+impl<'a, H: ShowHost> ListPrinter<'a, H> {
     fn new(host: &'a mut H) -> Self {
         let breadth = usize::try_from(host.int(IntParam::ShowBoxBreadth))
             .ok()
@@ -175,6 +140,11 @@ impl<'a, H: Show> Display<'a, H> {
             return self.out().print(if list.is_empty() { "" } else { " []" });
         }
         for (shown, node) in list.iter().enumerate() {
+            // The lines of a deep box add up to the square of its depth. The engine reports the stop.
+            if self.host.is_asked_to_stop() {
+                return;
+            }
+
             self.start_line();
             if shown == self.breadth_limit {
                 return self.out().print("etc.");
@@ -199,13 +169,13 @@ impl<'a, H: Show> Display<'a, H> {
             } => {
                 self.glyph(*glyph);
                 let out = self.out();
-                out.print(if boundaries.left() {
+                out.print(if boundaries.left {
                     " (ligature |"
                 } else {
                     " (ligature "
                 });
                 out.print_bytes(original.codes());
-                out.print(if boundaries.right() { "|)" } else { ")" });
+                out.print(if boundaries.right { "|)" } else { ")" });
             }
             Node::Box(content) => self.set_box(content),
             Node::Unset(unset) => self.unset_box(unset),
@@ -348,136 +318,6 @@ impl<'a, H: Show> Display<'a, H> {
             }
         }
         self.nested(b'.', &unset.content.list);
-    }
-
-    fn whatsit(&mut self, whatsit: &Whatsit) {
-        let out = self.host.printer();
-        match whatsit {
-            Whatsit::Open { stream, name } => {
-                show_stream(out, "openout", *stream);
-                let mut name = [&name.area[..], &name.name, &name.extension].concat();
-                name.retain(|&byte| byte != b'"');
-                let quote = if name.contains(&b' ') { "\"" } else { "" };
-                write!(out, "={quote}");
-                out.print_bytes(&name);
-                out.print(quote);
-            }
-            Whatsit::Write { stream, text } => {
-                show_stream(out, "write", *stream);
-                if text.mubyte_out != 0 {
-                    write!(out, "<{}>", text.mubyte_out);
-                }
-                show_text(self.host, &text.tokens);
-            }
-            Whatsit::Close { stream } => show_stream(out, "closeout", *stream),
-            Whatsit::Special(text) => {
-                out.print_esc("special");
-                match text.special_out {
-                    0 => {}
-                    mode @ (2 | 3) => write!(out, "<{mode}:{}>", text.mubyte_out),
-                    mode => write!(out, "<{mode}>"),
-                }
-                show_text(self.host, &text.tokens);
-            }
-            Whatsit::Language(language) => {
-                out.print_esc("setlanguage");
-                write!(
-                    out,
-                    "{} (hyphenmin {},{})",
-                    language.number, language.left_min, language.right_min
-                );
-            }
-            Whatsit::SavePosition => out.print_esc("pdfsavepos"),
-            Whatsit::Pdf(node) => node.show(self.host),
-        }
-    }
-
-    fn noad(&mut self, noad: &Noad) {
-        let out = self.out();
-        out.print_esc(match noad.kind {
-            NoadKind::Ord => "mathord",
-            NoadKind::Op(_) => "mathop",
-            NoadKind::Bin => "mathbin",
-            NoadKind::Rel => "mathrel",
-            NoadKind::Open => "mathopen",
-            NoadKind::Close => "mathclose",
-            NoadKind::Punct => "mathpunct",
-            NoadKind::Inner => "mathinner",
-            NoadKind::Radical(_) => "radical",
-            NoadKind::Under => "underline",
-            NoadKind::Over => "overline",
-            NoadKind::Accent(_) => "accent",
-            NoadKind::VCenter => "vcenter",
-        });
-
-        match noad.kind {
-            NoadKind::Op(Limits::Always) => out.print_esc("limits"),
-            NoadKind::Op(Limits::Never) => out.print_esc("nolimits"),
-            NoadKind::Radical(delimiter) => out.print_hex(delimiter.to_code()),
-            NoadKind::Accent(accent) => show_math_char(out, accent),
-            _ => {}
-        }
-
-        self.field(b'.', &noad.nucleus);
-        self.field(b'^', &noad.superscript);
-        self.field(b'_', &noad.subscript);
-    }
-
-    fn fraction(&mut self, fraction: &Fraction) {
-        let out = self.out();
-        out.print_esc("fraction, thickness ");
-        match fraction.thickness {
-            Some(thickness) => out.print_scaled(thickness),
-            None => out.print("= default"),
-        }
-
-        for (side, delimiter) in [("left", fraction.left), ("right", fraction.right)] {
-            if delimiter != Delimiter::default() {
-                write!(out, ", {side}-delimiter ");
-                out.print_hex(delimiter.to_code());
-            }
-        }
-
-        self.field(b'\\', &fraction.numerator);
-        self.field(b'/', &fraction.denominator);
-    }
-
-    /// TeX calls this `print_subsidiary_data`.
-    fn field(&mut self, marker: u8, field: &Field) {
-        self.prefix.push(marker);
-        match field {
-            Field::Empty => {}
-            _ if self.is_too_deep() => self.out().print(" []"),
-            Field::Char(character) | Field::TextChar(character) => {
-                self.start_line();
-                show_math_char(self.out(), *character);
-            }
-            Field::Box(content) => {
-                self.start_line();
-                self.set_box(content);
-            }
-            Field::List(list) if list.is_empty() => {
-                self.start_line();
-                self.out().print("{}");
-            }
-            Field::List(list) => self.list(list),
-        }
-        self.prefix.pop();
-    }
-}
-
-fn show_math_char(out: &mut Printer, character: MathChar) {
-    out.print_esc("fam");
-    write!(out, "{} ", character.family);
-    out.print_byte(character.code);
-}
-
-fn show_stream(out: &mut Printer, command: &str, stream: u8) {
-    out.print_esc(command);
-    match stream {
-        ..16 => out.print_int(stream),
-        16 => out.print("*"),
-        _ => out.print("-"),
     }
 }
 

@@ -1,5 +1,9 @@
-//! Most spaces lie where every line that could end there is far too short. This tells
-//! them at a glance.
+//! Most spaces lie where every line that could end there is far too short. This tells them at a
+//! glance.
+//!
+//! Trying such a place changes nothing: no line is feasible, and no break stops being active. So
+//! after each try the search works out how much further that will hold, and the pass goes on until
+//! then without asking. The bound may end early, but never late.
 
 use super::widths::Widths;
 use crate::base::arith::{INFINITELY_BAD, Scaled};
@@ -11,7 +15,7 @@ const SCALE: i64 = 297;
 /// How far a paragraph can go on from some place while all lines stay worse than the
 /// threshold. The default is not at all.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Calm {
+pub(super) struct ShortLines {
     natural: Scaled,
     stretch: Scaled,
     /// The least shortfall of a line.
@@ -23,7 +27,7 @@ pub(super) struct Calm {
     ratio: i64,
 }
 
-impl Calm {
+impl ShortLines {
     /// The ratio for a threshold, unless that allows any line.
     pub fn ratio_for(threshold: i32) -> Option<i64> {
         (threshold < INFINITELY_BAD)
@@ -34,7 +38,7 @@ impl Calm {
     /// with their shortfalls.
     #[inline]
     pub fn new(total: &Widths, ratio: i64, lines: impl Iterator<Item = (Widths, Scaled)>) -> Self {
-        let mut calm = Self {
+        let mut short_lines = Self {
             natural: total.natural,
             stretch: total.stretch[0],
             shortfall: u32::MAX,
@@ -46,12 +50,12 @@ impl Calm {
             if shortfall <= Scaled::ZERO || line.stretches_infinitely() {
                 return Self::default();
             }
-            calm.shortfall = calm.shortfall.min(shortfall.0 as u32);
-            calm.excess = calm
+            short_lines.shortfall = short_lines.shortfall.min(shortfall.0 as u32);
+            short_lines.excess = short_lines
                 .excess
                 .min(SCALE * i64::from(shortfall.0) - ratio * i64::from(line.stretch[0].0));
         }
-        calm
+        short_lines
     }
 
     /// Whether it lasts up to these running totals, if no infinite stretch has come

@@ -1,19 +1,42 @@
-//! A run of characters in one font becomes nodes, with the font's ligatures and kerns.
-//! This is TeX's inner loop.
+//! A run of characters in one font becomes nodes, with the font's ligatures and kerns. This is
+//! TeX's inner loop.
 //!
-//! A cursor moves through the word. The character on its left is already in the list,
-//! where an expansion between two characters can see it; it turns into a ligature node
-//! when the cursor leaves it.
+//! A cursor moves through the word, and the font says for each pair of characters around it whether
+//! they get a kern or make a ligature. The character on its left is already in the list, where an
+//! expansion between two characters can see it; it turns into a ligature node when the cursor
+//! leaves it.
+//!
+//! Nearly every pair needs at most a kern. `push_simple` and `push_prose` take those in bulk, and
+//! stop before anything else, which then goes through the general steps of `run`. Both ways must
+//! give the same nodes.
+
+mod adjustments;
 
 use std::rc::Rc;
 
-use super::list::{Tail, push_with};
-use super::{Boundaries, Glyph, KernKind, Letters, Node};
-use crate::base::arith::{Glue, Scaled};
-use crate::font::{CharCode, Font, FontId, Fonts, LigKern, LigatureRule, Metrics, Replace};
+pub use adjustments::{AutoKerns, adjusted_space};
 
-/// No font takes this many ligature steps at one place, unless it would go on for ever.
-pub(super) const MAX_LIGATURE_STEPS: u32 = 1 << 20;
+use super::ligature::{Finishing, Inserted, MAX_LIGATURE_STEPS, PendingLigature};
+use super::list::{Tail, push_with};
+use super::{Glyph, KernKind, Node};
+use crate::font::{Font, FontId, Fonts, LigKern, LigatureRule, Metrics, Replace};
+
+/// How much of a line [`WordBuilder::push_prose`] has taken.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ProseTaken {
+    /// The number of bytes.
+    pub length: usize,
+    /// Where the last word among them starts. Zero if that is still the first.
+    pub last_word: usize,
+}
+
+/// Whether the font's ligatures and kerns see the end of a word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Boundary {
+    Seen,
+    /// `\noboundary`
+    Hidden,
+}
 
 /// Why a word ends early. Its character has been used up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,124 +53,16 @@ pub struct WordOptions {
     /// Whether a line may break after a hyphen character: false in restricted horizontal
     /// mode.
     pub in_paragraph: bool,
+    /// pdfTeX's additions to the font's kerns.
     pub auto_kerns: AutoKerns,
 }
 
-/// Whether `\pdfprependkern` and `\pdfappendkern` are positive.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct AutoKerns {
-    pub prepend: bool,
-    pub append: bool,
-}
-
-impl AutoKerns {
-    /// The kern between two characters, either of which may be the end of a word. pdfTeX
-    /// calls this `get_auto_kern`.
-    pub fn between(
-        self,
-        fonts: &Fonts,
-        font: FontId,
-        left: Option<u8>,
-        right: Option<u8>,
-    ) -> Option<Node> {
-        let part = |table, code: Option<u8>| {
-            code.map_or(Scaled::ZERO, |code| {
-                fonts.char_code_length(table, font, code)
-            })
-        };
-        let width = part(CharCode::KernAfterChar, left.filter(|_| self.append))
-            + part(CharCode::KernBeforeChar, right.filter(|_| self.prepend));
-        (!width.is_zero()).then(|| Node::kern(KernKind::Automatic, width))
-    }
-}
-
-/// `glue` as `\pdfadjustinterwordglue` changes it at the end of `list`. pdfTeX calls this
-/// `adjust_interword_glue`.
-pub fn adjusted_space(fonts: &Fonts, list: &[Node], glue: Glue) -> Glue {
-    let ([
-        ..,
-        last,
-        Node::Kern {
-            kind: KernKind::Automatic,
-            ..
-        },
-    ]
-    | [.., last]) = list
-    else {
-        return glue;
-    };
-
-    let Some(Glyph { font, code }) = last.glyph() else {
-        return glue;
-    };
-
-    let tables = [
-        CharCode::KernBeforeSpace,
-        CharCode::StretchBeforeSpace,
-        CharCode::ShrinkBeforeSpace,
-    ];
-    if tables
-        .iter()
-        .all(|&table| fonts.char_code(table, font, code) == 0)
-    {
-        return glue;
-    }
-
-    let [width, stretch, shrink] = tables.map(|table| fonts.char_code_length(table, font, code));
-    Glue {
-        width: glue.width + width,
-        stretch: glue.stretch + stretch,
-        shrink: glue.shrink + shrink,
-        ..glue.fresh()
-    }
-}
-
 /// What the bytes of a line stand for.
-pub trait Syntax {
+pub trait LineSyntax {
     fn is_character(&self, byte: u8) -> bool;
     /// Whether `byte` is a space, and one of the font's own size when it follows the
     /// character `before`.
     fn is_normal_space(&self, before: u8, byte: u8) -> bool;
-}
-
-/// A character that a ligature has put right of the cursor. TeX calls this a `lig_item`.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Inserted {
-    pub code: u8,
-    /// The character of the input that it took the place of.
-    pub replaces: Option<u8>,
-}
-
-/// What both this module and hyphenation know of the ligature left of the cursor.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct PendingLigature {
-    pub present: bool,
-    /// Where its characters start in the list. TeX calls the node before that `cur_q`.
-    pub start: usize,
-    pub hit_left: bool,
-    pub hit_right: bool,
-}
-
-impl PendingLigature {
-    /// Takes the ligature's characters off the list, and gives its node. TeX calls this
-    /// `pack_lig`.
-    pub fn pack(&mut self, glyph: Glyph, at_end: bool, list: &mut Vec<Node>) -> Node {
-        let boundaries = Boundaries::new(self.hit_left, self.hit_right && at_end);
-        let original = Letters::of(list.get(self.start..).unwrap_or_default());
-        list.truncate(self.start);
-        *self = Self {
-            present: false,
-            hit_left: false,
-            hit_right: self.hit_right && !at_end,
-            ..*self
-        };
-
-        Node::Ligature {
-            boundaries,
-            glyph,
-            original,
-        }
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -163,11 +78,11 @@ enum Step {
     Absorb,
 }
 
-/// One value serves every word: call [`Word::start`], [`Word::push`] for each further
-/// character, and [`Word::finish`], all with the same list. After an error the word is
+/// One value serves every word: call [`WordBuilder::start`], [`WordBuilder::push`] for each further
+/// character, and [`WordBuilder::finish`], all with the same list. After an error the word is
 /// over.
 #[derive(Clone, Debug, Default)]
-pub struct Word {
+pub struct WordBuilder {
     font: FontId,
     metrics: Rc<Metrics>,
     hyphen: Option<u8>,
@@ -189,7 +104,7 @@ pub struct Word {
     lookahead: Option<u8>,
 }
 
-impl Word {
+impl WordBuilder {
     #[inline]
     pub fn start(
         &mut self,
@@ -202,7 +117,9 @@ impl Word {
         if !Rc::ptr_eq(&self.metrics, font.metrics()) {
             self.metrics = Rc::clone(font.metrics());
         }
-        (self.font, self.hyphen, self.options) = (first.font, font.hyphen(), options);
+        self.font = first.font;
+        self.hyphen = font.hyphen();
+        self.options = options;
 
         self.right_boundary = self.metrics.right_boundary();
         self.ligature.start = list.len();
@@ -268,7 +185,7 @@ impl Word {
 
             push_with(list, || Node::character(Glyph { font, code }, metrics));
             left = code;
-            count = count + 1;
+            count += 1;
         }
 
         if count > 0 {
@@ -279,18 +196,17 @@ impl Word {
     }
 
     /// Like [`Self::push_simple`], for the bytes of a line. Given the font as `spacing`,
-    /// it also goes on over single normal spaces. Gives where in `text` the last word
-    /// starts (zero if it is the first), and how many bytes it took.
+    /// it also goes on over single normal spaces.
     #[inline(never)]
     pub fn push_prose(
         &mut self,
         text: &[u8],
-        syntax: &impl Syntax,
+        syntax: &impl LineSyntax,
         spacing: Option<&Font>,
         list: &mut Vec<Node>,
-    ) -> (usize, usize) {
+    ) -> ProseTaken {
         let (Some(mut left), true) = (self.left, self.is_simple) else {
-            return (0, 0);
+            return ProseTaken::default();
         };
 
         let metrics = &*self.metrics;
@@ -337,7 +253,10 @@ impl Word {
             self.left = Some(left);
             self.ligature.start = list.len() - 1;
         }
-        (text.len() - last_word.len(), text.len() - rest.len())
+        ProseTaken {
+            length: text.len() - rest.len(),
+            last_word: text.len() - last_word.len(),
+        }
     }
 
     #[inline]
@@ -363,16 +282,16 @@ impl Word {
         self.run(fonts, Step::Pair, list)
     }
 
-    /// `right_boundary` is false if `\noboundary` follows. This never finds a character
+    /// This never finds a character
     /// missing.
     #[inline]
     pub fn finish(
         &mut self,
         fonts: &Fonts,
-        right_boundary: bool,
+        boundary: Boundary,
         list: &mut Vec<Node>,
     ) -> Result<(), WordError> {
-        self.right_boundary = self.right_boundary.filter(|_| right_boundary);
+        self.right_boundary = self.right_boundary.filter(|_| boundary == Boundary::Seen);
         if self.is_simple && self.right_boundary.is_none() && self.left != self.hyphen {
             return Ok(());
         }
@@ -414,14 +333,14 @@ impl Word {
                 {
                     None => Step::WrapUp,
                     Some(LigKern::Kern(width)) => {
-                        self.wrap_up(fonts, true, list);
+                        self.wrap_up(fonts, Finishing::ForGood, list);
                         list.push(Node::kern(KernKind::Implicit, width));
                         Step::Move
                     }
                     Some(LigKern::Ligature(rule, code)) => self.apply(fonts, rule, code, list),
                 },
                 Step::WrapUp => {
-                    self.wrap_up(fonts, true, list);
+                    self.wrap_up(fonts, Finishing::ForGood, list);
                     Step::Move
                 }
                 Step::Move => {
@@ -499,7 +418,10 @@ impl Word {
                     Step::Absorb
                 };
             }
-            Replace::Left => (self.left, self.ligature.present) = (Some(code), true),
+            Replace::Left => {
+                self.left = Some(code);
+                self.ligature.present = true;
+            }
             Replace::Right => {
                 self.right = Some(code);
                 if let Some(item) = self.inserted.last_mut() {
@@ -520,7 +442,7 @@ impl Word {
                 });
             }
             Replace::NeitherAndAdvance => {
-                self.wrap_up(fonts, false, list);
+                self.wrap_up(fonts, Finishing::InMidstep, list);
                 self.ligature.start = list.len();
                 self.left = Some(code);
                 self.ligature.present = true;
@@ -535,7 +457,7 @@ impl Word {
 
     /// Turns the character left of the cursor into its final nodes. TeX calls this
     /// `wrapup`.
-    fn wrap_up(&mut self, fonts: &Fonts, may_end_word: bool, list: &mut Vec<Node>) {
+    fn wrap_up(&mut self, fonts: &Fonts, finishing: Finishing, list: &mut Vec<Node>) {
         let Some(code) = self.left else { return };
         let last_typed = list
             .get(self.ligature.start..)
@@ -543,7 +465,7 @@ impl Word {
             .and_then(Node::glyph);
 
         if self.ligature.present {
-            let at_end = may_end_word && self.next_code().is_none();
+            let at_end = finishing == Finishing::ForGood && self.next_code().is_none();
             let ligature = self.ligature.pack(
                 Glyph {
                     font: self.font,
@@ -573,7 +495,7 @@ impl Word {
     /// The kern takes the place of the font's own, and stays with a hyphen if the line
     /// breaks there.
     fn add_auto_kern(&mut self, fonts: &Fonts, kern: Node, list: &mut Vec<Node>) -> Step {
-        self.wrap_up(fonts, true, list);
+        self.wrap_up(fonts, Finishing::ForGood, list);
         let after_hyphen = matches!(list.last(), Some(Node::Discretionary(discretionary)) if discretionary.is_empty());
         list.insert(list.len() - usize::from(after_hyphen), kern);
         Step::Move
@@ -597,7 +519,7 @@ mod tests {
             };
 
             let mut fonts = Fonts::default();
-            let mut word = Word::default();
+            let mut word = WordBuilder::default();
             let mut list = Vec::new();
             let font = fonts.add(font).unwrap();
             let options = WordOptions {
@@ -613,7 +535,7 @@ mod tests {
                         .iter()
                         .try_for_each(|&code| word.push(&fonts, code, &mut list))
                 })
-                .and_then(|()| word.finish(&fonts, true, &mut list));
+                .and_then(|()| word.finish(&fonts, Boundary::Seen, &mut list));
 
             assert!(
                 list.iter()

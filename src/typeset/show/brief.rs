@@ -1,0 +1,50 @@
+//! The text of a list on one line, as the warning about a bad box quotes it.
+
+use super::show_font;
+use crate::font::FontId;
+use crate::typeset::{Node, ShowHost};
+
+/// Prints the text of a list, naming each font that is not `font`, the one named last.
+/// TeX calls this `short_display`.
+#[cold]
+pub fn show_briefly(host: &mut impl ShowHost, list: &[Node], font: &mut FontId) {
+    let mut nodes = list.iter();
+    while let Some(node) = nodes.next() {
+        match node {
+            Node::Char(glyph, _) => show_letters(host, glyph.font, &[glyph.code], font),
+            Node::Ligature {
+                glyph, original, ..
+            } => show_letters(host, glyph.font, original.codes(), font),
+            Node::Discretionary(discretionary) => {
+                show_briefly(host, &discretionary.pre_break, font);
+                show_briefly(host, &discretionary.post_break, font);
+                nodes
+                    .by_ref()
+                    .take(discretionary.replace_count.into())
+                    .for_each(drop);
+            }
+            Node::Math { edge, .. } if edge.segment.is_formula() => host.printer().print("$"),
+            Node::Box(_)
+            | Node::Insertion(_)
+            | Node::Whatsit(_)
+            | Node::Mark { .. }
+            | Node::Adjustment(_)
+            | Node::Unset(_)
+            | Node::Math { .. } => host.printer().print("[]"),
+            Node::Rule(_) => host.printer().print("|"),
+            _ if node.glue_spec().is_some_and(|glue| !glue.is_shared_zero()) => {
+                host.printer().print(" ")
+            }
+            _ => {}
+        }
+    }
+}
+
+fn show_letters(host: &mut impl ShowHost, font: FontId, codes: &[u8], named_font: &mut FontId) {
+    if font != *named_font && !codes.is_empty() {
+        show_font(host, font);
+        host.printer().print(" ");
+        *named_font = font;
+    }
+    host.printer().print_bytes(codes);
+}

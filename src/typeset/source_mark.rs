@@ -1,0 +1,33 @@
+//! Where in the input a node comes from, in the four bytes that a node can spare.
+
+use serde::{Deserialize, Serialize};
+
+/// The input file and line that a node comes from, for SyncTeX.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SourceMark(u32);
+
+impl SourceMark {
+    pub const NONE: Self = Self(0);
+    const LINE_BITS: u32 = 20;
+    const LAST_LINE: u32 = (1 << Self::LINE_BITS) - 1;
+
+    /// Files are tagged from 1. Past 4,095 files a place is unknown, and lines stop
+    /// counting at about a million.
+    pub fn new(file_tag: u32, line: u32) -> Self {
+        let fits = file_tag <= u32::MAX >> Self::LINE_BITS;
+        if fits {
+            Self(file_tag << Self::LINE_BITS | line.min(Self::LAST_LINE))
+        } else {
+            Self::NONE
+        }
+    }
+
+    /// Zero if the place is unknown.
+    pub fn file_tag(self) -> u32 {
+        self.0 >> Self::LINE_BITS
+    }
+
+    pub fn line(self) -> u32 {
+        self.0 & Self::LAST_LINE
+    }
+}
