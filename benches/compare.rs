@@ -143,6 +143,29 @@ impl Bench {
         }
     }
 
+    fn bibliography(&self, name: &str) {
+        if !name.contains(&self.only) {
+            return;
+        }
+        let run = |side| self.run(side, "bibtex", &["job"]);
+        let aux = "\\citation{*}\n\\bibstyle{plain}\n\\bibdata{job}\n";
+        let database = database(10_000);
+
+        let results = [Side::Rtex, Side::TexLive].map(|side| {
+            self.lay_out(side, "");
+            for (file, text) in [("job.aux", aux), ("job.bib", &database)] {
+                fs::write(self.folder(side).join(file), text).expect("room for the input");
+            }
+            run(side);
+            fs::read(self.folder(side).join("job.bbl")).expect("the bibliography")
+        });
+        assert!(
+            results[0] == results[1],
+            "{name}: rtex's result differs from TeX Live's"
+        );
+        Self::row(name, run);
+    }
+
     /// `rtex --pdf` beside `latexmk -pdf`.
     fn whole_builds(&self, source: &str) {
         let build = |side, force: &[&str]| match side {
@@ -231,6 +254,40 @@ fn latex_book() -> String {
     book + "\\end{document}\n"
 }
 
+/// Articles, books and papers in proceedings, with one to four authors each.
+fn database(count: usize) -> String {
+    let entry = |(number, text): (usize, String)| {
+        let capitalised = |word: &str| word[..1].to_uppercase() + word[1..].trim_end_matches(',');
+        let words: Vec<_> = text
+            .split_whitespace()
+            .skip(1)
+            .take(24)
+            .map(capitalised)
+            .collect();
+        let authors: Vec<_> = words
+            .chunks(2)
+            .take(1 + number % 4)
+            .map(|name| name.join(" "))
+            .collect();
+        let (kind, place) = [
+            ("article", "journal"),
+            ("book", "publisher"),
+            ("inproceedings", "booktitle"),
+        ][number % 3];
+
+        format!(
+            "@{kind}{{key{number},\n  author = {{{}}},\n  title = {{{}}},\n  {place} = {{{}}},\n  \
+             year = {},\n  month = may,\n  pages = {{{number}-{}}}\n}}\n\n",
+            authors.join(" and "),
+            words[12..20].join(" "),
+            words[20..].join(" "),
+            1950 + number % 70,
+            number + 9,
+        )
+    };
+    paragraphs(count).enumerate().map(entry).collect()
+}
+
 fn fixture(name: &str) -> String {
     fs::read_to_string(
         Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -273,5 +330,6 @@ fn main() {
         "pdflatex",
         &fixture("bench/plots.tex"),
     );
+    bench.bibliography("bibtex, 10,000 entries");
     bench.whole_builds(&latex_book());
 }

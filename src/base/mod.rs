@@ -3,6 +3,7 @@
 pub mod alarm;
 pub mod arith;
 pub mod bulk;
+pub mod bytes;
 pub mod diagnostic;
 pub mod flow;
 #[cfg(test)]

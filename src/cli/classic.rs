@@ -12,7 +12,7 @@ use super::{Status, signals, terminal};
 use crate::base::alarm::Alarm;
 use crate::driver::formats::Formats;
 use crate::driver::options::{FormatLine, TexOptions};
-use crate::driver::pass;
+use crate::driver::{pass, tools};
 use crate::engine::format::recipe::Recipe;
 use crate::engine::job::Host;
 use crate::engine::job::program_version;
@@ -53,7 +53,10 @@ pub fn install_links(folder: &Path) -> Result<()> {
         link.read_link()
             .is_ok_and(|target| target == rtex || target.ends_with("rtex"))
     };
-    let links = NAMES.map(|name| folder.join(name));
+    let names = NAMES
+        .into_iter()
+        .chain(tools::BUILT_IN.map(|(name, _)| name));
+    let links: Vec<_> = names.map(|name| folder.join(name)).collect();
     if let Some(taken) = links
         .iter()
         .find(|link| link.symlink_metadata().is_ok() && !is_ours(link))

@@ -8,6 +8,7 @@ mod render;
 mod signals;
 mod stack;
 mod terminal;
+mod tools;
 mod watchdog;
 
 use std::ffi::OsString;
@@ -29,16 +30,20 @@ enum Status {
 /// one of TeX Live's.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let arguments: Vec<_> = arguments.into_iter().collect();
-    stack::on_large_stack(|| dispatch(&arguments)) as u8
+    stack::on_large_stack(|| dispatch(&arguments))
 }
 
-fn dispatch(arguments: &[OsString]) -> Status {
+fn dispatch(arguments: &[OsString]) -> u8 {
     let name = arguments
         .first()
         .and_then(|path| Path::new(path).file_name()?.to_str())
         .unwrap_or("rtex");
-    let rest = arguments.iter().skip(1).cloned().collect();
+    let rest: Vec<_> = arguments.iter().skip(1).cloned().collect();
     let environment = Environment::of_process();
+    if let Some(tool) = crate::driver::tools::called(name) {
+        return tools::run(name, tool, &rest, &environment);
+    }
+
     let result = match classic::program_called(name, &environment) {
         Some(program) => classic::run(name, program, rest, &environment),
         None => modern::run(rest, environment),
@@ -46,5 +51,5 @@ fn dispatch(arguments: &[OsString]) -> Status {
     result.unwrap_or_else(|error| {
         terminal::complain(name, &format!("{error:#}"));
         Status::Failure
-    })
+    }) as u8
 }

@@ -15,6 +15,7 @@ pub mod options;
 pub mod pass;
 mod passes;
 mod recovery;
+pub mod tools;
 mod vendor;
 
 use std::path::PathBuf;

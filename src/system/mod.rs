@@ -35,6 +35,7 @@ mod search_path;
 pub mod shell;
 pub mod system;
 mod tcx;
+pub mod tool;
 mod variables;
 
 use std::collections::HashMap;

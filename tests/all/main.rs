@@ -2,9 +2,11 @@
 //!
 //! Those with `classic` in their path hold for TeX Live's programs too: `make test-expectations` checks that.
 
+mod bibtex;
 mod cli;
 mod driver;
 mod engine;
+mod makeindex;
 mod output;
 #[path = "../../src/font/sample.rs"]
 mod sample_font;
