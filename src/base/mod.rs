@@ -18,3 +18,4 @@ pub mod printer;
 pub mod random;
 pub mod sparse;
 pub mod token;
+pub mod unicode;

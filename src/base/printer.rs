@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use serde::{Deserialize, Serialize};
 
 use crate::base::arith::{Glue, Order, Scaled};
+use crate::base::unicode::{self, CodePoint};
 
 /// Showing a deep box can print gigabytes.
 const MAX_COPY: usize = 1 << 20;
@@ -50,8 +51,8 @@ impl Target {
 /// the printer.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Style {
-    pub escape_char: Option<u8>,
-    pub new_line_char: Option<u8>,
+    pub escape_char: Option<CodePoint>,
+    pub new_line_char: Option<CodePoint>,
     pub tracing_online: bool,
     /// Whether encTeX's output table applies.
     pub substitute: bool,
@@ -127,6 +128,8 @@ pub struct Printer {
     pub external: [u8; 256],
     /// encTeX's byte sequence for each character; empty until one is set.
     pub substitutes: Vec<Vec<u8>>,
+    /// As in XeTeX, texts are UTF-8, and lines are measured in characters.
+    pub is_unicode: bool,
     /// While this is set, it gets a copy of what is printed, without wrapping.
     pub copy: Option<Vec<u8>>,
     line_width: usize,
@@ -141,7 +144,7 @@ impl Printer {
         Self {
             target: Target::Terminal,
             style: Style {
-                escape_char: Some(b'\\'),
+                escape_char: Some(b'\\'.into()),
                 ..Style::default()
             },
             tally: 0,
@@ -149,6 +152,7 @@ impl Printer {
             printable: std::array::from_fn(|byte| (32..127).contains(&byte)),
             external: std::array::from_fn(|byte| byte as u8),
             substitutes: Vec::new(),
+            is_unicode: false,
             copy: None,
             line_width,
             terminal: Stream::new(terminal),
@@ -250,8 +254,8 @@ impl Printer {
     }
 
     #[inline]
-    fn breaks_line(&self, byte: u8) -> bool {
-        Some(byte) == self.style.new_line_char
+    fn breaks_line(&self, code: impl Into<CodePoint>) -> bool {
+        Some(code.into()) == self.style.new_line_char
             && !matches!(
                 self.target,
                 Target::Context | Target::Message | Target::Text
@@ -292,6 +296,9 @@ impl Printer {
     }
 
     pub fn print_raw(&mut self, text: &[u8]) {
+        if self.is_unicode {
+            return self.print_utf8(text);
+        }
         text.iter().for_each(|&byte| self.print_char(byte));
     }
 
@@ -299,7 +306,9 @@ impl Printer {
     /// `print_ASCII`.
     #[inline]
     pub fn print_byte(&mut self, byte: u8) {
-        if self.target == Target::Text && !self.style.substitute {
+        if self.is_unicode {
+            self.print_unicode(byte.into());
+        } else if self.target == Target::Text && !self.style.substitute {
             self.put(byte);
         } else if self.breaks_line(byte) {
             self.print_ln();
@@ -310,8 +319,76 @@ impl Printer {
         }
     }
 
+    /// [`Self::print_byte`], for a code of any size.
+    #[inline]
+    pub fn print_code(&mut self, code: CodePoint) {
+        match u8::try_from(code) {
+            Ok(byte) => self.print_byte(byte),
+            Err(_) => self.print_unicode(code),
+        }
+    }
+
+    fn print_utf8(&mut self, text: &[u8]) {
+        unicode::code_points(text).for_each(|code| self.print_unicode(code));
+    }
+
+    /// XeTeX shows only control characters in `^^` notation, and those even in its own text.
+    fn print_unicode(&mut self, code: CodePoint) {
+        if self.breaks_line(code) {
+            return self.print_ln();
+        }
+
+        let is_verbatim = matches!(self.target, Target::Text | Target::Message);
+        match u8::try_from(code) {
+            Ok(byte @ ..0xA0) if !is_verbatim && !self.printable[usize::from(byte)] => {
+                self.put_carets(byte)
+            }
+            Ok(byte @ ..0x80) => self.put(byte),
+            // The buffer of an error's context has sixteen bits for a character.
+            _ if self.target == Target::Context => {
+                self.tally += 1;
+                unicode::push(&mut self.captured, code & unicode::MAX_BASIC);
+            }
+            _ => self.put_encoded(code),
+        }
+    }
+
+    /// All its bytes count as one column.
+    fn put_encoded(&mut self, code: CodePoint) {
+        let bytes = unicode::encode([code]);
+        let Some((&last, leading)) = bytes.split_last() else {
+            return;
+        };
+
+        self.tally += leading.len();
+        match self.target {
+            Target::Context | Target::Message | Target::Text | Target::File => {
+                self.captured.extend(leading)
+            }
+            target => {
+                if target.has_terminal() {
+                    self.raw_to_terminal(leading);
+                }
+                if target.has_log() {
+                    self.raw_to_log(leading);
+                }
+                leading.iter().for_each(|&byte| self.add_to_copy(byte));
+            }
+        }
+        self.put(last);
+    }
+
+    /// The length of a text, as TeX counts it to decide where a line breaks.
+    pub fn length_of(&self, text: &[u8]) -> usize {
+        if self.is_unicode {
+            unicode::utf16_units(text).count()
+        } else {
+            text.len()
+        }
+    }
+
     fn print_unusual_byte(&mut self, byte: u8) {
-        if self.target == Target::Message && Some(byte) == self.style.new_line_char {
+        if self.target == Target::Message && Some(byte.into()) == self.style.new_line_char {
             return self.put(byte);
         }
 
@@ -326,6 +403,10 @@ impl Printer {
             return self.put(byte);
         }
 
+        self.put_carets(byte);
+    }
+
+    fn put_carets(&mut self, byte: u8) {
         self.put(b'^');
         self.put(b'^');
         if byte < 128 {
@@ -342,6 +423,8 @@ impl Printer {
         if self.target == Target::Text && !self.style.substitute {
             self.tally += text.len();
             self.captured.extend_from_slice(text);
+        } else if self.is_unicode {
+            self.print_utf8(text);
         } else {
             text.iter().for_each(|&byte| self.print_byte(byte));
         }
@@ -373,7 +456,7 @@ impl Printer {
     /// Prints the escape character, then `name`.
     pub fn print_esc(&mut self, name: impl AsRef<[u8]>) {
         if let Some(escape) = self.style.escape_char {
-            self.print_byte(escape);
+            self.print_code(escape);
         }
         self.print_bytes(name.as_ref());
     }

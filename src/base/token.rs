@@ -5,6 +5,8 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
+use super::unicode::CodePoint;
+
 /// A token list that a node owns: the text of a mark, a `\write` or a `\special`.
 pub type TokenList = Arc<[Token]>;
 
@@ -60,6 +62,9 @@ impl Category {
 
 /// A character with its category (below 4,096), or a control sequence.
 ///
+/// A character above 255 is *wide*. Its token is negative, so it lies outside the table of meanings, and every loop
+/// that is made for speed leaves it to the general reader. [`Self::is`] and its kin are false of it.
+///
 /// Three categories never reach a token, and mark the parts of a macro instead, as in
 /// TeX: `EndOfLine` is a use of an argument, `Active` a parameter in the parameter text,
 /// and `Comment` the end of that text.
@@ -84,7 +89,10 @@ pub struct Token(u32);
 const ACTIVE_BASE: u32 = 16 << 8;
 const SINGLE_BASE: u32 = ACTIVE_BASE + 256;
 const FROZEN_BASE: u32 = SINGLE_BASE + 256;
-const UNEXPANDED: u32 = 1 << 31;
+const UNEXPANDED: u32 = 1 << 30;
+const WIDE: u32 = 1 << 31;
+/// In a wide token, the category lies above this many bits of code.
+const CODE_BITS: u32 = 21;
 
 impl Token {
     pub const SPACE: Self = Self::character(Category::Space, b' ');
@@ -114,6 +122,16 @@ impl Token {
         Self((category as u32) << 8 | code as u32)
     }
 
+    /// [`Self::character`], for a code of any size.
+    #[inline(always)]
+    pub const fn unicode(category: Category, code: CodePoint) -> Self {
+        if code <= u8::MAX as u32 {
+            Self::character(category, code as u8)
+        } else {
+            Self(WIDE | (category as u32) << CODE_BITS | code)
+        }
+    }
+
     pub const fn other(code: u8) -> Self {
         Self::character(Category::Other, code)
     }
@@ -125,6 +143,16 @@ impl Token {
             Self::SPACE
         } else {
             Self::other(code)
+        }
+    }
+
+    /// [`Self::of_text`], for a code of any size.
+    #[inline]
+    pub const fn of_unicode_text(code: CodePoint) -> Self {
+        if code == b' ' as u32 {
+            Self::SPACE
+        } else {
+            Self::unicode(Category::Other, code)
         }
     }
 
@@ -160,7 +188,29 @@ impl Token {
     /// True of active characters too.
     #[inline]
     pub const fn is_control_sequence(self) -> bool {
-        self.0 >= ACTIVE_BASE
+        self.0 as i32 >= ACTIVE_BASE as i32
+    }
+
+    #[inline(always)]
+    pub const fn is_wide(self) -> bool {
+        self.0 & WIDE != 0
+    }
+
+    #[inline(always)]
+    const fn is_wide_of(self, category: Category) -> bool {
+        self.0 >> CODE_BITS == WIDE >> CODE_BITS | category as u32
+    }
+
+    /// Whether it is a `{`, wide or not.
+    #[inline(always)]
+    pub const fn opens_group(self) -> bool {
+        self.is(Category::BeginGroup) || self.is_wide_of(Category::BeginGroup)
+    }
+
+    /// Whether it is a `}`, wide or not.
+    #[inline(always)]
+    pub const fn closes_group(self) -> bool {
+        self.is(Category::EndGroup) || self.is_wide_of(Category::EndGroup)
     }
 
     #[inline]
@@ -176,6 +226,10 @@ impl Token {
     /// How the token changes the number of open braces.
     #[inline(always)]
     pub const fn brace_step(self) -> i32 {
+        if self.is_wide() {
+            std::hint::cold_path();
+            return self.opens_group() as i32 - self.closes_group() as i32;
+        }
         self.is(Category::BeginGroup) as i32 - self.is(Category::EndGroup) as i32
     }
 
@@ -198,20 +252,33 @@ impl Token {
         self.0.wrapping_sub((Category::Active as u32) << 8) <= 256
     }
 
-    /// The character code of a character, an active character or a one-character name.
+    /// The code of a token that [`Self::has_byte`].
     #[inline]
-    pub const fn code(self) -> u8 {
+    pub const fn byte(self) -> u8 {
         self.0 as u8
+    }
+
+    /// The code of a token that is wide or [`Self::has_byte`].
+    #[inline]
+    pub const fn code(self) -> CodePoint {
+        if self.is_wide() {
+            self.0 & ((1 << CODE_BITS) - 1)
+        } else {
+            self.byte() as u32
+        }
     }
 
     pub const fn category(self) -> Option<Category> {
         if self.is_control_sequence() {
             None
+        } else if self.is_wide() {
+            Some(Category::from_code(self.0 >> CODE_BITS))
         } else {
             Some(Category::from_code(self.0 >> 8))
         }
     }
 
+    /// False of an active character above 255, which has a name: see `State::active_character`.
     pub const fn is_active(self) -> bool {
         self.0 >> 8 == ACTIVE_BASE >> 8
     }
@@ -220,14 +287,10 @@ impl Token {
         self.0 >> 8 == SINGLE_BASE >> 8
     }
 
-    /// Whether [`Self::code`] is all that there is to the token's text.
-    pub const fn has_code(self) -> bool {
+    /// Whether one byte is all that there is to the token's text: true of a character, an active character and a
+    /// one-character name, unless it is wide.
+    pub const fn has_byte(self) -> bool {
         self.0 < FROZEN_BASE
-    }
-
-    /// The same kind of token for another character. It must have a code.
-    pub const fn with_code(self, code: u8) -> Self {
-        Self(self.0 & !0xff | code as u32)
     }
 
     /// The token as `\noexpand` leaves it.

@@ -20,7 +20,7 @@ use crate::engine::{History, Program, Settings};
 use crate::system::{Clock, Environment, Files, Release, system};
 
 /// The links that `--install-links` makes. A link with the name of any other format works too.
-const NAMES: [&str; 9] = [
+const NAMES: [&str; 11] = [
     "tex",
     "initex",
     "etex",
@@ -30,12 +30,15 @@ const NAMES: [&str; 9] = [
     "amstex",
     "csplain",
     "pdfcsplain",
+    "xetex",
+    "xelatex",
 ];
 
 /// The program that a link called `name` stands for, or `None` if rtex is to be itself.
 pub fn program_called(name: &str, environment: &Environment) -> Option<Program> {
     match name {
         "tex" | "initex" | "virtex" => Some(Program::Tex),
+        "xetex" | "xelatex" => Some(Program::XeTex),
         _ if NAMES.contains(&name) || name == "pdfinitex" => Some(Program::PdfTex),
         _ if name.starts_with("rtex") => None,
         _ => {

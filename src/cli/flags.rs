@@ -17,7 +17,7 @@ enum Takes {
 pub struct Flag {
     pub name: &'static str,
     takes: Takes,
-    is_pdftex_only: bool,
+    programs: &'static [Program],
     /// Empty for a second name of a flag, and for one that is refused.
     help: &'static str,
 }
@@ -26,7 +26,7 @@ const fn switch(name: &'static str, help: &'static str) -> Flag {
     Flag {
         name,
         takes: Takes::Nothing,
-        is_pdftex_only: false,
+        programs: &Program::ALL,
         help,
     }
 }
@@ -38,18 +38,23 @@ const fn valued(name: &'static str, value: &'static str, help: &'static str) -> 
     }
 }
 
-const fn pdftex(flag: Flag) -> Flag {
-    Flag {
-        is_pdftex_only: true,
-        ..flag
-    }
+const PDFTEX: &[Program] = &[Program::PdfTex];
+const XETEX: &[Program] = &[Program::XeTex];
+const NOT_TEX: &[Program] = &[Program::PdfTex, Program::XeTex];
+const NOT_XETEX: &[Program] = &[Program::Tex, Program::PdfTex];
+
+const fn only(programs: &'static [Program], flag: Flag) -> Flag {
+    Flag { programs, ..flag }
 }
 
 const FLAGS: &[Flag] = &[
     valued("cnf-line", "LINE", "act as if texmf.cnf began with LINE"),
-    pdftex(switch("draftmode", "typeset, but write no PDF")),
-    switch("enc", "with -ini, add encTeX's primitives"),
-    pdftex(switch("etex", "with -ini, add e-TeX's primitives")),
+    only(PDFTEX, switch("draftmode", "typeset, but write no PDF")),
+    only(
+        NOT_XETEX,
+        switch("enc", "with -ini, add encTeX's primitives"),
+    ),
+    only(NOT_TEX, switch("etex", "with -ini, add e-TeX's primitives")),
     switch("file-line-error", "start error lines with file:line:"),
     switch("no-file-line-error", "start them with an exclamation mark"),
     switch("file-line-error-style", ""),
@@ -84,7 +89,8 @@ const FLAGS: &[Flag] = &[
         "put TEXT into the DVI file instead of the date",
     ),
     valued("output-directory", "DIR", "write all files into DIR"),
-    pdftex(valued("output-format", "KIND", "dvi or pdf")),
+    only(PDFTEX, valued("output-format", "KIND", "dvi or pdf")),
+    only(XETEX, switch("no-pdf", "write XDV instead of PDF")),
     switch("parse-first-line", "obey a first line such as %&latex"),
     switch("no-parse-first-line", "ignore such a line"),
     valued(
@@ -105,7 +111,10 @@ const FLAGS: &[Flag] = &[
             "mark source lines in the DVI file, at each par, math or vbox",
         )
     },
-    pdftex(valued("synctex", "N", "write SyncTeX data for editors")),
+    only(
+        NOT_TEX,
+        valued("synctex", "N", "write SyncTeX data for editors"),
+    ),
     valued(
         "translate-file",
         "TCX",
@@ -142,7 +151,7 @@ pub fn split(argument: &[u8]) -> Option<(&str, Option<&[u8]>)> {
 fn flags_of(program: Program) -> impl Iterator<Item = &'static Flag> {
     FLAGS
         .iter()
-        .filter(move |flag| program == Program::PdfTex || !flag.is_pdftex_only)
+        .filter(move |flag| flag.programs.contains(&program))
 }
 
 pub fn find(name: &str, program: Program) -> Result<&'static Flag, FlagError> {
@@ -237,6 +246,7 @@ impl Flag {
                     .find(|f| f.0 == text);
                 options.output_format = Some(format.ok_or_else(unknown_value)?.1);
             }
+            "pdf" => options.output_format = Some(OutputFormat::Dvi),
             "parse-first-line" => options.parse_first_line = Some(is_on),
             "progname" => options.program_name = Some(text),
             "recorder" => options.recorder = true,

@@ -71,7 +71,7 @@ impl Formats {
                 Err(ContainerError::Foreign) if recipe.is_some() => {}
                 parsed => {
                     let container = parsed.map_err(|error| unusable(&file.path, error))?;
-                    check_program(name, container.is_pdftex, program)?;
+                    check_program(name, container.program.into(), program)?;
                     let image = self.image_of(&container, &file.path, files.setup())?;
                     self.loaded.replace(Some(Origin::User(Rc::new(file))));
                     return Ok(image);
@@ -79,7 +79,7 @@ impl Formats {
             }
         }
         let recipe = recipe.ok_or(FormatError::NotFound)?;
-        check_program(name, recipe.program == Program::PdfTex, program)?;
+        check_program(name, recipe.program, program)?;
         if let Some(Origin::Tree(built, Some(image))) = &*self.loaded.borrow()
             && built.recipe == recipe
         {
@@ -106,13 +106,7 @@ impl Formats {
     pub fn program_of(name: &[u8], files: &mut Files) -> Option<Program> {
         let name = name.strip_suffix(b".fmt").unwrap_or(name);
         let own = files.read(FileKind::Format, &[name, b".fmt"].concat());
-        let program = |container: Container| {
-            if container.is_pdftex {
-                Program::PdfTex
-            } else {
-                Program::Tex
-            }
-        };
+        let program = |container: Container| Program::from(container.program);
         let dumped = own
             .as_ref()
             .and_then(|file| Container::parse(&file.bytes).ok().map(program));
@@ -161,7 +155,7 @@ impl Formats {
         runs.push(&own_run);
         Container {
             build_id: BUILD_ID,
-            is_pdftex: settings.program == Program::PdfTex,
+            program: settings.program.into(),
             image,
             runs,
         }
@@ -285,14 +279,12 @@ fn unusable(path: &[u8], cause: impl std::fmt::Display) -> FormatError {
     ))
 }
 
-fn check_program(name: &[u8], is_pdftex: bool, program: Program) -> Result<(), FormatError> {
-    if is_pdftex == (program == Program::PdfTex) {
+fn check_program(name: &[u8], owner: Program, program: Program) -> Result<(), FormatError> {
+    if owner == program {
         return Ok(());
     }
-    let (name, owner) = (
-        String::from_utf8_lossy(name),
-        if is_pdftex { "pdftex" } else { "tex" },
-    );
+    let name = String::from_utf8_lossy(name);
+    let owner = owner.name();
     Err(FormatError::Unusable(format!(
         "The format {name} is for the program {owner}; run it under that name."
     )))

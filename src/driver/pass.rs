@@ -30,7 +30,7 @@ pub fn run(
     formats: &Formats,
     recorder: bool,
 ) -> (Outcome, Files) {
-    files.name_engine(settings.program.engine_name());
+    files.name_engine(settings.program.name());
     let typed = Rc::default();
     if settings.ini {
         files.start_tape();

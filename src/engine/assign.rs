@@ -7,8 +7,10 @@ use crate::base::arith::Glue;
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
 use crate::base::token::Token;
+use crate::base::unicode::CodePoint;
 use crate::engine::state::command::Command;
 use crate::engine::state::groups::{GroupKind, Scope, Undone};
+use crate::engine::state::slots::CodeTable;
 use crate::engine::state::slots::{GlueSlot, Register, Shape, TokensSlot, Variable, WordSlot};
 use crate::engine::state::store::ListId;
 use crate::engine::state::{BoxValue, ShapeValue, State};
@@ -62,6 +64,27 @@ impl Engine {
         self.assign(Variable::Word(slot), scope, unchanged, |state| {
             state.set_word(slot, value, scope)
         });
+    }
+
+    #[inline]
+    pub(crate) fn set_code(
+        &mut self,
+        table: CodeTable,
+        character: CodePoint,
+        value: i32,
+        scope: Scope,
+    ) {
+        if let Some(slot) = self.lasting.state.dense_slot(table, character) {
+            return self.set_word(slot, value, scope);
+        }
+
+        let unchanged = self.lasting.state.code_of(table, character) == value;
+        self.assign(
+            Variable::WideCode(table, character),
+            scope,
+            unchanged,
+            |state| state.set_wide_code(table, character, value, scope),
+        );
     }
 
     /// A local assignment that TeX makes by itself.

@@ -7,7 +7,7 @@
 use std::io::Write;
 
 use super::format::image;
-use super::input::lines::Lines;
+
 use super::lasting::Lasting;
 use super::{Engine, History, Scratch};
 use crate::base::flow::Flow;
@@ -36,7 +36,7 @@ impl Resumption {
         if !lasting.move_to_time(now) {
             return Err(UnusableSnapshot::ClockHasMoved);
         }
-        lasting.input.source.lines = Lines::of_file(unread);
+        lasting.input.source.lines.replace_unread(unread);
         Ok(Self(lasting))
     }
 }
@@ -89,7 +89,7 @@ impl Engine {
         self.lasting.compact_token_lists(0);
         self.begin_stress();
 
-        let unread = std::mem::take(&mut self.lasting.input.source.lines);
+        let unread = self.lasting.input.source.lines.take_unread();
         let bytes = self.lasting.to_bytes();
         self.lasting.input.source.lines = unread;
         bytes.map(Snapshot)

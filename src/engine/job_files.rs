@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::Engine;
 use crate::base::flow::Flow;
-use crate::base::parameters::IntParam;
+
 use crate::base::printer::Target;
 use crate::engine::Program;
-use crate::engine::scan::file_name::{Purpose, quoted};
+use crate::engine::scan::file_name::Purpose;
 use crate::system::{Files, OutputFile, Release, ShellEscape};
 use crate::typeset::OutputName;
 
@@ -32,10 +32,20 @@ pub fn pdftex_revision(release: Release) -> u8 {
     latest.map_or(24, |(_, revision)| *revision)
 }
 
+/// `\XeTeXrevision`: it grows by one with each release.
+pub fn xetex_revision(release: Release) -> String {
+    let later = (2023..=2026).filter(|&year| release >= Release::of_year(year));
+    format!(".{}", 999_994 + later.count())
+}
+
 /// The name and version of the program that rtex stands in for.
 pub fn program_version(program: Program, release: Release) -> (&'static str, String) {
     match program {
         Program::Tex => ("TeX", "3.141592653".to_owned()),
+        Program::XeTex => (
+            "XeTeX",
+            format!("3.141592653-2.6-0{}", xetex_revision(release)),
+        ),
         Program::PdfTex => (
             "pdfTeX",
             format!("3.141592653-2.6-1.40.{}", pdftex_revision(release)),
@@ -77,7 +87,7 @@ impl Engine {
         if self.lasting.job.name.is_none() {
             self.open_log()?;
         }
-        Ok(quoted(self.lasting.job.name.as_deref().unwrap_or_default()))
+        Ok(self.quoted_name(self.lasting.job.name.as_deref().unwrap_or_default()))
     }
 
     fn create_job_file(&mut self, extension: &str, purpose: Purpose) -> Flow<OutputFile> {
@@ -137,15 +147,11 @@ impl Engine {
         self.lasting.printer.target = Target::Log;
         self.log_banner();
 
-        let mut line = self
-            .lasting
-            .input
-            .sources()
-            .last()
-            .map(|source| source.line.text.clone())
-            .unwrap_or_default();
+        let first = self.lasting.input.sources().last();
+        let line = first.map_or_else(Vec::new, |first| {
+            first.line.text_without_end(&self.lasting.state).to_vec()
+        });
 
-        line.pop_if(|last| Some(*last) == self.lasting.state.character(IntParam::EndLineChar));
         let out = self.out();
         out.print("**");
         out.print_bytes(&line);

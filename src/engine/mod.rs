@@ -13,6 +13,7 @@ mod checkpoint;
 mod clock;
 mod company;
 mod control;
+mod decoding;
 mod expand;
 pub mod format;
 mod host;
@@ -106,8 +107,8 @@ impl Engine {
     fn refresh_style(&mut self) {
         let state = &self.lasting.state;
         self.lasting.printer.style = Style {
-            escape_char: state.character(IntParam::EscapeChar),
-            new_line_char: state.character(IntParam::NewLineChar),
+            escape_char: state.code_point(IntParam::EscapeChar),
+            new_line_char: state.code_point(IntParam::NewLineChar),
             tracing_online: state.is_on(IntParam::TracingOnline),
             substitute: state.is_on(IntParam::MubyteLog),
         };

@@ -220,6 +220,11 @@ impl Engine {
     /// to be read.
     #[inline(never)]
     fn notice(&mut self, token: Token) -> Flow<Option<Token>> {
+        // The reader has counted every other brace.
+        if token.is_wide() {
+            self.lasting.input.count_brace(token);
+        }
+
         let command = *self.meaning(token.plain());
         if token.is_unexpanded() && command.is_expandable() {
             if self.lasting.state.is_frozen(token.plain())

@@ -8,20 +8,24 @@ use crate::base::alarm::Alarm;
 use crate::engine::MarkedPlaces;
 use crate::system::{CharTables, Clock};
 
-/// Which of TeX Live's two programs to be.
+/// Which of TeX Live's programs to be.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Program {
     #[default]
     Tex,
     PdfTex,
+    XeTex,
 }
 
 impl Program {
-    /// As TeX Live's child processes know it.
-    pub fn engine_name(self) -> &'static str {
+    pub const ALL: [Self; 3] = [Self::Tex, Self::PdfTex, Self::XeTex];
+
+    /// As `fmtutil.cnf` has it.
+    pub fn name(self) -> &'static str {
         match self {
             Self::Tex => "tex",
             Self::PdfTex => "pdftex",
+            Self::XeTex => "xetex",
         }
     }
 }

@@ -6,9 +6,17 @@ use crate::base::flow::Flow;
 use crate::base::parameters::{IntParam, TokensParam};
 use crate::base::printer::Target;
 use crate::engine::input::FrameKind;
+use crate::engine::input::encoding::Encoding;
 use crate::engine::input::lines::{Lines, without_trailing_spaces};
 use crate::engine::input::source::{Origin, Source};
 use crate::engine::{Interaction, Stage};
+
+/// How much of a long file is wanted.
+#[derive(Clone, Copy)]
+pub enum Extent {
+    Line,
+    Rest,
+}
 
 impl Engine {
     /// Pushes a level of characters that has no line yet. TeX calls this
@@ -95,7 +103,7 @@ impl Engine {
     /// Puts the next line of the file on top in place, if there is one.
     pub(crate) fn fetch_line(&mut self) -> Flow<bool> {
         if self.lasting.input.source.lines.is_partial() {
-            self.read_on_in_long_file()?;
+            self.read_on_in_long_file(Extent::Line)?;
         }
 
         let source = &mut self.lasting.input.source;
@@ -104,25 +112,30 @@ impl Engine {
         };
         source.line.text.clear();
         source.line.text.extend_from_slice(line);
-        if let (Some(internal), Origin::File(_)) = (&self.lasting.internal_codes, source.origin) {
-            source
-                .line
-                .text
-                .iter_mut()
-                .for_each(|byte| *byte = internal[usize::from(*byte)]);
+        let is_converted =
+            self.lasting.state.dialects.xetex || self.lasting.internal_codes.is_some();
+        if is_converted && matches!(source.origin, Origin::File(_)) {
+            let encoding = source.lines.encoding();
+            let line = std::mem::take(&mut source.line.text);
+            self.lasting.input.source.line.text = self.to_internal(line, encoding);
         }
         Ok(true)
     }
 
     #[inline(never)]
-    fn read_on_in_long_file(&mut self) -> Flow {
+    pub(super) fn read_on_in_long_file(&mut self, extent: Extent) -> Flow {
         let source = &mut self.lasting.input.source;
-        let Some((tag, file)) = self.outside.long_files.last_mut() else {
+        let long_file = self.outside.long_files.last_mut();
+        let Some((tag, file)) = long_file.filter(|_| source.lines.is_partial()) else {
             return Ok(());
         };
         debug_assert_eq!(source.origin, Origin::File(*tag));
 
-        let Err(cause) = source.lines.fill(|text| file.read_piece(text)) else {
+        let read = match extent {
+            Extent::Line => source.lines.fill(|text| file.read_piece(text)),
+            Extent::Rest => source.lines.fill_whole(|text| file.read_piece(text)),
+        };
+        let Err(cause) = read else {
             return Ok(());
         };
         let path = self.lasting.input.path(*tag).unwrap_or_default().to_vec();
@@ -148,11 +161,7 @@ impl Engine {
             self.stage_line();
         }
 
-        self.lasting
-            .input
-            .source
-            .line
-            .begin(self.lasting.state.character(IntParam::EndLineChar));
+        self.lasting.input.source.line.begin(&self.lasting.state);
         Ok(())
     }
 
@@ -173,7 +182,7 @@ impl Engine {
 
         self.out().print_ln();
         self.lasting.input.source.line.text = self.prompt("*")?;
-        self.lasting.input.source.line.begin(end_line_char);
+        self.lasting.input.source.line.begin(&self.lasting.state);
         Ok(())
     }
 
@@ -187,15 +196,20 @@ impl Engine {
         self.lasting.printer.flush_terminal();
         let mut line = self.outside.keyboard.read_line()?;
         line.truncate(without_trailing_spaces(&line).len());
-        self.to_internal_codes(&mut line);
-        Some(line)
+        Some(self.to_internal(line, Encoding::Utf8))
     }
 
-    pub(crate) fn to_internal_codes(&self, text: &mut [u8]) {
+    /// A line from outside, in TeX's own character codes.
+    pub(crate) fn to_internal(&mut self, mut line: Vec<u8>, encoding: Encoding) -> Vec<u8> {
+        if self.lasting.state.dialects.xetex {
+            return self.decode_line(line, encoding);
+        }
+
         if let Some(internal) = &self.lasting.internal_codes {
-            text.iter_mut()
+            line.iter_mut()
                 .for_each(|byte| *byte = internal[usize::from(*byte)]);
         }
+        line
     }
 
     /// Asks for a line, and echoes it in the log. TeX calls this `prompt_input`.

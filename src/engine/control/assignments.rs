@@ -8,11 +8,9 @@ use crate::base::token::Token;
 use crate::engine::Engine;
 use crate::engine::Interaction;
 use crate::engine::scan::register_command;
-use crate::engine::state::command::{
-    Arithmetic, Command, EncodingTable, MacroFlags, PageInt, Prefix,
-};
+use crate::engine::state::command::{Arithmetic, Command, MacroFlags, PageInt, Prefix};
 use crate::engine::state::groups::Scope;
-use crate::engine::state::slots::{CodeTable, GlueSlot, Shape, TokensSlot, WordSlot};
+use crate::engine::state::slots::{GlueSlot, Shape, TokensSlot, WordSlot};
 use crate::engine::state::store::ListId;
 use crate::engine::transcript::problem::Problem;
 
@@ -95,12 +93,18 @@ impl Engine {
                 self.set_word(WordSlot::CURRENT_FONT, font.0.into(), scope)
             }
             Command::Family(size) => {
-                let family = self.scan_four_bits()?;
+                let family = self.scan_family()?;
                 self.scan_optional_equals()?;
                 let font = self.scan_font()?;
                 self.set_word(WordSlot::family(size, family), font.0.into(), scope);
             }
-            Command::Code(table) => self.set_code(table, scope)?,
+            Command::Code(table) => self.assign_code(table, scope)?,
+            Command::UnicodeCode(kind) => self.assign_unicode_code(kind, scope)?,
+            Command::InterCharTokens => {
+                let classes = self.scan_class_pair()?;
+                let slot = self.lasting.state.class_pair_slot(classes);
+                self.set_token_list(token, slot, scope)?;
+            }
             Command::EncodingCode(table) => self.set_encoding_code(table)?,
             Command::Shape(shape) => self.scan_shape(shape, scope)?,
             Command::Shorthand(kind) => self.define_shorthand(kind, scope)?,
@@ -257,6 +261,10 @@ impl Engine {
         let token = self.next_non_blank_non_relax()?;
         let list = match *self.meaning(token) {
             Command::Tokens(source) => self.lasting.state.tokens_at(source),
+            Command::InterCharTokens => {
+                let classes = self.scan_class_pair()?;
+                self.lasting.state.tokens_between(classes)
+            }
             Command::TokensRegister => {
                 let register = self.scan_register()?;
                 self.lasting.state.tokens_at(TokensSlot::register(register))
@@ -289,58 +297,6 @@ impl Engine {
             .define(&[], &self.scratch.text[start..]);
         self.scratch.text.truncate(start);
         Ok(Some(list))
-    }
-
-    fn set_code(&mut self, table: CodeTable, scope: Scope) -> Flow {
-        let max = match table {
-            CodeTable::Category => 15,
-            CodeTable::Lowercase | CodeTable::Uppercase => 255,
-            CodeTable::SpaceFactor => 0x7fff,
-            CodeTable::Math => 0x8000,
-            CodeTable::Delimiter => 0xff_ffff,
-        };
-        let (character, code) = self.scan_code(max, table == CodeTable::Delimiter)?;
-        self.set_word(WordSlot::code(table, character), code, scope);
-        Ok(())
-    }
-
-    fn set_encoding_code(&mut self, table: EncodingTable) -> Flow {
-        let (character, code) = self.scan_code(255, false)?;
-        let index = usize::from(character);
-        let code = code as u8;
-
-        match table {
-            EncodingTable::Internal => {
-                self.lasting
-                    .internal_codes
-                    .get_or_insert_with(|| (0..=u8::MAX).collect())[index] = code;
-            }
-            EncodingTable::External => self.lasting.printer.external[index] = code,
-            EncodingTable::Printable => self.lasting.printer.printable[index] = code != 0,
-        }
-        Ok(())
-    }
-
-    /// A character, and the code that it is to get.
-    fn scan_code(&mut self, max: i32, may_be_negative: bool) -> Flow<(u8, i32)> {
-        let character = self.scan_character_and_equals()?;
-        let code = self.scan_int()?;
-        if code <= max && (may_be_negative || code >= 0) {
-            return Ok((character, code));
-        }
-
-        let range = if may_be_negative {
-            "at most "
-        } else {
-            "in the range 0.."
-        };
-        self.error(
-            Problem::new("Invalid code (%), should be %%", "Zero is used instead.")
-                .with(code)
-                .with(range)
-                .with(max),
-        )?;
-        Ok((character, 0))
     }
 
     fn scan_shape(&mut self, shape: Shape, scope: Scope) -> Flow {

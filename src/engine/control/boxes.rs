@@ -4,6 +4,7 @@ use std::mem::take;
 
 use super::text::NORMAL_SPACE_FACTOR;
 use crate::base::flow::Flow;
+use crate::base::parameters::Dialect;
 use crate::base::parameters::{DimenParam, TokensParam};
 use crate::engine::Engine;
 use crate::engine::nest::Mode;
@@ -278,7 +279,7 @@ impl Engine {
             }
         };
 
-        if self.lasting.state.dialects.pdftex {
+        if self.lasting.state.dialects.has(Dialect::Shared) {
             list.retain(|node| !matches!(node, Node::MarginKern { .. }));
         }
 

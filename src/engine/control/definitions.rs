@@ -89,7 +89,13 @@ impl Engine {
         self.scan_optional_equals()?;
 
         let meaning = match kind {
-            Shorthand::Char => Command::GivenChar(self.scan_character()?),
+            Shorthand::Char => Command::GivenChar(self.scan_code_point()?),
+            Shorthand::UnicodeMathChar => {
+                Command::GivenUnicodeMathChar(self.scan_math_code_parts()?)
+            }
+            Shorthand::UnicodeMathCharNumber => {
+                Command::GivenUnicodeMathChar(self.scan_math_code_number()?)
+            }
             Shorthand::MathChar => Command::GivenMathChar(self.scan_math_char()?),
             Shorthand::Count => register_command(Quantity::Int, self.scan_register()?),
             Shorthand::Dimen => register_command(Quantity::Dimen, self.scan_register()?),

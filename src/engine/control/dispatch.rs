@@ -58,7 +58,9 @@ impl Engine {
         use Command::*;
 
         match command {
-            Letter(code) | Other(code) | GivenChar(code) => return self.append_text(code, true),
+            Letter(code) | Other(code) | GivenChar(code) => {
+                return self.append_text(code as u8, true);
+            }
             Char => {
                 return self
                     .scan_character()

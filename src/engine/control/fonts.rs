@@ -3,6 +3,7 @@
 use crate::base::arith::Scaled;
 use crate::base::diagnostic::Topic;
 use crate::base::flow::Flow;
+use crate::base::parameters::Dialect;
 use crate::base::parameters::IntParam;
 use crate::base::token::Token;
 use crate::engine::Engine;
@@ -36,7 +37,7 @@ impl Engine {
             None => self.read_font(name, &file.area, &file.name, size)?,
         };
 
-        if self.lasting.state.dialects.pdftex {
+        if self.lasting.state.dialects.has(Dialect::Shared) {
             self.define(name, Command::SelectFont(font), scope);
         }
         self.name_font(name, font);
@@ -56,12 +57,14 @@ impl Engine {
             .state
             .overwrite_meaning(name, Command::SelectFont(font));
 
-        let prefix: &[u8] = if name.is_active() || name == Token::EMPTY_NAME {
-            b"FONT"
+        let is_nameless =
+            self.lasting.state.active_character(name).is_some() || name == Token::EMPTY_NAME;
+        let mut text = if is_nameless {
+            b"FONT".to_vec()
         } else {
-            b""
+            Vec::new()
         };
-        let text = [prefix, self.lasting.state.names.name(name)].concat();
+        self.lasting.state.spell_bare(name, &mut text);
 
         match self.lasting.fonts[font].identifier {
             Some(identifier) => self.lasting.state.names.rename(identifier, &text),

@@ -3,6 +3,7 @@
 use crate::base::arith::{Glue, Scaled};
 use crate::base::diagnostic::{Diagnostic, Severity, Topic};
 use crate::base::flow::{Flow, Stop};
+use crate::base::parameters::Dialect;
 use crate::base::parameters::{DimenParam, GlueParam, IntParam};
 use crate::base::token::Token;
 use crate::engine::Engine;
@@ -196,7 +197,7 @@ impl TypesetHost for Engine {
     fn lost_character(&mut self, glyph: Glyph) -> Flow {
         let level = self.int(IntParam::TracingLostChars);
         let name = self.lasting.fonts[glyph.font].name.clone();
-        if level > 2 && self.lasting.state.dialects.pdftex {
+        if level > 2 && self.lasting.state.dialects.has(Dialect::Shared) {
             let problem = Problem::new(
                 "Missing character: There is no % (%) in font %",
                 "Choose a font that has this character.",

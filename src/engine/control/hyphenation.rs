@@ -50,12 +50,13 @@ impl Engine {
         loop {
             let token = self.next_expanded()?;
             match *self.meaning(token) {
-                Command::Letter(digit @ b'0'..=b'9') | Command::Other(digit @ b'0'..=b'9')
+                Command::Letter(digit @ 0x30..=0x39) | Command::Other(digit @ 0x30..=0x39)
                     if digits.len() == letters.len() =>
                 {
-                    digits.extend((letters.len() < MAX_LETTERS).then_some(digit - b'0'));
+                    digits.extend((letters.len() < MAX_LETTERS).then_some(digit as u8 - b'0'));
                 }
                 Command::Letter(code) | Command::Other(code) => {
+                    let code = code as u8;
                     let letter = if code == b'.' { 0 } else { self.lc_code(code) };
                     if letter == 0 && code != b'.' {
                         self.error(Problem::new(

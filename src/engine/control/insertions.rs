@@ -1,6 +1,7 @@
 //! `\insert` and `\vadjust`.
 
 use crate::base::flow::Flow;
+use crate::base::parameters::Dialect;
 use crate::base::parameters::{DimenParam, GlueParam, IntParam};
 use crate::engine::Engine;
 use crate::engine::nest::Mode;
@@ -24,7 +25,8 @@ impl Engine {
     }
 
     pub(super) fn begin_adjustment(&mut self) -> Flow {
-        let before = self.lasting.state.dialects.pdftex && self.scan_keyword("pre")?;
+        let before =
+            self.lasting.state.dialects.has(Dialect::Shared) && self.scan_keyword("pre")?;
         self.begin_migrating_list(GroupKind::Adjust { before })
     }
 

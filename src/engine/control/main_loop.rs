@@ -91,6 +91,7 @@ impl Engine {
                 self.open_or_close_in(token, command == Command::OpenIn)?
             }
             Command::Extension(extension) => self.extension(token, extension)?,
+            Command::InputEncoding(scope) => self.choose_encoding(token, scope)?,
             Command::Pdf(pdf_command) => self.pdf_command(token, pdf_command)?,
             Command::EndCsName | Command::EndMultibyte => {
                 let problem = Problem::new(
@@ -114,13 +115,8 @@ impl Engine {
     #[inline(never)]
     fn change_case(&mut self, name: Token, table: CodeTable) -> Flow {
         let start = self.scan_text(name, false)?;
-        for token in self.scratch.text[start..]
-            .iter_mut()
-            .filter(|token| !token.is_control_sequence() || token.is_active())
-        {
-            if let code @ 1.. = self.lasting.state.code(table, token.code()) {
-                *token = token.with_code(code as u8);
-            }
+        for token in &mut self.scratch.text[start..] {
+            *token = self.lasting.state.with_case_changed(*token, table);
         }
 
         let list = self.take_text(start);

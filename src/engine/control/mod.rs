@@ -3,6 +3,7 @@
 mod align;
 mod assignments;
 mod boxes;
+mod codes;
 mod definitions;
 mod discretionary;
 mod dispatch;

@@ -99,7 +99,7 @@ impl Engine {
             if bytes.len() == Multibyte::MAX_SEQUENCE {
                 return Err(self.overflow("byte sequence", Multibyte::MAX_SEQUENCE));
             }
-            bytes.push(token.code());
+            bytes.push(token.byte());
             token = self.next_expanded()?;
         }
 
@@ -119,7 +119,7 @@ impl Engine {
         if subject.is_control_sequence() {
             self.declare_multibyte_command(subject, &declaration, bytes);
         } else {
-            self.declare_multibyte_character(subject.code(), &declaration, bytes);
+            self.declare_multibyte_character(subject.byte(), &declaration, bytes);
         }
         Ok(())
     }

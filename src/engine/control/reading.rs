@@ -1,7 +1,7 @@
 //! `\openin`, `\closein`, `\read` and `\readline`.
 
 use crate::base::flow::Flow;
-use crate::base::parameters::IntParam;
+
 use crate::base::token::Token;
 use crate::engine::input::OUTSIDE_ALIGNMENT;
 use crate::engine::input::lines::Lines;
@@ -19,7 +19,8 @@ impl Engine {
             self.scan_optional_equals()?;
             let name = self.scan_file_name(command)?.whole();
             let file = self.outside.files.read_stream(&self.external_name(&name));
-            self.lasting.streams.reading[stream] = file.map(|file| Lines::of_file(file.bytes));
+            self.lasting.streams.reading[stream] =
+                file.map(|file| self.with_default_encoding(Lines::of_file(file.bytes)));
         }
         Ok(())
     }
@@ -58,22 +59,16 @@ impl Engine {
                     None => self.line_from_terminal(prompt.take())?,
                 };
 
-            self.lasting
-                .input
-                .source
-                .line
-                .begin(self.lasting.state.character(IntParam::EndLineChar));
+            self.lasting.input.source.line.begin(&self.lasting.state);
 
             if verbatim {
-                self.scratch.text.extend(
-                    self.lasting
-                        .input
-                        .source
-                        .line
-                        .text
-                        .iter()
-                        .map(|&byte| Token::of_text(byte)),
-                );
+                let characters = self
+                    .lasting
+                    .state
+                    .characters(&self.lasting.input.source.line.text);
+                self.scratch
+                    .text
+                    .extend(characters.map(Token::of_unicode_text));
             } else {
                 self.take_tokens_of_line()?;
             }
@@ -102,13 +97,11 @@ impl Engine {
 
     /// After a file's last line comes an empty one, which closes it.
     fn line_from_stream(&mut self, stream: usize) -> Flow<Vec<u8>> {
-        if let Some(mut line) = self.lasting.streams.reading[stream]
-            .as_mut()
-            .and_then(Lines::next_line)
-            .map(<[u8]>::to_vec)
+        if let Some(lines) = &mut self.lasting.streams.reading[stream]
+            && let Some(line) = lines.next_line().map(<[u8]>::to_vec)
         {
-            self.to_internal_codes(&mut line);
-            return Ok(line);
+            let encoding = lines.encoding();
+            return Ok(self.to_internal(line, encoding));
         }
 
         self.lasting.streams.reading[stream] = None;

@@ -28,7 +28,7 @@ pub(super) const NORMAL_SPACE_FACTOR: i32 = 1000;
 
 #[inline(always)]
 fn plain_code(token: Token) -> Option<u8> {
-    (token.is(Category::Letter) || token.is(Category::Other)).then_some(token.code())
+    (token.is(Category::Letter) || token.is(Category::Other)).then_some(token.byte())
 }
 
 /// Whether anything takes note of each space.
@@ -147,7 +147,9 @@ impl Engine {
             };
 
             let code = match *self.meaning(token) {
-                Command::Letter(code) | Command::Other(code) | Command::GivenChar(code) => code,
+                Command::Letter(code) | Command::Other(code) | Command::GivenChar(code) => {
+                    code as u8
+                }
                 Command::Char => self.scan_character()?,
                 ref command => {
                     let right_boundary = match command {
@@ -193,7 +195,7 @@ impl Engine {
             list.space_factor = space_factor_after(
                 state,
                 list.space_factor,
-                tokens[..count].iter().map(|token| token.code()),
+                tokens[..count].iter().map(|token| token.byte()),
             );
             self.lasting.input.rest.start += count as u32;
             return None;
@@ -281,7 +283,9 @@ impl Engine {
     /// The character that `token` sets, with the number after a `\char`.
     pub(super) fn character_of(&mut self, token: Token) -> Flow<Option<u8>> {
         Ok(match *self.meaning(token) {
-            Command::Letter(code) | Command::Other(code) | Command::GivenChar(code) => Some(code),
+            Command::Letter(code) | Command::Other(code) | Command::GivenChar(code) => {
+                Some(code as u8)
+            }
             Command::Char => Some(self.scan_character()?),
             _ => None,
         })

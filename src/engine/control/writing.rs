@@ -328,7 +328,8 @@ impl Engine {
             });
         }
 
-        self.out().make_room(text.len() + 2);
+        let length = self.lasting.printer.length_of(&text);
+        self.out().make_room(length + 2);
         self.begin_report();
         self.lasting.printer.print_raw(&text);
         self.end_report(Severity::Note, Topic::Message);

@@ -1,11 +1,14 @@
 //! The primitives that expand to characters. TeX calls this `conv_toks`.
 
 use crate::base::flow::Flow;
+use crate::base::token::Category;
 use crate::base::token::Token;
 use crate::engine::Engine;
 use crate::engine::input::FrameKind;
+use crate::engine::job_files::xetex_revision;
 use crate::engine::scan::Value;
 use crate::engine::state::command::{Command, Conversion};
+use crate::engine::transcript::problem::Problem;
 
 const ROMAN_NUMERALS: [(i32, &str); 13] = [
     (1000, "m"),
@@ -43,10 +46,20 @@ impl Engine {
                 let list = self
                     .lasting
                     .state
-                    .store
                     .temporary_text(&self.scratch.name[start..]);
                 self.scratch.name.truncate(start);
                 list
+            }
+            Conversion::UnicodeChar => {
+                let code = self.scan_code_point()?;
+                self.lasting
+                    .state
+                    .store
+                    .temporary_token(Token::of_unicode_text(code))
+            }
+            Conversion::UnicodeCharWithCategory => {
+                let token = self.scan_character_and_category()?;
+                self.lasting.state.store.temporary_token(token)
             }
             Conversion::Expanded => {
                 let start = self.scan_text(name, true)?;
@@ -74,14 +87,34 @@ impl Engine {
                 self.text_of(|out| out.print_font_name(font))
             }
             Conversion::JobName => self.job_name()?,
+            Conversion::XeTexRevision => xetex_revision(self.outside.files.release()).into_bytes(),
             Conversion::ETexRevision => b".6".to_vec(),
             _ => self.pdftex_text(name, conversion)?,
         })
     }
 
+    /// `\Ucharcat`
+    fn scan_character_and_category(&mut self) -> Flow<Token> {
+        let code = self.scan_code_point()?;
+        match self.scan_int()? {
+            13 => Ok(self.lasting.state.active(code)),
+            number @ (1..=4 | 6..=8 | 10..=12) => {
+                Ok(Token::unicode(Category::from_code(number as u32), code))
+            }
+            number => {
+                let headline = "Invalid code (%), should be in the ranges 1..4, 6..8, 10..13";
+                self.error(
+                    Problem::new(headline, "No token has this category. 12 is used instead.")
+                        .with(number),
+                )?;
+                Ok(Token::unicode(Category::Other, code))
+            }
+        }
+    }
+
     /// Has characters read next, with the categories that `\string` gives.
     pub(crate) fn insert_text(&mut self, text: &[u8]) -> Flow {
-        let list = self.lasting.state.store.temporary_text(text);
+        let list = self.lasting.state.temporary_text(text);
         self.push_list(FrameKind::Inserted, list)
     }
 

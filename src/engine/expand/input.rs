@@ -54,12 +54,13 @@ impl Engine {
             self.name_job(&name.name);
             self.open_log()?;
         }
-        self.open_parenthesis(&file.path, file.path.len() + 2);
+        self.open_parenthesis(&file.path, self.lasting.printer.length_of(&file.path) + 2);
         if self.is_on(IntParam::TracingStackLevels) {
             self.trace_input(&name);
         }
         // Even an empty file has one line.
         self.lasting.input.source.line_number = 1;
+        self.apply_default_encoding()?;
         self.fetch_line()?;
         self.begin_line()
     }
@@ -95,12 +96,30 @@ impl Engine {
         out.end_diagnostic(false);
     }
 
+    fn split_at_new_line_char(&self, text: Vec<u8>) -> Lines {
+        const NEVER_IN_UTF8: u8 = 0xFF;
+
+        let state = &self.lasting.state;
+        match state.code_point(IntParam::NewLineChar) {
+            Some(end @ 0x80..) if state.dialects.xetex => {
+                let mut marked = Vec::new();
+                for code in state.characters(&text) {
+                    if code == end {
+                        marked.push(NEVER_IN_UTF8)
+                    } else {
+                        state.push_character(code, &mut marked)
+                    }
+                }
+                Lines::split_at(marked, Some(NEVER_IN_UTF8))
+            }
+            _ => Lines::split_at(text, state.character(IntParam::NewLineChar)),
+        }
+    }
+
     fn rescan(&mut self, name: Token) -> Flow {
         let start = self.scan_text(name, false)?;
-        let lines = Lines::split_at(
-            self.take_text_as_string(start),
-            self.lasting.state.character(IntParam::NewLineChar),
-        );
+        let text = self.take_text_as_string(start);
+        let lines = self.split_at_new_line_char(text);
         let traced = self.is_on(IntParam::TracingScanTokens);
 
         self.begin_source(Origin::Rescanned { traced }, lines)?;

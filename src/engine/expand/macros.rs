@@ -257,9 +257,9 @@ impl Engine {
             let token = self.next_in_call(call, Span::EMPTY)?;
             if self.is_forbidden(call, token) {
                 return self.abandon_call(call, Span::EMPTY, 0);
-            } else if token.is(Category::BeginGroup) {
+            } else if token.opens_group() {
                 return self.rest_of_group(call, token, Span::EMPTY, 0);
-            } else if token.is(Category::EndGroup) {
+            } else if token.closes_group() {
                 self.report_extra_brace(call, token)?;
             } else if token != Token::SPACE {
                 return Ok(Some(self.lasting.state.store.temporary_token(token)));
@@ -302,9 +302,9 @@ impl Engine {
             let token = self.next_in_call(call, argument)?;
             if self.is_forbidden(call, token) {
                 return self.abandon_call(call, argument, depth + 1);
-            } else if token.is(Category::BeginGroup) {
+            } else if token.opens_group() {
                 depth += 1;
-            } else if token.is(Category::EndGroup) {
+            } else if token.closes_group() {
                 if depth == 0 {
                     return Ok(Some(argument));
                 }
@@ -377,9 +377,9 @@ impl Engine {
 
             if self.is_forbidden(call, token) {
                 return self.abandon_call(call, argument, depth);
-            } else if token.is(Category::BeginGroup) {
+            } else if token.opens_group() {
                 depth += 1;
-            } else if token.is(Category::EndGroup) {
+            } else if token.closes_group() {
                 if depth == 0 {
                     self.report_extra_brace(call, token)?;
                     continue;
@@ -408,7 +408,7 @@ impl Engine {
         let [first, inner @ .., last] = self.lasting.state.store.slice(argument) else {
             return argument;
         };
-        if !first.is(Category::BeginGroup) || !last.is(Category::EndGroup) {
+        if !first.opens_group() || !last.closes_group() {
             return argument;
         }
 
@@ -507,7 +507,7 @@ impl Engine {
         let mut out = self.writer();
         out.begin_diagnostic();
         out.print_nl("");
-        out.print_byte(parameter.code());
+        out.print_byte(parameter.byte());
         write!(out, "{number}<-");
         out.print_span(argument, 1000);
         out.end_diagnostic(false);

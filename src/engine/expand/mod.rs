@@ -12,6 +12,7 @@ use crate::base::diagnostic::Topic;
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
 use crate::base::token::Token;
+use crate::base::unicode;
 use crate::engine::Engine;
 use crate::engine::Stage;
 use crate::engine::input::FrameKind;
@@ -279,9 +280,13 @@ impl Engine {
                     .iter()
                     .position(|token| !token.is_text())
                     .unwrap_or(rest.len());
-                self.scratch
-                    .name
-                    .extend(rest[..length].iter().map(|token| token.code()));
+                let bytes = rest[..length].iter().map(|token| token.byte());
+                let name = &mut self.scratch.name;
+                if self.lasting.state.dialects.xetex && !bytes.clone().all(|byte| byte.is_ascii()) {
+                    bytes.for_each(|byte| unicode::push(name, byte.into()));
+                } else {
+                    name.extend(bytes);
+                }
                 self.lasting.input.rest.start += length as u32;
             }
 
@@ -293,7 +298,9 @@ impl Engine {
             if token.is_control_sequence() {
                 break token;
             }
-            self.scratch.name.push(token.code());
+            self.lasting
+                .state
+                .push_character(token.code(), &mut self.scratch.name);
         };
 
         if !matches!(self.meaning(end), Command::EndCsName) {

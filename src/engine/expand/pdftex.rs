@@ -7,6 +7,7 @@ use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
 use crate::base::posix_regex::{self, Groups};
 use crate::base::token::Token;
+use crate::base::unicode::utf16_units;
 use crate::engine::Engine;
 use crate::engine::job_files::{banner, pdftex_revision};
 use crate::engine::state::command::Conversion;
@@ -85,7 +86,13 @@ impl Engine {
             Conversion::StringCompare => {
                 let one = self.scan_string(name)?;
                 let other = self.scan_string(name)?;
-                decimal(one.cmp(&other) as i8)
+                let is_utf16 = self.lasting.state.dialects.xetex && !one.is_ascii();
+                let order = if is_utf16 {
+                    utf16_units(&one).cmp(utf16_units(&other))
+                } else {
+                    one.cmp(&other)
+                };
+                decimal(order as i8)
             }
             Conversion::EscapeString => escape_string(&self.scan_string(name)?),
             Conversion::EscapeName => escape_name(&self.scan_string(name)?),

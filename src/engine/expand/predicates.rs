@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use crate::base::flow::Flow;
 use crate::base::token::{Category, Token};
+use crate::base::unicode::CodePoint;
 use crate::engine::Engine;
 use crate::engine::state::command::{Command, Test};
 use crate::engine::transcript::problem::Problem;
@@ -94,10 +95,12 @@ impl Engine {
     /// The next unexpandable token, if it is a character or an active character after
     /// `\noexpand`.
     #[inline]
-    fn scan_compared_character(&mut self) -> Flow<Option<(Category, u8)>> {
+    fn scan_compared_character(&mut self) -> Flow<Option<(Category, CodePoint)>> {
         let token = self.next_expanded()?;
-        if token.is_unexpanded() && token.plain().is_active() {
-            return Ok(Some((Category::Active, token.code())));
+        if token.is_unexpanded()
+            && let Some(code) = self.lasting.state.active_character(token.plain())
+        {
+            return Ok(Some((Category::Active, code)));
         }
         Ok(self.meaning(token).character())
     }

@@ -42,7 +42,7 @@ impl Engine {
             return Ok(self.take_text(start));
         }
         let text = self.take_text_as_string(start);
-        Ok(self.lasting.state.store.temporary_text(&text))
+        Ok(self.lasting.state.temporary_text(&text))
     }
 
     /// Removes the text from `start` on, and returns it as a temporary list.

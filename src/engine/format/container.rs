@@ -1,10 +1,12 @@
 //! The `.fmt` file that a user dumps. It must open in every later release, so beside the
 //! image it carries all that the dump took in.
 //!
-//! Version 1 is the magic line, the version as four little-endian bytes, the XXH3
+//! It is the magic line, the version as four little-endian bytes, the XXH3
 //! checksum of the rest as eight, and [`Container`] in postcard's encoding. **The
 //! serialised types here are frozen**: a change needs new types and a new version number
 //! beside these.
+//!
+//! Version 2 differs from version 1 only in that the program may be XeTeX, and is written only then.
 
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
@@ -14,7 +16,7 @@ use crate::system::record::{TapeEntry, TapedFile};
 use crate::system::{CharTables, Clock, Moment, ShellEscape, Tape};
 
 const MAGIC: &[u8] = b"rtex format\n";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const INTERACTIONS: [Interaction; 4] = [
     Interaction::Batch,
     Interaction::Nonstop,
@@ -34,11 +36,39 @@ pub enum ContainerError {
     FromLaterRelease,
 }
 
+/// Version 1 has a `bool` here, true for pdfTeX, which postcard writes as it does the first two variants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum StoredProgram {
+    Tex,
+    PdfTex,
+    XeTex,
+}
+
+impl From<Program> for StoredProgram {
+    fn from(program: Program) -> Self {
+        match program {
+            Program::Tex => Self::Tex,
+            Program::PdfTex => Self::PdfTex,
+            Program::XeTex => Self::XeTex,
+        }
+    }
+}
+
+impl From<StoredProgram> for Program {
+    fn from(program: StoredProgram) -> Self {
+        match program {
+            StoredProgram::Tex => Self::Tex,
+            StoredProgram::PdfTex => Self::PdfTex,
+            StoredProgram::XeTex => Self::XeTex,
+        }
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 pub struct Container<'a> {
     /// The build of rtex that can use `image`.
     pub build_id: &'a str,
-    pub is_pdftex: bool,
+    pub program: StoredProgram,
     pub image: &'a [u8],
     /// Each an encoded [`Inputs`]. The last made the image, and each loaded what the one
     /// before it made.
@@ -63,14 +93,19 @@ impl<'a> Container<'a> {
     pub fn to_bytes(&self) -> Vec<u8> {
         // postcard writes a slice as its length and then its bytes, but one byte at a
         // time.
-        let mut body = postcard::to_stdvec(&(self.build_id, self.is_pdftex)).unwrap_or_default();
+        let mut body = postcard::to_stdvec(&(self.build_id, self.program)).unwrap_or_default();
         put_bytes(&mut body, self.image);
         put_length(&mut body, self.runs.len());
         self.runs.iter().for_each(|run| put_bytes(&mut body, run));
 
+        let version = if self.program == StoredProgram::XeTex {
+            VERSION
+        } else {
+            1
+        };
         [
             MAGIC,
-            &VERSION.to_le_bytes(),
+            &version.to_le_bytes(),
             &xxh3_64(&body).to_le_bytes(),
             &body,
         ]
@@ -93,7 +128,7 @@ type StoredFile = (Vec<u8>, i64, Vec<u8>);
 /// All that one `-ini` run took in.
 #[derive(Serialize, Deserialize)]
 pub struct Inputs {
-    is_pdftex: bool,
+    program: StoredProgram,
     etex: bool,
     enctex: bool,
     eight_bit: bool,
@@ -145,7 +180,7 @@ impl Inputs {
         };
 
         let inputs = Self {
-            is_pdftex: settings.program == Program::PdfTex,
+            program: settings.program.into(),
             etex: settings.etex,
             enctex: settings.enctex,
             eight_bit: settings.eight_bit,
@@ -203,11 +238,7 @@ impl Inputs {
         };
 
         let settings = Settings {
-            program: if inputs.is_pdftex {
-                Program::PdfTex
-            } else {
-                Program::Tex
-            },
+            program: inputs.program.into(),
             ini: true,
             etex: inputs.etex,
             enctex: inputs.enctex,
@@ -270,7 +301,7 @@ mod tests {
     fn any_changed_or_missing_byte_is_noticed() {
         let file = Container {
             build_id: "b",
-            is_pdftex: true,
+            program: StoredProgram::PdfTex,
             image: &[7; 300],
             runs: vec![b"one", b"two"],
         }

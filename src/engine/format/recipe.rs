@@ -14,6 +14,8 @@ pdftex pdftex - -translate-file=cp227.tcx *pdfetex.ini
 pdfetex pdftex - -translate-file=cp227.tcx *pdfetex.ini
 latex pdftex - -translate-file=cp227.tcx *latex.ini
 pdflatex pdftex - -translate-file=cp227.tcx *pdflatex.ini
+xetex xetex - -etex xetex.ini
+xelatex xetex - -etex xelatex.ini
 amstex pdftex - -translate-file=cp227.tcx *amstex.ini
 csplain pdftex - -etex -enc csplain-utf8.ini
 pdfcsplain pdftex - -etex -enc csplain-utf8.ini
@@ -28,7 +30,7 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    /// The recipe of a format that is for `tex` or `pdftex`.
+    /// The recipe of a format that is for a program that rtex can be.
     pub fn find(name: &[u8], files: &mut Files) -> Option<Self> {
         let name = str::from_utf8(name).ok()?;
         let configured = files.read_all(FileKind::Web2c, b"fmtutil.cnf");
@@ -36,19 +38,20 @@ impl Recipe {
             .iter()
             .map(|file| String::from_utf8_lossy(&file.bytes))
             .chain([BUILT_IN.into()]);
-        texts
-            .into_iter()
-            .find_map(|text| text.lines().find_map(|line| Self::parse(line, name)))
+        // One name can have a line for each of several programs.
+        texts.into_iter().find_map(|text| {
+            let recipes = text.lines().filter_map(|line| Self::parse(line, name));
+            recipes.min_by_key(|recipe| recipe.program == Program::XeTex)
+        })
     }
 
     fn parse(line: &str, wanted: &str) -> Option<Self> {
         let mut words = line.split('#').next()?.split_whitespace();
         let name = words.next().filter(|&name| name == wanted)?.to_owned();
-        let program = match words.next()? {
-            "tex" => Program::Tex,
-            "pdftex" => Program::PdfTex,
-            _ => return None,
-        };
+        let engine = words.next()?;
+        let program = Program::ALL
+            .into_iter()
+            .find(|program| program.name() == engine)?;
 
         let arguments = words.skip(1).map(|word| word.replace('"', "")).collect();
         Some(Self {
@@ -83,11 +86,7 @@ impl Recipe {
 
     /// This recipe as a line of `fmtutil.cnf`.
     pub fn to_line(&self) -> String {
-        let program = if self.program == Program::Tex {
-            "tex"
-        } else {
-            "pdftex"
-        };
+        let program = self.program.name();
         format!("{} {program} - {}\n", self.name, self.arguments.join(" "))
     }
 }

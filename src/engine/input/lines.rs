@@ -6,6 +6,7 @@ use std::ops::Range;
 use memchr::memchr;
 use serde::{Deserialize, Serialize};
 
+use super::encoding::Encoding;
 use crate::base::line_ends;
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -26,6 +27,8 @@ pub struct Lines {
     line_end: LineEnd,
     /// `text` is only a piece of a long file, which goes on.
     is_partial: bool,
+    /// Only XeTeX heeds this. It is never UTF-16, because such a text is turned into UTF-8 before it is cut.
+    encoding: Encoding,
 }
 
 impl Lines {
@@ -55,6 +58,53 @@ impl Lines {
     #[inline]
     pub fn is_partial(&self) -> bool {
         self.is_partial
+    }
+
+    pub fn encoding(&self) -> Encoding {
+        self.encoding
+    }
+
+    /// For the lines that are still to come. For UTF-16, all of the text must be here.
+    pub fn set_encoding(&mut self, encoding: Encoding) {
+        self.encoding = encoding;
+        if let Encoding::Utf16(order) = encoding {
+            self.text = order.to_utf8(&self.text[std::mem::take(&mut self.offset)..]);
+            self.encoding = Encoding::Utf8;
+        }
+    }
+
+    /// Leaves no text, but the encoding.
+    pub fn take_unread(&mut self) -> Self {
+        let empty = Self {
+            encoding: self.encoding,
+            ..Self::default()
+        };
+        std::mem::replace(self, empty)
+    }
+
+    pub fn replace_unread(&mut self, text: Vec<u8>) {
+        *self = Self {
+            encoding: self.encoding,
+            ..Self::of_file(text)
+        };
+    }
+
+    /// Passes over a byte order mark, and says what the start of the text looks like.
+    pub fn sniff(&mut self) -> Encoding {
+        let (encoding, mark_length) = Encoding::sniff(&self.text);
+        self.offset = mark_length;
+        encoding
+    }
+
+    /// Reads the rest of a long file at once.
+    pub fn fill_whole(
+        &mut self,
+        mut read_piece: impl FnMut(&mut Vec<u8>) -> io::Result<bool>,
+    ) -> io::Result<()> {
+        while self.is_partial {
+            self.is_partial = read_piece(&mut self.text)?;
+        }
+        Ok(())
     }
 
     /// Reads on until the next line is here whole. `read_piece` appends text, and says

@@ -3,6 +3,7 @@
 //! A finished list stays on the stack until the next token is wanted, or another list is
 //! put back, because the context of an error shows it.
 
+pub mod encoding;
 pub mod lines;
 pub mod source;
 mod stack;
@@ -17,6 +18,7 @@ use crate::base::place::FileTag;
 
 use crate::base::token::Token;
 use crate::engine::state::store::{Collector, Span, Store};
+use encoding::Encoding;
 use source::{Origin, Source};
 use stack::{PLACES, Stack};
 
@@ -119,6 +121,8 @@ pub struct Input {
     outer_sources: Vec<Source>,
     /// The path of each file that was opened, by its tag.
     paths: Vec<Vec<u8>>,
+    /// `\XeTeXdefaultencoding`, unless each file is to tell its own.
+    pub default_encoding: Option<Encoding>,
     /// `\endinput` has been seen.
     pub ends_after_line: bool,
     /// The last control sequence that came from a line.
@@ -141,6 +145,7 @@ impl Input {
             source: Source::default(),
             outer_sources: Vec::new(),
             paths: Vec::new(),
+            default_encoding: None,
             ends_after_line: false,
             last_command: None,
             last_staged: None,
@@ -267,7 +272,7 @@ impl Input {
     /// What the token `#n` of the macro on top stands for.
     #[inline(always)]
     pub fn argument(&self, token: Token) -> Span {
-        self.arguments.places[usize::from(self.top().arguments_base + u16::from(token.code()) - 1)]
+        self.arguments.places[usize::from(self.top().arguments_base + u16::from(token.byte()) - 1)]
     }
 
     #[inline(always)]

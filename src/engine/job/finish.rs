@@ -138,8 +138,10 @@ impl Engine {
         self.reset_target();
         let file = self.job_file(".fmt")?;
 
-        // Every job starts with TeX--XeT off.
-        self.lasting.state.overwrite_int(IntParam::TexXetState, 0);
+        // Only in XeTeX may a job start with TeX--XeT on.
+        if !self.lasting.state.dialects.xetex {
+            self.lasting.state.overwrite_int(IntParam::TexXetState, 0);
+        }
         let image =
             image::dump(self).map_err(|_| self.fatal("*** (the format cannot be stored)"))?;
         self.lasting.state.overwrite_int(IntParam::TracingStats, 0);

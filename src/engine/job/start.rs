@@ -79,7 +79,7 @@ pub(super) fn prepare(
         .input
         .source
         .line
-        .begin(engine.lasting.state.character(IntParam::EndLineChar));
+        .begin(&engine.lasting.state);
     engine.lasting.input.source.line.position = position;
     Ok(engine)
 }
@@ -156,13 +156,15 @@ impl Start<'_> {
     fn asks_for_etex(&self) -> bool {
         let is_starred = self.line.get(self.position) == Some(&b'*');
         self.settings.ini
-            && self.settings.program == Program::PdfTex
+            && self.settings.program != Program::Tex
             && (self.settings.etex || is_starred)
     }
 
     fn initial_state(&mut self) -> State {
         let mut state = State::new();
         let dialects = [
+            (Dialect::Shared, self.settings.program != Program::Tex),
+            (Dialect::XeTex, self.settings.program == Program::XeTex),
             (Dialect::PdfTex, self.settings.program == Program::PdfTex),
             (Dialect::EncTex, self.settings.enctex),
             (Dialect::ETex, self.asks_for_etex()),
@@ -254,6 +256,8 @@ impl Engine {
             self.lasting.printer.printable = [true; 256];
         }
 
+        self.lasting.printer.is_unicode = self.lasting.state.dialects.xetex;
+
         let date = self.outside.settings.clock.date();
         for (param, value) in [
             (IntParam::Time, Some(self.outside.settings.clock.minutes())),
@@ -265,6 +269,7 @@ impl Engine {
                 self.outside
                     .settings
                     .output_format
+                    .filter(|_| self.lasting.state.dialects.pdftex)
                     .map(|format| (format == OutputFormat::Pdf).into()),
             ),
             (
@@ -310,7 +315,16 @@ impl Engine {
     pub(super) fn open_first_file(&mut self) -> Flow {
         let line = &self.lasting.input.source.line;
         match line.text.get(line.position..) {
-            Some(&[first, _, ..]) if self.lasting.state.category(first) != Category::Escape => {
+            Some(text @ [_, _, ..])
+                if self
+                    .lasting
+                    .state
+                    .characters(text)
+                    .next()
+                    .is_some_and(|first| {
+                        self.lasting.state.category_of(first) != Category::Escape
+                    }) =>
+            {
                 self.start_input(Token::EMPTY_NAME)
             }
             _ => Ok(()),

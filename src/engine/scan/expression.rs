@@ -283,8 +283,8 @@ impl Engine {
     #[inline(always)]
     fn scan_operator(&mut self, in_parentheses: bool) -> Flow<Operator> {
         let token = self.next_non_blank()?;
-        if token == Token::other(token.code()) {
-            match token.code() {
+        if token == Token::other(token.byte()) {
+            match token.byte() {
                 b'+' => return Ok(Operator::Add),
                 b'-' => return Ok(Operator::Subtract),
                 b'*' => return Ok(Operator::Multiply),

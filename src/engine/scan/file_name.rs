@@ -3,6 +3,7 @@
 use crate::base::diagnostic::Topic;
 use crate::base::flow::Flow;
 use crate::base::token::Token;
+use crate::base::unicode;
 use crate::engine::Engine;
 use crate::engine::Interaction;
 use crate::engine::input::FrameKind;
@@ -13,7 +14,10 @@ use crate::typeset::OutputName;
 impl OutputName {
     /// Splits a name at its last slash and its last dot, and drops its quotes.
     pub fn parse(text: &[u8]) -> Self {
-        let mut name: Vec<u8> = text.iter().copied().filter(|&byte| byte != b'"').collect();
+        Self::split(text.iter().copied().filter(|&byte| byte != b'"').collect())
+    }
+
+    fn split(mut name: Vec<u8>) -> Self {
         let area = name
             .drain(
                 ..name
@@ -47,6 +51,13 @@ pub fn quoted(name: &[u8]) -> Vec<u8> {
     [quote, &bare, quote].concat()
 }
 
+/// XeTeX looks for a font by name first if the name stood in quotes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Quoting {
+    Bare,
+    Quoted,
+}
+
 /// What a file that cannot be opened was wanted for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
@@ -60,39 +71,74 @@ pub enum Purpose {
 impl Engine {
     /// The name after the command `name`.
     pub(crate) fn scan_file_name(&mut self, name: Token) -> Flow<OutputName> {
+        Ok(self.scan_quotable_name(name)?.0)
+    }
+
+    /// Also says whether any of it stood in quotes. XeTeX takes single quotes as well as double ones.
+    pub(crate) fn scan_quotable_name(&mut self, name: Token) -> Flow<(OutputName, Quoting)> {
         let first = self.next_non_blank_non_relax()?;
         self.back_up(first)?;
         if matches!(self.meaning(first), Command::BeginGroup(_)) {
-            return Ok(OutputName::parse(&self.scan_string(name)?));
+            return Ok((OutputName::parse(&self.scan_string(name)?), Quoting::Bare));
         }
 
         self.scratch.is_in_file_name = true;
         let mut text = Vec::new();
-        let mut is_quoted = false;
+        let mut quoting = Quoting::Bare;
+        let mut open_quote = None;
         let mut token = self.next_non_blank()?;
-
         loop {
-            let Some((_, code)) = self.meaning(token).character() else {
+            let character = self.meaning(token).character();
+            let Some((_, code @ ..=unicode::MAX_BASIC)) = character else {
                 self.back_up(token)?;
                 break;
             };
 
             let ends_line = self.lasting.input.top().kind == FrameKind::Source
                 && self.lasting.input.source.line.is_finished();
-            if code == b' ' && (!is_quoted || ends_line) {
+            if code == u32::from(b' ') && (open_quote.is_none() || ends_line) {
                 break;
             }
             if text.len() > self.outside.settings.limits.buf_size {
                 return Err(self.overflow("buffer size", self.outside.settings.limits.buf_size));
             }
 
-            is_quoted ^= code == b'"';
-            text.push(code);
+            let is_quote = code == u32::from(b'"')
+                || code == u32::from(b'\'') && self.lasting.state.dialects.xetex;
+            match open_quote {
+                Some(quote) if code == quote => open_quote = None,
+                None if is_quote => {
+                    open_quote = Some(code);
+                    quoting = Quoting::Quoted;
+                }
+                _ => self.lasting.state.push_character(code, &mut text),
+            }
             token = self.next_expanded()?;
         }
 
         self.scratch.is_in_file_name = false;
-        Ok(OutputName::parse(&text))
+        Ok((OutputName::split(text), quoting))
+    }
+
+    /// [`quoted`], or in XeTeX also in quotes if it has one of either kind. TeX calls this `print_file_name`.
+    pub(crate) fn quoted_name(&self, name: &[u8]) -> Vec<u8> {
+        let other_quote = |quote: u8| if quote == b'"' { b'\'' } else { b'"' };
+        let first_quote = name.iter().find(|byte| matches!(byte, b'"' | b'\''));
+        let Some(&inner) = first_quote.filter(|_| self.lasting.state.dialects.xetex) else {
+            return quoted(name);
+        };
+
+        let mut quote = other_quote(inner);
+        let mut text = vec![quote];
+        for &byte in name {
+            if byte == quote {
+                text.extend([quote, other_quote(quote)]);
+                quote = other_quote(quote);
+            }
+            text.push(byte);
+        }
+        text.push(quote);
+        text
     }
 
     /// A name in the bytes that the system knows it by.
@@ -121,7 +167,7 @@ impl Engine {
             Problem::new("I can't write on file `%'", help)
         };
 
-        self.announce(&problem.with(Detail::Text(quoted(&failed.whole()))));
+        self.announce(&problem.with(Detail::Text(self.quoted_name(&failed.whole()))));
         self.out().print_char(b'.');
         if matches!(purpose, Purpose::Input | Purpose::Stream) {
             self.show_context();

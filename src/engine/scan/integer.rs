@@ -2,6 +2,7 @@
 
 use crate::base::flow::Flow;
 use crate::base::token::{Category, Token};
+use crate::base::unicode::CodePoint;
 use crate::engine::Engine;
 use crate::engine::state::command::{Command, Quantity};
 use crate::engine::state::slots::Register;
@@ -24,7 +25,7 @@ pub(super) fn digit(token: Token) -> Option<u8> {
 fn digit_in(radix: u8, token: Token) -> Option<u8> {
     let is_letter = radix == 16 && (token.is(Category::Letter) || token.is(Category::Other));
     let letter =
-        || (is_letter && (b'A'..=b'F').contains(&token.code())).then(|| token.code() - b'A' + 10);
+        || (is_letter && (b'A'..=b'F').contains(&token.byte())).then(|| token.byte() - b'A' + 10);
     digit(token).filter(|&value| value < radix).or_else(letter)
 }
 
@@ -41,8 +42,8 @@ impl Engine {
             return Ok(self.scan_digits::<10>(token)?.0);
         }
         match *self.meaning(token) {
-            Command::Int(slot) => Ok(self.lasting.state.word(slot)),
-            Command::GivenChar(code) => Ok(code.into()),
+            Command::Int(slot) => Ok(self.read_int(slot)),
+            Command::GivenChar(code) => Ok(code as i32),
             Command::Expression(Quantity::Int) => self.scan_int_expression(),
             _ if token == ALPHABETIC => self.scan_character_code(),
             _ => self.int_from_any(token),
@@ -148,35 +149,35 @@ impl Engine {
     }
 
     fn character_code_of(&mut self, token: Token) -> Flow<i32> {
-        if !token.has_code() {
+        let Some(code) = self.lasting.state.character_of(token) else {
             let help = "After ` must come one character, or a control sequence whose name is one character. \
                         The code of 0 is used.";
             self.error_before(token, Problem::new("Improper alphabetic constant", help))?;
             return Ok(b'0'.into());
-        }
+        };
         self.lasting.input.uncount_brace(token);
         self.scan_optional_space()?;
-        Ok(token.code().into())
+        Ok(code as i32)
     }
 
     /// A character's code and an optional `=`, as after `\catcode`.
-    pub(crate) fn scan_character_and_equals(&mut self) -> Flow<u8> {
+    pub(crate) fn scan_character_and_equals(&mut self) -> Flow<CodePoint> {
         let first = self.next_non_blank()?;
         let number = if first == ALPHABETIC {
             let token = self.next_token()?;
-            if token.has_code()
+            if token.has_byte()
                 && !token.is_brace()
                 && self.take_if_next(|next| next == Token::other(b'='))
             {
-                return Ok(token.code());
+                return Ok(token.byte().into());
             }
             self.character_code_of(token)?
         } else {
             self.int_from(first)?
         };
 
-        let character = self.check_range(number, 255, "character code")?;
-        self.scan_optional_equals().map(|()| character as u8)
+        let character = self.check_code_point(number)?;
+        self.scan_optional_equals().map(|()| character)
     }
 
     /// `number` if it lies between zero and `max`; else an error, and zero.
@@ -216,6 +217,26 @@ impl Engine {
 
     pub(crate) fn scan_character(&mut self) -> Flow<u8> {
         Ok(self.scan_up_to(255, "character code")? as u8)
+    }
+
+    /// A character of this dialect: a byte, or in XeTeX any of Unicode's.
+    pub(crate) fn scan_code_point(&mut self) -> Flow<CodePoint> {
+        let number = self.scan_int()?;
+        self.check_code_point(number)
+    }
+
+    #[inline]
+    fn check_code_point(&mut self, number: i32) -> Flow<CodePoint> {
+        let max = self.lasting.state.max_code_point() as i32;
+        Ok(self.check_range(number, max, "character code")? as CodePoint)
+    }
+
+    pub(crate) fn scan_family(&mut self) -> Flow<u8> {
+        if self.lasting.state.dialects.xetex {
+            Ok(self.scan_up_to(255, "math family")? as u8)
+        } else {
+            self.scan_four_bits()
+        }
     }
 
     pub(crate) fn scan_four_bits(&mut self) -> Flow<u8> {

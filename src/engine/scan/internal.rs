@@ -13,6 +13,7 @@ use crate::font::FontId;
 
 const ETEX_VERSION: i32 = 2;
 const PDFTEX_VERSION: i32 = 140;
+const XETEX_VERSION: i32 = 0;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Value {
@@ -64,7 +65,12 @@ impl Engine {
         let value = match command {
             Command::Int(slot) => return Ok(Value::Int(self.read_int(slot))),
             Command::Dimen(slot) => return Ok(Value::Dimen(Scaled(self.lasting.state.word(slot)))),
-            TokensRegister | Tokens(_) | Family(_) | SelectFont(_) | Font => {
+            TokensRegister
+            | Tokens(_)
+            | Command::InterCharTokens
+            | Family(_)
+            | SelectFont(_)
+            | Font => {
                 return self
                     .report_missing_number(token)
                     .map(|()| Value::Dimen(Scaled::ZERO));
@@ -116,7 +122,8 @@ impl Engine {
             Command::Glue(slot) => Value::Glue(self.lasting.state.glue_at(slot)),
             Command::MuGlue(slot) => Value::MuGlue(self.lasting.state.glue_at(slot)),
             Command::Tokens(slot) => Value::Tokens(self.lasting.state.tokens_at(slot)),
-            Command::GivenChar(code) => Value::Int(code.into()),
+            Command::GivenChar(code) => Value::Int(code as i32),
+            Command::GivenUnicodeMathChar(code) => Value::Int(code.0),
             Command::GivenMathChar(code) => Value::Int(code.into()),
             Command::Expression(quantity) => self.scan_expression(quantity)?,
             Command::Register(quantity) => {
@@ -127,10 +134,12 @@ impl Engine {
                 let register = self.scan_register()?;
                 Value::Tokens(self.lasting.state.tokens_at(TokensSlot::register(register)))
             }
-            Command::Code(table) => {
-                let code = self.scan_character()?;
-                Value::Int(self.lasting.state.code(table, code))
+            Command::InterCharTokens => {
+                let classes = self.scan_class_pair()?;
+                Value::Tokens(self.lasting.state.tokens_between(classes))
             }
+            Command::Code(table) => Value::Int(self.fetch_code(table)?),
+            Command::UnicodeCode(kind) => Value::Int(self.fetch_unicode_code(kind)?),
             Command::EncodingCode(table) => {
                 let code = self.scan_character()?;
                 Value::Int(self.encoding_code(table, code).into())
@@ -225,6 +234,7 @@ impl Engine {
             GlueShrinkOrder => Value::Int(self.scan_glue()?.shrink_order() as i32),
             MuToGlue => Value::Glue(self.scan_mu_glue()?),
             GlueToMu => Value::MuGlue(self.scan_glue()?),
+            XeTexVersion => Value::Int(XETEX_VERSION),
             PdfTexVersion => Value::Int(PDFTEX_VERSION),
             LastXPosition => Value::Int(self.lasting.pdftex.saved_position.0.0),
             LastYPosition => Value::Int(self.lasting.pdftex.saved_position.1.0),
@@ -261,7 +271,7 @@ impl Engine {
             }
             Command::SelectFont(font) => font,
             Command::Family(size) => {
-                let family = self.scan_four_bits()?;
+                let family = self.scan_family()?;
                 self.lasting.state.family_font(size, family)
             }
             _ => {

@@ -131,6 +131,6 @@ impl Engine {
 /// Whether `token` is `letter` in either case, of any category.
 #[inline(always)]
 fn spells(token: Token, letter: u8) -> bool {
-    !token.is_control_sequence()
-        && (token.code() == letter || token.code() == letter.wrapping_sub(b'a' - b'A'))
+    token.index() < Token::active(0).index()
+        && (token.byte() == letter || token.byte() == letter.wrapping_sub(b'a' - b'A'))
 }

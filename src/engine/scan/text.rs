@@ -2,7 +2,7 @@
 //! calls this `scan_toks`.
 
 use crate::base::flow::Flow;
-use crate::base::token::{Category, Token, TokenList};
+use crate::base::token::{Token, TokenList};
 use crate::engine::skim::Stops;
 use crate::engine::state::command::{Arity, Command};
 use crate::engine::state::meanings::Traits;
@@ -111,11 +111,11 @@ impl Engine {
     fn scan_parameter_text(&mut self, definition: &mut Definition) -> Flow<Opening> {
         loop {
             let token = self.next_token()?;
-            if token.is(Category::BeginGroup) {
+            if token.opens_group() {
                 return Ok(Opening::Brace);
             }
 
-            if token.is(Category::EndGroup) {
+            if token.closes_group() {
                 self.lasting.input.uncount_brace(token);
                 let help = "The body of a definition must start with {. An empty body is assumed.";
                 return self
@@ -129,7 +129,7 @@ impl Engine {
             };
 
             let number = self.next_token()?;
-            if number.is(Category::BeginGroup) {
+            if number.opens_group() {
                 self.scratch.text.push(number);
                 return Ok(Opening::KeptBrace(number));
             }
@@ -149,7 +149,10 @@ impl Engine {
                     Problem::new("Parameters must be numbered consecutively", help),
                 )?;
             }
-            self.scratch.text.push(Token::parameter(code));
+            // Only displays use the character, and a wide one has no room there.
+            self.scratch
+                .text
+                .push(Token::parameter(code.try_into().unwrap_or(b'#')));
         }
     }
 
@@ -174,7 +177,7 @@ impl Engine {
                 continue;
             }
 
-            if token.is_brace() {
+            if token.brace_step() != 0 {
                 depth += token.brace_step();
                 if depth < 0 {
                     return Ok(());

@@ -3,9 +3,11 @@
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
+use super::math_code::MathCode;
 use super::slots::{CodeTable, GlueSlot, Shape, TokensSlot, WordSlot};
 use super::store::ListId;
 use crate::base::token::{Category, Token};
+use crate::base::unicode::CodePoint;
 use crate::font::FontId;
 
 /// Declares enums without payloads that a [`Command`] can carry.
@@ -33,7 +35,7 @@ variants! {
         Number, RomanNumeral, String, Meaning, FontName, JobName, ETexRevision, Expanded, PdfTexRevision,
         PdfTexBanner, FontSize, LeftMarginKern, RightMarginKern, InsertHeight, StringCompare, EscapeString,
         EscapeName, EscapeHex, UnescapeHex, CreationDate, FileModDate, FileSize, Md5Sum, FileDump, Match, LastMatch,
-        UniformDeviate, NormalDeviate,
+        UniformDeviate, NormalDeviate, XeTexRevision, UnicodeChar, UnicodeCharWithCategory,
     }
     /// The commands that expand to facts about the PDF file.
     PdfConversion { FontName, FontObjNum, PageRef, XFormName, ColorStackInit, XImageBBox }
@@ -43,7 +45,7 @@ variants! {
         CurrentGroupType, CurrentIfLevel, CurrentIfType, CurrentIfBranch, FontCharWidth, FontCharHeight,
         FontCharDepth, FontCharItalic, ParShapeLength, ParShapeIndent, ParShapeDimen, GlueStretch, GlueShrink,
         GlueStretchOrder, GlueShrinkOrder, MuToGlue, GlueToMu, PdfTexVersion, LastXPosition, LastYPosition,
-        ElapsedTime, RandomSeed, ShellEscape,
+        ElapsedTime, RandomSeed, ShellEscape, XeTexVersion,
     }
     PdfInquiry { LastObj, LastXForm, LastXImage, LastXImagePages, LastXImageColorDepth, LastAnnot, LastLink, RetVal }
     /// The kinds of number, from the poorest to the richest.
@@ -59,7 +61,7 @@ variants! {
     FamilySize { Text, Script, ScriptScript }
     Arithmetic { Advance, Multiply, Divide }
     Prefix { Long, Outer, Global, Protected }
-    Shorthand { Char, MathChar, Count, Dimen, Skip, MuSkip, Toks }
+    Shorthand { Char, MathChar, UnicodeMathChar, UnicodeMathCharNumber, Count, Dimen, Skip, MuSkip, Toks }
     InteractionCommand { Batch, Nonstop, Scroll, ErrorStop }
     Skip { Fil, Fill, Ss, FilNeg, Given }
     Removal { Penalty, Kern, Glue }
@@ -76,6 +78,14 @@ variants! {
     Fence { Left, Middle, Right }
     /// The commands that make whatsits or touch the world outside.
     Extension { OpenOut, Write, CloseOut, Special, Immediate, SetLanguage, SavePosition, ResetTimer, SetRandomSeed }
+    /// XeTeX's ways into the code tables. A math or delimiter code is given in parts, or as one number.
+    UnicodeCode { CharClass, Math, MathNumber, Delimiter, DelimiterNumber }
+    /// XeTeX's forms of `\mathchar` and its kin.
+    UnicodeMath { Char, CharNumber, Delimiter, Radical, Accent }
+    /// XeTeX's commands that make nodes or steer line breaking.
+    XeTexCommand { Glyph, PictureFile, PdfFile, LineBreakLocale }
+    /// `\XeTeXinputencoding` and `\XeTeXdefaultencoding`.
+    EncodingScope { ThisFile, LaterFiles }
     PdfCommand {
         Annot, Catalog, ColorStack, Dest, EndLink, EndThread, FakeSpace, FontAttr, FontExpand, GlyphToUnicode,
         IncludeChars, Info, InterwordSpaceOff, InterwordSpaceOn, Literal, MapFile, MapLine, Names,
@@ -136,13 +146,13 @@ impl Arity {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[repr(u8)]
 pub enum Command {
-    Parameter(u8),
+    Parameter(CodePoint),
 
     // The reader acts on these as they pass.
-    BeginGroup(u8),
-    EndGroup(u8),
+    BeginGroup(CodePoint),
+    EndGroup(CodePoint),
     Argument,
-    AlignTab(u8),
+    AlignTab(CodePoint),
     Span,
     EndRow {
         optional: bool,
@@ -169,12 +179,12 @@ pub enum Command {
     },
     Undefined,
 
-    MathShift(u8),
-    Superscript(u8),
-    Subscript(u8),
-    Space(u8),
-    Letter(u8),
-    Other(u8),
+    MathShift(CodePoint),
+    Superscript(CodePoint),
+    Subscript(CodePoint),
+    Space(CodePoint),
+    Letter(CodePoint),
+    Other(CodePoint),
     Relax,
     /// An expandable token just after `\noexpand`: it acts as `\relax`, but `\ifx` tells
     /// them apart.
@@ -251,6 +261,9 @@ pub enum Command {
     },
     Extension(Extension),
     Pdf(PdfCommand),
+    UnicodeMath(UnicodeMath),
+    XeTex(XeTexCommand),
+    InputEncoding(EncodingScope),
     OpenIn,
     CloseIn,
     BeginSemiSimpleGroup,
@@ -261,14 +274,16 @@ pub enum Command {
     EndMultibyte,
 
     // From here, internal quantities.
-    GivenChar(u8),
+    GivenChar(CodePoint),
     GivenMathChar(u16),
+    GivenUnicodeMathChar(MathCode),
     Inquiry(Inquiry),
     PdfInquiry(PdfInquiry),
     Expression(Quantity),
     // From here, assignments too.
     TokensRegister,
     Tokens(TokensSlot),
+    InterCharTokens,
     Int(WordSlot),
     Dimen(WordSlot),
     Glue(GlueSlot),
@@ -284,6 +299,7 @@ pub enum Command {
     BoxDimen(BoxDimen),
     Shape(Shape),
     Code(CodeTable),
+    UnicodeCode(UnicodeCode),
     EncodingCode(EncodingTable),
     Family(FamilySize),
     SelectFont(FontId),
@@ -361,7 +377,12 @@ impl Command {
         use Command::*;
         matches!(
             self,
-            GivenChar(_) | GivenMathChar(_) | Inquiry(_) | PdfInquiry(_) | Expression(_)
+            GivenChar(_)
+                | GivenMathChar(_)
+                | GivenUnicodeMathChar(_)
+                | Inquiry(_)
+                | PdfInquiry(_)
+                | Expression(_)
         ) || self.is_variable()
     }
 
@@ -397,6 +418,7 @@ impl Command {
             self,
             TokensRegister
                 | Tokens(_)
+                | InterCharTokens
                 | Int(_)
                 | Dimen(_)
                 | Glue(_)
@@ -412,6 +434,7 @@ impl Command {
                 | BoxDimen(_)
                 | Shape(_)
                 | Code(_)
+                | UnicodeCode(_)
                 | EncodingCode(_)
                 | Family(_)
                 | SelectFont(_)
@@ -452,7 +475,7 @@ impl Command {
     }
 
     /// The meaning of a character token.
-    pub fn of_character(category: Category, code: u8) -> Self {
+    pub fn of_character(category: Category, code: CodePoint) -> Self {
         match category {
             Category::BeginGroup => Self::BeginGroup(code),
             Category::EndGroup => Self::EndGroup(code),
@@ -471,7 +494,7 @@ impl Command {
 
     /// The character that the token is, or was `\let` to.
     #[inline]
-    pub fn character(self) -> Option<(Category, u8)> {
+    pub fn character(self) -> Option<(Category, CodePoint)> {
         Some(match self {
             Self::BeginGroup(code) => (Category::BeginGroup, code),
             Self::EndGroup(code) => (Category::EndGroup, code),

@@ -5,6 +5,7 @@ use std::mem;
 use serde::{Deserialize, Serialize};
 
 use super::command::{Command, LeaderStyle};
+use super::slots::CodeTable;
 use super::slots::{GlueSlot, Register, Shape, TokensSlot, Variable, WordSlot};
 use super::store::ListId;
 use super::tables::{Entry, Level};
@@ -12,6 +13,7 @@ use super::{BoxValue, ShapeValue, State};
 use crate::base::arith::{Glue, Scaled};
 use crate::base::place::Place;
 use crate::base::token::Token;
+use crate::base::unicode::CodePoint;
 use crate::typeset::pack::BoxSize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -117,6 +119,7 @@ pub struct Group {
 pub enum Saved {
     Meaning(Token, Level, Command),
     Word(WordSlot, Level, i32),
+    WideCode(CodeTable, CodePoint, Level, i32),
     Glue(GlueSlot, Level, Glue),
     Tokens(TokensSlot, Level, Option<ListId>),
     Box(Register, Level, BoxValue),
@@ -240,14 +243,16 @@ impl State {
                     Saved::Word(slot, level, value) => {
                         self.words[slot].restore(value, level, Variable::Word(slot))
                     }
+                    Saved::WideCode(table, code, level, value) => {
+                        self.restore_wide_code(table, code, level, value)
+                    }
                     Saved::Glue(slot, level, glue) => {
                         self.glues
                             .entry(slot.index())
                             .restore(glue, level, Variable::Glue(slot))
                     }
                     Saved::Tokens(slot, level, list) => {
-                        self.lists
-                            .entry(slot.index())
+                        self.list_entry(slot)
                             .restore(list, level, Variable::Tokens(slot))
                     }
                     Saved::Box(register, level, value) => self
@@ -315,6 +320,29 @@ impl State {
         }
     }
 
+    pub fn set_wide_code(&mut self, table: CodeTable, code: CodePoint, value: i32, scope: Scope) {
+        let level = self.level();
+        if let Some(old) = self
+            .wide_codes
+            .update(table, code, |entry| entry.set(value, scope, level))
+        {
+            self.save(Saved::WideCode(table, code, old.level, old.value), false);
+        }
+    }
+
+    #[inline(never)]
+    fn restore_wide_code(
+        &mut self,
+        table: CodeTable,
+        code: CodePoint,
+        level: Level,
+        value: i32,
+    ) -> Undone {
+        let variable = Variable::WideCode(table, code);
+        self.wide_codes
+            .update(table, code, |entry| entry.restore(value, level, variable))
+    }
+
     pub fn set_glue(&mut self, slot: GlueSlot, glue: Glue, scope: Scope) {
         let level = self.level();
         if let Some(old) = self.glues.entry(slot.index()).set(glue, scope, level) {
@@ -324,7 +352,7 @@ impl State {
 
     pub fn set_tokens(&mut self, slot: TokensSlot, list: Option<ListId>, scope: Scope) {
         let level = self.level();
-        if let Some(old) = self.lists.entry(slot.index()).set(list, scope, level) {
+        if let Some(old) = self.list_entry(slot).set(list, scope, level) {
             self.save(
                 Saved::Tokens(slot, old.level, old.value),
                 slot.is_extended(),

@@ -246,7 +246,7 @@ impl<'de> Deserialize<'de> for Meanings {
         let unpack = |(index, packed): (usize, Packed)| match packed.kind {
             Packed::MACRO => Command::Macro(packed.flags, packed.arity, packed.list),
             Packed::CHARACTER => {
-                Command::of_character(Category::from_code(index as u32 >> 8), index as u8)
+                Command::of_character(Category::from_code(index as u32 >> 8), index as u32 & 0xFF)
             }
             Packed::OTHER => others.next().unwrap_or(Command::Undefined),
             _ => Command::Undefined,

@@ -1,8 +1,10 @@
 //! Everything that an assignment can change and a group restores. TeX calls this `eqtb`
 //! and the save stack.
 
+mod characters;
 pub mod command;
 pub mod groups;
+pub mod math_code;
 pub mod meanings;
 pub mod names;
 pub mod primitives;
@@ -10,7 +12,9 @@ pub mod slots;
 pub mod spelling;
 pub mod store;
 mod tables;
+mod wide_codes;
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
@@ -20,13 +24,15 @@ use crate::base::parameters::{Dialect, DimenParam, GlueParam, IntParam, TokensPa
 use crate::base::token::{Category, Token};
 use crate::font::FontId;
 use crate::typeset::BoxNode;
+use characters::WideMeanings;
 use command::{Arity, BranchEnd, Command, FamilySize, Fence, MacroFlags};
 use groups::{Group, Saved};
 use meanings::Meanings;
 use names::Names;
-use slots::{CodeTable, GlueSlot, Register, Shape, TokensSlot, WordSlot};
+use slots::{CharClass, CodeTable, GlueSlot, Register, Shape, TokensSlot, WordSlot};
 use store::{Collector, ListId, Store};
-use tables::{Level, Table, Words};
+use tables::{Entry, Level, Table, Words};
+use wide_codes::WideCodes;
 
 /// The contents of a box register.
 pub type BoxValue = Option<Box<BoxNode>>;
@@ -41,8 +47,23 @@ pub struct Dialects {
     pub etex: bool,
     pub enctex: bool,
     pub pdftex: bool,
+    pub xetex: bool,
     /// Set as each job starts, for displays, which cannot ask the files.
     pub release: crate::system::Release,
+}
+
+impl Dialects {
+    #[inline]
+    pub fn has(self, dialect: Dialect) -> bool {
+        match dialect {
+            Dialect::Tex => true,
+            Dialect::ETex => self.etex,
+            Dialect::EncTex => self.enctex,
+            Dialect::PdfTex => self.pdftex,
+            Dialect::XeTex => self.xetex,
+            Dialect::Shared => self.pdftex || self.xetex,
+        }
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -53,9 +74,15 @@ pub struct State {
     /// The token that a blank line gives.
     par_token: Token,
     pub meanings: Meanings,
+    #[serde(skip)]
+    wide_meanings: Box<WideMeanings>,
     words: Words,
+    wide_codes: WideCodes,
     glues: Table<Glue>,
     lists: Table<Option<ListId>>,
+    /// `\XeTeXinterchartoks`, in the order in which their pairs of classes were first named.
+    class_lists: Table<Option<ListId>>,
+    class_pairs: BTreeMap<[CharClass; 2], TokensSlot>,
     boxes: Table<BoxValue>,
     shapes: Table<ShapeValue>,
     last_glue_identity: GlueIdentity,
@@ -78,9 +105,13 @@ impl State {
             names,
             store: Store::default(),
             par_token: Token::FROZEN_RELAX,
+            wide_meanings: Box::default(),
             words: Words::default(),
+            wide_codes: WideCodes::default(),
             glues: Table::default(),
             lists: Table::default(),
+            class_lists: Table::default(),
+            class_pairs: BTreeMap::new(),
             boxes: Table::default(),
             shapes: Table::default(),
             last_glue_identity: GlueIdentity::FRESH,
@@ -223,7 +254,11 @@ impl State {
     /// Defines the primitives of a dialect.
     pub fn enable(&mut self, dialect: Dialect) {
         match dialect {
-            Dialect::Tex => {}
+            Dialect::Tex | Dialect::Shared => {}
+            Dialect::XeTex => {
+                self.dialects.xetex = true;
+                self.switch_to_unicode();
+            }
             Dialect::ETex => self.dialects.etex = true,
             Dialect::EncTex => self.dialects.enctex = true,
             Dialect::PdfTex => self.dialects.pdftex = true,
@@ -276,14 +311,13 @@ impl State {
         self.meanings.level(token) == Level::FROZEN
     }
 
-    /// A token that `\noexpand` marked lies outside the table, so the bounds check finds
-    /// those too.
+    /// A wide character and a token that `\noexpand` marked lie outside the table, so the bounds check finds those too.
     #[inline(always)]
     pub fn meaning(&self, token: Token) -> &Command {
         self.meanings
             .commands()
             .get(token.index())
-            .unwrap_or(&Command::NotExpanded)
+            .unwrap_or_else(|| self.meaning_outside_table(token))
     }
 
     #[inline(always)]
@@ -323,6 +357,7 @@ impl State {
         Scaled(self.word(WordSlot::dimen(param)))
     }
 
+    /// From the dense tables. In XeTeX, see [`Self::code_of`].
     #[inline(always)]
     pub fn code(&self, table: CodeTable, character: u8) -> i32 {
         self.word(WordSlot::code(table, character))
@@ -355,7 +390,29 @@ impl State {
     /// The list in a variable, unless it is empty.
     #[inline]
     pub fn tokens_at(&self, slot: TokensSlot) -> Option<ListId> {
-        self.lists.get(slot.index()).copied().flatten()
+        let list = self
+            .lists
+            .get(slot.index())
+            .or_else(|| self.class_lists.get(slot.class_pair()?));
+        list.copied().flatten()
+    }
+
+    fn list_entry(&mut self, slot: TokensSlot) -> &mut Entry<Option<ListId>> {
+        match slot.class_pair() {
+            Some(index) => self.class_lists.entry(index),
+            None => self.lists.entry(slot.index()),
+        }
+    }
+
+    /// The variable that holds what goes between two classes of characters.
+    pub fn class_pair_slot(&mut self, classes: [CharClass; 2]) -> TokensSlot {
+        let next = TokensSlot::of_class_pair(self.class_pairs.len());
+        *self.class_pairs.entry(classes).or_insert(next)
+    }
+
+    /// What `\XeTeXinterchartoks` puts between two classes, unless that is nothing.
+    pub fn tokens_between(&self, classes: [CharClass; 2]) -> Option<ListId> {
+        self.tokens_at(*self.class_pairs.get(&classes)?)
     }
 
     #[inline]
@@ -425,6 +482,7 @@ impl State {
                 .for_each(|list| collector.keep(list));
             self.lists
                 .values_mut()
+                .chain(self.class_lists.values_mut())
                 .flatten()
                 .chain(saved)
                 .for_each(|list| collector.keep(list));

@@ -81,8 +81,8 @@ impl Names {
     /// The name of a control sequence, without the escape character.
     #[inline]
     pub fn name(&self, token: Token) -> &[u8] {
-        if token.has_code() {
-            return std::slice::from_ref(&self.text[usize::from(token.code())]);
+        if token.has_byte() {
+            return std::slice::from_ref(&self.text[usize::from(token.byte())]);
         }
         let extent = self.extents[token.index() - Token::EMPTY_NAME.index()];
         &self.text[extent.start as usize..extent.end as usize]

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::command::FamilySize;
 use crate::base::parameters::{DimenParam, GlueParam, IntParam, TokensParam};
 use crate::base::token::Token;
+use crate::base::unicode::CodePoint;
 
 /// The number of a register of any kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -38,6 +39,23 @@ pub enum CodeTable {
     Delimiter,
 }
 
+/// `\XeTeXcharclass`. It shares a number with the `\sfcode`, above that one's sixteen bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct CharClass(pub u16);
+
+impl CharClass {
+    /// Characters of this class are passed over.
+    pub const IGNORED: Self = Self(4096);
+
+    pub fn in_space_factor_code(code: i32) -> Self {
+        Self((code >> 16) as u16)
+    }
+
+    pub fn with_space_factor(self, factor: u16) -> i32 {
+        i32::from(self.0) << 16 | i32::from(factor)
+    }
+}
+
 /// The variables that hold a list of numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Shape {
@@ -68,7 +86,7 @@ impl WordSlot {
     const DIMENS: u32 = IntParam::ALL.len() as u32;
     pub const CURRENT_FONT: Self = Self(Self::DIMENS + DimenParam::ALL.len() as u32);
     const FAMILIES: u32 = Self::CURRENT_FONT.0 + 1;
-    const CODES: u32 = Self::FAMILIES + 3 * 16;
+    const CODES: u32 = Self::FAMILIES + 3 * 256;
     /// Counts and dimensions alternate, so that the registers in use lie together.
     const REGISTERS: u32 = Self::CODES + 6 * 256;
     pub(super) const COUNT: usize = Self::REGISTERS as usize + 2 * Register::COUNT;
@@ -82,7 +100,7 @@ impl WordSlot {
     }
 
     pub const fn family(size: FamilySize, family: u8) -> Self {
-        Self(Self::FAMILIES + 16 * size as u32 + (family & 15) as u32)
+        Self(Self::FAMILIES + 256 * size as u32 + family as u32)
     }
 
     pub const fn code(table: CodeTable, character: u8) -> Self {
@@ -126,7 +144,7 @@ impl WordSlot {
                 FamilySize::Script,
                 FamilySize::ScriptScript,
             ];
-            Word::Family(sizes[offset as usize / 16], offset as u8 % 16)
+            Word::Family(sizes[offset as usize / 256], offset as u8)
         } else if self == Self::CURRENT_FONT {
             Word::CurrentFont
         } else if let Some(offset) = self.0.checked_sub(Self::DIMENS) {
@@ -191,6 +209,16 @@ pub struct TokensSlot(u32);
 
 impl TokensSlot {
     const REGISTERS: u32 = TokensParam::ALL.len() as u32;
+    const CLASS_PAIRS: u32 = Self::REGISTERS + Register::COUNT as u32;
+
+    pub(super) const fn of_class_pair(index: usize) -> Self {
+        Self(Self::CLASS_PAIRS + index as u32)
+    }
+
+    /// Which of the `\XeTeXinterchartoks` it is, if any.
+    pub fn class_pair(self) -> Option<usize> {
+        self.index().checked_sub(Self::CLASS_PAIRS as usize)
+    }
 
     pub const fn param(param: TokensParam) -> Self {
         Self(param as u32)
@@ -221,6 +249,7 @@ impl TokensSlot {
 pub enum Variable {
     Meaning(Token),
     Word(WordSlot),
+    WideCode(CodeTable, CodePoint),
     Glue(GlueSlot),
     Tokens(TokensSlot),
     Box(Register),

@@ -3,6 +3,7 @@
 use super::writer::Writer;
 use crate::base::parameters::IntParam;
 use crate::base::printer::Target;
+use crate::base::unicode::CodePoint;
 use crate::engine::Engine;
 use crate::engine::Limits;
 use crate::engine::input::source::{Origin, Source};
@@ -63,7 +64,7 @@ impl Engine {
 /// The text of one level, whose label has been printed.
 struct Excerpt {
     label_width: usize,
-    text: Vec<u8>,
+    text: Vec<CodePoint>,
     /// How much of the text has been read.
     read: usize,
 }
@@ -81,9 +82,7 @@ impl Writer<'_> {
 
         self.print_char(b' ');
         let line = &source.line;
-        let ends_usually = !line.text.is_empty()
-            && line.text.last().copied() == self.state.character(IntParam::EndLineChar);
-        let length = line.text.len() - usize::from(ends_usually);
+        let length = line.text_without_end(self.state).len();
         let position = line.position.min(length);
 
         self.excerpt(|out, is_read| {
@@ -157,23 +156,33 @@ impl Writer<'_> {
         let capture = self.begin_capture(Target::Context);
         print(self, true);
 
-        let read = self.captured(&capture).len();
+        let read = self.state.characters(self.captured(&capture)).count();
         print(self, false);
+        let text = self.end_capture(capture);
         Excerpt {
             label_width,
-            text: self.end_capture(capture),
+            text: self.state.characters(&text).collect(),
             read,
         }
+    }
+
+    /// Text that has been made fit to print already.
+    fn print_captured(&mut self, characters: &[CodePoint]) {
+        let mut text = Vec::new();
+        characters
+            .iter()
+            .for_each(|&code| self.state.push_character(code, &mut text));
+        self.print_raw(&text);
     }
 
     fn print_excerpt(&mut self, excerpt: &Excerpt, limits: &Limits) {
         let (read, unread) = excerpt.text.split_at(excerpt.read);
         let mut indent = excerpt.label_width + read.len();
         if indent <= limits.half_error_line {
-            self.print_raw(read);
+            self.print_captured(read);
         } else {
             self.print("...");
-            self.print_raw(
+            self.print_captured(
                 read.get(indent - limits.half_error_line + 3..)
                     .unwrap_or_default(),
             );
@@ -190,9 +199,9 @@ impl Writer<'_> {
         let unread = &unread[..unread.len().min(kept)];
 
         if indent + unread.len() <= limits.error_line {
-            self.print_raw(unread);
+            self.print_captured(unread);
         } else {
-            self.print_raw(&unread[..limits.error_line - indent - 3]);
+            self.print_captured(&unread[..limits.error_line - indent - 3]);
             self.print("...");
         }
     }

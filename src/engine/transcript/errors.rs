@@ -267,10 +267,17 @@ impl Engine {
     /// `pdf_error`.
     #[cold]
     pub(crate) fn pdf_error(&mut self, part: &str, message: impl Into<Vec<u8>>) -> Stop {
-        let problem = if part.is_empty() {
-            Problem::new("pdfTeX error: %", "")
+        let start = if self.lasting.state.dialects.xetex {
+            "Error"
         } else {
-            Problem::new("pdfTeX error (%): %", "").with(Detail::Printed(part.into()))
+            "pdfTeX error"
+        };
+        let problem = if part.is_empty() {
+            Problem::new("%: %", "").with(start)
+        } else {
+            Problem::new("% (%): %", "")
+                .with(start)
+                .with(Detail::Printed(part.into()))
         };
         self.fatal_problem(problem.with(Detail::Printed(message.into())))
     }

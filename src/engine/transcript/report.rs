@@ -67,8 +67,7 @@ impl Engine {
     }
 
     fn position_in(&self, source: &Source) -> Option<Position> {
-        let mut text = source.line.text.clone();
-        text.pop_if(|last| Some(*last) == self.lasting.state.character(IntParam::EndLineChar));
+        let text = source.line.text_without_end(&self.lasting.state).to_vec();
         let position = self.position_of(source.place())?;
         Some(Position {
             read: position.read.min(text.len() as u32),
@@ -89,12 +88,16 @@ impl Engine {
     /// A control sequence as people write it, whatever `\escapechar` is.
     pub(crate) fn written_name(&self, token: Token) -> Vec<u8> {
         let token = token.plain();
-        let escape: &[u8] = if token.is_control_sequence() && !token.is_active() {
-            b"\\"
-        } else {
-            b""
-        };
-        [escape, self.lasting.state.names.name(token)].concat()
+        let state = &self.lasting.state;
+        let escape: &[u8] =
+            if token.is_control_sequence() && state.active_character(token).is_none() {
+                b"\\"
+            } else {
+                b""
+            };
+        let mut name = escape.to_vec();
+        state.spell_bare(token, &mut name);
+        name
     }
 
     pub(crate) fn readable_name(&self, token: Token) -> String {
@@ -209,7 +212,7 @@ impl Engine {
         let token = token.plain();
         let kind = match token.category() {
             Some(category) => format!("{} {}", category as u8, category_name(category)),
-            None if token.is_active() => "13 active".to_owned(),
+            None if self.lasting.state.active_character(token).is_some() => "13 active".to_owned(),
             None => "control sequence".to_owned(),
         };
 

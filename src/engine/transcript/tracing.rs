@@ -260,6 +260,13 @@ impl Writer<'_> {
                 }
             }
             Variable::Word(slot) => self.print_word(slot),
+            Variable::WideCode(table, code) => {
+                self.print_command(Command::Code(table));
+                let value = self.state.code_of(table, code);
+                write!(self, "{code}={value}");
+            }
+            // XeTeX's trace does not know these.
+            Variable::Tokens(slot) if slot.class_pair().is_some() => self.print("?=?"),
             Variable::Glue(slot) => {
                 let glue = self.state.glue_at(slot);
                 self.print_slot_name(slot.name());

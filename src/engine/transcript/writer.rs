@@ -84,7 +84,7 @@ impl<'a> Writer<'a> {
     #[inline]
     pub fn print_token(&mut self, token: Token, parameters: &mut Parameters) {
         if token.is(Category::Letter) || token.is(Category::Other) {
-            return self.print_byte(token.code());
+            return self.print_byte(token.byte());
         }
         self.print_spelling(|state, text| state.spell_token(token, parameters, text));
     }
@@ -194,7 +194,7 @@ impl<'a> Writer<'a> {
         if let Some((category, code)) = command.character() {
             self.print(describe(category));
             self.print_char(b' ');
-            return self.print_byte(code);
+            return self.print_code(code);
         }
         match command {
             Command::Macro(flags, ..) | Command::OuterMacro(flags, ..) => {
@@ -219,10 +219,16 @@ impl<'a> Writer<'a> {
             Command::EndTemplate => self.print_esc("outer endtemplate"),
             Command::EndColumn => self.print("end of alignment template"),
             Command::NotExpanded => self.print_esc("relax"),
-            Command::TakePrimitive => self.print_esc("pdfprimitive"),
+            Command::TakePrimitive => self.print_command(Command::UsePrimitive),
             Command::GivenChar(code) => {
                 self.print_esc("char");
-                self.print_hex(code.into());
+                self.print_hex(code as i32);
+            }
+            Command::GivenUnicodeMathChar(code) => {
+                self.print_esc("Umathchar");
+                self.print_hex(code.class().into());
+                self.print_hex(code.family().into());
+                self.print_hex(code.character() as i32);
             }
             Command::GivenMathChar(code) => {
                 self.print_esc("mathchar");
@@ -235,7 +241,10 @@ impl<'a> Writer<'a> {
                 self.print("select font ");
                 self.print_font_name(font);
             }
-            _ => self.print_esc(primitives::name_of(command).unwrap_or("?")),
+            _ => {
+                let name = primitives::name_of(command, self.state.dialects);
+                self.print_esc(name.unwrap_or("?"));
+            }
         }
     }
 }

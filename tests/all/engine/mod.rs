@@ -3,6 +3,7 @@
 mod classic_expansion;
 mod classic_extensions;
 mod classic_lexing;
+mod classic_unicode;
 mod facts;
 mod formats;
 mod limits;

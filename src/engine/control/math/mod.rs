@@ -18,7 +18,9 @@ impl Engine {
         use Command::*;
 
         match command {
-            Letter(code) | Other(code) | GivenChar(code) => self.append_math_character(code)?,
+            Letter(code) | Other(code) | GivenChar(code) => {
+                self.append_math_character(code as u8)?
+            }
             Char => self
                 .scan_character()
                 .and_then(|code| self.append_math_character(code))?,

@@ -114,7 +114,7 @@ impl Engine {
         let token = self.next_non_blank_non_relax()?;
         let code = match *self.meaning(token) {
             Command::Letter(character) | Command::Other(character) => {
-                self.lasting.state.code(CodeTable::Delimiter, character)
+                self.lasting.state.code_of(CodeTable::Delimiter, character)
             }
             Command::Delimiter => self.scan_delimiter_code()?,
             _ => -1,

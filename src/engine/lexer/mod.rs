@@ -1,8 +1,11 @@
 //! Turns a line into tokens, one at a time, because a command can change the category of
 //! the very next character.
 
+mod unicode;
+
 use crate::base::parameters::IntParam;
 use crate::base::token::{Category, Token};
+use crate::base::unicode::CodePoint;
 use crate::engine::multibyte::{Decoded, Kept, Multibyte};
 use crate::engine::state::State;
 
@@ -49,12 +52,23 @@ enum Unit {
 
 impl Line {
     /// Starts on the text that has been put in place.
-    pub fn begin(&mut self, end_line_char: Option<u8>) {
-        self.text.extend(end_line_char);
+    pub fn begin(&mut self, state: &State) {
+        if let Some(end) = state.character(IntParam::EndLineChar) {
+            state.push_character(end.into(), &mut self.text);
+        }
         self.position = 0;
         self.state = LexerState::NewLine;
         self.unconverted_until = 0;
         self.start_was_converted = false;
+    }
+
+    /// The text without the present `\endlinechar` at its end.
+    pub fn text_without_end(&self, state: &State) -> &[u8] {
+        let mut end = Vec::new();
+        if let Some(code) = state.character(IntParam::EndLineChar) {
+            state.push_character(code.into(), &mut end);
+        }
+        self.text.strip_suffix(&end[..]).unwrap_or(&self.text)
     }
 
     pub fn is_finished(&self) -> bool {
@@ -101,7 +115,7 @@ impl Line {
     #[inline(always)]
     pub fn pass_plain(&mut self) {
         self.token_start = self.position;
-        self.position = self.position + 1;
+        self.position += 1;
         self.state = LexerState::MidLine;
     }
 
@@ -131,6 +145,11 @@ impl Line {
             };
 
             let mut category = state.category(code);
+            if matches!(category, Category::Superscript | Category::Invalid) && state.dialects.xetex
+            {
+                self.position = self.token_start;
+                return self.lex_unicode(state);
+            }
             while category == Category::Superscript
                 && let Some((reduced, length)) = reduce_carets(code, &self.text[self.position..])
             {
@@ -139,29 +158,43 @@ impl Line {
                 category = state.category(reduced);
             }
 
-            let (token, next_state) = match category {
-                Category::Escape => return Lexed::Token(self.control_sequence(state, multibyte)),
-                Category::Active => (Token::active(code), LexerState::MidLine),
-                Category::Space if self.state == LexerState::MidLine => {
-                    (Token::SPACE, LexerState::SkippingBlanks)
-                }
-                Category::Space | Category::Ignored => continue,
-                Category::Invalid => return Lexed::Invalid,
-                Category::Comment | Category::EndOfLine => {
-                    self.position = self.text.len();
-                    match (category, self.state) {
-                        (Category::EndOfLine, LexerState::NewLine) => {
-                            (state.par_token(), self.state)
-                        }
-                        (Category::EndOfLine, LexerState::MidLine) => (Token::SPACE, self.state),
-                        _ => return Lexed::EndOfLine,
-                    }
-                }
-                _ => (Token::character(category, code), LexerState::MidLine),
-            };
-            self.state = next_state;
-            return Lexed::Token(token);
+            if category == Category::Escape {
+                return Lexed::Token(self.control_sequence(state, multibyte));
+            }
+            if let Some(lexed) = self.take_character(category, code.into(), state) {
+                return lexed;
+            }
         }
+    }
+
+    /// What a character other than an escape gives in the present state. `None` if it is passed over.
+    #[inline(always)]
+    fn take_character(
+        &mut self,
+        category: Category,
+        code: CodePoint,
+        state: &mut State,
+    ) -> Option<Lexed> {
+        let (token, next_state) = match category {
+            Category::Active => (state.active(code), LexerState::MidLine),
+            Category::Space if self.state == LexerState::MidLine => {
+                (Token::SPACE, LexerState::SkippingBlanks)
+            }
+            Category::Space | Category::Ignored => return None,
+            Category::Invalid => return Some(Lexed::Invalid),
+            Category::Comment | Category::EndOfLine => {
+                self.position = self.text.len();
+                match (category, self.state) {
+                    (Category::EndOfLine, LexerState::NewLine) => (state.par_token(), self.state),
+                    (Category::EndOfLine, LexerState::MidLine) => (Token::SPACE, self.state),
+                    _ => return Some(Lexed::EndOfLine),
+                }
+            }
+            _ => (Token::unicode(category, code), LexerState::MidLine),
+        };
+
+        self.state = next_state;
+        Some(Lexed::Token(token))
     }
 
     /// Reads the name after an escape character.
@@ -175,11 +208,14 @@ impl Line {
                 .unwrap_or(rest.len());
 
             if length > 0
-                && rest
-                    .get(length)
-                    .is_none_or(|&code| state.category(code) != Category::Superscript)
+                && rest.get(length).is_none_or(|&code| {
+                    !matches!(
+                        state.category(code),
+                        Category::Superscript | Category::Invalid
+                    )
+                })
             {
-                self.position = self.position + length;
+                self.position += length;
                 self.state = LexerState::SkippingBlanks;
                 return state.intern(&rest[..length]);
             }
@@ -194,6 +230,10 @@ impl Line {
         state: &mut State,
         multibyte: Option<&Multibyte>,
     ) -> Token {
+        if state.dialects.xetex {
+            return self.unicode_control_sequence(state);
+        }
+
         let mut converted = Vec::new();
         'name: loop {
             let start = self.position;
@@ -213,7 +253,7 @@ impl Line {
                 let category = state.category(code);
                 if category == Category::Letter {
                     end = next;
-                    letters = letters + 1;
+                    letters += 1;
                     if multibyte.is_some() {
                         converted.push(code);
                     }
