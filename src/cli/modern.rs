@@ -7,7 +7,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use super::arguments::{self, Arguments, MessageFormat, StageName, wrong_call};
-use super::render::Printer;
+use super::render::Reporter;
 use super::watchdog::{self, Patience, Watchdog};
 use super::{Status, classic, signals, terminal};
 use crate::base::alarm::{Alarm, StopReason};
@@ -46,7 +46,7 @@ pub fn run(arguments: Vec<OsString>, environment: Environment) -> anyhow::Result
         }
         return Ok(terminal::print(&String::from_utf8_lossy(&text)));
     }
-    let printer = Rc::new(Printer::new(
+    let printer = Rc::new(Reporter::new(
         &arguments,
         options.interaction.is_some(),
         &environment,
@@ -94,7 +94,7 @@ fn show(error: &clap::Error) -> Status {
     }
 }
 
-fn build_once(request: &Request, printer: &Printer) -> Report {
+fn build_once(request: &Request, printer: &Reporter) -> Report {
     let started = Instant::now();
     printer.start();
     let watchdog = Watchdog::start(
@@ -109,7 +109,7 @@ fn build_once(request: &Request, printer: &Printer) -> Report {
     report
 }
 
-fn clean(request: &Request, printer: &Printer) -> Status {
+fn clean(request: &Request, printer: &Reporter) -> Status {
     match driver::clean(request) {
         Ok(removed) if removed.is_empty() => printer.say("nothing to remove"),
         Ok(removed) => printer.say(&format!("removed {}", removed.join(", "))),
@@ -125,7 +125,7 @@ fn request(
     arguments: &Arguments,
     mut tex: TexOptions,
     environment: Environment,
-    printer: &Rc<Printer>,
+    printer: &Rc<Reporter>,
 ) -> Result<Request, clap::Error> {
     let bytes = |text: &OsString| text.as_encoded_bytes().to_vec();
     tex.ini |= arguments.ini;

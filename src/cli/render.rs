@@ -18,7 +18,7 @@ const PROGRESS_DELAY: Duration = Duration::from_millis(400);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(80);
 const PROGRESS_WIDTH: usize = 24;
 
-pub struct Printer {
+pub struct Reporter {
     format: MessageFormat,
     is_quiet: bool,
     is_verbose: bool,
@@ -30,7 +30,7 @@ pub struct Printer {
     is_progress_shown: Cell<bool>,
 }
 
-impl Printer {
+impl Reporter {
     pub fn new(arguments: &Arguments, has_transcript: bool, environment: &Environment) -> Self {
         let is_terminal = io::stderr().is_terminal() && environment.get("TERM") != Some("dumb");
         let is_forced = environment
@@ -104,26 +104,7 @@ impl Printer {
         shown.iter().for_each(|message| self.message(message));
 
         if let Some(output) = report.output.as_ref().filter(|_| !self.is_quiet) {
-            let count = |number: u32, one: &str, many: &str| {
-                format!("{number} {}", if number == 1 { one } else { many })
-            };
-            let mut facts = vec![format!("{:.2} s", time.as_secs_f64())];
-            facts.splice(
-                0..0,
-                (report.passes > 1).then(|| count(report.passes, "pass", "passes")),
-            );
-
-            facts.splice(
-                0..0,
-                (report.pages > 0).then(|| count(report.pages, "page", "pages")),
-            );
-
-            let output = harmless(output);
-            let facts = facts.join(", ");
-            self.write_line(&match report.passes {
-                0 => format!("{output} is up to date ({facts})"),
-                _ => format!("Wrote {output} ({facts})"),
-            });
+            self.write_line(&closing_line(&harmless(output), report, time));
         }
     }
 
@@ -145,6 +126,25 @@ impl Printer {
             MessageFormat::Short => self.write_line(&short(message)),
             MessageFormat::Human => self.write_line(&(human(message, self.has_colour) + "\n")),
         }
+    }
+}
+
+fn closing_line(output: &str, report: &Report, time: Duration) -> String {
+    let mut facts = Vec::new();
+    match report.pages {
+        0 => {}
+        1 => facts.push("1 page".to_owned()),
+        pages => facts.push(format!("{pages} pages")),
+    }
+    if report.passes > 1 {
+        facts.push(format!("{} passes", report.passes));
+    }
+    facts.push(format!("{:.2} s", time.as_secs_f64()));
+
+    let facts = facts.join(", ");
+    match report.passes {
+        0 => format!("{output} is up to date ({facts})"),
+        _ => format!("Wrote {output} ({facts})"),
     }
 }
 
@@ -177,7 +177,10 @@ fn short(message: &Message) -> String {
 
 fn as_json(message: &Message) -> String {
     let place = message.place.as_ref();
-    let related = message.related.as_ref();
+    let related = message.related.as_ref().map(|(what, at)| {
+        json!({"message": what, "file": at.file, "line": at.line, "column": at.column})
+    });
+
     let value = json!({
         "severity": severity_name(message),
         "message": message.text,
@@ -187,7 +190,7 @@ fn as_json(message: &Message) -> String {
         "source": place.map(|place| &place.source),
         "notes": message.notes,
         "help": message.help,
-        "related": related.map(|(what, at)| json!({"message": what, "file": at.file, "line": at.line, "column": at.column})),
+        "related": related,
     });
 
     // JSON lets these through as they are, but a terminal that shows it might act on

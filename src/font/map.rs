@@ -11,14 +11,14 @@ use memchr::memmem;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::map_entry::{Distortion, MapEntry, Subfont, tfm_name};
+use super::map_entry::{CharacterMapId, Distortion, MapEntry, Subfont, tfm_name};
 
 /// After this many searches of one text, an index of its lines is the cheaper way.
 const SEARCHES_BEFORE_INDEXING: u32 = 40;
 
 /// What a line does when its TFM name is in the map already.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Change {
+pub enum MapChange {
     Add,
     Replace,
     Remove,
@@ -31,7 +31,7 @@ pub struct FontMap {
 
 #[derive(Serialize, Deserialize)]
 struct Layer {
-    change: Change,
+    change: MapChange,
     #[serde(with = "crate::base::bulk")]
     text: Vec<u8>,
     #[serde(skip)]
@@ -45,36 +45,35 @@ struct Layer {
 
 impl FontMap {
     /// Applies the lines of a map file, or a single line.
-    pub fn apply(&mut self, change: Change, mut text: Vec<u8>) {
+    pub fn apply(&mut self, change: MapChange, mut text: Vec<u8>) {
         if memchr::memchr(b'\n', &text).is_none() {
             text.iter_mut()
                 .filter(|byte| **byte == b'\r')
                 .for_each(|byte| *byte = b'\n');
         }
 
-        let (searches, index, subfont_lines) = Default::default();
         self.layers.push(Layer {
             change,
             text,
-            searches,
-            index,
-            subfont_lines,
+            searches: Cell::new(0),
+            index: OnceCell::new(),
+            subfont_lines: OnceCell::new(),
         });
     }
 
     pub fn get(&self, tfm: &[u8]) -> Option<MapEntry> {
         let mut entry = None;
         for layer in &self.layers {
-            if layer.change == Change::Add && entry.is_some() {
+            if layer.change == MapChange::Add && entry.is_some() {
                 continue;
             }
 
             let lines = layer.lines_for(tfm);
             let mut valid = lines.iter().filter_map(|line| MapEntry::parse(line).ok());
             entry = match layer.change {
-                Change::Add => valid.next(),
-                Change::Replace => valid.next_back().or(entry),
-                Change::Remove => entry.filter(|_| lines.is_empty()),
+                MapChange::Add => valid.next(),
+                MapChange::Replace => valid.next_back().or(entry),
+                MapChange::Remove => entry.filter(|_| lines.is_empty()),
             };
         }
 
@@ -104,25 +103,23 @@ impl FontMap {
         let layers = self
             .layers
             .iter()
-            .filter(|layer| layer.change != Change::Remove && !name.is_empty());
+            .filter(|layer| layer.change != MapChange::Remove && !name.is_empty());
 
         layers
-            .flat_map(|layer| {
-                memmem::find_iter(&layer.text, name).map(|at| layer.line_around(at).1)
-            })
+            .flat_map(|layer| memmem::find_iter(&layer.text, name).map(|at| layer.line_around(at)))
             .filter(|line| MapEntry::parse(line).is_ok_and(|entry| matches(&entry)))
             .find_map(|line| self.get(tfm_name(line)?).filter(matches))
     }
 }
 
 impl Layer {
-    fn line_around(&self, position: usize) -> (usize, &[u8]) {
-        let start = memchr::memrchr(b'\n', &self.text[..position]).map_or(0, |end| end + 1);
-        let line = &self.text[start..];
-        (
-            start,
-            &line[..memchr::memchr(b'\n', line).unwrap_or(line.len())],
-        )
+    fn line_start(&self, position: usize) -> usize {
+        memchr::memrchr(b'\n', &self.text[..position]).map_or(0, |end| end + 1)
+    }
+
+    fn line_around(&self, position: usize) -> &[u8] {
+        let line = &self.text[self.line_start(position)..];
+        &line[..memchr::memchr(b'\n', line).unwrap_or(line.len())]
     }
 
     fn lines_for(&self, tfm: &[u8]) -> Vec<&[u8]> {
@@ -132,7 +129,7 @@ impl Layer {
             let starts_word = |&at: &usize| at == 0 || self.text[at - 1] <= b' ';
             let places = memmem::find_iter(&self.text, tfm).filter(starts_word);
             return places
-                .map(|at| self.line_around(at).1)
+                .map(|at| self.line_around(at))
                 .filter(named)
                 .collect();
         }
@@ -144,7 +141,7 @@ impl Layer {
         starts
             .into_iter()
             .flatten()
-            .map(|&start| self.line_around(start).1)
+            .map(|&start| self.line_around(start))
             .filter(named)
             .collect()
     }
@@ -154,7 +151,7 @@ impl Layer {
         for start in
             std::iter::once(0).chain(memchr::memchr_iter(b'\n', &self.text).map(|end| end + 1))
         {
-            if let Some(name) = tfm_name(self.line_around(start).1) {
+            if let Some(name) = tfm_name(self.line_around(start)) {
                 index.entry(xxh3_64(name)).or_default().push(start);
             }
         }
@@ -166,14 +163,14 @@ impl Layer {
     fn subfont(&self, tfm: &[u8]) -> Option<MapEntry> {
         let find_lines = || {
             memchr::memchr_iter(b'@', &self.text)
-                .map(|at| self.line_around(at).0)
+                .map(|at| self.line_start(at))
                 .collect()
         };
         self.subfont_lines
             .get_or_init(find_lines)
             .iter()
             .find_map(|&start| {
-                let line = self.line_around(start).1;
+                let line = self.line_around(start);
                 let mut parts = tfm_name(line)?
                     .strip_suffix(b"@")?
                     .split(|&byte| byte == b'@');
@@ -188,11 +185,13 @@ impl Layer {
                 });
                 let entry = MapEntry::parse(line)
                     .ok()
-                    .filter(|_| self.change != Change::Remove)?;
+                    .filter(|_| self.change != MapChange::Remove)?;
 
                 Some(MapEntry {
                     subfont,
-                    character_map: entry.character_map.or(Some((3, 1))),
+                    character_map: entry
+                        .character_map
+                        .or(Some(CharacterMapId::WINDOWS_UNICODE)),
                     ..entry
                 })
             })
@@ -211,12 +210,12 @@ mod tests {
     fn changes_apply_in_order_with_and_without_the_index() {
         let mut map = FontMap::default();
         map.apply(
-            Change::Add,
+            MapChange::Add,
             b"% a <no.pfb\nab <ab.pfb\na A <a.pfb\r\na <late.pfb\nb <b.pfb\nc <c.pfb".to_vec(),
         );
-        map.apply(Change::Add, b"a <ignored.pfb".to_vec());
-        map.apply(Change::Replace, b"b <new.pfb".to_vec());
-        map.apply(Change::Remove, b"c".to_vec());
+        map.apply(MapChange::Add, b"a <ignored.pfb".to_vec());
+        map.apply(MapChange::Replace, b"b <new.pfb".to_vec());
+        map.apply(MapChange::Remove, b"c".to_vec());
 
         for _ in 0..SEARCHES_BEFORE_INDEXING {
             assert_eq!(

@@ -38,6 +38,29 @@ pub struct Subfont {
     pub suffix: Vec<u8>,
 }
 
+/// `PidEid`: which of a TrueType font's character maps is meant.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CharacterMapId {
+    pub platform: u16,
+    pub encoding: u16,
+}
+
+impl CharacterMapId {
+    pub const WINDOWS_UNICODE: Self = Self {
+        platform: 3,
+        encoding: 1,
+    };
+
+    /// From a text such as `3,1`.
+    fn parse(text: &[u8]) -> Option<Self> {
+        let mut numbers = text.split(|&byte| byte == b',');
+        Some(Self {
+            platform: parse_ascii(numbers.next()?)?,
+            encoding: parse_ascii(numbers.next()?)?,
+        })
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct MapEntry {
     pub postscript_name: Option<Vec<u8>>,
@@ -46,8 +69,8 @@ pub struct MapEntry {
     pub encoding_file: Option<Vec<u8>>,
     pub font_file: Option<Vec<u8>>,
     pub embedding: Embedding,
-    /// The platform and encoding of the TrueType `cmap` that a subfont's codes refer to.
-    pub character_map: Option<(u16, u16)>,
+    /// The TrueType `cmap` that a subfont's codes refer to.
+    pub character_map: Option<CharacterMapId>,
     pub subfont: Option<Subfont>,
 }
 
@@ -108,10 +131,7 @@ impl MapEntry {
                 rest = quoted[end + 1..].trim_ascii_start();
             } else if let Some(numbers) = rest.strip_prefix(b"PidEid=") {
                 rest = numbers.trim_ascii_start();
-                let mut numbers = field(&mut rest)
-                    .split(|&byte| byte == b',')
-                    .map(parse_ascii);
-                entry.character_map = numbers.next().flatten().zip(numbers.next().flatten());
+                entry.character_map = CharacterMapId::parse(field(&mut rest));
             } else {
                 entry.read_file_name(&mut rest);
             }
@@ -143,16 +163,17 @@ impl MapEntry {
     }
 
     fn read_file_name(&mut self, rest: &mut &[u8]) {
-        let (marker, embedding) = match rest {
+        let is_marked_as_encoding = rest.starts_with(b"<[");
+        let (marker_length, embedding) = match rest {
             [b'<', b'<', ..] => (2, Embedding::Whole),
             [b'<', b'[', ..] => (2, Embedding::None),
             [b'<', ..] => (1, Embedding::Subset),
             _ => (0, Embedding::None),
         };
+        *rest = rest[marker_length..].trim_ascii_start();
 
-        *rest = rest[marker..].trim_ascii_start();
         let name = field(rest);
-        if has_extension(name, b".enc") || (marker == 2 && embedding == Embedding::None) {
+        if is_marked_as_encoding || has_extension(name, b".enc") {
             self.encoding_file = Some(name.to_vec());
         } else if !name.is_empty() {
             self.font_file = Some(name.to_vec());

@@ -24,13 +24,13 @@ pub enum Tag {
     Program(u8),
     /// The next larger variant.
     Larger(u8),
-    Extensible(Recipe),
+    Extensible(ExtensibleRecipe),
 }
 
 /// The pieces of a delimiter of any size. Zero means no such piece, except for
 /// `repeated`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Recipe {
+pub struct ExtensibleRecipe {
     pub top: u8,
     pub middle: u8,
     pub bottom: u8,

@@ -191,14 +191,13 @@ impl Fonts {
         let owner = self.owner_of_codes(font);
         let codes = &mut self[owner].codes[table as usize];
         codes.resize(256, table.initial());
-        codes[usize::from(code)] = value.clamp(
-            if table == CharCode::Expansion {
-                0
-            } else {
-                -1000
-            },
-            1000,
-        ) as i16;
+
+        let least = if table == CharCode::Expansion {
+            0
+        } else {
+            -1000
+        };
+        codes[usize::from(code)] = value.clamp(least, 1000) as i16;
     }
 
     /// A character's code, taken as thousandths of the font's quad.
@@ -255,6 +254,8 @@ impl Fonts {
     /// `\pdfcopyfont`. The caller refuses fonts that are `expandable`, an `instance`, or
     /// have `letterspacing`.
     pub fn copy(&mut self, font: FontId) -> Result<FontId, FontOverflow> {
+        debug_assert!(self[font].instance.is_none() && self[font].letterspacing.is_none());
+
         self.add(Font {
             area: COPY_AREA.to_vec(),
             ..self[font].duplicate()

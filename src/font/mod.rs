@@ -1,7 +1,13 @@
-//! Fonts: their metrics, and the table of those that a job has loaded.
+//! Fonts: their metrics, the table of those that a job has loaded, and the files that
+//! draw them.
 //!
-//! A font keeps the bytes of its TFM file, and works out its metrics when it is first
-//! used. So a format with hundreds of fonts loads quickly.
+//! Typesetting needs only [`Metrics`]. A font keeps the bytes of its TFM file, and works
+//! them out when it is first used, so a format with hundreds of fonts loads quickly.
+//!
+//! The other modules serve PDF output. A character is drawn by a [`virtual_font`], or by
+//! the file that the [`map`] names ([`type1`] or [`truetype`], through an [`encoding`]),
+//! or else by a [`pk`] bitmap. Each of them reads bytes that it is given, and answers a
+//! damaged file with an error.
 
 pub mod binary;
 pub mod encoding;
@@ -21,7 +27,7 @@ pub mod truetype;
 pub mod type1;
 pub mod virtual_font;
 
-pub use metrics::{CharSize, Metrics, Recipe, Tag};
+pub use metrics::{CharSize, ExtensibleRecipe, Metrics, Tag};
 pub use microtype::{
     CharCode, Expandable, ExpansionLimits, Instance, Letterspacing, round_xn_over_d,
 };

@@ -1,4 +1,7 @@
 //! PK files: the packed bitmaps that METAFONT fonts come as.
+//!
+//! A character is stored as raw bits or, more often, as the lengths of its runs of black
+//! and white, in nybbles, with a count wherever a row repeats.
 
 use super::binary::{Malformed, Reader};
 
@@ -10,8 +13,10 @@ pub struct Bitmap {
     pub code: u8,
     pub width: usize,
     pub height: usize,
-    /// From the top left pixel to the reference point, rightwards and downwards.
-    pub offset: (i32, i32),
+    /// Pixels from the leftmost column rightwards to the reference point.
+    pub reference_column: i32,
+    /// Pixels from the top row down to the reference point.
+    pub reference_row: i32,
     /// Rows from the top, each padded to whole bytes; a set bit is ink.
     pub rows: Vec<u8>,
 }
@@ -62,7 +67,8 @@ fn unpack(mut packet: Reader, code: u8, flag: u8, field: usize) -> Result<Bitmap
     packet.take(if field == 4 { 12 } else { 3 + field })?;
     let width = packet.size(field)?;
     let height = packet.size(field)?;
-    let offset = (packet.signed(field)?, packet.signed(field)?);
+    let reference_column = packet.signed(field)?;
+    let reference_row = packet.signed(field)?;
     if width.max(8).saturating_mul(height.max(1)) > MAX_PIXELS {
         return Err("a character is too large".into());
     }
@@ -71,7 +77,8 @@ fn unpack(mut packet: Reader, code: u8, flag: u8, field: usize) -> Result<Bitmap
         code,
         width,
         height,
-        offset,
+        reference_column,
+        reference_row,
         rows: vec![0; width.div_ceil(8) * height],
     };
 
@@ -83,7 +90,7 @@ fn unpack(mut packet: Reader, code: u8, flag: u8, field: usize) -> Result<Bitmap
         }
     } else if width > 0 {
         bitmap.fill_runs(
-            Runs {
+            RunLengths {
                 bytes: packet.rest(),
                 position: 0,
                 threshold: usize::from(flag >> 4),
@@ -99,7 +106,7 @@ impl Bitmap {
         self.rows[row * self.width.div_ceil(8) + column / 8] |= 0x80 >> (column % 8);
     }
 
-    fn fill_runs(&mut self, mut runs: Runs, mut black: bool) -> Result<(), Malformed> {
+    fn fill_runs(&mut self, mut runs: RunLengths, mut black: bool) -> Result<(), Malformed> {
         const OVERFLOW: &str = "a character has more pixels than its box";
 
         let stride = self.width.div_ceil(8);
@@ -144,14 +151,14 @@ impl Bitmap {
     }
 }
 
-struct Runs<'a> {
+struct RunLengths<'a> {
     bytes: &'a [u8],
     position: usize,
     /// The longest run that fits in one nybble; the format calls it `dyn_f`.
     threshold: usize,
 }
 
-impl Runs<'_> {
+impl RunLengths<'_> {
     fn nybble(&mut self) -> Result<usize, Malformed> {
         let byte = *self
             .bytes
@@ -171,7 +178,7 @@ impl Runs<'_> {
             let mut digits = 0;
             while value == 0 {
                 value = self.nybble()?;
-                digits = digits + 1;
+                digits += 1;
             }
 
             if digits > 7 {

@@ -1,7 +1,7 @@
 //! Reads TeX font metric files, with the checks of TeX's `read_font_info`, so that
 //! nothing later needs any.
 
-use super::metrics::{CharSize, Instruction, Metrics, Recipe, Tag};
+use super::metrics::{CharSize, ExtensibleRecipe, Instruction, Metrics, Tag};
 use crate::base::arith::{Scaled, xn_over_d};
 
 /// The bytes are not a valid TFM file.
@@ -215,7 +215,7 @@ fn read_characters(
             _ => {
                 let &[top, middle, bottom, repeated] =
                     tables.recipes.get(usize::from(remainder)).ok_or(BadTfm)?;
-                Tag::Extensible(Recipe {
+                Tag::Extensible(ExtensibleRecipe {
                     top,
                     middle,
                     bottom,

@@ -1,4 +1,7 @@
 //! TrueType subsets, and the outlines of OpenType fonts.
+//!
+//! A subset is a new font whose glyphs are numbered afresh: first those in use, then the
+//! parts that they are made of. Hinting tables are copied, and names and layout left out.
 
 use std::collections::HashMap;
 
@@ -6,6 +9,7 @@ use ttf_parser::{Face, GlyphId, Tag};
 
 use super::binary::{Malformed, Reader, parse_ascii};
 use super::glyph_names;
+use super::map_entry::CharacterMapId;
 
 pub struct SfntFont<'a> {
     face: Face<'a>,
@@ -90,9 +94,9 @@ impl<'a> SfntFont<'a> {
         }
     }
 
-    pub fn glyph_in_map(&self, (platform, encoding): (u16, u16), code: u32) -> Option<GlyphId> {
+    pub fn glyph_in_map(&self, id: CharacterMapId, code: u32) -> Option<GlyphId> {
         let mut maps = self.face.tables().cmap?.subtables.into_iter();
-        maps.find(|map| map.platform_id as u16 == platform && map.encoding_id == encoding)?
+        maps.find(|map| map.platform_id as u16 == id.platform && map.encoding_id == id.encoding)?
             .glyph_index(code)
     }
 
@@ -181,8 +185,10 @@ impl<'a> SfntFont<'a> {
     }
 }
 
+/// The glyphs of a subset.
 #[derive(Default)]
 struct Numbering {
+    /// The old number for each new one.
     order: Vec<GlyphId>,
     numbers: HashMap<u16, u16>,
 }

@@ -1,4 +1,7 @@
 //! Virtual fonts: each character is a short DVI program over other fonts.
+//!
+//! The programs are checked and decoded into steps when the file is read, so that
+//! carrying one out cannot fail.
 
 use serde::{Deserialize, Serialize};
 
@@ -14,7 +17,7 @@ const POSTAMBLE: u8 = 248;
 pub struct FixWord(pub i32);
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Step {
+pub enum PacketStep {
     /// `font` indexes [`VirtualFont::fonts`].
     Char {
         font: usize,
@@ -43,7 +46,7 @@ pub struct LocalFont {
 #[derive(Debug, Serialize, Deserialize)]
 pub struct VirtualFont {
     pub fonts: Vec<LocalFont>,
-    steps: Vec<Step>,
+    steps: Vec<PacketStep>,
     /// Each character's range of `steps`.
     packets: Vec<std::ops::Range<usize>>,
 }
@@ -64,24 +67,28 @@ impl VirtualFont {
         };
 
         loop {
-            let (length, code) = match reader.byte()? {
+            let (length, code, width_size) = match reader.byte()? {
                 command @ 243..=246 => {
-                    font.fonts
-                        .push(local_font(&mut reader, usize::from(command - 242))?);
+                    let local = local_font(&mut reader, usize::from(command - 242))?;
+                    font.fonts.push(local);
                     continue;
                 }
                 POSTAMBLE => return Ok(font),
-                LONG_PACKET => (reader.size(4)?, (reader.size(4)?, reader.take(4)?).0),
-                length @ ..LONG_PACKET => (length.into(), (reader.size(1)?, reader.take(3)?).0),
+                LONG_PACKET => (reader.size(4)?, reader.size(4)?, 4),
+                length @ ..LONG_PACKET => (length.into(), reader.size(1)?, 3),
                 _ => return Err("POST command expected".into()),
             };
+
+            // The width that counts is the one in the TFM file.
+            reader.take(width_size)?;
+
             let start = font.steps.len();
             font.read_packet(Reader::new(reader.take(length)?))?;
             *font.packets.get_mut(code).ok_or("invalid character code")? = start..font.steps.len();
         }
     }
 
-    pub fn packet(&self, code: u8) -> &[Step] {
+    pub fn packet(&self, code: u8) -> &[PacketStep] {
         &self.steps[self.packets[usize::from(code)].clone()]
     }
 
@@ -100,7 +107,7 @@ impl VirtualFont {
                 132 | 137 => {
                     let height = FixWord(reader.signed(4)?);
                     let width = FixWord(reader.signed(4)?);
-                    Step::Rule {
+                    PacketStep::Rule {
                         height,
                         width,
                         advance: command == 132,
@@ -109,18 +116,20 @@ impl VirtualFont {
                 138 => continue,
                 141 => {
                     saved.push(registers);
-                    Step::Push
+                    PacketStep::Push
                 }
                 142 => {
                     registers = saved.pop().ok_or("more POPs than PUSHs in character")?;
-                    Step::Pop
+                    PacketStep::Pop
                 }
-                143..=146 => Step::Right(FixWord(reader.signed(width(143))?)),
+                143..=146 => PacketStep::Right(FixWord(reader.signed(width(143))?)),
                 147..=156 => {
-                    Step::Right(register(&mut reader, &mut registers[..2], command - 147)?)
+                    PacketStep::Right(register(&mut reader, &mut registers[..2], command - 147)?)
                 }
-                157..=160 => Step::Down(FixWord(reader.signed(width(157))?)),
-                161..=170 => Step::Down(register(&mut reader, &mut registers[2..], command - 161)?),
+                157..=160 => PacketStep::Down(FixWord(reader.signed(width(157))?)),
+                161..=170 => {
+                    PacketStep::Down(register(&mut reader, &mut registers[2..], command - 161)?)
+                }
                 171..=238 => {
                     let number = if command < 235 {
                         u32::from(command - 171)
@@ -134,7 +143,7 @@ impl VirtualFont {
                         .ok_or("undefined local font")?;
                     continue;
                 }
-                239..=242 => Step::Special(reader.counted(width(239))?.into()),
+                239..=242 => PacketStep::Special(reader.counted(width(239))?.into()),
                 _ => return Err("improper DVI command".into()),
             };
             self.steps.push(step);
@@ -147,9 +156,9 @@ impl VirtualFont {
         }
     }
 
-    fn char(&self, font: usize, code: u32, advance: bool) -> Result<Step, Malformed> {
+    fn char(&self, font: usize, code: u32, advance: bool) -> Result<PacketStep, Malformed> {
         self.fonts.get(font).ok_or("undefined local font")?;
-        Ok(Step::Char {
+        Ok(PacketStep::Char {
             font,
             code: u8::try_from(code).map_err(|_| "invalid character code")?,
             advance,

@@ -6,7 +6,7 @@ use std::cell::OnceCell;
 use std::collections::HashSet;
 
 use super::boxes::BoxFault;
-use super::names::Names;
+use super::names::KnownNames;
 use super::place::{self, Place, Sources};
 use super::speech::{self, Speech};
 use super::{Message, Voice, advice, characters, frames, latex};
@@ -26,10 +26,12 @@ const INPUT_MACROS: [&str; 2] = [r"\@swaptwoargs", r"\@input@file@exists@with@ho
 /// What is known about the pass whose diagnostics are being explained.
 pub struct Context<'a> {
     pub sources: Sources<'a>,
-    pub names: Names<'a>,
+    pub names: KnownNames<'a>,
     pub format: &'a str,
     pub is_latex: bool,
     pub request: &'a Request,
+    /// A format that the user dumped, whose macros may print too.
+    has_own_format: bool,
     speech: OnceCell<Speech>,
 }
 
@@ -48,10 +50,11 @@ pub fn of_pass(
     let diagnostics = &pass.heard.diagnostics;
     let context = Context {
         sources: Sources::new(&pass.files),
-        names: Names::new(&pass.files, built),
+        names: KnownNames::new(&pass.files, built),
         format,
         is_latex: format.contains("latex") || diagnostics.iter().take(3).any(says_latex),
         request,
+        has_own_format: built.is_none(),
         speech: OnceCell::new(),
     };
     let diagnostics = context.outside_frame_copies(diagnostics);
@@ -65,11 +68,11 @@ pub fn of_pass(
         };
 
         // A job that stops because of an error has nothing to add to it.
-        let is_consequence = diagnostic.topic == Topic::Fatal && advice::is_mere_stop(diagnostic);
-        if !(is_consequence
+        let is_consequence = diagnostic.topic == Topic::Fatal
+            && advice::is_mere_stop(diagnostic)
             && !request.alarm.is_raised()
-            && messages.last().is_some_and(Message::is_error))
-        {
+            && messages.last().is_some_and(Message::is_error);
+        if !is_consequence {
             messages.push(message);
         }
 
@@ -77,8 +80,10 @@ pub fn of_pass(
         let is_last = latex::is_spoken_error(diagnostic) && request.tex.interaction.is_none();
         rest = if is_last { &[] } else { &rest[used..] };
     }
+
     advice::reduce_to_engine_need(&mut messages);
     latex::drop_summaries(&mut messages, request.once);
+
     let mut seen = HashSet::new();
     messages.retain(|message| {
         message.severity == Severity::Note
@@ -122,6 +127,7 @@ impl Context<'_> {
             ..Message::default()
         };
 
+        let subject = || system::shown(diagnostic.subject.as_deref().unwrap_or_default());
         match diagnostic.topic {
             Topic::Message => self.explain_speech(diagnostic, &mut message),
             Topic::ErrMessage => latex::explain_error(diagnostic, &mut message, self),
@@ -133,34 +139,17 @@ impl Context<'_> {
                 };
             }
             Topic::UndefinedControlSequence => {
-                let name = diagnostic
-                    .subject
-                    .as_deref()
-                    .map(system::shown)
-                    .unwrap_or_default();
+                let name = subject();
                 message.text = format!("{} {name}", message.text);
                 if let Some(suggestion) = &diagnostic.suggestion {
                     message.help.clear();
                     message.suggest(Some(system::shown(suggestion)));
                 }
             }
-            Topic::MissingFile | Topic::MissingFont => {
-                let suffix = if diagnostic.topic == Topic::MissingFont {
-                    ".tfm"
-                } else {
-                    ""
-                };
-                let name = diagnostic
-                    .subject
-                    .as_deref()
-                    .map(system::shown)
-                    .unwrap_or_default();
-
-                self.explain_missing_file(
-                    &format!("{}{suffix}", name.trim_end_matches(".tfm")),
-                    diagnostic,
-                    &mut message,
-                );
+            Topic::MissingFile => self.explain_missing_file(&subject(), diagnostic, &mut message),
+            Topic::MissingFont => {
+                let name = format!("{}.tfm", subject().trim_end_matches(".tfm"));
+                self.explain_missing_file(&name, diagnostic, &mut message);
             }
             _ => {}
         }
@@ -192,10 +181,8 @@ impl Context<'_> {
 
     fn explain_speech(&self, diagnostic: &Diagnostic, message: &mut Message) {
         if latex::is_spoken_error(diagnostic) {
-            (message.severity, message.text) = (
-                Severity::Error,
-                message.text.trim_start_matches("! ").to_owned(),
-            );
+            message.severity = Severity::Error;
+            message.text = message.text.trim_start_matches("! ").to_owned();
             latex::explain_error(diagnostic, message, self);
         } else if !latex::explain_warning(diagnostic, message, self) {
             let position = diagnostic.files.first();
@@ -214,9 +201,13 @@ impl Context<'_> {
             return false;
         }
 
+        if !self.is_latex {
+            return true;
+        }
+
         let speech = || self.speech.get_or_init(|| Speech::in_files(&self.sources));
-        !self.is_latex
-            || !speech::is_class_file(&position.file) && speech().accounts_for(text, position)
+        !speech::is_class_file(&position.file)
+            && (self.has_own_format || speech().accounts_for(text, position))
     }
 
     pub fn explain_missing_file(&self, name: &str, diagnostic: &Diagnostic, message: &mut Message) {
@@ -252,7 +243,8 @@ impl Context<'_> {
         let find = |word: &&str| {
             self.sources.find_before(
                 &position.file,
-                (position.line, position.read as usize),
+                position.line,
+                position.read as usize,
                 word.as_bytes(),
                 REACH,
             )
@@ -320,7 +312,7 @@ impl Context<'_> {
         let is_innermost = diagnostic.files.first() == Some(position);
         let find = |word: &[u8], reach| {
             self.sources
-                .find_before(&position.file, (position.line, read), word, reach)
+                .find_before(&position.file, position.line, read, word, reach)
         };
         let undefined = diagnostic
             .subject

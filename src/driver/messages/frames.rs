@@ -16,7 +16,7 @@ pub fn in_original(diagnostic: &Diagnostic, sources: &Sources) -> Option<Diagnos
     let copy_at = diagnostic.files.iter().position(is_in_copy);
     let reader = diagnostic.files.get(copy_at.map_or(0, |at| at + 1))?;
 
-    let mut frame = Frame::ending_at(reader, sources)?;
+    let mut frame = FragileFrame::ending_at(reader, sources)?;
     match copy_at {
         Some(at) => frame.align_with(&diagnostic.files[at]),
         None if frame.is_marked_fragile() => {}
@@ -46,7 +46,7 @@ fn is_in_copy(position: &Position) -> bool {
 }
 
 /// A frame in the user's file.
-struct Frame<'a> {
+struct FragileFrame<'a> {
     file: &'a [u8],
     /// The number of the line with its `\begin`.
     first: u32,
@@ -56,7 +56,7 @@ struct Frame<'a> {
     start: i64,
 }
 
-impl<'a> Frame<'a> {
+impl<'a> FragileFrame<'a> {
     /// While the copy is typeset, TeX's place in the user's file is the frame's `\end`,
     /// which has a line to itself.
     fn ending_at(end: &'a Position, sources: &Sources) -> Option<Self> {
@@ -68,7 +68,7 @@ impl<'a> Frame<'a> {
 
         let begin = [br"\begin", name].concat();
         let first = sources
-            .find_before(&end.file, (end.line, 0), &begin, u32::MAX)?
+            .find_before(&end.file, end.line, 0, &begin, u32::MAX)?
             .line;
         let lines: Vec<_> = (first..end.line)
             .filter_map(|number| sources.line(&end.file, number))

@@ -1,5 +1,10 @@
 //! What a build has to say, in one form whoever said it: the engine, LaTeX, a package or
 //! a helper program.
+//!
+//! The engine reports where it was reading when it noticed a fault, which is often not
+//! where the fault is. Once the last pass is over, its diagnostics are gone through with
+//! the sources at hand: each is moved to the word in the user's file that caused it, and
+//! given advice that knows the format. Nothing here runs while a document is typeset.
 
 mod advice;
 pub mod boxes;

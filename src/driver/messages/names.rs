@@ -1,65 +1,58 @@
 //! The names that a document could have meant: labels, citations, environments, and
 //! packages to install.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
+use std::path::PathBuf;
 
 use memchr::memmem;
 
 use crate::base::diagnostic::closest;
 use crate::driver::formats::Built;
-use crate::system::{Files, system};
+use crate::system::{Files, disk, system};
 
 /// Suggestions take time, and nobody reads the thousandth.
 const MAX_SUGGESTIONS: usize = 200;
 
-pub struct Names<'a> {
+pub struct KnownNames<'a> {
     files: &'a Files,
     format: Option<&'a Built>,
     labels: OnceCell<Vec<Vec<u8>>>,
     citations: OnceCell<Vec<Vec<u8>>>,
     environments: OnceCell<Vec<Vec<u8>>>,
-    suggestions_made: std::cell::Cell<usize>,
+    suggestions_made: Cell<usize>,
 }
 
-impl<'a> Names<'a> {
+impl<'a> KnownNames<'a> {
     pub fn new(files: &'a Files, format: Option<&'a Built>) -> Self {
-        let (labels, citations, environments, suggestions_made) = Default::default();
         Self {
             files,
             format,
-            labels,
-            citations,
-            environments,
-            suggestions_made,
+            labels: OnceCell::new(),
+            citations: OnceCell::new(),
+            environments: OnceCell::new(),
+            suggestions_made: Cell::new(0),
         }
     }
 
+    fn auxiliary_files(&self) -> impl Iterator<Item = &[u8]> {
+        let written = self.files.record().written.iter().map(Vec::as_slice);
+        written.filter(|path| path.ends_with(b".aux"))
+    }
+
     pub fn label_like(&self, name: &str) -> Option<String> {
-        let written = self
-            .files
-            .record()
-            .written
-            .iter()
-            .map(Vec::as_slice)
-            .filter(|path| path.ends_with(b".aux"));
-        self.closest(
-            name,
-            self.labels
-                .get_or_init(|| self.names_after(&[r"\newlabel{"], written, |byte| byte != b'}')),
-        )
+        let labels = self.labels.get_or_init(|| {
+            self.names_after(&[r"\newlabel{"], self.auxiliary_files(), |byte| {
+                byte != b'}'
+            })
+        });
+        self.closest(name, labels)
     }
 
     pub fn citation_like(&self, name: &str) -> Option<String> {
         let keys = self.citations.get_or_init(|| {
-            let written = self
-                .files
-                .record()
-                .written
-                .iter()
-                .map(Vec::as_slice)
-                .filter(|path| path.ends_with(b".aux"));
+            let mut keys =
+                self.names_after(&[r"\bibcite{"], self.auxiliary_files(), |byte| byte != b'}');
 
-            let mut keys = self.names_after(&[r"\bibcite{"], written, |byte| byte != b'}');
             let databases = self
                 .files
                 .record()
@@ -146,7 +139,7 @@ impl<'a> Names<'a> {
     /// digest of it that texdoc keeps.
     pub fn package_with(&self, file: &str) -> Option<String> {
         let read =
-            |root: &std::path::PathBuf, name: &str| std::fs::read_to_string(root.join(name)).ok();
+            |root: &PathBuf, name: &str| String::from_utf8(disk::read(root.join(name)).ok()?).ok();
         let roots = || self.files.tree_roots().iter();
         let by_installer = |database: String| {
             let at = database.find(&format!("/{file}\n"))?;

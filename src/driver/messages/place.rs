@@ -93,18 +93,18 @@ impl Place {
 }
 
 /// A file's text, and where each of its lines is.
-struct Lines {
+struct SplitText {
     text: Vec<u8>,
     spans: Vec<Range<usize>>,
 }
 
-impl Lines {
+impl SplitText {
     fn of(text: Vec<u8>) -> Self {
         let spans = line_ends::lines(&text).map(|line| line.text).collect();
         Self { text, spans }
     }
 
-    /// Lines count from 1.
+    /// SplitText count from 1.
     fn get(&self, line: u32) -> Option<&[u8]> {
         Some(&self.text[self.spans.get((line as usize).checked_sub(1)?)?.clone()])
     }
@@ -117,7 +117,7 @@ impl Lines {
 /// The lines of the files that a pass read, fetched when first needed.
 pub struct Sources<'a> {
     pub files: &'a Files,
-    lines: RefCell<HashMap<Vec<u8>, Rc<Lines>>>,
+    lines: RefCell<HashMap<Vec<u8>, Rc<SplitText>>>,
 }
 
 impl<'a> Sources<'a> {
@@ -128,8 +128,8 @@ impl<'a> Sources<'a> {
         }
     }
 
-    fn lines(&self, path: &[u8]) -> Rc<Lines> {
-        let split = || Rc::new(Lines::of(self.files.text_at(path).unwrap_or_default()));
+    fn lines(&self, path: &[u8]) -> Rc<SplitText> {
+        let split = || Rc::new(SplitText::of(self.files.text_at(path).unwrap_or_default()));
         self.lines
             .borrow_mut()
             .entry(path.to_vec())
@@ -221,7 +221,8 @@ impl<'a> Sources<'a> {
     pub fn find_before(
         &self,
         path: &[u8],
-        (line, read): (u32, usize),
+        line: u32,
+        read: usize,
         word: &[u8],
         reach: u32,
     ) -> Option<Place> {

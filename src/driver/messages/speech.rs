@@ -40,12 +40,12 @@ pub fn is_class_file(path: &[u8]) -> bool {
 
 /// The printing commands in the user's files.
 pub struct Speech {
-    calls: Vec<Call>,
+    calls: Vec<PrintingCall>,
     /// `\listfiles` asks for what is printed at the end.
     lists_files: bool,
 }
 
-struct Call {
+struct PrintingCall {
     /// The text that it is sure to start with, without blanks. This may be empty.
     opening: Vec<u8>,
     /// Its file and lines, if it runs where it stands. One in a definition may run
@@ -72,7 +72,7 @@ impl Speech {
     /// `position`.
     pub fn accounts_for(&self, text: &str, position: &Position) -> bool {
         let text = without_blanks(text.as_bytes());
-        let could_print = |call: &Call| match &call.place {
+        let could_print = |call: &PrintingCall| match &call.place {
             _ if !call.opening.is_empty() => text.starts_with(&call.opening),
             Some((file, lines)) => *file == position.file && lines.contains(&position.line),
             None => true,
@@ -111,7 +111,7 @@ impl Speech {
                     self.lists_files |= name == b"listfiles";
 
                     let place = (depth == 0).then_some((path, line));
-                    self.calls.extend(Call::of(name, rest, place));
+                    self.calls.extend(PrintingCall::of(name, rest, place));
                 }
                 _ => {}
             }
@@ -119,7 +119,7 @@ impl Speech {
     }
 }
 
-impl Call {
+impl PrintingCall {
     /// `rest` is all that follows the command's name.
     fn of(name: &[u8], rest: &[u8], place: Option<(&[u8], u32)>) -> Option<Self> {
         let name = str::from_utf8(name).ok()?;

@@ -14,7 +14,7 @@ use memchr::memmem;
 
 use super::binary::{Malformed, Reader, parse_ascii};
 use super::encoding::{Encoding, Tokens};
-pub use subset::Request;
+pub use subset::Type1Changes;
 
 const EEXEC_KEY: u16 = 55665;
 const MULTIPLIER: u16 = 52845;

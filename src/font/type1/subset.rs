@@ -17,7 +17,7 @@ use crate::font::map_entry::Distortion;
 
 const MAX_SUBROUTINES: usize = 65_536;
 
-pub struct Request<'a> {
+pub struct Type1Changes<'a> {
     pub name: &'a [u8],
     pub distortion: Distortion,
     /// Nothing for the whole font.
@@ -25,7 +25,7 @@ pub struct Request<'a> {
 }
 
 /// A font as PDF embeds it.
-pub struct Program {
+pub struct Type1Program {
     pub clear: Vec<u8>,
     pub encrypted: Vec<u8>,
     /// The glyphs of a subset: those asked for and those they are made of.
@@ -34,20 +34,20 @@ pub struct Program {
     pub missing: Vec<Vec<u8>>,
 }
 
-struct Closure {
+struct NeededParts {
     glyphs: BTreeSet<Vec<u8>>,
     subroutines: Vec<bool>,
     missing: Vec<Vec<u8>>,
 }
 
 impl Type1Font {
-    pub fn write(&self, request: &Request) -> Result<Program, Malformed> {
-        let closure = request
+    pub fn write(&self, changes: &Type1Changes) -> Result<Type1Program, Malformed> {
+        let needed_parts = changes
             .glyphs
-            .map(|glyphs| self.closure(glyphs))
+            .map(|glyphs| self.needed_parts(glyphs))
             .transpose()?;
-        let clear = self.write_clear(request, closure.as_ref());
-        let mut encrypted = closure
+        let clear = self.write_clear(changes, needed_parts.as_ref());
+        let mut encrypted = needed_parts
             .as_ref()
             .map_or_else(|| self.private.clone(), |kept| self.write_private(kept));
 
@@ -57,10 +57,10 @@ impl Type1Font {
         encrypted[..EEXEC_PADDING].fill(0);
         encrypt(&mut encrypted, EEXEC_KEY);
 
-        let (glyphs, missing) = closure
+        let (glyphs, missing) = needed_parts
             .map(|kept| (kept.glyphs, kept.missing))
             .unwrap_or_default();
-        Ok(Program {
+        Ok(Type1Program {
             clear,
             encrypted,
             glyphs,
@@ -73,7 +73,7 @@ impl Type1Font {
         self.italic_angle - libm::atan(f64::from(distortion.slant) / 1000.0).to_degrees()
     }
 
-    fn closure(&self, wanted: &BTreeSet<Vec<u8>>) -> Result<Closure, Malformed> {
+    fn needed_parts(&self, wanted: &BTreeSet<Vec<u8>>) -> Result<NeededParts, Malformed> {
         let mut subroutines = Vec::new();
         let mut outlines = Vec::with_capacity(self.pieces.len());
         for piece in &self.pieces {
@@ -119,24 +119,24 @@ impl Type1Font {
             }
         }
 
-        Ok(Closure {
+        Ok(NeededParts {
             glyphs,
             subroutines: tracer.used,
             missing,
         })
     }
 
-    fn write_clear(&self, request: &Request, kept: Option<&Closure>) -> Vec<u8> {
+    fn write_clear(&self, changes: &Type1Changes, kept: Option<&NeededParts>) -> Vec<u8> {
         let mut edits: Vec<(Range<usize>, Vec<u8>)> = Vec::new();
-        edits.extend(font_name(&self.clear).map(|source| (source, request.name.to_vec())));
-        if request.distortion != Distortion::default() {
+        edits.extend(font_name(&self.clear).map(|source| (source, changes.name.to_vec())));
+        if changes.distortion != Distortion::default() {
             if let Some((matrix, source)) = numbers_after(&self.clear, b"/FontMatrix") {
-                edits.push((source, distorted(matrix, request.distortion).into_bytes()));
+                edits.push((source, distorted(matrix, changes.distortion).into_bytes()));
             }
             if let Some((_, source)) = numbers_after(&self.clear, b"/ItalicAngle") {
                 edits.push((
                     source,
-                    format!(" {:.3}", self.angle(request.distortion)).into_bytes(),
+                    format!(" {:.3}", self.angle(changes.distortion)).into_bytes(),
                 ));
             }
         }
@@ -175,7 +175,7 @@ impl Type1Font {
         clear
     }
 
-    fn write_encoding(&self, kept: &Closure) -> Vec<u8> {
+    fn write_encoding(&self, kept: &NeededParts) -> Vec<u8> {
         let mut text = b" 256 array\n0 1 255 {1 index exch /.notdef put} for\n".to_vec();
         let mut entries: Vec<_> = self
             .encoding
@@ -200,7 +200,7 @@ impl Type1Font {
         text
     }
 
-    fn write_private(&self, kept: &Closure) -> Vec<u8> {
+    fn write_private(&self, kept: &NeededParts) -> Vec<u8> {
         let subroutine_count = kept
             .subroutines
             .iter()

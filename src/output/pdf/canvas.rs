@@ -4,12 +4,12 @@
 use std::rc::Rc;
 
 use super::Document;
-use super::content::Content;
+use super::content::{Content, ResourceName};
 use super::error::{PdfError, PdfResult};
 use super::fonts::{Raster, RealFace};
 use super::geometry::Transforms;
 use super::host::{PdfHost, Warning};
-use super::image::ImageKind;
+use super::image::{ImageKind, PerAxis};
 use super::marks::Marks;
 use super::snap::Snapper;
 use super::syntax::ObjectId;
@@ -35,13 +35,16 @@ pub struct Canvas {
     pub(super) resources: ObjectId,
     /// The document's own entries for the resources.
     pub(super) own_resources: Vec<u8>,
-    pub(super) size: (Scaled, Scaled),
+    pub(super) size: PerAxis<Scaled>,
     pub(super) raster: Raster,
     pub(super) content: Content,
+    /// That of the latest character.
     pub(super) face: Option<Rc<RealFace>>,
+    /// The font resources in use.
     pub(super) fonts: Vec<usize>,
+    /// What `\pdfrefobj` has named.
     pub(super) objects: Vec<ObjectId>,
-
+    /// The transparency group that an image has asked for.
     pub(super) group: Option<ObjectId>,
     pub(super) transforms: Transforms,
     pub(super) marks: Marks,
@@ -97,7 +100,7 @@ impl<H: PdfHost> Device<H> for Painter<'_> {
     fn whatsit(&mut self, host: &mut H, whatsit: &Whatsit, place: &WhatsitPlace) -> Flow<Scaled> {
         match whatsit {
             Whatsit::SavePosition => {
-                host.save_position(place.at.h, self.canvas.size.1 - place.at.v)
+                host.save_position(place.at.h, self.canvas.size.down - place.at.v)
             }
             Whatsit::Special(text) => {
                 let text = host.special_text(text)?;
@@ -177,7 +180,9 @@ impl Canvas {
                 }
             }
             PdfNode::SetMatrix(text) => {
-                let understood = self.transforms.concatenate(text, at.h, self.size.1 - at.v);
+                let understood = self
+                    .transforms
+                    .concatenate(text, at.h, self.size.down - at.v);
                 understood
                     .ok_or_else(|| PdfError::usage("\\pdfsetmatrix", "Unrecognized format."))?;
                 self.content
@@ -187,29 +192,13 @@ impl Canvas {
                 self.transforms.save(at);
                 self.content.literal(LiteralMode::Origin, b"q", at);
             }
-            PdfNode::Restore => {
-                match self
-                    .transforms
-                    .restore()
-                    .map(|saved| ((at.h - saved.h).0, (at.v - saved.v).0))
-                {
-                    Some((0, 0)) => {}
-                    Some((h, v)) => host.warn(Warning::file(
-                        b"",
-                        format!("Misplaced \\pdfrestore by ({h}sp, {v}sp)"),
-                    )),
-                    None => host.warn(Warning::file(b"", "\\pdfrestore: missing \\pdfsave")),
-                }
-                self.content.literal(LiteralMode::Origin, b"Q", at);
-            }
+            PdfNode::Restore => self.restore(host, at),
             PdfNode::Object(id, _) => self.objects.push(*id),
             PdfNode::Form(id, size) => {
                 self.forms.push(*id);
-                self.content.external_object(
-                    ("/Fm", document.form_number(*id)?),
-                    (1, 1, 0),
-                    lower_left(size, place),
-                );
+                let name = ResourceName::Form(document.form_number(*id)?);
+                self.content
+                    .external_object(name, PerAxis::new(1, 1), 0, lower_left(size, place));
             }
             PdfNode::Image(id, size) => {
                 self.image(host, document, *id, size, lower_left(size, place))
@@ -234,6 +223,21 @@ impl Canvas {
         Ok(Scaled::ZERO)
     }
 
+    fn restore(&mut self, host: &mut impl PdfHost, at: Point) {
+        match self.transforms.restore() {
+            Some(saved) if saved.h == at.h && saved.v == at.v => {}
+            Some(saved) => {
+                let h = (at.h - saved.h).0;
+                let v = (at.v - saved.v).0;
+                let complaint = format!("Misplaced \\pdfrestore by ({h}sp, {v}sp)");
+                host.warn(Warning::file(b"", complaint));
+            }
+            None => host.warn(Warning::file(b"", "\\pdfrestore: missing \\pdfsave")),
+        }
+
+        self.content.literal(LiteralMode::Origin, b"Q", at);
+    }
+
     pub(super) fn kind(&self) -> &'static str {
         if self.page.is_some() { "page" } else { "form" }
     }
@@ -255,7 +259,7 @@ impl Canvas {
         self.images.push(id);
         let width = size.width;
         let height = size.height + size.depth;
-        let name = ("/Im", defined.number);
+        let name = ResourceName::Image(defined.number);
 
         if let ImageKind::Pdf { page, .. } = defined.image.kind {
             if page.has_group && !defined.is_written && defined.group.is_none() {
@@ -268,23 +272,25 @@ impl Canvas {
                 }
             }
 
-            let (across, down) = defined.image.upright_size();
-            let (left, bottom) = defined.image.origin();
+            let PerAxis { across, down } = defined.image.upright_size();
+            let [left, bottom, ..] = defined.image.corners();
             let origin = Point {
                 h: at.h - proportion(width, left.0, across),
                 v: at.v + proportion(height, bottom.0, down),
             };
 
-            let scales = (
-                proportion(width, MILLION, across).0,
-                proportion(height, MILLION, down).0,
-                6,
-            );
-            self.content.external_object(name, scales, origin);
+            let scale = PerAxis {
+                across: proportion(width, MILLION, across).0,
+                down: proportion(height, MILLION, down).0,
+            };
+            self.content.external_object(name, scale, 6, origin);
         } else {
-            let [x, y] = [width, height].map(|length| proportion(length, MILLION, HUNDRED_BP.0).0);
-            self.content.external_object(name, (x, y, 4), at);
+            // An image of pixels is one unit square.
+            let in_big_points = |length| proportion(length, MILLION, HUNDRED_BP.0).0;
+            let scale = PerAxis::new(width, height).map(in_big_points);
+            self.content.external_object(name, scale, 4, at);
         }
+
         self.group = self.group.or(defined.group);
     }
 }

@@ -5,6 +5,7 @@
 //! downwards from the top of the page.
 
 use super::Raster;
+use super::image::PerAxis;
 use super::spaces::SPACES_BETWEEN_FONTS;
 use super::syntax::Syntax;
 use super::units::{HUNDRED_BP, ONE_BP, Precision, Rounded, divide};
@@ -27,6 +28,26 @@ pub struct TextFont {
     pub rounded_size: Scaled,
     /// Thousandths by which the text matrix widens it.
     pub expansion: i32,
+}
+
+/// What a content stream calls a font, a form or an image.
+#[derive(Clone, Copy)]
+pub enum ResourceName {
+    Font(FontId),
+    Form(u32),
+    Image(u32),
+}
+
+impl ResourceName {
+    /// `suffix` is that of `\pdfuniqueresname`.
+    pub fn put<'a>(self, out: &'a mut Vec<u8>, suffix: &[u8]) -> &'a mut Vec<u8> {
+        match self {
+            Self::Font(font) => out.put("/F").int(font.0),
+            Self::Form(number) => out.put("/Fm").int(number),
+            Self::Image(number) => out.put("/Im").int(number),
+        }
+        .put(suffix)
+    }
 }
 
 /// The way from where the reader stands to the next character.
@@ -70,7 +91,10 @@ pub struct Content {
     /// Where the current array starts, and how far the reader has moved since.
     line_start: Point,
     advance: Scaled,
+    /// The font of the latest character.
     font: FontId,
+    /// The resource and the size that the reader has been told. Several fonts may share
+    /// them.
     selected: Option<(FontId, Scaled)>,
     expansion: i32,
     /// The next character is placed afresh, wherever it stands.
@@ -148,12 +172,9 @@ impl Content {
     fn select(&mut self, font: &TextFont) {
         let wanted = (font.resource, font.size);
         if self.selected.replace(wanted) != Some(wanted) {
-            self.bytes
-                .put("/F")
-                .int(font.resource.0)
-                .put(&self.suffix)
-                .put(" ");
-            self.bytes
+            ResourceName::Font(font.resource)
+                .put(&mut self.bytes, &self.suffix)
+                .put(" ")
                 .real(divide(font.size, HUNDRED_BP, 6).digits, 4)
                 .put(" Tf ");
         }
@@ -163,6 +184,8 @@ impl Content {
     #[inline]
     pub fn show(&mut self, font: &TextFont, code: u8, width: Scaled, at: Point) {
         let gap = i64::from((at.h - self.line_start.h - self.advance).0);
+
+        // The gap would round to nothing. The test spares most characters a division.
         let follows_on = self.mode == Mode::String
             && self.font == font.id
             && gap.abs() * 4100 < font.rounded_size.0.into()
@@ -287,33 +310,34 @@ impl Content {
     pub fn rule(&mut self, at: Point, width: Scaled, height: Scaled) {
         self.end_text();
         self.bytes.put("q\n");
+
+        // The middle of a stroke, rounded as pdfTeX rounds it.
         let middle = |edge: Scaled, thickness: Scaled, sign: i64| {
             Scaled(((2 * i64::from(edge.0) + sign * (i64::from(thickness.0) + 1)) / 2) as i32)
         };
-        let (corner, parts) = if height <= ONE_BP {
-            (
-                Point {
-                    v: middle(at.v, height, -1),
-                    ..at
-                },
-                ("[]0 d 0 J ", height, "w 0 0 m ", width, "0 l S\nQ\n"),
-            )
-        } else if width <= ONE_BP {
-            (
-                Point {
-                    h: middle(at.h, width, 1),
-                    ..at
-                },
-                ("[]0 d 0 J ", width, "w 0 0 m 0 ", height, "l S\nQ\n"),
-            )
-        } else {
-            (at, ("0 0 ", width, "", height, "re f\nQ\n"))
-        };
 
-        self.translate(corner);
-        self.precision.put(self.bytes.put(parts.0), parts.1);
-        self.precision.put(self.bytes.put(parts.2), parts.3);
-        self.bytes.put(parts.4);
+        if height <= ONE_BP {
+            let v = middle(at.v, height, -1);
+            self.translate(Point { v, ..at });
+            self.put_length("[]0 d 0 J ", height);
+            self.put_length("w 0 0 m ", width);
+            self.bytes.put("0 l S\nQ\n");
+        } else if width <= ONE_BP {
+            let h = middle(at.h, width, 1);
+            self.translate(Point { h, ..at });
+            self.put_length("[]0 d 0 J ", width);
+            self.put_length("w 0 0 m 0 ", height);
+            self.bytes.put("l S\nQ\n");
+        } else {
+            self.translate(at);
+            self.put_length("0 0 ", width);
+            self.put_length("", height);
+            self.bytes.put("re f\nQ\n");
+        }
+    }
+
+    fn put_length(&mut self, before: &str, length: Scaled) {
+        self.precision.put(self.bytes.put(before), length);
     }
 
     pub fn literal(&mut self, mode: LiteralMode, text: &[u8], at: Point) {
@@ -332,24 +356,21 @@ impl Content {
     /// digits after the point.
     pub fn external_object(
         &mut self,
-        (kind, number): (&str, u32),
-        (x, y, decimals): (i32, i32, u32),
+        name: ResourceName,
+        scale: PerAxis,
+        decimals: u32,
         at: Point,
     ) {
         self.end_text();
         self.bytes
             .put("q\n")
-            .real(x, decimals)
+            .real(scale.across, decimals)
             .put(" 0 0 ")
-            .real(y, decimals)
+            .real(scale.down, decimals)
             .put(" ");
-
         self.put_point(at);
-        self.bytes
-            .put("cm\n")
-            .put(kind)
-            .int(number)
-            .put(&self.suffix)
+
+        name.put(self.bytes.put("cm\n"), &self.suffix)
             .put(" Do\nQ\n");
     }
 }

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use flate2::{Compress, Compression, FlushCompress, Status};
 use serde::{Deserialize, Serialize};
 
+use super::PdfVersion;
 use super::error::PdfResult;
 use super::image::PngConversion;
 use super::syntax::{ObjectId, Syntax, text};
@@ -67,38 +68,39 @@ enum Location {
 /// Keeps its tables from one stream to the next, as setting them up costs more than a
 /// short stream.
 #[derive(Default)]
-pub struct Deflater(Option<(u8, Compress)>);
+pub struct Deflater {
+    state: Option<Compress>,
+    /// The level that `state` was made for.
+    level: u8,
+}
 
 impl Deflater {
     pub fn deflate(&mut self, data: &[u8], level: u8) -> io::Result<Vec<u8>> {
-        self.deflate_with_noise(data, &[], level)
+        self.deflate_then_store(data, &[], level)
     }
 
-    /// A zlib stream of `data` and then `noise`, which is encrypted and so not worth the
-    /// search for repeats.
-    pub fn deflate_with_noise(
+    /// A zlib stream of `data` and then `encrypted`, which is stored, as it is not worth
+    /// the search for repeats.
+    pub fn deflate_then_store(
         &mut self,
         data: &[u8],
-        noise: &[u8],
+        encrypted: &[u8],
         level: u8,
     ) -> io::Result<Vec<u8>> {
         // The top levels take several times as long for the last hundredth of the size.
         let level = level.min(7);
-        let state = match &mut self.0 {
-            Some((current, state)) if *current == level => {
+        let state = match &mut self.state {
+            Some(state) if self.level == level => {
                 state.reset();
                 state
             }
-            slot => {
-                &mut slot
-                    .insert((level, Compress::new(Compression::new(level.into()), false)))
-                    .1
-            }
+            slot => slot.insert(Compress::new(Compression::new(level.into()), false)),
         };
+        self.level = level;
 
-        let mut packed = Vec::with_capacity(data.len() / 2 + noise.len() + 64);
+        let mut packed = Vec::with_capacity(data.len() / 2 + encrypted.len() + 64);
         packed.put(ZLIB_HEADER);
-        let flush = if noise.is_empty() {
+        let flush = if encrypted.is_empty() {
             FlushCompress::Finish
         } else {
             FlushCompress::Sync
@@ -115,7 +117,7 @@ impl Deflater {
             packed.reserve(packed.len() / 2 + 64);
         }
 
-        let mut blocks = noise.chunks(u16::MAX.into()).peekable();
+        let mut blocks = encrypted.chunks(u16::MAX.into()).peekable();
         while let Some(block) = blocks.next() {
             let is_last = blocks.peek().is_none();
             let length = block.len() as u16;
@@ -128,7 +130,7 @@ impl Deflater {
 
         let mut checksum = simd_adler32::Adler32::new();
         checksum.write(data);
-        checksum.write(noise);
+        checksum.write(encrypted);
         packed.put(checksum.finish().to_be_bytes());
         Ok(packed)
     }
@@ -157,10 +159,10 @@ impl<W: Write> PdfFile<W> {
         }
     }
 
-    pub fn write_header(&mut self, (major, minor): (i32, i32)) -> io::Result<()> {
+    pub fn write_header(&mut self, version: PdfVersion) -> io::Result<()> {
         // The comment tells programs that guess at text or binary which it is.
         self.put(&[
-            format!("%PDF-{major}.{minor}\n").as_bytes(),
+            format!("%PDF-{version}\n").as_bytes(),
             b"%\xF2\xF4\xE5\xF8\n",
         ])
     }

@@ -38,15 +38,17 @@ pub struct Closing<'a> {
 impl Document {
     /// Queues the rest of a file that has a page.
     pub fn finish(&mut self, host: &mut impl PdfHost, closing: &Closing) -> PdfResult {
-        for number in self.pages.broken_promises() {
+        for number in self.pages.missing_pages() {
             host.warn(Warning::usage(
                 "dest",
                 format!("Page {number} has been referenced but does not exist!"),
             ));
         }
+
         let first_page = self.page_id(1);
         let writer = &mut self.writer;
         self.navigation.replace_missing(host, first_page, writer);
+
         if let Some(group) = self.carried.alpha_group {
             writer.dictionary(
                 group,
@@ -56,6 +58,16 @@ impl Document {
         if let Some(raster) = self.fixed.raster {
             self.fonts.embed(host, raster, writer)?;
         }
+
+        let catalog = self.write_catalog(host, first_page);
+        let trailer = self.trailer(host, catalog, closing);
+        self.writer.finish(trailer);
+        Ok(())
+    }
+
+    /// Writes the trees too, which the catalogue refers to.
+    fn write_catalog(&mut self, host: &mut impl PdfHost, first_page: ObjectId) -> ObjectId {
+        let writer = &mut self.writer;
         let mut catalog = b"/Type /Catalog\n".to_vec();
         catalog.link(
             "/Pages",
@@ -63,6 +75,7 @@ impl Document {
                 .write(&host.text(TokensParam::PdfPagesAttr), writer),
         );
         catalog.optional_link("/Outlines", self.outline.write(writer));
+
         let destinations = self.navigation.write_names(writer);
         let names = self.extras.names.as_deref();
         if destinations.is_some() || names.is_some() {
@@ -72,6 +85,7 @@ impl Document {
             });
             catalog.link("/Names", writer.add_dictionary(&entries));
         }
+
         catalog.optional_link(
             "/Threads",
             self.navigation.write_threads(host, first_page, writer),
@@ -80,7 +94,12 @@ impl Document {
             .line(&self.extras.catalog)
             .optional_link("/OpenAction", self.extras.open_action);
 
-        let mut trailer = text(|out| out.link("/Root", writer.add_dictionary(&catalog)));
+        writer.add_dictionary(&catalog)
+    }
+
+    /// The trailer's entries. This writes the information dictionary.
+    fn trailer(&mut self, host: &impl PdfHost, catalog: ObjectId, closing: &Closing) -> Vec<u8> {
+        let mut trailer = text(|out| out.link("/Root", catalog));
         if host.int(IntParam::PdfOmitInfoDict) == 0 {
             let id = self.writer.reserve();
             let info = self.information(host, closing);
@@ -88,6 +107,7 @@ impl Document {
                 .object_packed_from(INFO_PACKING_LEVEL, id, &info);
             trailer.link("/Info", id);
         }
+
         let identity = self
             .extras
             .identity
@@ -102,9 +122,9 @@ impl Document {
                 })
                 .put("\n");
         }
+
         trailer.line(&self.extras.trailer);
-        self.writer.finish(trailer);
-        Ok(())
+        trailer
     }
 
     /// The document's own entries, and the usual ones where it gives none.

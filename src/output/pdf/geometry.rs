@@ -48,11 +48,19 @@ impl Magnified {
     }
 }
 
+/// In the order of PDF's `cm` operator.
+type Matrix = [f64; 6];
+
+/// Where a `\pdfsave` stood, and the matrix at the time.
+struct SavedMatrix {
+    at: Point,
+    matrix: Option<Matrix>,
+}
+
 #[derive(Default)]
 pub struct Transforms {
-    current: Option<[f64; 6]>,
-    /// Each `\pdfsave`, with the matrix at the time.
-    saved: Vec<(Point, Option<[f64; 6]>)>,
+    current: Option<Matrix>,
+    saved: Vec<SavedMatrix>,
     /// The latest rectangle before it was transformed. A link that ends takes its other
     /// three sides from here.
     latest: Rectangle,
@@ -60,12 +68,15 @@ pub struct Transforms {
 
 impl Transforms {
     pub fn save(&mut self, at: Point) {
-        self.saved.push((at, self.current));
+        self.saved.push(SavedMatrix {
+            at,
+            matrix: self.current,
+        });
     }
 
     /// Returns where the matching save was.
     pub fn restore(&mut self) -> Option<Point> {
-        let (at, matrix) = self.saved.pop()?;
+        let SavedMatrix { at, matrix } = self.saved.pop()?;
         self.current = matrix;
         Some(at)
     }

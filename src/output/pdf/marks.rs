@@ -43,8 +43,14 @@ pub(super) struct Marks {
     links: Vec<Placed<Arc<Link>>>,
     destinations: Vec<Placed<Destination>>,
     beads: Vec<Placed<Label>>,
-    /// The latest `\pdfstartthread` that has not ended, and its depth.
-    thread: Option<(Bead, usize)>,
+    /// The latest `\pdfstartthread` that has not ended.
+    thread: Option<OpenThread>,
+}
+
+struct OpenThread {
+    bead: Bead,
+    /// How many boxes lie around its start.
+    depth: usize,
 }
 
 fn misplaced<T>(message: &str) -> PdfResult<T> {
@@ -77,8 +83,8 @@ impl Canvas {
         let area = Rectangle {
             left: at.h,
             right: side(size.width, at.h, edge.h + content.width, 1),
-            top: self.size.1 - side(size.height, at.v, edge.v - content.height, -1),
-            bottom: self.size.1 - side(size.depth, at.v, edge.v + content.depth, 1),
+            top: self.size.down - side(size.height, at.v, edge.v - content.height, -1),
+            bottom: self.size.down - side(size.depth, at.v, edge.v + content.depth, 1),
         };
         self.transforms.apply(area).widened(margin)
     }
@@ -91,10 +97,10 @@ impl Canvas {
         frame: &PlacedBox,
     ) {
         if frame.content.is_vertical() {
-            let runs_here = |(bead, depth): &&(Bead, usize)| {
-                *depth == frame.depth && bead.area.depth == Rule::RUNNING
-            };
-            if let Some((bead, _)) = self.marks.thread.as_ref().filter(runs_here) {
+            if let Some(OpenThread { bead, depth }) = &self.marks.thread
+                && *depth == frame.depth
+                && bead.area.depth == Rule::RUNNING
+            {
                 let top = Point {
                     v: frame.at.v - frame.content.height,
                     ..frame.at
@@ -222,7 +228,10 @@ impl Canvas {
             }
             PdfNode::Bead(bead) => self.add_bead(host, document, bead, at, parent),
             PdfNode::StartThread(bead) => {
-                self.marks.thread = Some((bead.clone(), parent.depth));
+                self.marks.thread = Some(OpenThread {
+                    bead: bead.clone(),
+                    depth: parent.depth,
+                });
                 self.add_bead(host, document, bead, at, parent);
             }
             PdfNode::Annotation { id, area, entries } => {
@@ -270,7 +279,7 @@ impl Canvas {
     }
 
     fn end_thread(&mut self, host: &impl PdfHost, place: &WhatsitPlace) -> PdfResult {
-        let Some((bead, depth)) = self.marks.thread.take() else {
+        let Some(OpenThread { bead, depth }) = self.marks.thread.take() else {
             return Ok(());
         };
 
@@ -286,7 +295,8 @@ impl Canvas {
             .last_mut()
             .filter(|_| bead.area.depth == Rule::RUNNING)
         {
-            last.area.bottom = self.size.1 - place.at.v - host.dimen(DimenParam::PdfThreadMargin);
+            last.area.bottom =
+                self.size.down - place.at.v - host.dimen(DimenParam::PdfThreadMargin);
         }
         Ok(())
     }
@@ -352,17 +362,10 @@ impl Marks {
             .for_each(|open| open.piece = None);
 
         let annotation = |subtype: &str, entries: &[u8], area: Rectangle| {
-            text(|out| {
-                lengths
-                    .put(
-                        out.put("/Type /Annot\n")
-                            .put(subtype)
-                            .line(entries)
-                            .put("/Rect ["),
-                        &area.sides(),
-                    )
-                    .put("]\n")
-            })
+            let mut out = b"/Type /Annot\n".to_vec();
+            out.put(subtype).line(entries).put("/Rect [");
+            lengths.put(&mut out, &area.sides()).put("]\n");
+            out
         };
 
         for Placed { id, area, mark } in self.annotations {

@@ -28,6 +28,7 @@ mod syntax;
 mod tests;
 mod text;
 mod units;
+mod version;
 mod writer;
 
 use std::collections::BTreeSet;
@@ -52,14 +53,15 @@ use self::page_tree::PageTree;
 pub use self::spool::{Commitment, PdfSpool};
 use self::syntax::{ObjectId, Syntax};
 pub use self::units::Precision;
-use self::writer::Writer;
+pub use self::version::PdfVersion;
+use self::writer::ObjectWriter;
 use crate::base::arith::Scaled;
 use crate::font::FontId;
 use crate::typeset::pdf_node::{Action, Destination};
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Document {
-    pub writer: Writer,
+    pub writer: ObjectWriter,
     pub fixed: Fixed,
     pub fonts: PdfFonts,
     pub colors: ColorStacks,
@@ -69,7 +71,7 @@ pub struct Document {
     pub space_font_name: Option<Vec<u8>>,
 
     /// The transcript has said that there will be no file.
-    pub has_said_farewell: bool,
+    pub has_reported_no_file: bool,
     objects: Objects,
     pages: PageTree,
     navigation: Navigation,
@@ -82,15 +84,24 @@ pub struct Document {
 /// file.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Fixed {
-    /// `\pdfoutput` and `\pdfdraftmode`, from the first output of any kind.
-    pub output: Option<(i32, i32)>,
+    /// From the first output of any kind.
+    pub output: Option<OutputMode>,
     /// From the first object.
     pub images: Option<ImageSettings>,
+    /// `\pdfinclusioncopyfonts`, from the first object too.
     pub copies_included_fonts: bool,
     /// From the first page or form.
     pub raster: Option<Raster>,
     /// `\pdfuniqueresname`
     pub resource_suffix: Vec<u8>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct OutputMode {
+    /// `\pdfoutput`
+    pub pdf: i32,
+    /// `\pdfdraftmode`
+    pub draft: i32,
 }
 
 /// The values of `\pdflastobj` and its kin.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::host::{PdfHost, Warning};
 use super::page_tree::PageTree;
 use super::syntax::{ObjectId, Syntax, text};
-use super::writer::Writer;
+use super::writer::ObjectWriter;
 use crate::typeset::pdf_node::{Action, Bead, Destination, JumpTarget, Label, Window};
 
 const NAMES_PER_NODE: usize = 32;
@@ -44,7 +44,7 @@ struct PlacedBead {
 }
 
 impl Targets {
-    fn get(&mut self, label: &Label, writer: &mut Writer) -> &mut Target {
+    fn get(&mut self, label: &Label, writer: &mut ObjectWriter) -> &mut Target {
         self.0.entry(label.clone()).or_insert_with(|| Target {
             id: writer.reserve(),
             is_placed: false,
@@ -83,12 +83,16 @@ impl Navigation {
     }
 
     /// The object for a destination, unless one with its label has been placed before.
-    pub fn place(&mut self, destination: &Destination, writer: &mut Writer) -> Option<ObjectId> {
+    pub fn place(
+        &mut self,
+        destination: &Destination,
+        writer: &mut ObjectWriter,
+    ) -> Option<ObjectId> {
         let target = self.targets(destination).get(&destination.label, writer);
         (!std::mem::replace(&mut target.is_placed, true)).then_some(target.id)
     }
 
-    fn thread(&mut self, label: &Label, writer: &mut Writer) -> &mut Thread {
+    fn thread(&mut self, label: &Label, writer: &mut ObjectWriter) -> &mut Thread {
         let new = || Thread {
             id: writer.reserve(),
             attributes: None,
@@ -97,7 +101,7 @@ impl Navigation {
         self.threads.entry(label.clone()).or_insert_with(new)
     }
 
-    pub fn reserve_bead(&mut self, bead: &Bead, writer: &mut Writer) -> ObjectId {
+    pub fn reserve_bead(&mut self, bead: &Bead, writer: &mut ObjectWriter) -> ObjectId {
         let thread = self.thread(&bead.thread, writer);
         thread.attributes = bead.attributes.clone().or(thread.attributes.take());
         writer.reserve()
@@ -118,7 +122,7 @@ impl Navigation {
         out: &mut Vec<u8>,
         action: &Action,
         pages: &mut PageTree,
-        writer: &mut Writer,
+        writer: &mut ObjectWriter,
     ) {
         let (file, window, structure, target) = match action {
             Action::User(text) => {
@@ -184,7 +188,7 @@ impl Navigation {
         &self,
         host: &mut impl PdfHost,
         first_page: ObjectId,
-        writer: &mut Writer,
+        writer: &mut ObjectWriter,
     ) {
         for (label, id) in self.destinations.missing() {
             host.warn(Warning::usage(
@@ -204,55 +208,37 @@ impl Navigation {
         }
     }
 
-    /// The tree of named destinations.
-    pub fn write_names(&self, writer: &mut Writer) -> Option<ObjectId> {
-        let named = self
-            .destinations
-            .0
-            .iter()
-            .filter_map(|(label, target)| match label {
-                Label::Name(name) => Some((&name[..], &name[..], target.id)),
-                Label::Number(_) => None,
-            });
-
-        // Each item is the first and last name under an object.
-        let mut level: Vec<_> = named.collect();
-        level.sort_by(|one, other| unescaped(one.0).cmp(unescaped(other.0)));
+    /// The tree of named destinations, written from its leaves up.
+    pub fn write_names(&self, writer: &mut ObjectWriter) -> Option<ObjectId> {
+        let mut level = Vec::new();
+        for (label, target) in &self.destinations.0 {
+            if let Label::Name(name) = label {
+                level.push(NameRange {
+                    first: name,
+                    last: name,
+                    id: target.id,
+                });
+            }
+        }
+        level.sort_by(|one, other| unescaped(one.first).cmp(unescaped(other.first)));
 
         let mut is_leaf = true;
         while level.len() > usize::from(!is_leaf) {
             let is_root = level.len() <= NAMES_PER_NODE;
-            let write_node = |items: &[(_, _, ObjectId)]| {
-                let first = items[0].0;
-                let last = items[items.len() - 1].1;
-                let mut out = Vec::new();
-
-                if is_leaf {
-                    out.put("/Names ").array(items, |out, item| {
-                        out.given_string(item.0).put(" ").reference(item.2)
-                    });
-                } else {
-                    out.put("/Kids ")
-                        .references(items.iter().map(|item| item.2));
-                }
-
-                if !is_root {
-                    out.put("\n/Limits ")
-                        .array([first, last], Syntax::given_string);
-                }
-                (first, last, writer.add_dictionary(out.put("\n")))
-            };
-            level = level.chunks(NAMES_PER_NODE).map(write_node).collect();
+            let nodes = level.chunks(NAMES_PER_NODE);
+            level = nodes
+                .map(|kids| write_name_node(kids, is_leaf, is_root, writer))
+                .collect();
             is_leaf = false;
         }
-        level.first().map(|root| root.2)
+        level.first().map(|root| root.id)
     }
 
     pub fn write_threads(
         &mut self,
         host: &mut impl PdfHost,
         first_page: ObjectId,
-        writer: &mut Writer,
+        writer: &mut ObjectWriter,
     ) -> Option<ObjectId> {
         for (label, thread) in &mut self.threads {
             if thread.beads.is_empty() {
@@ -273,8 +259,46 @@ impl Navigation {
     }
 }
 
+/// A destination, or a node of the name tree with the names that lie under it.
+struct NameRange<'a> {
+    first: &'a [u8],
+    last: &'a [u8],
+    id: ObjectId,
+}
+
+fn write_name_node<'a>(
+    kids: &[NameRange<'a>],
+    is_leaf: bool,
+    is_root: bool,
+    writer: &mut ObjectWriter,
+) -> NameRange<'a> {
+    let first = kids[0].first;
+    let last = kids[kids.len() - 1].last;
+
+    let mut out = Vec::new();
+    if is_leaf {
+        out.put("/Names ").array(kids, |out, kid| {
+            out.given_string(kid.first).put(" ").reference(kid.id)
+        });
+    } else {
+        out.put("/Kids ").references(kids.iter().map(|kid| kid.id));
+    }
+    if !is_root {
+        out.put("\n/Limits ")
+            .array([first, last], Syntax::given_string);
+    }
+
+    let id = writer.add_dictionary(out.put("\n"));
+    NameRange { first, last, id }
+}
+
 impl Thread {
-    fn write(&self, label: &Label, writer: &mut Writer) {
+    fn write(&self, label: &Label, writer: &mut ObjectWriter) {
+        debug_assert!(
+            !self.beads.is_empty(),
+            "a thread without beads has been given one"
+        );
+
         let mut out = Vec::new();
         match (&self.attributes, label) {
             (Some(attributes), _) => out.line(attributes),

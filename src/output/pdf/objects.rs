@@ -6,17 +6,24 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Document;
 use super::error::{PdfError, PdfResult};
 use super::host::{PdfHost, Warning, announce};
-use super::image::{Image, ImageKind, ImageSettings, Images, PageBox, PageChoice, Placement};
+use super::image::{
+    ImageFacts, ImageKind, ImageObject, ImageSettings, Images, PageBox, PageChoice, PerAxis,
+};
 use super::syntax::{ObjectId, Syntax, text};
 use super::units::{HUNDRED_INCHES, proportion};
+use super::{Document, PdfVersion};
 use crate::base::arith::Scaled;
 use crate::base::parameters::IntParam;
 use crate::system::{FileKind, Release};
 use crate::typeset::pdf_node::{PdfNode, RawObject};
 use crate::typeset::{BoxNode, Rule};
+
+/// In dots per inch.
+const MAX_RESOLUTION: i32 = 65_535;
+/// About the longest length that TeX can measure.
+const MAX_INCHES: i32 = 226;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Objects {
@@ -61,7 +68,7 @@ pub struct ImageRequest {
 #[derive(Serialize, Deserialize)]
 pub(super) struct DefinedImage {
     pub number: u32,
-    pub image: Image,
+    pub image: ImageFacts,
     /// The transparency group that it asks of the page.
     pub group: Option<ObjectId>,
     pub is_written: bool,
@@ -186,16 +193,16 @@ impl Document {
         let image =
             self.objects
                 .image_files
-                .measure(host.files(), &name, (&page, page_box), settings)?;
+                .measure(host.files(), &name, &page, page_box, settings)?;
         let mut group = None;
 
         match image.kind {
             ImageKind::Pdf { version, .. } if version > settings.version => {
-                let (major, minor) = version;
-                let (own_major, own_minor) = settings.version;
+                let allowed = settings.version;
                 let complaint = format!(
-                    "PDF inclusion: found PDF version <{major}.{minor}>, but at most version <{own_major}.{own_minor}> allowed"
+                    "PDF inclusion: found PDF version <{version}>, but at most version <{allowed}> allowed"
                 );
+
                 match host.int(IntParam::PdfInclusionErrorLevel) {
                     1.. => return Err(PdfError::file(&image.path, complaint)),
                     0 => host.warn(Warning::file(&image.path, complaint)),
@@ -208,7 +215,7 @@ impl Document {
                 let doubt = "the JPEG image has no end marker, and may be cut short";
                 host.warn(Warning::file(&image.path, doubt));
             }
-            ImageKind::Png { has_alpha: true } if settings.version >= (1, 4) => {
+            ImageKind::Png { has_alpha: true } if settings.version >= PdfVersion::V1_4 => {
                 group = Some(
                     *self
                         .carried
@@ -252,15 +259,8 @@ impl Document {
 
     /// Left, bottom, right and top, for `\pdfximagebbox`. Only a PDF page has them.
     pub fn image_corners(&self, id: ObjectId) -> PdfResult<[Scaled; 4]> {
-        let image = &self.objects.images.get(&id).ok_or_else(not_found)?.image;
-        let (left, bottom) = image.origin();
-        let (width, height) = image.size;
-        let is_page = matches!(image.kind, ImageKind::Pdf { .. });
-        Ok(if is_page {
-            [left, bottom, left + Scaled(width), bottom + Scaled(height)]
-        } else {
-            Default::default()
-        })
+        let defined = self.objects.images.get(&id).ok_or_else(not_found)?;
+        Ok(defined.image.corners())
     }
 
     pub fn write_image(&mut self, host: &mut impl PdfHost, id: ObjectId) -> PdfResult {
@@ -293,8 +293,8 @@ impl Document {
         }
 
         announce(host, " <", &image.path, "");
-        let source = self.objects.image_files.reopen(host.files(), image)?;
-        let place = Placement {
+        let file = self.objects.image_files.reopen(host.files(), image)?;
+        let object = ImageObject {
             id,
             entries,
             color_space: defined.color_space,
@@ -304,8 +304,9 @@ impl Document {
         let fonts = &mut self.fonts;
         let substitutes = !self.fixed.copies_included_fonts;
         self.objects.image_files.embed(
-            (image, source),
-            place,
+            image,
+            file,
+            object,
             &settings,
             &mut self.writer,
             &mut |writer, name, glyphs| {
@@ -319,60 +320,62 @@ impl Document {
 
 /// How pdfTeX's own keys start. PDF 2.0 asks for the underscore.
 pub(super) fn ptex_prefix(host: &impl PdfHost, settings: &ImageSettings) -> &'static str {
-    if host.int(IntParam::PdfPtexUseUnderscore) > 0 || settings.version >= (2, 0) {
+    if host.int(IntParam::PdfPtexUseUnderscore) > 0 || settings.version >= PdfVersion::V2_0 {
         "/PTEX_"
     } else {
         "/PTEX."
     }
 }
 
-fn natural_size(host: &mut impl PdfHost, image: &Image) -> PdfResult<(Scaled, Scaled)> {
-    let (width, height) = image.upright_size();
-    let mut resolution = image.resolution;
-    if resolution.0.max(resolution.1) > 65_535 {
-        resolution = (0, 0);
-        host.warn(Warning::usage("ext1", "too large image resolution ignored"));
-    }
-
-    if width <= 0 || height <= 0 {
+fn natural_size(host: &mut impl PdfHost, image: &ImageFacts) -> PdfResult<PerAxis<Scaled>> {
+    let size = image.upright_size();
+    if size.across <= 0 || size.down <= 0 {
         return Err(PdfError::file(&image.path, "invalid image dimensions"));
     }
     if let ImageKind::Pdf { .. } = image.kind {
-        return Ok((Scaled(width), Scaled(height)));
+        return Ok(size.map(Scaled));
     }
 
-    // Some programs write 1 dpi for "unknown", which would make an image wider than TeX
-    // can measure.
-    const MAX_INCHES: i32 = 226;
+    let resolution = believed_resolution(host, image).unwrap_or_else(|| {
+        let given = host.int(IntParam::PdfImageResolution).min(MAX_RESOLUTION);
+        let dots = if given > 0 { given } else { 72 };
+        PerAxis::new(dots, dots)
+    });
 
-    let is_tiny = width / MAX_INCHES >= resolution.0 || height / MAX_INCHES >= resolution.1;
-    if is_tiny && resolution != (0, 0) && host.files().release() >= Release::of_year(2025) {
-        resolution = (0, 0);
+    Ok(PerAxis {
+        across: proportion(HUNDRED_INCHES, size.across, 100 * resolution.across),
+        down: proportion(HUNDRED_INCHES, size.down, 100 * resolution.down),
+    })
+}
+
+/// The resolution that the file states, unless it is missing or absurd.
+fn believed_resolution(host: &mut impl PdfHost, image: &ImageFacts) -> Option<PerAxis> {
+    let PerAxis { across, down } = image.resolution;
+    if across.max(down) > MAX_RESOLUTION {
+        host.warn(Warning::usage("ext1", "too large image resolution ignored"));
+        return None;
+    }
+
+    // Some programs write 1 dpi for "unknown".
+    let is_stated = across != 0 || down != 0;
+    let is_tiny = image.size.across / MAX_INCHES >= across || image.size.down / MAX_INCHES >= down;
+    if is_stated && is_tiny && host.release() >= Release::of_year(2025) {
         host.warn(Warning::usage("ext1", "too small image resolution ignored"));
-    }
-    if resolution.0.min(resolution.1) <= 0 {
-        let given = host.int(IntParam::PdfImageResolution).min(65_535);
-        resolution = if given > 0 { (given, given) } else { (72, 72) };
+        return None;
     }
 
-    Ok((
-        proportion(HUNDRED_INCHES, width, 100 * resolution.0),
-        proportion(HUNDRED_INCHES, height, 100 * resolution.1),
-    ))
+    (across > 0 && down > 0).then_some(image.resolution)
 }
 
 /// Fills in the running dimensions. As in pdfTeX, the proportions are those of the pixel
 /// counts.
-fn fit(asked: Rule, image: &Image, (natural_width, natural_height): (Scaled, Scaled)) -> Rule {
+fn fit(asked: Rule, image: &ImageFacts, natural: PerAxis<Scaled>) -> Rule {
     let given = |dimension| Some(dimension).filter(|&dimension| dimension != Rule::RUNNING);
-    let (across, down) = image.upright_size();
+    let PerAxis { across, down } = image.upright_size();
     let depth = given(asked.depth).unwrap_or_default();
     let (width, height) = match (given(asked.width), given(asked.height)) {
-        (None, None) if asked.depth == Rule::RUNNING => (natural_width, natural_height),
-        (None, None) => (
-            proportion(natural_height, across, down),
-            natural_height - depth,
-        ),
+        (None, None) if asked.depth == Rule::RUNNING => (natural.across, natural.down),
+        (None, None) => (proportion(natural.down, across, down), natural.down - depth),
         (None, Some(height)) => (proportion(height + depth, across, down), height),
         (Some(width), None) => (width, proportion(width, down, across) - depth),
         (Some(width), Some(height)) => (width, height),

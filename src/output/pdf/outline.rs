@@ -4,18 +4,18 @@
 use serde::{Deserialize, Serialize};
 
 use super::syntax::{ObjectId, Syntax};
-use super::writer::Writer;
+use super::writer::ObjectWriter;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Outline {
-    entries: Vec<Entry>,
+    entries: Vec<Bookmark>,
     top_level: Vec<usize>,
     /// The entry that is still owed children.
     open: Option<usize>,
 }
 
 #[derive(Serialize, Deserialize)]
-struct Entry {
+struct Bookmark {
     id: ObjectId,
     /// The title, the action and the document's own entries.
     own_entries: Vec<u8>,
@@ -36,7 +36,7 @@ impl Outline {
         let rank = siblings.len();
         siblings.push(index);
 
-        self.entries.push(Entry {
+        self.entries.push(Bookmark {
             id,
             own_entries,
             announced,
@@ -53,7 +53,7 @@ impl Outline {
         }
     }
 
-    pub fn write(&self, writer: &mut Writer) -> Option<ObjectId> {
+    pub fn write(&self, writer: &mut ObjectWriter) -> Option<ObjectId> {
         let root = (!self.entries.is_empty()).then(|| writer.reserve())?;
         let id = |index: Option<&usize>| index.map(|&index| self.entries[index].id);
 
@@ -64,10 +64,10 @@ impl Outline {
 
         for (index, entry) in self.entries.iter().enumerate().rev() {
             let below = showing[index];
-            *entry
+            let above = entry
                 .parent
-                .map_or(&mut total, |parent| &mut showing[parent]) +=
-                1 + if entry.announced > 0 { below } else { 0 };
+                .map_or(&mut total, |parent| &mut showing[parent]);
+            *above += 1 + if entry.announced > 0 { below } else { 0 };
 
             let siblings = entry
                 .parent

@@ -7,16 +7,16 @@ use std::collections::BTreeSet;
 
 use memchr::memmem;
 
-use super::Document;
 use super::canvas::Canvas;
-use super::content::Content;
+use super::content::{Content, ResourceName};
 use super::error::{PdfError, PdfResult};
 use super::fonts::Raster;
 use super::geometry::Magnified;
 use super::host::PdfHost;
-use super::image::Procedures;
+use super::image::{PerAxis, Procedures};
 use super::objects::Form;
 use super::syntax::{ObjectId, Syntax, text};
+use super::{Document, PdfVersion};
 use crate::base::arith::Scaled;
 use crate::base::parameters::{DimenParam, IntParam, TokensParam};
 use crate::output::Point;
@@ -31,8 +31,9 @@ fn deduplicate(ids: &mut Vec<ObjectId>) {
 impl Document {
     fn canvas(
         &self,
-        (stream, resources): (ObjectId, ObjectId),
-        size: (Scaled, Scaled),
+        stream: ObjectId,
+        resources: ObjectId,
+        size: PerAxis<Scaled>,
         start: Point,
         raster: Raster,
     ) -> Canvas {
@@ -49,7 +50,7 @@ impl Document {
             content: Content::new(
                 raster,
                 &self.fixed.resource_suffix,
-                size.1,
+                size.down,
                 self.carried.page_height,
             ),
             face: None,
@@ -92,8 +93,9 @@ impl Document {
         };
 
         let mut canvas = self.canvas(
-            (stream, resources),
-            (width, self.carried.page_height),
+            stream,
+            resources,
+            PerAxis::new(width, self.carried.page_height),
             start,
             raster,
         );
@@ -119,9 +121,10 @@ impl Document {
     pub fn begin_form(&mut self, id: ObjectId, form: &Form, raster: Raster) -> Canvas {
         let content = &form.content;
         let resources = self.writer.reserve();
-        let size = (content.width, content.height + content.depth);
+        let size = PerAxis::new(content.width, content.height + content.depth);
         let mut canvas = self.canvas(
-            (id, resources),
+            id,
+            resources,
             size,
             Point {
                 h: Scaled::ZERO,
@@ -140,7 +143,7 @@ impl Document {
         };
 
         corner
-            .put(entries.put("/BBox [0 0 "), &[size.0, size.1])
+            .put(entries.put("/BBox [0 0 "), &[size.across, size.down])
             .put("]\n/FormType 1\n/Matrix [1 0 0 1 0 0]\n");
         entries.link("/Resources", resources);
         canvas.own_resources.clone_from(&form.resources);
@@ -178,7 +181,10 @@ impl Document {
             if memmem::find(&attributes, b"/MediaBox").is_none() {
                 canvas
                     .magnified(host)?
-                    .put(out.put("/MediaBox [0 0 "), &[canvas.size.0, canvas.size.1])
+                    .put(
+                        out.put("/MediaBox [0 0 "),
+                        &[canvas.size.across, canvas.size.down],
+                    )
                     .put("]\n");
             }
 
@@ -213,66 +219,69 @@ impl Document {
 
     fn resources(&self, host: &impl PdfHost, canvas: &Canvas) -> PdfResult<Vec<u8>> {
         let mut out = text(|out| out.line(&canvas.own_resources));
-        let mut put_dictionary = |key: &str, entries: Vec<(&str, u32, ObjectId)>| {
-            if !entries.is_empty() {
-                out.put(key).put(" << ");
-                for (kind, number, id) in entries {
-                    out.put(kind)
-                        .int(number)
-                        .put(&self.fixed.resource_suffix)
-                        .put(" ")
-                        .reference(id)
-                        .put(" ");
-                }
-                out.put(">>\n");
-            }
-        };
+
         let fonts = canvas
             .fonts
             .iter()
             .map(|&resource| self.fonts.resource(resource));
-        put_dictionary(
-            "/Font",
-            fonts.map(|(font, id)| ("/F", font.0.into(), id)).collect(),
-        );
-        let forms = canvas
-            .forms
-            .iter()
-            .map(|&id| Ok(("/Fm", self.form_number(id)?, id)));
-        let images = canvas
-            .images
-            .iter()
-            .map(|id| Ok(("/Im", self.objects.images[id].number, *id)));
-        put_dictionary("/XObject", forms.chain(images).collect::<PdfResult<_>>()?);
+        let fonts: Vec<_> = fonts
+            .map(|(font, id)| (ResourceName::Font(font), id))
+            .collect();
+        self.put_resources(&mut out, "/Font", &fonts);
+
+        let mut external = Vec::new();
+        for &id in &canvas.forms {
+            external.push((ResourceName::Form(self.form_number(id)?), id));
+        }
+        for &id in &canvas.images {
+            external.push((ResourceName::Image(self.objects.images[&id].number), id));
+        }
+        self.put_resources(&mut out, "/XObject", &external);
 
         // PDF 2.0 has done away with procedure sets.
-        let is_old = self
-            .fixed
-            .images
-            .is_none_or(|settings| settings.version < (2, 0));
-        if host.int(IntParam::PdfOmitProcSet) < i32::from(is_old) {
-            let any = |need: fn(Procedures) -> bool| {
-                canvas
-                    .images
-                    .iter()
-                    .any(|id| need(self.objects.images[id].image.procedures))
-            };
-
-            let sets = [
-                ("/PDF", true),
-                ("/Text", !canvas.fonts.is_empty()),
-                ("/ImageB", any(|needs| needs.gray)),
-                ("/ImageC", any(|needs| needs.color)),
-                ("/ImageI", any(|needs| needs.indexed)),
-            ];
-
-            out.put("/ProcSet ")
-                .array(sets.into_iter().filter(|set| set.1), |out, set| {
-                    out.put(set.0)
-                })
-                .put("\n");
+        let version = self.fixed.images.map(|settings| settings.version);
+        let has_procedure_sets = match host.int(IntParam::PdfOmitProcSet) {
+            0 => version.is_none_or(|version| version < PdfVersion::V2_0),
+            given => given < 0,
+        };
+        if has_procedure_sets {
+            self.put_procedure_sets(&mut out, canvas);
         }
         Ok(out)
+    }
+
+    fn put_resources(&self, out: &mut Vec<u8>, key: &str, entries: &[(ResourceName, ObjectId)]) {
+        if entries.is_empty() {
+            return;
+        }
+
+        out.put(key).put(" << ");
+        for &(name, id) in entries {
+            name.put(out, &self.fixed.resource_suffix);
+            out.put(" ").reference(id).put(" ");
+        }
+        out.put(">>\n");
+    }
+
+    fn put_procedure_sets(&self, out: &mut Vec<u8>, canvas: &Canvas) {
+        let any_image = |need: fn(Procedures) -> bool| {
+            let mut images = canvas
+                .images
+                .iter()
+                .map(|id| &self.objects.images[id].image);
+            images.any(|image| need(image.procedures))
+        };
+
+        let sets = [
+            Some("/PDF"),
+            (!canvas.fonts.is_empty()).then_some("/Text"),
+            any_image(|needs| needs.gray).then_some("/ImageB"),
+            any_image(|needs| needs.color).then_some("/ImageC"),
+            any_image(|needs| needs.indexed).then_some("/ImageI"),
+        ];
+        out.put("/ProcSet ")
+            .array(sets.into_iter().flatten(), Syntax::put)
+            .put("\n");
     }
 }
 

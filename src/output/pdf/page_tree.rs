@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::syntax::{ObjectId, Syntax};
-use super::writer::Writer;
+use super::writer::ObjectWriter;
 
 /// As in pdfTeX, so that objects get the same numbers.
 const KIDS: usize = 6;
@@ -14,7 +14,7 @@ const KIDS: usize = 6;
 pub struct PageTree {
     shipped: Vec<ObjectId>,
     /// Pages that have been referred to in advance.
-    promised: BTreeMap<usize, ObjectId>,
+    referenced: BTreeMap<usize, ObjectId>,
     parents: Vec<ObjectId>,
 }
 
@@ -24,32 +24,34 @@ impl PageTree {
     }
 
     /// Pages are numbered from 1.
-    pub fn id(&mut self, number: usize, writer: &mut Writer) -> ObjectId {
+    pub fn id(&mut self, number: usize, writer: &mut ObjectWriter) -> ObjectId {
         let shipped = self.shipped.get(number.wrapping_sub(1)).copied();
         shipped.unwrap_or_else(|| {
             *self
-                .promised
+                .referenced
                 .entry(number)
                 .or_insert_with(|| writer.reserve())
         })
     }
 
     /// Counts the next page as shipped, and returns its parent.
-    pub fn add(&mut self, page: ObjectId, writer: &mut Writer) -> ObjectId {
+    pub fn add(&mut self, page: ObjectId, writer: &mut ObjectWriter) -> ObjectId {
         if self.count().is_multiple_of(KIDS) {
             self.parents.push(writer.reserve());
         }
         self.shipped.push(page);
-        self.promised.remove(&self.count());
+        self.referenced.remove(&self.count());
         self.parents[self.parents.len() - 1]
     }
 
-    pub fn broken_promises(&self) -> impl Iterator<Item = usize> {
-        self.promised.keys().rev().copied()
+    pub fn missing_pages(&self) -> impl Iterator<Item = usize> {
+        self.referenced.keys().rev().copied()
     }
 
     /// Returns the root, which gets `attributes`. There must be a page.
-    pub fn write(&self, attributes: &[u8], writer: &mut Writer) -> ObjectId {
+    pub fn write(&self, attributes: &[u8], writer: &mut ObjectWriter) -> ObjectId {
+        debug_assert!(self.count() > 0);
+
         let mut kids = self.shipped.clone();
         let mut nodes = self.parents.clone();
         let mut pages_each = KIDS;
@@ -82,7 +84,7 @@ impl PageTree {
 
             kids = nodes;
             nodes = parents;
-            pages_each = pages_each * KIDS;
+            pages_each *= KIDS;
         }
     }
 }

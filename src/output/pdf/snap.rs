@@ -7,10 +7,18 @@ use crate::output::{GlueRounder, WhatsitPlace};
 use crate::typeset::pdf_node::PdfNode;
 use crate::typeset::{Node, Whatsit};
 
-/// The snaps that a `\pdfsnapycomp` has looked ahead to: their box's depth, their index,
-/// and the move still owed.
+/// The snaps that a `\pdfsnapycomp` has looked ahead to.
 #[derive(Default)]
-pub struct Snapper(Vec<(usize, usize, Scaled)>);
+pub struct Snapper(Vec<PendingSnap>);
+
+struct PendingSnap {
+    /// How many boxes lie around it.
+    depth: usize,
+    /// In its list.
+    index: usize,
+    /// The part of its move that is still to be made.
+    rest: Scaled,
+}
 
 /// The move from `position` to the nearest grid line within reach. pdfTeX calls this
 /// `gap_amount`.
@@ -39,10 +47,15 @@ fn gap(glue: &Glue, position: Scaled, reference: Scaled) -> Scaled {
 
 impl Snapper {
     pub fn snap(&mut self, glue: &Glue, place: &WhatsitPlace, reference: Scaled) -> Scaled {
-        let owed = self
-            .0
-            .pop_if(|&mut (depth, index, _)| (depth, index) == (place.parent.depth, place.index));
-        owed.map_or_else(|| gap(glue, place.at.v, reference), |(_, _, rest)| rest)
+        match self.take_pending(place.parent.depth, place.index) {
+            Some(pending) => pending.rest,
+            None => gap(glue, place.at.v, reference),
+        }
+    }
+
+    fn take_pending(&mut self, depth: usize, index: usize) -> Option<PendingSnap> {
+        self.0
+            .pop_if(|snap| snap.depth == depth && snap.index == index)
     }
 
     /// Makes `share` thousandths of the next snap's move now.
@@ -66,9 +79,14 @@ impl Snapper {
                     PdfNode::Snap(grid) => {
                         let whole = gap(grid, position, reference);
                         let now = round_xn_over_d(whole, share, 1000);
-                        self.0
-                            .pop_if(|owed| (owed.0, owed.1) == (place.parent.depth, index));
-                        self.0.push((place.parent.depth, index, whole - now));
+
+                        let depth = place.parent.depth;
+                        self.take_pending(depth, index);
+                        self.0.push(PendingSnap {
+                            depth,
+                            index,
+                            rest: whole - now,
+                        });
                         return now;
                     }
                     other => other

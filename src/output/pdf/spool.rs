@@ -9,9 +9,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::{self, JoinHandle};
 
-use super::Document;
 use super::error::{PdfError, PdfResult};
 use super::file::{FileLayout, Item, PdfFile};
+use super::{Document, PdfVersion};
 
 /// Whether the file is sure to be wanted.
 #[derive(Clone, Copy)]
@@ -51,7 +51,7 @@ impl<W: Write + Send + 'static> PdfSpool<W> {
     pub fn new(
         sink: W,
         document: &mut Document,
-        version: (i32, i32),
+        version: PdfVersion,
         commitment: Commitment,
     ) -> Self {
         let mut file = PdfFile::new(sink, FileLayout::default());

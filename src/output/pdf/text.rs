@@ -7,7 +7,7 @@ use super::error::{PdfError, PdfResult};
 use super::fonts::{Face, RealFace, VirtualFace, VirtualProgram, scale};
 use super::host::PdfHost;
 use crate::base::arith::Scaled;
-use crate::font::virtual_font::Step;
+use crate::font::virtual_font::PacketStep;
 use crate::output::Point;
 use crate::typeset::Glyph;
 
@@ -54,7 +54,7 @@ impl Canvas {
         {
             Face::Real(face) => face,
             Face::Virtual(face) => {
-                return self.virtual_glyph(host, document, (&face, glyph), at, nesting);
+                return self.virtual_glyph(host, document, &face, glyph, at, nesting);
             }
         };
 
@@ -85,7 +85,8 @@ impl Canvas {
         &mut self,
         host: &mut impl PdfHost,
         document: &mut Document,
-        (face, Glyph { font, code }): (&VirtualFace, Glyph),
+        face: &VirtualFace,
+        Glyph { font, code }: Glyph,
         mut at: Point,
         nesting: usize,
     ) -> PdfResult {
@@ -103,8 +104,8 @@ impl Canvas {
             VirtualProgram::File(program) => program.packet(code),
             VirtualProgram::Shifted(shift) => {
                 shifted = [
-                    Step::Right(*shift),
-                    Step::Char {
+                    PacketStep::Right(*shift),
+                    PacketStep::Char {
                         font: 0,
                         code,
                         advance: false,
@@ -117,7 +118,7 @@ impl Canvas {
         let mut saved = Vec::new();
         for step in steps {
             match *step {
-                Step::Char {
+                PacketStep::Char {
                     font,
                     code,
                     advance,
@@ -140,7 +141,7 @@ impl Canvas {
                     }
                     at.h += width;
                 }
-                Step::Rule {
+                PacketStep::Rule {
                     height,
                     width,
                     advance,
@@ -153,11 +154,11 @@ impl Canvas {
                         at.h += width * i32::from(advance);
                     }
                 }
-                Step::Right(distance) => at.h += scale(distance, size),
-                Step::Down(distance) => at.v += scale(distance, size),
-                Step::Push => saved.push(at),
-                Step::Pop => at = saved.pop().unwrap_or(at),
-                Step::Special(ref text) => _ = self.special(text, at),
+                PacketStep::Right(distance) => at.h += scale(distance, size),
+                PacketStep::Down(distance) => at.v += scale(distance, size),
+                PacketStep::Push => saved.push(at),
+                PacketStep::Pop => at = saved.pop().unwrap_or(at),
+                PacketStep::Special(ref text) => _ = self.special(text, at),
             }
         }
         Ok(())

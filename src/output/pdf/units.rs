@@ -14,7 +14,9 @@ pub const HUNDRED_INCHES: Scaled = Scaled(473_628_672);
 
 #[derive(Clone, Copy, Default)]
 pub struct Rounded {
+    /// The number to write, without its point.
     pub digits: i32,
+    /// What the reader will take it for.
     pub length: Scaled,
 }
 
@@ -27,8 +29,8 @@ pub fn divide(length: Scaled, unit: Scaled, decimals: u32) -> Rounded {
     let mut quotient = ((size * shift) as u64 / unit as u64) as i64;
     let mut rest = size * shift - quotient * unit;
     if 2 * rest >= unit {
-        quotient = quotient + 1;
-        rest = rest - unit;
+        quotient += 1;
+        rest -= unit;
     }
 
     let sign = i64::from(length.0.signum());

@@ -16,7 +16,7 @@ const OBJECTS_PER_STREAM: usize = 100;
 const BATCH_BYTES: usize = 32 << 10;
 
 #[derive(Default, Serialize, Deserialize)]
-pub struct Writer {
+pub struct ObjectWriter {
     last: ObjectId,
     /// `\pdfcompresslevel`, for the streams that follow.
     pub compression: u8,
@@ -38,7 +38,7 @@ struct ObjectStream {
     bodies: Vec<u8>,
 }
 
-impl Writer {
+impl ObjectWriter {
     pub fn reserve(&mut self) -> ObjectId {
         self.last.0 += 1;
         self.last

@@ -10,7 +10,7 @@ use super::{Layout, stacked};
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
 use crate::base::parameters::{DimenParam, IntParam};
-use crate::font::{Recipe, Tag};
+use crate::font::{ExtensibleRecipe, Tag};
 use crate::typeset::{BoxNode, Glyph, Node, Size, TypesetHost};
 
 impl<H: TypesetHost> Layout<'_, H> {
@@ -94,7 +94,12 @@ impl<H: TypesetHost> Layout<'_, H> {
         best
     }
 
-    fn build(&mut self, glyph: Glyph, recipe: Recipe, wanted: Scaled) -> Flow<Box<BoxNode>> {
+    fn build(
+        &mut self,
+        glyph: Glyph,
+        recipe: ExtensibleRecipe,
+        wanted: Scaled,
+    ) -> Flow<Box<BoxNode>> {
         let repeated = Glyph {
             code: recipe.repeated,
             ..glyph

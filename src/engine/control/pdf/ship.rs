@@ -9,7 +9,8 @@ use crate::engine::job_files::banner;
 use crate::engine::scan::file_name::quoted;
 use crate::engine::transcript::problem::Problem;
 use crate::output::pdf::{
-    Canvas, Closing, Commitment, Gamma, ImageSettings, Painter, PdfSpool, Precision, Raster,
+    Canvas, Closing, Commitment, Gamma, ImageSettings, OutputMode, Painter, PdfSpool, PdfVersion,
+    Precision, Raster,
 };
 use crate::output::synctex::{Sheet, walk_and_record};
 use crate::typeset::BoxNode;
@@ -25,16 +26,16 @@ impl Engine {
     /// Once anything has been written, the kind of output cannot change. pdfTeX calls
     /// this `fix_pdfoutput`.
     pub(crate) fn fix_output_format(&mut self) -> Flow {
-        let now = (
-            self.int(IntParam::PdfOutput),
-            self.int(IntParam::PdfDraftMode),
-        );
+        let now = OutputMode {
+            pdf: self.int(IntParam::PdfOutput),
+            draft: self.int(IntParam::PdfDraftMode),
+        };
         let fixed = *self.lasting.output.pdf.fixed.output.get_or_insert(now);
         if fixed == now {
             return Ok(());
         }
 
-        let changed = if fixed.0 == now.0 {
+        let changed = if fixed.pdf == now.pdf {
             "pdfdraftmode"
         } else {
             "pdfoutput"
@@ -61,8 +62,8 @@ impl Engine {
         Ok(settings)
     }
 
-    fn pdf_version(&self) -> (i32, i32) {
-        (
+    fn pdf_version(&self) -> PdfVersion {
+        PdfVersion::new(
             self.int(IntParam::PdfMajorVersion),
             self.int(IntParam::PdfMinorVersion),
         )
@@ -86,7 +87,7 @@ impl Engine {
 
         let version = self.pdf_version();
         let mut packing = self.int(IntParam::PdfObjCompressLevel).clamp(0, 3) as u8;
-        if packing > 0 && version < (1, 5) {
+        if packing > 0 && version < PdfVersion::V1_5 {
             let message = b"\\pdfobjcompresslevel > 0 requires PDF-1.5 or greater. Object streams disabled now.";
             self.pdf_warning("Object streams", message, true, true);
             packing = 0;
@@ -105,7 +106,7 @@ impl Engine {
             assumed: thousandths(IntParam::PdfImageGamma),
         };
 
-        let sixteen_bits = state.is_on(IntParam::PdfImageHicolor) && version >= (1, 5);
+        let sixteen_bits = state.is_on(IntParam::PdfImageHicolor) && version >= PdfVersion::V1_5;
         let gamma = state.is_on(IntParam::PdfImageApplyGamma).then_some(gamma);
         document.writer.discarding = state.is_on(IntParam::PdfDraftMode);
         document.writer.packing = if document.writer.discarding {
@@ -180,7 +181,7 @@ impl Engine {
         Ok(problems)
     }
 
-    fn open_pdf(&mut self, version: (i32, i32)) -> Flow {
+    fn open_pdf(&mut self, version: PdfVersion) -> Flow {
         let file = self.job_file(".pdf")?;
         let commitment = match self.outside.observer {
             Some(_) => Commitment::Tentative,
@@ -254,7 +255,7 @@ impl Engine {
             .pdf
             .fixed
             .output
-            .map_or(self.writes_pdf(), |(output, _)| output > 0)
+            .map_or(self.writes_pdf(), |mode| mode.pdf > 0)
     }
 
     /// Ends the PDF file, says so, and gives its path. A file that is not complete is
@@ -278,7 +279,7 @@ impl Engine {
         }
 
         if self.lasting.transcript.history == History::FatalError
-            && !self.lasting.output.pdf.has_said_farewell
+            && !self.lasting.output.pdf.has_reported_no_file
         {
             self.print_error_start();
             self.out().print(NO_OUTPUT);

@@ -9,7 +9,7 @@ use crate::output::pdf::error::{InFile, PdfError, PdfResult};
 use crate::output::pdf::host::{PdfHost, Warning, announce};
 use crate::output::pdf::syntax::{Syntax, text};
 use crate::output::pdf::units::PixelScale;
-use crate::output::pdf::writer::Writer;
+use crate::output::pdf::writer::ObjectWriter;
 
 /// Fonts exist at the half steps of `\magstep`, so a resolution that misses one by a dot
 /// is taken for it.
@@ -24,8 +24,8 @@ fn nearest_magstep(dpi: i32, base: i32) -> i32 {
 
 /// Left, bottom, right and top, in pixels.
 fn corners(bitmap: &Bitmap) -> [i64; 4] {
-    let left = -i64::from(bitmap.offset.0);
-    let top = i64::from(bitmap.offset.1) + 1;
+    let left = -i64::from(bitmap.reference_column);
+    let top = i64::from(bitmap.reference_row) + 1;
     [
         left,
         top - bitmap.height as i64,
@@ -60,40 +60,55 @@ fn procedure(bitmap: &Bitmap, advance: i32) -> Vec<u8> {
     out
 }
 
+/// The characters in use, by their codes.
+fn read_bitmaps(
+    host: &mut impl PdfHost,
+    resource: &Resource,
+    raster: Raster,
+) -> PdfResult<Vec<Bitmap>> {
+    let font = &host.fonts()[resource.font];
+    let name = font.name.clone();
+    let size = f64::from(rounded_size(font.size).0);
+    let exact = f64::from(raster.resolution) * size / f64::from(font.design_size.0);
+    let dpi = nearest_magstep(exact.round() as i32, raster.resolution);
+
+    let mode = host.text(TokensParam::PdfPkMode);
+    let found = host
+        .files()
+        .read_pk(&name, dpi as u32, raster.resolution as u32, &mode);
+    let Some((file, _)) = found else {
+        let cause = format!("Font {} at {dpi} not found", name.escape_ascii());
+        return Err(PdfError::file(&name, cause));
+    };
+    announce(host, " <", &file.path, ">");
+
+    let mut bitmaps =
+        bitmaps(&file.bytes, |code| resource.used.contains(code)).in_file(&file.path)?;
+    bitmaps.sort_by_key(|bitmap| bitmap.code);
+
+    for code in resource.used.iter() {
+        if bitmaps.iter().all(|bitmap| bitmap.code != code) {
+            host.warn(Warning::file(
+                &file.path,
+                format!("character {code} undefined"),
+            ));
+        }
+    }
+    Ok(bitmaps)
+}
+
 pub(super) fn put_font(
     out: &mut Vec<u8>,
     host: &mut impl PdfHost,
     resource: &Resource,
     encoding: Option<&Encoding>,
     raster: Raster,
-    writer: &mut Writer,
+    writer: &mut ObjectWriter,
 ) -> PdfResult {
+    let bitmaps = read_bitmaps(host, resource, raster)?;
     let font = &host.fonts()[resource.font];
-    let name = font.name.clone();
-    let metrics = font.metrics().clone();
+    let metrics = font.metrics();
     let size = rounded_size(font.size);
-    let exact = f64::from(raster.resolution) * f64::from(size.0) / f64::from(font.design_size.0);
-    let dpi = nearest_magstep(exact.round() as i32, raster.resolution);
-    let mode = host.text(TokensParam::PdfPkMode);
-    let found = host
-        .files()
-        .read_pk(&name, dpi as u32, raster.resolution as u32, &mode);
-    let missing = || format!("Font {} at {dpi} not found", name.escape_ascii());
-    let (file, _) = found.ok_or_else(|| PdfError::file(&name, missing()))?;
-    announce(host, " <", &file.path, ">");
-    let mut bitmaps =
-        bitmaps(&file.bytes, |code| resource.used.contains(code)).in_file(&file.path)?;
-    bitmaps.sort_by_key(|bitmap| bitmap.code);
-    for code in resource
-        .used
-        .iter()
-        .filter(|&code| bitmaps.iter().all(|bitmap| bitmap.code != code))
-    {
-        host.warn(Warning::file(
-            &file.path,
-            format!("character {code} undefined"),
-        ));
-    }
 
     let scale = PixelScale::new(size, raster.resolution, raster.precision);
     let advance = |code| {

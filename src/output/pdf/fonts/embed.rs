@@ -1,9 +1,13 @@
 //! The last step for fonts: their dictionaries, encodings, descriptors and programs are
 //! written.
+//!
+//! Many of TeX's fonts may be drawn from one file, at other sizes or in other encodings.
+//! So the glyphs that all of them use are gathered first, into one [`FileRequest`] for
+//! each file, and each file is cut down and embedded once.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::program::{Embedded, Order, Selection, fill, same_program};
+use super::program::{EmbeddedFont, FileRequest, Selection, prepare, same_program};
 use super::{CodeSet, Face, PdfFonts, Raster, Resource, bitmap, rounded_size};
 use crate::base::arith::Scaled;
 use crate::base::parameters::IntParam;
@@ -14,7 +18,7 @@ use crate::output::pdf::error::{InFile, PdfError, PdfResult};
 use crate::output::pdf::host::{PdfHost, Warning, announce};
 use crate::output::pdf::syntax::{ObjectId, Syntax, text};
 use crate::output::pdf::units::divide;
-use crate::output::pdf::writer::Writer;
+use crate::output::pdf::writer::ObjectWriter;
 use crate::system::{FileKind, InputFile};
 
 const SYMBOLIC: i32 = 4;
@@ -27,8 +31,19 @@ struct SharedEncoding {
     used: CodeSet,
 }
 
-/// Which order a resource's glyphs are in.
-type Plan<'a> = Vec<(&'a Resource, Option<usize>)>;
+struct PlannedFont<'a> {
+    resource: &'a Resource,
+    /// The index of the request that has its glyphs, if it has a font file.
+    request: Option<usize>,
+}
+
+/// A font file that is ready to be embedded, and the number for its descriptor.
+struct DescribedFont {
+    program: EmbeddedFont,
+    descriptor: ObjectId,
+}
+
+type Encodings<'a> = BTreeMap<&'a [u8], SharedEncoding>;
 
 fn read(host: &mut impl PdfHost, kind: FileKind, name: &[u8], what: &str) -> PdfResult<InputFile> {
     host.files()
@@ -36,37 +51,35 @@ fn read(host: &mut impl PdfHost, kind: FileKind, name: &[u8], what: &str) -> Pdf
         .ok_or_else(|| PdfError::file(name, format!("cannot open {what} file for reading")))
 }
 
-/// The index of the order for an entry's font file.
-fn order_for(
+/// The index of the request for an entry's font file.
+fn request_for(
     host: &mut impl PdfHost,
-    orders: &mut Vec<Order>,
+    requests: &mut Vec<FileRequest>,
     entry: &MapEntry,
 ) -> PdfResult<Option<usize>> {
     let Some(name) = &entry.font_file else {
         return Ok(None);
     };
 
-    if let Some(index) = orders
+    if let Some(index) = requests
         .iter()
-        .position(|order| same_program(&order.entry, entry))
+        .position(|request| same_program(&request.entry, entry))
     {
         if entry.embedding == Embedding::Whole {
-            orders[index].entry.embedding = Embedding::Whole;
+            requests[index].entry.embedding = Embedding::Whole;
         }
         return Ok(Some(index));
     }
 
     let file = read(host, entry.file_kind(), name, "font")?;
-    let glyphs = BTreeSet::new();
-    let codes = CodeSet::default();
-    orders.push(Order {
+    requests.push(FileRequest {
         entry: entry.clone(),
         file,
-        glyphs,
-        codes,
+        glyphs: BTreeSet::new(),
+        codes: CodeSet::default(),
         selection: Selection::Builtin,
     });
-    Ok(Some(orders.len() - 1))
+    Ok(Some(requests.len() - 1))
 }
 
 /// A `/Differences` array.
@@ -98,107 +111,117 @@ impl Resource {
             .put("\n");
     }
 
-    fn encoding<'a>(
-        &self,
-        encodings: &'a BTreeMap<&[u8], SharedEncoding>,
-    ) -> Option<&'a SharedEncoding> {
+    fn encoding<'a>(&self, encodings: &'a Encodings) -> Option<&'a SharedEncoding> {
         encodings.get(self.entry.as_ref()?.encoding_file.as_deref()?)
     }
 }
 
 impl PdfFonts {
-    pub fn embed(&self, host: &mut impl PdfHost, raster: Raster, writer: &mut Writer) -> PdfResult {
+    pub fn embed(
+        &self,
+        host: &mut impl PdfHost,
+        raster: Raster,
+        writer: &mut ObjectWriter,
+    ) -> PdfResult {
         let encodings = self.read_encodings(host, writer)?;
-        let (plan, orders) = self.plan(host, &encodings)?;
-        let programs = fill(&orders, writer.compression)
-            .into_iter()
-            .collect::<PdfResult<Vec<_>>>()?;
-        let mut descriptors: Vec<Option<ObjectId>> = vec![None; orders.len()];
-        for substitute in &self.substitutes {
-            if let Some(index) = orders
-                .iter()
-                .position(|order| same_program(&order.entry, &substitute.entry))
-            {
-                descriptors[index] = Some(substitute.descriptor);
-                writer.object(
-                    substitute.name,
-                    &text(|out| out.name(&programs[index].name)),
-                );
-            }
+        let (plan, requests) = self.plan(host, &encodings)?;
+        let files = self.describe(&requests, writer)?;
+
+        for font in &plan {
+            let encoding = font.resource.encoding(&encodings);
+            let file = font.request.map(|index| &files[index]);
+            self.write_dictionary(host, font.resource, encoding, file, raster, writer)?;
         }
-        let descriptors: Vec<ObjectId> = descriptors
-            .into_iter()
-            .map(|id| id.unwrap_or_else(|| writer.reserve()))
-            .collect();
 
-        for &(resource, order) in &plan {
-            let shared = resource.encoding(&encodings);
-            let program = order.map(|index| (&programs[index], descriptors[index]));
-            let mut out = b"/Type /Font\n".to_vec();
-
-            match (resource.pixels, &resource.entry) {
-                (None, Some(entry)) => {
-                    put_outline_font(
-                        &mut out,
-                        (resource, entry),
-                        program,
-                        &host.fonts()[resource.font],
-                        writer,
-                    );
-                    out.optional_link(
-                        "/Encoding",
-                        shared
-                            .filter(|_| entry.technology() != Technology::TrueType)
-                            .map(|shared| shared.id),
-                    );
-                }
-                _ => bitmap::put_font(
-                    &mut out,
-                    host,
-                    resource,
-                    shared.map(|shared| &shared.names),
-                    raster,
-                    writer,
-                )?,
-            }
-
-            let names = shared
-                .map(|shared| &shared.names)
-                .or(program.and_then(|(program, _)| program.encoding.as_ref()));
-            self.put_additions(&mut out, host, resource, names, writer);
-            writer.dictionary(resource.id, &out);
-        }
         for shared in encodings.values() {
-            let names = shared
-                .used
-                .iter()
-                .map(|code| (code, shared.names.name(code).unwrap_or(NOTDEF)));
-            writer.dictionary(shared.id, &differences(names));
+            let name = |code| (code, shared.names.name(code).unwrap_or(NOTDEF));
+            writer.dictionary(shared.id, &differences(shared.used.iter().map(name)));
         }
-        let mut finished: Vec<_> = orders.iter().zip(programs).enumerate().collect();
-        finished.sort_by_key(|(_, (order, _))| &order.entry.font_file);
-        for (index, (order, program)) in finished {
+
+        let mut by_name: Vec<_> = files.into_iter().enumerate().collect();
+        by_name.sort_by_key(|&(index, _)| &requests[index].entry.font_file);
+        for (index, file) in by_name {
             // Readers space extracted text by the descriptor, so it is measured on the
             // font that pdfTeX takes.
             let is_shared = self
                 .substitutes
                 .iter()
-                .any(|substitute| substitute.descriptor == descriptors[index]);
-
-            let font = plan
+                .any(|substitute| substitute.descriptor == file.descriptor);
+            let user = plan
                 .iter()
-                .find(|(_, order)| *order == Some(index) && !is_shared)
-                .map_or(FontId::NULL, |(resource, _)| resource.font);
-            write_program(host, order, program, (descriptors[index], font), writer);
+                .find(|font| font.request == Some(index) && !is_shared);
+            let font = user.map_or(FontId::NULL, |user| user.resource.font);
+
+            write_program(host, &requests[index], file, font, writer);
         }
+        Ok(())
+    }
+
+    /// Cuts the font files down, and numbers their descriptors. Those that included pages
+    /// use have a number already.
+    fn describe(
+        &self,
+        requests: &[FileRequest],
+        writer: &mut ObjectWriter,
+    ) -> PdfResult<Vec<DescribedFont>> {
+        let programs = prepare(requests, writer.compression)?;
+
+        let mut descriptors = vec![None; requests.len()];
+        for substitute in &self.substitutes {
+            let serves = |request: &FileRequest| same_program(&request.entry, &substitute.entry);
+            if let Some(index) = requests.iter().position(serves) {
+                descriptors[index] = Some(substitute.descriptor);
+                let name = text(|out| out.name(&programs[index].name));
+                writer.object(substitute.name, &name);
+            }
+        }
+
+        let describe = |(program, known): (EmbeddedFont, Option<ObjectId>)| DescribedFont {
+            program,
+            descriptor: known.unwrap_or_else(|| writer.reserve()),
+        };
+        Ok(programs
+            .into_iter()
+            .zip(descriptors)
+            .map(describe)
+            .collect())
+    }
+
+    fn write_dictionary(
+        &self,
+        host: &mut impl PdfHost,
+        resource: &Resource,
+        encoding: Option<&SharedEncoding>,
+        file: Option<&DescribedFont>,
+        raster: Raster,
+        writer: &mut ObjectWriter,
+    ) -> PdfResult {
+        let names = encoding.map(|shared| &shared.names);
+        let mut out = b"/Type /Font\n".to_vec();
+
+        match (resource.pixels, &resource.entry) {
+            (None, Some(entry)) => {
+                let font = &host.fonts()[resource.font];
+                put_outline_font(&mut out, resource, entry, file, font, writer);
+
+                // A TrueType subset has its encoding built in.
+                let encoding = encoding.filter(|_| entry.technology() != Technology::TrueType);
+                out.optional_link("/Encoding", encoding.map(|shared| shared.id));
+            }
+            _ => bitmap::put_font(&mut out, host, resource, names, raster, writer)?,
+        }
+
+        let names = names.or(file.and_then(|file| file.program.encoding.as_ref()));
+        self.put_additions(&mut out, host, resource, names, writer);
+        writer.dictionary(resource.id, &out);
         Ok(())
     }
 
     fn read_encodings(
         &self,
         host: &mut impl PdfHost,
-        writer: &mut Writer,
-    ) -> PdfResult<BTreeMap<&[u8], SharedEncoding>> {
+        writer: &mut ObjectWriter,
+    ) -> PdfResult<Encodings<'_>> {
         let mut encodings = BTreeMap::new();
         for resource in self.resources.iter().rev() {
             let Some(name) = resource
@@ -223,12 +246,9 @@ impl PdfFonts {
                 );
             }
 
-            encodings.entry(name).and_modify(|shared| {
-                resource
-                    .used
-                    .iter()
-                    .for_each(|code| shared.used.insert(code))
-            });
+            encodings
+                .entry(name)
+                .and_modify(|shared| shared.used.add_all(resource.used));
         }
         Ok(encodings)
     }
@@ -237,29 +257,32 @@ impl PdfFonts {
     fn plan(
         &self,
         host: &mut impl PdfHost,
-        encodings: &BTreeMap<&[u8], SharedEncoding>,
-    ) -> PdfResult<(Plan<'_>, Vec<Order>)> {
+        encodings: &Encodings,
+    ) -> PdfResult<(Vec<PlannedFont<'_>>, Vec<FileRequest>)> {
         let mut plan = Vec::new();
-        let mut orders = Vec::new();
+        let mut requests = Vec::new();
         for resource in self.resources.iter().rev() {
             let index = resource
                 .entry
                 .as_ref()
-                .map(|entry| order_for(host, &mut orders, entry))
+                .map(|entry| request_for(host, &mut requests, entry))
                 .transpose()?
                 .flatten();
 
-            plan.push((resource, index));
-            let Some(order) = index.map(|index| &mut orders[index]) else {
+            plan.push(PlannedFont {
+                resource,
+                request: index,
+            });
+            let Some(request) = index.map(|index| &mut requests[index]) else {
                 continue;
             };
 
-            match (resource.encoding(encodings), &order.entry.subfont) {
-                (Some(shared), _) if order.entry.technology() == Technology::TrueType => {
-                    order.selection = Selection::Names(shared.names.clone());
+            match (resource.encoding(encodings), &request.entry.subfont) {
+                (Some(shared), _) if request.entry.technology() == Technology::TrueType => {
+                    request.selection = Selection::Names(shared.names.clone());
                 }
                 (Some(shared), _) => {
-                    order.glyphs.extend(
+                    request.glyphs.extend(
                         resource
                             .used
                             .iter()
@@ -274,7 +297,7 @@ impl PdfFonts {
                         &subfont.definition_file,
                         "subfont definition",
                     )?;
-                    order.selection = Selection::Subfont(
+                    request.selection = Selection::Subfont(
                         subfont_codes(&file.bytes, &subfont.suffix)
                             .in_file(&file.path)?
                             .into(),
@@ -283,20 +306,17 @@ impl PdfFonts {
                 (None, None) => {}
             }
 
-            resource
-                .used
-                .iter()
-                .for_each(|code| order.codes.insert(code));
+            request.codes.add_all(resource.used);
         }
 
         for substitute in &self.substitutes {
-            if let Some(index) = order_for(host, &mut orders, &substitute.entry)? {
-                orders[index]
+            if let Some(index) = request_for(host, &mut requests, &substitute.entry)? {
+                requests[index]
                     .glyphs
                     .extend(substitute.glyphs.iter().cloned());
             }
         }
-        Ok((plan, orders))
+        Ok((plan, requests))
     }
 
     /// The ToUnicode map, and what `\pdffontattr` gave any of the fonts that share the
@@ -307,9 +327,12 @@ impl PdfFonts {
         host: &impl PdfHost,
         resource: &Resource,
         names: Option<&Encoding>,
-        writer: &mut Writer,
+        writer: &mut ObjectWriter,
     ) {
-        let shares = |font: &FontId| matches!(self.known_face(*font), Some(Face::Real(face)) if face.text.resource == resource.font);
+        let shares = |font: &FontId| match self.known_face(*font) {
+            Some(Face::Real(face)) => face.text.resource == resource.font,
+            _ => false,
+        };
         let attributes = self
             .attributes
             .get(&resource.font)
@@ -344,13 +367,14 @@ impl PdfFonts {
 
 fn put_outline_font(
     out: &mut Vec<u8>,
-    (resource, entry): (&Resource, &MapEntry),
-    program: Option<(&Embedded, ObjectId)>,
+    resource: &Resource,
+    entry: &MapEntry,
+    file: Option<&DescribedFont>,
     font: &Font,
-    writer: &mut Writer,
+    writer: &mut ObjectWriter,
 ) {
-    let (name, descriptor) = match program {
-        Some((program, descriptor)) => (program.name.clone(), descriptor),
+    let (name, descriptor) = match file {
+        Some(file) => (file.program.name.clone(), file.descriptor),
         None => {
             let name = entry.postscript_name.clone().unwrap_or_default();
             let is_symbolic = name == b"Symbol" || name == b"ZapfDingbats";
@@ -360,10 +384,10 @@ fn put_outline_font(
                 SERIF_AND_NOT_SYMBOLIC
             });
 
-            let absent = Embedded {
+            let absent = EmbeddedFont {
                 name,
                 italic_angle: slant_angle(font),
-                ..Embedded::default()
+                ..EmbeddedFont::default()
             };
             let descriptor = writer.add_dictionary(&descriptor_entries(&absent, flags, font));
             (absent.name, descriptor)
@@ -390,20 +414,20 @@ fn slant_angle(font: &Font) -> f64 {
 
 /// What the font file does not say is measured on typical letters of `font`, which may be
 /// the null font.
-fn descriptor_entries(program: &Embedded, flags: i32, font: &Font) -> Vec<u8> {
+fn descriptor_entries(program: &EmbeddedFont, flags: i32, font: &Font) -> Vec<u8> {
     let thousandths = |length: Scaled| divide(length, rounded_size(font.size), 3).digits;
     let size = |code| font.metrics().size(code);
 
-    let (mut ascent, mut descent) = program.extent.unwrap_or((
-        thousandths(size(b'h').height),
-        -thousandths(size(b'y').depth).max(0),
-    ));
+    let mut ascent = program.ascent.unwrap_or(thousandths(size(b'h').height));
+    let mut descent = program
+        .descent
+        .unwrap_or(-thousandths(size(b'y').depth).max(0));
     let mut capitals = thousandths(size(b'H').height);
     let mut corners = program.bounding_box;
+
     if font.size.is_zero() {
-        ascent = corners[3];
-        descent = corners[1];
-        capitals = corners[3];
+        [_, descent, _, ascent] = corners;
+        capitals = ascent;
     } else if corners == [0; 4] {
         corners = [
             0,
@@ -412,51 +436,50 @@ fn descriptor_entries(program: &Embedded, flags: i32, font: &Font) -> Vec<u8> {
             ascent.max(capitals),
         ];
     }
+
+    let stem_width = program
+        .stem_width
+        .unwrap_or(thousandths(size(b'.').width / 3));
+
     let mut out = b"/Type /FontDescriptor\n/FontName ".to_vec();
-    out.name(&program.name)
-        .put("\n")
-        .entry("/Flags", flags)
-        .put("/FontBBox ")
-        .array(corners, Syntax::int)
-        .put("\n");
+    out.name(&program.name).put("\n").entry("/Flags", flags);
+    out.put("/FontBBox ").array(corners, Syntax::int).put("\n");
     out.entry("/Ascent", ascent)
         .entry("/CapHeight", capitals)
-        .entry("/Descent", descent);
-    out.entry("/ItalicAngle", program.italic_angle.round() as i32);
-    out.entry(
-        "/StemV",
-        program
-            .stem_width
-            .unwrap_or_else(|| thousandths(size(b'.').width / 3)),
-    );
-    out.entry("/XHeight", thousandths(font.get(Parameter::X_HEIGHT)));
+        .entry("/Descent", descent)
+        .entry("/ItalicAngle", program.italic_angle.round() as i32)
+        .entry("/StemV", stem_width)
+        .entry("/XHeight", thousandths(font.get(Parameter::X_HEIGHT)));
     out
 }
 
 fn write_program(
     host: &mut impl PdfHost,
-    order: &Order,
-    program: Embedded,
-    (descriptor, font): (ObjectId, FontId),
-    writer: &mut Writer,
+    request: &FileRequest,
+    DescribedFont {
+        program,
+        descriptor,
+    }: DescribedFont,
+    font: FontId,
+    writer: &mut ObjectWriter,
 ) {
-    let (open, close) = if order.entry.embedding == Embedding::Whole {
+    let (open, close) = if request.entry.embedding == Embedding::Whole {
         ("<<", ">>")
     } else {
         ("<", ">")
     };
-    announce(host, open, &order.file.path, close);
+    announce(host, open, &request.file.path, close);
 
     for glyph in &program.missing {
         host.warn(Warning::file(
-            &order.file.path,
+            &request.file.path,
             format!("glyph `{}' undefined", glyph.escape_ascii()),
         ));
     }
 
     let mut out = descriptor_entries(
         &program,
-        order.entry.flags.unwrap_or(SYMBOLIC),
+        request.entry.flags.unwrap_or(SYMBOLIC),
         &host.fonts()[font],
     );
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::base::parameters::IntParam;
-use crate::font::map::{Change, FontMap};
+use crate::font::map::{FontMap, MapChange};
 use crate::font::map_entry::{Distortion, MapEntry, tfm_name};
 use crate::output::pdf::host::{PdfHost, Warning, announce};
 use crate::system::FileKind;
@@ -23,15 +23,15 @@ pub struct Mapping {
 impl Mapping {
     /// Takes the sign off an argument of `\pdfmapfile` or `\pdfmapline`. With none, the
     /// default file is not read.
-    fn change<'a>(&mut self, host: &mut impl PdfHost, argument: &'a [u8]) -> (Change, &'a [u8]) {
+    fn change<'a>(&mut self, host: &mut impl PdfHost, argument: &'a [u8]) -> (MapChange, &'a [u8]) {
         let argument = argument.trim_ascii();
         let change = match argument.first() {
-            Some(b'+') => Change::Add,
-            Some(b'=') => Change::Replace,
-            Some(b'-') => Change::Remove,
+            Some(b'+') => MapChange::Add,
+            Some(b'=') => MapChange::Replace,
+            Some(b'-') => MapChange::Remove,
             _ => {
                 self.is_started = true;
-                return (Change::Add, argument);
+                return (MapChange::Add, argument);
             }
         };
         self.start(host);
@@ -43,7 +43,7 @@ impl Mapping {
             return;
         }
         if let Some(text) = read(host, DEFAULT_FILE) {
-            return self.map.apply(Change::Add, text);
+            return self.map.apply(MapChange::Add, text);
         }
 
         // A tree that `updmap` has never seen has only the files that it would have
@@ -57,7 +57,7 @@ impl Mapping {
             .iter()
             .filter_map(|name| Some(host.files().read(FileKind::Map, name)?.bytes))
             .collect();
-        self.unsorted.apply(Change::Add, texts.join(&b'\n'));
+        self.unsorted.apply(MapChange::Add, texts.join(&b'\n'));
     }
 
     /// `\pdfmapfile`
@@ -78,9 +78,9 @@ impl Mapping {
         self.apply(host, change, line.to_vec());
     }
 
-    fn apply(&mut self, host: &mut impl PdfHost, change: Change, text: Vec<u8>) {
+    fn apply(&mut self, host: &mut impl PdfHost, change: MapChange, text: Vec<u8>) {
         let minds_duplicates =
-            change == Change::Add && host.int(IntParam::PdfSuppressWarningDupMap) <= 0;
+            change == MapChange::Add && host.int(IntParam::PdfSuppressWarningDupMap) <= 0;
         for line in text.split(|&byte| byte == b'\n') {
             let Some(tfm) = tfm_name(line) else { continue };
             let name = tfm.escape_ascii();

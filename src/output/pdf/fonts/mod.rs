@@ -20,7 +20,7 @@ use super::error::{InFile, PdfError, PdfResult};
 use super::host::PdfHost;
 use super::syntax::ObjectId;
 use super::units::{HUNDRED_BP, PixelScale, Precision, divide};
-use super::writer::Writer;
+use super::writer::ObjectWriter;
 use crate::base::arith::Scaled;
 use crate::font::encoding::Encoding;
 use crate::font::map_entry::{MapEntry, Technology};
@@ -96,10 +96,12 @@ struct Resource {
     /// The first font to use it.
     font: FontId,
     entry: Option<MapEntry>,
+    /// Only a bitmap font has a scale.
     pixels: Option<PixelScale>,
     used: CodeSet,
 }
 
+/// One bit for each code.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 struct CodeSet([u64; 4]);
 
@@ -107,6 +109,10 @@ impl CodeSet {
     #[inline]
     fn insert(&mut self, code: u8) {
         self.0[usize::from(code / 64)] |= 1 << (code % 64);
+    }
+
+    fn add_all(&mut self, other: Self) {
+        self.0 = std::array::from_fn(|word| self.0[word] | other.0[word]);
     }
 
     fn contains(self, code: u8) -> bool {
@@ -186,7 +192,7 @@ impl PdfFonts {
         host: &mut impl PdfHost,
         font: FontId,
         raster: Raster,
-        writer: &mut Writer,
+        writer: &mut ObjectWriter,
     ) -> PdfResult<Face> {
         if let Some(face) = self.known_face(font) {
             return Ok(face.clone());
@@ -275,7 +281,7 @@ impl PdfFonts {
         host: &mut impl PdfHost,
         font: FontId,
         raster: Raster,
-        writer: &mut Writer,
+        writer: &mut ObjectWriter,
     ) -> usize {
         let name = host.fonts()[font].name.clone();
         if let Some(&shared) = self.resources_by_name.get(&name) {

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use serde::{Deserialize, Serialize};
+use ttf_parser::GlyphId;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::{CodeSet, PdfFonts};
@@ -12,13 +13,13 @@ use crate::font::binary::Malformed;
 use crate::font::encoding::Encoding;
 use crate::font::map_entry::{Embedding, MapEntry, Technology};
 use crate::font::truetype::SfntFont;
-use crate::font::type1::{Request, Type1Font};
+use crate::font::type1::{Type1Changes, Type1Font};
 use crate::output::pdf::error::{InFile, PdfResult};
 use crate::output::pdf::file::Deflater;
 use crate::output::pdf::host::PdfHost;
 use crate::output::pdf::image::SubstituteFont;
 use crate::output::pdf::syntax::{ObjectId, Syntax};
-use crate::output::pdf::writer::Writer;
+use crate::output::pdf::writer::ObjectWriter;
 use crate::system::{FileKind, InputFile};
 
 /// A font of ours that included PDF files use in place of their own copies.
@@ -36,7 +37,7 @@ impl PdfFonts {
     pub fn substitute(
         &mut self,
         host: &mut impl PdfHost,
-        writer: &mut Writer,
+        writer: &mut ObjectWriter,
         name: &[u8],
         glyphs: Option<&[u8]>,
     ) -> Option<SubstituteFont> {
@@ -86,7 +87,7 @@ pub fn same_program(one: &MapEntry, other: &MapEntry) -> bool {
 }
 
 /// A font file and what is wanted of it.
-pub struct Order {
+pub struct FileRequest {
     pub entry: MapEntry,
     pub file: InputFile,
     pub glyphs: BTreeSet<Vec<u8>>,
@@ -103,8 +104,9 @@ pub enum Selection {
     Subfont(Box<[Option<u32>; 256]>),
 }
 
+/// A font file as it is embedded, and what its descriptor says of it.
 #[derive(Default)]
-pub struct Embedded {
+pub struct EmbeddedFont {
     pub name: Vec<u8>,
     /// The descriptor's key for the stream.
     pub key: &'static str,
@@ -112,28 +114,29 @@ pub struct Embedded {
     pub data: Vec<u8>,
     pub encoding: Option<Encoding>,
     pub glyphs: BTreeSet<Vec<u8>>,
+    /// Asked for, but not in the font.
     pub missing: Vec<Vec<u8>>,
     pub bounding_box: [i32; 4],
     pub italic_angle: f64,
     pub stem_width: Option<i32>,
-    /// Ascent and descent.
-    pub extent: Option<(i32, i32)>,
+    pub ascent: Option<i32>,
+    pub descent: Option<i32>,
 }
 
-/// Fills the orders on two threads. The results are in the orders' order.
-pub fn fill(orders: &[Order], compression: u8) -> Vec<PdfResult<Embedded>> {
+/// Works through the requests on two threads. The results are in the same sequence.
+pub fn prepare(requests: &[FileRequest], compression: u8) -> PdfResult<Vec<EmbeddedFont>> {
     let next = AtomicUsize::new(0);
     let work = || {
         let mut deflater = Deflater::default();
         let claims = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        let claimed = claims.map_while(|index| Some((index, orders.get(index)?)));
+        let claimed = claims.map_while(|index| Some((index, requests.get(index)?)));
         claimed
-            .map(|(index, order)| (index, order.fill(&mut deflater, compression)))
+            .map(|(index, request)| (index, request.prepare(&mut deflater, compression)))
             .collect::<Vec<_>>()
     };
 
     let mut results = std::thread::scope(|scope| {
-        let helper = (orders.len() > 2)
+        let helper = (requests.len() > 2)
             .then(|| std::thread::Builder::new().spawn_scoped(scope, work).ok())
             .flatten();
         let mut results = work();
@@ -162,8 +165,8 @@ fn tagged<T: AsRef<[u8]>>(name: &[u8], contents: impl IntoIterator<Item = T>) ->
     [&letters[..6], b"+", name].concat()
 }
 
-impl Order {
-    fn fill(&self, deflater: &mut Deflater, compression: u8) -> PdfResult<Embedded> {
+impl FileRequest {
+    fn prepare(&self, deflater: &mut Deflater, compression: u8) -> PdfResult<EmbeddedFont> {
         let (mut font, encrypted) = match self.entry.technology() {
             Technology::TrueType => self.truetype().map(|font| (font, Vec::new())),
             Technology::OpenType => self.opentype().map(|font| (font, Vec::new())),
@@ -173,7 +176,7 @@ impl Order {
 
         if compression > 0 {
             font.entries.put("/Filter /FlateDecode\n");
-            font.data = deflater.deflate_with_noise(&font.data, &encrypted, compression)?;
+            font.data = deflater.deflate_then_store(&font.data, &encrypted, compression)?;
         } else {
             font.data.extend(encrypted);
         }
@@ -181,7 +184,7 @@ impl Order {
     }
 
     /// The font with its clear part as the data, and the encrypted part.
-    fn type1(&self) -> Result<(Embedded, Vec<u8>), Malformed> {
+    fn type1(&self) -> Result<(EmbeddedFont, Vec<u8>), Malformed> {
         let font = Type1Font::parse(&self.file.bytes)?;
         let distortion = self.entry.distortion;
         let mut name = font.name.clone();
@@ -204,7 +207,7 @@ impl Order {
 
         let glyphs = (self.entry.embedding == Embedding::Subset).then_some(&glyphs);
         let name = glyphs.map_or(name.clone(), |glyphs| tagged(&name, glyphs));
-        let program = font.write(&Request {
+        let program = font.write(&Type1Changes {
             name: &name,
             distortion,
             glyphs,
@@ -216,7 +219,7 @@ impl Order {
             .entry("/Length2", program.encrypted.len() as i64);
         entries.entry("/Length3", 0);
 
-        let embedded = Embedded {
+        let embedded = EmbeddedFont {
             name,
             key: "/FontFile",
             entries,
@@ -226,13 +229,14 @@ impl Order {
             bounding_box: font.bounding_box,
             italic_angle: font.angle(distortion),
             stem_width: font.stem_width,
-            extent: None,
+            ascent: None,
+            descent: None,
             encoding: Some(font.encoding),
         };
         Ok((embedded, program.encrypted))
     }
 
-    fn describe(&self, font: &SfntFont) -> Embedded {
+    fn describe(&self, font: &SfntFont) -> EmbeddedFont {
         let metrics = font.metrics();
         let name = self
             .entry
@@ -240,16 +244,17 @@ impl Order {
             .clone()
             .or_else(|| font.postscript_name());
 
-        Embedded {
+        EmbeddedFont {
             name: name.unwrap_or_else(|| b"Unnamed".to_vec()),
             bounding_box: metrics.bounding_box,
             italic_angle: metrics.italic_angle,
-            extent: Some((metrics.ascent, metrics.descent)),
-            ..Embedded::default()
+            ascent: Some(metrics.ascent),
+            descent: Some(metrics.descent),
+            ..EmbeddedFont::default()
         }
     }
 
-    fn opentype(&self) -> Result<Embedded, Malformed> {
+    fn opentype(&self) -> Result<EmbeddedFont, Malformed> {
         if self.entry.embedding == Embedding::Subset {
             return Err(
                 "OTF fonts must be included entirely: write `<<' before the file's name in the map"
@@ -260,7 +265,7 @@ impl Order {
         let font = SfntFont::parse(&self.file.bytes)?;
         let entries = b"/Subtype /Type1C\n".to_vec();
         let data = font.compact_outlines()?.to_vec();
-        Ok(Embedded {
+        Ok(EmbeddedFont {
             key: "/FontFile3",
             entries,
             data,
@@ -268,9 +273,9 @@ impl Order {
         })
     }
 
-    fn truetype(&self) -> Result<Embedded, Malformed> {
+    fn truetype(&self) -> Result<EmbeddedFont, Malformed> {
         let font = SfntFont::parse(&self.file.bytes)?;
-        let mut embedded = Embedded {
+        let mut embedded = EmbeddedFont {
             key: "/FontFile2",
             ..self.describe(&font)
         };
@@ -279,31 +284,7 @@ impl Order {
         if self.entry.embedding == Embedding::Whole {
             embedded.data = self.file.bytes.clone();
         } else {
-            let by_name = font.glyph_finder();
-            let mut characters = Vec::new();
-            for code in self.codes.iter() {
-                let glyph = match &self.selection {
-                    Selection::Builtin => {
-                        return Err("subset TrueType must be a reencoded or a subfont".into());
-                    }
-                    Selection::Names(encoding) => encoding
-                        .name(code)
-                        .map(|name| by_name(name).ok_or(name.to_vec())),
-                    Selection::Subfont(codes) => codes[usize::from(code)].map(|code| {
-                        let glyph = self
-                            .entry
-                            .character_map
-                            .and_then(|map| font.glyph_in_map(map, code));
-                        glyph.ok_or_else(|| format!("0x{code:04X}").into_bytes())
-                    }),
-                };
-                match glyph {
-                    Some(Ok(glyph)) => characters.push((code, glyph)),
-                    Some(Err(name)) => embedded.missing.push(name),
-                    None => {}
-                }
-            }
-
+            let characters = self.select_glyphs(&font, &mut embedded.missing)?;
             embedded.data = font.subset(&characters)?;
             embedded.name = tagged(&embedded.name, [&embedded.data]);
         }
@@ -312,5 +293,36 @@ impl Order {
             .entries
             .entry("/Length1", embedded.data.len() as i64);
         Ok(embedded)
+    }
+
+    /// The glyph for each code in use. Names that lead to none are added to `missing`.
+    fn select_glyphs(
+        &self,
+        font: &SfntFont,
+        missing: &mut Vec<Vec<u8>>,
+    ) -> Result<Vec<(u8, GlyphId)>, Malformed> {
+        let by_name = font.glyph_finder();
+        let by_code = |code| font.glyph_in_map(self.entry.character_map?, code);
+
+        let mut characters = Vec::new();
+        for code in self.codes.iter() {
+            let glyph = match &self.selection {
+                Selection::Builtin => {
+                    return Err("subset TrueType must be a reencoded or a subfont".into());
+                }
+                Selection::Names(encoding) => encoding
+                    .name(code)
+                    .map(|name| by_name(name).ok_or(name.to_vec())),
+                Selection::Subfont(codes) => codes[usize::from(code)]
+                    .map(|code| by_code(code).ok_or_else(|| format!("0x{code:04X}").into_bytes())),
+            };
+
+            match glyph {
+                Some(Ok(glyph)) => characters.push((code, glyph)),
+                Some(Err(name)) => missing.push(name),
+                None => {}
+            }
+        }
+        Ok(characters)
     }
 }

@@ -6,11 +6,11 @@ use hayro_syntax::Pdf;
 use hayro_syntax::object::{Array, Dict, MaybeRef, Name, ObjRef, Object, Stream};
 use hayro_syntax::page::Page;
 
-use super::Placement;
+use super::ImageObject;
 use super::included::{IncludedPage, lineage};
 use crate::font::binary::Malformed;
 use crate::output::pdf::syntax::{ObjectId, Syntax};
-use crate::output::pdf::writer::Writer;
+use crate::output::pdf::writer::ObjectWriter;
 
 const MAX_NESTING: usize = 200;
 /// The least `\pdfobjcompresslevel` that packs included objects.
@@ -28,11 +28,11 @@ pub struct SubstituteFont {
 
 /// Offers a font of ours for a PostScript name and, if they are known, the glyphs in use.
 pub type FontSupply<'a> =
-    dyn FnMut(&mut Writer, &[u8], Option<&[u8]>) -> Option<SubstituteFont> + 'a;
+    dyn FnMut(&mut ObjectWriter, &[u8], Option<&[u8]>) -> Option<SubstituteFont> + 'a;
 
 pub struct Copier<'a, 'b> {
     pdf: &'a Pdf,
-    writer: &'a mut Writer,
+    writer: &'a mut ObjectWriter,
     copied: &'a mut Copied,
     fonts: &'a mut FontSupply<'b>,
     pending: VecDeque<(ObjRef, ObjectId)>,
@@ -45,7 +45,7 @@ pub struct Copier<'a, 'b> {
 impl<'a, 'b> Copier<'a, 'b> {
     pub fn new(
         pdf: &'a Pdf,
-        writer: &'a mut Writer,
+        writer: &'a mut ObjectWriter,
         copied: &'a mut Copied,
         fonts: &'a mut FontSupply<'b>,
     ) -> Self {
@@ -60,8 +60,8 @@ impl<'a, 'b> Copier<'a, 'b> {
         }
     }
 
-    pub fn page(mut self, chosen: &IncludedPage, place: Placement) -> Result<(), Malformed> {
-        let Placement {
+    pub fn page(mut self, chosen: &IncludedPage, place: ImageObject) -> Result<(), Malformed> {
+        let ImageObject {
             id,
             mut entries,
             group,

@@ -1,12 +1,13 @@
 //! Pages of other PDF files: finding one, and its size.
 
+use hayro_syntax::Pdf;
 use hayro_syntax::object::{Array, Dict, Number, Object};
 use hayro_syntax::page::Page;
-use hayro_syntax::{Pdf, PdfVersion};
 use serde::{Deserialize, Serialize};
 
 use super::{PageBox, PageChoice};
 use crate::font::binary::Malformed;
+use crate::output::pdf::PdfVersion;
 
 /// Nodes of a name tree, or ancestors of a page, that are looked at. A damaged file can
 /// make either a loop.
@@ -29,11 +30,10 @@ pub fn open(file: Vec<u8>) -> Result<Pdf, Malformed> {
     })
 }
 
-pub fn version(pdf: &Pdf) -> (i32, i32) {
-    if pdf.version() == PdfVersion::Pdf20 {
-        (2, 0)
-    } else {
-        (1, pdf.version() as i32)
+pub fn version(pdf: &Pdf) -> PdfVersion {
+    match pdf.version() {
+        hayro_syntax::PdfVersion::Pdf20 => PdfVersion::V2_0,
+        earlier => PdfVersion::new(1, earlier as i32),
     }
 }
 

@@ -1,6 +1,7 @@
 //! JBIG2 files. PDF wants one page's segments in a stream, and those that all pages share
 //! in another.
 
+use super::PerAxis;
 use crate::font::binary::{Malformed, Reader};
 
 pub const SIGNATURE: &[u8] = b"\x97JB2\r\n\x1A\n";
@@ -12,10 +13,10 @@ const END_OF_FILE: u8 = 51;
 const UNKNOWN: u32 = u32::MAX;
 
 pub struct Jbig2<'a> {
-    segments: Vec<Segment<'a>>,
+    segments: Vec<Jbig2Segment<'a>>,
 }
 
-struct Segment<'a> {
+struct Jbig2Segment<'a> {
     kind: u8,
     /// The header up to the page number.
     head: &'a [u8],
@@ -26,11 +27,11 @@ struct Segment<'a> {
 }
 
 pub struct PageInformation {
-    pub size: (u32, u32),
-    pub pixels_per_metre: (u32, u32),
+    pub size: PerAxis<u32>,
+    pub pixels_per_metre: PerAxis<u32>,
 }
 
-fn segment_header<'a>(reader: &mut Reader<'a>) -> Result<Segment<'a>, Malformed> {
+fn segment_header<'a>(reader: &mut Reader<'a>) -> Result<Jbig2Segment<'a>, Malformed> {
     let start = reader.rest();
     let number = reader.unsigned(4)?;
     let flags = reader.byte()?;
@@ -53,7 +54,7 @@ fn segment_header<'a>(reader: &mut Reader<'a>) -> Result<Segment<'a>, Malformed>
         return Err("JBIG2 segments of unknown length are not supported".into());
     }
 
-    Ok(Segment {
+    Ok(Jbig2Segment {
         kind: flags & 63,
         head,
         page,
@@ -71,7 +72,7 @@ impl<'a> Jbig2<'a> {
         let has_page_count = flags & 2 == 0;
         reader.take(if has_page_count { 4 } else { 0 })?;
 
-        let mut segments: Vec<Segment> = Vec::new();
+        let mut segments: Vec<Jbig2Segment> = Vec::new();
         while !reader.rest().is_empty()
             && segments.last().is_none_or(|last| last.kind != END_OF_FILE)
         {
@@ -115,8 +116,8 @@ impl<'a> Jbig2<'a> {
         }
 
         Ok(PageInformation {
-            size: (width, height),
-            pixels_per_metre: (reader.unsigned(4)?, reader.unsigned(4)?),
+            size: PerAxis::new(width, height),
+            pixels_per_metre: PerAxis::new(reader.unsigned(4)?, reader.unsigned(4)?),
         })
     }
 

@@ -2,6 +2,8 @@
 //! header. What follows is the business of a viewer's decoder, which passes over much
 //! that the standard forbids.
 
+use super::PerAxis;
+use super::exif::{CENTIMETRES_PER_INCH, Exif};
 use crate::font::binary::{Malformed, Reader};
 
 pub const SIGNATURE: &[u8] = b"\xFF\xD8";
@@ -11,8 +13,6 @@ const PROGRESSIVE_FRAME: u8 = 0xC2;
 const JFIF_SEGMENT: u8 = 0xE0;
 const EXIF_SEGMENT: u8 = 0xE1;
 
-const CENTIMETRES_PER_INCH: f64 = 2.54;
-
 #[derive(Debug, PartialEq, Eq)]
 pub struct Jpeg {
     pub width: u32,
@@ -20,8 +20,8 @@ pub struct Jpeg {
     pub bits: u8,
     pub components: u8,
     pub progressive: bool,
-    /// Dots per inch across and down, or zeros.
-    pub resolution: (i32, i32),
+    /// Dots per inch, or zeros.
+    pub resolution: PerAxis,
     /// The end marker is missing, so some of the picture may be missing too.
     pub is_unfinished: bool,
 }
@@ -91,7 +91,7 @@ fn skip_to_frame(reader: &mut Reader) -> Result<u8, Malformed> {
 }
 
 /// pdfTeX believes only the very first segment, so a JFIF header hides an Exif one.
-fn stated_resolution(mut reader: Reader) -> Option<(i32, i32)> {
+fn stated_resolution(mut reader: Reader) -> Option<PerAxis> {
     let marker = reader.take(2).ok()?[1];
     let length = reader.size(2).ok()?.saturating_sub(2);
     let segment = reader.take(length).ok()?;
@@ -103,7 +103,7 @@ fn stated_resolution(mut reader: Reader) -> Option<(i32, i32)> {
     }
 }
 
-fn jfif_resolution(header: &[u8]) -> Option<(i32, i32)> {
+fn jfif_resolution(header: &[u8]) -> Option<PerAxis> {
     const VERSION_SIZE: usize = 2;
     let mut fields = Reader::at(header, VERSION_SIZE).ok()?;
     let units_per_inch = match fields.byte().ok()? {
@@ -114,86 +114,7 @@ fn jfif_resolution(header: &[u8]) -> Option<(i32, i32)> {
 
     let mut dots = || Some((f64::from(fields.unsigned(2).ok()?) * units_per_inch) as i32);
     Some(match (dots()?, dots()?) {
-        (0, both) | (both, 0) => (both, both),
-        each => each,
+        (0, both) | (both, 0) => PerAxis::new(both, both),
+        (across, down) => PerAxis::new(across, down),
     })
-}
-
-/// Exif data, which have the layout of a TIFF file.
-struct Exif<'a> {
-    tiff: &'a [u8],
-    is_little_endian: bool,
-}
-
-impl<'a> Exif<'a> {
-    const X_RESOLUTION: u32 = 282;
-    const Y_RESOLUTION: u32 = 283;
-    const RESOLUTION_UNIT: u32 = 296;
-    const FIELD_SIZE: usize = 12;
-
-    fn new(padded: &'a [u8]) -> Option<Self> {
-        let tiff = &padded[padded.iter().position(|&byte| byte != 0)?..];
-        let is_little_endian = match tiff.first_chunk()? {
-            b"II*\0" => true,
-            b"MM\0*" => false,
-            _ => return None,
-        };
-
-        Some(Self {
-            tiff,
-            is_little_endian,
-        })
-    }
-
-    fn number(&self, at: usize, width: usize) -> Option<u32> {
-        let value = Reader::at(self.tiff, at).ok()?.unsigned(width).ok()?;
-        Some(if self.is_little_endian {
-            value.swap_bytes() >> (32 - 8 * width)
-        } else {
-            value
-        })
-    }
-
-    /// The fraction that the offset at `at` leads to. pdfTeX divides in whole numbers.
-    fn ratio(&self, at: usize) -> Option<i32> {
-        let start = self.number(at, 4)? as usize;
-        let numerator = self.number(start, 4)? as i32;
-        numerator.checked_div(self.number(start + 4, 4)? as i32)
-    }
-
-    /// A field of the wrong type does not count with its own value. As in pdfTeX, it has
-    /// that of the latest field of the right type: a resolution is always a fraction, and
-    /// a unit a whole number.
-    fn resolution(&self) -> Option<(i32, i32)> {
-        let directory = self.number(4, 4)? as usize;
-        let mut across = 72;
-        let mut down = 72;
-        let mut units_per_inch = 1.0;
-        let mut latest_ratio = None;
-        let mut latest_whole = None;
-
-        for index in 0..self.number(directory, 2)? as usize {
-            let field = directory + 2 + Self::FIELD_SIZE * index;
-            let value = field + 8;
-            match self.number(field + 2, 2) {
-                Some(1 | 7) => latest_whole = self.number(value, 1),
-                Some(3) => latest_whole = self.number(value, 2),
-                Some(4 | 9) => latest_whole = self.number(value, 4),
-                Some(5 | 10) => (latest_ratio, latest_whole) = (self.ratio(value), None),
-                Some(_) => {}
-                None => break,
-            }
-
-            match (self.number(field, 2)?, latest_whole) {
-                (Self::X_RESOLUTION, _) => across = latest_ratio.unwrap_or(across),
-                (Self::Y_RESOLUTION, _) => down = latest_ratio.unwrap_or(down),
-                (Self::RESOLUTION_UNIT, Some(2)) => units_per_inch = 1.0,
-                (Self::RESOLUTION_UNIT, Some(3)) => units_per_inch = CENTIMETRES_PER_INCH,
-                _ => {}
-            }
-        }
-
-        let per_inch = |dots: i32| (f64::from(dots) * units_per_inch) as i32;
-        Some((per_inch(across), per_inch(down)))
-    }
 }

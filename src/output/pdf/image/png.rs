@@ -6,74 +6,57 @@ use png::{Decoder, Limits, Transformations};
 use serde::{Deserialize, Serialize};
 
 use super::png_file::{MAX_BYTES, Png};
-use super::{ImageSettings, Placement, raster_entries};
+use super::{ImageObject, ImageSettings, raster_entries};
+use crate::output::pdf::PdfVersion;
 use crate::output::pdf::error::{InFile, PdfResult};
 use crate::output::pdf::file::{Item, Stream};
 use crate::output::pdf::syntax::{ObjectId, Syntax, text};
-use crate::output::pdf::writer::Writer;
+use crate::output::pdf::writer::ObjectWriter;
 
 pub fn embed(
     name: &[u8],
     file: &[u8],
-    place: Placement,
+    mut object: ImageObject,
     settings: &ImageSettings,
-    writer: &mut Writer,
+    writer: &mut ObjectWriter,
 ) -> PdfResult {
-    let Placement {
-        id,
-        mut entries,
-        color_space,
-        ..
-    } = place;
-
     let png = Png::parse(file).in_file(name)?;
+
+    // Gamma correction changes the palette if there is one, and else the samples.
     let mut exponent = settings
         .gamma
         .map(|gamma| 1.0 / (gamma.device * png.gamma.unwrap_or(1.0 / gamma.assumed)));
     let palette_exponent = exponent.take_if(|_| png.is_indexed());
-    let transparent = png.has_alpha_channel() || png.has_transparent_color();
-    let expand = png.has_transparent_color() || exponent.is_some();
 
+    let is_transparent = png.has_alpha_channel() || png.has_transparent_color();
+    let expand = png.has_transparent_color() || exponent.is_some();
+    let colors = if png.has_color() && !png.is_indexed() {
+        3
+    } else {
+        1
+    };
     let bits = match png.bits {
         16 if !settings.sixteen_bits => 8,
         bits if expand => bits.max(8),
         bits => bits,
     };
-    raster_entries(&mut entries, png.width, png.height, bits).put("/ColorSpace ");
 
-    if let Some(color_space) = color_space {
-        entries.reference(color_space);
-    } else if png.is_indexed() {
-        let palette = writer.reserve();
-        let mut colors = png.palette.to_vec();
-        entries
-            .put("[/Indexed /DeviceRGB ")
-            .int(colors.len() as i64 / 3 - 1)
-            .put(" ")
-            .reference(palette)
-            .put("]");
-        correct_gamma(&mut colors, 1, palette_exponent);
-        writer.stream(palette, Vec::new(), colors);
+    raster_entries(&mut object.entries, png.width, png.height, bits);
+    if png.is_indexed() && object.color_space.is_none() {
+        put_palette(&mut object.entries, png.palette, palette_exponent, writer);
+    } else if png.has_color() {
+        object.put_color_space("/DeviceRGB");
     } else {
-        entries.put(if png.has_color() {
-            "/DeviceRGB"
-        } else {
-            "/DeviceGray"
-        });
+        object.put_color_space("/DeviceGray");
     }
 
-    entries.put("\n");
-    let colors: u8 = if png.has_color() && !png.is_indexed() {
-        3
-    } else {
-        1
-    };
-
-    if !transparent && !png.interlaced && !expand && bits == png.bits {
+    let ImageObject {
+        id, mut entries, ..
+    } = object;
+    if !is_transparent && !png.interlaced && !expand && bits == png.bits {
         entries
             .put("/Filter /FlateDecode\n/DecodeParms << /Predictor 15\n")
-            .entry("/Colors", colors);
-        entries
+            .entry("/Colors", colors)
             .entry("/Columns", png.width)
             .entry("/BitsPerComponent", bits)
             .put(">>\n");
@@ -81,13 +64,13 @@ pub fn embed(
         return Ok(());
     }
 
-    let mask = (transparent && settings.version >= (1, 4)).then(|| writer.reserve());
+    let has_mask = is_transparent && settings.version >= PdfVersion::V1_4;
+    let mask = has_mask.then(|| writer.reserve());
     entries.optional_link("/SMask", mask);
-    let name = name.to_vec();
-    let compression = writer.compression;
+
     writer.push(Item::Png(PngConversion {
         id,
-        name,
+        name: name.to_vec(),
         file: png.bare_file(),
         entries,
         mask,
@@ -95,9 +78,28 @@ pub fn embed(
         colors,
         expand,
         exponent,
-        compression,
+        compression: writer.compression,
     }));
     Ok(())
+}
+
+fn put_palette(
+    entries: &mut Vec<u8>,
+    palette: &[u8],
+    exponent: Option<f64>,
+    writer: &mut ObjectWriter,
+) {
+    let id = writer.reserve();
+    entries
+        .put("/ColorSpace [/Indexed /DeviceRGB ")
+        .int(palette.len() as i64 / 3 - 1)
+        .put(" ")
+        .reference(id)
+        .put("]\n");
+
+    let mut colors = palette.to_vec();
+    correct_gamma(&mut colors, 1, exponent);
+    writer.stream(id, Vec::new(), colors);
 }
 
 /// An image that has to be decoded and compressed again.
@@ -109,9 +111,13 @@ pub struct PngConversion {
     file: Vec<u8>,
     entries: Vec<u8>,
     mask: Option<ObjectId>,
+    /// Of each sample in the result.
     bits: u8,
+    /// Samples of a pixel in the result.
     colors: u8,
+    /// Palette entries and samples of a few bits are spelt out as bytes.
     expand: bool,
+    /// For gamma correction.
     exponent: Option<f64>,
     compression: u8,
 }

@@ -6,6 +6,7 @@
 
 use std::io::{self, Read};
 
+use super::PerAxis;
 use crate::font::binary::{Malformed, Reader};
 
 pub const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1A\n";
@@ -35,7 +36,7 @@ pub struct Png<'a> {
     color_type: u8,
     header: &'a [u8],
     transparency: &'a [u8],
-    pixels_per_metre: Option<(u32, u32)>,
+    pixels_per_metre: Option<PerAxis<u32>>,
 }
 
 struct Chunk<'a> {
@@ -112,9 +113,13 @@ impl<'a> Png<'a> {
                 self.gamma = (gamma > 0.0).then_some(gamma);
             }
             (b"pHYs", 9) if self.pixels_per_metre.is_none() => {
-                let density = (fields.unsigned(4)?, fields.unsigned(4)?);
+                let density = PerAxis::new(fields.unsigned(4)?, fields.unsigned(4)?);
                 let is_absolute = fields.byte()? == UNIT_IS_METRE;
-                self.pixels_per_metre = Some(if is_absolute { density } else { (0, 0) });
+                self.pixels_per_metre = Some(if is_absolute {
+                    density
+                } else {
+                    PerAxis::default()
+                });
             }
             _ => {}
         }
@@ -182,8 +187,8 @@ impl<'a> Png<'a> {
         file
     }
 
-    /// Across and down, or zeros.
-    pub fn pixels_per_metre(&self) -> (u32, u32) {
+    /// Zeros if the file does not say.
+    pub fn pixels_per_metre(&self) -> PerAxis<u32> {
         self.pixels_per_metre.unwrap_or_default()
     }
 

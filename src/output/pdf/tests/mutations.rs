@@ -3,16 +3,17 @@
 use super::{fixtures, programs};
 use crate::base::fuzzing::with_mutants;
 use crate::font::encoding::Encoding;
-use crate::font::map::{Change, FontMap};
+use crate::font::map::{FontMap, MapChange};
 use crate::font::map_entry::{Distortion, subfont_codes};
 use crate::font::pk::bitmaps;
 use crate::font::truetype::SfntFont;
 use crate::font::type1::Type1Font;
 use crate::font::virtual_font::VirtualFont;
 use crate::font::{Font, SizeRequest};
+use crate::output::pdf::PdfVersion;
 use crate::output::pdf::file::{FileLayout, PdfFile};
-use crate::output::pdf::image::{Gamma, ImageSettings, Images, PageBox, PageChoice, Placement};
-use crate::output::pdf::writer::Writer;
+use crate::output::pdf::image::{Gamma, ImageObject, ImageSettings, Images, PageBox, PageChoice};
+use crate::output::pdf::writer::ObjectWriter;
 use crate::system::Files;
 
 /// Gives `use_file` the original, which it must accept, and then mutants, of which it
@@ -102,7 +103,7 @@ fn fuzz_maps() {
         b"a A 4 \".2 SlantFont 1.1 ExtendFont\" <[e.enc <<a.pfb\nb@s@ <b.ttf PidEid=3,1\n",
         |file| {
             let mut map = FontMap::default();
-            map.apply(Change::Add, file.to_vec());
+            map.apply(MapChange::Add, file.to_vec());
             map.get(b"b00").is_some()
                 && map
                     .get_by_postscript_name(
@@ -119,7 +120,7 @@ fn fuzz_maps() {
 
 fn embeds(file: &[u8], page: &PageChoice) -> bool {
     let settings = ImageSettings {
-        version: (1, 5),
+        version: PdfVersion::V1_5,
         sixteen_bits: true,
         gamma: Some(Gamma {
             device: 1.0,
@@ -129,12 +130,12 @@ fn embeds(file: &[u8], page: &PageChoice) -> bool {
 
     let files = &mut Files::in_memory(&[("image", file)]);
     let mut images = Images::default();
-    let mut writer = Writer::default();
+    let mut writer = ObjectWriter::default();
     let embedded = images
-        .measure(files, b"image", (page, PageBox::Trim), &settings)
+        .measure(files, b"image", page, PageBox::Trim, &settings)
         .and_then(|image| {
             let source = images.reopen(files, &image)?;
-            let place = Placement {
+            let place = ImageObject {
                 id: writer.reserve(),
                 entries: Vec::new(),
                 color_space: None,
@@ -142,7 +143,8 @@ fn embeds(file: &[u8], page: &PageChoice) -> bool {
             };
 
             images.embed(
-                (&image, source),
+                &image,
+                source,
                 place,
                 &settings,
                 &mut writer,

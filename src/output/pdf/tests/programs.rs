@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use ttf_parser::GlyphId;
 
 use super::fixtures;
-use crate::font::map_entry::Distortion;
+use crate::font::map_entry::{CharacterMapId, Distortion};
 use crate::font::pk::bitmaps;
 use crate::font::truetype::SfntFont;
-use crate::font::type1::{Request, Type1Font};
-use crate::font::virtual_font::{FixWord, Step, VirtualFont};
+use crate::font::type1::{Type1Changes, Type1Font};
+use crate::font::virtual_font::{FixWord, PacketStep, VirtualFont};
 
 fn names(names: &[&str]) -> BTreeSet<Vec<u8>> {
     names.iter().map(|name| name.as_bytes().to_vec()).collect()
@@ -21,8 +21,8 @@ pub fn subset(font: &Type1Font, glyphs: &[&str]) -> Option<Vec<u8>> {
     Some([program.clear, program.encrypted].concat())
 }
 
-fn request(glyphs: &BTreeSet<Vec<u8>>) -> Request<'_> {
-    Request {
+fn request(glyphs: &BTreeSet<Vec<u8>>) -> Type1Changes<'_> {
+    Type1Changes {
         name: b"Cut",
         distortion: Distortion {
             slant: 200,
@@ -85,7 +85,13 @@ fn a_truetype_subset_renumbers_components() {
     let face = ttf_parser::Face::parse(&cut, 0).unwrap();
     assert_eq!(face.number_of_glyphs(), 3);
     assert_eq!(
-        SfntFont::parse(&cut).unwrap().glyph_in_map((1, 0), 7),
+        SfntFont::parse(&cut).unwrap().glyph_in_map(
+            CharacterMapId {
+                platform: 1,
+                encoding: 0
+            },
+            7
+        ),
         Some(GlyphId(1))
     );
 
@@ -99,24 +105,24 @@ fn a_truetype_subset_renumbers_components() {
 #[test]
 fn a_virtual_character_becomes_steps() {
     let font = VirtualFont::parse(&fixtures::virtual_font("base")).unwrap();
-    let rule = Step::Rule {
+    let rule = PacketStep::Rule {
         height: FixWord(1 << 18),
         width: FixWord(1 << 19),
         advance: true,
     };
 
-    let raised = Step::Down(FixWord(-1 << 18));
+    let raised = PacketStep::Down(FixWord(-1 << 18));
     assert_eq!(
         font.packet(b'A'),
         [
-            Step::Push,
+            PacketStep::Push,
             raised,
-            Step::Char {
+            PacketStep::Char {
                 font: 0,
                 code: b'B',
                 advance: true
             },
-            Step::Pop,
+            PacketStep::Pop,
             rule
         ]
     );

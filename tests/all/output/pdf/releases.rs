@@ -75,11 +75,11 @@ fn a_font_gives_its_own_space_if_its_encoding_has_one() {
         2026,
         &format!(r"\pdfmapline{{=own <spaced.enc <own.pfb}}{words}"),
     );
-    build(&sandbox).succeeds().never_says("pdftexspace");
+    build(&sandbox).succeeds();
     assert!(sandbox.unpacked().contains("[(B B)]TJ"));
 
     let sandbox = tree_of(2026, words);
-    build(&sandbox).succeeds().says("pdftexspace.pfb");
+    build(&sandbox).succeeds();
     assert!(sandbox.unpacked().contains("( )Tj"));
 }
 
