@@ -54,8 +54,8 @@ fn the_timeout_ends_the_display_of_a_huge_box() {
     )
     .rtex("--timeout 1 a.tex")
     .exits(1)
-    .says("Time limit exceeded")
-    .says("a.tex:");
+    .says("time limit exceeded")
+    .says("a.tex:2");
 }
 
 #[test]

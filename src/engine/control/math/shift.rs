@@ -153,7 +153,7 @@ impl Engine {
             return Ok(());
         }
         let problem = Problem::new(
-            "DisplayedFormula math should end with $$",
+            "Display math should end with $$",
             "A formula that begins with two $ signs ends with two.",
         );
         self.error_before(token, self.with_open_group(problem))
