@@ -50,7 +50,7 @@ impl Target {
 /// The parameters that printing depends on. The engine refreshes them whenever it lends
 /// the printer.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub struct Style {
+pub struct PrintStyle {
     pub escape_char: Option<CodePoint>,
     pub new_line_char: Option<CodePoint>,
     pub tracing_online: bool,
@@ -60,7 +60,7 @@ pub struct Style {
 
 /// One of the two wrapped streams.
 #[derive(Serialize, Deserialize)]
-struct Stream {
+struct WrappedStream {
     #[serde(skip, default = "nowhere")]
     sink: Box<dyn Write>,
     pending: Vec<u8>,
@@ -71,7 +71,7 @@ fn nowhere() -> Box<dyn Write> {
     Box::new(io::sink())
 }
 
-impl Stream {
+impl WrappedStream {
     fn new(sink: Box<dyn Write>) -> Self {
         Self {
             sink,
@@ -115,7 +115,7 @@ impl Stream {
 #[derive(Serialize, Deserialize)]
 pub struct Printer {
     pub target: Target,
-    pub style: Style,
+    pub style: PrintStyle,
     /// Bytes printed since this was last reset.
     pub tally: usize,
     /// Whether a diagnostic went to the log alone, which TeX mentions at the end.
@@ -133,8 +133,8 @@ pub struct Printer {
     /// While this is set, it gets a copy of what is printed, without wrapping.
     pub copy: Option<Vec<u8>>,
     line_width: usize,
-    terminal: Stream,
-    log: Stream,
+    terminal: WrappedStream,
+    log: WrappedStream,
     captured: Vec<u8>,
     before_diagnostic: Target,
 }
@@ -143,9 +143,9 @@ impl Printer {
     pub fn new(terminal: Box<dyn Write>, line_width: usize) -> Self {
         Self {
             target: Target::Terminal,
-            style: Style {
+            style: PrintStyle {
                 escape_char: Some(b'\\'.into()),
-                ..Style::default()
+                ..PrintStyle::default()
             },
             tally: 0,
             hid_diagnostic: false,
@@ -155,15 +155,15 @@ impl Printer {
             is_unicode: false,
             copy: None,
             line_width,
-            terminal: Stream::new(terminal),
-            log: Stream::new(nowhere()),
+            terminal: WrappedStream::new(terminal),
+            log: WrappedStream::new(nowhere()),
             captured: Vec::new(),
             before_diagnostic: Target::Terminal,
         }
     }
 
     pub fn open_log(&mut self, sink: Box<dyn Write>) {
-        self.log = Stream::new(sink);
+        self.log = WrappedStream::new(sink);
     }
 
     pub fn close_log(&mut self) {
@@ -332,7 +332,8 @@ impl Printer {
         unicode::code_points(text).for_each(|code| self.print_unicode(code));
     }
 
-    /// XeTeX shows only control characters in `^^` notation, and those even in its own text.
+    /// XeTeX shows only control characters in `^^` notation, and those even in its own
+    /// text.
     fn print_unicode(&mut self, code: CodePoint) {
         if self.breaks_line(code) {
             return self.print_ln();

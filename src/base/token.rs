@@ -62,8 +62,9 @@ impl Category {
 
 /// A character with its category (below 4,096), or a control sequence.
 ///
-/// A character above 255 is *wide*. Its token is negative, so it lies outside the table of meanings, and every loop
-/// that is made for speed leaves it to the general reader. [`Self::is`] and its kin are false of it.
+/// A character above 255 is *wide*. Its token is negative, so it lies outside the table
+/// of meanings, and every loop that is made for speed leaves it to the general reader.
+/// [`Self::is`] and its kin are false of it.
 ///
 /// Three categories never reach a token, and mark the parts of a macro instead, as in
 /// TeX: `EndOfLine` is a use of an argument, `Active` a parameter in the parameter text,
@@ -278,7 +279,8 @@ impl Token {
         }
     }
 
-    /// False of an active character above 255, which has a name: see `State::active_character`.
+    /// False of an active character above 255, which has a name: see
+    /// `State::active_character`.
     pub const fn is_active(self) -> bool {
         self.0 >> 8 == ACTIVE_BASE >> 8
     }
@@ -287,8 +289,8 @@ impl Token {
         self.0 >> 8 == SINGLE_BASE >> 8
     }
 
-    /// Whether one byte is all that there is to the token's text: true of a character, an active character and a
-    /// one-character name, unless it is wide.
+    /// Whether one byte is all that there is to the token's text: true of a character, an
+    /// active character and a one-character name, unless it is wide.
     pub const fn has_byte(self) -> bool {
         self.0 < FROZEN_BASE
     }

@@ -1,7 +1,8 @@
 //! Characters as numbers, and text as UTF-8.
 //!
-//! XeTeX lets a document name any number up to [`MAX`] as a character, the surrogates too, so `char` and `str` are
-//! too strict here. A surrogate is encoded as any other number of its size.
+//! XeTeX lets a document name any number up to [`MAX`] as a character, the surrogates
+//! too, so `char` and `str` are too strict here. A surrogate is encoded as any other
+//! number of its size.
 
 /// A character's number. Only XeTeX has any above 255.
 pub type CodePoint = u32;
@@ -43,7 +44,8 @@ impl Decoded {
     }
 }
 
-/// As XeTeX reads: a lone continuation byte is the character of its number, and overlong forms pass.
+/// As XeTeX reads: a lone continuation byte is the character of its number, and overlong
+/// forms pass.
 #[inline]
 pub fn first(text: &[u8]) -> Option<Decoded> {
     let (&lead, rest) = text.split_first()?;

@@ -21,7 +21,7 @@ pub struct Template {
 
 /// How far the entry in the current column has got.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Entry {
+pub enum EntryProgress {
     Open,
     /// Open, after `\omit`.
     Omitted,
@@ -39,7 +39,7 @@ pub struct Alignment {
     pub column: usize,
     /// The first column of the current cell.
     pub span_start: usize,
-    pub entry: Entry,
+    pub entry: EntryProgress,
     /// What leaves the current row's cells.
     pub migrated: Migrated,
     pub outer_brace_balance: i32,
@@ -59,12 +59,12 @@ impl Engine {
         };
 
         let ending = match command {
-            Command::Span => Entry::EndedBySpan,
-            Command::EndRow { .. } => Entry::EndedByCr,
-            _ => Entry::EndedByTab,
+            Command::Span => EntryProgress::EndedBySpan,
+            Command::EndRow { .. } => EntryProgress::EndedByCr,
+            _ => EntryProgress::EndedByTab,
         };
         let tokens = match std::mem::replace(&mut alignment.entry, ending) {
-            Entry::Omitted => &[Token::END_TEMPLATE],
+            EntryProgress::Omitted => &[Token::END_TEMPLATE],
             _ => &alignment.templates[alignment.column].end[..],
         };
         let list = self.lasting.state.store.temporary(tokens);

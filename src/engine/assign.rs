@@ -1,4 +1,8 @@
 //! Assignments and groups, as tracing and e-TeX see them.
+//!
+//! [`State`] knows how to set a variable and how to restore it. This adds what a document
+//! can observe: the traces, and e-TeX's rule that a local assignment of the same value is
+//! no assignment at all. Every assignment that a document makes comes through here.
 
 use std::rc::Rc;
 

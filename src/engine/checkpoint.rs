@@ -61,7 +61,7 @@ impl Engine {
             && self.lasting.output.pages == 0
             && self.lasting.output.path.is_none()
             && self.lasting.job.log_path.is_some()
-            && self.lasting.transcript.history <= History::WarningIssued;
+            && self.lasting.transcript.history() <= History::WarningIssued;
         if !can_resume {
             return;
         }
@@ -86,6 +86,7 @@ impl Engine {
     }
 
     fn snapshot(&mut self) -> postcard::Result<Snapshot> {
+        debug_assert!(self.scratch.is_idle());
         self.lasting.compact_token_lists(0);
         self.begin_stress();
 
@@ -123,6 +124,7 @@ impl Engine {
     /// For `RTEX_STRESS=restore`: throws away all but the outside, and goes on from the
     /// bytes of a checkpoint.
     pub(super) fn restart_from_checkpoint(&mut self) -> Flow {
+        debug_assert!(self.scratch.is_idle());
         self.recall_output()?;
         let bytes = self.lasting.to_bytes().ok();
         let Some(restored) = bytes.and_then(|bytes| Lasting::from_bytes(Blob::copy_of(&bytes)))

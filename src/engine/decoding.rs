@@ -1,10 +1,10 @@
 //! How XeTeX chooses the encoding of a file, and turns its lines into UTF-8.
 
 use super::Engine;
-use super::input::encoding::{self, Encoding};
+use super::input::encoding::{self, InputEncoding};
 use super::input::lines::Lines;
 use super::input::source::Origin;
-use super::sources::Extent;
+use super::sources::Portion;
 use super::state::command::EncodingScope;
 use super::transcript::problem::Problem;
 use crate::base::diagnostic::{Severity, Topic};
@@ -18,12 +18,12 @@ impl Engine {
         let name = self.scan_file_name(command)?.whole();
         let name = String::from_utf8_lossy(&name);
         let encoding = (!name.eq_ignore_ascii_case("auto")).then(|| {
-            Encoding::named(&name).unwrap_or_else(|| {
+            InputEncoding::named(&name).unwrap_or_else(|| {
                 self.warn_of_input(
                     &format!("Unknown encoding `{name}'; reading as raw bytes"),
                     true,
                 );
-                Encoding::Bytes
+                InputEncoding::Bytes
             })
         });
 
@@ -58,7 +58,7 @@ impl Engine {
             return Ok(());
         }
 
-        self.read_on_in_long_file(Extent::Line)?;
+        self.read_on_in_long_file(Portion::Line)?;
         let input = &mut self.lasting.input;
         let encoding = input
             .default_encoding
@@ -66,18 +66,18 @@ impl Engine {
         self.set_file_encoding(encoding)
     }
 
-    fn set_file_encoding(&mut self, encoding: Encoding) -> Flow {
+    fn set_file_encoding(&mut self, encoding: InputEncoding) -> Flow {
         if let Origin::File(_) = self.lasting.input.source.origin {
-            if let Encoding::Utf16(_) = encoding {
-                self.read_on_in_long_file(Extent::Rest)?;
+            if let InputEncoding::Utf16(_) = encoding {
+                self.read_on_in_long_file(Portion::Rest)?;
             }
             self.lasting.input.source.lines.set_encoding(encoding);
         }
         Ok(())
     }
 
-    pub(super) fn decode_line(&mut self, line: Vec<u8>, encoding: Encoding) -> Vec<u8> {
-        if encoding == Encoding::Utf8 && line.is_ascii() {
+    pub(super) fn decode_line(&mut self, line: Vec<u8>, encoding: InputEncoding) -> Vec<u8> {
+        if encoding == InputEncoding::Utf8 && line.is_ascii() {
             return line;
         }
 

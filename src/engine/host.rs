@@ -1,7 +1,7 @@
 //! What the display of a list needs from the engine.
 
 use super::Engine;
-use super::transcript::writer::Writer;
+use super::transcript::writer::TokenPrinter;
 use crate::base::parameters::IntParam;
 use crate::base::printer::Printer;
 use crate::base::token::Token;
@@ -9,7 +9,7 @@ use crate::font::Fonts;
 use crate::system::Release;
 use crate::typeset::ShowHost;
 
-impl ShowHost for Writer<'_> {
+impl ShowHost for TokenPrinter<'_> {
     fn printer(&mut self) -> &mut Printer {
         self
     }

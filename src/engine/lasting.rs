@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::clock::ClockUse;
 use super::control::source_specials::SourceSpecials;
-use super::expand::conditionals::Condition;
+use super::expand::conditionals::Conditions;
 use super::expand::pdftex::PdfTexState;
 use super::input::Input;
 use super::job_files::JobNames;
@@ -29,43 +29,42 @@ use crate::typeset::Typesetting;
 #[derive(Serialize, Deserialize)]
 pub struct Lasting {
     /// Meanings, registers and groups.
-    pub state: State,
-    pub fonts: Fonts,
-    pub multibyte: Multibyte,
+    pub(super) state: State,
+    pub(super) fonts: Fonts,
+    pub(super) multibyte: Multibyte,
     /// The code for each of the 256 bytes that is read, unless that is the byte itself.
     /// TeX calls this `xord`.
-    pub internal_codes: Option<Box<[u8]>>,
-    pub pdftex: PdfTexState,
-    pub clock_use: ClockUse,
+    pub(super) internal_codes: Option<Box<[u8]>>,
+    pub(super) pdftex: PdfTexState,
+    pub(super) clock_use: ClockUse,
 
-    pub input: Input,
-    pub streams: Streams,
-    /// The conditionals that are open, the innermost last.
-    pub conditions: Vec<Condition>,
-    pub after_assignment: Option<Token>,
+    pub(super) input: Input,
+    pub(super) streams: Streams,
+    pub(super) conditions: Conditions,
+    pub(super) after_assignment: Option<Token>,
 
-    pub nest: Nest,
-    pub typesetting: Typesetting,
+    pub(super) nest: Nest,
+    pub(super) typesetting: Typesetting,
     /// The `\mag` that the job has committed itself to.
-    pub magnification: Option<i32>,
-    pub output: Output,
+    pub(super) magnification: Option<i32>,
+    pub(super) output: ShippedPages,
 
     /// Its terminal and its log are the only things from outside that lie here. A
     /// checkpoint leaves them out.
-    pub printer: Printer,
-    pub transcript: Transcript,
-    pub job: JobNames,
+    pub(super) printer: Printer,
+    pub(super) transcript: Transcript,
+    pub(super) job: JobNames,
 }
 
 /// The pages that have been shipped out.
 #[derive(Default, Serialize, Deserialize)]
-pub struct Output {
-    pub pages: u32,
+pub struct ShippedPages {
+    pub(super) pages: u32,
     /// The DVI or PDF file, once it is open.
-    pub path: Option<Vec<u8>>,
-    pub dvi: Lendable<DviWriter>,
-    pub pdf: Lendable<Document>,
-    pub source_specials: SourceSpecials,
+    pub(super) path: Option<Vec<u8>>,
+    pub(super) dvi: Lendable<DviWriter>,
+    pub(super) pdf: Lendable<Document>,
+    pub(super) source_specials: SourceSpecials,
 }
 
 impl Lasting {
@@ -81,12 +80,12 @@ impl Lasting {
             clock_use: ClockUse::new(settings.clock),
             input: Input::new(settings.limits.stack_size, settings.limits.param_size),
             streams: Streams::default(),
-            conditions: Vec::new(),
+            conditions: Conditions::default(),
             after_assignment: None,
             nest: Nest::default(),
             typesetting: Typesetting::default(),
             magnification: None,
-            output: Output::default(),
+            output: ShippedPages::default(),
             printer,
             transcript: Transcript::new(interaction),
             job: JobNames::default(),

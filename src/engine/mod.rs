@@ -47,7 +47,7 @@ pub use transcript::{History, Interaction, OnError};
 
 use crate::base::arith::Scaled;
 use crate::base::parameters::{DimenParam, IntParam};
-use crate::base::printer::{Printer, Style, Target};
+use crate::base::printer::{PrintStyle, Printer, Target};
 use crate::base::token::Token;
 use lasting::Lasting;
 use nest::Mode;
@@ -55,7 +55,7 @@ use outside::Outside;
 use scratch::Scratch;
 use state::command::Command;
 use transcript::runaway::Scanning;
-use transcript::writer::Writer;
+use transcript::writer::TokenPrinter;
 use upkeep::MAX_TOKENS;
 
 struct Engine {
@@ -106,7 +106,7 @@ impl Engine {
     #[inline]
     fn refresh_style(&mut self) {
         let state = &self.lasting.state;
-        self.lasting.printer.style = Style {
+        self.lasting.printer.style = PrintStyle {
             escape_char: state.code_point(IntParam::EscapeChar),
             new_line_char: state.code_point(IntParam::NewLineChar),
             tracing_online: state.is_on(IntParam::TracingOnline),
@@ -123,7 +123,7 @@ impl Engine {
 
     /// The printer, able to print tokens and meanings too.
     #[inline]
-    fn writer(&mut self) -> Writer<'_> {
+    fn writer(&mut self) -> TokenPrinter<'_> {
         self.refresh_style();
         let Lasting {
             printer,
@@ -132,7 +132,8 @@ impl Engine {
             multibyte,
             ..
         } = &mut self.lasting;
-        Writer::new(
+
+        TokenPrinter::new(
             printer,
             state,
             fonts,
@@ -142,7 +143,7 @@ impl Engine {
     }
 
     /// What `print` prints, byte for byte.
-    fn text_of(&mut self, print: impl FnOnce(&mut Writer)) -> Vec<u8> {
+    fn text_of(&mut self, print: impl FnOnce(&mut TokenPrinter)) -> Vec<u8> {
         self.writer().capture(Target::Text, print)
     }
 }

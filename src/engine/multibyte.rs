@@ -8,7 +8,7 @@ use crate::base::token::Token;
 
 /// What a byte sequence is read as.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub enum Decoded {
+pub enum SequenceMeaning {
     Byte(u8),
     /// A control sequence that takes the sequence's place.
     Replacing(Token),
@@ -26,7 +26,7 @@ pub enum Kept {
 
 #[derive(Default, Serialize, Deserialize)]
 struct Branch {
-    meaning: Option<Decoded>,
+    meaning: Option<SequenceMeaning>,
     next: Vec<(u8, Branch)>,
 }
 
@@ -52,7 +52,7 @@ impl Multibyte {
     /// No sequence is longer, which bounds the depth of the tree.
     pub const MAX_SEQUENCE: usize = 1000;
 
-    pub fn declare(&mut self, sequence: &[u8], meaning: Decoded) {
+    pub fn declare(&mut self, sequence: &[u8], meaning: SequenceMeaning) {
         let Some((&first, rest)) = sequence.split_first() else {
             return;
         };
@@ -83,7 +83,7 @@ impl Multibyte {
     /// The longest sequence that is `first` and then a start of `rest`, with the length
     /// of that start.
     #[inline]
-    pub fn longest(&self, first: u8, rest: &[u8]) -> Option<(Decoded, usize)> {
+    pub fn longest(&self, first: u8, rest: &[u8]) -> Option<(SequenceMeaning, usize)> {
         let mut branch = self.roots.get(usize::from(first))?.as_ref()?;
         let mut found = None;
         let mut length = 0;

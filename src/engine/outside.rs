@@ -12,23 +12,23 @@ use crate::output::synctex::SyncFile;
 use crate::system::{Files, LongFile, OutputFile};
 
 pub struct Outside {
-    pub settings: Settings,
-    pub stress: Stress,
-    pub keyboard: Box<dyn Keyboard>,
-    pub observer: Option<Box<dyn Observer>>,
+    pub(super) settings: Settings,
+    pub(super) stress: Stress,
+    pub(super) keyboard: Box<dyn Keyboard>,
+    pub(super) observer: Option<Box<dyn Observer>>,
     /// When `\pdfelapsedtime` was zero.
-    pub timer_start: Instant,
+    pub(super) timer_start: Instant,
 
-    pub files: Files,
+    pub(super) files: Files,
     /// The sources that are being read piece by piece.
-    pub long_files: Vec<(FileTag, LongFile)>,
+    pub(super) long_files: Vec<(FileTag, LongFile)>,
     /// The files of `\openout`.
-    pub streams: [Option<OutputFile>; streams::COUNT],
+    pub(super) streams: [Option<OutputFile>; streams::COUNT],
     /// One of these is open from the first page on.
-    pub dvi: Option<Box<DviSpool<OutputFile>>>,
-    pub pdf: Option<PdfSpool<OutputFile>>,
+    pub(super) dvi: Option<Box<DviSpool<OutputFile>>>,
+    pub(super) pdf: Option<PdfSpool<OutputFile>>,
     /// From the first page with `\synctex` on, and its path.
-    pub synctex: Option<(SyncFile, Vec<u8>)>,
+    pub(super) synctex: Option<(SyncFile, Vec<u8>)>,
 }
 
 impl Outside {

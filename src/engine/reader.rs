@@ -1,4 +1,14 @@
 //! The next token, unexpanded. TeX calls this `get_next`.
+//!
+//! A token comes from the list on top of the input stack or, if characters are on top,
+//! from the lexer. Nearly all are *ordinary*: reading one only moves a position. The few
+//! that are not (braces, which are counted; `#1`, which opens an argument; `&` and `\cr`,
+//! which may end an entry; `\outer` macros) are told from the rest by one test of their
+//! meaning.
+//!
+//! So there are several ways in, from the cheapest to [`Engine::next_by_any_rule`]. Each
+//! gives the same token, and leaves the input stack as TeX's would be at any point where
+//! an error could show it.
 
 use std::mem;
 
@@ -420,6 +430,7 @@ impl Engine {
 
     /// Puts `token` at the front of the backed-up list on top, which is still unread.
     pub(crate) fn prepend_to_backed_up(&mut self, token: Token) {
+        debug_assert_eq!(self.lasting.input.top().kind, FrameKind::BackedUp);
         self.lasting.input.uncount_brace(token);
         let first = self.lasting.state.store.temporary_token(token);
         let list = self

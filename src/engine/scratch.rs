@@ -12,35 +12,35 @@ use crate::typeset::word::WordBuilder;
 #[derive(Default)]
 pub struct Scratch {
     /// What the end of a file or an `\outer` macro would interrupt.
-    pub scanning: Scanning,
+    pub(super) scanning: Scanning,
     /// Where that began.
-    pub scanning_since: Place,
-    pub skipping_since: Place,
-    pub argument_since: Place,
+    pub(super) scanning_since: Place,
+    pub(super) skipping_since: Place,
+    pub(super) argument_since: Place,
     /// A runaway argument has been reported, and the `\par` that was inserted ends its
     /// call.
-    pub argument_was_cut: bool,
+    pub(super) argument_was_cut: bool,
 
     /// The token lists that are being scanned, the innermost last.
-    pub text: Vec<Token>,
+    pub(super) text: Vec<Token>,
     /// The names that `\csname` is building, the innermost last.
-    pub name: Vec<u8>,
-    pub is_in_name: bool,
-    pub is_in_file_name: bool,
+    pub(super) name: Vec<u8>,
+    pub(super) is_in_name: bool,
+    pub(super) is_in_file_name: bool,
     /// Whether control sequences that encTeX writes as bytes are safe from expansion.
-    pub spares_multibyte_commands: bool,
+    pub(super) spares_multibyte_commands: bool,
     /// While the assignments after an `\accent`, or after an alignment in a display, are
     /// read.
-    pub forbids_set_box: bool,
+    pub(super) forbids_set_box: bool,
 
     /// How much deeper expansion may nest.
-    pub expansion_room: usize,
+    pub(super) expansion_room: usize,
     /// How much deeper expressions and registers may nest.
-    pub value_room: usize,
+    pub(super) value_room: usize,
 
     /// The word whose ligatures and kerns are being made.
-    pub word: WordBuilder,
-    pub buffers: Buffers,
+    pub(super) word: WordBuilder,
+    pub(super) buffers: Buffers,
 }
 
 impl Scratch {
@@ -50,5 +50,13 @@ impl Scratch {
             value_room: limits.expand_depth,
             ..Self::default()
         }
+    }
+
+    /// True between two commands, where nothing here matters.
+    pub fn is_idle(&self) -> bool {
+        self.scanning == Scanning::Nothing
+            && self.text.is_empty()
+            && self.name.is_empty()
+            && !(self.is_in_name || self.is_in_file_name || self.forbids_set_box)
     }
 }

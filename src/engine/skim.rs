@@ -1,4 +1,11 @@
 //! Takes tokens in runs, for the scanners that only collect or skip them.
+//!
+//! An argument, a definition or a skipped branch needs nothing of most tokens but whether
+//! they are braces. One byte of [`Traits`] for each token says that, and whether the
+//! scanner must stop there. A run is a range of the store, so it is not copied.
+//!
+//! Skimming never takes a token that could cause an error or end an entry. It stops
+//! before that one, and the general reader takes it.
 
 use super::Engine;
 use crate::base::flow::Flow;

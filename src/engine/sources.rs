@@ -1,4 +1,8 @@
 //! Opens and closes levels of characters, and moves from line to line.
+//!
+//! A line is put in place whole, and gets the `\endlinechar` of that moment. A file is
+//! closed only when a token is wanted after its last line, which is why `\everyeof` and a
+//! runaway can still happen there.
 
 use super::Engine;
 use super::transcript::problem::Problem;
@@ -6,14 +10,14 @@ use crate::base::flow::Flow;
 use crate::base::parameters::{IntParam, TokensParam};
 use crate::base::printer::Target;
 use crate::engine::input::FrameKind;
-use crate::engine::input::encoding::Encoding;
+use crate::engine::input::encoding::InputEncoding;
 use crate::engine::input::lines::{Lines, without_trailing_spaces};
 use crate::engine::input::source::{Origin, Source};
 use crate::engine::{Interaction, Stage};
 
 /// How much of a long file is wanted.
 #[derive(Clone, Copy)]
-pub enum Extent {
+pub enum Portion {
     Line,
     Rest,
 }
@@ -32,7 +36,7 @@ impl Engine {
                 self.lasting.input.line_number()
             },
             outer_groups: self.lasting.state.groups().len(),
-            outer_conditions: self.lasting.conditions.len(),
+            outer_conditions: self.lasting.conditions.depth(),
             ..Source::default()
         };
 
@@ -87,7 +91,7 @@ impl Engine {
 
         if self.lasting.input.source.origin != (Origin::Rescanned { traced: false }) {
             self.out().print_char(b')');
-            self.lasting.transcript.open_parentheses -= 1;
+            self.lasting.transcript.close_parenthesis();
             self.lasting.printer.flush_terminal();
         }
 
@@ -103,7 +107,7 @@ impl Engine {
     /// Puts the next line of the file on top in place, if there is one.
     pub(crate) fn fetch_line(&mut self) -> Flow<bool> {
         if self.lasting.input.source.lines.is_partial() {
-            self.read_on_in_long_file(Extent::Line)?;
+            self.read_on_in_long_file(Portion::Line)?;
         }
 
         let source = &mut self.lasting.input.source;
@@ -123,7 +127,7 @@ impl Engine {
     }
 
     #[inline(never)]
-    pub(super) fn read_on_in_long_file(&mut self, extent: Extent) -> Flow {
+    pub(super) fn read_on_in_long_file(&mut self, portion: Portion) -> Flow {
         let source = &mut self.lasting.input.source;
         let long_file = self.outside.long_files.last_mut();
         let Some((tag, file)) = long_file.filter(|_| source.lines.is_partial()) else {
@@ -131,9 +135,9 @@ impl Engine {
         };
         debug_assert_eq!(source.origin, Origin::File(*tag));
 
-        let read = match extent {
-            Extent::Line => source.lines.fill(|text| file.read_piece(text)),
-            Extent::Rest => source.lines.fill_whole(|text| file.read_piece(text)),
+        let read = match portion {
+            Portion::Line => source.lines.fill(|text| file.read_piece(text)),
+            Portion::Rest => source.lines.fill_whole(|text| file.read_piece(text)),
         };
         let Err(cause) = read else {
             return Ok(());
@@ -196,11 +200,11 @@ impl Engine {
         self.lasting.printer.flush_terminal();
         let mut line = self.outside.keyboard.read_line()?;
         line.truncate(without_trailing_spaces(&line).len());
-        Some(self.to_internal(line, Encoding::Utf8))
+        Some(self.to_internal(line, InputEncoding::Utf8))
     }
 
     /// A line from outside, in TeX's own character codes.
-    pub(crate) fn to_internal(&mut self, mut line: Vec<u8>, encoding: Encoding) -> Vec<u8> {
+    pub(crate) fn to_internal(&mut self, mut line: Vec<u8>, encoding: InputEncoding) -> Vec<u8> {
         if self.lasting.state.dialects.xetex {
             return self.decode_line(line, encoding);
         }

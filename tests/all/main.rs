@@ -1,11 +1,14 @@
-//! Tests that drive the real binary. They are one crate, because each further one costs a link.
+//! Tests that drive the real binary. They are one crate, because each further one costs a
+//! link.
 //!
-//! Those with `classic` in their path hold for TeX Live's programs too: `make test-expectations` checks that.
+//! Those with `classic` in their path hold for TeX Live's programs too:
+//! `make test-expectations` checks that.
 
 mod bibtex;
 mod cli;
 mod driver;
 mod engine;
+mod layers;
 mod makeindex;
 mod output;
 #[path = "../../src/font/sample.rs"]

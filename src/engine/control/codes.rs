@@ -1,7 +1,8 @@
-//! The tables with one number for each character: `\catcode` and its kin, and XeTeX's wider forms of them.
+//! The tables with one number for each character: `\catcode` and its kin, and XeTeX's
+//! wider forms of them.
 //!
-//! XeTeX keeps every math code in its own layout, and a character's class beside its `\sfcode`. The classic
-//! primitives convert on the way in and out.
+//! XeTeX keeps every math code in its own layout, and a character's class beside its
+//! `\sfcode`. The classic primitives convert on the way in and out.
 
 use crate::base::flow::Flow;
 use crate::base::unicode::{self, CodePoint};
@@ -148,6 +149,7 @@ impl Engine {
         } else {
             return Ok(code);
         };
+
         self.error(Problem::new(headline, help).with(code.0))
             .map(|()| instead)
     }

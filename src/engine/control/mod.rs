@@ -1,4 +1,10 @@
 //! The main loop: one file for each family of commands.
+//!
+//! What expansion leaves is a command. Its effect depends on the mode of the list that is
+//! being built, which `dispatch` decides. No command waits for its own end: `\hbox{`
+//! notes in its group what the closing brace is to do, and returns. So between two
+//! commands nothing lives on Rust's stack, which is what makes a checkpoint possible
+//! there.
 
 mod align;
 mod assignments;

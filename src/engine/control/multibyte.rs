@@ -4,15 +4,15 @@ use crate::base::flow::Flow;
 use crate::base::printer::Target;
 use crate::base::token::Token;
 use crate::engine::Engine;
-use crate::engine::multibyte::{Decoded, Kept, Multibyte};
+use crate::engine::multibyte::{Kept, Multibyte, SequenceMeaning};
 use crate::engine::state::command::Command;
 use crate::engine::state::spelling::Parameters;
 use crate::engine::transcript::problem::Problem;
-use crate::engine::transcript::writer::Writer;
+use crate::engine::transcript::writer::TokenPrinter;
 
 /// What becomes of a text that is written.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Conversion {
+pub(super) struct Recoding {
     /// Characters become their byte sequences.
     pub characters: bool,
     /// So do control sequences.
@@ -21,7 +21,7 @@ pub(super) struct Conversion {
     pub spares_commands: bool,
 }
 
-impl Conversion {
+impl Recoding {
     pub fn of_write(mubyte_out: i32) -> Self {
         Self {
             characters: mubyte_out > 0 || mubyte_out == -1,
@@ -39,10 +39,10 @@ impl Conversion {
     }
 }
 
-impl Writer<'_> {
+impl TokenPrinter<'_> {
     /// Prints a text with encTeX's conversions, from which `\noconvert` exempts the token
     /// after it.
-    pub(super) fn print_converted(&mut self, tokens: &[Token], conversion: Conversion) {
+    pub(super) fn print_converted(&mut self, tokens: &[Token], recoding: Recoding) {
         if !self.state.dialects.enctex {
             return self.print_tokens(tokens, usize::MAX);
         }
@@ -55,12 +55,12 @@ impl Writer<'_> {
             }
 
             self.style.substitute =
-                conversion.characters && (!is_exempt || token.is_control_sequence());
+                recoding.characters && (!is_exempt || token.is_control_sequence());
             match self
                 .multibyte
                 .written
                 .get(&token)
-                .filter(|_| conversion.commands && !is_exempt)
+                .filter(|_| recoding.commands && !is_exempt)
             {
                 Some(Some(bytes)) => self.print_raw(bytes),
                 _ => self.print_token(token, &mut Parameters::default()),
@@ -83,11 +83,11 @@ impl Engine {
     pub(super) fn converted(
         &mut self,
         tokens: &[Token],
-        conversion: Conversion,
+        recoding: Recoding,
         target: Target,
     ) -> Vec<u8> {
         self.writer()
-            .capture(target, |out| out.print_converted(tokens, conversion))
+            .capture(target, |out| out.print_converted(tokens, recoding))
     }
 
     pub(super) fn declare_multibyte(&mut self) -> Flow {
@@ -173,8 +173,8 @@ impl Engine {
         if declaration.reads {
             let meaning = declaration
                 .kept
-                .map_or(Decoded::Replacing(command), |kept| {
-                    Decoded::Preceding(command, kept)
+                .map_or(SequenceMeaning::Replacing(command), |kept| {
+                    SequenceMeaning::Preceding(command, kept)
                 });
             self.lasting.multibyte.declare(&bytes, meaning);
         }
@@ -194,7 +194,9 @@ impl Engine {
         if declaration.reads && is_itself {
             self.lasting.multibyte.forget(code);
         } else if declaration.reads {
-            self.lasting.multibyte.declare(&bytes, Decoded::Byte(code));
+            self.lasting
+                .multibyte
+                .declare(&bytes, SequenceMeaning::Byte(code));
         }
 
         if declaration.writes {

@@ -79,7 +79,7 @@ impl Engine {
             self.break_paragraph(false)?;
             self.lasting.nest.list.open_segments.clear();
             self.reset_paragraph_shape();
-            self.lasting.transcript.error_count = 0;
+            self.lasting.transcript.forget_errors();
         }
         Ok(())
     }

@@ -232,6 +232,7 @@ impl ShipHost for Engine {
     }
 
     fn save_position(&mut self, x: Scaled, y: Scaled) {
-        self.lasting.pdftex.saved_position = (x, y);
+        self.lasting.pdftex.saved_x = x;
+        self.lasting.pdftex.saved_y = y;
     }
 }

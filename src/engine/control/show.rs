@@ -116,7 +116,7 @@ impl Engine {
     }
 
     fn print_conditions(&mut self) {
-        let conditions = self.lasting.conditions.clone();
+        let conditions = self.lasting.conditions.all().to_vec();
         let mut out = self.writer();
         out.print_nl("");
         out.print_ln();

@@ -8,7 +8,7 @@ use crate::engine::Engine;
 use crate::engine::nest::{ListState, Mode};
 use crate::engine::state::command::Command;
 use crate::engine::state::groups::{BoxUse, GroupKind, Scope};
-use crate::engine::transcript::writer::Writer;
+use crate::engine::transcript::writer::TokenPrinter;
 use crate::typeset::pack::BoxSize;
 use crate::typeset::page::show_page;
 use crate::typeset::show::show_list;
@@ -153,7 +153,7 @@ impl NestWalk {
         Mode::Vertical
     }
 
-    fn describe(&mut self, out: &mut Writer, kind: GroupKind) {
+    fn describe(&mut self, out: &mut TokenPrinter, kind: GroupKind) {
         let mode = self.leave_list();
         let (outer_mode, _) = self.list(self.level);
         if matches!(
@@ -234,7 +234,7 @@ impl NestWalk {
     }
 }
 
-fn print_sized(out: &mut Writer, name: &str, size: BoxSize) {
+fn print_sized(out: &mut TokenPrinter, name: &str, size: BoxSize) {
     out.print_esc(name);
     match size {
         BoxSize::To(Scaled::ZERO) | BoxSize::Spread(Scaled::ZERO) => {}
@@ -243,7 +243,7 @@ fn print_sized(out: &mut Writer, name: &str, size: BoxSize) {
     }
 }
 
-fn print_box_use(out: &mut Writer, box_use: BoxUse, mode: Mode) {
+fn print_box_use(out: &mut TokenPrinter, box_use: BoxUse, mode: Mode) {
     match box_use {
         BoxUse::Append(Scaled::ZERO) => {}
         BoxUse::Append(shift) => {

@@ -1,7 +1,8 @@
-//! `-src-specials`: marks in the DVI file, such as `src:12 a.tex`, by which a viewer finds the line of the source.
+//! `-src-specials`: marks in the DVI file, such as `src:12 a.tex`, by which a viewer
+//! finds the line of the source.
 //!
-//! A mark is an ordinary `\special`, so it can change the typesetting as any whatsit does. No place is marked twice in
-//! a row.
+//! A mark is an ordinary `\special`, so it can change the typesetting as any whatsit
+//! does. No place is marked twice in a row.
 
 use serde::{Deserialize, Serialize};
 
@@ -41,7 +42,8 @@ impl MarkedPlaces {
 pub struct SourceSpecials {
     /// The text of the latest mark.
     latest: Vec<u8>,
-    /// The files that the document itself named with `./`. In the marks of the others, that is left out.
+    /// The files that the document itself named with `./`. In the marks of the others,
+    /// that is left out.
     named_with_dot: Vec<FileTag>,
     /// A `\special` that no definition can change.
     primitive: Option<Token>,
@@ -49,7 +51,7 @@ pub struct SourceSpecials {
 
 impl Engine {
     /// Notes how the document spelt the name of the file that it has just opened.
-    pub(in crate::engine) fn note_spelling(&mut self, file: FileTag, area: &[u8]) {
+    pub(crate) fn note_spelling(&mut self, file: FileTag, area: &[u8]) {
         if area.starts_with(b"./") && self.outside.settings.marked_places.notice().is_some() {
             self.lasting
                 .output

@@ -1,4 +1,5 @@
-//! When the SyncTeX file is begun, added to and closed, and how nodes get their places for it.
+//! When the SyncTeX file is begun, added to and closed, and how nodes get their places
+//! for it.
 
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
@@ -23,8 +24,8 @@ impl Engine {
         }
     }
 
-    /// A copy of a rule counts as made here, while all other copies keep their places. Otherwise each `\strut` would
-    /// lead to the line that set the font size.
+    /// A copy of a rule counts as made here, while all other copies keep their places.
+    /// Otherwise each `\strut` would lead to the line that set the font size.
     #[inline(always)]
     pub(super) fn note_source_of_copy(&self, list: &mut [Node]) {
         if self.int(IntParam::Synctex) != 0 {
@@ -36,7 +37,8 @@ impl Engine {
         Options(self.outside.settings.synctex.unwrap_or(1))
     }
 
-    /// Where the records of the next page go, if `\synctex` is on and `-synctex=0` does not overrule it.
+    /// Where the records of the next page go, if `\synctex` is on and `-synctex=0` does
+    /// not overrule it.
     pub(super) fn new_sheet(&self) -> Option<Sheet> {
         let is_on = self.int(IntParam::Synctex) != 0 && self.outside.settings.synctex != Some(0);
         (is_on && !self.lasting.input.paths().is_empty())
@@ -49,7 +51,8 @@ impl Engine {
             .filter(|_| self.synctex_options().describes_forms())
     }
 
-    /// Adds the page that has just been counted. Errors in writing are kept by the file, and reported at the end.
+    /// Adds the page that has just been counted. Errors in writing are kept by the file,
+    /// and reported at the end.
     pub(super) fn add_sheet(&mut self, sheet: &Sheet) -> Flow {
         let page = self.lasting.output.pages;
         if let Some(file) = self.synctex_file()? {
@@ -97,7 +100,8 @@ impl Engine {
         }
     }
 
-    /// The file is kept only along with the pages that it describes, which in draft mode are not written themselves.
+    /// The file is kept only along with the pages that it describes, which in draft mode
+    /// are not written themselves.
     pub(super) fn finish_synctex(&mut self, has_output: bool) {
         self.outdate_earlier_synctex();
         self.list_new_inputs();
@@ -107,7 +111,7 @@ impl Engine {
 
         let is_whole_draft = self.is_on(IntParam::PdfDraftMode)
             && self.lasting.output.pages > 0
-            && self.lasting.transcript.history != History::FatalError;
+            && self.lasting.transcript.history() != History::FatalError;
         if file.finish().is_err() || !(has_output || is_whole_draft) {
             return self.outside.files.discard_output(&path);
         }

@@ -4,7 +4,7 @@
 use std::io::Write;
 use std::time::Instant;
 
-use super::multibyte::Conversion;
+use super::multibyte::Recoding;
 use crate::base::diagnostic::{Severity, Topic};
 use crate::base::flow::Flow;
 use crate::base::parameters::{IntParam, TokensParam};
@@ -121,11 +121,11 @@ impl Engine {
 
     fn scan_special(&mut self, name: Token) -> Flow<Whatsit> {
         let is_late = self.lasting.state.dialects.pdftex && self.scan_keyword("shipout")?;
-        let conversion = Conversion::of_special(
+        let recoding = Recoding::of_special(
             self.int(IntParam::MubyteOut),
             self.int(IntParam::SpecialOut),
         );
-        self.scratch.spares_multibyte_commands = conversion.spares_commands;
+        self.scratch.spares_multibyte_commands = recoding.spares_commands;
 
         let tokens = self.scan_token_list(name, !is_late)?;
         self.scratch.spares_multibyte_commands = false;
@@ -143,7 +143,7 @@ impl Engine {
         };
         let bytes = self.converted(
             &tokens,
-            Conversion::of_special(text.mubyte_out, text.special_out),
+            Recoding::of_special(text.mubyte_out, text.special_out),
             Target::Text,
         );
 
@@ -243,23 +243,23 @@ impl Engine {
     }
 
     fn write(&mut self, stream: u8, text: &WhatsitText) -> Flow {
-        let conversion = Conversion::of_write(text.mubyte_out);
-        self.scratch.spares_multibyte_commands = conversion.spares_commands;
+        let recoding = Recoding::of_write(text.mubyte_out);
+        self.scratch.spares_multibyte_commands = recoding.spares_commands;
         let tokens = self.expand_late(&text.tokens)?;
         self.scratch.spares_multibyte_commands = false;
 
         if stream == SHELL {
             let command = self.converted(
                 &tokens,
-                Conversion {
+                Recoding {
                     characters: false,
-                    ..conversion
+                    ..recoding
                 },
                 Target::Text,
             );
             self.run_shell(&command);
         } else if self.outside.stream(stream.into()).is_some() {
-            let line = self.converted(&tokens, conversion, Target::File);
+            let line = self.converted(&tokens, recoding, Target::File);
             self.write_line(stream.into(), &line);
         } else {
             let usual = self.lasting.printer.target;
@@ -272,7 +272,7 @@ impl Engine {
                 self.begin_report();
             }
 
-            self.writer().print_converted(&tokens, conversion);
+            self.writer().print_converted(&tokens, recoding);
             self.end_report(Severity::Note, Topic::Message);
             self.lasting.printer.print_ln();
             self.lasting.printer.target = usual;
@@ -307,11 +307,11 @@ impl Engine {
     #[inline(never)]
     pub(super) fn message(&mut self, name: Token, is_error: bool) -> Flow {
         let tokens = self.scan_token_list(name, true)?;
-        let conversion = Conversion {
+        let recoding = Recoding {
             characters: self.is_on(IntParam::MubyteLog),
-            ..Conversion::default()
+            ..Recoding::default()
         };
-        let text = self.converted(&tokens, conversion, Target::Message);
+        let text = self.converted(&tokens, recoding, Target::Message);
 
         if is_error {
             let problem = Problem::new(

@@ -1,4 +1,13 @@
 //! The stack of open conditionals, and the skipping of branches that are not taken.
+//!
+//! A true branch is not collected: the conditional is noted as open, and reading simply
+//! goes on, until expansion meets an `\else` or `\fi`. A false branch is skipped
+//! unexpanded, with only a count of the conditionals nested in it. That is why
+//! conditionals need not nest with groups or macros.
+//!
+//! A conditional is on the stack before its test is read, and knows which commands may
+//! end its branch. While the test is being read none may, and a `\fi` that comes too
+//! early ends the test instead.
 
 use serde::{Deserialize, Serialize};
 
@@ -61,17 +70,43 @@ impl Condition {
     }
 }
 
+/// The conditionals that are open, the innermost last. Only this module opens one or
+/// moves it to another branch.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Conditions(Vec<Condition>);
+
+impl Conditions {
+    #[inline]
+    pub fn depth(&self) -> usize {
+        self.0.len()
+    }
+
+    #[inline]
+    pub fn innermost(&self) -> Option<Condition> {
+        self.0.last().copied()
+    }
+
+    pub fn all(&self) -> &[Condition] {
+        &self.0
+    }
+
+    #[inline]
+    pub fn close(&mut self) -> Option<Condition> {
+        self.0.pop()
+    }
+}
+
 impl Engine {
     /// TeX calls this `conditional`.
     #[inline(never)]
     pub(super) fn begin_conditional(&mut self, test: Test, negated: bool) -> Flow {
         self.trace_conditional(Command::If(test), negated);
-        let index = self.lasting.conditions.len();
+        let index = self.lasting.conditions.depth();
         if index == MAX_CONDITIONS {
             return Err(self.overflow("conditional levels", MAX_CONDITIONS));
         }
 
-        self.lasting.conditions.push(Condition {
+        self.lasting.conditions.0.push(Condition {
             test,
             negated,
             limit: None,
@@ -124,7 +159,7 @@ impl Engine {
 
     #[inline]
     fn set_limit(&mut self, index: usize, limit: BranchEnd) {
-        if let Some(condition) = self.lasting.conditions.get_mut(index) {
+        if let Some(condition) = self.lasting.conditions.0.get_mut(index) {
             condition.limit = Some(limit);
         }
     }
@@ -135,7 +170,7 @@ impl Engine {
     fn skip_own_branch(&mut self, index: usize) -> Flow<BranchEnd> {
         loop {
             let end = self.skip_branch()?;
-            if self.lasting.conditions.len() <= index + 1 {
+            if self.lasting.conditions.depth() <= index + 1 {
                 return Ok(end);
             }
             if end == BranchEnd::Fi {
@@ -148,15 +183,15 @@ impl Engine {
     fn enter_last_branch(&mut self, end: BranchEnd) {
         if end == BranchEnd::Fi {
             self.close_conditional();
-        } else if let Some(condition) = self.lasting.conditions.last_mut() {
+        } else if let Some(condition) = self.lasting.conditions.0.last_mut() {
             condition.limit = Some(BranchEnd::Fi);
         }
     }
 
     #[inline]
     fn close_conditional(&mut self) {
-        if let Some(condition) = self.lasting.conditions.pop()
-            && self.lasting.input.source.outer_conditions > self.lasting.conditions.len()
+        if let Some(condition) = self.lasting.conditions.close()
+            && self.lasting.input.source.outer_conditions > self.lasting.conditions.depth()
         {
             self.note_condition_ended_in_other_file(condition);
         }
@@ -169,7 +204,7 @@ impl Engine {
         match self
             .lasting
             .conditions
-            .last()
+            .innermost()
             .map(|condition| condition.limit)
         {
             Some(Some(limit)) if end <= limit => {

@@ -1,4 +1,8 @@
 //! The primitives that expand to characters. TeX calls this `conv_toks`.
+//!
+//! Each prints something into a text, and the text becomes tokens of category 12, with
+//! spaces of category 10. So the result never expands further, and does not depend on the
+//! categories in force. Only `\expanded` and `\Ucharcat` give other tokens.
 
 use crate::base::flow::Flow;
 use crate::base::token::Category;

@@ -1,4 +1,8 @@
 //! `\input`, `\endinput` and `\scantokens`.
+//!
+//! They are expandable because all that they do is change where the next token comes
+//! from. `\scantokens` prints its text and reads that as a file, so both have lines, an
+//! end, and `\everyeof`. `\endinput` takes effect only when the present line is used up.
 
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
@@ -66,7 +70,7 @@ impl Engine {
     }
 
     fn open_parenthesis(&mut self, label: &[u8], room: usize) {
-        self.lasting.transcript.open_parentheses += 1;
+        self.lasting.transcript.open_parenthesis();
         let out = self.out();
         out.make_room(room);
         out.print_char(b'(');

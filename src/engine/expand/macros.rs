@@ -1,8 +1,13 @@
 //! Macro calls.
 //!
+//! A call matches the input against the parameter text, and pushes the body on the input
+//! stack with its arguments beside it. Nothing is substituted: when the reader meets `#1`
+//! in the body, it pushes that argument as one more list.
+//!
 //! Arguments are taken in runs by [`Engine::skim`], and one that is a single run is not
 //! copied at all. Whatever stops a run goes through the general reader, one token at a
-//! time.
+//! time. An argument is always balanced, and holds nothing that was `\outer` when it was
+//! scanned.
 
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
@@ -25,7 +30,7 @@ struct Call {
     was_cut: bool,
     /// The brace that opened the argument, which a runaway shows.
     brace: Option<Token>,
-    /// Whether [`Engine::argument_since`] belongs to this argument.
+    /// Whether `Scratch::argument_since` belongs to this argument.
     is_located: bool,
 }
 

@@ -1,4 +1,12 @@
 //! Expansion: replaces macros and expandable primitives until a command remains.
+//!
+//! Nothing is expanded in place. An expandable token is read, takes what it needs from
+//! the input, and pushes its result on the input stack, where reading goes on. So a macro
+//! that ends by calling another needs no room, while `\expandafter`, `\csname` and
+//! conditionals recurse on Rust's stack, as far as `expand_depth` allows.
+//!
+//! Expansion assigns nothing, but for `\csname`, which may make a name mean `\relax`. It
+//! may move token lists, so nobody holds a `Span` or a `ListId` across it.
 
 pub mod conditionals;
 mod convert;
@@ -268,7 +276,7 @@ impl Engine {
         Ok(token)
     }
 
-    /// Collects characters up to `\endcsname` on [`Engine::name`], and returns where they
+    /// Collects characters up to `\endcsname` on `Scratch::name`, and returns where they
     /// start.
     fn scan_name(&mut self) -> Flow<usize> {
         let start = self.scratch.name.len();
@@ -282,6 +290,7 @@ impl Engine {
                     .unwrap_or(rest.len());
                 let bytes = rest[..length].iter().map(|token| token.byte());
                 let name = &mut self.scratch.name;
+
                 if self.lasting.state.dialects.xetex && !bytes.clone().all(|byte| byte.is_ascii()) {
                     bytes.for_each(|byte| unicode::push(name, byte.into()));
                 } else {

@@ -1,5 +1,9 @@
 //! pdfTeX's primitives for programming: strings, files, patterns, random numbers and
-//! time.
+//! time. XeTeX has several under other names.
+//!
+//! Each expands its argument to a string, and gives a string. They are the only
+//! expansions that look outside, and do so through `Files` and the clock's record, so
+//! that a rebuild knows what the document has seen.
 
 use md5::{Digest, Md5};
 
@@ -20,10 +24,17 @@ const DEFAULT_SUBMATCHES: usize = 10;
 #[derive(Default, serde::Serialize, serde::Deserialize)]
 pub struct PdfTexState {
     /// Where `\pdfsavepos` was last shipped out.
-    pub saved_position: (Scaled, Scaled),
+    pub saved_x: Scaled,
+    pub saved_y: Scaled,
 
-    /// The text in which `\pdfmatch` last found something, and what it found.
-    last_match: Option<(Vec<u8>, Groups)>,
+    last_match: Option<Match>,
+}
+
+/// The text in which `\pdfmatch` last found something, and what it found.
+#[derive(serde::Serialize, serde::Deserialize)]
+struct Match {
+    text: Vec<u8>,
+    groups: Groups,
 }
 
 fn decimal(number: impl ToString) -> Vec<u8> {
@@ -210,7 +221,7 @@ impl Engine {
                 groups
                     .iter_mut()
                     .for_each(|groups| groups.truncate(wanted.unwrap_or(DEFAULT_SUBMATCHES)));
-                self.lasting.pdftex.last_match = groups.map(|groups| (text, groups));
+                self.lasting.pdftex.last_match = groups.map(|groups| Match { text, groups });
                 Ok(self.lasting.pdftex.last_match.is_some().into())
             }
             Err(error) => {
@@ -235,7 +246,7 @@ impl Engine {
             .pdftex
             .last_match
             .as_ref()
-            .and_then(|(text, groups)| Some((text, groups.get(index)?.clone()?)));
+            .and_then(|Match { text, groups }| Some((text, groups.get(index)?.clone()?)));
 
         Ok(match found {
             Some((text, range)) => [format!("{}->", range.start).as_bytes(), &text[range]].concat(),

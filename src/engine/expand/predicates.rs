@@ -1,4 +1,9 @@
 //! The tests of the conditionals.
+//!
+//! Each reads its operands in its own way: `\ifx` takes two tokens as they come, `\if`
+//! and `\ifcat` expand first, and the others scan values. Reading may open further
+//! conditionals, so a test answers only true or false, and leaves the stack to its
+//! caller.
 
 use std::cmp::Ordering;
 

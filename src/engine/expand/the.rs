@@ -1,4 +1,8 @@
 //! `\the`, `\unexpanded`, `\detokenize` and the marks.
+//!
+//! The first three differ from other expansions in one way: inside `\edef` their result
+//! is kept as it is. So each can push its result on the input stack, or append it
+//! straight to the text that is being scanned.
 
 use crate::base::flow::Flow;
 use crate::base::token::Token;
@@ -15,7 +19,7 @@ impl Engine {
         self.push_list(FrameKind::Inserted, list)
     }
 
-    /// Appends the result to [`Engine::text`], where nothing expands it further.
+    /// Appends the result to `Scratch::text`, where nothing expands it further.
     pub(crate) fn append_the(&mut self, name: Token, kind: TheCommand) -> Flow {
         if kind == TheCommand::Unexpanded {
             return self.scan_text(name, false).map(drop);

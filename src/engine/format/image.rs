@@ -31,16 +31,16 @@ struct Details {
     substitutes: Vec<Vec<u8>>,
 }
 
-type Parts = (State, Details, Fonts, Multibyte, Hyphenation, Document);
+type Stored = (State, Details, Fonts, Multibyte, Hyphenation, Document);
 
 /// A format that has been read.
 pub struct Image {
     pub state: State,
-    pub rest: Rest,
+    pub rest: FormatParts,
 }
 
 /// All of a format but the state, which an engine is made with.
-pub struct Rest {
+pub struct FormatParts {
     details: Details,
     fonts: Fonts,
     multibyte: Multibyte,
@@ -51,10 +51,10 @@ pub struct Rest {
 impl Image {
     pub fn load(bytes: Blob) -> Option<Self> {
         let (state, details, fonts, multibyte, hyphenation, pdf) =
-            unpack(bytes, |parts: &mut Parts| &mut parts.4)?;
+            unpack(bytes, |parts: &mut Stored| &mut parts.4)?;
         Some(Self {
             state,
-            rest: Rest {
+            rest: FormatParts {
                 details,
                 fonts,
                 multibyte,
@@ -65,7 +65,7 @@ impl Image {
     }
 }
 
-impl Rest {
+impl FormatParts {
     pub fn install(self, engine: &mut Engine) {
         let lasting = &mut engine.lasting;
         lasting.fonts = self.fonts;
@@ -90,6 +90,8 @@ impl Rest {
 /// The image of an engine that has no group open and nothing on its input stack.
 pub fn dump(engine: &mut Engine) -> postcard::Result<Vec<u8>> {
     let lasting = &mut engine.lasting;
+    debug_assert!(lasting.state.groups().is_empty() && lasting.input.depth() == 0);
+
     lasting.compact_token_lists(0);
     lasting.typesetting.hyphenation.packed_patterns();
 

@@ -6,7 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::base::unicode::{self, CodePoint};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Encoding {
+pub enum InputEncoding {
     #[default]
     Utf8,
     Utf16(ByteOrder),
@@ -41,7 +41,7 @@ pub struct DecodedLine {
     pub flaws: usize,
 }
 
-impl Encoding {
+impl InputEncoding {
     /// From the name that `\XeTeXinputencoding` is given.
     pub fn named(name: &str) -> Option<Self> {
         let bare: String = name.chars().filter(char::is_ascii_alphanumeric).collect();

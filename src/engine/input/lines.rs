@@ -6,7 +6,7 @@ use std::ops::Range;
 use memchr::memchr;
 use serde::{Deserialize, Serialize};
 
-use super::encoding::Encoding;
+use super::encoding::InputEncoding;
 use crate::base::line_ends;
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -27,8 +27,9 @@ pub struct Lines {
     line_end: LineEnd,
     /// `text` is only a piece of a long file, which goes on.
     is_partial: bool,
-    /// Only XeTeX heeds this. It is never UTF-16, because such a text is turned into UTF-8 before it is cut.
-    encoding: Encoding,
+    /// Only XeTeX heeds this. It is never UTF-16, because such a text is turned into
+    /// UTF-8 before it is cut.
+    encoding: InputEncoding,
 }
 
 impl Lines {
@@ -60,16 +61,16 @@ impl Lines {
         self.is_partial
     }
 
-    pub fn encoding(&self) -> Encoding {
+    pub fn encoding(&self) -> InputEncoding {
         self.encoding
     }
 
     /// For the lines that are still to come. For UTF-16, all of the text must be here.
-    pub fn set_encoding(&mut self, encoding: Encoding) {
+    pub fn set_encoding(&mut self, encoding: InputEncoding) {
         self.encoding = encoding;
-        if let Encoding::Utf16(order) = encoding {
+        if let InputEncoding::Utf16(order) = encoding {
             self.text = order.to_utf8(&self.text[std::mem::take(&mut self.offset)..]);
-            self.encoding = Encoding::Utf8;
+            self.encoding = InputEncoding::Utf8;
         }
     }
 
@@ -90,8 +91,8 @@ impl Lines {
     }
 
     /// Passes over a byte order mark, and says what the start of the text looks like.
-    pub fn sniff(&mut self) -> Encoding {
-        let (encoding, mark_length) = Encoding::sniff(&self.text);
+    pub fn sniff(&mut self) -> InputEncoding {
+        let (encoding, mark_length) = InputEncoding::sniff(&self.text);
         self.offset = mark_length;
         encoding
     }

@@ -18,7 +18,7 @@ use crate::base::place::FileTag;
 
 use crate::base::token::Token;
 use crate::engine::state::store::{Collector, Span, Store};
-use encoding::Encoding;
+use encoding::InputEncoding;
 use source::{Origin, Source};
 use stack::{PLACES, Stack};
 
@@ -122,7 +122,7 @@ pub struct Input {
     /// The path of each file that was opened, by its tag.
     paths: Vec<Vec<u8>>,
     /// `\XeTeXdefaultencoding`, unless each file is to tell its own.
-    pub default_encoding: Option<Encoding>,
+    pub default_encoding: Option<InputEncoding>,
     /// `\endinput` has been seen.
     pub ends_after_line: bool,
     /// The last control sequence that came from a line.

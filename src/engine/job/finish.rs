@@ -30,18 +30,17 @@ impl Engine {
             }
         }
 
-        for _ in 0..std::mem::take(&mut self.lasting.transcript.open_parentheses) {
+        while self.lasting.transcript.close_parenthesis() {
             self.out().print(" )");
         }
 
         self.mention_open_groups(&at_end);
         self.mention_open_conditionals(&at_end);
         if self.lasting.printer.hid_diagnostic {
-            self.lasting.transcript.history =
-                self.lasting.transcript.history.max(History::WarningIssued);
+            self.lasting.transcript.note(History::WarningIssued);
         }
 
-        let has_more_in_log = match self.lasting.transcript.history {
+        let has_more_in_log = match self.lasting.transcript.history() {
             History::Spotless => false,
             History::WarningIssued => true,
             _ => self.lasting.transcript.interaction < Interaction::ErrorStop,
@@ -86,7 +85,7 @@ impl Engine {
     }
 
     fn mention_open_conditionals(&mut self, at_end: &Diagnostic) {
-        while let Some(condition) = self.lasting.conditions.pop() {
+        while let Some(condition) = self.lasting.conditions.close() {
             self.out().print_nl("(");
             self.begin_report();
             let mut out = self.writer();
@@ -203,7 +202,7 @@ impl Engine {
 
         self.lasting.printer.print_ln();
         self.lasting.printer.flush_terminal();
-        let was_cut_short = self.lasting.transcript.history == History::FatalError;
+        let was_cut_short = self.lasting.transcript.history() == History::FatalError;
         self.outside.files.finish_streams(was_cut_short);
         output
     }

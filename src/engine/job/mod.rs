@@ -61,7 +61,7 @@ fn complete(mut engine: Box<Engine>, begun: Flow<Option<Ending>>) -> (Outcome, F
         .unwrap_or(None);
     let (pages, output) = engine.close_files();
 
-    let history = engine.lasting.transcript.history;
+    let history = engine.lasting.transcript.history();
     (
         Outcome {
             history,

@@ -34,7 +34,7 @@ pub(super) fn prepare(
     let mut printer = Printer::new(terminal, settings.limits.max_print_line);
     print_banner(&mut printer, &settings, &files);
     let begun = first_line(&settings, keyboard.as_mut(), &mut printer).and_then(|line| {
-        let mut start = Start {
+        let mut start = FirstLine {
             position: spaces_at(&line, 0),
             line,
             printer: &mut printer,
@@ -145,14 +145,14 @@ fn first_line(
 }
 
 /// The first line, while its `&format` or `*` is being read.
-struct Start<'a> {
+struct FirstLine<'a> {
     line: Vec<u8>,
     position: usize,
     printer: &'a mut Printer,
     settings: &'a Settings,
 }
 
-impl Start<'_> {
+impl FirstLine<'_> {
     fn asks_for_etex(&self) -> bool {
         let is_starred = self.line.get(self.position) == Some(&b'*');
         self.settings.ini

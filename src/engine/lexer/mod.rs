@@ -1,12 +1,17 @@
 //! Turns a line into tokens, one at a time, because a command can change the category of
 //! the very next character.
+//!
+//! Spaces and line ends mean different things at the start of a line, in its middle, and
+//! after a word or a space, so the lexer is a machine of three states. It never looks
+//! ahead further than the token that it is making, and a line's position is all that it
+//! remembers: to lex a token again, put the position and the state back.
 
 mod unicode;
 
 use crate::base::parameters::IntParam;
 use crate::base::token::{Category, Token};
 use crate::base::unicode::CodePoint;
-use crate::engine::multibyte::{Decoded, Kept, Multibyte};
+use crate::engine::multibyte::{Kept, Multibyte, SequenceMeaning};
 use crate::engine::state::State;
 
 /// The TeXbook's states N, M and S.
@@ -167,7 +172,8 @@ impl Line {
         }
     }
 
-    /// What a character other than an escape gives in the present state. `None` if it is passed over.
+    /// What a character other than an escape gives in the present state. `None` if it is
+    /// passed over.
     #[inline(always)]
     fn take_character(
         &mut self,
@@ -328,8 +334,10 @@ impl Line {
             .filter(|_| position == 0 && !self.start_was_converted);
         let at_line_start = line_start.and_then(|first| multibyte.longest(first, &self.text));
         let (decoded, length) = match at_line_start {
-            Some((Decoded::Byte(_), 0)) | None if position < self.unconverted_until => return None,
-            Some((Decoded::Byte(_), 0)) | None => {
+            Some((SequenceMeaning::Byte(_), 0)) | None if position < self.unconverted_until => {
+                return None;
+            }
+            Some((SequenceMeaning::Byte(_), 0)) | None => {
                 let (decoded, more) =
                     multibyte.longest(self.text[position], &self.text[position + 1..])?;
                 (decoded, more + 1)
@@ -338,9 +346,9 @@ impl Line {
         };
 
         Some(match decoded {
-            Decoded::Byte(code) => (Unit::Byte(code), position + length),
-            Decoded::Replacing(token) => (Unit::Command(token, 0), position + length),
-            Decoded::Preceding(token, kept) => {
+            SequenceMeaning::Byte(code) => (Unit::Byte(code), position + length),
+            SequenceMeaning::Replacing(token) => (Unit::Command(token, 0), position + length),
+            SequenceMeaning::Preceding(token, kept) => {
                 let kept = match kept {
                     Kept::Sequence => length,
                     Kept::Bytes(count) => count.into(),

@@ -1,4 +1,5 @@
-//! XeTeX's reading of a line, which is UTF-8, and in which `^^` notation may have up to six carets and digits.
+//! XeTeX's reading of a line, which is UTF-8, and in which `^^` notation may have up to
+//! six carets and digits.
 //!
 //! ASCII text without carets never comes here: the common lexer reads that the same way.
 
@@ -13,7 +14,7 @@ const MAX_CARETS: usize = 6;
 
 /// A character of the line, and where what follows it starts.
 #[derive(Clone, Copy)]
-struct Read {
+struct LineCharacter {
     code: CodePoint,
     end: usize,
 }
@@ -74,20 +75,21 @@ impl Line {
     }
 
     #[inline]
-    fn character_at(&self, position: usize) -> Option<Read> {
+    fn character_at(&self, position: usize) -> Option<LineCharacter> {
         let decoded = unicode::first(self.text.get(position..)?)?;
-        Some(Read {
+        Some(LineCharacter {
             code: decoded.or_replacement(),
             end: position + decoded.length,
         })
     }
 
-    /// The character that `caret` and what follows it stand for, if they are `^^` notation.
-    fn reduced(&self, caret: Read) -> Option<Read> {
+    /// The character that `caret` and what follows it stand for, if they are `^^`
+    /// notation.
+    fn reduced(&self, caret: LineCharacter) -> Option<LineCharacter> {
         let following = std::iter::successors(self.character_at(caret.end), |read| {
             self.character_at(read.end)
         });
-        let rest: ArrayVec<Read, { 2 * MAX_CARETS - 1 }> =
+        let rest: ArrayVec<LineCharacter, { 2 * MAX_CARETS - 1 }> =
             following.take(2 * MAX_CARETS - 1).collect();
         if rest.len() < 2 || rest[0].code != caret.code {
             return None;
@@ -109,11 +111,11 @@ impl Line {
                 .try_fold(0, |number, read| Some(number * 16 + hex_digit(read.code)?))
         });
         match number {
-            Some(code) => (code <= unicode::MAX).then(|| Read {
+            Some(code) => (code <= unicode::MAX).then(|| LineCharacter {
                 code,
                 end: rest[2 * carets - 2].end,
             }),
-            None => (rest[1].code < 0x80).then(|| Read {
+            None => (rest[1].code < 0x80).then(|| LineCharacter {
                 code: rest[1].code ^ 64,
                 end: rest[1].end,
             }),

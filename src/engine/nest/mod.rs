@@ -1,5 +1,9 @@
 //! The lists that are being built, one inside the other. TeX calls this the semantic
 //! nest.
+//!
+//! A box, a paragraph, a formula or an entry begins a list, and the enclosing one waits
+//! until that is finished. The outermost is always the main vertical list, which feeds
+//! the page builder.
 
 mod list;
 mod mode;

@@ -1,4 +1,11 @@
 //! Lengths and glue.
+//!
+//! A length is a factor and a unit. The factor is kept as a whole part and a fraction of
+//! sixteen bits, and each unit is an exact ratio to the point, so that every machine
+//! rounds alike. The result always lies within ±16384pt: anything larger is an error.
+//!
+//! Glue is a length with an optional stretch and shrink, whose units may also be
+//! infinite.
 
 use super::integer::digit;
 use super::{Value, spells};
@@ -144,7 +151,8 @@ impl Engine {
                         Order::Normal,
                     ));
                 }
-                // Until 2026 TeX took the length for a factor, and went on to miss its unit.
+                // Until 2026 TeX took the length for a factor, and went on to miss its
+                // unit.
                 value if self.outside.files.release() >= Release::of_year(2026) => {
                     self.report_mixed_units()?;
                     let length = self.checked_length(Ok(Scaled(value.word())), negative)?;

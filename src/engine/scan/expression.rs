@@ -1,4 +1,9 @@
 //! e-TeX's `\numexpr`, `\dimexpr`, `\glueexpr` and `\muexpr`.
+//!
+//! One recursive descent serves all four, through [`Operand`]: a sum of terms, each an
+//! operand times or over integers. Division rounds, and `a*b/c` is one step with no
+//! overflow in between. An overflow does not stop the reading; it is reported once, at
+//! the end, and makes the whole value zero.
 
 use super::Value;
 use super::integer::digit;

@@ -1,4 +1,8 @@
 //! File names, in quotes, in braces, or up to a space.
+//!
+//! A name is expanded as it is read, and ends at the first token that is no character. An
+//! `\input` in the midst of one ends it too, rather than start a second name. The quotes
+//! are no part of the name.
 
 use crate::base::diagnostic::Topic;
 use crate::base::flow::Flow;
@@ -74,7 +78,8 @@ impl Engine {
         Ok(self.scan_quotable_name(name)?.0)
     }
 
-    /// Also says whether any of it stood in quotes. XeTeX takes single quotes as well as double ones.
+    /// Also says whether any of it stood in quotes. XeTeX takes single quotes as well as
+    /// double ones.
     pub(crate) fn scan_quotable_name(&mut self, name: Token) -> Flow<(OutputName, Quoting)> {
         let first = self.next_non_blank_non_relax()?;
         self.back_up(first)?;
@@ -120,7 +125,8 @@ impl Engine {
         Ok((OutputName::split(text), quoting))
     }
 
-    /// [`quoted`], or in XeTeX also in quotes if it has one of either kind. TeX calls this `print_file_name`.
+    /// [`quoted`], or in XeTeX also in quotes if it has one of either kind. TeX calls
+    /// this `print_file_name`.
     pub(crate) fn quoted_name(&self, name: &[u8]) -> Vec<u8> {
         let other_quote = |quote: u8| if quote == b'"' { b'\'' } else { b'"' };
         let first_quote = name.iter().find(|byte| matches!(byte, b'"' | b'\''));

@@ -1,4 +1,8 @@
 //! Integers.
+//!
+//! After any signs comes a constant (decimal, `'` octal, `"` hexadecimal, or a character
+//! after a backquote) or an internal quantity. A length or glue counts as its number of
+//! scaled points. A constant that is too large is an error, and never wraps.
 
 use crate::base::flow::Flow;
 use crate::base::token::{Category, Token};

@@ -1,5 +1,10 @@
 //! The values of registers, parameters and inquiries. TeX calls this
 //! `scan_something_internal`.
+//!
+//! Each gives a [`Value`] of its own kind, and the caller coerces that downwards: glue to
+//! its width, a length to its scaled points. Only `\the` may have a font or a token list.
+//! Fetching a value changes nothing, but it may read and expand more, as in
+//! `\count\count1`.
 
 use crate::base::arith::{Glue, Scaled};
 use crate::base::flow::Flow;
@@ -215,17 +220,17 @@ impl Engine {
             ETexVersion => Value::Int(ETEX_VERSION),
             CurrentGroupLevel => Value::Int(self.lasting.state.groups().len() as i32),
             CurrentGroupType => Value::Int(self.lasting.state.group().number_and_name().0),
-            CurrentIfLevel => Value::Int(self.lasting.conditions.len() as i32),
+            CurrentIfLevel => Value::Int(self.lasting.conditions.depth() as i32),
             CurrentIfType => Value::Int(
                 self.lasting
                     .conditions
-                    .last()
+                    .innermost()
                     .map_or(0, |condition| condition.type_number()),
             ),
             CurrentIfBranch => Value::Int(
                 self.lasting
                     .conditions
-                    .last()
+                    .innermost()
                     .map_or(0, |condition| condition.branch_number()),
             ),
             GlueStretch => Value::Dimen(self.scan_glue()?.stretch),
@@ -236,8 +241,8 @@ impl Engine {
             GlueToMu => Value::MuGlue(self.scan_glue()?),
             XeTexVersion => Value::Int(XETEX_VERSION),
             PdfTexVersion => Value::Int(PDFTEX_VERSION),
-            LastXPosition => Value::Int(self.lasting.pdftex.saved_position.0.0),
-            LastYPosition => Value::Int(self.lasting.pdftex.saved_position.1.0),
+            LastXPosition => Value::Int(self.lasting.pdftex.saved_x.0),
+            LastYPosition => Value::Int(self.lasting.pdftex.saved_y.0),
             ElapsedTime => Value::Int(self.elapsed_time().0),
             RandomSeed => Value::Int(self.random().seed()),
             ShellEscape => Value::Int(self.outside.files.shell_escape() as i32),

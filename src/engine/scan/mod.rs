@@ -1,5 +1,12 @@
 //! Reads the arguments of primitives: numbers, lengths, glue, keywords, token lists and
 //! file names.
+//!
+//! A scanner expands as it reads, and cannot know that its argument has ended until it
+//! has seen one token too many. That token is backed up, unless it is the one space that
+//! may end a number. So scanning and expansion call each other, and a scanner leaves the
+//! input exactly where TeX's does, since the next macro may depend on it.
+//!
+//! No scanner fails. After an error it goes on with TeX's substitute, such as zero.
 
 mod dimension;
 mod expression;

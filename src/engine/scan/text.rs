@@ -1,5 +1,9 @@
-//! Balanced token lists, and the texts of macros. They grow on [`Engine::text`]. TeX
-//! calls this `scan_toks`.
+//! Balanced token lists, and the texts of macros. TeX calls this `scan_toks`.
+//!
+//! A text may be expanded while it is read, and expansion may read another text. So all
+//! of them grow on one stack, `Scratch::text`, where no collection can move them, and
+//! each scanner owns the part from its own start on. Only a finished text goes into the
+//! store.
 
 use crate::base::flow::Flow;
 use crate::base::token::{Token, TokenList};
@@ -20,7 +24,7 @@ struct Definition {
 }
 
 /// How a parameter text ends.
-enum Opening {
+enum BodyStart {
     Brace,
     /// `#{`, with this brace.
     KeptBrace(Token),
@@ -28,7 +32,7 @@ enum Opening {
 }
 
 impl Engine {
-    /// Appends a text in braces to [`Engine::text`], and returns where it starts. `name`
+    /// Appends a text in braces to `Scratch::text`, and returns where it starts. `name`
     /// is the command that wants it.
     pub(crate) fn scan_text(&mut self, name: Token, expand: bool) -> Flow<usize> {
         let start = self.scratch.text.len();
@@ -88,12 +92,12 @@ impl Engine {
 
         let body = self.scratch.text.len();
         match opening {
-            Opening::NoBody => {}
+            BodyStart::NoBody => {}
             _ if expand => self.scan_body::<true>(Some(definition))?,
             _ => self.scan_body::<false>(Some(definition))?,
         }
 
-        if let Opening::KeptBrace(brace) = opening {
+        if let BodyStart::KeptBrace(brace) = opening {
             self.scratch.text.push(brace);
         }
 
@@ -108,11 +112,11 @@ impl Engine {
     }
 
     #[inline(always)]
-    fn scan_parameter_text(&mut self, definition: &mut Definition) -> Flow<Opening> {
+    fn scan_parameter_text(&mut self, definition: &mut Definition) -> Flow<BodyStart> {
         loop {
             let token = self.next_token()?;
             if token.opens_group() {
-                return Ok(Opening::Brace);
+                return Ok(BodyStart::Brace);
             }
 
             if token.closes_group() {
@@ -120,7 +124,7 @@ impl Engine {
                 let help = "The body of a definition must start with {. An empty body is assumed.";
                 return self
                     .error(Problem::new("Missing { inserted", help))
-                    .map(|()| Opening::NoBody);
+                    .map(|()| BodyStart::NoBody);
             }
 
             let &Command::Parameter(code) = self.meaning(token) else {
@@ -131,7 +135,7 @@ impl Engine {
             let number = self.next_token()?;
             if number.opens_group() {
                 self.scratch.text.push(number);
-                return Ok(Opening::KeptBrace(number));
+                return Ok(BodyStart::KeptBrace(number));
             }
 
             if definition.parameters == MAX_PARAMETERS {

@@ -1,11 +1,12 @@
 //! What the state knows of characters, whether they are bytes or, as in XeTeX, Unicode.
 //!
-//! Other dialects must not pay for Unicode. So in XeTeX the dense table of categories, which all fast paths read, calls
-//! every byte above 127 invalid. That stops those paths at the first byte of a UTF-8 sequence, and the true
-//! categories lie with the wide codes.
+//! Other dialects must not pay for Unicode. So in XeTeX the dense table of categories,
+//! which all fast paths read, calls every byte above 127 invalid. That stops those paths
+//! at the first byte of a UTF-8 sequence, and the true categories lie with the wide
+//! codes.
 //!
-//! Names are UTF-8 too. A one-character name outside ASCII is an ordinary name, and a wide active character is a name
-//! that starts with a byte that UTF-8 never has.
+//! Names are UTF-8 too. A one-character name outside ASCII is an ordinary name, and a
+//! wide active character is a name that starts with a byte that UTF-8 never has.
 
 use std::cell::OnceCell;
 
@@ -21,7 +22,8 @@ use crate::base::unicode::{self, CodePoint};
 const ACTIVE_MARK: u8 = 0xFF;
 const HYPHENATABLE_LENGTH: i32 = 63;
 
-/// The meanings of wide character tokens, by category and page. They never change, and are made on demand.
+/// The meanings of wide character tokens, by category and page. They never change, and
+/// are made on demand.
 #[derive(Default)]
 pub(super) struct WideMeanings([OnceCell<Box<[MeaningsPage]>>; 16]);
 
@@ -49,6 +51,7 @@ impl State {
                     Category::Invalid as i32;
             }
         }
+
         self.overwrite_int(IntParam::XeTexHyphenatableLength, HYPHENATABLE_LENGTH);
         self.names.rename(Token::FROZEN_PRIMITIVE, b"primitive");
     }
@@ -155,7 +158,8 @@ impl State {
         unicode::only(self.unicode_name(token)?.strip_prefix(&[ACTIVE_MARK])?)
     }
 
-    /// The character of a control sequence whose name is one character. To XeTeX, one beyond UTF-16's first plane is two.
+    /// The character of a control sequence whose name is one character. To XeTeX, one
+    /// beyond UTF-16's first plane is two.
     #[inline]
     pub fn single_character(&self, token: Token) -> Option<CodePoint> {
         if token.is_single() {

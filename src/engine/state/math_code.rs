@@ -66,7 +66,8 @@ impl MathCode {
     }
 }
 
-/// A `\delcode` of this size or more has one family and one character, as `\Udelcode` gives them.
+/// A `\delcode` of this size or more has one family and one character, as `\Udelcode`
+/// gives them.
 pub const EXTENDED_DELIMITER: i32 = 1 << 30;
 
 pub fn extended_delimiter(family: u8, character: CodePoint) -> i32 {

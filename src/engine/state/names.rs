@@ -121,6 +121,7 @@ impl Names {
 
     /// Adds a name that [`Self::find`] does not find.
     pub(super) fn add(&mut self, name: &[u8]) -> Token {
+        debug_assert!(self.find(name).is_none());
         if self.extents.len() * 2 >= self.table.len() {
             self.grow_table();
         }

@@ -39,7 +39,8 @@ pub enum CodeTable {
     Delimiter,
 }
 
-/// `\XeTeXcharclass`. It shares a number with the `\sfcode`, above that one's sixteen bits.
+/// `\XeTeXcharclass`. It shares a number with the `\sfcode`, above that one's sixteen
+/// bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct CharClass(pub u16);
 
@@ -72,7 +73,7 @@ pub enum Shape {
 pub struct WordSlot(u32);
 
 /// What a [`WordSlot`] is the address of.
-pub enum Word {
+pub enum WordKind {
     Int(&'static str),
     Dimen(&'static str),
     CurrentFont,
@@ -123,17 +124,17 @@ impl WordSlot {
         self.0 >= Self::count(Register(256)).0
     }
 
-    pub fn decode(self) -> Word {
+    pub fn decode(self) -> WordKind {
         use CodeTable::*;
         if let Some(offset) = self.0.checked_sub(Self::REGISTERS) {
             let register = Register((offset / 2) as u16);
             if offset % 2 == 0 {
-                Word::Count(register)
+                WordKind::Count(register)
             } else {
-                Word::DimenRegister(register)
+                WordKind::DimenRegister(register)
             }
         } else if let Some(offset) = self.0.checked_sub(Self::CODES) {
-            Word::Code(
+            WordKind::Code(
                 [Category, Lowercase, Uppercase, SpaceFactor, Math, Delimiter]
                     [offset as usize / 256],
                 offset as u8,
@@ -144,13 +145,13 @@ impl WordSlot {
                 FamilySize::Script,
                 FamilySize::ScriptScript,
             ];
-            Word::Family(sizes[offset as usize / 256], offset as u8)
+            WordKind::Family(sizes[offset as usize / 256], offset as u8)
         } else if self == Self::CURRENT_FONT {
-            Word::CurrentFont
+            WordKind::CurrentFont
         } else if let Some(offset) = self.0.checked_sub(Self::DIMENS) {
-            Word::Dimen(DimenParam::ALL[offset as usize].0.name())
+            WordKind::Dimen(DimenParam::ALL[offset as usize].0.name())
         } else {
-            Word::Int(IntParam::ALL[self.index()].0.name())
+            WordKind::Int(IntParam::ALL[self.index()].0.name())
         }
     }
 }

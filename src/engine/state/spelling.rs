@@ -40,7 +40,8 @@ impl State {
         }
     }
 
-    /// A control sequence with no space after it, or a character. TeX calls this `sprint_cs`.
+    /// A control sequence with no space after it, or a character. TeX calls this
+    /// `sprint_cs`.
     #[inline]
     pub fn spell_name(&self, token: Token, text: &mut Vec<u8>) {
         if token.is_control_sequence() && self.active_character(token).is_none() {
@@ -56,7 +57,8 @@ impl State {
         }
     }
 
-    /// A control sequence as it stands in a list: with a space after it if a letter would run into its name.
+    /// A control sequence as it stands in a list: with a space after it if a letter would
+    /// run into its name.
     fn spell_control_sequence(&self, token: Token, text: &mut Vec<u8>) {
         if token.is_unexpanded() {
             self.spell_escape(text);

@@ -65,6 +65,10 @@ pub struct ListId(u32);
 impl ListId {
     /// The list whose body starts at `start`.
     pub fn with_body_at(start: u32) -> Self {
+        debug_assert!(
+            start >= NURSERY_SIZE + HEADER,
+            "a stored list never lies in the nursery"
+        );
         Self(start - HEADER)
     }
 }

@@ -1,4 +1,5 @@
-//! XeTeX's code tables beyond the dense ones: pages of 256 characters, each made when one of its codes is first set.
+//! XeTeX's code tables beyond the dense ones: pages of 256 characters, each made when one
+//! of its codes is first set.
 
 use serde::{Deserialize, Serialize};
 
@@ -13,7 +14,8 @@ const PAGES_IN_TABLE: usize = unicode::MAX as usize / PAGE_SIZE + 1;
 /// Empty, and so free, in every other dialect.
 #[derive(Default, Serialize, Deserialize)]
 pub struct WideCodes {
-    /// For each table and page, one more than its place among the pages that exist; or zero.
+    /// For each table and page, one more than its place among the pages that exist; or
+    /// zero.
     #[serde(with = "crate::base::bulk")]
     pages: Vec<u16>,
     #[serde(with = "crate::base::bulk")]

@@ -1,6 +1,6 @@
 //! Shows where on the input stack TeX is, in two staggered lines for each level.
 
-use super::writer::Writer;
+use super::writer::TokenPrinter;
 use crate::base::parameters::IntParam;
 use crate::base::printer::Target;
 use crate::base::unicode::CodePoint;
@@ -19,7 +19,7 @@ impl Engine {
     pub(crate) fn show_context(&mut self) {
         let wanted = self.int(IntParam::ErrorContextLines);
         self.refresh_style();
-        let mut out = Writer::new(
+        let mut out = TokenPrinter::new(
             &mut self.lasting.printer,
             &self.lasting.state,
             &self.lasting.fonts,
@@ -69,7 +69,7 @@ struct Excerpt {
     read: usize,
 }
 
-impl Writer<'_> {
+impl TokenPrinter<'_> {
     fn line_excerpt(&mut self, source: &Source, is_first_line: bool) -> Excerpt {
         match source.origin {
             Origin::Terminal => self.print_nl(if is_first_line { "<*>" } else { "<insert> " }),

@@ -9,7 +9,7 @@ use crate::engine::input::source::Origin;
 use crate::engine::input::{FrameKind, OUTSIDE_ALIGNMENT};
 
 impl Engine {
-    pub(in crate::engine) fn ask_for_advice(&mut self, problem: &Problem) -> Flow {
+    pub(crate) fn ask_for_advice(&mut self, problem: &Problem) -> Flow {
         let mut problem = problem.clone();
         while self.lasting.transcript.interaction == Interaction::ErrorStop {
             self.drop_finished_insertions();
@@ -113,7 +113,7 @@ impl Engine {
     }
 
     fn switch_interaction(&mut self, interaction: Interaction, name: &str) {
-        self.lasting.transcript.error_count = 0;
+        self.lasting.transcript.forget_errors();
         self.lasting.transcript.interaction = interaction;
         let out = self.out();
         out.print("OK, entering ");

@@ -128,6 +128,7 @@ impl Engine {
         if problem.uses_errhelp {
             self.out().print_ln();
         }
+
         self.print_help(problem);
         self.lasting.printer.print_ln();
         self.lasting.printer.target = target;
@@ -137,15 +138,13 @@ impl Engine {
     /// All that follows an error's headline. TeX calls this `error`.
     pub(crate) fn conclude_error(&mut self, problem: &Problem) -> Flow {
         let is_show = problem.topic == Topic::Show;
-        self.lasting.transcript.history =
-            self.lasting
-                .transcript
-                .history
-                .max(if is_show && !self.may_wait() {
-                    History::Spotless
-                } else {
-                    History::ErrorIssued
-                });
+        self.lasting
+            .transcript
+            .note(if is_show && !self.may_wait() {
+                History::Spotless
+            } else {
+                History::ErrorIssued
+            });
 
         self.out().print_char(b'.');
         self.show_context();
@@ -180,12 +179,12 @@ impl Engine {
     }
 
     pub(crate) fn give_up(&mut self) -> Stop {
-        self.lasting.transcript.history = History::FatalError;
+        self.lasting.transcript.note(History::FatalError);
         Stop
     }
 
     /// Prints the help as one paragraph, whatever `\newlinechar` is.
-    pub(in crate::engine) fn print_help(&mut self, problem: &Problem) {
+    pub(crate) fn print_help(&mut self, problem: &Problem) {
         if problem.uses_errhelp {
             if let Some(list) = self.lasting.state.tokens(TokensParam::ErrHelp) {
                 self.writer().print_list(list, usize::MAX);
@@ -308,8 +307,7 @@ impl Engine {
         if ends_line {
             self.out().print_ln();
         }
-        self.lasting.transcript.history =
-            self.lasting.transcript.history.max(History::WarningIssued);
+        self.lasting.transcript.note(History::WarningIssued);
     }
 
     /// Stops, or asks what to do, if a signal or a limit on time or memory says so.

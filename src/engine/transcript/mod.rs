@@ -19,13 +19,13 @@ use super::nest::Mode;
 #[derive(Serialize, Deserialize)]
 pub struct Transcript {
     pub interaction: Interaction,
-    pub history: History,
+    history: History,
     /// The errors since the last paragraph ended.
-    pub error_count: u32,
+    error_count: u32,
     /// The mode that `\tracingcommands` named last.
-    pub shown_mode: Mode,
+    shown_mode: Mode,
     /// One for each file that is being read.
-    pub open_parentheses: usize,
+    open_parentheses: usize,
 }
 
 impl Transcript {
@@ -37,6 +37,31 @@ impl Transcript {
             shown_mode: Mode::None,
             open_parentheses: 0,
         }
+    }
+
+    pub fn history(&self) -> History {
+        self.history
+    }
+
+    /// The history only ever gets worse.
+    pub fn note(&mut self, event: History) {
+        self.history = self.history.max(event);
+    }
+
+    /// TeX gives up after a hundred errors with no paragraph between them.
+    pub fn forget_errors(&mut self) {
+        self.error_count = 0;
+    }
+
+    pub fn open_parenthesis(&mut self) {
+        self.open_parentheses += 1;
+    }
+
+    /// False if none was open.
+    pub fn close_parenthesis(&mut self) -> bool {
+        let was_open = self.open_parentheses > 0;
+        self.open_parentheses -= usize::from(was_open);
+        was_open
     }
 }
 

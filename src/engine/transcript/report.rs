@@ -104,7 +104,7 @@ impl Engine {
         String::from_utf8_lossy(&self.written_name(token)).into_owned()
     }
 
-    pub(in crate::engine) fn report_problem(&mut self, problem: &Problem) {
+    pub(crate) fn report_problem(&mut self, problem: &Problem) {
         let Some(mut diagnostic) = self.take_report(Severity::Error, problem.topic) else {
             return;
         };
@@ -176,7 +176,7 @@ impl Engine {
     }
 
     #[cold]
-    pub(in crate::engine) fn stage_line(&mut self) {
+    pub(crate) fn stage_line(&mut self) {
         if matches!(self.lasting.input.source.origin, Origin::File(_)) {
             let line = self.lasting.input.source.line.text.clone();
             self.stage_item(1, &line);

@@ -39,29 +39,34 @@ pub enum Scanning {
     },
 }
 
+/// What was being scanned when another scan began.
+#[must_use]
+pub struct OuterScan {
+    scanning: Scanning,
+    since: Place,
+}
+
 impl Engine {
     /// Starts to scan something that can run away, and returns what was being scanned
     /// before.
     #[inline]
-    pub(crate) fn begin_scanning(&mut self, scanning: Scanning) -> (Scanning, Place) {
-        let opened = std::mem::replace(
-            &mut self.scratch.scanning_since,
-            self.lasting.input.source.place(),
-        );
-        (
-            std::mem::replace(&mut self.scratch.scanning, scanning),
-            opened,
-        )
+    pub(crate) fn begin_scanning(&mut self, scanning: Scanning) -> OuterScan {
+        let place = self.lasting.input.source.place();
+        OuterScan {
+            scanning: std::mem::replace(&mut self.scratch.scanning, scanning),
+            since: std::mem::replace(&mut self.scratch.scanning_since, place),
+        }
     }
 
     #[inline]
-    pub(crate) fn end_scanning(&mut self, outer: (Scanning, Place)) {
-        (self.scratch.scanning, self.scratch.scanning_since) = outer;
+    pub(crate) fn end_scanning(&mut self, outer: OuterScan) {
+        self.scratch.scanning = outer.scanning;
+        self.scratch.scanning_since = outer.since;
     }
 
     /// Reports `outer`, or else the end of a file, and inserts what ends the scan. TeX
     /// calls this `check_outer_validity`.
-    pub(in crate::engine) fn interrupt_scanning(&mut self, outer: Option<Token>) -> Flow {
+    pub(crate) fn interrupt_scanning(&mut self, outer: Option<Token>) -> Flow {
         let (what, name, closing): (_, _, &[Token]) = match self.scratch.scanning {
             Scanning::Nothing => return Ok(()),
             Scanning::Skipped => ("", Token::FROZEN_FI, &[]),
@@ -127,7 +132,7 @@ impl Engine {
         } else {
             "The file ended before the \\fi of this conditional."
         };
-        let Some(condition) = self.lasting.conditions.last().copied() else {
+        let Some(condition) = self.lasting.conditions.innermost() else {
             return Ok(());
         };
 

@@ -1,7 +1,7 @@
 //! What `\tracingcommands`, `\tracingrestores`, `\tracinggroups`, `\tracingnesting` and
 //! their kin print.
 
-use super::writer::Writer;
+use super::writer::TokenPrinter;
 use crate::base::arith::Scaled;
 use crate::base::parameters::IntParam;
 use crate::engine::Engine;
@@ -10,7 +10,7 @@ use crate::engine::expand::conditionals::Condition;
 use crate::engine::input::source::Source;
 use crate::engine::state::command::Command;
 use crate::engine::state::groups::Group;
-use crate::engine::state::slots::{Register, Shape, Variable, Word, WordSlot};
+use crate::engine::state::slots::{Register, Shape, Variable, WordKind, WordSlot};
 use crate::font::FontId;
 use crate::typeset::show::show_box_without_line_end;
 
@@ -25,8 +25,8 @@ impl Engine {
         let mode = self.mode();
         let new_mode = (std::mem::replace(&mut self.lasting.transcript.shown_mode, mode) != mode)
             .then_some(mode);
-        let depth = self.lasting.conditions.len();
-        let innermost = self.lasting.conditions.last().copied();
+        let depth = self.lasting.conditions.depth();
+        let innermost = self.lasting.conditions.innermost();
         let line = self.lasting.input.line_number();
         let mut out = self.writer();
 
@@ -63,7 +63,7 @@ impl Engine {
     /// TeX calls this `restore_trace`.
     #[cold]
     #[inline(never)]
-    pub(in crate::engine) fn trace_variable(&mut self, action: &str, variable: Variable) {
+    pub(crate) fn trace_variable(&mut self, action: &str, variable: Variable) {
         let mut out = self.writer();
         out.begin_diagnostic();
         write!(out, "{{{action} ");
@@ -96,7 +96,7 @@ impl Engine {
     }
 
     #[cold]
-    pub(in crate::engine) fn trace_entering_group(&mut self) {
+    pub(crate) fn trace_entering_group(&mut self) {
         if let Some(&group) = self.lasting.state.groups().last() {
             self.trace_group(
                 "entering",
@@ -108,7 +108,7 @@ impl Engine {
     }
 
     #[cold]
-    pub(in crate::engine) fn trace_leaving_group(&mut self, group: &Group) {
+    pub(crate) fn trace_leaving_group(&mut self, group: &Group) {
         self.trace_group(
             "leaving",
             group,
@@ -142,7 +142,7 @@ impl Engine {
 
     /// e-TeX calls this `group_warning`.
     #[cold]
-    pub(in crate::engine) fn note_group_ended_in_other_file(&mut self, group: &Group) {
+    pub(crate) fn note_group_ended_in_other_file(&mut self, group: &Group) {
         let remaining = self.lasting.state.groups().len();
         if self.disown(remaining, |source| &mut source.outer_groups) {
             let mut out = self.writer();
@@ -156,7 +156,7 @@ impl Engine {
     /// e-TeX calls this `if_warning`.
     #[cold]
     pub(crate) fn note_condition_ended_in_other_file(&mut self, condition: Condition) {
-        if self.disown(self.lasting.conditions.len(), |source| {
+        if self.disown(self.lasting.conditions.depth(), |source| {
             &mut source.outer_conditions
         }) {
             let mut out = self.writer();
@@ -169,10 +169,10 @@ impl Engine {
     }
 
     /// e-TeX calls this `file_warning`.
-    pub(in crate::engine) fn warn_of_open_constructs(&mut self) {
+    pub(crate) fn warn_of_open_constructs(&mut self) {
         let outer_groups = self.lasting.input.source.outer_groups;
         let outer_conditions = self.lasting.input.source.outer_conditions;
-        let conditions = self.lasting.conditions[outer_conditions..].to_vec();
+        let conditions = self.lasting.conditions.all()[outer_conditions..].to_vec();
         if conditions.is_empty() && self.lasting.state.groups().len() == outer_groups {
             return;
         }
@@ -204,12 +204,11 @@ impl Engine {
         if self.int(IntParam::TracingNesting) > 1 {
             self.show_context();
         }
-        self.lasting.transcript.history =
-            self.lasting.transcript.history.max(History::WarningIssued);
+        self.lasting.transcript.note(History::WarningIssued);
     }
 }
 
-impl Writer<'_> {
+impl TokenPrinter<'_> {
     pub fn print_group(&mut self, group: &Group, level: usize, before_line: &str) {
         write!(
             self,
@@ -308,11 +307,11 @@ impl Writer<'_> {
         self.print_char(b'=');
 
         match slot.decode() {
-            Word::Dimen(_) | Word::DimenRegister(_) => write!(self, "{}pt", Scaled(value)),
-            Word::CurrentFont | Word::Family(..) => {
+            WordKind::Dimen(_) | WordKind::DimenRegister(_) => write!(self, "{}pt", Scaled(value)),
+            WordKind::CurrentFont | WordKind::Family(..) => {
                 self.print_font_identifier(FontId(value as u16))
             }
-            Word::Int(_) | Word::Count(_) | Word::Code(..) => self.print_int(value),
+            WordKind::Int(_) | WordKind::Count(_) | WordKind::Code(..) => self.print_int(value),
         }
     }
 }

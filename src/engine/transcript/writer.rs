@@ -11,13 +11,13 @@ use crate::engine::multibyte::Multibyte;
 use crate::engine::state::State;
 use crate::engine::state::command::{Command, FamilySize};
 use crate::engine::state::primitives;
-use crate::engine::state::slots::{SlotName, Word, WordSlot};
+use crate::engine::state::slots::{SlotName, WordKind, WordSlot};
 use crate::engine::state::spelling::Parameters;
 use crate::engine::state::store::{ListId, Span};
 use crate::font::{FontId, Fonts};
 
 /// The printer, together with what it takes to know the names of things.
-pub struct Writer<'a> {
+pub struct TokenPrinter<'a> {
     printer: &'a mut Printer,
     pub state: &'a State,
     pub fonts: &'a Fonts,
@@ -26,7 +26,7 @@ pub struct Writer<'a> {
     spelling: Vec<u8>,
 }
 
-impl Deref for Writer<'_> {
+impl Deref for TokenPrinter<'_> {
     type Target = Printer;
 
     fn deref(&self) -> &Printer {
@@ -34,13 +34,13 @@ impl Deref for Writer<'_> {
     }
 }
 
-impl DerefMut for Writer<'_> {
+impl DerefMut for TokenPrinter<'_> {
     fn deref_mut(&mut self) -> &mut Printer {
         self.printer
     }
 }
 
-impl<'a> Writer<'a> {
+impl<'a> TokenPrinter<'a> {
     pub fn new(
         printer: &'a mut Printer,
         state: &'a State,
@@ -172,12 +172,12 @@ impl<'a> Writer<'a> {
 
     pub fn print_word_name(&mut self, slot: WordSlot) {
         match slot.decode() {
-            Word::Int(name) | Word::Dimen(name) => self.print_esc(name),
-            Word::Count(register) => self.print_slot_name(("count", Some(register))),
-            Word::DimenRegister(register) => self.print_slot_name(("dimen", Some(register))),
-            Word::CurrentFont => self.print("current font"),
-            Word::Family(size, family) => self.print_family(size, family),
-            Word::Code(table, code) => {
+            WordKind::Int(name) | WordKind::Dimen(name) => self.print_esc(name),
+            WordKind::Count(register) => self.print_slot_name(("count", Some(register))),
+            WordKind::DimenRegister(register) => self.print_slot_name(("dimen", Some(register))),
+            WordKind::CurrentFont => self.print("current font"),
+            WordKind::Family(size, family) => self.print_family(size, family),
+            WordKind::Code(table, code) => {
                 self.print_command(Command::Code(table));
                 self.print_int(code);
             }

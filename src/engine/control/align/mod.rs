@@ -14,7 +14,7 @@ use crate::base::flow::Flow;
 use crate::base::parameters::TokensParam;
 use crate::base::token::{Category, Token};
 use crate::engine::Engine;
-use crate::engine::alignment::{Alignment, Entry};
+use crate::engine::alignment::{Alignment, EntryProgress};
 use crate::engine::input::{FrameKind, OUTSIDE_ALIGNMENT};
 use crate::engine::nest::Mode;
 use crate::engine::state::command::Command;
@@ -76,7 +76,7 @@ impl Engine {
             repeated,
             column,
             span_start: 0,
-            entry: Entry::Open,
+            entry: EntryProgress::Open,
             migrated,
             outer_brace_balance,
         });
@@ -166,9 +166,9 @@ impl Engine {
         let alignment = self.alignment()?;
         alignment.column = column;
         alignment.entry = if is_omitted {
-            Entry::Omitted
+            EntryProgress::Omitted
         } else {
-            Entry::Open
+            EntryProgress::Open
         };
         if is_omitted {
             self.lasting.input.brace_balance = 0;
@@ -215,7 +215,7 @@ impl Engine {
 
         self.provide_next_column()?;
         let &mut Alignment { column, entry, .. } = self.alignment()?;
-        if entry != Entry::EndedBySpan {
+        if entry != EntryProgress::EndedBySpan {
             self.end_group()?;
             self.begin_group(GroupKind::Align(None))?;
             let list = self.end_list_level().nodes;
@@ -226,7 +226,7 @@ impl Engine {
 
             self.lasting.nest.list.nodes.extend(cell);
             self.note_source_from(self.lasting.nest.list.nodes.len() - 1);
-            if entry == Entry::EndedByCr {
+            if entry == EntryProgress::EndedByCr {
                 return self.end_row();
             }
             self.begin_cell(column + 1)?;
@@ -239,12 +239,14 @@ impl Engine {
     /// After the last template, a row goes on with those after `&&`, or else must end.
     fn provide_next_column(&mut self) -> Flow {
         let alignment = self.alignment()?;
-        if alignment.column + 1 < alignment.templates.len() || alignment.entry == Entry::EndedByCr {
+        if alignment.column + 1 < alignment.templates.len()
+            || alignment.entry == EntryProgress::EndedByCr
+        {
             return Ok(());
         }
 
         let Some(model) = alignment.repeated else {
-            alignment.entry = Entry::EndedByCr;
+            alignment.entry = EntryProgress::EndedByCr;
             let help = "This row has more entries than the table has columns. Is the end of the row missing?";
             return self.error(Problem::new(
                 "Extra alignment tab has been changed to \\cr",

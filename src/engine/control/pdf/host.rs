@@ -142,7 +142,7 @@ impl Engine {
                 self.out().print_nl(NO_OUTPUT);
                 self.out().print_ln();
                 self.lasting.output.pdf.has_reported_no_file = true;
-                self.lasting.transcript.history = History::FatalError;
+                self.lasting.transcript.note(History::FatalError);
                 Stop
             }
         }

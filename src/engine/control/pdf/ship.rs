@@ -261,7 +261,7 @@ impl Engine {
     /// Ends the PDF file, says so, and gives its path. A file that is not complete is
     /// thrown away.
     pub(crate) fn finish_pdf(&mut self) -> Flow<Option<Vec<u8>>> {
-        let is_complete = if self.lasting.transcript.history == History::FatalError {
+        let is_complete = if self.lasting.transcript.history() == History::FatalError {
             Ok(false)
         } else {
             self.complete_pdf()
@@ -278,7 +278,7 @@ impl Engine {
             self.outside.files.discard_output(&path);
         }
 
-        if self.lasting.transcript.history == History::FatalError
+        if self.lasting.transcript.history() == History::FatalError
             && !self.lasting.output.pdf.has_reported_no_file
         {
             self.print_error_start();
