@@ -16,12 +16,14 @@ pub mod map;
 pub mod map_entry;
 mod metrics;
 mod microtype;
+pub mod native;
 mod pairs;
 pub mod pk;
 mod repertoire;
 #[cfg(test)]
 pub mod sample;
 mod table;
+pub mod teckit;
 mod tfm;
 pub mod truetype;
 pub mod type1;

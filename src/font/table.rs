@@ -1,12 +1,15 @@
 //! The fonts that a job has loaded.
 
 use std::cell::OnceCell;
+use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
 use super::microtype::Changes;
+use super::native::{Edge, Library, NativeFont};
+use super::teckit::Mapping;
 use super::{BadTfm, Expandable, Instance, Letterspacing, Metrics, SizeRequest, tfm};
 use crate::base::arith::{Glue, Scaled};
 use crate::base::token::Token;
@@ -66,6 +69,11 @@ pub struct Font {
     #[serde(with = "crate::base::bulk")]
     pub(super) file: Vec<u8>,
     pub(super) table_words: usize,
+    /// For an OpenType font, whose `metrics` then have no characters.
+    pub(super) native: Option<Box<NativeFont>>,
+    pub(super) mapping: Option<Rc<Mapping>>,
+    /// XeTeX's `\lpcode` and `\rpcode`: by glyph in a native font, and else by character.
+    pub(super) protrusions: BTreeMap<(Edge, u32), i32>,
     #[serde(skip)]
     pub(super) metrics: OnceCell<Rc<Metrics>>,
 }
@@ -99,9 +107,29 @@ impl Font {
         self.metrics.get_or_init(|| self.rebuild_metrics())
     }
 
+    #[inline]
+    pub fn native(&self) -> Option<&NativeFont> {
+        self.native.as_deref()
+    }
+
+    /// What rewrites text before it is set in this font.
+    #[inline]
+    pub fn mapping(&self) -> Option<&Mapping> {
+        self.mapping.as_deref()
+    }
+
+    /// In thousandths of the quad. XeTeX calls this `get_cp_code`.
+    pub fn protrusion(&self, edge: Edge, code: u32) -> i32 {
+        self.protrusions.get(&(edge, code)).copied().unwrap_or(0)
+    }
+
+    pub fn set_protrusion(&mut self, edge: Edge, code: u32, value: i32) {
+        self.protrusions.insert((edge, code), value);
+    }
+
     #[cold]
     fn rebuild_metrics(&self) -> Rc<Metrics> {
-        // Only the null font has no valid file.
+        // Only the null font and native fonts have no valid file.
         let mut metrics = tfm::parse(&self.file, SizeRequest::At(self.size))
             .map(|tfm| tfm.metrics)
             .unwrap_or_default();
@@ -149,8 +177,10 @@ pub enum FontOverflow {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Fonts {
-    fonts: Vec<Font>,
+    pub(super) fonts: Vec<Font>,
     words: usize,
+    #[serde(skip)]
+    pub library: Library,
 }
 
 impl Default for Fonts {
@@ -167,6 +197,7 @@ impl Default for Fonts {
         Self {
             fonts: vec![null],
             words: 7,
+            library: Library::default(),
         }
     }
 }

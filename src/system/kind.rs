@@ -23,6 +23,10 @@ pub enum FileKind {
     Bib,
     BibStyle,
     IndexStyle,
+    /// Not a file, but the list of all fonts that have a name: the system's, or the tree's.
+    FontList,
+    /// One of those, by its whole path.
+    InstalledFont,
 }
 
 impl FileKind {
@@ -51,6 +55,7 @@ impl FileKind {
             Self::Bib => &["BIBINPUTS", "TEXBIB"],
             Self::BibStyle => &["BSTINPUTS"],
             Self::IndexStyle => &["TEXINDEXSTYLE", "INDEXSTYLE"],
+            Self::FontList | Self::InstalledFont => &["OSFONTDIR"],
         }
     }
 
@@ -69,7 +74,7 @@ impl FileKind {
             Self::Bib => &[".bib"],
             Self::BibStyle => &[".bst"],
             Self::IndexStyle => &[".ist"],
-            Self::Pk | Self::MiscFont | Self::Web2c => &[],
+            Self::Pk | Self::MiscFont | Self::Web2c | Self::FontList | Self::InstalledFont => &[],
         }
     }
 

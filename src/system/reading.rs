@@ -4,10 +4,12 @@ use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 
+use super::font_files::{FontList, FontSource};
 use super::record::{Answer, ContentHash, Learnt, Question, TapeMode, TapedFile};
 use super::system::{self, Stamp};
 use super::{FileKind, Files, MAIN_FILE_ALIAS, Script, accents, decode, embedded, ends_of};
 use crate::base::diagnostic::{self, Diagnostic};
+use crate::base::path::TexPath;
 
 /// Reading `/dev/zero` has to end.
 const MAX_FILE_SIZE: u64 = 1 << 31;
@@ -178,6 +180,18 @@ impl Files {
             Learnt::Date(found.modified())
         });
         found.map(|found| found.modified())
+    }
+
+    /// The font files of the system, or those of the tree.
+    pub fn font_list(&mut self, source: FontSource) -> FontList {
+        let question = question(FileKind::FontList, source.list_name(), false);
+        let found = self.resolve_on_tape(&question, Self::resolve);
+        let list = found.as_ref().and_then(|found| found.contents().ok());
+        let list = FontList(list.unwrap_or_default());
+
+        let answer = found.and_then(|found| found.answer(Learnt::Contents(list.fingerprint())));
+        self.record.note(&question, answer);
+        list
     }
 
     /// The names of all font map files that the trees' indexes list, sorted.
@@ -433,6 +447,9 @@ impl Files {
         {
             return None;
         }
+        if matches!(kind, FileKind::FontList | FileKind::InstalledFont) {
+            return self.find_installed(*kind, name);
+        }
         if let Some(found) = self
             .find_main_file(name)
             .or_else(|| self.find_in_memory(*kind, name))
@@ -453,7 +470,9 @@ impl Files {
             {
                 None
             }
-            Some((path, stamp)) if self.may_read(&path) => {
+            Some((path, stamp))
+                if self.may_read(&path) || self.is_system_font(TexPath::new(&path)) =>
+            {
                 let place = match self.drafts.contents(&path, &stamp) {
                     Some(draft) => Place::Memory {
                         bytes: draft.into(),
@@ -469,6 +488,19 @@ impl Files {
             }
             None => self.find_embedded(*kind, &name),
         }
+    }
+
+    /// Documents cannot ask these questions in their own words, so the sandbox has no say.
+    fn find_installed(&self, kind: FileKind, name: &[u8]) -> Option<Located> {
+        if kind == FileKind::FontList {
+            let path = [embedded::FOLDER, name].concat();
+            return Some(Located::in_memory(path, self.list_fonts(name).0));
+        }
+
+        Some(Located {
+            path: name.to_vec(),
+            place: Place::Disk(Stamp::of_file(TexPath::new(name).as_path())?),
+        })
     }
 
     /// The main file is never searched for, so that nothing can shadow it.
