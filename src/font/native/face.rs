@@ -12,7 +12,7 @@ use harfrust::{
 };
 use read_fonts::model::{Blob, Font, Format, Tables};
 use read_fonts::tables::os2::SelectionFlags;
-use read_fonts::{TableProvider, types};
+use read_fonts::{FontRef, TableProvider, types};
 use rustc_hash::FxHashMap;
 
 use super::{GlyphId, Technology};
@@ -43,6 +43,7 @@ pub struct Bounds {
 #[derive(Default)]
 pub struct Face {
     program: FontProgram,
+    index: u32,
     font: Option<Font>,
     bounds: RefCell<FxHashMap<GlyphId, Bounds>>,
     /// One for each script, direction, language and set of features that has occurred.
@@ -67,6 +68,7 @@ impl Face {
 
         Ok(Self {
             program,
+            index,
             font: Some(font),
             ..Self::default()
         })
@@ -87,8 +89,11 @@ impl Face {
             Technology::Graphite => &[b"Silf"],
             Technology::Aat => &[b"morx", b"mort"],
         };
-        let has = |name| Some(self.tables()?.data_for_tag(types::Tag::new(name))?.len());
-        names.iter().any(|name| has(name).is_some())
+        FontRef::from_index(&self.program, self.index).is_ok_and(|font| {
+            names
+                .iter()
+                .any(|name| font.table_data(types::Tag::new(name)).is_some())
+        })
     }
 
     pub fn units_per_em(&self) -> u16 {
@@ -242,10 +247,7 @@ fn check_tables(font: &Font) -> Result<(), Malformed> {
         ),
         ("maxp", tables.maxp().is_ok()),
         ("hhea", tables.hhea().is_ok()),
-        (
-            "hmtx",
-            tables.data_for_tag(types::Tag::new(b"hmtx")).is_some(),
-        ),
+        ("hmtx", tables.hmtx().is_ok()),
     ];
     if let Some((name, _)) = required.iter().find(|(_, is_sound)| !is_sound) {
         return Err(format!("its table `{name}' is missing or damaged").into());
