@@ -215,8 +215,9 @@ impl Canvas {
             PdfNode::InterwordSpaces(on) => carried.interword_spaces = *on,
             PdfNode::RunningLinks(on) => carried.running_links_are_off = !on,
             PdfNode::FakeSpace => {
-                let font = self.space_font(host, document)?;
-                self.content.fake_space(&font, at);
+                let blank = self.space_font(host, document)?;
+                let width = blank.advances[usize::from(b' ')];
+                self.content.fake_space(&blank.text, width, at);
             }
             mark => self.mark(host, document, mark, place)?,
         }

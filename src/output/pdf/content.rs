@@ -298,11 +298,9 @@ impl Content {
     }
 
     /// `\pdffakespace`
-    pub fn fake_space(&mut self, font: &TextFont, at: Point) {
-        self.begin_string(font, at);
-        self.bytes.put(" ");
+    pub fn fake_space(&mut self, font: &TextFont, width: Scaled, at: Point) {
+        self.show(font, b' ', width, at);
         self.end_string();
-        self.needs_new_line = true;
     }
 
     /// A rule with its lower left corner at `at`. Thin ones are stroked, which readers

@@ -4,9 +4,11 @@
 //! A page has only positions, so a gap counts as a space if it is as wide as one. Which
 //! gaps those are, and which font draws the space, has changed twice in pdfTeX.
 
+use std::rc::Rc;
+
 use super::Document;
 use super::canvas::Canvas;
-use super::content::{Move, TextFont};
+use super::content::Move;
 use super::error::{PdfError, PdfResult};
 use super::fonts::{Face, RealFace};
 use super::host::PdfHost;
@@ -73,7 +75,7 @@ impl Canvas {
             }
         } else {
             let blank = self.space_font(host, document)?;
-            self.content.borrowed_space(&blank);
+            self.content.borrowed_space(&blank.text);
         }
         Ok(())
     }
@@ -83,7 +85,7 @@ impl Canvas {
         &mut self,
         host: &mut impl PdfHost,
         document: &mut Document,
-    ) -> PdfResult<TextFont> {
+    ) -> PdfResult<Rc<RealFace>> {
         let font = match document.carried.space_font {
             Some(font) => font,
             None => load_space_font(host, document, self.raster.release)?,
@@ -99,7 +101,7 @@ impl Canvas {
         };
 
         self.use_face(document, &face, b' ');
-        Ok(face.text)
+        Ok(face)
     }
 }
 

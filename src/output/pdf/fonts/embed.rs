@@ -353,12 +353,15 @@ impl PdfFonts {
         if let Some(names) = names.filter(|_| is_wanted) {
             let id = writer.reserve();
             let tfm = &host.fonts()[resource.font].name;
-            writer.stream(
-                id,
-                Vec::new(),
-                self.meanings
-                    .character_map(tfm, names, resource.used.iter()),
-            );
+
+            // pdfTeX sets one font's own space in the font that comes before it.
+            let mut codes = resource.used;
+            if self.spaces.values().any(|&has_space| has_space) {
+                codes.insert(b' ');
+            }
+
+            let map = self.meanings.character_map(tfm, names, codes.iter());
+            writer.stream(id, Vec::new(), map);
             out.link("/ToUnicode", id);
         }
         out.line(attributes);
