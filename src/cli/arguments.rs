@@ -23,8 +23,8 @@ use crate::system::system;
 #[command(group(ArgGroup::new("product").args(["dvi", "pdf", "ps"])))]
 pub struct Arguments {
     /// The source file, with or without .tex; `-` for standard input; or a line of TeX that starts with a backslash
+    /// [default: the latexmkrc's default file, or the folder's one main document]
     #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
-    #[arg(required_unless_present_any = ["install_links", "completions", "man"])]
     pub words: Vec<OsString>,
 
     /// Make a DVI file (the default)
@@ -64,6 +64,9 @@ pub struct Arguments {
     /// Build even if nothing has changed
     #[arg(long, help_heading = "Building")]
     pub force: bool,
+    /// Do not read the project's latexmkrc
+    #[arg(long, alias = "norc", help_heading = "Building")]
+    pub no_rc: bool,
     /// Build again whenever a file changes
     #[arg(long, conflicts_with_all = ["clean", "stage"], help_heading = "Building")]
     pub watch: bool,
@@ -150,7 +153,7 @@ fn seconds(text: &str) -> Result<Duration, String> {
 }
 
 fn is_own(command: &clap::Command, name: &str) -> bool {
-    matches!(name, "help" | "version")
+    matches!(name, "help" | "version" | "norc")
         || command
             .get_arguments()
             .any(|argument| argument.get_long() == Some(name))

@@ -12,7 +12,9 @@ use super::watchdog::{self, Patience, Watchdog};
 use super::{Status, classic, signals, terminal};
 use crate::base::alarm::{Alarm, StopReason};
 use crate::driver::options::TexOptions;
-use crate::driver::{self, Destination, Product, Report, Request, Source, Verdict};
+use crate::driver::{
+    self, Destination, Product, ProjectSettings, Report, Request, Source, Verdict,
+};
 use crate::engine::{OutputFormat, Stage};
 use crate::system::{Environment, ShellEscape, system};
 
@@ -184,6 +186,7 @@ fn request(
         force: arguments.force,
         untrusted: arguments.untrusted,
         deny_warnings: arguments.deny_warnings,
+        skips_rc: arguments.no_rc,
         is_quiet: arguments.quiet,
         is_verbose: arguments.verbose,
         is_watching: arguments.watch,
@@ -198,6 +201,7 @@ fn request(
         max_memory: arguments
             .max_memory
             .unwrap_or_else(watchdog::default_max_memory),
+        project: ProjectSettings::default(),
         environment,
         alarm: Alarm::default(),
         progress: Rc::new(move |progress| printer.progress(progress)),
@@ -242,13 +246,15 @@ fn source(arguments: &Arguments, tex: &mut TexOptions) -> Result<Source, clap::E
         .map(|word| word.as_encoded_bytes())
         .collect();
     let is_file = |word: &[u8]| system::path_of(word).is_file();
-    if let Some(line) = words[0].strip_prefix(b"&").filter(|_| !is_file(words[0])) {
+    if let Some(first) = words.first()
+        && let Some(line) = first.strip_prefix(b"&").filter(|_| !is_file(first))
+    {
         let (format, rest) = line.split_at(memchr::memchr(b' ', line).unwrap_or(line.len()));
         tex.format = Some(format.to_vec());
         words.splice(..1, Some(rest.trim_ascii()).filter(|rest| !rest.is_empty()));
     }
     match words[..] {
-        [] => Err(wrong_call("no source file was named")),
+        [] => Ok(Source::Unnamed),
         [b"-"] if arguments.watch => Err(wrong_call("--watch needs a file, not standard input")),
         [b"-"] => {
             let mut text = Vec::new();
@@ -263,9 +269,9 @@ fn source(arguments: &Arguments, tex: &mut TexOptions) -> Result<Source, clap::E
         [_, second, ..] if !second.starts_with(b"\\") => Err(wrong_call(
             "rtex builds one document at a time; put quotes around a name that has spaces",
         )),
-        [file, ..] => Ok(Source::File(
-            system::path_of(file).to_owned(),
-            words[1..].join(&b' '),
-        )),
+        [file, ..] => Ok(Source::File {
+            name: system::path_of(file).to_owned(),
+            commands: words[1..].join(&b' '),
+        }),
     }
 }

@@ -61,6 +61,8 @@ impl Reporter {
             Progress::Resumed => ("preamble unchanged".to_owned(), true),
             Progress::Page { pass, page } => (format!("pass {pass}, page {page}"), false),
             Progress::Helper(program) => (format!("running {program}"), true),
+            Progress::CachePassedOver(_) if !self.is_verbose => return,
+            Progress::CachePassedOver(why) => (why, true),
         };
         if self.is_verbose && is_milestone {
             self.say(&text);

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::formats::Built;
+use super::stale::{self, Stale};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::line_ends::{self, LineSpan};
 use crate::engine::Snapshot;
@@ -96,23 +97,33 @@ impl Checkpoint {
     }
 
     /// If the stored checkpoint still holds, puts its files back and notes what it read.
-    pub fn restore(&self, mut main_text: Vec<u8>, now: Clock, files: &mut Files) -> Option<Start> {
-        let (preamble, image): (Preamble, Blob) = files.setup().cache.load(&self.key)?;
-        let holds = (preamble.conditions, preamble.mark) == (self.conditions, self.mark)
-            && files.changed_variable(&preamble.variables).is_none()
-            && preamble.reads.iter().all(|read| files.still_holds(read))
-            && preamble
-                .format
-                .as_ref()
-                .is_none_or(|format| format.is_current(files));
+    pub fn restore(
+        &self,
+        mut main_text: Vec<u8>,
+        now: Clock,
+        files: &mut Files,
+    ) -> Result<Start, Stale> {
+        let absent =
+            Stale::Because("none is stored, as is usual for a quick one or one that runs commands");
+        let (preamble, image): (Preamble, Blob) =
+            files.setup().cache.load(&self.key).ok_or(absent)?;
+        Stale::Conditions.unless(preamble.conditions == self.conditions)?;
+        Stale::Because("it has been edited").unless(preamble.mark == self.mark)?;
+        stale::check_variables(&preamble.variables, files)?;
+        stale::check_reads(&preamble.reads, files)?;
+        if let Some(format) = &preamble.format {
+            Stale::Format.unless(format.is_current(files))?;
+        }
+
         main_text.drain(..self.mark.length);
-        let resumption = holds.then(|| Resumption::of(image, main_text, now).ok())??;
+        let resumption =
+            Resumption::of(image, main_text, now).map_err(|_| Stale::Because("it is damaged"))?;
         files.note_reads(preamble.reads);
         preamble
             .written
             .iter()
             .for_each(|(path, bytes)| files.rewrite(path, bytes));
-        Some(Start {
+        Ok(Start {
             resumption,
             format: preamble.format,
             diagnostics: preamble.diagnostics,

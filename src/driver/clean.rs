@@ -1,44 +1,72 @@
-//! `--clean`: removes what builds of a document wrote.
+//! `--clean`: removes what builds of a document wrote, as far as another build can make it again.
 
-use std::fs;
 use std::path::Path;
 
-use super::Request;
 use super::document::{Document, has_source_extension};
-use super::history::{Receipt, Written, WrittenFile};
 use super::messages::{Fallible, Message};
-use crate::system::record::ContentHash;
-use crate::system::{Files, system};
+use super::receipt::Receipt;
+use super::written::{self, Written, WrittenFile};
+use super::{Request, Target, helpers};
+use crate::base::path::{TexPath, TexPathBuf};
+use crate::system::{Files, disk, system};
 
 /// The paths of the files that were removed.
-pub fn clean(request: &Request) -> Fallible<Vec<String>> {
-    let document = Document::of(request)?;
-    let files = Files::new(document.setup(&document.format.name, request));
-    let mut written = Written::load(&document).0;
-    if written.is_empty() {
-        written = named_in_log(&document, &files);
-    }
+pub fn clean(call: &Request) -> Fallible<Vec<String>> {
+    let Target {
+        request, document, ..
+    } = Target::of(call)?;
+    let mut files = Files::new(document.setup(&document.format.name, &request));
+
+    // All is decided before anything goes, since the `.aux` file says where a bibliography comes from.
+    let log = Log::of(&document, &files);
+    let mut paths = match Written::load(&document).files {
+        none if none.is_empty() => log.results_of_run(),
+        written => still_as_written(&written, &log),
+    };
+    paths.retain(|path| {
+        let is_from_database = path.extension() == b"bbl" && !log.has_written(path);
+        disk::is_file(path)
+            && files.may_write(path.as_path())
+            && !system::is_same_file(path.as_path(), &document.project.main_file)
+            && (!is_from_database || helpers::can_remake_bibliography(path, &mut files))
+    });
+
     let mut removed = Vec::new();
-    for (name, hash) in written {
-        let path = system::path_of(&name);
-        // A document can write a source for its author to go on with.
-        let is_now_a_source = has_source_extension(&name) && ContentHash::of_file(&name) != hash;
-        if is_now_a_source
-            || !path.is_file()
-            || !files.may_write(path)
-            || system::is_same_file(path, &document.project.main_file)
-        {
-            continue;
+    for path in paths {
+        match disk::remove_file(&path) {
+            Ok(()) => removed.push(path.shown()),
+            // One file may be listed under two spellings.
+            Err(_) if !disk::exists(&path) => {}
+            Err(error) => {
+                return Err(Message::error(format!("cannot remove {path}: {error}")).into());
+            }
         }
-        fs::remove_file(path).map_err(|error| {
-            Message::error(format!("cannot remove {}: {error}", path.display()))
-        })?;
-        remove_empty_folders(path, request);
-        removed.push(system::shown(&name));
+        remove_empty_folders(path.as_path(), &request);
     }
+
     Written::forget(&document);
     Receipt::forget(&document);
     Ok(removed)
+}
+
+/// A file that has changed since holds somebody's work, unless another run of TeX has changed it.
+fn still_as_written(written: &[WrittenFile], log: &Log) -> Vec<TexPathBuf> {
+    let is_our_log =
+        |file: &WrittenFile| file.path.is_same_path(&log.path(".log")) && file.is_unchanged();
+    let of_other_run = match written.iter().any(is_our_log) {
+        true => Vec::new(),
+        false => log.results_of_run(),
+    };
+
+    let is_removable = |file: &&WrittenFile| {
+        written::is_auxiliary(&file.path)
+            || file.is_unchanged()
+            || of_other_run
+                .iter()
+                .any(|path| path.is_same_path(&file.path))
+    };
+    let removable = written.iter().filter(is_removable);
+    removable.map(|file| file.path.clone()).collect()
 }
 
 /// Those inside the output folder, which were made for `\include`.
@@ -46,50 +74,79 @@ fn remove_empty_folders(file: &Path, request: &Request) {
     let Some(top) = &request.tex.output_folder else {
         return;
     };
-    let _ = file
-        .ancestors()
-        .skip(1)
+
+    let folders = file.ancestors().skip(1);
+    let _ = folders
         .take_while(|folder| folder.starts_with(top) && folder != top)
-        .try_for_each(fs::remove_dir);
+        .try_for_each(disk::remove_empty_folder);
 }
 
-/// When the cache has forgotten the document, its log still tells most of what was written.
-fn named_in_log(document: &Document, files: &Files) -> Vec<WrittenFile> {
-    let of_job =
-        |extension: &str| files.output_path(&[&document.job_name, extension.as_bytes()].concat());
-    let Some(log) = files
-        .text_at(&of_job(".log"))
-        .filter(|log| log.starts_with(b"This is "))
-    else {
-        return Vec::new();
-    };
-    let log = String::from_utf8_lossy(&log);
-    let opened = log.lines().filter_map(|line| {
-        line.strip_prefix(r"\openout")?
-            .split_once(" = `")?
-            .1
-            .strip_suffix("'.")
-    });
-    let is_inside = |name: &&str| !name.starts_with(['/', '.']) && !name.contains("/.");
-    let mut paths: Vec<_> = opened
-        .filter(is_inside)
-        .map(|name| files.output_path(name.replace('"', "").as_bytes()))
-        .collect();
-    let ending = log
-        .rsplit_once("Output written on ")
-        .map(|(_, rest)| rest.replace(['\n', '"'], ""))
-        .unwrap_or_default();
-    paths.extend(
-        [".dvi", ".pdf"]
-            .into_iter()
-            .filter(|kind| ending.contains(&format!("{kind} (")))
-            .map(of_job),
-    );
-    for (transcript, result) in [(".blg", ".bbl"), (".ilg", ".ind")] {
-        if system::path_of(&of_job(transcript)).is_file() {
-            paths.extend([of_job(transcript), of_job(result)]);
-        }
+/// The log of the last run of TeX, whoever made it. It tells most of what was written.
+struct Log {
+    /// The path of the job's files, without an extension.
+    stem: TexPathBuf,
+    /// Empty if there is no log.
+    text: String,
+    /// By `\openout`.
+    opened: Vec<TexPathBuf>,
+}
+
+impl Log {
+    fn of(document: &Document, files: &Files) -> Self {
+        let in_output_folder = |name: &[u8]| TexPath::new(&files.output_path(name)).to_owned();
+        let stem = in_output_folder(&document.job_name);
+
+        let text = files.text_at(&stem.followed_by(".log"));
+        let text = text
+            .filter(|text| text.starts_with(b"This is "))
+            .unwrap_or_default();
+        let text = String::from_utf8_lossy(&text).into_owned();
+
+        let names = text.lines().filter_map(|line| {
+            let (_, name) = line.strip_prefix(r"\openout")?.split_once(" = `")?;
+            Some(name.strip_suffix("'.")?.replace('"', ""))
+        });
+        let opened = names
+            .filter(|name| !name.starts_with(['/', '.']) && !name.contains("/."))
+            .map(|name| in_output_folder(name.as_bytes()))
+            .collect();
+
+        Self { stem, text, opened }
     }
-    paths.push(of_job(".log"));
-    paths.into_iter().map(|path| (path, None)).collect()
+
+    fn path(&self, suffix: &str) -> TexPathBuf {
+        self.stem.followed_by(suffix)
+    }
+
+    fn has_written(&self, path: &TexPath) -> bool {
+        self.opened.iter().any(|opened| opened.is_same_path(path))
+    }
+
+    /// A document can write a source for its author to go on with, so those are left out.
+    fn results_of_run(&self) -> Vec<TexPathBuf> {
+        if self.text.is_empty() {
+            return Vec::new();
+        }
+        let mut paths = self.opened.clone();
+        paths.retain(|path| !has_source_extension(path));
+
+        let ending = self.text.rsplit_once("Output written on ");
+        let ending = ending.map_or(String::new(), |(_, rest)| rest.replace(['\n', '"'], ""));
+        for suffix in [".dvi", ".pdf"] {
+            if ending.contains(&format!("{suffix} (")) {
+                paths.push(self.path(suffix));
+            }
+        }
+
+        // A helper program's transcript shows that its result was made here.
+        if disk::is_file(self.path(".blg")) {
+            paths.extend([self.path(".blg"), self.path(".bbl")]);
+        }
+        if disk::is_file(self.path(".ilg")) && self.has_written(&self.path(".idx")) {
+            paths.extend([self.path(".ilg"), self.path(".ind")]);
+        }
+
+        paths.push(self.path(".log"));
+        paths
+    }
 }

@@ -1,112 +1,130 @@
 //! Puts the last pass's output where the user wants it, whole or not at all.
 
-use std::fs;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::document::overwrites_source;
 use super::helpers::dvips;
 use super::messages::{Fallible, Message};
 use super::passes::Pass;
 use super::{Destination, Product, Request};
-use crate::system::{Files, replace_file, system};
+use crate::base::path::{TexPath, TexPathBuf};
+use crate::system::{Files, disk, replace_file, system};
+
+const STANDARD_OUTPUT: &str = "standard output";
 
 /// The path of the finished document, if there is one.
 pub fn deliver(
     pass: &mut Pass,
     request: &Request,
     messages: &mut Vec<Message>,
-) -> Fallible<Option<Vec<u8>>> {
+) -> Fallible<Option<TexPathBuf>> {
+    let Some(made) = pass.outcome.output.as_ref().filter(|_| !request.tex.draft) else {
+        return deliver_format(pass, messages);
+    };
+    let made = TexPath::new(made);
     let files = &mut pass.files;
-    let Some(made) = pass.outcome.output.clone().filter(|_| !request.tex.draft) else {
-        let dumped = files
-            .pending_paths()
-            .into_iter()
-            .find(|path| path.ends_with(b".fmt"));
-        if dumped.is_some() {
-            files.commit_outputs()?;
-        } else if pass.outcome.pages == 0 && !messages.iter().any(Message::is_error) {
-            messages.push(Message::warning(
-                "the document has no pages, so nothing was written",
-            ));
-        }
-        return Ok(dumped);
+
+    let kind = Product::of_path(made.as_path()).unwrap_or(Product::Dvi);
+    let is_converted = request.product == Some(Product::PostScript) && kind == Product::Dvi;
+    let kind = if is_converted {
+        Product::PostScript
+    } else {
+        kind
     };
-    let mut kind = Product::of_path(system::path_of(&made)).unwrap_or(Product::Dvi);
-    let wants_postscript = request.product == Some(Product::PostScript) && kind == Product::Dvi;
-    if request.destination == Destination::Usual && !wants_postscript {
-        files.commit_outputs()?;
-        warn_of_other_product(request, kind, messages);
-        return Ok(Some(made));
-    }
-    let pending = files
-        .pending_output(&made)
-        .unwrap_or(system::path_of(&made));
-    let mut bytes =
-        fs::read(pending).map_err(|error| cannot_write(system::path_of(&made), error))?;
-    if wants_postscript {
-        (bytes, kind) = (
-            dvips::convert(&bytes, &made, files, request, messages)?,
-            Product::PostScript,
-        );
-    }
     warn_of_other_product(request, kind, messages);
-    let path = match &request.destination {
-        Destination::StandardOutput => {
-            let written = io::stdout()
-                .write_all(&bytes)
-                .and_then(|()| io::stdout().flush());
-            written.map_err(|error| cannot_write("standard output".as_ref(), error))?;
-            None
-        }
-        Destination::File(path) if Product::of_path(path).is_none_or(|named| named == kind) => {
-            Some(path.clone())
-        }
-        Destination::File(path) => Some(path.with_extension(kind.extension())),
-        Destination::Usual => Some(system::path_of(&made).with_extension(kind.extension())),
-    };
-    if let Some(path) = &path {
-        let is_input = |input: &[u8]| system::is_same_file(system::path_of(input), path);
-        if files
-            .record()
-            .reads
-            .iter()
-            .filter_map(|read| read.contents_from())
-            .any(is_input)
-        {
-            return Err(overwrites_source(path));
-        }
-        if request.destination == Destination::Usual && !files.may_write(path) {
-            return Err(cannot_write(path, io::ErrorKind::PermissionDenied.into()));
-        }
-        write_with_folders(path, &bytes)?;
-        move_synctex(path, files)?;
+    if request.destination == Destination::Usual && !is_converted {
+        files.commit_outputs()?;
+        return Ok(Some(made.to_owned()));
     }
-    files.discard_output(&made);
+
+    let pending = files.pending_output(made).unwrap_or(made.as_path());
+    let mut bytes = disk::read(pending).map_err(|error| cannot_write(made.as_path(), error))?;
+    if is_converted {
+        bytes = dvips::convert(&bytes, made, files, request, messages)?;
+    }
+
+    let path = final_path(made, kind, request);
+    match &path {
+        Some(path) => write_document(path, &bytes, files, request)?,
+        None => {
+            print_document(&bytes).map_err(|error| cannot_write(STANDARD_OUTPUT.as_ref(), error))?
+        }
+    }
+
+    files.discard_output(made);
     files.commit_outputs()?;
-    Ok(Some(path.map_or(b"standard output".to_vec(), |path| {
-        system::bytes_of(&path).to_vec()
-    })))
+    Ok(Some(path.unwrap_or(STANDARD_OUTPUT.into()).into()))
+}
+
+/// A pass that made no document may have dumped a format.
+fn deliver_format(pass: &mut Pass, messages: &mut Vec<Message>) -> Fallible<Option<TexPathBuf>> {
+    let dumped = pending_with(".fmt", &pass.files);
+    if dumped.is_some() {
+        pass.files.commit_outputs()?;
+    } else if pass.outcome.pages == 0 && !messages.iter().any(Message::is_error) {
+        messages.push(Message::warning(
+            "the document has no pages, so nothing was written",
+        ));
+    }
+    Ok(dumped)
+}
+
+fn pending_with(suffix: &str, files: &Files) -> Option<TexPathBuf> {
+    let paths = files.pending_paths();
+    let path = paths
+        .iter()
+        .find(|path| path.ends_with(suffix.as_bytes()))?;
+    Some(TexPath::new(path).to_owned())
+}
+
+/// `None` for standard output. A name never claims another kind than the file has.
+fn final_path(made: &TexPath, kind: Product, request: &Request) -> Option<PathBuf> {
+    let path = match &request.destination {
+        Destination::StandardOutput => return None,
+        Destination::File(path) => path,
+        Destination::Usual => made.as_path(),
+    };
+
+    Some(match Product::of_path(path) {
+        Some(named) if named != kind => path.with_extension(kind.extension()),
+        _ => path.to_owned(),
+    })
+}
+
+fn print_document(bytes: &[u8]) -> io::Result<()> {
+    io::stdout().write_all(bytes)?;
+    io::stdout().flush()
+}
+
+fn write_document(path: &Path, bytes: &[u8], files: &mut Files, request: &Request) -> Fallible {
+    let reads = files.record().reads.iter();
+    let mut inputs = reads.filter_map(|read| read.contents_from());
+    if inputs.any(|input| system::is_same_file(TexPath::new(input).as_path(), path)) {
+        return Err(overwrites_source(path));
+    }
+
+    // A name that the user gave is not the document's to choose, so it may lie outside the sandbox.
+    if request.destination == Destination::Usual && !files.may_write(path) {
+        return Err(cannot_write(path, io::ErrorKind::PermissionDenied.into()));
+    }
+
+    write_with_folders(path, bytes)?;
+    move_synctex(path, files)
 }
 
 /// Viewers look for it beside the document.
 fn move_synctex(document: &Path, files: &mut Files) -> Fallible {
     let extensions = ["synctex", "synctex.gz"];
-    let beside = |extension| system::bytes_of(&document.with_extension(extension)).to_vec();
+    let beside = |extension| TexPath::of(&document.with_extension(extension)).to_vec();
     files.set_outdated(extensions.map(beside).into());
+
     for extension in extensions {
-        let made = files
-            .pending_paths()
-            .into_iter()
-            .find(|path| path.ends_with(format!(".{extension}").as_bytes()));
-        if let Some(made) = made
-            && let Some(Ok(bytes)) = files.pending_output(&made).map(fs::read)
+        if let Some(made) = pending_with(&format!(".{extension}"), files)
+            && let Some(Ok(bytes)) = files.pending_output(&made).map(disk::read)
         {
             files.discard_output(&made);
-            files.write_generated(
-                system::bytes_of(&document.with_extension(extension)),
-                &bytes,
-            )?;
+            files.write_generated(TexPath::of(&document.with_extension(extension)), &bytes)?;
         }
     }
     Ok(())
@@ -124,7 +142,7 @@ fn warn_of_other_product(request: &Request, made: Product, messages: &mut Vec<Me
 pub fn write_with_folders(path: &Path, bytes: &[u8]) -> Fallible {
     let written = path
         .parent()
-        .map_or(Ok(()), fs::create_dir_all)
+        .map_or(Ok(()), disk::create_folder)
         .and_then(|()| replace_file(path, bytes));
     written.map_err(|error| cannot_write(path, error))
 }

@@ -1,54 +1,73 @@
-//! `--deps`: the make rule for the output.
+//! What `make` needs: the rule that `--deps` writes, and an output that is dated after its inputs.
 
 use std::path::Path;
 
 use super::deliver::write_with_folders;
 use super::document::overwrites_source;
-use super::history::{Receipt, WrittenFile};
 use super::messages::Fallible;
+use super::written::WrittenFile;
+use crate::base::path::TexPath;
 use crate::system::record::ContentHash;
-use crate::system::{Files, system};
+use crate::system::{disk, system};
+
+/// After a source was only touched, `make` would otherwise go on calling rtex.
+pub fn date_after(output: &TexPath, inputs: &[&TexPath]) {
+    let newest = inputs.iter().filter_map(disk::modified).max();
+    if newest > disk::modified(output) && disk::is_file(output) {
+        let _ = disk::touch(output);
+    }
+}
 
 /// Each input also gets an empty rule, so that `make` goes on when one has been removed.
-pub fn write(path: &Path, receipt: &Receipt, files: &Files) -> Fallible<WrittenFile> {
-    let mut inputs = receipt.inputs();
-    inputs.retain(|input| !files.is_in_tree(input) && system::path_of(input).is_file());
+pub fn write(
+    path: &Path,
+    output: Option<&TexPath>,
+    mut inputs: Vec<&TexPath>,
+) -> Fallible<WrittenFile> {
+    inputs.retain(|input| disk::is_file(input));
     if inputs
         .iter()
-        .any(|input| system::is_same_file(system::path_of(input), path))
+        .any(|input| system::is_same_file(input.as_path(), path))
     {
         return Err(overwrites_source(path));
     }
-    let output = receipt
-        .output
-        .as_deref()
-        .filter(|output| system::path_of(output).exists());
-    let mut rule = [
-        &escaped(output.unwrap_or(system::bytes_of(path)), true)[..],
-        b":",
-    ]
-    .concat();
+
+    let output = output.filter(|output| disk::exists(output));
+    let mut rule = escaped(output.unwrap_or(TexPath::of(path)), Side::Target);
+    rule.push(b':');
     for input in &inputs {
-        rule.extend([b" \\\n  ", &escaped(input, false)[..]].concat());
+        rule.extend(b" \\\n  ");
+        rule.extend(escaped(input, Side::Prerequisite));
     }
     rule.push(b'\n');
+
     for input in &inputs {
-        rule.extend([b"\n", &escaped(input, true)[..], b":\n"].concat());
+        rule.push(b'\n');
+        rule.extend(escaped(input, Side::Target));
+        rule.extend(b":\n");
     }
+
     write_with_folders(path, &rule)?;
-    Ok((
-        system::bytes_of(path).to_vec(),
-        Some(ContentHash::of(&rule)),
-    ))
+    Ok(WrittenFile {
+        path: TexPath::of(path).to_owned(),
+        hash: Some(ContentHash::of(&rule)),
+    })
 }
 
-fn escaped(path: &[u8], is_target: bool) -> Vec<u8> {
+/// Of a rule's colon.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Side {
+    Target,
+    Prerequisite,
+}
+
+fn escaped(path: &TexPath, side: Side) -> Vec<u8> {
     let mut word = Vec::new();
     for (at, &byte) in path.iter().enumerate() {
         match byte {
             b'$' => word.extend(b"$$"),
             b' ' | b'#' | b':' | b'*' | b'?' | b'[' | b']' => word.extend([b'\\', byte]),
-            b'%' if is_target => word.extend(br"\%"),
+            b'%' if side == Side::Target => word.extend(br"\%"),
             // make has no escape for these, but it expands wildcards.
             b';' | b'=' | b'|' | b'\\' | ..=0x1f | 0x7f => word.push(b'?'),
             b')' | b'&' if at + 1 == path.len() => word.extend([b'[', byte, b']']),

@@ -1,6 +1,14 @@
 //! Which format a document is written for.
+//!
+//! A `%&` line or an editor's comment says so outright. Otherwise the first command that only one format has decides,
+//! as long as it is used and not just quoted. This is a guess from the text, and a first pass may still correct it.
 
 use super::options::FormatLine;
+use crate::base::line_ends;
+use crate::system::system;
+
+/// For a document that may only prefer another engine.
+pub const WAY_AROUND: &str = "to try pdfTeX all the same, add `--fmt pdflatex`";
 
 /// The magic comment counts only among the first lines, as in the editors that brought it in.
 const COMMENT_LINES: usize = 20;
@@ -36,86 +44,124 @@ pub enum Dialect {
     AmsTex,
     Opmac,
     Plain,
-    /// It needs this other engine.
-    Foreign(&'static str),
+    /// It needs another engine.
+    Foreign {
+        engine: &'static str,
+        /// The line of the comment that says so, if one does.
+        comment: Option<u32>,
+    },
+}
+
+const CONTEXT: Dialect = Dialect::Foreign {
+    engine: "ConTeXt",
+    comment: None,
+};
+
+/// A program or format that a comment names.
+struct Wish {
+    name: String,
+    line: u32,
 }
 
 /// `exists` says whether there is a format of some name.
 pub fn dialect(source: &[u8], mut exists: impl FnMut(&str) -> bool) -> Dialect {
-    let text = crate::system::system::text_of(source);
-    let format_line = FormatLine::of(source)
-        .format
-        .map(|name| String::from_utf8_lossy(&name).into_owned());
-    for name in format_line.into_iter().chain(program_comment(&text)) {
-        match &name[..] {
-            name if exists(name) => return Dialect::Named(name.to_owned()),
-            "xelatex" | "xetex" => return Dialect::Foreign("XeTeX"),
-            "lualatex" | "luatex" | "optex" | "luahbtex" => return Dialect::Foreign("LuaTeX"),
-            "context" => return Dialect::Foreign("ConTeXt"),
-            _ => {}
+    let format_line = FormatLine::of(source).format.map(|name| Wish {
+        name: String::from_utf8_lossy(&name).into_owned(),
+        line: 1,
+    });
+
+    for Wish { name, line } in format_line.into_iter().chain(program_comment(source)) {
+        if exists(&name) {
+            return Dialect::Named(name);
+        }
+        // A document that needs pTeX says so at its class, and others only have the comment from a template.
+        if let Some(engine) = foreign_engine(&name).filter(|&engine| engine != "pTeX") {
+            let comment = Some(line);
+            return Dialect::Foreign { engine, comment };
         }
     }
-    by_content(&text)
+    by_content(&system::text_of(source))
 }
 
-fn program_comment(text: &str) -> Option<String> {
+/// The engine behind a program that rtex is not.
+pub fn foreign_engine(program: &str) -> Option<&'static str> {
+    match program.trim_end_matches("-dev") {
+        "xelatex" | "xetex" => Some("XeTeX"),
+        "lualatex" | "luatex" | "optex" | "luahbtex" | "dvilualatex" => Some("LuaTeX"),
+        "platex" | "uplatex" | "ptex" | "uptex" | "eptex" | "euptex" => Some("pTeX"),
+        "context" => Some("ConTeXt"),
+        _ => None,
+    }
+}
+
+/// `% !TeX program = name`, in any of the spellings that editors take.
+fn program_comment(source: &[u8]) -> Option<Wish> {
+    let lines = line_ends::lines(source).zip(1..);
+    let lines = lines.filter(|(span, _)| !span.text.is_empty());
+
+    lines.take(COMMENT_LINES).find_map(|(span, line)| {
+        let comment = source[span.text].trim_ascii_start().strip_prefix(b"%")?;
+        let comment: String = system::text_of(comment)
+            .to_lowercase()
+            .split_whitespace()
+            .collect();
+
+        let setting = comment.trim_start_matches('%').strip_prefix("!tex")?;
+        let name = setting.trim_start_matches("ts-").strip_prefix("program=")?;
+        let name = name.trim_end_matches("mk").to_owned();
+        Some(Wish { name, line })
+    })
+}
+
+/// The lines that are not blank, without their comments.
+pub fn code_lines(text: &str) -> impl DoubleEndedIterator<Item = &str> {
     text.split(['\n', '\r'])
+        .map(without_comment)
+        .map(str::trim)
         .filter(|line| !line.is_empty())
-        .take(COMMENT_LINES)
-        .find_map(|line| {
-            let comment: String = line
-                .trim_start()
-                .strip_prefix('%')?
-                .to_lowercase()
-                .split_whitespace()
-                .collect();
-            let setting = comment.trim_start_matches('%').strip_prefix("!tex")?;
-            Some(
-                setting
-                    .trim_start_matches("ts-")
-                    .strip_prefix("program=")?
-                    .trim_end_matches("mk")
-                    .to_owned(),
-            )
-        })
+}
+
+fn ends_as_plain_tex(text: &str) -> bool {
+    let last = code_lines(text).next_back();
+    code_lines(text).any(|line| line.ends_with(r"\bye"))
+        || last.is_some_and(|line| line.ends_with(r"\end"))
+}
+
+/// Whether it starts or ends as a document does, and so may be more than a chapter or a file of macros.
+pub fn is_whole_document(text: &str) -> bool {
+    let is_start = |line: &str| line.contains(r"\document") || line.contains(r"\begin{document}");
+    match by_content(text) {
+        Dialect::Plain => ends_as_plain_tex(text),
+        Dialect::Latex => code_lines(text).any(is_start),
+        _ => true,
+    }
 }
 
 fn by_content(text: &str) -> Dialect {
-    let code = || {
-        text.split(['\n', '\r'])
-            .map(without_comment)
-            .map(str::trim)
-            .filter(|line| !line.is_empty())
-    };
-    // Such an ending makes any `\documentclass` further up a quotation, whatever macros quote it.
-    let ends_plainly = || {
-        code().any(|line| line.ends_with(r"\bye"))
-            || code()
-                .next_back()
-                .is_some_and(|line| line.ends_with(r"\end"))
-    };
     let mut skipping_to: Option<&str> = None;
-    for (number, line) in code().enumerate() {
+
+    for (number, line) in code_lines(text).enumerate() {
         for (at, _) in line.match_indices('\\') {
             let (before, rest) = line.split_at(at);
             if let Some(end) = skipping_to {
                 skipping_to = Some(end).filter(|end| !starts_with_word(rest, end));
                 continue;
             }
-            if MENTIONS
-                .iter()
-                .any(|mention| before.trim_end().ends_with(mention))
-                || is_quoted(before)
-            {
+
+            let is_mention = |mention: &&str| before.trim_end().ends_with(mention);
+            if MENTIONS.iter().any(is_mention) || is_quoted(before) {
                 continue;
             }
-            skipping_to = UNREAD
+            let unread = UNREAD
                 .iter()
-                .find(|(start, _)| starts_with_word(rest, start))
-                .map(|&(_, end)| end);
+                .find(|(start, _)| starts_with_word(rest, start));
+            skipping_to = unread.map(|&(_, end)| end);
+
+            // Plain TeX's ending makes a `\documentclass` further up a quotation, whatever macros quote it.
+            let is_first = number == 0 && at == 0;
             match dialect_of_command(rest) {
-                Some(Dialect::Latex | Dialect::Foreign(_))
-                    if (number, at) != (0, 0) && ends_plainly() =>
+                Some(Dialect::Latex | Dialect::Foreign { .. })
+                    if !is_first && ends_as_plain_tex(text) =>
                 {
                     return Dialect::Plain;
                 }
@@ -127,15 +173,17 @@ fn by_content(text: &str) -> Dialect {
     Dialect::Plain
 }
 
+/// `text` starts with the command's backslash.
 fn dialect_of_command(text: &str) -> Option<Dialect> {
-    let (name, rest) = text[1..].split_at(
-        text[1..]
-            .find(|c: char| !c.is_ascii_alphabetic())
-            .unwrap_or(text.len() - 1),
-    );
+    debug_assert!(text.starts_with('\\'));
+    let text = &text[1..];
+    let name_length = text.find(|c: char| !c.is_ascii_alphabetic());
+    let (name, rest) = text.split_at(name_length.unwrap_or(text.len()));
+
     let rest = rest.trim_start();
     let argument = rest.trim_start_matches(['{', ' ']);
     let has_argument = rest.is_empty() || rest.starts_with(['{', '[']);
+
     match name {
         "documentstyle" if argument.starts_with("amsppt") => Some(Dialect::AmsTex),
         "documentclass" | "documentstyle" | "RequirePackage" | "DocumentMetadata"
@@ -147,7 +195,7 @@ fn dialect_of_command(text: &str) -> Option<Dialect> {
         "input" if starts_with_word(argument, "texinfo") => Some(Dialect::Texinfo),
         "input" if starts_with_word(argument, "opmac") => Some(Dialect::Opmac),
         "input" if starts_with_word(argument, "amstex") => Some(Dialect::Plain),
-        "starttext" | "startcomponent" | "startproduct" => Some(Dialect::Foreign("ConTeXt")),
+        "starttext" | "startcomponent" | "startproduct" => Some(CONTEXT),
         _ => None,
     }
 }
@@ -170,17 +218,12 @@ fn is_quoted(before: &str) -> bool {
 
 fn without_comment(line: &str) -> &str {
     let is_escaped = |at: usize| {
-        line[..at]
-            .bytes()
-            .rev()
-            .take_while(|&byte| byte == b'\\')
-            .count()
-            % 2
-            == 1
+        let backslashes = line[..at].bytes().rev().take_while(|&byte| byte == b'\\');
+        backslashes.count() % 2 == 1
     };
-    line.match_indices('%')
-        .find(|&(at, _)| !is_escaped(at))
-        .map_or(line, |(at, _)| &line[..at])
+
+    let comment = line.match_indices('%').find(|&(at, _)| !is_escaped(at));
+    comment.map_or(line, |(at, _)| &line[..at])
 }
 
 #[cfg(test)]
@@ -205,7 +248,10 @@ mod tests {
         );
         assert_eq!(
             of("% !TeX program = xelatex\n\\documentclass{a}"),
-            Dialect::Foreign("XeTeX")
+            Dialect::Foreign {
+                engine: "XeTeX",
+                comment: Some(1)
+            }
         );
     }
 
@@ -227,7 +273,7 @@ mod tests {
             of("\\input opmac\n\\begtt\n\\documentclass{a}\n\\endtt\n\\bye"),
             Dialect::Opmac
         );
-        assert_eq!(of("\\starttext a \\stoptext"), Dialect::Foreign("ConTeXt"));
+        assert_eq!(of("\\starttext a \\stoptext"), CONTEXT);
     }
 
     #[test]

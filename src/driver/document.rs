@@ -1,14 +1,16 @@
-//! What a request comes to: the main file, the job's name, the format.
+//! What a request comes to: the main file, the job's name, the format, and the settings of each pass.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::detect::{self, Dialect};
-use super::formats::Formats;
-use super::messages::{Fallible, Message};
+use super::format_choice::{self, Format};
+use super::messages::{Fallible, Message, Place};
 use super::options::FormatLine;
 use super::{Destination, Product, Request, Source};
+use crate::base::line_ends;
+use crate::base::path::{TexPath, TexPathBuf};
 use crate::engine::{Interaction, OnError, OutputFormat, Program, Settings};
+use crate::system::disk::{self, Entry};
 use crate::system::{
     Cache, Clock, FileKind, Files, MAIN_FILE_ALIAS, Project, Setup, decoded, ends_of, system,
 };
@@ -32,9 +34,10 @@ const NOT_SOURCES: [(&[u8], &str); 8] = [
 
 pub struct Document {
     pub project: Project,
-    pub job_name: Vec<u8>,
+    pub job_name: TexPathBuf,
     first_line: Vec<u8>,
     pub format: Format,
+    /// What the source's `%&` line names.
     translate_file: Option<Vec<u8>>,
     pub clock: Clock,
     pub cache: Cache,
@@ -44,118 +47,69 @@ pub struct Document {
     pub objection: Option<Box<Message>>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Format {
-    pub name: String,
-    pub program: Program,
-    /// Nothing in the call or the source spoke for it.
-    pub is_guess: bool,
+/// The main file. Both parts are empty for a first line that reads none.
+#[derive(Default)]
+struct MainFile {
+    path: PathBuf,
+    /// Of a long file, only the start and the end.
+    bytes: Vec<u8>,
 }
 
 impl Document {
     pub fn of(request: &Request) -> Fallible<Self> {
-        let setup = request
-            .tex
-            .setup("tex", &request.environment, &request.alarm);
-        if let Some(tree) = setup.tree.as_ref().filter(|tree| !tree.is_dir()) {
-            return Err(
-                Message::error(format!("the tree {} is not a folder", tree.display())).into(),
-            );
-        }
-        let mut files = Files::new(Setup {
-            output_folder: None,
-            ..setup
-        });
-        let (main_file, text) = match &request.source {
-            Source::File(name, _) => find_source(name, &mut files)?,
-            Source::StandardInput(text) => (PathBuf::from(STANDARD_INPUT), text.to_vec()),
-            Source::FirstLine(line) => input_of(line)
-                .and_then(|name| find_source(name, &mut files).ok())
-                .unwrap_or_default(),
-        };
-        let objection = refuse_other_than_text(&main_file, &text).err();
+        let mut files = files_before_build(request)?;
+        let main = MainFile::of(&request.source, &mut files)?;
+
         // Standard input or a named pipe can be read only once.
         let is_stream = matches!(request.source, Source::StandardInput(_))
-            || !text.is_empty() && !main_file.is_file();
-        let main_text = is_stream.then(|| text[..].into());
-        let text = decoded(text);
-        let folder = main_file
-            .parent()
-            .filter(|_| !files.is_in_tree(system::bytes_of(&main_file)));
-        let folder = folder
-            .filter(|&folder| folder != Path::new("."))
-            .unwrap_or("".as_ref())
-            .to_owned();
-        let named_after = match (&request.source, &request.destination) {
-            (Source::StandardInput(_), Destination::File(output)) => output.file_stem(),
-            (Source::StandardInput(_), _) => None,
-            _ => main_file.file_stem(),
-        };
-        let usual_name = named_after.map_or(&b"texput"[..], |stem| stem.as_encoded_bytes());
-        let job_name = request
-            .tex
-            .job_name
-            .clone()
-            .unwrap_or_else(|| usual_name.to_vec());
-        let (first_line, text) = match &request.source {
-            Source::FirstLine(line) => (line.clone(), [&text[..], b"\n", line].concat()),
-            Source::File(_, commands) => (first_line(&main_file, commands), text),
-            Source::StandardInput(_) => (MAIN_FILE_ALIAS.to_vec(), text),
-        };
-        let mut dialect = dialect_of(request, &text, &mut files);
-        // Only the ends of a long file have been read, and a long `filecontents` may come before its class.
-        if dialect == Dialect::Plain
-            && !is_stream
-            && memchr::memmem::find(&text, br"\begin{").is_some()
-        {
-            dialect = fs::read(&main_file).map_or(dialect, |whole| {
-                dialect_of(request, &decoded(whole), &mut files)
-            });
+            || !main.bytes.is_empty() && !disk::is_file(&main.path);
+        let main_text = is_stream.then(|| main.bytes[..].into());
+        let other_than_text = main.refuse_other_than_text().err();
+
+        let mut text = decoded(main.bytes);
+        if let Source::FirstLine(line) = &request.source {
+            text.push(b'\n');
+            text.extend(line);
         }
-        let format = choose_format(request, &dialect, &mut files)?;
-        let foreign = if let Dialect::Foreign(engine) = dialect {
-            Some(Message::needs_engine(engine).into())
-        } else {
-            None
-        };
+        let readable_path = (!is_stream).then_some(main.path.as_path());
+        let dialect = dialect_of(request, &text, readable_path, &mut files);
+
+        let job_name = job_name(request, &main.path);
         let output_folder = request.tex.output_folder.as_deref().unwrap_or(".".as_ref());
-        let absolute =
-            |path: &Path| std::path::absolute(Path::new(".").join(path)).unwrap_or_default();
+        let identity = [&main.path, output_folder, job_name.as_path()].map(disk::absolute);
+
         let document = Self {
-            identity: [&main_file, output_folder, system::path_of(&job_name)]
-                .map(absolute)
-                .into(),
+            job_name,
+            first_line: first_line(request, &main.path),
+            format: Format::choose(request, &dialect, &mut files)?,
+            translate_file: FormatLine::of(&text).translate_file,
+            clock: clock(request)?,
+            cache: files.setup().cache.clone(),
+            identity: identity.into(),
+            objection: other_than_text.or_else(|| refuse_other_engine(&dialect, &main.path, &text)),
             project: Project {
-                main_file,
-                folder,
+                folder: folder_to_search(&main.path, &files),
+                main_file: main.path,
                 main_text,
                 untrusted: request.untrusted,
                 is_verbose: request.is_verbose,
                 ..Project::default()
             },
-            job_name,
-            first_line,
-            objection: objection.or(foreign),
-            format,
-            translate_file: FormatLine::of(&text).translate_file,
-            clock: Clock::reproducible(&request.environment)
-                .map_err(|error| Message::error(error.to_string()))?,
-            cache: files.setup().cache.clone(),
         };
         document.guard_source(request)?;
         Ok(document)
     }
 
     fn guard_source(&self, request: &Request) -> Fallible {
-        let output = if let Destination::File(path) = &request.destination {
-            Some(path)
-        } else {
-            None
+        let output = match &request.destination {
+            Destination::File(path) => Some(path),
+            _ => None,
         };
         let is_source = |path: &&PathBuf| {
             system::is_same_file(path, &self.project.main_file)
-                || path.exists() && has_source_extension(system::bytes_of(path))
+                || disk::exists(path) && has_source_extension(TexPath::of(path))
         };
+
         match output.into_iter().chain(&request.deps).find(is_source) {
             Some(path) => Err(overwrites_source(path)),
             None => Ok(()),
@@ -163,13 +117,12 @@ impl Document {
     }
 
     pub fn setup(&self, format: &str, request: &Request) -> Setup {
-        let name = request.tex.program_name.as_deref().unwrap_or(format);
+        let tex = &request.tex;
+        let program_name = tex.program_name.as_deref().unwrap_or(format);
         Setup {
             project: Some(self.project.clone()),
             max_memory: Some(request.max_memory),
-            ..request
-                .tex
-                .setup(name, &request.environment, &request.alarm)
+            ..tex.setup(program_name, &request.environment, &request.alarm)
         }
     }
 
@@ -178,37 +131,27 @@ impl Document {
         options.translate_file = options
             .translate_file
             .or_else(|| self.translate_file.clone());
-        let is_classic = options.interaction.is_some() && !request.keep_going;
-        let on_error = if request.keep_going {
-            OnError::KeepGoing
-        } else {
-            OnError::Stop
+
+        let usual_interaction = (!options.ini).then_some(Interaction::Scroll);
+        let on_error = match options.interaction {
+            _ if request.keep_going => OnError::KeepGoing,
+            Some(_) => OnError::Classic,
+            None => OnError::Stop,
         };
-        let asked_for = |product| {
-            if product == Product::Pdf {
-                OutputFormat::Pdf
-            } else {
-                OutputFormat::Dvi
-            }
-        };
+        let output_format = request.product.map(|product| match product {
+            Product::Pdf => OutputFormat::Pdf,
+            Product::Dvi | Product::PostScript => OutputFormat::Dvi,
+        });
+
         Settings {
             program: format.program,
             format_name: format.name.clone().into_bytes(),
             format_is_forced: options.ini && options.format.is_some(),
             first_line: self.first_line.clone(),
-            job_name: Some(self.job_name.clone()),
-            interaction: options
-                .interaction
-                .or((!options.ini).then_some(Interaction::Scroll)),
-            on_error: if is_classic {
-                OnError::Classic
-            } else {
-                on_error
-            },
-            output_format: request
-                .product
-                .map(asked_for)
-                .filter(|_| format.program == Program::PdfTex),
+            job_name: Some(self.job_name.to_vec()),
+            interaction: options.interaction.or(usual_interaction),
+            on_error,
+            output_format: output_format.filter(|_| format.program == Program::PdfTex),
             clock: self.clock,
             stage: request.stage,
             ..options.settings(files)
@@ -216,12 +159,194 @@ impl Document {
     }
 }
 
+impl MainFile {
+    fn of(source: &Source, files: &mut Files) -> Fallible<Self> {
+        debug_assert!(
+            !matches!(source, Source::Unnamed),
+            "the file has been chosen"
+        );
+        Ok(match source {
+            Source::File { name, .. } => Self::called(name, files)?,
+            Source::StandardInput(text) => Self {
+                path: STANDARD_INPUT.into(),
+                bytes: text.to_vec(),
+            },
+            Source::FirstLine(line) => input_of(line)
+                .and_then(|name| Self::called(name, files).ok())
+                .unwrap_or_default(),
+            Source::Unnamed => Self::default(),
+        })
+    }
+
+    fn called(name: &Path, files: &mut Files) -> Fallible<Self> {
+        let with_suffix = TexPath::of(name).followed_by(".tex");
+        let mut spellings = [with_suffix.as_path(), name];
+        if name.extension().is_some() {
+            spellings.reverse();
+        }
+
+        let is_readable =
+            |path: &&Path| matches!(disk::entry_at(path), Entry::File | Entry::Stream);
+        let on_disk = spellings.into_iter().find(is_readable).map(Path::to_owned);
+        let searched = || {
+            let path = files.locate(FileKind::Tex, TexPath::of(name))?;
+            Some(TexPath::new(&path).without_dot_slash().as_path().to_owned())
+        };
+        let path = on_disk
+            .or_else(searched)
+            .ok_or_else(|| not_found(name, files))?;
+
+        let bytes = ends_of(&path)
+            .map_err(|error| Message::error(format!("cannot read {}: {error}", path.display())))?;
+        Ok(Self { path, bytes })
+    }
+
+    fn refuse_other_than_text(&self) -> Fallible {
+        let mut kinds = NOT_SOURCES.iter();
+        let Some((_, kind)) = kinds.find(|(start, _)| self.bytes.starts_with(start)) else {
+            return Ok(());
+        };
+
+        let source = self.path.with_extension("tex");
+        let help = if source != self.path && disk::is_file(&source) {
+            format!("did you mean `{}`?", source.display())
+        } else {
+            "give rtex the .tex file that it was made from, or save the text as plain text with TeX markup".to_owned()
+        };
+        let text = format!("{} is {kind}, not TeX source", self.path.display());
+        Err(Message::error(text).with_help(help).into())
+    }
+}
+
+fn not_found(name: &Path, files: &Files) -> Message {
+    let problem = match disk::entry_at(name) {
+        Entry::Folder => "is a folder, not a source file",
+        _ => "does not exist",
+    };
+    let similar = files.similar_name(TexPath::of(name));
+
+    let mut message = Message::error(format!("{} {problem}", name.display()));
+    message.suggest(similar.map(|name| TexPath::new(&name).shown()));
+    message
+}
+
+/// For finding the main file and its format.
+fn files_before_build(request: &Request) -> Fallible<Files> {
+    let setup = request
+        .tex
+        .setup("tex", &request.environment, &request.alarm);
+    if let Some(tree) = setup.tree.as_ref().filter(|tree| !disk::is_folder(tree)) {
+        let text = format!("the tree {} is not a folder", tree.display());
+        return Err(Message::error(text).into());
+    }
+
+    Ok(Files::new(Setup {
+        output_folder: None,
+        ..setup
+    }))
+}
+
+/// `path` is given if the file can be read again.
+fn dialect_of(request: &Request, text: &[u8], path: Option<&Path>, files: &mut Files) -> Dialect {
+    let dialect = format_choice::dialect_of(request, text, files);
+
+    // Only the ends of a long file have been read, and a long `filecontents` may come before its class.
+    let is_doubtful =
+        dialect == Dialect::Plain && memchr::memmem::find(text, br"\begin{").is_some();
+    match path.filter(|_| is_doubtful).map(disk::read) {
+        Some(Ok(whole)) => format_choice::dialect_of(request, &decoded(whole), files),
+        _ => dialect,
+    }
+}
+
+fn refuse_other_engine(dialect: &Dialect, path: &Path, text: &[u8]) -> Option<Box<Message>> {
+    let Dialect::Foreign { engine, comment } = dialect else {
+        return None;
+    };
+    let mut message = Message::needs_engine(engine);
+
+    if let Some(line) = *comment {
+        let span = line_ends::lines(text).nth(line as usize - 1);
+        let source = span.map_or(&[][..], |span| &text[span.text]);
+        let place = Place::new(TexPath::of(path), line, source, 0..source.len());
+
+        message = message.at(Some(place)).with_help(detect::WAY_AROUND);
+        message.label = Some(format!("this comment asks for {engine}"));
+    }
+    Some(message.into())
+}
+
+fn job_name(request: &Request, main_file: &Path) -> TexPathBuf {
+    let named_after = match (&request.source, &request.destination) {
+        (Source::StandardInput(_), Destination::File(output)) => output.file_stem(),
+        (Source::StandardInput(_), _) => None,
+        _ => main_file.file_stem(),
+    };
+
+    let usual = named_after.map_or(&b"texput"[..], |stem| stem.as_encoded_bytes());
+    TexPath::new(request.tex.job_name.as_deref().unwrap_or(usual)).to_owned()
+}
+
+/// The main file's folder. Empty if that is searched anyway.
+fn folder_to_search(main_file: &Path, files: &Files) -> PathBuf {
+    match main_file.parent() {
+        Some(folder) if folder != Path::new(".") && !files.is_in_tree(TexPath::of(main_file)) => {
+            folder.to_owned()
+        }
+        _ => PathBuf::new(),
+    }
+}
+
+fn clock(request: &Request) -> Fallible<Clock> {
+    let clock = Clock::reproducible(&request.environment);
+    let clock = clock.map_err(|error| Message::error(error.to_string()))?;
+
+    let zone = request.project.time_zone.as_deref();
+    Ok(zone.map_or(clock, |zone| clock.in_zone(zone)))
+}
+
+fn first_line(request: &Request, main_file: &Path) -> Vec<u8> {
+    let commands = match &request.source {
+        Source::FirstLine(line) => return line.clone(),
+        Source::File { commands, .. } => &commands[..],
+        Source::StandardInput(_) | Source::Unnamed => &[],
+    };
+
+    let path = TexPath::of(main_file);
+    let is_harmless = |byte: &u8| byte.is_ascii_alphanumeric() || b"-_./+".contains(byte);
+    let name = if path.iter().all(is_harmless) {
+        path
+    } else {
+        TexPath::new(MAIN_FILE_ALIAS)
+    };
+
+    let mut line = match &request.project.first_line {
+        Some(template) => template.replace("%S", &name.to_string()).into_bytes(),
+        None => name.to_vec(),
+    };
+    if !commands.is_empty() {
+        line.push(b' ');
+        line.extend(commands);
+    }
+    line
+}
+
+/// The file that a line of commands reads last.
+fn input_of(line: &[u8]) -> Option<&Path> {
+    let start = memchr::memmem::rfind(line, br"\input")? + br"\input".len();
+    let name = match line[start..].trim_ascii_start() {
+        [b'{' | b'"', quoted @ ..] => quoted.split(|byte| b"}\"".contains(byte)).next(),
+        bare => bare.split(|byte| b" \\".contains(byte)).next(),
+    };
+    name.map(|name| TexPath::new(name).as_path())
+}
+
 pub fn overwrites_source(path: &Path) -> Box<Message> {
-    Message::error(format!(
+    let text = format!(
         "{} is a source file, and rtex never overwrites one",
         path.display()
-    ))
-    .into()
+    );
+    Message::error(text).into()
 }
 
 /// Whether this is the name of a file that people write, even if a document can write one too.
@@ -230,168 +355,8 @@ pub fn has_source_extension(path: &[u8]) -> bool {
         "tex", "ltx", "texi", "dtx", "bib", "sty", "cls", "bst", "def", "cfg", "csv", "dat", "txt",
         "md", "tikz",
     ];
-    let extension = system::split_extension(path).1;
+    let extension = TexPath::new(path).extension();
     EXTENSIONS
         .iter()
         .any(|known| extension.eq_ignore_ascii_case(known.as_bytes()))
-}
-
-fn find_source(name: &Path, files: &mut Files) -> Fallible<(PathBuf, Vec<u8>)> {
-    let bytes = system::bytes_of(name);
-    let with_suffix = system::path_of(&[bytes, b".tex"].concat()).to_owned();
-    let spellings = if name.extension().is_some() {
-        [name.to_owned(), with_suffix]
-    } else {
-        [with_suffix, name.to_owned()]
-    };
-    let on_disk = spellings
-        .into_iter()
-        .find(|path| path.exists() && !path.is_dir());
-    let searched = || {
-        files
-            .locate(FileKind::Tex, bytes)
-            .map(|path| system::path_of(system::without_dot_slash(&path)).to_owned())
-    };
-    let Some(path) = on_disk.or_else(searched) else {
-        let problem = if name.is_dir() {
-            "is a folder, not a source file"
-        } else {
-            "does not exist"
-        };
-        let mut message = Message::error(format!("{} {problem}", name.display()));
-        message.suggest(files.similar_name(bytes).map(|name| system::shown(&name)));
-        return Err(message.into());
-    };
-    let text = ends_of(&path)
-        .map_err(|error| Message::error(format!("cannot read {}: {error}", path.display())))?;
-    Ok((path, text))
-}
-
-fn refuse_other_than_text(path: &Path, bytes: &[u8]) -> Fallible {
-    let Some((_, kind)) = NOT_SOURCES
-        .iter()
-        .find(|(start, _)| bytes.starts_with(start))
-    else {
-        return Ok(());
-    };
-    let source = path.with_extension("tex");
-    let help = if source != path && source.is_file() {
-        format!("did you mean `{}`?", source.display())
-    } else {
-        "give rtex the .tex file that it was made from, or save the text as plain text with TeX markup".to_owned()
-    };
-    Err(
-        Message::error(format!("{} is {kind}, not TeX source", path.display()))
-            .with_help(help)
-            .into(),
-    )
-}
-
-/// The file that a line of commands reads last.
-fn input_of(line: &[u8]) -> Option<&Path> {
-    let rest =
-        line[memchr::memmem::rfind(line, br"\input")? + br"\input".len()..].trim_ascii_start();
-    let name = match rest {
-        [b'{' | b'"', quoted @ ..] => quoted.split(|byte| b"}\"".contains(byte)).next(),
-        _ => rest.split(|byte| b" \\".contains(byte)).next(),
-    };
-    name.map(system::path_of)
-}
-
-fn first_line(main_file: &Path, commands: &[u8]) -> Vec<u8> {
-    let name = system::bytes_of(main_file);
-    let is_harmless = name
-        .iter()
-        .all(|byte| byte.is_ascii_alphanumeric() || b"-_./+".contains(byte));
-    let name = if is_harmless { name } else { MAIN_FILE_ALIAS };
-    if commands.is_empty() {
-        name.to_vec()
-    } else {
-        [name, b" ", commands].concat()
-    }
-}
-
-fn dialect_of(request: &Request, text: &[u8], files: &mut Files) -> Dialect {
-    let exists =
-        |name: &str| name == "plain" || Formats::program_of(name.as_bytes(), files).is_some();
-    match request
-        .tex
-        .format
-        .as_deref()
-        .map(system::shown)
-        .or_else(|| request.tex.program_name.clone())
-    {
-        Some(name) => Dialect::Named(name),
-        None if request.tex.ini => Dialect::Plain,
-        None => detect::dialect(text, exists),
-    }
-}
-
-fn choose_format(request: &Request, dialect: &Dialect, files: &mut Files) -> Fallible<Format> {
-    let tex = &request.tex;
-    let wants_pdf = request.product == Some(Product::Pdf);
-    if tex.ini && *dialect == Dialect::Plain {
-        let is_extended = tex.etex || wants_pdf;
-        let program = if is_extended {
-            Program::PdfTex
-        } else {
-            Program::Tex
-        };
-        return Ok(Format {
-            name: if is_extended { "pdftex" } else { "tex" }.to_owned(),
-            program,
-            is_guess: false,
-        });
-    }
-    let name = match dialect {
-        Dialect::Named(name)
-            if name == "plain" && Formats::program_of(b"plain", files).is_none() =>
-        {
-            "tex"
-        }
-        Dialect::Named(name) => name.strip_suffix(".fmt").unwrap_or(name),
-        Dialect::Latex => "latex",
-        Dialect::Texinfo => "etex",
-        Dialect::AmsTex => "amstex",
-        Dialect::Opmac => "csplain",
-        Dialect::Plain if tex.synctex.is_some() && !wants_pdf => "etex",
-        Dialect::Plain | Dialect::Foreign(_) => "tex",
-    };
-    let mut format = Format::called(name, wants_pdf, files)?;
-    format.is_guess = *dialect == Dialect::Plain;
-    Ok(format)
-}
-
-impl Format {
-    /// The format `name`, or with `wants_pdf` its sibling that makes PDF.
-    pub fn called(name: &str, wants_pdf: bool, files: &mut Files) -> Fallible<Self> {
-        let name = match name {
-            "tex" | "etex" if wants_pdf => "pdftex".to_owned(),
-            "latex" | "latex-dev" | "csplain" | "cslatex" | "mex" if wants_pdf => {
-                format!("pdf{name}")
-            }
-            _ => name.to_owned(),
-        };
-        match Formats::program_of(name.as_bytes(), files) {
-            Some(Program::Tex) if wants_pdf => {
-                let help = "dump it again with `rtex --ini --etex`, which has pdfTeX's primitives";
-                Err(Message::error(format!("the format {name} cannot make PDF"))
-                    .with_help(help)
-                    .into())
-            }
-            Some(program) => Ok(Self {
-                name,
-                program,
-                is_guess: false,
-            }),
-            None if name.starts_with("xe") => Err(Message::needs_engine("XeTeX").into()),
-            None if name.starts_with("lua") => Err(Message::needs_engine("LuaTeX").into()),
-            None => {
-                let help = "the usual ones are tex, etex, pdftex, latex, pdflatex, amstex, csplain and pdfcsplain";
-                Err(Message::error(format!("there is no format called {name}"))
-                    .with_help(help)
-                    .into())
-            }
-        }
-    }
 }

@@ -6,6 +6,8 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
+use super::stale::{self, Stale};
+use super::{Progress, Request};
 use crate::base::diagnostic::{Diagnostic, Severity, Topic};
 use crate::engine::format::container::{Container, ContainerError, Inputs, Surroundings};
 use crate::engine::format::recipe::Recipe;
@@ -48,6 +50,8 @@ pub struct Formats {
     /// Why the last one could not be loaded.
     failure: Rc<RefCell<Option<String>>>,
     is_quiet: bool,
+    /// `None` under the classic names.
+    progress: Option<Rc<dyn Fn(Progress)>>,
 }
 
 impl FormatSource for Formats {
@@ -95,9 +99,18 @@ impl Formats {
         self.failure.take()
     }
 
-    pub fn new(is_quiet: bool) -> Self {
+    /// Whether there is a format `name` that is rtex's own, or that it can build.
+    pub fn can_load(name: &[u8], files: &mut Files) -> bool {
+        let name = name.strip_suffix(b".fmt").unwrap_or(name);
+        let own = files.read(FileKind::Format, &[name, b".fmt"].concat());
+        own.is_some_and(|file| Container::parse(&file.bytes).is_ok())
+            || Recipe::find(name, files).is_some()
+    }
+
+    pub fn of_build(request: &Request) -> Self {
         Self {
-            is_quiet,
+            is_quiet: request.is_quiet,
+            progress: Some(request.progress.clone()),
             ..Self::default()
         }
     }
@@ -173,19 +186,22 @@ impl Formats {
             ),
         );
         let mut cached = || {
-            setup
-                .cache
-                .load::<Built>(&key)
-                .filter(|(built, _)| built.holds_in(&mut files))
+            let (built, image) = setup.cache.load::<Built>(&key).ok_or(Stale::Absent)?;
+            stale::check_reads(&built.reads, &mut files)?;
+            Ok::<_, Stale>((built, image))
         };
-        if let Some(found) = cached() {
+        if let Ok(found) = cached() {
             return Ok(found);
         }
+
         // Whoever held the lock may have built it meanwhile.
         let _lock = setup.cache.lock(&key);
-        if let Some(found) = cached() {
-            return Ok(found);
+        match (cached(), &self.progress) {
+            (Ok(found), _) => return Ok(found),
+            (Err(reason), Some(progress)) => progress(Progress::passing_over("the format", reason)),
+            (Err(_), None) => {}
         }
+
         self.announce(&format!(
             "building the {} format (only this once)",
             recipe.name

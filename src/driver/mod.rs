@@ -1,4 +1,12 @@
-//! From a source file to a finished document: passes, helper programs, and the record that spares a rebuild.
+//! From a source file to a finished document.
+//!
+//! A build first settles what is meant: the project's `latexmkrc` fills the gaps in the `request`, and the source
+//! gives the `document` its name and format. If the `receipt` of the last build still holds, that is all. Otherwise
+//! `passes` of the engine take turns with the `helpers` until no file changes that a pass has read, and `deliver` puts
+//! the last one's output in its place.
+//!
+//! Every shortcut rests on the record that `system` keeps of each question and its answer: work is reused only if
+//! asking again gives the same answers.
 
 mod checkpoint;
 mod clean;
@@ -6,110 +14,38 @@ mod deliver;
 mod deps;
 mod detect;
 mod document;
+mod format_choice;
 pub mod formats;
 mod helpers;
-mod history;
+mod latexmkrc;
 mod listener;
+mod main_file;
 pub mod messages;
 pub mod options;
 pub mod pass;
 mod passes;
+mod receipt;
 mod recovery;
+mod request;
+mod shell_words;
+mod stale;
 pub mod tools;
 mod vendor;
-
-use std::path::PathBuf;
-use std::rc::Rc;
-use std::sync::Arc;
-use std::time::Duration;
+mod wildcards;
+mod written;
 
 pub use clean::clean;
+pub use request::{Destination, Product, Progress, ProjectSettings, Request, Source};
 
-use crate::base::alarm::Alarm;
-use crate::engine::Stage;
+use crate::base::path::TexPath;
 use crate::system::record::Read;
-use crate::system::{Environment, Files, Setup};
+use crate::system::{Files, Setup};
 use document::Document;
-use history::{Receipt, Written};
-use messages::Message;
-use options::TexOptions;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Product {
-    Dvi,
-    Pdf,
-    PostScript,
-}
-
-impl Product {
-    pub fn extension(self) -> &'static str {
-        match self {
-            Self::Dvi => "dvi",
-            Self::Pdf => "pdf",
-            Self::PostScript => "ps",
-        }
-    }
-
-    pub fn of_path(path: &std::path::Path) -> Option<Self> {
-        let extension = path.extension()?;
-        [Self::Dvi, Self::Pdf, Self::PostScript]
-            .into_iter()
-            .find(|kind| extension.eq_ignore_ascii_case(kind.extension()))
-    }
-}
-
-#[derive(Clone, Debug)]
-pub enum Source {
-    /// A file's name, and commands to follow it.
-    File(PathBuf, Vec<u8>),
-    StandardInput(Arc<[u8]>),
-    /// TeX commands, such as `\def\draft{}\input paper`.
-    FirstLine(Vec<u8>),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Destination {
-    /// Named after the job, in the output folder.
-    Usual,
-    File(PathBuf),
-    StandardOutput,
-}
-
-/// What the user asks for.
-#[derive(Clone)]
-pub struct Request {
-    pub source: Source,
-    pub tex: TexOptions,
-    pub product: Option<Product>,
-    pub destination: Destination,
-    pub keep_going: bool,
-    pub once: bool,
-    pub force: bool,
-    pub untrusted: bool,
-    pub deny_warnings: bool,
-    pub is_quiet: bool,
-    pub is_verbose: bool,
-    pub is_watching: bool,
-    pub stage: Option<Stage>,
-    pub deps: Option<PathBuf>,
-    pub vendor: Option<PathBuf>,
-    pub timeout: Option<Duration>,
-    pub max_memory: u64,
-    pub environment: Environment,
-    pub alarm: Alarm,
-    pub progress: Rc<dyn Fn(Progress)>,
-}
-
-pub enum Progress {
-    Pass(u32),
-    /// The pass starts from the preamble checkpoint.
-    Resumed,
-    Page {
-        pass: u32,
-        page: u32,
-    },
-    Helper(&'static str),
-}
+use latexmkrc::Latexmkrc;
+use messages::{Fallible, Message};
+use receipt::Receipt;
+use wildcards::Matches;
+use written::Written;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -126,129 +62,197 @@ pub struct Report {
     pub output: Option<String>,
     pub pages: u32,
     pub passes: u32,
-    /// For `has_changed`.
-    inputs: Option<(Setup, Vec<Read>)>,
+    /// Only with `--watch`, and only if a build was begun.
+    watched: Option<Watched>,
+}
+
+/// All whose change calls for another build.
+struct Watched {
+    setup: Setup,
+    reads: Vec<Read>,
+    matches: Vec<Matches>,
+    rc: Option<Latexmkrc>,
+}
+
+/// A request with nothing left open, and its document.
+struct Target {
+    request: Request,
+    document: Document,
+    rc: Option<Latexmkrc>,
+    rc_warning: Option<Message>,
+}
+
+impl Target {
+    fn of(call: &Request) -> Fallible<Self> {
+        let mut request = call.clone();
+        let rc = Latexmkrc::find(call);
+        let remarks = rc.as_ref().map(|rc| rc.apply(&mut request));
+        let remarks = remarks.transpose()?.unwrap_or_default();
+
+        if matches!(request.source, Source::Unnamed) {
+            request.source = main_file::only(main_file::in_working_folder(call))?;
+        }
+        let mut document = Document::of(&request)?;
+        document.objection = document.objection.or(remarks.objection);
+
+        Ok(Self {
+            request,
+            document,
+            rc,
+            rc_warning: remarks.warning,
+        })
+    }
 }
 
 impl Report {
-    fn refusal(message: Message) -> Self {
+    fn refusal(verdict: Verdict, message: Message) -> Self {
         Self {
-            verdict: Verdict::WrongCall,
+            verdict,
             messages: vec![message],
             output: None,
             pages: 0,
             passes: 0,
-            inputs: None,
+            watched: None,
         }
     }
 
     /// Whether a file that the build read has changed since, or one that it missed has come.
     pub fn has_changed(&self, request: &Request) -> bool {
-        let Some((setup, reads)) = &self.inputs else {
-            return Document::of(request).is_ok_and(|document| document.objection.is_none());
+        let Some(watched) = &self.watched else {
+            return Target::of(request).is_ok_and(|target| target.document.objection.is_none());
         };
-        let mut files = Files::new(setup.clone());
-        !reads.iter().all(|read| files.still_holds(read))
+
+        let mut files = Files::new(watched.setup.clone());
+        !watched.reads.iter().all(|read| files.still_holds(read))
+            || !watched.matches.iter().all(|found| found.still_hold(&files))
+            || watched.rc != Latexmkrc::find(request)
     }
 
     fn fail(&mut self, message: Message) {
         self.messages.push(message);
         self.verdict = Verdict::Failed;
     }
-}
 
-pub fn build(request: &Request) -> Report {
-    let document = match Document::of(request) {
-        Ok(document) => document,
-        Err(message) => return Report::refusal(*message),
-    };
-    if let Some(objection) = document.objection {
-        return Report {
-            verdict: Verdict::Failed,
-            ..Report::refusal(*objection)
+    fn deny_warnings(&mut self) {
+        let denied = self.messages.iter().filter(|message| message.is_deniable);
+        let count = match denied.count() {
+            0 => return,
+            1 => "1 warning".to_owned(),
+            count => format!("{count} warnings"),
         };
-    }
-    let mut written = Written::load(&document);
-    let (receipt, verdict, passes) = match Receipt::reusable(&document, request) {
-        Some(receipt) => (receipt, Verdict::UpToDate, 0),
-        None => {
-            let finished = passes::run(&document, request, &written);
-            written.extend(&finished.receipt.written, &document);
-            if finished.is_reusable {
-                finished.receipt.store(&document);
-            } else {
-                Receipt::forget(&document);
-            }
-            (
-                finished.receipt,
-                if finished.has_failed {
-                    Verdict::Failed
-                } else {
-                    Verdict::Built
-                },
-                finished.passes,
-            )
-        }
-    };
-    let setup = document.setup(&receipt.program_name, request);
-    let mut report = Report {
-        verdict,
-        messages: receipt.messages.clone(),
-        output: receipt.output.as_deref().map(crate::system::system::shown),
-        pages: receipt.pages,
-        passes,
-        inputs: None,
-    };
-    if verdict != Verdict::Failed
-        && let Err(message) = by_products(&document, request, &receipt, &setup, &mut written)
-    {
-        report.fail(*message);
-    }
-    let denied = report
-        .messages
-        .iter()
-        .filter(|message| message.is_deniable)
-        .count();
-    if request.deny_warnings && denied > 0 && report.verdict != Verdict::Failed {
-        let count = if denied == 1 {
-            "1 warning".to_owned()
-        } else {
-            format!("{denied} warnings")
-        };
-        report.fail(Message::error(format!(
+        self.fail(Message::error(format!(
             "--deny-warnings: the document has {count}"
         )));
     }
-    if request.is_watching {
-        // What the build itself changes or makes is no reason for another.
-        let mut files = Files::new(setup.clone());
-        let is_watched = |read: &Read| {
-            !files
-                .path_for(&read.question)
-                .is_some_and(|path| written.contains(&path))
-        };
-        report.inputs = Some((
+}
+
+pub fn build(call: &Request) -> Report {
+    let target = match Target::of(call) {
+        Ok(target) => target,
+        Err(message) => return Report::refusal(Verdict::WrongCall, *message),
+    };
+    if let Some(objection) = target.document.objection {
+        return Report::refusal(Verdict::Failed, *objection);
+    }
+
+    let mut written = Written::load(&target.document);
+    let (receipt, mut report) = bring_up_to_date(&target, &mut written);
+    let setup = target
+        .document
+        .setup(&receipt.program_name, &target.request);
+
+    if report.verdict != Verdict::Failed
+        && let Err(message) = write_by_products(&target, &receipt, &setup, &mut written)
+    {
+        report.fail(*message);
+    }
+    if report.verdict != Verdict::Failed && call.deny_warnings {
+        report.deny_warnings();
+    }
+
+    if call.is_watching {
+        report.watched = Some(Watched {
+            reads: reads_to_watch(receipt.reads, &setup, &written),
             setup,
-            receipt.reads.into_iter().filter(is_watched).collect(),
-        ));
+            matches: receipt.matches,
+            rc: target.rc,
+        });
     }
     report
 }
 
-fn by_products(
-    document: &Document,
-    request: &Request,
+fn bring_up_to_date(target: &Target, written: &mut Written) -> (Receipt, Report) {
+    let Target {
+        request, document, ..
+    } = target;
+    let report = |receipt: &Receipt, verdict, passes| Report {
+        verdict,
+        messages: target
+            .rc_warning
+            .iter()
+            .chain(&receipt.messages)
+            .cloned()
+            .collect(),
+        output: receipt.output.as_deref().map(TexPath::shown),
+        pages: receipt.pages,
+        passes,
+        watched: None,
+    };
+
+    match Receipt::reusable(document, request) {
+        Ok(receipt) => {
+            let report = report(&receipt, Verdict::UpToDate, 0);
+            return (receipt, report);
+        }
+        Err(reason) => request.pass_over("the last build", reason),
+    }
+
+    let finished = passes::run(document, request, written);
+    written.extend(&finished.receipt.written, document);
+    if finished.has_settled && !finished.has_failed {
+        written.give_up_inputs(&finished.receipt, document);
+    }
+    finished.receipt.store(document);
+
+    let verdict = if finished.has_failed {
+        Verdict::Failed
+    } else {
+        Verdict::Built
+    };
+    let report = report(&finished.receipt, verdict, finished.passes);
+    (finished.receipt, report)
+}
+
+fn write_by_products(
+    target: &Target,
     receipt: &Receipt,
     setup: &Setup,
     written: &mut Written,
-) -> messages::Fallible {
+) -> Fallible {
     let files = Files::new(setup.clone());
-    receipt.freshen_output(&files);
-    if let Some(path) = &request.deps {
-        written.extend(&[deps::write(path, receipt, &files)?], document);
+    let mut own_inputs = receipt.inputs();
+    own_inputs.retain(|input| !files.is_in_tree(input));
+    own_inputs.extend(target.rc.iter().map(|rc| TexPath::of(&rc.path)));
+
+    let output = receipt.output.as_deref();
+    if let Some(output) = output {
+        deps::date_after(output, &own_inputs);
     }
-    request
-        .vendor
-        .as_ref()
-        .map_or(Ok(()), |folder| vendor::copy_into(folder, receipt, &files))
+    if let Some(path) = &target.request.deps {
+        written.extend(&[deps::write(path, output, own_inputs)?], &target.document);
+    }
+    if let Some(folder) = &target.request.vendor {
+        vendor::copy_into(folder, receipt, &files)?;
+    }
+    Ok(())
+}
+
+/// What the build itself changes or makes is no reason for another.
+fn reads_to_watch(mut reads: Vec<Read>, setup: &Setup, written: &Written) -> Vec<Read> {
+    let mut files = Files::new(setup.clone());
+    reads.retain(|read| {
+        let path = files.path_for(&read.question);
+        !path.is_some_and(|path| written.contains(TexPath::new(&path)))
+    });
+    reads
 }

@@ -67,7 +67,7 @@ fn write_file_list(files: &mut Files) {
     let name = [log.unwrap_or(b"texput"), b".fls"].concat();
     let mut text = [
         b"PWD ",
-        system::bytes_of(&std::env::current_dir().unwrap_or_default()),
+        system::bytes_of(&crate::system::disk::working_folder().unwrap_or_default()),
         b"\n",
     ]
     .concat();

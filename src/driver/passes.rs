@@ -1,30 +1,37 @@
 //! Runs the engine and the helper programs until the document has settled.
+//!
+//! A pass is the last when asking its questions again would give the same answers: neither the pass itself, nor a
+//! helper program, nor a shell command has changed a file that it read or made one that it missed.
 
-use std::io;
+use std::io::{self, Write};
 
 use super::checkpoint::{Checkpoint, Start};
-use super::document::{Document, Format};
+use super::document::Document;
+use super::format_choice::Format;
 use super::formats::Formats;
 use super::helpers::Helpers;
-use super::history::{Receipt, Written};
 use super::listener::{Heard, Listener};
 use super::messages::{self, Message};
-use super::{Product, Progress, Request, Source, deliver, pass, recovery};
+use super::receipt::{Flaw, Receipt};
+use super::recovery::{self, Suspects};
+use super::stale::Stale;
+use super::written::{Written, WrittenFile};
+use super::{Product, Progress, Request, Source, deliver, pass};
 use crate::base::diagnostic::{Diagnostic, Severity, Topic};
-use crate::engine::job;
-use crate::engine::job::{Host, Outcome};
-use crate::engine::{History, Observer, OnError, Program};
+use crate::base::path::{TexPath, TexPathBuf};
+use crate::engine::job::{self, Host, Outcome};
+use crate::engine::{History, Observer, OnError, Program, Settings};
 use crate::system::cache::Key;
-use crate::system::record::ContentHash;
-use crate::system::{Files, system};
+use crate::system::record::{Learnt, Read};
+use crate::system::{Files, disk};
 
-const MAX_PASSES: u32 = 6;
+const PREAMBLE: &str = "the preamble";
 
 pub struct Finished {
     pub receipt: Receipt,
     pub passes: u32,
     pub has_failed: bool,
-    pub is_reusable: bool,
+    pub has_settled: bool,
 }
 
 /// A pass that is over.
@@ -38,60 +45,73 @@ pub struct Pass {
 
 impl Pass {
     pub fn first_error(&self) -> Option<&Diagnostic> {
-        self.heard
-            .diagnostics
-            .iter()
-            .find(|diagnostic| diagnostic.severity == Severity::Error)
+        let mut diagnostics = self.heard.diagnostics.iter();
+        diagnostics.find(|diagnostic| diagnostic.severity == Severity::Error)
     }
 }
 
+/// What lasts from one pass to the next.
 struct Builder<'a> {
     document: &'a Document,
     request: &'a Request,
+    earlier: &'a Written,
     format: Format,
     formats: Formats,
+    helpers: Helpers<'a>,
+    /// The number of the current pass. A second try at the same pass does not count.
     passes: u32,
+    /// The lines that standard input has given.
     typed: Vec<Vec<u8>>,
-    written: Vec<Vec<u8>>,
+    written: Vec<TexPathBuf>,
     ran_commands: bool,
+    /// Each state in which shell commands have left a file that a pass had read in another.
+    left_by_commands: Vec<WrittenFile>,
+    /// Bibliographies that the first pass did without.
+    hidden_bibliographies: Vec<TexPathBuf>,
 }
 
 pub fn run(document: &Document, request: &Request, earlier: &Written) -> Finished {
     let mut builder = Builder {
         document,
         request,
+        earlier,
         format: document.format.clone(),
-        formats: Formats::new(request.is_quiet),
+        formats: Formats::of_build(request),
+        helpers: Helpers::new(document, request, earlier),
         passes: 1,
         typed: Vec::new(),
         written: Vec::new(),
         ran_commands: false,
+        left_by_commands: Vec::new(),
+        hidden_bibliographies: Vec::new(),
     };
-    let mut helpers = Helpers::new(document, request);
-    let mut pass = builder.first_pass(earlier);
+
+    let mut pass = builder.first_pass();
     loop {
         if pass.has_stopped || builder.is_single_pass() {
-            return builder.finish(pass, Vec::new(), helpers, false);
+            return builder.finish(pass, Vec::new(), Some(Flaw::Unsettled));
         }
-        let mut others = helpers.run(&mut pass.files);
-        pass.has_stopped = others.iter().any(Message::is_error) && !request.keep_going
-            || request.alarm.is_raised();
-        let unsettled = pass.files.unsettled_file();
+
+        let mut said = builder.helpers.run(&mut pass);
+        let helpers_failed = said.iter().any(Message::is_error) && !request.keep_going;
+        pass.has_stopped = helpers_failed || request.alarm.is_raised();
+
+        let unsettled = builder.unsettled_file(&mut pass.files);
         if pass.has_stopped || unsettled.is_none() && !pass.heard.output_was_declined {
-            return builder.finish(pass, others, helpers, true);
+            return builder.finish(pass, said, None);
         }
-        if builder.passes == MAX_PASSES {
-            let name = system::shown(&unsettled.unwrap_or_default());
-            let warning =
-                Message::warning(format!("{name} still changes after {MAX_PASSES} passes"));
-            others
-                .push(warning.with_help("the output is written, but its references may be wrong"));
-            return builder.finish(pass, others, helpers, false);
+        if builder.is_last_pass() {
+            let name = unsettled.unwrap_or_default().shown();
+            let text = format!("{name} still changes after {} passes", builder.passes);
+            let help = "the output is written, but its references may be wrong";
+            said.push(Message::warning(text).with_help(help));
+            return builder.finish(pass, said, Some(Flaw::Unsettled));
         }
+
         builder.note_written(&pass.files);
         drop(pass);
         builder.passes += 1;
-        pass = builder.pass(Vec::new());
+        pass = builder.pass(&[]);
     }
 }
 
@@ -100,243 +120,357 @@ impl Builder<'_> {
         self.request.once || self.request.tex.ini || self.request.stage.is_some()
     }
 
-    /// Starts again if the pass shows that the format was the wrong guess, or that a leftover file is damaged.
-    fn first_pass(&mut self, earlier: &Written) -> Pass {
-        let mut pass = self.pass(Vec::new());
+    fn is_last_pass(&self) -> bool {
+        self.is_single_pass() || self.passes >= self.request.project.max_passes
+    }
+
+    /// A file that calls for another pass.
+    fn unsettled_file(&mut self, files: &mut Files) -> Option<TexPathBuf> {
+        let changed_by_commands = self.file_changed_by_commands(files);
+
+        // One that could not be made again is better than none.
+        let mut hidden = std::mem::take(&mut self.hidden_bibliographies).into_iter();
+        let passed_over = hidden.find(|path| !files.record().has_written(path));
+
+        let rewritten = files.unsettled_file();
+        let rewritten = rewritten.map(|path| TexPath::new(&path).to_owned());
+        rewritten.or(changed_by_commands).or(passed_over)
+    }
+
+    /// Commands may fill one scratch file many times in each pass, so a state that has been seen before does not count.
+    fn file_changed_by_commands(&mut self, files: &mut Files) -> Option<TexPathBuf> {
+        if files.record().commands.is_empty() {
+            return None;
+        }
+
+        let may_change = |read: &&Read| {
+            read.answer.as_ref().is_none_or(|answer| {
+                !matches!(answer.learnt, Learnt::Date(_)) && !files.is_in_tree(&answer.path)
+            })
+        };
+        let reads: Vec<Read> = files
+            .record()
+            .reads
+            .iter()
+            .filter(may_change)
+            .cloned()
+            .collect();
+
+        let mut changed = None;
+        for read in reads {
+            let Some(path) = files.path_for(&read.question) else {
+                continue;
+            };
+            if files.record().has_written(&path) || files.still_holds(&read) {
+                continue;
+            }
+
+            let file = WrittenFile::as_it_is(TexPath::new(&path).to_owned());
+            if !self.left_by_commands.contains(&file) {
+                changed = Some(file.path.clone());
+                self.left_by_commands.push(file);
+            }
+        }
+        changed
+    }
+
+    /// Starts again if the pass shows that the format was the wrong guess, or that a leftover file is in the way.
+    fn first_pass(&mut self) -> Pass {
+        let mut pass = self.pass(&[]);
         if self.request.stage.is_some() || self.request.alarm.is_raised() {
             return pass;
         }
+
         if let Some(better) = self.better_format(&mut pass) {
             pass.files.roll_back();
             drop(pass);
             self.format = better;
-            pass = self.pass(Vec::new());
+            pass = self.pass(&[]);
         }
-        let suspects = recovery::suspects(&mut pass, earlier);
-        if suspects.is_empty() {
-            return pass;
+
+        match recovery::suspects(&pass, self.earlier, self.request.force) {
+            None => pass,
+            Some(Suspects::Implicated(paths)) => self.pass_without_implicated(pass, &paths),
+            Some(Suspects::Possible(paths)) => self.pass_without_possible(pass, &paths),
         }
-        pass.files.discard_outputs();
-        let mut again = self.pass(suspects.clone());
-        if suspects
-            .iter()
-            .all(|path| earlier.contains(path) || again.files.record().has_written(path))
-        {
-            return again;
-        }
-        // The file is the user's own after all, and so is the error.
-        again.files.roll_back();
-        drop(again);
-        self.pass(Vec::new())
     }
 
     fn better_format(&self, pass: &mut Pass) -> Option<Format> {
-        let error = pass.first_error().filter(|error| {
-            self.format.is_guess && error.topic == Topic::UndefinedControlSequence
-        })?;
+        let error = pass.first_error()?;
+        if !self.format.is_guess || error.topic != Topic::UndefinedControlSequence {
+            return None;
+        }
+
         let name = match error.subject.as_deref()? {
             br"\documentclass" | br"\RequirePackage" | br"\DocumentMetadata" => "latex",
             br"\chyph" | br"\shyph" | br"\csaccents" | br"\clearmubyte" => "csplain",
             br"\pdfoutput" if self.format.program == Program::Tex => "pdftex",
             _ => return None,
         };
-        Format::called(
-            name,
-            self.request.product == Some(Product::Pdf),
-            &mut pass.files,
-        )
-        .ok()
+        let wants_pdf = self.request.product == Some(Product::Pdf);
+        Format::called(name, wants_pdf, &mut pass.files).ok()
     }
 
-    fn pass(&mut self, hidden: Vec<Vec<u8>>) -> Pass {
+    fn pass_without_implicated(&mut self, mut failed: Pass, suspects: &[TexPathBuf]) -> Pass {
+        failed.files.roll_back();
+        failed.files.discard_outputs();
+        drop(failed);
+
+        let mut again = self.pass(suspects);
+        let remade = self.helpers.would_make(&mut again);
+        let is_leftover = |path: &TexPathBuf| {
+            self.earlier.contains(path)
+                || path.extension() == b"aux"
+                || again.files.record().has_written(path)
+                || remade
+                    .iter()
+                    .any(|result| result.file_name() == path.file_name())
+        };
+        if suspects.iter().all(is_leftover) {
+            self.note_hidden(suspects);
+            return again;
+        }
+
+        // The file is the user's own after all, and so is the error.
+        again.files.roll_back();
+        drop(again);
+        self.pass(&[])
+    }
+
+    fn pass_without_possible(&mut self, mut failed: Pass, suspects: &[TexPathBuf]) -> Pass {
+        debug_assert!(failed.has_stopped, "its output is thrown away");
+        failed.files.roll_back();
+        failed.files.discard_outputs();
+        let contents: Vec<_> = suspects.iter().map(disk::read).collect();
+
+        let mut again = self.pass(suspects);
+        let headline = |pass: &Pass| pass.first_error().map(|error| error.headline.clone());
+        if headline(&again) != headline(&failed) {
+            self.note_hidden(suspects);
+            return again;
+        }
+
+        // The error is the user's, and the files were good.
+        again.files.roll_back();
+        again.files.discard_outputs();
+        for (path, bytes) in suspects.iter().zip(contents) {
+            if let Ok(bytes) = bytes {
+                let _ = again.files.write_generated(path, &bytes);
+            }
+        }
+        failed
+    }
+
+    fn note_hidden(&mut self, paths: &[TexPathBuf]) {
+        let bibliographies = paths.iter().filter(|path| path.extension() == b"bbl");
+        self.hidden_bibliographies = bibliographies.cloned().collect();
+    }
+
+    /// The `hidden` files count as missing until they are written.
+    fn pass(&mut self, hidden: &[TexPathBuf]) -> Pass {
         let request = self.request;
+        (request.progress)(Progress::Pass(self.passes));
+
         let mut files = Files::new(self.document.setup(&self.format.name, request));
         if let Some(folder) = &request.tex.output_folder {
-            let _ = std::fs::create_dir_all(folder);
+            let _ = disk::create_folder(folder);
         }
-        let is_recovering = !hidden.is_empty();
-        files.hide(hidden);
-        (request.progress)(Progress::Pass(self.passes));
+        files.hide(hidden.iter().map(|path| path.to_vec()).collect());
+
         let mut settings = self.document.settings(&self.format, request, &mut files);
-        let is_last = self.is_single_pass() || self.passes == MAX_PASSES;
-        let mut listener = Listener::new(
-            request,
-            self.passes,
-            is_last,
-            std::mem::take(&mut self.typed),
-        );
-        let (checkpoint, main_text) = if is_recovering {
-            None
-        } else {
-            self.checkpoint(&mut files)
-        }
-        .unzip();
-        // With `--force`, only a checkpoint of this build's own will do.
-        let may_resume = !request.force || self.passes > 1;
-        let start = main_text.filter(|_| may_resume).and_then(|text| {
-            checkpoint
-                .as_ref()?
-                .restore(text, settings.clock, &mut files)
-        });
-        if let Some(checkpoint) = checkpoint.filter(|_| start.is_none()) {
-            settings.checkpoint_line = Some(checkpoint.mark.line);
-            listener.keep_checkpoint(checkpoint, &self.formats);
-        }
-        let host = Host {
-            terminal: if request.tex.interaction.is_some() {
-                Box::new(io::stdout())
-            } else {
-                Box::new(io::sink())
-            },
-            keyboard: Box::new(listener.clone()),
-            observer: Some(Box::new(listener.clone())),
-            formats: Box::new(self.formats.clone()),
+        let typed = std::mem::take(&mut self.typed);
+        let mut listener = Listener::new(request, self.passes, self.is_last_pass(), typed);
+        let start = match hidden {
+            [] => self.use_checkpoint(&mut settings, &mut listener, &mut files),
+            _ => None,
         };
+
+        let host = self.host(&listener);
         let (outcome, mut files) = match start {
-            Some(Start {
-                resumption,
-                format,
-                diagnostics,
-            }) => {
+            Some(start) => {
                 (request.progress)(Progress::Resumed);
-                self.formats.adopt(format);
-                diagnostics
-                    .into_iter()
-                    .for_each(|diagnostic| listener.report(diagnostic));
-                job::resume(settings.clone(), host, files, resumption)
+                self.formats.adopt(start.format);
+                for diagnostic in start.diagnostics {
+                    listener.report(diagnostic);
+                }
+                job::resume(settings.clone(), host, files, start.resumption)
             }
             None => pass::run(&settings, host, files, &self.formats, request.tex.recorder),
         };
         files.hide(Vec::new());
-        let mut heard = listener.finish();
+
+        let heard = listener.finish();
         self.typed = heard.typed.clone();
         self.ran_commands |= !files.record().commands.is_empty();
         self.note_written(&files);
-        let write_error = files
-            .take_write_error()
-            .map(|error| Diagnostic::error(error.to_string()));
-        let worst_allowed = if settings.on_error == OnError::Stop {
-            History::WarningIssued
-        } else {
-            History::ErrorIssued
+        judge(outcome, files, heard, settings.on_error)
+    }
+
+    fn host(&self, listener: &Listener) -> Host {
+        let terminal: Box<dyn Write> = match self.request.tex.interaction {
+            Some(_) => Box::new(io::stdout()),
+            None => Box::new(io::sink()),
         };
-        let has_errors = heard
-            .diagnostics
-            .iter()
-            .any(|diagnostic| diagnostic.severity == Severity::Error);
-        // `\show` counts as an error in TeX's history, but not here.
-        let has_stopped = outcome.history == History::FatalError
-            || outcome.history > worst_allowed && has_errors
-            || write_error.is_some();
-        heard
-            .diagnostics
-            .extend(files.take_notices().into_iter().chain(write_error));
-        Pass {
-            outcome,
-            files,
-            heard,
-            has_stopped,
+        Host {
+            terminal,
+            keyboard: Box::new(listener.clone()),
+            observer: Some(Box::new(listener.clone())),
+            formats: Box::new(self.formats.clone()),
         }
     }
 
-    /// Only for a pass that starts with the main file, and whose preamble leaves no trace but in files.
-    fn checkpoint(&self, files: &mut Files) -> Option<(Checkpoint, Vec<u8>)> {
-        let (request, tex) = (self.request, &self.request.tex);
-        let is_plain_call =
-            matches!(&request.source, Source::File(_, commands) if commands.is_empty());
-        let may_be_latex = self.format.program == Program::PdfTex;
-        if !is_plain_call
-            || !may_be_latex
-            || tex.ini
-            || tex.recorder
-            || tex.interaction.is_some()
-            || request.stage.is_some()
-        {
+    /// Gives the stored checkpoint if that holds, and otherwise has the pass make a new one.
+    fn use_checkpoint(
+        &self,
+        settings: &mut Settings,
+        listener: &mut Listener,
+        files: &mut Files,
+    ) -> Option<Start> {
+        // Knuth's program runs no LaTeX.
+        if self.format.program == Program::Tex {
             return None;
         }
+        let pass_over = |reason: &Stale| self.request.pass_over(PREAMBLE, reason);
+        let (checkpoint, main_text) = self.checkpoint(files).inspect_err(pass_over).ok()?;
+
+        // With `--force`, only a checkpoint of this build's own will do.
+        let start = Stale::Forced
+            .unless(!self.request.force || self.passes > 1)
+            .and_then(|()| checkpoint.restore(main_text, settings.clock, files));
+        if let Err(reason) = &start {
+            pass_over(reason);
+            settings.checkpoint_line = Some(checkpoint.mark.line);
+            listener.keep_checkpoint(checkpoint, &self.formats);
+        }
+        start.ok()
+    }
+
+    /// Only for a pass that starts with the main file, and whose preamble leaves no trace but in files.
+    fn checkpoint(&self, files: &mut Files) -> Result<(Checkpoint, Vec<u8>), Stale> {
+        let request = self.request;
+        let is_plain_call = request.project.first_line.is_none()
+            && matches!(&request.source, Source::File { commands, .. } if commands.is_empty());
+        Stale::Because("the job does not start with a file's name alone").unless(is_plain_call)?;
+
+        let tex = &request.tex;
+        let shows_preamble =
+            tex.ini || tex.recorder || tex.interaction.is_some() || request.stage.is_some();
+        Stale::Because("--ini, --stage, -interaction and -recorder need all of it run")
+            .unless(!shows_preamble)?;
+
         let key = Key::new("checkpoint", &(&self.document.identity, &self.format.name));
-        Checkpoint::of(
-            key,
-            Receipt::conditions(self.document, request, files),
-            files,
-        )
+        let conditions = Receipt::conditions(self.document, request, files);
+        Checkpoint::of(key, conditions, files)
+            .ok_or(Stale::Because(r"the main file has no \begin{document}"))
     }
 
     /// An output counts only once it has its name.
     fn note_written(&mut self, files: &Files) {
-        let is_new = |path: &&Vec<u8>| {
-            !self.written.contains(path) && (!files.is_output(path) || files.is_committed(path))
-        };
-        let new: Vec<_> = files
-            .record()
-            .written
-            .iter()
-            .filter(is_new)
-            .cloned()
-            .collect();
-        self.written.extend(new);
-    }
-
-    fn finish(
-        mut self,
-        mut pass: Pass,
-        others: Vec<Message>,
-        helpers: Helpers,
-        has_settled: bool,
-    ) -> Finished {
-        let (request, format) = (self.request, self.formats.built());
-        let mut messages = messages::of_pass(&pass, &self.format.name, format.as_ref(), request);
-        messages.extend(others);
-        let mut output = None;
-
-        if pass.has_stopped {
-            if pass.outcome.history >= History::ErrorIssued {
-                pass.files.roll_back();
-            }
-            if !messages.iter().any(Message::is_error) {
-                messages.push(
-                    self.formats
-                        .failure()
-                        .map_or_else(|| Message::stopped(request), Message::error),
-                );
-            }
-        } else {
-            match deliver::deliver(&mut pass, request, &mut messages) {
-                Ok(path) => output = path,
-                Err(message) => messages.push(*message),
+        for path in &files.record().written {
+            if !files.is_output(path) || files.is_committed(path) {
+                self.note_path_written(TexPath::new(path));
             }
         }
+    }
+
+    fn note_path_written(&mut self, path: &TexPath) {
+        if !self.written.iter().any(|known| **known == *path) {
+            self.written.push(path.to_owned());
+        }
+    }
+
+    /// `said` is what the helper programs had to say about the pass.
+    fn finish(mut self, mut pass: Pass, said: Vec<Message>, unsettled: Option<Flaw>) -> Finished {
+        let request = self.request;
+        let format = self.formats.built();
+        let work = std::mem::take(&mut self.helpers.work);
+
+        let mut messages = messages::of_pass(&pass, &self.format.name, format.as_ref(), request);
+        messages.retain(|message| !work.has_answered(message));
+        messages.extend(said);
+
+        let output = self.conclude(&mut pass, &mut messages);
         pass.files.discard_outputs();
         self.note_written(&pass.files);
+        for path in work.made_by_document.iter().chain(&output) {
+            if disk::is_file(path) {
+                self.note_path_written(path);
+            }
+        }
 
-        self.written.extend(
-            output
-                .clone()
-                .filter(|path| !self.written.contains(path) && system::path_of(path).is_file()),
-        );
         let has_failed = messages.iter().any(Message::is_error);
+        let flaws = [
+            has_failed.then_some(Flaw::Failed),
+            unsettled,
+            self.ran_commands.then_some(Flaw::RanCommands),
+            pass.heard.asked_for_a_line.then_some(Flaw::ReadTerminal),
+            work.is_incomplete.then_some(Flaw::LackedProgram),
+            (!Receipt::suits(request)).then_some(Flaw::WroteStandardOutput),
+        ];
+
         let receipt = Receipt {
-            conditions: Some(Receipt::conditions(self.document, request, &pass.files)),
+            conditions: Receipt::conditions(self.document, request, &pass.files),
+            flaw: flaws.into_iter().flatten().next(),
             program_name: self.format.name,
             format,
+            variables: pass.files.asked_variables(),
             reads: pass.files.take_record().reads,
+            matches: work.matches,
             written: self
                 .written
                 .into_iter()
-                .map(|path| (path.clone(), ContentHash::of_file(&path)))
+                .map(WrittenFile::as_it_is)
                 .collect(),
-            helper_results: helpers.results(),
+            helper_results: work.results,
             messages,
             output,
             pages: pass.outcome.pages,
         };
-        let is_accounted_for =
-            !self.ran_commands && !pass.heard.asked_for_a_line && Receipt::suits(request);
         Finished {
             receipt,
             passes: self.passes,
             has_failed,
-            is_reusable: has_settled && !has_failed && is_accounted_for,
+            has_settled: unsettled.is_none(),
         }
+    }
+
+    /// Delivers the output of the last pass, or undoes a failed one.
+    fn conclude(&self, pass: &mut Pass, messages: &mut Vec<Message>) -> Option<TexPathBuf> {
+        if !pass.has_stopped {
+            let delivered = deliver::deliver(pass, self.request, messages);
+            return delivered.map_err(|message| messages.push(*message)).ok()?;
+        }
+
+        if pass.outcome.history >= History::ErrorIssued {
+            pass.files.roll_back();
+        }
+        if !messages.iter().any(Message::is_error) {
+            let failure = self.formats.failure().map(Message::error);
+            messages.push(failure.unwrap_or_else(|| Message::stopped(self.request)));
+        }
+        None
+    }
+}
+
+/// Decides whether the build can go on after this pass.
+fn judge(outcome: Outcome, mut files: Files, mut heard: Heard, on_error: OnError) -> Pass {
+    let write_error = files.take_write_error();
+    let write_error = write_error.map(|error| Diagnostic::error(error.to_string()));
+
+    // `\show` counts as an error in TeX's history, but not here.
+    let is_error = |diagnostic: &Diagnostic| diagnostic.severity == Severity::Error;
+    let has_errors =
+        outcome.history >= History::ErrorIssued && heard.diagnostics.iter().any(is_error);
+    let has_stopped = outcome.history == History::FatalError
+        || has_errors && on_error == OnError::Stop
+        || write_error.is_some();
+
+    heard.diagnostics.extend(files.take_notices());
+    heard.diagnostics.extend(write_error);
+    Pass {
+        outcome,
+        files,
+        heard,
+        has_stopped,
     }
 }

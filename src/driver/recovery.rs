@@ -1,74 +1,99 @@
-//! Tells an error in the document from one in a file that an earlier, broken run left behind.
+//! Tells an error in the document from one that is due to a file which an earlier run left behind.
+//!
+//! Such a file may be damaged, or written for packages that the document no longer loads. The test is a second try
+//! without it. That doubles the time to an error, so it is made only where something points at the leftovers.
 
 use super::document::has_source_extension;
-use super::history::Written;
+use super::messages::Place;
 use super::passes::Pass;
+use super::written::{self, Written};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::path::{TexPath, TexPathBuf};
+use crate::system::{FileKind, Files};
 
-use crate::system::{FileKind, system};
+/// The commands at which LaTeX acts on what it has read from its auxiliary files.
+const READERS: [&str; 4] = [
+    r"\begin{document}",
+    r"\end{document}",
+    r"\bibliography",
+    r"\printbibliography",
+];
 
-/// Files of these kinds are only ever made by a run.
-const AUXILIARY: [&str; 8] = ["aux", "toc", "lof", "lot", "out", "nav", "snm", "ind"];
+/// The files to do without in a second try.
+pub enum Suspects {
+    /// The error lies in one of these or names it, or one is cut short.
+    Implicated(Vec<TexPathBuf>),
+    /// Nothing points at any one of these, and the error may well be the user's.
+    Possible(Vec<TexPathBuf>),
+}
 
-/// The files to do without in a second try, or none if the pass's error has nothing to do with leftovers.
-pub fn suspects(pass: &mut Pass, earlier: &Written) -> Vec<Vec<u8>> {
-    let Some(error) = pass.first_error() else {
-        return Vec::new();
-    };
-    let open: Vec<Vec<u8>> = error
-        .files
-        .iter()
-        .chain(error.opening.iter().map(|o| &o.position))
-        .map(|at| at.file.clone())
-        .collect();
+/// `None` if the pass has no error, or one that has nothing to do with leftovers. `is_forced` suspects them anyway.
+pub fn suspects(pass: &Pass, earlier: &Written, is_forced: bool) -> Option<Suspects> {
+    let error = pass.first_error()?;
     let files = &pass.files;
-    let main_file = files
-        .setup()
-        .project
-        .as_ref()
-        .map(|project| system::bytes_of(&project.main_file))
-        .unwrap_or_default();
-    let read_as_text = files
-        .record()
-        .reads
-        .iter()
-        .filter(|read| read.question.kind == FileKind::Tex);
-    let mut candidates: Vec<Vec<u8>> = read_as_text
-        .filter_map(|read| read.contents_from())
-        .map(Vec::from)
-        .collect();
-    candidates.retain(|path| {
-        !files.is_in_tree(path)
-            && !has_source_extension(path)
-            && !system::is_same_path(path, main_file)
-    });
-    let is_known = |path: &[u8]| {
-        earlier.contains(path)
-            || AUXILIARY
-                .iter()
-                .any(|known| known.as_bytes() == system::split_extension(path).1)
+
+    let may_be_leftover = |path: &TexPath| {
+        earlier.contains(path) || written::is_auxiliary(path) || is_named_after_job(path, files)
     };
-    let is_implicated = |path: &Vec<u8>| {
-        let is_named_after_job = files.record().written.iter().any(|written| {
-            system::is_same_path(
-                system::split_extension(written).0,
-                system::split_extension(path).0,
-            )
-        });
-        (is_known(path) || is_named_after_job)
-            && (open.contains(path)
-                || files
-                    .contents_as_read(path)
-                    .is_some_and(|text| is_cut_short(&text)))
-    };
-    let (mut suspects, others): (Vec<_>, Vec<_>) = candidates.into_iter().partition(is_implicated);
-    if !suspects.is_empty() {
-        suspects.extend(others.into_iter().filter(|path| earlier.contains(path)));
-        pass.files.roll_back();
+    let (mut implicated, mut others): (Vec<_>, Vec<_>) = generated_texts(files)
+        .into_iter()
+        .partition(|path| may_be_leftover(path) && is_implicated(path, error, files));
+    others.retain(|path| earlier.contains(path) || path.extension() == b"aux");
+
+    if !implicated.is_empty() {
+        implicated.extend(others);
+        return Some(Suspects::Implicated(implicated));
     }
-    suspects
+    let is_possible = pass.has_stopped && (is_forced || is_where_leftovers_act(error, files));
+    (is_possible && !others.is_empty()).then_some(Suspects::Possible(others))
+}
+
+/// The files that the pass read as TeX, and that do not look as if a person wrote them.
+fn generated_texts(files: &Files) -> Vec<TexPathBuf> {
+    let project = files.setup().project.as_ref();
+    let is_main_file = |path: &TexPath| {
+        project.is_some_and(|project| path.is_same_path(TexPath::of(&project.main_file)))
+    };
+
+    let reads = files.record().reads.iter();
+    reads
+        .filter(|read| read.question.kind == FileKind::Tex)
+        .filter_map(|read| read.contents_from().map(TexPath::new))
+        .filter(|path| {
+            !files.is_in_tree(path) && !has_source_extension(path) && !is_main_file(path)
+        })
+        .map(TexPath::to_owned)
+        .collect()
+}
+
+fn is_named_after_job(path: &TexPath, files: &Files) -> bool {
+    let mut written = files.record().written.iter().map(TexPath::new);
+    written.any(|other| {
+        other
+            .without_extension()
+            .is_same_path(path.without_extension())
+    })
+}
+
+fn is_implicated(path: &TexPath, error: &Diagnostic, files: &Files) -> bool {
+    let opening = error.opening.iter().map(|opening| &opening.position);
+    let mut positions = error.files.iter().chain(opening);
+
+    positions.any(|position| TexPath::new(&position.file) == path)
+        || memchr::memmem::find(&error.headline, path.file_name()).is_some()
+        || files
+            .contents_as_read(path)
+            .is_some_and(|text| is_cut_short(&text))
 }
 
 /// TeX ends every line that it writes. A crash can also leave zeros.
 fn is_cut_short(text: &[u8]) -> bool {
     text.last().is_some_and(|&last| last != b'\n') || text.contains(&0)
+}
+
+fn is_where_leftovers_act(error: &Diagnostic, files: &Files) -> bool {
+    error.files.iter().any(|position| {
+        let line = Place::of_line(&position.file, position.line, files);
+        line.is_some_and(|line| READERS.iter().any(|reader| line.source.contains(reader)))
+    })
 }

@@ -1,180 +1,185 @@
 //! BibTeX: one run for each `.aux` file that names a database and whose `.bbl` the document asks for.
 
-use super::{Task, is_asked_for, text_of, written_with};
+use super::auxiliary::{self, argument_of};
+use super::commands::{Argument, Role, is_harmless_name};
+use super::plan::{Lack, Planner};
+use super::task::{Exchanged, Task};
+use crate::base::path::TexPath;
 use crate::driver::messages::{Message, Place};
-use crate::system::{FileKind, Files, decoded, system};
+use crate::system::{FileKind, Files, decoded};
 
-const MAX_NESTING: usize = 20;
-
-/// The lines of an `.aux` file that BibTeX acts on.
+/// What an `.aux` file asks of BibTeX.
 #[derive(Default)]
-struct Commands {
+struct Order {
+    /// The `\citation` lines.
     citations: Vec<u8>,
     style: Option<String>,
+    /// Parted by commas.
     databases: Option<String>,
 }
 
-impl Commands {
-    fn collect(&mut self, path: &[u8], files: &Files, depth: usize) {
-        for line in files
-            .text_at(path)
-            .unwrap_or_default()
-            .split(|&byte| byte == b'\n')
-        {
-            let argument = |command: &str| {
-                let text = line
-                    .trim_ascii_end()
-                    .strip_prefix(command.as_bytes())?
-                    .strip_prefix(b"{")?
-                    .strip_suffix(b"}")?;
-                Some(String::from_utf8_lossy(text).replace('"', ""))
-            };
+impl Order {
+    fn of(aux: &TexPath, files: &Files) -> Self {
+        let mut order = Self::default();
+        for line in auxiliary::lines_of(aux, files) {
             if line.starts_with(br"\citation{") {
-                self.citations.extend([line, b"\n"].concat());
-            } else if let Some(name) = argument(r"\@input").filter(|_| depth < MAX_NESTING) {
-                self.collect(&files.output_path(name.as_bytes()), files, depth + 1);
-            } else {
-                self.style = self.style.take().or_else(|| argument(r"\bibstyle"));
-                self.databases = self.databases.take().or_else(|| argument(r"\bibdata"));
+                order.citations.extend(&line);
+                order.citations.push(b'\n');
             }
+            order.style = order.style.or_else(|| argument_of(r"\bibstyle", &line));
+            order.databases = order.databases.or_else(|| argument_of(r"\bibdata", &line));
         }
+        order
+    }
+
+    fn database_names(&self) -> impl Iterator<Item = &str> {
+        let lists = self.databases.iter();
+        lists.flat_map(|list| list.split(',')).map(str::trim)
     }
 }
 
-pub fn tasks(files: &mut Files, messages: &mut Vec<Message>) -> Vec<Task> {
-    written_with("aux", files)
-        .iter()
-        .filter_map(|aux| task(aux, files, messages))
-        .collect()
+/// Whether `aux` names a style and databases, and all of them are at hand.
+pub fn has_sources(aux: &TexPath, files: &mut Files) -> bool {
+    let order = Order::of(aux, files);
+    let mut exists = |kind, name: &str| files.locate(kind, name.as_bytes()).is_some();
+
+    order.databases.is_some()
+        && order
+            .database_names()
+            .all(|name| exists(FileKind::Bib, name))
+        && order
+            .style
+            .is_some_and(|name| exists(FileKind::BibStyle, &name))
 }
 
-fn task(aux: &[u8], files: &mut Files, messages: &mut Vec<Message>) -> Option<Task> {
-    let mut task = Task {
-        arguments: vec!["job".into()],
-        explain,
-        ..Task::new("bibtex", aux, "bbl", Some("blg"))
-    };
-    if !is_asked_for(&task.result.1, files) {
+pub fn plan(planner: &mut Planner) {
+    for aux in planner.written_with("aux") {
+        let task = task(&aux, planner);
+        planner.plan.tasks.extend(task);
+    }
+}
+
+fn task(aux: &TexPath, planner: &mut Planner) -> Option<Task> {
+    let command = planner.command("bibtex", Role::Bibtex);
+    let result = Exchanged::beside(aux, "bbl");
+    if !planner.is_asked_for(&result.real_path) {
         return None;
     }
-    let mut commands = Commands::default();
-    commands.collect(aux, files, 0);
-    let databases = commands.databases?;
-    let Some(style) = commands.style else {
-        let message = Message::error("the bibliography has no style")
-            .with_help(r"add \bibliographystyle{plain}");
-        messages.push(message.at(Place::of_text(r"\bibliography{", files)));
-        return None;
-    };
-    let mut names = Vec::new();
-    let wanted = databases
-        .split(',')
-        .map(|name| (FileKind::Bib, name.trim(), "bib"));
-    for (kind, name, extension) in [(FileKind::BibStyle, &style[..], "bst")]
-        .into_iter()
-        .chain(wanted)
-    {
-        let Some(file) = files.read(kind, name.as_bytes()) else {
-            messages.push(missing_input(name, extension, &task, files));
+    let mut task = Task::of(&command, result, Exchanged::beside(aux, "blg"));
+    task.explain = explain;
+
+    let order = Order::of(aux, planner.files);
+    order.databases.as_ref()?;
+    let mut databases = Vec::new();
+    for name in order.database_names() {
+        let Some(file) = planner.files.read(FileKind::Bib, name.as_bytes()) else {
+            planner.report_missing(Lack::Database, &task, name);
             return None;
         };
-        names.push(task.add_named_input(&file.path, extension, decoded(file.bytes)));
+        databases.push(file);
     }
+
+    let Some(style_name) = &order.style else {
+        let error = Message::error("the bibliography has no style")
+            .with_help(r"add \bibliographystyle{plain}")
+            .at(Place::of_text(r"\bibliography{", planner.files));
+        planner.report_lack(Lack::Style, &task, error);
+        return None;
+    };
+    let Some(style) = planner
+        .files
+        .read(FileKind::BibStyle, style_name.as_bytes())
+    else {
+        planner.report_missing(Lack::Style, &task, style_name);
+        return None;
+    };
+
+    let style = task.add_renamed_input(TexPath::new(&style.path), "bst", decoded(style.bytes));
+    let databases: Vec<_> = databases
+        .into_iter()
+        .map(|file| task.add_renamed_input(TexPath::new(&file.path), "bib", decoded(file.bytes)))
+        .collect();
     let closing = format!(
-        "\\bibstyle{{{}}}\n\\bibdata{{{}}}\n",
-        names[0],
-        names[1..].join(",")
+        "\\bibstyle{{{style}}}\n\\bibdata{{{}}}\n",
+        databases.join(",")
     );
     task.add_input(
         "job.aux",
         aux,
-        [commands.citations, closing.into_bytes()].concat(),
+        [order.citations, closing.into_bytes()].concat(),
     );
+
+    for argument in &command.arguments {
+        if let Argument::File { flag, name } = argument {
+            add_sorting_order(&mut task, flag, name, planner.files);
+        }
+    }
+    task.add_arguments(&["job"]);
     Some(task)
 }
 
-/// Papers are often passed on with their `.bbl` and without the database, so then this is only a warning.
-pub fn missing_input(name: &str, extension: &str, task: &Task, files: &Files) -> Message {
-    let file = format!(
-        "{}.{extension}",
-        name.trim_end_matches(&format!(".{extension}"))
-    );
-    let text = format!("{}: cannot find {file}", task.program);
-    let is_supplied = !text_of(&task.result.1, files).is_empty()
-        && task
-            .transcript
-            .as_ref()
-            .is_none_or(|log| !system::path_of(&log.1).exists());
-    let mut message = if is_supplied {
-        Message::warning(format!(
-            "{text}, so {} is used as it is",
-            system::shown(&task.result.1)
-        ))
-    } else {
-        Message::error(text)
-    };
-    message.suggest(
-        files
-            .similar_name(file.as_bytes())
-            .map(|name| system::shown(&name)),
-    );
-    let mentions = [
-        format!("{{{name}}}"),
-        format!("{name},"),
-        format!(",{name}"),
-    ];
-    message.at(mentions
-        .iter()
-        .find_map(|mention| Place::of_last_text(mention, files)))
+/// bibtex8's `.csf` file is the project's own, or else one that the program finds in the tree.
+fn add_sorting_order(task: &mut Task, flag: &str, name: &str, files: &mut Files) {
+    match files.read(FileKind::BibStyle, name.as_bytes()) {
+        Some(file) => {
+            task.add_input("order.csf", TexPath::new(&file.path), file.bytes);
+            task.add_arguments(&[flag, "order.csf"]);
+        }
+        None if is_harmless_name(name) => task.add_arguments(&[flag, name]),
+        None => {}
+    }
 }
 
 fn explain(task: &Task, transcript: &str, files: &Files) -> Vec<Message> {
     let lines: Vec<&str> = transcript.lines().collect();
-    let place = |text: &str| {
-        let (line, file) = text.split_once("--line ")?.1.split_once(" of file ")?;
-        let path = task.real_path(file).filter(|_| !file.ends_with(".aux"))?;
-        Place::of_line(path, line.parse().ok()?, files)
-    };
     let mut messages = Vec::new();
+
     for (number, line) in lines.iter().enumerate() {
+        let previous = lines[number.saturating_sub(1)];
         let next = lines.get(number + 1).copied().unwrap_or_default();
-        if let Some(warning) = line.strip_prefix("Warning--") {
-            // LaTeX reports an undefined citation itself, at the right place.
-            if !warning.starts_with("I didn't find a database entry") {
-                let entry =
-                    || Place::of_text(&format!("{{{},", warning.rsplit(' ').next()?), files);
-                let place = Some(next)
-                    .filter(|next| next.starts_with("--line"))
-                    .and_then(place)
-                    .or_else(entry);
-                messages.push(
-                    Message::warning(format!("bibtex: {}", task.with_real_names(warning)))
-                        .at(place),
-                );
-            }
+
+        if let Some(text) = line.strip_prefix("Warning--") {
+            messages.extend(warning(text, next, task, files));
         } else if line.starts_with(r"I found no \citation") {
             let message =
-                Message::warning("bibtex: nothing is cited, so the bibliography is empty");
-            messages.push(
-                message
+                Message::warning("bibtex: nothing is cited, so the bibliography is empty")
                     .with_help(r"\nocite{*} lists the whole database")
-                    .at(Place::of_text(r"\bibliography{", files)),
-            );
-        } else if let Some((text, _)) = line.split_once("---").filter(|_| !line.starts_with(" : "))
+                    .at(Place::of_text(r"\bibliography{", files));
+            messages.push(message);
+        } else if let Some((text, _)) = line.split_once("---")
+            && !line.starts_with(" : ")
         {
             let is_continued = text.is_empty() || text == "while executing";
-            let text = if is_continued {
-                lines[number.saturating_sub(1)]
-            } else {
-                text
-            };
-            let mut place = place(line);
+            let text = task.with_real_names(if is_continued { previous } else { text });
+
+            // The next line shows how far BibTeX had read.
+            let mut place = place_named_in(line, task, files);
             if let (Some(place), Some(read)) = (&mut place, next.strip_prefix(" : ")) {
                 place.point_at(read.len()..read.len() + 1);
             }
-            messages
-                .push(Message::error(format!("bibtex: {}", task.with_real_names(text))).at(place));
+            messages.push(Message::error(format!("bibtex: {text}")).at(place));
         }
     }
     messages
+}
+
+fn warning(text: &str, next_line: &str, task: &Task, files: &Files) -> Option<Message> {
+    // LaTeX reports an undefined citation itself, at the right place.
+    if text.starts_with("I didn't find a database entry") {
+        return None;
+    }
+
+    // Without a line, the last word is often an entry's key.
+    let entry = || Place::of_text(&format!("{{{},", text.rsplit(' ').next()?), files);
+    let place = Some(next_line)
+        .filter(|line| line.starts_with("--line"))
+        .and_then(|line| place_named_in(line, task, files))
+        .or_else(entry);
+    Some(Message::warning(format!("bibtex: {}", task.with_real_names(text))).at(place))
+}
+
+fn place_named_in(text: &str, task: &Task, files: &Files) -> Option<Place> {
+    let (line, file) = text.split_once("--line ")?.1.split_once(" of file ")?;
+    let path = task.real_path(file).filter(|_| !file.ends_with(".aux"))?;
+    Place::of_line(path, line.parse().ok()?, files)
 }

@@ -1,76 +1,92 @@
 //! `--ps`: PostScript from DVI, through dvips.
 
-use std::fs;
-use std::process::Command;
+use std::io;
 
-use super::{execute, failure};
+use super::commands::Role;
+use super::task::{execute, failure};
+use crate::base::path::TexPath;
 use crate::driver::messages::{Fallible, Message};
 use crate::driver::{Progress, Request};
-use crate::system::system::{self, Software};
+use crate::system::disk::TemporaryFolder;
+use crate::system::process::Invocation;
 use crate::system::{FileKind, Files};
 
-/// dvips runs in a temporary folder, and finds figures through its search path.
+const OUTPUT: &str = "job.ps";
+
+/// `path` is the name that the DVI file would have had.
 pub fn convert(
     dvi: &[u8],
-    path: &[u8],
+    path: &TexPath,
     files: &mut Files,
     request: &Request,
     messages: &mut Vec<Message>,
 ) -> Fallible<Vec<u8>> {
     (request.progress)(Progress::Helper("dvips"));
-    let trouble = |error: std::io::Error| {
-        Message::error(format!("cannot exchange files with dvips: {error}"))
-    };
-    // Looking the names up also puts figures that only a `\special` names among the build's inputs.
-    for name in specials(dvi).into_iter().flat_map(file_names) {
-        let is_found = files.read(FileKind::Tex, name).is_some();
-        let is_refused = !files.take_notices().is_empty()
-            || !is_found && name.iter().any(|byte| b"`$~".contains(byte));
-        if request.untrusted && is_refused {
-            return Err(Message::error(format!(
-                "--untrusted: refused to let dvips read {}",
-                system::shown(name)
-            ))
-            .into());
-        }
+    look_up_figures(dvi, files, request)?;
+
+    let trouble =
+        |error: io::Error| Message::error(format!("cannot exchange files with dvips: {error}"));
+    let name = TexPath::new(path.file_name());
+    let folder = TemporaryFolder::new().map_err(trouble)?;
+    folder.write(name, dvi).map_err(trouble)?;
+
+    let invocation = invocation(files, request)
+        .arguments(["-o"])
+        .arguments([folder.path().join(OUTPUT), folder.path().join(name)]);
+    let ending = execute("dvips", invocation, request)?;
+    if !ending.has_succeeded {
+        return Err(failure("dvips", &ending.printed).into());
     }
-    let folder = tempfile::Builder::new()
-        .prefix("rtex-")
-        .tempdir()
-        .map_err(trouble)?;
-    let input = folder
-        .path()
-        .join(system::path_of(system::split_folder(path).1));
-    let output = folder.path().join("job.ps");
-    fs::write(&input, dvi).map_err(trouble)?;
-    let mut command = Command::new("dvips");
-    command
-        .args(["-q", if request.untrusted { "-R2" } else { "-R1" }])
-        .args(request.untrusted.then_some("-M"));
-    command.arg("-o").arg(&output).arg(&input);
-    let search_path = files.search_path(FileKind::Tex).join(":") + ":";
-    command.env("TEXPICTS", &search_path).env(
-        "TEXPSHEADERS",
-        format!(":{}", search_path.trim_end_matches(':')),
-    );
-    let (has_succeeded, printed) = execute(command, Software::TexPrograms, request)?;
-    if !has_succeeded {
-        return Err(failure("dvips", &printed).into());
-    }
-    let complaints = printed
-        .lines()
-        .filter_map(|line| line.split_once("dvips: "));
+
+    let lines = ending.printed.lines();
+    let complaints = lines.filter_map(|line| line.split_once("dvips: "));
     messages.extend(complaints.map(|(_, text)| Message::warning(format!("dvips: {text}"))));
-    let postscript = fs::read(output).map_err(trouble)?;
+
+    let postscript = folder.read(OUTPUT).map_err(trouble)?;
     Ok(without(
         &postscript,
-        &[system::bytes_of(folder.path()), b"/"].concat(),
+        &TexPath::of(folder.path()).followed_by("/"),
     ))
+}
+
+/// dvips finds figures through its search path.
+fn invocation(files: &mut Files, request: &Request) -> Invocation {
+    let security: &[&str] = if request.untrusted {
+        &["-R2", "-M"]
+    } else {
+        &["-R1"]
+    };
+    let own_command = request.project.helpers.command_for(&[Role::Dvips]);
+    let search_path = files.search_path(FileKind::Tex).join(":");
+
+    Invocation::of("dvips", &request.environment)
+        .arguments(["-q"])
+        .arguments(own_command.iter().flat_map(|command| command.words()))
+        .arguments(security)
+        .variable("TEXPICTS", &format!("{search_path}:"))
+        .variable("TEXPSHEADERS", &format!(":{search_path}"))
+}
+
+/// This puts the figures that only a `\special` names among the build's inputs, and before the sandbox.
+fn look_up_figures(dvi: &[u8], files: &mut Files, request: &Request) -> Fallible {
+    for name in specials(dvi).into_iter().flat_map(file_names) {
+        let is_found = files.read(FileKind::Tex, name).is_some();
+        let would_expand = name.iter().any(|byte| b"`$~".contains(byte));
+        let is_refused = !files.take_notices().is_empty() || !is_found && would_expand;
+
+        if request.untrusted && is_refused {
+            let name = TexPath::new(name).shown();
+            let text = format!("--untrusted: refused to let dvips read {name}");
+            return Err(Message::error(text).into());
+        }
+    }
+    Ok(())
 }
 
 /// The header names the input, and the temporary folder would make each build differ.
 fn without(text: &[u8], part: &[u8]) -> Vec<u8> {
-    let (mut kept, mut start) = (Vec::with_capacity(text.len()), 0);
+    let mut kept = Vec::with_capacity(text.len());
+    let mut start = 0;
     for at in memchr::memmem::find_iter(text, part) {
         kept.extend(&text[start..at]);
         start = at + part.len();
@@ -89,12 +105,14 @@ fn file_names(special: &[u8]) -> Vec<&[u8]> {
     {
         return Vec::new();
     }
+
     let words = special.split(|byte| b" \t\n=\"',{}".contains(byte));
     let quoted = special.split(|byte| b"\"'{}".contains(byte)).skip(1);
     let values = special
         .split(|&byte| byte == b'=')
         .skip(1)
         .map(<[u8]>::trim_ascii);
+
     words
         .chain(quoted)
         .chain(values)
@@ -102,38 +120,45 @@ fn file_names(special: &[u8]) -> Vec<&[u8]> {
         .collect()
 }
 
+/// The texts of a DVI file's specials.
 fn specials(dvi: &[u8]) -> Vec<&[u8]> {
     let number = |at: usize, length: usize| {
-        dvi.iter()
-            .skip(at)
-            .take(length)
-            .fold(0, |n, &byte| n << 8 | usize::from(byte))
+        let bytes = dvi.iter().skip(at).take(length);
+        bytes.fold(0, |number, &byte| number << 8 | usize::from(byte))
     };
-    let (mut found, mut at) = (Vec::new(), 0);
+
+    let mut found = Vec::new();
+    let mut at = 0;
     while let Some(&opcode) = dvi.get(at) {
+        // Most commands come in four forms, for operands of one to four bytes.
         let size_from = |first: u8| usize::from(opcode - first) + 1;
         at += 1;
         at += match opcode {
+            // set, put, their rules, and the start of a page
             128..=131 => size_from(128),
             133..=136 => size_from(133),
             132 | 137 => 8,
             139 => 44,
+            // right, w and x, down, y and z
             143..=146 => size_from(143),
             147..=156 => usize::from(opcode - 147) % 5,
             157..=160 => size_from(157),
             161..=170 => usize::from(opcode - 161) % 5,
+            // a change of font
             235..=238 => size_from(235),
+            // a special
             239..=242 => {
-                let (start, length) = (at + size_from(239), number(at, size_from(239)));
+                let start = at + size_from(239);
+                let length = number(at, size_from(239));
                 found.extend(dvi.get(start..start + length));
                 size_from(239) + length
             }
+            // a font's definition
             243..=246 => {
-                size_from(243)
-                    + 14
-                    + number(at + size_from(243) + 12, 1)
-                    + number(at + size_from(243) + 13, 1)
+                let lengths = at + size_from(243) + 12;
+                size_from(243) + 14 + number(lengths, 1) + number(lengths + 1, 1)
             }
+            // the preamble and the postamble
             247 => 14 + number(at + 13, 1),
             248 => break,
             _ => 0,

@@ -163,6 +163,38 @@ fn an_error_in_a_data_file_is_the_users_to_see() {
 }
 
 #[test]
+fn an_error_at_the_end_of_the_document_leaves_the_auxiliary_files_as_they_were() {
+    let sandbox = Sandbox::with(article("", r"\section{One}\label{s}\ref{s}"));
+    sandbox.rtex("a").succeeds();
+    let good = sandbox.read("a.aux");
+
+    sandbox.edit("a.tex", r"\end{document}", r"\oops\end{document}");
+    sandbox.rtex("a").exits(1).never_says("undefined on");
+    assert_eq!(sandbox.read("a.aux"), good);
+}
+
+#[test]
+fn any_variable_that_a_pass_asks_for_is_a_reason_to_build_again() {
+    let sandbox = Sandbox::with(r"{}x\bye");
+    sandbox.rtex("a").succeeds();
+    sandbox
+        .rtex("-v a")
+        .says("up to date")
+        .never_says("not reusing");
+
+    let sandbox = sandbox.env("UNRELATED", "1");
+    sandbox.rtex("a").says("up to date");
+    sandbox.edit("a.tex", "}x", "}y");
+    sandbox
+        .rtex("-v a")
+        .says("not reusing the last build: a.tex has changed");
+    sandbox
+        .env("texmf_casefold_search", "0")
+        .rtex("-v a")
+        .says("the variable texmf_casefold_search has changed");
+}
+
+#[test]
 fn a_source_is_never_overwritten() {
     let source = "\\immediate\\openout1=\\jobname.tex x\\bye";
     let sandbox = Sandbox::with(source)

@@ -1,10 +1,13 @@
-//! BibTeX, Biber, MakeIndex and texindex, with the real programs.
+//! BibTeX and Biber, with the real programs, and the commands that a document runs itself.
 
 use crate::support::{Sandbox, article};
 
-const DATABASE: &str = "@book{one,\n  author = {{The Society}},\n  title = {Alpha},\n  publisher = {P},\n  year = 2001,\n}\n";
+pub const DATABASE: &str = "@book{one,\n  author = {{The Society}},\n  title = {Alpha},\n  publisher = {P},\n  year = 2001,\n}\n";
 
-fn citing() -> Sandbox {
+pub const BIBLIOGRAPHY: &str =
+    "\\begin{thebibliography}{1}\\bibitem{one}Supplied\\end{thebibliography}\n";
+
+pub fn citing() -> Sandbox {
     Sandbox::with(article(
         "",
         "\\cite{one}\\bibliographystyle{plain}\n\\bibliography{refs}",
@@ -109,39 +112,97 @@ fn biber_serves_biblatex() {
 }
 
 #[test]
-fn makeindex_sorts_glossaries_and_nomenclatures_too() {
-    let preamble = "\\usepackage{glossaries,nomencl}\\makeglossaries\\makenomenclature\\newglossaryentry{g}{name=glue,description=stretchy}";
-    let sandbox = Sandbox::with(article(
-        preamble,
-        "\\gls{g}\\nomenclature{$b$}{badness}\\printglossaries\\printnomenclature",
-    ));
+fn a_supplied_bibliography_serves_without_a_style_and_from_any_folder() {
+    for (body, line, output) in [
+        (r"\bibliography{refs}", "--pdf docs/a", "a.pdf"),
+        (
+            r"\bibliographystyle{plain}\bibliography{refs}",
+            "--pdf --output-directory out docs/a",
+            "out/a.pdf",
+        ),
+    ] {
+        let sandbox = Sandbox::new()
+            .file("docs/a.tex", article("", &format!(r"\cite{{one}}{body}")))
+            .file("docs/a.bbl", BIBLIOGRAPHY)
+            .file("docs/a.blg", "This is BibTeX");
+        sandbox
+            .rtex(line)
+            .succeeds()
+            .says("docs/a.bbl is used as it is");
+        assert!(sandbox.pdf_text(output).contains("Supplied"));
+    }
+}
+
+#[test]
+fn biber_sees_patterns_and_source_maps_as_the_document_gave_them() {
+    let preamble = r"\usepackage{biblatex}\addbibresource[glob]{ch*/r?.bib}\addbibresource{b.bib}
+        \DeclareSourcemap{\maps{\map{\perdatasource{b.bib}\step[fieldset=note,fieldvalue=Marked]}}}";
+    let entry = |key, title| DATABASE.replace("one", key).replace("Alpha", title);
+    let sandbox = Sandbox::with(article(preamble, r"\nocite{*}\printbibliography"))
+        .file("ch1/r1.bib", DATABASE)
+        .file("b.bib", entry("two", "Beta"));
     sandbox.rtex("--pdf a").succeeds();
+    let text = sandbox.pdf_text("a.pdf");
     assert!(
-        ["stretchy", "badness"]
-            .iter()
-            .all(|word| sandbox.pdf_text("a.pdf").contains(word))
+        text.contains("Alpha. P") && text.contains("Beta. Marked"),
+        "{text}"
     );
+
+    sandbox.write("ch2/r1.bib", entry("three", "Gamma"));
+    sandbox.rtex("--pdf a").succeeds();
+    assert!(sandbox.pdf_text("a.pdf").contains("Gamma"));
 }
 
 #[test]
-fn a_rejected_index_entry_is_shown_in_the_source() {
-    let sandbox = Sandbox::with(article(
-        "\\usepackage{makeidx}\\makeindex",
-        "x\n\\index{a@b@c}\\printindex",
-    ));
-    sandbox
-        .rtex("--message-format short a")
-        .exits(1)
-        .says("a.tex:4:1: error: makeindex: Extra `@'");
+fn what_another_bibliography_package_left_is_not_in_the_way() {
+    let natbib = r"\citet{one}\bibliographystyle{plainnat}\bibliography{refs}";
+    let biblatex = r"\usepackage[backend=bibtex]{biblatex}\addbibresource{refs.bib}";
+    let sandbox = citing();
+    let plain = sandbox.text("a.tex");
+    sandbox.rtex("--pdf a").succeeds();
+
+    for (source, is_cache_lost) in [
+        (article(r"\usepackage[authoryear]{natbib}", natbib), false),
+        (article(biblatex, r"\cite{one}\printbibliography"), true),
+        (plain, false),
+    ] {
+        sandbox.write("a.tex", source);
+        // Under another spelling of the folder, the files are not known to be rtex's.
+        let line = if is_cache_lost {
+            "--pdf --output-directory ../work a"
+        } else {
+            "--pdf a"
+        };
+        sandbox.rtex(line).succeeds().never_says("undefined");
+        assert!(sandbox.pdf_text("a.pdf").contains("Alpha"));
+    }
 }
 
 #[test]
-fn texindex_sorts_a_texinfo_manual() {
-    let source = "\\input texinfo\n@node One\n@chapter One\n@cindex zebra\nText, see @ref{One}.\n@printindex cp\n@bye\n";
-    let sandbox = Sandbox::new().file("a.texi", source);
-    sandbox
-        .rtex("--pdf a.texi")
-        .succeeds()
-        .never_says("warning");
-    assert!(sandbox.pdf_text("a.pdf").contains("zebra"));
+fn a_file_that_a_command_has_changed_calls_for_another_pass() {
+    let source = r"\input made \immediate\write18{cp word.txt made.tex}\bye";
+    let sandbox = Sandbox::with(source)
+        .file("made.tex", "Old")
+        .file("word.txt", "New");
+    assert_eq!(sandbox.passes("--pdf --shell-escape a"), 2);
+    assert!(sandbox.pdf_text("a.pdf").contains("New"));
+
+    let scratch = r"\def\x#1{\immediate\write18{echo #1 >t.tex}\input t }\x1\x2\bye";
+    assert_eq!(Sandbox::with(scratch).passes("--shell-escape a"), 2);
+}
+
+#[test]
+fn a_figure_beside_the_main_file_is_converted_into_the_output_folder() {
+    let figure = "%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: 0 0 20 20\n0 0 20 20 rectfill\n";
+    let source = article(r"\usepackage{graphicx}", r"\includegraphics{figures/f}");
+    for folder in [".", "out"] {
+        let sandbox = Sandbox::new()
+            .file("my docs/a.tex", &source)
+            .file("my docs/figures/f.eps", figure);
+        sandbox
+            .rtex_with(&["--pdf", "--output-directory", folder, "my docs/a"], "")
+            .succeeds();
+        assert!(sandbox.has(&format!("{folder}/figures/f-eps-converted-to.pdf")));
+        assert_eq!(sandbox.files("my docs/").len(), 2);
+    }
 }

@@ -2,8 +2,11 @@
 
 mod building;
 mod checkpoints;
+mod cleaning;
 mod faults;
 mod helpers;
+mod latexmkrc;
+mod lists;
 mod makefiles;
 mod messages;
 mod rebuilds;
