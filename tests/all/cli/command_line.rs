@@ -56,7 +56,7 @@ fn a_wrong_call_or_a_missing_source_exits_with_2() {
         .rtex("-mltex paper")
         .exits(2)
         .says("does not support -mltex");
-    sandbox.rtex_with(&[], "").exits(2);
+    Sandbox::new().rtex_with(&[], "").exits(2);
     assert_eq!(sandbox.files(""), ["paper.tex"]);
 }
 
