@@ -111,6 +111,10 @@ pub struct Arguments {
     #[arg(long, help_heading = "Messages")]
     pub stage: Option<StageName>,
 
+    /// List the fonts that \setmainfont would find, or those whose names hold PATTERN
+    #[arg(long, value_name = "PATTERN", num_args = 0..=1, default_missing_value = "")]
+    #[arg(conflicts_with = "words", help_heading = "Setting up")]
+    pub fonts: Option<String>,
     /// Make links named tex, latex, pdflatex and so on in DIR, which stand in for TeX Live's programs
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, exclusive = true, help_heading = "Setting up")]
     pub install_links: Option<PathBuf>,

@@ -3,6 +3,7 @@
 mod arguments;
 mod classic;
 mod flags;
+mod fonts;
 mod modern;
 mod render;
 mod signals;

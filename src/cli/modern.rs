@@ -27,6 +27,9 @@ pub fn run(arguments: Vec<OsString>, environment: Environment) -> anyhow::Result
         Ok(parsed) => parsed,
         Err(error) => return Ok(show(&error)),
     };
+    if let Some(pattern) = &arguments.fonts {
+        return Ok(super::fonts::list(pattern, arguments.tree, &environment));
+    }
     if let Some(folder) = &arguments.install_links {
         classic::install_links(folder)?;
         terminal::complain(

@@ -7,7 +7,7 @@ use super::messages::{Fallible, Message};
 use super::receipt::Receipt;
 use crate::base::path::TexPath;
 use crate::engine::format::recipe::Recipe;
-use crate::system::{Files, RELEASE_FILE, disk};
+use crate::system::{Files, RELEASE_FILE, disk, is_font_file};
 
 /// Files keep their places in the tree, so that they are found in the same order. What is already there stays, so
 /// that several documents can share one folder.
@@ -41,9 +41,15 @@ fn place_in_tree(source: &TexPath, files: &Files) -> Option<PathBuf> {
         return Some(below.to_owned());
     }
 
-    // Bitmap fonts that were made on demand lie outside any tree.
-    let is_bitmap = source.is_absolute() && source.ends_with(b"pk");
-    is_bitmap.then(|| Path::new("fonts/pk").join(TexPath::new(source.file_name())))
+    // The system's fonts lie outside any tree, and so do bitmap fonts that were made on demand.
+    let folder = match source.extension() {
+        _ if !source.is_absolute() => return None,
+        [.., b'p', b'k'] => "fonts/pk",
+        b"otf" | b"OTF" => "fonts/opentype/system",
+        _ if is_font_file(source) => "fonts/truetype/system",
+        _ => return None,
+    };
+    Some(Path::new(folder).join(TexPath::new(source.file_name())))
 }
 
 fn copy(from: &TexPath, to: &Path) -> Fallible {

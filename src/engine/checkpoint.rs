@@ -118,7 +118,7 @@ impl Engine {
                 self.outside.streams[number] = Some(file);
             }
         }
-        Ok(())
+        self.reopen_fonts()
     }
 
     /// For `RTEX_STRESS=restore`: throws away all but the outside, and goes on from the
@@ -135,6 +135,6 @@ impl Engine {
         let old = std::mem::replace(&mut self.lasting, *restored);
         self.lasting.printer.take_over_from(old.printer);
         self.scratch = Scratch::new(&self.outside.settings.limits);
-        Ok(())
+        self.reopen_fonts()
     }
 }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::microtype::Changes;
 use super::native::{Edge, Library, NativeFont};
 use super::teckit::Mapping;
-use super::{BadTfm, Expandable, Instance, Letterspacing, Metrics, SizeRequest, tfm};
+use super::{BadTfm, CharSize, Expandable, Instance, Letterspacing, Metrics, SizeRequest, tfm};
 use crate::base::arith::{Glue, Scaled};
 use crate::base::token::Token;
 
@@ -116,6 +116,37 @@ impl Font {
     #[inline]
     pub fn mapping(&self) -> Option<&Mapping> {
         self.mapping.as_deref()
+    }
+
+    /// `\iffontchar`
+    pub fn has_char(&self, character: u32) -> bool {
+        match self.native() {
+            Some(native) => native.has_char(character),
+            None => u8::try_from(character).is_ok_and(|code| self.metrics().has(code)),
+        }
+    }
+
+    /// `\fontcharwd` and its kin.
+    pub fn char_size(&self, character: u32) -> CharSize {
+        match u8::try_from(character) {
+            Ok(code) if self.native.is_none() => *self.metrics().size(code),
+            _ => self.native_char_size(character),
+        }
+    }
+
+    pub fn first_char(&self) -> i32 {
+        match self.native() {
+            Some(native) => native.first_char() as i32,
+            None => self.metrics().codes.start as i32,
+        }
+    }
+
+    /// Less than the first if a TFM font has none.
+    pub fn last_char(&self) -> i32 {
+        match self.native() {
+            Some(native) => native.last_char() as i32,
+            None => self.metrics().codes.end as i32 - 1,
+        }
     }
 
     /// In thousandths of the quad. XeTeX calls this `get_cp_code`.
@@ -247,6 +278,16 @@ impl Fonts {
             font.name == name && font.area == area && font.size == size.resolve(font.design_size)
         };
         self.ids().find(|&id| matches(&self[id]))
+    }
+
+    /// [`Self::find`] among the native fonts, whose names have no folder apart.
+    pub fn find_native(&self, name: &[u8], size: SizeRequest) -> Option<FontId> {
+        self.ids().find(|&id| {
+            let font = &self[id];
+            font.native.is_some()
+                && font.size == size.resolve(font.design_size)
+                && font.name == name
+        })
     }
 
     #[inline]

@@ -135,9 +135,18 @@ pub fn cure_in_latex(character: char) -> String {
     })
 }
 
-/// TeX reports each byte of a UTF-8 character on its own. Gives one message, and how many
-/// reports it covers.
+/// fontspec adds a long list of features to each name.
+fn without_font_options(name: &str) -> &str {
+    let name = name.split_once(':').map_or(name, |(bare, _)| bare);
+    name.strip_suffix("/OT").unwrap_or(name)
+}
+
+/// TeX reports each byte of a UTF-8 character on its own, and XeTeX the whole character.
+/// Gives one message, and how many reports it covers.
 pub fn missing(reports: &[Diagnostic], context: &Context) -> (Message, usize) {
+    let whole = reports[0].subject.clone().filter(|bytes| bytes.len() > 1);
+    let is_whole = whole.is_some();
+
     let run = reports
         .iter()
         .take(4)
@@ -152,18 +161,23 @@ pub fn missing(reports: &[Diagnostic], context: &Context) -> (Message, usize) {
         })
         .collect();
 
+    let bytes = whole.unwrap_or(bytes);
     let character = bytes
         .utf8_chunks()
         .next()
         .and_then(|chunk| chunk.valid().chars().next());
-    let used = character.map_or(1, char::len_utf8);
+    let used = character.filter(|_| !is_whole).map_or(1, char::len_utf8);
     let last = &reports[used - 1];
     let headline = String::from_utf8_lossy(&last.headline);
-    let font = headline
-        .rsplit_once(" in font ")
-        .map_or("", |(_, font)| font.trim_end_matches('!'));
+    let font = headline.rsplit_once(" in font ").map_or("", |(_, font)| {
+        without_font_options(font.trim_end_matches('!'))
+    });
 
     let (name, help) = match character {
+        Some(character) if is_whole => (
+            format!("{character} (U+{:04X})", character as u32),
+            "choose a font that has it; `rtex --fonts` lists the installed ones".to_owned(),
+        ),
         Some(character) if !character.is_ascii() => {
             let general =
                 "plain TeX's fonts have no such letters; LaTeX and --fmt=csplain read UTF-8"

@@ -14,6 +14,8 @@ use crate::base::diagnostic::{Diagnostic, Position, Severity, Topic};
 use crate::driver::Request;
 use crate::driver::formats::Built;
 use crate::driver::passes::Pass;
+use crate::font::native::{self, Library};
+use crate::system::Files;
 use crate::system::system;
 
 /// How many lines before the one being read a fault may lie, in an argument or an
@@ -208,6 +210,15 @@ impl Context<'_> {
         let speech = || self.speech.get_or_init(|| Speech::in_files(&self.sources));
         !speech::is_class_file(&position.file)
             && (self.has_own_format || speech().accounts_for(text, position))
+    }
+
+    /// For fontspec, which tries names in silence and then gives an error of its own.
+    pub fn explain_missing_font(&self, name: &str, diagnostic: &Diagnostic, message: &mut Message) {
+        self.point_at(&[name], diagnostic, message);
+
+        let mut files = Files::new(self.sources.files.setup().clone());
+        let nearest = Library::default().nearest_names(&mut files, name.as_bytes());
+        message.help = vec![native::advice(&nearest)];
     }
 
     pub fn explain_missing_file(&self, name: &str, diagnostic: &Diagnostic, message: &mut Message) {

@@ -119,6 +119,8 @@ pub fn explain_error(diagnostic: &Diagnostic, message: &mut Message, context: &C
     if let Some(name) = between(&text, "File `", "' not found") {
         message.help.clear();
         context.explain_missing_file(name, diagnostic, message);
+    } else if let Some(name) = between(&text, "The font \"", "\" cannot be found") {
+        context.explain_missing_font(name, diagnostic, message);
     } else if let Some(name) = between(&text, "Environment ", " undefined") {
         context.point_at(&[&format!("\\begin{{{name}}}")], diagnostic, message);
         if super::advice::package_for(name).is_none() {

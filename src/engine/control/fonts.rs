@@ -11,6 +11,7 @@ use crate::engine::scan::file_name::quoted;
 use crate::engine::state::command::Command;
 use crate::engine::state::groups::Scope;
 use crate::engine::transcript::problem::{Detail, Problem};
+use crate::font::native::{self, LoadError};
 use crate::font::{Font, FontId, Parameter, SizeRequest};
 use crate::system::{FileKind, Release};
 use crate::typeset::{Failure, TypesetHost};
@@ -18,6 +19,49 @@ use crate::typeset::{Failure, TypesetHost};
 /// A DVI file has one byte for the length of a font's name, and one for that of its
 /// folder.
 const MAX_NAME_LENGTH: usize = 255;
+
+/// Why a font was not loaded.
+pub(super) enum Refusal {
+    NotFound,
+    NameTooLong,
+    BadTfm,
+    NoRoom,
+    /// XeTeX's form of `NotFound`, with the names that may have been meant.
+    NotInstalled {
+        nearest: Vec<String>,
+        may_be_tfm: bool,
+    },
+    Native(LoadError),
+}
+
+impl Refusal {
+    fn complaint(&self) -> String {
+        let cause = match self {
+            Self::NoRoom => return "not loaded: Not enough room left".to_owned(),
+            Self::NotFound => "Metric (TFM) file not found",
+            Self::NameTooLong => "Metric (TFM) file name too long",
+            Self::BadTfm => "Bad metric (TFM) file",
+            Self::NotInstalled { .. } => "Metric (TFM) file or installed font not found",
+            Self::Native(error) => &error.to_string(),
+        };
+        format!("not loadable: {cause}")
+    }
+
+    fn help(&self) -> String {
+        let help = match self {
+            Self::NoRoom => "The job has loaded as many fonts as it can.",
+            Self::NotFound => "Check the font's name, and that its package is installed.",
+            Self::NameTooLong => "A font's name can have 255 characters.",
+            Self::BadTfm => "The file is damaged, or is no TFM file.",
+            Self::NotInstalled { nearest, .. } => return native::advice(nearest),
+            Self::Native(LoadError::Unsupported(_)) => {
+                "rtex lays out all text by OpenType. Leave out /GR or /AAT, or fontspec's Renderer."
+            }
+            Self::Native(_) => "Install the font again, or choose another.",
+        };
+        help.to_owned()
+    }
+}
 
 impl Engine {
     /// `\font`. TeX calls this `new_font`.
@@ -27,14 +71,17 @@ impl Engine {
         }
 
         let name = self.begin_font_definition(scope)?;
-        let file = self.scan_file_name(token)?;
+        let (file, quoting) = self.scan_quotable_name(token)?;
         self.scratch.is_in_file_name = true;
 
         let size = self.scan_font_size()?;
         self.scratch.is_in_file_name = false;
-        let font = match self.lasting.fonts.find(&file.area, &file.name, size) {
-            Some(loaded) => loaded,
-            None => self.read_font(name, &file.area, &file.name, size)?,
+        let font = if self.lasting.state.dialects.xetex {
+            self.xetex_font(name, &file, quoting, size)?
+        } else if let Some(loaded) = self.lasting.fonts.find(&file.area, &file.name, size) {
+            loaded
+        } else {
+            self.read_font(name, &file.area, &file.name, size)?
         };
 
         if self.lasting.state.dialects.has(Dialect::Shared) {
@@ -139,64 +186,79 @@ impl Engine {
         size: SizeRequest,
     ) -> Flow<FontId> {
         let path = [area, name].concat();
-        let is_too_long = name.len() > MAX_NAME_LENGTH || area.len() > MAX_NAME_LENGTH;
-        let file = if is_too_long {
-            None
-        } else {
-            self.outside.files.read(FileKind::Tfm, &path)
+        match self.load_tfm(user, area, name, &path, size)? {
+            Ok((font, _)) => Ok(font),
+            Err(refusal) => self
+                .report_refusal(user, &path, size, refusal)
+                .map(|()| FontId::NULL),
+        }
+    }
+
+    /// Loads the TFM file `file_name` as the font `name`. Also tells where the file is.
+    pub(super) fn load_tfm(
+        &mut self,
+        user: Token,
+        area: &[u8],
+        name: &[u8],
+        file_name: &[u8],
+        size: SizeRequest,
+    ) -> Flow<Result<(FontId, Vec<u8>), Refusal>> {
+        if name.len() > MAX_NAME_LENGTH || area.len() > MAX_NAME_LENGTH {
+            let is_xetex = self.lasting.state.dialects.xetex;
+            return Ok(Err(if is_xetex {
+                Refusal::NotFound
+            } else {
+                Refusal::NameTooLong
+            }));
+        }
+        let Some(file) = self.outside.files.read(FileKind::Tfm, file_name) else {
+            return Ok(Err(Refusal::NotFound));
         };
 
-        let usable_size = match &file {
-            Some(file) => self.usable_size(user, &path, &file.bytes, size)?,
-            None => size,
-        };
-        let (complaint, help) =
-            match file.map(|file| Font::from_tfm(area, name, file.bytes.to_vec(), usable_size)) {
-                Some(Ok(mut font)) => {
-                    font.hyphen_char = self.int(IntParam::DefaultHyphenChar);
-                    font.skew_char = self.int(IntParam::DefaultSkewChar);
-                    let has_room =
-                        self.lasting.fonts.last().index() < self.outside.settings.limits.font_max;
+        let size = self.usable_size(user, file_name, &file.bytes, size)?;
+        Ok(Font::from_tfm(area, name, file.bytes, size)
+            .map_err(|_| Refusal::BadTfm)
+            .and_then(|font| self.admit_font(font))
+            .map(|font| (font, file.path)))
+    }
 
-                    match has_room.then(|| self.lasting.fonts.add(font)) {
-                        Some(Ok(id)) => return Ok(id),
-                        _ => (
-                            "not loaded: Not enough room left",
-                            "The job has loaded as many fonts as it can.",
-                        ),
-                    }
-                }
-                Some(Err(_)) => (
-                    "not loadable: Bad metric (TFM) file",
-                    "The file is damaged, or is no TFM file.",
-                ),
-                None if is_too_long => (
-                    "not loadable: Metric (TFM) file name too long",
-                    "A font's name can have 255 characters.",
-                ),
-                None => (
-                    "not loadable: Metric (TFM) file not found",
-                    "Check the font's name, and that its package is installed.",
-                ),
-            };
+    /// Gives a new font its number.
+    pub(super) fn admit_font(&mut self, mut font: Font) -> Result<FontId, Refusal> {
+        font.hyphen_char = self.int(IntParam::DefaultHyphenChar);
+        font.skew_char = self.int(IntParam::DefaultSkewChar);
 
+        if self.lasting.fonts.last().index() >= self.outside.settings.limits.font_max {
+            return Err(Refusal::NoRoom);
+        }
+        self.lasting.fonts.add(font).map_err(|_| Refusal::NoRoom)
+    }
+
+    pub(super) fn report_refusal(
+        &mut self,
+        user: Token,
+        name: &[u8],
+        size: SizeRequest,
+        refusal: Refusal,
+    ) -> Flow {
         let size = match size {
             SizeRequest::NATURAL => String::new(),
             SizeRequest::At(size) => format!(" at {size}pt"),
             SizeRequest::Scaled(factor) => format!(" scaled {factor}"),
         };
-        let problem = Problem::new("Font %=%% %", help)
-            .with(user)
-            .with(quoted(&path));
 
-        self.error(
-            problem
-                .with(Detail::Printed(size.into_bytes()))
-                .with(complaint)
-                .on(Topic::MissingFont)
-                .about(path),
-        )?;
-        Ok(FontId::NULL)
+        let problem = Problem::new("Font %=%% %", refusal.help())
+            .with(user)
+            .with(self.quoted_name(name))
+            .with(Detail::Printed(size.into_bytes()))
+            .with(refusal.complaint().into_bytes());
+
+        self.error(match refusal {
+            Refusal::Native(_)
+            | Refusal::NotInstalled {
+                may_be_tfm: false, ..
+            } => problem,
+            _ => problem.on(Topic::MissingFont).about(name.to_vec()),
+        })
     }
 
     /// `\letterspacefont`

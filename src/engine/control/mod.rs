@@ -22,6 +22,7 @@ mod lists;
 mod main_loop;
 mod math;
 mod multibyte;
+mod native_fonts;
 mod page;
 mod paragraph;
 mod pdf;

@@ -14,6 +14,7 @@ use crate::engine::state::command::{
 };
 use crate::engine::state::groups::{BoxUse, Scope};
 use crate::engine::transcript::problem::Problem;
+use crate::font::native::Edge;
 use crate::font::{CharCode, FontId, Fonts, Parameter};
 use crate::typeset::page::{MarkKind, PageDimension};
 
@@ -30,6 +31,14 @@ fn char_code(table: FontTable) -> Option<CharCode> {
         FontTable::KnAc => CharCode::KernAfterChar,
         FontTable::Tag => return None,
     })
+}
+
+fn protruding_edge(table: FontTable) -> Edge {
+    if table == FontTable::Lp {
+        Edge::Left
+    } else {
+        Edge::Right
+    }
 }
 
 impl Engine {
@@ -105,30 +114,37 @@ impl Engine {
         }
 
         let font = self.scan_font()?;
-        let code = if matches!(command, Command::FontInt(_)) {
-            0
-        } else {
-            self.scan_character()?
-        };
+        if let Command::Inquiry(inquiry) = command {
+            let code = self.scan_code_point()?;
+            let size = self.lasting.fonts[font].char_size(code);
 
-        let size = || self.lasting.fonts.metrics(font).size(code);
-        Ok(match command {
-            Command::FontInt(FontInt::HyphenChar) => {
-                Value::Int(self.lasting.fonts[font].hyphen_char)
+            return Ok(Value::Dimen(match inquiry {
+                Inquiry::FontCharWidth => size.width,
+                Inquiry::FontCharHeight => size.height,
+                Inquiry::FontCharDepth => size.depth,
+                _ => size.italic,
+            }));
+        }
+
+        Ok(Value::Int(match command {
+            Command::FontInt(FontInt::HyphenChar) => self.lasting.fonts[font].hyphen_char,
+            Command::FontInt(FontInt::SkewChar) => self.lasting.fonts[font].skew_char,
+            Command::FontTable(table) => {
+                let code = self.scan_character()?;
+                match char_code(table) {
+                    Some(table) => self.lasting.fonts.char_code(table, font, code),
+                    None => self.lasting.fonts[font].tag_code(code),
+                }
             }
-            Command::FontInt(FontInt::SkewChar) => Value::Int(self.lasting.fonts[font].skew_char),
-            Command::FontInt(FontInt::NoLigatures) => {
-                Value::Int(self.lasting.fonts[font].lacks_ligatures().into())
-            }
-            Command::FontTable(table) => Value::Int(char_code(table).map_or_else(
-                || self.lasting.fonts[font].tag_code(code),
-                |table| self.lasting.fonts.char_code(table, font, code),
-            )),
-            Command::Inquiry(Inquiry::FontCharWidth) => Value::Dimen(size().width),
-            Command::Inquiry(Inquiry::FontCharHeight) => Value::Dimen(size().height),
-            Command::Inquiry(Inquiry::FontCharDepth) => Value::Dimen(size().depth),
-            _ => Value::Dimen(size().italic),
-        })
+            _ => self.lasting.fonts[font].lacks_ligatures().into(),
+        }))
+    }
+
+    /// XeTeX's `\lpcode` and `\rpcode`.
+    pub(crate) fn protrusion_value(&mut self, name: Token, table: FontTable) -> Flow<i32> {
+        let font = self.scan_font()?;
+        let code = self.scan_protrusion_code(name, font)?;
+        Ok(self.lasting.fonts[font].protrusion(protruding_edge(table), code))
     }
 
     /// What follows `\fontdimen`. A parameter that the font cannot have is an error. TeX
@@ -228,7 +244,7 @@ impl Engine {
                     self.lasting.fonts.set_parameter(font, parameter, value);
                 }
             }
-            _ => self.assign_font_number(command)?,
+            _ => self.assign_font_number(token, command)?,
         }
         Ok(())
     }
@@ -243,7 +259,7 @@ impl Engine {
         self.scan_box(BoxUse::Set(register, scope))
     }
 
-    fn assign_font_number(&mut self, command: Command) -> Flow {
+    fn assign_font_number(&mut self, name: Token, command: Command) -> Flow {
         let font = self.scan_font()?;
         match command {
             Command::FontInt(FontInt::HyphenChar) => {
@@ -251,6 +267,11 @@ impl Engine {
             }
             Command::FontInt(FontInt::SkewChar) => {
                 self.lasting.fonts[font].skew_char = self.scan_assigned_int()?
+            }
+            Command::FontTable(table) if self.lasting.state.dialects.xetex => {
+                let code = self.scan_protrusion_code(name, font)?;
+                let value = self.scan_assigned_int()?;
+                self.lasting.fonts[font].set_protrusion(protruding_edge(table), code, value);
             }
             Command::FontTable(table) => {
                 let code = self.scan_character()?;

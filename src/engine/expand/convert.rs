@@ -90,6 +90,10 @@ impl Engine {
                 let font = self.scan_font()?;
                 self.text_of(|out| out.print_font_name(font))
             }
+            Conversion::GlyphName
+            | Conversion::FeatureName
+            | Conversion::SelectorName
+            | Conversion::VariationName => self.name_in_font(conversion)?,
             Conversion::JobName => self.job_name()?,
             Conversion::XeTexRevision => xetex_revision(self.outside.files.release()).into_bytes(),
             Conversion::ETexRevision => b".6".to_vec(),

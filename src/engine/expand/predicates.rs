@@ -71,8 +71,8 @@ impl Engine {
             }
             Test::FontChar => {
                 let font = self.scan_font()?;
-                let code = self.scan_character()?;
-                self.lasting.fonts.metrics(font).has(code)
+                let code = self.scan_code_point()?;
+                self.lasting.fonts[font].has_char(code)
             }
             Test::InCsName => self.scratch.is_in_name,
             Test::Primitive => {

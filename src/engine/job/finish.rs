@@ -124,6 +124,8 @@ impl Engine {
             return Err(self.fatal_problem(Problem::new("You can't dump inside a group", help)));
         }
 
+        self.object_to_dumping_native_fonts()?;
+
         let [year, month, day] =
             [IntParam::Year, IntParam::Month, IntParam::Day].map(|param| self.int(param));
         let date = format!(" {year}.{month}.{day})");

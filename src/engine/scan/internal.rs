@@ -172,6 +172,10 @@ impl Engine {
             }
             Command::Inquiry(inquiry) => self.inquire(inquiry)?,
             Command::PdfInquiry(inquiry) => Value::Int(self.pdf_inquiry(inquiry)),
+            Command::FontInquiry(inquiry) => self.font_inquiry(token, inquiry)?,
+            Command::FontTable(table) if self.lasting.state.dialects.xetex => {
+                Value::Int(self.protrusion_value(token, table)?)
+            }
             Command::FontDimen | Command::FontInt(_) | Command::FontTable(_) => {
                 self.font_value(command)?
             }

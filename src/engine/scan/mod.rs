@@ -11,6 +11,7 @@
 mod dimension;
 mod expression;
 pub mod file_name;
+mod font_inquiries;
 mod integer;
 mod internal;
 mod text;

@@ -36,6 +36,7 @@ variants! {
         PdfTexBanner, FontSize, LeftMarginKern, RightMarginKern, InsertHeight, StringCompare, EscapeString,
         EscapeName, EscapeHex, UnescapeHex, CreationDate, FileModDate, FileSize, Md5Sum, FileDump, Match, LastMatch,
         UniformDeviate, NormalDeviate, XeTexRevision, UnicodeChar, UnicodeCharWithCategory,
+        GlyphName, FeatureName, SelectorName, VariationName,
     }
     /// The commands that expand to facts about the PDF file.
     PdfConversion { FontName, FontObjNum, PageRef, XFormName, ColorStackInit, XImageBBox }
@@ -48,6 +49,14 @@ variants! {
         ElapsedTime, RandomSeed, ShellEscape, XeTexVersion,
     }
     PdfInquiry { LastObj, LastXForm, LastXImage, LastXImagePages, LastXImageColorDepth, LastAnnot, LastLink, RetVal }
+    /// What XeTeX tells of a font. Those from `CountFeatures` on are for Graphite and AAT.
+    FontInquiry {
+        FontType, FirstChar, LastChar, CountGlyphs, CharGlyph, GlyphIndex, GlyphBounds,
+        CountScripts, CountLanguages, CountOtFeatures, ScriptTag, LanguageTag, FeatureTag,
+        CountFeatures, FeatureCode, FindFeature, IsExclusiveFeature,
+        CountSelectors, SelectorCode, FindSelector, IsDefaultSelector,
+        CountVariations, Variation, FindVariation, VariationMin, VariationMax, VariationDefault,
+    }
     /// The kinds of number, from the poorest to the richest.
     Quantity { Int, Dimen, Glue, MuGlue }
     FontInt { HyphenChar, SkewChar, NoLigatures }
@@ -279,6 +288,7 @@ pub enum Command {
     GivenUnicodeMathChar(MathCode),
     Inquiry(Inquiry),
     PdfInquiry(PdfInquiry),
+    FontInquiry(FontInquiry),
     Expression(Quantity),
     // From here, assignments too.
     TokensRegister,
@@ -382,6 +392,7 @@ impl Command {
                 | GivenUnicodeMathChar(_)
                 | Inquiry(_)
                 | PdfInquiry(_)
+                | FontInquiry(_)
                 | Expression(_)
         ) || self.is_variable()
     }

@@ -149,7 +149,15 @@ impl<'a> TokenPrinter<'a> {
     /// The file name of a font, and its size unless that is the natural one.
     pub fn print_font_name(&mut self, font: FontId) {
         let font = &self.fonts[font];
+        let quote = match font.native() {
+            None => "",
+            Some(_) if font.name.contains(&b'"') => "'",
+            Some(_) => "\"",
+        };
+
+        self.print(quote);
         self.print_bytes(&font.name);
+        self.print(quote);
         if font.size != font.design_size {
             write!(self, " at {}pt", font.size);
         }

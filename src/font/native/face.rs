@@ -3,13 +3,14 @@
 //!
 //! Where OpenType leaves a choice, the answers are those of FreeType, which XeTeX asks.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::ops::Deref;
 use std::sync::Arc;
 
 use harfrust::{
     Buffer, Feature, FontFuncs, GlyphExtents, ShapeOptions, ShapePlan, ShapePlanKey, ShaperFont,
 };
+use read_fonts::model::glyph::outline::OutlineSource;
 use read_fonts::model::{Blob, Font, Format, Tables};
 use read_fonts::tables::os2::SelectionFlags;
 use read_fonts::{FontRef, TableProvider, types};
@@ -45,6 +46,9 @@ pub struct Face {
     program: FontProgram,
     index: u32,
     font: Option<Font>,
+    is_math: bool,
+    /// The glyphs of the first 256 characters. Each character of a document is looked up.
+    common_glyphs: OnceCell<[GlyphId; 256]>,
     bounds: RefCell<FxHashMap<GlyphId, Bounds>>,
     /// One for each script, direction, language and set of features that has occurred.
     plans: RefCell<Vec<ShapePlan>>,
@@ -69,6 +73,7 @@ impl Face {
         Ok(Self {
             program,
             index,
+            is_math: font.tables().math().is_ok(),
             font: Some(font),
             ..Self::default()
         })
@@ -94,6 +99,10 @@ impl Face {
                 .iter()
                 .any(|name| font.table_data(types::Tag::new(name)).is_some())
         })
+    }
+
+    pub fn is_math(&self) -> bool {
+        self.is_math
     }
 
     pub fn units_per_em(&self) -> u16 {
@@ -131,7 +140,20 @@ impl Face {
     }
 
     /// The glyph for a character, before any shaping.
+    #[inline]
     pub fn glyph(&self, character: u32) -> GlyphId {
+        let common = || std::array::from_fn(|code| self.look_up(code as u32));
+        match self
+            .common_glyphs
+            .get_or_init(common)
+            .get(character as usize)
+        {
+            Some(&glyph) => glyph,
+            None => self.look_up(character),
+        }
+    }
+
+    fn look_up(&self, character: u32) -> GlyphId {
         let found = self
             .font
             .as_ref()
@@ -194,8 +216,9 @@ impl Face {
         let outline = self.font.as_ref()?.outline_glyphs().get(glyph.0.into())?;
         let extents = outline.extents().ok()?;
 
-        // CFF outlines may have fractions, which FreeType drops.
-        let whole = |value: f32| value.floor() as i32;
+        // FreeType rounds the points of a scaled TrueType component, and cuts off CFF's fractions.
+        let is_truetype = outline.source() == OutlineSource::Glyf;
+        let whole = |value: f32| if is_truetype { value.round() } else { value.floor() } as i32;
         Some(Bounds {
             left: whole(extents.x_bearing),
             bottom: whole(extents.y_bearing - extents.height),

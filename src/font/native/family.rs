@@ -10,8 +10,6 @@ use std::ops::RangeInclusive;
 use super::catalog::{Catalog, Entry, Look, OpticalSize};
 use super::request::Style;
 
-const MAX_SUGGESTIONS: usize = 3;
-
 impl Catalog {
     /// `size` is in points. Without one, the font is wanted at its design size.
     pub fn choose(&self, name: &str, style: Style, size: Option<f64>) -> Option<&Entry> {
@@ -70,32 +68,6 @@ impl Catalog {
             slants: range(|look| look.slant)?,
         })
     }
-}
-
-/// The few of `names` that are most like `wanted`, the best first. Case and spaces do not count.
-pub fn nearest<'a>(wanted: &str, names: impl Iterator<Item = &'a str>) -> Vec<String> {
-    let wanted = folded(wanted);
-    let mut ranked: Vec<(usize, &str)> = names
-        .filter_map(|name| {
-            let other = folded(name);
-            let distance = strsim::damerau_levenshtein(&wanted, &other);
-            let overlaps = wanted.len().min(other.len()) >= 4
-                && (other.contains(&wanted) || wanted.contains(&other));
-            (distance <= wanted.chars().count() / 3 || overlaps).then_some((distance, name))
-        })
-        .collect();
-
-    ranked.sort_unstable();
-    ranked.dedup();
-
-    let best = ranked.into_iter().take(MAX_SUGGESTIONS);
-    best.map(|(_, name)| name.to_owned()).collect()
-}
-
-/// A name as people remember it.
-pub fn folded(name: &str) -> String {
-    let letters = name.chars().filter(|letter| letter.is_alphanumeric());
-    letters.flat_map(char::to_lowercase).collect()
 }
 
 struct Family<'a> {

@@ -11,7 +11,7 @@ use super::face::Face;
 use super::options::{Leftover, Options};
 use super::request::{Request, Style, Target};
 use super::scale::{fixed, points};
-use super::{NativeFont, Technology, family};
+use super::{NativeFont, Technology, suggest};
 use crate::base::path::TexPathBuf;
 use crate::font::binary::Malformed;
 use crate::font::teckit::{Mapping, Output};
@@ -156,16 +156,16 @@ impl Library {
             Target::Installed { name, .. } => {
                 let wanted = String::from_utf8_lossy(name);
                 let families = entries.clone().filter_map(|entry| entry.families.first());
-                let near = family::nearest(&wanted, families.map(String::as_str));
+                let near = suggest::nearest(&wanted, families.map(String::as_str));
                 if near.is_empty() {
-                    family::nearest(&wanted, entries.map(Entry::full_name))
+                    suggest::nearest(&wanted, entries.map(Entry::full_name))
                 } else {
                     near
                 }
             }
             Target::File { name, .. } => {
                 let names = entries.filter_map(|entry| str::from_utf8(entry.path.file_name()).ok());
-                let near = family::nearest(&String::from_utf8_lossy(name), names);
+                let near = suggest::nearest(&String::from_utf8_lossy(name), names);
                 near.iter().map(|file| format!("[{file}]")).collect()
             }
         }
@@ -173,8 +173,8 @@ impl Library {
 
     /// The families in which some name holds `pattern`, whatever its case and spaces, sorted.
     pub fn list(&mut self, files: &mut Files, pattern: &str) -> Vec<ListedFont> {
-        let pattern = family::folded(pattern);
-        let matches = |name: &String| family::folded(name).contains(&pattern);
+        let pattern = suggest::folded(pattern);
+        let matches = |name: &String| suggest::folded(name).contains(&pattern);
 
         let mut families: BTreeMap<String, ListedFont> = BTreeMap::new();
         for source in files.font_sources() {

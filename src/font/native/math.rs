@@ -46,7 +46,7 @@ pub struct Math<'a> {
 
 impl NativeFont {
     pub fn is_math(&self) -> bool {
-        self.math().table.is_some()
+        self.face.is_math()
     }
 
     pub fn math(&self) -> Math<'_> {

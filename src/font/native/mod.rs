@@ -6,7 +6,7 @@
 //! | Module | Its job |
 //! | --- | --- |
 //! | `request`, `options` | Take `Name/BI:+smcp` or `[file]:+smcp` apart |
-//! | `catalog`, `family` | Know the installed fonts, and choose one for a name |
+//! | `catalog`, `family`, `suggest` | Know the installed fonts, and choose one for a name |
 //! | `library` | Find the file, and make a [`Font`](super::Font) of it |
 //! | `face` | One font of a file, in its own units, shared by all its sizes |
 //! | `direction`, `shaping` | Turn text into glyphs, and remember the result |
@@ -27,6 +27,7 @@ mod options;
 mod request;
 mod scale;
 mod shaping;
+mod suggest;
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -39,6 +40,7 @@ pub use math::{Axis, Math, MathConstant, Part, ScriptPlace, Variant};
 pub use options::Tag;
 pub use request::Technology;
 pub use shaping::{PlacedGlyph, ShapedWord};
+pub use suggest::{advice, suggestion};
 
 use crate::base::arith::Scaled;
 use crate::base::path::TexPathBuf;

@@ -1,0 +1,48 @@
+//! What to tell someone whose font was not found.
+
+const MAX_SUGGESTIONS: usize = 3;
+
+/// The few of `names` that are most like `wanted`, the best first. Case and spaces do not count.
+pub fn nearest<'a>(wanted: &str, names: impl Iterator<Item = &'a str>) -> Vec<String> {
+    let wanted = folded(wanted);
+    let mut ranked: Vec<(usize, &str)> = names
+        .filter_map(|name| {
+            let other = folded(name);
+            let distance = strsim::damerau_levenshtein(&wanted, &other);
+            let overlaps = wanted.len().min(other.len()) >= 4
+                && (other.contains(&wanted) || wanted.contains(&other));
+            (distance <= wanted.chars().count() / 3 || overlaps).then_some((distance, name))
+        })
+        .collect();
+
+    ranked.sort_unstable();
+    ranked.dedup();
+
+    let best = ranked.into_iter().take(MAX_SUGGESTIONS);
+    best.map(|(_, name)| name.to_owned()).collect()
+}
+
+/// A name as people remember it.
+pub fn folded(name: &str) -> String {
+    let letters = name.chars().filter(|letter| letter.is_alphanumeric());
+    letters.flat_map(char::to_lowercase).collect()
+}
+
+/// A question that offers `names`, if there are any.
+pub fn suggestion(names: &[String]) -> Option<String> {
+    Some(match names {
+        [] => return None,
+        [only] => format!("did you mean `{only}`?"),
+        [others @ .., last] => format!("did you mean `{}` or `{last}`?", others.join("`, `")),
+    })
+}
+
+/// The help for a missing font, to which `nearest` are the nearest names.
+pub fn advice(nearest: &[String]) -> String {
+    const LISTING: &str = "`rtex --fonts` lists the fonts that are installed";
+
+    match suggestion(nearest) {
+        Some(question) => format!("{question} {LISTING}"),
+        None => LISTING.to_owned(),
+    }
+}
