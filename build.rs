@@ -1,4 +1,5 @@
-//! Embeds plain TeX from the tree on this machine, and gives the build an identity for its cache entries.
+//! Embeds plain TeX from the tree on this machine, and gives the build an identity for
+//! its cache entries.
 
 #[path = "src/system/locations.rs"]
 mod locations;
@@ -30,7 +31,8 @@ fn main() -> io::Result<()> {
     let files = plain_tex_files();
     if !files.contains_key("plain.tex") {
         println!("cargo::warning=no TeX tree was found, so plain TeX is not built in");
-        // A file that never exists has Cargo run this again at each build, until there is a tree.
+        // A file that never exists has Cargo run this again at each build, until there is
+        // a tree.
         println!("cargo::rerun-if-changed={}", out_dir.join("tree").display());
     }
 
@@ -56,6 +58,7 @@ fn link_unwinder_statically() {
                 .ok()
         })
         .flatten();
+
     let path = answer.map(|answer| String::from_utf8_lossy(&answer.stdout).trim().to_owned());
     if let Some(path) = path.filter(|path| path.starts_with('/') && !path.contains(',')) {
         println!("cargo::rustc-link-arg-bins=-Wl,--whole-archive,{path},--no-whole-archive");
@@ -68,16 +71,18 @@ fn plain_tex_files() -> BTreeMap<String, PathBuf> {
     let tree = match fs::canonicalize(variable("RTEX_TREE")) {
         Ok(tree) => tree,
         Err(_) => match locations::discover(&variable("PATH"), &variable("HOME")) {
-            Some((_, distribution)) => distribution,
+            Some(installation) => installation.tree,
             None => return BTreeMap::new(),
         },
     };
+
     let parts = [
         "tex/plain/base",
         "tex/generic/hyphen",
         "fonts/tfm/public/cm",
         "fonts/tfm/public/knuth-lib",
     ];
+
     let is_standard = tree.join(parts[0]).is_dir();
     let found = if is_standard {
         parts
@@ -87,6 +92,7 @@ fn plain_tex_files() -> BTreeMap<String, PathBuf> {
     } else {
         files_below(&tree)
     };
+
     let is_wanted = |name: &str| {
         matches!(name, "plain.tex" | "hyphen.tex" | "manfnt.tfm")
             || name.starts_with("cm") && name.ends_with(".tfm")
@@ -104,6 +110,7 @@ fn files_below(folder: &Path) -> Vec<PathBuf> {
         .flatten()
         .collect();
     entries.sort_by_key(fs::DirEntry::path);
+
     let is_folder = |entry: &fs::DirEntry| entry.file_type().is_ok_and(|kind| kind.is_dir());
     entries
         .iter()

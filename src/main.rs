@@ -1,5 +1,5 @@
-//! The program. It goes without the standard library's start-up and the C library's shut-down, which together would
-//! take a tenth of a short run.
+//! The program. It goes without the standard library's start-up and the C library's
+//! shut-down, which together would take a tenth of a short run.
 
 #![no_main]
 
@@ -17,6 +17,7 @@ static ALLOCATOR: allocator::BySize = allocator::BySize;
 extern "C" fn main(count: c_int, words: *const *const c_char) -> c_int {
     allocator::prepare();
     guard_standard_streams();
+
     // SAFETY: the C runtime passes `count` strings that last as long as the process.
     let word = |index| {
         OsStr::from_bytes(unsafe { CStr::from_ptr(*words.add(index)) }.to_bytes()).to_owned()
@@ -27,7 +28,8 @@ extern "C" fn main(count: c_int, words: *const *const c_char) -> c_int {
     unsafe { libc::_exit(status.into()) }
 }
 
-/// A closed pipe becomes an error from `write`, and no file can take the number of a standard stream that is closed.
+/// A closed pipe becomes an error from `write`, and no file can take the number of a
+/// standard stream that is closed.
 fn guard_standard_streams() {
     // SAFETY: the calls take only numbers and a constant string.
     unsafe {

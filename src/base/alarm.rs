@@ -1,4 +1,7 @@
 //! How a signal or a limit asks running work to stop.
+//!
+//! Nothing is ever stopped from outside. A handler raises the alarm, and each loop that may
+//! run for long looks at it now and then, so that files are closed in good order.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -29,7 +32,7 @@ impl Alarm {
             StopReason::Memory,
         ]
         .into_iter()
-        .find(|&r| r as usize == raised)
+        .find(|&reason| reason as usize == raised)
     }
 
     pub fn raise(&self, reason: StopReason) {

@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 
 const QUICK_CASES: u64 = 200;
 
-struct Dice(u64);
+/// Random numbers that follow from a seed.
+struct Choices(u64);
 
-impl Dice {
+impl Choices {
     fn below(&mut self, bound: usize) -> usize {
         self.0 = xxhash_rust::xxh3::xxh3_64(&self.0.to_le_bytes());
         (self.0 % bound.max(1) as u64) as usize
@@ -27,7 +28,7 @@ pub fn with_mutants(samples: &[&[u8]], mut parse: impl FnMut(&[u8])) {
     for case in
         (0..).take_while(|&case| time.map_or(case < QUICK_CASES, |time| started.elapsed() < time))
     {
-        let input = mutant(samples, &mut Dice(case));
+        let input = mutant(samples, &mut Choices(case));
         if let Err(panic) = catch_unwind(AssertUnwindSafe(|| parse(&input))) {
             eprintln!(
                 "case {case}: {}",
@@ -38,27 +39,27 @@ pub fn with_mutants(samples: &[&[u8]], mut parse: impl FnMut(&[u8])) {
     }
 }
 
-fn mutant(samples: &[&[u8]], dice: &mut Dice) -> Vec<u8> {
-    let mut bytes = samples[dice.below(samples.len())].to_vec();
-    for _ in 0..=dice.below(6) {
-        let start = dice.below(bytes.len() + 1);
-        let place = start..(start + dice.below(3) * dice.below(12)).min(bytes.len());
-        let donor = samples[dice.below(samples.len())];
-        let piece = &donor[dice.below(donor.len())..];
-        let piece = &piece[..dice.below(16).min(piece.len())];
+fn mutant(samples: &[&[u8]], choices: &mut Choices) -> Vec<u8> {
+    let mut bytes = samples[choices.below(samples.len())].to_vec();
+    for _ in 0..=choices.below(6) {
+        let start = choices.below(bytes.len() + 1);
+        let place = start..(start + choices.below(3) * choices.below(12)).min(bytes.len());
+        let donor = samples[choices.below(samples.len())];
+        let piece = &donor[choices.below(donor.len())..];
+        let piece = &piece[..choices.below(16).min(piece.len())];
 
-        match dice.below(8) {
+        match choices.below(8) {
             0 => bytes.truncate(start),
             1 => drop(bytes.drain(place)),
-            2 => bytes[place].fill([0, 0x7f, 0x80, 0xff][dice.below(4)]),
-            3 => drop(bytes.splice(place, piece.repeat(dice.below(40)))),
-            4 => drop(bytes.splice(place, "é€".bytes().take(dice.below(6)))),
+            2 => bytes[place].fill([0, 0x7f, 0x80, 0xff][choices.below(4)]),
+            3 => drop(bytes.splice(place, piece.repeat(choices.below(40)))),
+            4 => drop(bytes.splice(place, "é€".bytes().take(choices.below(6)))),
             5 => drop(bytes.splice(place, piece.iter().copied())),
             _ => bytes
                 .iter_mut()
                 .skip(start)
                 .take(1)
-                .for_each(|byte| *byte = dice.below(256) as u8),
+                .for_each(|byte| *byte = choices.below(256) as u8),
         }
     }
     bytes

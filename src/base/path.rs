@@ -1,7 +1,8 @@
 //! Paths as TeX has them: bytes in no known encoding, with `/` between their parts.
 //!
-//! A path's spelling matters, because TeX prints it: `./a.tex` and `a.tex` are different paths to one file. So
-//! [`TexPath`] compares byte for byte, where `std::path::Path` compares part by part. Nothing here looks at the disk.
+//! A path's spelling matters, because TeX prints it: `./a.tex` and `a.tex` are different
+//! paths to one file. So [`TexPath`] compares byte for byte, where `std::path::Path`
+//! compares part by part. Nothing here looks at the disk.
 
 use std::borrow::Borrow;
 use std::ffi::OsStr;
@@ -103,6 +104,12 @@ impl TexPath {
     }
 }
 
+impl Default for &TexPath {
+    fn default() -> Self {
+        TexPath::new("")
+    }
+}
+
 impl TexPathBuf {
     pub fn into_bytes(self) -> Vec<u8> {
         self.0
@@ -138,6 +145,18 @@ impl ToOwned for TexPath {
 
     fn to_owned(&self) -> TexPathBuf {
         TexPathBuf(self.0.to_vec())
+    }
+}
+
+impl AsRef<[u8]> for TexPath {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+impl AsRef<[u8]> for TexPathBuf {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
     }
 }
 

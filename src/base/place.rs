@@ -1,4 +1,5 @@
-//! Places in source files.
+//! Places in source files, small enough to keep with each group and conditional. A
+//! diagnostic turns one into a path and a line's text only when it is reported.
 
 use serde::{Deserialize, Serialize};
 

@@ -111,7 +111,15 @@ fn group(number: usize, body: Program) -> Program {
     .concat()
 }
 
-fn repeated(body: &[Step], min: u32, max: Option<u32>) -> Result<Program, PatternError> {
+/// How often a piece may match in a row.
+#[derive(Clone, Copy)]
+struct Repetition {
+    min: u32,
+    /// `None` for any number of times.
+    max: Option<u32>,
+}
+
+fn repeated(body: &[Step], Repetition { min, max }: Repetition) -> Result<Program, PatternError> {
     if (body.len() + 2) * max.unwrap_or(min + 1) as usize > MAX_PROGRAM {
         return Err(PatternError::TooBig);
     }
@@ -173,9 +181,9 @@ impl Parser<'_> {
         {
             let mut piece = self.atom(depth)?;
             while !matches!(piece[..], [Step::Assert(_)])
-                && let Some((min, max)) = self.repetition()?
+                && let Some(repetition) = self.repetition()?
             {
-                piece = repeated(&piece, min, max)?;
+                piece = repeated(&piece, repetition)?;
             }
 
             program.extend(piece);
@@ -186,10 +194,10 @@ impl Parser<'_> {
         Ok(program)
     }
 
-    fn repetition(&mut self) -> Result<Option<(u32, Option<u32>)>, PatternError> {
-        for (operator, bounds) in [(b'*', (0, None)), (b'+', (1, None)), (b'?', (0, Some(1)))] {
+    fn repetition(&mut self) -> Result<Option<Repetition>, PatternError> {
+        for (operator, min, max) in [(b'*', 0, None), (b'+', 1, None), (b'?', 0, Some(1))] {
             if self.eat(operator) {
-                return Ok(Some(bounds));
+                return Ok(Some(Repetition { min, max }));
             }
         }
 
@@ -212,7 +220,7 @@ impl Parser<'_> {
         match max {
             Some(max) if max < min => Err(PatternError::Interval),
             _ if max.unwrap_or(min) > MAX_REPEAT => Err(PatternError::TooBig),
-            _ => Ok(Some((min, max))),
+            _ => Ok(Some(Repetition { min, max })),
         }
     }
 
@@ -373,6 +381,7 @@ fn named_class(name: &[u8]) -> Result<fn(&u8) -> bool, PatternError> {
     })
 }
 
+/// Where each group starts and ends, at twice its number and one more.
 type Slots = Rc<Vec<Option<usize>>>;
 
 struct Thread {
@@ -394,7 +403,8 @@ impl Matcher<'_> {
     fn run(&self, slot_count: usize) -> Option<Slots> {
         let empty = Rc::new(vec![None; slot_count]);
         let mut visited = vec![usize::MAX; self.program.len()];
-        let (mut best, mut advanced): (Option<Slots>, Vec<Thread>) = (None, Vec::new());
+        let mut best: Option<Slots> = None;
+        let mut advanced: Vec<Thread> = Vec::new();
 
         for position in 0..=self.text.len() {
             if best.is_none() {

@@ -1,4 +1,9 @@
 //! TeX's printing: where text goes, how lines wrap, and how unprintable bytes look.
+//!
+//! The terminal and the log each count their own column, and break a line at
+//! `max_print_line` wherever that falls. Tools parse these breaks, so they are TeX's exactly.
+//! The same routines also make strings, such as that of `\meaning`: for that, the
+//! [`Target`] is switched to one that captures.
 
 use std::fmt;
 use std::io::{self, Write};

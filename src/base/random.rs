@@ -7,6 +7,7 @@ const ONE: i64 = 1 << 28;
 #[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub struct Random {
     seed: i32,
+    /// The last [`LAG`] numbers of the sequence.
     fractions: Vec<i64>,
     /// The fraction used last; they are used from the end.
     position: usize,
@@ -93,6 +94,7 @@ fn rounded(numerator: i64, denominator: i64) -> i64 {
 /// 2²⁴·ln(x/2¹⁶) for a positive `x`, with METAFONT's rounding.
 fn logarithm(mut x: i64) -> i64 {
     const FOUR: i64 = 4 * ONE;
+    debug_assert!(x > 0);
 
     // 2²⁷·ln(1/(1 − 2⁻ᵏ))
     let step = |k: u32| match k {
@@ -103,9 +105,9 @@ fn logarithm(mut x: i64) -> i64 {
     let mut correction = 6_581_195;
 
     while x < FOUR {
-        x = 2 * x;
-        sum = sum - 93_032_639;
-        correction = correction - 48_782;
+        x *= 2;
+        sum -= 93_032_639;
+        correction -= 48_782;
     }
 
     sum += correction >> 16;
@@ -114,10 +116,10 @@ fn logarithm(mut x: i64) -> i64 {
         let mut part = ((x - 1) >> k) + 1;
         while x < FOUR + part {
             part = (part + 1) / 2;
-            k = k + 1;
+            k += 1;
         }
-        sum = sum + step(k);
-        x = x - part;
+        sum += step(k);
+        x -= part;
     }
     sum / 8
 }

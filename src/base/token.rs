@@ -1,4 +1,8 @@
 //! Tokens, packed so that each is also the index of its meaning.
+//!
+//! A token is one 32-bit number. The characters come first, as category and code, then the
+//! control sequences in the order in which they got their names. So finding what a token
+//! means is one load, and most tests of its kind are one comparison.
 
 use std::sync::Arc;
 

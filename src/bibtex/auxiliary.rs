@@ -8,8 +8,9 @@ use super::lines::Lines;
 use super::report::Report;
 use super::text::is_blank;
 use crate::base::bytes::bytes;
+use crate::base::path::TexPath;
 use crate::system::tool::ToolFiles;
-use crate::system::{FileKind, InputFile, system};
+use crate::system::{FileKind, InputFile};
 
 #[derive(Default)]
 pub struct Request {
@@ -47,7 +48,7 @@ pub fn read(
         files,
         report,
         request: Request::default(),
-        folder: system::split_folder(&name).0.to_vec(),
+        folder: TexPath::new(&name).folder().to_vec(),
         aux_names: FxHashSet::from_iter([name.clone()]),
         lines: Lines::new(name, file),
         outer_files: Vec::new(),

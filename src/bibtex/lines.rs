@@ -63,7 +63,7 @@ impl Lines {
     pub fn new(name: Vec<u8>, file: InputFile) -> Self {
         Self {
             name,
-            path: file.path.into(),
+            path: file.path.as_bytes().into(),
             text: file.bytes,
             line: 0..0,
             cursor: 0,

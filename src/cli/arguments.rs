@@ -7,10 +7,11 @@ use std::time::Duration;
 use clap::error::ErrorKind;
 use clap::{ArgGroup, CommandFactory, FromArgMatches, Parser, ValueEnum, ValueHint};
 
-use super::flags;
+use super::flags::{self, Spelt};
+use crate::base::path::TexPath;
 use crate::driver::options::TexOptions;
 use crate::engine::Program;
-use crate::system::system;
+use crate::system::memory;
 
 /// Typeset a TeX or LaTeX document, with all the passes, bibliographies and indexes that it needs
 #[derive(Parser, Debug)]
@@ -90,7 +91,7 @@ pub struct Arguments {
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Makefiles and CI")]
     pub timeout: Option<Duration>,
     /// Stop a build that needs more memory [default: 4G]
-    #[arg(long, value_name = "SIZE", value_parser = system::parse_size, help_heading = "Makefiles and CI")]
+    #[arg(long, value_name = "SIZE", value_parser = memory::parse_size, help_heading = "Makefiles and CI")]
     pub max_memory: Option<u64>,
 
     /// How to show errors and warnings
@@ -186,8 +187,8 @@ pub fn parse(arguments: Vec<OsString>) -> Result<(Arguments, TexOptions), clap::
             own.extend([argument].into_iter().chain(rest));
             break;
         }
-        let Some((name, value)) =
-            flags::split(argument.as_encoded_bytes()).filter(|(name, _)| name.len() > 1)
+        let Some(Spelt { name, value }) =
+            flags::split(argument.as_encoded_bytes()).filter(|flag| flag.name.len() > 1)
         else {
             own.push(argument);
             continue;
@@ -196,7 +197,8 @@ pub fn parse(arguments: Vec<OsString>) -> Result<(Arguments, TexOptions), clap::
             let value = value
                 .map(|value| [b"=", value].concat())
                 .unwrap_or_default();
-            system::path_of(&[b"--", name.as_bytes(), &value].concat())
+            TexPath::new(&[b"--", name.as_bytes(), &value].concat())
+                .as_path()
                 .as_os_str()
                 .to_owned()
         };

@@ -1,4 +1,5 @@
-//! rtex under the names `tex`, `pdflatex` and the rest: one pass, exactly as TeX Live's programs.
+//! rtex under the names `tex`, `pdflatex` and the rest: one pass, exactly as TeX Live's
+//! programs.
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -6,8 +7,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
-use super::flags::{self, FlagError};
-use super::watchdog::{self, Patience, Watchdog};
+use super::flags::{self, FlagError, Spelt};
+use super::watchdog::{self, IfIgnored, Watchdog};
 use super::{Status, signals, terminal};
 use crate::base::alarm::Alarm;
 use crate::driver::formats::Formats;
@@ -17,9 +18,10 @@ use crate::engine::format::recipe::Recipe;
 use crate::engine::job::Host;
 use crate::engine::job::program_version;
 use crate::engine::{History, Program, Settings};
-use crate::system::{Clock, Environment, Files, Release, system};
+use crate::system::{Clock, Environment, Files, Release, keyboard, text_of};
 
-/// The links that `--install-links` makes. A link with the name of any other format works too.
+/// The links that `--install-links` makes. A link with the name of any other format works
+/// too.
 const NAMES: [&str; 11] = [
     "tex",
     "initex",
@@ -56,10 +58,12 @@ pub fn install_links(folder: &Path) -> Result<()> {
         link.read_link()
             .is_ok_and(|target| target == rtex || target.ends_with("rtex"))
     };
+
     let names = NAMES
         .into_iter()
         .chain(tools::BUILT_IN.map(|(name, _)| name));
     let links: Vec<_> = names.map(|name| folder.join(name)).collect();
+
     if let Some(taken) = links
         .iter()
         .find(|link| link.symlink_metadata().is_ok() && !is_ours(link))
@@ -69,6 +73,7 @@ pub fn install_links(folder: &Path) -> Result<()> {
             taken.display()
         );
     }
+
     for link in links {
         let _ = std::fs::remove_file(&link);
         std::os::unix::fs::symlink(&rtex, &link)
@@ -87,51 +92,65 @@ pub fn run(
     let mut arguments = arguments.into_iter().peekable();
     let is_flag =
         |argument: &OsString| argument.len() > 1 && argument.as_encoded_bytes().starts_with(b"-");
+
     while let Some(argument) = arguments.next_if(is_flag) {
-        let Some((flag, value)) = flags::split(argument.as_encoded_bytes()) else {
+        let Some(Spelt { name: flag, value }) = flags::split(argument.as_encoded_bytes()) else {
             break;
         };
+
         let applied = match flags::find(flag, program) {
             Ok(flag) if flag.name == "help" => return Ok(terminal::print(&help(name, program))),
             Ok(flag) if flag.name == "version" => {
-                let files = Files::new(options.setup(name, &environment, &Alarm::default()));
+                let files = Files::new(options.setup(name, environment, &Alarm::default()));
                 return Ok(terminal::print(&version(program, files.release())));
             }
             found => found.and_then(|flag| flag.apply(value, &mut arguments, &mut options)),
         };
+
         match applied {
             Err(FlagError::Ignored(complaint)) => terminal::complain(name, &complaint),
             other => other?,
         }
     }
+
     inherit_output_folder(&mut options, environment);
     let words: Vec<_> = arguments.map(OsString::into_encoded_bytes).collect();
     let (settings, files) = prepare(name, program, &mut options, words, environment)?;
+    typeset(name, &settings, files, options.recorder)
+}
+
+/// Makes the pass, and gives its outputs their names.
+fn typeset(name: &str, settings: &Settings, files: Files, recorder: bool) -> Result<Status> {
     signals::catch_interrupt(&settings.alarm);
     let _watchdog = Watchdog::start(
         &settings.alarm,
         None,
         watchdog::default_max_memory(),
-        Patience::Endless,
+        IfIgnored::Wait,
     );
+
     let formats = Formats::default();
     let host = Host {
         terminal: Box::new(io::stdout()),
-        keyboard: Box::new(std::iter::from_fn(system::read_standard_input)),
+        keyboard: Box::new(std::iter::from_fn(keyboard::read_line)),
         observer: None,
         formats: Box::new(formats.clone()),
     };
-    let (outcome, mut files) = pass::run(&settings, host, files, &formats, options.recorder);
+
+    let (outcome, mut files) = pass::run(settings, host, files, &formats, recorder);
     let _ = io::stdout().flush();
     for notice in files.take_notices() {
         terminal::complain(name, &String::from_utf8_lossy(&notice.headline));
     }
+
     if let Some(error) = files.take_write_error() {
         return Err(error.into());
     }
+
     if outcome.output.is_none() && outcome.history == History::FatalError {
         files.discard_outputs();
     }
+
     files.commit_outputs()?;
     Ok(if outcome.history <= History::WarningIssued {
         Status::Success
@@ -155,40 +174,33 @@ fn prepare(
     mut words: Vec<Vec<u8>>,
     environment: &Environment,
 ) -> Result<(Settings, Files)> {
-    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    let program_name = options
-        .program_name
-        .clone()
-        .or(options.format.as_deref().map(text))
-        .unwrap_or(name.into());
+    let program_name = match (&options.program_name, &options.format) {
+        (Some(program_name), _) => program_name.clone(),
+        (None, Some(format)) => text_of(format).into_owned(),
+        (None, None) => name.to_owned(),
+    };
     options.ini |= matches!(&program_name[..], "initex" | "pdfinitex");
+
     let alarm = Alarm::default();
     let mut files = Files::new(options.setup(&program_name, environment, &alarm));
+
     let mut format_is_forced = false;
-    if let Some(main) = words
-        .first_mut()
-        .filter(|word| !word.starts_with(b"&") && !word.starts_with(b"\\"))
-    {
+    let is_file_name = |word: &&mut Vec<u8>| !word.starts_with(b"&") && !word.starts_with(b"\\");
+    if let Some(main) = words.first_mut().filter(is_file_name) {
         main.retain(|&byte| byte != b'"');
-        if options.parses_first_line(&files) {
-            let line = files
-                .glance_at(main)
-                .map(|text| FormatLine::of(&text))
-                .unwrap_or_default();
-            options.translate_file = options.translate_file.take().or(line.translate_file);
-            let exists = |format: &Vec<u8>| {
-                options.format.is_none() && Formats::program_of(format, &mut files).is_some()
-            };
-            if let Some(format) = line.format.filter(exists) {
-                files = Files::new(options.setup(&text(&format), environment, &alarm));
-                (options.format, format_is_forced) = (Some(format), true);
-            }
-            files.take_record();
+
+        // That format has search paths of its own.
+        if let Some(format) = obey_first_line(main, options, &mut files) {
+            files = Files::new(options.setup(&text_of(&format), environment, &alarm));
+            options.format = Some(format);
+            format_is_forced = true;
         }
+
         if main.contains(&b' ') {
             *main = [b"\"", &main[..], b"\""].concat();
         }
     }
+
     let named_first = words
         .first()
         .and_then(|word| word.strip_prefix(b"&")?.split(|&byte| byte == b' ').next());
@@ -215,12 +227,27 @@ fn prepare(
         ..options.settings(&mut files)
     };
     if let Some(tree) = files.setup().tree.as_ref().filter(|tree| !tree.is_dir()) {
-        bail!(
-            "RTEX_TREE names {}, which is not a folder",
-            text(system::bytes_of(tree))
-        );
+        bail!("RTEX_TREE names {}, which is not a folder", tree.display());
     }
     Ok((settings, files))
+}
+
+/// Takes the translation file from a `%&` line, and gives the format that it names. Flags
+/// come first.
+fn obey_first_line(main: &[u8], options: &mut TexOptions, files: &mut Files) -> Option<Vec<u8>> {
+    if !options.parses_first_line(files) {
+        return None;
+    }
+
+    let line = FormatLine::of(&files.read_ends(main).unwrap_or_default());
+    options.translate_file = options.translate_file.take().or(line.translate_file);
+    let format = line
+        .format
+        .filter(|format| options.format.is_none() && Formats::program_of(format, files).is_some());
+
+    // The job itself has asked nothing yet.
+    files.take_record();
+    format
 }
 
 fn version(program: Program, release: Release) -> String {

@@ -1,10 +1,14 @@
 //! TeX Live's flags: one dash or two, and any unambiguous start of the name.
+//!
+//! They are parsed by hand, as `getopt_long_only` does it, because a wrong flag must be
+//! passed over with a complaint where `clap` would stop.
 
 use std::ffi::OsString;
 
+use crate::base::path::TexPath;
 use crate::driver::options::TexOptions;
 use crate::engine::{Interaction, MarkedPlaces, OutputFormat, Program};
-use crate::system::{Script, ShellEscape, system};
+use crate::system::{Script, ShellEscape};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Takes {
@@ -135,17 +139,21 @@ pub enum FlagError {
     Refused(String),
 }
 
-/// The name in `-name=value`, and the value.
-pub fn split(argument: &[u8]) -> Option<(&str, Option<&[u8]>)> {
+/// An argument of the form `-name` or `-name=value`.
+pub struct Spelt<'a> {
+    pub name: &'a str,
+    pub value: Option<&'a [u8]>,
+}
+
+pub fn split(argument: &[u8]) -> Option<Spelt<'_>> {
     let rest = argument
         .strip_prefix(b"--")
         .or_else(|| argument.strip_prefix(b"-"))?;
-    let (name, value) =
-        memchr::memchr(b'=', rest).map_or((rest, None), |at| (&rest[..at], Some(&rest[at + 1..])));
-    Some((
-        str::from_utf8(name).ok().filter(|name| !name.is_empty())?,
-        value,
-    ))
+    let mut parts = rest.splitn(2, |&byte| byte == b'=');
+
+    let name = str::from_utf8(parts.next()?).ok()?;
+    let value = parts.next();
+    (!name.is_empty()).then_some(Spelt { name, value })
 }
 
 fn flags_of(program: Program) -> impl Iterator<Item = &'static Flag> {
@@ -211,9 +219,11 @@ impl Flag {
                 .into_encoded_bytes(),
             (_, attached) => attached.unwrap_or_default().to_vec(),
         };
+
         let text = String::from_utf8_lossy(&value).into_owned();
         let unknown_value = || FlagError::Ignored(format!("unknown value '{text}' for -{name}"));
         let is_on = !name.starts_with("no-");
+
         match name.trim_start_matches("no-").trim_end_matches("-style") {
             "cnf-line" => options.cnf_lines.push(text),
             "draftmode" => options.draft = true,
@@ -233,18 +243,22 @@ impl Flag {
             "mktex" => match Script::called(&text) {
                 Some(script) if is_on => options.scripts.turn_on(script),
                 Some(script) => options.scripts.turn_off(script),
-                // rtex makes its own formats, and TeX asks for no file of the other kinds.
+                // rtex makes its own formats, and TeX asks for no file of the other
+                // kinds.
                 None => {}
             },
             "output-comment" => {
                 options.output_comment = Some(value.into_iter().take(255).collect())
             }
-            "output-directory" => options.output_folder = Some(system::path_of(&value).to_owned()),
+            "output-directory" => {
+                options.output_folder = Some(TexPath::new(&value).as_path().to_owned())
+            }
             "output-format" => {
-                let format = [("dvi", OutputFormat::Dvi), ("pdf", OutputFormat::Pdf)]
-                    .into_iter()
-                    .find(|f| f.0 == text);
-                options.output_format = Some(format.ok_or_else(unknown_value)?.1);
+                options.output_format = Some(match &text[..] {
+                    "dvi" => OutputFormat::Dvi,
+                    "pdf" => OutputFormat::Pdf,
+                    _ => return Err(unknown_value()),
+                });
             }
             "pdf" => options.output_format = Some(OutputFormat::Dvi),
             "parse-first-line" => options.parse_first_line = Some(is_on),
@@ -265,7 +279,9 @@ impl Flag {
                 mark_places(list, &mut options.marked_places)?;
             }
             "translate-file" => options.translate_file = Some(value),
-            "default-translate-file" => drop(options.translate_file.get_or_insert(value)),
+            "default-translate-file" => {
+                options.translate_file.get_or_insert(value);
+            }
             "8bit" => options.eight_bit = true,
             _ => return Err(FlagError::Refused(format!("rtex does not support -{name}"))),
         }
@@ -273,7 +289,8 @@ impl Flag {
     }
 }
 
-/// As C's `strtol` reads it: in base 16 after `0x`, in base 8 after `0`, and up to the first other character.
+/// As C's `strtol` reads it: in base 16 after `0x`, in base 8 after `0`, and up to the
+/// first other character.
 fn leading_integer(text: &str) -> Option<i32> {
     let text = text.trim_ascii_start();
     let sign = if text.starts_with('-') { -1 } else { 1 };
@@ -288,7 +305,8 @@ fn leading_integer(text: &str) -> Option<i32> {
     Some(sign * i32::from_str_radix(digits, radix).ok()?)
 }
 
-/// Adds the places of a list such as `par,math`. An unknown one does not keep the others from counting.
+/// Adds the places of a list such as `par,math`. An unknown one does not keep the others
+/// from counting.
 fn mark_places(list: &str, places: &mut MarkedPlaces) -> Result<(), FlagError> {
     let mut result = Ok(());
     places.first_characters = false;

@@ -8,15 +8,16 @@ use std::time::{Duration, Instant};
 
 use super::arguments::{self, Arguments, MessageFormat, StageName, wrong_call};
 use super::render::Reporter;
-use super::watchdog::{self, Patience, Watchdog};
+use super::watchdog::{self, IfIgnored, Watchdog};
 use super::{Status, classic, signals, terminal};
 use crate::base::alarm::{Alarm, StopReason};
+use crate::base::path::TexPath;
 use crate::driver::options::TexOptions;
 use crate::driver::{
     self, Destination, Product, ProjectSettings, Report, Request, Source, Verdict,
 };
 use crate::engine::{OutputFormat, Stage};
-use crate::system::{Environment, ShellEscape, system};
+use crate::system::{Environment, ShellEscape};
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(120);
 /// Editors save in several steps.
@@ -106,7 +107,7 @@ fn build_once(request: &Request, printer: &Reporter) -> Report {
         &request.alarm,
         request.timeout,
         request.max_memory,
-        Patience::Limited,
+        IfIgnored::Exit,
     );
     let report = driver::build(request);
     drop(watchdog);
@@ -129,7 +130,7 @@ fn clean(request: &Request, printer: &Reporter) -> Status {
 fn request(
     arguments: &Arguments,
     mut tex: TexOptions,
-    environment: Environment,
+    mut environment: Environment,
     printer: &Rc<Reporter>,
 ) -> Result<Request, clap::Error> {
     let bytes = |text: &OsString| text.as_encoded_bytes().to_vec();
@@ -142,6 +143,7 @@ fn request(
         .map(|folder| folder.components().collect());
     tex.tree = arguments.tree.clone();
     classic::inherit_output_folder(&mut tex, &environment);
+    environment.is_verbose = arguments.verbose;
     if arguments.untrusted
         && tex
             .shell_escape
@@ -248,7 +250,7 @@ fn source(arguments: &Arguments, tex: &mut TexOptions) -> Result<Source, clap::E
         .iter()
         .map(|word| word.as_encoded_bytes())
         .collect();
-    let is_file = |word: &[u8]| system::path_of(word).is_file();
+    let is_file = |word: &[u8]| TexPath::new(word).as_path().is_file();
     if let Some(first) = words.first()
         && let Some(line) = first.strip_prefix(b"&").filter(|_| !is_file(first))
     {
@@ -273,7 +275,7 @@ fn source(arguments: &Arguments, tex: &mut TexOptions) -> Result<Source, clap::E
             "rtex builds one document at a time; put quotes around a name that has spaces",
         )),
         [file, ..] => Ok(Source::File {
-            name: system::path_of(file).to_owned(),
+            name: TexPath::new(file).as_path().to_owned(),
             commands: words[1..].join(&b' '),
         }),
     }

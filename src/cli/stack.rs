@@ -1,8 +1,9 @@
-//! A stack on which TeX's recursion can go as deep as its limits allow, and an error where it cannot.
+//! A stack on which TeX's recursion can go as deep as its limits allow, and an error
+//! where it cannot.
 //!
 //! This assumes of the system that:
 //!
-//! - a mapping takes up memory only where it is touched, so that a large stack is free (else a smaller one is taken);
+//! - a mapping takes up memory only where it is touched, so that a large stack is free (checked: if one is refused, a smaller one is taken);
 //! - stacks grow downwards, towards the guard (checked: without that, the work stays on the stack that it has);
 //! - no frame jumps over the guard, which the compiler's stack probes see to.
 
@@ -15,22 +16,23 @@ use memmap2::{MmapMut, MmapOptions};
 use psm::StackDirection;
 
 use super::Status;
-use crate::system::system;
+use crate::system::memory;
 
 /// The largest that fits in a third of what `ulimit` leaves is taken.
 const SIZES: [usize; 4] = [1 << 29, 1 << 27, 1 << 25, 1 << 22];
 
-/// The mapping starts with room for the handler of an overflow, then the guard, then the stack proper. Both sizes are
-/// multiples of every page size in use.
+/// The mapping starts with room for the handler of an overflow, then the guard, then the
+/// stack proper. Both sizes are multiples of every page size in use.
 const HANDLER_ROOM: usize = 1 << 16;
 const GUARD: usize = 1 << 16;
 
 /// The guard's address.
 static GUARD_START: AtomicUsize = AtomicUsize::new(0);
 
-/// Stays on the calling thread, since starting and joining another would show in a short run.
+/// Stays on the calling thread, since starting and joining another would show in a short
+/// run.
 pub fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {
-    let most = system::memory_left() / 3;
+    let most = memory::left() / 3;
     let fitting = SIZES.into_iter().filter(|&size| size as u64 <= most);
     let mapping = fitting
         .filter(|_| StackDirection::new() == StackDirection::Descending)
@@ -42,7 +44,8 @@ pub fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {
     let (handler_room, stack) = mapping.split_at_mut(HANDLER_ROOM);
     let _report = OverflowReport::arrange(handler_room, stack.as_ptr().addr());
 
-    // SAFETY: the stack is aligned to pages and outlives the call, and no panic unwinds out of it.
+    // SAFETY: the stack is aligned to pages and outlives the call, and no panic unwinds
+    // out of it.
     let result = unsafe {
         psm::on_stack(stack.as_mut_ptr(), stack.len(), || {
             panic::catch_unwind(AssertUnwindSafe(work))
@@ -55,7 +58,8 @@ fn guarded(size: usize) -> Option<MmapMut> {
     let mut mapping = MmapOptions::new().len(size).stack().map_anon().ok()?;
     let guard = mapping[HANDLER_ROOM..].as_mut_ptr();
 
-    // SAFETY: these are pages of our own mapping, which only an overflow would touch.
+    // SAFETY: the call fails unless the guard starts a page. These are pages of our own
+    // mapping, which only an overflow would touch.
     let is_guarded = unsafe { libc::mprotect(guard.cast(), GUARD, libc::PROT_NONE) } == 0;
     is_guarded.then_some(mapping)
 }
@@ -77,8 +81,8 @@ impl OverflowReport {
             ss_flags: 0,
         };
 
-        // SAFETY: both structs are plain data, for which zeros are valid. The handler's stack is given up again before
-        // its mapping goes.
+        // SAFETY: both structs are plain data, for which zeros are valid. The handler's
+        // stack is given up again before its mapping goes.
         unsafe {
             let mut earlier_stack = std::mem::zeroed();
             libc::sigaltstack(&handler_stack, &mut earlier_stack);
@@ -108,7 +112,8 @@ extern "C" fn on_fault(signal: c_int, details: *mut libc::siginfo_t, _: *mut c_v
                            for the memory that there is\n";
 
     let guard = GUARD_START.load(Ordering::Relaxed);
-    // SAFETY: with `SA_SIGINFO` the system passes valid details, and the calls are safe in a signal's handler.
+    // SAFETY: with `SA_SIGINFO` the system passes valid details, and the calls are safe
+    // in a signal's handler.
     unsafe {
         if guard != 0 && (guard..guard + GUARD).contains(&(*details).si_addr().addr()) {
             libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());

@@ -5,8 +5,9 @@ use std::ffi::OsString;
 use std::io::{self, Write};
 
 use super::terminal;
-use super::watchdog::{self, Patience, Watchdog};
+use super::watchdog::{self, IfIgnored, Watchdog};
 use crate::base::alarm::Alarm;
+use crate::base::path::TexPath;
 use crate::driver::options::TexOptions;
 use crate::system::tool::{Tool, ToolFolder};
 use crate::system::{Environment, Files};
@@ -19,7 +20,7 @@ pub fn run(name: &str, tool: Tool, arguments: &[OsString], environment: &Environ
         &alarm,
         None,
         watchdog::default_max_memory(),
-        Patience::Limited,
+        IfIgnored::Exit,
     );
     let mut files = Files::new(TexOptions::default().setup(name, environment, &alarm));
 
@@ -29,7 +30,7 @@ pub fn run(name: &str, tool: Tool, arguments: &[OsString], environment: &Environ
         .collect();
     let mut folder = ToolFolder {
         files: &mut files,
-        folder: b"",
+        folder: TexPath::new(""),
         has_standard_input: true,
     };
     let outcome = tool(&arguments, &mut folder, &alarm);

@@ -1,6 +1,8 @@
-//! Raises a job's alarm when it takes too long or too much memory. The engine only polls a flag.
+//! Raises a job's alarm when it takes too long or too much memory. The engine only polls
+//! a flag.
 //!
-//! It runs on a timer's signal, since a thread would add a twentieth to a short run. So it may not allocate or lock.
+//! It runs on a timer's signal, since a thread would add a twentieth to a short run. So
+//! it may not allocate or lock.
 
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
@@ -10,25 +12,27 @@ use signal_hook::low_level::{self, exit};
 
 use super::Status;
 use crate::base::alarm::{Alarm, StopReason};
-use crate::system::system;
+use crate::system::memory;
 
 const USUAL_MAX_MEMORY: u64 = 4 << 30;
 const LEAST_MAX_MEMORY: u64 = 64 << 20;
 const INTERVAL: Duration = Duration::from_millis(10);
-/// For how many intervals a job may overlook its alarm. One that waits for a pipe never notices it.
+/// For how many intervals a job may overlook its alarm. One that waits for a pipe never
+/// notices it.
 const GRACE: u32 = 200;
 
-/// Under a `ulimit`, an allocation that fails would abort. A list that doubles reserves three times its size.
+/// Under a `ulimit`, an allocation that fails would abort. A list that doubles reserves
+/// three times its size.
 pub fn default_max_memory() -> u64 {
-    (system::memory_left() / 3).clamp(LEAST_MAX_MEMORY, USUAL_MAX_MEMORY)
+    (memory::left() / 3).clamp(LEAST_MAX_MEMORY, USUAL_MAX_MEMORY)
 }
 
-/// With a job that goes on in spite of its alarm.
+/// What becomes of a job that goes on in spite of its alarm.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Patience {
+pub enum IfIgnored {
     /// It may be in dialogue with the user.
-    Endless,
-    Limited,
+    Wait,
+    Exit,
 }
 
 /// Watches until it is dropped.
@@ -39,12 +43,14 @@ impl Watchdog {
         alarm: &Alarm,
         timeout: Option<Duration>,
         max_memory: u64,
-        patience: Patience,
+        if_ignored: IfIgnored,
     ) -> Self {
-        let (alarm, started, overlooked) = (alarm.clone(), Instant::now(), AtomicU32::new(0));
+        let alarm = alarm.clone();
+        let started = Instant::now();
+        let overlooked = AtomicU32::new(0);
         let look = move || match alarm.reason() {
             Some(reason)
-                if patience == Patience::Limited
+                if if_ignored == IfIgnored::Exit
                     && overlooked.fetch_add(1, Ordering::Relaxed) > GRACE =>
             {
                 give_up(reason)
@@ -53,10 +59,12 @@ impl Watchdog {
             None if timeout.is_some_and(|timeout| started.elapsed() >= timeout) => {
                 alarm.raise(StopReason::Timeout)
             }
-            None if system::resident_memory() > max_memory => alarm.raise(StopReason::Memory),
+            None if memory::resident() > max_memory => alarm.raise(StopReason::Memory),
             None => {}
         };
-        // SAFETY: the action uses only atomics and system calls that are safe in a signal's handler.
+
+        // SAFETY: the action uses only atomics and system calls that are safe in a
+        // signal's handler.
         let action = unsafe { low_level::register(libc::SIGALRM, look) }.ok();
         if action.is_some() {
             signal_every(INTERVAL);
@@ -68,7 +76,9 @@ impl Watchdog {
 impl Drop for Watchdog {
     fn drop(&mut self) {
         signal_every(Duration::ZERO);
-        self.0.map(low_level::unregister);
+        if let Some(action) = self.0 {
+            low_level::unregister(action);
+        }
     }
 }
 
@@ -105,6 +115,7 @@ fn give_up(reason: StopReason) {
             Status::Failure,
         ),
     };
+
     // SAFETY: the pointer and the length are those of a constant.
     unsafe { libc::write(libc::STDERR_FILENO, text.as_ptr().cast(), text.len()) };
     exit(status as i32);

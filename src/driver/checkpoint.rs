@@ -8,11 +8,12 @@ use super::formats::Built;
 use super::stale::{self, Stale};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::line_ends::{self, LineSpan};
+use crate::base::path::{TexPath, TexPathBuf};
 use crate::engine::Snapshot;
 use crate::engine::job::Resumption;
 use crate::system::cache::Key;
-use crate::system::record::{ContentHash, Read};
-use crate::system::{AskedVariables, Blob, Clock, Files, MAIN_FILE_ALIAS, system};
+use crate::system::record::{Access, ContentHash, Read};
+use crate::system::{AskedVariables, Blob, Clock, Files, MAIN_FILE_ALIAS, is_same_file};
 
 /// A shorter preamble is run about as fast as a checkpoint is stored and loaded.
 const LEAST_TIME_SAVED: Duration = Duration::from_millis(30);
@@ -56,7 +57,7 @@ struct Preamble {
     format: Option<Built>,
     reads: Vec<Read>,
     /// Paths and contents.
-    written: Vec<(Vec<u8>, Vec<u8>)>,
+    written: Vec<(TexPathBuf, Vec<u8>)>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -65,7 +66,7 @@ pub struct Checkpoint {
     key: Key,
     conditions: ContentHash,
     pub mark: Mark,
-    main_path: Vec<u8>,
+    main_path: TexPathBuf,
     main_hash: ContentHash,
     started: Instant,
 }
@@ -130,9 +131,8 @@ impl Checkpoint {
         })
     }
 
-    fn is_main_file(&self, path: &[u8]) -> bool {
-        system::is_same_path(path, &self.main_path)
-            || system::is_same_file(system::path_of(path), system::path_of(&self.main_path))
+    fn is_main_file(&self, path: &TexPath) -> bool {
+        path.is_same_path(&self.main_path) || is_same_file(path, &self.main_path)
     }
 
     pub fn is_worth_storing(&self, files: &Files) -> bool {
@@ -145,10 +145,10 @@ impl Checkpoint {
         let own_files = record
             .opened
             .iter()
-            .filter(|(path, is_output)| !is_output && !files.is_in_tree(path));
+            .filter(|file| file.access == Access::Input && !files.is_in_tree(&file.path));
         // Once by `Self::of`, and once by the engine. A preamble that reads it again depends on all of it.
         let is_read_once = own_files
-            .filter(|(path, _)| self.is_main_file(path))
+            .filter(|file| self.is_main_file(&file.path))
             .count()
             == 2;
         let is_as_marked = |read: &Read| read.hash().is_none_or(|hash| hash == self.main_hash);
@@ -163,7 +163,7 @@ impl Checkpoint {
 
     fn is_of_main_file(&self, read: &Read) -> bool {
         read.contents_from()
-            .is_some_and(|path| system::is_same_path(path, &self.main_path))
+            .is_some_and(|path| path.is_same_path(&self.main_path))
     }
 
     pub fn store(
@@ -173,7 +173,7 @@ impl Checkpoint {
         diagnostics: Vec<Diagnostic>,
         files: &Files,
     ) {
-        let contents = |path: &Vec<u8>| Some((path.clone(), files.contents_as_written(path)?));
+        let contents = |path: &TexPathBuf| Some((path.clone(), files.contents_as_written(path)?));
 
         let Some(written) = files.record().written.iter().map(contents).collect() else {
             return;

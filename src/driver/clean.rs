@@ -8,7 +8,7 @@ use super::receipt::Receipt;
 use super::written::{self, Written, WrittenFile};
 use super::{Request, Target, helpers};
 use crate::base::path::{TexPath, TexPathBuf};
-use crate::system::{Files, disk, system};
+use crate::system::{Files, disk, is_same_file};
 
 /// The paths of the files that were removed.
 pub fn clean(call: &Request) -> Fallible<Vec<String>> {
@@ -27,7 +27,7 @@ pub fn clean(call: &Request) -> Fallible<Vec<String>> {
         let is_from_database = path.extension() == b"bbl" && !log.has_written(path);
         disk::is_file(path)
             && files.may_write(path.as_path())
-            && !system::is_same_file(path.as_path(), &document.project.main_file)
+            && !is_same_file(path.as_path(), &document.project.main_file)
             && (!is_from_database || helpers::can_remake_bibliography(path, &mut files))
     });
 
@@ -93,7 +93,7 @@ struct Log {
 
 impl Log {
     fn of(document: &Document, files: &Files) -> Self {
-        let in_output_folder = |name: &[u8]| TexPath::new(&files.output_path(name)).to_owned();
+        let in_output_folder = |name: &[u8]| files.output_path(name);
         let stem = in_output_folder(&document.job_name);
 
         let text = files.text_at(&stem.followed_by(".log"));

@@ -9,7 +9,7 @@ use super::messages::{Fallible, Message};
 use super::passes::Pass;
 use super::{Destination, Product, Request};
 use crate::base::path::{TexPath, TexPathBuf};
-use crate::system::{Files, disk, replace_file, system};
+use crate::system::{Files, disk, is_same_file, replace_file};
 
 const STANDARD_OUTPUT: &str = "standard output";
 
@@ -100,7 +100,7 @@ fn print_document(bytes: &[u8]) -> io::Result<()> {
 fn write_document(path: &Path, bytes: &[u8], files: &mut Files, request: &Request) -> Fallible {
     let reads = files.record().reads.iter();
     let mut inputs = reads.filter_map(|read| read.contents_from());
-    if inputs.any(|input| system::is_same_file(TexPath::new(input).as_path(), path)) {
+    if inputs.any(|input| is_same_file(input, path)) {
         return Err(overwrites_source(path));
     }
 
@@ -116,7 +116,7 @@ fn write_document(path: &Path, bytes: &[u8], files: &mut Files, request: &Reques
 /// Viewers look for it beside the document.
 fn move_synctex(document: &Path, files: &mut Files) -> Fallible {
     let extensions = ["synctex", "synctex.gz"];
-    let beside = |extension| TexPath::of(&document.with_extension(extension)).to_vec();
+    let beside = |extension| TexPathBuf::from(document.with_extension(extension));
     files.set_outdated(extensions.map(beside).into());
 
     for extension in extensions {

@@ -8,7 +8,7 @@ use super::messages::Fallible;
 use super::written::WrittenFile;
 use crate::base::path::TexPath;
 use crate::system::record::ContentHash;
-use crate::system::{disk, system};
+use crate::system::{disk, is_same_file};
 
 /// After a source was only touched, `make` would otherwise go on calling rtex.
 pub fn date_after(output: &TexPath, inputs: &[&TexPath]) {
@@ -27,7 +27,7 @@ pub fn write(
     inputs.retain(|input| disk::is_file(input));
     if inputs
         .iter()
-        .any(|input| system::is_same_file(input.as_path(), path))
+        .any(|input| is_same_file(input.as_path(), path))
     {
         return Err(overwrites_source(path));
     }

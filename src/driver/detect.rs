@@ -5,7 +5,7 @@
 
 use super::options::FormatLine;
 use crate::base::line_ends;
-use crate::system::system;
+use crate::system::text_of;
 
 /// For a document that may only prefer another engine.
 pub const WAY_AROUND: &str = "to try pdfTeX all the same, add `--fmt pdflatex`";
@@ -80,7 +80,7 @@ pub fn dialect(source: &[u8], mut exists: impl FnMut(&str) -> bool) -> Dialect {
             return Dialect::Foreign { engine, comment };
         }
     }
-    by_content(&system::text_of(source))
+    by_content(&text_of(source))
 }
 
 /// The engine behind a program that rtex is not.
@@ -101,10 +101,7 @@ fn program_comment(source: &[u8]) -> Option<Wish> {
 
     lines.take(COMMENT_LINES).find_map(|(span, line)| {
         let comment = source[span.text].trim_ascii_start().strip_prefix(b"%")?;
-        let comment: String = system::text_of(comment)
-            .to_lowercase()
-            .split_whitespace()
-            .collect();
+        let comment: String = text_of(comment).to_lowercase().split_whitespace().collect();
 
         let setting = comment.trim_start_matches('%').strip_prefix("!tex")?;
         let name = setting.trim_start_matches("ts-").strip_prefix("program=")?;

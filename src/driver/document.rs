@@ -12,7 +12,7 @@ use crate::base::path::{TexPath, TexPathBuf};
 use crate::engine::{Interaction, OnError, OutputFormat, Program, Settings};
 use crate::system::disk::{self, Entry};
 use crate::system::{
-    Cache, Clock, FileKind, Files, MAIN_FILE_ALIAS, Project, Setup, decoded, ends_of, system,
+    Cache, Clock, FileKind, Files, MAIN_FILE_ALIAS, Project, Setup, decoded, ends_of, is_same_file,
 };
 
 const STANDARD_INPUT: &str = "<stdin>";
@@ -106,7 +106,7 @@ impl Document {
             _ => None,
         };
         let is_source = |path: &&PathBuf| {
-            system::is_same_file(path, &self.project.main_file)
+            is_same_file(path, &self.project.main_file)
                 || disk::exists(path) && has_source_extension(TexPath::of(path))
         };
 
@@ -190,7 +190,7 @@ impl MainFile {
         let on_disk = spellings.into_iter().find(is_readable).map(Path::to_owned);
         let searched = || {
             let path = files.locate(FileKind::Tex, TexPath::of(name))?;
-            Some(TexPath::new(&path).without_dot_slash().as_path().to_owned())
+            Some(path.without_dot_slash().as_path().to_owned())
         };
         let path = on_disk
             .or_else(searched)

@@ -16,7 +16,7 @@ use crate::engine::job::{FormatError, FormatSource, Host};
 use crate::engine::{History, Limits, Observer, OnError, Program, Settings};
 use crate::system::cache::{BUILD_ID, Key};
 use crate::system::record::{ContentHash, Read};
-use crate::system::{Blob, Clock, FileKind, Files, InputFile, Setup, system};
+use crate::system::{Blob, Clock, FileKind, Files, InputFile, Setup, software};
 
 /// A format that was built from the tree, and what it was built from.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -212,7 +212,7 @@ impl Formats {
             let has_no_tree = files.tree_roots().is_empty()
                 || files.locate(FileKind::Tex, b"plain.tex").is_none();
             let advice = if has_no_tree {
-                system::no_tree_advice()
+                software::no_tree_advice()
             } else {
                 String::new()
             };

@@ -11,7 +11,7 @@ use super::formats::Formats;
 use super::{Progress, Request};
 use crate::base::diagnostic::{Diagnostic, Severity, Topic};
 use crate::engine::{Keyboard, Observer, Snapshot};
-use crate::system::{Files, system};
+use crate::system::{Files, keyboard};
 
 /// A document that talks without end must not fill the memory. Errors are kept beyond
 /// this.
@@ -152,9 +152,7 @@ impl Keyboard for Listener {
 
         if self.lines_given == heard.typed.len() {
             let may_read = self.is_classic || !io::stdin().is_terminal() && !is_latex_asking;
-            heard
-                .typed
-                .push(may_read.then(system::read_standard_input)??);
+            heard.typed.push(may_read.then(keyboard::read_line)??);
         }
 
         self.lines_given += 1;

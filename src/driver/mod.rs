@@ -252,7 +252,7 @@ fn reads_to_watch(mut reads: Vec<Read>, setup: &Setup, written: &Written) -> Vec
     let mut files = Files::new(setup.clone());
     reads.retain(|read| {
         let path = files.path_for(&read.question);
-        !path.is_some_and(|path| written.contains(TexPath::new(&path)))
+        !path.is_some_and(|path| written.contains(&path))
     });
     reads
 }

@@ -5,11 +5,13 @@ use std::io::Write;
 use std::rc::Rc;
 
 use super::formats::Formats;
+use crate::base::path::TexPath;
 use crate::engine::format::container::Surroundings;
 use crate::engine::job;
 use crate::engine::job::{Host, Outcome};
 use crate::engine::{Keyboard, Settings};
-use crate::system::{Files, system};
+use crate::system::record::Access;
+use crate::system::{Files, disk};
 
 /// A keyboard that remembers its lines.
 struct Remembering(Box<dyn Keyboard>, Rc<RefCell<Vec<Vec<u8>>>>);
@@ -63,38 +65,27 @@ fn write_file_list(files: &mut Files) {
         .record()
         .written
         .iter()
-        .find_map(|path| system::split_folder(path).1.strip_suffix(b".log"));
+        .find_map(|path| path.file_name().strip_suffix(b".log"));
     let name = [log.unwrap_or(b"texput"), b".fls"].concat();
-    let mut text = [
-        b"PWD ",
-        system::bytes_of(&crate::system::disk::working_folder().unwrap_or_default()),
-        b"\n",
-    ]
-    .concat();
-    let configuration = files
-        .configuration_files()
-        .iter()
-        .map(|path| (system::bytes_of(path), false));
-    for (path, is_output) in configuration.chain(
-        files
-            .record()
-            .opened
-            .iter()
-            .map(|file| (&file.0[..], file.1)),
-    ) {
-        text.extend(
-            [
-                if is_output {
-                    &b"OUTPUT "[..]
-                } else {
-                    b"INPUT "
-                },
-                path,
-                b"\n",
-            ]
-            .concat(),
-        );
+
+    let mut text = Vec::new();
+    let mut add_line =
+        |word: &str, path: &TexPath| text.extend([word.as_bytes(), b" ", path, b"\n"].concat());
+
+    add_line(
+        "PWD",
+        TexPath::of(&disk::working_folder().unwrap_or_default()),
+    );
+    for path in files.configuration_files() {
+        add_line("INPUT", TexPath::of(path));
     }
+    for file in &files.record().opened {
+        match file.access {
+            Access::Input => add_line("INPUT", &file.path),
+            Access::Output => add_line("OUTPUT", &file.path),
+        }
+    }
+
     if let Some(mut file) = files.create_log(&name) {
         let _ = file.write_all(&text);
     }

@@ -133,7 +133,6 @@ impl Builder<'_> {
         let passed_over = hidden.find(|path| !files.record().has_written(path));
 
         let rewritten = files.unsettled_file();
-        let rewritten = rewritten.map(|path| TexPath::new(&path).to_owned());
         rewritten.or(changed_by_commands).or(passed_over)
     }
 
@@ -165,7 +164,7 @@ impl Builder<'_> {
                 continue;
             }
 
-            let file = WrittenFile::as_it_is(TexPath::new(&path).to_owned());
+            let file = WrittenFile::as_it_is(path);
             if !self.left_by_commands.contains(&file) {
                 changed = Some(file.path.clone());
                 self.left_by_commands.push(file);
@@ -275,7 +274,7 @@ impl Builder<'_> {
         if let Some(folder) = &request.tex.output_folder {
             let _ = disk::create_folder(folder);
         }
-        files.hide(hidden.iter().map(|path| path.to_vec()).collect());
+        files.hide(hidden.to_vec());
 
         let mut settings = self.document.settings(&self.format, request, &mut files);
         let typed = std::mem::take(&mut self.typed);
@@ -368,7 +367,7 @@ impl Builder<'_> {
     fn note_written(&mut self, files: &Files) {
         for path in &files.record().written {
             if !files.is_output(path) || files.is_committed(path) {
-                self.note_path_written(TexPath::new(path));
+                self.note_path_written(path);
             }
         }
     }

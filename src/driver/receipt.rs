@@ -164,7 +164,7 @@ impl Receipt {
     /// The files that were read and that the build did not write itself, in order, without repeats.
     pub fn inputs(&self) -> Vec<&TexPath> {
         let answers = self.reads.iter().filter_map(|read| read.answer.as_ref());
-        let found = answers.map(|answer| TexPath::new(&answer.path).without_dot_slash());
+        let found = answers.map(|answer| answer.path.without_dot_slash());
 
         let mut seen = HashSet::new();
         found

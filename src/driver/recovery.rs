@@ -58,7 +58,7 @@ fn generated_texts(files: &Files) -> Vec<TexPathBuf> {
     let reads = files.record().reads.iter();
     reads
         .filter(|read| read.question.kind == FileKind::Tex)
-        .filter_map(|read| read.contents_from().map(TexPath::new))
+        .filter_map(|read| read.contents_from())
         .filter(|path| {
             !files.is_in_tree(path) && !has_source_extension(path) && !is_main_file(path)
         })

@@ -43,7 +43,7 @@ pub fn check_reads(reads: &[Read], files: &mut Files) -> Result<(), Stale> {
         return Ok(());
     };
     Err(match &read.answer {
-        Some(answer) => Stale::File(TexPath::new(&answer.path).to_owned()),
+        Some(answer) => Stale::File(answer.path.clone()),
         None => Stale::NewFile(TexPath::new(&read.question.name).to_owned()),
     })
 }

@@ -13,8 +13,7 @@ use crate::system::{Files, RELEASE_FILE, disk, is_font_file};
 /// that several documents can share one folder.
 pub fn copy_into(folder: &Path, receipt: &Receipt, files: &Files) -> Fallible {
     let format_reads = receipt.format.iter().flat_map(|format| &format.reads);
-    let format_sources =
-        format_reads.filter_map(|read| Some(TexPath::new(&read.answer.as_ref()?.path)));
+    let format_sources = format_reads.filter_map(|read| read.path());
     for source in receipt.inputs().into_iter().chain(format_sources) {
         if let Some(place) = place_in_tree(source, files) {
             copy(source, &folder.join(place))?;

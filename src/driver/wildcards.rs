@@ -3,6 +3,7 @@
 use glob::{MatchOptions, Pattern};
 use serde::{Deserialize, Serialize};
 
+use crate::base::path::TexPath;
 use crate::system::Files;
 
 /// A pattern of a few dozen characters could stand for millions of names.
@@ -17,7 +18,7 @@ pub struct Matches {
 
 impl Matches {
     pub fn of(pattern: &str, files: &Files) -> Self {
-        let names_in = |folder: &str| files.names_beside_document(folder.as_bytes());
+        let names_in = |folder: &str| files.names_beside_document(TexPath::new(folder));
         Self {
             pattern: pattern.to_owned(),
             names: expand(pattern, &names_in),

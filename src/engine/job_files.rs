@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Engine;
 use crate::base::flow::Flow;
-
+use crate::base::path::TexPathBuf;
 use crate::base::printer::Target;
 use crate::engine::Program;
 use crate::engine::scan::file_name::Purpose;
@@ -18,7 +18,7 @@ pub struct JobNames {
     /// `\jobname`, once the first file or the command line has given it.
     pub name: Option<Vec<u8>>,
     /// Once the log is open.
-    pub log_path: Option<Vec<u8>>,
+    pub log_path: Option<TexPathBuf>,
     /// What the banner says of the format.
     pub format_identity: Vec<u8>,
 }
@@ -142,7 +142,7 @@ impl Engine {
 
         let had_terminal = self.lasting.printer.target.has_terminal();
         let file = self.create_job_file(".log", Purpose::Log)?;
-        self.lasting.job.log_path = Some(file.path().to_vec());
+        self.lasting.job.log_path = Some(file.path().to_owned());
         self.lasting.printer.open_log(Box::new(file));
         self.lasting.printer.target = Target::Log;
         self.log_banner();

@@ -19,6 +19,7 @@ use super::streams::Streams;
 use super::transcript::Transcript;
 use super::{Interaction, Settings};
 use crate::base::lendable::Lendable;
+use crate::base::path::TexPathBuf;
 use crate::base::printer::Printer;
 use crate::base::token::Token;
 use crate::font::Fonts;
@@ -61,7 +62,7 @@ pub struct Lasting {
 pub struct ShippedPages {
     pub(super) pages: u32,
     /// The DVI or PDF file, once it is open.
-    pub(super) path: Option<Vec<u8>>,
+    pub(super) path: Option<TexPathBuf>,
     pub(super) dvi: Lendable<DviWriter>,
     pub(super) pdf: Lendable<Document>,
     pub(super) source_specials: SourceSpecials,

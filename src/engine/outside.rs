@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use super::stress::Stress;
 use super::{Keyboard, Observer, Settings, streams};
+use crate::base::path::TexPathBuf;
 use crate::base::place::FileTag;
 use crate::output::dvi::DviSpool;
 use crate::output::pdf::PdfSpool;
@@ -28,7 +29,7 @@ pub struct Outside {
     pub(super) dvi: Option<Box<DviSpool<OutputFile>>>,
     pub(super) pdf: Option<PdfSpool<OutputFile>>,
     /// From the first page with `\synctex` on, and its path.
-    pub(super) synctex: Option<(SyncFile, Vec<u8>)>,
+    pub(super) synctex: Option<(SyncFile, TexPathBuf)>,
 }
 
 impl Outside {

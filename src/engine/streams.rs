@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::input::lines::Lines;
+use crate::base::path::TexPathBuf;
 
 pub const COUNT: usize = 16;
 
@@ -11,7 +12,7 @@ pub struct Streams {
     pub reading: [Option<Lines>; COUNT],
     /// The paths of the files that are open outside, so that a job that resumes can open
     /// them again.
-    pub writing: [Option<Vec<u8>>; COUNT],
+    pub writing: [Option<TexPathBuf>; COUNT],
 }
 
 impl Streams {

@@ -18,8 +18,9 @@ mod style;
 use crate::base::alarm::Alarm;
 use crate::base::bytes::{bytes, wrapping_decimal};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::path::TexPath;
 use crate::system::tool::{ToolFiles, ToolOutcome};
-use crate::system::{FileKind, InputFile, system};
+use crate::system::{FileKind, InputFile};
 use arguments::{Arguments, StartPage};
 use page::Guess;
 use report::Report;
@@ -76,15 +77,15 @@ impl Job {
         let mut inputs = inputs.collect::<Result<Vec<_>, _>>()?;
         if arguments.reads_standard_input || inputs.is_empty() {
             let file = InputFile {
-                path: bytes!["stdin"],
+                path: TexPath::new("stdin").to_owned(),
                 bytes: files.standard_input(),
             };
-            inputs.push(Source::new(file.path.clone(), file));
+            inputs.push(Source::new(file.path.to_vec(), file));
         }
 
         Ok(Self {
             arguments,
-            style: style.map(|file| Source::new(file.path.clone(), file)),
+            style: style.map(|file| Source::new(file.path.to_vec(), file)),
             inputs,
             base,
         })
@@ -243,7 +244,7 @@ fn last_page_in(log: &[u8]) -> Option<i32> {
 }
 
 fn without_extension(name: &[u8]) -> &[u8] {
-    match system::split_extension(name).0 {
+    match TexPath::new(name).without_extension().as_bytes() {
         [] => name,
         base => base,
     }

@@ -3,18 +3,19 @@
 use std::rc::Rc;
 
 use crate::base::diagnostic::Position;
+use crate::base::path::TexPathBuf;
 use crate::system::InputFile;
 
 pub struct FileName {
     /// As messages call the file.
     pub shown: Vec<u8>,
-    path: Vec<u8>,
+    path: TexPathBuf,
 }
 
 impl FileName {
     pub fn position(&self, line: u32) -> Position {
         Position {
-            file: self.path.clone(),
+            file: self.path.to_vec(),
             line,
             ..Position::default()
         }

@@ -1,4 +1,5 @@
-//! SyncTeX files, which tie places on a page to lines of the source. `man 5 synctex` describes the records.
+//! SyncTeX files, which tie places on a page to lines of the source. `man 5 synctex`
+//! describes the records.
 
 use std::io::{self, Write};
 
@@ -8,15 +9,17 @@ use flate2::write::GzEncoder;
 use super::{Device, PlacedBox, Point, ShipHost, WhatsitPlace, walk};
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
+use crate::base::path::{TexPath, TexPathBuf};
 use crate::typeset::pack::DirectionProblems;
 use crate::typeset::pdf_node::{ObjectId, PdfNode};
 use crate::typeset::{Axis, BoxNode, Glyph, Node, Rule, SourceMark, Whatsit};
 
-/// The value of `-synctex`. Its sign says whether the file is compressed, and its bits ask for more.
+/// The value of `-synctex`. Its sign says whether the file is compressed, and its bits
+/// ask for more.
 #[derive(Clone, Copy, Default)]
-pub struct Options(pub i32);
+pub struct SyncOptions(pub i32);
 
-impl Options {
+impl SyncOptions {
     /// Every ending that the file's name can have.
     pub const EXTENSIONS: [&str; 2] = [".synctex", ".synctex.gz"];
 
@@ -59,7 +62,7 @@ pub struct SyncFile {
 /// The records of one page or form.
 #[derive(Default)]
 pub struct Sheet {
-    options: Options,
+    options: SyncOptions,
     text: Vec<u8>,
     /// Those of characters do not count.
     records: usize,
@@ -72,7 +75,8 @@ pub struct Sheet {
     landmark: Point,
     /// No node with a place has come since the box began.
     is_at_start: bool,
-    /// A kern that is recorded only if an empty box, or a kern or formula from another line, comes next.
+    /// A kern that is recorded only if an empty box, or a kern or formula from another
+    /// line, comes next.
     held_kern: Option<Scaled>,
     end_of_characters: Option<Point>,
     /// e-TeX turns glue that gives into kerns.
@@ -85,16 +89,16 @@ struct OpenBox {
 }
 
 /// What the file says once about the output.
-pub struct Preamble {
-    pub options: Options,
+pub struct SyncHeader {
+    pub options: SyncOptions,
     /// The absolute paths of the files that have been opened so far.
-    pub inputs: Vec<Vec<u8>>,
+    pub inputs: Vec<TexPathBuf>,
     pub is_pdf: bool,
     pub magnification: i32,
 }
 
 impl SyncFile {
-    pub fn new(file: impl Write + 'static, preamble: &Preamble) -> io::Result<Self> {
+    pub fn new(file: impl Write + 'static, preamble: &SyncHeader) -> io::Result<Self> {
         let sink: Box<dyn Write> = if preamble.options.is_compressed() {
             Box::new(GzEncoder::new(file, Compression::new(2)))
         } else {
@@ -139,7 +143,7 @@ impl SyncFile {
     }
 
     /// Gives the next tag to the file at an absolute path.
-    pub fn add_input(&mut self, path: &[u8]) -> io::Result<()> {
+    pub fn add_input(&mut self, path: &TexPath) -> io::Result<()> {
         self.inputs += 1;
         self.put(&[format!("Input:{}:", self.inputs).as_bytes(), path, b"\n"].concat())
     }
@@ -169,7 +173,7 @@ impl SyncFile {
 }
 
 impl Sheet {
-    pub fn new(options: Options, is_extended: bool) -> Self {
+    pub fn new(options: SyncOptions, is_extended: bool) -> Self {
         Self {
             options,
             is_extended,
@@ -178,7 +182,8 @@ impl Sheet {
     }
 
     fn put(&mut self, kind: char, at: Point, sizes: &[Scaled]) {
-        let (tag, line) = (self.latest.file_tag(), self.latest.line());
+        let tag = self.latest.file_tag();
+        let line = self.latest.line();
         _ = write!(self.text, "{kind}{tag},{line}:");
         self.put_point(at);
 
@@ -219,7 +224,10 @@ impl Sheet {
     }
 
     fn arrive(&mut self, source: SourceMark, at: Point) {
-        (self.latest, self.landmark, self.is_at_start, self.held_kern) = (source, at, false, None);
+        self.latest = source;
+        self.landmark = at;
+        self.is_at_start = false;
+        self.held_kern = None;
     }
 
     fn record(&mut self, kind: char, source: SourceMark, at: Point, sizes: &[Scaled]) {
@@ -229,7 +237,8 @@ impl Sheet {
         }
     }
 
-    /// A box that the layout of a formula has made has no place of its own, and shares that of the box around it.
+    /// A box that the layout of a formula has made has no place of its own, and shares
+    /// that of the box around it.
     fn source_of(&self, content: &BoxNode) -> SourceMark {
         match self.open_boxes.last() {
             Some(parent) if content.source == SourceMark::NONE => parent.source,
@@ -286,7 +295,8 @@ impl Sheet {
         if is_news {
             self.release_kern();
         }
-        (self.latest, self.held_kern) = (source, Some(width));
+        self.latest = source;
+        self.held_kern = Some(width);
         if !std::mem::take(&mut self.is_at_start) && is_news {
             self.release_kern();
         }

@@ -1,18 +1,21 @@
-//! Accents that are saved apart from their letters, as text copied on a Mac often has them.
+//! Accents that are saved apart from their letters, as text copied on a Mac often has
+//! them.
 //!
-//! An 8-bit TeX has set the letter by the time it meets the accent, so under the name `rtex` the two are joined as the
-//! file is read. Nothing else of Unicode's normal form is applied: an ohm sign stays one.
+//! An 8-bit TeX has set the letter by the time it meets the accent, so under the name
+//! `rtex` the two are joined as the file is read. Nothing else of Unicode's normal form
+//! is applied: an ohm sign stays one.
 
 use memchr::memmem;
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Files, system};
+use super::{Files, read_regular_file};
 
 fn is_accent(character: char) -> bool {
     ('\u{300}'..='\u{36f}').contains(&character)
 }
 
-/// A quick test that no accent slips past: these are the first bytes that they have in UTF-8.
+/// A quick test that no accent slips past: these are the first bytes that they have in
+/// UTF-8.
 pub(super) fn may_have_accents(bytes: &[u8]) -> bool {
     memchr::memchr2(0xcc, 0xcd, bytes).is_some()
 }
@@ -21,7 +24,8 @@ fn joined(mut text: &str) -> String {
     let mut result = String::with_capacity(text.len());
     while let Some(accent) = text.find(is_accent) {
         let letter = text[..accent].char_indices().next_back();
-        // `=` and a stroke would become a relation, and `<` has meanings of its own in TeX.
+        // `=` and a stroke would become a relation, and `<` has meanings of its own in
+        // TeX.
         let letter = letter.filter(|(_, letter)| letter.is_alphabetic());
         let start = letter.map_or(accent, |(start, _)| start);
         let end = text.len() - text[accent..].trim_start_matches(is_accent).len();
@@ -70,8 +74,8 @@ impl Files {
             .flat_map(|read| read.contents_from());
         paths
             .filter(|path| !self.is_in_tree(path))
-            .filter(|path| matches!(system::split_extension(path).1, b"tex" | b"sty" | b"cls"))
-            .filter_map(|path| system::read_regular_file(system::path_of(path)))
+            .filter(|path| matches!(path.extension(), b"tex" | b"sty" | b"cls"))
+            .filter_map(read_regular_file)
             .any(|text| defines_an_accent(&text))
     }
 }

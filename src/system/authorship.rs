@@ -1,7 +1,9 @@
-//! Whose file is `\openout` about to replace? Under the name `rtex`, one that a person wrote is never lost.
+//! Whose file is `\openout` about to replace? Under the name `rtex`, one that a person
+//! wrote is never lost.
 //!
-//! A file is known to be a run's work by its name, by the hash that rtex noted when it last wrote it, or by the log of
-//! the run before, which may have been another program's. Any other is copied first, and a warning says where to.
+//! A file is known to be a run's work by its name, by the hash that rtex noted when it
+//! last wrote it, or by the log of the run before, which may have been another program's.
+//! Any other is copied first, and a warning says where to.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -12,12 +14,13 @@ use std::rc::Rc;
 
 use super::cache::Key;
 use super::record::ContentHash;
-use super::system::{self, Stamp};
-use super::{Files, replace_file};
+use super::stamp::Stamp;
+use super::{Files, disk, read_regular_file, replace_file};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::{TexPath, TexPathBuf};
 
-/// Nobody writes these by hand, whatever they are called. Digits may follow, as in `.mtc3`.
+/// Nobody writes these by hand, whatever they are called. Digits may follow, as in
+/// `.mtc3`.
 const AUXILIARY: [&str; 16] = [
     "aux", "toc", "lof", "lot", "idx", "glo", "nlo", "acn", "bcf", "nav", "snm", "vrb", "mtc",
     "mlf", "mlt", "maf",
@@ -33,16 +36,19 @@ const AUXILIARY_OF_JOB: [&str; 36] = [
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Author {
     Run,
-    /// Only the last log says that a run wrote it. That is enough to keep quiet, but not to keep no copy.
+    /// Only the last log says that a run wrote it. That is enough to keep quiet, but not
+    /// to keep no copy.
     LikelyRun,
     Unknown,
 }
 
-/// The warnings about overwritten files. The passes of a build share them, since only the last pass is heard.
+/// The warnings about overwritten files. The passes of a build share them, since only the
+/// last pass is heard.
 #[derive(Clone, Debug, Default)]
 pub struct Overwritten(Rc<RefCell<Vec<Diagnostic>>>);
 
-/// For each file, what rtex left in it, or `None` if rtex found someone else's work there.
+/// For each file, what rtex left in it, or `None` if rtex found someone else's work
+/// there.
 type Ledger = BTreeMap<TexPathBuf, Option<ContentHash>>;
 
 #[derive(Default)]
@@ -62,7 +68,8 @@ struct EarlierLog {
 }
 
 impl EarlierLog {
-    /// The names in its lines such as ``\openout1 = `a.aux'.``, which TeX may have broken.
+    /// The names in its lines such as ``\openout1 = `a.aux'.``, which TeX may have
+    /// broken.
     fn opened_names(&self) -> impl Iterator<Item = Vec<u8>> {
         memchr::memmem::find_iter(&self.text, b"\n\\openout").map(|start| {
             let rest = self.text[start..].iter().copied();
@@ -76,7 +83,7 @@ impl EarlierLog {
 
 impl Files {
     /// To be called before the log at `path` is begun anew.
-    pub(super) fn remember_earlier_log(&mut self, path: &[u8]) {
+    pub(super) fn remember_earlier_log(&mut self, path: &TexPath) {
         let Some(prefix) = path.strip_suffix(b"log") else {
             return;
         };
@@ -84,24 +91,24 @@ impl Files {
             return;
         }
 
-        let path = system::path_of(path);
-        self.authorship.job_prefix = Some(system::without_dot_slash(prefix).to_vec());
+        let path = path.as_path();
+        self.authorship.job_prefix = Some(TexPath::new(prefix).without_dot_slash().to_vec());
         self.authorship.earlier_log = Stamp::of_file(path)
-            .zip(system::read_regular_file(path))
+            .zip(read_regular_file(path))
             .map(|(stamp, text)| EarlierLog { stamp, text });
     }
 
     /// Notes that the pass writes to `path`.
-    pub(super) fn note_authorship(&mut self, path: &[u8]) {
-        let path = TexPath::new(path).without_dot_slash();
+    pub(super) fn note_authorship(&mut self, path: &TexPath) {
+        let path = path.without_dot_slash();
         if !self.is_plainly_auxiliary(path) && !self.record.has_written(path) {
             self.authorship.opened.push(path.to_owned());
         }
     }
 
     /// Who wrote the file at `path`, whose state is `stamp`.
-    pub(super) fn author_of(&mut self, path: &[u8], stamp: &Stamp) -> Author {
-        let path = TexPath::new(path).without_dot_slash();
+    pub(super) fn author_of(&mut self, path: &TexPath, stamp: &Stamp) -> Author {
+        let path = path.without_dot_slash();
         if stamp.size == 0 || self.is_plainly_auxiliary(path) {
             return Author::Run;
         }
@@ -110,7 +117,8 @@ impl Files {
             Some(Some(hash)) if ContentHash::of_file(path) == Some(hash) => Author::Run,
             None if self.is_in_earlier_log(path, stamp) => Author::LikelyRun,
             _ => {
-                // This pass's log will list the file, even if the pass never gets to replace it.
+                // This pass's log will list the file, even if the pass never gets to
+                // replace it.
                 self.ledger().insert(path.to_owned(), None);
                 self.store_ledger();
                 Author::Unknown
@@ -119,14 +127,15 @@ impl Files {
     }
 
     fn is_plainly_auxiliary(&self, path: &TexPath) -> bool {
-        let extension = system::text_of(path.extension());
+        let extension = String::from_utf8_lossy(path.extension());
         let letters = extension.trim_end_matches(|c: char| c.is_ascii_digit());
 
         let job_prefix = self.authorship.job_prefix.as_deref();
         let after_job = job_prefix.and_then(|prefix| path.strip_prefix(prefix));
 
         AUXILIARY.contains(&letters)
-            || after_job.is_some_and(|rest| AUXILIARY_OF_JOB.contains(&&*system::text_of(rest)))
+            || after_job
+                .is_some_and(|rest| AUXILIARY_OF_JOB.contains(&&*String::from_utf8_lossy(rest)))
     }
 
     fn is_in_earlier_log(&self, path: &TexPath, stamp: &Stamp) -> bool {
@@ -134,29 +143,29 @@ impl Files {
             !stamp.has_changed_after(&log.stamp)
                 && log
                     .opened_names()
-                    .any(|name| system::is_same_path(&self.output_path(&name), path))
+                    .any(|name| self.output_path(&name).is_same_path(path))
         })
     }
 
-    /// Copies the file at `path` to safety, unless it is a run's work or the file at `draft` says the same.
+    /// Copies the file at `path` to safety, unless it is a run's work or the file at
+    /// `draft` says the same.
     pub(super) fn keep_original(
         &self,
-        path: &[u8],
+        path: &TexPath,
         author: Author,
         draft: &Path,
     ) -> io::Result<()> {
-        let path = TexPath::new(path);
         let old = (author != Author::Run).then(|| ContentHash::of_file(path));
         let Some(old) = old.flatten() else {
             return Ok(());
         };
-        if ContentHash::of_file(TexPath::of(draft)) == Some(old) {
+        if ContentHash::of_file(draft) == Some(old) {
             return Ok(());
         }
 
         let mark = &old.to_string()[..12];
         let in_cache = self.setup.cache.kept_folder().and_then(|folder| {
-            let place = folder.join(mark).join(system::path_of(path.file_name()));
+            let place = folder.join(mark).join(TexPath::new(path.file_name()));
             copy(path.as_path(), place).ok()
         });
         if author == Author::LikelyRun {
@@ -184,7 +193,8 @@ impl Files {
         Ok(())
     }
 
-    /// At the end of a pass, notes what it left in each file, and gives the build's warnings.
+    /// At the end of a pass, notes what it left in each file, and gives the build's
+    /// warnings.
     pub(super) fn settle_authorship(&mut self) {
         let mut has_news = false;
         for path in std::mem::take(&mut self.authorship.opened) {
@@ -221,7 +231,7 @@ impl Files {
 
 /// The documents of one folder share a ledger, as they may share files.
 fn ledger_key() -> Key {
-    Key::lasting("authorship", &system::absolute(b""))
+    Key::lasting("authorship", &disk::working_folder().map(TexPathBuf::from))
 }
 
 /// The copy is as private as the original.

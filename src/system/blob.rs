@@ -1,4 +1,7 @@
 //! Read-only bytes that are mapped, not copied.
+//!
+//! A format or an index is used where it lies in the cache, so a run pays only for the
+//! pages that it touches.
 
 use std::fs::File;
 use std::io;
@@ -16,7 +19,8 @@ pub struct Blob {
 }
 
 impl Blob {
-    /// Only for the cache's files, which are replaced by renaming and never changed in place.
+    /// Only for the cache's files, which are replaced by renaming and never changed in
+    /// place.
     pub(super) fn map(file: &File, length: u64) -> io::Result<Self> {
         // SAFETY: rtex never writes to or truncates a cache file once it has its name.
         let map = unsafe { MmapOptions::new().len(length as usize).map(file)? };
@@ -35,6 +39,7 @@ impl Blob {
         let map = mapped.unwrap_or_else(|_| {
             std::alloc::handle_alloc_error(std::alloc::Layout::for_value(bytes))
         });
+
         Self {
             map: Arc::new(map),
             range: 0..bytes.len(),
@@ -42,10 +47,12 @@ impl Blob {
         }
     }
 
-    /// Gives back the memory of the first `length` bytes, which are not likely to be read again.
+    /// Gives back the memory of the first `length` bytes, which are not likely to be read
+    /// again.
     pub fn evict(&self, length: usize) {
         if self.is_file {
-            // SAFETY: the pages of a read-only mapping of an unchanging file come back the same when they are touched.
+            // SAFETY: the pages of a read-only mapping of an unchanging file come back
+            // the same when they are touched.
             _ = unsafe {
                 self.map.unchecked_advise_range(
                     UncheckedAdvice::DontNeed,

@@ -1,9 +1,11 @@
-//! The cache folder. An entry that is missing, damaged or another build's is simply absent, and a failure to store
-//! one only costs time.
+//! The cache folder. An entry that is missing, damaged or another build's is simply
+//! absent, and a failure to store one only costs time. Under `-v`, both are said.
 //!
-//! Each entry has a checksum. Computing that would take a fifth of a short run, so an entry that has passed is *sealed*
-//! for a while: the fraction of a second in its modification time is set from the checksum. Any write breaks the seal.
+//! Each entry has a checksum. Computing that would take a fifth of a short run, so an
+//! entry that has passed is *sealed* for a while: the fraction of a second in its
+//! modification time is set from the checksum. Any write breaks the seal.
 
+use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -14,7 +16,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64, xxh3_128};
 
-use super::{Blob, Environment, system};
+use super::{Blob, Environment, memory, replace};
 
 /// A hash of this build's source code.
 pub const BUILD_ID: &str = env!("RTEX_BUILD_ID");
@@ -30,7 +32,9 @@ const ABANDONED_AFTER: Duration = Duration::from_secs(3600);
 #[derive(Clone, Debug, Default)]
 pub struct Cache {
     folder: Option<PathBuf>,
+    /// In bytes.
     limit: u64,
+    is_verbose: bool,
 }
 
 /// Names an entry.
@@ -40,6 +44,7 @@ pub struct Key {
 }
 
 impl Key {
+    /// A key of this build of rtex alone. Messages call the entry by its `kind`.
     pub fn new(kind: &'static str, identity: &impl Serialize) -> Self {
         Self::lasting(kind, &(BUILD_ID, identity))
     }
@@ -62,12 +67,14 @@ impl Cache {
                 .ok()
                 .map(|base| base.cache_dir().join("rtex")),
         };
+
         let limit = environment
             .get("RTEX_CACHE_LIMIT")
-            .and_then(|size| system::parse_size(size).ok());
+            .and_then(|size| memory::parse_size(size).ok());
         Self {
             folder,
             limit: limit.unwrap_or(DEFAULT_LIMIT),
+            is_verbose: environment.is_verbose,
         }
     }
 
@@ -75,7 +82,8 @@ impl Cache {
         self.folder.as_deref()
     }
 
-    /// For copies of the user's own files. Nothing in it counts towards the limit, or is ever dropped.
+    /// For copies of the user's own files. Nothing in it counts towards the limit, or is
+    /// ever dropped.
     pub(super) fn kept_folder(&self) -> Option<PathBuf> {
         Some(self.folder.as_ref()?.join("kept"))
     }
@@ -90,19 +98,21 @@ impl Cache {
 
     /// An entry's description and its body, which is aligned to 64 bytes.
     pub fn load<T: DeserializeOwned>(&self, key: &Key) -> Option<(T, Blob)> {
-        let file = File::open(self.path(key)?).ok()?;
-        let metadata = file.metadata().ok()?;
-        let blob = Blob::map(&file, metadata.len()).ok()?;
-        let (&checksum, checked) = blob.strip_prefix(MAGIC)?.split_first_chunk()?;
-        let (checksum, modified) = (u64::from_le_bytes(checksum), metadata.modified().ok());
-        let seal = Seal::of(checksum, metadata.len());
-        if !modified.is_some_and(|modified| seal.is_on(modified)) {
-            (checksum == xxh3_64(checked)).then(|| seal.put_on(&file))?;
+        let file = match File::open(self.path(key)?) {
+            Ok(file) => file,
+            Err(error) => {
+                if error.kind() != io::ErrorKind::NotFound {
+                    self.explain(key, format_args!("it cannot be read: {error}"));
+                }
+                return None;
+            }
+        };
+
+        let entry = read_entry(&file, key);
+        if entry.is_none() {
+            self.explain(key, "it is damaged");
         }
-        let ((hash, description), rest): ((u128, T), _) =
-            postcard::take_from_bytes(checked).ok()?;
-        let body = blob.tail((blob.len() - rest.len()).next_multiple_of(ALIGNMENT))?;
-        (hash == key.hash).then_some((description, body))
+        entry
     }
 
     pub fn store(&self, key: &Key, description: &impl Serialize, body: &[u8]) {
@@ -111,10 +121,28 @@ impl Cache {
         };
         let size = || fs::metadata(&path).map_or(0, |metadata| metadata.len());
         let size_before = size();
-        if write_entry(folder, &path, &(key.hash, description), body).is_ok()
-            && size() > size_before
-        {
-            self.trim(folder, &path);
+
+        match write_entry(folder, &path, &(key.hash, description), body) {
+            Ok(()) if size() > size_before => self.trim(folder, &path),
+            Ok(()) => {}
+            Err(error) => self.say(format_args!(
+                "cannot cache the {} in {}: {error}",
+                key.kind,
+                folder.display()
+            )),
+        }
+    }
+
+    /// Under `-v`, says why an entry that is there is not used.
+    pub fn explain(&self, key: &Key, reason: impl Display) {
+        self.say(format_args!("not using the cached {}: {reason}", key.kind));
+    }
+
+    fn say(&self, text: impl Display) {
+        if self.is_verbose {
+            // A name in it may be a document's choice.
+            let text = text.to_string().replace(char::is_control, "?");
+            let _ = writeln!(io::stderr(), "rtex: {text}");
         }
     }
 
@@ -124,7 +152,8 @@ impl Cache {
         }
     }
 
-    /// Waits until no other process is making this entry, and holds it until the result is dropped.
+    /// Waits until no other process is making this entry, and holds it until the result
+    /// is dropped.
     pub fn lock(&self, key: &Key) -> Option<File> {
         fs::create_dir_all(self.folder.as_ref()?).ok()?;
         let file = File::create(self.path(key)?.with_extension("rtex-lock")).ok()?;
@@ -132,32 +161,45 @@ impl Cache {
         Some(file)
     }
 
-    /// Drops the least recently used entries until the rest fit. Files that are not ours are left alone.
+    /// Drops the least recently used entries until the rest fit. Files that are not ours
+    /// are left alone.
     fn trim(&self, folder: &Path, newest: &Path) {
         let mut entries = Vec::new();
         for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-            let (path, Ok(metadata)) = (entry.path(), entry.metadata()) else {
+            let path = entry.path();
+            let Ok(metadata) = entry.metadata() else {
                 continue;
             };
+
             match path.extension().and_then(|extension| extension.to_str()) {
-                Some(EXTENSION) => {
-                    entries.push((path != newest, age(&metadata), metadata.len(), path))
-                }
+                Some(EXTENSION) => entries.push(Stored {
+                    age: age(&metadata),
+                    size: metadata.len(),
+                    path,
+                }),
                 Some("rtex-part" | "rtex-lock") if age(&metadata) > ABANDONED_AFTER => {
-                    drop(fs::remove_file(path))
+                    let _ = fs::remove_file(path);
                 }
                 _ => {}
             }
         }
-        entries.sort();
+
+        entries.sort_by_key(|entry| (entry.path != newest, entry.age));
         let mut total = 0;
-        for (is_older, _, size, path) in entries {
-            total += size;
-            if is_older && total > self.limit {
-                let _ = fs::remove_file(path);
+        for entry in entries {
+            total += entry.size;
+            if total > self.limit && entry.path != newest {
+                let _ = fs::remove_file(entry.path);
             }
         }
     }
+}
+
+/// An entry's file.
+struct Stored {
+    path: PathBuf,
+    age: Duration,
+    size: u64,
 }
 
 /// The nanoseconds of a sealed entry's modification time.
@@ -194,6 +236,31 @@ fn age(metadata: &fs::Metadata) -> Duration {
         .unwrap_or_default()
 }
 
+/// The layout is [`MAGIC`], the checksum of all that follows, the key's hash, the
+/// description, and after padding the body.
+fn read_entry<T: DeserializeOwned>(file: &File, key: &Key) -> Option<(T, Blob)> {
+    let metadata = file.metadata().ok()?;
+    let blob = Blob::map(file, metadata.len()).ok()?;
+    let (&checksum, checked) = blob.strip_prefix(MAGIC)?.split_first_chunk()?;
+    let checksum = u64::from_le_bytes(checksum);
+
+    let seal = Seal::of(checksum, metadata.len());
+    if !metadata
+        .modified()
+        .is_ok_and(|modified| seal.is_on(modified))
+    {
+        if checksum != xxh3_64(checked) {
+            return None;
+        }
+        seal.put_on(file);
+    }
+
+    let ((hash, description), rest): ((u128, T), _) = postcard::take_from_bytes(checked).ok()?;
+    let body = blob.tail((blob.len() - rest.len()).next_multiple_of(ALIGNMENT))?;
+    debug_assert!(body.as_ptr().addr().is_multiple_of(ALIGNMENT));
+    (hash == key.hash).then_some((description, body))
+}
+
 fn write_entry(
     folder: &Path,
     path: &Path,
@@ -206,13 +273,15 @@ fn write_entry(
         (prefix_length + head.len()).next_multiple_of(ALIGNMENT) - prefix_length,
         0,
     );
+
     let mut checksum = Xxh3::new();
     checksum.update(&head);
     checksum.update(body);
     fs::create_dir_all(folder)?;
+
     let mut file = tempfile::Builder::new()
         .suffix(".rtex-part")
-        .permissions(system::new_file_permissions())
+        .permissions(replace::new_file_permissions())
         .tempfile_in(folder)?;
     file.write_all(&[MAGIC, &checksum.digest().to_le_bytes(), &head[..]].concat())?;
     file.write_all(body)?;
@@ -228,13 +297,13 @@ mod tests {
     #[test]
     fn fuzz_entries() {
         let folder = tempfile::tempdir().unwrap();
-        let (cache, key) = (
-            Cache {
-                folder: Some(folder.path().to_owned()),
-                limit: DEFAULT_LIMIT,
-            },
-            Key::new("test", &1),
-        );
+        let cache = Cache {
+            folder: Some(folder.path().to_owned()),
+            limit: DEFAULT_LIMIT,
+            is_verbose: false,
+        };
+
+        let key = Key::new("test", &1);
         cache.store(&key, &"description", b"body");
         let path = cache.path(&key).unwrap();
         let whole = fs::read(&path).unwrap();

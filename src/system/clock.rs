@@ -1,11 +1,14 @@
 //! The time as a job sees it.
+//!
+//! It is read once, at the start. `SOURCE_DATE_EPOCH` can stand in for it, and how far
+//! depends on the program's name.
 
 use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
 use serde::{Deserialize, Serialize};
 
-use super::{Environment, system};
+use super::Environment;
 
 /// The default is the start of 1970, in UTC.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -22,7 +25,9 @@ pub struct Clock {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Moment {
+    /// Since 1970, in UTC.
     pub seconds: i64,
+    /// In seconds east of Greenwich.
     pub utc_offset: i32,
 }
 
@@ -34,7 +39,7 @@ impl Moment {
     fn local(seconds: i64) -> Self {
         Self {
             seconds,
-            utc_offset: system::utc_offset(seconds),
+            utc_offset: utc_offset(seconds),
         }
     }
 
@@ -79,13 +84,15 @@ impl Clock {
         }
     }
 
-    /// pdfTeX takes PDF dates from `SOURCE_DATE_EPOCH`, and the document's date only with `FORCE_SOURCE_DATE=1`.
+    /// pdfTeX takes PDF dates from `SOURCE_DATE_EPOCH`, and the document's date only with
+    /// `FORCE_SOURCE_DATE=1`.
     pub fn of_pdftex(environment: &Environment) -> Result<Self, BadEpoch> {
         let mut clock = Self::now();
         if let Some(epoch) = epoch(environment)? {
             clock.creation = epoch;
             if environment.get("FORCE_SOURCE_DATE") == Some("1") {
-                (clock.document, clock.forced) = (epoch, true);
+                clock.document = epoch;
+                clock.forced = true;
             }
         }
         Ok(clock)
@@ -143,6 +150,7 @@ fn epoch(environment: &Environment) -> Result<Option<Moment>, BadEpoch> {
     let Some(text) = environment.get("SOURCE_DATE_EPOCH") else {
         return Ok(None);
     };
+
     let seconds = text
         .parse()
         .ok()
@@ -150,4 +158,17 @@ fn epoch(environment: &Environment) -> Result<Option<Moment>, BadEpoch> {
     seconds
         .map(|seconds| Some(Moment::utc(seconds)))
         .ok_or_else(|| BadEpoch(text.to_owned()))
+}
+
+/// Seconds east of Greenwich. The C library reads one small file for this, where a time
+/// zone crate lists hundreds.
+fn utc_offset(seconds: i64) -> i32 {
+    let time = seconds as libc::time_t;
+    // SAFETY: `tm` is plain data, for which zeros are valid, and both pointers are to
+    // live values.
+    unsafe {
+        let mut parts: libc::tm = std::mem::zeroed();
+        libc::localtime_r(&time, &mut parts);
+        parts.tm_gmtoff as i32
+    }
 }

@@ -1,48 +1,57 @@
 //! Text as editors save it, turned into the bytes that its author meant TeX to see.
 //!
-//! Only what a file marks or makes unmistakable is undone. A legacy code page is not guessed at: the message about
-//! the first byte that LaTeX rejects names the cure.
+//! Only what a file marks or makes unmistakable is undone. A legacy code page is not
+//! guessed at: the message about the first byte that LaTeX rejects names the cure.
+
+use std::borrow::Cow;
 
 const CTRL_Z: u8 = 0x1a;
+
+/// As `String::from_utf8_lossy`, which is several times slower on valid text.
+pub fn text_of(bytes: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::Borrowed)
+}
 
 pub fn decoded(bytes: Vec<u8>) -> Vec<u8> {
     let mut bytes = from_utf16(&bytes).map_or(bytes, String::into_bytes);
     if bytes.starts_with("\u{feff}".as_bytes()) {
         bytes.drain(..3);
     }
-    let end = bytes.trim_ascii_end().len();
-    if bytes[..end].ends_with(&[CTRL_Z]) {
-        bytes.truncate(
-            bytes[..end]
-                .iter()
-                .rposition(|&byte| byte != CTRL_Z)
-                .map_or(0, |last| last + 1),
-        );
+
+    let text = bytes.trim_ascii_end();
+    let marks = text
+        .iter()
+        .rev()
+        .take_while(|&&byte| byte == CTRL_Z)
+        .count();
+    if marks > 0 {
+        bytes.truncate(text.len() - marks);
     }
     bytes
 }
 
-/// Without a byte-order mark, UTF-16 shows in that most characters of a source are ASCII.
 fn from_utf16(bytes: &[u8]) -> Option<String> {
     let (pairs, []) = bytes.as_chunks::<2>() else {
         return None;
     };
+
     [u16::from_le_bytes, u16::from_be_bytes]
         .into_iter()
         .find_map(|unit| {
-            let start = || pairs.iter().take(200).map(|&pair| unit(pair));
-            let is_mostly_ascii = || {
-                4 * start().filter(|unit| (9..127).contains(unit)).count()
-                    > 3 * start().count().max(2)
-            };
-            let is_utf16 = (start().next() == Some(0xfeff) || is_mostly_ascii())
-                && !start().any(|unit| unit == 0);
-            is_utf16.then(|| {
-                char::decode_utf16(pairs.iter().map(|&pair| unit(pair)))
-                    .collect::<Result<_, _>>()
-                    .ok()
-            })?
+            let units = pairs.iter().map(|&pair| unit(pair));
+            looks_like_utf16(units.clone())
+                .then(|| char::decode_utf16(units).collect::<Result<_, _>>().ok())?
         })
+}
+
+/// Without a byte-order mark, UTF-16 shows in that most characters of a source are ASCII.
+fn looks_like_utf16(units: impl Iterator<Item = u16> + Clone) -> bool {
+    let start = || units.clone().take(200);
+    let ascii = start().filter(|unit| (9..127).contains(unit)).count();
+
+    let has_mark = start().next() == Some(0xfeff);
+    let is_mostly_ascii = 4 * ascii > 3 * start().count().max(2);
+    (has_mark || is_mostly_ascii) && !start().any(|unit| unit == 0)
 }
 
 #[cfg(test)]
@@ -63,6 +72,7 @@ mod tests {
             wide(clean, u16::to_le_bytes),
             format!("{clean}\x1a").into_bytes(),
         ];
+
         for bytes in saved {
             assert_eq!(decoded(bytes), clean.as_bytes());
         }

@@ -1,17 +1,20 @@
 //! Under the name `rtex`, `\openout` does not cut an existing file short.
 //!
-//! What the document writes goes to a *draft*, and the file keeps its old contents until the pass is over. So a kill or
-//! a full disk at any moment leaves each auxiliary file whole. The document cannot tell: when it reads the file it gets
-//! the draft, and the drafts that it has closed are put in place before any command runs.
+//! What the document writes goes to a *draft*, and the file keeps its old contents until
+//! the pass is over. So a kill or a full disk at any moment leaves each auxiliary file
+//! whole. The document cannot tell: when it reads the file it gets the draft, and the
+//! drafts that it has closed are put in place before any command runs.
 
 use std::fs::{self, File};
 use std::io::{self, Seek};
 use std::sync::Arc;
 
-use super::Files;
 use super::authorship::Author;
+use super::located::Located;
 use super::replace::{Replacement, replace_file};
-use super::system::{self, Stamp};
+use super::stamp::Stamp;
+use super::{Files, is_same_file, read_regular_file};
+use crate::base::path::{TexPath, TexPathBuf};
 
 /// Each draft holds a file open. Past this many, the closed ones are put in place early.
 const MAX_DRAFTS: usize = 64;
@@ -24,7 +27,7 @@ pub(super) struct Drafts {
 }
 
 struct Draft {
-    path: Vec<u8>,
+    path: TexPathBuf,
     replacement: Replacement,
     /// Of the file that it is to replace.
     inode: u64,
@@ -34,30 +37,30 @@ struct Draft {
 }
 
 struct Replaced {
-    path: Vec<u8>,
+    path: TexPathBuf,
     old: Vec<u8>,
 }
 
 impl Drafts {
-    fn of_file(&self, path: &[u8], stamp: &Stamp) -> Option<&Draft> {
-        self.waiting.iter().find(|draft| {
-            draft.inode == stamp.inode
-                && system::is_same_file(system::path_of(&draft.path), system::path_of(path))
-        })
+    fn of_file(&self, path: &TexPath, stamp: &Stamp) -> Option<&Draft> {
+        self.waiting
+            .iter()
+            .find(|draft| draft.inode == stamp.inode && is_same_file(&draft.path, path))
     }
 
-    fn of_path(&self, path: &[u8]) -> Option<&Draft> {
+    fn of_path(&self, path: &TexPath) -> Option<&Draft> {
         self.waiting.first()?;
-        self.of_file(path, &Stamp::of_file(system::path_of(path))?)
+        self.of_file(path, &Stamp::of_file(path)?)
     }
 
-    /// What has been written in place of the file at `path`, whose state is `stamp`.
-    pub fn contents(&self, path: &[u8], stamp: &Stamp) -> Option<Vec<u8>> {
-        fs::read(self.of_file(path, stamp)?.replacement.temporary()).ok()
+    /// What has been written in place of `file`.
+    pub fn contents(&self, file: &Located) -> Option<Vec<u8>> {
+        let draft = self.of_file(&file.path, &file.stamp()?)?;
+        fs::read(draft.replacement.temporary()).ok()
     }
 
     /// For going on with the draft of `path`.
-    pub fn file(&self, path: &[u8]) -> Option<Arc<File>> {
+    pub fn file(&self, path: &TexPath) -> Option<Arc<File>> {
         Some(self.of_path(path)?.replacement.file())
     }
 
@@ -68,8 +71,8 @@ impl Drafts {
 
 impl Files {
     /// An empty file for `\openout`.
-    pub(super) fn open_stream(&mut self, path: &[u8]) -> io::Result<Arc<File>> {
-        let in_place = || File::create(system::path_of(path)).map(Arc::new);
+    pub(super) fn open_stream(&mut self, path: &TexPath) -> io::Result<Arc<File>> {
+        let in_place = || File::create(path).map(Arc::new);
         if self.setup.project.is_none() {
             return in_place();
         }
@@ -81,11 +84,11 @@ impl Files {
         }
 
         self.note_authorship(path);
-        let old = Stamp::of_file(system::path_of(path));
+        let old = Stamp::of_file(path);
         let Some(old) = old.filter(|_| !self.record.has_written(path)) else {
             return in_place();
         };
-        let Some(replacement) = Replacement::begin(system::path_of(path))? else {
+        let Some(replacement) = Replacement::begin(path.as_path())? else {
             return in_place();
         };
 
@@ -93,13 +96,10 @@ impl Files {
             self.commit_closed_drafts();
         }
         let file = replacement.file();
-        let was_read = self
-            .record
-            .found()
-            .any(|found| system::is_same_path(found, path));
+        let was_read = self.record.found().any(|found| found.is_same_path(path));
         let author = self.author_of(path, &old);
         self.drafts.waiting.push(Draft {
-            path: path.to_vec(),
+            path: path.to_owned(),
             replacement,
             inode: old.inode,
             author,
@@ -113,33 +113,40 @@ impl Files {
         self.commit_drafts(|draft| !draft.replacement.is_open());
     }
 
-    /// Ends a pass, whose streams are all closed. If it was cut short, so are its drafts, and the files from which
-    /// the next pass must start stay as they were.
+    /// Ends a pass, whose streams are all closed. If it was cut short, so are its drafts,
+    /// and the files from which the next pass must start stay as they were.
     pub fn finish_streams(&mut self, was_cut_short: bool) {
+        debug_assert!(
+            !self
+                .drafts
+                .waiting
+                .iter()
+                .any(|draft| draft.replacement.is_open())
+        );
         self.commit_drafts(|draft| !(was_cut_short && draft.was_read));
         self.settle_authorship();
     }
 
     fn commit_drafts(&mut self, is_due: impl Fn(&Draft) -> bool) {
         for draft in std::mem::take(&mut self.drafts.waiting) {
-            if !is_due(&draft) || self.has_write_error() {
+            if !is_due(&draft) || self.outputs.failure.has_happened() {
                 self.drafts.waiting.push(draft);
                 continue;
             }
 
             let path = draft.path.clone();
             if let Err(error) = self.commit_draft(draft) {
-                self.note_write_error(&path, &error);
+                self.outputs.failure.note(&path, &error);
             }
         }
     }
 
     fn commit_draft(&mut self, draft: Draft) -> io::Result<()> {
-        let path = system::path_of(&draft.path);
+        let path = draft.path.as_path();
         self.keep_original(&draft.path, draft.author, draft.replacement.temporary())?;
 
         if draft.was_read
-            && let Some(old) = system::read_regular_file(path)
+            && let Some(old) = read_regular_file(path)
         {
             let path = draft.path.clone();
             self.drafts.replaced.push(Replaced { path, old });
@@ -148,25 +155,26 @@ impl Files {
     }
 
     /// Whether the file at `path` still waits for its draft.
-    pub(super) fn has_draft(&self, path: &[u8]) -> bool {
+    pub(super) fn has_draft(&self, path: &TexPath) -> bool {
         self.drafts.of_path(path).is_some()
     }
 
-    /// What a file holds as the document sees it, which may be a draft. Never a device or a pipe.
-    pub fn contents_as_written(&self, path: &[u8]) -> Option<Vec<u8>> {
+    /// What a file holds as the document sees it, which may be a draft. Never a device or
+    /// a pipe.
+    pub fn contents_as_written(&self, path: &TexPath) -> Option<Vec<u8>> {
         let draft = self.drafts.of_path(path);
-        let place = draft.map_or(system::path_of(path), |draft| draft.replacement.temporary());
-        system::read_regular_file(place)
+        let place = draft.map_or(path.as_path(), |draft| draft.replacement.temporary());
+        read_regular_file(place)
     }
 
     /// What a file held before the pass overwrote it, or else what it holds.
-    pub fn contents_as_read(&self, path: &[u8]) -> Option<Vec<u8>> {
+    pub fn contents_as_read(&self, path: &TexPath) -> Option<Vec<u8>> {
         if self.has_draft(path) {
-            return system::read_regular_file(system::path_of(path));
+            return read_regular_file(path);
         }
 
         let mut replaced = self.drafts.replaced.iter();
-        match replaced.find(|file| system::is_same_path(&file.path, path)) {
+        match replaced.find(|file| file.path.is_same_path(path)) {
             Some(file) => Some(file.old.clone()),
             None => self.text_at(path),
         }
@@ -176,7 +184,7 @@ impl Files {
     pub fn roll_back(&mut self) {
         self.drafts.discard();
         for file in self.drafts.replaced.drain(..) {
-            let _ = replace_file(system::path_of(&file.path), &file.old);
+            let _ = replace_file(file.path.as_path(), &file.old);
         }
     }
 }

@@ -1,13 +1,20 @@
-//! Plain TeX, its patterns and its fonts' metrics, as `build.rs` found them on the machine that built rtex.
+//! Plain TeX, its patterns and its fonts' metrics, as `build.rs` found them on the
+//! machine that built rtex.
 
+use super::located::Located;
+use crate::base::path::TexPath;
+
+/// Names and contents.
 const FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/embedded.rs"));
 
 /// The folder that the transcript shows for these files.
 pub const FOLDER: &[u8] = b"<built-in>/";
 
-pub fn get(name: &[u8]) -> Option<&'static [u8]> {
-    FILES
-        .iter()
-        .find(|file| file.0.as_bytes() == name)
-        .map(|file| file.1)
+pub fn find(name: &[u8]) -> Option<Located> {
+    let &(_, bytes) = FILES.iter().find(|(known, _)| known.as_bytes() == name)?;
+    Some(Located::in_memory(
+        TexPath::new(FOLDER).followed_by(name),
+        bytes,
+        0,
+    ))
 }

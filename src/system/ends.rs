@@ -14,7 +14,8 @@ pub fn ends_of(path: &Path) -> io::Result<Vec<u8>> {
     if size <= (START + END) as u64 {
         return fs::read(path);
     }
-    let (file, mut ends) = (File::open(path)?, vec![0; START + END]);
+    let file = File::open(path)?;
+    let mut ends = vec![0; START + END];
     file.read_exact_at(&mut ends[..START], 0)?;
     file.read_exact_at(&mut ends[START..], size - END as u64)?;
     Ok(ends)

@@ -1,27 +1,27 @@
-//! The process's environment, and what has been learnt about the TeX installation under it.
+//! The process's environment, and what has been learnt about the TeX installation under
+//! it.
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Bound;
-use std::path::PathBuf;
 use std::rc::Rc;
 
-use super::Blob;
-use super::config::Installed;
-use super::system::Stamp;
+use super::index::KnownTable;
+use super::installation::{InstallationChoice, Installed};
+use crate::base::path::TexPathBuf;
 
-/// What decides which `texmf.cnf` files are read: `--tree` and `TEXMFCNF`.
-type ConfigSource = (Option<PathBuf>, Option<String>);
-
-/// Cheap to clone. The copies share what is known, so that a process reads `texmf.cnf` and maps each index once.
+/// Cheap to clone. The copies share what is known, so that a process reads `texmf.cnf`
+/// and maps each index once.
 #[derive(Clone, Debug, Default)]
 pub struct Environment {
     variables: Rc<BTreeMap<String, String>>,
     /// Those that rtex has set, and that child processes are to get.
     exported: Vec<String>,
-    pub(super) installations: Rc<RefCell<HashMap<ConfigSource, Rc<Installed>>>>,
-    /// By folder: the state of its `ls-R`, and the table made from that.
-    pub(super) indexes: Rc<RefCell<HashMap<String, (Stamp, Blob)>>>,
+    pub(super) installations: Rc<RefCell<HashMap<InstallationChoice, Rc<Installed>>>>,
+    /// By the folder of the tree.
+    pub(super) indexes: Rc<RefCell<HashMap<TexPathBuf, KnownTable>>>,
+    /// `-v`: the cache says why it passes an entry over.
+    pub is_verbose: bool,
 }
 
 impl Environment {
@@ -31,6 +31,7 @@ impl Environment {
                 .unwrap_or_else(|text| text.to_string_lossy().into_owned())
         };
         let variables = std::env::vars_os().map(|(name, value)| (text(name), text(value)));
+
         // An empty variable counts as unset, as in kpathsea.
         Self {
             variables: Rc::new(variables.filter(|(_, value)| !value.is_empty()).collect()),
@@ -44,7 +45,7 @@ impl Environment {
 
     /// A quick test before `Setup::inherited_output_folder`.
     pub fn has_output_folder(&self) -> bool {
-        self.get(super::OUTPUT_DIRECTORY_VARIABLE).is_some()
+        self.get(super::setup::OUTPUT_DIRECTORY_VARIABLE).is_some()
     }
 
     /// `NAME.program`, else `NAME_program`, else `NAME`.
@@ -54,10 +55,10 @@ impl Environment {
             .range::<str, _>((Bound::Included(name), Bound::Unbounded));
         let mut related =
             from_name.map_while(|(key, value)| Some((key.strip_prefix(name)?, value.as_str())));
-        related
-            .find(|(rest, _)| rest.strip_prefix(['.', '_']) == Some(program))
-            .map(|found| found.1)
-            .or_else(|| self.get(name))
+        match related.find(|(rest, _)| rest.strip_prefix(['.', '_']) == Some(program)) {
+            Some((_, value)) => Some(value),
+            None => self.get(name),
+        }
     }
 
     /// For rtex alone. An empty value unsets the variable.

@@ -1,38 +1,68 @@
 //! From a name to a file, by kpathsea's rules.
+//!
+//! Each kind of file has a search path, whose elements are tried in order. An element
+//! that lies in a tree with an `ls-R` is answered from that tree's [`Index`], and any
+//! other from listings of the [`Folders`]. So a name that is not found costs no system
+//! call, and one that is found costs one.
 
 use std::cell::OnceCell;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::slice;
 
 use rustc_hash::FxHashMap;
 
 use super::config::Config;
 use super::folders::{Folders, Spelling};
 use super::index::Index;
+use super::located::Located;
 use super::search_path::{self, Element};
-use super::system::{self, Stamp};
 use super::{FileKind, Setup};
+use crate::base::path::{TexPath, TexPathBuf};
 
-/// A path and the state of the file there.
-pub type Found = (Vec<u8>, Stamp);
-
-struct Place {
+struct SearchedElement {
     element: Element,
     /// An index covers it, so the disk is asked only as a last resort.
     is_indexed: bool,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Round {
+    /// The indexes where there are any, and elsewhere the disk.
+    Usual,
+    /// The disk where the indexes were asked before, since they may be out of date.
+    LastResort,
+}
+
+/// A file that an index lists under the name that was asked for.
+struct Listed {
+    path: TexPathBuf,
+    /// The length of the part before that name.
+    top: usize,
+    /// Which index lists it.
+    index: usize,
+}
+
+struct LastFound {
+    kind: FileKind,
+    name: TexPathBuf,
+    file: Located,
+}
+
 pub struct Finder {
     pub config: Config,
-    indexes: Vec<Index>,
-    places: FxHashMap<FileKind, Rc<[Place]>>,
     pub folders: Folders,
-    /// The last name that was found in a tree. LaTeX asks about each file several times in a row.
-    last_found: Option<(FileKind, Vec<u8>, Found)>,
+    indexes: Vec<Index>,
+    search_paths: FxHashMap<FileKind, Rc<[SearchedElement]>>,
+    /// Only from a tree. LaTeX asks about each file several times in a row.
+    last_found: Option<LastFound>,
     roots: OnceCell<Vec<PathBuf>>,
-    /// Folders that count as the working folder too: the output folder before it, the document's after it.
-    before: Option<String>,
-    after: Option<String>,
+
+    /// Under the name `rtex`, this is searched just before the working folder.
+    output_folder: Option<String>,
+    /// And this just after it.
+    document_folder: Option<String>,
+    /// `--tree`.
     is_confined: bool,
     has_working_folder: bool,
     folds_case: bool,
@@ -45,56 +75,46 @@ impl Finder {
         config.set("MAKETEX_MODE", "/");
         // This keeps the search for formats out of the folders that hold TeX Live's.
         config.set("engine", "rtex");
-        let listed =
-            search_path::elements(&config, &config.expanded("TEXMFDBS").unwrap_or_default());
-        let index = |element: &Element| {
-            let walked = || {
-                setup
-                    .tree
-                    .is_some()
-                    .then(|| Index::of_folder(element.pattern.as_ref()))
-            };
-            Index::of_listing(&element.pattern, setup).or_else(walked)
+
+        let index_of = |tree: &Element| {
+            let walked = || Index::of_folder(tree.pattern.as_ref());
+            Index::of_listing(&tree.pattern, setup).or_else(|| setup.tree.is_some().then(walked))
         };
+        let indexed_trees = config.expanded("TEXMFDBS").unwrap_or_default();
+        let indexed_trees = search_path::elements(&config, &indexed_trees);
+
         let is_on = |name| {
             config
                 .expanded(name)
                 .is_some_and(|value| !value.starts_with(['f', '0']))
         };
-        let text = |folder: &PathBuf| {
+        let text = |folder: &Path| {
             Some(folder.to_string_lossy().into_owned()).filter(|text| !text.is_empty())
         };
+        let project = setup.project.as_ref();
+
         Self {
-            indexes: listed.iter().filter_map(index).collect(),
-            places: FxHashMap::default(),
             folders: Folders::default(),
+            indexes: indexed_trees.iter().filter_map(index_of).collect(),
+            search_paths: FxHashMap::default(),
             last_found: None,
             roots: OnceCell::new(),
-            before: setup
-                .output_folder
-                .as_ref()
-                .filter(|_| setup.project.is_some())
-                .and_then(text),
-            after: setup
-                .project
-                .as_ref()
-                .and_then(|project| text(&project.folder)),
+            output_folder: project.and(setup.output_folder.as_deref()).and_then(text),
+            document_folder: project.and_then(|project| text(&project.folder)),
             is_confined: setup.tree.is_some(),
             has_working_folder: !setup.in_memory,
-            folds_case: is_on("texmf_casefold_search") || setup.project.is_some(),
+            folds_case: is_on("texmf_casefold_search") || project.is_some(),
             suffix_first: is_on("try_std_extension_first"),
             config,
         }
     }
 
+    /// The top folders of the trees that exist.
     pub fn roots(&self) -> &[PathBuf] {
         self.roots.get_or_init(|| {
             let trees = search_path::elements(&self.config, "$TEXMF");
-            trees
-                .into_iter()
-                .map(|tree| PathBuf::from(tree.pattern))
-                .filter(|root| root.is_dir())
-                .collect()
+            let roots = trees.into_iter().map(|tree| PathBuf::from(tree.pattern));
+            roots.filter(|root| root.is_dir()).collect()
         })
     }
 
@@ -106,111 +126,137 @@ impl Finder {
 
     /// After anything that may have made or removed a folder too.
     pub fn forget_folders(&mut self) {
-        (self.folders, self.last_found) = Default::default();
+        self.folders = Folders::default();
+        self.last_found = None;
     }
 
     pub fn indexed_names(&self) -> impl Iterator<Item = &[u8]> {
         self.indexes.iter().flat_map(Index::names)
     }
 
-    pub fn candidates(&self, kind: FileKind, name: &[u8]) -> Vec<Vec<u8>> {
+    pub fn candidates(&self, kind: FileKind, name: &TexPath) -> Vec<TexPathBuf> {
         kind.candidates(name, self.suffix_first)
     }
 
-    pub fn search_path(&mut self, kind: FileKind) -> Vec<Element> {
-        self.places(kind)
-            .iter()
-            .map(|place| place.element.clone())
+    /// The search path, in kpathsea's notation.
+    pub fn patterns(&mut self, kind: FileKind) -> Vec<String> {
+        let path = self.search_path(kind);
+        path.iter()
+            .map(|searched| searched.element.pattern.clone())
             .collect()
     }
 
-    fn places(&mut self, kind: FileKind) -> Rc<[Place]> {
-        if let Some(known) = self.places.get(&kind) {
+    fn search_path(&mut self, kind: FileKind) -> Rc<[SearchedElement]> {
+        if let Some(known) = self.search_paths.get(&kind) {
             return known.clone();
         }
-        let folder = |pattern: &String| Element {
-            pattern: pattern.clone(),
+
+        let elements = self.elements(kind).into_iter();
+        let path: Rc<[_]> = elements
+            .filter_map(|element| self.searchable(element))
+            .collect();
+        self.search_paths.insert(kind, path.clone());
+        path
+    }
+
+    /// What is configured, and what rtex adds.
+    fn elements(&self, kind: FileKind) -> Vec<Element> {
+        let on_disk = |pattern: String| Element {
+            pattern,
             index_only: false,
         };
         let mut elements = search_path::for_kind(&self.config, kind);
-        let working_folder = elements
-            .iter()
-            .position(|element| element.pattern == ".")
-            .map_or(0, |at| at + 1);
-        elements.splice(
-            working_folder..working_folder,
-            self.after.iter().map(folder),
-        );
-        elements.splice(0..0, self.before.iter().map(folder));
-        if self.is_confined {
-            // A bare tree may keep its files anywhere.
-            elements.extend(
-                self.roots()
-                    .iter()
-                    .map(|root| folder(&format!("{}//", root.display()))),
+
+        if let Some(folder) = &self.document_folder {
+            let working_folder = elements.iter().position(|element| element.pattern == ".");
+            elements.insert(
+                working_folder.map_or(0, |at| at + 1),
+                on_disk(folder.clone()),
             );
         }
-        let place = |element: Element| {
-            let is_indexed = self
-                .indexes
-                .iter()
-                .any(|index| element.pattern.as_bytes().starts_with(&index.root));
-            let is_reachable = self.has_working_folder || element.pattern.starts_with('/');
-            (is_reachable && (is_indexed || !element.index_only)).then_some(Place {
-                element,
-                is_indexed,
-            })
-        };
-        let places: Rc<[_]> = elements.into_iter().filter_map(place).collect();
-        self.places.insert(kind, places.clone());
-        places
+        if let Some(folder) = &self.output_folder {
+            elements.insert(0, on_disk(folder.clone()));
+        }
+
+        // A bare tree may keep its files anywhere.
+        if self.is_confined {
+            let roots = self.roots().iter();
+            elements.extend(roots.map(|root| on_disk(format!("{}//", root.display()))));
+        }
+        elements
     }
 
-    /// With `insist`, folders that an `ls-R` covers are searched on disk too, unless the path forbids it.
-    pub fn find(&mut self, kind: FileKind, name: &[u8], insist: bool) -> Option<Found> {
-        if let Some((_, _, found)) = self
-            .last_found
-            .as_ref()
-            .filter(|last| last.0 == kind && last.1 == name)
+    /// `None` if nothing can ever be found there.
+    fn searchable(&self, element: Element) -> Option<SearchedElement> {
+        let is_indexed = self.is_indexed(TexPath::new(&element.pattern));
+        let is_reachable = self.has_working_folder || element.pattern.starts_with('/');
+
+        (is_reachable && (is_indexed || !element.index_only)).then_some(SearchedElement {
+            element,
+            is_indexed,
+        })
+    }
+
+    fn is_indexed(&self, path: &TexPath) -> bool {
+        self.indexes
+            .iter()
+            .any(|index| path.starts_with(&index.root))
+    }
+
+    /// With `insist`, folders that an `ls-R` covers are searched on disk too, unless the
+    /// path forbids it.
+    pub fn find(&mut self, kind: FileKind, name: &TexPath, insist: bool) -> Option<Located> {
+        if let Some(last) = &self.last_found
+            && last.kind == kind
+            && *last.name == *name
         {
-            return Some(found.clone());
+            return Some(last.file.clone());
         }
+
         let names = self.candidates(kind, name);
-        if system::is_explicit(name) {
+        if name.is_explicit() {
             return self.find_explicit(&names);
         }
-        let places = self.places(kind);
-        let Some(found) = self.search(&places, &names, false) else {
-            return insist.then(|| self.search(&places, &names, true))?;
+
+        let path = self.search_path(kind);
+        let Some(file) = self.search(&path, &names, Round::Usual) else {
+            return insist.then(|| self.search(&path, &names, Round::LastResort))?;
         };
-        if self
-            .indexes
-            .iter()
-            .any(|index| found.0.starts_with(&index.root))
-        {
-            self.last_found = Some((kind, name.to_vec(), found.clone()));
+
+        if self.is_indexed(&file.path) {
+            self.last_found = Some(LastFound {
+                kind,
+                name: name.to_owned(),
+                file: file.clone(),
+            });
         }
-        Some(found)
+        Some(file)
     }
 
     /// Every file called `name`, in the order of the search path.
-    pub fn find_all(&mut self, kind: FileKind, name: &[u8]) -> Vec<Vec<u8>> {
-        let (places, names) = (self.places(kind), [name.to_vec()]);
-        places
-            .chunks(1)
-            .filter_map(|place| self.search(place, &names, false))
-            .map(|found| found.0)
+    pub fn find_all(&mut self, kind: FileKind, name: &TexPath) -> Vec<TexPathBuf> {
+        let path = self.search_path(kind);
+        let names = [name.to_owned()];
+
+        path.iter()
+            .filter_map(|element| self.search(slice::from_ref(element), &names, Round::Usual))
+            .map(|file| file.path)
             .collect()
     }
 
-    fn find_explicit(&mut self, names: &[Vec<u8>]) -> Option<Found> {
-        let mut folders = vec![Vec::new()];
-        if !names[0].starts_with(b"/") {
-            let with_slash = |folder: &String| format!("{folder}/").into_bytes();
-            folders.splice(0..0, self.before.iter().map(with_slash));
-            folders.extend(self.after.iter().map(with_slash));
-            folders.retain(|_| self.has_working_folder);
+    fn find_explicit(&mut self, names: &[TexPathBuf]) -> Option<Located> {
+        let with_slash = |folder: &String| TexPath::new(folder).followed_by("/");
+        let mut folders = vec![TexPathBuf::default()];
+
+        if !names[0].is_absolute() {
+            if !self.has_working_folder {
+                return None;
+            }
+            folders.splice(0..0, self.output_folder.iter().map(with_slash));
+            folders.extend(self.document_folder.iter().map(with_slash));
         }
+
+        // Here a name in other letter case comes before the next name.
         folders.chunks(1).find_map(|folder| {
             names
                 .chunks(1)
@@ -218,51 +264,46 @@ impl Finder {
         })
     }
 
-    fn search(&mut self, places: &[Place], names: &[Vec<u8>], insist: bool) -> Option<Found> {
+    fn search(
+        &mut self,
+        path: &[SearchedElement],
+        names: &[TexPathBuf],
+        round: Round,
+    ) -> Option<Located> {
         let listed = self.listed(names);
-        places.iter().find_map(
-            |Place {
-                 element,
-                 is_indexed,
-             }| {
-                if *is_indexed && !insist {
-                    let in_place = |entry: &&Listed| element.stands_for(&entry.path[..entry.top]);
-                    let readable = |entry: &Listed| {
-                        Some((
-                            entry.path.clone(),
-                            self.indexes[entry.index].stamp(&entry.path)?,
-                        ))
-                    };
-                    listed.iter().filter(in_place).find_map(readable)
-                } else if *is_indexed == insist && !element.index_only {
+
+        path.iter().find_map(|searched| {
+            let element = &searched.element;
+            match (round, searched.is_indexed) {
+                (Round::Usual, true) => self.search_listed(element, &listed),
+                (Round::LastResort, false) => None,
+                _ if element.index_only => None,
+                _ => {
                     let folders = self.folders.matching(&element.pattern);
-                    if folders.is_empty() {
-                        None
-                    } else {
-                        self.search_folders(&folders, names)
-                    }
-                } else {
-                    None
+                    self.search_folders(&folders, names)
                 }
-            },
-        )
+            }
+        })
     }
 
-    /// What the indexes know of these names. For `a/b.tex`, that is each `b.tex` in a folder called `a`.
-    fn listed(&self, names: &[Vec<u8>]) -> Vec<Listed> {
+    /// What the indexes know of these names. For `a/b.tex`, that is each `b.tex` in a
+    /// folder called `a`.
+    fn listed(&self, names: &[TexPathBuf]) -> Vec<Listed> {
         let mut listed = Vec::new();
         for name in names {
-            let mut name = name.clone();
-            name.dedup_by(|one, other| (*one, *other) == (b'/', b'/'));
-            let (sub_folder, file) = system::split_folder(&name);
+            let mut name = name.to_vec();
+            name.dedup_by(|one, other| *one == b'/' && *other == b'/');
+            let name = TexPath::new(&name);
+            let sub_folder = name.folder();
+            let file = name.file_name();
+
             for (index, table) in self.indexes.iter().enumerate() {
                 for folder in table.folders_with(file) {
-                    if let Some(top) = folder
-                        .strip_suffix(sub_folder)
-                        .filter(|top| top.ends_with(b"/"))
+                    if let Some(top) = folder.strip_suffix(sub_folder.as_bytes())
+                        && top.ends_with(b"/")
                     {
                         listed.push(Listed {
-                            path: [folder, file].concat(),
+                            path: folder.followed_by(file),
                             top: top.len(),
                             index,
                         });
@@ -273,27 +314,37 @@ impl Finder {
         listed
     }
 
-    fn search_folders(&mut self, folders: &[Vec<u8>], names: &[Vec<u8>]) -> Option<Found> {
-        let spellings = [Spelling::Exact, Spelling::Loose];
-        spellings[..1 + usize::from(self.folds_case)]
+    /// An index may list a file that is gone.
+    fn search_listed(&self, element: &Element, listed: &[Listed]) -> Option<Located> {
+        listed
             .iter()
-            .find_map(|&spelling| {
-                let mut pairs = folders
-                    .iter()
-                    .flat_map(|folder| names.iter().map(move |name| (folder, name)));
-                pairs.find_map(|(folder, name)| {
-                    self.folders
-                        .may_hold(folder, name)
-                        .then(|| self.folders.file(&[&folder[..], name].concat(), spelling))?
-                })
+            .filter(|entry| element.stands_for(TexPath::new(&entry.path[..entry.top])))
+            .find_map(|entry| {
+                let stamp = self.indexes[entry.index].stamp(&entry.path)?;
+                Some(Located::on_disk(entry.path.clone(), stamp))
             })
     }
-}
 
-struct Listed {
-    path: Vec<u8>,
-    /// The length of the part before the name that was asked for.
-    top: usize,
-    /// Which index lists it.
-    index: usize,
+    fn search_folders(&mut self, folders: &[TexPathBuf], names: &[TexPathBuf]) -> Option<Located> {
+        let spellings: &[_] = if self.folds_case {
+            &[Spelling::Exact, Spelling::Loose]
+        } else {
+            &[Spelling::Exact]
+        };
+
+        for &spelling in spellings {
+            for folder in folders {
+                for name in names {
+                    if self.folders.may_hold(folder, name)
+                        && let Some(file) = self
+                            .folders
+                            .file(folder.followed_by(name.as_bytes()), spelling)
+                    {
+                        return Some(file);
+                    }
+                }
+            }
+        }
+        None
+    }
 }

@@ -1,23 +1,35 @@
-//! Searching folders that no `ls-R` covers. Each is listed once, so a miss costs no system call.
+//! Searching folders that no `ls-R` covers. Each is listed once, so a miss costs no
+//! system call.
+//!
+//! A folder's path here ends in a slash, or is empty for the working folder.
 
 use std::collections::HashSet;
-use std::fs;
+use std::path::Path;
 use std::rc::Rc;
+use std::{fs, io};
 
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
-use super::system::{self, Stamp};
+use super::located::Located;
+use super::search_path::AnyDepth;
+use super::stamp::FileIdentity;
+use crate::base::path::{TexPath, TexPathBuf};
 
 #[derive(Clone, Default)]
 pub struct Folders {
     /// The folders that a pattern stands for.
-    expansions: FxHashMap<String, Rc<[Vec<u8>]>>,
-    /// For each folder, its names under their folded form. `None` if it can be entered but not listed.
-    listings: FxHashMap<Vec<u8>, Option<Listing>>,
+    expansions: FxHashMap<String, Rc<[TexPathBuf]>>,
+    listings: FxHashMap<TexPathBuf, Listing>,
 }
 
-type Listing = FxHashMap<Vec<u8>, Vec<u8>>;
+#[derive(Clone)]
+enum Listing {
+    /// Each name under its folded form.
+    Names(FxHashMap<Vec<u8>, Vec<u8>>),
+    /// The folder may be entered, but not listed.
+    Refused,
+}
 
 /// How far a name on disk may differ from the one asked for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,45 +40,46 @@ pub enum Spelling {
 }
 
 impl Folders {
-    pub fn matching(&mut self, pattern: &str) -> Rc<[Vec<u8>]> {
+    pub fn matching(&mut self, pattern: &str) -> Rc<[TexPathBuf]> {
         if let Some(known) = self.expansions.get(pattern) {
             return known.clone();
         }
+
         let folders: Rc<[_]> = expand(pattern.as_bytes()).into();
         self.expansions.insert(pattern.to_owned(), folders.clone());
         folders
     }
 
-    /// False if `folder`, which ends in a slash, is known to hold nothing like `name`.
-    pub fn may_hold(&self, folder: &[u8], name: &[u8]) -> bool {
-        let is_folded = name
-            .iter()
-            .all(|&byte| byte.is_ascii() && !byte.is_ascii_uppercase() && byte != b'/');
-        !is_folded
-            || self
-                .listings
-                .get(folder)
-                .and_then(Option::as_ref)
-                .is_none_or(|names| names.contains_key(name))
+    /// False if `folder` is known to hold nothing like `name`.
+    pub fn may_hold(&self, folder: &TexPath, name: &TexPath) -> bool {
+        debug_assert!(folder.file_name().is_empty());
+        let is_folded = |&byte: &u8| byte.is_ascii() && !byte.is_ascii_uppercase() && byte != b'/';
+        if !name.iter().all(is_folded) {
+            return true;
+        }
+
+        match self.listings.get(folder) {
+            Some(Listing::Names(names)) => names.contains_key(name.as_bytes()),
+            _ => true,
+        }
     }
 
-    /// The regular file at `path`, or one like it in the same folder.
-    pub fn file(&mut self, path: &[u8], spelling: Spelling) -> Option<(Vec<u8>, Stamp)> {
-        let (folder, name) = system::split_folder(path);
+    /// The file at `path`, or one like it in the same folder.
+    pub(super) fn file(&mut self, path: TexPathBuf, spelling: Spelling) -> Option<Located> {
+        let folder = path.folder();
         if !self.listings.contains_key(folder) {
-            self.listings.insert(folder.to_vec(), list(folder));
+            self.listings.insert(folder.to_owned(), list(folder));
         }
+
         let listed = match &self.listings[folder] {
-            Some(listing) if listing.is_empty() => return None,
-            Some(listing) => listing.get(&folded(name))?,
-            None => name,
+            Listing::Names(names) if names.is_empty() => return None,
+            Listing::Names(names) => names.get(&folded(path.file_name()))?,
+            Listing::Refused => path.file_name(),
         };
-        let path = if spelling == Spelling::Exact {
-            path.to_vec()
-        } else {
-            [folder, listed].concat()
-        };
-        Stamp::of_file(system::path_of(&path)).map(|stamp| (path, stamp))
+        match spelling {
+            Spelling::Exact => Located::at(path),
+            Spelling::Loose => Located::at(folder.followed_by(listed)),
+        }
     }
 
     pub fn forget_listings(&mut self) {
@@ -76,73 +89,72 @@ impl Folders {
 
 fn folded(name: &[u8]) -> Vec<u8> {
     match str::from_utf8(name) {
-        Ok(text) if !name.is_ascii() => text
-            .nfc()
-            .collect::<String>()
-            .to_ascii_lowercase()
-            .into_bytes(),
+        Ok(text) if !name.is_ascii() => {
+            let composed: String = text.nfc().collect();
+            composed.to_ascii_lowercase().into_bytes()
+        }
         _ => name.to_ascii_lowercase(),
     }
 }
 
-fn list(folder: &[u8]) -> Option<Listing> {
-    let entries = match fs::read_dir(system::path_of(if folder.is_empty() {
-        b"."
+fn list(folder: &TexPath) -> Listing {
+    let folder = if folder.is_empty() {
+        Path::new(".")
     } else {
-        folder
-    })) {
-        Ok(entries) => entries,
-        Err(error) if error.kind() == std::io::ErrorKind::PermissionDenied => return None,
-        Err(_) => return Some(Listing::default()),
+        folder.as_path()
     };
-    let mut listing = Listing::default();
-    for entry in entries.flatten() {
-        let name = system::bytes_of(entry.file_name().as_ref()).to_vec();
-        listing.entry(folded(&name)).or_insert(name);
+    let entries = match fs::read_dir(folder) {
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => return Listing::Refused,
+        entries => entries.into_iter().flatten().flatten(),
+    };
+
+    let mut names = FxHashMap::default();
+    for entry in entries {
+        let name = entry.file_name().into_encoded_bytes();
+        names.entry(folded(&name)).or_insert(name);
     }
-    Some(listing)
+    Listing::Names(names)
 }
 
-fn expand(pattern: &[u8]) -> Vec<Vec<u8>> {
-    let Some(at) = pattern.windows(2).position(|pair| pair == b"//") else {
-        let folder = [pattern.strip_suffix(b"/").unwrap_or(pattern), b"/"].concat();
-        return if system::path_of(&folder).is_dir() {
-            vec![folder]
-        } else {
-            Vec::new()
-        };
+/// The folders that exist and that `pattern` stands for.
+fn expand(pattern: &[u8]) -> Vec<TexPathBuf> {
+    let Some(AnyDepth { top, rest }) = AnyDepth::first_in(pattern) else {
+        let folder = TexPath::new(pattern.strip_suffix(b"/").unwrap_or(pattern)).followed_by("/");
+        return Vec::from_iter(folder.as_path().is_dir().then_some(folder));
     };
-    let rest = &pattern[at..];
-    let rest = &rest[rest.iter().take_while(|&&byte| byte == b'/').count()..];
-    let folders = with_sub_folders(&pattern[..=at]);
+
+    let folders = with_sub_folders(TexPath::new(top));
     if rest.is_empty() {
-        folders
-    } else {
-        folders
-            .iter()
-            .flat_map(|top| expand(&[top, rest].concat()))
-            .collect()
+        return folders;
     }
+    folders
+        .iter()
+        .flat_map(|top| expand(&top.followed_by(rest)))
+        .collect()
 }
 
-/// `top` and all below it that are not hidden, parents first, each with a final slash. Links are followed once.
-pub fn with_sub_folders(top: &[u8]) -> Vec<Vec<u8>> {
-    let (mut found, mut waiting, mut seen) = (Vec::new(), vec![top.to_vec()], HashSet::new());
+/// `top` and all below it that are not hidden, parents first. Links are followed once.
+pub fn with_sub_folders(top: &TexPath) -> Vec<TexPathBuf> {
+    debug_assert!(top.ends_with(b"/"));
+    let mut found = Vec::new();
+    let mut waiting = vec![top.to_owned()];
+    let mut seen = HashSet::new();
+
     while let Some(folder) = waiting.pop() {
-        let path = system::path_of(&folder);
-        if !fs::metadata(path)
-            .is_ok_and(|metadata| metadata.is_dir() && seen.insert(system::identity(&metadata)))
-        {
+        let is_new_folder = fs::metadata(&folder)
+            .is_ok_and(|metadata| metadata.is_dir() && seen.insert(FileIdentity::of(&metadata)));
+        if !is_new_folder {
             continue;
         }
+
         let first_child = waiting.len();
-        for entry in fs::read_dir(path).into_iter().flatten().flatten() {
-            let name = entry.file_name();
-            let name = system::bytes_of(name.as_ref());
+        for entry in fs::read_dir(&folder).into_iter().flatten().flatten() {
+            let name = entry.file_name().into_encoded_bytes();
             if !name.starts_with(b".") && entry.file_type().is_ok_and(|kind| !kind.is_file()) {
-                waiting.push([&folder, name, b"/"].concat());
+                waiting.push([&folder, &name[..], b"/"].concat().into());
             }
         }
+
         waiting[first_child..].reverse();
         found.push(folder);
     }

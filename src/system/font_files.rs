@@ -15,7 +15,8 @@ use serde::{Deserialize, Serialize};
 use super::cache::Key;
 use super::fontconfig::{FontFolders, FontSettings};
 use super::record::ContentHash;
-use super::{Files, disk, system};
+use super::stamp::FileIdentity;
+use super::{Files, disk};
 use crate::base::path::TexPath;
 
 const EXTENSIONS: [&[u8]; 4] = [b"otf", b"ttf", b"ttc", b"otc"];
@@ -91,13 +92,13 @@ struct Walk {
     list: Vec<u8>,
     witnesses: Vec<Witness>,
     /// Links may lead to a folder twice, or round in a circle.
-    visited: FxHashSet<(u64, u64)>,
+    visited: FxHashSet<FileIdentity>,
 }
 
 impl Walk {
     fn enter(&mut self, folder: &Path) {
         self.witnesses.push(Witness::of(folder.to_owned()));
-        if !fs::metadata(folder).is_ok_and(|state| self.visited.insert(system::identity(&state))) {
+        if !fs::metadata(folder).is_ok_and(|state| self.visited.insert(FileIdentity::of(&state))) {
             return;
         }
 

@@ -1,59 +1,101 @@
-//! A tree's file names as one flat hash table, which is cached so that start-up never parses `ls-R`.
+//! A tree's file names as one flat hash table, which is cached so that start-up never
+//! parses `ls-R`.
 //!
-//! The layout is little-endian words: the number of buckets; where each bucket's entries start, and where the last
-//! one's end; for each entry the offsets of its name and its folder; then those texts, each ended by a line feed.
+//! The layout is little-endian words: the number of buckets; where each bucket's entries
+//! start, and where the last one's end; for each entry the offsets of its name and its
+//! folder; then those texts, each ended by a line feed. A damaged table gives wrong
+//! answers, but no panic.
 
 use std::cell::OnceCell;
 use std::fs::{self, File};
+use std::ops::Range;
 use std::path::Path;
 
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::cache::Key;
-use super::system::{self, Stamp};
-use super::{Blob, Setup};
+use super::stamp::Stamp;
+use super::{Blob, Setup, disk, folders};
+use crate::base::path::{TexPath, TexPathBuf};
 
 pub struct Index {
     /// The tree's folder, with a final slash.
-    pub root: Vec<u8>,
+    pub root: TexPathBuf,
     table: Blob,
     opened_root: OnceCell<Option<File>>,
 }
 
-#[derive(Default)]
-struct Builder {
-    text: Vec<u8>,
-    /// Hash, name and folder, in the order of the listing.
-    entries: Vec<[u32; 3]>,
+/// A table, and the state of the `ls-R` that it was made from.
+#[derive(Clone, Debug)]
+pub(super) struct KnownTable {
+    listing: Stamp,
+    table: Blob,
+}
+
+/// A file, as the offsets of two texts.
+#[derive(Clone, Copy)]
+struct FileEntry {
+    name: u32,
     folder: u32,
 }
 
-impl Builder {
+struct HashedEntry {
+    hash: u32,
+    entry: FileEntry,
+}
+
+#[derive(Default)]
+struct TableBuilder {
+    text: Vec<u8>,
+    /// In the order of the listing.
+    entries: Vec<HashedEntry>,
+    /// Where the files that are added now lie.
+    folder: u32,
+}
+
+impl TableBuilder {
     fn add_text(&mut self, parts: &[&[u8]]) -> u32 {
         let start = self.text.len() as u32;
-        parts
-            .iter()
-            .for_each(|part| self.text.extend_from_slice(part));
+        for part in parts {
+            self.text.extend_from_slice(part);
+        }
+
         self.text.push(b'\n');
         start
     }
 
+    fn begin_folder(&mut self, parts: &[&[u8]]) {
+        self.folder = self.add_text(parts);
+    }
+
     fn add_file(&mut self, name: &[u8]) {
-        let entry = [xxh3_64(name) as u32, self.add_text(&[name]), self.folder];
-        self.entries.push(entry);
+        let hash = xxh3_64(name) as u32;
+        let entry = FileEntry {
+            name: self.add_text(&[name]),
+            folder: self.folder,
+        };
+        self.entries.push(HashedEntry { hash, entry });
     }
 
     fn finish(mut self) -> Vec<u8> {
         let buckets = (self.entries.len() / 2).next_power_of_two() as u32;
-        self.entries.sort_by_key(|entry| entry[0] % buckets);
+        // The sort is stable, so the folders of one name stay in the listing's order.
+        self.entries.sort_by_key(|hashed| hashed.hash % buckets);
+
+        let start_of = |bucket| {
+            self.entries
+                .partition_point(|hashed| hashed.hash % buckets < bucket) as u32
+        };
+        let starts = (0..=buckets).map(start_of);
+
         let text_start = 4 * (buckets + 2 + 2 * self.entries.len() as u32);
-        let starts = (0..=buckets)
-            .map(|bucket| self.entries.partition_point(|e| e[0] % buckets < bucket) as u32);
-        let entries = self
+        let offsets = self
             .entries
             .iter()
-            .flat_map(|entry| [entry[1] + text_start, entry[2] + text_start]);
-        let words = [buckets].into_iter().chain(starts).chain(entries);
+            .flat_map(|hashed| [hashed.entry.name, hashed.entry.folder])
+            .map(|offset| offset + text_start);
+
+        let words = [buckets].into_iter().chain(starts).chain(offsets);
         words
             .flat_map(u32::to_le_bytes)
             .chain(self.text.iter().copied())
@@ -64,43 +106,54 @@ impl Builder {
 impl Index {
     /// The index of the `ls-R` file in `root`, if there is one and it lists anything.
     pub fn of_listing(root: &str, setup: &Setup) -> Option<Self> {
-        let root = format!("{}/", root.trim_end_matches('/'));
-        let (path, stamp) = ["ls-R", "ls-r"].iter().find_map(|name| {
-            let path = Path::new(&root).join(name);
+        let root = TexPath::new(root.trim_end_matches('/')).followed_by("/");
+        let (path, listing) = ["ls-R", "ls-r"].iter().find_map(|name| {
+            let path = root.followed_by(name);
             Stamp::of_file(&path).map(|stamp| (path, stamp))
         })?;
+
         let key = Key::new("index", &root);
-        let (cache, mut known) = (&setup.cache, setup.environment.indexes.borrow_mut());
-        let table = match known.get(&root).cloned().or_else(|| cache.load(&key)) {
-            Some((known, table)) if known == stamp => table,
-            _ => {
-                let table = parse_listing(&fs::read(path).ok()?, root.as_bytes())?;
-                cache.store(&key, &stamp, &table);
+        let cached = || {
+            let (listing, table) = setup.cache.load(&key)?;
+            Some(KnownTable { listing, table })
+        };
+        let mut tables = setup.environment.indexes.borrow_mut();
+
+        let table = match tables.get(&root).cloned().or_else(cached) {
+            Some(known) if known.listing == listing => known.table,
+            known => {
+                if known.is_some() {
+                    setup
+                        .cache
+                        .explain(&key, format_args!("{path} has changed"));
+                }
+                let table = parse_listing(&fs::read(path).ok()?, &root)?;
+                setup.cache.store(&key, &listing, &table);
                 Blob::copy_of(&table)
             }
         };
-        known.insert(root.clone(), (stamp, table.clone()));
-        Some(Self::new(root.into_bytes(), table))
+
+        let index = Self::new(root.clone(), table.clone());
+        tables.insert(root, KnownTable { listing, table });
+        Some(index)
     }
 
     /// The index of a tree without `ls-R`, from one walk over it.
     pub fn of_folder(root: &Path) -> Self {
-        let root = [system::bytes_of(root), b"/"].concat();
-        let mut builder = Builder::default();
-        for folder in super::folders::with_sub_folders(&root) {
-            builder.folder = builder.add_text(&[&folder]);
-            for entry in fs::read_dir(system::path_of(&folder))
-                .into_iter()
-                .flatten()
-                .flatten()
-            {
-                builder.add_file(system::bytes_of(entry.file_name().as_ref()));
+        let root = TexPath::of(root).followed_by("/");
+
+        let mut builder = TableBuilder::default();
+        for folder in folders::with_sub_folders(&root) {
+            builder.begin_folder(&[&folder]);
+            for name in disk::names_in(&folder) {
+                builder.add_file(&name);
             }
         }
         Self::new(root, Blob::copy_of(&builder.finish()))
     }
 
-    fn new(root: Vec<u8>, table: Blob) -> Self {
+    fn new(root: TexPathBuf, table: Blob) -> Self {
+        debug_assert!(root.ends_with(b"/"));
         Self {
             root,
             table,
@@ -109,91 +162,90 @@ impl Index {
     }
 
     /// The state of a file that the index lists.
-    pub fn stamp(&self, path: &[u8]) -> Option<Stamp> {
-        let root = self
-            .opened_root
-            .get_or_init(|| File::open(system::path_of(&self.root)).ok());
-        match (root, path.strip_prefix(&self.root[..])) {
-            (Some(root), Some(below)) if !below.starts_with(b"/") => Stamp::of_file_in(root, below),
-            _ => Stamp::of_file(system::path_of(path)),
+    pub fn stamp(&self, path: &TexPath) -> Option<Stamp> {
+        let root = self.opened_root.get_or_init(|| File::open(&self.root).ok());
+        let below = path.strip_prefix(self.root.as_bytes()).map(TexPath::new);
+
+        match (root, below) {
+            (Some(root), Some(below)) if !below.is_absolute() => Stamp::of_file_in(root, below),
+            _ => Stamp::of_file(path),
         }
     }
 
-    fn word(&self, number: usize) -> usize {
-        let bytes = self
-            .table
-            .get(4 * number..)
-            .and_then(|rest| rest.first_chunk());
-        bytes.map_or(0, |bytes| u32::from_le_bytes(*bytes) as usize)
+    fn word(&self, number: usize) -> u32 {
+        let rest = self.table.get(4 * number..).unwrap_or_default();
+        rest.first_chunk()
+            .map_or(0, |&bytes| u32::from_le_bytes(bytes))
     }
 
-    fn text(&self, offset: usize) -> &[u8] {
-        let rest = self.table.get(offset..).unwrap_or_default();
+    fn bucket_count(&self) -> usize {
+        self.word(0) as usize
+    }
+
+    /// The table from `offset` to its end.
+    fn rest(&self, offset: u32) -> &[u8] {
+        self.table.get(offset as usize..).unwrap_or_default()
+    }
+
+    fn text(&self, offset: u32) -> &[u8] {
+        let rest = self.rest(offset);
         &rest[..memchr::memchr(b'\n', rest).unwrap_or(0)]
     }
 
-    /// The offsets of the name and the folder of the entries in a range of buckets.
-    fn entries(&self, buckets: std::ops::Range<usize>) -> impl Iterator<Item = (usize, usize)> {
-        let first = self.word(0) + 2;
-        (self.word(1 + buckets.start)..self.word(1 + buckets.end).min(self.table.len())).map(
-            move |entry| {
-                (
-                    self.word(first + 2 * entry),
-                    self.word(first + 2 * entry + 1),
-                )
-            },
-        )
+    fn entries(&self, buckets: Range<usize>) -> impl Iterator<Item = FileEntry> {
+        let first_word = self.bucket_count() + 2;
+        let start = self.word(1 + buckets.start) as usize;
+        let end = self.word(1 + buckets.end) as usize;
+
+        (start..end.min(self.table.len())).map(move |entry| FileEntry {
+            name: self.word(first_word + 2 * entry),
+            folder: self.word(first_word + 2 * entry + 1),
+        })
     }
 
     /// The folders that hold a file called `name`, each with a final slash.
-    pub fn folders_with<'a>(&'a self, name: &'a [u8]) -> impl Iterator<Item = &'a [u8]> {
-        let bucket = xxh3_64(name) as u32 as usize % self.word(0).max(1);
-        let is_name = move |offset: usize| {
-            let rest = self
-                .table
-                .get(offset..)
-                .and_then(|text| text.strip_prefix(name));
-            rest.is_some_and(|rest| rest.starts_with(b"\n"))
+    pub fn folders_with<'a>(&'a self, name: &'a [u8]) -> impl Iterator<Item = &'a TexPath> {
+        let bucket = xxh3_64(name) as u32 as usize % self.bucket_count().max(1);
+        let has_name = move |entry: &FileEntry| {
+            let after = self.rest(entry.name).strip_prefix(name);
+            after.is_some_and(|after| after.starts_with(b"\n"))
         };
+
         self.entries(bucket..bucket + 1)
-            .filter(move |entry| is_name(entry.0))
-            .map(|entry| self.text(entry.1))
+            .filter(has_name)
+            .map(|entry| TexPath::new(self.text(entry.folder)))
     }
 
     pub fn names(&self) -> impl Iterator<Item = &[u8]> {
-        self.entries(0..self.word(0))
-            .map(|entry| self.text(entry.0))
+        self.entries(0..self.bucket_count())
+            .map(|entry| self.text(entry.name))
     }
 }
 
-fn parse_listing(listing: &[u8], root: &[u8]) -> Option<Vec<u8>> {
-    let mut builder = Builder::default();
-    let mut in_folder = false;
-    for line in listing
-        .split(|&byte| byte == b'\n')
-        .map(|line| line.strip_suffix(b"\r").unwrap_or(line))
-    {
-        match line
-            .strip_suffix(b":")
-            .filter(|folder| system::is_explicit(folder))
-        {
-            Some(folder) => {
-                let relative = folder.strip_prefix(b"./").unwrap_or(folder);
-                in_folder = folder.starts_with(b"/")
-                    || !relative
-                        .split(|&b| b == b'/')
-                        .any(|part| part.starts_with(b"."));
-                let start = if folder.starts_with(b"/") { &[] } else { root };
-                let end: &[u8] = if relative.is_empty() || relative.ends_with(b"/") {
-                    b""
-                } else {
-                    b"/"
-                };
-                builder.folder = builder.add_text(&[start, relative, end]);
+/// `ls-R` has a line such as `./tex/plain:` for each folder, then the names in it.
+fn parse_listing(listing: &[u8], root: &TexPath) -> Option<Vec<u8>> {
+    let mut builder = TableBuilder::default();
+    let mut is_in_visible_folder = false;
+
+    for line in listing.split(|&byte| byte == b'\n') {
+        let line = line.strip_suffix(b"\r").unwrap_or(line);
+        let heading = line.strip_suffix(b":").map(TexPath::new);
+        let Some(folder) = heading.filter(|folder| folder.is_explicit()) else {
+            if is_in_visible_folder && !line.is_empty() {
+                builder.add_file(line);
             }
-            None if in_folder && !line.is_empty() => builder.add_file(line),
-            None => {}
-        }
+            continue;
+        };
+
+        let below = folder.strip_prefix(b"./").unwrap_or(folder);
+        let is_hidden = below
+            .split(|&byte| byte == b'/')
+            .any(|part| part.starts_with(b"."));
+        is_in_visible_folder = folder.is_absolute() || !is_hidden;
+
+        let start: &[u8] = if folder.is_absolute() { b"" } else { root };
+        let has_slash = below.is_empty() || below.ends_with(b"/");
+        builder.begin_folder(&[start, below, if has_slash { b"" } else { b"/" }]);
     }
     (!builder.entries.is_empty()).then(|| builder.finish())
 }
@@ -202,16 +254,20 @@ fn parse_listing(listing: &[u8], root: &[u8]) -> Option<Vec<u8>> {
 mod tests {
     use super::*;
 
+    fn root() -> &'static TexPath {
+        TexPath::new("/t/")
+    }
+
     #[test]
     fn folders_come_in_the_order_of_the_listing_and_hidden_ones_not_at_all() {
         let listing = b"% ls-R\n./:\nb\n\n./b:\nx.tex\n\n./.git:\nx.tex\n\n./a:\nx.tex\ny.tex\n";
         let index = Index::new(
-            b"/t/".into(),
-            Blob::copy_of(&parse_listing(listing, b"/t/").unwrap()),
+            root().to_owned(),
+            Blob::copy_of(&parse_listing(listing, root()).unwrap()),
         );
         assert_eq!(
             index.folders_with(b"x.tex").collect::<Vec<_>>(),
-            [b"/t/b/", b"/t/a/"]
+            ["/t/b/", "/t/a/"].map(TexPath::new)
         );
         assert_eq!(index.folders_with(b"z.tex").count(), 0);
     }
@@ -220,19 +276,20 @@ mod tests {
     fn fuzz_listings_and_cached_tables() {
         let listing = b"% ls-R\n./:\nb\n\n./b:\nx.tex\n\n/abs/c:\r\nx.tex\ny.tex\n";
         crate::base::fuzzing::with_mutants(
-            &[listing, &parse_listing(listing, b"/t/").unwrap()],
+            &[listing, &parse_listing(listing, root()).unwrap()],
             |bytes| {
                 let folders = |table: &[u8]| {
-                    let index = Index::new(b"/t/".into(), Blob::copy_of(table));
+                    let index = Index::new(root().to_owned(), Blob::copy_of(table));
                     assert!(index.names().count() <= table.len());
                     index
                         .folders_with(b"x.tex")
-                        .map(Vec::from)
+                        .map(TexPath::to_owned)
                         .collect::<Vec<_>>()
                 };
+
                 folders(bytes);
                 assert!(
-                    folders(&parse_listing(bytes, b"/t/").unwrap_or_default())
+                    folders(&parse_listing(bytes, root()).unwrap_or_default())
                         .iter()
                         .all(|folder| folder.ends_with(b"/"))
                 );

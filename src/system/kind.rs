@@ -2,9 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::path::{TexPath, TexPathBuf};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum FileKind {
-    /// Sources, and also images and whatever else a document names: pdfTeX looks for all of them on this path.
+    /// Sources, and also images and whatever else a document names: pdfTeX looks for all
+    /// of them on this path.
     Tex,
     Tfm,
     Vf,
@@ -79,39 +82,36 @@ impl FileKind {
     }
 
     /// The file names that `name` may stand for, in the order in which they are tried.
-    pub(super) fn candidates(self, name: &[u8], suffix_first: bool) -> Vec<Vec<u8>> {
-        const ALSO_TEX: [&str; 8] = [
-            ".sty", ".cls", ".fd", ".aux", ".bbl", ".def", ".clo", ".ldf",
-        ];
-        let others: &[&str] = if self == Self::Tex { &ALSO_TEX } else { &[] };
-        if self
-            .suffixes()
-            .iter()
-            .chain(others)
-            .any(|suffix| name.ends_with(suffix.as_bytes()))
-        {
-            return vec![name.to_vec()];
+    pub(super) fn candidates(self, name: &TexPath, suffix_first: bool) -> Vec<TexPathBuf> {
+        let mut known = self.suffixes().iter().chain(self.other_suffixes());
+        if known.any(|suffix| name.ends_with(suffix.as_bytes())) {
+            return vec![name.to_owned()];
         }
-        let mut names: Vec<_> = self
-            .suffixes()
-            .iter()
-            .map(|suffix| [name, suffix.as_bytes()].concat())
-            .collect();
-        if !matches!(
-            self,
-            Self::Tfm | Self::Vf | Self::Enc | Self::OpenType | Self::Subfont | Self::Bib
-        ) {
-            let has_suffix = super::system::split_folder(name).1.contains(&b'.');
-            names.insert(
-                if has_suffix && !suffix_first {
-                    0
-                } else {
-                    names.len()
-                },
-                name.to_vec(),
-            );
+
+        let suffixes = self.suffixes().iter();
+        let mut names: Vec<_> = suffixes.map(|suffix| name.followed_by(suffix)).collect();
+        if !self.needs_suffix() {
+            let goes_first = !suffix_first && name.file_name().contains(&b'.');
+            names.insert(if goes_first { 0 } else { names.len() }, name.to_owned());
         }
         names
+    }
+
+    /// They are never added, but a name that has one gets no other.
+    fn other_suffixes(self) -> &'static [&'static str] {
+        match self {
+            Self::Tex => &[
+                ".sty", ".cls", ".fd", ".aux", ".bbl", ".def", ".clo", ".ldf",
+            ],
+            _ => &[],
+        }
+    }
+
+    fn needs_suffix(self) -> bool {
+        matches!(
+            self,
+            Self::Tfm | Self::Vf | Self::Enc | Self::OpenType | Self::Subfont | Self::Bib
+        )
     }
 
     /// Whether `name` is the variable of some search path, alone or for one program.

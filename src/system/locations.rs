@@ -1,11 +1,17 @@
-//! Where TeX Live is installed. `build.rs` uses this file too, so it needs nothing but `std`.
+//! Where TeX Live is installed. `build.rs` uses this file too, so it needs nothing but
+//! `std`.
 
 use std::env;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// The folder of an installation's programs, and its main tree, `texmf-dist`.
-pub type Installation = (PathBuf, PathBuf);
+#[derive(Debug, PartialEq, Eq)]
+pub struct Installation {
+    /// The folder of its programs.
+    pub programs: PathBuf,
+    /// Its main tree, `texmf-dist`.
+    pub tree: PathBuf,
+}
 
 /// Folders of programs to try when none on the `PATH` belongs to TeX Live.
 const USUAL_PROGRAM_FOLDERS: [&str; 5] = [
@@ -16,14 +22,16 @@ const USUAL_PROGRAM_FOLDERS: [&str; 5] = [
     "/usr/bin",
 ];
 
-/// Main trees that a package manager may install without any program beside them: Debian and Fedora, Arch, BSD.
+/// Main trees that a package manager may install without any program beside them: Debian
+/// and Fedora, Arch, BSD.
 const SYSTEM_TREES: [&str; 3] = [
     "/usr/share/texlive/texmf-dist",
     "/usr/share/texmf-dist",
     "/usr/local/share/texmf-dist",
 ];
 
-/// The installation whose programs come first on `path`, or else one in a usual place. No program is run.
+/// The installation whose programs come first on `path`, or else one in a usual place. No
+/// program is run.
 pub fn discover(path: &str, home: &str) -> Option<Installation> {
     let program_folders = env::split_paths(path).chain(USUAL_PROGRAM_FOLDERS.map(PathBuf::from));
     program_folders
@@ -62,6 +70,7 @@ fn upstream(home: &str) -> Option<Installation> {
         .flatten()
         .map(|entry| entry.path())
         .collect();
+
     years.sort_by(|a, b| b.file_name().cmp(&a.file_name()));
     years.push(Path::new(home).join(".TinyTeX"));
     years
@@ -72,5 +81,8 @@ fn upstream(home: &str) -> Option<Installation> {
 fn with_tree(programs: &Path, tree: &Path) -> Option<Installation> {
     tree.join("web2c/texmf.cnf")
         .is_file()
-        .then(|| (programs.to_owned(), tree.to_owned()))
+        .then(|| Installation {
+            programs: programs.to_owned(),
+            tree: tree.to_owned(),
+        })
 }

@@ -1,10 +1,12 @@
-//! TeX Live's `mktex` scripts, which make a missing file on demand and print where they have put it.
+//! TeX Live's `mktex` scripts, which make a missing file on demand and print where they
+//! have put it.
 
 use std::fs::File;
 use std::io::{self, Write};
 use std::process::{Command, Stdio};
 
-use super::{FileKind, Files, shell, system};
+use super::{FileKind, Files, child};
+use crate::base::path::{TexPath, TexPathBuf};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Script {
@@ -81,7 +83,8 @@ pub(super) fn is_harmless(word: &[u8]) -> bool {
 impl Files {
     fn may_run(&self, script: Script) -> bool {
         let setup = &self.setup;
-        // A script knows only the installation, and would put its file outside a tree that was given.
+        // A script knows only the installation, and would put its file outside a tree
+        // that was given.
         if setup.in_memory || setup.tree.is_some() || self.is_untrusted() {
             return false;
         }
@@ -99,12 +102,12 @@ impl Files {
         script: Script,
         options: &[&str],
         name: &[u8],
-    ) -> Option<Vec<u8>> {
+    ) -> Option<TexPathBuf> {
         if !self.may_run(script) || name.is_empty() || !is_harmless(name) {
             return None;
         }
 
-        let name = system::text_of(name);
+        let name = String::from_utf8_lossy(name);
         let arguments = [options, &[&name]].concat();
         let line = format!("{} {}", script.program(), arguments.join(" "));
         let is_classic = self.setup.project.is_none();
@@ -121,25 +124,26 @@ impl Files {
         made
     }
 
-    fn run_script(&mut self, script: Script, arguments: &[&str]) -> Option<Vec<u8>> {
+    fn run_script(&mut self, script: Script, arguments: &[&str]) -> Option<TexPathBuf> {
         // The document may have written the METAFONT source itself.
         self.commit_closed_drafts();
 
         let mut command = Command::new(script.program());
-        command.args(arguments).envs(self.child_environment());
+        self.export_to(command.args(arguments));
         command.stdin(Stdio::null()).stdout(Stdio::piped());
         if self.setup.project.is_some() {
             command.stderr(Stdio::null());
-            system::confine(&mut command, self.setup.max_memory);
+            child::confine(&mut command, self.setup.max_memory);
         }
 
         // As for TeX Live, the file counts and the exit status does not.
-        let (_, printed) = shell::capture(command.spawn().ok()?, &self.setup.alarm).ok()?;
-        let path = printed.trim_ascii();
-        system::path_of(path).is_file().then(|| path.to_vec())
+        let printed = child::capture(command.spawn().ok()?, &self.setup.alarm).ok()?;
+        let path = TexPath::new(printed.trim_ascii());
+        path.as_path().is_file().then(|| path.to_owned())
     }
 
-    /// `missfont.log` collects the commands that failed, for the user to run when the cause is gone.
+    /// `missfont.log` collects the commands that failed, for the user to run when the
+    /// cause is gone.
     fn log_missing_font(&self, line: &str) {
         let name = match self.variable("MISSFONT_LOG") {
             Some(name) if name.starts_with('0') => return,
@@ -149,15 +153,15 @@ impl Files {
 
         let first = match self.release().has_output_directory_variable() {
             true => self.output_path(name.as_bytes()),
-            false => name.clone().into_bytes(),
+            false => TexPath::new(&name).to_owned(),
         };
         let fallback = self.variable("TEXMFOUTPUT");
-        let fallback = fallback.map(|folder| format!("{folder}/{name}").into_bytes());
+        let fallback = fallback.map(|folder| format!("{folder}/{name}").into_bytes().into());
 
-        let append = |path: Vec<u8>| {
+        let append = |path: TexPathBuf| {
             let mut options = File::options();
             options.append(true).create(true);
-            options.open(system::path_of(&path)).ok()
+            options.open(&path).ok()
         };
         if let Some(mut log) = [first].into_iter().chain(fallback).find_map(append) {
             let _ = writeln!(log, "{line}");

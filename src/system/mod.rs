@@ -1,12 +1,24 @@
 //! The one door to the disk, the environment and child processes.
 //!
-//! Names and paths are bytes, as in TeX. Every question that a document asks here is noted with its answer in a
-//! [`Record`], on which cached formats, rebuilds, `--deps`, `--watch` and `-recorder` all rest.
+//! [`Files`] is the door for a document. Every question that one asks is noted with its
+//! answer in a [`Record`], on which cached formats, rebuilds, `--deps`, `--watch` and
+//! `-recorder` all rest.
+//!
+//! | To | Start at |
+//! | --- | --- |
+//! | Read a file | `reading`, which asks `resolving`, which asks the `finder` |
+//! | Know a variable | `config`, over the files of an `installation` |
+//! | Write a file | `output`, then `replace`; under the name `rtex` also `drafts` and `authorship` |
+//! | Run a command | `shell` and `mktex` for a document, `process` for rtex itself |
+//! | Allow or refuse | `sandbox` |
+//! | Keep a result | `cache` |
 
 mod accents;
 mod authorship;
 mod blob;
+mod browsing;
 pub mod cache;
+mod child;
 mod clock;
 mod config;
 mod decode;
@@ -19,12 +31,18 @@ mod finder;
 mod folders;
 mod font_files;
 mod fontconfig;
+mod hash;
 mod index;
+mod installation;
+pub mod keyboard;
 mod kind;
+mod located;
 pub mod locations;
 mod long_file;
+pub mod memory;
 mod mktex;
 mod output;
+mod output_file;
 mod pk;
 pub mod process;
 mod project_commands;
@@ -32,121 +50,72 @@ mod reading;
 pub mod record;
 mod release;
 mod replace;
+mod resolving;
 mod sandbox;
 mod search_path;
-pub mod shell;
-pub mod system;
+mod setup;
+mod shell;
+pub mod software;
+mod stamp;
+pub mod tape;
 mod tcx;
 pub mod tool;
 mod variables;
 
 use std::collections::HashMap;
-use std::ffi::OsString;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use blob::Blob;
 pub use cache::Cache;
 pub use clock::{Clock, Moment};
-pub use decode::decoded;
+pub use decode::{decoded, text_of};
 pub use ends::ends_of;
 pub use environment::Environment;
 pub use font_files::{FontSource, is_font_file};
 pub use kind::FileKind;
 pub use long_file::LongFile;
 pub use mktex::{Script, ScriptChoices};
-pub use output::{OutputFile, WriteError};
-pub use reading::InputFile;
-pub use record::{Record, Tape};
+pub use output_file::{OutputFile, WriteError};
+pub use reading::{InputFile, InputText, read_regular_file};
+pub use record::Record;
 pub use release::{RELEASE_FILE, Release};
 pub use replace::replace_file;
+pub use setup::{MAIN_FILE_ALIAS, Project, Setup};
 pub use shell::ShellEscape;
+pub use stamp::is_same_file;
+pub use tape::Tape;
 pub use tcx::CharTables;
 pub use variables::AskedVariables;
 
-use crate::base::alarm::Alarm;
 use crate::base::diagnostic::Diagnostic;
+use crate::base::path::TexPathBuf;
 use config::Config;
 use finder::Finder;
-
-/// How a [`Files`] is to behave. The default is TeX Live's behaviour with an empty environment and no cache.
-#[derive(Clone, Debug, Default)]
-pub struct Setup {
-    pub environment: Environment,
-    /// kpathsea's `progname`, which selects search paths and settings.
-    pub program_name: String,
-    /// `--tree`: this tree and no other.
-    pub tree: Option<PathBuf>,
-    pub cnf_lines: Vec<String>,
-    pub cache: Cache,
-    pub output_folder: Option<PathBuf>,
-    /// Overrides `shell_escape` in `texmf.cnf`.
-    pub shell_escape: Option<ShellEscape>,
-    pub scripts: ScriptChoices,
-    /// Set under the name `rtex`.
-    pub project: Option<Project>,
-    /// The working folder is an empty one in memory, and no command runs: for building formats, and for tests.
-    pub in_memory: bool,
-    /// Every lookup is listed on standard error.
-    pub trace_lookups: bool,
-    /// For each child process.
-    pub max_memory: Option<u64>,
-    /// Stops child processes.
-    pub alarm: Alarm,
-}
-
-impl Setup {
-    /// The output folder that the environment names, if the tree's own programs would heed it.
-    pub fn inherited_output_folder(&self) -> Option<PathBuf> {
-        let folder = self.environment.get(OUTPUT_DIRECTORY_VARIABLE)?;
-        let release = Config::load(self).release();
-        release
-            .has_output_directory_variable()
-            .then(|| folder.into())
-    }
-}
-
-/// The document that `rtex` builds. With one, sub-folders are made as needed, sources are never overwritten, and
-/// text is decoded as its author meant it.
-#[derive(Clone, Debug, Default)]
-pub struct Project {
-    pub main_file: PathBuf,
-    /// Also searched, after the working folder. Empty for the working folder itself.
-    pub folder: PathBuf,
-    /// Stands in for the contents of `main_file`, when that is standard input.
-    pub main_text: Option<Arc<[u8]>>,
-    pub untrusted: bool,
-    pub overwritten: authorship::Overwritten,
-    /// `-v`: the helper programs that the document runs may print their banners.
-    pub is_verbose: bool,
-}
-
-/// A name that always finds `Project::main_file`, whose own may have characters that TeX would act on.
-pub const MAIN_FILE_ALIAS: &[u8] = b"rtex-main-file";
-
-const OUTPUT_DIRECTORY_VARIABLE: &str = "TEXMF_OUTPUT_DIRECTORY";
+use sandbox::NamePolicy;
 
 const MAX_NOTICES: usize = 100;
 
 type MemoryFile = Arc<Mutex<Vec<u8>>>;
 
+/// The file system as one pass sees it.
 pub struct Files {
     setup: Setup,
     finder: Finder,
     shell_escape: ShellEscape,
     /// `openin_any`
-    reading_policy: String,
+    reading_policy: NamePolicy,
     record: Record,
     /// The working folder, with `Setup::in_memory`.
-    memory: HashMap<Vec<u8>, MemoryFile>,
+    memory: HashMap<TexPathBuf, MemoryFile>,
     outputs: output::Outputs,
     drafts: drafts::Drafts,
     authorship: authorship::Authorship,
     /// What child processes are told in `engine`.
     engine_name: &'static str,
     /// Files that count as missing until they are written.
-    hidden: Vec<Vec<u8>>,
-    tape: record::TapeMode,
+    hidden: Vec<TexPathBuf>,
+    tape: tape::TapeMode,
     /// Things that the user should hear about, though TeX has no word for them.
     notices: Vec<Diagnostic>,
 }
@@ -154,13 +123,16 @@ pub struct Files {
 impl Files {
     pub fn new(setup: Setup) -> Self {
         let finder = Finder::new(Config::load(&setup), &setup);
+        let config = &finder.config;
+        let reading_policy = config
+            .expanded("openin_any")
+            .filter(|_| config.release().heeds_openin_any());
+
         let mut files = Self {
             setup,
-            reading_policy: finder
-                .config
-                .expanded("openin_any")
-                .filter(|_| finder.config.release().heeds_openin_any())
-                .unwrap_or_else(|| "a".to_owned()),
+            reading_policy: reading_policy
+                .as_deref()
+                .map_or(NamePolicy::Any, NamePolicy::of),
             finder,
             shell_escape: ShellEscape::Off,
             record: Record::default(),
@@ -170,7 +142,7 @@ impl Files {
             authorship: authorship::Authorship::default(),
             engine_name: "pdftex",
             hidden: Vec::new(),
-            tape: record::TapeMode::Off,
+            tape: tape::TapeMode::Off,
             notices: Vec::new(),
         };
         files.shell_escape = files.configured_shell_escape();
@@ -185,9 +157,10 @@ impl Files {
             in_memory: true,
             ..Setup::default()
         });
+
         for (name, bytes) in contents {
             files.memory.insert(
-                name.as_bytes().to_vec(),
+                name.as_bytes().to_vec().into(),
                 Arc::new(Mutex::new(bytes.to_vec())),
             );
         }
@@ -198,8 +171,8 @@ impl Files {
     #[cfg(test)]
     pub fn written(&self, name: &str) -> Option<Vec<u8>> {
         self.memory
-            .get(name.as_bytes())
-            .map(|file| system::locked(file).clone())
+            .get(crate::base::path::TexPath::new(name))
+            .map(|file| locked(file).clone())
     }
 
     pub fn setup(&self) -> &Setup {
@@ -211,6 +184,7 @@ impl Files {
         self.finder.config.expanded(name)
     }
 
+    /// A positive number at the start of a variable.
     pub fn number(&self, name: &str) -> Option<usize> {
         let value = self.variable(name)?;
         let digits = value
@@ -220,6 +194,7 @@ impl Files {
         digits.parse().ok().filter(|&number| number > 0)
     }
 
+    /// Whether a variable is set to true.
     pub fn switch(&self, name: &str) -> bool {
         self.variable(name)
             .is_some_and(|value| value.starts_with(['t', 'y', '1']))
@@ -241,27 +216,6 @@ impl Files {
         self.engine_name = name;
     }
 
-    /// The variables that TeX Live adds to the environment of each program that it starts.
-    pub fn child_environment(&self) -> Vec<(String, OsString)> {
-        let from_project = self.setup.environment.exported();
-        let mut variables: Vec<_> = from_project
-            .map(|(name, value)| (name.to_owned(), value.into()))
-            .collect();
-        variables.extend(config::exported(&self.setup, self.engine_name));
-
-        if let Some(folder) = &self.setup.output_folder
-            && self.release().has_output_directory_variable()
-        {
-            // Under the name `rtex`, a command may run in another folder.
-            let folder = match self.setup.project {
-                Some(_) => disk::absolute(folder),
-                None => folder.clone(),
-            };
-            variables.push((OUTPUT_DIRECTORY_VARIABLE.to_owned(), folder.into()));
-        }
-        variables
-    }
-
     pub fn record(&self) -> &Record {
         &self.record
     }
@@ -279,7 +233,8 @@ impl Files {
         self
     }
 
-    pub fn hide(&mut self, paths: Vec<Vec<u8>>) {
+    /// Has these files count as missing until they are written.
+    pub fn hide(&mut self, paths: Vec<TexPathBuf>) {
         self.hidden = paths;
     }
 
@@ -303,4 +258,14 @@ impl Files {
             .as_ref()
             .is_some_and(|project| project.untrusted)
     }
+}
+
+/// TeX Live drops every quote from a name.
+fn unquoted(name: &[u8]) -> Vec<u8> {
+    name.iter().copied().filter(|&byte| byte != b'"').collect()
+}
+
+/// What is guarded stays valid even if a thread has panicked.
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,131 +1,41 @@
-//! Writing files. The DVI or PDF file gets its name only when the caller commits it.
+//! Creating the files of a pass.
+//!
+//! There are three kinds. The log is written in place, so that it is there whatever
+//! happens. A stream of `\openout` is too, unless it gets a draft. An *output* (DVI, PDF,
+//! SyncTeX or format) gets its name only when the caller commits it.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::Path;
-use std::process::Child;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
+use super::output_file::{FirstFailure, OutputFile, Sink, WriteError};
 use super::replace::{Replacement, replace_file};
-use super::{Files, MemoryFile, system};
+use super::{Files, MemoryFile, is_same_file, read_regular_file, unquoted};
 use crate::base::diagnostic::Diagnostic;
-use crate::base::path::TexPath;
-
-const BUFFER_SIZE: usize = 1 << 15;
-
-/// The first write that failed, shared by all files of a pass.
-type Failure = Arc<Mutex<Option<WriteError>>>;
-
-#[derive(Debug, thiserror::Error)]
-#[error("cannot write {}: {cause}", String::from_utf8_lossy(path))]
-pub struct WriteError {
-    pub path: Vec<u8>,
-    pub cause: String,
-}
-
-impl WriteError {
-    fn new(path: &[u8], error: &io::Error) -> Self {
-        Self {
-            path: path.to_vec(),
-            cause: error.to_string(),
-        }
-    }
-}
+use crate::base::path::{TexPath, TexPathBuf};
 
 #[derive(Default)]
 pub(super) struct Outputs {
     pending: Vec<Pending>,
-    failure: Failure,
+    pub failure: FirstFailure,
     /// Files that describe an earlier output, and go when this pass's is committed.
-    outdated: Vec<Vec<u8>>,
-    /// The paths of all outputs that were begun, and of those that have got their names.
-    begun: Vec<Vec<u8>>,
-    committed: Vec<Vec<u8>>,
+    outdated: Vec<TexPathBuf>,
+    /// The paths of all outputs that were begun.
+    begun: Vec<TexPathBuf>,
+    /// And of those that have got their names.
+    committed: Vec<TexPathBuf>,
 }
 
 /// An output under a temporary name.
 struct Pending {
-    path: Vec<u8>,
+    path: TexPathBuf,
     replacement: Replacement,
 }
 
-enum Sink {
-    Disk(Arc<File>),
-    Memory(MemoryFile),
-    Pipe(Child),
-}
-
-struct Target {
-    path: Vec<u8>,
-    sink: Sink,
-    failure: Failure,
-}
-
-impl Write for Target {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let result = match &mut self.sink {
-            Sink::Disk(file) => file.write(bytes),
-            Sink::Memory(file) => system::locked(file).write(bytes),
-            Sink::Pipe(child) => {
-                return child
-                    .stdin
-                    .as_mut()
-                    .map_or(Ok(bytes.len()), |pipe| pipe.write(bytes));
-            }
-        };
-        result.inspect_err(|error| {
-            if error.kind() != io::ErrorKind::Interrupted {
-                system::locked(&self.failure).get_or_insert(WriteError {
-                    path: self.path.clone(),
-                    cause: error.to_string(),
-                });
-            }
-        })
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-impl Drop for Target {
-    fn drop(&mut self) {
-        if let Sink::Pipe(child) = &mut self.sink {
-            let _ = child.wait();
-        }
-    }
-}
-
-/// A buffered file that closes when dropped. A failed write is also remembered for `Files::take_write_error`, so
-/// the writer may ignore it.
-pub struct OutputFile(BufWriter<Target>);
-
-impl OutputFile {
-    /// As TeX Live prints it: `a.dvi`, or `out/a.dvi` with an output folder.
-    pub fn path(&self) -> &[u8] {
-        &self.0.get_ref().path
-    }
-}
-
-impl Write for OutputFile {
-    #[inline]
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes)
-    }
-
-    #[inline]
-    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.0.write_all(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
-    }
-}
-
 impl Files {
-    /// For `\openout`: subject to `openout_any`, and `|command` is a pipe. The caller adds `.tex` where TeX does.
-    /// `None` is TeX's "I can't write on file".
+    /// For `\openout`: subject to `openout_any`, and `|command` is a pipe. The caller
+    /// adds `.tex` where TeX does. `None` is TeX's "I can't write on file".
     pub fn create_stream(&mut self, name: &[u8]) -> Option<OutputFile> {
         let name = unquoted(name);
         if let Some(command) = name.strip_prefix(b"|").filter(|_| self.pipes_are_enabled()) {
@@ -137,13 +47,14 @@ impl Files {
                     .filter(|_| is_one_word)
                     .unwrap_or(command),
             )?;
-            return Some(self.output_file(name, Sink::Pipe(child)));
+            return Some(self.output_file(name.into(), Sink::Pipe(child)));
         }
+
         if !self.name_may_be_written(&name) {
             if self.setup.project.is_none() {
                 self.notify(Diagnostic::warning(format!(
                     "not writing to {} (openout_any = p)",
-                    system::shown(&name)
+                    TexPath::new(&name).shown()
                 )));
             }
             return None;
@@ -155,25 +66,27 @@ impl Files {
         self.create(&unquoted(name), Self::open_log)
     }
 
-    /// For the DVI, PDF, SyncTeX or format file. Whatever has that name stays as it is until `commit_outputs`.
+    /// For the DVI, PDF, SyncTeX or format file. Whatever has that name stays as it is
+    /// until `commit_outputs`.
     pub fn create_output(&mut self, name: &[u8]) -> Option<OutputFile> {
         self.create(&unquoted(name), Self::open_pending)
     }
 
-    /// Gives a file the contents that an earlier pass had written to it by its checkpoint.
-    pub fn rewrite(&mut self, path: &[u8], bytes: &[u8]) {
+    /// Gives a file the contents that an earlier pass had written to it by its
+    /// checkpoint.
+    pub fn rewrite(&mut self, path: &TexPath, bytes: &[u8]) {
         if let Err(error) = self.write_again(path, bytes) {
-            self.note_write_error(path, &error);
+            self.outputs.failure.note(path, &error);
         }
         self.finder.forget_listings();
         self.record.note_written(path);
     }
 
-    fn write_again(&mut self, path: &[u8], bytes: &[u8]) -> io::Result<()> {
+    fn write_again(&mut self, path: &TexPath, bytes: &[u8]) -> io::Result<()> {
         if !self.may_restore(path) {
             return Err(io::ErrorKind::PermissionDenied.into());
         }
-        self.prepare(system::path_of(path))?;
+        self.prepare(path.as_path())?;
 
         // A pass writes its log before any other file.
         let is_log = self.record.written.is_empty() && path.ends_with(b".log");
@@ -186,8 +99,8 @@ impl Files {
     }
 
     /// Goes on writing a file that this pass has begun, or that `rewrite` has put back.
-    pub fn reopen(&mut self, path: &[u8]) -> Option<OutputFile> {
-        let target = system::path_of(path);
+    pub fn reopen(&mut self, path: &TexPath) -> Option<OutputFile> {
+        let target = path.as_path();
         let is_own = self.record.has_written(path) && self.may_write(target);
         if !is_own && !self.may_restore(path) {
             return None;
@@ -195,46 +108,42 @@ impl Files {
 
         let append = || File::options().append(true).open(target).ok();
         let file = self.drafts.file(path).or_else(|| append().map(Arc::new))?;
-        Some(self.output_file(path.to_vec(), Sink::Disk(file)))
+        Some(self.output_file(path.to_owned(), Sink::Disk(file)))
     }
 
     /// Where a file called `name` is written.
-    pub fn output_path(&self, name: &[u8]) -> Vec<u8> {
+    pub fn output_path(&self, name: &[u8]) -> TexPathBuf {
         match &self.setup.output_folder {
-            Some(folder) if !name.starts_with(b"/") => TexPath::of(folder)
-                .followed_by([b"/", name].concat())
-                .into_bytes(),
-            _ => name.to_vec(),
+            Some(folder) if !name.starts_with(b"/") => {
+                [TexPath::of(folder), &b"/"[..], name].concat().into()
+            }
+            _ => name.to_vec().into(),
         }
     }
 
     fn create(
         &mut self,
         name: &[u8],
-        open: fn(&mut Self, &[u8]) -> io::Result<Arc<File>>,
+        open: fn(&mut Self, &TexPath) -> io::Result<Arc<File>>,
     ) -> Option<OutputFile> {
         if self.setup.in_memory {
-            let file = MemoryFile::default();
-            self.memory
-                .insert(system::without_dot_slash(name).to_vec(), file.clone());
-            self.record.note_written(name);
-            return Some(self.output_file(name.to_vec(), Sink::Memory(file)));
+            return Some(self.create_in_memory(TexPath::new(name)));
         }
+
         let mut path = self.output_path(name);
-        if !self.may_write(system::path_of(&path)) {
+        if !self.may_write(path.as_path()) {
             self.refuse("write", &path);
             return None;
         }
+
         let mut opened = self
-            .prepare(system::path_of(&path))
+            .prepare(path.as_path())
             .and_then(|()| open(self, &path));
-        let fallback = self
-            .variable("TEXMFOUTPUT")
-            .filter(|_| !name.starts_with(b"/") && self.setup.project.is_none());
-        if let (Err(_), Some(folder)) = (&opened, fallback) {
-            path = [folder.as_bytes(), b"/", name].concat();
+        if let Some(fallback) = self.fallback_path(name).filter(|_| opened.is_err()) {
+            path = fallback;
             opened = open(self, &path);
         }
+
         match opened {
             Ok(file) => {
                 self.finder.forget_listings();
@@ -243,15 +152,27 @@ impl Files {
             }
             Err(error) => {
                 self.notify(Diagnostic::warning(
-                    WriteError {
-                        path,
-                        cause: error.to_string(),
-                    }
-                    .to_string(),
+                    WriteError::new(&path, &error).to_string(),
                 ));
                 None
             }
         }
+    }
+
+    fn create_in_memory(&mut self, path: &TexPath) -> OutputFile {
+        let file = MemoryFile::default();
+        self.memory
+            .insert(path.without_dot_slash().to_owned(), file.clone());
+
+        self.record.note_written(path);
+        self.output_file(path.to_owned(), Sink::Memory(file))
+    }
+
+    /// Where the classic names write a file that cannot be written where it belongs.
+    fn fallback_path(&self, name: &[u8]) -> Option<TexPathBuf> {
+        let folder = self.variable("TEXMFOUTPUT")?;
+        let applies = self.setup.project.is_none() && !name.starts_with(b"/");
+        applies.then(|| [folder.as_bytes(), b"/", name].concat().into())
     }
 
     /// Under the name `rtex`, guards the source and makes the folder.
@@ -259,63 +180,48 @@ impl Files {
         let Some(project) = &self.setup.project else {
             return Ok(());
         };
-        if system::is_same_file(path, &project.main_file) {
+        if is_same_file(path, &project.main_file) {
             return Err(io::Error::other("it is the document's source"));
         }
         path.parent().map_or(Ok(()), fs::create_dir_all)
     }
 
-    fn open_log(&mut self, path: &[u8]) -> io::Result<Arc<File>> {
+    fn open_log(&mut self, path: &TexPath) -> io::Result<Arc<File>> {
         self.remember_earlier_log(path);
-        File::create(system::path_of(path)).map(Arc::new)
+        File::create(path).map(Arc::new)
     }
 
-    fn open_pending(&mut self, path: &[u8]) -> io::Result<Arc<File>> {
+    fn open_pending(&mut self, path: &TexPath) -> io::Result<Arc<File>> {
         self.discard_output(path);
-        let Some(replacement) = Replacement::begin(system::path_of(path))? else {
-            return File::create(system::path_of(path)).map(Arc::new);
+        let Some(replacement) = Replacement::begin(path.as_path())? else {
+            return File::create(path).map(Arc::new);
         };
 
         let file = replacement.file();
-        let path = path.to_vec();
+        let path = path.to_owned();
         self.outputs.begun.push(path.clone());
         self.outputs.pending.push(Pending { path, replacement });
         Ok(file)
     }
 
-    fn output_file(&self, path: Vec<u8>, sink: Sink) -> OutputFile {
-        OutputFile(BufWriter::with_capacity(
-            BUFFER_SIZE,
-            Target {
-                path,
-                sink,
-                failure: self.outputs.failure.clone(),
-            },
-        ))
-    }
-
-    pub(super) fn has_write_error(&self) -> bool {
-        system::locked(&self.outputs.failure).is_some()
-    }
-
-    pub(super) fn note_write_error(&self, path: &[u8], error: &io::Error) {
-        system::locked(&self.outputs.failure).get_or_insert(WriteError::new(path, error));
+    fn output_file(&self, path: TexPathBuf, sink: Sink) -> OutputFile {
+        OutputFile::new(path, sink, &self.outputs.failure)
     }
 
     pub fn take_write_error(&mut self) -> Option<WriteError> {
-        system::locked(&self.outputs.failure).take()
+        self.outputs.failure.take()
     }
 
     /// Where the output that is to be called `path` lies until it is committed.
-    pub fn pending_output(&self, path: &[u8]) -> Option<&Path> {
+    pub fn pending_output(&self, path: &TexPath) -> Option<&Path> {
         self.outputs
             .pending
             .iter()
-            .find(|pending| pending.path == path)
+            .find(|pending| *pending.path == *path)
             .map(|pending| pending.replacement.temporary())
     }
 
-    pub fn pending_paths(&self) -> Vec<Vec<u8>> {
+    pub fn pending_paths(&self) -> Vec<TexPathBuf> {
         self.outputs
             .pending
             .iter()
@@ -323,23 +229,24 @@ impl Files {
             .collect()
     }
 
-    pub fn is_committed(&self, path: &[u8]) -> bool {
+    pub fn is_committed(&self, path: &TexPath) -> bool {
         self.outputs
             .committed
             .iter()
-            .any(|committed| system::is_same_path(committed, path))
+            .any(|committed| committed.is_same_path(path))
     }
 
     /// Whether `create_output` was asked for it.
-    pub fn is_output(&self, path: &[u8]) -> bool {
+    pub fn is_output(&self, path: &TexPath) -> bool {
         self.outputs
             .begun
             .iter()
-            .any(|begun| system::is_same_path(begun, path))
+            .any(|begun| begun.is_same_path(path))
     }
 
-    /// Names the files that no longer fit the output once it is committed. Those that the pass wrote anew will stay.
-    pub fn set_outdated(&mut self, paths: Vec<Vec<u8>>) {
+    /// Names the files that no longer fit the output once it is committed. Those that the
+    /// pass wrote anew will stay.
+    pub fn set_outdated(&mut self, paths: Vec<TexPathBuf>) {
         self.outputs.outdated = paths;
     }
 
@@ -352,7 +259,7 @@ impl Files {
         }
 
         for path in std::mem::take(&mut self.outputs.outdated) {
-            let target = system::path_of(&path);
+            let target = path.as_path();
             let is_ours = !self.setup.in_memory && self.may_write(target);
             if is_ours && !self.is_committed(&path) && target.is_file() {
                 let _ = fs::remove_file(target);
@@ -361,8 +268,10 @@ impl Files {
         Ok(())
     }
 
-    pub fn discard_output(&mut self, path: &[u8]) {
-        self.outputs.pending.retain(|pending| pending.path != path);
+    pub fn discard_output(&mut self, path: &TexPath) {
+        self.outputs
+            .pending
+            .retain(|pending| *pending.path != *path);
     }
 
     pub fn discard_outputs(&mut self) {
@@ -371,26 +280,20 @@ impl Files {
     }
 
     /// Writes a file that a helper program has made, unless it already is so.
-    pub fn write_generated(&mut self, path: &[u8], bytes: &[u8]) -> Result<(), WriteError> {
-        let target = system::path_of(path);
+    pub fn write_generated(&mut self, path: &TexPath, bytes: &[u8]) -> Result<(), WriteError> {
+        let target = path.as_path();
         let written = if !self.may_write(target) {
             Err(io::ErrorKind::PermissionDenied.into())
-        } else if system::read_regular_file(target).is_some_and(|old| old == bytes) {
+        } else if read_regular_file(target).is_some_and(|old| old == bytes) {
             Ok(())
         } else {
             self.prepare(target)
                 .and_then(|()| replace_file(target, bytes))
         };
+
         self.finder.forget_listings();
         self.record.note_written(path);
-        self.outputs.committed.push(path.to_vec());
-        written.map_err(|error| WriteError {
-            path: path.to_vec(),
-            cause: error.to_string(),
-        })
+        self.outputs.committed.push(path.to_owned());
+        written.map_err(|error| WriteError::new(path, &error))
     }
-}
-
-fn unquoted(name: &[u8]) -> Vec<u8> {
-    name.iter().copied().filter(|&byte| byte != b'"').collect()
 }

@@ -6,7 +6,7 @@ use std::io::{self, Read, Seek};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use super::{Environment, shell, system};
+use super::{Environment, child};
 use crate::base::alarm::Alarm;
 
 /// A program with its arguments, not yet started.
@@ -46,9 +46,9 @@ impl Invocation {
     pub fn run(mut self, max_memory: u64, alarm: &Alarm) -> io::Result<Ending> {
         let printed = Printed::by(&mut self.0).map_err(io::Error::other)?;
         self.0.stdin(Stdio::null());
-        system::confine(&mut self.0, Some(max_memory));
+        child::confine(&mut self.0, Some(max_memory));
 
-        let status = shell::wait(self.0.spawn()?, alarm)?;
+        let status = child::wait(self.0.spawn()?, alarm)?;
         Ok(Ending {
             has_succeeded: status.success(),
             printed: String::from_utf8_lossy(&printed.bytes()).into_owned(),

@@ -1,4 +1,5 @@
-//! Which year's TeX Live a tree belongs to. Its macros expect that year's engine, so rtex behaves as that one.
+//! Which year's TeX Live a tree belongs to. Its macros expect that year's engine, so rtex
+//! behaves as that one.
 
 use std::fmt;
 use std::path::Path;
@@ -30,7 +31,8 @@ impl Release {
         Self(year)
     }
 
-    /// Whether `TEXMF_OUTPUT_DIRECTORY` stands in for `-output-directory`, and passes it on to child processes.
+    /// Whether `TEXMF_OUTPUT_DIRECTORY` stands in for `-output-directory`, and passes it
+    /// on to child processes.
     pub(super) fn has_output_directory_variable(self) -> bool {
         self >= Self::of_year(2024)
     }
@@ -48,8 +50,8 @@ impl Release {
          memoize-extract.pl,memoize-extract.py,repstopdf,r-mpost,texosquery-jre8"
     }
 
-    /// The distribution's own `texmf.cnf` opens with a comment that has `texlive/YYYY/texmf-dist`. That file is read
-    /// anyway, so asking it costs nothing.
+    /// The distribution's own `texmf.cnf` opens with a comment that has
+    /// `texlive/YYYY/texmf-dist`. That file is read anyway, so asking it costs nothing.
     pub(super) fn of_configuration(text: &[u8]) -> Option<Self> {
         let opening = &text[..text.len().min(1024)];
         let end = memchr::memmem::find(opening, b"/texmf-dist/web2c/texmf.cnf")?;

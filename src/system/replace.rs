@@ -1,19 +1,20 @@
 //! Replacing a file whole or not at all.
 //!
-//! The new contents grow under a hidden name beside the file, and a rename puts them in its place. To the user the
-//! result must look as if the file had been written in place, as TeX Live writes it: links still lead to it, and its
-//! mode and owner stay. Where a rename cannot give that, the finished contents are copied in.
+//! The new contents grow under a hidden name beside the file, and a rename puts them in
+//! its place. To the user the result must look as if the file had been written in place,
+//! as TeX Live writes it: links still lead to it, and its mode and owner stay. Where a
+//! rename cannot give that, the finished contents are copied in.
 
 use std::ffi::CString;
 use std::fs::{self, File, Metadata};
 use std::io::{self, Seek, SeekFrom, Write};
-use std::os::unix::fs::{MetadataExt, fchown};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::system;
+use super::stamp::FileIdentity;
 use crate::base::path::TexPath;
 
 /// As many as Linux follows.
@@ -29,7 +30,8 @@ pub(super) struct Replacement {
 }
 
 impl Replacement {
-    /// `None` for a device, a pipe or a folder, which only the system can say how to write to.
+    /// `None` for a device, a pipe or a folder, which only the system can say how to
+    /// write to.
     pub fn begin(path: &Path) -> io::Result<Option<Self>> {
         let old = fs::metadata(path).ok();
         if old.as_ref().is_some_and(|old| !old.is_file()) {
@@ -83,7 +85,8 @@ impl Replacement {
             return fs::rename(&self.temporary, &self.target);
         };
 
-        // A rename would leave the file's other names with the old contents. It fails on a file that is a mount.
+        // A rename would leave the file's other names with the old contents. It fails on
+        // a file that is a mount.
         let is_renamed = old.nlink() == 1
             && self.take_on_owner_and_mode(&old).is_ok()
             && fs::rename(&self.temporary, &self.target).is_ok();
@@ -104,7 +107,8 @@ impl Replacement {
         Ok(())
     }
 
-    /// The part that needs new room on the disk goes first, so that a full disk spoils nothing.
+    /// The part that needs new room on the disk goes first, so that a full disk spoils
+    /// nothing.
     fn copy_over(&self, old_length: u64) -> io::Result<()> {
         let mut source = File::open(&self.temporary)?;
         let mut target = File::options().write(true).open(&self.target)?;
@@ -129,7 +133,7 @@ impl Drop for Replacement {
     fn drop(&mut self) {
         // After a rename, the temporary name may already be another run's.
         if let (Ok(there), Ok(ours)) = (fs::metadata(&self.temporary), self.file.metadata())
-            && system::identity(&ours) == system::identity(&there)
+            && FileIdentity::of(&ours) == FileIdentity::of(&there)
         {
             let _ = fs::remove_file(&self.temporary);
         }
@@ -146,8 +150,9 @@ pub fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
     replacement.commit()
 }
 
-/// Where writing to `path` would make or change a file, which need not exist yet. `None` if the way leads through a
-/// name such as `/dev/stdout`, which stands for an open file and not for a place.
+/// Where writing to `path` would make or change a file, which need not exist yet. `None`
+/// if the way leads through a name such as `/dev/stdout`, which stands for an open file
+/// and not for a place.
 fn end_of_links(path: &Path) -> io::Result<Option<PathBuf>> {
     let mut path = path.to_owned();
     for _ in 0..MAX_LINKS {
@@ -172,13 +177,18 @@ fn require_write_access(path: &Path) -> io::Result<()> {
     }
 }
 
+/// A temporary file would be private. From these, the umask is still to be taken.
+pub(super) fn new_file_permissions() -> fs::Permissions {
+    fs::Permissions::from_mode(0o666)
+}
+
 fn is_refusal(error: &io::Error) -> bool {
     use io::ErrorKind::{PermissionDenied, ReadOnlyFilesystem};
     matches!(error.kind(), PermissionDenied | ReadOnlyFilesystem)
 }
 
-/// A hidden file next to `target`. Its name is fixed, so that one left by a killed run is reused; only while another
-/// run holds that one is a random name taken.
+/// A hidden file next to `target`. Its name is fixed, so that one left by a killed run is
+/// reused; only while another run holds that one is a random name taken.
 fn create_beside(target: &Path) -> io::Result<(File, PathBuf)> {
     let hash = xxh3_64(TexPath::of(target).file_name());
     let name = format!(".{hash:016x}.rtex-part");
@@ -197,7 +207,7 @@ fn create_beside(target: &Path) -> io::Result<(File, PathBuf)> {
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
             let file = tempfile::Builder::new()
                 .prefix(&name)
-                .permissions(system::new_file_permissions())
+                .permissions(new_file_permissions())
                 .tempfile_in(fixed.parent().unwrap_or(".".as_ref()))?;
             Ok(file.keep()?)
         }

@@ -1,82 +1,117 @@
 //! What a document may read and write.
+//!
+//! There are two fences. TeX Live's looks only at how a name is spelt, and is always
+//! there. That of `--untrusted` looks at where a file really lies, after all links.
 
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
-use super::{FileKind, Files, embedded, system};
+use super::{FileKind, Files, embedded};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::path::TexPath;
+
+/// The value of `openin_any` or `openout_any`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum NamePolicy {
+    Any,
+    /// No dot files.
+    Restricted,
+    /// Also nothing outside the working folder and the folders for output.
+    Paranoid,
+}
+
+impl NamePolicy {
+    pub fn of(value: &str) -> Self {
+        match value.chars().next() {
+            Some('a' | 'y' | '1') => Self::Any,
+            Some('r' | 'n' | '0') => Self::Restricted,
+            _ => Self::Paranoid,
+        }
+    }
+}
 
 impl Files {
     /// `openin_any`.
     pub(super) fn name_may_be_read(&self, kind: FileKind, name: &[u8]) -> bool {
-        kind != FileKind::Tex || self.name_is_allowed(name, &self.reading_policy)
+        kind != FileKind::Tex || self.name_is_allowed(TexPath::new(name), self.reading_policy)
     }
 
     /// `openout_any`.
     pub(super) fn name_may_be_written(&self, name: &[u8]) -> bool {
-        let policy = self
-            .variable("openout_any")
-            .filter(|_| !self.is_untrusted());
-        self.name_is_allowed(name, policy.as_deref().unwrap_or("p"))
+        let policy = match self.variable("openout_any") {
+            Some(value) if !self.is_untrusted() => NamePolicy::of(&value),
+            _ => NamePolicy::Paranoid,
+        };
+        self.name_is_allowed(TexPath::new(name), policy)
     }
 
-    /// Whether this pass could itself have written the file at `path`, which a cache entry names.
-    pub(super) fn may_restore(&self, path: &[u8]) -> bool {
+    /// Whether this pass could itself have written the file at `path`, which a cache
+    /// entry names.
+    pub(super) fn may_restore(&self, path: &TexPath) -> bool {
         let output_folder = self.output_path(b"");
-        let output_folder = system::without_dot_slash(&output_folder);
-        let name = system::without_dot_slash(path).strip_prefix(output_folder);
+        let output_folder = output_folder.without_dot_slash().as_bytes();
+        let name = path.without_dot_slash().strip_prefix(output_folder);
 
-        self.name_may_be_written(name.unwrap_or(path)) && self.may_write(system::path_of(path))
+        self.name_may_be_written(name.unwrap_or(path)) && self.may_write(path.as_path())
     }
 
-    /// `a` allows any name, `r` no dot files, and `p` also nothing outside the working folder and `TEXMFOUTPUT`.
-    fn name_is_allowed(&self, name: &[u8], policy: &str) -> bool {
-        if policy.starts_with(['a', 'y', '1']) {
+    fn name_is_allowed(&self, name: &TexPath, policy: NamePolicy) -> bool {
+        if policy == NamePolicy::Any {
             return true;
         }
-        let parts: Vec<&[u8]> = name.split(|&byte| byte == b'/').collect();
-        let Some((file, folders)) = parts.split_last() else {
-            return false;
-        };
+
+        let folders = || name.folder().split(|&byte| byte == b'/');
         let is_hidden_folder =
-            |part: &&[u8]| part.starts_with(b".") && !matches!(*part, b"." | b"..");
-        if folders.iter().any(is_hidden_folder) || file.starts_with(b".") && *file != b".tex" {
+            |part: &[u8]| part.starts_with(b".") && !matches!(part, b"." | b"..");
+        let file = name.file_name();
+        if folders().any(is_hidden_folder) || file.starts_with(b".") && file != b".tex" {
             return false;
         }
-        if policy.starts_with(['r', 'n', '0']) {
+        if policy == NamePolicy::Restricted {
             return true;
         }
-        let is_in_output_area = || {
-            let is_announced = self.release().has_output_directory_variable();
-            let output_folder = self.setup.output_folder.clone().filter(|_| is_announced);
-            let fallback = self.variable("TEXMFOUTPUT").map(PathBuf::from);
-            let mut areas = output_folder.into_iter().chain(fallback);
-            areas.any(|top| system::path_of(name).starts_with(top))
-        };
-        !folders.contains(&&b".."[..]) && (!name.starts_with(b"/") || is_in_output_area())
+
+        let leads_up = folders().any(|part| part == b"..");
+        !leads_up && (!name.is_absolute() || self.is_in_folder_for_output(name))
     }
 
-    /// Whether `path`, as the search gave it, lies in a TeX tree rather than among the user's files.
-    pub fn is_in_tree(&self, path: &[u8]) -> bool {
+    fn is_in_folder_for_output(&self, name: &TexPath) -> bool {
+        let is_announced = self.release().has_output_directory_variable();
+        let output_folder = self.setup.output_folder.clone().filter(|_| is_announced);
+        let fallback = self.variable("TEXMFOUTPUT").map(PathBuf::from);
+
+        let mut folders = output_folder.into_iter().chain(fallback);
+        folders.any(|folder| name.as_path().starts_with(folder))
+    }
+
+    /// Whether `path`, as the search gave it, lies in a TeX tree rather than among the
+    /// user's files.
+    pub fn is_in_tree(&self, path: &TexPath) -> bool {
         if path.starts_with(embedded::FOLDER) {
             return true;
         }
-        let path = system::path_of(path);
+        let path = path.as_path();
         path.is_absolute()
             && path.components().all(|part| part != Component::ParentDir)
             && self.tree_roots().iter().any(|root| path.starts_with(root))
     }
 
-    /// With `--untrusted`, whether the file really lies in the document's folder, the output folder or a tree.
-    pub fn may_read(&self, path: &[u8]) -> bool {
+    /// With `--untrusted`, whether the file really lies in the document's folder, the
+    /// output folder or a tree.
+    pub fn may_read(&self, path: &TexPath) -> bool {
         if !self.is_untrusted() {
             return true;
         }
-        let (given, own) = (system::path_of(path), self.own_folders());
-        // A tree's own links are the installer's, and may lead anywhere. A document's are not to be trusted.
+
+        let given = path.as_path();
+        let own = self.own_folders();
+
+        // A tree's own links are the installer's, and may lead anywhere. A document's are
+        // not to be trusted.
         if self.is_in_tree(path) && !own.iter().any(|folder| given.starts_with(folder)) {
             return true;
         }
+
         let trees = self.tree_roots().iter().flat_map(fs::canonicalize);
         fs::canonicalize(given).is_ok_and(|real| {
             (real.is_file() || real.is_dir())
@@ -87,7 +122,8 @@ impl Files {
         })
     }
 
-    /// With `--untrusted`, whether writing to `path` would really stay in the output folder.
+    /// With `--untrusted`, whether writing to `path` would really stay in the output
+    /// folder.
     pub fn may_write(&self, path: &Path) -> bool {
         if !self.is_untrusted() {
             return true;
@@ -95,18 +131,22 @@ impl Files {
         let Ok(path) = std::path::absolute(path) else {
             return false;
         };
+
         let existing = path
             .ancestors()
             .find(|part| part.symlink_metadata().is_ok());
         let Some(real) = existing.and_then(|part| fs::canonicalize(part).ok()) else {
             return false;
         };
-        // The cache and the trees belong to other documents too, even if they lie in the output folder.
+
+        // The cache and the trees belong to other documents too, even if they lie in the
+        // output folder.
         let shared = self
             .tree_roots()
             .iter()
             .map(PathBuf::as_path)
             .chain(self.setup.cache.folder());
+
         let is_hidden = |below: &Path| {
             below
                 .iter()
@@ -132,11 +172,8 @@ impl Files {
         document.chain(self.real_output_folder()).collect()
     }
 
-    pub(super) fn refuse(&mut self, verb: &str, path: &[u8]) {
-        let headline = format!(
-            "--untrusted: refused to {verb} {}",
-            String::from_utf8_lossy(path)
-        );
+    pub(super) fn refuse(&mut self, verb: &str, path: &TexPath) {
+        let headline = format!("--untrusted: refused to {verb} {path}");
         let help = "An untrusted document may use only its own folder, the output folder and the TeX tree.";
         self.notify(Diagnostic::warning(headline).with_help(help));
     }

@@ -1,16 +1,26 @@
 //! kpathsea's notation for search paths: `:`, braces, `~`, `!!` and `//`.
+//!
+//! Variables are expanded first, then braces, which gives a list of elements. `//` stays
+//! in an element, since it is matched against an index, and followed on the disk only
+//! where there is none.
+
+use std::path::PathBuf;
 
 use super::FileKind;
 use super::config::Config;
+use crate::base::path::TexPath;
 
 const MAX_ELEMENTS: usize = 10_000;
-/// Characters of the notation, and private-use characters that stand for them inside a folder's name.
-const PROTECTED: [(char, char); 5] = [
-    (':', '\u{f0000}'),
-    (',', '\u{f0001}'),
-    ('{', '\u{f0002}'),
-    ('}', '\u{f0003}'),
-    ('$', '\u{f0004}'),
+
+/// Inside a real folder's name, each character of the notation is replaced by the
+/// private-use character below it.
+const NOTATION: [char; 5] = [':', ',', '{', '}', '$'];
+const STAND_INS: [char; 5] = [
+    '\u{f0000}',
+    '\u{f0001}',
+    '\u{f0002}',
+    '\u{f0003}',
+    '\u{f0004}',
 ];
 
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
@@ -23,49 +33,67 @@ pub struct Element {
 
 impl Element {
     /// `folder` ends in a slash.
-    pub fn stands_for(&self, folder: &[u8]) -> bool {
-        match self.pattern.trim_end_matches('/').as_bytes() {
-            // The usual case: all below a folder.
-            top if folder.starts_with(top)
-                && folder.get(top.len()) == Some(&b'/')
-                && self.pattern.ends_with("//") =>
-            {
-                true
-            }
-            _ => matches(self.pattern.as_bytes(), folder),
-        }
+    pub fn stands_for(&self, folder: &TexPath) -> bool {
+        debug_assert!(folder.ends_with(b"/"));
+        let top = self.pattern.trim_end_matches('/').as_bytes();
+        let is_below = folder.starts_with(top) && folder.get(top.len()) == Some(&b'/');
+
+        // The usual case comes first: all below a folder.
+        is_below && self.pattern.ends_with("//") || matches(self.pattern.as_bytes(), folder)
     }
 }
 
-/// Hides the notation's characters in the name of a real folder.
-pub fn protect(folder: &str) -> String {
-    folder
-        .chars()
-        .map(|c| {
-            PROTECTED
-                .iter()
-                .find(|pair| pair.0 == c)
-                .map_or(c, |pair| pair.1)
+/// A pattern, parted at a `//`.
+pub struct AnyDepth<'a> {
+    /// With one final slash.
+    pub top: &'a [u8],
+    /// Without slashes at its start.
+    pub rest: &'a [u8],
+}
+
+impl<'a> AnyDepth<'a> {
+    pub fn first_in(pattern: &'a [u8]) -> Option<Self> {
+        let at = pattern.windows(2).position(|pair| pair == b"//")?;
+        let slashes = pattern[at..]
+            .iter()
+            .take_while(|&&byte| byte == b'/')
+            .count();
+
+        Some(Self {
+            top: &pattern[..=at],
+            rest: &pattern[at + slashes..],
         })
-        .collect()
+    }
+}
+
+/// Real folders as a list in the notation, whatever characters their names have.
+pub fn joined(folders: &[PathBuf], separator: &str) -> String {
+    let protected = |folder: &PathBuf| translated(&folder.to_string_lossy(), NOTATION, STAND_INS);
+    folders
+        .iter()
+        .map(protected)
+        .collect::<Vec<_>>()
+        .join(separator)
 }
 
 fn reveal(folder: String) -> String {
     if folder.is_ascii() {
         return folder;
     }
-    folder
-        .chars()
-        .map(|c| {
-            PROTECTED
-                .iter()
-                .find(|pair| pair.1 == c)
-                .map_or(c, |pair| pair.0)
-        })
-        .collect()
+    translated(&folder, STAND_INS, NOTATION)
 }
 
-/// The search path for `kind`: the environment's, in which an empty element stands for that of `texmf.cnf`.
+fn translated(text: &str, from: [char; 5], to: [char; 5]) -> String {
+    let translate = |c| {
+        from.iter()
+            .position(|&known| known == c)
+            .map_or(c, |at| to[at])
+    };
+    text.chars().map(translate).collect()
+}
+
+/// The search path for `kind`: the environment's, in which an empty element stands for
+/// that of `texmf.cnf`.
 pub fn for_kind(config: &Config, kind: FileKind) -> Vec<Element> {
     let names = kind.variables();
     let configured = names
@@ -105,7 +133,8 @@ pub fn elements(config: &Config, path: &str) -> Vec<Element> {
         let mut pattern = config
             .with_home(pattern)
             .unwrap_or_else(|| pattern.to_owned());
-        // Leading slashes are one, or an unset variable before `//` would search the whole disk.
+        // Leading slashes are one, or an unset variable before `//` would search the
+        // whole disk.
         while pattern.starts_with("//") {
             pattern.remove(0);
         }
@@ -125,7 +154,8 @@ pub fn elements(config: &Config, path: &str) -> Vec<Element> {
         .collect()
 }
 
-/// A relative `pattern` taken from `dot` on. Scripts that change folders set `KPSE_DOT` to where they started.
+/// A relative `pattern` taken from `dot` on. Scripts that change folders set `KPSE_DOT`
+/// to where they started.
 fn below(dot: &str, pattern: String) -> String {
     match pattern.strip_prefix('.') {
         _ if pattern.starts_with('/') => pattern,
@@ -134,9 +164,11 @@ fn below(dot: &str, pattern: String) -> String {
     }
 }
 
-/// Expands up to the brace that closes this level. In `{a,b}{c,d}` the left choice varies fastest.
+/// Expands up to the brace that closes this level. In `{a,b}{c,d}` the left choice varies
+/// fastest.
 fn alternatives(text: &mut std::str::Chars, depth: usize) -> Vec<String> {
     const MAX_DEPTH: usize = 50;
+
     let mut finished = Vec::new();
     let mut partial = vec![String::new()];
     while let Some(c) = text.next() {
@@ -158,6 +190,7 @@ fn alternatives(text: &mut std::str::Chars, depth: usize) -> Vec<String> {
             _ => partial.iter_mut().for_each(|start| start.push(c)),
         }
     }
+
     finished.append(&mut partial);
     finished
 }
@@ -173,14 +206,13 @@ fn matches(pattern: &[u8], folder: &[u8]) -> bool {
     if pattern.get(same).is_some_and(|&byte| byte != b'/') {
         return false;
     }
-    let Some(at) = pattern.windows(2).position(|pair| pair == b"//") else {
+    let Some(AnyDepth { top, rest }) = AnyDepth::first_in(pattern) else {
         return folder.strip_suffix(b"/") == Some(pattern.strip_suffix(b"/").unwrap_or(pattern));
     };
-    let Some(below) = folder.strip_prefix(&pattern[..=at]) else {
+    let Some(below) = folder.strip_prefix(top) else {
         return false;
     };
-    let rest = &pattern[at..];
-    let rest = &rest[rest.iter().take_while(|&&byte| byte == b'/').count()..];
+
     rest.is_empty()
         || (0..below.len()).any(|n| (n == 0 || below[n - 1] == b'/') && matches(rest, &below[n..]))
 }

@@ -1,13 +1,16 @@
 //! `\write18` and pipes.
+//!
+//! Every command goes to `/bin/sh`. In restricted mode its program must be on the tree's
+//! list, and each argument is quoted first, so that the shell can act on none of them.
 
-use std::io::{self, Read};
-use std::process::{Child, Command, ExitStatus, Stdio};
-use std::time::Duration;
+use std::io;
+use std::process::{Child, Command, Stdio};
 
-use super::record::TapedFile;
-use super::{Files, system};
-use crate::base::alarm::Alarm;
+use super::setup::OUTPUT_DIRECTORY_VARIABLE;
+use super::tape::{TapeMode, TapedFile};
+use super::{Files, child, config, disk, installation};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::path::{TexPath, TexPathBuf};
 
 const PIPE_CHANNEL: &str = "|";
 
@@ -52,19 +55,46 @@ impl Files {
         if self.is_untrusted() {
             return ShellEscape::Off;
         }
-        self.setup.shell_escape.unwrap_or(
-            match self
-                .variable("shell_escape")
-                .and_then(|value| value.chars().next())
-            {
+
+        let configured = self.variable("shell_escape").unwrap_or_default();
+        self.setup
+            .shell_escape
+            .unwrap_or(match configured.chars().next() {
                 Some('t' | 'y' | '1') => ShellEscape::Full,
                 Some('p') => ShellEscape::Restricted,
                 _ => ShellEscape::Off,
-            },
-        )
+            })
     }
 
-    /// `\write18`. The caller flushes the terminal first, because the command prints there too.
+    /// Gives `command` the variables that TeX Live adds to the environment of each
+    /// program that it starts.
+    pub(super) fn export_to(&self, command: &mut Command) {
+        let setup = &self.setup;
+        command.envs(setup.environment.exported());
+        command.env("progname", &setup.program_name);
+        command.env("engine", self.engine_name);
+
+        let installation = installation::installation_of(&setup.environment);
+        for place in installation.iter().flat_map(installation::self_locations) {
+            command.env(place.name, place.value);
+        }
+        for variable in config::from_cnf_lines(setup) {
+            command.env(variable.name, variable.value);
+        }
+
+        if let Some(folder) = &setup.output_folder
+            && self.release().has_output_directory_variable()
+        {
+            // Under the name `rtex`, a command may run in another folder.
+            match setup.project {
+                Some(_) => command.env(OUTPUT_DIRECTORY_VARIABLE, disk::absolute(folder)),
+                None => command.env(OUTPUT_DIRECTORY_VARIABLE, folder),
+            };
+        }
+    }
+
+    /// `\write18`. The caller flushes the terminal first, because the command prints
+    /// there too.
     pub fn run_shell(&mut self, command: &[u8]) -> ShellOutcome {
         let mut shell = match self.shell_for(command) {
             Ok(shell) => shell,
@@ -72,10 +102,11 @@ impl Files {
         };
         let banner = self.hold_banner(command, &mut shell);
         if let Some(child) = self.spawn(&mut shell)
-            && !wait(child, &self.setup.alarm).is_ok_and(|status| status.success())
+            && !child::wait(child, &self.setup.alarm).is_ok_and(|status| status.success())
         {
             banner.show();
         }
+
         self.finder.forget_folders();
         if self.shell_escape == ShellEscape::Full {
             ShellOutcome::Executed
@@ -91,16 +122,18 @@ impl Files {
     }
 
     pub(super) fn read_pipe(&mut self, command: &[u8]) -> Option<Vec<u8>> {
-        if let Some(taped) = self.tape.play(PIPE_CHANNEL, command) {
-            return taped.map(|file| file.bytes);
+        if let TapeMode::Playing(playback) = &mut self.tape {
+            return Some(playback.next(PIPE_CHANNEL, command)?.bytes);
         }
+
         let mut shell = self.shell_for_pipe(command)?;
-        let (_, bytes) =
-            capture(self.spawn(shell.stdout(Stdio::piped()))?, &self.setup.alarm).ok()?;
+        let running = self.spawn(shell.stdout(Stdio::piped()))?;
+        let bytes = child::capture(running, &self.setup.alarm).ok()?;
+
         self.finder.forget_folders();
         self.tape.record(PIPE_CHANNEL, command, || {
             Some(TapedFile {
-                path: Vec::new(),
+                path: TexPathBuf::default(),
                 modified: 0,
                 bytes: bytes.clone(),
             })
@@ -132,6 +165,7 @@ impl Files {
         if self.setup.in_memory {
             return None;
         }
+
         self.record.commands.extend(
             shell
                 .get_args()
@@ -154,85 +188,65 @@ impl Files {
                 &self.variable("shell_escape_commands").unwrap_or_default(),
             )?,
         };
+
         let mut shell = Command::new("/bin/sh");
-        shell.arg("-c").arg(system::path_of(&line));
-        shell.envs(self.child_environment());
+        shell.arg("-c").arg(TexPath::new(&line).as_path());
+        self.export_to(&mut shell);
         placed.prepare(&mut shell, self);
+
         if self.setup.project.is_some() {
-            // Under the name `rtex` nothing waits for the terminal, and standard output may hold the document.
+            // Under the name `rtex` nothing waits for the terminal, and standard output
+            // may hold the document.
             shell.stdin(Stdio::null()).stdout(io::stderr());
-            system::confine(&mut shell, self.setup.max_memory);
+            child::confine(&mut shell, self.setup.max_memory);
         }
         Ok(shell)
     }
 }
 
-/// Checks the program against the list, and puts every argument in single quotes. Double quotes group words.
+/// Checks the program against the list, and puts every argument in single quotes. Double
+/// quotes group words.
 fn restrict(command: &[u8], allowed: &str) -> Result<Vec<u8>, ShellOutcome> {
-    let is_space = |byte: &u8| matches!(byte, b' ' | b'\t');
-    let command = &command[command.iter().take_while(|byte| is_space(byte)).count()..];
-    let (program, arguments) =
-        command.split_at(command.iter().position(is_space).unwrap_or(command.len()));
+    let (program, arguments) = split_before(without_spaces(command), is_space);
     if program.is_empty() || !allowed.split(',').any(|name| name.as_bytes() == program) {
         return Err(ShellOutcome::NotAllowed);
     }
     if arguments.contains(&b'\'') {
         return Err(ShellOutcome::BadQuoting);
     }
+
     let mut line = program.to_vec();
-    let mut rest = arguments;
-    loop {
-        rest = &rest[rest.iter().take_while(|byte| is_space(byte)).count()..];
-        if rest.is_empty() {
-            return Ok(line);
-        }
-        let (word, after) = rest.split_at(
-            rest.iter()
-                .position(|b| is_space(b) || *b == b'"')
-                .unwrap_or(rest.len()),
-        );
+    let mut rest = without_spaces(arguments);
+    while !rest.is_empty() {
+        let (word, mut after) = split_before(rest, |byte| is_space(byte) || byte == b'"');
         line.extend([b" '", word].concat());
-        rest = after;
-        if let Some(quoted) = rest.strip_prefix(b"\"") {
+
+        if let Some(quoted) = after.strip_prefix(b"\"") {
             let end = memchr::memchr(b'"', quoted).ok_or(ShellOutcome::BadQuoting)?;
             line.extend(&quoted[..end]);
-            rest = &quoted[end + 1..];
-            if !rest.first().is_none_or(is_space) {
+            after = &quoted[end + 1..];
+            if !after.first().copied().is_none_or(is_space) {
                 return Err(ShellOutcome::BadQuoting);
             }
         }
+
         line.push(b'\'');
+        rest = without_spaces(after);
     }
+    Ok(line)
 }
 
-/// Waits for `child`, and ends it if the alarm is raised.
-pub fn wait(mut child: Child, alarm: &Alarm) -> io::Result<ExitStatus> {
-    let mut pause = Duration::from_micros(200);
-    loop {
-        if let Some(status) = child.try_wait()? {
-            return Ok(status);
-        }
-        if alarm.is_raised() {
-            system::end_child(&mut child);
-            return Err(io::ErrorKind::TimedOut.into());
-        }
-        std::thread::sleep(pause);
-        pause = (pause + pause / 8).min(Duration::from_millis(10));
-    }
+fn is_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t')
 }
 
-/// Waits for `child`, and collects its piped standard output.
-pub fn capture(mut child: Child, alarm: &Alarm) -> io::Result<(ExitStatus, Vec<u8>)> {
-    let mut pipe = child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
-    let reader = std::thread::spawn(move || {
-        let mut bytes = Vec::new();
-        pipe.read_to_end(&mut bytes).map(|_| bytes)
-    });
-    let status = wait(child, alarm)?;
-    Ok((
-        status,
-        reader.join().map_err(|_| io::ErrorKind::BrokenPipe)??,
-    ))
+fn split_before(text: &[u8], is_end: impl Fn(u8) -> bool) -> (&[u8], &[u8]) {
+    text.split_at(text.iter().copied().position(is_end).unwrap_or(text.len()))
+}
+
+fn without_spaces(text: &[u8]) -> &[u8] {
+    let (_, rest) = split_before(text, |byte| !is_space(byte));
+    rest
 }
 
 #[cfg(test)]
@@ -254,6 +268,7 @@ mod tests {
             restricted(r#"kpsewhich --format="a b" c"#).unwrap(),
             "kpsewhich '--format=a b' 'c'"
         );
+
         assert_eq!(restricted("bibtex 'a'"), Err(ShellOutcome::BadQuoting));
         assert_eq!(restricted(r#"bibtex "a"b"#), Err(ShellOutcome::BadQuoting));
         assert_eq!(restricted("bibtex;rm a"), Err(ShellOutcome::NotAllowed));
@@ -271,6 +286,7 @@ mod tests {
                 let Ok(line) = restrict(command, "bibtex") else {
                     return;
                 };
+
                 let unquoted: Vec<u8> = line
                     .split(|&byte| byte == b'\'')
                     .step_by(2)

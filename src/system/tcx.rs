@@ -1,11 +1,13 @@
-//! `.tcx` files, which say how bytes in files map to TeX's character codes, and which codes print as themselves.
+//! `.tcx` files, which say how bytes in files map to TeX's character codes, and which
+//! codes print as themselves.
 
 use super::{FileKind, Files};
+use crate::base::path::TexPathBuf;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CharTables {
     /// The file that they came from, which the transcript names.
-    pub path: Vec<u8>,
+    pub path: TexPathBuf,
     /// From a byte in a file to a character code. TeX calls this `xord`.
     pub to_internal: [u8; 256],
     /// The other way: `xchr`.
@@ -19,7 +21,7 @@ impl Default for CharTables {
         let same = std::array::from_fn(|code| code as u8);
         let printable = std::array::from_fn(|code| (32..127).contains(&code));
         Self {
-            path: Vec::new(),
+            path: TexPathBuf::default(),
             to_internal: same,
             to_external: same,
             printable,
@@ -28,7 +30,8 @@ impl Default for CharTables {
 }
 
 impl CharTables {
-    /// Each line has an external code, then optionally the internal one, then optionally 0 for "unprintable".
+    /// Each line has an external code, then optionally the internal one, then optionally
+    /// 0 for "unprintable".
     pub fn parse(text: &[u8]) -> Self {
         let mut tables = Self::default();
         for line in String::from_utf8_lossy(text).lines() {
@@ -41,6 +44,7 @@ impl CharTables {
             let Some(external) = numbers.next() else {
                 continue;
             };
+
             let internal = numbers.next().unwrap_or(external);
             tables.to_internal[usize::from(external)] = internal;
             tables.to_external[usize::from(internal)] = external;
@@ -68,6 +72,7 @@ impl Files {
         let file = self
             .read(FileKind::Web2c, &name)
             .or_else(|| self.read(FileKind::Web2c, &[b"./", &name[..]].concat()));
+
         match file {
             Some(file) => Some(CharTables {
                 path: file.path,
@@ -78,7 +83,7 @@ impl Files {
                 let printable =
                     std::array::from_fn(|code| matches!(code, 9..=11 | 32..=126 | 128..));
                 Some(CharTables {
-                    path: name,
+                    path: name.into(),
                     printable,
                     ..CharTables::default()
                 })

@@ -5,9 +5,10 @@ use std::ffi::CString;
 use std::io::{self, Read};
 use std::sync::Once;
 
-use super::{FileKind, Files, InputFile, Release, replace_file, system};
+use super::{FileKind, Files, InputFile, Release, is_same_file, read_regular_file, replace_file};
 use crate::base::alarm::Alarm;
 use crate::base::diagnostic::Diagnostic;
+use crate::base::path::{TexPath, TexPathBuf};
 
 /// A whole program that runs in this process. The arguments do not include its name.
 pub type Tool = fn(&[Vec<u8>], &mut dyn ToolFiles, &Alarm) -> ToolOutcome;
@@ -44,15 +45,14 @@ pub trait ToolFiles {
 pub struct ToolFolder<'a> {
     pub files: &'a mut Files,
     /// Empty for the working folder.
-    pub folder: &'a [u8],
+    pub folder: &'a TexPath,
     /// Otherwise standard input is empty.
     pub has_standard_input: bool,
 }
 
 impl ToolFolder<'_> {
-    fn path_to(&self, name: &[u8]) -> Vec<u8> {
-        let path = system::path_of(self.folder).join(system::path_of(name));
-        system::bytes_of(&path).to_vec()
+    fn path_to(&self, name: &[u8]) -> TexPathBuf {
+        self.folder.as_path().join(TexPath::new(name)).into()
     }
 }
 
@@ -62,7 +62,7 @@ impl ToolFiles for ToolFolder<'_> {
         if !self.files.name_may_be_read(FileKind::Tex, name) || !self.files.may_read(&path) {
             return None;
         }
-        let bytes = system::read_regular_file(system::path_of(&path))?;
+        let bytes = read_regular_file(&path)?;
         Some(InputFile { path, bytes })
     }
 
@@ -74,12 +74,12 @@ impl ToolFiles for ToolFolder<'_> {
 
     fn write(&mut self, name: &[u8], contents: &[u8]) -> io::Result<()> {
         let path = self.path_to(name);
-        let path = system::path_of(&path);
+        let path = path.as_path();
         if !self.files.name_may_be_written(name) || !self.files.may_write(path) {
             return Err(io::Error::other("openout_any forbids that name"));
         }
         let project = self.files.setup.project.as_ref();
-        if project.is_some_and(|project| system::is_same_file(path, &project.main_file)) {
+        if project.is_some_and(|project| is_same_file(path, &project.main_file)) {
             return Err(io::Error::other("it is the document's source"));
         }
 
@@ -87,7 +87,7 @@ impl ToolFiles for ToolFolder<'_> {
         let fallback = fallback.filter(|_| project.is_none() && path.is_relative());
         self.files.finder.forget_listings();
         replace_file(path, contents).or_else(|error| match fallback {
-            Some(folder) => replace_file(&system::path_of(folder.as_bytes()).join(path), contents),
+            Some(folder) => replace_file(&TexPath::new(&folder).as_path().join(path), contents),
             None => Err(error),
         })
     }
@@ -130,13 +130,13 @@ pub fn collate(one: &[u8], other: &[u8]) -> Ordering {
 impl ToolFiles for std::collections::BTreeMap<&'static str, Vec<u8>> {
     fn read(&mut self, name: &[u8]) -> Option<InputFile> {
         Some(InputFile {
-            path: name.to_vec(),
+            path: name.to_vec().into(),
             bytes: self.get(str::from_utf8(name).ok()?)?.clone(),
         })
     }
 
     fn search(&mut self, kind: FileKind, name: &[u8]) -> Option<InputFile> {
-        kind.candidates(name, true)
+        kind.candidates(TexPath::new(name), true)
             .iter()
             .find_map(|name| self.read(name))
     }

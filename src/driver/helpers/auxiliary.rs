@@ -33,7 +33,7 @@ impl Reader<'_> {
             match argument_of(r"\@input", line) {
                 Some(name) if depth < MAX_NESTING && self.files_read < MAX_FILES => {
                     let path = self.files.output_path(name.as_bytes());
-                    self.read(TexPath::new(&path), depth + 1);
+                    self.read(&path, depth + 1);
                 }
                 Some(_) => {}
                 None => self.lines.push(line.to_vec()),

@@ -79,7 +79,7 @@ fn with_copies(line: &str, task: &mut Task, planner: &mut Planner) -> Option<Str
         .output_path(format!("{name}.glstex").as_bytes());
     task.results.push(Exchanged {
         name: format!("{stem}.glstex"),
-        real_path: TexPath::new(&path).to_owned(),
+        real_path: path.clone(),
     });
 
     // The resource's name is that of its database, unless an option says otherwise.
@@ -105,7 +105,7 @@ fn with_copies(line: &str, task: &mut Task, planner: &mut Planner) -> Option<Str
             planner.report_missing(Lack::Database, task, source);
             return None;
         };
-        copies.push(task.add_renamed_input(TexPath::new(&file.path), "bib", decoded(file.bytes)));
+        copies.push(task.add_renamed_input(&file.path, "bib", decoded(file.bytes)));
     }
 
     kept.insert(0, format!("src={{{}}}", copies.join(",")));

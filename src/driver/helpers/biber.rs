@@ -92,7 +92,7 @@ fn task(control: &TexPath, planner: &mut Planner) -> Option<Task> {
                 return None;
             };
 
-            let path = TexPath::new(&file.path);
+            let path = &file.path;
             let copy = task.add_renamed_input(path, "bib", decoded(file.bytes)) + ".bib";
             text += &format!("{}>{copy}{SOURCE_END}\n", source.tag);
             renamings.push(Renaming { name, copy });
@@ -104,7 +104,7 @@ fn task(control: &TexPath, planner: &mut Planner) -> Option<Task> {
             Ok(text) => with_maps_renamed(text, "per_datasource", &renamings).into_bytes(),
             Err(_) => file.bytes,
         };
-        task.add_input("biber.conf", TexPath::new(&file.path), bytes);
+        task.add_input("biber.conf", &file.path, bytes);
     }
     let text = with_maps_renamed(&text, "bcf:per_datasource", &renamings);
     task.add_input("job.bcf", control, text.into_bytes());

@@ -94,10 +94,10 @@ fn task(aux: &TexPath, planner: &mut Planner) -> Option<Task> {
         return None;
     };
 
-    let style = task.add_renamed_input(TexPath::new(&style.path), "bst", decoded(style.bytes));
+    let style = task.add_renamed_input(&style.path, "bst", decoded(style.bytes));
     let databases: Vec<_> = databases
         .into_iter()
-        .map(|file| task.add_renamed_input(TexPath::new(&file.path), "bib", decoded(file.bytes)))
+        .map(|file| task.add_renamed_input(&file.path, "bib", decoded(file.bytes)))
         .collect();
     let closing = format!(
         "\\bibstyle{{{style}}}\n\\bibdata{{{}}}\n",
@@ -122,7 +122,7 @@ fn task(aux: &TexPath, planner: &mut Planner) -> Option<Task> {
 fn add_sorting_order(task: &mut Task, flag: &str, name: &str, files: &mut Files) {
     match files.read(FileKind::BibStyle, name.as_bytes()) {
         Some(file) => {
-            task.add_input("order.csf", TexPath::new(&file.path), file.bytes);
+            task.add_input("order.csf", &file.path, file.bytes);
             task.add_arguments(&[flag, "order.csf"]);
         }
         None if is_harmless_name(name) => task.add_arguments(&[flag, name]),

@@ -134,7 +134,7 @@ fn glossaries(planner: &Planner) -> Vec<Sorting> {
     let aux = planner
         .files
         .output_path(&planner.job_name.followed_by(".aux"));
-    let aux = text_of(TexPath::new(&aux), planner.files);
+    let aux = text_of(&aux, planner.files);
     let calls = |command: &str| -> Vec<Vec<String>> {
         let lines = aux
             .lines()

@@ -35,7 +35,7 @@ pub fn task(
         let file = planner.files.read(FileKind::IndexStyle, name.as_bytes());
         match file {
             Some(file) if flag == "-d" => {
-                task.add_input("words.dic", TexPath::new(&file.path), file.bytes);
+                task.add_input("words.dic", &file.path, file.bytes);
                 task.add_arguments(&["-d", "words.dic"]);
             }
             Some(file) => style = Some(file),
@@ -54,7 +54,7 @@ pub fn task(
             .read(FileKind::IndexStyle, &namesake.followed_by(".mst"))
     });
     if let Some(style) = style {
-        task.add_input("style.ist", TexPath::new(&style.path), style.bytes);
+        task.add_input("style.ist", &style.path, style.bytes);
         task.add_arguments(&["-s", "style.ist"]);
     }
 

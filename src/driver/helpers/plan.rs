@@ -60,7 +60,7 @@ impl Planner<'_> {
 
     pub fn written(&self) -> Vec<TexPathBuf> {
         let paths = self.files.record().written.iter();
-        paths.map(|path| TexPath::new(path).to_owned()).collect()
+        paths.cloned().collect()
     }
 
     pub fn written_with(&self, extension: &str) -> Vec<TexPathBuf> {
@@ -77,14 +77,14 @@ impl Planner<'_> {
 
     pub fn has_read(&self, name: &str) -> bool {
         let mut found = self.files.record().found();
-        found.any(|path| TexPath::new(path).file_name() == name.as_bytes())
+        found.any(|path| path.file_name() == name.as_bytes())
     }
 
     /// The file that stands in for `result` while that cannot be made. With an output folder, it may lie elsewhere.
     fn stand_in_for(&self, result: &TexPath) -> Option<TexPathBuf> {
         let found = self.files.record().reads.iter().filter_map(|read| {
             let name = TexPath::new(&read.question.name).without_dot_slash();
-            let path = TexPath::new(&read.answer.as_ref()?.path);
+            let path = read.path()?;
             (!name.is_empty() && result.as_path().ends_with(name)).then_some(path)
         });
 

@@ -12,7 +12,7 @@ use crate::system::Files;
 use crate::system::disk::TemporaryFolder;
 use crate::system::process::{Ending, Invocation};
 use crate::system::record::ContentHash;
-use crate::system::system::{self, Software};
+use crate::system::software::{self, Software};
 
 /// A file that the program reads or writes.
 pub struct Exchanged {
@@ -280,7 +280,7 @@ fn not_installed(program: &str) -> Message {
         _ => None,
     };
     let help = match software {
-        Some(software) => format!("install it with `{}`", system::install_command(software)),
+        Some(software) => format!("install it with `{}`", software::install_command(software)),
         None => "it comes with a full TeX Live".to_owned(),
     };
 

@@ -106,7 +106,7 @@ fn add_module(name: &str, task: &mut Task, files: &mut Files) -> Option<String> 
     };
 
     add_required_modules(&file.bytes, task, files);
-    Some(task.add_renamed_input(TexPath::new(&file.path), "xdy", file.bytes) + ".xdy")
+    Some(task.add_renamed_input(&file.path, "xdy", file.bytes) + ".xdy")
 }
 
 /// The project's modules that `(require "name")` loads. They must keep their names.
@@ -120,7 +120,7 @@ fn add_required_modules(module: &[u8], task: &mut Task, files: &mut Files) {
     for name in names {
         let is_new = task.inputs.iter().all(|input| input.file.name != name);
         if is_new && let Some(file) = find_module(name, files) {
-            task.add_input(name, TexPath::new(&file.path), file.bytes.clone());
+            task.add_input(name, &file.path, file.bytes.clone());
             add_required_modules(&file.bytes, task, files);
         }
     }

@@ -4,8 +4,9 @@
 use super::engine::Context;
 use super::{Message, between, characters};
 use crate::base::diagnostic::{Diagnostic, Severity, Topic};
+use crate::base::path::TexPath;
 use crate::driver::Product;
-use crate::system::system;
+use crate::system::text_of;
 
 /// Packages, and the commands and environments that people use without loading them.
 const PACKAGES: [(&str, &str); 15] = [
@@ -140,7 +141,7 @@ pub fn improve(diagnostic: &Diagnostic, message: &mut Message, context: &Context
         .subject
         .as_deref()
         .filter(|_| diagnostic.topic == Topic::UndefinedControlSequence)
-        .map(system::shown);
+        .map(|name| text_of(name).into_owned());
 
     if !context.is_latex {
         let is_extended = |name: &String| {
@@ -213,7 +214,7 @@ pub fn improve(diagnostic: &Diagnostic, message: &mut Message, context: &Context
 fn needs_pdf_output(message: &Message, context: &Context) -> bool {
     let files = context.sources.files;
     let is_there = |name: &str| {
-        let (folder, file) = system::split_folder(name.as_bytes());
+        let name = TexPath::new(name);
         let is_picture = |extension: &[u8]| {
             ["png", "jpg", "jpeg", "pdf"]
                 .iter()
@@ -221,10 +222,13 @@ fn needs_pdf_output(message: &Message, context: &Context) -> bool {
         };
 
         files
-            .names_beside_document(folder)
+            .names_beside_document(name.folder())
             .iter()
-            .map(|found| system::split_extension(found))
-            .any(|(stem, extension)| stem == file && is_picture(extension))
+            .map(TexPath::new)
+            .any(|found| {
+                found.without_extension().as_bytes() == name.file_name()
+                    && is_picture(found.extension())
+            })
     };
 
     let makes_pdf =

@@ -11,12 +11,12 @@ use super::place::{self, Place, Sources};
 use super::speech::{self, Speech};
 use super::{Message, Voice, advice, characters, frames, latex};
 use crate::base::diagnostic::{Diagnostic, Position, Severity, Topic};
+use crate::base::path::TexPath;
 use crate::driver::Request;
 use crate::driver::formats::Built;
 use crate::driver::passes::Pass;
 use crate::font::native::{self, Library};
-use crate::system::Files;
-use crate::system::system;
+use crate::system::{Files, software, text_of};
 
 /// How many lines before the one being read a fault may lie, in an argument or an
 /// environment that was collected.
@@ -129,7 +129,7 @@ impl Context<'_> {
             ..Message::default()
         };
 
-        let subject = || system::shown(diagnostic.subject.as_deref().unwrap_or_default());
+        let subject = || TexPath::new(diagnostic.subject.as_deref().unwrap_or_default()).shown();
         match diagnostic.topic {
             Topic::Message => self.explain_speech(diagnostic, &mut message),
             Topic::ErrMessage => latex::explain_error(diagnostic, &mut message, self),
@@ -145,7 +145,7 @@ impl Context<'_> {
                 message.text = format!("{} {name}", message.text);
                 if let Some(suggestion) = &diagnostic.suggestion {
                     message.help.clear();
-                    message.suggest(Some(system::shown(suggestion)));
+                    message.suggest(Some(text_of(suggestion).into_owned()));
                 }
             }
             Topic::MissingFile => self.explain_missing_file(&subject(), diagnostic, &mut message),
@@ -222,7 +222,7 @@ impl Context<'_> {
     }
 
     pub fn explain_missing_file(&self, name: &str, diagnostic: &Diagnostic, message: &mut Message) {
-        let stem = system::shown(system::split_extension(name.as_bytes()).0);
+        let stem = TexPath::new(name).without_extension().shown();
         self.point_at(&[name, &stem], diagnostic, message);
         let files = self.sources.files;
 
@@ -233,14 +233,14 @@ impl Context<'_> {
             None => message.suggest(
                 files
                     .similar_name(name.as_bytes())
-                    .map(|name| system::shown(&name)),
+                    .map(|name| TexPath::new(&name).shown()),
             ),
         }
 
         if files.tree_roots().is_empty() {
             message
                 .help
-                .push(system::no_tree_advice().trim().to_owned());
+                .push(software::no_tree_advice().trim().to_owned());
         }
     }
 
@@ -274,8 +274,10 @@ impl Context<'_> {
             .setup()
             .project
             .as_ref()
-            .is_some_and(|project| system::bytes_of(&project.main_file) == position.file);
-        is_main || !position.file.trim_ascii().is_empty() && !files.is_in_tree(&position.file)
+            .is_some_and(|project| TexPath::of(&project.main_file).as_bytes() == position.file);
+        is_main
+            || !position.file.trim_ascii().is_empty()
+                && !files.is_in_tree(TexPath::new(&position.file))
     }
 
     pub fn own_position<'d>(&self, diagnostic: &'d Diagnostic) -> Option<&'d Position> {
@@ -353,7 +355,7 @@ impl Context<'_> {
                 .take_while(|inner| *inner != position)
                 .last()?;
             find(
-                system::split_extension(system::split_folder(&inner.file).1).0,
+                TexPath::new(&inner.file).without_extension().file_name(),
                 REACH,
             )
         };
@@ -371,7 +373,7 @@ impl Context<'_> {
         let mut macros: Vec<String> = diagnostic
             .macros
             .iter()
-            .map(|name| system::shown(name).trim_end().to_owned())
+            .map(|name| text_of(name).trim_end().to_owned())
             .collect();
         macros.dedup();
 
@@ -390,7 +392,7 @@ impl Context<'_> {
             let last = diagnostic
                 .last_command
                 .as_deref()
-                .map(system::shown)
+                .map(|name| text_of(name).into_owned())
                 .filter(|last| {
                     Some(last) != macros.last() && diagnostic.last_command != diagnostic.subject
                 });
@@ -410,7 +412,7 @@ impl Context<'_> {
             message.notes.push(format!(
                 "raised at line {} of {}",
                 inner.line,
-                system::shown(system::split_folder(&inner.file).1)
+                text_of(TexPath::new(&inner.file).file_name())
             ));
         }
     }

@@ -7,8 +7,9 @@ use std::path::PathBuf;
 use memchr::memmem;
 
 use crate::base::diagnostic::closest;
+use crate::base::path::TexPath;
 use crate::driver::formats::Built;
-use crate::system::{Files, disk, system};
+use crate::system::{Files, disk, text_of};
 
 /// Suggestions take time, and nobody reads the thousandth.
 const MAX_SUGGESTIONS: usize = 200;
@@ -34,8 +35,8 @@ impl<'a> KnownNames<'a> {
         }
     }
 
-    fn auxiliary_files(&self) -> impl Iterator<Item = &[u8]> {
-        let written = self.files.record().written.iter().map(Vec::as_slice);
+    fn auxiliary_files(&self) -> impl Iterator<Item = &TexPath> {
+        let written = self.files.record().written.iter().map(|path| &**path);
         written.filter(|path| path.ends_with(b".aux"))
     }
 
@@ -108,14 +109,15 @@ impl<'a> KnownNames<'a> {
             .replace(self.suggestions_made.get() + 1)
             < MAX_SUGGESTIONS;
         is_allowed.then(|| {
-            closest(name.as_bytes(), candidates.iter().map(Vec::as_slice)).map(system::shown)
+            closest(name.as_bytes(), candidates.iter().map(Vec::as_slice))
+                .map(|name| text_of(name).into_owned())
         })?
     }
 
     fn names_after<'p>(
         &self,
         starts: &[&str],
-        paths: impl Iterator<Item = &'p [u8]>,
+        paths: impl Iterator<Item = &'p TexPath>,
         is_part: fn(u8) -> bool,
     ) -> Vec<Vec<u8>> {
         let mut names = Vec::new();

@@ -9,8 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::diagnostic::Position;
 use crate::base::line_ends;
+use crate::base::path::TexPath;
 use crate::driver::document::has_source_extension;
-use crate::system::{Files, system};
+use crate::system::Files;
 
 /// Of a longer line, only this much on each side of the point is kept.
 const MAX_CONTEXT: usize = 400;
@@ -55,7 +56,7 @@ impl Place {
         let before = text(start.saturating_sub(MAX_CONTEXT)..start);
         let marked = text(start..end);
         Self {
-            file: system::shown(path),
+            file: TexPath::new(path).shown(),
             line,
             column: text(0..start).chars().count() as u32 + 1,
             span: before.len()..before.len() + marked.len(),
@@ -129,7 +130,11 @@ impl<'a> Sources<'a> {
     }
 
     fn lines(&self, path: &[u8]) -> Rc<SplitText> {
-        let split = || Rc::new(SplitText::of(self.files.text_at(path).unwrap_or_default()));
+        let split = || {
+            Rc::new(SplitText::of(
+                self.files.text_at(TexPath::new(path)).unwrap_or_default(),
+            ))
+        };
         self.lines
             .borrow_mut()
             .entry(path.to_vec())
@@ -196,8 +201,8 @@ impl<'a> Sources<'a> {
         {
             let is_source =
                 has_source_extension(path) || paths.is_empty() && !path.ends_with(b".fmt");
-            if is_source && !self.files.is_in_tree(path) && !paths.contains(&path) {
-                paths.push(path);
+            if is_source && !self.files.is_in_tree(path) && !paths.contains(&path.as_bytes()) {
+                paths.push(path.as_bytes());
             }
         }
         paths

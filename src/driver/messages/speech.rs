@@ -9,7 +9,7 @@ use std::ops::RangeInclusive;
 
 use super::place::{Sources, without_comment};
 use crate::base::diagnostic::Position;
-use crate::system::system;
+use crate::base::path::TexPath;
 
 /// Commands that print their next argument in braces.
 const PRINTING: [&str; 7] = [
@@ -35,7 +35,7 @@ const REPORTING: [&str; 7] = [
 const CLASS_EXTENSIONS: [&[u8]; 2] = [b"cls", b"clo"];
 
 pub fn is_class_file(path: &[u8]) -> bool {
-    CLASS_EXTENSIONS.contains(&system::split_extension(path).1)
+    CLASS_EXTENSIONS.contains(&TexPath::new(path).extension())
 }
 
 /// The printing commands in the user's files.

@@ -3,6 +3,7 @@
 use crate::base::arith::Scaled;
 use crate::base::flow::{Flow, Stop};
 use crate::base::parameters::IntParam;
+use crate::base::path::TexPathBuf;
 use crate::engine::Engine;
 use crate::engine::scan::file_name::quoted;
 use crate::engine::transcript::problem::Problem;
@@ -133,7 +134,7 @@ impl Engine {
         let buffer_size = self.outside.settings.limits.dvi_buf_size;
 
         *self.lasting.output.dvi = DviWriter::new(buffer_size, magnification, &self.dvi_comment());
-        self.lasting.output.path = Some(file.path().to_vec());
+        self.lasting.output.path = Some(file.path().to_owned());
         Ok(Box::new(DviSpool::new(file)))
     }
 
@@ -173,7 +174,7 @@ impl Engine {
     }
 
     /// Ends the output file, and gives its pages and its path.
-    pub(crate) fn finish_output(&mut self) -> Flow<(u32, Option<Vec<u8>>)> {
+    pub(crate) fn finish_output(&mut self) -> Flow<(u32, Option<TexPathBuf>)> {
         let path = if self.has_chosen_pdf() {
             self.finish_pdf()
         } else {
@@ -185,7 +186,7 @@ impl Engine {
 
     /// Ends the DVI file, says so, and gives its path. If there is none, says that there
     /// were no pages.
-    fn finish_dvi(&mut self) -> Flow<Option<Vec<u8>>> {
+    fn finish_dvi(&mut self) -> Flow<Option<TexPathBuf>> {
         let Some((spool, path)) = self.outside.dvi.take().zip(self.lasting.output.path.take())
         else {
             self.out().print_nl("No pages of output.");

@@ -120,7 +120,7 @@ impl Engine {
         let path = self.lasting.input.path(file)?;
         let name = match path.strip_prefix(b"./") {
             Some(name) if !specials.named_with_dot.contains(&file) => name,
-            _ => path,
+            _ => path.as_bytes(),
         };
         let text = [
             format!("src:{} ", self.lasting.input.line_number()).as_bytes(),

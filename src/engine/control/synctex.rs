@@ -3,12 +3,12 @@
 
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
-use crate::base::path::TexPath;
+use crate::base::path::{TexPath, TexPathBuf};
 use crate::engine::Engine;
 use crate::engine::scan::file_name::quoted;
 use crate::engine::{History, Program};
-use crate::output::synctex::{Options, Preamble, Sheet, SyncFile};
-use crate::system::system;
+use crate::output::synctex::{Sheet, SyncFile, SyncHeader, SyncOptions};
+use crate::system::disk;
 use crate::typeset::pdf_node::ObjectId;
 use crate::typeset::{Node, SourceMark, TypesetHost};
 
@@ -33,8 +33,8 @@ impl Engine {
         }
     }
 
-    fn synctex_options(&self) -> Options {
-        Options(self.outside.settings.synctex.unwrap_or(1))
+    fn synctex_options(&self) -> SyncOptions {
+        SyncOptions(self.outside.settings.synctex.unwrap_or(1))
     }
 
     /// Where the records of the next page go, if `\synctex` is on and `-synctex=0` does
@@ -80,12 +80,12 @@ impl Engine {
     fn begin_synctex(&mut self) -> Flow {
         let options = self.synctex_options();
         let file = self.job_file(options.extension())?;
-        let path = file.path().to_vec();
+        let path = file.path().to_owned();
 
         let inputs = self.lasting.input.paths().iter();
-        let preamble = Preamble {
+        let preamble = SyncHeader {
             options,
-            inputs: inputs.map(|path| system::absolute(path)).collect(),
+            inputs: inputs.map(|path| absolute(path)).collect(),
             is_pdf: self.writes_pdf(),
             magnification: self.prepare_magnification()?,
         };
@@ -96,7 +96,7 @@ impl Engine {
     fn list_new_inputs(&mut self) {
         if let Some((file, _)) = &mut self.outside.synctex {
             let mut new_inputs = self.lasting.input.paths().iter().skip(file.inputs as usize);
-            _ = new_inputs.try_for_each(|path| file.add_input(&system::absolute(path)));
+            _ = new_inputs.try_for_each(|path| file.add_input(&absolute(path)));
         }
     }
 
@@ -119,7 +119,7 @@ impl Engine {
         // TeX Live prints this past TeX's own count of the columns.
         if self.lasting.printer.target.has_terminal() {
             let name = quoted(&path);
-            let end: &[u8] = if name == path { b"." } else { b"" };
+            let end: &[u8] = if name == path.as_bytes() { b"." } else { b"" };
             let line = [b"\nSyncTeX written on ", &name[..], end].concat();
             self.lasting.printer.raw_to_terminal(&line);
         }
@@ -130,11 +130,16 @@ impl Engine {
         if let Some(log) = &self.lasting.job.log_path
             && self.outside.settings.program != Program::Tex
         {
-            let job = TexPath::new(log).without_extension();
-            let paths = Options::EXTENSIONS.map(|end| job.followed_by(end).into_bytes());
+            let job = log.without_extension();
+            let paths = SyncOptions::EXTENSIONS.map(|end| job.followed_by(end));
             self.outside.files.set_outdated(paths.into());
         }
     }
+}
+
+/// The path from the root, with any `./` left in.
+fn absolute(path: &TexPath) -> TexPathBuf {
+    disk::working_folder().unwrap_or_default().join(path).into()
 }
 
 /// Boxes can lie too deep for recursion to be free, so this keeps its own stack.

@@ -168,7 +168,7 @@ impl Engine {
     /// Closes the file that the stream had. A number past the last stream has none.
     fn set_out_stream(&mut self, stream: u8, file: Option<OutputFile>) {
         if let Some(path) = self.lasting.streams.writing.get_mut(usize::from(stream)) {
-            *path = file.as_ref().map(|file| file.path().to_vec());
+            *path = file.as_ref().map(|file| file.path().to_owned());
             self.outside.streams[usize::from(stream)] = file;
         }
     }

@@ -12,6 +12,7 @@ use crate::engine::input::lines::Lines;
 use crate::engine::input::source::Origin;
 use crate::engine::scan::file_name::Purpose;
 use crate::engine::state::command::InputCommand;
+use crate::system::InputText;
 use crate::typeset::OutputName;
 
 impl Engine {
@@ -32,7 +33,7 @@ impl Engine {
     pub(crate) fn start_input(&mut self, command: Token) -> Flow {
         let mut name = self.scan_file_name(command)?;
         self.check_room_for_source()?;
-        let (file, rest) = loop {
+        let file = loop {
             match self
                 .outside
                 .files
@@ -44,12 +45,12 @@ impl Engine {
         };
         let tag = self.lasting.input.register_file(file.path.clone());
         self.note_spelling(tag, &name.area);
-        let lines = match rest {
-            Some(rest) => {
-                self.outside.long_files.push((tag, rest.into()));
+        let lines = match file.text {
+            InputText::Long(rest) => {
+                self.outside.long_files.push((tag, rest));
                 Lines::of_long_file()
             }
-            None => Lines::of_file(file.bytes),
+            InputText::Whole(text) => Lines::of_file(text),
         };
         self.begin_source(Origin::File(tag), lines)?;
 

@@ -11,8 +11,9 @@
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::base::path::TexPathBuf;
 use crate::engine::{Interaction, OutputFormat, Program, Settings};
-use crate::system::record::{TapeEntry, TapedFile};
+use crate::system::tape::{TapeEntry, TapedFile};
 use crate::system::{CharTables, Clock, Moment, ShellEscape, Tape};
 
 const MAGIC: &[u8] = b"rtex format\n";
@@ -166,7 +167,7 @@ impl Inputs {
             random_seed,
         } = settings.clock;
 
-        let stored = |file: TapedFile| (file.path, file.modified, file.bytes);
+        let stored = |file: TapedFile| (file.path.into_bytes(), file.modified, file.bytes);
         let rows = |tables: &CharTables| {
             (0..256)
                 .map(|code| {
@@ -271,7 +272,7 @@ impl Inputs {
         };
 
         let taped = |(path, modified, bytes)| TapedFile {
-            path,
+            path: TexPathBuf::from(path),
             modified,
             bytes,
         };

@@ -14,6 +14,7 @@ use bytemuck::Zeroable;
 use serde::{Deserialize, Serialize};
 
 use crate::base::parameters::TokensParam;
+use crate::base::path::{TexPath, TexPathBuf};
 use crate::base::place::FileTag;
 
 use crate::base::token::Token;
@@ -120,7 +121,7 @@ pub struct Input {
     pub source: Source,
     outer_sources: Vec<Source>,
     /// The path of each file that was opened, by its tag.
-    paths: Vec<Vec<u8>>,
+    paths: Vec<TexPathBuf>,
     /// `\XeTeXdefaultencoding`, unless each file is to tell its own.
     pub default_encoding: Option<InputEncoding>,
     /// `\endinput` has been seen.
@@ -326,19 +327,19 @@ impl Input {
     }
 
     /// The tag for a file that is about to be read.
-    pub fn register_file(&mut self, path: Vec<u8>) -> FileTag {
+    pub fn register_file(&mut self, path: TexPathBuf) -> FileTag {
         self.paths.push(path);
         FileTag(self.paths.len() as u32)
     }
 
-    pub fn path(&self, tag: FileTag) -> Option<&[u8]> {
+    pub fn path(&self, tag: FileTag) -> Option<&TexPath> {
         self.paths
             .get((tag.0 as usize).checked_sub(1)?)
-            .map(Vec::as_slice)
+            .map(|path| &**path)
     }
 
     /// The path of every file that was opened, in the order of their tags.
-    pub fn paths(&self) -> &[Vec<u8>] {
+    pub fn paths(&self) -> &[TexPathBuf] {
         &self.paths
     }
 

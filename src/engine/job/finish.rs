@@ -3,6 +3,7 @@
 use crate::base::diagnostic::{Diagnostic, Opening, Severity, Topic};
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
+use crate::base::path::TexPathBuf;
 use crate::base::printer::Target;
 use crate::engine::Engine;
 use crate::engine::control::Ending;
@@ -177,7 +178,7 @@ impl Engine {
 
     /// Returns the number of pages, and the path of the output. TeX calls this
     /// `close_files_and_terminate`.
-    pub(super) fn close_files(&mut self) -> (u32, Option<Vec<u8>>) {
+    pub(super) fn close_files(&mut self) -> (u32, Option<TexPathBuf>) {
         self.lasting.printer.copy = None;
         self.outside.streams = Default::default();
         self.lasting.state.overwrite_int(IntParam::NewLineChar, -1);

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use crate::base::path::TexPathBuf;
 use crate::engine::{History, Keyboard, Observer, Program};
 use crate::system::{Blob, Files, OutputFile};
 
@@ -64,6 +65,6 @@ pub struct Outcome {
     pub pages: u32,
     /// The path of the finished DVI or PDF file, as `OutputFile::path` gave it. `None` if
     /// there is none, or if it was abandoned half-way.
-    pub output: Option<Vec<u8>>,
+    pub output: Option<TexPathBuf>,
     pub dump: Option<Dump>,
 }

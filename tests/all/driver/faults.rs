@@ -153,7 +153,11 @@ fn a_damaged_cache_is_rebuilt_and_an_unusable_one_only_costs_time() {
             damage(&mut bytes);
             sandbox.write(&name, bytes);
         }
-        sandbox.rtex("a").succeeds().says("building the tex format");
+        let run = sandbox
+            .rtex("-v a")
+            .succeeds()
+            .says("building the tex format");
+        run.says("not using the cached index: it is damaged");
         assert_eq!(sandbox.read("a.dvi"), good);
     }
     sandbox

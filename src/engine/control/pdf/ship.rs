@@ -3,6 +3,7 @@
 use super::host::NO_OUTPUT;
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
+use crate::base::path::TexPathBuf;
 use crate::engine::Engine;
 use crate::engine::History;
 use crate::engine::job_files::banner;
@@ -189,7 +190,7 @@ impl Engine {
         };
 
         let output = &mut self.lasting.output;
-        output.path = Some(file.path().to_vec());
+        output.path = Some(file.path().to_owned());
         self.outside.pdf = Some(PdfSpool::new(file, &mut output.pdf, version, commitment));
         Ok(())
     }
@@ -260,7 +261,7 @@ impl Engine {
 
     /// Ends the PDF file, says so, and gives its path. A file that is not complete is
     /// thrown away.
-    pub(crate) fn finish_pdf(&mut self) -> Flow<Option<Vec<u8>>> {
+    pub(crate) fn finish_pdf(&mut self) -> Flow<Option<TexPathBuf>> {
         let is_complete = if self.lasting.transcript.history() == History::FatalError {
             Ok(false)
         } else {

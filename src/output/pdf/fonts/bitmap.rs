@@ -76,7 +76,7 @@ fn read_bitmaps(
     let found = host
         .files()
         .read_pk(&name, dpi as u32, raster.resolution as u32, &mode);
-    let Some((file, _)) = found else {
+    let Some(file) = found else {
         let cause = format!("Font {} at {dpi} not found", name.escape_ascii());
         return Err(PdfError::file(&name, cause));
     };

@@ -9,6 +9,7 @@ use super::jpeg::{self, Jpeg};
 use super::png_file::{self, Png};
 use super::{PageBox, PageChoice};
 use crate::base::arith::Scaled;
+use crate::base::path::TexPathBuf;
 use crate::font::binary::Malformed;
 use crate::output::pdf::PdfVersion;
 
@@ -51,7 +52,7 @@ pub struct ImageFacts {
     /// As the document gave it.
     pub(super) name: Vec<u8>,
     /// Where that name was found.
-    pub path: Vec<u8>,
+    pub path: TexPathBuf,
     pub kind: ImageKind,
     /// In pixels, or for a PDF page in scaled points, before it is turned.
     pub size: PerAxis,
@@ -117,7 +118,7 @@ impl ImageFacts {
     fn new(kind: ImageKind, size: PerAxis) -> Self {
         Self {
             name: Vec::new(),
-            path: Vec::new(),
+            path: TexPathBuf::default(),
             kind,
             size,
             resolution: PerAxis::default(),

@@ -29,6 +29,7 @@ use super::PdfVersion;
 use super::error::{InFile, PdfError, PdfResult};
 use super::syntax::{ObjectId, Syntax};
 use super::writer::ObjectWriter;
+use crate::base::path::{TexPath, TexPathBuf};
 use crate::system::{FileKind, Files};
 
 /// Included PDF files that stay parsed, for documents that take many pages from one.
@@ -88,7 +89,7 @@ pub struct Images {
 }
 
 struct OpenPdf {
-    path: Vec<u8>,
+    path: TexPathBuf,
     /// Only a large file has one.
     stamp: Option<FileStamp>,
     hash: u64,
@@ -124,7 +125,7 @@ fn is_pdf(file: &[u8]) -> bool {
         && memchr::memmem::find(opening, b"%PDF-").is_some()
 }
 
-fn locate(files: &mut Files, name: &[u8]) -> PdfResult<Vec<u8>> {
+fn locate(files: &mut Files, name: &[u8]) -> PdfResult<TexPathBuf> {
     files
         .locate(FileKind::Tex, name)
         .ok_or_else(|| not_found(name))
@@ -154,8 +155,8 @@ impl ImageObject {
 
 impl Images {
     /// `name` has been found at `path`.
-    fn open(&mut self, files: &mut Files, name: &[u8], path: &[u8]) -> PdfResult<ImageFile> {
-        let index = self.open.iter().position(|open| open.path == path);
+    fn open(&mut self, files: &mut Files, name: &[u8], path: &TexPath) -> PdfResult<ImageFile> {
+        let index = self.open.iter().position(|open| *open.path == *path);
         let mut known = index.map(|index| self.open.remove(index));
 
         let is_unchanged =
@@ -183,7 +184,7 @@ impl Images {
             self.open.remove(0);
         }
         self.open.push(OpenPdf {
-            path: path.to_vec(),
+            path: path.to_owned(),
             stamp: modified.map(|modified| FileStamp { size, modified }),
             hash,
             pdf,
