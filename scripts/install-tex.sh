@@ -22,7 +22,7 @@ has_tree() { has_file tex/latex/amsmath; }
 has_tests() {
     for program in bibtex biber bib2gls java makeindex xindy texindex dvips repstopdf gs pdftotext qpdf synctex; do has_program $program || return 1; done
     for folder in biblatex glossaries nomencl beamer booktabs fontspec; do has_file tex/latex/$folder || return 1; done
-    has_file tex/csplain
+    has_file tex/csplain && has_file fonts/misc/xetex/fontmapping/arabxetex
 }
 
 has_bench() { has_tests && has_program latexmk && has_file tex/latex/pgfplots && has_file tex/latex/siunitx; }
@@ -47,17 +47,17 @@ if has_program apt-get; then
     $sudo apt-get -qq update
     $sudo env DEBIAN_FRONTEND=noninteractive apt-get -qq install -y --no-install-recommends $(packages \
         "texlive-latex-recommended" \
-        "texlive-latex-extra texlive-bibtex-extra texlive-fonts-recommended texlive-lang-czechslovak texlive-font-utils xindy ghostscript default-jre-headless biber texinfo poppler-utils qpdf" \
+        "texlive-latex-extra texlive-bibtex-extra texlive-fonts-recommended texlive-lang-czechslovak texlive-xetex fonts-lmodern fonts-dejavu-core texlive-font-utils xindy ghostscript default-jre-headless biber texinfo poppler-utils qpdf" \
         "texlive-pictures texlive-science lmodern latexmk")
 elif has_program dnf; then
     $sudo dnf install -y $(packages \
         "texlive-collection-latexrecommended" \
-        "texlive-collection-latexextra texlive-biblatex texlive-csplain texlive-dvips texlive-epstopdf texlive-xindy texlive-bib2gls ghostscript biber texinfo-tex poppler-utils qpdf" \
+        "texlive-collection-latexextra texlive-biblatex texlive-csplain texlive-dvips texlive-collection-xetex texlive-lm-math dejavu-sans-fonts texlive-epstopdf texlive-xindy texlive-bib2gls ghostscript biber texinfo-tex poppler-utils qpdf" \
         "texlive-collection-pictures texlive-siunitx latexmk")
 elif has_program pacman; then
     $sudo pacman -S --needed --noconfirm $(packages \
         "texlive-latexrecommended" \
-        "texlive-latexextra texlive-bibtexextra texlive-fontsrecommended texlive-langczechslovak texlive-binextra texlive-fontutils clisp ghostscript jre-openjdk-headless biber texinfo poppler qpdf" \
+        "texlive-latexextra texlive-bibtexextra texlive-fontsrecommended texlive-langczechslovak texlive-xetex ttf-dejavu texlive-binextra texlive-fontutils clisp ghostscript jre-openjdk-headless biber texinfo poppler qpdf" \
         "texlive-pictures texlive-mathscience texlive-binextra")
 elif has_program brew; then
     brew install $(packages "texlive" "ghostscript openjdk biber texinfo poppler qpdf" "")

@@ -28,6 +28,8 @@ mod request;
 mod scale;
 mod shaping;
 mod suggest;
+#[cfg(test)]
+mod tests;
 
 use std::cell::Cell;
 use std::rc::Rc;

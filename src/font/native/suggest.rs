@@ -1,14 +1,19 @@
 //! What to tell someone whose font was not found.
 
+use strsim::damerau_levenshtein;
+
 const MAX_SUGGESTIONS: usize = 3;
 
-/// The few of `names` that are most like `wanted`, the best first. Case and spaces do not count.
+/// The few of `names` that are most like `wanted`, the best first. Case, spaces and the order of
+/// the words do not count.
 pub fn nearest<'a>(wanted: &str, names: impl Iterator<Item = &'a str>) -> Vec<String> {
+    let wanted_words = sorted_words(wanted);
     let wanted = folded(wanted);
     let mut ranked: Vec<(usize, &str)> = names
         .filter_map(|name| {
             let other = folded(name);
-            let distance = strsim::damerau_levenshtein(&wanted, &other);
+            let distance = damerau_levenshtein(&wanted, &other)
+                .min(damerau_levenshtein(&wanted_words, &sorted_words(name)));
             let overlaps = wanted.len().min(other.len()) >= 4
                 && (other.contains(&wanted) || wanted.contains(&other));
             (distance <= wanted.chars().count() / 3 || overlaps).then_some((distance, name))
@@ -26,6 +31,12 @@ pub fn nearest<'a>(wanted: &str, names: impl Iterator<Item = &'a str>) -> Vec<St
 pub fn folded(name: &str) -> String {
     let letters = name.chars().filter(|letter| letter.is_alphanumeric());
     letters.flat_map(char::to_lowercase).collect()
+}
+
+fn sorted_words(name: &str) -> String {
+    let mut words: Vec<String> = name.split(' ').map(folded).collect();
+    words.sort();
+    words.concat()
 }
 
 /// A question that offers `names`, if there are any.

@@ -8,6 +8,8 @@
 
 mod rule;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use std::io::Read;
 

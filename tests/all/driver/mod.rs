@@ -4,6 +4,7 @@ mod building;
 mod checkpoints;
 mod cleaning;
 mod faults;
+mod fonts;
 mod helpers;
 mod latexmkrc;
 mod lists;

@@ -2,6 +2,7 @@
 
 mod classic_expansion;
 mod classic_extensions;
+mod classic_fonts;
 mod classic_lexing;
 mod classic_unicode;
 mod facts;
