@@ -5,6 +5,7 @@ use crate::base::diagnostic::Topic;
 use crate::base::flow::Flow;
 use crate::base::parameters::Dialect;
 use crate::base::parameters::IntParam;
+use crate::base::path::TexPathBuf;
 use crate::base::token::Token;
 use crate::engine::Engine;
 use crate::engine::scan::file_name::quoted;
@@ -202,7 +203,7 @@ impl Engine {
         name: &[u8],
         file_name: &[u8],
         size: SizeRequest,
-    ) -> Flow<Result<(FontId, Vec<u8>), Refusal>> {
+    ) -> Flow<Result<(FontId, TexPathBuf), Refusal>> {
         if name.len() > MAX_NAME_LENGTH || area.len() > MAX_NAME_LENGTH {
             let is_xetex = self.lasting.state.dialects.xetex;
             return Ok(Err(if is_xetex {
