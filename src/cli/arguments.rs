@@ -157,6 +157,7 @@ fn seconds(text: &str) -> Result<Duration, String> {
         .ok_or_else(|| "expected a number of seconds above zero".to_owned())
 }
 
+/// Whether clap knows the flag, as opposed to its being one that only TeX Live has.
 fn is_own(command: &clap::Command, name: &str) -> bool {
     matches!(name, "help" | "version" | "norc")
         || command
@@ -181,40 +182,44 @@ pub fn wrong_call(text: impl std::fmt::Display) -> clap::Error {
 pub fn parse(arguments: Vec<OsString>) -> Result<(Arguments, TexOptions), clap::Error> {
     let command = command();
     let mut options = TexOptions::default();
-    let (mut rest, mut own) = (arguments.into_iter(), vec![OsString::from("rtex")]);
+    let mut own = vec![OsString::from("rtex")];
+
+    let mut rest = arguments.into_iter();
     while let Some(argument) = rest.next() {
         if argument == "--" {
-            own.extend([argument].into_iter().chain(rest));
+            own.push(argument);
+            own.extend(rest);
             break;
         }
-        let Some(Spelt { name, value }) =
-            flags::split(argument.as_encoded_bytes()).filter(|flag| flag.name.len() > 1)
-        else {
+
+        let flag = flags::split(argument.as_encoded_bytes());
+        let Some(Spelt { name, value }) = flag.filter(|flag| flag.name.len() > 1) else {
             own.push(argument);
             continue;
         };
-        let long = |name: &str| {
-            let value = value
-                .map(|value| [b"=", value].concat())
-                .unwrap_or_default();
-            TexPath::new(&[b"--", name.as_bytes(), &value].concat())
-                .as_path()
-                .as_os_str()
-                .to_owned()
-        };
+
         match flags::find(name, Program::PdfTex) {
-            _ if is_own(&command, name) => own.push(long(name)),
-            Ok(flag) if is_own(&command, flag.name) => own.push(long(flag.name)),
+            _ if is_own(&command, name) => own.push(long_flag(name, value)),
+            Ok(flag) if is_own(&command, flag.name) => own.push(long_flag(flag.name, value)),
             Ok(flag) => flag
                 .apply(value, &mut rest, &mut options)
                 .map_err(wrong_call)?,
             // `-ofile` is a short flag with its value, but `-output-x` is a mistake.
-            Err(_) if name.contains('-') && !name.contains('.') => own.push(long(name)),
+            Err(_) if name.contains('-') && !name.contains('.') => own.push(long_flag(name, value)),
             Err(_) => own.push(argument),
         }
     }
-    Ok((
-        Arguments::from_arg_matches(&command.try_get_matches_from(own)?)?,
-        options,
-    ))
+
+    let matches = command.try_get_matches_from(own)?;
+    Ok((Arguments::from_arg_matches(&matches)?, options))
+}
+
+/// As clap spells it.
+fn long_flag(name: &str, value: Option<&[u8]>) -> OsString {
+    let mut flag = OsString::from(format!("--{name}"));
+    if let Some(value) = value {
+        flag.push("=");
+        flag.push(TexPath::new(value).as_path());
+    }
+    flag
 }

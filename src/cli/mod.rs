@@ -1,4 +1,5 @@
-//! The command line: arguments, the classic program names, exit codes, and messages for people.
+//! The command line: arguments, the classic program names, exit codes, and messages for
+//! people.
 
 mod arguments;
 mod classic;
@@ -6,6 +7,7 @@ mod flags;
 mod fonts;
 mod modern;
 mod render;
+mod request;
 mod signals;
 mod stack;
 mod terminal;
@@ -27,8 +29,8 @@ enum Status {
     Interrupted = 130,
 }
 
-/// Runs rtex as a program, and gives its exit status. The first argument is the name that it is called by, which may be
-/// one of TeX Live's.
+/// Runs rtex as a program, and gives its exit status. The first argument is the name that
+/// it is called by, which may be one of TeX Live's.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let arguments: Vec<_> = arguments.into_iter().collect();
     stack::on_large_stack(|| dispatch(&arguments))

@@ -1,4 +1,9 @@
-//! The preamble checkpoint: later passes and builds start at `\begin{document}` while all before it is unchanged.
+//! The preamble checkpoint: later passes and builds start at `\begin{document}` while all
+//! before it is unchanged.
+//!
+//! The engine's snapshot holds its lasting state. This module keeps what lies outside the
+//! engine: the questions that the preamble asked, the files that it wrote, and what it
+//! said.
 
 use std::time::{Duration, Instant};
 
@@ -20,7 +25,7 @@ const LEAST_TIME_SAVED: Duration = Duration::from_millis(30);
 
 /// Where a main file's preamble ends.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Mark {
+pub struct PreambleEnd {
     /// The line that holds `\begin{document}`.
     pub line: u32,
     /// The length and the hash of the text up to the end of that line.
@@ -28,7 +33,7 @@ pub struct Mark {
     hash: ContentHash,
 }
 
-impl Mark {
+impl PreambleEnd {
     fn of(text: &[u8]) -> Option<Self> {
         let beginning = memchr::memmem::Finder::new(br"\begin{document}");
         let begins_document = |span: &LineSpan| {
@@ -50,22 +55,29 @@ impl Mark {
 
 /// All that the preamble took in and gave out, beside the engine's state.
 #[derive(Serialize, Deserialize)]
-struct Preamble {
+struct PreambleRecord {
     conditions: ContentHash,
     variables: AskedVariables,
-    mark: Mark,
+    mark: PreambleEnd,
     format: Option<Built>,
     reads: Vec<Read>,
-    /// Paths and contents.
-    written: Vec<(TexPathBuf, Vec<u8>)>,
+    written: Vec<PreambleFile>,
     diagnostics: Vec<Diagnostic>,
+}
+
+/// A file as the preamble left it.
+#[derive(Serialize, Deserialize)]
+struct PreambleFile {
+    path: TexPathBuf,
+    #[serde(with = "crate::base::bulk")]
+    contents: Vec<u8>,
 }
 
 /// The checkpoint of one document, as one pass sees it.
 pub struct Checkpoint {
     key: Key,
     conditions: ContentHash,
-    pub mark: Mark,
+    pub mark: PreambleEnd,
     main_path: TexPathBuf,
     main_hash: ContentHash,
     started: Instant,
@@ -83,18 +95,17 @@ impl Checkpoint {
     pub fn of(key: Key, conditions: ContentHash, files: &mut Files) -> Option<(Self, Vec<u8>)> {
         let main = files.read_input(MAIN_FILE_ALIAS)?;
         let main_hash = files.record().reads.last()?.hash()?;
-        let mark = Mark::of(&main.bytes)?;
-        Some((
-            Self {
-                key,
-                conditions,
-                mark,
-                main_path: main.path,
-                main_hash,
-                started: Instant::now(),
-            },
-            main.bytes,
-        ))
+        let mark = PreambleEnd::of(&main.bytes)?;
+
+        let checkpoint = Self {
+            key,
+            conditions,
+            mark,
+            main_path: main.path,
+            main_hash,
+            started: Instant::now(),
+        };
+        Some((checkpoint, main.bytes))
     }
 
     /// If the stored checkpoint still holds, puts its files back and notes what it read.
@@ -106,8 +117,9 @@ impl Checkpoint {
     ) -> Result<Start, Stale> {
         let absent =
             Stale::Because("none is stored, as is usual for a quick one or one that runs commands");
-        let (preamble, image): (Preamble, Blob) =
+        let (preamble, image): (PreambleRecord, Blob) =
             files.setup().cache.load(&self.key).ok_or(absent)?;
+
         Stale::Conditions.unless(preamble.conditions == self.conditions)?;
         Stale::Because("it has been edited").unless(preamble.mark == self.mark)?;
         stale::check_variables(&preamble.variables, files)?;
@@ -117,13 +129,12 @@ impl Checkpoint {
         }
 
         main_text.drain(..self.mark.length);
-        let resumption =
-            Resumption::of(image, main_text, now).map_err(|_| Stale::Because("it is damaged"))?;
+        let resumption = Resumption::of(image, main_text, now)?;
+
         files.note_reads(preamble.reads);
-        preamble
-            .written
-            .iter()
-            .for_each(|(path, bytes)| files.rewrite(path, bytes));
+        for file in &preamble.written {
+            files.rewrite(&file.path, &file.contents);
+        }
         Ok(Start {
             resumption,
             format: preamble.format,
@@ -139,26 +150,27 @@ impl Checkpoint {
         self.started.elapsed() >= LEAST_TIME_SAVED && self.can_vouch_for(files)
     }
 
-    /// Whether the pass so far depends on nothing but its record and the first part of the main file.
+    /// Whether the pass so far depends on nothing but its record and the first part of
+    /// the main file.
     fn can_vouch_for(&self, files: &Files) -> bool {
         let record = files.record();
-        let own_files = record
-            .opened
+
+        // Once by `Self::of`, and once by the engine. A preamble that reads it again
+        // depends on all of it.
+        let readings = record.opened.iter().filter(|file| {
+            file.access == Access::Input
+                && !files.is_in_tree(&file.path)
+                && self.is_main_file(&file.path)
+        });
+        let is_read_once = readings.count() == 2;
+
+        let mut reads = record
+            .reads
             .iter()
-            .filter(|file| file.access == Access::Input && !files.is_in_tree(&file.path));
-        // Once by `Self::of`, and once by the engine. A preamble that reads it again depends on all of it.
-        let is_read_once = own_files
-            .filter(|file| self.is_main_file(&file.path))
-            .count()
-            == 2;
-        let is_as_marked = |read: &Read| read.hash().is_none_or(|hash| hash == self.main_hash);
-        record.commands.is_empty()
-            && is_read_once
-            && record
-                .reads
-                .iter()
-                .filter(|read| self.is_of_main_file(read))
-                .all(is_as_marked)
+            .filter(|read| self.is_of_main_file(read));
+        let is_as_marked = reads.all(|read| read.hash().is_none_or(|hash| hash == self.main_hash));
+
+        record.commands.is_empty() && is_read_once && is_as_marked
     }
 
     fn is_of_main_file(&self, read: &Read) -> bool {
@@ -173,19 +185,21 @@ impl Checkpoint {
         diagnostics: Vec<Diagnostic>,
         files: &Files,
     ) {
-        let contents = |path: &TexPathBuf| Some((path.clone(), files.contents_as_written(path)?));
-
-        let Some(written) = files.record().written.iter().map(contents).collect() else {
+        let as_written = |path: &TexPathBuf| {
+            Some(PreambleFile {
+                path: path.clone(),
+                contents: files.contents_as_written(path)?,
+            })
+        };
+        let Some(written) = files.record().written.iter().map(as_written).collect() else {
             return;
         };
-        let reads = files
-            .record()
-            .reads
-            .iter()
-            .filter(|read| !self.is_of_main_file(read))
-            .cloned()
-            .collect();
-        let preamble = Preamble {
+
+        // The mark stands for the main file.
+        let mut reads = files.record().reads.clone();
+        reads.retain(|read| !self.is_of_main_file(read));
+
+        let preamble = PreambleRecord {
             conditions: self.conditions,
             variables: files.asked_variables(),
             mark: self.mark,

@@ -1,4 +1,5 @@
-//! `--clean`: removes what builds of a document wrote, as far as another build can make it again.
+//! `--clean`: removes what builds of a document wrote, as far as another build can make
+//! it again.
 
 use std::path::Path;
 
@@ -6,18 +7,19 @@ use super::document::{Document, has_source_extension};
 use super::messages::{Fallible, Message};
 use super::receipt::Receipt;
 use super::written::{self, Written, WrittenFile};
-use super::{Request, Target, helpers};
+use super::{Request, ResolvedCall, helpers};
 use crate::base::path::{TexPath, TexPathBuf};
 use crate::system::{Files, disk, is_same_file};
 
 /// The paths of the files that were removed.
 pub fn clean(call: &Request) -> Fallible<Vec<String>> {
-    let Target {
+    let ResolvedCall {
         request, document, ..
-    } = Target::of(call)?;
+    } = ResolvedCall::of(call)?;
     let mut files = Files::new(document.setup(&document.format.name, &request));
 
-    // All is decided before anything goes, since the `.aux` file says where a bibliography comes from.
+    // All is decided before anything goes, since the `.aux` file says where a
+    // bibliography comes from.
     let log = Log::of(&document, &files);
     let mut paths = match Written::load(&document).files {
         none if none.is_empty() => log.results_of_run(),
@@ -49,14 +51,23 @@ pub fn clean(call: &Request) -> Fallible<Vec<String>> {
     Ok(removed)
 }
 
-/// A file that has changed since holds somebody's work, unless another run of TeX has changed it.
+/// A file that has changed since holds somebody's work, unless another run of TeX has
+/// changed it.
 fn still_as_written(written: &[WrittenFile], log: &Log) -> Vec<TexPathBuf> {
     let is_our_log =
         |file: &WrittenFile| file.path.is_same_path(&log.path(".log")) && file.is_unchanged();
-    let of_other_run = match written.iter().any(is_our_log) {
+    let mut of_other_run = match written.iter().any(is_our_log) {
         true => Vec::new(),
         false => log.results_of_run(),
     };
+
+    // The log cannot tell BibTeX's changes from a person's, but BibTeX's transcript would
+    // have changed too.
+    let is_our_transcript =
+        |file: &WrittenFile| file.path.is_same_path(&log.path(".blg")) && file.is_unchanged();
+    if written.iter().any(is_our_transcript) {
+        of_other_run.retain(|path| path.extension() != b"bbl");
+    }
 
     let is_removable = |file: &&WrittenFile| {
         written::is_auxiliary(&file.path)

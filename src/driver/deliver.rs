@@ -104,7 +104,8 @@ fn write_document(path: &Path, bytes: &[u8], files: &mut Files, request: &Reques
         return Err(overwrites_source(path));
     }
 
-    // A name that the user gave is not the document's to choose, so it may lie outside the sandbox.
+    // A name that the user gave is not the document's to choose, so it may lie outside
+    // the sandbox.
     if request.destination == Destination::Usual && !files.may_write(path) {
         return Err(cannot_write(path, io::ErrorKind::PermissionDenied.into()));
     }

@@ -1,4 +1,5 @@
-//! What `make` needs: the rule that `--deps` writes, and an output that is dated after its inputs.
+//! What `make` needs: the rule that `--deps` writes, and an output that is dated after
+//! its inputs.
 
 use std::path::Path;
 
@@ -33,17 +34,17 @@ pub fn write(
     }
 
     let output = output.filter(|output| disk::exists(output));
-    let mut rule = escaped(output.unwrap_or(TexPath::of(path)), Side::Target);
+    let mut rule = escaped(output.unwrap_or(TexPath::of(path)), RuleSide::Target);
     rule.push(b':');
     for input in &inputs {
         rule.extend(b" \\\n  ");
-        rule.extend(escaped(input, Side::Prerequisite));
+        rule.extend(escaped(input, RuleSide::Prerequisite));
     }
     rule.push(b'\n');
 
     for input in &inputs {
         rule.push(b'\n');
-        rule.extend(escaped(input, Side::Target));
+        rule.extend(escaped(input, RuleSide::Target));
         rule.extend(b":\n");
     }
 
@@ -56,18 +57,18 @@ pub fn write(
 
 /// Of a rule's colon.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Side {
+enum RuleSide {
     Target,
     Prerequisite,
 }
 
-fn escaped(path: &TexPath, side: Side) -> Vec<u8> {
+fn escaped(path: &TexPath, side: RuleSide) -> Vec<u8> {
     let mut word = Vec::new();
     for (at, &byte) in path.iter().enumerate() {
         match byte {
             b'$' => word.extend(b"$$"),
             b' ' | b'#' | b':' | b'*' | b'?' | b'[' | b']' => word.extend([b'\\', byte]),
-            b'%' if side == Side::Target => word.extend(br"\%"),
+            b'%' if side == RuleSide::Target => word.extend(br"\%"),
             // make has no escape for these, but it expands wildcards.
             b';' | b'=' | b'|' | b'\\' | ..=0x1f | 0x7f => word.push(b'?'),
             b')' | b'&' if at + 1 == path.len() => word.extend([b'[', byte, b']']),

@@ -1,7 +1,8 @@
 //! Which format a document is written for.
 //!
-//! A `%&` line or an editor's comment says so outright. Otherwise the first command that only one format has decides,
-//! as long as it is used and not just quoted. This is a guess from the text, and a first pass may still correct it.
+//! A `%&` line or an editor's comment says so outright. Otherwise the first command that
+//! only one format has decides, as long as it is used and not just quoted. This is a
+//! guess from the text, and a first pass may still correct it.
 
 use super::options::FormatLine;
 use crate::base::line_ends;
@@ -10,7 +11,8 @@ use crate::system::text_of;
 /// For a document that may only prefer another engine.
 pub const WAY_AROUND: &str = "to try pdfTeX all the same, add `--fmt pdflatex`";
 
-/// The magic comment counts only among the first lines, as in the editors that brought it in.
+/// The magic comment counts only among the first lines, as in the editors that brought it
+/// in.
 const COMMENT_LINES: usize = 20;
 
 /// Stretches of a source that are not run, as their first and last words.
@@ -36,7 +38,7 @@ const MENTIONS: [&str; 8] = [
 ];
 
 #[derive(Debug, PartialEq, Eq)]
-pub enum Dialect {
+pub enum Markup {
     /// A `%&` line or a `% !TeX program` comment names the format.
     Named(String),
     Latex,
@@ -52,7 +54,7 @@ pub enum Dialect {
     },
 }
 
-const CONTEXT: Dialect = Dialect::Foreign {
+const CONTEXT: Markup = Markup::Foreign {
     engine: "ConTeXt",
     comment: None,
 };
@@ -64,7 +66,7 @@ struct Wish {
 }
 
 /// `exists` says whether there is a format of some name.
-pub fn dialect(source: &[u8], mut exists: impl FnMut(&str) -> bool) -> Dialect {
+pub fn markup(source: &[u8], mut exists: impl FnMut(&str) -> bool) -> Markup {
     let format_line = FormatLine::of(source).format.map(|name| Wish {
         name: String::from_utf8_lossy(&name).into_owned(),
         line: 1,
@@ -72,12 +74,13 @@ pub fn dialect(source: &[u8], mut exists: impl FnMut(&str) -> bool) -> Dialect {
 
     for Wish { name, line } in format_line.into_iter().chain(program_comment(source)) {
         if exists(&name) {
-            return Dialect::Named(name);
+            return Markup::Named(name);
         }
-        // A document that needs pTeX says so at its class, and others only have the comment from a template.
+        // A document that needs pTeX says so at its class, and others only have the
+        // comment from a template.
         if let Some(engine) = foreign_engine(&name).filter(|&engine| engine != "pTeX") {
             let comment = Some(line);
-            return Dialect::Foreign { engine, comment };
+            return Markup::Foreign { engine, comment };
         }
     }
     by_content(&text_of(source))
@@ -124,17 +127,18 @@ fn ends_as_plain_tex(text: &str) -> bool {
         || last.is_some_and(|line| line.ends_with(r"\end"))
 }
 
-/// Whether it starts or ends as a document does, and so may be more than a chapter or a file of macros.
+/// Whether it starts or ends as a document does, and so may be more than a chapter or a
+/// file of macros.
 pub fn is_whole_document(text: &str) -> bool {
     let is_start = |line: &str| line.contains(r"\document") || line.contains(r"\begin{document}");
     match by_content(text) {
-        Dialect::Plain => ends_as_plain_tex(text),
-        Dialect::Latex => code_lines(text).any(is_start),
+        Markup::Plain => ends_as_plain_tex(text),
+        Markup::Latex => code_lines(text).any(is_start),
         _ => true,
     }
 }
 
-fn by_content(text: &str) -> Dialect {
+fn by_content(text: &str) -> Markup {
     let mut skipping_to: Option<&str> = None;
 
     for (number, line) in code_lines(text).enumerate() {
@@ -154,24 +158,25 @@ fn by_content(text: &str) -> Dialect {
                 .find(|(start, _)| starts_with_word(rest, start));
             skipping_to = unread.map(|&(_, end)| end);
 
-            // Plain TeX's ending makes a `\documentclass` further up a quotation, whatever macros quote it.
+            // Plain TeX's ending makes a `\documentclass` further up a quotation,
+            // whatever macros quote it.
             let is_first = number == 0 && at == 0;
-            match dialect_of_command(rest) {
-                Some(Dialect::Latex | Dialect::Foreign { .. })
+            match markup_of_command(rest) {
+                Some(Markup::Latex | Markup::Foreign { .. })
                     if !is_first && ends_as_plain_tex(text) =>
                 {
-                    return Dialect::Plain;
+                    return Markup::Plain;
                 }
-                Some(dialect) => return dialect,
+                Some(markup) => return markup,
                 None => {}
             }
         }
     }
-    Dialect::Plain
+    Markup::Plain
 }
 
 /// `text` starts with the command's backslash.
-fn dialect_of_command(text: &str) -> Option<Dialect> {
+fn markup_of_command(text: &str) -> Option<Markup> {
     debug_assert!(text.starts_with('\\'));
     let text = &text[1..];
     let name_length = text.find(|c: char| !c.is_ascii_alphabetic());
@@ -182,16 +187,16 @@ fn dialect_of_command(text: &str) -> Option<Dialect> {
     let has_argument = rest.is_empty() || rest.starts_with(['{', '[']);
 
     match name {
-        "documentstyle" if argument.starts_with("amsppt") => Some(Dialect::AmsTex),
+        "documentstyle" if argument.starts_with("amsppt") => Some(Markup::AmsTex),
         "documentclass" | "documentstyle" | "RequirePackage" | "DocumentMetadata"
             if has_argument =>
         {
-            Some(Dialect::Latex)
+            Some(Markup::Latex)
         }
-        "begin" if argument.starts_with("document}") => Some(Dialect::Latex),
-        "input" if starts_with_word(argument, "texinfo") => Some(Dialect::Texinfo),
-        "input" if starts_with_word(argument, "opmac") => Some(Dialect::Opmac),
-        "input" if starts_with_word(argument, "amstex") => Some(Dialect::Plain),
+        "begin" if argument.starts_with("document}") => Some(Markup::Latex),
+        "input" if starts_with_word(argument, "texinfo") => Some(Markup::Texinfo),
+        "input" if starts_with_word(argument, "opmac") => Some(Markup::Opmac),
+        "input" if starts_with_word(argument, "amstex") => Some(Markup::Plain),
         "starttext" | "startcomponent" | "startproduct" => Some(CONTEXT),
         _ => None,
     }
@@ -227,8 +232,8 @@ fn without_comment(line: &str) -> &str {
 mod tests {
     use super::*;
 
-    fn of(text: &str) -> Dialect {
-        dialect(text.as_bytes(), |name| {
+    fn of(text: &str) -> Markup {
+        markup(text.as_bytes(), |name| {
             matches!(name, "latex" | "pdflatex" | "etex")
         })
     }
@@ -237,15 +242,16 @@ mod tests {
     fn a_format_line_beats_a_comment_and_that_beats_the_content() {
         assert_eq!(
             of("%&etex\n% !TeX program = latex\n\\documentclass{a}"),
-            Dialect::Named("etex".into())
+            Markup::Named("etex".into())
         );
         assert_eq!(
             of("%&nothing\n%!TEX TS-program = pdflatex\n\\bye"),
-            Dialect::Named("pdflatex".into())
+            Markup::Named("pdflatex".into())
         );
+
         assert_eq!(
             of("% !TeX program = xelatex\n\\documentclass{a}"),
-            Dialect::Foreign {
+            Markup::Foreign {
                 engine: "XeTeX",
                 comment: Some(1)
             }
@@ -256,33 +262,34 @@ mod tests {
     fn the_content_decides_otherwise() {
         assert_eq!(
             of("% A paper\n\\pdfoutput=1\n\\documentclass[a]{b}\n\\end{document}"),
-            Dialect::Latex
+            Markup::Latex
         );
         assert_eq!(
             of("\\input preamble\n\\begin{document}\n\\end{document}"),
-            Dialect::Latex
+            Markup::Latex
         );
+
         assert_eq!(
             of("\\input texinfo @c -*-texinfo-*-\n@bye"),
-            Dialect::Texinfo
+            Markup::Texinfo
         );
         assert_eq!(
             of("\\input opmac\n\\begtt\n\\documentclass{a}\n\\endtt\n\\bye"),
-            Dialect::Opmac
+            Markup::Opmac
         );
         assert_eq!(of("\\starttext a \\stoptext"), CONTEXT);
     }
 
     #[test]
     fn a_mention_is_not_a_use() {
-        assert_eq!(of("% \\documentclass{a}\nText\n"), Dialect::Plain);
+        assert_eq!(of("% \\documentclass{a}\nText\n"), Markup::Plain);
         assert_eq!(
             of("Write |\\documentclass{a}| or {\\tt\\string\\documentclass{a}}."),
-            Dialect::Plain
+            Markup::Plain
         );
         assert_eq!(
             of("\\mine\n\\documentclass{a}\n\\endmine\n\\bye\n"),
-            Dialect::Plain
+            Markup::Plain
         );
     }
 
@@ -294,8 +301,8 @@ mod tests {
         ];
         crate::base::fuzzing::with_mutants(&samples, |bytes| {
             assert!(!matches!(
-                dialect(&crate::system::decoded(bytes.to_vec()), |_| false),
-                Dialect::Named(_)
+                markup(&crate::system::decoded(bytes.to_vec()), |_| false),
+                Markup::Named(_)
             ));
         });
     }

@@ -1,8 +1,9 @@
-//! What a request comes to: the main file, the job's name, the format, and the settings of each pass.
+//! What a request comes to: the main file, the job's name, the format, and the settings
+//! of each pass.
 
 use std::path::{Path, PathBuf};
 
-use super::detect::{self, Dialect};
+use super::detect::{self, Markup};
 use super::format_choice::{self, Format};
 use super::messages::{Fallible, Message, Place};
 use super::options::FormatLine;
@@ -72,21 +73,21 @@ impl Document {
             text.extend(line);
         }
         let readable_path = (!is_stream).then_some(main.path.as_path());
-        let dialect = dialect_of(request, &text, readable_path, &mut files);
+        let markup = markup_of(request, &text, readable_path, &mut files);
 
         let job_name = job_name(request, &main.path);
         let output_folder = request.tex.output_folder.as_deref().unwrap_or(".".as_ref());
         let identity = [&main.path, output_folder, job_name.as_path()].map(disk::absolute);
 
         let document = Self {
+            first_line: first_line(request, &main.path, &job_name),
             job_name,
-            first_line: first_line(request, &main.path),
-            format: Format::choose(request, &dialect, &mut files)?,
+            format: Format::choose(request, &markup, &mut files)?,
             translate_file: FormatLine::of(&text).translate_file,
             clock: clock(request)?,
             cache: files.setup().cache.clone(),
             identity: identity.into(),
-            objection: other_than_text.or_else(|| refuse_other_engine(&dialect, &main.path, &text)),
+            objection: other_than_text.or_else(|| refuse_other_engine(&markup, &main.path, &text)),
             project: Project {
                 folder: folder_to_search(&main.path, &files),
                 main_file: main.path,
@@ -247,20 +248,20 @@ fn files_before_build(request: &Request) -> Fallible<Files> {
 }
 
 /// `path` is given if the file can be read again.
-fn dialect_of(request: &Request, text: &[u8], path: Option<&Path>, files: &mut Files) -> Dialect {
-    let dialect = format_choice::dialect_of(request, text, files);
+fn markup_of(request: &Request, text: &[u8], path: Option<&Path>, files: &mut Files) -> Markup {
+    let markup = format_choice::markup_of(request, text, files);
 
-    // Only the ends of a long file have been read, and a long `filecontents` may come before its class.
-    let is_doubtful =
-        dialect == Dialect::Plain && memchr::memmem::find(text, br"\begin{").is_some();
+    // Only the ends of a long file have been read, and a long `filecontents` may come
+    // before its class.
+    let is_doubtful = markup == Markup::Plain && memchr::memmem::find(text, br"\begin{").is_some();
     match path.filter(|_| is_doubtful).map(disk::read) {
-        Some(Ok(whole)) => format_choice::dialect_of(request, &decoded(whole), files),
-        _ => dialect,
+        Some(Ok(whole)) => format_choice::markup_of(request, &decoded(whole), files),
+        _ => markup,
     }
 }
 
-fn refuse_other_engine(dialect: &Dialect, path: &Path, text: &[u8]) -> Option<Box<Message>> {
-    let Dialect::Foreign { engine, comment } = dialect else {
+fn refuse_other_engine(markup: &Markup, path: &Path, text: &[u8]) -> Option<Box<Message>> {
+    let Markup::Foreign { engine, comment } = markup else {
         return None;
     };
     let mut message = Message::needs_engine(engine);
@@ -305,7 +306,7 @@ fn clock(request: &Request) -> Fallible<Clock> {
     Ok(zone.map_or(clock, |zone| clock.in_zone(zone)))
 }
 
-fn first_line(request: &Request, main_file: &Path) -> Vec<u8> {
+fn first_line(request: &Request, main_file: &Path, job_name: &TexPath) -> Vec<u8> {
     let commands = match &request.source {
         Source::FirstLine(line) => return line.clone(),
         Source::File { commands, .. } => &commands[..],
@@ -321,12 +322,36 @@ fn first_line(request: &Request, main_file: &Path) -> Vec<u8> {
     };
 
     let mut line = match &request.project.first_line {
-        Some(template) => template.replace("%S", &name.to_string()).into_bytes(),
+        Some(template) => filled_in(template, name, job_name, request).into_bytes(),
         None => name.to_vec(),
     };
     if !commands.is_empty() {
         line.push(b' ');
         line.extend(commands);
+    }
+    line
+}
+
+/// Replaces latexmk's placeholders, each of which TeX would take for a comment.
+fn filled_in(template: &str, source: &TexPath, job_name: &TexPath, request: &Request) -> String {
+    let folder = request.tex.output_folder.as_ref();
+    let folder = folder.map(|folder| TexPath::of(folder).to_string());
+
+    let mut parts = template.split('%');
+    let mut line = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let mut rest = part.chars();
+        line += &match rest.next() {
+            Some('S' | 'T') => source.to_string(),
+            Some('A' | 'B' | 'R') => job_name.to_string(),
+            Some('V' | 'W') => folder.clone().unwrap_or(".".to_owned()),
+            Some('Y' | 'Z') => folder
+                .clone()
+                .map(|folder| folder + "/")
+                .unwrap_or_default(),
+            other => other.map(String::from).unwrap_or_default(),
+        };
+        line += rest.as_str();
     }
     line
 }
@@ -349,7 +374,8 @@ pub fn overwrites_source(path: &Path) -> Box<Message> {
     Message::error(text).into()
 }
 
-/// Whether this is the name of a file that people write, even if a document can write one too.
+/// Whether this is the name of a file that people write, even if a document can write one
+/// too.
 pub fn has_source_extension(path: &[u8]) -> bool {
     const EXTENSIONS: [&str; 15] = [
         "tex", "ltx", "texi", "dtx", "bib", "sty", "cls", "bst", "def", "cfg", "csv", "dat", "txt",

@@ -1,6 +1,7 @@
-//! Which format builds a document: the call has the first word, then the source, then the latexmkrc.
+//! Which format builds a document: the call has the first word, then the source, then the
+//! latexmkrc.
 
-use super::detect::{self, Dialect};
+use super::detect::{self, Markup};
 use super::formats::Formats;
 use super::messages::{Fallible, Message};
 use super::{Product, Request};
@@ -29,24 +30,24 @@ pub struct Format {
     pub is_guess: bool,
 }
 
-pub fn dialect_of(request: &Request, text: &[u8], files: &mut Files) -> Dialect {
+pub fn markup_of(request: &Request, text: &[u8], files: &mut Files) -> Markup {
     let tex = &request.tex;
     let named = tex.format.as_ref().map(|name| TexPath::new(name).shown());
     let exists =
         |name: &str| name == "plain" || Formats::program_of(name.as_bytes(), files).is_some();
 
     match named.or_else(|| tex.program_name.clone()) {
-        Some(name) => Dialect::Named(name),
-        None if tex.ini => Dialect::Plain,
-        None => detect::dialect(text, exists),
+        Some(name) => Markup::Named(name),
+        None if tex.ini => Markup::Plain,
+        None => detect::markup(text, exists),
     }
 }
 
 impl Format {
-    pub fn choose(request: &Request, dialect: &Dialect, files: &mut Files) -> Fallible<Self> {
+    pub fn choose(request: &Request, markup: &Markup, files: &mut Files) -> Fallible<Self> {
         let tex = &request.tex;
         let wants_pdf = request.product == Some(Product::Pdf);
-        if tex.ini && *dialect == Dialect::Plain {
+        if tex.ini && *markup == Markup::Plain {
             return Ok(Self::for_dumping(tex.etex || wants_pdf));
         }
 
@@ -54,28 +55,28 @@ impl Format {
             .project
             .usual_format
             .as_deref()
-            .filter(|name| match dialect {
-                Dialect::Latex => !PLAIN_FORMATS.contains(name),
-                Dialect::Plain => !name.contains("latex"),
+            .filter(|name| match markup {
+                Markup::Latex => !PLAIN_FORMATS.contains(name),
+                Markup::Plain => !name.contains("latex"),
                 _ => false,
             });
-        let name = of_project.unwrap_or_else(|| match dialect {
-            Dialect::Named(name)
+        let name = of_project.unwrap_or_else(|| match markup {
+            Markup::Named(name)
                 if name == "plain" && Formats::program_of(b"plain", files).is_none() =>
             {
                 "tex"
             }
-            Dialect::Named(name) => name.strip_suffix(".fmt").unwrap_or(name),
-            Dialect::Latex => "latex",
-            Dialect::Texinfo => "etex",
-            Dialect::AmsTex => "amstex",
-            Dialect::Opmac => "csplain",
-            Dialect::Plain if tex.synctex.is_some() && !wants_pdf => "etex",
-            Dialect::Plain | Dialect::Foreign { .. } => "tex",
+            Markup::Named(name) => name.strip_suffix(".fmt").unwrap_or(name),
+            Markup::Latex => "latex",
+            Markup::Texinfo => "etex",
+            Markup::AmsTex => "amstex",
+            Markup::Opmac => "csplain",
+            Markup::Plain if tex.synctex.is_some() && !wants_pdf => "etex",
+            Markup::Plain | Markup::Foreign { .. } => "tex",
         });
 
         Ok(Self {
-            is_guess: *dialect == Dialect::Plain,
+            is_guess: *markup == Markup::Plain,
             ..Self::called(name, wants_pdf, files)?
         })
     }

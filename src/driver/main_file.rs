@@ -10,7 +10,7 @@ use crate::system::{decoded, disk};
 const EXTENSIONS: [&str; 4] = ["tex", "ltx", "texi", "texinfo"];
 
 /// A source that could be built by itself.
-struct Candidate {
+struct WholeSource {
     path: PathBuf,
     /// Without comments.
     code: String,
@@ -32,8 +32,8 @@ pub fn in_working_folder(request: &Request) -> Vec<PathBuf> {
 
 /// The sources that are whole documents, and not parts of another.
 pub fn among(paths: Vec<PathBuf>) -> Vec<PathBuf> {
-    let candidates: Vec<_> = paths.into_iter().filter_map(Candidate::of).collect();
-    let is_part = |one: &&Candidate| {
+    let candidates: Vec<_> = paths.into_iter().filter_map(WholeSource::of).collect();
+    let is_part = |one: &&WholeSource| {
         let mut others = candidates.iter().filter(|other| other.path != one.path);
         one.has_class("subfiles") || others.any(|other| other.takes_in(one))
     };
@@ -67,7 +67,7 @@ pub fn only(mut candidates: Vec<PathBuf>) -> Fallible<Source> {
     })
 }
 
-impl Candidate {
+impl WholeSource {
     fn of(path: PathBuf) -> Option<Self> {
         let bytes = disk::is_file(&path).then(|| disk::read(&path).ok())??;
         let text = String::from_utf8_lossy(&decoded(bytes)).into_owned();

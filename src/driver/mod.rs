@@ -1,12 +1,13 @@
 //! From a source file to a finished document.
 //!
-//! A build first settles what is meant: the project's `latexmkrc` fills the gaps in the `request`, and the source
-//! gives the `document` its name and format. If the `receipt` of the last build still holds, that is all. Otherwise
-//! `passes` of the engine take turns with the `helpers` until no file changes that a pass has read, and `deliver` puts
-//! the last one's output in its place.
+//! A build first settles what is meant: the project's `latexmkrc` fills the gaps in the
+//! `request`, and the source gives the `document` its name and format. If the `receipt`
+//! of the last build still holds, that is all. Otherwise `passes` of the engine take
+//! turns with the `helpers` until no file changes that a pass has read, and `deliver`
+//! puts the last one's output in its place.
 //!
-//! Every shortcut rests on the record that `system` keeps of each question and its answer: work is reused only if
-//! asking again gives the same answers.
+//! Every shortcut rests on the record that `system` keeps of each question and its
+//! answer: work is reused only if asking again gives the same answers.
 
 mod checkpoint;
 mod clean;
@@ -27,6 +28,7 @@ mod passes;
 mod receipt;
 mod recovery;
 mod request;
+mod shell_changes;
 mod shell_words;
 mod stale;
 pub mod tools;
@@ -75,14 +77,14 @@ struct Watched {
 }
 
 /// A request with nothing left open, and its document.
-struct Target {
+struct ResolvedCall {
     request: Request,
     document: Document,
     rc: Option<Latexmkrc>,
     rc_warning: Option<Message>,
 }
 
-impl Target {
+impl ResolvedCall {
     fn of(call: &Request) -> Fallible<Self> {
         let mut request = call.clone();
         let rc = Latexmkrc::find(call);
@@ -116,10 +118,12 @@ impl Report {
         }
     }
 
-    /// Whether a file that the build read has changed since, or one that it missed has come.
+    /// Whether a file that the build read has changed since, or one that it missed has
+    /// come.
     pub fn has_changed(&self, request: &Request) -> bool {
         let Some(watched) = &self.watched else {
-            return Target::of(request).is_ok_and(|target| target.document.objection.is_none());
+            return ResolvedCall::of(request)
+                .is_ok_and(|resolved| resolved.document.objection.is_none());
         };
 
         let mut files = Files::new(watched.setup.clone());
@@ -147,22 +151,22 @@ impl Report {
 }
 
 pub fn build(call: &Request) -> Report {
-    let target = match Target::of(call) {
-        Ok(target) => target,
+    let resolved = match ResolvedCall::of(call) {
+        Ok(resolved) => resolved,
         Err(message) => return Report::refusal(Verdict::WrongCall, *message),
     };
-    if let Some(objection) = target.document.objection {
+    if let Some(objection) = resolved.document.objection {
         return Report::refusal(Verdict::Failed, *objection);
     }
 
-    let mut written = Written::load(&target.document);
-    let (receipt, mut report) = bring_up_to_date(&target, &mut written);
-    let setup = target
+    let mut written = Written::load(&resolved.document);
+    let (receipt, mut report) = bring_up_to_date(&resolved, &mut written);
+    let setup = resolved
         .document
-        .setup(&receipt.program_name, &target.request);
+        .setup(&receipt.program_name, &resolved.request);
 
     if report.verdict != Verdict::Failed
-        && let Err(message) = write_by_products(&target, &receipt, &setup, &mut written)
+        && let Err(message) = write_by_products(&resolved, &receipt, &setup, &mut written)
     {
         report.fail(*message);
     }
@@ -175,19 +179,19 @@ pub fn build(call: &Request) -> Report {
             reads: reads_to_watch(receipt.reads, &setup, &written),
             setup,
             matches: receipt.matches,
-            rc: target.rc,
+            rc: resolved.rc,
         });
     }
     report
 }
 
-fn bring_up_to_date(target: &Target, written: &mut Written) -> (Receipt, Report) {
-    let Target {
+fn bring_up_to_date(resolved: &ResolvedCall, written: &mut Written) -> (Receipt, Report) {
+    let ResolvedCall {
         request, document, ..
-    } = target;
+    } = resolved;
     let report = |receipt: &Receipt, verdict, passes| Report {
         verdict,
-        messages: target
+        messages: resolved
             .rc_warning
             .iter()
             .chain(&receipt.messages)
@@ -224,7 +228,7 @@ fn bring_up_to_date(target: &Target, written: &mut Written) -> (Receipt, Report)
 }
 
 fn write_by_products(
-    target: &Target,
+    resolved: &ResolvedCall,
     receipt: &Receipt,
     setup: &Setup,
     written: &mut Written,
@@ -232,16 +236,19 @@ fn write_by_products(
     let files = Files::new(setup.clone());
     let mut own_inputs = receipt.inputs();
     own_inputs.retain(|input| !files.is_in_tree(input));
-    own_inputs.extend(target.rc.iter().map(|rc| TexPath::of(&rc.path)));
+    own_inputs.extend(resolved.rc.iter().map(|rc| TexPath::of(&rc.path)));
 
     let output = receipt.output.as_deref();
     if let Some(output) = output {
         deps::date_after(output, &own_inputs);
     }
-    if let Some(path) = &target.request.deps {
-        written.extend(&[deps::write(path, output, own_inputs)?], &target.document);
+    if let Some(path) = &resolved.request.deps {
+        written.extend(
+            &[deps::write(path, output, own_inputs)?],
+            &resolved.document,
+        );
     }
-    if let Some(folder) = &target.request.vendor {
+    if let Some(folder) = &resolved.request.vendor {
         vendor::copy_into(folder, receipt, &files)?;
     }
     Ok(())

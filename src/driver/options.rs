@@ -7,6 +7,8 @@ use crate::base::diagnostic::Diagnostic;
 use crate::engine::{Interaction, Limits, MarkedPlaces, OutputFormat, Settings};
 use crate::system::{Cache, Environment, Files, ScriptChoices, Setup, ShellEscape};
 
+/// Each field is the flag of that name. Where one is `None`, `texmf.cnf` or the format
+/// decides.
 #[derive(Clone, Debug, Default)]
 pub struct TexOptions {
     pub ini: bool,
@@ -26,10 +28,13 @@ pub struct TexOptions {
     pub output_format: Option<OutputFormat>,
     pub draft: bool,
     pub synctex: Option<i32>,
+    /// `-src-specials`.
     pub marked_places: MarkedPlaces,
     pub recorder: bool,
+    /// `-kpathsea-debug`.
     pub trace_lookups: bool,
     pub shell_escape: Option<ShellEscape>,
+    /// `-mktex` and `-no-mktex`.
     pub scripts: ScriptChoices,
     pub cnf_lines: Vec<String>,
     pub tree: Option<PathBuf>,
@@ -37,13 +42,11 @@ pub struct TexOptions {
 
 impl TexOptions {
     pub fn setup(&self, program_name: &str, environment: &Environment, alarm: &Alarm) -> Setup {
+        let tree_of_environment = || environment.get("RTEX_TREE").map(PathBuf::from);
         Setup {
             environment: environment.clone(),
             program_name: program_name.to_owned(),
-            tree: self
-                .tree
-                .clone()
-                .or_else(|| environment.get("RTEX_TREE").map(PathBuf::from)),
+            tree: self.tree.clone().or_else(tree_of_environment),
             cnf_lines: self.cnf_lines.clone(),
             cache: Cache::of_user(environment),
             output_folder: self.output_folder.clone(),
@@ -60,7 +63,8 @@ impl TexOptions {
             .unwrap_or_else(|| files.switch("parse_first_line"))
     }
 
-    /// All but the program, the format, the first line and the clock, which depend on how rtex was called.
+    /// All but the program, the format, the first line and the clock, which depend on how
+    /// rtex was called.
     pub fn settings(&self, files: &mut Files) -> Settings {
         let char_tables = self.translate_file.as_ref().and_then(|name| {
             let tables = files.read_char_tables(name);
@@ -72,6 +76,7 @@ impl TexOptions {
             }
             tables
         });
+
         Settings {
             ini: self.ini,
             etex: self.etex,
@@ -113,12 +118,14 @@ impl FormatLine {
         let Some(rest) = source.strip_prefix(b"%&") else {
             return Self::default();
         };
+
         let line = &rest[..memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len())];
         let mut words = line
             .split(u8::is_ascii_whitespace)
             .filter(|word| !word.is_empty())
             .peekable();
         let format = words.next_if(|word| !word.starts_with(b"-")).map(Vec::from);
+
         let flag = words
             .next()
             .and_then(|word| word.strip_prefix(b"--").or_else(|| word.strip_prefix(b"-")));
@@ -126,6 +133,7 @@ impl FormatLine {
             Some([]) => words.next(),
             value => value.and_then(|value| value.strip_prefix(b"=")),
         };
+
         Self {
             format,
             translate_file: translate_file.map(Vec::from),

@@ -1,4 +1,5 @@
-//! One run of the engine, with what belongs to it under any name: the dumped format and the `.fls` file.
+//! One run of the engine, with what belongs to it under any name: the dumped format and
+//! the `.fls` file.
 
 use std::cell::RefCell;
 use std::io::Write;
@@ -13,14 +14,17 @@ use crate::engine::{Keyboard, Settings};
 use crate::system::record::Access;
 use crate::system::{Files, disk};
 
-/// A keyboard that remembers its lines.
-struct Remembering(Box<dyn Keyboard>, Rc<RefCell<Vec<Vec<u8>>>>);
+/// Keeps a copy of each line, since what is typed goes into a dump too.
+struct RecordingKeyboard {
+    keyboard: Box<dyn Keyboard>,
+    typed: Rc<RefCell<Vec<Vec<u8>>>>,
+}
 
-impl Keyboard for Remembering {
+impl Keyboard for RecordingKeyboard {
     fn read_line(&mut self) -> Option<Vec<u8>> {
-        self.0
-            .read_line()
-            .inspect(|line| self.1.borrow_mut().push(line.clone()))
+        let line = self.keyboard.read_line()?;
+        self.typed.borrow_mut().push(line.clone());
+        Some(line)
     }
 }
 
@@ -36,23 +40,28 @@ pub fn run(
     let typed = Rc::default();
     if settings.ini {
         files.start_tape();
-        host.keyboard = Box::new(Remembering(host.keyboard, Rc::clone(&typed)));
+        host.keyboard = Box::new(RecordingKeyboard {
+            keyboard: host.keyboard,
+            typed: Rc::clone(&typed),
+        });
     }
+
     let (mut outcome, mut files) = job::run(settings.clone(), host, files);
+
     let tape = files.take_tape();
     if let Some(mut dump) = outcome.dump.take() {
-        let (program_name, shell_escape) =
-            (files.setup().program_name.clone(), files.shell_escape());
         let around = Surroundings {
-            program_name,
-            shell_escape,
+            program_name: files.setup().program_name.clone(),
+            shell_escape: files.shell_escape(),
             typed: typed.take(),
             tape,
         };
-        let _ =
-            dump.file
-                .write_all(&formats.container(&dump.image, settings, around, files.setup()));
+        let container = formats.container(&dump.image, settings, around, files.setup());
+
+        // `files` remembers a failed write.
+        let _ = dump.file.write_all(&container);
     }
+
     if recorder {
         write_file_list(&mut files);
     }

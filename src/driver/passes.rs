@@ -1,7 +1,8 @@
 //! Runs the engine and the helper programs until the document has settled.
 //!
-//! A pass is the last when asking its questions again would give the same answers: neither the pass itself, nor a
-//! helper program, nor a shell command has changed a file that it read or made one that it missed.
+//! A pass is the last when asking its questions again would give the same answers:
+//! neither the pass itself, nor a helper program, nor a shell command has changed a file
+//! that it read or made one that it missed.
 
 use std::io::{self, Write};
 
@@ -12,17 +13,16 @@ use super::formats::Formats;
 use super::helpers::Helpers;
 use super::listener::{Heard, Listener};
 use super::messages::{self, Message};
-use super::receipt::{Flaw, Receipt};
-use super::recovery::{self, Suspects};
+use super::receipt::{Receipt, ReuseBar};
+use super::shell_changes::ShellChanges;
 use super::stale::Stale;
 use super::written::{Written, WrittenFile};
-use super::{Product, Progress, Request, Source, deliver, pass};
+use super::{Product, Progress, Request, Source, deliver, pass, recovery};
 use crate::base::diagnostic::{Diagnostic, Severity, Topic};
 use crate::base::path::{TexPath, TexPathBuf};
 use crate::engine::job::{self, Host, Outcome};
 use crate::engine::{History, Observer, OnError, Program, Settings};
 use crate::system::cache::Key;
-use crate::system::record::{Learnt, Read};
 use crate::system::{Files, disk};
 
 const PREAMBLE: &str = "the preamble";
@@ -48,6 +48,12 @@ impl Pass {
         let mut diagnostics = self.heard.diagnostics.iter();
         diagnostics.find(|diagnostic| diagnostic.severity == Severity::Error)
     }
+
+    /// Leaves the files as the pass found them, as far as it read them.
+    fn undo(&mut self) {
+        self.files.roll_back();
+        self.files.discard_outputs();
+    }
 }
 
 /// What lasts from one pass to the next.
@@ -64,8 +70,7 @@ struct Builder<'a> {
     typed: Vec<Vec<u8>>,
     written: Vec<TexPathBuf>,
     ran_commands: bool,
-    /// Each state in which shell commands have left a file that a pass had read in another.
-    left_by_commands: Vec<WrittenFile>,
+    shell_changes: ShellChanges,
     /// Bibliographies that the first pass did without.
     hidden_bibliographies: Vec<TexPathBuf>,
 }
@@ -82,14 +87,14 @@ pub fn run(document: &Document, request: &Request, earlier: &Written) -> Finishe
         typed: Vec::new(),
         written: Vec::new(),
         ran_commands: false,
-        left_by_commands: Vec::new(),
+        shell_changes: ShellChanges::default(),
         hidden_bibliographies: Vec::new(),
     };
 
     let mut pass = builder.first_pass();
     loop {
         if pass.has_stopped || builder.is_single_pass() {
-            return builder.finish(pass, Vec::new(), Some(Flaw::Unsettled));
+            return builder.finish(pass, Vec::new(), Some(ReuseBar::Unsettled));
         }
 
         let mut said = builder.helpers.run(&mut pass);
@@ -105,13 +110,10 @@ pub fn run(document: &Document, request: &Request, earlier: &Written) -> Finishe
             let text = format!("{name} still changes after {} passes", builder.passes);
             let help = "the output is written, but its references may be wrong";
             said.push(Message::warning(text).with_help(help));
-            return builder.finish(pass, said, Some(Flaw::Unsettled));
+            return builder.finish(pass, said, Some(ReuseBar::Unsettled));
         }
 
-        builder.note_written(&pass.files);
-        drop(pass);
-        builder.passes += 1;
-        pass = builder.pass(&[]);
+        pass = builder.pass_after(pass);
     }
 }
 
@@ -126,7 +128,7 @@ impl Builder<'_> {
 
     /// A file that calls for another pass.
     fn unsettled_file(&mut self, files: &mut Files) -> Option<TexPathBuf> {
-        let changed_by_commands = self.file_changed_by_commands(files);
+        let changed_by_commands = self.shell_changes.after_pass(files);
 
         // One that could not be made again is better than none.
         let mut hidden = std::mem::take(&mut self.hidden_bibliographies).into_iter();
@@ -136,44 +138,8 @@ impl Builder<'_> {
         rewritten.or(changed_by_commands).or(passed_over)
     }
 
-    /// Commands may fill one scratch file many times in each pass, so a state that has been seen before does not count.
-    fn file_changed_by_commands(&mut self, files: &mut Files) -> Option<TexPathBuf> {
-        if files.record().commands.is_empty() {
-            return None;
-        }
-
-        let may_change = |read: &&Read| {
-            read.answer.as_ref().is_none_or(|answer| {
-                !matches!(answer.learnt, Learnt::Date(_)) && !files.is_in_tree(&answer.path)
-            })
-        };
-        let reads: Vec<Read> = files
-            .record()
-            .reads
-            .iter()
-            .filter(may_change)
-            .cloned()
-            .collect();
-
-        let mut changed = None;
-        for read in reads {
-            let Some(path) = files.path_for(&read.question) else {
-                continue;
-            };
-            if files.record().has_written(&path) || files.still_holds(&read) {
-                continue;
-            }
-
-            let file = WrittenFile::as_it_is(path);
-            if !self.left_by_commands.contains(&file) {
-                changed = Some(file.path.clone());
-                self.left_by_commands.push(file);
-            }
-        }
-        changed
-    }
-
-    /// Starts again if the pass shows that the format was the wrong guess, or that a leftover file is in the way.
+    /// Starts again if the pass shows that the format was the wrong guess, or that a
+    /// leftover file is in the way.
     fn first_pass(&mut self) -> Pass {
         let mut pass = self.pass(&[]);
         if self.request.stage.is_some() || self.request.alarm.is_raised() {
@@ -181,16 +147,29 @@ impl Builder<'_> {
         }
 
         if let Some(better) = self.better_format(&mut pass) {
-            pass.files.roll_back();
+            pass.undo();
             drop(pass);
             self.format = better;
             pass = self.pass(&[]);
         }
 
-        match recovery::suspects(&pass, self.earlier, self.request.force) {
-            None => pass,
-            Some(Suspects::Implicated(paths)) => self.pass_without_implicated(pass, &paths),
-            Some(Suspects::Possible(paths)) => self.pass_without_possible(pass, &paths),
+        self.recover(pass, &|_| true)
+    }
+
+    fn pass_after(&mut self, previous: Pass) -> Pass {
+        let is_bibliography = |path: &TexPath| path.extension() == b"bbl";
+        let has_read_old_one =
+            self.passes == 1 && previous.files.record().found().any(is_bibliography);
+        self.note_written(&previous.files);
+        drop(previous);
+
+        self.passes += 1;
+        let pass = self.pass(&[]);
+
+        // What the first pass wrote from an old bibliography may not suit the new one.
+        match has_read_old_one {
+            true => self.recover(pass, &|path| path.extension() == b"aux"),
+            false => pass,
         }
     }
 
@@ -210,59 +189,75 @@ impl Builder<'_> {
         Format::called(name, wants_pdf, &mut pass.files).ok()
     }
 
-    fn pass_without_implicated(&mut self, mut failed: Pass, suspects: &[TexPathBuf]) -> Pass {
-        failed.files.roll_back();
-        failed.files.discard_outputs();
-        drop(failed);
+    /// Tries a pass that has failed again, without the leftovers that may be to blame.
+    fn recover(&mut self, mut pass: Pass, may_hide: &dyn Fn(&TexPath) -> bool) -> Pass {
+        // A pass stops at the first leftover in its way, so the next try may meet
+        // another.
+        let mut hidden = Vec::new();
+        while let Some(mut suspects) = recovery::suspects(&pass, self.earlier, self.request.force) {
+            suspects
+                .paths
+                .retain(|path| may_hide(path) && !hidden.contains(path));
+            let is_worth_trying = suspects.are_implicated || hidden.is_empty();
+            if suspects.paths.is_empty() || !is_worth_trying || self.request.alarm.is_raised() {
+                break;
+            }
 
-        let mut again = self.pass(suspects);
-        let remade = self.helpers.would_make(&mut again);
-        let is_leftover = |path: &TexPathBuf| {
+            pass.undo();
+            hidden.extend(suspects.paths);
+            if suspects.are_implicated {
+                drop(pass);
+                pass = self.pass(&hidden);
+            } else if let Some(better) = self.pass_unless_same_error(&pass, &hidden) {
+                pass = better;
+            } else {
+                return pass;
+            }
+        }
+
+        if !hidden.is_empty() && !self.are_leftovers(&hidden, &mut pass) {
+            // The file is the user's own after all, and so is the error.
+            pass.undo();
+            drop(pass);
+            return self.pass(&[]);
+        }
+
+        hidden.retain(|path| path.extension() == b"bbl");
+        self.hidden_bibliographies = hidden;
+        pass
+    }
+
+    /// Whether rtex has made these files, or can make them. `pass` did without them.
+    fn are_leftovers(&self, paths: &[TexPathBuf], pass: &mut Pass) -> bool {
+        let remade = self.helpers.would_make(pass);
+        paths.iter().all(|path| {
             self.earlier.contains(path)
                 || path.extension() == b"aux"
-                || again.files.record().has_written(path)
+                || pass.files.record().has_written(path)
                 || remade
                     .iter()
                     .any(|result| result.file_name() == path.file_name())
-        };
-        if suspects.iter().all(is_leftover) {
-            self.note_hidden(suspects);
-            return again;
-        }
-
-        // The file is the user's own after all, and so is the error.
-        again.files.roll_back();
-        drop(again);
-        self.pass(&[])
+        })
     }
 
-    fn pass_without_possible(&mut self, mut failed: Pass, suspects: &[TexPathBuf]) -> Pass {
-        debug_assert!(failed.has_stopped, "its output is thrown away");
-        failed.files.roll_back();
-        failed.files.discard_outputs();
-        let contents: Vec<_> = suspects.iter().map(disk::read).collect();
+    /// The same error shows that the files were good, and then they are put back.
+    fn pass_unless_same_error(&mut self, failed: &Pass, hidden: &[TexPathBuf]) -> Option<Pass> {
+        debug_assert!(failed.has_stopped, "its output has been thrown away");
+        let contents: Vec<_> = hidden.iter().map(disk::read).collect();
 
-        let mut again = self.pass(suspects);
+        let mut again = self.pass(hidden);
         let headline = |pass: &Pass| pass.first_error().map(|error| error.headline.clone());
-        if headline(&again) != headline(&failed) {
-            self.note_hidden(suspects);
-            return again;
+        if headline(&again) != headline(failed) {
+            return Some(again);
         }
 
-        // The error is the user's, and the files were good.
-        again.files.roll_back();
-        again.files.discard_outputs();
-        for (path, bytes) in suspects.iter().zip(contents) {
+        again.undo();
+        for (path, bytes) in hidden.iter().zip(contents) {
             if let Ok(bytes) = bytes {
                 let _ = again.files.write_generated(path, &bytes);
             }
         }
-        failed
-    }
-
-    fn note_hidden(&mut self, paths: &[TexPathBuf]) {
-        let bibliographies = paths.iter().filter(|path| path.extension() == b"bbl");
-        self.hidden_bibliographies = bibliographies.cloned().collect();
+        None
     }
 
     /// The `hidden` files count as missing until they are written.
@@ -318,7 +313,8 @@ impl Builder<'_> {
         }
     }
 
-    /// Gives the stored checkpoint if that holds, and otherwise has the pass make a new one.
+    /// Gives the stored checkpoint if that holds, and otherwise has the pass make a new
+    /// one.
     fn use_checkpoint(
         &self,
         settings: &mut Settings,
@@ -344,7 +340,8 @@ impl Builder<'_> {
         start.ok()
     }
 
-    /// Only for a pass that starts with the main file, and whose preamble leaves no trace but in files.
+    /// Only for a pass that starts with the main file, and whose preamble leaves no trace
+    /// but in files.
     fn checkpoint(&self, files: &mut Files) -> Result<(Checkpoint, Vec<u8>), Stale> {
         let request = self.request;
         let is_plain_call = request.project.first_line.is_none()
@@ -379,7 +376,12 @@ impl Builder<'_> {
     }
 
     /// `said` is what the helper programs had to say about the pass.
-    fn finish(mut self, mut pass: Pass, said: Vec<Message>, unsettled: Option<Flaw>) -> Finished {
+    fn finish(
+        mut self,
+        mut pass: Pass,
+        said: Vec<Message>,
+        unsettled: Option<ReuseBar>,
+    ) -> Finished {
         let request = self.request;
         let format = self.formats.built();
         let work = std::mem::take(&mut self.helpers.work);
@@ -398,18 +400,20 @@ impl Builder<'_> {
         }
 
         let has_failed = messages.iter().any(Message::is_error);
-        let flaws = [
-            has_failed.then_some(Flaw::Failed),
+        let bars = [
+            has_failed.then_some(ReuseBar::Failed),
             unsettled,
-            self.ran_commands.then_some(Flaw::RanCommands),
-            pass.heard.asked_for_a_line.then_some(Flaw::ReadTerminal),
-            work.is_incomplete.then_some(Flaw::LackedProgram),
-            (!Receipt::suits(request)).then_some(Flaw::WroteStandardOutput),
+            self.ran_commands.then_some(ReuseBar::RanCommands),
+            pass.heard
+                .asked_for_a_line
+                .then_some(ReuseBar::ReadTerminal),
+            work.is_incomplete.then_some(ReuseBar::LackedProgram),
+            (!Receipt::suits(request)).then_some(ReuseBar::WroteStandardOutput),
         ];
 
         let receipt = Receipt {
             conditions: Receipt::conditions(self.document, request, &pass.files),
-            flaw: flaws.into_iter().flatten().next(),
+            bar: bars.into_iter().flatten().next(),
             program_name: self.format.name,
             format,
             variables: pass.files.asked_variables(),

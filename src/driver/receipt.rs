@@ -1,4 +1,5 @@
-//! The record of a document's last build, which spares the next one if nothing has changed.
+//! The record of a document's last build, which spares the next one if nothing has
+//! changed.
 
 use std::collections::HashSet;
 
@@ -17,13 +18,14 @@ use crate::system::cache::Key;
 use crate::system::record::{ContentHash, Read};
 use crate::system::{AskedVariables, Clock, Files, disk};
 
-/// All that one build took in and gave out. While all of it still holds, building again would change nothing.
+/// All that one build took in and gave out. While all of it still holds, building again
+/// would change nothing.
 #[derive(Serialize, Deserialize)]
 pub struct Receipt {
     /// See [`Self::conditions`].
     pub conditions: ContentHash,
     /// What keeps the record from vouching for the result.
-    pub flaw: Option<Flaw>,
+    pub bar: Option<ReuseBar>,
     /// kpathsea's `progname`, under which the questions were asked.
     pub program_name: String,
     pub format: Option<Built>,
@@ -39,7 +41,7 @@ pub struct Receipt {
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub enum Flaw {
+pub enum ReuseBar {
     Failed,
     Unsettled,
     RanCommands,
@@ -48,7 +50,7 @@ pub enum Flaw {
     WroteStandardOutput,
 }
 
-impl Flaw {
+impl ReuseBar {
     fn explanation(self) -> &'static str {
         match self {
             Self::Failed => "it failed",
@@ -66,7 +68,8 @@ impl Receipt {
         Key::new("build", &document.identity)
     }
 
-    /// All that can change the result, other than the files and variables that a pass asks for.
+    /// All that can change the result, other than the files and variables that a pass
+    /// asks for.
     pub fn conditions(document: &Document, request: &Request, files: &Files) -> ContentHash {
         // Every field is named, so that a new one cannot be forgotten.
         let Request {
@@ -122,8 +125,8 @@ impl Receipt {
 
         let entry = document.cache.load::<Self>(&Self::key(document));
         let (receipt, _) = entry.ok_or(Stale::Absent)?;
-        if let Some(flaw) = receipt.flaw {
-            return Err(Stale::Because(flaw.explanation()));
+        if let Some(bar) = receipt.bar {
+            return Err(Stale::Because(bar.explanation()));
         }
 
         let mut files = Files::new(document.setup(&receipt.program_name, request));
@@ -148,7 +151,8 @@ impl Receipt {
         Ok(receipt)
     }
 
-    /// One with a flaw is stored too, to replace the last good one and to say why there is none.
+    /// One that is barred is stored too, to replace the last good one and to say why
+    /// there is none.
     pub fn store(&self, document: &Document) {
         document.cache.store(&Self::key(document), self, &[]);
     }
@@ -161,7 +165,8 @@ impl Receipt {
         self.written.iter().any(|file| file.path.is_same_path(path))
     }
 
-    /// The files that were read and that the build did not write itself, in order, without repeats.
+    /// The files that were read and that the build did not write itself, in order,
+    /// without repeats.
     pub fn inputs(&self) -> Vec<&TexPath> {
         let answers = self.reads.iter().filter_map(|read| read.answer.as_ref());
         let found = answers.map(|answer| answer.path.without_dot_slash());

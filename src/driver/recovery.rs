@@ -1,7 +1,9 @@
-//! Tells an error in the document from one that is due to a file which an earlier run left behind.
+//! Tells an error in the document from one that is due to a file which an earlier run
+//! left behind.
 //!
-//! Such a file may be damaged, or written for packages that the document no longer loads. The test is a second try
-//! without it. That doubles the time to an error, so it is made only where something points at the leftovers.
+//! Such a file may be damaged, or written for packages that the document no longer loads.
+//! The test is a second try without it. That doubles the time to an error, so it is made
+//! only where something points at the leftovers.
 
 use super::document::has_source_extension;
 use super::messages::Place;
@@ -20,14 +22,15 @@ const READERS: [&str; 4] = [
 ];
 
 /// The files to do without in a second try.
-pub enum Suspects {
-    /// The error lies in one of these or names it, or one is cut short.
-    Implicated(Vec<TexPathBuf>),
-    /// Nothing points at any one of these, and the error may well be the user's.
-    Possible(Vec<TexPathBuf>),
+pub struct Suspects {
+    pub paths: Vec<TexPathBuf>,
+    /// The error lies in one of them or names it, or one is cut short. Otherwise it may
+    /// well be the user's.
+    pub are_implicated: bool,
 }
 
-/// `None` if the pass has no error, or one that has nothing to do with leftovers. `is_forced` suspects them anyway.
+/// `None` if the pass has no error, or one that has nothing to do with leftovers.
+/// `is_forced` suspects them anyway.
 pub fn suspects(pass: &Pass, earlier: &Written, is_forced: bool) -> Option<Suspects> {
     let error = pass.first_error()?;
     let files = &pass.files;
@@ -40,12 +43,14 @@ pub fn suspects(pass: &Pass, earlier: &Written, is_forced: bool) -> Option<Suspe
         .partition(|path| may_be_leftover(path) && is_implicated(path, error, files));
     others.retain(|path| earlier.contains(path) || path.extension() == b"aux");
 
-    if !implicated.is_empty() {
-        implicated.extend(others);
-        return Some(Suspects::Implicated(implicated));
-    }
-    let is_possible = pass.has_stopped && (is_forced || is_where_leftovers_act(error, files));
-    (is_possible && !others.is_empty()).then_some(Suspects::Possible(others))
+    let are_implicated = !implicated.is_empty();
+    let are_possible = || pass.has_stopped && (is_forced || is_where_leftovers_act(error, files));
+
+    implicated.extend(others);
+    (are_implicated || are_possible()).then_some(Suspects {
+        paths: implicated,
+        are_implicated,
+    })
 }
 
 /// The files that the pass read as TeX, and that do not look as if a person wrote them.

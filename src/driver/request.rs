@@ -93,7 +93,7 @@ pub struct Request {
 pub struct ProjectSettings {
     /// For a document of the kind that it suits, unless that names its own.
     pub usual_format: Option<String>,
-    /// TeX commands, in which `%S` stands for the main file's name.
+    /// TeX commands, with latexmk's placeholders, such as `%S` for the main file.
     pub first_line: Option<String>,
     pub time_zone: Option<String>,
     pub max_passes: u32,

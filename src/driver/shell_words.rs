@@ -10,7 +10,8 @@ pub struct ShellCommand {
 
 impl ShellCommand {
     pub fn of_words(mut words: Vec<String>) -> Option<Self> {
-        // These only run the rest of the line, and change what it prints or how fast it goes.
+        // These only run the rest of the line, and change what it prints or how fast it
+        // goes.
         const WRAPPERS: [&str; 5] = ["texfot", "nice", "time", "exec", "start"];
 
         let start = words
@@ -34,6 +35,7 @@ impl ShellCommand {
             let redirection = ["2>&", "2>", "&>", ">&", ">", "<"]
                 .iter()
                 .find_map(|sign| rest.strip_prefix(sign));
+
             if let Some(after) = redirection {
                 is_redirected = true;
                 rest = after;

@@ -9,8 +9,8 @@ use crate::base::path::TexPath;
 use crate::engine::format::recipe::Recipe;
 use crate::system::{Files, RELEASE_FILE, disk, is_font_file};
 
-/// Files keep their places in the tree, so that they are found in the same order. What is already there stays, so
-/// that several documents can share one folder.
+/// Files keep their places in the tree, so that they are found in the same order. What is
+/// already there stays, so that several documents can share one folder.
 pub fn copy_into(folder: &Path, receipt: &Receipt, files: &Files) -> Fallible {
     let format_reads = receipt.format.iter().flat_map(|format| &format.reads);
     let format_sources = format_reads.filter_map(|read| read.path());

@@ -1,4 +1,5 @@
-//! Names with `*`, `?`, `[...]` and `{a,b}`, as Perl's `glob` reads them for Biber and latexmk.
+//! Names with `*`, `?`, `[...]` and `{a,b}`, as Perl's `glob` reads them for Biber and
+//! latexmk.
 
 use glob::{MatchOptions, Pattern};
 use serde::{Deserialize, Serialize};
@@ -9,7 +10,8 @@ use crate::system::Files;
 /// A pattern of a few dozen characters could stand for millions of names.
 const MAX_NAMES: usize = 10_000;
 
-/// What a document's pattern stood for. A file that comes to match it is a reason to build again.
+/// What a document's pattern stood for. A file that comes to match it is a reason to
+/// build again.
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Matches {
     pub pattern: String,
@@ -30,7 +32,8 @@ impl Matches {
     }
 }
 
-/// The names that `pattern` stands for. One without wildcards stands for itself, whether or not it exists.
+/// The names that `pattern` stands for. One without wildcards stands for itself, whether
+/// or not it exists.
 pub fn expand(pattern: &str, names_in: &dyn Fn(&str) -> Vec<Vec<u8>>) -> Vec<String> {
     let mut names = Vec::new();
     for choice in without_braces(pattern) {
@@ -50,7 +53,8 @@ fn has_wildcard(text: &str) -> bool {
             .is_some_and(|(_, rest)| rest.contains(']'))
 }
 
-/// Innermost braces first, which gives the same names as outermost first, some of them twice.
+/// Innermost braces first, which gives the same names as outermost first, some of them
+/// twice.
 fn without_braces(pattern: &str) -> Vec<String> {
     let mut done = Vec::new();
     let mut waiting = vec![pattern.to_owned()];
@@ -62,6 +66,7 @@ fn without_braces(pattern: &str) -> Vec<String> {
             let choices = choices.rsplit(',');
             Some(choices.map(move |choice| format!("{before}{choice}{after}")))
         });
+
         match parts {
             Some(choices) => waiting.extend(choices),
             None if done.contains(&text) => {}

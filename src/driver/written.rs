@@ -1,6 +1,7 @@
 //! Which files are rtex's own: those that builds of a document have written.
 //!
-//! `--clean` may remove them, and a build may do without them when they are in its way. All other files are the user's.
+//! `--clean` may remove them, and a build may do without them when they are in its way.
+//! All other files are the user's.
 
 use serde::{Deserialize, Serialize};
 
@@ -68,7 +69,8 @@ impl Written {
         self.store(document);
     }
 
-    /// A file that a whole build has read and no longer writes has become one of the user's sources.
+    /// A file that a whole build has read and no longer writes has become one of the
+    /// user's sources.
     pub fn give_up_inputs(&mut self, receipt: &Receipt, document: &Document) {
         // `\includeonly` leaves `.aux` files unwritten for a while.
         let is_left = |file: &WrittenFile| {

@@ -1,6 +1,6 @@
 //! The kind of output that a latexmkrc asks for, and its command for the engine.
 
-use super::settings::{RcSettings, Setting};
+use super::settings::{RcSetting, RcSettings};
 use crate::driver::formats::Formats;
 use crate::driver::messages::Message;
 use crate::driver::shell_words::ShellCommand;
@@ -19,8 +19,8 @@ const WITH_VALUE: &str = "interaction output-format max-print-line synctex jobna
 /// What the engine's command says of the places of files, and why it may be of no use.
 #[derive(Default)]
 pub struct EngineWishes {
-    pub job_name: Option<Setting<String>>,
-    pub output_folder: Option<Setting<String>>,
+    pub job_name: Option<RcSetting<String>>,
+    pub output_folder: Option<RcSetting<String>>,
     /// The project is for an engine that rtex is not.
     pub objection: Option<Box<Message>>,
 }
@@ -40,9 +40,9 @@ pub fn apply(rc: &mut RcSettings, request: &mut Request, may_choose_product: boo
     }
 
     let engine = match &pdf_mode {
-        Some(Setting { value: 4, .. }) => "lualatex",
-        Some(Setting { value: 5, .. }) => "xelatex",
-        Some(Setting { value: 2 | 3, line }) if is_chosen_here => {
+        Some(RcSetting { value: 4, .. }) => "lualatex",
+        Some(RcSetting { value: 5, .. }) => "xelatex",
+        Some(RcSetting { value: 2 | 3, line }) if is_chosen_here => {
             rc.decline(
                 *line,
                 "rtex makes the PDF directly, and not from a DVI file",
@@ -74,7 +74,7 @@ pub fn apply(rc: &mut RcSettings, request: &mut Request, may_choose_product: boo
     }
 
     let extra = rc.texts(&format!("@extra_{engine}_options"));
-    let options = Setting {
+    let options = RcSetting {
         value: command.value.arguments,
         line: command.line,
     };
@@ -95,13 +95,17 @@ fn product(rc: &mut RcSettings, has_pdf_mode: bool) -> Option<Product> {
 }
 
 /// `chosen_at` is the line that chose this engine.
-fn command_of(rc: &mut RcSettings, engine: &str, chosen_at: u32) -> Option<Setting<ShellCommand>> {
-    let Some(Setting {
+fn command_of(
+    rc: &mut RcSettings,
+    engine: &str,
+    chosen_at: u32,
+) -> Option<RcSetting<ShellCommand>> {
+    let Some(RcSetting {
         value: commands,
         line,
     }) = rc.commands(&format!("${engine}"))
     else {
-        return Some(Setting {
+        return Some(RcSetting {
             value: ShellCommand::of_words(vec![engine.to_owned()])?,
             line: chosen_at,
         });
@@ -116,7 +120,7 @@ fn command_of(rc: &mut RcSettings, engine: &str, chosen_at: u32) -> Option<Setti
     }
 
     let value = commands.iter().find(is_engine)?.clone();
-    Some(Setting { value, line })
+    Some(RcSetting { value, line })
 }
 
 fn suggest_format(name: &str, line: u32, rc: &mut RcSettings, request: &mut Request) {
@@ -136,7 +140,7 @@ fn suggest_format(name: &str, line: u32, rc: &mut RcSettings, request: &mut Requ
 
 /// What the command line has set already stays.
 fn take_options(
-    options: &Setting<Vec<String>>,
+    options: &RcSetting<Vec<String>>,
     rc: &mut RcSettings,
     request: &mut Request,
     wishes: &mut EngineWishes,
@@ -157,7 +161,7 @@ fn take_options(
             None if is_among(WITH_VALUE, flag) => (flag, words.next().unwrap_or_default()),
             None => (flag, ""),
         };
-        let setting = Setting {
+        let setting = RcSetting {
             value: value.to_owned(),
             line,
         };
@@ -200,7 +204,9 @@ fn take_first_line(word: &str, line: u32, rc: &mut RcSettings, request: &mut Req
             .map(|code| code.value + r"\input{%S}"),
         "%U" => rc.text("$pre_tex_code").map(|code| code.value),
         _ if word.starts_with('\\') => Some(word.replace("%T", "%S")),
-        "%S" | "%T" if request.project.first_line.is_some() => Some(" %S".to_owned()),
+        "%S" | "%T" | "%B" | "%R" if request.project.first_line.is_some() => {
+            Some(r"\input{%S}".to_owned())
+        }
         _ => None,
     };
     if let Some(text) =

@@ -1,12 +1,12 @@
 //! The environment variables that a latexmkrc sets.
 //!
-//! Only those that are listed here count. Others, such as `PATH`, `TEXMFCNF` and `shell_escape`, would let a project
-//! choose what is run.
+//! Only those that are listed here count. Others, such as `PATH`, `TEXMFCNF` and
+//! `shell_escape`, would let a project choose what is run.
 
 use std::path::Path;
 
 use super::reading::ENVIRONMENT;
-use super::settings::{LEADS_OUTSIDE, RcSettings, Setting};
+use super::settings::{LEADS_OUTSIDE, RcSetting, RcSettings};
 use crate::driver::Request;
 use crate::system::disk;
 
@@ -14,7 +14,8 @@ const SEARCH_PATHS: &str = "TEXINPUTS BIBINPUTS BSTINPUTS TEXBIB INDEXSTYLE TEXI
                             TEXFONTS TFMFONTS VFFONTS T1FONTS T1INPUTS TTFONTS OPENTYPEFONTS AFMFONTS ENCFONTS \
                             PKFONTS TEXFONTMAPS TEXPSHEADERS TEXFORMATS";
 
-/// Child processes do not get these, because TeX Live's scripts run what they find in a tree.
+/// Child processes do not get these, because TeX Live's scripts run what they find in a
+/// tree.
 const TREES: &str = "TEXMFHOME TEXMFLOCAL TEXMFAUXTREES";
 
 const NUMBERS: &str = "SOURCE_DATE_EPOCH FORCE_SOURCE_DATE max_print_line error_line half_error_line \
@@ -65,7 +66,7 @@ pub fn apply(rc: &mut RcSettings, request: &mut Request, base: &Path) {
 /// The folders that the user's own environment has stay as they are.
 fn search_path(
     name: &str,
-    setting: &Setting<String>,
+    setting: &RcSetting<String>,
     base: &Path,
     rc: &mut RcSettings,
     request: &Request,

@@ -4,17 +4,19 @@ use std::path::Path;
 
 use super::reading::{Dependency, ENGINES, ENVIRONMENT, Reading};
 use super::syntax::Expression;
-use super::value::Value;
+use super::value::PerlValue;
 use crate::driver::shell_words::ShellCommand;
 use crate::driver::wildcards;
 use crate::system::disk;
 
-/// Calling these changes nothing about the document. rtex makes the folders that it needs anyway.
+/// Calling these changes nothing about the document. rtex makes the folders that it needs
+/// anyway.
 const WITHOUT_EFFECT: &str = "print printf say warn die return mkdir make_path mkpath color colored binmode \
                               show_cus_dep add_input_ext remove_input_ext remove_cus_dep \
                               lc uc length sprintf split scalar localtime time strftime keys sort map grep";
 
-/// latexmk's own subroutines, for which files test when they are meant for several of its versions.
+/// latexmk's own subroutines, for which files test when they are meant for several of its
+/// versions.
 const OF_LATEXMK: [&str; 4] = [
     "ensure_path",
     "set_tex_cmds",
@@ -23,18 +25,18 @@ const OF_LATEXMK: [&str; 4] = [
 ];
 
 impl Reading<'_> {
-    pub(super) fn call(&mut self, function: &str, arguments: &[Expression]) -> Value {
+    pub(super) fn call(&mut self, function: &str, arguments: &[Expression]) -> PerlValue {
         match (function, arguments) {
             ("defined", [Expression::Call(name, _)]) if OF_LATEXMK.contains(&&name[..]) => {
-                Value::of_truth(true)
+                PerlValue::of_truth(true)
             }
             ("push" | "unshift", [Expression::Variable(array), items @ ..]) => {
                 let mut parts = [self.get(array), self.values_of(items)];
                 if function == "unshift" {
                     parts.reverse();
                 }
-                self.set(array, Value::list_of(parts));
-                Value::Unknown
+                self.set(array, PerlValue::list_of(parts));
+                PerlValue::Unknown
             }
             ("shift", [] | [Expression::Variable(_)]) => {
                 let array = arguments.first().and_then(|array| self.name_of(array));
@@ -43,7 +45,7 @@ impl Reading<'_> {
                 let mut items = self.get(array).into_items().into_iter();
                 let first = items.next().unwrap_or_default();
                 if first.is_known() {
-                    self.set(array, Value::list_of(items));
+                    self.set(array, PerlValue::list_of(items));
                 }
                 first
             }
@@ -51,16 +53,16 @@ impl Reading<'_> {
                 let value = if function == "chomp" {
                     self.evaluate(target)
                 } else {
-                    Value::Undefined
+                    PerlValue::Undefined
                 };
                 if let Some(name) = self.name_of(target) {
                     self.set(&name, value);
                 }
-                Value::Unknown
+                PerlValue::Unknown
             }
             ("add_cus_dep", [from, to, _, subroutine]) => {
                 let added = self.add_dependency(from, to, subroutine);
-                added.map_or_else(|| self.give_up(), |()| Value::Undefined)
+                added.map_or_else(|| self.give_up(), |()| PerlValue::Undefined)
             }
             _ => {
                 let values = self.values_of(arguments);
@@ -69,15 +71,18 @@ impl Reading<'_> {
         }
     }
 
-    fn values_of(&mut self, expressions: &[Expression]) -> Value {
-        Value::list_of(expressions.iter().map(|item| self.evaluate(item)))
+    fn values_of(&mut self, expressions: &[Expression]) -> PerlValue {
+        PerlValue::list_of(expressions.iter().map(|item| self.evaluate(item)))
     }
 
-    fn call_with(&mut self, function: &str, values: Value) -> Value {
+    fn call_with(&mut self, function: &str, values: PerlValue) -> PerlValue {
         match function {
-            "not" => values.truth().map(|truth| Value::of_truth(!truth)).into(),
-            "defined" | "exists" => values.definedness().map(Value::of_truth).into(),
-            "undef" => Value::Undefined,
+            "not" => values
+                .truth()
+                .map(|truth| PerlValue::of_truth(!truth))
+                .into(),
+            "defined" | "exists" => values.definedness().map(PerlValue::of_truth).into(),
+            "undef" => PerlValue::Undefined,
             "ensure_path" => self.ensure_path(values),
             "set_tex_cmds" => self.set_engine_commands(values.text()),
             "std_tex_cmds" => self.set_engine_commands(Some("%O %S")),
@@ -86,21 +91,21 @@ impl Reading<'_> {
                 if self.commands.is_some() =>
             {
                 self.note_command(function, values);
-                Value::Unknown
+                PerlValue::Unknown
             }
             // Its output only matters where it is used.
-            "readpipe" => Value::Unknown,
+            "readpipe" => PerlValue::Unknown,
             _ if WITHOUT_EFFECT
                 .split_whitespace()
                 .any(|name| name == function) =>
             {
-                Value::Unknown
+                PerlValue::Unknown
             }
             _ => {
                 let texts = values.clone().texts();
                 match self.compute(function, &texts.clone().unwrap_or_default()) {
                     Some(value) if texts.is_some() => value,
-                    Some(_) => Value::Unknown,
+                    Some(_) => PerlValue::Unknown,
                     None => self.give_up(),
                 }
             }
@@ -108,42 +113,45 @@ impl Reading<'_> {
     }
 
     /// The functions that only work something out. `None` for any other.
-    fn compute(&self, function: &str, texts: &[String]) -> Option<Value> {
+    fn compute(&self, function: &str, texts: &[String]) -> Option<PerlValue> {
         let first = texts.first().map_or("", String::as_str);
         let (folder, name) = first
             .trim_end_matches('/')
             .rsplit_once('/')
             .unwrap_or((".", first));
-        let in_full =
-            |path: &Path| Value::of(disk::absolute(path).to_string_lossy().trim_end_matches('/'));
+        let in_full = |path: &Path| {
+            PerlValue::of(disk::absolute(path).to_string_lossy().trim_end_matches('/'))
+        };
 
         Some(match function {
             "cwd" | "getcwd" | "abs_path" | "realpath" | "rel2abs" => {
                 in_full(&self.folder().join(first))
             }
-            "__FILE__" => in_full(self.outlook.file),
-            "dirname" => Value::of(folder),
-            "basename" => Value::of(name),
-            "fileparse" => Value::list_of([Value::of(name), Value::of(format!("{folder}/"))]),
-            "catdir" | "catfile" => Value::of(texts.join("/")),
-            "join" if first.len() < 100 => {
-                Value::of(texts.get(1..).unwrap_or_default().join(first))
+            "__FILE__" => in_full(self.context.file),
+            "dirname" => PerlValue::of(folder),
+            "basename" => PerlValue::of(name),
+            "fileparse" => {
+                PerlValue::list_of([PerlValue::of(name), PerlValue::of(format!("{folder}/"))])
             }
-            "glob" if self.outlook.may_look_at_disk => {
+            "catdir" | "catfile" => PerlValue::of(texts.join("/")),
+            "join" if first.len() < 100 => {
+                PerlValue::of(texts.get(1..).unwrap_or_default().join(first))
+            }
+            "glob" if self.context.may_look_at_disk => {
                 let names_in = |folder: &str| disk::names_in(self.folder().join(folder));
                 let names = first
                     .split_whitespace()
                     .flat_map(|one| wildcards::expand(one, &names_in));
-                Value::list_of(names.map(Value::of))
+                PerlValue::list_of(names.map(PerlValue::of))
             }
-            "glob" => Value::Unknown,
+            "glob" => PerlValue::Unknown,
             _ => return None,
         })
     }
 
-    pub(super) fn test_file(&self, test: char, path: &Value) -> Option<Value> {
+    pub(super) fn test_file(&self, test: char, path: &PerlValue) -> Option<PerlValue> {
         // A subroutine's files have no names yet.
-        let may_look = self.outlook.may_look_at_disk && self.commands.is_none();
+        let may_look = self.context.may_look_at_disk && self.commands.is_none();
         let path = self.folder().join(path.text().filter(|_| may_look)?);
 
         let truth = match test {
@@ -152,13 +160,13 @@ impl Reading<'_> {
             'd' => disk::is_folder(path),
             _ => return None,
         };
-        Some(Value::of_truth(truth))
+        Some(PerlValue::of_truth(truth))
     }
 
     /// Puts each folder at the front of the variable, unless it is there.
-    fn ensure_path(&mut self, values: Value) -> Value {
+    fn ensure_path(&mut self, values: PerlValue) -> PerlValue {
         let items = values.into_items();
-        let Some(name) = items.first().and_then(Value::text) else {
+        let Some(name) = items.first().and_then(PerlValue::text) else {
             return self.give_up();
         };
         let name = format!("{ENVIRONMENT}{name}");
@@ -171,20 +179,20 @@ impl Reading<'_> {
                 {
                     continue;
                 }
-                (Some(new), Some(old)) => Value::of(format!("{new}:{old}")),
-                _ => Value::Unknown,
+                (Some(new), Some(old)) => PerlValue::of(format!("{new}:{old}")),
+                _ => PerlValue::Unknown,
             };
         }
         self.set(&name, path);
-        Value::Undefined
+        PerlValue::Undefined
     }
 
-    fn set_engine_commands(&mut self, options: Option<&str>) -> Value {
+    fn set_engine_commands(&mut self, options: Option<&str>) -> PerlValue {
         for engine in ENGINES {
-            let command = options.map(|options| Value::of(format!("{engine} {options}")));
+            let command = options.map(|options| PerlValue::of(format!("{engine} {options}")));
             self.set(&format!("${engine}"), command.into());
         }
-        Value::Undefined
+        PerlValue::Undefined
     }
 
     fn add_dependency(
@@ -214,8 +222,9 @@ impl Reading<'_> {
         Some(())
     }
 
-    /// One argument is a line for the shell. Several are a program and its arguments, except to latexmk's own functions.
-    fn note_command(&mut self, function: &str, values: Value) {
+    /// One argument is a line for the shell. Several are a program and its arguments,
+    /// except to latexmk's own functions.
+    fn note_command(&mut self, function: &str, values: PerlValue) {
         let items = values.into_items();
         let words: Vec<_> = items.iter().filter_map(|item| self.text_of(item)).collect();
 

@@ -1,9 +1,11 @@
 //! A project's `latexmkrc`, read as data.
 //!
-//! The file is a Perl program, but nearly all such files only set variables. So it is parsed (`tokens`, `syntax`), its
-//! variables are worked out as far as that needs no Perl (`reading`, `functions`), and what they ask for is filled into
-//! the request wherever the command line has left a gap. Nothing that the file names is run as it stands, so it cannot
-//! give a document more power than the document has. One warning names the lines that could matter and were not followed.
+//! The file is a Perl program, but nearly all such files only set variables. So it is
+//! parsed (`tokens`, `syntax`), its variables are worked out as far as that needs no Perl
+//! (`reading`, `functions`), and what they ask for is filled into the request wherever
+//! the command line has left a gap. Nothing that the file names is run as it stands, so
+//! it cannot give a document more power than the document has. One warning names the
+//! lines that could matter and were not followed.
 
 mod engine;
 mod environment;
@@ -22,7 +24,7 @@ use super::messages::{Fallible, Message};
 use super::{Request, Source, main_file};
 use crate::base::path::TexPath;
 use crate::system::{decoded, disk};
-use reading::{Outlook, Reading};
+use reading::{RcContext, Reading};
 use settings::RcSettings;
 
 /// In latexmk's order. Only the first that exists is read.
@@ -70,12 +72,12 @@ impl Latexmkrc {
     pub fn apply(&self, request: &mut Request) -> Fallible<Remarks> {
         let statements = syntax::parse(&self.text);
         let call = request.clone();
-        let outlook = Outlook {
+        let context = RcContext {
             file: &self.path,
             environment: &|name| self.variable(name, &call),
             may_look_at_disk: !request.untrusted,
         };
-        let mut rc = RcSettings::new(&self.path, &self.text, Reading::of(&statements, outlook));
+        let mut rc = RcSettings::new(&self.path, &self.text, Reading::of(&statements, context));
 
         let is_unnamed = matches!(request.source, Source::Unnamed);
         if is_unnamed {
@@ -148,12 +150,12 @@ mod tests {
     /// `$x` as the text leaves it, and the lines that were not followed.
     fn read(text: &str) -> (String, Option<String>) {
         let statements = syntax::parse(text);
-        let outlook = Outlook {
+        let context = RcContext {
             file: "rc".as_ref(),
             environment: &|name| (name == "SET").then(|| "a:".to_owned()),
             may_look_at_disk: false,
         };
-        let mut rc = RcSettings::new(outlook.file, text, Reading::of(&statements, outlook));
+        let mut rc = RcSettings::new(context.file, text, Reading::of(&statements, context));
         rc.commands("$y");
 
         let x = rc.text("$x").map(|setting| setting.value);
@@ -216,6 +218,7 @@ mod tests {
             let (value, _) = read(&String::from_utf8_lossy(bytes));
             assert!(value.len() <= 1 << 16);
         });
+
         for unit in [
             "(",
             "{",

@@ -1,9 +1,10 @@
-//! Which document a latexmkrc is for, and where its files go. These count only when no file was named.
+//! Which document a latexmkrc is for, and where its files go. These count only when no
+//! file was named.
 
 use std::path::{Path, PathBuf};
 
 use super::engine::EngineWishes;
-use super::settings::{LEADS_OUTSIDE, RcSettings, Setting};
+use super::settings::{LEADS_OUTSIDE, RcSetting, RcSettings};
 use crate::base::path::TexPath;
 use crate::driver::{Destination, Product, Request, main_file, wildcards};
 use crate::system::disk;
@@ -11,7 +12,7 @@ use crate::system::disk;
 /// The documents that `@default_files` names, or else those of the working folder.
 pub fn candidates(rc: &mut RcSettings, request: &Request) -> Vec<PathBuf> {
     let mut named = |name| {
-        let Some(Setting {
+        let Some(RcSetting {
             value: patterns,
             line,
         }) = rc.texts(name)

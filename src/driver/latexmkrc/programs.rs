@@ -1,7 +1,8 @@
-//! A latexmkrc's commands for the helper programs, and its rules for making one kind of file from another.
+//! A latexmkrc's commands for the helper programs, and its rules for making one kind of
+//! file from another.
 
 use super::reading::Dependency;
-use super::settings::{RcSettings, Setting, has_effect};
+use super::settings::{RcSetting, RcSettings, has_effect};
 use crate::driver::helpers::commands::{
     HelperCommand, HelperSettings, Role, SortingRule, is_harmless_value,
 };
@@ -15,6 +16,8 @@ const DONE_ANYWAY: [&str; 4] = [
     "epstopdf",
     "repstopdf",
 ];
+
+const NO_KNOWN_PROGRAM: &str = "it runs no program that rtex knows";
 
 /// Each variable, and the kinds of program that it may name.
 const VARIABLES: [(&str, &[Role]); 4] = [
@@ -38,7 +41,8 @@ pub fn apply(rc: &mut RcSettings, request: &mut Request) {
             continue;
         };
 
-        // The document says whether it needs BibTeX or Biber, so `$bibtex = 'biber'` adds nothing.
+        // The document says whether it needs BibTeX or Biber, so `$bibtex = 'biber'` adds
+        // nothing.
         let command = known_commands(&commands, roles, rc).into_iter().next();
         let is_wanted = |command: &HelperCommand| name == "$makeindex" || command.role == roles[0];
         settings.commands.extend(command.filter(is_wanted));
@@ -48,13 +52,25 @@ pub fn apply(rc: &mut RcSettings, request: &mut Request) {
         take_dependency(&dependency, rc, &mut settings);
     }
     request.project.helpers = settings;
+
+    // latexmk takes whole rules of a project's own from this hash.
+    let variables = rc.reading.variables.iter();
+    let own_rules = variables.filter(|(name, _)| name.starts_with("%extra_rule_spec"));
+    for line in own_rules.map(|(_, rule)| rule.line).collect::<Vec<_>>() {
+        rc.decline(line, NO_KNOWN_PROGRAM);
+    }
 }
 
 fn take_dependency(dependency: &Dependency, rc: &mut RcSettings, settings: &mut HelperSettings) {
+    // These two are latexmk's own. They ask for another pass, which follows anyway.
+    if dependency.subroutine.starts_with("cus_dep_") {
+        return;
+    }
+
     let commands = rc
         .reading
         .commands_of(&dependency.subroutine, &["%B".to_owned()]);
-    let commands = Setting {
+    let commands = RcSetting {
         value: commands.into_iter().filter(has_effect).collect(),
         line: dependency.line,
     };
@@ -79,12 +95,12 @@ fn take_dependency(dependency: &Dependency, rc: &mut RcSettings, settings: &mut 
 
 /// Those that rtex can run in one of these roles. The line is noted if it has others.
 fn known_commands(
-    commands: &Setting<Vec<ShellCommand>>,
+    commands: &RcSetting<Vec<ShellCommand>>,
     roles: &[Role],
     rc: &mut RcSettings,
 ) -> Vec<HelperCommand> {
     if commands.value.is_empty() {
-        rc.decline(commands.line, "it runs no program that rtex knows");
+        rc.decline(commands.line, NO_KNOWN_PROGRAM);
     }
 
     let mut known = Vec::new();
@@ -101,6 +117,7 @@ fn known_commands(
                 known.push(command);
             }
             None if DONE_ANYWAY.contains(&&program[..]) => {}
+            None if program.contains('%') => rc.decline(commands.line, NO_KNOWN_PROGRAM),
             None => rc.decline(commands.line, format!("{program} is not run")),
         }
     }

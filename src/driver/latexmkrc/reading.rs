@@ -1,14 +1,15 @@
 //! Works out what a latexmkrc's variables come to, without doing anything that it says.
 //!
-//! Strings are joined and conditions decided as Perl would. What only Perl could tell is [`Value::Unknown`], and so is
-//! all that is made from it. A variable remembers the lines that may have changed it in such a way. Those lines matter
-//! only if the build asks for that variable.
+//! Strings are joined and conditions decided as Perl would. What only Perl could tell is
+//! [`PerlValue::Unknown`], and so is all that is made from it. A variable remembers the
+//! lines that may have changed it in such a way. Those lines matter only if the build
+//! asks for that variable.
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
-use super::syntax::{Action, Expression, Statement};
-use super::value::Value;
+use super::syntax::{Expression, PerlAction, Statement};
+use super::value::PerlValue;
 use crate::driver::shell_words::ShellCommand;
 
 /// How an environment variable's name starts among the others.
@@ -43,7 +44,7 @@ const PRESET: [(&str, &str); 13] = [
 #[derive(Clone, Default)]
 pub struct Assigned {
     /// The last that is known.
-    pub value: Value,
+    pub value: PerlValue,
     pub line: u32,
     /// The lines since then that may have changed it.
     pub doubts: Vec<u32>,
@@ -60,7 +61,7 @@ pub struct Dependency {
 
 /// What the file may learn of the world.
 #[derive(Clone, Copy)]
-pub struct Outlook<'a> {
+pub struct RcContext<'a> {
     pub file: &'a Path,
     pub environment: &'a dyn Fn(&str) -> Option<String>,
     pub may_look_at_disk: bool,
@@ -68,7 +69,7 @@ pub struct Outlook<'a> {
 
 #[derive(Clone)]
 pub struct Reading<'a> {
-    pub(super) outlook: Outlook<'a>,
+    pub(super) context: RcContext<'a>,
     /// Those that the file has set, each with its sigil.
     pub variables: BTreeMap<String, Assigned>,
     pub dependencies: Vec<Dependency>,
@@ -83,9 +84,9 @@ pub struct Reading<'a> {
 }
 
 impl<'a> Reading<'a> {
-    pub fn of(statements: &'a [Statement], outlook: Outlook<'a>) -> Self {
+    pub fn of(statements: &'a [Statement], context: RcContext<'a>) -> Self {
         let mut reading = Self {
-            outlook,
+            context,
             variables: BTreeMap::new(),
             dependencies: Vec::new(),
             unread_lines: Vec::new(),
@@ -102,7 +103,10 @@ impl<'a> Reading<'a> {
     pub fn commands_of(&self, subroutine: &str, arguments: &[String]) -> Vec<ShellCommand> {
         let mut call = self.clone();
         call.commands = Some(Vec::new());
-        call.set("@_", Value::list_of(arguments.iter().map(Value::of)));
+        call.set(
+            "@_",
+            PerlValue::list_of(arguments.iter().map(PerlValue::of)),
+        );
 
         call.follow(
             self.subroutines
@@ -115,16 +119,16 @@ impl<'a> Reading<'a> {
 
     /// The folder from which the file's relative paths are meant.
     pub(super) fn folder(&self) -> PathBuf {
-        self.outlook.file.parent().unwrap_or("".as_ref()).to_owned()
+        self.context.file.parent().unwrap_or("".as_ref()).to_owned()
     }
 
     fn follow(&mut self, statements: &'a [Statement]) {
         for statement in statements {
             self.line = statement.line;
             match &statement.action {
-                Action::Evaluate(expression) => drop(self.evaluate(expression)),
-                Action::Define { name, body } => drop(self.subroutines.insert(name, body)),
-                Action::Branch {
+                PerlAction::Evaluate(expression) => drop(self.evaluate(expression)),
+                PerlAction::Define { name, body } => drop(self.subroutines.insert(name, body)),
+                PerlAction::Branch {
                     condition,
                     then,
                     otherwise,
@@ -148,28 +152,30 @@ impl<'a> Reading<'a> {
         self.is_in_doubt = was_in_doubt;
     }
 
-    pub(super) fn get(&self, name: &str) -> Value {
+    pub(super) fn get(&self, name: &str) -> PerlValue {
         match self.variables.get(name) {
             Some(assigned) if assigned.doubts.is_empty() => assigned.value.clone(),
-            Some(_) => Value::Unknown,
+            Some(_) => PerlValue::Unknown,
             None => self.first_value(name),
         }
     }
 
-    fn first_value(&self, name: &str) -> Value {
+    fn first_value(&self, name: &str) -> PerlValue {
         if let Some(name) = name.strip_prefix(ENVIRONMENT) {
-            return (self.outlook.environment)(name).map_or(Value::Undefined, Value::of);
+            return (self.context.environment)(name).map_or(PerlValue::Undefined, PerlValue::of);
         }
         match PRESET.iter().find(|(preset, _)| *preset == name) {
-            Some((_, text)) => Value::of(*text),
-            None if matches!(name, "@ARGV" | "@command_line_file_list" | "$_") => Value::Unknown,
-            None if matches!(name, "$$Pbase" | "$root_filename") => Value::of("%B"),
-            None if name.starts_with('@') => Value::List(Vec::new()),
-            None => Value::Undefined,
+            Some((_, text)) => PerlValue::of(*text),
+            None if matches!(name, "@ARGV" | "@command_line_file_list" | "$_") => {
+                PerlValue::Unknown
+            }
+            None if matches!(name, "$$Pbase" | "$root_filename") => PerlValue::of("%B"),
+            None if name.starts_with('@') => PerlValue::List(Vec::new()),
+            None => PerlValue::Undefined,
         }
     }
 
-    pub(super) fn set(&mut self, name: &str, value: Value) {
+    pub(super) fn set(&mut self, name: &str, value: PerlValue) {
         let first = Assigned {
             value: self.first_value(name),
             line: self.line,
@@ -188,14 +194,16 @@ impl<'a> Reading<'a> {
         }
     }
 
-    pub(super) fn evaluate(&mut self, expression: &Expression) -> Value {
+    pub(super) fn evaluate(&mut self, expression: &Expression) -> PerlValue {
         match expression {
-            Expression::Text(text) => Value::of(text),
+            Expression::Text(text) => PerlValue::of(text),
             Expression::Variable(_) | Expression::Entry(..) => {
                 self.name_of(expression).map(|name| self.get(&name)).into()
             }
             Expression::Element(array, index) => self.element(array, index).into(),
-            Expression::List(items) => Value::list_of(items.iter().map(|item| self.evaluate(item))),
+            Expression::List(items) => {
+                PerlValue::list_of(items.iter().map(|item| self.evaluate(item)))
+            }
             Expression::Joined(parts) => {
                 let parts: Vec<_> = parts.iter().map(|part| self.evaluate(part)).collect();
                 self.joined(parts)
@@ -212,23 +220,23 @@ impl<'a> Reading<'a> {
                 Some(truth) => self.evaluate(&parts[if truth { 1 } else { 2 }]),
                 None => self.perhaps(&parts[1..]),
             },
-            Expression::Substitution | Expression::Opaque => Value::Unknown,
+            Expression::Substitution | Expression::Opaque => PerlValue::Unknown,
             Expression::Unreadable => self.give_up(),
         }
     }
 
-    pub(super) fn give_up(&mut self) -> Value {
+    pub(super) fn give_up(&mut self) -> PerlValue {
         self.unread_lines.push(self.line);
-        Value::Unknown
+        PerlValue::Unknown
     }
 
-    fn perhaps(&mut self, expressions: &[Expression]) -> Value {
+    fn perhaps(&mut self, expressions: &[Expression]) -> PerlValue {
         self.in_doubt(|reading| {
             for expression in expressions {
                 reading.evaluate(expression);
             }
         });
-        Value::Unknown
+        PerlValue::Unknown
     }
 
     /// The key in `variables` of what the expression names.
@@ -240,9 +248,9 @@ impl<'a> Reading<'a> {
         }
     }
 
-    fn element(&mut self, array: &str, index: &Expression) -> Option<Value> {
+    fn element(&mut self, array: &str, index: &Expression) -> Option<PerlValue> {
         let index = self.evaluate(index).number()? as isize;
-        let Value::List(items) = self.get(array) else {
+        let PerlValue::List(items) = self.get(array) else {
             return None;
         };
 
@@ -252,25 +260,25 @@ impl<'a> Reading<'a> {
     }
 
     /// A command is worth knowing even if some of its words are not.
-    pub(super) fn text_of(&self, value: &Value) -> Option<String> {
+    pub(super) fn text_of(&self, value: &PerlValue) -> Option<String> {
         let stand_in = self.commands.as_ref().map(|_| "%?");
         value.text().or(stand_in).map(str::to_owned)
     }
 
-    fn joined(&self, parts: Vec<Value>) -> Value {
-        let mut whole = Value::of("");
+    fn joined(&self, parts: Vec<PerlValue>) -> PerlValue {
+        let mut whole = PerlValue::of("");
         for part in parts {
             let items = part.into_items();
             let items: Option<Vec<_>> = items.iter().map(|item| self.text_of(item)).collect();
             let both = whole.text().zip(items);
             whole = both
-                .map(|(start, items)| Value::of(start.to_owned() + &items.join(" ")))
+                .map(|(start, items)| PerlValue::of(start.to_owned() + &items.join(" ")))
                 .into();
         }
         whole
     }
 
-    fn infix(&mut self, operator: &str, left: &Expression, right: &Expression) -> Value {
+    fn infix(&mut self, operator: &str, left: &Expression, right: &Expression) -> PerlValue {
         match operator {
             "=" => {
                 let value = self.evaluate(right);
@@ -280,7 +288,9 @@ impl<'a> Reading<'a> {
                 let value = self.infix(operator.trim_end_matches('='), left, right);
                 self.assign(left, value)
             }
-            "=~" if matches!(right, Expression::Substitution) => self.assign(left, Value::Unknown),
+            "=~" if matches!(right, Expression::Substitution) => {
+                self.assign(left, PerlValue::Unknown)
+            }
             "or" | "||" | "//" | "and" | "&&" => {
                 let first = self.evaluate(left);
                 let is_enough = match operator {
@@ -288,6 +298,7 @@ impl<'a> Reading<'a> {
                     "or" | "||" => first.truth(),
                     _ => first.truth().map(|truth| !truth),
                 };
+
                 match is_enough {
                     Some(true) => first,
                     Some(false) => self.evaluate(right),
@@ -298,24 +309,25 @@ impl<'a> Reading<'a> {
                 let operands = [left, right].map(|operand| self.evaluate(operand).scalar().clone());
                 match operator {
                     "." => self.joined(operands.into()),
-                    _ => compare(operator, &operands).map(Value::of_truth).into(),
+                    _ => compare(operator, &operands).map(PerlValue::of_truth).into(),
                 }
             }
         }
     }
 
-    fn assign(&mut self, target: &Expression, value: Value) -> Value {
+    fn assign(&mut self, target: &Expression, value: PerlValue) -> PerlValue {
         if let Expression::List(targets) = target {
             let beyond = if value.is_known() {
-                Value::Undefined
+                PerlValue::Undefined
             } else {
-                Value::Unknown
+                PerlValue::Unknown
             };
             let mut items = value.clone().into_items().into_iter();
+
             for target in targets {
                 let item = match target {
                     Expression::Variable(name) if name.starts_with('@') => {
-                        Value::list_of(&mut items)
+                        PerlValue::list_of(&mut items)
                     }
                     _ => items.next().unwrap_or(beyond.clone()),
                 };
@@ -328,14 +340,14 @@ impl<'a> Reading<'a> {
             Some(name) if name.starts_with('$') || name.contains(' ') => {
                 self.set(&name, value.scalar().clone());
             }
-            Some(name) => self.set(&name, Value::list_of([value.clone()])),
+            Some(name) => self.set(&name, PerlValue::list_of([value.clone()])),
             None => drop(self.give_up()),
         }
         value
     }
 }
 
-fn compare(operator: &str, [left, right]: &[Value; 2]) -> Option<bool> {
+fn compare(operator: &str, [left, right]: &[PerlValue; 2]) -> Option<bool> {
     let order = if operator.starts_with(char::is_alphabetic) {
         left.text()?.cmp(right.text()?)
     } else {

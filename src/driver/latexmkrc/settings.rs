@@ -1,10 +1,11 @@
-//! A latexmkrc's settings as the build asks for them, with a note of each line that it cannot follow.
+//! A latexmkrc's settings as the build asks for them, with a note of each line that it
+//! cannot follow.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::reading::Reading;
-use super::value::Value;
+use super::value::PerlValue;
 use crate::base::path::TexPath;
 use crate::driver::messages::{Message, Place};
 use crate::driver::shell_words::ShellCommand;
@@ -24,7 +25,7 @@ pub struct RcSettings<'a> {
 }
 
 /// A setting that the file has made.
-pub struct Setting<T> {
+pub struct RcSetting<T> {
     pub value: T,
     pub line: u32,
 }
@@ -40,7 +41,8 @@ impl<'a> RcSettings<'a> {
         }
     }
 
-    /// The folder from which the file's relative paths are meant. Empty for the working folder.
+    /// The folder from which the file's relative paths are meant. Empty for the working
+    /// folder.
     pub fn folder(&self) -> PathBuf {
         self.reading.folder()
     }
@@ -50,49 +52,50 @@ impl<'a> RcSettings<'a> {
     }
 
     /// Asking is what makes the doubts about a variable matter.
-    fn value(&mut self, name: &str) -> Option<Setting<Value>> {
+    fn value(&mut self, name: &str) -> Option<RcSetting<PerlValue>> {
         let assigned = self.reading.variables.get(name)?.clone();
         for &line in &assigned.doubts {
             self.decline(line, NEEDS_PERL);
         }
-        Some(Setting {
+        Some(RcSetting {
             value: assigned.value,
             line: assigned.line,
         })
     }
 
     /// It may be empty.
-    pub fn any_text(&mut self, name: &str) -> Option<Setting<String>> {
-        let Setting { value, line } = self.value(name)?;
+    pub fn any_text(&mut self, name: &str) -> Option<RcSetting<String>> {
+        let RcSetting { value, line } = self.value(name)?;
         let value = value.text()?.to_owned();
-        Some(Setting { value, line })
+        Some(RcSetting { value, line })
     }
 
-    pub fn text(&mut self, name: &str) -> Option<Setting<String>> {
+    pub fn text(&mut self, name: &str) -> Option<RcSetting<String>> {
         self.any_text(name)
             .filter(|setting| !setting.value.is_empty())
     }
 
-    pub fn texts(&mut self, name: &str) -> Option<Setting<Vec<String>>> {
-        let Setting { value, line } = self.value(name)?;
+    pub fn texts(&mut self, name: &str) -> Option<RcSetting<Vec<String>>> {
+        let RcSetting { value, line } = self.value(name)?;
         let value = value.texts().filter(|texts| !texts.is_empty())?;
-        Some(Setting { value, line })
+        Some(RcSetting { value, line })
     }
 
     /// Without its fraction.
-    pub fn number(&mut self, name: &str) -> Option<Setting<u32>> {
-        let Setting { value, line } = self.text(name)?;
-        let value = Value::of(value).number()? as u32;
-        Some(Setting { value, line })
+    pub fn number(&mut self, name: &str) -> Option<RcSetting<u32>> {
+        let RcSetting { value, line } = self.text(name)?;
+        let value = PerlValue::of(value).number()? as u32;
+        Some(RcSetting { value, line })
     }
 
     pub fn is_on(&mut self, name: &str) -> bool {
         self.number(name).is_some_and(|setting| setting.value > 0)
     }
 
-    /// The commands of a variable such as `$bibtex`. `internal NAME` stands for those of a subroutine.
-    pub fn commands(&mut self, name: &str) -> Option<Setting<Vec<ShellCommand>>> {
-        let Setting { value, line } = self.text(name)?;
+    /// The commands of a variable such as `$bibtex`. `internal NAME` stands for those of
+    /// a subroutine.
+    pub fn commands(&mut self, name: &str) -> Option<RcSetting<Vec<ShellCommand>>> {
+        let RcSetting { value, line } = self.text(name)?;
         let expanded = |command: ShellCommand| match command.arguments.split_first() {
             Some((name, arguments)) if command.program == "internal" => {
                 self.reading.commands_of(name, arguments)
@@ -102,7 +105,7 @@ impl<'a> RcSettings<'a> {
 
         let commands = ShellCommand::all_in(&value).into_iter().flat_map(expanded);
         let value = commands.filter(has_effect).collect();
-        Some(Setting { value, line })
+        Some(RcSetting { value, line })
     }
 
     pub fn place_of(&self, line: u32) -> Option<Place> {

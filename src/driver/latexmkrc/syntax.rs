@@ -1,8 +1,9 @@
 //! The part of Perl that latexmkrc files are written in, as a tree.
 //!
-//! A statement that goes beyond it is kept as [`Expression::Unreadable`], so that the rest of the file still counts.
+//! A statement that goes beyond it is kept as [`Expression::Unreadable`], so that the
+//! rest of the file still counts.
 
-use super::tokens::{self, Located, PerlToken, is_name_part};
+use super::tokens::{self, PerlToken, TokenAtLine, is_name_part};
 
 /// These two keep the tree shallow enough to walk by recursion.
 const MAX_DEPTH: usize = 40;
@@ -63,11 +64,11 @@ pub enum Expression {
 #[derive(Clone, Debug)]
 pub struct Statement {
     pub line: u32,
-    pub action: Action,
+    pub action: PerlAction,
 }
 
 #[derive(Clone, Debug)]
-pub enum Action {
+pub enum PerlAction {
     Evaluate(Expression),
     /// A loop is one of these too, with a condition that is not known.
     Branch {
@@ -83,19 +84,19 @@ pub enum Action {
 
 pub fn parse(text: &str) -> Vec<Statement> {
     let tokens = tokens::of(text);
-    Parser {
+    PerlParser {
         rest: &tokens,
         depth: 0,
     }
     .statements()
 }
 
-struct Parser<'a> {
-    rest: &'a [Located],
+struct PerlParser<'a> {
+    rest: &'a [TokenAtLine],
     depth: usize,
 }
 
-impl<'a> Parser<'a> {
+impl<'a> PerlParser<'a> {
     fn peek(&self) -> Option<&'a PerlToken> {
         self.rest.first().map(|located| &located.token)
     }
@@ -154,7 +155,7 @@ impl<'a> Parser<'a> {
             } else {
                 self.action(line)
             };
-            let action = action.unwrap_or(Action::Evaluate(Expression::Unreadable));
+            let action = action.unwrap_or(PerlAction::Evaluate(Expression::Unreadable));
             statements.push(Statement { line, action });
         }
         statements
@@ -165,8 +166,8 @@ impl<'a> Parser<'a> {
     }
 
     /// Always takes at least one token.
-    fn action(&mut self, line: u32) -> Option<Action> {
-        let only_if = |condition, then| Action::Branch {
+    fn action(&mut self, line: u32) -> Option<PerlAction> {
+        let only_if = |condition, then| PerlAction::Branch {
             condition,
             then,
             otherwise: Vec::new(),
@@ -191,21 +192,21 @@ impl<'a> Parser<'a> {
                 self.advance();
                 let name = spelling(self.advance()?).to_owned();
                 self.part_before(|text| text == "{");
-                Some(Action::Define {
+                Some(PerlAction::Define {
                     name,
                     body: self.block()?,
                 })
             }
             "use" | "no" => {
                 self.part_before(|text| text == ";");
-                Some(Action::Evaluate(Expression::Opaque))
+                Some(PerlAction::Evaluate(Expression::Opaque))
             }
             _ => self.part_before(|text| text == ";").simple_action(line),
         }
     }
 
     /// From `if`, `unless` or `elsif` on.
-    fn branch(&mut self) -> Option<Action> {
+    fn branch(&mut self) -> Option<PerlAction> {
         let is_negated = spelling(self.advance()?) == "unless";
         let condition = self.bracketed("(")?.whole_expression();
         let then = self.block()?;
@@ -225,7 +226,7 @@ impl<'a> Parser<'a> {
             Vec::new()
         };
 
-        Some(Action::Branch {
+        Some(PerlAction::Branch {
             condition: negated_if(is_negated, condition.unwrap_or(Expression::Opaque)),
             then,
             otherwise,
@@ -233,9 +234,9 @@ impl<'a> Parser<'a> {
     }
 
     /// An expression, perhaps with `if` or a loop after it.
-    fn simple_action(mut self, line: u32) -> Option<Action> {
+    fn simple_action(mut self, line: u32) -> Option<PerlAction> {
         let expression = self.part_before(|text| MODIFIERS.contains(&text));
-        let action = Action::Evaluate(expression.whole_expression()?);
+        let action = PerlAction::Evaluate(expression.whole_expression()?);
 
         let condition = match self.advance().map(spelling) {
             None => return Some(action),
@@ -245,7 +246,7 @@ impl<'a> Parser<'a> {
             }
             Some(_) => Expression::Opaque,
         };
-        Some(Action::Branch {
+        Some(PerlAction::Branch {
             condition,
             then: vec![Statement { line, action }],
             otherwise: Vec::new(),
@@ -349,6 +350,7 @@ impl<'a> Parser<'a> {
             let index = self.bracketed("[")?.whole_expression()?;
             return Some(Expression::Element(format!("@{bare}"), Box::new(index)));
         }
+
         if self.sees("{") {
             let key = match self.bracketed("{")?.whole_expression()? {
                 Expression::Call(word, none) if none.is_empty() => Expression::Text(word),

@@ -1,4 +1,5 @@
-//! Perl's tokens. What rtex has no use for, such as a regular expression, is only stepped over.
+//! Perl's tokens. What rtex has no use for, such as a regular expression, is only stepped
+//! over.
 
 /// Longer ones first.
 const SIGNS: [&str; 46] = [
@@ -29,12 +30,12 @@ pub enum PerlToken {
     Other,
 }
 
-pub struct Located {
+pub struct TokenAtLine {
     pub token: PerlToken,
     pub line: u32,
 }
 
-pub fn of(text: &str) -> Vec<Located> {
+pub fn of(text: &str) -> Vec<TokenAtLine> {
     let mut lexer = PerlLexer {
         rest: text.trim_start_matches('\u{feff}'),
         line: 1,
@@ -42,14 +43,14 @@ pub fn of(text: &str) -> Vec<Located> {
         open_texts: Vec::new(),
     };
 
-    let mut tokens: Vec<Located> = Vec::new();
+    let mut tokens: Vec<TokenAtLine> = Vec::new();
     while lexer.skip_blanks() {
         let line = lexer.line;
         let token = lexer.next(tokens.last().map(|last| &last.token));
         if matches!(&token, PerlToken::Word(word) if word == "__END__" || word == "__DATA__") {
             break;
         }
-        tokens.push(Located { token, line });
+        tokens.push(TokenAtLine { token, line });
     }
     tokens
 }

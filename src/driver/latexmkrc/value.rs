@@ -4,17 +4,17 @@
 const MAX_SIZE: usize = 1 << 16;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub enum Value {
+pub enum PerlValue {
     #[default]
     Undefined,
     /// Numbers too.
     Text(String),
     /// None of its items is a list.
-    List(Vec<Value>),
+    List(Vec<PerlValue>),
     Unknown,
 }
 
-impl Value {
+impl PerlValue {
     pub fn of(text: impl Into<String>) -> Self {
         let text = text.into();
         if text.len() > MAX_SIZE {
@@ -87,8 +87,8 @@ impl Value {
     }
 }
 
-impl From<Option<Value>> for Value {
-    fn from(known: Option<Value>) -> Self {
+impl From<Option<PerlValue>> for PerlValue {
+    fn from(known: Option<PerlValue>) -> Self {
         known.unwrap_or(Self::Unknown)
     }
 }

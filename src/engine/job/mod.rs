@@ -5,7 +5,7 @@ mod host;
 mod preamble;
 mod start;
 
-pub use super::checkpoint::Resumption;
+pub use super::checkpoint::{Resumption, UnusableSnapshot};
 pub use super::job_files::program_version;
 pub use host::{Dump, FormatError, FormatSource, Host, Outcome};
 

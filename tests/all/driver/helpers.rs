@@ -164,6 +164,8 @@ fn what_another_bibliography_package_left_is_not_in_the_way() {
     for (source, is_cache_lost) in [
         (article(r"\usepackage[authoryear]{natbib}", natbib), false),
         (article(biblatex, r"\cite{one}\printbibliography"), true),
+        (plain.clone(), false),
+        (article(biblatex, r"\cite{one}\printbibliography"), false),
         (plain, false),
     ] {
         sandbox.write("a.tex", source);

@@ -92,6 +92,14 @@ fn search_paths_and_options_are_meant_from_its_own_folder() {
 }
 
 #[test]
+fn placeholders_in_its_first_line_are_filled_in() {
+    let rc = r#"$out_dir = 'out'; $latex = 'latex %O "\message{[%Y%R]}\input{%S}"';"#;
+    let sandbox = with_rc(rc);
+    sandbox.rtex("--dvi").succeeds();
+    assert!(sandbox.text("out/a.log").contains("\n[out/a]"));
+}
+
+#[test]
 fn a_subroutine_may_stand_between_it_and_xindy() {
     let rc = r#"$makeindex = 'internal sorted ' . $ENV{'XINDYOPTS'} . ' %O -o %D %S';
         sub sorted { my @args = @_; if (-z $args[-1]) { return 0 } else { return system("xindy", @args) } }"#;
