@@ -394,7 +394,7 @@ impl Engine {
     }
 
     #[cold]
-    fn trace_list(&mut self, name: &str, list: Span) {
+    pub(crate) fn trace_list(&mut self, name: &str, list: Span) {
         let mut out = self.writer();
         out.begin_diagnostic();
         out.print_nl("");

@@ -7,6 +7,7 @@ use super::{Limits, Scanning};
 use crate::base::place::Place;
 use crate::base::token::Token;
 use crate::typeset::Buffers;
+use crate::typeset::native::NativeText;
 use crate::typeset::word::WordBuilder;
 
 #[derive(Default)]
@@ -40,6 +41,8 @@ pub struct Scratch {
 
     /// The word whose ligatures and kerns are being made.
     pub(super) word: WordBuilder,
+    /// The word in a native font whose characters are being collected.
+    pub(super) native_text: NativeText,
     pub(super) buffers: Buffers,
 }
 

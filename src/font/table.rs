@@ -295,6 +295,12 @@ impl Fonts {
         self[font].metrics()
     }
 
+    /// [`Font::space`], known to be this font's.
+    #[inline]
+    pub fn space(&self, font: FontId) -> Glue {
+        self[font].space().as_space_of(font.0)
+    }
+
     /// `\fontdimen number font`, if it exists. Only the font loaded last gains parameters
     /// on demand. TeX calls this `find_font_dimen`.
     #[inline]

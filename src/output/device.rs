@@ -8,6 +8,8 @@ use serde::{Deserialize, Serialize};
 use crate::base::arith::Scaled;
 use crate::base::flow::{Flow, Stop};
 use crate::font::FontId;
+use crate::font::native::PlacedGlyph;
+use crate::typeset::picture::Picture;
 use crate::typeset::{Axis, BoxNode, Glyph, Node, Whatsit, WhatsitText};
 
 /// A point of a page. `h` grows to the right, and `v` downwards.
@@ -41,6 +43,20 @@ pub struct WhatsitPlace<'a> {
     pub index: usize,
     /// Whether it is inside leaders, and so is met once for each copy.
     pub in_leaders: bool,
+}
+
+/// Glyphs of a native font that are set together: a word, or a single glyph.
+#[derive(Clone, Copy, Debug)]
+pub struct GlyphRun<'a> {
+    pub font: FontId,
+    /// From left to right, each with its offset from the run's start.
+    pub glyphs: &'a [PlacedGlyph],
+    /// What the glyphs stand for, in UTF-16. Empty for a glyph that was chosen by its number.
+    pub text: &'a [u16],
+    /// Whether `\XeTeXgenerateactualtext` asks for the text to go into the file.
+    pub keeps_text: bool,
+    /// How far it moves what follows: zero in a vertical list.
+    pub advance: Scaled,
 }
 
 /// What the engine does while a page is shipped out.
@@ -98,6 +114,16 @@ pub trait Device<H> {
             count += 1;
         }
         Ok(count)
+    }
+
+    /// `at` is on the baseline. Only a device for XeTeX's pages meets this, or a picture.
+    fn glyph_run(&mut self, _host: &mut H, _run: &GlyphRun, _at: Point) -> Flow {
+        unreachable!("only XeTeX has native fonts")
+    }
+
+    /// `at` is the lower left corner. `list` is the kind of list that holds the picture.
+    fn picture(&mut self, _host: &mut H, _picture: &Picture, _at: Point, _list: Axis) -> Flow {
+        unreachable!("only XeTeX has pictures")
     }
 
     fn empty_box(&mut self, _frame: &PlacedBox) {}

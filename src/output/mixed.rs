@@ -7,7 +7,7 @@ use super::walk::{OpenBox, Walker};
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
 use crate::typeset::direction::{Reversal, Turn};
-use crate::typeset::{Leaders, MathEdge, Node, Segment, TextDirection};
+use crate::typeset::{Leaders, MathEdge, Node, Segment, TextDirection, Whatsit};
 
 #[derive(Clone, Copy)]
 enum RowItem<'a> {
@@ -152,6 +152,9 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
             | RowItem::Node(&Node::Kern { width, .. }, _) => width,
             RowItem::Node(Node::Char(_, size), _) => size.width,
             RowItem::Node(Node::Ligature { glyph, .. }, _) => self.host.ligature_width(*glyph),
+            RowItem::Node(Node::NativeWord(word), _) => word.width,
+            RowItem::Node(Node::NativeGlyph(glyph), _) => glyph.size.width,
+            RowItem::Node(Node::Whatsit(Whatsit::Picture(picture)), _) => picture.size.width,
             RowItem::Node(Node::Box(inner), _) => inner.width,
             RowItem::Node(Node::Rule(rule), _) => rule.width,
             RowItem::Node(..) | RowItem::Edge { .. } => Scaled::ZERO,

@@ -8,5 +8,5 @@ pub mod pdf;
 pub mod synctex;
 mod walk;
 
-pub use device::{Device, PlacedBox, Point, ShipHost, WhatsitPlace};
+pub use device::{Device, GlyphRun, PlacedBox, Point, ShipHost, WhatsitPlace};
 pub use walk::{GlueRounder, is_huge, walk};

@@ -12,6 +12,7 @@ use crate::base::flow::Flow;
 use crate::base::path::{TexPath, TexPathBuf};
 use crate::typeset::pack::DirectionProblems;
 use crate::typeset::pdf_node::{ObjectId, PdfNode};
+use crate::typeset::picture::Picture;
 use crate::typeset::{Axis, BoxNode, Glyph, Node, Rule, SourceMark, Whatsit};
 
 /// The value of `-synctex`. Its sign says whether the file is compressed, and its bits
@@ -411,6 +412,16 @@ impl<H, D: Device<H>> Device<H> for Recording<'_, D> {
             self.sheet.record_form(form, Point { v, ..place.at });
         }
         self.device.whatsit(host, whatsit, place)
+    }
+
+    fn glyph_run(&mut self, host: &mut H, run: &super::GlyphRun, at: Point) -> Flow {
+        self.sheet.end_characters();
+        self.device.glyph_run(host, run, at)
+    }
+
+    fn picture(&mut self, host: &mut H, picture: &Picture, at: Point, list: Axis) -> Flow {
+        self.sheet.end_characters();
+        self.device.picture(host, picture, at, list)
     }
 
     fn empty_box(&mut self, frame: &PlacedBox) {

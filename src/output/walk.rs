@@ -6,11 +6,13 @@
 //! nothing, so the box of leaders can be walked again and again. A horizontal list is a *row* here,
 //! and a vertical one a *column*.
 
-use super::device::{Device, PlacedBox, Point, ShipHost, WhatsitPlace};
+use super::device::{Device, GlyphRun, PlacedBox, Point, ShipHost, WhatsitPlace};
 use super::leaders::{ROUNDING_SLACK, copies};
 use crate::base::arith::{Glue, Scaled};
 use crate::base::flow::Flow;
 use crate::base::parameters::DimenParam;
+use crate::font::native::PlacedGlyph;
+use crate::typeset::native::NativeGlyph;
 use crate::typeset::pack::DirectionProblems;
 use crate::typeset::{
     Axis, BoxNode, GlueSetting, GlueSign, Glyph, Leaders, Node, Rule, TextDirection, TypesetHost,
@@ -99,6 +101,28 @@ pub(super) struct OpenBox<'a> {
     /// How far the walk has come.
     pub at: Point,
     pub glue: GlueRounder,
+}
+
+impl OpenBox<'_> {
+    /// Where a vertical list starts, which in an upward one is at its bottom.
+    fn top(&self) -> Scaled {
+        let PlacedBox { content, at, .. } = self.frame;
+        if content.is_upwards {
+            at.v + content.depth
+        } else {
+            at.v - content.height
+        }
+    }
+
+    /// Moves along a vertical list.
+    #[inline]
+    fn advance(&mut self, length: Scaled) {
+        self.at.v += if self.frame.content.is_upwards {
+            -length
+        } else {
+            length
+        };
+    }
 }
 
 impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
@@ -191,6 +215,21 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
                     },
                 );
             }
+            Node::NativeWord(word) => {
+                let run = GlyphRun {
+                    font: word.font,
+                    glyphs: &word.shaped.glyphs,
+                    text: word.text(),
+                    keeps_text: word.keeps_text,
+                    advance: word.width,
+                };
+                self.device.glyph_run(self.host, &run, row.at)?;
+                row.at.h += word.width;
+            }
+            Node::NativeGlyph(glyph) => {
+                self.native_glyph(glyph, glyph.size.width, row.at)?;
+                row.at.h += glyph.size.width;
+            }
             Node::Rule(rule) => self.row_rule(row, rule, rule.width)?,
             Node::Leaders(leaders) => {
                 let width = row.glue.next_size(&leaders.spec);
@@ -206,6 +245,23 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
         self.device
             .passed(&row.frame, node, row.at.h - start, row.at);
         Ok(())
+    }
+
+    fn native_glyph(&mut self, glyph: &NativeGlyph, advance: Scaled, at: Point) -> Flow {
+        let placed = PlacedGlyph {
+            id: glyph.id,
+            x: Scaled::ZERO,
+            y: Scaled::ZERO,
+            cluster: 0,
+        };
+        let run = GlyphRun {
+            font: glyph.font,
+            glyphs: &[placed],
+            text: &[],
+            keeps_text: false,
+            advance,
+        };
+        self.device.glyph_run(self.host, &run, at)
     }
 
     fn inner_box(&mut self, content: &BoxNode, at: Point) -> Flow {
@@ -301,17 +357,30 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
                 };
                 return self.device.whatsit(self.host, whatsit, &place);
             }
+            Whatsit::Picture(picture) => {
+                let mut at = parent.at;
+                if parent.frame.content.is_vertical() {
+                    at.v += picture.size.height;
+                }
+                self.device
+                    .picture(self.host, picture, at, parent.frame.content.axis)?;
+            }
             _ => {}
         }
         Ok(Scaled::ZERO)
     }
 
     fn column(&mut self, column: &mut OpenBox) -> Flow {
-        column.at.v -= column.frame.content.height;
+        column.at.v = column.top();
         for (index, node) in column.frame.content.list.iter().enumerate() {
             match node {
                 Node::Box(inner) => {
-                    column.at.v += inner.height;
+                    let (before, after) = if column.frame.content.is_upwards {
+                        (-inner.depth, -inner.height)
+                    } else {
+                        (inner.height, inner.depth)
+                    };
+                    column.at.v += before;
                     if !inner.list.is_empty() {
                         self.device.settle_vertically(column.at.v);
                     }
@@ -323,10 +392,18 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
                             ..column.at
                         },
                     )?;
-                    column.at.v += inner.depth;
+                    column.at.v += after;
                 }
-                Node::Glue { spec, .. } => column.at.v += column.glue.next_size(spec),
-                Node::Kern { width, .. } => column.at.v += *width,
+                Node::Glue { spec, .. } => {
+                    let size = column.glue.next_size(spec);
+                    column.advance(size);
+                }
+                Node::Kern { width, .. } => column.advance(*width),
+                Node::NativeGlyph(glyph) => {
+                    column.at.v += glyph.size.height;
+                    self.native_glyph(glyph, Scaled::ZERO, column.at)?;
+                    column.at.v += glyph.size.depth;
+                }
                 Node::Rule(rule) => self.column_rule(column, rule, rule.height + rule.depth)?,
                 Node::Leaders(leaders) => self.column_leaders(column, leaders)?,
                 Node::Whatsit(whatsit) => {
@@ -350,7 +427,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
 
     fn column_rule(&mut self, column: &mut OpenBox, rule: &Rule, thickness: Scaled) -> Flow {
         let width = Rule::resolve(rule.width, column.frame.content.width);
-        column.at.v += thickness;
+        column.advance(thickness);
         if thickness <= Scaled::ZERO || width <= Scaled::ZERO {
             return Ok(());
         }
@@ -374,7 +451,7 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
         match &leaders.filler {
             Node::Rule(rule) => return self.column_rule(column, rule, size),
             Node::Box(filler) => {
-                let top = column.frame.at.v - column.frame.content.height;
+                let top = column.top();
                 for (number, v) in copies(
                     leaders.kind,
                     top,
@@ -392,11 +469,16 @@ impl<H: ShipHost, D: Device<H>> Walker<'_, H, D> {
                     self.device.settle_vertically(at.v);
                     self.leader_box(filler, at, number)?;
                 }
+                if size > Scaled::ZERO && filler.height + filler.depth > Scaled::ZERO {
+                    // XeTeX's boxes of leaders run downwards even in an upward list.
+                    column.at.v += size;
+                    return Ok(());
+                }
             }
             _ => {}
         }
 
-        column.at.v += size;
+        column.advance(size);
         Ok(())
     }
 }

@@ -9,6 +9,8 @@ pub enum FileKind {
     /// Sources, and also images and whatever else a document names: pdfTeX looks for all
     /// of them on this path.
     Tex,
+    /// What `\XeTeXpicfile` and `\XeTeXpdffile` read.
+    Picture,
     Tfm,
     Vf,
     Map,
@@ -37,6 +39,7 @@ impl FileKind {
     pub(super) fn variables(self) -> &'static [&'static str] {
         match self {
             Self::Tex => &["TEXINPUTS"],
+            Self::Picture => &["TEXPICTS", "TEXINPUTS"],
             Self::Tfm => &["TFMFONTS", "TEXFONTS"],
             Self::Vf => &["VFFONTS", "TEXFONTS"],
             Self::Map => &["TEXFONTMAPS", "TEXFONTS"],
@@ -65,6 +68,7 @@ impl FileKind {
     fn suffixes(self) -> &'static [&'static str] {
         match self {
             Self::Tex => &[".tex"],
+            Self::Picture => &[".eps", ".epsi"],
             Self::Tfm => &[".tfm"],
             Self::Vf => &[".vf"],
             Self::Map => &[".map"],

@@ -256,6 +256,7 @@ impl Columns {
             let room = skips.chain(covered.iter().map(|column| column.width)).sum();
             cell.content.glue = glue_setting(*along(&mut cell.content, self.axis), room, cell);
             let mut content = take_content(&mut list[at]);
+            content.is_upwards = false;
 
             match self.axis {
                 Axis::Horizontal => {

@@ -32,6 +32,8 @@ pub struct BoxNode {
     pub axis: Axis,
     /// A displayed formula, which TeX--XeT never reverses. e-TeX calls this `dlist`.
     pub is_display: bool,
+    /// A `\vbox` whose items are stacked from the bottom up, by `\XeTeXupwardsmode`.
+    pub is_upwards: bool,
     /// Known to hold, at any depth, no whatsit, leaders or change of direction. Whoever
     /// adds one clears this.
     pub is_plain: bool,

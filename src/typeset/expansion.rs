@@ -273,7 +273,11 @@ fn line_give(host: &mut impl TypesetHost, line: &[Node]) -> Flow<ExpansionRoom> 
                 give.add(ExpansionRoom::of_glyph(host.fonts(), glyph))
             }
             Node::Kern { .. } => give.add(ExpansionRoom::of_kern(host.fonts(), line, at)),
-            Node::MarginKern { side, glyph, width } => {
+            Node::MarginKern {
+                side,
+                glyph: Some(glyph),
+                width,
+            } => {
                 for (share, total) in [(FULLY, &mut give.stretch), (-FULLY, &mut give.shrink)] {
                     let expanded = expand(host, glyph, share)?;
                     if expanded != glyph {
@@ -298,7 +302,11 @@ fn substitute(host: &mut impl TypesetHost, line: &mut [Node], share: i32) -> Flo
         });
         match &mut line[at] {
             Node::Kern { width, .. } => *width = kern.unwrap_or(*width),
-            Node::MarginKern { side, glyph, width } => {
+            Node::MarginKern {
+                side,
+                glyph: Some(glyph),
+                width,
+            } => {
                 *glyph = expand(host, *glyph, share)?;
                 *width = -protrusion(host.fonts(), *glyph, *side);
             }

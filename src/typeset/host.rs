@@ -6,12 +6,13 @@
 
 use super::math::noad::{MathChar, MathSize};
 use super::pack::BoxWarning;
-use super::{BoxNode, Buffers, Glyph, SourceMark, Typesetting};
+use super::{BoxNode, Buffers, SourceMark, Typesetting};
 use crate::base::arith::{Glue, Scaled};
 use crate::base::flow::{Flow, Stop};
 use crate::base::parameters::{DimenParam, GlueParam, IntParam};
 use crate::base::printer::Printer;
 use crate::base::token::Token;
+use crate::base::unicode::CodePoint;
 use crate::font::{FontId, FontOverflow, Fonts};
 use crate::system::Release;
 
@@ -44,7 +45,9 @@ pub trait TypesetHost: ShowHost {
     /// `\parshape`, as the indentation and the width of each line, in scaled points.
     fn par_shape(&self) -> &[[i32; 2]];
     fn penalties(&self, array: PenaltyArray) -> &[i32];
-    fn lc_code(&self, code: u8) -> u8;
+    fn lc_code(&self, code: CodePoint) -> CodePoint;
+    /// For the few places where XeTeX and pdfTeX do the same thing differently.
+    fn is_xetex(&self) -> bool;
     fn math_font(&self, size: MathSize, family: u8) -> FontId;
 
     fn count_register(&self, number: u8) -> i32;
@@ -80,7 +83,7 @@ pub trait TypesetHost: ShowHost {
     /// Reports an error that ends the job.
     fn fail(&mut self, failure: Failure) -> Stop;
     /// A font lacks a character. TeX calls this `char_warning`.
-    fn lost_character(&mut self, glyph: Glyph) -> Flow<()>;
+    fn lost_character(&mut self, font: FontId, code: CodePoint) -> Flow<()>;
     /// Hears of a bad box, once its report is in the transcript.
     fn box_warning(&mut self, warning: &BoxWarning);
     /// Lets a long computation notice a time limit or an interrupt.

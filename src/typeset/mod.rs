@@ -3,7 +3,7 @@
 //! Everything that TeX sets is a list of [`Node`]s, and every step here turns one list into
 //! another:
 //!
-//! - [`word`] makes nodes of characters, and [`math`] of formulas;
+//! - [`word`] and [`native`] make nodes of characters, and [`math`] of formulas;
 //! - [`paragraph`] cuts a horizontal list into lines, with the help of [`hyphenation`];
 //! - [`pack`] puts a list into a box of a given size, and [`alignment`] gives a table's cells
 //!   theirs;
@@ -20,11 +20,13 @@ pub mod hyphenation;
 mod ligature;
 pub mod list;
 pub mod math;
+pub mod native;
 mod node;
 pub mod pack;
 pub mod page;
 pub mod paragraph;
 pub mod pdf_node;
+pub mod picture;
 pub mod protrusion;
 pub mod show;
 mod source_mark;
@@ -59,6 +61,9 @@ pub struct Typesetting {
     pub split_discards: Vec<Node>,
     /// `\badness`
     pub last_badness: i32,
+    /// The font of the math character that was looked up last, in whichever formula. XeTeX lets it
+    /// decide whether scripts and fractions follow OpenType's rules, and calls it `cur_f`.
+    latest_math_font: crate::font::FontId,
 }
 
 /// Memory that is kept only to spare allocations. What it holds means nothing between two

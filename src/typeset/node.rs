@@ -11,12 +11,13 @@ use super::boxes::{BoxNode, Leaders, Rule, Size, UnsetBox};
 use super::direction::MathEdge;
 use super::ligature::{Boundaries, Letters};
 use super::math::noad::{Delimiter, Fence, Fraction, MathStyle, Noad};
+use super::native::{NativeGlyph, NativeWord};
 use super::source_mark::SourceMark;
 use super::whatsit::Whatsit;
 use crate::base::arith::{Glue, Scaled};
 use crate::base::parameters::GlueParam;
 use crate::base::token::TokenList;
-use crate::font::{CharSize, FontId, Metrics};
+use crate::font::{CharSize, FontId, Fonts, Metrics};
 
 /// A penalty that forbids a break. TeX calls this `inf_penalty`.
 pub const NO_BREAK: i32 = 10_000;
@@ -50,12 +51,15 @@ pub enum Node {
     /// Lets the character beside it hang into the margin.
     MarginKern {
         side: Side,
-        glyph: Glyph,
+        /// For font expansion, which changes how far it hangs. A native word has none.
+        glyph: Option<Glyph>,
         width: Scaled,
     },
     Style(MathStyle),
     /// `\left`, `\middle` or `\right`.
     Fence(Fence, Delimiter),
+    NativeGlyph(NativeGlyph),
+    NativeWord(NativeWord),
     Ligature {
         boundaries: Boundaries,
         glyph: Glyph,
@@ -233,6 +237,32 @@ impl Node {
         }
     }
 
+    /// The width of anything that has ink or is like a box, and zero for the rest.
+    #[inline]
+    pub fn solid_width(&self, fonts: &Fonts) -> Scaled {
+        match self {
+            Self::Char(_, size) => size.width,
+            Self::Ligature { glyph, .. } => fonts.metrics(glyph.font).width(glyph.code),
+            Self::NativeWord(word) => word.width,
+            Self::NativeGlyph(glyph) => glyph.size.width,
+            _ => self.size().unwrap_or_default().width,
+        }
+    }
+
+    /// Whether it may be part of a discretionary's texts.
+    pub fn is_discretionary_material(&self) -> bool {
+        matches!(
+            self,
+            Self::Char(..)
+                | Self::Ligature { .. }
+                | Self::NativeWord(_)
+                | Self::NativeGlyph(_)
+                | Self::Kern { .. }
+                | Self::Box(_)
+                | Self::Rule(_)
+        )
+    }
+
     /// How many levels of lists are inside the node.
     #[inline]
     pub fn nesting(&self) -> u32 {
@@ -269,7 +299,7 @@ impl Node {
             Self::Adjustment(_) => 6,
             Self::Ligature { .. } => 7,
             Self::Discretionary(_) => 8,
-            Self::Whatsit(_) => 9,
+            Self::Whatsit(_) | Self::NativeWord(_) | Self::NativeGlyph(_) => 9,
             Self::Math { .. } => 10,
             Self::Glue { .. } | Self::Leaders(_) => 11,
             Self::Kern { .. } => 12,
@@ -302,6 +332,8 @@ pub enum KernKind {
     Accent,
     /// `\pdfprependkern` and `\pdfappendkern`.
     Automatic,
+    /// After a space that `\XeTeXinterwordspaceshaping` has measured.
+    SpaceAdjustment,
     /// `\mkern`
     Mu,
 }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Size;
 use super::pdf_node::PdfNode;
+use super::picture::Picture;
 use crate::base::token::TokenList;
 
 /// A stream is 0 to 15, 16 for any larger number, 17 for a negative one, or 18 for
@@ -30,13 +31,15 @@ pub enum Whatsit {
     /// `\pdfsavepos`
     SavePosition,
     Pdf(Box<PdfNode>),
+    Picture(Box<Picture>),
 }
 
 impl Whatsit {
-    /// That of an image or a form.
+    /// That of an image, a form or a picture.
     pub fn size(&self) -> Option<Size> {
         match self {
             Self::Pdf(node) => node.size(),
+            Self::Picture(picture) => Some(picture.size),
             _ => None,
         }
     }

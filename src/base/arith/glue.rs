@@ -52,7 +52,11 @@ impl GlueIdentity {
     /// TeX's `zero_glue`.
     const SHARED_ZERO: Self = Self(0);
     /// Glue that was just computed, and that is the same as no other.
-    pub const FRESH: Self = Self(1);
+    const FRESH: Self = Self(1);
+    /// Each font's space has an identity of its own, from here on.
+    const FIRST_FONT_SPACE: Self = Self(2);
+    /// The last that is set aside. Those that variables hold come after it.
+    pub const RESERVED: Self = Self(Self::FIRST_FONT_SPACE.0 + u16::MAX as u32);
     const LAST: Self = Self(u32::MAX >> IDENTITY_SHIFT);
 
     /// Gives fresh glue the identity after this one, the latest in use. After 268 million there are
@@ -172,6 +176,12 @@ impl Glue {
     #[inline]
     pub const fn fresh(self) -> Self {
         self.with_identity(GlueIdentity::FRESH)
+    }
+
+    /// This glue as the one space that the font with this number shares out.
+    #[inline]
+    pub const fn as_space_of(self, font: u16) -> Self {
+        self.with_identity(GlueIdentity(GlueIdentity::FIRST_FONT_SPACE.0 + font as u32))
     }
 
     /// Whether TeX's pointers to the two would be equal.

@@ -5,7 +5,7 @@ use std::mem::take;
 use super::text::NORMAL_SPACE_FACTOR;
 use crate::base::flow::Flow;
 use crate::base::parameters::Dialect;
-use crate::base::parameters::{DimenParam, TokensParam};
+use crate::base::parameters::{DimenParam, IntParam, TokensParam};
 use crate::engine::Engine;
 use crate::engine::nest::Mode;
 use crate::engine::state::BoxValue;
@@ -128,9 +128,11 @@ impl Engine {
     pub(super) fn end_vbox(&mut self, box_use: BoxUse, size: BoxSize, top: bool) -> Flow {
         self.end_paragraph()?;
         let max_depth = self.dimen(DimenParam::BoxMaxDepth);
+        let is_upwards = self.is_on(IntParam::XeTexUpwardsMode);
         self.end_group()?;
         let list = self.end_list_level().nodes;
         let mut content = vpack(self, list, size, max_depth);
+        content.is_upwards = is_upwards;
         if top {
             align_at_top(&mut content);
         }
@@ -185,9 +187,10 @@ impl Engine {
 
     /// Appends the interline glue for `line`, which is to come next in a vertical list.
     pub(super) fn space_line(&mut self, line: &BoxNode) {
-        let glue = interline_glue(self, self.lasting.nest.list.prev_depth, line.height);
+        let mut prev_depth = self.lasting.nest.list.prev_depth;
+        let glue = interline_glue(self, &mut prev_depth, line);
         self.lasting.nest.list.nodes.extend(glue);
-        self.lasting.nest.list.prev_depth = line.depth;
+        self.lasting.nest.list.prev_depth = prev_depth;
     }
 
     fn append_leaders(&mut self, style: LeaderStyle, filler: Node) -> Flow {

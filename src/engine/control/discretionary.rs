@@ -5,34 +5,24 @@ use crate::engine::Engine;
 use crate::engine::nest::Mode;
 use crate::engine::state::groups::GroupKind;
 use crate::engine::transcript::problem::Problem;
+use crate::typeset::hyphenation::hyphen_of;
 use crate::typeset::show::show_list;
 use crate::typeset::{Discretionary, Node};
-
-/// Whether `node` may be part of a discretionary's texts.
-pub(super) fn is_discretionary_material(node: &Node) -> bool {
-    matches!(
-        node,
-        Node::Char(..) | Node::Ligature { .. } | Node::Kern { .. } | Node::Box(_) | Node::Rule(_)
-    )
-}
 
 impl Engine {
     pub(super) fn append_discretionary_hyphen(&mut self) -> Flow {
         let font = self.lasting.state.current_font();
         let mut pre_break = Vec::new();
-        if let Some(code) = self.lasting.fonts[font].hyphen() {
-            let hyphen = self.glyph(code)?.map(|glyph| self.character(glyph));
+        if let Some(code) = hyphen_of(self, font) {
+            let hyphen = self.character_node(code.into())?;
+            let code = u8::try_from(code).ok();
             let kern = |left, right| {
                 self.auto_kerns()
                     .between(&self.lasting.fonts, font, left, right)
             };
-            let after = kern(Some(code), None).filter(|_| hyphen.is_some());
+            let after = kern(code, None).filter(|_| hyphen.is_some());
 
-            pre_break.extend(
-                [kern(None, Some(code)), hyphen, after]
-                    .into_iter()
-                    .flatten(),
-            );
+            pre_break.extend([kern(None, code), hyphen, after].into_iter().flatten());
         }
 
         self.lasting
@@ -67,7 +57,7 @@ impl Engine {
         let mut part = self.end_list_level().nodes;
         if let Some(improper) = part
             .iter()
-            .position(|node| !is_discretionary_material(node))
+            .position(|node| !node.is_discretionary_material())
         {
             self.error(Problem::new(
                 "Improper discretionary list",

@@ -8,6 +8,7 @@ use crate::engine::state::command::{Command, ParagraphStart};
 use crate::engine::state::groups::BoxUse;
 use crate::engine::transcript::problem::Problem;
 use crate::typeset::Axis;
+use crate::typeset::word::Boundary;
 
 impl Engine {
     /// Carries out a command that is neither an assignment nor a dealing with the world
@@ -58,13 +59,8 @@ impl Engine {
         use Command::*;
 
         match command {
-            Letter(code) | Other(code) | GivenChar(code) => {
-                return self.append_text(code as u8, true);
-            }
-            Char => {
-                return self
-                    .scan_character()
-                    .and_then(|code| self.append_text(code, true));
+            Letter(_) | Other(_) | GivenChar(_) | Char => {
+                return self.append_text(command, Boundary::Seen);
             }
             NoBoundary => return self.cancel_left_boundary(),
             Space(_) => self.append_space(),
@@ -99,6 +95,8 @@ impl Engine {
             | Subscript(_)
             | MathChar
             | GivenMathChar(_)
+            | GivenUnicodeMathChar(_)
+            | UnicodeMath(_)
             | MathComponent(_)
             | Delimiter
             | Fence(_)
@@ -120,6 +118,7 @@ impl Engine {
         use Command::*;
         match command {
             EndGroup(_) => self.close_brace(token),
+            XeTex(command) => self.carry_out_xetex(token, command),
             Kern => self.append_kern(),
             Penalty => self.append_penalty(),
             Remove(kind) => self.remove_last(kind),

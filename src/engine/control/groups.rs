@@ -49,7 +49,7 @@ impl Engine {
                 "No group is open, so this brace has nothing to close.",
             )),
             SemiSimple => self.drop_extra_brace("\\endgroup"),
-            MathShift(_) => self.drop_extra_brace("$"),
+            MathShift { .. } => self.drop_extra_brace("$"),
             MathLeft => self.drop_extra_brace("\\right"),
         }
     }
@@ -68,7 +68,7 @@ impl Engine {
     /// Adds where the innermost group began.
     pub(super) fn with_open_group(&self, problem: Problem) -> Problem {
         match self.lasting.state.groups().last() {
-            Some(group) if matches!(group.kind, GroupKind::MathShift(_)) => {
+            Some(group) if matches!(group.kind, GroupKind::MathShift { .. }) => {
                 problem.opened("this formula", group.opened)
             }
             Some(group) => problem.opened("this group", group.opened),
@@ -99,7 +99,7 @@ impl Engine {
                 );
             }
             GroupKind::SemiSimple => ("\\endgroup", &[Token::FROZEN_END_GROUP]),
-            GroupKind::MathShift(_) => ("$", &[DOLLAR]),
+            GroupKind::MathShift { .. } => ("$", &[DOLLAR]),
             GroupKind::MathLeft => ("\\right.", &[Token::FROZEN_RIGHT, Token::other(b'.')]),
             _ => ("}", &[Token::RIGHT_BRACE]),
         };

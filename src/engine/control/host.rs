@@ -6,7 +6,9 @@ use crate::base::flow::{Flow, Stop};
 use crate::base::parameters::Dialect;
 use crate::base::parameters::{DimenParam, GlueParam, IntParam};
 use crate::base::token::Token;
+use crate::base::unicode::CodePoint;
 use crate::engine::Engine;
+use crate::engine::state::State;
 use crate::engine::state::command::FamilySize;
 use crate::engine::state::groups::Scope;
 use crate::engine::state::slots::{CodeTable, GlueSlot, Register, Shape, WordSlot};
@@ -16,9 +18,7 @@ use crate::font::{FontId, FontOverflow, Fonts, SizeRequest};
 use crate::typeset::Buffers;
 use crate::typeset::math::noad::MathSize;
 use crate::typeset::pack::{BoxOrigin, BoxWarning, Flaw};
-use crate::typeset::{
-    self, BoxNode, Failure, Glyph, PenaltyArray, SourceMark, TypesetHost, Typesetting,
-};
+use crate::typeset::{self, BoxNode, Failure, PenaltyArray, SourceMark, TypesetHost, Typesetting};
 
 impl TypesetHost for Engine {
     #[inline(always)]
@@ -61,8 +61,13 @@ impl TypesetHost for Engine {
     }
 
     #[inline]
-    fn lc_code(&self, code: u8) -> u8 {
-        self.lasting.state.code(CodeTable::Lowercase, code) as u8
+    fn lc_code(&self, code: CodePoint) -> CodePoint {
+        self.lasting.state.code_of(CodeTable::Lowercase, code) as CodePoint
+    }
+
+    #[inline(always)]
+    fn is_xetex(&self) -> bool {
+        self.lasting.state.dialects.xetex
     }
 
     #[inline]
@@ -163,7 +168,7 @@ impl TypesetHost for Engine {
             self.note_ignored_error("Infinite glue shrinkage found in box being split");
             return Ok(());
         }
-        Engine::error(self, worded(problem))
+        Engine::error(self, worded(problem, &self.lasting.state))
     }
 
     #[cold]
@@ -194,42 +199,48 @@ impl TypesetHost for Engine {
     }
 
     #[cold]
-    fn lost_character(&mut self, glyph: Glyph) -> Flow {
+    fn lost_character(&mut self, font: FontId, code: CodePoint) -> Flow {
         let level = self.int(IntParam::TracingLostChars);
-        let name = self.lasting.fonts[glyph.font].name.clone();
+        let name = self.lasting.fonts[font].name.clone();
+        let mut character = Vec::new();
+        self.lasting.state.push_character(code, &mut character);
+        let number = match self.lasting.fonts[font].native() {
+            Some(_) => format!("U+{code:04X}"),
+            None => format!("\"{code:X}"),
+        };
+
         if level > 2 && self.lasting.state.dialects.has(Dialect::Shared) {
             let problem = Problem::new(
                 "Missing character: There is no % (%) in font %",
                 "Choose a font that has this character.",
             );
-            let code = Detail::Printed(format!("\"{:X}", glyph.code).into_bytes());
-            return Engine::error(
-                self,
-                problem
-                    .with(vec![glyph.code])
-                    .with(code)
-                    .with(name)
-                    .on(Topic::MissingCharacter)
-                    .about(vec![glyph.code]),
-            );
+            let problem = problem
+                .with(character.clone())
+                .with(Detail::Printed(number.into_bytes()))
+                .with(name);
+            return Engine::error(self, problem.on(Topic::MissingCharacter).about(character));
         }
 
-        if self.outside.observer.is_some() && glyph.font != FontId::NULL {
+        let after_character = if self.is_xetex() {
+            format!(" ({number}) in font ")
+        } else {
+            " in font ".into()
+        };
+        if self.outside.observer.is_some() && font != FontId::NULL {
             let headline = [
-                &b"Missing character: There is no "[..],
-                &[glyph.code],
-                b" in font ",
+                b"Missing character: There is no ",
+                &character[..],
+                after_character.as_bytes(),
                 &name,
             ]
             .concat();
-
             let diagnostic = self.located(Diagnostic::new(
                 Severity::Warning,
                 Topic::MissingCharacter,
                 headline,
             ));
             self.report(Diagnostic {
-                subject: Some(vec![glyph.code]),
+                subject: Some(character),
                 ..diagnostic
             });
         }
@@ -240,8 +251,8 @@ impl TypesetHost for Engine {
             out.style.tracing_online |= is_online;
             out.begin_diagnostic();
             out.print_nl("Missing character: There is no ");
-            out.print_byte(glyph.code);
-            out.print(" in font ");
+            out.print_code(code);
+            out.print(&after_character);
             out.print_bytes(&name);
             out.print("!");
             out.end_diagnostic(false);
@@ -298,7 +309,7 @@ fn place_in_file(engine: &Engine) -> SourceMark {
     })
 }
 
-fn worded(problem: typeset::TypesetProblem) -> Problem {
+fn worded(problem: typeset::TypesetProblem, state: &State) -> Problem {
     use typeset::TypesetProblem::*;
     const SHRINK: &str = "Glue such as \\hss or \\vss would let any amount of material fit, so its shrink is made finite.";
 
@@ -335,9 +346,11 @@ fn worded(problem: typeset::TypesetProblem) -> Problem {
                 MathSize::ScriptScript => "\\scriptscriptfont % is undefined (character %)",
             };
             let help = "The formula that has just ended uses a family that has no font of this size. The character is left out.";
+            let mut text = Vec::new();
+            state.push_character(character.code, &mut text);
             Problem::new(headline, help)
                 .with(i32::from(character.family))
-                .with(vec![character.code])
+                .with(text)
         }
     }
 }

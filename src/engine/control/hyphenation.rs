@@ -3,12 +3,17 @@
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
 use crate::base::token::Token;
+use crate::base::unicode::CodePoint;
 use crate::engine::Engine;
 use crate::engine::state::command::Command;
 use crate::engine::state::slots::CodeTable;
 use crate::engine::transcript::problem::Problem;
 use crate::typeset::TypesetHost;
-use crate::typeset::hyphenation::{Hyphens, MAX_LETTERS};
+use crate::typeset::hyphenation::{Letter, MAX_PATTERN_LETTERS, max_letters};
+use crate::typeset::native::push_utf16;
+
+const FULL_STOP: CodePoint = b'.' as CodePoint;
+const HYPHEN: CodePoint = b'-' as CodePoint;
 
 impl Engine {
     fn language_number(&self) -> u8 {
@@ -46,6 +51,7 @@ impl Engine {
         // `digits[i]` stands before `letters[i]`, and is there once it has been read.
         let mut letters = Vec::new();
         let mut digits = Vec::new();
+        let longest = max_letters(self).min(MAX_PATTERN_LETTERS);
 
         loop {
             let token = self.next_expanded()?;
@@ -53,18 +59,21 @@ impl Engine {
                 Command::Letter(digit @ 0x30..=0x39) | Command::Other(digit @ 0x30..=0x39)
                     if digits.len() == letters.len() =>
                 {
-                    digits.extend((letters.len() < MAX_LETTERS).then_some(digit as u8 - b'0'));
+                    digits.extend((letters.len() < longest).then_some(digit as u8 - b'0'));
                 }
                 Command::Letter(code) | Command::Other(code) => {
-                    let code = code as u8;
-                    let letter = if code == b'.' { 0 } else { self.lc_code(code) };
-                    if letter == 0 && code != b'.' {
+                    let letter = if code == FULL_STOP {
+                        0
+                    } else {
+                        self.lc_code(code)
+                    };
+                    if letter == 0 && code != FULL_STOP {
                         self.error(Problem::new(
                             "Nonletter",
                             "Each letter of a pattern needs an \\lccode that is not zero.",
                         ))?;
                     }
-                    letters.extend((letters.len() < MAX_LETTERS).then_some(letter));
+                    letters.extend((letters.len() < longest).then_some(letter as Letter));
                     digits.resize(letters.len(), 0);
                 }
                 command @ (Command::Space(_) | Command::EndGroup(_)) => {
@@ -100,7 +109,7 @@ impl Engine {
                 .typesetting
                 .hyphenation
                 .save_codes(language, |code| {
-                    self.lasting.state.code(CodeTable::Lowercase, code) as u8
+                    self.lasting.state.code(CodeTable::Lowercase, code) as Letter
                 });
         }
         Ok(())
@@ -111,13 +120,18 @@ impl Engine {
         self.scan_left_brace()?;
         let language = self.language_number();
         let mut letters = Vec::new();
-        let mut hyphens = Hyphens::default();
+        let mut hyphens = Vec::new();
+        let longest = max_letters(self);
 
         loop {
             let token = self.next_expanded()?;
             match (self.character_of(token)?, *self.meaning(token)) {
-                (Some(b'-'), _) if letters.len() < MAX_LETTERS => hyphens.insert(letters.len()),
-                (Some(b'-'), _) => {}
+                (Some(HYPHEN), _)
+                    if letters.len() < longest && hyphens.last() != Some(&letters.len()) =>
+                {
+                    hyphens.push(letters.len())
+                }
+                (Some(HYPHEN), _) => {}
                 (Some(code), _) => {
                     match self
                         .lasting
@@ -130,7 +144,8 @@ impl Engine {
                             "Not a letter",
                             "Its \\lccode is zero, so it is left out of the word.",
                         ))?,
-                        letter => letters.extend((letters.len() < MAX_LETTERS).then_some(letter)),
+                        letter if letters.len() < longest => push_utf16(&mut letters, letter),
+                        _ => {}
                     }
                 }
                 (None, command @ (Command::Space(_) | Command::EndGroup(_))) => {
@@ -138,14 +153,14 @@ impl Engine {
                         self.lasting
                             .typesetting
                             .hyphenation
-                            .add_exception(language, &letters, hyphens);
+                            .add_exception(language, &letters, &hyphens);
                     }
 
                     if !command.is_space() {
                         return Ok(());
                     }
                     letters.clear();
-                    hyphens = Hyphens::default();
+                    hyphens.clear();
                 }
                 (None, _) => {
                     let help = "The list can hold only letters, hyphens and spaces. This item is left out.";

@@ -1,6 +1,5 @@
 //! The simple items of lists: glue, kerns, penalties, rules and marks, and their removal.
 
-use super::discretionary::is_discretionary_material;
 use super::text::NORMAL_SPACE_FACTOR;
 use crate::base::arith::{Glue, Scaled};
 use crate::base::flow::Flow;
@@ -134,7 +133,7 @@ impl Engine {
             .iter()
             .rev()
             .take(u8::MAX.into())
-            .take_while(|node| is_discretionary_material(node))
+            .take_while(|node| node.is_discretionary_material())
             .count();
         if let Some(Node::Discretionary(before)) = nodes[..nodes.len() - run].last()
             && run == usize::from(before.replace_count)

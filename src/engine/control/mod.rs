@@ -6,9 +6,11 @@
 //! commands nothing lives on Rust's stack, which is what makes a checkpoint possible
 //! there.
 
+mod accents;
 mod align;
 mod assignments;
 mod boxes;
+mod char_classes;
 mod codes;
 mod definitions;
 mod discretionary;
@@ -23,15 +25,18 @@ mod main_loop;
 mod math;
 mod multibyte;
 mod native_fonts;
+mod native_text;
 mod page;
 mod paragraph;
 mod pdf;
+mod pictures;
 mod quantities;
 mod reading;
 mod ship;
 mod show;
 mod show_nest;
 pub mod source_specials;
+mod spaces;
 mod synctex;
 mod text;
 mod writing;

@@ -7,20 +7,25 @@ use crate::base::path::TexPathBuf;
 use crate::engine::Engine;
 use crate::engine::scan::file_name::quoted;
 use crate::engine::transcript::problem::Problem;
-use crate::output::dvi::{DviSpool, DviWriter};
+use crate::output::dvi::{DviSpool, DviVersion, DviWriter};
 use crate::output::synctex::Sheet;
 use crate::output::{ShipHost, is_huge};
 use crate::system::OutputFile;
 use crate::typeset::list::free_list;
+use crate::typeset::native::prepare_for_shipping;
 use crate::typeset::pack::DirectionProblems;
 use crate::typeset::show::{show_box, show_deleted_box};
 use crate::typeset::{BoxNode, Failure, Glyph, TypesetHost, Whatsit, WhatsitText};
 
 impl Engine {
-    pub(super) fn ship_out(&mut self, page: BoxNode) -> Flow {
+    pub(super) fn ship_out(&mut self, mut page: BoxNode) -> Flow {
         self.fix_output_format()?;
         let is_traced = self.announce_shipment(&page, true);
         if self.accepts_page(&page)? {
+            if self.is_xetex() {
+                prepare_for_shipping(self, &mut page);
+            }
+
             let mut sheet = self.new_sheet();
             let problems = if self.writes_pdf() {
                 self.ship_to_pdf(&page, sheet.as_mut())
@@ -129,11 +134,17 @@ impl Engine {
     }
 
     fn open_dvi(&mut self) -> Flow<Box<DviSpool<OutputFile>>> {
-        let file = self.job_file(".dvi")?;
+        let (version, extension) = if self.is_xetex() {
+            (DviVersion::Xdv, ".xdv")
+        } else {
+            (DviVersion::Dvi, ".dvi")
+        };
+        let file = self.job_file(extension)?;
         let magnification = self.prepare_magnification()?;
         let buffer_size = self.outside.settings.limits.dvi_buf_size;
 
-        *self.lasting.output.dvi = DviWriter::new(buffer_size, magnification, &self.dvi_comment());
+        *self.lasting.output.dvi =
+            DviWriter::new(version, buffer_size, magnification, &self.dvi_comment());
         self.lasting.output.path = Some(file.path().to_owned());
         Ok(Box::new(DviSpool::new(file)))
     }
@@ -169,7 +180,9 @@ impl Engine {
                 .map(|part| self.int(part));
                 let [month, day, hour, minute] =
                     [month, day, time / 60, time % 60].map(|part| part.unsigned_abs() % 100);
-                format!(" TeX output {year}.{month:02}.{day:02}:{hour:02}{minute:02}").into_bytes()
+                let program = if self.is_xetex() { "XeTeX" } else { "TeX" };
+                format!(" {program} output {year}.{month:02}.{day:02}:{hour:02}{minute:02}")
+                    .into_bytes()
             })
     }
 

@@ -9,6 +9,7 @@ use crate::engine::nest::{ListState, Mode};
 use crate::engine::state::command::Command;
 use crate::engine::state::groups::{BoxUse, GroupKind, Scope};
 use crate::engine::transcript::writer::TokenPrinter;
+use crate::typeset::Side;
 use crate::typeset::pack::BoxSize;
 use crate::typeset::page::show_page;
 use crate::typeset::show::show_list;
@@ -174,10 +175,11 @@ impl NestWalk {
                     "left"
                 });
             }
-            GroupKind::MathShift(Some(left)) => {
+            GroupKind::MathShift { number: Some(side) } => {
+                let left = side == Side::Left;
                 return out.print_command(Command::EquationNumber { left });
             }
-            GroupKind::MathShift(None) => {
+            GroupKind::MathShift { number: None } => {
                 return out.print(if mode == Mode::DisplayMath { "$$" } else { "$" });
             }
             GroupKind::HBox { box_use, size, .. } => {

@@ -1,11 +1,17 @@
-//! Characters, spaces and accents in horizontal mode.
+//! Characters in horizontal mode, and the language and direction of the text.
+//!
+//! This is the way for TFM fonts. XeTeX leaves it for [`native_text`](super::native_text) in a
+//! native font, and for [`char_classes`](super::char_classes) where tokens may come between the
+//! characters.
 
 use std::ops::RangeInclusive;
 
-use crate::base::arith::{Glue, Scaled, xn_over_d};
+use super::char_classes::Typed;
+use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
 use crate::base::parameters::{GlueParam, IntParam};
 use crate::base::token::{Category, Token};
+use crate::base::unicode::{self, CodePoint};
 use crate::engine::Engine;
 use crate::engine::lexer::LexerState;
 use crate::engine::nest::Mode;
@@ -13,21 +19,14 @@ use crate::engine::state::State;
 use crate::engine::state::command::{Command, Direction, Extension};
 use crate::engine::state::slots::CodeTable;
 use crate::engine::transcript::problem::Problem;
-use crate::font::Parameter;
-use crate::typeset::list::push_with;
-use crate::typeset::pack::{BoxSize, hpack};
-use crate::typeset::word::{
-    AutoKerns, Boundary, LineSyntax, ProseTaken, WordError, WordOptions, adjusted_space,
-};
-use crate::typeset::{
-    Failure, GlueKind, Glyph, KernKind, Language, MathEdge, Node, Segment, TypesetHost, Whatsit,
-};
+use crate::typeset::word::{AutoKerns, Boundary, LineSyntax, ProseTaken, WordError, WordOptions};
+use crate::typeset::{Failure, Glyph, Language, MathEdge, Node, Segment, TypesetHost, Whatsit};
 
 /// The space factor after an ordinary character.
 pub(super) const NORMAL_SPACE_FACTOR: i32 = 1000;
 
 #[inline(always)]
-fn plain_code(token: Token) -> Option<u8> {
+pub(super) fn plain_code(token: Token) -> Option<u8> {
     (token.is(Category::Letter) || token.is(Category::Other)).then_some(token.byte())
 }
 
@@ -50,18 +49,24 @@ impl LineSyntax for State {
     #[inline(always)]
     fn is_normal_space(&self, before: u8, byte: u8) -> bool {
         self.code(CodeTable::Category, byte) == Category::Space as i32
-            && self.code(CodeTable::SpaceFactor, before) == NORMAL_SPACE_FACTOR
+            && space_factor_code(self, before.into()) == NORMAL_SPACE_FACTOR
     }
+}
+
+/// `\sfcode`, without the class that XeTeX keeps beside it.
+#[inline(always)]
+fn space_factor_code(state: &State, code: CodePoint) -> i32 {
+    (state.code_of(CodeTable::SpaceFactor, code) as u16).into()
 }
 
 /// A capital letter's low code keeps a full stop after it from ending a sentence.
 #[inline(always)]
-fn space_factor_after(
+pub(super) fn space_factor_after(
     state: &State,
     factor: i32,
-    codes: impl DoubleEndedIterator<Item = u8> + Clone,
+    codes: impl DoubleEndedIterator<Item: Into<CodePoint>> + Clone,
 ) -> i32 {
-    let factors = codes.map(|code| state.code(CodeTable::SpaceFactor, code));
+    let factors = codes.map(|code| space_factor_code(state, code.into()));
     if let Some(last @ 1..=NORMAL_SPACE_FACTOR) = factors.clone().next_back() {
         return last;
     }
@@ -73,17 +78,35 @@ fn space_factor_after(
 }
 
 impl Engine {
-    /// Appends `first` and the characters that follow it, and goes on for as long as
-    /// plain words and spaces alternate. This is TeX's `main_loop`.
+    /// Appends the character of `command` and those that follow it, and goes on for as long as plain
+    /// words and spaces alternate. Gives the token after them. This is TeX's `main_loop`.
     pub(super) fn append_text(
         &mut self,
-        mut first: u8,
-        mut left_boundary: bool,
+        command: Command,
+        mut left: Boundary,
     ) -> Flow<Option<Token>> {
+        let Some(typed) = self.typed_by(command)? else {
+            return Ok(None);
+        };
         self.mark_first_character();
+        if self.is_xetex() {
+            if self.lasting.fonts[self.lasting.state.current_font()]
+                .native()
+                .is_some()
+            {
+                // XeTeX keeps a `\noboundary` for the next word that can use it.
+                self.lasting.nest.owes_no_boundary |= left == Boundary::Hidden;
+                return self.append_native_text(typed);
+            }
+            if self.is_on(IntParam::XeTexInterCharTokenState) {
+                return self.append_classed_word(typed, left);
+            }
+        }
+
+        let mut first = typed.code;
         loop {
             let start = self.lasting.nest.list.nodes.len();
-            let after = self.append_word(first, left_boundary)?;
+            let after = self.append_word(first, left)?;
             self.note_source_from(start);
             if after != Some(Token::SPACE) || self.is_on(IntParam::TracingCommands) {
                 return Ok(after);
@@ -93,42 +116,16 @@ impl Engine {
             let Some(code) = self.take_plain_character() else {
                 return Ok(None);
             };
-            first = code;
-            left_boundary = true;
+            first = code.into();
+            left = Boundary::Seen;
         }
     }
 
     /// Gives the token after the word, unless a missing character has ended it.
     #[inline(always)]
-    fn append_word(&mut self, first: u8, left_boundary: bool) -> Flow<Option<Token>> {
-        let in_paragraph = self.mode() == Mode::Horizontal;
-        if in_paragraph
-            && self.int(IntParam::Language) != i32::from(self.lasting.nest.list.language)
-        {
-            self.note_language();
-        }
-
+    fn append_word(&mut self, first: CodePoint, left: Boundary) -> Flow<Option<Token>> {
         self.adjust_space_factor(first);
-        let options = WordOptions {
-            left_boundary: !std::mem::take(&mut self.lasting.nest.owes_no_boundary)
-                && left_boundary,
-            in_paragraph,
-            auto_kerns: self.auto_kerns(),
-        };
-
-        let glyph = Glyph {
-            font: self.lasting.state.current_font(),
-            code: first,
-        };
-        let mut progress = self.scratch.word.start(
-            &self.lasting.fonts,
-            glyph,
-            options,
-            &mut self.lasting.nest.list.nodes,
-        );
-
-        self.lasting.nest.owes_no_boundary =
-            std::mem::take(&mut self.scratch.word.owes_no_boundary);
+        let mut progress = self.start_word(first, left);
         loop {
             if let Err(error) = progress {
                 return self.abandon_word(error).map(|()| None);
@@ -136,44 +133,74 @@ impl Engine {
 
             let token = match self.extend_word() {
                 Some(space) => space,
-                None => match self.next()? {
-                    token
-                        if token.is_control_sequence() || self.outside.settings.stage.is_some() =>
-                    {
-                        self.expanded_from(token)?
-                    }
-                    character => character,
-                },
+                None => self.next_in_word()?,
             };
-
-            let code = match *self.meaning(token) {
-                Command::Letter(code) | Command::Other(code) | Command::GivenChar(code) => {
-                    code as u8
-                }
-                Command::Char => self.scan_character()?,
-                ref command => {
-                    let right_boundary = match command {
-                        Command::NoBoundary => Boundary::Hidden,
-                        _ => Boundary::Seen,
-                    };
-                    if let Err(error) = self.scratch.word.finish(
-                        &self.lasting.fonts,
-                        right_boundary,
-                        &mut self.lasting.nest.list.nodes,
-                    ) {
-                        self.abandon_word(error)?;
-                    }
-                    return Ok(Some(token));
-                }
+            let command = *self.meaning(token);
+            let Some(typed) = self.typed_by(command)? else {
+                return self.finish_word(command).map(|()| Some(token));
             };
-
-            self.adjust_space_factor(code);
-            progress = self.scratch.word.push(
-                &self.lasting.fonts,
-                code,
-                &mut self.lasting.nest.list.nodes,
-            );
+            self.adjust_space_factor(typed.code);
+            progress = self.push_to_word(typed.code);
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn next_in_word(&mut self) -> Flow<Token> {
+        match self.next()? {
+            token if token.is_control_sequence() || self.outside.settings.stage.is_some() => {
+                self.expanded_from(token)
+            }
+            character => Ok(character),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn start_word(&mut self, first: CodePoint, left: Boundary) -> Result<(), WordError> {
+        self.follow_language();
+        let options = WordOptions {
+            left_boundary: !std::mem::take(&mut self.lasting.nest.owes_no_boundary)
+                && left == Boundary::Seen,
+            in_paragraph: self.mode() == Mode::Horizontal,
+            auto_kerns: self.auto_kerns(),
+        };
+        let font = self.lasting.state.current_font();
+        let code = u8::try_from(first).map_err(|_| WordError::Missing(font, first))?;
+
+        let nodes = &mut self.lasting.nest.list.nodes;
+        let progress =
+            self.scratch
+                .word
+                .start(&self.lasting.fonts, Glyph { font, code }, options, nodes);
+        self.lasting.nest.owes_no_boundary =
+            std::mem::take(&mut self.scratch.word.owes_no_boundary);
+        progress
+    }
+
+    #[inline(always)]
+    pub(super) fn push_to_word(&mut self, code: CodePoint) -> Result<(), WordError> {
+        let fonts = &self.lasting.fonts;
+        let nodes = &mut self.lasting.nest.list.nodes;
+        match u8::try_from(code) {
+            Ok(code) => self.scratch.word.push(fonts, code, nodes),
+            Err(_) => {
+                self.scratch.word.finish(fonts, Boundary::Hidden, nodes)?;
+                Err(WordError::Missing(self.lasting.state.current_font(), code))
+            }
+        }
+    }
+
+    /// `next` is the command after the word.
+    #[inline(always)]
+    pub(super) fn finish_word(&mut self, next: Command) -> Flow {
+        let right = match next {
+            Command::NoBoundary => Boundary::Hidden,
+            _ => Boundary::Seen,
+        };
+        let nodes = &mut self.lasting.nest.list.nodes;
+        self.scratch
+            .word
+            .finish(&self.lasting.fonts, right, nodes)
+            .or_else(|error| self.abandon_word(error))
     }
 
     /// Moves a run of plain characters straight from the input to the word. Also takes a
@@ -228,14 +255,14 @@ impl Engine {
         let rest = &rest[count..];
         rest.first()
             .filter(|&&code| state.category(code) == Category::Space)?;
-        line.position = line.position + 1;
+        line.position += 1;
         line.state = LexerState::SkippingBlanks;
         Some(Token::SPACE)
     }
 
     /// Takes the next token if it is plainly a letter or other character.
     #[inline(always)]
-    fn take_plain_character(&mut self) -> Option<u8> {
+    pub(super) fn take_plain_character(&mut self) -> Option<u8> {
         if let Some(token) = self
             .peek_ordinary()
             .filter(|_| self.outside.settings.stage.is_none())
@@ -249,46 +276,69 @@ impl Engine {
             .text
             .get(line.position)
             .filter(|&&code| is_plain_line && self.lasting.state.is_character(code))?;
-        line.position = line.position + 1;
+        line.position += 1;
         line.state = LexerState::MidLine;
         Some(code)
     }
 
     #[cold]
-    fn abandon_word(&mut self, error: WordError) -> Flow {
+    pub(super) fn abandon_word(&mut self, error: WordError) -> Flow {
         match error {
-            WordError::Missing(glyph) => self.lost_character(glyph),
+            WordError::Missing(font, code) => self.lost_character(font, code),
             WordError::EndlessLigatures(font) => Err(self.fail(Failure::EndlessLigatures(font))),
         }
     }
 
-    /// `\noboundary`
+    /// `\noboundary`. Gives the next token unless that is a character.
     pub(super) fn cancel_left_boundary(&mut self) -> Flow<Option<Token>> {
         let token = self.next_expanded()?;
-        let command = *self.meaning(token);
-        if !matches!(
-            command,
-            Command::Letter(_) | Command::Other(_) | Command::GivenChar(_) | Command::Char
-        ) {
-            return Ok(Some(token));
+        if self.is_character_token(token) {
+            self.append_without_boundary(token)
+        } else {
+            Ok(Some(token))
         }
+    }
 
+    pub(super) fn append_without_boundary(&mut self, character: Token) -> Flow<Option<Token>> {
+        let command = *self.meaning(character);
         if self.is_on(IntParam::TracingCommands) {
             self.trace_command(command, false);
         }
-        let code = self.character_of(token)?.unwrap_or_default();
-        self.append_text(code, false)
+        self.append_text(command, Boundary::Hidden)
     }
 
-    /// The character that `token` sets, with the number after a `\char`.
-    pub(super) fn character_of(&mut self, token: Token) -> Flow<Option<u8>> {
+    pub(super) fn is_character_token(&self, token: Token) -> bool {
+        matches!(
+            self.meaning(token),
+            Command::Letter(_) | Command::Other(_) | Command::GivenChar(_) | Command::Char
+        )
+    }
+
+    /// The character that `command` adds to a text, with the number after a `\char`.
+    #[inline(always)]
+    pub(super) fn typed_by(&mut self, command: Command) -> Flow<Option<Typed>> {
+        let (category, code) = match command {
+            Command::Letter(code) => (Category::Letter, code),
+            Command::Other(code) | Command::GivenChar(code) => (Category::Other, code),
+            Command::Char => (Category::Other, self.scan_code_point()?),
+            _ => return Ok(None),
+        };
+        Ok(Some(Typed { category, code }))
+    }
+
+    /// The same outside text.
+    pub(super) fn character_of(&mut self, token: Token) -> Flow<Option<CodePoint>> {
         Ok(match *self.meaning(token) {
-            Command::Letter(code) | Command::Other(code) | Command::GivenChar(code) => {
-                Some(code as u8)
-            }
-            Command::Char => Some(self.scan_character()?),
+            Command::Letter(code) | Command::Other(code) | Command::GivenChar(code) => Some(code),
+            Command::Char => Some(self.scan_basic_character()?),
             _ => None,
         })
+    }
+
+    /// A character's number, where XeTeX takes only those of Unicode's first plane.
+    pub(super) fn scan_basic_character(&mut self) -> Flow<CodePoint> {
+        let largest = self.lasting.state.max_code_point().min(unicode::MAX_BASIC);
+        Ok(self.scan_up_to(largest as i32, "character code")? as CodePoint)
     }
 
     #[inline]
@@ -300,7 +350,7 @@ impl Engine {
     }
 
     #[inline(always)]
-    fn adjust_space_factor(&mut self, code: u8) {
+    pub(super) fn adjust_space_factor(&mut self, code: CodePoint) {
         self.lasting.nest.list.space_factor = space_factor_after(
             &self.lasting.state,
             self.lasting.nest.list.space_factor,
@@ -315,6 +365,16 @@ impl Engine {
             self.int(IntParam::LeftHyphenMin),
             self.int(IntParam::RightHyphenMin),
         )
+    }
+
+    /// Before a word: records a change of `\language` in a paragraph.
+    #[inline(always)]
+    pub(super) fn follow_language(&mut self) {
+        if self.mode() == Mode::Horizontal
+            && self.int(IntParam::Language) != i32::from(self.lasting.nest.list.language)
+        {
+            self.note_language();
+        }
     }
 
     /// TeX calls this `fix_language`.
@@ -350,142 +410,6 @@ impl Engine {
         let language = self.language(number);
         self.lasting.nest.list.language = language.number;
         self.replace_last(Node::Whatsit(Whatsit::Language(language)));
-        Ok(())
-    }
-
-    #[inline]
-    pub(super) fn append_space(&mut self) {
-        if self.lasting.nest.list.space_factor == NORMAL_SPACE_FACTOR
-            || self.is_on(IntParam::PdfAdjustInterwordGlue)
-        {
-            self.append_normal_space();
-        } else {
-            self.append_scaled_space();
-        }
-    }
-
-    #[inline]
-    pub(super) fn append_normal_space(&mut self) {
-        let (kind, mut spec) = self.interword_glue();
-        if self.is_on(IntParam::PdfAdjustInterwordGlue) {
-            spec = adjusted_space(&self.lasting.fonts, &self.lasting.nest.list.nodes, spec);
-        }
-
-        let source = self.source_mark();
-        push_with(&mut self.lasting.nest.list.nodes, || Node::Glue {
-            kind,
-            source,
-            spec,
-        });
-    }
-
-    #[inline]
-    fn interword_glue(&self) -> (GlueKind, Glue) {
-        match self.lasting.state.glue(GlueParam::SpaceSkip) {
-            glue if glue.is_shared_zero() => (
-                GlueKind::Plain,
-                self.lasting.fonts[self.lasting.state.current_font()].space(),
-            ),
-            glue => (GlueKind::Parameter(GlueParam::SpaceSkip), glue),
-        }
-    }
-
-    /// TeX calls this `app_space`.
-    fn append_scaled_space(&mut self) {
-        let factor = self.lasting.nest.list.space_factor;
-        let sentence_space = self.lasting.state.glue(GlueParam::XSpaceSkip);
-        let ends_sentence = factor >= 2 * NORMAL_SPACE_FACTOR;
-        if ends_sentence && !sentence_space.is_shared_zero() {
-            return self.append_node(Node::parameter_glue(GlueParam::XSpaceSkip, sentence_space));
-        }
-
-        let mut glue = self.interword_glue().1.fresh();
-        if ends_sentence {
-            glue.width +=
-                self.lasting.fonts[self.lasting.state.current_font()].get(Parameter::EXTRA_SPACE);
-        }
-
-        glue.stretch = xn_over_d(glue.stretch, factor, NORMAL_SPACE_FACTOR).value;
-        glue.shrink = xn_over_d(glue.shrink, NORMAL_SPACE_FACTOR, factor).value;
-        self.append_node(Node::glue(glue));
-    }
-
-    pub(super) fn append_italic_correction(&mut self) {
-        if let Some(glyph) = self.lasting.nest.list.nodes.last().and_then(Node::glyph) {
-            self.append_node(Node::kern(
-                KernKind::Explicit,
-                self.lasting
-                    .fonts
-                    .metrics(glyph.font)
-                    .size(glyph.code)
-                    .italic,
-            ));
-        }
-    }
-
-    /// A character of the current font, unless that lacks it. TeX calls this
-    /// `new_character`.
-    pub(super) fn glyph(&mut self, code: u8) -> Flow<Option<Glyph>> {
-        let glyph = Glyph {
-            font: self.lasting.state.current_font(),
-            code,
-        };
-        if self.lasting.fonts.metrics(glyph.font).has(code) {
-            Ok(Some(glyph))
-        } else {
-            self.lost_character(glyph).map(|()| None)
-        }
-    }
-
-    pub(super) fn character(&self, glyph: Glyph) -> Node {
-        Node::character(glyph, self.lasting.fonts.metrics(glyph.font))
-    }
-
-    /// An accent is drawn for a letter of its font's x-height. TeX calls this
-    /// `make_accent`.
-    pub(super) fn append_accent(&mut self) -> Flow {
-        let code = self.scan_character()?;
-        let Some(accent) = self.glyph(code)? else {
-            return Ok(());
-        };
-
-        let slant = |engine: &Self, glyph: Glyph| {
-            f64::from(engine.lasting.fonts[glyph.font].get(Parameter::SLANT).0) / 65536.0
-        };
-        let x_height = self.lasting.fonts[accent.font].get(Parameter::X_HEIGHT);
-        let accent_slant = slant(self, accent);
-        let token = self.do_assignments()?;
-        let letter = match self.character_of(token)? {
-            Some(code) => self.glyph(code)?,
-            None => self.back_up(token).map(|()| None)?,
-        };
-
-        if let Some(letter) = letter {
-            let size = *self.lasting.fonts.metrics(letter.font).size(letter.code);
-            let accent_width = self.lasting.fonts.metrics(accent.font).width(code);
-            let mut placed = self.character(accent);
-            if size.height != x_height {
-                let mut raised = hpack(self, vec![placed], BoxSize::NATURAL);
-                raised.shift = x_height - size.height;
-                placed = Node::Box(raised);
-            }
-
-            let centring = f64::from((size.width - accent_width).0) / 2.0;
-            let offset = Scaled::round(
-                centring + f64::from(size.height.0) * slant(self, letter)
-                    - f64::from(x_height.0) * accent_slant,
-            );
-            let kern = |width| Node::kern(KernKind::Accent, width);
-
-            self.lasting.nest.list.nodes.extend([
-                kern(offset),
-                placed,
-                kern(-accent_width - offset),
-            ]);
-        }
-
-        self.append_node(self.character(letter.unwrap_or(accent)));
-        self.lasting.nest.list.space_factor = NORMAL_SPACE_FACTOR;
         Ok(())
     }
 

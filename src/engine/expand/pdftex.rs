@@ -178,7 +178,7 @@ impl Engine {
             .box_register(register)
             .filter(|content| !content.is_vertical())
         {
-            Some(line) => Ok(margin_kern_width(line, side)),
+            Some(line) => Ok(margin_kern_width(self, line, side)),
             None => Err(self.pdf_error("marginkern", "a non-empty hbox expected")),
         }
     }

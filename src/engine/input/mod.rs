@@ -40,6 +40,10 @@ pub enum FrameKind {
     Macro,
     Argument,
     BackedUp,
+    /// A character that waits for `\XeTeXinterchartoks`.
+    BackedUpCharacter,
+    /// Those tokens.
+    BetweenClasses,
     Inserted,
     Mark,
     Write,

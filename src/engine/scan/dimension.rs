@@ -164,6 +164,27 @@ impl Engine {
         self.length_with_factor(whole, fraction, negative, units)
     }
 
+    /// The same with a sign and no unit, as so many points. XeTeX calls this `scan_decimal`.
+    pub(crate) fn scan_unitless(&mut self) -> Flow<Scaled> {
+        let token = self.next_non_blank()?;
+        let (token, negative) = self.scan_signs(token)?;
+        let (whole, fraction) = if self.meaning(token).is_internal_quantity() {
+            match self.internal_value(token, Quantity::Dimen)? {
+                Value::Int(number) => (number, 0),
+                length => return self.checked_length(Ok(Scaled(length.word())), negative),
+            }
+        } else {
+            self.scan_decimal(token)?
+        };
+
+        let factor = Factor {
+            whole: whole.wrapping_abs(),
+            fraction,
+            has_overflowed: false,
+        };
+        self.checked_length(factor.in_points(), negative != (whole < 0))
+    }
+
     /// A number that may have a fraction, from `token` on.
     fn scan_decimal(&mut self, mut token: Token) -> Flow<(i32, i32)> {
         let mut whole = 0;

@@ -244,6 +244,7 @@ impl Engine {
             MuToGlue => Value::Glue(self.scan_mu_glue()?),
             GlueToMu => Value::MuGlue(self.scan_glue()?),
             XeTexVersion => Value::Int(XETEX_VERSION),
+            PdfPageCount => Value::Int(self.scan_pdf_page_count()?),
             PdfTexVersion => Value::Int(PDFTEX_VERSION),
             LastXPosition => Value::Int(self.lasting.pdftex.saved_x.0),
             LastYPosition => Value::Int(self.lasting.pdftex.saved_y.0),

@@ -46,7 +46,7 @@ variants! {
         CurrentGroupType, CurrentIfLevel, CurrentIfType, CurrentIfBranch, FontCharWidth, FontCharHeight,
         FontCharDepth, FontCharItalic, ParShapeLength, ParShapeIndent, ParShapeDimen, GlueStretch, GlueShrink,
         GlueStretchOrder, GlueShrinkOrder, MuToGlue, GlueToMu, PdfTexVersion, LastXPosition, LastYPosition,
-        ElapsedTime, RandomSeed, ShellEscape, XeTexVersion,
+        ElapsedTime, RandomSeed, ShellEscape, XeTexVersion, PdfPageCount,
     }
     PdfInquiry { LastObj, LastXForm, LastXImage, LastXImagePages, LastXImageColorDepth, LastAnnot, LastLink, RetVal }
     /// What XeTeX tells of a font. Those from `CountFeatures` on are for Graphite and AAT.

@@ -14,6 +14,7 @@ use crate::base::arith::{Glue, Scaled};
 use crate::base::place::Place;
 use crate::base::token::Token;
 use crate::base::unicode::CodePoint;
+use crate::typeset::Side;
 use crate::typeset::pack::BoxSize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -73,9 +74,10 @@ pub enum GroupKind {
     /// With the number of parts that are complete.
     MathChoice(u8),
     SemiSimple,
-    /// A formula, a display, or with `Some` an equation number, which says whether it is
-    /// `\leqno`.
-    MathShift(Option<bool>),
+    /// A formula, a display, or an equation number for that side.
+    MathShift {
+        number: Option<Side>,
+    },
     MathLeft,
 }
 
@@ -100,7 +102,7 @@ impl GroupKind {
             Self::VCenter(_) => (12, "vcenter"),
             Self::MathChoice(_) => (13, "math choice"),
             Self::SemiSimple => (14, "semi simple"),
-            Self::MathShift(_) => (15, "math shift"),
+            Self::MathShift { .. } => (15, "math shift"),
             Self::MathLeft => (16, "math left"),
         }
     }

@@ -73,3 +73,11 @@ pub const EXTENDED_DELIMITER: i32 = 1 << 30;
 pub fn extended_delimiter(family: u8, character: CodePoint) -> i32 {
     EXTENDED_DELIMITER | i32::from(family) << CHARACTER_BITS | character as i32
 }
+
+/// Undoes [`extended_delimiter`].
+pub fn parts_of_extended_delimiter(code: i32) -> Option<(u8, CodePoint)> {
+    (code >= EXTENDED_DELIMITER).then_some((
+        (code >> CHARACTER_BITS) as u8,
+        (code & CHARACTER_MASK) as CodePoint,
+    ))
+}

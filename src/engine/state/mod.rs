@@ -114,7 +114,7 @@ impl State {
             class_pairs: BTreeMap::new(),
             boxes: Table::default(),
             shapes: Table::default(),
-            last_glue_identity: GlueIdentity::FRESH,
+            last_glue_identity: GlueIdentity::RESERVED,
             originals: Vec::new(),
             groups: Vec::new(),
             saved: Vec::new(),

@@ -110,8 +110,13 @@ impl TokenPrinter<'_> {
             }
             FrameKind::Argument => self.print_nl("<argument> "),
             FrameKind::TemplateStart | FrameKind::TemplateEnd => self.print_nl("<template> "),
-            FrameKind::BackedUp if frame.rest().is_empty() => self.print_nl("<recently read> "),
-            FrameKind::BackedUp => self.print_nl("<to be read again> "),
+            FrameKind::BackedUp | FrameKind::BackedUpCharacter if frame.rest().is_empty() => {
+                self.print_nl("<recently read> ")
+            }
+            FrameKind::BackedUp | FrameKind::BackedUpCharacter => {
+                self.print_nl("<to be read again> ")
+            }
+            FrameKind::BetweenClasses => self.print_nl("<XeTeXinterchartoks> "),
             FrameKind::Inserted => self.print_nl("<inserted text> "),
             FrameKind::Mark => self.print_nl("<mark> "),
             FrameKind::Write => self.print_nl("<write> "),

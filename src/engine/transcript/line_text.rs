@@ -57,6 +57,7 @@ impl LineQuoter<'_> {
     fn append_node(&self, text: &mut String, node: &Node) {
         match node {
             Node::Char(glyph, _) => self.append_glyph(text, *glyph),
+            Node::NativeWord(word) => text.push_str(&String::from_utf16_lossy(word.text())),
             // Greek and Cyrillic fonts make letters by ligature. Other ligatures read
             // best as they were typed.
             Node::Ligature { glyph, .. } if self.character_of(*glyph).is_some_and(is_letter) => {
@@ -73,6 +74,7 @@ impl LineQuoter<'_> {
             Node::Box(_)
             | Node::Insertion(_)
             | Node::Whatsit(_)
+            | Node::NativeGlyph(_)
             | Node::Mark { .. }
             | Node::Adjustment(_) => text.push_str("[]"),
             Node::Rule(_) => text.push('|'),

@@ -82,6 +82,10 @@ impl DviBuffer {
         self.bytes.extend_from_slice(bytes);
     }
 
+    pub fn two(&mut self, number: u16) {
+        self.extend(&number.to_be_bytes());
+    }
+
     pub fn four(&mut self, number: i32) {
         self.extend(&number.to_be_bytes());
     }

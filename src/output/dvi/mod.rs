@@ -1,4 +1,4 @@
-//! DVI files, byte for byte as TeX writes them.
+//! DVI files, and XeTeX's XDV files, byte for byte as TeX and XeTeX write them.
 //!
 //! A DVI file is a program for a reader with a position and a stack. Setting a character moves the
 //! reader by its width, so text needs no coordinates. The writer keeps track of where the reader
@@ -8,16 +8,18 @@
 mod buffer;
 mod questions;
 mod spool;
+mod xdv;
 
 use std::io::Write;
 
 use super::synctex::{Sheet, walk_and_record};
-use super::{Device, PlacedBox, Point, ShipHost, WhatsitPlace};
+use super::{Device, GlyphRun, PlacedBox, Point, ShipHost, WhatsitPlace};
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
 use crate::base::parameters::DimenParam;
 use crate::font::{Font, FontId};
 use crate::typeset::pack::DirectionProblems;
+use crate::typeset::picture::Picture;
 use crate::typeset::{Axis, BoxNode, Failure, Glyph, Node, TypesetHost, Whatsit};
 use buffer::DviBuffer;
 use serde::{Deserialize, Serialize};
@@ -36,11 +38,19 @@ const FONT_DEFINITION_1: u8 = 243;
 const PREAMBLE: u8 = 247;
 const POSTAMBLE: u8 = 248;
 const POST_POSTAMBLE: u8 = 249;
-const VERSION: u8 = 2;
+
 const PADDING: u8 = 223;
 
 /// How far DVI readers put the origin from the paper's corner.
 const ONE_INCH: Scaled = Scaled(4_736_286);
+
+/// The kind of file, as its second byte gives it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum DviVersion {
+    #[default]
+    Dvi = 2,
+    Xdv = 7,
+}
 
 /// What `Output written on` reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,7 +66,9 @@ struct PageSetup {
     paper_height: Scaled,
     counts: [i32; 10],
     /// The definitions of the fonts that were loaded since the last page.
-    new_fonts: Vec<Vec<u8>>,
+    new_fonts: Vec<KnownFont>,
+    /// In an XDV file.
+    paper_special: Option<String>,
 }
 
 impl PageSetup {
@@ -70,11 +82,16 @@ impl PageSetup {
             given => given,
         };
 
+        let version = if host.is_xetex() {
+            DviVersion::Xdv
+        } else {
+            DviVersion::Dvi
+        };
         let new_fonts = host
             .fonts()
             .ids()
             .skip(known_fonts)
-            .map(|id| definition(&host.fonts()[id]))
+            .map(|id| KnownFont::new(&host.fonts()[id], version))
             .collect();
 
         Self {
@@ -82,6 +99,7 @@ impl PageSetup {
             paper_height,
             counts: std::array::from_fn(|number| host.count_register(number as u8)),
             new_fonts,
+            paper_special: (version == DviVersion::Xdv).then(|| xdv::paper_special(host)),
         }
     }
 }
@@ -90,12 +108,14 @@ impl PageSetup {
 struct KnownFont {
     /// What follows the font's number where it is defined.
     definition: Vec<u8>,
+    is_native: bool,
     is_used: bool,
 }
 
 /// The writer knows nothing of the engine, so that it can work on another thread.
 #[derive(Default, Serialize, Deserialize)]
 pub struct DviWriter {
+    version: DviVersion,
     out: DviBuffer,
     /// Where a reader of the file is.
     at: Point,
@@ -115,15 +135,21 @@ pub struct DviWriter {
 impl DviWriter {
     /// `buffer_size` is `dvi_buf_size`. TeX's comment is like
     /// ` TeX output 2024.01.31:1200`.
-    pub fn new(buffer_size: usize, magnification: i32, comment: &[u8]) -> Self {
+    pub fn new(
+        version: DviVersion,
+        buffer_size: usize,
+        magnification: i32,
+        comment: &[u8],
+    ) -> Self {
         let mut out = DviBuffer::new(buffer_size);
-        out.extend(&[PREAMBLE, VERSION]);
+        out.extend(&[PREAMBLE, version as u8]);
         write_units(&mut out, magnification);
 
         let comment = &comment[..comment.len().min(255)];
         out.byte(comment.len() as u8);
         out.extend(comment);
         Self {
+            version,
             out,
             at: Point::default(),
             font: FontId::NULL,
@@ -146,14 +172,11 @@ impl DviWriter {
             paper_height,
             counts,
             new_fonts,
+            paper_special,
         }: PageSetup,
         sheet: Option<&mut Sheet>,
     ) -> Flow<DirectionProblems> {
-        self.fonts
-            .extend(new_fonts.into_iter().map(|definition| KnownFont {
-                definition,
-                is_used: false,
-            }));
+        self.fonts.extend(new_fonts);
         self.extent.h = self.extent.h.max(page.width + offset.h);
         self.extent.v = self.extent.v.max(page.height + page.depth + offset.v);
         self.paper_height = paper_height;
@@ -162,6 +185,10 @@ impl DviWriter {
         self.out.byte(BEGIN_PAGE);
         counts.into_iter().for_each(|count| self.out.four(count));
         self.out.four(previous);
+        if let Some(text) = paper_special {
+            self.special(text.as_bytes());
+        }
+
         self.at = Point::default();
         self.font = FontId::NULL;
 
@@ -177,6 +204,16 @@ impl DviWriter {
         )?;
         self.end_page();
         Ok(problems)
+    }
+
+    fn special(&mut self, text: &[u8]) {
+        if let Ok(length) = u8::try_from(text.len()) {
+            self.out.extend(&[SPECIAL_1, length]);
+        } else {
+            self.out.byte(SPECIAL_4);
+            self.out.four(text.len() as i32);
+        }
+        self.out.extend(text);
     }
 
     fn end_page(&mut self) {
@@ -203,8 +240,8 @@ impl DviWriter {
         self.out.four(self.extent.h.0);
 
         // As in TeX, only the low sixteen bits fit.
-        self.out.extend(&(self.deepest as u16).to_be_bytes());
-        self.out.extend(&(self.pages as u16).to_be_bytes());
+        self.out.two(self.deepest as u16);
+        self.out.two(self.pages as u16);
 
         for (index, font) in self
             .fonts
@@ -218,7 +255,7 @@ impl DviWriter {
 
         self.out.byte(POST_POSTAMBLE);
         self.out.four(postamble);
-        self.out.byte(VERSION);
+        self.out.byte(self.version as u8);
         self.out
             .extend(&[PADDING; 7][..7 - (self.out.location() + 3) % 4]);
         self.flush(sink)?;
@@ -300,7 +337,36 @@ fn write_font_number(out: &mut DviBuffer, opcode: u8, id: FontId) {
     }
 }
 
-fn definition(font: &Font) -> Vec<u8> {
+impl KnownFont {
+    fn new(font: &Font, version: DviVersion) -> Self {
+        let definition = match font.native() {
+            Some(native) => xdv::native_definition(native.definition()),
+            None => tfm_definition(font, version),
+        };
+        Self {
+            definition,
+            is_native: font.native().is_some(),
+            is_used: false,
+        }
+    }
+
+    fn define(&self, out: &mut DviBuffer, id: FontId) {
+        if self.is_native {
+            out.byte(xdv::DEFINE_NATIVE_FONT);
+            out.four(i32::from(id.0) - 1);
+        } else {
+            write_font_number(out, FONT_DEFINITION_1, id);
+        }
+        out.extend(&self.definition);
+    }
+}
+
+fn tfm_definition(font: &Font, version: DviVersion) -> Vec<u8> {
+    // In XeTeX a colon starts the font's options.
+    let colon = font.name.iter().position(|&byte| byte == b':');
+    let end = colon.filter(|&at| at > 0 && version == DviVersion::Xdv);
+    let name = &font.name[..end.unwrap_or(font.name.len())];
+
     let numbers = [
         font.checksum.to_be_bytes(),
         font.size.0.to_be_bytes(),
@@ -308,18 +374,11 @@ fn definition(font: &Font) -> Vec<u8> {
     ];
     [
         numbers.as_flattened(),
-        &[font.area.len() as u8, font.name.len() as u8],
+        &[font.area.len() as u8, name.len() as u8],
         &font.area,
-        &font.name,
+        name,
     ]
     .concat()
-}
-
-impl KnownFont {
-    fn define(&self, out: &mut DviBuffer, id: FontId) {
-        write_font_number(out, FONT_DEFINITION_1, id);
-        out.extend(&self.definition);
-    }
 }
 
 impl<H: ShipHost> Device<H> for DviWriter {
@@ -392,14 +451,7 @@ impl<H: ShipHost> Device<H> for DviWriter {
         match whatsit {
             Whatsit::Special(text) => {
                 self.move_to(place.at);
-                let text = host.special_text(text)?;
-                if let Ok(length) = u8::try_from(text.len()) {
-                    self.out.extend(&[SPECIAL_1, length]);
-                } else {
-                    self.out.byte(SPECIAL_4);
-                    self.out.four(text.len() as i32);
-                }
-                self.out.extend(&text);
+                self.special(&host.special_text(text)?);
             }
             Whatsit::SavePosition => host.save_position(
                 place.at.h + ONE_INCH,
@@ -408,6 +460,27 @@ impl<H: ShipHost> Device<H> for DviWriter {
             _ => return Err(host.refuse_pdf_node()),
         }
         Ok(Scaled::ZERO)
+    }
+
+    fn glyph_run(&mut self, _: &mut H, run: &GlyphRun, at: Point) -> Flow {
+        self.begin_text(run.font, at);
+        xdv::write_run(&mut self.out, run);
+        self.at.h += run.advance;
+        Ok(())
+    }
+
+    fn picture(&mut self, _: &mut H, picture: &Picture, at: Point, list: Axis) -> Flow {
+        let before = self.at;
+        self.move_to(at);
+        self.special(&picture.special());
+
+        // XeTeX forgets that it has moved the reader to the picture. LaTeX gives each one a box of
+        // its own, where that does no harm.
+        self.at.h = before.h;
+        if list == Axis::Horizontal {
+            self.at.v = before.v;
+        }
+        Ok(())
     }
 
     fn settle_horizontally(&mut self, h: Scaled) {

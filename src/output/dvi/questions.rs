@@ -58,9 +58,9 @@ impl<'a> Questions<'a> {
                 Node::Leaders(leaders) => matches!(leaders.filler, Node::Rule(_)),
                 Node::Whatsit(Whatsit::SavePosition | Whatsit::Pdf(_)) => false,
                 Node::Whatsit(whatsit) => {
-                    self.whatsits.extend(
-                        Some(whatsit).filter(|whatsit| !matches!(whatsit, Whatsit::Language(_))),
-                    );
+                    self.whatsits.extend(Some(whatsit).filter(|whatsit| {
+                        !matches!(whatsit, Whatsit::Language(_) | Whatsit::Picture(_))
+                    }));
                     true
                 }
                 _ => true,

@@ -43,7 +43,7 @@ pub use self::finish::{Closing, Extras};
 use self::fonts::PdfFonts;
 pub use self::fonts::Raster;
 pub use self::host::{PdfHost, Warning};
-pub use self::image::{Gamma, ImageSettings, PageBox, PageChoice};
+pub use self::image::{Gamma, ImageSettings, PageBox, PageChoice, page_count, picture_bounds};
 use self::marks::OpenLink;
 use self::navigation::Navigation;
 use self::objects::Objects;

@@ -137,7 +137,7 @@ impl Canvas {
                     if metrics.has(code) {
                         self.glyph(host, document, glyph, at, nesting + 1)?;
                     } else {
-                        host.lost_character(glyph)?;
+                        host.lost_character(glyph.font, glyph.code.into())?;
                     }
                     at.h += width;
                 }

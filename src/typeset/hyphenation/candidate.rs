@@ -6,12 +6,14 @@
 
 use std::ops::Range;
 
-use super::MAX_LETTERS;
 use super::rebuild::Rebuilder;
+use super::{Letter, Lookup, MAX_LETTERS, hyphen_of, max_letters};
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
+use crate::base::unicode::CodePoint;
 use crate::font::FontId;
-use crate::typeset::{Failure, Glyph, KernKind, Language, Node, TypesetHost, Whatsit};
+use crate::typeset::native::code_points;
+use crate::typeset::{Failure, KernKind, Language, Node, TypesetHost, Whatsit};
 
 /// A word that may be hyphenated.
 pub(super) struct Candidate {
@@ -22,7 +24,7 @@ pub(super) struct Candidate {
     pub length: usize,
     /// From index 1. TeX calls these `hu` and `hc`.
     pub letters: [u8; MAX_LETTERS + 1],
-    lower_case: [u8; MAX_LETTERS + 1],
+    lower_case: [Letter; MAX_LETTERS + 1],
     /// What follows the last letter, as far as ligatures and kerns are concerned.
     pub next: Option<u8>,
 }
@@ -31,11 +33,13 @@ pub(super) struct Candidate {
 #[derive(Clone, Debug, Default)]
 pub struct Hyphenator {
     /// That of the text which the pass has reached.
-    pub language: Language,
-    /// The saved codes in force. Only a language node just before a word changes them, as
-    /// in pdfTeX.
-    saved_codes: Option<Box<[u8; 256]>>,
-    rebuilt: Vec<Node>,
+    pub(super) language: Language,
+    /// The saved codes in force.
+    saved_codes: Option<Box<[Letter; 256]>>,
+    pub(super) lookup: Lookup,
+    /// The letters of a native word.
+    pub(super) letters: Vec<Letter>,
+    pub(super) rebuilt: Vec<Node>,
 }
 
 impl Hyphenator {
@@ -53,15 +57,30 @@ impl Hyphenator {
             .map(|codes| Box::new(*codes));
     }
 
-    #[inline]
-    fn lower_case(&self, host: &impl TypesetHost, code: u8) -> u8 {
-        self.saved_codes
-            .as_ref()
-            .map_or_else(|| host.lc_code(code), |codes| codes[usize::from(code)])
+    /// The pass has come to a language node. In pdfTeX only one just before a word changes the saved codes.
+    pub fn pass_language(&mut self, host: &impl TypesetHost, language: Language) {
+        if host.is_xetex() {
+            self.switch(host, language);
+        } else {
+            self.language = language;
+        }
     }
 
-    /// Puts discretionaries into the word after the glue at `space`. Nothing up to that
-    /// glue moves.
+    #[inline]
+    pub(super) fn lower_case(&self, host: &impl TypesetHost, code: CodePoint) -> CodePoint {
+        let saved = self
+            .saved_codes
+            .as_ref()
+            .and_then(|codes| codes.get(code as usize));
+        saved.map_or_else(|| host.lc_code(code), |&lower| lower.into())
+    }
+
+    /// The fewest letters that a word needs for a hyphen.
+    pub(super) fn shortest_word(&self) -> usize {
+        usize::from(self.language.left_min + self.language.right_min)
+    }
+
+    /// Puts discretionaries into the word after the glue at `space`. Nothing up to that glue moves.
     pub fn hyphenate_after(
         &mut self,
         host: &mut impl TypesetHost,
@@ -71,42 +90,59 @@ impl Hyphenator {
         let Some((start, font)) = self.find_start(host, list, space + 1) else {
             return Ok(());
         };
-        let Some(hyphen) = host.fonts()[font].hyphen() else {
+        let Some(hyphen) = hyphen_of(host, font) else {
             return Ok(());
         };
 
-        let letters = [0; MAX_LETTERS + 1];
+        match list[start - 1..] {
+            [_, Node::NativeWord(_), ..] => self.hyphenate_native(host, list, start, hyphen),
+            // XeTeX takes the native punctuation for the word, and finds no letters in it.
+            [Node::NativeWord(_), ..] => Ok(()),
+            _ => self.hyphenate_characters(host, list, start, font, hyphen),
+        }
+    }
+
+    #[inline]
+    fn hyphenate_characters(
+        &mut self,
+        host: &mut impl TypesetHost,
+        list: &mut Vec<Node>,
+        start: usize,
+        font: FontId,
+        hyphen: u16,
+    ) -> Flow {
         let mut word = Candidate {
             font,
             nodes: start..start,
             length: 0,
-            letters,
-            lower_case: letters,
+            letters: [0; MAX_LETTERS + 1],
+            lower_case: [0; MAX_LETTERS + 1],
             next: None,
         };
-
         self.collect_letters(host, list, &mut word);
-        let is_long = word.length >= usize::from(self.language.left_min + self.language.right_min);
-        if !is_long || !ends_well(&list[word.nodes.end..]) {
+        if word.length < self.shortest_word() || !ends_well(&list[word.nodes.end..]) {
             return Ok(());
         }
 
-        let hyphens = host
-            .typesetting_mut()
-            .hyphenation
-            .hyphens(self.language, &word.lower_case[1..=word.length]);
-        if hyphens.0 == 0 {
+        let hyphenation = &mut host.typesetting_mut().hyphenation;
+        hyphenation.look_up(
+            self.language,
+            &word.lower_case[1..=word.length],
+            &mut self.lookup,
+        );
+        if self.lookup.hyphens.is_empty() {
             return Ok(());
         }
 
+        let metrics = host.fonts().metrics(font);
         let (mut rebuilder, replaced) =
-            Rebuilder::new(host.fonts().metrics(font), &word, hyphens, hyphen, list);
+            Rebuilder::new(metrics, &word, &self.lookup.hyphens, hyphen, list);
         let Some(lost_hyphens) = rebuilder.rebuild(&mut self.rebuilt) else {
             self.rebuilt.clear();
             return Err(host.fail(Failure::EndlessLigatures(font)));
         };
         list.splice(replaced, self.rebuilt.drain(..));
-        (0..lost_hyphens).try_for_each(|_| host.lost_character(Glyph { font, code: hyphen }))
+        (0..lost_hyphens).try_for_each(|_| host.lost_character(font, hyphen.into()))
     }
 
     /// The place and font of the first letter.
@@ -116,6 +152,7 @@ impl Hyphenator {
         list: &[Node],
         from: usize,
     ) -> Option<(usize, FontId)> {
+        let may_start = |code: CodePoint, lower| lower == code || host.int(IntParam::UcHyph) > 0;
         for (at, node) in list.iter().enumerate().skip(from) {
             let (font, code) = match node {
                 Node::Char(glyph, _) => (glyph.font, glyph.code),
@@ -125,6 +162,15 @@ impl Hyphenator {
                     Some(&code) => (glyph.font, code),
                     None => continue,
                 },
+                Node::NativeWord(word) => {
+                    match code_points(word.text()).find(|&code| host.lc_code(code) != 0) {
+                        // XeTeX does not ask the saved codes here.
+                        Some(code) => {
+                            return may_start(code, host.lc_code(code)).then_some((at, word.font));
+                        }
+                        None => continue,
+                    }
+                }
                 Node::Whatsit(Whatsit::Language(language)) => {
                     self.switch(host, *language);
                     continue;
@@ -133,21 +179,21 @@ impl Hyphenator {
                     kind: KernKind::Implicit,
                     ..
                 }
-                | Node::Whatsit(_) => continue,
+                | Node::Whatsit(_)
+                | Node::NativeGlyph(_) => continue,
                 Node::Math { edge, .. } if !edge.segment.is_formula() => continue,
                 _ => return None,
             };
-            match self.lower_case(host, code) {
+            match self.lower_case(host, code.into()) {
                 0 => {}
-                lower => {
-                    return (lower == code || host.int(IntParam::UcHyph) > 0).then_some((at, font));
-                }
+                lower => return may_start(code.into(), lower).then_some((at, font)),
             }
         }
         None
     }
 
     fn collect_letters(&self, host: &impl TypesetHost, list: &[Node], word: &mut Candidate) {
+        let longest = max_letters(host).min(MAX_LETTERS);
         let boundary = host.fonts().metrics(word.font).right_boundary();
         for node in &list[word.nodes.start..] {
             let (codes, next) = match node {
@@ -169,13 +215,13 @@ impl Hyphenator {
             };
 
             for (&code, place) in codes.iter().zip(word.length + 1..) {
-                let lower = self.lower_case(host, code);
-                if lower == 0 || place > MAX_LETTERS {
+                let lower = self.lower_case(host, code.into());
+                if lower == 0 || place > longest {
                     word.next = Some(codes[0]);
                     return;
                 }
                 word.letters[place] = code;
-                word.lower_case[place] = lower;
+                word.lower_case[place] = lower as Letter;
             }
 
             word.length += codes.len();
@@ -185,19 +231,24 @@ impl Hyphenator {
     }
 }
 
-/// Whether what follows a word's letters allows it to be hyphenated.
-fn ends_well(rest: &[Node]) -> bool {
-    let in_word = |node: &&Node| {
-        node.glyph().is_some()
-            || matches!(
-                node,
-                Node::Kern {
+/// The first node of `rest` that is neither a character nor a font's kern.
+pub(super) fn after_punctuation(rest: &[Node]) -> Option<&Node> {
+    rest.iter().find(|node| {
+        !matches!(
+            node,
+            Node::Char(..)
+                | Node::Ligature { .. }
+                | Node::Kern {
                     kind: KernKind::Implicit,
                     ..
                 }
-            )
-    };
-    match rest.iter().find(|node| !in_word(node)) {
+        )
+    })
+}
+
+/// Whether what follows a word's letters allows it to be hyphenated.
+pub(super) fn ends_well(rest: &[Node]) -> bool {
+    match after_punctuation(rest) {
         Some(Node::Math { edge, .. }) => !edge.segment.is_formula(),
         Some(Node::Box(_) | Node::Rule(_) | Node::Discretionary(_) | Node::MarginKern { .. }) => {
             false

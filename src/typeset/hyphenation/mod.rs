@@ -12,8 +12,10 @@
 
 mod candidate;
 mod exceptions;
+mod native;
 mod patterns;
 mod rebuild;
+mod spelling;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -22,36 +24,49 @@ use std::rc::Rc;
 use serde::{Deserialize, Serialize};
 
 pub(super) use candidate::Hyphenator;
-pub use patterns::{DuplicatePattern, MAX_LETTERS};
+pub use patterns::{DuplicatePattern, MAX_PATTERN_LETTERS};
+pub use spelling::Letter;
 
-use super::Language;
+use super::native::BreakRules;
+use super::{Language, TypesetHost};
+use crate::base::parameters::IntParam;
+use crate::base::unicode::CodePoint;
+use crate::font::FontId;
 use exceptions::Exceptions;
 use patterns::{PatternBuilder, Patterns};
+use spelling::Spelling;
 
-/// The places where a word may break, each known by the number of letters before it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Hyphens(u64);
+/// TeX hyphenates no more letters of a word. XeTeX can be told to, and then does in native fonts.
+const MAX_LETTERS: usize = 63;
+const MAX_NATIVE_LETTERS: i32 = 4095;
 
-impl Hyphens {
-    /// `place` is at most [`MAX_LETTERS`].
-    pub fn insert(&mut self, place: usize) {
-        debug_assert!(place <= MAX_LETTERS);
-        self.0 |= 1 << place;
+/// How many letters of a word, a pattern or an exception count.
+#[inline]
+pub fn max_letters(host: &impl TypesetHost) -> usize {
+    if host.is_xetex() {
+        host.int(IntParam::XeTexHyphenatableLength)
+            .clamp(0, MAX_NATIVE_LETTERS) as usize
+    } else {
+        MAX_LETTERS
     }
+}
 
-    fn remove(&mut self, place: usize) {
-        self.0 &= !(1 << place);
-    }
+/// A font's `\hyphenchar`, if that is a character that can be one.
+#[inline]
+pub fn hyphen_of(host: &impl TypesetHost, font: FontId) -> Option<u16> {
+    let code = u16::try_from(host.fonts()[font].hyphen_char).ok()?;
+    (code <= u8::MAX.into() || host.is_xetex()).then_some(code)
+}
 
-    fn contains(self, place: usize) -> bool {
-        self.0
-            .checked_shr(place as u32)
-            .is_some_and(|rest| rest & 1 != 0)
-    }
-
-    fn within(self, first: usize, last: usize) -> Self {
-        Self(self.0 & (u64::MAX << first) & (u64::MAX >> (MAX_LETTERS - last)))
-    }
+/// One word on its way through the patterns. The same value serves the next.
+#[derive(Clone, Debug, Default)]
+struct Lookup {
+    /// With the edges of the word.
+    spelling: Spelling,
+    /// The highest digit so far before each byte of that.
+    levels: Vec<u8>,
+    /// The result, in order: for each hyphen, the number of letters before it.
+    hyphens: Vec<usize>,
 }
 
 /// The packed patterns, which may be a part of a mapped format.
@@ -80,10 +95,12 @@ pub struct Hyphenation {
     exceptions: Exceptions,
     /// The `\lccode` tables that `\savinghyphcodes` kept.
     saved_codes: BTreeMap<u8, SavedCodes>,
+    /// `\XeTeXlinebreaklocale`, which no group undoes and a format keeps.
+    pub break_rules: Option<BreakRules>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-struct SavedCodes(#[serde(with = "crate::base::bulk")] Vec<u8>);
+struct SavedCodes(#[serde(with = "crate::base::bulk")] Vec<Letter>);
 
 impl Hyphenation {
     /// False once a word has been hyphenated, or a format dumped or loaded. TeX calls
@@ -92,32 +109,30 @@ impl Hyphenation {
         self.packed.is_none()
     }
 
-    /// `letters` are at most 63 lower-case codes, with zero for the edge of a word.
-    /// `digits[i]` stands before `letters[i]`. A duplicate replaces the earlier pattern.
+    /// There are at most [`MAX_PATTERN_LETTERS`] letters. `digits[i]` stands before `letters[i]`. A duplicate replaces the earlier pattern.
     pub fn add_pattern(
         &mut self,
         language: u8,
-        letters: &[u8],
+        letters: &[Letter],
         digits: &[u8],
     ) -> Result<(), DuplicatePattern> {
-        debug_assert!(self.accepts_patterns() && letters.len() <= MAX_LETTERS);
+        debug_assert!(self.accepts_patterns() && letters.len() <= MAX_PATTERN_LETTERS);
         self.builder.add(language, letters, digits)
     }
 
     /// Keeps `\lccode` as it is now for this language, as `\savinghyphcodes` asks.
-    pub fn save_codes(&mut self, language: u8, lc_code: impl Fn(u8) -> u8) {
+    pub fn save_codes(&mut self, language: u8, lc_code: impl Fn(u8) -> Letter) {
         self.saved_codes
             .insert(language, SavedCodes((0..=255).map(lc_code).collect()));
     }
 
-    /// What stands for `\lccode code` in this language, if it has saved codes. They apply
-    /// once the patterns are closed.
-    pub fn saved_code(&self, language: u8, code: u8) -> Option<u8> {
-        self.saved_table(language)
-            .map(|codes| codes[usize::from(code)])
+    /// What stands for `\lccode code` in this language, if it has saved codes. They apply once the
+    /// patterns are closed, and only to the first 256 characters.
+    pub fn saved_code(&self, language: u8, code: CodePoint) -> Option<CodePoint> {
+        Some((*self.saved_table(language)?.get(code as usize)?).into())
     }
 
-    fn saved_table(&self, language: u8) -> Option<&[u8; 256]> {
+    fn saved_table(&self, language: u8) -> Option<&[Letter; 256]> {
         self.saved_codes
             .get(&language)
             .filter(|_| !self.accepts_patterns())?
@@ -125,9 +140,11 @@ impl Hyphenation {
             .first_chunk()
     }
 
-    /// `letters` are at most 63 lower-case codes.
-    pub fn add_exception(&mut self, language: u8, letters: &[u8], hyphens: Hyphens) {
-        self.exceptions.add(language, letters, hyphens);
+    /// `hyphens` rise, and each is the number of letters before it.
+    pub fn add_exception(&mut self, language: u8, letters: &[Letter], hyphens: &[usize]) {
+        debug_assert!(hyphens.is_sorted_by(|earlier, later| earlier < later));
+        self.exceptions
+            .add(language, &Spelling::of(letters).bytes, hyphens);
     }
 
     /// Closes the patterns, if they are still open. TeX calls this `init_trie`.
@@ -153,30 +170,34 @@ impl Hyphenation {
         self.packed = Some(PackedPatterns { owner, range });
     }
 
-    /// Where a word of lower-case codes may break. It has at least the letters that the
-    /// language asks for.
-    fn hyphens(&mut self, language: Language, word: &[u8]) -> Hyphens {
-        let last = word.len() - usize::from(language.right_min);
-        let hyphens = self
-            .exceptions
-            .find(language.number, word)
-            .unwrap_or_else(|| {
-                let Some(patterns) = Patterns::of(self.packed_patterns(), language.number) else {
-                    return Hyphens(0);
-                };
+    /// Finds where `word` may break. It has at least the letters that the language asks for.
+    fn look_up(&mut self, language: Language, word: &[Letter], lookup: &mut Lookup) {
+        let Lookup {
+            spelling,
+            levels,
+            hyphens,
+        } = lookup;
+        let allowed = usize::from(language.left_min)..=word.len() - usize::from(language.right_min);
+        hyphens.clear();
+        spelling.clear();
+        [&[0], word, &[0]]
+            .iter()
+            .for_each(|part| spelling.extend(part));
 
-                let mut text = [0; MAX_LETTERS + 2];
-                text[1..=word.len()].copy_from_slice(word);
-                let mut levels = [0; MAX_LETTERS + 3];
-                for start in 0..=last + 1 {
-                    patterns.apply(&text[start..word.len() + 2], &mut levels[start..]);
-                }
+        let without_edges = &spelling.bytes[1..spelling.bytes.len() - 1];
+        if let Some(listed) = self.exceptions.find(language.number, without_edges) {
+            return hyphens.extend(listed.filter(|place| allowed.contains(place)));
+        }
+        let Some(patterns) = Patterns::of(self.packed_patterns(), language.number) else {
+            return;
+        };
 
-                Hyphens((0..=last).fold(0, |odd, place| {
-                    odd | u64::from(levels[place + 1] & 1) << place
-                }))
-            });
-        hyphens.within(language.left_min.into(), last)
+        levels.clear();
+        levels.resize(spelling.bytes.len() + 1, 0);
+        for &start in &spelling.starts[..=allowed.end() + 1] {
+            patterns.apply(&spelling.bytes[start..], &mut levels[start..]);
+        }
+        hyphens.extend(allowed.filter(|&place| levels[spelling.starts[place + 1]] % 2 == 1));
     }
 }
 
@@ -187,22 +208,39 @@ mod tests {
     fn add(hyphenation: &mut Hyphenation, pattern: &str) -> Result<(), DuplicatePattern> {
         let mut letters = Vec::new();
         let mut digits = vec![0];
-        for byte in pattern.bytes() {
-            if byte.is_ascii_digit() {
-                digits[letters.len()] = byte - b'0';
+        for character in pattern.chars() {
+            if let Some(digit) = character.to_digit(10) {
+                digits[letters.len()] = digit as u8;
             } else {
-                letters.push(if byte == b'.' { 0 } else { byte });
+                letters.push(if character == '.' {
+                    0
+                } else {
+                    character as Letter
+                });
                 digits.push(0);
             }
         }
         hyphenation.add_pattern(0, &letters, &digits)
     }
 
+    fn letters(word: &str) -> Vec<Letter> {
+        word.encode_utf16().collect()
+    }
+
     fn places(hyphenation: &mut Hyphenation, word: &str) -> Vec<usize> {
-        let hyphens = hyphenation.hyphens(Language::new(0, 1, 1), word.as_bytes());
-        (0..word.len())
-            .filter(|&place| hyphens.contains(place))
-            .collect()
+        let mut lookup = Lookup::default();
+        hyphenation.look_up(Language::new(0, 1, 1), &letters(word), &mut lookup);
+        lookup.hyphens
+    }
+
+    /// The second byte of `š` is an `a`.
+    #[test]
+    fn a_pattern_matches_only_whole_letters() {
+        let mut hyphenation = Hyphenation::default();
+        ["a1b", "ệ1ш", "b1š"]
+            .iter()
+            .for_each(|pattern| add(&mut hyphenation, pattern).unwrap());
+        assert_eq!(places(&mut hyphenation, "šbệшbšab"), [3, 5, 7]);
     }
 
     #[test]
@@ -225,9 +263,9 @@ mod tests {
     #[test]
     fn the_latest_exception_wins() {
         let mut hyphenation = Hyphenation::default();
-        hyphenation.add_exception(0, b"abcd", Hyphens(1 << 1));
+        hyphenation.add_exception(0, &letters("abcd"), &[1]);
         assert_eq!(places(&mut hyphenation, "abcd"), [1]);
-        hyphenation.add_exception(0, b"abcd", Hyphens(1 << 3));
+        hyphenation.add_exception(0, &letters("abcd"), &[3]);
         assert_eq!(places(&mut hyphenation, "abcd"), [3]);
     }
 }

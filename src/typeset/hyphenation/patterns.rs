@@ -1,16 +1,17 @@
-//! Hyphenation patterns: a linked trie while they are read, and a packed one, a single
-//! run of bytes, from then on.
+//! Hyphenation patterns: a linked trie of their [spellings](super::spelling) while they are read,
+//! and a packed one, a single run of bytes, from then on.
 //!
-//! The packed form starts with a directory of 256 offsets, one for each language. Each
-//! leads to 256 offsets for the first letters, and those lead to nodes. A node is the
-//! number of its digits (one byte) and of its children (two bytes), the digits as pairs
-//! of place and value, the children's letters, and their offsets. An offset takes four
-//! bytes, and zero means nothing.
+//! The packed form starts with a directory of 256 offsets, one for each language. Each leads to 256
+//! offsets for the first letters, and those lead to nodes. A node is the number of its digits (one
+//! byte) and of its children (two bytes), the digits as pairs of place and value, the children's
+//! letters, and their offsets. An offset takes four bytes, and zero means nothing.
 
 use serde::{Deserialize, Serialize};
 
-/// No pattern or word has more letters.
-pub const MAX_LETTERS: usize = 63;
+use super::spelling::{Letter, Spelling};
+
+/// The place of a digit among a pattern's bytes must fit in a byte, and a letter takes up to three.
+pub const MAX_PATTERN_LETTERS: usize = 85;
 
 /// A pattern with the same letters already has a digit that is not zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,11 +50,13 @@ impl PatternBuilder {
     pub fn add(
         &mut self,
         language: u8,
-        letters: &[u8],
+        letters: &[Letter],
         digits: &[u8],
     ) -> Result<(), DuplicatePattern> {
+        let spelling = Spelling::of(letters);
         let root = self.child(0, language);
-        let end = letters
+        let end = spelling
+            .bytes
             .iter()
             .fold(root, |parent, &letter| self.child(parent, letter));
 
@@ -62,13 +65,15 @@ impl PatternBuilder {
             (place == 0 && letters.first() == Some(&0))
                 || (place == letters.len() && letters.last() == Some(&0))
         };
+        let byte_at =
+            |place: usize| *spelling.starts.get(place).unwrap_or(&spelling.bytes.len()) as u8;
         let start = self.digits.len();
         let places = digits.iter().enumerate().take(letters.len() + 1);
 
         self.digits.extend(
             places
                 .filter(|&(place, &digit)| digit != 0 && !is_outside(place))
-                .map(|(place, &digit)| [place as u8, digit]),
+                .map(|(place, &digit)| [byte_at(place), digit]),
         );
 
         let node = &mut self.nodes[end];

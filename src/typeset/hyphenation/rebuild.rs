@@ -8,14 +8,35 @@
 
 use std::ops::Range;
 
+use super::MAX_LETTERS;
 use super::candidate::Candidate;
-use super::{Hyphens, MAX_LETTERS};
 use crate::font::{FontId, LigKern, LigatureRule, Metrics, Replace};
 use crate::typeset::ligature::{Finishing, Inserted, MAX_LIGATURE_STEPS, PendingLigature};
 use crate::typeset::{Discretionary, Glyph, KernKind, Letters, Node};
 
 /// A discretionary that would replace more nodes is forgotten.
 const MAX_REPLACED: usize = 127;
+
+/// The places where a word may break, each known by the number of letters before it.
+#[derive(Clone, Copy, Debug)]
+struct Hyphens(u64);
+
+impl Hyphens {
+    fn of(places: &[usize]) -> Self {
+        debug_assert!(places.iter().all(|&place| place <= MAX_LETTERS));
+        Self(places.iter().fold(0, |set, place| set | 1 << place))
+    }
+
+    fn remove(&mut self, place: usize) {
+        self.0 &= !(1 << place);
+    }
+
+    fn contains(self, place: usize) -> bool {
+        self.0
+            .checked_shr(place as u32)
+            .is_some_and(|rest| rest & 1 != 0)
+    }
+}
 
 /// The punctuation before the word, which may form a ligature with it.
 struct Prefix {
@@ -27,7 +48,8 @@ struct Prefix {
 pub(super) struct Rebuilder<'a> {
     metrics: &'a Metrics,
     font: FontId,
-    hyphen: u8,
+    /// `None` if its code is too large for any TFM font.
+    hyphen: Option<u8>,
     hyphens: Hyphens,
     /// The word from index 1, and before it the prefix. `None` is the left boundary.
     letters: [Option<u8>; MAX_LETTERS + 2],
@@ -60,8 +82,8 @@ impl<'a> Rebuilder<'a> {
     pub fn new(
         metrics: &'a Metrics,
         word: &Candidate,
-        hyphens: Hyphens,
-        hyphen: u8,
+        hyphens: &[usize],
+        hyphen: u16,
         list: &[Node],
     ) -> (Self, Range<usize>) {
         let mut letters = [None; MAX_LETTERS + 2];
@@ -112,8 +134,8 @@ impl<'a> Rebuilder<'a> {
             Self {
                 metrics,
                 font,
-                hyphen,
-                hyphens,
+                hyphen: u8::try_from(hyphen).ok(),
+                hyphens: Hyphens::of(hyphens),
                 letters,
                 first,
                 last,
@@ -135,7 +157,7 @@ impl<'a> Rebuilder<'a> {
         while next <= self.last {
             let mut branch = next;
             let mut replaced_from = out.len();
-            next = self.translate(next, self.last, self.next, Some(self.hyphen), out)?;
+            next = self.translate(next, self.last, self.next, self.hyphen, out)?;
 
             let mut inside = self.hyphen_passed;
             loop {
@@ -166,7 +188,7 @@ impl<'a> Rebuilder<'a> {
             }
         }
 
-        Some(if self.metrics.has(self.hyphen) {
+        Some(if self.has_hyphen() {
             0
         } else {
             discretionaries
@@ -175,8 +197,8 @@ impl<'a> Rebuilder<'a> {
 
     /// The letters from `from` to `place` and a hyphen.
     fn pre_break(&mut self, mut from: usize, place: usize) -> Option<Vec<Node>> {
-        let last = place + usize::from(self.metrics.has(self.hyphen));
-        let displaced = self.letters[place + 1].replace(self.hyphen);
+        let last = place + usize::from(self.has_hyphen());
+        let displaced = std::mem::replace(&mut self.letters[place + 1], self.hyphen);
         let mut list = Vec::with_capacity(last + 1 - from);
         while from <= last {
             from = self.translate(from, last, self.metrics.right_boundary(), None, &mut list)?;
@@ -274,6 +296,10 @@ impl<'a> Rebuilder<'a> {
             self.absorb_inserted(&mut cursor, out);
         }
         None
+    }
+
+    fn has_hyphen(&self) -> bool {
+        self.hyphen.is_some_and(|code| self.metrics.has(code))
     }
 
     fn character(&self, code: u8) -> Node {

@@ -1,18 +1,19 @@
-//! The nucleus of an atom, with its bar, root or accent.
+//! The nucleus of an atom, with its bar or root.
 //!
-//! Each of those first turns the nucleus into a box. From then on all atoms are alike: the nucleus,
-//! and then its scripts.
+//! Those, like an accent or an operator, first turn the nucleus into a box. From then on all atoms
+//! are alike: the nucleus, and then its scripts.
 
 use std::mem::take;
 
-use super::noad::{Delimiter, Field, MathChar, Noad, NoadKind};
+use super::noad::{Delimiter, Field, Noad, NoadKind};
 use super::style::{AXIS_HEIGHT, RULE_THICKNESS, Setting, X_HEIGHT};
-use super::{Layout, LineBreaks, bar, kern};
+use super::{Fetched, Layout, LineBreaks, bar, kern};
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
-use crate::font::{LigKern, Parameter, Tag};
+use crate::font::Parameter;
+use crate::font::native::MathConstant;
 use crate::typeset::list::push_with;
-use crate::typeset::{BoxNode, Glyph, Node, TypesetHost};
+use crate::typeset::{BoxNode, Node, TypesetHost};
 
 impl<H: TypesetHost> Layout<'_, H> {
     /// Pushes the atom's nodes on the stack.
@@ -49,20 +50,8 @@ impl<H: TypesetHost> Layout<'_, H> {
         }
 
         let start = self.stacks.nodes.len();
-        if let Some(glyph) = self.fetch(&mut noad.nucleus, setting)? {
-            let in_word = matches!(noad.nucleus, Field::TextChar(_))
-                && !self.host.fonts()[glyph.font]
-                    .get(Parameter::SPACE)
-                    .is_zero();
-            italic = if in_word {
-                Scaled::ZERO
-            } else {
-                self.size_of(glyph).italic
-            };
-
-            push_with(&mut self.stacks.nodes, || {
-                Node::character(glyph, self.host.fonts().metrics(glyph.font))
-            });
+        if let Some(character) = self.fetch(&mut noad.nucleus, setting)? {
+            italic = self.push_character(character, &noad.nucleus)?;
             if noad.subscript.is_empty() && !italic.is_zero() {
                 push_with(&mut self.stacks.nodes, || kern(take(&mut italic)));
             }
@@ -83,6 +72,33 @@ impl<H: TypesetHost> Layout<'_, H> {
             self.stacks.nodes.push(Node::Box(scripts));
         }
         Ok(())
+    }
+
+    /// Pushes the character that `nucleus` holds, and gives its italic correction.
+    #[inline(always)]
+    fn push_character(&mut self, character: Fetched, nucleus: &Field) -> Flow<Scaled> {
+        match character {
+            Fetched::Tfm(glyph) => {
+                let font = &self.host.fonts()[glyph.font];
+                push_with(&mut self.stacks.nodes, || {
+                    Node::character(glyph, font.metrics())
+                });
+
+                let in_word =
+                    matches!(nucleus, Field::TextChar(_)) && !font.get(Parameter::SPACE).is_zero();
+                Ok(if in_word {
+                    Scaled::ZERO
+                } else {
+                    font.metrics().size(glyph.code).italic
+                })
+            }
+            // Only a math font has italic corrections, and it has no words.
+            Fetched::Native(character) => {
+                let glyph = self.shaped(character)?;
+                self.stacks.nodes.push(Node::NativeGlyph(glyph));
+                Ok(self.italic_of(glyph))
+            }
+        }
     }
 
     /// TeX calls this `overbar`.
@@ -118,87 +134,33 @@ impl<H: TypesetHost> Layout<'_, H> {
     /// The sign's height is the thickness of its bar.
     fn radical(&mut self, sign: Delimiter, nucleus: Field, setting: Setting) -> Flow<Box<BoxNode>> {
         let content = self.clean_box(nucleus, setting.cramped())?;
-        let thickness = self.get(RULE_THICKNESS, setting);
-        let mut gap = thickness
-            + if setting.is_display() {
-                self.get(X_HEIGHT, setting)
-            } else {
-                thickness
-            }
-            .abs()
-                / 4;
+
+        let font = self.host.math_font(setting.size(), sign.small.family);
+        let own_thickness = self.constant(font, MathConstant::RadicalRuleThickness);
+        let thickness = own_thickness.unwrap_or_else(|| self.get(RULE_THICKNESS, setting));
+        let (own_gap, room) = if setting.is_display() {
+            (
+                MathConstant::RadicalDisplayStyleVerticalGap,
+                self.get(X_HEIGHT, setting),
+            )
+        } else {
+            (MathConstant::RadicalVerticalGap, thickness)
+        };
+        let mut gap = self
+            .constant(font, own_gap)
+            .unwrap_or(thickness + room.abs() / 4);
 
         let needed = content.height + content.depth + gap;
         let mut sign = self.delimiter(sign, needed + thickness, setting)?;
+        if own_thickness.is_some() {
+            // An OpenType sign does not hang from the baseline, as TeX's do.
+            sign.depth += sign.height - thickness;
+            sign.height = thickness;
+        }
         gap += (sign.depth - needed).max(Scaled::ZERO).half();
         sign.shift = -(content.height + gap);
+
         let covered = self.under_bar(content, gap, sign.height);
         Ok(self.hbox(vec![Node::Box(sign), Node::Box(covered)]))
-    }
-
-    /// TeX calls this `make_math_accent`.
-    fn accent(&mut self, accent: MathChar, noad: &mut Noad, setting: Setting) -> Flow {
-        let Some(accent) = self.fetch(&mut Field::Char(accent), setting)? else {
-            return Ok(());
-        };
-
-        let letter = self.fetch(&mut noad.nucleus, setting)?;
-        let nucleus = if letter.is_some() {
-            noad.nucleus.clone()
-        } else {
-            take(&mut noad.nucleus)
-        };
-
-        let mut base = self.clean_box(nucleus, setting.cramped())?;
-        let width = base.width;
-        let mut overlap = base
-            .height
-            .min(self.host.fonts()[accent.font].get(Parameter::X_HEIGHT));
-
-        if letter.is_some() && noad.has_scripts() {
-            // The scripts belong to the letter, whatever the accent's height.
-            let scripted = self.clean_box(Self::enclose(take(noad)), setting)?;
-            overlap += scripted.height - base.height;
-            base = scripted;
-        }
-
-        let mut accent = self.glyph_box(self.widest_variant(accent, width));
-        accent.shift =
-            letter.map_or(Scaled::ZERO, |letter| self.skew(letter)) + (width - accent.width).half();
-        accent.width = Scaled::ZERO;
-
-        let width = base.width;
-        let height = base.height;
-        let mut whole = self.vbox(vec![Node::Box(accent), kern(-overlap), Node::Box(base)]);
-        whole.width = width;
-        if whole.height < height {
-            whole.list.insert(0, kern(height - whole.height));
-            whole.height = height;
-        }
-        noad.nucleus = Field::Box(whole);
-        Ok(())
-    }
-
-    fn widest_variant(&self, mut glyph: Glyph, limit: Scaled) -> Glyph {
-        let metrics = self.host.fonts().metrics(glyph.font);
-        while let Tag::Larger(code) = metrics.tag(glyph.code)
-            && metrics.has(code)
-            && metrics.width(code) <= limit
-        {
-            glyph.code = code;
-        }
-        glyph
-    }
-
-    /// How far right of a letter's centre its accent goes.
-    fn skew(&self, letter: Glyph) -> Scaled {
-        let font = &self.host.fonts()[letter.font];
-        match u8::try_from(font.skew_char)
-            .ok()
-            .and_then(|skew| font.metrics().between(Some(letter.code), skew))
-        {
-            Some(LigKern::Kern(width)) => width,
-            _ => Scaled::ZERO,
-        }
     }
 }

@@ -4,14 +4,43 @@
 //! font. The first that is tall enough is taken. A chain may end in a recipe, whose middle piece is
 //! repeated to any size.
 
-use super::noad::{Delimiter, MathChar, MathSize};
+use super::noad::{Delimiter, MathSize};
 use super::style::{AXIS_HEIGHT, Setting};
 use super::{Layout, stacked};
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
 use crate::base::parameters::{DimenParam, IntParam};
+use crate::font::native::{Axis as Growth, GlyphId};
 use crate::font::{ExtensibleRecipe, Tag};
-use crate::typeset::{BoxNode, Glyph, Node, Size, TypesetHost};
+use crate::typeset::native::NativeGlyph;
+use crate::typeset::{Axis, BoxNode, Glyph, Node, Size, TypesetHost};
+
+/// One form of a delimiter.
+enum Variant {
+    Tfm(Glyph),
+    Native(NativeGlyph),
+    /// From the pieces of a native font.
+    Built(Box<BoxNode>),
+}
+
+/// The search for a form that is tall enough.
+struct Choice {
+    wanted: Scaled,
+    best: Option<Variant>,
+    best_size: Scaled,
+}
+
+impl Choice {
+    /// True if the search is over.
+    fn offer(&mut self, variant: Variant, size: Scaled) -> bool {
+        let is_larger = size > self.best_size;
+        if is_larger {
+            self.best = Some(variant);
+            self.best_size = size;
+        }
+        is_larger && size >= self.wanted
+    }
+}
 
 impl<H: TypesetHost> Layout<'_, H> {
     /// For `\left`, `\middle` or `\right` around material of this height and depth. TeX
@@ -40,12 +69,23 @@ impl<H: TypesetHost> Layout<'_, H> {
         size: Scaled,
         setting: Setting,
     ) -> Flow<Box<BoxNode>> {
-        let mut content = match self.choose_variant(delimiter, size, setting.size()) {
+        let mut content = match self.choose_variant(delimiter, size, setting.size())? {
             None => BoxNode::with_width(self.host.dimen(DimenParam::NullDelimiterSpace)),
-            Some(glyph) => match self.host.fonts().metrics(glyph.font).tag(glyph.code) {
-                Tag::Extensible(recipe) => self.build(glyph, recipe, size)?,
-                _ => self.glyph_box(glyph),
-            },
+            Some(Variant::Built(content)) => content,
+            Some(Variant::Native(glyph)) => {
+                let Size {
+                    width,
+                    height,
+                    depth,
+                } = glyph.size;
+                stacked(vec![Node::NativeGlyph(glyph)], width, height, depth)
+            }
+            Some(Variant::Tfm(glyph)) => {
+                match self.host.fonts().metrics(glyph.font).tag(glyph.code) {
+                    Tag::Extensible(recipe) => self.build(glyph, recipe, size)?,
+                    _ => self.glyph_box(glyph),
+                }
+            }
         };
         content.shift = (content.height - content.depth).half() - self.get(AXIS_HEIGHT, setting);
         Ok(content)
@@ -58,40 +98,77 @@ impl<H: TypesetHost> Layout<'_, H> {
 
     /// The first variant that is large enough or extensible, or else the largest.
     fn choose_variant(
-        &self,
+        &mut self,
         delimiter: Delimiter,
         wanted: Scaled,
         smallest: MathSize,
-    ) -> Option<Glyph> {
-        let mut best = None;
-        let mut best_size = Scaled::ZERO;
-        for start in [delimiter.small, delimiter.large]
-            .into_iter()
-            .filter(|&start| start != MathChar::default())
-        {
+    ) -> Flow<Option<Variant>> {
+        let mut choice = Choice {
+            wanted,
+            best: None,
+            best_size: Scaled::ZERO,
+        };
+        for start in [delimiter.small, delimiter.large] {
+            // XeTeX has only sixteen bits for the character here.
+            let mut code = start.code as u16;
+            if start.family == 0 && code == 0 {
+                continue;
+            }
+
             for &size in MathSize::ALL[..=smallest as usize].iter().rev() {
-                let mut glyph = Glyph {
-                    font: self.host.math_font(size, start.family),
-                    code: start.code,
+                let font = self.host.math_font(size, start.family);
+                let is_found = if let Some(native) = self.host.fonts()[font].native() {
+                    // XeTeX takes this number for a character again in the next font.
+                    code = native.glyph(code.into()).0;
+                    self.try_native(self.glyph_numbered(font, GlyphId(code)), &mut choice)?
+                } else {
+                    u8::try_from(code)
+                        .is_ok_and(|code| self.try_chain(Glyph { font, code }, &mut choice))
                 };
-                let metrics = self.host.fonts().metrics(glyph.font);
-
-                while metrics.has(glyph.code) {
-                    let tag = metrics.tag(glyph.code);
-                    let size = self.full_height(glyph);
-                    if matches!(tag, Tag::Extensible(_)) || (size > best_size && size >= wanted) {
-                        return Some(glyph);
-                    } else if size > best_size {
-                        best = Some(glyph);
-                        best_size = size;
-                    }
-
-                    let Tag::Larger(code) = tag else { break };
-                    glyph.code = code;
+                if is_found {
+                    return Ok(choice.best);
                 }
             }
         }
-        best
+        Ok(choice.best)
+    }
+
+    fn try_chain(&self, mut glyph: Glyph, choice: &mut Choice) -> bool {
+        let metrics = self.host.fonts().metrics(glyph.font);
+        while metrics.has(glyph.code) {
+            let tag = metrics.tag(glyph.code);
+            if let Tag::Extensible(_) = tag {
+                choice.best = Some(Variant::Tfm(glyph));
+                return true;
+            }
+            if choice.offer(Variant::Tfm(glyph), self.full_height(glyph)) {
+                return true;
+            }
+
+            let Tag::Larger(code) = tag else { break };
+            glyph.code = code;
+        }
+        false
+    }
+
+    /// A native font displaces whatever was found before it.
+    fn try_native(&mut self, glyph: NativeGlyph, choice: &mut Choice) -> Flow<bool> {
+        choice.best = Some(Variant::Native(glyph));
+        choice.best_size = Scaled::ZERO;
+        for variant in self.table(glyph.font).variants(glyph.id, Growth::Vertical) {
+            if choice.offer(
+                Variant::Native(self.glyph_numbered(glyph.font, variant.glyph)),
+                variant.advance,
+            ) {
+                return Ok(true);
+            }
+        }
+
+        let Some(built) = self.assembly(glyph, Axis::Vertical, choice.wanted)? else {
+            return Ok(false);
+        };
+        choice.best = Some(Variant::Built(built));
+        Ok(true)
     }
 
     fn build(

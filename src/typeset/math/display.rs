@@ -145,7 +145,7 @@ fn squeeze(
     number_width: Option<Scaled>,
 ) -> (Box<BoxNode>, Scaled) {
     let line_width = host.dimen(DimenParam::DisplayWidth);
-    let quad = host.fonts()[host.math_font(MathSize::Text, QUAD.family)].get(QUAD.parameter);
+    let quad = QUAD.at(host, MathSize::Text);
     let (beside, reserved) =
         number_width.map_or_else(Default::default, |width| (width, width + quad));
     let can_shrink = totals.highest_shrink().order != Order::Normal

@@ -9,6 +9,7 @@ use super::style::*;
 use super::{Layout, bar, kern, stacked};
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
+use crate::font::native::MathConstant::*;
 use crate::typeset::{BoxNode, Node, TypesetHost};
 
 impl<H: TypesetHost> Layout<'_, H> {
@@ -36,8 +37,13 @@ impl<H: TypesetHost> Layout<'_, H> {
         let mut height = up + upper.height;
         let mut depth = down + lower.depth;
 
+        let gap = |name, usual| self.constant(self.latest_font(), name).unwrap_or(usual);
         let list = if thickness.is_zero() {
-            let least_gap = default_thickness * if setting.is_display() { 7 } else { 3 };
+            let least_gap = if setting.is_display() {
+                gap(StackDisplayStyleGapMin, default_thickness * 7)
+            } else {
+                gap(StackGapMin, default_thickness * 3)
+            };
             let spread = (least_gap - (bottom - top)).half().max(Scaled::ZERO);
             height += spread;
             depth += spread;
@@ -47,11 +53,21 @@ impl<H: TypesetHost> Layout<'_, H> {
                 Node::Box(lower),
             ]
         } else {
-            let least_gap = thickness * if setting.is_display() { 3 } else { 1 };
+            let [least_above, least_below] = if setting.is_display() {
+                [
+                    FractionNumDisplayStyleGapMin,
+                    FractionDenomDisplayStyleGapMin,
+                ]
+                .map(|name| gap(name, thickness * 3))
+            } else {
+                [FractionNumeratorGapMin, FractionDenominatorGapMin]
+                    .map(|name| gap(name, thickness))
+            };
             let axis = self.get(AXIS_HEIGHT, setting);
             let above = bottom - (axis + thickness.half());
             let below = axis - thickness.half() - top;
-            let [rise, drop] = [above, below].map(|gap| (least_gap - gap).max(Scaled::ZERO));
+            let rise = (least_above - above).max(Scaled::ZERO);
+            let drop = (least_below - below).max(Scaled::ZERO);
             height += rise;
             depth += drop;
 

@@ -7,7 +7,7 @@
 use super::noad::{Delimiter, Fence, Field, MathSize, Noad, NoadKind};
 use super::spacing::{AtomClass, MathUnit};
 use super::style::{QUAD, Setting};
-use super::{Layout, LineBreaks};
+use super::{Fetched, Layout, LineBreaks};
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
@@ -178,7 +178,10 @@ impl<H: TypesetHost> Layout<'_, H> {
         {
             let mut left = *left;
             noad.nucleus = Field::TextChar(left);
-            let Some(glyph) = self.fetch(&mut noad.nucleus, setting)? else {
+            let (Some(Fetched::Tfm(glyph)), Ok(next_code)) = (
+                self.fetch(&mut noad.nucleus, setting)?,
+                u8::try_from(right.code),
+            ) else {
                 break;
             };
 
@@ -186,14 +189,14 @@ impl<H: TypesetHost> Layout<'_, H> {
                 .host
                 .fonts()
                 .metrics(glyph.font)
-                .between(Some(left.code), right.code)
+                .between(Some(glyph.code), next_code)
             {
                 None => break,
                 Some(LigKern::Kern(width)) => {
                     rest.push(Node::kern(KernKind::Implicit, width));
                     break;
                 }
-                Some(LigKern::Ligature(rule, code)) => (rule, code),
+                Some(LigKern::Ligature(rule, code)) => (rule, code.into()),
             };
 
             match rule.replaces() {

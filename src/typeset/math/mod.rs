@@ -9,12 +9,15 @@
 //! are raised or kept apart. The *classes* of two neighbours pick the space between them. The
 //! result holds only ordinary nodes.
 
+mod accent;
+mod assembly;
 mod atom;
 mod delimiter;
 pub mod display;
 mod fraction;
 mod list;
 pub mod noad;
+mod opentype;
 mod operator;
 pub mod preceding_line;
 mod scripts;
@@ -27,6 +30,7 @@ use crate::base::arith::{Glue, Scaled};
 use crate::base::flow::Flow;
 use crate::font::{CharSize, FontId};
 use noad::{Field, MathSize, MathStyle, Noad, NoadKind};
+use opentype::NativeChar;
 use style::{MathParameter, Setting};
 
 /// Whether a formula gets penalties after its operators and relations.
@@ -55,7 +59,8 @@ pub fn lay_out(
 pub fn insufficient_family(host: &impl TypesetHost) -> Option<u8> {
     let lacks = |last: &MathParameter| {
         MathSize::ALL.iter().any(|&size| {
-            host.fonts()[host.math_font(size, last.family)].parameter_count() < last.parameter.0
+            let font = &host.fonts()[host.math_font(size, last.family)];
+            font.parameter_count() < last.parameter.0 && opentype::math_table(font).is_none()
         })
     };
     [style::AXIS_HEIGHT, style::LIMIT_PADDING]
@@ -69,6 +74,13 @@ pub fn insufficient_family(host: &impl TypesetHost) -> Option<u8> {
 pub(super) struct Stacks {
     nodes: Vec<Node>,
     atoms: Vec<list::Atom>,
+}
+
+/// A math character whose font is known.
+#[derive(Clone, Copy, Debug)]
+enum Fetched {
+    Tfm(Glyph),
+    Native(NativeChar),
 }
 
 struct Layout<'a, H> {
@@ -102,8 +114,7 @@ fn bar(thickness: Scaled) -> Node {
 impl<H: TypesetHost> Layout<'_, H> {
     #[inline]
     fn get(&self, measure: MathParameter, setting: Setting) -> Scaled {
-        self.host.fonts()[self.host.math_font(setting.size(), measure.family)]
-            .get(measure.parameter)
+        measure.at(self.host, setting.size())
     }
 
     fn size_of(&self, glyph: Glyph) -> CharSize {
@@ -118,28 +129,33 @@ impl<H: TypesetHost> Layout<'_, H> {
         vpack_natural(self.host, list)
     }
 
-    /// The glyph for a field that holds a character. If there is none, says so and
-    /// empties the field.
+    /// Looks up a field that holds a character. If the font lacks that, says so and empties the field.
     #[inline]
-    fn fetch(&mut self, field: &mut Field, setting: Setting) -> Flow<Option<Glyph>> {
+    fn fetch(&mut self, field: &mut Field, setting: Setting) -> Flow<Option<Fetched>> {
         let (Field::Char(character) | Field::TextChar(character)) = *field else {
             return Ok(None);
         };
+        let font = self.host.math_font(setting.size(), character.family);
+        self.host.typesetting_mut().latest_math_font = font;
 
-        let glyph = Glyph {
-            font: self.host.math_font(setting.size(), character.family),
-            code: character.code,
-        };
-        if self.host.fonts().metrics(glyph.font).has(glyph.code) {
-            return Ok(Some(glyph));
+        if let Ok(code) = u8::try_from(character.code)
+            && self.host.fonts().metrics(font).has(code)
+        {
+            return Ok(Some(Fetched::Tfm(Glyph { font, code })));
+        }
+        if self.host.fonts()[font].native().is_some() {
+            return Ok(Some(Fetched::Native(NativeChar {
+                font,
+                code: character.code,
+            })));
         }
 
         *field = Field::Empty;
-        match glyph.font {
+        match font {
             FontId::NULL => self
                 .host
                 .error(TypesetProblem::UndefinedFamily(setting.size(), character))?,
-            _ => self.host.lost_character(glyph)?,
+            _ => self.host.lost_character(font, character.code)?,
         }
         Ok(None)
     }
@@ -168,11 +184,15 @@ impl<H: TypesetHost> Layout<'_, H> {
 
     /// A field as one box with no shift. TeX calls this `clean_box`.
     fn clean_box(&mut self, mut field: Field, setting: Setting) -> Flow<Box<BoxNode>> {
-        if let Some(glyph) = self.fetch(&mut field, setting)? {
-            let mut content = self.glyph_box(glyph);
-            content.height = content.height.max(Scaled::ZERO);
-            content.depth = content.depth.max(Scaled::ZERO);
-            return Ok(content);
+        match self.fetch(&mut field, setting)? {
+            Some(Fetched::Tfm(glyph)) => {
+                let mut content = self.glyph_box(glyph);
+                content.height = content.height.max(Scaled::ZERO);
+                content.depth = content.depth.max(Scaled::ZERO);
+                return Ok(content);
+            }
+            Some(Fetched::Native(character)) => return self.native_box(character),
+            None => {}
         }
 
         let mut content = match field {

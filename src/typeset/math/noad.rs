@@ -6,6 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::base::arith::Scaled;
+use crate::base::unicode::CodePoint;
 use crate::typeset::{BoxNode, Node};
 
 /// An atom: a nucleus with its scripts.
@@ -48,14 +49,14 @@ pub enum NoadKind {
     Radical(Delimiter),
     Under,
     Over,
-    Accent(MathChar),
+    Accent(Accent),
     VCenter,
 }
 
 impl NoadKind {
     /// The kind for the class digit of a math code. Class 7, the variable family, is
     /// ordinary.
-    pub fn from_class(class: i32) -> Self {
+    pub fn from_class(class: u8) -> Self {
         match class {
             1 => Self::Op(LimitPlacement::InDisplay),
             2 => Self::Bin,
@@ -66,6 +67,16 @@ impl NoadKind {
             _ => Self::Ord,
         }
     }
+}
+
+/// `\mathaccent`
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Accent {
+    pub character: MathChar,
+    /// `\Umathaccent fixed`: it does not grow with its nucleus.
+    pub is_fixed: bool,
+    /// `\Umathaccent bottom`
+    pub is_below: bool,
 }
 
 /// When an operator's scripts go above and below it.
@@ -99,7 +110,7 @@ impl Field {
 pub struct MathChar {
     /// The number of a `\textfont` and its smaller kin.
     pub family: u8,
-    pub code: u8,
+    pub code: CodePoint,
 }
 
 impl MathChar {
@@ -107,12 +118,8 @@ impl MathChar {
     pub fn from_code(code: i32) -> Self {
         Self {
             family: (code >> 8) as u8 & 15,
-            code: code as u8,
+            code: code as CodePoint & 255,
         }
-    }
-
-    pub fn to_code(self) -> i32 {
-        i32::from(self.family) << 8 | i32::from(self.code)
     }
 }
 
@@ -126,16 +133,20 @@ pub struct Delimiter {
 }
 
 impl Delimiter {
+    /// One whose font has all its larger forms, as `\Udelimiter` gives it.
+    pub fn of_character(small: MathChar) -> Self {
+        Self {
+            small,
+            large: MathChar::default(),
+        }
+    }
+
     /// From the low 24 bits of a delimiter code.
     pub fn from_code(code: i32) -> Self {
         Self {
             small: MathChar::from_code(code >> 12),
             large: MathChar::from_code(code),
         }
-    }
-
-    pub fn to_code(self) -> i32 {
-        self.small.to_code() << 12 | self.large.to_code()
     }
 }
 

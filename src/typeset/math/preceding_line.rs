@@ -6,6 +6,7 @@
 use crate::base::arith::Scaled;
 use crate::base::parameters::{GlueParam, IntParam};
 use crate::font::Fonts;
+use crate::typeset::Whatsit;
 use crate::typeset::direction::{Reversal, Turn};
 use crate::typeset::{BoxNode, MathEdge, Node, Segment, TextDirection, TypesetHost};
 
@@ -71,11 +72,13 @@ fn classify(fonts: &Fonts, line: &BoxNode, node: &Node) -> (Kind, Scaled) {
         );
     }
     match node {
-        Node::Char(glyph, _) | Node::Ligature { glyph, .. } => {
-            (Kind::Ink, fonts.metrics(glyph.font).width(glyph.code))
-        }
-        Node::Box(inner) => (Kind::Ink, inner.width),
-        Node::Rule(rule) => (Kind::Ink, rule.width),
+        Node::Char(..)
+        | Node::Ligature { .. }
+        | Node::NativeWord(_)
+        | Node::NativeGlyph(_)
+        | Node::Whatsit(Whatsit::Picture(_))
+        | Node::Box(_)
+        | Node::Rule(_) => (Kind::Ink, node.solid_width(fonts)),
         Node::Kern { width, .. } => (Kind::Space, *width),
         Node::MarginKern { width, .. } => (Kind::MarginKern, *width),
         Node::Math { edge, width, .. } => (Kind::Math(*edge), *width),

@@ -5,7 +5,10 @@
 //! style.
 
 use super::noad::{LimitPlacement, MathSize, MathStyle};
+use super::opentype::math_table;
+use crate::base::arith::Scaled;
 use crate::font::Parameter;
+use crate::typeset::TypesetHost;
 
 /// A style with or without room for raised superscripts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,6 +88,18 @@ impl Setting {
 pub(super) struct MathParameter {
     pub family: u8,
     pub parameter: Parameter,
+}
+
+impl MathParameter {
+    #[inline]
+    pub fn at(self, host: &impl TypesetHost, size: MathSize) -> Scaled {
+        let font = &host.fonts()[host.math_font(size, self.family)];
+        match math_table(font) {
+            None => font.get(self.parameter),
+            Some(table) if self.family == QUAD.family => table.symbol_parameter(self.parameter.0),
+            Some(table) => table.extension_parameter(self.parameter.0),
+        }
+    }
 }
 
 const fn symbols(number: usize) -> MathParameter {

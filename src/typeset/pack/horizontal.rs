@@ -1,10 +1,12 @@
 //! Making an `\hbox`: as high and as deep as its tallest items, and as wide as was asked for.
 
+use super::migration::migrates;
 use super::warning::report;
 use super::{BoxOrigin, BoxSize, DirectionProblems, Flaw, Migrated, Tolerance, Totals, set_glue};
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
 use crate::base::parameters::{DimenParam, IntParam};
+use crate::typeset::native::join_fragments;
 use crate::typeset::{
     BoxNode, KernKind, MathEdge, Node, Rule, Segment, SourceMark, TypesetHost, expansion,
 };
@@ -32,7 +34,11 @@ pub(in crate::typeset) fn hpack_for(
     size: BoxSize,
     migrated: Option<&mut Migrated>,
 ) -> (Box<BoxNode>, Totals) {
-    let totals = Totals::of_horizontal(host.fonts(), &list);
+    let mut totals = Totals::of_horizontal(host.fonts(), &list);
+    if totals.has_fragments {
+        join_fragments(host, &mut list, |node| migrated.is_some() && migrates(node));
+        totals = Totals::of_horizontal(host.fonts(), &list);
+    }
     if let Some(migrated) = migrated.filter(|_| totals.has_migrants) {
         migrated.take_from(&mut list);
     }

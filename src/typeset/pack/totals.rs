@@ -6,6 +6,7 @@
 use super::migration::migrates;
 use crate::base::arith::{Glue, Order, Scaled};
 use crate::font::Fonts;
+use crate::typeset::native::{NativeGlyph, starts_with_fragment};
 use crate::typeset::{Flexibility, Node};
 
 /// The natural size of a list, and what its glue can give.
@@ -23,6 +24,8 @@ pub struct Totals {
     pub(super) has_migrants: bool,
     /// Whether there are math nodes, whose directions may need checking.
     pub(super) has_math: bool,
+    /// Whether a native word is in pieces.
+    pub(super) has_fragments: bool,
     /// The opposite of a box's `is_plain`.
     pub(super) has_extras: bool,
 }
@@ -63,6 +66,14 @@ impl Totals {
                 Node::Ligature { glyph, .. } => {
                     let size = fonts.metrics(glyph.font).size(glyph.code);
                     totals.add_beside(size.width, size.height, size.depth);
+                }
+                Node::NativeWord(word) => {
+                    let size = word.size(fonts);
+                    totals.add_beside(size.width, size.height, size.depth);
+                    totals.has_fragments |= starts_with_fragment(rest, word.font);
+                }
+                Node::NativeGlyph(NativeGlyph { size, .. }) => {
+                    totals.add_beside(size.width, size.height, size.depth)
                 }
                 Node::MarginKern { width, .. } => totals.width += *width,
                 Node::Box(inner) => {

@@ -3,6 +3,7 @@
 use super::warning::report;
 use super::{BoxOrigin, BoxSize, Tolerance, Totals, set_glue};
 use crate::base::arith::Scaled;
+use crate::base::parameters::IntParam;
 use crate::typeset::{Axis, BoxNode, Node, TypesetHost};
 
 /// Makes a `\vbox` whose depth is at most `max_depth`. TeX calls this `vpackage`.
@@ -39,6 +40,7 @@ pub(in crate::typeset) fn vpack_for(
 
     let mut content = Box::new(BoxNode {
         axis: Axis::Vertical,
+        is_upwards: host.int(IntParam::XeTexUpwardsMode) > 0,
         width,
         height,
         depth,

@@ -5,18 +5,28 @@
 //! the depth of its last box.
 
 use crate::base::arith::Scaled;
-use crate::base::parameters::{DimenParam, GlueParam};
+use crate::base::parameters::{DimenParam, GlueParam, IntParam};
 use crate::typeset::list::push_with;
 use crate::typeset::{BoxNode, Node, Segment, TypesetHost};
 
-/// The glue that goes before a box of `height` in a vertical list, unless `prev_depth`
-/// says that none does. With the step after it (push the box, and make its depth
-/// `prev_depth`), TeX calls this `append_to_vlist`.
+/// The glue that goes before `line` in a vertical list, unless `prev_depth` says that none does. Sets
+/// `prev_depth` for the box after it. With the push of the two, TeX calls this `append_to_vlist`.
 #[inline]
-pub fn interline_glue(host: &impl TypesetHost, prev_depth: Scaled, height: Scaled) -> Option<Node> {
-    (prev_depth > host.dimen(DimenParam::PdfIgnoredDimen)).then(|| {
+pub fn interline_glue(
+    host: &impl TypesetHost,
+    prev_depth: &mut Scaled,
+    line: &BoxNode,
+) -> Option<Node> {
+    let (near, far) = if host.int(IntParam::XeTexUpwardsMode) > 0 {
+        (line.depth, line.height)
+    } else {
+        (line.height, line.depth)
+    };
+    let before = std::mem::replace(prev_depth, far);
+
+    (before > host.dimen(DimenParam::PdfIgnoredDimen)).then(|| {
         let baseline = host.glue(GlueParam::BaselineSkip);
-        let width = baseline.width - prev_depth - height;
+        let width = baseline.width - before - near;
         if width < host.dimen(DimenParam::LineSkipLimit) {
             Node::parameter_glue(GlueParam::LineSkip, host.glue(GlueParam::LineSkip))
         } else {
@@ -43,8 +53,7 @@ impl VerticalList {
     /// TeX calls this `append_to_vlist`.
     pub fn append_box(&mut self, host: &impl TypesetHost, content: Box<BoxNode>) {
         self.nodes
-            .extend(interline_glue(host, self.prev_depth, content.height));
-        self.prev_depth = content.depth;
+            .extend(interline_glue(host, &mut self.prev_depth, &content));
         push_with(&mut self.nodes, || Node::Box(content));
     }
 }

@@ -3,9 +3,9 @@
 use super::search::Breakpoint;
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
-use crate::font::Fonts;
+
 use crate::typeset::expansion::{ExpansionRoom, FULLY, expand};
-use crate::typeset::protrusion::{edge_node, node_after_break, protrusion};
+use crate::typeset::protrusion::{edge_node, node_after_break, node_protrusion, protrusion};
 use crate::typeset::{Node, Side, TypesetHost};
 
 /// The first and the last visible node.
@@ -17,24 +17,23 @@ pub(super) struct LineEdges<'a> {
 
 impl<'a> LineEdges<'a> {
     /// Of the line from the break at index `start` to `end`.
-    pub fn of(end: Breakpoint<'a>, start: usize) -> Self {
+    pub fn of(host: &impl TypesetHost, end: Breakpoint<'a>, start: usize) -> Self {
         let last = match end.list.get(end.at) {
             Some(Node::Discretionary(discretionary)) if !discretionary.pre_break.is_empty() => {
                 discretionary.pre_break.last()
             }
-            _ => edge_node(&end.list[start..end.at], Side::Right),
+            _ => edge_node(host, &end.list[start..end.at], Side::Right),
         };
         Self {
-            first: node_after_break(&end.list[start..]),
+            first: node_after_break(host, &end.list[start..]),
             last,
         }
     }
 
     /// How far the two hang out together.
-    pub fn protrusion(self, fonts: &Fonts) -> Scaled {
+    pub fn protrusion(self, host: &impl TypesetHost) -> Scaled {
         let amount = |edge: Option<&Node>, side| {
-            edge.and_then(Node::glyph)
-                .map_or(Scaled::ZERO, |glyph| protrusion(fonts, glyph, side))
+            edge.map_or(Scaled::ZERO, |edge| node_protrusion(host, edge, side))
         };
         amount(self.first, Side::Left) + amount(self.last, Side::Right)
     }

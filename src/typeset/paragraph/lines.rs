@@ -12,7 +12,7 @@ use crate::base::parameters::{DimenParam, GlueParam, IntParam};
 use crate::typeset::SourceMark;
 use crate::typeset::list::{NodeDrain, push_with};
 use crate::typeset::pack::{BoxOrigin, Migrated, VerticalList, hpack_line};
-use crate::typeset::protrusion::{edge_glyph, margin_kern};
+use crate::typeset::protrusion::{edge_node, margin_kern, protrusion_level};
 use crate::typeset::{BoxNode, KernKind, MathEdge, Node, PenaltyArray, Segment, Side, TypesetHost};
 
 /// The nodes of a line, ready for packing.
@@ -59,7 +59,9 @@ impl LineCutter<'_> {
     /// Drops the glue, penalties and kerns that a line would start with.
     fn discard_up_to(&mut self, place: usize) {
         let is_discardable = |node: &&Node| match node {
-            Node::Kern { kind, .. } => *kind == KernKind::Explicit,
+            Node::Kern { kind, .. } => {
+                matches!(kind, KernKind::Explicit | KernKind::SpaceAdjustment)
+            }
             _ => !node.precedes_break(),
         };
         let count = self
@@ -96,7 +98,7 @@ impl LineCutter<'_> {
         // the text of a discretionary.
         let mut margin = line.len();
         let mut is_hyphenated = false;
-        let mut hyphen = None;
+        let mut has_hyphen = false;
         let mut source = SourceMark::NONE;
         match self.nodes.take_one() {
             None => margin = margin.saturating_sub(1).max(start),
@@ -110,10 +112,10 @@ impl LineCutter<'_> {
                 self.post_break = std::mem::take(&mut discretionary.post_break);
                 let mut pre_break = std::mem::take(&mut discretionary.pre_break);
                 is_hyphenated = true;
-                hyphen = pre_break.last().map(Node::glyph);
+                has_hyphen = !pre_break.is_empty();
                 line.push(Node::Discretionary(discretionary));
                 line.append(&mut pre_break);
-                margin = if hyphen.is_some() { line.len() } else { margin };
+                margin = if has_hyphen { line.len() } else { margin };
             }
             Some(mut node) => {
                 if let Node::Kern { width, .. } | Node::Math { width, .. } = &mut node {
@@ -124,11 +126,13 @@ impl LineCutter<'_> {
             }
         }
         if self.protrudes {
-            let glyph = hyphen.unwrap_or_else(|| edge_glyph(&line[start..margin], Side::Right));
-            line.splice(
-                margin..margin,
-                margin_kern(host.fonts(), glyph, Side::Right),
-            );
+            let edge = if has_hyphen {
+                line.last()
+            } else {
+                edge_node(host, &line[start..margin], Side::Right)
+            };
+            let kern = margin_kern(host, edge, Side::Right);
+            line.splice(margin..margin, kern);
         }
         line.extend(
             self.open
@@ -141,8 +145,8 @@ impl LineCutter<'_> {
         });
         if self.protrudes {
             let kern = margin_kern(
-                host.fonts(),
-                edge_glyph(&line[start..], Side::Left),
+                host,
+                edge_node(host, &line[start..], Side::Left),
                 Side::Left,
             );
             line.splice(start..start, kern);
@@ -172,7 +176,7 @@ pub(super) fn append_lines(
         nodes: NodeDrain::new(list, 0),
         post_break: Vec::new(),
         open: (host.int(IntParam::TexXetState) > 0).then_some(&mut open),
-        protrudes: host.int(IntParam::PdfProtrudeChars) > 0,
+        protrudes: protrusion_level(host) > 0,
     };
 
     let mut migrated = Migrated::default();

@@ -24,6 +24,7 @@ pub use shape::ParagraphShape;
 
 use super::hyphenation::Hyphenator;
 use super::pack::VerticalList;
+use super::protrusion::protrusion_level;
 use super::{Language, NO_BREAK, Node, TypesetHost, TypesetProblem};
 use crate::base::arith::{Glue, INFINITELY_BAD, Order, Scaled};
 use crate::base::flow::Flow;
@@ -138,13 +139,13 @@ impl Breaker {
                 amount,
                 fill: fill.stretch,
             }),
-            protrudes: host.int(IntParam::PdfProtrudeChars) > 1,
+            protrudes: protrusion_level(host) > 1,
             ..PassSettings::default()
         };
         Ok(())
     }
 
-    /// NodeDrain passes until one succeeds, and gives the break at the paragraph's end.
+    /// Runs passes until one succeeds, and gives the break at the paragraph's end.
     fn find_breaks(
         &mut self,
         host: &mut impl TypesetHost,

@@ -38,8 +38,10 @@ impl Unread {
     fn supply(&mut self, list: &mut Vec<Node>) {
         let before = list.len();
         list.extend(self.nodes.by_ref().take(Self::PIECE));
-        while !matches!(list[..], [.., Node::Char(..), Node::Glue { .. }])
-            && let Some(node) = self.nodes.next()
+        while !matches!(
+            list[..],
+            [.., Node::Char(..) | Node::NativeWord(_), Node::Glue { .. }]
+        ) && let Some(node) = self.nodes.next()
         {
             list.push(node);
         }
@@ -79,7 +81,7 @@ impl Breaker {
 
             let mut next = at + 1;
             match &list[at] {
-                Node::Char(..) => {
+                Node::Char(..) | Node::NativeWord(_) => {
                     next = self.pass_text(host, list, at, &mut in_text)?;
                     after_material = !matches!(
                         list[next - 1],
@@ -167,14 +169,12 @@ impl Breaker {
                 node => {
                     self.search.total.natural += match node {
                         Node::Kern { width, .. } | Node::MarginKern { width, .. } => *width,
-                        Node::Ligature { glyph, .. } => {
-                            host.fonts().metrics(glyph.font).width(glyph.code)
-                        }
+
                         Node::Whatsit(Whatsit::Language(language)) => {
-                            self.hyphenator.language = *language;
+                            self.hyphenator.pass_language(host, *language);
                             Scaled::ZERO
                         }
-                        _ => node.size().unwrap_or_default().width,
+                        _ => node.solid_width(host.fonts()),
                     };
 
                     if self.search.measurer.expands {
@@ -246,6 +246,7 @@ impl Breaker {
                     ..
                 }) => *width,
                 Some(Node::Box(content)) => content.width,
+                Some(Node::NativeWord(word)) => word.width,
                 Some(Node::Math { edge, width, .. })
                     if edge.segment.is_formula()
                         && (!edge.ends || short_lines.reaches(natural, total.stretch[0])) =>

@@ -101,7 +101,7 @@ pub(super) struct PassSettings {
     /// An empty line: the skips at both margins.
     pub background: Widths,
     pub last_line_fit: Option<LastLineFit>,
-    /// Whether `\pdfprotrudechars` lets protrusion affect the breaks.
+    /// Whether protrusion affects the breaks.
     pub protrudes: bool,
     /// The greatest badness of a feasible line.
     pub threshold: i32,
@@ -295,8 +295,8 @@ impl Search {
 
         let mut edges = LineEdges::default();
         if self.settings.protrudes {
-            edges = LineEdges::of(place, self.feasibles[start.serial as usize].at);
-            shortfall += edges.protrusion(host.fonts());
+            edges = LineEdges::of(host, place, self.feasibles[start.serial as usize].at);
+            shortfall += edges.protrusion(host);
         }
         if self.measurer.expands && !shortfall.is_zero() {
             let mut room = line.fonts;

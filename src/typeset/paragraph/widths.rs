@@ -114,10 +114,8 @@ impl Measurer {
         let mut widths = Widths::default();
         for node in list.get(range.clone()).unwrap_or_default() {
             widths.natural += match node {
-                Node::Char(_, size) => size.width,
-                Node::Ligature { glyph, .. } => host.fonts().metrics(glyph.font).width(glyph.code),
                 Node::Kern { width, .. } => *width,
-                _ => node.size().unwrap_or_default().width,
+                _ => node.solid_width(host.fonts()),
             };
         }
 

@@ -1,6 +1,6 @@
 //! The text of a list on one line, as the warning about a bad box quotes it.
 
-use super::show_font;
+use super::{show_font, show_native_text};
 use crate::font::FontId;
 use crate::typeset::{Node, ShowHost};
 
@@ -15,6 +15,10 @@ pub fn show_briefly(host: &mut impl ShowHost, list: &[Node], font: &mut FontId) 
             Node::Ligature {
                 glyph, original, ..
             } => show_letters(host, glyph.font, original.codes(), font),
+            Node::NativeWord(word) => {
+                name_font(host, word.font, font);
+                show_native_text(host.printer(), word.text());
+            }
             Node::Discretionary(discretionary) => {
                 show_briefly(host, &discretionary.pre_break, font);
                 show_briefly(host, &discretionary.post_break, font);
@@ -27,6 +31,7 @@ pub fn show_briefly(host: &mut impl ShowHost, list: &[Node], font: &mut FontId) 
             Node::Box(_)
             | Node::Insertion(_)
             | Node::Whatsit(_)
+            | Node::NativeGlyph(_)
             | Node::Mark { .. }
             | Node::Adjustment(_)
             | Node::Unset(_)
@@ -41,10 +46,15 @@ pub fn show_briefly(host: &mut impl ShowHost, list: &[Node], font: &mut FontId) 
 }
 
 fn show_letters(host: &mut impl ShowHost, font: FontId, codes: &[u8], named_font: &mut FontId) {
-    if font != *named_font && !codes.is_empty() {
+    for &code in codes {
+        name_font(host, font, named_font);
+        host.printer().print_byte(code);
+    }
+}
+
+fn name_font(host: &mut impl ShowHost, font: FontId, named_font: &mut FontId) {
+    if std::mem::replace(named_font, font) != font {
         show_font(host, font);
         host.printer().print(" ");
-        *named_font = font;
     }
-    host.printer().print_bytes(codes);
 }

@@ -29,8 +29,8 @@ impl<H: ShowHost> ListPrinter<'_, H> {
         match noad.kind {
             NoadKind::Op(LimitPlacement::Always) => out.print_esc("limits"),
             NoadKind::Op(LimitPlacement::Never) => out.print_esc("nolimits"),
-            NoadKind::Radical(delimiter) => out.print_hex(delimiter.to_code()),
-            NoadKind::Accent(accent) => show_math_char(out, accent),
+            NoadKind::Radical(delimiter) => show_delimiter(out, delimiter),
+            NoadKind::Accent(accent) => show_math_char(out, accent.character),
             _ => {}
         }
 
@@ -50,7 +50,7 @@ impl<H: ShowHost> ListPrinter<'_, H> {
         for (side, delimiter) in [("left", fraction.left), ("right", fraction.right)] {
             if delimiter != Delimiter::default() {
                 write!(out, ", {side}-delimiter ");
-                out.print_hex(delimiter.to_code());
+                show_delimiter(out, delimiter);
             }
         }
 
@@ -85,5 +85,17 @@ impl<H: ShowHost> ListPrinter<'_, H> {
 fn show_math_char(out: &mut Printer, character: MathChar) {
     out.print_esc("fam");
     write!(out, "{} ", character.family);
-    out.print_byte(character.code);
+    out.print_code(character.code);
+}
+
+/// As 24 bits of a `\delcode`, even where XeTeX's larger families and characters overflow them.
+pub(super) fn show_delimiter(out: &mut Printer, delimiter: Delimiter) {
+    let code = |part: MathChar| i32::from(part.family) * 256 + part.code as i32;
+    match code(delimiter.small)
+        .wrapping_mul(1 << 12)
+        .wrapping_add(code(delimiter.large))
+    {
+        negative @ ..0 => out.print_int(negative),
+        number => out.print_hex(number),
+    }
 }

@@ -12,6 +12,7 @@ mod whatsit;
 pub use brief::show_briefly;
 
 use super::math::noad::Fence;
+use super::native::code_points;
 use super::{
     BoxNode, GlueKind, GlueSetting, GlueSign, Glyph, KernKind, LeaderKind, MathEdge, Node, Rule,
     Segment, ShowHost, Side, UnsetBox,
@@ -174,8 +175,20 @@ impl<'a, H: ShowHost> ListPrinter<'a, H> {
                 } else {
                     " (ligature "
                 });
-                out.print_bytes(original.codes());
+                original
+                    .codes()
+                    .iter()
+                    .for_each(|&code| out.print_byte(code));
                 out.print(if boundaries.right { "|)" } else { ")" });
+            }
+            Node::NativeWord(word) => {
+                show_font(self.host, word.font);
+                self.out().print(" ");
+                show_native_text(self.out(), word.text());
+            }
+            Node::NativeGlyph(glyph) => {
+                show_font(self.host, glyph.font);
+                write!(self.out(), " glyph#{}", glyph.id.0);
             }
             Node::Box(content) => self.set_box(content),
             Node::Unset(unset) => self.unset_box(unset),
@@ -268,7 +281,7 @@ impl<'a, H: ShowHost> ListPrinter<'a, H> {
                     Fence::Middle => "middle",
                     Fence::Right => "right",
                 });
-                self.out().print_hex(delimiter.to_code());
+                math::show_delimiter(self.out(), *delimiter);
             }
             Node::Noad(noad) => self.noad(noad),
             Node::Fraction(fraction) => self.fraction(fraction),
@@ -375,6 +388,7 @@ fn show_kern(out: &mut Printer, kind: KernKind, width: Scaled) {
         KernKind::Explicit => write!(out, " {width}"),
         KernKind::Accent => write!(out, " {width} (for accent)"),
         KernKind::Automatic => write!(out, " {width} (for \\pdfprependkern/\\pdfappendkern)"),
+        KernKind::SpaceAdjustment => write!(out, " {width} (space adjustment)"),
         KernKind::Mu => write!(out, "{width}mu"),
     }
 }
@@ -390,5 +404,15 @@ fn show_math_edge(out: &mut Printer, edge: MathEdge, width: Scaled) {
     out.print_esc(names[usize::from(edge.ends)]);
     if edge.segment == Segment::Formula && !width.is_zero() {
         write!(out, ", surrounded {width}");
+    }
+}
+
+/// The first half of a surrogate pair without its second shows as a full stop.
+fn show_native_text(out: &mut Printer, text: &[u16]) {
+    for code in code_points(text) {
+        match code {
+            0xD800..=0xDBFF => out.print("."),
+            _ => out.print_code(code),
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{ListPrinter, show_text};
 use crate::base::printer::Printer;
+use crate::typeset::picture::PictureKind;
 use crate::typeset::{ShowHost, Whatsit};
 
 impl<H: ShowHost> ListPrinter<'_, H> {
@@ -43,6 +44,15 @@ impl<H: ShowHost> ListPrinter<'_, H> {
                 );
             }
             Whatsit::SavePosition => out.print_esc("pdfsavepos"),
+            Whatsit::Picture(picture) => {
+                out.print_esc(match picture.kind {
+                    PictureKind::Raster => "XeTeXpicfile",
+                    PictureKind::PdfPage { .. } => "XeTeXpdffile",
+                });
+                out.print(" \"");
+                out.print_raw(picture.path.as_bytes());
+                out.print("\"");
+            }
             Whatsit::Pdf(node) => node.show(self.host),
         }
     }

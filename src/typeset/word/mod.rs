@@ -19,6 +19,7 @@ pub use adjustments::{AutoKerns, adjusted_space};
 use super::ligature::{Finishing, Inserted, MAX_LIGATURE_STEPS, PendingLigature};
 use super::list::{Tail, push_with};
 use super::{Glyph, KernKind, Node};
+use crate::base::unicode::CodePoint;
 use crate::font::{Font, FontId, Fonts, LigKern, LigatureRule, Metrics, Replace};
 
 /// How much of a line [`WordBuilder::push_prose`] has taken.
@@ -42,7 +43,7 @@ pub enum Boundary {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum WordError {
     /// The caller warns, and goes on with the next token as if no word were pending.
-    Missing(Glyph),
+    Missing(FontId, CodePoint),
     EndlessLigatures(FontId),
 }
 
@@ -394,7 +395,7 @@ impl WordBuilder {
         // TeX tests the range for the character that it read, but the existence for the
         // one that this has become.
         if !self.metrics.spans(code) || !self.left.is_some_and(|left| self.metrics.has(left)) {
-            return Err(WordError::Missing(glyph));
+            return Err(WordError::Missing(self.font, code.into()));
         }
 
         push_with(list, || Node::character(glyph, &self.metrics));

@@ -11,9 +11,13 @@ const PREAMBLE: &str = r"\year2000 \month1 \day1 \time0 \nopagenumbers \showboxd
 \def\showpages{\tracingoutput1 \output{\shipout\box255}}\def\quiet{\hbadness10000 \hfuzz\maxdimen}";
 
 /// The log from the document's first line on, without the help after errors, which is in rtex's own words.
-fn outcome(program: &str, sandbox: Sandbox, source: &str) -> String {
+pub fn outcome(program: &str, sandbox: Sandbox, source: &str) -> String {
     let sandbox = sandbox.file("a.tex", format!("{PREAMBLE}\n{source}\n\\end\n"));
-    sandbox.classic(program, &["-interaction=batchmode", "a"]);
+    let (arguments, output) = match program {
+        "xetex" => (&["-no-pdf", "-interaction=batchmode", "a"][..], "a.xdv"),
+        _ => (&["-interaction=batchmode", "a"][..], "a.dvi"),
+    };
+    sandbox.classic(program, arguments);
     let log = sandbox.text("a.log");
     let paragraphs = log[log.find("(./a.tex").unwrap()..]
         .split("\n\n")
@@ -22,8 +26,8 @@ fn outcome(program: &str, sandbox: Sandbox, source: &str) -> String {
             let context = lines.iter().position(|line| line.starts_with("l."));
             lines[..context.map_or(lines.len(), |start| lines.len().min(start + 2))].join("\n")
         });
-    let dvi = if sandbox.has("a.dvi") {
-        sandbox.read("a.dvi")
+    let dvi = if sandbox.has(output) {
+        sandbox.read(output)
     } else {
         Vec::new()
     };

@@ -1,4 +1,5 @@
 //! Paragraphs, formulas, alignments and pages.
 
+mod classic_native;
 mod classic_typesetting;
 mod typesetting_limits;

@@ -2,21 +2,23 @@
 
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
-use crate::base::token::Token;
+use crate::base::unicode::CodePoint;
 use crate::engine::Engine;
 use crate::engine::nest::Mode;
-use crate::engine::state::command::{Command, LimitSwitch, MathComponent};
+use crate::engine::state::command::{Command, LimitSwitch, MathComponent, UnicodeMath};
 use crate::engine::state::groups::{GroupKind, MathField};
+use crate::engine::state::math_code::MathCode;
 use crate::engine::state::slots::CodeTable;
 use crate::engine::transcript::problem::Problem;
 use crate::typeset::Node;
+use crate::typeset::TypesetHost;
 use crate::typeset::list::push_with;
-use crate::typeset::math::noad::{Delimiter, Field, LimitPlacement, MathChar, Noad, NoadKind};
+use crate::typeset::math::noad::{
+    Accent, Delimiter, Field, LimitPlacement, MathChar, Noad, NoadKind,
+};
 
-/// From here on, a math code takes its family from `\fam`.
-const VARIABLE_FAMILY: i32 = 0x7000;
-/// The math code that makes a character act as if it were active.
-const ACTIVE: i32 = 0x8000;
+/// A character of this class takes its family from `\fam`.
+const VARIABLE_FAMILY: u8 = 7;
 
 pub(super) fn kind_of(component: MathComponent) -> NoadKind {
     match component {
@@ -59,30 +61,52 @@ impl Engine {
     }
 
     #[inline]
-    fn math_char(&self, code: i32) -> MathChar {
-        match self.int(IntParam::Fam) {
-            family @ 0..16 if code >= VARIABLE_FAMILY => MathChar {
-                family: family as u8,
-                code: code as u8,
-            },
-            _ => MathChar::from_code(code),
+    fn math_char(&self, code: MathCode) -> MathChar {
+        let chosen = u8::try_from(self.int(IntParam::Fam))
+            .ok()
+            .filter(|&family| code.class() == VARIABLE_FAMILY && (family < 16 || self.is_xetex()));
+        MathChar {
+            family: chosen.unwrap_or(code.family()),
+            code: code.character(),
         }
     }
 
-    /// A character's math code. If that makes it active, its expansion is to be read
-    /// next.
+    /// A character's math code. If that makes it active, its expansion is to be read next.
     #[inline]
-    fn math_code_of(&mut self, character: u8) -> Flow<Option<i32>> {
-        let code = self.lasting.state.code(CodeTable::Math, character);
-        if code < ACTIVE {
+    fn math_code_of(&mut self, character: CodePoint) -> Flow<Option<MathCode>> {
+        let stored = self.lasting.state.code_of(CodeTable::Math, character);
+        let code = if self.is_xetex() {
+            MathCode(stored)
+        } else {
+            MathCode::of_classic(stored)
+        };
+        if !code.is_active() {
             return Ok(Some(code));
         }
-        let token = self.expanded_from(Token::active(character))?;
+
+        let active = self.lasting.state.active(character);
+        let token = self.expanded_from(active)?;
         self.back_up(token).map(|()| None)
     }
 
+    /// The code that `\mathchar` or one of its kin gives. `None` for any other command.
     #[inline]
-    pub(super) fn append_math_character(&mut self, character: u8) -> Flow {
+    pub(super) fn scan_math_code(&mut self, command: Command) -> Flow<Option<MathCode>> {
+        Ok(Some(match command {
+            Command::GivenMathChar(code) => MathCode::of_classic(code.into()),
+            Command::MathChar => MathCode::of_classic(self.scan_math_char()?.into()),
+            Command::Delimiter => MathCode::of_classic(self.scan_delimiter_code()? >> 12),
+            Command::GivenUnicodeMathChar(code) => code,
+            Command::UnicodeMath(UnicodeMath::Char | UnicodeMath::Delimiter) => {
+                self.scan_math_code_parts()?
+            }
+            Command::UnicodeMath(UnicodeMath::CharNumber) => self.scan_math_code_number()?,
+            _ => return Ok(None),
+        }))
+    }
+
+    #[inline]
+    pub(super) fn append_math_character(&mut self, character: CodePoint) -> Flow {
         if let Some(code) = self.math_code_of(character)? {
             self.append_math_code(code);
         }
@@ -90,9 +114,10 @@ impl Engine {
     }
 
     /// TeX calls this `set_math_char`.
-    pub(super) fn append_math_code(&mut self, code: i32) {
+    #[inline]
+    pub(super) fn append_math_code(&mut self, code: MathCode) {
         self.push_noad(
-            NoadKind::from_class(code >> 12),
+            NoadKind::from_class(code.class()),
             Field::Char(self.math_char(code)),
         );
     }
@@ -107,20 +132,16 @@ impl Engine {
     fn scan_field(&mut self, field: MathField) -> Flow {
         let code = loop {
             let token = self.next_non_blank_non_relax()?;
-            match (self.character_of(token)?, *self.meaning(token)) {
-                (Some(character), _) => {
-                    if let Some(code) = self.math_code_of(character)? {
-                        break code;
-                    }
+            if let Some(character) = self.character_of(token)? {
+                if let Some(code) = self.math_code_of(character)? {
+                    break code;
                 }
-                (_, Command::GivenMathChar(code)) => break code.into(),
-                (_, Command::MathChar) => break self.scan_math_char()?.into(),
-                (_, Command::Delimiter) => break self.scan_delimiter_code()? >> 12,
-                _ => {
-                    self.back_up(token)?;
-                    self.scan_left_brace()?;
-                    return self.begin_math_list(Mode::Math, GroupKind::Math(field));
-                }
+            } else if let Some(code) = self.scan_math_code(*self.meaning(token))? {
+                break code;
+            } else {
+                self.back_up(token)?;
+                self.scan_left_brace()?;
+                return self.begin_math_list(Mode::Math, GroupKind::Math(field));
             }
         };
 
@@ -176,11 +197,15 @@ impl Engine {
         Ok(())
     }
 
-    pub(super) fn append_radical(&mut self) -> Flow {
+    pub(super) fn append_radical(&mut self, command: Command) -> Flow {
         self.append_atom_with_code(|engine| {
-            Ok(NoadKind::Radical(Delimiter::from_code(
-                engine.scan_delimiter_code()?,
-            )))
+            Ok(NoadKind::Radical(match command {
+                Command::Radical => Delimiter::from_code(engine.scan_delimiter_code()?),
+                _ => Delimiter::of_character(MathChar {
+                    family: engine.scan_family()?,
+                    code: engine.scan_code_point()?,
+                }),
+            }))
         })
     }
 
@@ -192,12 +217,23 @@ impl Engine {
                 help,
             ))?;
         }
-        self.append_atom_with_code(|engine| {
-            engine
-                .scan_math_char()
-                .map(i32::from)
-                .map(|code| NoadKind::Accent(engine.math_char(code)))
-        })
+        self.append_atom_with_code(|engine| engine.scan_accent(command).map(NoadKind::Accent))
+    }
+
+    fn scan_accent(&mut self, command: Command) -> Flow<Accent> {
+        let mut accent = Accent::default();
+        let code = if let Command::UnicodeMath(_) = command {
+            accent.is_fixed = self.scan_keyword("fixed")?;
+            if !accent.is_fixed && self.scan_keyword("bottom")? {
+                accent.is_below = true;
+                accent.is_fixed = self.scan_keyword("fixed")?;
+            }
+            self.scan_math_code_parts()?
+        } else {
+            MathCode::of_classic(self.scan_math_char()?.into())
+        };
+        accent.character = self.math_char(code);
+        Ok(accent)
     }
 
     /// The atom is in the list while its code is read, as `\lastpenalty` and its kin can

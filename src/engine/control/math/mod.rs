@@ -8,30 +8,29 @@ use crate::base::arith::{Glue, Scaled};
 use crate::base::flow::Flow;
 use crate::base::token::Token;
 use crate::engine::Engine;
-use crate::engine::state::command::{Command, StyleCommand};
+use crate::engine::state::command::{Command, StyleCommand, UnicodeMath};
 use crate::engine::state::groups::{GroupKind, MathField};
 use crate::typeset::math::noad::{MathStyle, NoadKind};
-use crate::typeset::{Axis, GlueKind, KernKind, Node, SourceMark};
+use crate::typeset::{Axis, GlueKind, KernKind, Node, Side, SourceMark};
 
 impl Engine {
     pub(super) fn build_formula(&mut self, token: Token, command: Command) -> Flow {
         use Command::*;
 
         match command {
-            Letter(code) | Other(code) | GivenChar(code) => {
-                self.append_math_character(code as u8)?
-            }
+            Letter(code) | Other(code) | GivenChar(code) => self.append_math_character(code)?,
             Char => self
-                .scan_character()
+                .scan_basic_character()
                 .and_then(|code| self.append_math_character(code))?,
-            GivenMathChar(code) => self.append_math_code(code.into()),
-            MathChar => self
-                .scan_math_char()
-                .map(i32::from)
-                .map(|code| self.append_math_code(code))?,
-            Delimiter => self
-                .scan_delimiter_code()
-                .map(|code| self.append_math_code(code >> 12))?,
+            Radical | UnicodeMath(self::UnicodeMath::Radical) => self.append_radical(command)?,
+            Accent | MathAccent | UnicodeMath(self::UnicodeMath::Accent) => {
+                self.append_math_accent(command)?
+            }
+            GivenMathChar(_) | GivenUnicodeMathChar(_) | MathChar | Delimiter | UnicodeMath(_) => {
+                if let Some(code) = self.scan_math_code(command)? {
+                    self.append_math_code(code);
+                }
+            }
             Space(_) | NoBoundary => {}
             BeginGroup(_) => self
                 .back_up(token)
@@ -40,8 +39,7 @@ impl Engine {
             Subscript(_) => self.attach_script(MathField::Subscript)?,
             MathComponent(component) => self.append_atom(atoms::kind_of(component))?,
             LimitSwitch(switch) => self.switch_limits(switch)?,
-            Radical => self.append_radical()?,
-            Accent | MathAccent => self.append_math_accent(command)?,
+
             VCenter => self.begin_vbox(GroupKind::VCenter)?,
             MathChoice => self.begin_choice()?,
             Fraction {
@@ -74,12 +72,14 @@ impl Engine {
             DiscretionaryHyphen => self.append_discretionary_hyphen()?,
             EquationNumber { .. } | HAlign if !self.is_allowed_at_outer_level(command)? => {}
             MathShift(_) | EquationNumber { .. } | HAlign
-                if !matches!(self.lasting.state.group(), GroupKind::MathShift(_)) =>
+                if !matches!(self.lasting.state.group(), GroupKind::MathShift { .. }) =>
             {
                 self.off_save(token)?;
             }
             MathShift(_) => self.end_formula()?,
-            EquationNumber { left } => self.begin_inline_formula(Some(left))?,
+            EquationNumber { left } => {
+                self.begin_inline_formula(Some(if left { Side::Left } else { Side::Right }))?
+            }
             HAlign => self.begin_alignment(token, Axis::Horizontal)?,
             EndColumn | Par | End { .. } | VSkip(_) | UnVBox(_) | VAlign | Direction(_) | HRule => {
                 self.insert_dollar(token)?

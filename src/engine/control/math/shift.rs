@@ -31,9 +31,9 @@ impl Engine {
         self.begin_inline_formula(None)
     }
 
-    /// For an equation number, `is_left_number` says on which side it goes.
-    pub(super) fn begin_inline_formula(&mut self, is_left_number: Option<bool>) -> Flow {
-        self.begin_math_list(Mode::Math, GroupKind::MathShift(is_left_number))?;
+    /// For an equation number, `number` is the side where it goes.
+    pub(super) fn begin_inline_formula(&mut self, number: Option<Side>) -> Flow {
+        self.begin_math_list(Mode::Math, GroupKind::MathShift { number })?;
         self.set_int(IntParam::Fam, -1);
         self.insert_source_special(self.outside.settings.marked_places.formulas)?;
         self.push_parameter(TokensParam::EveryMath)
@@ -66,7 +66,7 @@ impl Engine {
 
         let size =
             ParagraphShape::new(self).line(self, self.lasting.nest.list.prev_graf.wrapping_add(2));
-        self.begin_math_list(Mode::DisplayMath, GroupKind::MathShift(None))?;
+        self.begin_math_list(Mode::DisplayMath, GroupKind::MathShift { number: None })?;
         self.lasting.nest.list.prototype = prototype;
         self.set_int(IntParam::Fam, -1);
         self.set_word(
@@ -102,11 +102,10 @@ impl Engine {
 
         self.check_math_fonts()?;
         let formula = self.end_math_list(None);
-        if let GroupKind::MathShift(Some(is_left)) = self.lasting.state.group() {
+        if let GroupKind::MathShift { number: Some(side) } = self.lasting.state.group() {
             self.scan_second_dollar()?;
             let list = lay_out(self, formula, MathStyle::Text, LineBreaks::Forbidden)?;
-            let number =
-                EquationNumber::new(self, list, if is_left { Side::Left } else { Side::Right });
+            let number = EquationNumber::new(self, list, side);
             self.end_group()?;
             return self.end_display(Some(number));
         }

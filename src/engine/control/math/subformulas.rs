@@ -9,12 +9,13 @@ use crate::base::flow::Flow;
 use crate::base::token::Token;
 use crate::engine::Engine;
 use crate::engine::nest::Mode;
-use crate::engine::state::command::{self, Command, FractionCommand};
+use crate::engine::state::command::{self, Command, FractionCommand, UnicodeMath};
 use crate::engine::state::groups::{GroupKind, MathField};
+use crate::engine::state::math_code::{extended_delimiter, parts_of_extended_delimiter};
 use crate::engine::state::slots::CodeTable;
 use crate::engine::transcript::problem::Problem;
 use crate::typeset::Node;
-use crate::typeset::math::noad::{Delimiter, Fence, Field, Fraction, NoadKind};
+use crate::typeset::math::noad::{Delimiter, Fence, Field, Fraction, MathChar, NoadKind};
 use crate::typeset::pack::{BoxSize, vpack};
 
 impl Engine {
@@ -117,6 +118,10 @@ impl Engine {
                 self.lasting.state.code_of(CodeTable::Delimiter, character)
             }
             Command::Delimiter => self.scan_delimiter_code()?,
+            Command::UnicodeMath(UnicodeMath::Delimiter) => {
+                let code = self.scan_math_code_parts()?;
+                extended_delimiter(code.family(), code.character())
+            }
             _ => -1,
         };
 
@@ -124,7 +129,10 @@ impl Engine {
             let help = "Something such as ( or \\{ must come here, or a full stop for no delimiter. A brace needs its backslash.";
             self.error_before(token, Problem::new("Missing delimiter (. inserted)", help))?;
         }
-        Ok(Delimiter::from_code(code.max(0)))
+        Ok(match parts_of_extended_delimiter(code) {
+            Some((family, code)) => Delimiter::of_character(MathChar { family, code }),
+            None => Delimiter::from_code(code.max(0)),
+        })
     }
 
     /// TeX calls this `math_fraction`.
@@ -172,7 +180,7 @@ impl Engine {
         match self.lasting.state.group() {
             GroupKind::MathLeft => {}
             _ if fence == Fence::Left => {}
-            GroupKind::MathShift(_) => {
+            GroupKind::MathShift { .. } => {
                 self.scan_delimiter()?;
                 return self.error(
                     Problem::new("Extra %", "No \\left is open, so this is left out.")

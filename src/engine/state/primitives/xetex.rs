@@ -30,6 +30,7 @@ pub const XETEX: &[(&str, Command)] = &[
     ("XeTeXglyph", C::XeTex(XeTexCommand::Glyph)),
     ("XeTeXpicfile", C::XeTex(XeTexCommand::PictureFile)),
     ("XeTeXpdffile", C::XeTex(XeTexCommand::PdfFile)),
+    ("XeTeXpdfpagecount", C::Inquiry(Inquiry::PdfPageCount)),
     ("XeTeXlinebreaklocale", C::XeTex(XeTexCommand::LineBreakLocale)),
     ("Umathcode", C::UnicodeCode(UnicodeCode::Math)),
     ("Umathcodenum", C::UnicodeCode(UnicodeCode::MathNumber)),

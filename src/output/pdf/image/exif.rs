@@ -64,7 +64,7 @@ impl<'a> Exif<'a> {
     /// A field of the wrong type does not count with its own value. As in pdfTeX, it has
     /// that of the latest field of the right type: a resolution is always a fraction, and
     /// a unit a whole number.
-    pub fn resolution(&self) -> Option<PerAxis> {
+    pub fn exact_resolution(&self) -> Option<PerAxis<f64>> {
         let directory = self.number(4, 4)? as usize;
         let mut across = 72;
         let mut down = 72;
@@ -96,7 +96,11 @@ impl<'a> Exif<'a> {
             }
         }
 
-        let per_inch = |dots: i32| (f64::from(dots) * units_per_inch) as i32;
-        Some(PerAxis::new(across, down).map(per_inch))
+        Some(PerAxis::new(across, down).map(|dots: i32| f64::from(dots) * units_per_inch))
+    }
+
+    /// In whole dots per inch, as pdfTeX has it.
+    pub fn resolution(&self) -> Option<PerAxis> {
+        Some(self.exact_resolution()?.map(|dots| dots as i32))
     }
 }

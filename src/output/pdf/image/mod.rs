@@ -4,6 +4,7 @@
 //! first shows it, so that no picture stays in memory, and a pass that proves not to be
 //! the last can skip the work. Only the few latest PDF files stay parsed.
 
+mod bounds;
 mod copier;
 mod exif;
 mod included;
@@ -19,6 +20,7 @@ use hayro_syntax::Pdf;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
+pub use self::bounds::{page_count, picture_bounds};
 use self::copier::{Copied, Copier};
 pub use self::copier::{FontSupply, SubstituteFont};
 use self::jbig2::Jbig2;
