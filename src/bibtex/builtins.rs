@@ -2,7 +2,8 @@
 //! results and errors.
 
 use super::Abort;
-use super::machine::{Machine, Type, Value};
+use super::faults::Type;
+use super::machine::{Machine, Value};
 use super::names::{self, Complaint};
 use super::strings::Text;
 use super::text::{self, Case, is_blank};

@@ -7,6 +7,7 @@
 use super::Abort;
 use super::code::{Address, Class, FunctionId, Op, Program, REST_OF_LOOP, Storage, Variable};
 use super::entries::{Entries, Slot};
+use super::faults::Type;
 use super::names::Formatter;
 use super::output::Output;
 use super::report::Report;
@@ -62,13 +63,6 @@ pub enum Value {
     Missing(FunctionId),
     /// What an empty stack gives. The error has been reported.
     Nothing,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Type {
-    Integer,
-    Text,
-    Function,
 }
 
 /// How often a command runs its function.
@@ -133,9 +127,9 @@ pub struct Machine {
     global_integers: Vec<i32>,
     global_strings: Vec<Text>,
 
-    command: Command,
+    pub command: Command,
     /// `None` during `EXECUTE`.
-    current: Option<Slot>,
+    pub current: Option<Slot>,
     pub stack: Vec<Value>,
     returns: Vec<usize>,
     loops: Vec<Loop>,
@@ -563,78 +557,5 @@ impl Machine {
     pub fn pop_three(&mut self) -> (Value, Value, Value) {
         let (middle, last) = self.pop_two();
         (self.pop(), middle, last)
-    }
-
-    /// The entry in its database, or else the command in the style.
-    pub fn position(&self) -> Option<Position> {
-        match self.current {
-            Some(slot) => self.entries.get(slot).position(),
-            None => Some(self.command.position.clone()),
-        }
-    }
-
-    fn naming_entry(&self, message: &[u8]) -> Vec<u8> {
-        match self.current {
-            Some(slot) => bytes![
-                message,
-                " for entry ",
-                self.strings[self.entries.get(slot).key]
-            ],
-            None => message.to_vec(),
-        }
-    }
-
-    #[cold]
-    pub fn error(&mut self, message: &[u8]) {
-        let place = bytes!["\nwhile executing-", self.command.place];
-        self.report
-            .error(&self.naming_entry(message), &place, self.position());
-    }
-
-    /// One that counts as a warning.
-    #[cold]
-    pub fn mild_error(&mut self, message: &[u8]) {
-        let place = bytes!["\nwhile executing", self.command.place];
-        self.report
-            .warning(&self.naming_entry(message), &place, self.position());
-    }
-
-    /// Complains of the last of a function's arguments that does not have its type.
-    #[cold]
-    pub fn mismatch(&mut self, arguments: &[(Value, Type)]) {
-        for &(value, wanted) in arguments.iter().rev() {
-            let wanted = match (value, wanted) {
-                (Value::Integer(_), Type::Integer)
-                | (Value::Text(_), Type::Text)
-                | (Value::Function(_), Type::Function) => continue,
-                (_, Type::Integer) => "an integer",
-                (_, Type::Text) => "a string",
-                (_, Type::Function) => "a function",
-            };
-            return self.wrong_type(value, wanted);
-        }
-    }
-
-    #[cold]
-    pub fn wrong_type(&mut self, value: Value, wanted: &str) {
-        if let Some(description) = self.describe(value) {
-            self.error(&bytes![description, ", not ", wanted, ","]);
-        }
-    }
-
-    pub fn describe(&self, value: Value) -> Option<Vec<u8>> {
-        Some(match value {
-            Value::Integer(integer) => bytes![integer, " is an integer literal"],
-            Value::Text(text) => bytes!["\"", self.strings[text], "\" is a string literal"],
-            Value::Function(function) => bytes![
-                "`",
-                self.program.get(function).name,
-                "' is a function literal"
-            ],
-            Value::Missing(field) => {
-                bytes!["`", self.program.get(field).name, "' is a missing field"]
-            }
-            Value::Nothing => return None,
-        })
     }
 }

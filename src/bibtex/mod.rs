@@ -12,6 +12,7 @@ mod builtins;
 mod code;
 mod database;
 mod entries;
+mod faults;
 mod lines;
 mod machine;
 mod names;
