@@ -87,8 +87,12 @@ impl Entry {
         }
     }
 
+    /// The whole of its first line.
     pub fn position(&self) -> Option<Position> {
-        self.spot.as_ref().map(Spot::position)
+        Some(Position {
+            read: 0,
+            ..self.spot.as_ref()?.position()
+        })
     }
 
     fn is_wanted(&self, min_crossrefs: i32) -> bool {

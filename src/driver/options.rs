@@ -53,6 +53,7 @@ impl TexOptions {
             shell_escape: self.shell_escape,
             scripts: self.scripts.clone(),
             trace_lookups: self.trace_lookups,
+            tools: &super::tools::BUILT_IN,
             alarm: alarm.clone(),
             ..Setup::default()
         }

@@ -11,6 +11,7 @@ use super::report::Report;
 use super::source::{FileName, Source, is_blank, up_to_zero};
 use super::style::{LEVELS, Style, Syntax};
 use crate::base::bytes::{bytes, leading_integer};
+use crate::base::diagnostic::Severity;
 
 /// What a text starts with, which puts it into a section of the index.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -137,7 +138,7 @@ pub fn read(
                     line,
                     ")"
                 ];
-                report.complain(&heading, &complaint, name.position(line));
+                report.complain(Severity::Error, &heading, &complaint, name.position(line));
                 rejected += 1;
             }
         }

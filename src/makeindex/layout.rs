@@ -10,6 +10,7 @@ use super::entries::{Entry, Group, RangeMark};
 use super::report::Report;
 use super::style::{LEVELS, Style};
 use crate::base::bytes::bytes;
+use crate::base::diagnostic::Severity;
 
 const ENTRIES_TO_A_DOT: usize = 1000;
 const MAX_SIZE: usize = 1 << 30;
@@ -137,8 +138,12 @@ impl<'a> Writer<'a> {
         let input = bytes!["input = ", entry.file.shown, ", line = ", entry.line];
         let output = bytes!["output = ", self.name, ", line = ", self.count_lines() + 1];
         let heading = bytes!["## Warning (", input, "; ", output, ")"];
-        self.report
-            .complain(&heading, message, entry.file.position(entry.line));
+        self.report.complain(
+            Severity::Warning,
+            &heading,
+            message,
+            entry.file.position(entry.line),
+        );
         self.warnings += 1;
     }
 

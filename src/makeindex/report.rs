@@ -2,7 +2,7 @@
 //! same as values.
 
 use crate::base::bytes::bytes;
-use crate::base::diagnostic::{Diagnostic, Position};
+use crate::base::diagnostic::{Diagnostic, Position, Severity, Topic};
 
 /// The log has them all.
 const MAX_DIAGNOSTICS: usize = 200;
@@ -34,9 +34,15 @@ impl Report {
         ]);
     }
 
-    /// `heading` says in MakeIndex's way what `position` says. None of its complaints
-    /// fails a run, so all are warnings.
-    pub fn complain(&mut self, heading: &[u8], message: &[u8], position: Position) {
+    /// `heading` says in MakeIndex's way what `position` says. An error is an entry that
+    /// is left out; it does not fail the run.
+    pub fn complain(
+        &mut self,
+        severity: Severity,
+        heading: &[u8],
+        message: &[u8],
+        position: Position,
+    ) {
         if !self.log.ends_with(b"\n") {
             self.log.push(b'\n');
         }
@@ -45,7 +51,7 @@ impl Report {
 
         if self.diagnostics.len() < MAX_DIAGNOSTICS {
             self.diagnostics
-                .push(Diagnostic::warning(message).at(position));
+                .push(Diagnostic::new(severity, Topic::General, message).at(position));
         }
     }
 }

@@ -5,6 +5,7 @@ use super::page::PageOrder;
 use super::report::Report;
 use super::source::{Source, is_blank, up_to_zero};
 use crate::base::bytes::{bytes, leading_integer};
+use crate::base::diagnostic::Severity;
 
 /// Items, subitems and subsubitems.
 pub const LEVELS: usize = 3;
@@ -152,6 +153,7 @@ impl Style {
             ];
 
             report.complain(
+                Severity::Warning,
                 &bytes!["** Input style error ", place],
                 &complaint,
                 source.name.position(source.line()),

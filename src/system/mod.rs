@@ -60,6 +60,7 @@ mod stamp;
 pub mod tape;
 mod tcx;
 pub mod tool;
+mod tool_commands;
 mod variables;
 
 use std::collections::HashMap;

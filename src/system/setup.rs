@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::authorship::Overwritten;
 use super::config::Config;
+use super::tool::Tool;
 use super::{Cache, Environment, ScriptChoices, ShellEscape};
 use crate::base::alarm::Alarm;
 
@@ -35,6 +36,8 @@ pub struct Setup {
     pub trace_lookups: bool,
     /// For each child process.
     pub max_memory: Option<u64>,
+    /// The programs that a shell command can call without their being installed.
+    pub tools: &'static [(&'static str, Tool)],
     /// Stops child processes.
     pub alarm: Alarm,
 }

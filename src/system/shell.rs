@@ -100,11 +100,13 @@ impl Files {
             Ok(shell) => shell,
             Err(refusal) => return refusal,
         };
-        let banner = self.hold_banner(command, &mut shell);
-        if let Some(child) = self.spawn(&mut shell)
-            && !child::wait(child, &self.setup.alarm).is_ok_and(|status| status.success())
-        {
-            banner.show();
+        if !self.run_tool_for(&shell) {
+            let banner = self.hold_banner(command, &mut shell);
+            if let Some(child) = self.spawn(&mut shell)
+                && !child::wait(child, &self.setup.alarm).is_ok_and(|status| status.success())
+            {
+                banner.show();
+            }
         }
 
         self.finder.forget_folders();
@@ -206,7 +208,7 @@ impl Files {
 
 /// Checks the program against the list, and puts every argument in single quotes. Double
 /// quotes group words.
-fn restrict(command: &[u8], allowed: &str) -> Result<Vec<u8>, ShellOutcome> {
+pub(super) fn restrict(command: &[u8], allowed: &str) -> Result<Vec<u8>, ShellOutcome> {
     let (program, arguments) = split_before(without_spaces(command), is_space);
     if program.is_empty() || !allowed.split(',').any(|name| name.as_bytes() == program) {
         return Err(ShellOutcome::NotAllowed);

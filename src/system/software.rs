@@ -6,7 +6,7 @@ use std::path::Path;
 #[derive(Clone, Copy)]
 pub enum Software {
     Tree,
-    /// BibTeX, MakeIndex and dvips.
+    /// dvips.
     TexPrograms,
     Biber,
     Texinfo,

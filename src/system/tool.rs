@@ -68,7 +68,8 @@ impl ToolFiles for ToolFolder<'_> {
 
     fn search(&mut self, kind: FileKind, name: &[u8]) -> Option<InputFile> {
         // `openin_any` holds for these as it does for TeX's sources.
-        let is_allowed = self.files.name_may_be_read(FileKind::Tex, name);
+        // Only TeX takes quotes out of a name.
+        let is_allowed = self.files.name_may_be_read(FileKind::Tex, name) && !name.contains(&b'"');
         is_allowed.then(|| self.files.read(kind, name))?
     }
 

@@ -4,6 +4,7 @@ use super::auxiliary::{self, argument_of};
 use super::commands::{Argument, Role, is_harmless_name};
 use super::plan::{Lack, Planner};
 use super::task::{Exchanged, Task};
+use crate::base::diagnostic::{Diagnostic, Position, Severity};
 use crate::base::path::TexPath;
 use crate::driver::messages::{Message, Place};
 use crate::system::{FileKind, Files, decoded};
@@ -130,6 +131,50 @@ fn add_sorting_order(task: &mut Task, flag: &str, name: &str, files: &mut Files)
     }
 }
 
+/// LaTeX reports an undefined citation itself, at the right place.
+const UNDEFINED_CITATION: &str = "I didn't find a database entry";
+const NO_CITATIONS: &str = r"I found no \citation";
+
+fn nothing_is_cited(files: &Files) -> Message {
+    Message::warning("bibtex: nothing is cited, so the bibliography is empty")
+        .with_help(r"\nocite{*} lists the whole database")
+        .at(Place::of_text(r"\bibliography{", files))
+}
+
+/// For the built-in BibTeX.
+pub fn message_for(diagnostic: &Diagnostic, task: &Task, files: &Files) -> Option<Message> {
+    let text = task.with_real_names(&String::from_utf8_lossy(&diagnostic.headline));
+    if text.starts_with(UNDEFINED_CITATION) {
+        return None;
+    }
+    if text.starts_with(NO_CITATIONS) {
+        return Some(nothing_is_cited(files));
+    }
+
+    let text = format!("bibtex: {text}");
+    let message = match diagnostic.severity {
+        Severity::Error => Message::error(text),
+        _ => Message::warning(text),
+    };
+    Some(
+        message.at(diagnostic
+            .files
+            .first()
+            .and_then(|position| place_at(position, files))),
+    )
+}
+
+fn place_at(position: &Position, files: &Files) -> Option<Place> {
+    // The `.aux` file that BibTeX sees is a digest, with lines of its own.
+    let path = Some(TexPath::new(&position.file)).filter(|path| path.extension() != b"aux")?;
+    let mut place = Place::of_line(path, position.line, files)?;
+    if let Some(last_read) = (position.read as usize).checked_sub(1) {
+        place.point_at(last_read..last_read + 1);
+    }
+    Some(place)
+}
+
+/// For BibTeX's variants, which are outside programs.
 fn explain(task: &Task, transcript: &str, files: &Files) -> Vec<Message> {
     let lines: Vec<&str> = transcript.lines().collect();
     let mut messages = Vec::new();
@@ -140,12 +185,8 @@ fn explain(task: &Task, transcript: &str, files: &Files) -> Vec<Message> {
 
         if let Some(text) = line.strip_prefix("Warning--") {
             messages.extend(warning(text, next, task, files));
-        } else if line.starts_with(r"I found no \citation") {
-            let message =
-                Message::warning("bibtex: nothing is cited, so the bibliography is empty")
-                    .with_help(r"\nocite{*} lists the whole database")
-                    .at(Place::of_text(r"\bibliography{", files));
-            messages.push(message);
+        } else if line.starts_with(NO_CITATIONS) {
+            messages.push(nothing_is_cited(files));
         } else if let Some((text, _)) = line.split_once("---")
             && !line.starts_with(" : ")
         {
@@ -164,8 +205,7 @@ fn explain(task: &Task, transcript: &str, files: &Files) -> Vec<Message> {
 }
 
 fn warning(text: &str, next_line: &str, task: &Task, files: &Files) -> Option<Message> {
-    // LaTeX reports an undefined citation itself, at the right place.
-    if text.starts_with("I didn't find a database entry") {
+    if text.starts_with(UNDEFINED_CITATION) {
         return None;
     }
 

@@ -4,6 +4,7 @@ use super::commands::Argument;
 use super::lists::Sorting;
 use super::plan::Planner;
 use super::task::{Exchanged, Task};
+use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::path::TexPath;
 use crate::driver::messages::{Message, Place};
 use crate::system::{FileKind, Files};
@@ -79,21 +80,8 @@ pub fn complaints<'a>(
             .strip_prefix("-- ")?
             .trim_end_matches('.');
 
-        // Styles in the tree have lines for other versions of MakeIndex.
-        let path = real_path(file).filter(|path| !files.is_in_tree(path))?;
-        let in_list = Place::of_line(path, line, files)?;
-
-        let mut message = Message::warning(format!("makeindex: {reason}"));
-        if heading.starts_with("!! Input index error") {
-            message.text += ", so the entry is left out";
-            message.is_deniable = true;
-        }
-        Some(match source_of_entry(&in_list.source, files) {
-            Some(place) => message
-                .with_note(format!("in {}:{line}", in_list.file))
-                .at(Some(place)),
-            None => message.at(Some(in_list)),
-        })
+        let is_rejected = heading.starts_with("!! Input index error");
+        complaint_at(real_path(file)?, line, reason, is_rejected, files)
     };
 
     let lines: Vec<&str> = transcript.lines().collect();
@@ -101,6 +89,47 @@ pub fn complaints<'a>(
     pairs
         .filter_map(|pair| complaint(pair[0], pair[1]))
         .collect()
+}
+
+/// For the built-in MakeIndex.
+pub fn message_for(diagnostic: &Diagnostic, files: &Files) -> Option<Message> {
+    let reason = String::from_utf8_lossy(&diagnostic.headline);
+    let Some(position) = diagnostic.files.first() else {
+        return Some(Message::error(format!("makeindex: {reason}")));
+    };
+
+    let is_rejected = diagnostic.severity == Severity::Error;
+    complaint_at(
+        TexPath::new(&position.file),
+        position.line,
+        &reason,
+        is_rejected,
+        files,
+    )
+}
+
+fn complaint_at(
+    path: &TexPath,
+    line: u32,
+    reason: &str,
+    is_rejected: bool,
+    files: &Files,
+) -> Option<Message> {
+    // Styles in the tree have lines for other versions of MakeIndex.
+    let path = Some(path).filter(|path| !files.is_in_tree(path))?;
+    let in_list = Place::of_line(path, line, files)?;
+
+    let mut message = Message::warning(format!("makeindex: {reason}"));
+    if is_rejected {
+        message.text += ", so the entry is left out";
+        message.is_deniable = true;
+    }
+    Some(match source_of_entry(&in_list.source, files) {
+        Some(place) => message
+            .with_note(format!("in {}:{line}", in_list.file))
+            .at(Some(place)),
+        None => message.at(Some(in_list)),
+    })
 }
 
 /// The `\index` command that wrote `\indexentry{entry}{page}`.

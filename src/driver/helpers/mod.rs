@@ -9,6 +9,7 @@ mod auxiliary;
 mod bib2gls;
 mod biber;
 mod bibtex;
+mod built_in;
 pub mod commands;
 pub mod dvips;
 mod lists;

@@ -4,10 +4,11 @@ use std::io;
 
 use serde::{Deserialize, Serialize};
 
+use super::built_in;
 use super::commands::{HelperCommand, Role};
 use crate::base::path::{TexPath, TexPathBuf};
-use crate::driver::Request;
 use crate::driver::messages::{Fallible, Message};
+use crate::driver::{Request, tools};
 use crate::system::Files;
 use crate::system::disk::TemporaryFolder;
 use crate::system::process::{Ending, Invocation};
@@ -66,6 +67,13 @@ pub enum Hindrance {
     /// It is not installed, or may not run.
     Unavailable(Box<Message>),
     Failed(Box<Message>),
+}
+
+impl Hindrance {
+    pub fn stopped(program: &str, request: &Request) -> Self {
+        let message = Message::stopped(request).with_note(format!("{program} was running"));
+        Self::Failed(message.into())
+    }
 }
 
 impl From<Hindrance> for Box<Message> {
@@ -167,6 +175,10 @@ impl Task {
 
     /// The one place where a task's program is run.
     pub fn run(&self, files: &Files, request: &Request) -> Result<Harvest, Hindrance> {
+        if let Some(tool) = tools::called(self.program) {
+            return built_in::run(tool, self, files, request);
+        }
+
         let folder = self.lay_out().map_err(|error| {
             let text = format!("cannot prepare a folder for {}: {error}", self.program);
             Hindrance::Failed(Message::error(text).into())
@@ -265,16 +277,14 @@ pub fn execute(
 
     ending.map_err(|error| match error.kind() {
         io::ErrorKind::NotFound => Hindrance::Unavailable(not_installed(program).into()),
-        io::ErrorKind::TimedOut => {
-            failed(Message::stopped(request).with_note(format!("{program} was running")))
-        }
+        io::ErrorKind::TimedOut => Hindrance::stopped(program, request),
         _ => failed(Message::error(format!("cannot run {program}: {error}"))),
     })
 }
 
 fn not_installed(program: &str) -> Message {
     let software = match program {
-        "bibtex" | "makeindex" | "dvips" => Some(Software::TexPrograms),
+        "dvips" => Some(Software::TexPrograms),
         "biber" => Some(Software::Biber),
         "texindex" => Some(Software::Texinfo),
         _ => None,

@@ -21,21 +21,18 @@ fn the_timeout_stops_a_loop_and_says_where() {
 
 #[test]
 fn the_timeout_covers_helper_programs() {
-    let sandbox = Sandbox::with(article(
-        "\\usepackage{makeidx}\\makeindex",
-        "x\\index{x}\\printindex",
-    ));
+    let sandbox = Sandbox::with("x\\bye");
     sandbox.rtex("--once a").succeeds();
-    sandbox.write("../bin/makeindex", "#!/bin/sh\n/bin/sleep 1000\n");
+    sandbox.write("../bin/dvips", "#!/bin/sh\n/bin/sleep 1000\n");
     std::fs::set_permissions(
-        sandbox.path("../bin/makeindex"),
+        sandbox.path("../bin/dvips"),
         PermissionsExt::from_mode(0o755),
     )
     .unwrap();
     let programs = sandbox.path("../bin");
     sandbox
         .env("PATH", programs)
-        .rtex("--timeout 3 a")
+        .rtex("--timeout 3 --ps a")
         .exits(1)
         .says("--timeout");
 }

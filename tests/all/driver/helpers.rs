@@ -88,9 +88,9 @@ fn a_missing_database_is_an_error_unless_its_result_came_with_the_paper() {
 fn a_missing_program_is_named_with_how_to_install_it() {
     citing()
         .env("PATH", "/nowhere")
-        .rtex("a")
+        .rtex("--ps a")
         .exits(1)
-        .says("needs bibtex")
+        .says("needs dvips")
         .says("install it with");
 }
 

@@ -114,5 +114,6 @@ fn a_vendored_tree_builds_the_same_without_tex_live_its_programs_or_a_cache() {
     assert!(first.read("thesis.pdf") == second.read("thesis.pdf"));
     assert!(!second.text("thesis.log").contains("texmf-dist"));
     second.edit("references.bib", "1984", "1986");
-    second.rtex("--pdf thesis").exits(1).says("needs bibtex");
+    second.rtex("--pdf thesis").succeeds();
+    assert!(second.text("thesis.bbl").contains("1986"));
 }

@@ -1,6 +1,7 @@
 //! Whole builds under the name `rtex`.
 
 mod building;
+mod built_in;
 mod checkpoints;
 mod cleaning;
 mod faults;
