@@ -125,8 +125,11 @@ impl PictureLayout {
 
     pub fn finish(mut self, path: TexPathBuf, kind: PictureKind) -> Picture {
         self.take_wanted_size();
-        self.matrix[4] += -f64::from(self.bounds.left) * 72.0 / 72.27;
-        self.matrix[5] += -f64::from(self.bounds.bottom) * 72.0 / 72.27;
+
+        // XeTeX moves the corner to the origin only by whole points.
+        let back = |offset: f32| -f64::from(offset.trunc()) * 72.0 / 72.27;
+        self.matrix[4] += back(self.bounds.left);
+        self.matrix[5] += back(self.bounds.bottom);
 
         let size = Size {
             width: to_fixed(self.bounds.width()),

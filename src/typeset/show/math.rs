@@ -30,7 +30,16 @@ impl<H: ShowHost> ListPrinter<'_, H> {
             NoadKind::Op(LimitPlacement::Always) => out.print_esc("limits"),
             NoadKind::Op(LimitPlacement::Never) => out.print_esc("nolimits"),
             NoadKind::Radical(delimiter) => show_delimiter(out, delimiter),
-            NoadKind::Accent(accent) => show_math_char(out, accent.character),
+            NoadKind::Accent(accent) => {
+                show_math_char(out, accent.character);
+
+                // XeTeX keeps these flags where an operator has its limits, and shows them so.
+                if accent.is_below {
+                    out.print_esc("nolimits");
+                } else if accent.is_fixed {
+                    out.print_esc("limits");
+                }
+            }
             _ => {}
         }
 

@@ -4,7 +4,7 @@
 //! To write a new snapshot, run its test with `RTEX_TEST_TEXLIVE=1 INSTA_UPDATE=always`.
 
 use super::classic_typesetting::outcome;
-use crate::output::pdf_fixtures::{jpeg, pdf, png};
+use crate::output::pdf_fixtures::{jpeg, png};
 use crate::support::{Sandbox, run};
 
 const TEXT: &str = r#"\font\lm="[./text.otf]:mapping=tex-text" \lm \showpages\quiet"#;
@@ -49,8 +49,8 @@ typesets! {
     accents_glyphs_and_italic_corrections: TEXT
         r#"\accent180 E\accent"301 o f\/\XeTeXglyph50\/\XeTeXuseglyphmetrics0 \hbox{a\XeTeXglyph50}\-{\tenrm\XeTeXglyph}"#
     tokens_come_between_classes: TEXT
-        r"\XeTeXinterchartokenstate1 \XeTeXcharclass`b=1 \XeTeXcharclass`i=4096 \XeTeXinterchartoks0 1={\kern1pt}
-          \XeTeXinterchartoks4095 1={\kern2pt}\XeTeXinterchartoks1 4095={\kern3pt}ab ba aib bi
+        r"\XeTeXinterchartokenstate1 \XeTeXcharclass`b=1 \XeTeXcharclass`i=4096 \XeTeXinterchartoks0 1={\kern1pt }
+          \XeTeXinterchartoks4095 1={\kern2pt }\XeTeXinterchartoks1 4095={\kern3pt }ab ba aib bi
           \tenrm\tracingcommands1 \tracingmacros2 ab ba\tracingcommands0 \tracingmacros0"
     a_locale_breaks_text_without_spaces: TEXT
         r#"\tracinglostchars0 \XeTeXlinebreaklocale"zh" 排版，“中文”a/b \XeTeXlinebreaklocale"th"
@@ -76,7 +76,12 @@ fn pictures_are_scaled_and_turned() {
     let sandbox = Sandbox::new()
         .file("a.png", png(png::ColorType::Rgb))
         .file("a.jpg", jpeg())
-        .file("b.pdf", pdf());
+        .file(
+            "b.tex",
+            r"\pdfpagewidth2in \pdfpageheight1in \shipout\null \pdfpagewidth3in \shipout\null \end",
+        );
+    sandbox.classic("pdftex", &["-interaction=batchmode", "b"]);
+
     let source = r"\showpages\XeTeXpicfile a.png scaled2000 rotated30.5 width1in
         x \XeTeXpicfile a.jpg width2pt height0pt \XeTeXpdffile b.pdf page-1 media yscaled500 \the\XeTeXpdfpagecount b.pdf
         \XeTeXpicfile none.png \XeTeXpicfile b.pdf \par";
