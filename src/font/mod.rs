@@ -10,6 +10,8 @@
 //! damaged file with an error.
 
 pub mod binary;
+pub mod cff;
+pub mod cid;
 pub mod encoding;
 mod glyph_names;
 pub mod map;

@@ -12,7 +12,7 @@ use super::glyph_names;
 use super::map_entry::CharacterMapId;
 
 pub struct SfntFont<'a> {
-    face: Face<'a>,
+    pub(super) face: Face<'a>,
 }
 
 /// What a PDF font descriptor tells of a font, in thousandths of its size.
@@ -26,8 +26,13 @@ pub struct SfntMetrics {
 impl<'a> SfntFont<'a> {
     /// Of a collection, the first font is taken.
     pub fn parse(file: &'a [u8]) -> Result<Self, Malformed> {
+        Self::parse_at(file, 0)
+    }
+
+    pub fn parse_at(file: &'a [u8], index: u32) -> Result<Self, Malformed> {
         Ok(Self {
-            face: Face::parse(file, 0).map_err(|cause| format!("not a usable font: {cause}"))?,
+            face: Face::parse(file, index)
+                .map_err(|cause| format!("not a usable font: {cause}"))?,
         })
     }
 

@@ -258,6 +258,13 @@ impl Engine {
 
         self.lasting.printer.is_unicode = self.lasting.state.dialects.xetex;
 
+        // XeTeX has the parameter too, though no primitive for it.
+        let dialects = self.lasting.state.dialects;
+        let format = match self.outside.settings.output_format {
+            given if dialects.xetex => given.or(Some(OutputFormat::Pdf)),
+            given => given.filter(|_| dialects.pdftex),
+        };
+
         let date = self.outside.settings.clock.date();
         for (param, value) in [
             (IntParam::Time, Some(self.outside.settings.clock.minutes())),
@@ -266,11 +273,7 @@ impl Engine {
             (IntParam::Year, Some(date.year().into())),
             (
                 IntParam::PdfOutput,
-                self.outside
-                    .settings
-                    .output_format
-                    .filter(|_| self.lasting.state.dialects.pdftex)
-                    .map(|format| (format == OutputFormat::Pdf).into()),
+                format.map(|format| (format == OutputFormat::Pdf).into()),
             ),
             (
                 IntParam::PdfDraftMode,

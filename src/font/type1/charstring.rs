@@ -5,10 +5,10 @@ use super::{CHARSTRING_KEY, decrypt};
 use crate::font::binary::Malformed;
 
 /// The format allows 10 levels; some fonts take a few more.
-const MAX_DEPTH: usize = 32;
+pub(super) const MAX_DEPTH: usize = 32;
 /// Calls for one glyph. Without a bound, a few subroutines that each call the next twice
 /// would never end.
-const MAX_CALLS: usize = 20_000;
+pub(super) const MAX_CALLS: usize = 20_000;
 
 const CALL_SUBROUTINE: u8 = 10;
 const RETURN: u8 = 11;

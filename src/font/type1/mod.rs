@@ -6,6 +6,8 @@
 
 mod builtin_encoding;
 mod charstring;
+mod compact;
+mod outline;
 mod subset;
 
 use std::ops::Range;

@@ -73,22 +73,29 @@ impl Type1Font {
         self.italic_angle - libm::atan(f64::from(distortion.slant) / 1000.0).to_degrees()
     }
 
-    fn needed_parts(&self, wanted: &BTreeSet<Vec<u8>>) -> Result<NeededParts, Malformed> {
+    /// The code of each, by its number.
+    pub(super) fn subroutines(&self) -> Vec<Option<&[u8]>> {
         let mut subroutines = Vec::new();
+        for piece in &self.pieces {
+            if let PieceKind::Subroutine { index, code, .. } = &piece.kind
+                && *index < MAX_SUBROUTINES
+            {
+                subroutines.resize(subroutines.len().max(index + 1), None);
+                subroutines[*index].get_or_insert(&self.private[code.clone()]);
+            }
+        }
+        subroutines
+    }
+
+    fn needed_parts(&self, wanted: &BTreeSet<Vec<u8>>) -> Result<NeededParts, Malformed> {
+        let subroutines = self.subroutines();
         let mut outlines = Vec::with_capacity(self.pieces.len());
         for piece in &self.pieces {
-            match &piece.kind {
-                PieceKind::Subroutine { index, code, .. } if *index < MAX_SUBROUTINES => {
-                    subroutines.resize(subroutines.len().max(index + 1), None);
-                    subroutines[*index].get_or_insert(&self.private[code.clone()]);
-                }
-                PieceKind::Glyph { name, code } => {
-                    outlines.push((
-                        xxh3_64(&self.private[name.clone()]),
-                        &self.private[code.clone()],
-                    ));
-                }
-                _ => {}
+            if let PieceKind::Glyph { name, code } = &piece.kind {
+                outlines.push((
+                    xxh3_64(&self.private[name.clone()]),
+                    &self.private[code.clone()],
+                ));
             }
         }
 
@@ -131,7 +138,9 @@ impl Type1Font {
         edits.extend(font_name(&self.clear).map(|source| (source, changes.name.to_vec())));
         if changes.distortion != Distortion::default() {
             if let Some((matrix, source)) = numbers_after(&self.clear, b"/FontMatrix") {
-                edits.push((source, distorted(matrix, changes.distortion).into_bytes()));
+                let entries = distorted(matrix, changes.distortion).into_iter();
+                let text: String = entries.map(|entry| format!("{} ", entry as f32)).collect();
+                edits.push((source, text.into_bytes()));
             }
             if let Some((_, source)) = numbers_after(&self.clear, b"/ItalicAngle") {
                 edits.push((
@@ -270,7 +279,7 @@ impl Type1Font {
     }
 }
 
-fn distorted(mut matrix: Vec<f64>, distortion: Distortion) -> String {
+pub(super) fn distorted(mut matrix: Vec<f64>, distortion: Distortion) -> Vec<f64> {
     for row in matrix.chunks_exact_mut(2) {
         row[0] += row[1] * f64::from(distortion.slant) / 1000.0;
         if distortion.extend != 0 {
@@ -278,7 +287,4 @@ fn distorted(mut matrix: Vec<f64>, distortion: Distortion) -> String {
         }
     }
     matrix
-        .iter()
-        .map(|&entry| format!("{} ", entry as f32))
-        .collect()
 }

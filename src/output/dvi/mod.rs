@@ -12,6 +12,7 @@ mod xdv;
 
 use std::io::Write;
 
+pub use self::xdv::paper_special;
 use super::synctex::{Sheet, walk_and_record};
 use super::{Device, GlyphRun, PlacedBox, Point, ShipHost, WhatsitPlace};
 use crate::base::arith::Scaled;
@@ -42,7 +43,7 @@ const POST_POSTAMBLE: u8 = 249;
 const PADDING: u8 = 223;
 
 /// How far DVI readers put the origin from the paper's corner.
-const ONE_INCH: Scaled = Scaled(4_736_286);
+pub const ONE_INCH: Scaled = Scaled(4_736_286);
 
 /// The kind of file, as its second byte gives it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -60,6 +61,30 @@ pub struct DviSummary {
     pub bytes: usize,
 }
 
+/// Where a page's box lies on the paper.
+pub struct PagePlace {
+    /// Of its top left corner, from the origin.
+    pub offset: Point,
+    pub paper_height: Scaled,
+}
+
+impl PagePlace {
+    pub fn of(host: &impl TypesetHost, page: &BoxNode) -> Self {
+        let offset = Point {
+            h: host.dimen(DimenParam::HOffset),
+            v: host.dimen(DimenParam::VOffset),
+        };
+        let paper_height = match host.dimen(DimenParam::PdfPageHeight) {
+            Scaled::ZERO => page.height + page.depth + (offset.v + ONE_INCH) * 2,
+            given => given,
+        };
+        Self {
+            offset,
+            paper_height,
+        }
+    }
+}
+
 /// What the engine's state says of a page, at the moment that it is shipped.
 struct PageSetup {
     offset: Point,
@@ -73,15 +98,10 @@ struct PageSetup {
 
 impl PageSetup {
     fn of(host: &impl TypesetHost, page: &BoxNode, known_fonts: usize) -> Self {
-        let offset = Point {
-            h: host.dimen(DimenParam::HOffset),
-            v: host.dimen(DimenParam::VOffset),
-        };
-        let paper_height = match host.dimen(DimenParam::PdfPageHeight) {
-            Scaled::ZERO => page.height + page.depth + (offset.v + ONE_INCH) * 2,
-            given => given,
-        };
-
+        let PagePlace {
+            offset,
+            paper_height,
+        } = PagePlace::of(host, page);
         let version = if host.is_xetex() {
             DviVersion::Xdv
         } else {

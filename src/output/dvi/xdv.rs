@@ -52,7 +52,7 @@ pub(super) fn native_definition(font: &Definition) -> Vec<u8> {
 }
 
 /// The `\special` that starts each page.
-pub(super) fn paper_special(host: &impl TypesetHost) -> String {
+pub fn paper_special(host: &impl TypesetHost) -> String {
     let width = host.dimen(DimenParam::PdfPageWidth);
     let height = host.dimen(DimenParam::PdfPageHeight);
     if width > Scaled::ZERO && height > Scaled::ZERO {

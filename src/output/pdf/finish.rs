@@ -16,6 +16,8 @@ use crate::base::parameters::{IntParam, TokensParam};
 /// programs search for.
 const INFO_PACKING_LEVEL: u8 = 3;
 
+pub(super) const PRODUCER: &str = concat!("rtex-", env!("CARGO_PKG_VERSION"));
+
 /// What the document adds to the dictionaries at the end.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Extras {
@@ -35,9 +37,24 @@ pub struct Closing<'a> {
     pub job_name: &'a [u8],
 }
 
+/// The trailer's `/ID`, which is a digest of `identity`.
+pub(super) fn put_identity(trailer: &mut Vec<u8>, identity: &[u8]) {
+    let digest = Md5::digest(identity);
+    trailer
+        .put("/ID ")
+        .array([&digest; 2], |out, digest| {
+            out.put("<").hex(digest).put(">")
+        })
+        .put("\n");
+}
+
 impl Document {
     /// Queues the rest of a file that has a page.
     pub fn finish(&mut self, host: &mut impl PdfHost, closing: &Closing) -> PdfResult {
+        if let Some(specials) = self.specials.take() {
+            return specials.finish(self, host, closing);
+        }
+
         for number in self.pages.missing_pages() {
             host.warn(Warning::usage(
                 "dest",
@@ -114,13 +131,7 @@ impl Document {
             .clone()
             .unwrap_or_else(|| [closing.date.as_bytes(), closing.job_name].concat());
         if !identity.is_empty() && memmem::find(&self.extras.trailer, b"/ID").is_none() {
-            let digest = Md5::digest(identity);
-            trailer
-                .put("/ID ")
-                .array([&digest; 2], |out, digest| {
-                    out.put("<").hex(digest).put(">")
-                })
-                .put("\n");
+            put_identity(&mut trailer, &identity);
         }
 
         trailer.line(&self.extras.trailer);
@@ -139,10 +150,7 @@ impl Document {
         );
 
         let usual = [
-            (
-                "/Producer",
-                string(concat!("rtex-", env!("CARGO_PKG_VERSION"))),
-            ),
+            ("/Producer", string(PRODUCER)),
             ("/Creator", string("TeX")),
             ("/CreationDate", date.clone()),
             ("/ModDate", date),

@@ -20,6 +20,9 @@ pub trait PdfHost: TypesetHost + ShipHost {
     fn late_text(&mut self, tokens: &TokenList) -> Flow<Vec<u8>>;
     /// `\mag`, which may not change once it has been used. TeX calls this `prepare_mag`.
     fn magnification(&mut self) -> Flow<i32>;
+    /// Otherwise the transcript lists no files, as dvipdfmx is a program of its own, and the rules
+    /// for virtual fonts are those of DVI.
+    fn acts_as_pdftex(&self) -> bool;
     fn warn(&mut self, warning: Warning);
 }
 
@@ -57,6 +60,10 @@ impl Warning {
 /// Shows in the transcript that a file has been used, as in `{pdftex.map}` and
 /// `<cmr10.pfb>`.
 pub fn announce(host: &mut impl PdfHost, open: &str, path: &[u8], close: &str) {
+    if !host.acts_as_pdftex() {
+        return;
+    }
+
     let printer = host.printer();
     printer.print(open);
     printer.print_bytes(path);

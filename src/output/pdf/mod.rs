@@ -3,6 +3,8 @@
 //! A [`Document`] holds what outlives a page, and is plain data with one owner. Each page
 //! or form is drawn on a [`Canvas`], whose objects a [`PdfSpool`] compresses and writes
 //! on a second thread. Fonts, the trees and the cross-references follow at the end.
+//!
+//! XeTeX's pages take another way into the same file: see [`specials`].
 
 mod canvas;
 mod color;
@@ -22,6 +24,7 @@ mod page;
 mod page_tree;
 mod snap;
 mod spaces;
+mod specials;
 mod spool;
 mod syntax;
 #[cfg(test)]
@@ -50,6 +53,8 @@ use self::objects::Objects;
 pub use self::objects::{Form, ImageRequest};
 use self::outline::Outline;
 use self::page_tree::PageTree;
+pub use self::specials::PageList;
+use self::specials::Specials;
 pub use self::spool::{Commitment, PdfSpool};
 use self::syntax::{ObjectId, Syntax};
 pub use self::units::Precision;
@@ -78,6 +83,8 @@ pub struct Document {
     outline: Outline,
     carried: Carried,
     layout: FileLayout,
+    /// From the first page that is drawn by its specials.
+    specials: Option<Box<Specials>>,
 }
 
 /// Parameters that are read once, when they first matter, and then hold for the whole

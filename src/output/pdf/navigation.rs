@@ -210,28 +210,15 @@ impl Navigation {
 
     /// The tree of named destinations, written from its leaves up.
     pub fn write_names(&self, writer: &mut ObjectWriter) -> Option<ObjectId> {
-        let mut level = Vec::new();
+        let mut named = Vec::new();
         for (label, target) in &self.destinations.0 {
             if let Label::Name(name) = label {
-                level.push(NameRange {
-                    first: name,
-                    last: name,
-                    id: target.id,
-                });
+                named.push((&name[..], target.id));
             }
         }
-        level.sort_by(|one, other| unescaped(one.first).cmp(unescaped(other.first)));
 
-        let mut is_leaf = true;
-        while level.len() > usize::from(!is_leaf) {
-            let is_root = level.len() <= NAMES_PER_NODE;
-            let nodes = level.chunks(NAMES_PER_NODE);
-            level = nodes
-                .map(|kids| write_name_node(kids, is_leaf, is_root, writer))
-                .collect();
-            is_leaf = false;
-        }
-        level.first().map(|root| root.id)
+        named.sort_by(|(one, _), (other, _)| unescaped(one).cmp(unescaped(other)));
+        write_name_tree(named.into_iter(), writer)
     }
 
     pub fn write_threads(
@@ -264,6 +251,30 @@ struct NameRange<'a> {
     first: &'a [u8],
     last: &'a [u8],
     id: ObjectId,
+}
+
+/// The names are in order, and spelt as PDF strings. Gives the root, if there is a name.
+pub(super) fn write_name_tree<'a>(
+    leaves: impl Iterator<Item = (&'a [u8], ObjectId)>,
+    writer: &mut ObjectWriter,
+) -> Option<ObjectId> {
+    let leaf = |(name, id)| NameRange {
+        first: name,
+        last: name,
+        id,
+    };
+    let mut level: Vec<_> = leaves.map(leaf).collect();
+
+    let mut is_leaf = true;
+    while level.len() > usize::from(!is_leaf) {
+        let is_root = level.len() <= NAMES_PER_NODE;
+        let nodes = level.chunks(NAMES_PER_NODE);
+        level = nodes
+            .map(|kids| write_name_node(kids, is_leaf, is_root, writer))
+            .collect();
+        is_leaf = false;
+    }
+    level.first().map(|root| root.id)
 }
 
 fn write_name_node<'a>(

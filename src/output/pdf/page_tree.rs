@@ -50,6 +50,24 @@ impl PageTree {
 
     /// Returns the root, which gets `attributes`. There must be a page.
     pub fn write(&self, attributes: &[u8], writer: &mut ObjectWriter) -> ObjectId {
+        self.write_nodes(None, attributes, writer)
+    }
+
+    /// The same, with a root whose number has been given out already.
+    pub fn write_under(&self, root: ObjectId, attributes: &[u8], writer: &mut ObjectWriter) {
+        let top = self.write_nodes(Some(root), b"", writer);
+
+        let mut out = b"/Type /Pages\n/Kids ".to_vec();
+        out.references([top]).entry("\n/Count", self.count() as i64);
+        writer.dictionary(root, out.line(attributes));
+    }
+
+    fn write_nodes(
+        &self,
+        above: Option<ObjectId>,
+        attributes: &[u8],
+        writer: &mut ObjectWriter,
+    ) -> ObjectId {
         debug_assert!(self.count() > 0);
 
         let mut kids = self.shipped.clone();
@@ -70,7 +88,7 @@ impl PageTree {
                     "/Count",
                     pages_each.min(self.count() - index * pages_each) as i64,
                 );
-                out.optional_link("/Parent", parents.get(index / KIDS).copied());
+                out.optional_link("/Parent", parents.get(index / KIDS).copied().or(above));
                 out.put("/Kids ").references(kids.iter().copied()).put("\n");
                 writer.dictionary(
                     node,

@@ -3,16 +3,12 @@
 
 use super::Document;
 use super::canvas::Canvas;
-use super::error::{PdfError, PdfResult};
-use super::fonts::{Face, RealFace, VirtualFace, VirtualProgram, scale};
+use super::error::PdfResult;
+use super::fonts::{Face, PacketHandler, RealFace, carry_out_packet};
 use super::host::PdfHost;
 use crate::base::arith::Scaled;
-use crate::font::virtual_font::PacketStep;
 use crate::output::Point;
 use crate::typeset::Glyph;
-
-/// Virtual fonts within each other, as in pdfTeX.
-const MAX_NESTING: usize = 10;
 
 impl Canvas {
     #[inline]
@@ -54,7 +50,12 @@ impl Canvas {
         {
             Face::Real(face) => face,
             Face::Virtual(face) => {
-                return self.virtual_glyph(host, document, &face, glyph, at, nesting);
+                let mut handler = OnCanvas {
+                    canvas: self,
+                    host,
+                    document,
+                };
+                return carry_out_packet(&mut handler, &face, glyph, at, nesting);
             }
         };
 
@@ -80,87 +81,33 @@ impl Canvas {
             self.fonts.push(face.resource);
         }
     }
+}
 
-    fn virtual_glyph(
-        &mut self,
-        host: &mut impl PdfHost,
-        document: &mut Document,
-        face: &VirtualFace,
-        Glyph { font, code }: Glyph,
-        mut at: Point,
-        nesting: usize,
-    ) -> PdfResult {
-        if nesting == MAX_NESTING {
-            return Err(PdfError::file(
-                &host.fonts()[font].name,
-                "virtual fonts use each other without end",
-            ));
-        }
+/// All that a virtual character needs to be drawn on a canvas.
+struct OnCanvas<'a, H> {
+    canvas: &'a mut Canvas,
+    host: &'a mut H,
+    document: &'a mut Document,
+}
 
-        host.poll()?;
-        let size = host.fonts()[font].size;
-        let shifted;
-        let steps = match &face.program {
-            VirtualProgram::File(program) => program.packet(code),
-            VirtualProgram::Shifted(shift) => {
-                shifted = [
-                    PacketStep::Right(*shift),
-                    PacketStep::Char {
-                        font: 0,
-                        code,
-                        advance: false,
-                    },
-                ];
-                &shifted
-            }
-        };
+impl<H: PdfHost> PacketHandler for OnCanvas<'_, H> {
+    type Host = H;
 
-        let mut saved = Vec::new();
-        for step in steps {
-            match *step {
-                PacketStep::Char {
-                    font,
-                    code,
-                    advance,
-                } => {
-                    let glyph = Glyph {
-                        font: face.fonts[font],
-                        code,
-                    };
-                    let metrics = host.fonts().metrics(glyph.font);
-                    let width = if advance {
-                        metrics.width(code)
-                    } else {
-                        Scaled::ZERO
-                    };
+    fn host(&mut self) -> &mut H {
+        self.host
+    }
 
-                    if metrics.has(code) {
-                        self.glyph(host, document, glyph, at, nesting + 1)?;
-                    } else {
-                        host.lost_character(glyph.font, glyph.code.into())?;
-                    }
-                    at.h += width;
-                }
-                PacketStep::Rule {
-                    height,
-                    width,
-                    advance,
-                } => {
-                    let width = scale(width, size);
-                    let height = scale(height, size);
-                    // Unlike a DVI reader, pdfTeX does not move past an invisible rule.
-                    if width > Scaled::ZERO && height > Scaled::ZERO {
-                        self.content.rule(at, width, height);
-                        at.h += width * i32::from(advance);
-                    }
-                }
-                PacketStep::Right(distance) => at.h += scale(distance, size),
-                PacketStep::Down(distance) => at.v += scale(distance, size),
-                PacketStep::Push => saved.push(at),
-                PacketStep::Pop => at = saved.pop().unwrap_or(at),
-                PacketStep::Special(ref text) => _ = self.special(text, at),
-            }
-        }
+    fn draw_character(&mut self, glyph: Glyph, at: Point, nesting: usize) -> PdfResult {
+        self.canvas
+            .glyph(self.host, self.document, glyph, at, nesting)
+    }
+
+    fn draw_rule(&mut self, at: Point, width: Scaled, height: Scaled) {
+        self.canvas.content.rule(at, width, height);
+    }
+
+    fn draw_special(&mut self, text: &[u8], at: Point) -> PdfResult {
+        self.canvas.special(text, at);
         Ok(())
     }
 }

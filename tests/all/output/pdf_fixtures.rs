@@ -115,6 +115,17 @@ pub fn pdf() -> Vec<u8> {
         .to_vec()
 }
 
+/// Two by two pixels of 24 bits, black at the top left and the bottom right.
+pub fn bmp() -> Vec<u8> {
+    const PLANES_AND_BITS: u32 = 24 << 16 | 1;
+    let fields = [70, 0, 54, 40, 2, 2, PLANES_AND_BITS, 0, 16, 0, 0, 0, 0].map(u32::to_le_bytes);
+    let rows = [
+        [255, 255, 255, 0, 0, 0, 0, 0],
+        [0, 0, 0, 255, 255, 255, 0, 0],
+    ];
+    [b"BM", fields.as_flattened(), rows.as_flattened()].concat()
+}
+
 /// A font of 10pt whose characters `A` and `B` are half an em wide and high.
 pub fn tfm() -> Vec<u8> {
     const HALF: u32 = 1 << 19;

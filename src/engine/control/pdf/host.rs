@@ -41,9 +41,19 @@ impl PdfHost for Engine {
         self.prepare_magnification()
     }
 
+    fn acts_as_pdftex(&self) -> bool {
+        !self.lasting.state.dialects.xetex
+    }
+
     #[cold]
     fn warn(&mut self, warning: Warning) {
         match warning {
+            Warning::Usage { message, .. } if !self.acts_as_pdftex() => {
+                self.driver_warning(b"", &message)
+            }
+            Warning::File { name, message } if !self.acts_as_pdftex() => {
+                self.driver_warning(&name, &message)
+            }
             Warning::Usage { topic, message } => {
                 self.pdf_warning(topic, message.as_bytes(), true, true)
             }
@@ -88,6 +98,14 @@ impl Engine {
         }
     }
 
+    /// What xdvipdfmx would say on the terminal.
+    fn driver_warning(&mut self, name: &[u8], message: &str) {
+        self.out().print_ln();
+        self.print_about_file("PDF warning", name, message);
+        self.end_report(Severity::Warning, Topic::General);
+        self.out().print_ln();
+    }
+
     /// Begins a report, whose headline leaves out the program's name.
     fn print_about_file(&mut self, start: &str, name: &[u8], message: &str) {
         let program = self.outside.files.setup().program_name.clone();
@@ -124,7 +142,12 @@ impl Engine {
             PdfError::File { name, cause } => {
                 self.reset_target();
                 self.out().print_ln();
-                self.print_about_file("!pdfTeX error", &name, &cause);
+                let start = if self.acts_as_pdftex() {
+                    "!pdfTeX error"
+                } else {
+                    "!PDF error"
+                };
+                self.print_about_file(start, &name, &cause);
 
                 if let Some(diagnostic) = self.take_report(Severity::Error, Topic::Fatal) {
                     let suggestion = self

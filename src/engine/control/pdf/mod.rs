@@ -6,6 +6,7 @@ mod inquiries;
 mod navigation;
 mod objects;
 mod ship;
+mod specials;
 
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;

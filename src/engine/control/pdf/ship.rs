@@ -10,8 +10,8 @@ use crate::engine::job_files::banner;
 use crate::engine::scan::file_name::quoted;
 use crate::engine::transcript::problem::Problem;
 use crate::output::pdf::{
-    Canvas, Closing, Commitment, Gamma, ImageSettings, OutputMode, Painter, PdfSpool, PdfVersion,
-    Precision, Raster,
+    Canvas, Closing, Commitment, Gamma, ImageSettings, OutputMode, Painter, PdfHost, PdfSpool,
+    PdfVersion, Precision, Raster,
 };
 use crate::output::synctex::{Sheet, walk_and_record};
 use crate::typeset::BoxNode;
@@ -171,6 +171,10 @@ impl Engine {
         page: &BoxNode,
         sheet: Option<&mut Sheet>,
     ) -> Flow<DirectionProblems> {
+        if !self.acts_as_pdftex() {
+            return self.ship_with_specials(page, sheet);
+        }
+
         let (settings, raster) = self.prepare_to_draw()?;
         if self.outside.pdf.is_none() && !self.lasting.output.pdf.writer.discarding {
             self.open_pdf(settings.version)?;
@@ -182,7 +186,7 @@ impl Engine {
         Ok(problems)
     }
 
-    fn open_pdf(&mut self, version: PdfVersion) -> Flow {
+    pub(super) fn open_pdf(&mut self, version: PdfVersion) -> Flow {
         let file = self.job_file(".pdf")?;
         let commitment = match self.outside.observer {
             Some(_) => Commitment::Tentative,
@@ -312,7 +316,10 @@ impl Engine {
         {
             return Ok(false);
         }
-        self.prepare_to_write()?;
+        if self.acts_as_pdftex() {
+            self.prepare_to_write()?;
+        }
+
         let date = self.outside.settings.clock.creation_date();
         let job_name = self.lasting.job.name.clone().unwrap_or_default();
         let closing = Closing {

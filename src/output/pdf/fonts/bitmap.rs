@@ -1,7 +1,7 @@
 //! PK bitmaps as Type 3 fonts, for fonts that the map does not name.
 
 use super::embed::differences;
-use super::{Raster, Resource, rounded_size};
+use super::{Raster, Resource, file_name, rounded_size};
 use crate::base::parameters::TokensParam;
 use crate::font::encoding::Encoding;
 use crate::font::pk::{Bitmap, bitmaps};
@@ -67,7 +67,7 @@ fn read_bitmaps(
     raster: Raster,
 ) -> PdfResult<Vec<Bitmap>> {
     let font = &host.fonts()[resource.font];
-    let name = font.name.clone();
+    let name = file_name(host, resource.font);
     let size = f64::from(rounded_size(font.size).0);
     let exact = f64::from(raster.resolution) * size / f64::from(font.design_size.0);
     let dpi = nearest_magstep(exact.round() as i32, raster.resolution);

@@ -78,6 +78,7 @@ fn request_for(
         glyphs: BTreeSet::new(),
         codes: CodeSet::default(),
         selection: Selection::Builtin,
+        is_compact: !host.acts_as_pdftex(),
     });
     Ok(Some(requests.len() - 1))
 }
@@ -117,6 +118,10 @@ impl Resource {
 }
 
 impl PdfFonts {
+    pub fn are_used(&self) -> bool {
+        !self.resources.is_empty()
+    }
+
     pub fn embed(
         &self,
         host: &mut impl PdfHost,
@@ -207,6 +212,16 @@ impl PdfFonts {
                 // A TrueType subset has its encoding built in.
                 let encoding = encoding.filter(|_| entry.technology() != Technology::TrueType);
                 out.optional_link("/Encoding", encoding.map(|shared| shared.id));
+
+                // A font that has been made compact has lost its own encoding.
+                let own = file.and_then(|file| file.program.encoding.as_ref());
+                if let Some(own) = own.filter(|_| encoding.is_none() && !host.acts_as_pdftex()) {
+                    let used = resource
+                        .used
+                        .iter()
+                        .filter_map(|code| Some((code, own.name(code)?)));
+                    out.put("/Encoding <<\n").put(differences(used)).put(">>\n");
+                }
             }
             _ => bitmap::put_font(&mut out, host, resource, names, raster, writer)?,
         }
@@ -345,7 +360,7 @@ impl PdfFonts {
         });
 
         let attributes = attributes.map_or(&[][..], Vec::as_slice);
-        let is_wanted = host.int(IntParam::PdfGenToUnicode) > 0
+        let is_wanted = (host.int(IntParam::PdfGenToUnicode) > 0 || !host.acts_as_pdftex())
             && !self.meanings.is_empty()
             && !self.without_unicode.contains(&resource.font)
             && memchr::memmem::find(attributes, b"/ToUnicode").is_none();

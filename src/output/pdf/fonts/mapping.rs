@@ -79,8 +79,9 @@ impl Mapping {
     }
 
     fn apply(&mut self, host: &mut impl PdfHost, change: MapChange, text: Vec<u8>) {
-        let minds_duplicates =
-            change == MapChange::Add && host.int(IntParam::PdfSuppressWarningDupMap) <= 0;
+        let minds_duplicates = change == MapChange::Add
+            && host.acts_as_pdftex()
+            && host.int(IntParam::PdfSuppressWarningDupMap) <= 0;
         for line in text.split(|&byte| byte == b'\n') {
             let Some(tfm) = tfm_name(line) else { continue };
             let name = tfm.escape_ascii();

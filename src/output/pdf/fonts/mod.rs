@@ -2,8 +2,11 @@
 //! [`embed`] comes last.
 
 mod bitmap;
+mod cid;
+mod clusters;
 mod embed;
 mod mapping;
+mod packet;
 mod program;
 mod unicode;
 
@@ -12,7 +15,10 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::cid::CidFonts;
+pub use self::clusters::clusters;
 pub use self::mapping::Mapping;
+pub use self::packet::{PacketHandler, carry_out_packet};
 use self::program::Substitute;
 pub use self::unicode::GlyphMeanings;
 use super::content::{TextFont, in_text_space};
@@ -155,6 +161,13 @@ fn letterspacing_shift(spacing: Letterspacing, size: Scaled) -> FixWord {
     )
 }
 
+/// That of the font's files. In XeTeX, options may follow it after a colon.
+fn file_name(host: &impl PdfHost, font: FontId) -> Vec<u8> {
+    let name = &host.fonts()[font].name;
+    let colon = memchr::memchr(b':', name).filter(|_| !host.acts_as_pdftex());
+    name[..colon.unwrap_or(name.len())].to_vec()
+}
+
 impl PdfFonts {
     #[inline]
     pub fn known_face(&self, font: FontId) -> Option<&Face> {
@@ -230,7 +243,7 @@ impl PdfFonts {
         host: &mut impl PdfHost,
         font: FontId,
     ) -> PdfResult<Option<VirtualFace>> {
-        let name = host.fonts()[font].name.clone();
+        let name = file_name(host, font);
         let size = host.fonts()[font].size;
         if let Some(spacing) = host.fonts()[font].letterspacing {
             let program = VirtualProgram::Shifted(letterspacing_shift(spacing, size));
@@ -238,6 +251,11 @@ impl PdfFonts {
                 program,
                 fonts: vec![spacing.base],
             }));
+        }
+
+        // For dvipdfmx a line in the map comes before a virtual font.
+        if !host.acts_as_pdftex() && self.mapping.entry(host, &name).is_some() {
+            return Ok(None);
         }
 
         if !self.virtual_fonts.contains_key(&name) {
@@ -283,8 +301,15 @@ impl PdfFonts {
         raster: Raster,
         writer: &mut ObjectWriter,
     ) -> usize {
-        let name = host.fonts()[font].name.clone();
+        let name = file_name(host, font);
         if let Some(&shared) = self.resources_by_name.get(&name) {
+            // hyperref marks a link's corners in XeTeX with a font of 1sp, which has no widths to speak of.
+            let first = &mut self.resources[shared].font;
+            if !host.acts_as_pdftex()
+                && host.fonts()[*first].size < Scaled::ONE.min(host.fonts()[font].size)
+            {
+                *first = font;
+            }
             return shared;
         }
 

@@ -94,6 +94,8 @@ pub struct FileRequest {
     /// Codes in the font's own encoding, or for TrueType in `selection`.
     pub codes: CodeSet,
     pub selection: Selection,
+    /// Outlines are embedded as CFF, as dvipdfmx does it.
+    pub is_compact: bool,
 }
 
 /// How the codes of a TrueType font select its glyphs.
@@ -123,15 +125,24 @@ pub struct EmbeddedFont {
     pub descent: Option<i32>,
 }
 
-/// Works through the requests on two threads. The results are in the same sequence.
 pub fn prepare(requests: &[FileRequest], compression: u8) -> PdfResult<Vec<EmbeddedFont>> {
+    on_two_threads(requests, |request, deflater| {
+        request.prepare(deflater, compression)
+    })
+}
+
+/// The results are in the sequence of the requests.
+pub fn on_two_threads<R: Sync, T: Send>(
+    requests: &[R],
+    prepare: impl Fn(&R, &mut Deflater) -> PdfResult<T> + Sync,
+) -> PdfResult<Vec<T>> {
     let next = AtomicUsize::new(0);
     let work = || {
         let mut deflater = Deflater::default();
         let claims = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
         let claimed = claims.map_while(|index| Some((index, requests.get(index)?)));
         claimed
-            .map(|(index, request)| (index, request.prepare(&mut deflater, compression)))
+            .map(|(index, request)| (index, prepare(request, &mut deflater)))
             .collect::<Vec<_>>()
     };
 
@@ -155,7 +166,7 @@ pub fn prepare(requests: &[FileRequest], compression: u8) -> PdfResult<Vec<Embed
 }
 
 /// Six letters that tell this subset from others of the font.
-fn tagged<T: AsRef<[u8]>>(name: &[u8], contents: impl IntoIterator<Item = T>) -> Vec<u8> {
+pub fn tagged<T: AsRef<[u8]>>(name: &[u8], contents: impl IntoIterator<Item = T>) -> Vec<u8> {
     let mut hasher = Xxh3::new();
     hasher.update(name);
     contents
@@ -170,6 +181,7 @@ impl FileRequest {
         let (mut font, encrypted) = match self.entry.technology() {
             Technology::TrueType => self.truetype().map(|font| (font, Vec::new())),
             Technology::OpenType => self.opentype().map(|font| (font, Vec::new())),
+            _ if self.is_compact => self.compact_type1().map(|font| (font, Vec::new())),
             _ => self.type1(),
         }
         .in_file(&self.file.path)?;
@@ -198,13 +210,7 @@ impl FileRequest {
             }
         }
 
-        let mut glyphs = self.glyphs.clone();
-        glyphs.extend(
-            self.codes
-                .iter()
-                .filter_map(|code| Some(font.encoding.name(code)?.to_vec())),
-        );
-
+        let glyphs = self.wanted_glyphs(&font);
         let glyphs = (self.entry.embedding == Embedding::Subset).then_some(&glyphs);
         let name = glyphs.map_or(name.clone(), |glyphs| tagged(&name, glyphs));
         let program = font.write(&Type1Changes {
@@ -226,14 +232,52 @@ impl FileRequest {
             data: program.clear,
             glyphs: program.glyphs,
             missing: program.missing,
-            bounding_box: font.bounding_box,
-            italic_angle: font.angle(distortion),
-            stem_width: font.stem_width,
-            ascent: None,
-            descent: None,
-            encoding: Some(font.encoding),
+            ..self.describe_type1(font)
         };
         Ok((embedded, program.encrypted))
+    }
+
+    fn compact_type1(&self) -> Result<EmbeddedFont, Malformed> {
+        let font = Type1Font::parse(&self.file.bytes)?;
+        let distortion = self.entry.distortion;
+        let wanted = self.wanted_glyphs(&font);
+
+        let variant = format!("{distortion:?}").into_bytes();
+        let name = tagged(&font.name, wanted.iter().chain([&variant]));
+        let compact = font.compact(&name, distortion, &wanted)?;
+        let glyphs: BTreeSet<_> = compact
+            .glyphs
+            .iter()
+            .map(|(name, _)| name.to_vec())
+            .collect();
+
+        Ok(EmbeddedFont {
+            key: "/FontFile3",
+            entries: b"/Subtype /Type1C\n".to_vec(),
+            data: compact.write(),
+            missing: wanted.difference(&glyphs).cloned().collect(),
+            glyphs,
+            name,
+            ..self.describe_type1(font)
+        })
+    }
+
+    fn wanted_glyphs(&self, font: &Type1Font) -> BTreeSet<Vec<u8>> {
+        let by_code = self
+            .codes
+            .iter()
+            .filter_map(|code| Some(font.encoding.name(code)?.to_vec()));
+        self.glyphs.iter().cloned().chain(by_code).collect()
+    }
+
+    fn describe_type1(&self, font: Type1Font) -> EmbeddedFont {
+        EmbeddedFont {
+            bounding_box: font.bounding_box,
+            italic_angle: font.angle(self.entry.distortion),
+            stem_width: font.stem_width,
+            encoding: Some(font.encoding),
+            ..EmbeddedFont::default()
+        }
     }
 
     fn describe(&self, font: &SfntFont) -> EmbeddedFont {
@@ -255,7 +299,7 @@ impl FileRequest {
     }
 
     fn opentype(&self) -> Result<EmbeddedFont, Malformed> {
-        if self.entry.embedding == Embedding::Subset {
+        if self.entry.embedding == Embedding::Subset && !self.is_compact {
             return Err(
                 "OTF fonts must be included entirely: write `<<' before the file's name in the map"
                     .into(),

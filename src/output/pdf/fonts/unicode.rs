@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::font::encoding::{Encoding, NOTDEF};
 use crate::output::pdf::syntax::Syntax;
+use crate::system::{FileKind, Files};
 
 /// A format holds thousands of entries, so they are kept in two flat arrays that load in
 /// one piece.
@@ -125,29 +126,55 @@ impl GlyphMeanings {
         codes: impl Iterator<Item = u8>,
     ) -> Vec<u8> {
         let meanings: Vec<_> = codes
-            .filter_map(|code| Some((code, self.meaning(tfm, encoding.name(code)?)?)))
+            .filter_map(|code| Some(([code], self.meaning(tfm, encoding.name(code)?)?)))
             .collect();
 
-        let mut map = b"/CIDInit /ProcSet findresource begin\n12 dict begin\nbegincmap\n\
-            /CIDSystemInfo << /Registry (Adobe) /Ordering (UCS) /Supplement 0 >> def\n\
-            /CMapName /Adobe-Identity-UCS def\n/CMapType 2 def\n\
-            1 begincodespacerange\n<00> <FF>\nendcodespacerange\n"
-            .to_vec();
-        // The format allows a hundred entries in a block.
-        for block in meanings.chunks(100) {
-            map.int(block.len() as i64).put(" beginbfchar\n");
-            for (code, meaning) in block {
-                map.put("<")
-                    .hex(&[*code])
-                    .put("> <")
-                    .put(meaning)
-                    .put(">\n");
-            }
-            map.put("endbfchar\n");
-        }
-        map.put("endcmap\nCMapName currentdict /CMap defineresource pop\nend\nend\n");
-        map
+        unicode_map(&meanings)
     }
+
+    /// Takes in the glyph lists that dvipdfmx reads. Their lines are like `fi;0066 0069,FB01`, and the
+    /// first meaning counts.
+    pub fn read_lists(&mut self, files: &mut Files) {
+        for name in ["glyphlist.txt", "pdfglyphlist.txt", "texglyphlist.txt"] {
+            let list = files
+                .read(FileKind::Map, name.as_bytes())
+                .map(|file| file.bytes)
+                .unwrap_or_default();
+            for line in list
+                .split(|&byte| byte == b'\n')
+                .filter(|line| !line.starts_with(b"#"))
+            {
+                let mut fields = line.split(|&byte| byte == b';' || byte == b',');
+                if let Some((glyph, meaning)) = fields.next().zip(fields.next()) {
+                    _ = self.define(glyph, meaning);
+                }
+            }
+        }
+    }
+}
+
+/// A ToUnicode map for codes of `WIDTH` bytes. Each meaning is UTF-16 in hexadecimal.
+pub fn unicode_map<const WIDTH: usize>(meanings: &[([u8; WIDTH], Vec<u8>)]) -> Vec<u8> {
+    let mut map = b"/CIDInit /ProcSet findresource begin\n12 dict begin\nbegincmap\n\
+        /CIDSystemInfo << /Registry (Adobe) /Ordering (UCS) /Supplement 0 >> def\n\
+        /CMapName /Adobe-Identity-UCS def\n/CMapType 2 def\n1 begincodespacerange\n<"
+        .to_vec();
+    map.hex(&[0; WIDTH])
+        .put("> <")
+        .hex(&[0xFF; WIDTH])
+        .put(">\nendcodespacerange\n");
+
+    // The format allows a hundred entries in a block.
+    for block in meanings.chunks(100) {
+        map.int(block.len() as i64).put(" beginbfchar\n");
+        for (code, meaning) in block {
+            map.put("<").hex(code).put("> <").put(meaning).put(">\n");
+        }
+        map.put("endbfchar\n");
+    }
+
+    map.put("endcmap\nCMapName currentdict /CMap defineresource pop\nend\nend\n");
+    map
 }
 
 #[cfg(test)]

@@ -15,17 +15,24 @@ const USUAL_RESOLUTION: f64 = 72.0;
 pub fn picture_bounds(file: Vec<u8>, kind: PictureKind) -> Result<Bounds, Malformed> {
     match kind {
         PictureKind::PdfPage { page, shown } => page_bounds(file, page, shown),
-        _ if file.starts_with(jpeg::SIGNATURE) => jpeg_bounds(&file),
-        _ if file.starts_with(b"BM") => bmp_bounds(&file),
-        _ if file.starts_with(png_file::SIGNATURE) => {
-            let png = Png::parse(&file)?;
-            Ok(raster_bounds(
-                png.width,
-                png.height,
-                per_inch(png.pixels_per_metre()),
-            ))
-        }
-        _ => Err("it is no JPEG, PNG or BMP file".into()),
+        PictureKind::Raster => pixel_bounds(&file),
+    }
+}
+
+pub fn pixel_bounds(file: &[u8]) -> Result<Bounds, Malformed> {
+    if file.starts_with(jpeg::SIGNATURE) {
+        jpeg_bounds(file)
+    } else if file.starts_with(b"BM") {
+        bmp_bounds(file)
+    } else if file.starts_with(png_file::SIGNATURE) {
+        let png = Png::parse(file)?;
+        Ok(raster_bounds(
+            png.width,
+            png.height,
+            per_inch(png.pixels_per_metre()),
+        ))
+    } else {
+        Err("it is no JPEG, PNG or BMP file".into())
     }
 }
 

@@ -58,6 +58,10 @@ fn corners(page: &Page, page_box: PageBox) -> [f64; 4] {
         PageBox::Bleed => rectangle(page.raw(), "BleedBox").unwrap_or(crop),
         PageBox::Trim => rectangle(page.raw(), "TrimBox").unwrap_or(crop),
         PageBox::Art => rectangle(page.raw(), "ArtBox").unwrap_or(crop),
+        PageBox::FirstStated => ["CropBox", "ArtBox", "TrimBox", "BleedBox"]
+            .into_iter()
+            .find_map(inherited)
+            .unwrap_or(media),
     };
     std::array::from_fn(|side| chosen[side].max(media[side % 2]).min(media[side % 2 + 2]))
 }

@@ -4,6 +4,7 @@
 //! first shows it, so that no picture stays in memory, and a pass that proves not to be
 //! the last can skip the work. Only the few latest PDF files stay parsed.
 
+mod bmp;
 mod bounds;
 mod copier;
 mod exif;
@@ -20,9 +21,11 @@ use hayro_syntax::Pdf;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-pub use self::bounds::{page_count, picture_bounds};
+pub use self::bmp::embed_bmp;
+pub use self::bounds::{page_count, picture_bounds, pixel_bounds};
 use self::copier::{Copied, Copier};
 pub use self::copier::{FontSupply, SubstituteFont};
+pub use self::included::IncludedPage;
 use self::jbig2::Jbig2;
 use self::jpeg::Jpeg;
 pub use self::measure::{ImageFacts, ImageKind, PerAxis, Procedures};
@@ -32,6 +35,7 @@ use super::error::{InFile, PdfError, PdfResult};
 use super::syntax::{ObjectId, Syntax};
 use super::writer::ObjectWriter;
 use crate::base::path::{TexPath, TexPathBuf};
+use crate::font::binary::Malformed;
 use crate::system::{FileKind, Files};
 
 /// Included PDF files that stay parsed, for documents that take many pages from one.
@@ -39,13 +43,15 @@ const OPEN_FILES: usize = 4;
 /// A file of this size is not read again while its size and date stay the same.
 const LARGE_FILE: u64 = 1 << 20;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum PageBox {
     Media,
     Crop,
     Bleed,
     Trim,
     Art,
+    /// The first that the page has of its crop, art, trim and bleed boxes.
+    FirstStated,
 }
 
 pub enum PageChoice {
@@ -262,6 +268,19 @@ impl Images {
             }
             _ => Err(PdfError::file(path, "the file has changed while in use")),
         }
+    }
+
+    /// Of a PDF file that is in memory only.
+    pub fn embed_first_page(
+        file: Vec<u8>,
+        object: ImageObject,
+        writer: &mut ObjectWriter,
+    ) -> Result<IncludedPage, Malformed> {
+        let pdf = included::open(file)?;
+        let page = included::find_page(&pdf, &PageChoice::Number(1), PageBox::Media)?;
+
+        Copier::new(&pdf, writer, &mut Copied::new(), &mut |_, _, _| None).page(&page, object)?;
+        Ok(page)
     }
 
     fn embed_jbig2(

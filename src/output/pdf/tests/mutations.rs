@@ -12,7 +12,9 @@ use crate::font::virtual_font::VirtualFont;
 use crate::font::{Font, SizeRequest};
 use crate::output::pdf::PdfVersion;
 use crate::output::pdf::file::{FileLayout, PdfFile};
-use crate::output::pdf::image::{Gamma, ImageObject, ImageSettings, Images, PageBox, PageChoice};
+use crate::output::pdf::image::{
+    Gamma, ImageObject, ImageSettings, Images, PageBox, PageChoice, embed_bmp,
+};
 use crate::output::pdf::writer::ObjectWriter;
 use crate::system::Files;
 
@@ -26,7 +28,24 @@ fn survives(original: &[u8], mut use_file: impl FnMut(&[u8]) -> bool) {
 }
 
 fn cuts_type1(file: &[u8]) -> bool {
-    Type1Font::parse(file).is_ok_and(|font| programs::subset(&font, &["Aacute", "B"]).is_some())
+    Type1Font::parse(file).is_ok_and(|font| {
+        let glyphs = ["Aacute", "B"];
+        programs::subset(&font, &glyphs).is_some() & programs::compact(&font, &glyphs).is_some()
+    })
+}
+
+#[test]
+fn fuzz_bmp() {
+    survives(&fixtures::bmp(), |file| {
+        let mut writer = ObjectWriter::default();
+        let object = ImageObject {
+            id: writer.reserve(),
+            entries: Vec::new(),
+            color_space: None,
+            group: None,
+        };
+        embed_bmp(file, object, &mut writer).is_ok()
+    });
 }
 
 #[test]

@@ -21,6 +21,49 @@ pub fn subset(font: &Type1Font, glyphs: &[&str]) -> Option<Vec<u8>> {
     Some([program.clear, program.encrypted].concat())
 }
 
+/// The same glyphs as a CFF font.
+pub fn compact(font: &Type1Font, glyphs: &[&str]) -> Option<Vec<u8>> {
+    Some(
+        font.compact(b"Cut", Distortion::default(), &names(glyphs))
+            .ok()?
+            .write(),
+    )
+}
+
+#[test]
+fn a_compact_font_has_the_outlines_and_widths_of_its_type1_font() {
+    struct Corners(Vec<(f32, f32)>);
+
+    impl ttf_parser::OutlineBuilder for Corners {
+        fn move_to(&mut self, x: f32, y: f32) {
+            self.0.push((x, y));
+        }
+        fn line_to(&mut self, x: f32, y: f32) {
+            self.0.push((x, y));
+        }
+        fn quad_to(&mut self, _: f32, _: f32, _: f32, _: f32) {}
+        fn curve_to(&mut self, _: f32, _: f32, _: f32, _: f32, _: f32, _: f32) {}
+        fn close(&mut self) {}
+    }
+
+    let file = compact(
+        &Type1Font::parse(&fixtures::type1(false)).unwrap(),
+        &["Aacute", "Z"],
+    )
+    .unwrap();
+    let font = ttf_parser::cff::Table::parse(&file).unwrap();
+    assert_eq!(font.number_of_glyphs(), 2);
+
+    let glyph = font.glyph_index_by_name("Aacute").unwrap();
+    let mut corners = Corners(Vec::new());
+    font.outline(glyph, &mut corners).unwrap();
+    assert_eq!(
+        corners.0,
+        [(0.0, 0.0), (100.0, 0.0), (100.0, 100.0), (0.0, 100.0)]
+    );
+    assert_eq!(font.glyph_width(glyph), Some(100));
+}
+
 fn request(glyphs: &BTreeSet<Vec<u8>>) -> Type1Changes<'_> {
     Type1Changes {
         name: b"Cut",

@@ -2,6 +2,7 @@
 
 mod classic_fonts;
 mod classic_images;
+mod classic_specials;
 mod classic_structure;
 mod modern;
 mod releases;
