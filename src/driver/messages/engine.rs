@@ -153,6 +153,9 @@ impl Context<'_> {
                 let name = format!("{}.tfm", subject().trim_end_matches(".tfm"));
                 self.explain_missing_file(&name, diagnostic, &mut message);
             }
+            Topic::General if diagnostic.subject.is_some() => {
+                self.point_at(&[&subject()], diagnostic, &mut message);
+            }
             _ => {}
         }
 

@@ -251,14 +251,15 @@ impl Engine {
             .with(user)
             .with(self.quoted_name(name))
             .with(Detail::Printed(size.into_bytes()))
-            .with(refusal.complaint().into_bytes());
+            .with(refusal.complaint().into_bytes())
+            .about(name.to_vec());
 
         self.error(match refusal {
             Refusal::Native(_)
             | Refusal::NotInstalled {
                 may_be_tfm: false, ..
             } => problem,
-            _ => problem.on(Topic::MissingFont).about(name.to_vec()),
+            _ => problem.on(Topic::MissingFont),
         })
     }
 

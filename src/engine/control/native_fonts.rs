@@ -12,7 +12,7 @@ use crate::engine::scan::file_name::Quoting;
 use crate::engine::transcript::problem::Problem;
 use crate::font::native::{LoadError, MappingOutcome, Note, Purpose};
 use crate::font::{FontId, SizeRequest};
-use crate::typeset::OutputName;
+use crate::typeset::{OutputName, TypesetHost};
 
 const MAPPING_OPTION: &[u8] = b":mapping=";
 
@@ -79,7 +79,7 @@ impl Engine {
 
     fn load_wanted(&mut self, wanted: &Wanted) -> Flow<Result<FontId, Refusal>> {
         if wanted.quoting == Quoting::Quoted {
-            return match self.load_native(&wanted.file.whole(), wanted.size) {
+            return match self.load_native(&wanted.file.whole(), wanted.size)? {
                 Err(Refusal::NotFound) => self.load_mapped_tfm(wanted),
                 outcome => Ok(outcome),
             };
@@ -87,7 +87,9 @@ impl Engine {
 
         // XeTeX goes on with the name as the search for a TFM file has left it.
         Ok(match self.load_mapped_tfm(wanted)? {
-            Err(Refusal::NotFound) => self.load_native(&wanted.stem_and_mapping().0, wanted.size),
+            Err(Refusal::NotFound) => {
+                self.load_native(&wanted.stem_and_mapping().0, wanted.size)?
+            }
             outcome => outcome,
         })
     }
@@ -110,7 +112,7 @@ impl Engine {
         Ok(Ok(id))
     }
 
-    fn load_native(&mut self, name: &[u8], size: SizeRequest) -> Result<FontId, Refusal> {
+    fn load_native(&mut self, name: &[u8], size: SizeRequest) -> Flow<Result<FontId, Refusal>> {
         let purpose = self.font_purpose();
         let mut notes = Vec::new();
         let library = &mut self.lasting.fonts.library;
@@ -119,20 +121,26 @@ impl Engine {
             self.tell_font_note(note);
         }
 
-        let font = loaded.map_err(|error| match error {
-            LoadError::NotFound => Refusal::NotFound,
-            error => Refusal::Native(error),
-        })?;
+        let font = match loaded {
+            Ok(font) => font,
+            Err(LoadError::NotFound) => return Ok(Err(Refusal::NotFound)),
+            Err(error) => return Ok(Err(Refusal::Native(error))),
+        };
 
         // Only now is the name known under which the font may have been loaded before.
-        match self
-            .lasting
-            .fonts
-            .find_native(&font.name, SizeRequest::At(font.size))
-        {
-            Some(earlier) => Ok(earlier),
-            None => self.admit_font(font),
+        let size = SizeRequest::At(font.size);
+        if let Some(earlier) = self.lasting.fonts.find_native(&font.name, size) {
+            return Ok(Ok(earlier));
         }
+
+        // The width of a space comes from setting one, which may fail like any other character.
+        let space = u32::from(' ');
+        let misses_space = !font.has_char(space) && self.int(IntParam::TracingLostChars) > 0;
+        let admitted = self.admit_font(font);
+        if misses_space && let Ok(id) = admitted {
+            self.lost_character(id, space)?;
+        }
+        Ok(admitted)
     }
 
     fn font_purpose(&self) -> Purpose {
@@ -174,7 +182,11 @@ impl Engine {
             Note::Chosen(path) => self.trace_font(&[b" -> ", path.as_bytes()]),
             Note::UnknownOption { option, font } => {
                 let text: [&[u8]; _] = [b"Unknown feature `", &option, b"' in font `", &font, b"'"];
-                self.warn_of_font(&text, "Write +name or -name to switch a feature on or off.");
+                self.warn_of_font(
+                    &option,
+                    &text,
+                    "Write +name or -name to switch a feature on or off.",
+                );
                 self.log_font_lines(&[&[&text.concat(), &b"."[..]].concat()]);
             }
             Note::Mapping {
@@ -186,6 +198,7 @@ impl Engine {
                 let technology = technology.name().as_bytes();
                 let text: [&[u8]; _] = [b"Font `", &font, b"' has no tables for ", technology];
                 self.warn_of_font(
+                    technology,
                     &text,
                     "OpenType is used. rtex has neither Graphite nor AAT.",
                 );
@@ -204,11 +217,12 @@ impl Engine {
             }
             MappingOutcome::Loaded => {}
             MappingOutcome::NotFound => {
-                self.warn_of_font(&[&line("Font ", " not found")], HELP);
+                self.warn_of_font(b"mapping=", &[&line("Font ", " not found")], HELP);
                 self.log_font_lines(&[&line("Font ", " not found.")]);
             }
             MappingOutcome::Unusable => {
                 self.warn_of_font(
+                    b"mapping=",
                     &[&line("Font ", " is damaged, or for another kind of font")],
                     HELP,
                 );
@@ -218,11 +232,14 @@ impl Engine {
         }
     }
 
-    /// For people and editors, who do not read the log.
-    fn warn_of_font(&mut self, pieces: &[&[u8]], help: &str) {
+    /// For people and editors, who do not read the log. It points at `culprit` in the source.
+    fn warn_of_font(&mut self, culprit: &[u8], pieces: &[&[u8]], help: &str) {
         if self.outside.observer.is_some() {
             let warning = self.located(Diagnostic::warning(pieces.concat()).with_help(help));
-            self.report(warning);
+            self.report(Diagnostic {
+                subject: Some(culprit.to_vec()),
+                ..warning
+            });
         }
     }
 

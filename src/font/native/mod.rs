@@ -38,7 +38,7 @@ use serde::{Deserialize, Serialize};
 
 pub use face::FontProgram;
 pub use library::{Library, ListedFont, LoadError, MappingOutcome, Note, Purpose};
-pub use math::{Axis, Math, MathConstant, Part, ScriptPlace, Variant};
+pub use math::{Axis, Math, MathConstant, Part, ScriptPlace};
 pub use options::Tag;
 pub use request::Technology;
 pub use shaping::{PlacedGlyph, ShapedWord};

@@ -79,7 +79,8 @@ fn a_damaged_font_is_named() {
         .file("cut.otf", &font_file("lmsans10-regular.otf")[..3000])
         .rtex("--fmt=xetex a")
         .exits(1)
-        .says("cut.otf cannot be used");
+        .says("cut.otf cannot be used")
+        .says("a.tex:1:10");
 }
 
 #[test]
