@@ -132,7 +132,8 @@ pub fn ink_end(
             Kind::Flexed { .. } => reached = UNKNOWN,
             Kind::Edge(outer) => direction = outer,
             Kind::Math(edge) if host.int(IntParam::TexXetState) > 0 && edge.track(&mut open) => {
-                if !edge.ends && edge.segment.direction() != direction {
+                let opens_opposite = !edge.ends && edge.segment.direction() != direction;
+                if opens_opposite {
                     direction = direction.opposite();
                     if !turn(&mut rest, &mut open, direction) {
                         return UNKNOWN;
