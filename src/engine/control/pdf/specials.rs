@@ -56,7 +56,7 @@ mod tests {
           pdf:put @resources <</ExtGState @d /Font <</F @a>>>>\npdf:stream @s (x) <</A @pages>>\npdf:close @s\n\
           pdf:tounicode GBK-EUC-UCS2 [/K]\npdf:docinfo <</Title (\\300\\300)>>\npdf:docview <</Names @names>>",
         b"pdf:dest (a) [@thispage /Fit]\npdf:names /JS [(a) 1]\npdf:out [-] 1 <</Title (a)>>\npdf:out 4 <<>>\n\
-          pdf:bann @l <</A 1>>\npdf:xann width 1 height 1\npdf:eann\npdf:ann @n bbox 0 0 1 1 <<>>\n\
+          dvipdfmx:catch_phantom true depth 1\npdf:bann @l <</A 1>>\npdf:xann width 1 height 1\npdf:eann\npdf:ann @n bbox 0 0 1 1 <<>>\n\
           pdf:thread @t width 1 height 1 <<>>\npdf:mapline +a b c -s .1",
     ];
 

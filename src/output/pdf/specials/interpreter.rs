@@ -2,6 +2,7 @@
 
 use super::graphics::OpenForm;
 use super::page_list::Mark;
+use super::phantoms::DviReader;
 use super::plane::{Area, Matrix, Position, big_points};
 use super::scanner::Scanner;
 use super::setup::Paper;
@@ -14,6 +15,7 @@ use crate::output::pdf::Document;
 use crate::output::pdf::error::PdfResult;
 use crate::output::pdf::host::{PdfHost, Warning};
 use crate::output::pdf::syntax::{ObjectId, Syntax};
+use crate::typeset::Axis;
 
 /// Of a special, as a warning quotes it.
 const MAX_QUOTED_CHARACTERS: usize = 60;
@@ -32,8 +34,7 @@ pub struct Interpreter<'a, H> {
     pub scales: Vec<[f64; 2]>,
     /// Where the special stands that is being carried out.
     pub at: Point,
-    /// How many boxes are around it.
-    pub depth: usize,
+    pub reader: DviReader,
     pub magnification: f64,
 }
 
@@ -72,7 +73,7 @@ impl<'a, H: PdfHost> Interpreter<'a, H> {
             origins: Vec::new(),
             scales: Vec::new(),
             at: Point::default(),
-            depth: 0,
+            reader: DviReader::default(),
             magnification: list.magnification,
         }
     }
@@ -84,14 +85,7 @@ impl<'a, H: PdfHost> Interpreter<'a, H> {
         self.restate_color_stacks();
 
         for (at, mark) in &list.marks {
-            match mark {
-                Mark::BeginBox => self.depth += 1,
-                Mark::EndBox => self.leave_box(),
-                Mark::Char(glyph) => self.character(*glyph, *at, 0)?,
-                Mark::Rule { width, height } => self.rule(*at, *width, *height),
-                Mark::Run(run) => self.glyph_run(&list.run(run), *at)?,
-                Mark::Special(text) => self.special(text, *at)?,
-            }
+            self.draw_mark(mark, *at, list)?;
         }
 
         while !self.forms.is_empty() {
@@ -102,6 +96,40 @@ impl<'a, H: PdfHost> Interpreter<'a, H> {
             self.close_form(Dictionary::default());
         }
         self.write_page();
+        Ok(())
+    }
+
+    #[inline]
+    fn draw_mark(&mut self, mark: &Mark, at: Point, page: &PageList) -> PdfResult {
+        match *mark {
+            Mark::BeginBox => self.reader.enter_box(),
+            Mark::EndBox => self.leave_box(),
+            Mark::Across => self.move_across(at.h),
+            Mark::Down => self.reader.at.v = at.v,
+            Mark::Char { glyph, width } => {
+                self.reader.font = glyph.font;
+                self.travel(at, width);
+                self.character(glyph, at, 0)?;
+            }
+            Mark::Run(ref noted) => {
+                let run = page.run(noted);
+                self.reader.font = run.font;
+                self.travel(at, run.advance);
+                self.glyph_run(&run, at)?;
+            }
+            Mark::Rule {
+                width,
+                height,
+                list,
+            } => {
+                self.travel(at, width * i32::from(list == Axis::Horizontal));
+                self.rule(at, width, height);
+            }
+            Mark::Special(ref text) => {
+                self.travel(at, Scaled::ZERO);
+                self.special(text, at)?;
+            }
+        }
         Ok(())
     }
 
@@ -213,6 +241,7 @@ impl<'a, H: PdfHost> Interpreter<'a, H> {
             b"pdfcolorstackinit" => self.create_color_stack(text),
             b"pdfcolorstack" => self.use_color_stack(text),
             b"PSfile" | b"psfile" => self.postscript_figure(text),
+            b"dvipdfmx" if text.eat(":catch_phantom") => self.catch_phantoms(text),
             // These were read before the page was begun.
             b"papersize" | b"landscape" => Ok(()),
             b"dvipdfmx" if text.eat(":") && text.eat("config") => Ok(()),

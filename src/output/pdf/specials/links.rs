@@ -96,7 +96,7 @@ impl<H: PdfHost> Interpreter<'_, H> {
         self.lasting.links.open = Some(OpenLink {
             label: text.optional_label().map(<[u8]>::to_vec),
             entries: self.dictionary_with_text(text)?,
-            depth: self.depth,
+            depth: self.reader.depth(),
             covered: None,
         });
         Ok(())
@@ -126,7 +126,7 @@ impl<H: PdfHost> Interpreter<'_, H> {
             && links
                 .open
                 .as_ref()
-                .is_some_and(|link| self.depth >= link.depth)
+                .is_some_and(|link| self.reader.depth() >= link.depth)
     }
 
     /// Something has been drawn in `area` of the content stream.
@@ -141,10 +141,10 @@ impl<H: PdfHost> Interpreter<'_, H> {
 
     pub fn leave_box(&mut self) {
         let link = self.lasting.links.open.as_ref();
-        if self.is_in_link() && link.is_some_and(|link| link.depth == self.depth) {
+        if self.is_in_link() && link.is_some_and(|link| link.depth == self.reader.depth()) {
             self.end_piece_of_link();
         }
-        self.depth -= 1;
+        self.reader.leave_box();
     }
 
     fn end_piece_of_link(&mut self) {

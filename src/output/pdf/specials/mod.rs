@@ -12,7 +12,7 @@
 //! | `scanner`, `value`, `placement` | Read numbers, PDF objects, sizes and transformations |
 //! | `surface`, `resources`, `plane` | A content stream, what it refers to, and its coordinates |
 //! | `text`, `color`, `graphics`, `images` | Draw |
-//! | `objects`, `links`, `bookmarks`, `threads`, `map_lines` | The rest of the specials |
+//! | `objects`, `links`, `phantoms`, `bookmarks`, `threads`, `map_lines` | The rest of the specials |
 //! | `finish` | End the file |
 //!
 //! Packages rely on exactly when a colour is restated or a link is broken, so those rules are
@@ -29,6 +29,7 @@ mod map_lines;
 mod named_colors;
 mod objects;
 mod page_list;
+mod phantoms;
 mod placement;
 mod plane;
 mod resources;
@@ -50,6 +51,7 @@ use self::interpreter::Interpreter;
 use self::links::Links;
 use self::objects::NamedObjects;
 pub use self::page_list::PageList;
+use self::phantoms::PhantomSize;
 use self::setup::Setup;
 use self::threads::Threads;
 use self::value::{Dictionary, TextStrings};
@@ -68,6 +70,8 @@ pub(super) struct Specials {
     colors: Colors,
     pictures: Pictures,
     links: Links,
+    /// If empty space counts as part of a link.
+    phantoms: Option<PhantomSize>,
     bookmarks: Bookmarks,
     threads: Threads,
     native_fonts: CidFonts,

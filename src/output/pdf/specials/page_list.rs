@@ -14,8 +14,18 @@ use crate::typeset::{Axis, Glyph, Whatsit};
 pub(super) enum Mark {
     BeginBox,
     EndBox,
-    Char(Glyph),
-    Rule { width: Scaled, height: Scaled },
+    /// A DVI reader would make this part of the move to the next mark early.
+    Across,
+    Down,
+    Char {
+        glyph: Glyph,
+        width: Scaled,
+    },
+    Rule {
+        width: Scaled,
+        height: Scaled,
+        list: Axis,
+    },
     Run(NotedRun),
     Special(Box<[u8]>),
 }
@@ -99,13 +109,20 @@ impl<H: ShipHost> Device<H> for PageList {
         Ok(())
     }
 
-    fn glyph(&mut self, _: &mut H, glyph: Glyph, _: Scaled, at: Point) -> Flow {
-        self.add(at, Mark::Char(glyph));
+    fn glyph(&mut self, _: &mut H, glyph: Glyph, width: Scaled, at: Point) -> Flow {
+        self.add(at, Mark::Char { glyph, width });
         Ok(())
     }
 
-    fn rule(&mut self, _: &mut H, at: Point, width: Scaled, height: Scaled, _: Axis) -> Flow {
-        self.add(at, Mark::Rule { width, height });
+    fn rule(&mut self, _: &mut H, at: Point, width: Scaled, height: Scaled, list: Axis) -> Flow {
+        self.add(
+            at,
+            Mark::Rule {
+                width,
+                height,
+                list,
+            },
+        );
         Ok(())
     }
 
@@ -129,6 +146,14 @@ impl<H: ShipHost> Device<H> for PageList {
         };
         self.add(at, Mark::Run(noted));
         Ok(())
+    }
+
+    fn settle_horizontally(&mut self, h: Scaled) {
+        self.add(Point { h, v: ONE_INCH }, Mark::Across);
+    }
+
+    fn settle_vertically(&mut self, v: Scaled) {
+        self.add(Point { h: ONE_INCH, v }, Mark::Down);
     }
 
     fn picture(&mut self, _: &mut H, picture: &Picture, at: Point, _: Axis) -> Flow {

@@ -119,6 +119,16 @@ fn a_link_is_broken_with_its_line() {
 }
 
 #[test]
+fn empty_space_is_a_link_on_request() {
+    let link = r"\special{pdf:bann <</Subtype/Link>>}\kern3bp\special{pdf:eann}";
+    let row = format!(r"{link}\special{{dvipdfmx:catch_phantom true height 2bp}}{link}");
+
+    let file = small_page(&row).builds_with_xetex().unpacked();
+    assert_eq!(file.matches("/Rect").count(), 1);
+    assert!(file.contains("/Rect [ 3 0 6 2 ]"), "{file}");
+}
+
+#[test]
 fn an_object_can_be_named_before_it_is_defined_and_added_to_afterwards() {
     let sandbox = Sandbox::with(
         r"a\special{pdf:put @catalog <</Mine @list>>}\special{pdf:obj @list [1]}\eject
