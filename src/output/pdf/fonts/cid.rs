@@ -22,8 +22,6 @@ use crate::output::pdf::file::Deflater;
 use crate::output::pdf::syntax::{ObjectId, Syntax, text};
 use crate::output::pdf::writer::ObjectWriter;
 
-/// A reader is told widths to this part of the font's size.
-const WIDTH_STEPS: f64 = 10_000.0;
 /// The rest of a font's index chooses an instance of a variable font.
 const FACE_BITS: u32 = 0xFFFF;
 
@@ -188,7 +186,6 @@ impl CidFont {
         } else {
             face.width(id)
         };
-        let advance = (advance * WIDTH_STEPS).round() / WIDTH_STEPS;
         self.used.push(UsedGlyph {
             id,
             advance,
@@ -278,9 +275,10 @@ impl CidFont {
         })
     }
 
+    /// As with dvipdfmx they are whole numbers, and a line of text does not make up for the rounding.
     fn widths(&self, face: &SfntFont) -> Vec<u8> {
         fn thousandths(out: &mut Vec<u8>, length: f64) -> &mut Vec<u8> {
-            out.real((length * WIDTH_STEPS).round() as i64, 1)
+            out.int((length * 1000.0).round() as i64)
         }
 
         let widths = self.used.iter().map(|glyph| face.width(glyph.id));
@@ -312,7 +310,7 @@ impl CidFont {
             let mut units = [0; 2];
             let units = match &glyph.meaning[..] {
                 [] => characters.get(&plain(glyph))?.encode_utf16(&mut units),
-                known => known,
+                known => as_one_character(known),
             };
             let digits = text(|out| {
                 units
@@ -369,6 +367,17 @@ impl PreparedFont {
             self.program_entries.put("/Filter /FlateDecode\n");
         }
         Ok(self)
+    }
+}
+
+/// Readers that turn right-to-left text round would swap the two letters of Arabic's lam-alef.
+fn as_one_character(text: &[u16]) -> &[u16] {
+    match text {
+        [0x0644, 0x0622] => &[0xFEF5],
+        [0x0644, 0x0623] => &[0xFEF7],
+        [0x0644, 0x0625] => &[0xFEF9],
+        [0x0644, 0x0627] => &[0xFEFB],
+        other => other,
     }
 }
 

@@ -207,7 +207,8 @@ impl PdfFonts {
         match (resource.pixels, &resource.entry) {
             (None, Some(entry)) => {
                 let font = &host.fonts()[resource.font];
-                put_outline_font(&mut out, resource, entry, file, font, writer);
+                put_outline_font(&mut out, entry, file, font, writer);
+                resource.put_widths(&mut out, 1, |code| stated_width(font, code, names, file));
 
                 // A TrueType subset has its encoding built in.
                 let encoding = encoding.filter(|_| entry.technology() != Technology::TrueType);
@@ -385,7 +386,6 @@ impl PdfFonts {
 
 fn put_outline_font(
     out: &mut Vec<u8>,
-    resource: &Resource,
     entry: &MapEntry,
     file: Option<&DescribedFont>,
     font: &Font,
@@ -421,9 +421,27 @@ fn put_outline_font(
         .name(&name)
         .put("\n")
         .link("/FontDescriptor", descriptor);
-    resource.put_widths(out, 1, |code| {
-        divide(font.metrics().width(code), rounded_size(font.size), 4).digits
+}
+
+/// In ten-thousandths of the font's size. Like dvipdfmx, a compact font states its outlines' own widths,
+/// which are often rounded, where they agree with the TFM file.
+fn stated_width(
+    font: &Font,
+    code: u8,
+    names: Option<&Encoding>,
+    file: Option<&DescribedFont>,
+) -> i32 {
+    const TOLERANCE: u32 = 10;
+
+    let measured = divide(font.metrics().width(code), rounded_size(font.size), 4).digits;
+    let own = file.and_then(|DescribedFont { program, .. }| {
+        program
+            .widths
+            .get(names.or(program.encoding.as_ref())?.name(code)?)
+            .copied()
     });
+    own.filter(|own| own.abs_diff(measured) <= TOLERANCE)
+        .unwrap_or(measured)
 }
 
 fn slant_angle(font: &Font) -> f64 {

@@ -1,7 +1,7 @@
 //! Turns font files into the streams that are embedded. Nothing here needs the engine, so
 //! two threads share it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use serde::{Deserialize, Serialize};
@@ -118,6 +118,8 @@ pub struct EmbeddedFont {
     pub glyphs: BTreeSet<Vec<u8>>,
     /// Asked for, but not in the font.
     pub missing: Vec<Vec<u8>>,
+    /// Of a compact font's glyphs, in ten-thousandths of its size.
+    pub widths: BTreeMap<Vec<u8>, i32>,
     pub bounding_box: [i32; 4],
     pub italic_angle: f64,
     pub stem_width: Option<i32>,
@@ -251,7 +253,14 @@ impl FileRequest {
             .map(|(name, _)| name.to_vec())
             .collect();
 
+        let scale = compact.matrix[0] * 10_000.0;
+        let widths = compact
+            .glyphs
+            .iter()
+            .map(|(name, outline)| (name.to_vec(), (outline.width * scale).round() as i32));
+
         Ok(EmbeddedFont {
+            widths: widths.collect(),
             key: "/FontFile3",
             entries: b"/Subtype /Type1C\n".to_vec(),
             data: compact.write(),

@@ -150,6 +150,29 @@ impl GlyphMeanings {
                 }
             }
         }
+        self.define_large_symbols();
+    }
+
+    /// TeX's extension fonts name a symbol's larger forms by a suffix, as in `parenleftbig`.
+    fn define_large_symbols(&mut self) {
+        const DELIMITERS: &str = "parenleft parenright bracketleft bracketright braceleft braceright floorleft \
+            floorright ceilingleft ceilingright angbracketleft angbracketright slash backslash radical";
+        const OPERATORS: &str = "summation product coproduct integral contintegral union intersection unionsq \
+            unionmulti logicaland logicalor circledot circleplus circlemultiply";
+
+        for (symbols, suffixes) in [
+            (DELIMITERS, "big Big bigg Bigg"),
+            (OPERATORS, "text display"),
+        ] {
+            for symbol in symbols.split(' ') {
+                let Some(meaning) = self.defined(symbol.as_bytes()) else {
+                    continue;
+                };
+                for suffix in suffixes.split(' ') {
+                    _ = self.define(format!("{symbol}{suffix}").as_bytes(), &meaning);
+                }
+            }
+        }
     }
 }
 

@@ -169,13 +169,6 @@ impl<H: PdfHost> Interpreter<'_, H> {
         self.surface.set_inks(&self.lasting.colors.current);
     }
 
-    /// After the reader has gone back to an earlier state.
-    pub fn restate_inks_if_lost(&mut self) {
-        if self.surface.state.inks != self.lasting.colors.current {
-            self.restate_inks();
-        }
-    }
-
     /// `color`
     pub fn dvips_color(&mut self, text: &mut Scanner) -> Outcome {
         if text.eat("pop") {

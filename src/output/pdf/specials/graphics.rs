@@ -94,7 +94,7 @@ impl<H: PdfHost> Interpreter<'_, H> {
 
     /// Colours and graphics states nest by themselves, and outlast a page or a transformation.
     pub fn restate_graphics(&mut self) {
-        self.restate_inks_if_lost();
+        self.restate_inks();
         self.set_graphics_state(Dictionary::default());
     }
 
@@ -177,7 +177,6 @@ impl<H: PdfHost> Interpreter<'_, H> {
             outer,
         });
 
-        self.restate_inks();
         self.restate_graphics();
         self.restate_color_stacks();
         Ok(())

@@ -60,7 +60,7 @@ impl<H: PdfHost> Interpreter<'_, H> {
     /// Reads a size, and gives what a box of that size covers of the paper.
     pub fn area_on_paper(&mut self, text: &mut Scanner) -> Outcome<Area> {
         let area = Placement::read(text, self.magnification)?.area(self.here());
-        Ok(self.surface.state.matrix.enclose(area))
+        Ok(self.surface.matrix.enclose(area))
     }
 
     /// `pdf:ann`
@@ -134,7 +134,7 @@ impl<H: PdfHost> Interpreter<'_, H> {
         if self.is_in_link()
             && let Some(link) = &mut self.lasting.links.open
         {
-            let area = self.surface.state.matrix.enclose(area);
+            let area = self.surface.matrix.enclose(area);
             link.covered = Some(link.covered.map_or(area, |covered| covered.joined(area)));
         }
     }

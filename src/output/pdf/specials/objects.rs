@@ -137,7 +137,7 @@ impl<H: PdfHost> Interpreter<'_, H> {
     }
 
     pub fn value(&mut self, text: &mut Scanner) -> Outcome<Value> {
-        let on_paper = self.surface.state.matrix.apply(self.here());
+        let on_paper = self.surface.matrix.apply(self.here());
         text.value(&mut |label| match label {
             b"xpos" => Value::length(on_paper.x),
             b"ypos" => Value::length(on_paper.y),

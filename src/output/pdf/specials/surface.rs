@@ -1,7 +1,7 @@
 //! The content stream of a page or a form, and what a reader's state is at its end.
 //!
 //! Only operators that are written here are followed. What a document's own code does to the
-//! matrix or the colours is not seen, and packages count on that.
+//! matrix is not seen, and packages count on that.
 
 use std::collections::BTreeSet;
 
@@ -17,12 +17,6 @@ const MAX_LINE_WIDTH: f64 = 5.0;
 const MAX_KERN: f64 = 3000.0;
 const DECIMALS: u32 = 3;
 const STEP: f64 = 0.001;
-
-#[derive(Clone)]
-pub struct GraphicsState {
-    pub matrix: Matrix,
-    pub inks: Inks,
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct TextStyle {
@@ -71,8 +65,9 @@ struct OpenText {
 
 pub struct Surface {
     pub resources: Resources,
-    pub state: GraphicsState,
-    saved: Vec<GraphicsState>,
+    /// From the present coordinates to those of the paper or the form.
+    pub matrix: Matrix,
+    saved: Vec<Matrix>,
     fonts: BTreeSet<ObjectId>,
     text: Option<OpenText>,
     bytes: Vec<u8>,
@@ -157,10 +152,7 @@ impl Surface {
     pub fn new(resources: ObjectId) -> Self {
         Self {
             resources: Resources::new(resources),
-            state: GraphicsState {
-                matrix: Matrix::IDENTITY,
-                inks: Inks::default(),
-            },
+            matrix: Matrix::IDENTITY,
             saved: Vec::new(),
             fonts: BTreeSet::new(),
             text: None,
@@ -196,7 +188,7 @@ impl Surface {
         })
     }
 
-    /// `advance` is how far the reader moves, by the width that it has been told.
+    /// `advance` is the glyph's width.
     #[inline]
     pub fn show(&mut self, style: &TextStyle, code: u16, advance: f64, at: Position) {
         let out = &mut self.bytes;
@@ -269,21 +261,21 @@ impl Surface {
     pub fn transform(&mut self, matrix: Matrix) {
         if matrix != Matrix::IDENTITY && matrix.is_invertible() {
             matrix.put(self.graphics()).put("cm\n");
-            self.state.matrix = matrix.then(self.state.matrix);
+            self.matrix = matrix.then(self.matrix);
         }
     }
 
     pub fn save(&mut self) {
-        self.saved.push(self.state.clone());
+        self.saved.push(self.matrix);
         self.code(b"q");
     }
 
     /// False if nothing has been saved.
     pub fn restore(&mut self) -> bool {
-        let Some(state) = self.saved.pop() else {
+        let Some(matrix) = self.saved.pop() else {
             return false;
         };
-        self.state = state;
+        self.matrix = matrix;
         self.code(b"Q");
         true
     }
@@ -291,7 +283,6 @@ impl Surface {
     pub fn set_inks(&mut self, inks: &Inks) {
         self.graphics();
         inks.put(&mut self.bytes, &mut self.resources);
-        self.state.inks.clone_from(inks);
     }
 
     /// Names an object among the resources of a `category`, and writes an `operator` that uses it.

@@ -36,7 +36,7 @@ fn a_native_font_is_cut_down_and_its_ligatures_are_copied_as_letters() {
     let sandbox = Sandbox::with(format!(r"\nopagenumbers {LATIN_MODERN} office Größe\bye"))
         .builds_with_xetex();
 
-    assert_eq!(sandbox.copied_text().replace('ﬃ', "ffi"), "office Größe");
+    assert_eq!(sandbox.copied_text().replace('ﬀ', "ff"), "office Größe");
     let fonts = sandbox.tool("pdffonts", &["a.pdf"]);
     assert!(
         fonts.contains("+LMRoman10-Regular") && fonts.contains("CID Type 0C"),
@@ -63,6 +63,15 @@ fn type1_fonts_are_embedded_as_cff() {
         "{fonts}"
     );
     assert_eq!(sandbox.copied_text(), "Plain x");
+
+    // The widths of `i` and `l` as the outlines have them. The TFM file says 277.8.
+    assert!(sandbox.unpacked().contains(" 277 "));
+}
+
+#[test]
+fn a_large_operator_is_copied_as_its_symbol() {
+    let sandbox = Sandbox::with(r"\nopagenumbers $\sum$\bye").builds_with_xetex();
+    assert_eq!(sandbox.copied_text(), "∑");
 }
 
 #[test]
@@ -99,6 +108,17 @@ fn a_colour_outlasts_the_transformation_that_it_was_set_in() {
             .builds_with_xetex()
             .ink()
             .ends_with("/....##../....##..")
+    );
+}
+
+#[test]
+fn the_colour_is_restated_after_a_transformation_even_if_it_seems_unchanged() {
+    let row = r"\special{pdf:code 1 g}\special{pdf:btrans}\special{pdf:etrans}\block";
+    assert!(
+        small_page(row)
+            .builds_with_xetex()
+            .ink()
+            .ends_with("/##......")
     );
 }
 
