@@ -5,9 +5,9 @@
 
 mod charstring;
 
-pub use charstring::{Outline, Segment, Stem};
+use read_fonts::ps::Sid;
 
-use super::encoding::Encoding;
+pub use charstring::{Outline, Segment, Stem};
 
 /// Major and minor version, the size of this header, and that of an offset.
 const HEADER: [u8; 4] = [1, 0, 4, 4];
@@ -163,17 +163,17 @@ impl CompactFont<'_> {
         [head(head(0).len()), charset, charstrings, private].concat()
     }
 
-    /// The number of each glyph's name. The first predefined strings are those of StandardEncoding.
+    /// The number of each glyph's name. Some readers find a predefined name only by its own number.
     fn charset<'s>(&'s self, strings: &mut Vec<&'s [u8]>) -> Vec<u8> {
         const AS_PLAIN_LIST: u8 = 0;
 
-        let standard = Encoding::standard();
-        let standard: Vec<&[u8]> = standard.entries().map(|(_, name)| name).collect();
+        let predefined = |number: usize| Sid::new(number as u16).resolve_standard().ok();
+        let standard: Vec<&[u8]> = (0..FIRST_OWN_STRING).map_while(predefined).collect();
 
         let mut out = vec![AS_PLAIN_LIST];
         for (name, _) in self.glyphs.iter().skip(1) {
             let number = match standard.iter().position(|known| known == name) {
-                Some(position) => position + 1,
+                Some(position) => position,
                 None => {
                     strings.push(name);
                     FIRST_OWN_STRING + strings.len() - 1
