@@ -2,13 +2,14 @@ RTEX = target/release/rtex
 
 .PHONY: demo test test-expectations fuzz bench install
 
-# Typesets the two showcase documents into target/demo.
+# Typesets the showcase documents into target/demo.
 demo:
-	sh scripts/install-tex.sh tree
+	sh scripts/install-tex.sh demo
 	cargo build --release
 	$(RTEX) --output-directory target/demo fixtures/showcase.tex
 	$(RTEX) --output-directory target/demo --pdf fixtures/showcase.tex
 	$(RTEX) --output-directory target/demo --pdf fixtures/showcase-latex.tex
+	$(RTEX) --output-directory target/demo fixtures/showcase-scripts.tex
 
 test:
 	sh scripts/install-tex.sh tests

@@ -1,6 +1,7 @@
 #!/bin/sh
 # Installs what is missing with the system's package manager.
 #   tree    a TeX tree with LaTeX
+#   demo    that, and fonts for many scripts
 #   tests   that, and the helper programs and packages that the tests use
 #   bench   that, and what the benchmark compares with
 set -eu
@@ -19,7 +20,17 @@ has_file() {
 
 has_tree() { has_file tex/latex/amsmath; }
 
+has_font() {
+    for folder in /usr/share/fonts /Library/Fonts "$HOME/Library/Fonts" "$HOME/.local/share/fonts"; do
+        [ -n "$(find "$folder" -name "$1*" 2>/dev/null | head -n 1)" ] && return 0
+    done
+    return 1
+}
+
+has_demo() { has_tree && has_file tex/latex/fontspec && has_font NotoSerifTamil; }
+
 has_tests() {
+    has_demo && has_font DejaVuSerif || return 1
     for program in bibtex biber bib2gls java makeindex xindy texindex dvips repstopdf gs pdftotext qpdf synctex; do has_program $program || return 1; done
     for folder in biblatex glossaries nomencl beamer booktabs fontspec; do has_file tex/latex/$folder || return 1; done
     has_file tex/csplain && has_file fonts/misc/xetex/fontmapping/arabxetex
@@ -30,12 +41,13 @@ has_bench() { has_tests && has_program latexmk && has_file tex/latex/pgfplots &&
 need=${1:-tree}
 "has_$need" && exit 0
 
-# The packages for `tree`, then those that `tests` and `bench` add.
+# The packages for `tree`, then those that `demo`, `tests` and `bench` add.
 packages() {
     case $need in
         tree) echo "$1" ;;
-        tests) echo "$1 $2" ;;
-        bench) echo "$1 $2 $3" ;;
+        demo) echo "$1 $2" ;;
+        tests) echo "$1 $2 $3" ;;
+        bench) echo "$1 $2 $3 $4" ;;
     esac
 }
 
@@ -47,20 +59,23 @@ if has_program apt-get; then
     $sudo apt-get -qq update
     $sudo env DEBIAN_FRONTEND=noninteractive apt-get -qq install -y --no-install-recommends $(packages \
         "texlive-latex-recommended" \
-        "texlive-latex-extra texlive-bibtex-extra texlive-fonts-recommended texlive-lang-czechslovak texlive-xetex fonts-lmodern fonts-dejavu-core texlive-font-utils xindy ghostscript default-jre-headless biber texinfo poppler-utils qpdf" \
+        "fonts-noto-core fonts-lmodern" \
+        "texlive-xetex fonts-dejavu-core fonts-texgyre fonts-texgyre-math texlive-latex-extra texlive-bibtex-extra texlive-fonts-recommended texlive-lang-czechslovak texlive-font-utils xindy ghostscript default-jre-headless biber texinfo poppler-utils qpdf" \
         "texlive-pictures texlive-science lmodern latexmk")
 elif has_program dnf; then
     $sudo dnf install -y $(packages \
         "texlive-collection-latexrecommended" \
-        "texlive-collection-latexextra texlive-biblatex texlive-csplain texlive-dvips texlive-collection-xetex texlive-lm-math dejavu-sans-fonts texlive-epstopdf texlive-xindy texlive-bib2gls ghostscript biber texinfo-tex poppler-utils qpdf" \
+        "google-noto-fonts-all" \
+        "texlive-collection-xetex texlive-lm-math dejavu-serif-fonts dejavu-sans-fonts texlive-collection-latexextra texlive-biblatex texlive-csplain texlive-dvips texlive-epstopdf texlive-xindy texlive-bib2gls ghostscript biber texinfo-tex poppler-utils qpdf" \
         "texlive-collection-pictures texlive-siunitx latexmk")
 elif has_program pacman; then
     $sudo pacman -S --needed --noconfirm $(packages \
         "texlive-latexrecommended" \
-        "texlive-latexextra texlive-bibtexextra texlive-fontsrecommended texlive-langczechslovak texlive-xetex ttf-dejavu texlive-binextra texlive-fontutils clisp ghostscript jre-openjdk-headless biber texinfo poppler qpdf" \
+        "noto-fonts" \
+        "texlive-xetex ttf-dejavu texlive-latexextra texlive-bibtexextra texlive-fontsrecommended texlive-langczechslovak texlive-binextra texlive-fontutils clisp ghostscript jre-openjdk-headless biber texinfo poppler qpdf" \
         "texlive-pictures texlive-mathscience texlive-binextra")
 elif has_program brew; then
-    brew install $(packages "texlive" "ghostscript openjdk biber texinfo poppler qpdf" "")
+    brew install $(packages "texlive" "font-noto-serif font-noto-naskh-arabic font-noto-serif-hebrew font-noto-serif-devanagari font-noto-serif-tamil font-noto-serif-thai" "font-dejavu ghostscript openjdk biber texinfo poppler qpdf" "")
 else
     echo "No known package manager. Install TeX Live from https://tug.org/texlive and try again." >&2
     exit 1

@@ -6,7 +6,7 @@
 use std::ffi::OsString;
 
 use crate::base::path::TexPath;
-use crate::driver::options::TexOptions;
+use crate::driver::options::{Switch, TexOptions};
 use crate::engine::{Interaction, MarkedPlaces, OutputFormat, Program};
 use crate::system::{Script, ShellEscape};
 
@@ -229,7 +229,7 @@ impl Flag {
             "draftmode" => options.draft = true,
             "enc" => options.enctex = true,
             "etex" => options.etex = true,
-            "file-line-error" => options.file_line_error = Some(is_on),
+            "file-line-error" => options.file_line_error = Switch::set_to(is_on),
             "fmt" | "efmt" => options.format = Some(value),
             "halt-on-error" => options.halt_on_error = true,
             "ini" => options.ini = true,
@@ -261,7 +261,7 @@ impl Flag {
                 });
             }
             "pdf" => options.output_format = Some(OutputFormat::Dvi),
-            "parse-first-line" => options.parse_first_line = Some(is_on),
+            "parse-first-line" => options.parse_first_line = Switch::set_to(is_on),
             "progname" => options.program_name = Some(text),
             "recorder" => options.recorder = true,
             "shell-escape" | "enable-write18" if is_on => {

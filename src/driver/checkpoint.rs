@@ -34,7 +34,7 @@ pub struct PreambleEnd {
 }
 
 impl PreambleEnd {
-    fn of(text: &[u8]) -> Option<Self> {
+    pub fn of(text: &[u8]) -> Option<Self> {
         let beginning = memchr::memmem::Finder::new(br"\begin{document}");
         let begins_document = |span: &LineSpan| {
             let code = text[span.text.clone()].split(|&byte| byte == b'%').next();

@@ -46,6 +46,10 @@ pub enum Markup {
     AmsTex,
     Opmac,
     Plain,
+    /// A comment on this line asks for LuaLaTeX. XeLaTeX sets most such documents too.
+    LuaLatex {
+        comment: u32,
+    },
     /// It needs another engine.
     Foreign {
         engine: &'static str,
@@ -76,6 +80,9 @@ pub fn markup(source: &[u8], mut exists: impl FnMut(&str) -> bool) -> Markup {
         if exists(&name) {
             return Markup::Named(name);
         }
+        if name.trim_end_matches("-dev") == "lualatex" {
+            return Markup::LuaLatex { comment: line };
+        }
         // A document that needs pTeX says so at its class, and others only have the
         // comment from a template.
         if let Some(engine) = foreign_engine(&name).filter(|&engine| engine != "pTeX") {
@@ -89,7 +96,6 @@ pub fn markup(source: &[u8], mut exists: impl FnMut(&str) -> bool) -> Markup {
 /// The engine behind a program that rtex is not.
 pub fn foreign_engine(program: &str) -> Option<&'static str> {
     match program.trim_end_matches("-dev") {
-        "xelatex" | "xetex" => Some("XeTeX"),
         "lualatex" | "luatex" | "optex" | "luahbtex" | "dvilualatex" => Some("LuaTeX"),
         "platex" | "uplatex" | "ptex" | "uptex" | "eptex" | "euptex" => Some("pTeX"),
         "context" => Some("ConTeXt"),
@@ -250,11 +256,8 @@ mod tests {
         );
 
         assert_eq!(
-            of("% !TeX program = xelatex\n\\documentclass{a}"),
-            Markup::Foreign {
-                engine: "XeTeX",
-                comment: Some(1)
-            }
+            of("% !TeX program = lualatex\n\\documentclass{a}"),
+            Markup::LuaLatex { comment: 1 }
         );
     }
 

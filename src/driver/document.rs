@@ -46,6 +46,8 @@ pub struct Document {
     pub identity: Vec<PathBuf>,
     /// Why rtex cannot build this source at all.
     pub objection: Option<Box<Message>>,
+    /// A warning that every build of it gives.
+    pub caveat: Option<Message>,
 }
 
 /// The main file. Both parts are empty for a first line that reads none.
@@ -88,6 +90,7 @@ impl Document {
             cache: files.setup().cache.clone(),
             identity: identity.into(),
             objection: other_than_text.or_else(|| refuse_other_engine(&markup, &main.path, &text)),
+            caveat: warn_of_stand_in(&markup, &main.path, &text),
             project: Project {
                 folder: folder_to_search(&main.path, &files),
                 main_file: main.path,
@@ -152,7 +155,7 @@ impl Document {
             job_name: Some(self.job_name.to_vec()),
             interaction: options.interaction.or(usual_interaction),
             on_error,
-            output_format: output_format.filter(|_| format.program == Program::PdfTex),
+            output_format: output_format.filter(|_| format.program != Program::Tex),
             clock: self.clock,
             stage: request.stage,
             ..options.settings(files)
@@ -267,14 +270,31 @@ fn refuse_other_engine(markup: &Markup, path: &Path, text: &[u8]) -> Option<Box<
     let mut message = Message::needs_engine(engine);
 
     if let Some(line) = *comment {
-        let span = line_ends::lines(text).nth(line as usize - 1);
-        let source = span.map_or(&[][..], |span| &text[span.text]);
-        let place = Place::new(TexPath::of(path), line, source, 0..source.len());
+        let place = whole_line(path, text, line);
 
         message = message.at(Some(place)).with_help(detect::WAY_AROUND);
         message.label = Some(format!("this comment asks for {engine}"));
     }
     Some(message.into())
+}
+
+fn warn_of_stand_in(markup: &Markup, path: &Path, text: &[u8]) -> Option<Message> {
+    let &Markup::LuaLatex { comment } = markup else {
+        return None;
+    };
+    let warning = Message::warning("the document asks for LuaLaTeX, and XeLaTeX is used instead");
+    let help = "lines may break differently; `--fmt xelatex` or `--fmt pdflatex` chooses without this warning";
+    Some(
+        warning
+            .at(Some(whole_line(path, text, comment)))
+            .with_help(help),
+    )
+}
+
+fn whole_line(path: &Path, text: &[u8], line: u32) -> Place {
+    let span = line_ends::lines(text).nth(line as usize - 1);
+    let source = span.map_or(&[][..], |span| &text[span.text]);
+    Place::new(TexPath::of(path), line, source, 0..source.len())
 }
 
 fn job_name(request: &Request, main_file: &Path) -> TexPathBuf {

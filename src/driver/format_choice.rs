@@ -28,6 +28,8 @@ pub struct Format {
     pub program: Program,
     /// Nothing in the call or the source spoke for it.
     pub is_guess: bool,
+    /// It is LaTeX, and nothing has said for which engine.
+    pub may_need_unicode: bool,
 }
 
 pub fn markup_of(request: &Request, text: &[u8], files: &mut Files) -> Markup {
@@ -68,6 +70,7 @@ impl Format {
             }
             Markup::Named(name) => name.strip_suffix(".fmt").unwrap_or(name),
             Markup::Latex => "latex",
+            Markup::LuaLatex { .. } => "xelatex",
             Markup::Texinfo => "etex",
             Markup::AmsTex => "amstex",
             Markup::Opmac => "csplain",
@@ -77,6 +80,7 @@ impl Format {
 
         Ok(Self {
             is_guess: *markup == Markup::Plain,
+            may_need_unicode: *markup == Markup::Latex && of_project.is_none(),
             ..Self::called(name, wants_pdf, files)?
         })
     }
@@ -91,6 +95,7 @@ impl Format {
             name: name.to_owned(),
             program,
             is_guess: false,
+            may_need_unicode: false,
         }
     }
 
@@ -112,12 +117,13 @@ impl Format {
                     name,
                     program,
                     is_guess: false,
+may_need_unicode: false,
                 });
             }
-            None if name.starts_with("xe") => Message::needs_engine("XeTeX"),
+
             None if name.starts_with("lua") => Message::needs_engine("LuaTeX"),
             None => Message::error(format!("there is no format called {name}"))
-                .with_help("the usual ones are tex, etex, pdftex, latex, pdflatex, amstex, csplain and pdfcsplain"),
+                .with_help("the usual ones are tex, etex, pdftex, latex, pdflatex, xetex, xelatex, amstex, csplain and pdfcsplain"),
         };
         Err(refusal.into())
     }

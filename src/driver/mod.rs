@@ -35,6 +35,7 @@ pub mod tools;
 mod vendor;
 mod wildcards;
 mod written;
+mod xelatex_choice;
 
 pub use clean::clean;
 pub use request::{Destination, Product, Progress, ProjectSettings, Request, Source};

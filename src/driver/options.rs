@@ -7,6 +7,36 @@ use crate::base::diagnostic::Diagnostic;
 use crate::engine::{Interaction, Limits, MarkedPlaces, OutputFormat, Settings};
 use crate::system::{Cache, Environment, Files, ScriptChoices, Setup, ShellEscape};
 
+/// What the call says about something that `texmf.cnf` can switch too.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Switch {
+    #[default]
+    AsConfigured,
+    On,
+    Off,
+}
+
+impl Switch {
+    pub fn set_to(is_on: bool) -> Self {
+        if is_on { Self::On } else { Self::Off }
+    }
+
+    /// Gives `fallback` the say if this has none.
+    pub fn fall_back_on(&mut self, fallback: Self) {
+        if *self == Self::AsConfigured {
+            *self = fallback;
+        }
+    }
+
+    fn is_on(self, variable: &str, files: &Files) -> bool {
+        match self {
+            Self::AsConfigured => files.switch(variable),
+            Self::On => true,
+            Self::Off => false,
+        }
+    }
+}
+
 /// Each field is the flag of that name. Where one is `None`, `texmf.cnf` or the format
 /// decides.
 #[derive(Clone, Debug, Default)]
@@ -19,8 +49,8 @@ pub struct TexOptions {
     pub job_name: Option<Vec<u8>>,
     pub interaction: Option<Interaction>,
     pub halt_on_error: bool,
-    pub file_line_error: Option<bool>,
-    pub parse_first_line: Option<bool>,
+    pub file_line_error: Switch,
+    pub parse_first_line: Switch,
     pub translate_file: Option<Vec<u8>>,
     pub eight_bit: bool,
     pub output_comment: Option<Vec<u8>>,
@@ -60,8 +90,7 @@ impl TexOptions {
     }
 
     pub fn parses_first_line(&self, files: &Files) -> bool {
-        self.parse_first_line
-            .unwrap_or_else(|| files.switch("parse_first_line"))
+        self.parse_first_line.is_on("parse_first_line", files)
     }
 
     /// All but the program, the format, the first line and the clock, which depend on how
@@ -85,9 +114,7 @@ impl TexOptions {
             job_name: self.job_name.clone(),
             interaction: self.interaction,
             halt_on_error: self.halt_on_error,
-            file_line_error: self
-                .file_line_error
-                .unwrap_or_else(|| files.switch("file_line_error_style")),
+            file_line_error: self.file_line_error.is_on("file_line_error_style", files),
             parse_first_line: self.parses_first_line(files),
             log_openout: files.switch("log_openout"),
             char_tables,

@@ -17,6 +17,7 @@ use super::receipt::{Receipt, ReuseBar};
 use super::shell_changes::ShellChanges;
 use super::stale::Stale;
 use super::written::{Written, WrittenFile};
+use super::xelatex_choice;
 use super::{Product, Progress, Request, Source, deliver, pass, recovery};
 use crate::base::diagnostic::{Diagnostic, Severity, Topic};
 use crate::base::path::{TexPath, TexPathBuf};
@@ -80,7 +81,8 @@ pub fn run(document: &Document, request: &Request, earlier: &Written) -> Finishe
         document,
         request,
         earlier,
-        format: document.format.clone(),
+        format: xelatex_choice::remembered(document, request)
+            .unwrap_or_else(|| document.format.clone()),
         formats: Formats::of_build(request),
         helpers: Helpers::new(document, request, earlier),
         passes: 1,
@@ -146,7 +148,8 @@ impl Builder<'_> {
             return pass;
         }
 
-        if let Some(better) = self.better_format(&mut pass) {
+        // A guess may turn out to be LaTeX, and that to need XeTeX.
+        while let Some(better) = self.better_format(&mut pass) {
             pass.undo();
             drop(pass);
             self.format = better;
@@ -174,6 +177,11 @@ impl Builder<'_> {
     }
 
     fn better_format(&self, pass: &mut Pass) -> Option<Format> {
+        self.corrected_guess(pass)
+            .or_else(|| xelatex_choice::called_for(pass, &self.format, self.document, self.request))
+    }
+
+    fn corrected_guess(&self, pass: &mut Pass) -> Option<Format> {
         let error = pass.first_error()?;
         if !self.format.is_guess || error.topic != Topic::UndefinedControlSequence {
             return None;
@@ -186,7 +194,11 @@ impl Builder<'_> {
             _ => return None,
         };
         let wants_pdf = self.request.product == Some(Product::Pdf);
-        Format::called(name, wants_pdf, &mut pass.files).ok()
+        let format = Format::called(name, wants_pdf, &mut pass.files).ok()?;
+        Some(Format {
+            may_need_unicode: name == "latex",
+            ..format
+        })
     }
 
     /// Tries a pass that has failed again, without the leftovers that may be to blame.
@@ -389,6 +401,7 @@ impl Builder<'_> {
         let mut messages = messages::of_pass(&pass, &self.format.name, format.as_ref(), request);
         messages.retain(|message| !work.has_answered(message));
         messages.extend(said);
+        messages.splice(..0, self.document.caveat.clone());
 
         let output = self.conclude(&mut pass, &mut messages);
         pass.files.discard_outputs();

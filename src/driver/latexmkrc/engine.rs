@@ -3,6 +3,7 @@
 use super::settings::{RcSetting, RcSettings};
 use crate::driver::formats::Formats;
 use crate::driver::messages::Message;
+use crate::driver::options::Switch;
 use crate::driver::shell_words::ShellCommand;
 use crate::driver::{Product, Request, detect};
 use crate::system::{Files, ShellEscape};
@@ -58,8 +59,16 @@ pub fn apply(rc: &mut RcSettings, request: &mut Request, may_choose_product: boo
 
     let has_format = request.tex.format.is_some() || request.tex.program_name.is_some();
     let program = &command.value.program;
+    let makes_pdf = request.product == Some(Product::Pdf);
     match detect::foreign_engine(program) {
         Some(_) if has_format => {}
+        Some(_) if program == "lualatex" && makes_pdf => {
+            rc.decline(
+                command.line,
+                "it asks for LuaLaTeX, and XeLaTeX is used instead",
+            );
+            suggest_format("xelatex", command.line, rc, request);
+        }
         Some(other) if is_chosen_here => {
             let mut objection = Message::needs_engine(other).at(rc.place_of(command.line));
             objection.label = Some(format!("this asks for {program}"));
@@ -70,6 +79,9 @@ pub fn apply(rc: &mut RcSettings, request: &mut Request, may_choose_product: boo
             format!("it asks for {other}, and pdfTeX is used"),
         ),
         None if matches!(&program[..], "latex" | "pdflatex") => {}
+        None if program.starts_with("xe") && !makes_pdf => {
+            rc.decline(command.line, "XeTeX makes no DVI file, so pdfTeX is used")
+        }
         None => suggest_format(program, command.line, rc, request),
     }
 
@@ -170,9 +182,9 @@ fn take_options(
         match name {
             "synctex" => tex.synctex = tex.synctex.or(value.parse().ok()),
             "file-line-error" | "file-line-error-style" => {
-                _ = tex.file_line_error.get_or_insert(true)
+                tex.file_line_error.fall_back_on(Switch::On)
             }
-            "no-file-line-error" => _ = tex.file_line_error.get_or_insert(false),
+            "no-file-line-error" => tex.file_line_error.fall_back_on(Switch::Off),
             "8bit" => tex.eight_bit = true,
             "translate-file" => _ = tex.translate_file.get_or_insert(value.into()),
             "no-shell-escape" | "disable-write18" => {

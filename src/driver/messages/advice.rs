@@ -267,7 +267,7 @@ fn explain_stop(diagnostic: &Diagnostic, message: &mut Message, context: &Contex
 }
 
 /// When a package finds that it runs on the wrong engine, that is the one thing to say.
-pub fn reduce_to_engine_need(messages: &mut Vec<Message>) {
+pub fn reduce_to_engine_need(messages: &mut Vec<Message>, format: &str) {
     let Some(first_error) = messages.iter().position(Message::is_error) else {
         return;
     };
@@ -281,7 +281,12 @@ pub fn reduce_to_engine_need(messages: &mut Vec<Message>) {
         .find_map(|message| {
             let text = message.text.to_lowercase();
             let has = |words: [&str; 2]| words.iter().any(|word| text.contains(word));
+            if has(["sequence \\directlua", "sequence \\luaexec"]) {
+                return Some(("LuaTeX", "it runs Lua code".to_owned()));
+            }
+
             let engine = match (has(["xetex", "xelatex"]), has(["luatex", "lualatex"])) {
+                (true, _) if format.starts_with("xe") => return None,
                 (true, true) => "XeTeX or LuaTeX",
                 (true, false) => "XeTeX",
                 (false, true) => "LuaTeX",

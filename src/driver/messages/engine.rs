@@ -83,7 +83,7 @@ pub fn of_pass(
         rest = if is_last { &[] } else { &rest[used..] };
     }
 
-    advice::reduce_to_engine_need(&mut messages);
+    advice::reduce_to_engine_need(&mut messages, format);
     latex::drop_summaries(&mut messages, request.once);
 
     let mut seen = HashSet::new();

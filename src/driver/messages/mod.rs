@@ -76,10 +76,14 @@ impl Message {
     }
 
     pub fn needs_engine(engine: &str) -> Self {
+        if engine.starts_with("XeTeX") {
+            return Self::error(format!("this document needs {engine}"))
+                .with_help("build it with `--pdf --fmt xelatex`");
+        }
         Self::error(format!(
-            "this document needs {engine}, and rtex does the work of TeX and pdfTeX"
+            "this document needs {engine}, and rtex does the work of TeX, pdfTeX and XeTeX"
         ))
-        .with_help("build it with xelatex, lualatex or context, or take out what needs them")
+        .with_help("build it with that engine, or take out what needs it")
     }
 
     /// Why the job was stopped from outside.

@@ -172,19 +172,15 @@ fn a_wish_for_another_engine_is_shown_where_it_stands() {
     let sandbox = with_rc("# LuaLaTeX\n$pdf_mode = 4;");
     sandbox
         .rtex_with(&[], "")
-        .exits(1)
-        .says("latexmkrc:2:1")
-        .says("--fmt");
+        .succeeds()
+        .says("latexmkrc:2")
+        .says("XeLaTeX is used");
     sandbox
         .rtex("--fmt pdflatex")
         .succeeds()
         .never_says("warning");
-    sandbox
-        .rtex("--pdf a")
-        .succeeds()
-        .says("it asks for LuaTeX");
 
-    let sandbox = Sandbox::with(format!("\n% !TeX program = lualatex\n{}", article("", "x")));
+    let sandbox = Sandbox::with(format!("\n% !TeX program = optex\n{}", article("", "x")));
     sandbox
         .rtex("--pdf a")
         .exits(1)

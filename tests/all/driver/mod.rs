@@ -13,3 +13,4 @@ mod makefiles;
 mod messages;
 mod rebuilds;
 mod saved_files;
+mod xelatex;

@@ -63,9 +63,9 @@ fn an_extended_primitive_in_plain_tex_brings_a_hint() {
 #[test]
 fn a_document_for_another_engine_gets_one_message() {
     for source in [
-        &article("\\usepackage{fontspec}", "x"),
+        &article("\\usepackage{luacode}", "x"),
         "\\starttext x \\stoptext",
-        "% !TeX program = lualatex\n",
+        "% !TeX program = optex\n",
     ] {
         let run = Sandbox::with(source)
             .rtex("-q --keep-going --message-format short a")
