@@ -98,7 +98,7 @@ impl Multibyte {
                 return found;
             };
             branch = next;
-            length = length + 1;
+            length += 1;
         }
     }
 }

@@ -410,7 +410,7 @@ impl Engine {
             && self.scratch.expansion_room == self.outside.settings.limits.expand_depth
         {
             self.lasting.input.last_staged = None;
-            self.lasting.input.unstaged = self.lasting.input.unstaged + 1;
+            self.lasting.input.unstaged += 1;
         }
         self.put_back(FrameKind::BackedUp, token.plain())
     }

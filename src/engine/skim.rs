@@ -75,7 +75,7 @@ impl Engine {
                 break;
             };
             open = after;
-            end = end + 1;
+            end += 1;
         }
 
         self.lasting.input.brace_balance =

@@ -121,7 +121,7 @@ impl Engine {
         if is_converted && matches!(source.origin, Origin::File(_)) {
             let encoding = source.lines.encoding();
             let line = std::mem::take(&mut source.line.text);
-            self.lasting.input.source.line.text = self.to_internal(line, encoding);
+            self.lasting.input.source.line.text = self.internal_line(line, encoding);
         }
         Ok(true)
     }
@@ -200,11 +200,11 @@ impl Engine {
         self.lasting.printer.flush_terminal();
         let mut line = self.outside.keyboard.read_line()?;
         line.truncate(without_trailing_spaces(&line).len());
-        Some(self.to_internal(line, InputEncoding::Utf8))
+        Some(self.internal_line(line, InputEncoding::Utf8))
     }
 
     /// A line from outside, in TeX's own character codes.
-    pub(crate) fn to_internal(&mut self, mut line: Vec<u8>, encoding: InputEncoding) -> Vec<u8> {
+    pub(crate) fn internal_line(&mut self, mut line: Vec<u8>, encoding: InputEncoding) -> Vec<u8> {
         if self.lasting.state.dialects.xetex {
             return self.decode_line(line, encoding);
         }

@@ -101,7 +101,7 @@ impl Engine {
             && let Some(line) = lines.next_line().map(<[u8]>::to_vec)
         {
             let encoding = lines.encoding();
-            return Ok(self.to_internal(line, encoding));
+            return Ok(self.internal_line(line, encoding));
         }
 
         self.lasting.streams.reading[stream] = None;

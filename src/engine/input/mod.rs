@@ -263,8 +263,8 @@ impl Input {
         let mut to = std::mem::replace(&mut self.arguments.height, end);
         while from != to && to != end {
             self.arguments.places[usize::from(to)] = self.arguments.places[usize::from(from)];
-            from = from + 1;
-            to = to + 1;
+            from += 1;
+            to += 1;
         }
 
         if end > self.max_arguments {

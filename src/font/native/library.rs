@@ -290,7 +290,7 @@ impl Origin {
 fn find_file(files: &mut Files, name: &[u8], index: u32) -> Option<Origin> {
     FILE_KINDS.into_iter().find_map(|kind| {
         Some(Origin {
-            path: files.locate(kind, name)?.into(),
+            path: files.locate(kind, name)?,
             kind,
             name: name.to_vec(),
             index,
