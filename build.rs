@@ -50,7 +50,9 @@ fn main() -> io::Result<()> {
 fn link_unwinder_statically() {
     let is_native_gnu = env::var("TARGET")
         .is_ok_and(|target| target.ends_with("linux-gnu") && env::var("HOST") == Ok(target));
-    let answer = is_native_gnu
+    let is_all_static =
+        env::var("CARGO_CFG_TARGET_FEATURE").is_ok_and(|all| all.contains("crt-static"));
+    let answer = (is_native_gnu && !is_all_static)
         .then(|| {
             Command::new("cc")
                 .arg("-print-file-name=libgcc_eh.a")
@@ -68,9 +70,10 @@ fn link_unwinder_statically() {
 /// By name. Empty if there is no tree.
 fn plain_tex_files() -> BTreeMap<String, PathBuf> {
     let variable = |name| env::var(name).unwrap_or_default();
+    let home = env::home_dir().unwrap_or_default();
     let tree = match fs::canonicalize(variable("RTEX_TREE")) {
         Ok(tree) => tree,
-        Err(_) => match locations::discover(&variable("PATH"), &variable("HOME")) {
+        Err(_) => match locations::discover(&variable("PATH"), &home.to_string_lossy()) {
             Some(installation) => installation.tree,
             None => return BTreeMap::new(),
         },

@@ -1,42 +1,54 @@
-//! The program. It goes without the standard library's start-up and the C library's
+//! The program. On Unix it goes without the standard library's start-up and the C library's
 //! shut-down, which together would take a tenth of a short run.
 
-#![no_main]
+#![cfg_attr(unix, no_main)]
 
 #[path = "cli/allocator.rs"]
 mod allocator;
 
-use std::ffi::{CStr, OsStr, c_char, c_int};
-use std::io::Write;
-use std::os::unix::ffi::OsStrExt;
-
 #[global_allocator]
 static ALLOCATOR: allocator::BySize = allocator::BySize;
 
-#[unsafe(no_mangle)]
-extern "C" fn main(count: c_int, words: *const *const c_char) -> c_int {
+#[cfg(windows)]
+fn main() -> std::process::ExitCode {
     allocator::prepare();
-    guard_standard_streams();
-
-    // SAFETY: the C runtime passes `count` strings that last as long as the process.
-    let word = |index| {
-        OsStr::from_bytes(unsafe { CStr::from_ptr(*words.add(index)) }.to_bytes()).to_owned()
-    };
-    let status = rtex::run((0..count as usize).map(word));
-    let _ = std::io::stdout().flush();
-    // SAFETY: every file is closed, and nothing is left to do.
-    unsafe { libc::_exit(status.into()) }
+    rtex::run(std::env::args_os()).into()
 }
 
-/// A closed pipe becomes an error from `write`, and no file can take the number of a
-/// standard stream that is closed.
-fn guard_standard_streams() {
-    // SAFETY: the calls take only numbers and a constant string.
-    unsafe {
-        libc::signal(libc::SIGPIPE, libc::SIG_IGN);
-        for _ in (0..=libc::STDERR_FILENO).filter(|&stream| libc::fcntl(stream, libc::F_GETFD) < 0)
-        {
-            libc::open(c"/dev/null".as_ptr(), libc::O_RDWR);
+#[cfg(unix)]
+mod unix {
+    use std::ffi::{CStr, OsStr, c_char, c_int};
+    use std::io::Write;
+    use std::os::unix::ffi::OsStrExt;
+
+    use super::allocator;
+
+    #[unsafe(no_mangle)]
+    extern "C" fn main(count: c_int, words: *const *const c_char) -> c_int {
+        allocator::prepare();
+        guard_standard_streams();
+
+        // SAFETY: the C runtime passes `count` strings that last as long as the process.
+        let word = |index| {
+            OsStr::from_bytes(unsafe { CStr::from_ptr(*words.add(index)) }.to_bytes()).to_owned()
+        };
+        let status = rtex::run((0..count as usize).map(word));
+        let _ = std::io::stdout().flush();
+        // SAFETY: every file is closed, and nothing is left to do.
+        unsafe { libc::_exit(status.into()) }
+    }
+
+    /// A closed pipe becomes an error from `write`, and no file can take the number of a
+    /// standard stream that is closed.
+    fn guard_standard_streams() {
+        // SAFETY: the calls take only numbers and a constant string.
+        unsafe {
+            libc::signal(libc::SIGPIPE, libc::SIG_IGN);
+            for _ in
+                (0..=libc::STDERR_FILENO).filter(|&stream| libc::fcntl(stream, libc::F_GETFD) < 0)
+            {
+                libc::open(c"/dev/null".as_ptr(), libc::O_RDWR);
+            }
         }
     }
 }

@@ -12,6 +12,7 @@ pub mod lendable;
 pub mod line_ends;
 pub mod parameters;
 pub mod path;
+pub mod path_style;
 pub mod place;
 pub mod posix_regex;
 pub mod printer;

@@ -3,15 +3,40 @@
 //! A path's spelling matters, because TeX prints it: `./a.tex` and `a.tex` are different
 //! paths to one file. So [`TexPath`] compares byte for byte, where `std::path::Path`
 //! compares part by part. Nothing here looks at the disk.
+//!
+//! On Windows the bytes are UTF-8. A path from outside gets `/` as it comes in, and a `\`
+//! that is left, from a document or from `Path::join`, still parts folders.
 
-use std::borrow::Borrow;
-use std::ffi::OsStr;
+use std::borrow::{Borrow, Cow};
 use std::fmt;
 use std::ops::Deref;
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+
+use super::path_style::PathStyle;
+
+const STYLE: PathStyle = PathStyle::NATIVE;
+
+/// What parts the folders of a search path.
+pub const LIST_SEPARATOR: &str = STYLE.list_separator();
+
+/// The text of a path, with `/` between its parts.
+pub fn slashed(path: &str) -> Cow<'_, str> {
+    STYLE.slashed(path)
+}
+
+/// The same path, with `/` between its parts.
+#[inline]
+pub fn with_slashes(path: PathBuf) -> PathBuf {
+    match STYLE {
+        PathStyle::Unix => path,
+        PathStyle::Windows => path
+            .to_str()
+            .map(|text| slashed(text).as_ref().into())
+            .unwrap_or(path),
+    }
+}
 
 /// A borrowed path. It derefs to its bytes.
 #[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -33,7 +58,7 @@ impl TexPath {
     /// The same path, from the standard library's type.
     #[inline]
     pub fn of(path: &(impl AsRef<Path> + ?Sized)) -> &Self {
-        Self::new(path.as_ref().as_os_str().as_bytes())
+        Self::new(path.as_ref().as_os_str().as_encoded_bytes())
     }
 
     #[inline]
@@ -41,23 +66,54 @@ impl TexPath {
         &self.0
     }
 
+    #[cfg(unix)]
     #[inline]
     pub fn as_path(&self) -> &Path {
-        Path::new(OsStr::from_bytes(&self.0))
+        use std::os::unix::ffi::OsStrExt;
+        Path::new(std::ffi::OsStr::from_bytes(&self.0))
     }
 
+    /// Bytes that are not UTF-8 name no file, and neither does anything with a `<`.
+    #[cfg(windows)]
+    pub fn as_path(&self) -> &Path {
+        Path::new(str::from_utf8(&self.0).unwrap_or("<a name that is not UTF-8>"))
+    }
+
+    #[inline]
     pub fn is_absolute(&self) -> bool {
-        self.0.starts_with(b"/")
+        STYLE.is_absolute(&self.0)
     }
 
     /// Whether it says where the file is, so that no search path applies.
     pub fn is_explicit(&self) -> bool {
-        self.is_absolute() || self.0.starts_with(b"./") || self.0.starts_with(b"../")
+        let starts_with_dots = match self.0 {
+            [b'.', b'.', next, ..] | [b'.', next, ..] => STYLE.is_slash(next),
+            _ => false,
+        };
+        starts_with_dots || self.is_absolute()
+    }
+
+    /// Whether it starts like `//server/share`, on a system where that is a connection.
+    #[inline]
+    pub fn names_server(&self) -> bool {
+        STYLE.names_server(&self.0)
+    }
+
+    /// Whether the system might run a file of this name, for its name alone.
+    pub fn has_dangerous_name(&self) -> bool {
+        STYLE.is_dangerous_name(self.file_name())
+    }
+
+    /// What lies between the slashes.
+    pub fn parts(&self) -> impl Iterator<Item = &[u8]> {
+        self.0.split(|&byte| STYLE.is_slash(byte))
     }
 
     pub fn without_dot_slash(&self) -> &Self {
         let mut path = &self.0;
-        while let Some(rest) = path.strip_prefix(b"./") {
+        while let [b'.', slash, rest @ ..] = path
+            && STYLE.is_slash(*slash)
+        {
             path = rest;
         }
         Self::new(path)
@@ -70,7 +126,7 @@ impl TexPath {
 
     /// All up to the last slash, and that slash. Empty for a bare name.
     pub fn folder(&self) -> &Self {
-        let end = memchr::memrchr(b'/', &self.0).map_or(0, |slash| slash + 1);
+        let end = STYLE.last_slash(&self.0).map_or(0, |slash| slash + 1);
         Self::new(&self.0[..end])
     }
 
@@ -90,7 +146,17 @@ impl TexPath {
     }
 
     fn last_dot(&self) -> Option<usize> {
-        memchr::memrchr2(b'.', b'/', &self.0).filter(|&at| self.0[at] == b'.')
+        let at = self
+            .0
+            .iter()
+            .rposition(|&byte| byte == b'.' || STYLE.is_slash(byte))?;
+        (self.0[at] == b'.').then_some(at)
+    }
+
+    /// With `/` between all its parts.
+    pub fn with_slashes(&self) -> TexPathBuf {
+        let slash = |&byte: &u8| if STYLE.is_slash(byte) { b'/' } else { byte };
+        TexPathBuf(self.0.iter().map(slash).collect())
     }
 
     /// This path with `end` written straight after it.
@@ -180,7 +246,7 @@ impl From<Vec<u8>> for TexPathBuf {
 
 impl From<PathBuf> for TexPathBuf {
     fn from(path: PathBuf) -> Self {
-        Self(path.into_os_string().into_vec())
+        Self(with_slashes(path).into_os_string().into_encoded_bytes())
     }
 }
 

@@ -25,6 +25,7 @@ pub struct BySize;
 
 /// Larger blocks would lie far apart in mimalloc.
 const MAX_SMALL: usize = 8 << 10;
+#[cfg(unix)]
 const PAGE: usize = 4 << 10;
 /// How much of each heap is set aside at the start. Only the part that is used takes up
 /// memory.
@@ -35,6 +36,7 @@ enum Heap {
     System,
     /// An array that asks for whole pages is mostly never touched, and so gets small
     /// ones.
+    #[cfg(unix)]
     Pages,
 }
 
@@ -42,6 +44,7 @@ impl Heap {
     #[inline(always)]
     fn of(size: usize, align: usize) -> Self {
         match align {
+            #[cfg(unix)]
             PAGE => Self::Pages,
             _ if size <= MAX_SMALL && align <= align_of::<usize>() => Self::Mimalloc,
             _ => Self::System,
@@ -90,6 +93,7 @@ fn widen_system_heap() {
     }
 }
 
+#[cfg(unix)]
 fn map_pages(size: usize) -> *mut u8 {
     let access = libc::PROT_READ | libc::PROT_WRITE;
     let kind = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
@@ -119,6 +123,7 @@ unsafe impl GlobalAlloc for BySize {
         match Heap::of(layout.size(), layout.align()) {
             Heap::Mimalloc => word_aligned(unsafe { mi_malloc(layout.size()) }),
             Heap::System => unsafe { System.alloc(layout) },
+            #[cfg(unix)]
             Heap::Pages => map_pages(layout.size()),
         }
     }
@@ -128,6 +133,7 @@ unsafe impl GlobalAlloc for BySize {
         match Heap::of(layout.size(), layout.align()) {
             Heap::Mimalloc => word_aligned(unsafe { mi_zalloc(layout.size()) }),
             Heap::System => unsafe { System.alloc_zeroed(layout) },
+            #[cfg(unix)]
             Heap::Pages => map_pages(layout.size()),
         }
     }
@@ -137,6 +143,7 @@ unsafe impl GlobalAlloc for BySize {
         match Heap::of(layout.size(), layout.align()) {
             Heap::Mimalloc => unsafe { mi_free(block.cast()) },
             Heap::System => unsafe { System.dealloc(block, layout) },
+            #[cfg(unix)]
             Heap::Pages => _ = unsafe { libc::munmap(block.cast(), layout.size()) },
         }
     }

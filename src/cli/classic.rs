@@ -1,6 +1,7 @@
 //! rtex under the names `tex`, `pdflatex` and the rest: one pass, exactly as TeX Live's
 //! programs.
 
+use std::env::consts::EXE_SUFFIX;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::Path;
@@ -9,8 +10,9 @@ use anyhow::{Context, Result, bail};
 
 use super::flags::{self, FlagError, Spelt};
 use super::watchdog::{self, IfIgnored, Watchdog};
-use super::{Status, signals, terminal};
+use super::{Status, terminal};
 use crate::base::alarm::Alarm;
+use crate::base::path::TexPath;
 use crate::driver::formats::Formats;
 use crate::driver::options::{FormatLine, TexOptions};
 use crate::driver::{pass, tools};
@@ -18,6 +20,8 @@ use crate::engine::format::recipe::Recipe;
 use crate::engine::job::Host;
 use crate::engine::job::program_version;
 use crate::engine::{History, Program, Settings};
+use crate::system::platform::files::{is_link_to_rtex, link_program};
+use crate::system::platform::process::catch_interrupt;
 use crate::system::{Clock, Environment, Files, Release, keyboard, text_of};
 
 /// The links that `--install-links` makes. A link with the name of any other format works
@@ -54,19 +58,17 @@ pub fn program_called(name: &str, environment: &Environment) -> Option<Program> 
 pub fn install_links(folder: &Path) -> Result<()> {
     let rtex = std::env::current_exe().context("cannot tell where rtex is")?;
     std::fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
-    let is_ours = |link: &Path| {
-        link.read_link()
-            .is_ok_and(|target| target == rtex || target.ends_with("rtex"))
-    };
 
     let names = NAMES
         .into_iter()
         .chain(tools::BUILT_IN.map(|(name, _)| name));
-    let links: Vec<_> = names.map(|name| folder.join(name)).collect();
+    let links: Vec<_> = names
+        .map(|name| folder.join([name, EXE_SUFFIX].concat()))
+        .collect();
 
     if let Some(taken) = links
         .iter()
-        .find(|link| link.symlink_metadata().is_ok() && !is_ours(link))
+        .find(|link| link.symlink_metadata().is_ok() && !is_link_to_rtex(&rtex, link))
     {
         bail!(
             "{} exists and is not a link to rtex; choose another folder",
@@ -76,8 +78,7 @@ pub fn install_links(folder: &Path) -> Result<()> {
 
     for link in links {
         let _ = std::fs::remove_file(&link);
-        std::os::unix::fs::symlink(&rtex, &link)
-            .with_context(|| format!("cannot make {}", link.display()))?;
+        link_program(&rtex, &link).with_context(|| format!("cannot make {}", link.display()))?;
     }
     Ok(())
 }
@@ -121,7 +122,7 @@ pub fn run(
 
 /// Makes the pass, and gives its outputs their names.
 fn typeset(name: &str, settings: &Settings, files: Files, recorder: bool) -> Result<Status> {
-    signals::catch_interrupt(&settings.alarm);
+    catch_interrupt(&settings.alarm);
     let _watchdog = Watchdog::start(
         &settings.alarm,
         None,
@@ -188,6 +189,7 @@ fn prepare(
     let is_file_name = |word: &&mut Vec<u8>| !word.starts_with(b"&") && !word.starts_with(b"\\");
     if let Some(main) = words.first_mut().filter(is_file_name) {
         main.retain(|&byte| byte != b'"');
+        *main = TexPath::new(main).with_slashes().into_bytes();
 
         // That format has search paths of its own.
         if let Some(format) = obey_first_line(main, options, &mut files) {

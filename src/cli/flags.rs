@@ -251,7 +251,8 @@ impl Flag {
                 options.output_comment = Some(value.into_iter().take(255).collect())
             }
             "output-directory" => {
-                options.output_folder = Some(TexPath::new(&value).as_path().to_owned())
+                options.output_folder =
+                    Some(TexPath::new(&value).with_slashes().as_path().to_owned())
             }
             "output-format" => {
                 options.output_format = Some(match &text[..] {

@@ -8,8 +8,6 @@ mod fonts;
 mod modern;
 mod render;
 mod request;
-mod signals;
-mod stack;
 mod terminal;
 mod tools;
 mod watchdog;
@@ -18,6 +16,7 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use crate::system::Environment;
+use crate::system::platform::{stack, user};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Status {
@@ -33,14 +32,14 @@ enum Status {
 /// it is called by, which may be one of TeX Live's.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let arguments: Vec<_> = arguments.into_iter().collect();
-    stack::on_large_stack(|| dispatch(&arguments))
+    user::with_console(|| stack::on_large_stack(|| dispatch(&arguments)))
 }
 
 fn dispatch(arguments: &[OsString]) -> u8 {
     let name = arguments
         .first()
-        .and_then(|path| Path::new(path).file_name()?.to_str())
-        .unwrap_or("rtex");
+        .and_then(|path| user::program_name(Path::new(path)));
+    let name = name.as_deref().unwrap_or("rtex");
     let rest: Vec<_> = arguments.iter().skip(1).cloned().collect();
     let environment = Environment::of_process();
     if let Some(tool) = crate::driver::tools::called(name) {

@@ -8,10 +8,11 @@ use std::time::{Duration, Instant};
 use super::arguments::{self, Arguments};
 use super::render::Reporter;
 use super::watchdog::{IfIgnored, Watchdog};
-use super::{Status, classic, fonts, request, signals, terminal};
+use super::{Status, classic, fonts, request, terminal};
 use crate::base::alarm::StopReason;
 use crate::driver::{self, Report, Request, Verdict};
 use crate::system::Environment;
+use crate::system::platform::process::{catch_interrupt, catch_termination};
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(120);
 /// Editors save in several steps.
@@ -71,8 +72,8 @@ fn set_up(arguments: &Arguments, environment: &Environment) -> anyhow::Result<Op
 }
 
 fn build(request: &Request, reporter: &Reporter) -> Status {
-    signals::catch_interrupt(&request.alarm);
-    signals::catch_termination(&request.alarm);
+    catch_interrupt(&request.alarm);
+    catch_termination(&request.alarm);
 
     let report = build_once(request, reporter);
     match report.verdict {

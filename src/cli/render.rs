@@ -12,6 +12,7 @@ use crate::base::diagnostic::Severity;
 use crate::driver::messages::{Message, Place, Voice, boxes, harmless};
 use crate::driver::{Progress, Report, Verdict};
 use crate::system::Environment;
+use crate::system::platform::user::enable_escape_codes;
 
 /// A build that is over sooner shows no progress line.
 const PROGRESS_DELAY: Duration = Duration::from_millis(400);
@@ -32,7 +33,9 @@ pub struct Reporter {
 
 impl Reporter {
     pub fn new(arguments: &Arguments, has_transcript: bool, environment: &Environment) -> Self {
-        let is_terminal = io::stderr().is_terminal() && environment.get("TERM") != Some("dumb");
+        let is_terminal = io::stderr().is_terminal()
+            && environment.get("TERM") != Some("dumb")
+            && enable_escape_codes();
         let is_forced = environment
             .get("CLICOLOR_FORCE")
             .is_some_and(|value| value != "0");

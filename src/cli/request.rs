@@ -10,7 +10,7 @@ use super::arguments::{Arguments, MessageFormat, StageName, wrong_call};
 use super::render::Reporter;
 use super::{classic, watchdog};
 use crate::base::alarm::Alarm;
-use crate::base::path::TexPath;
+use crate::base::path::{TexPath, with_slashes};
 use crate::driver::options::TexOptions;
 use crate::driver::{Destination, Product, ProjectSettings, Request, Source};
 use crate::engine::{OutputFormat, Stage};
@@ -75,7 +75,7 @@ fn add_shared_flags(arguments: &Arguments, tex: &mut TexOptions) {
 
     // Without a final slash, which TeX would print.
     let folder = arguments.output_directory.as_ref();
-    tex.output_folder = folder.map(|folder| folder.components().collect());
+    tex.output_folder = folder.map(|folder| with_slashes(folder.components().collect()));
 }
 
 fn stage(name: StageName) -> Stage {
@@ -92,7 +92,7 @@ fn destination(arguments: &Arguments) -> Result<Destination, clap::Error> {
         Some(path) if path.is_dir() => Err(wrong_call(
             "-o names a file; for a folder use --output-directory",
         )),
-        Some(path) => Ok(Destination::File(path.clone())),
+        Some(path) => Ok(Destination::File(with_slashes(path.clone()))),
         None => Ok(Destination::Usual),
     }
 }
@@ -176,7 +176,7 @@ fn source(arguments: &Arguments, tex: &mut TexOptions) -> Result<Source, clap::E
             "rtex builds one document at a time; put quotes around a name that has spaces",
         )),
         [file, ..] => Ok(Source::File {
-            name: TexPath::new(file).as_path().to_owned(),
+            name: with_slashes(TexPath::new(file).as_path().to_owned()),
             commands: words[1..].join(&b' '),
         }),
     }

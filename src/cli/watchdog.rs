@@ -1,18 +1,15 @@
 //! Raises a job's alarm when it takes too long or too much memory. The engine only polls
 //! a flag.
 //!
-//! It runs on a timer's signal, since a thread would add a twentieth to a short run. So
-//! it may not allocate or lock.
+//! On Unix it runs on a timer's signal, so it may not allocate or lock.
 
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
-use signal_hook::SigId;
-use signal_hook::low_level::{self, exit};
-
 use super::Status;
 use crate::base::alarm::{Alarm, StopReason};
 use crate::system::memory;
+use crate::system::platform::process::{Ticker, exit_at_once};
 
 const USUAL_MAX_MEMORY: u64 = 4 << 30;
 const LEAST_MAX_MEMORY: u64 = 64 << 20;
@@ -36,7 +33,9 @@ pub enum IfIgnored {
 }
 
 /// Watches until it is dropped.
-pub struct Watchdog(Option<SigId>);
+pub struct Watchdog {
+    _ticker: Ticker,
+}
 
 impl Watchdog {
     pub fn start(
@@ -65,43 +64,8 @@ impl Watchdog {
 
         // SAFETY: the action uses only atomics and system calls that are safe in a
         // signal's handler.
-        let action = unsafe { low_level::register(libc::SIGALRM, look) }.ok();
-        if action.is_some() {
-            signal_every(INTERVAL);
-        }
-        Self(action)
-    }
-}
-
-impl Drop for Watchdog {
-    fn drop(&mut self) {
-        signal_every(Duration::ZERO);
-        if let Some(action) = self.0 {
-            low_level::unregister(action);
-        }
-    }
-}
-
-/// Zero stops the timer.
-fn signal_every(interval: Duration) {
-    let time = libc::timeval {
-        tv_sec: 0,
-        tv_usec: interval.subsec_micros() as libc::suseconds_t,
-    };
-    // SAFETY: `sigset_t` is plain data, and the calls only read what they are given.
-    unsafe {
-        // The parent may have left the signal blocked.
-        let mut signals: libc::sigset_t = std::mem::zeroed();
-        libc::sigaddset(&mut signals, libc::SIGALRM);
-        libc::pthread_sigmask(libc::SIG_UNBLOCK, &signals, std::ptr::null_mut());
-        libc::setitimer(
-            libc::ITIMER_REAL,
-            &libc::itimerval {
-                it_interval: time,
-                it_value: time,
-            },
-            std::ptr::null_mut(),
-        );
+        let _ticker = unsafe { Ticker::start(INTERVAL, look) };
+        Self { _ticker }
     }
 }
 
@@ -116,7 +80,5 @@ fn give_up(reason: StopReason) {
         ),
     };
 
-    // SAFETY: the pointer and the length are those of a constant.
-    unsafe { libc::write(libc::STDERR_FILENO, text.as_ptr().cast(), text.len()) };
-    exit(status as i32);
+    exit_at_once(text, status as u8);
 }

@@ -118,7 +118,10 @@ impl Log {
             Some(name.strip_suffix("'.")?.replace('"', ""))
         });
         let opened = names
-            .filter(|name| !name.starts_with(['/', '.']) && !name.contains("/."))
+            .filter(|name| {
+                let name = TexPath::new(name);
+                !name.is_absolute() && !name.parts().any(|part| part.starts_with(b"."))
+            })
             .map(|name| in_output_folder(name.as_bytes()))
             .collect();
 

@@ -8,7 +8,9 @@ use std::io;
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
-use memmap2::{Mmap, MmapMut, MmapOptions, UncheckedAdvice};
+use memmap2::{Mmap, MmapMut};
+
+use super::platform::files;
 
 /// Cheap to clone, and aligned to a page unless sliced.
 #[derive(Clone, Debug)]
@@ -23,7 +25,7 @@ impl Blob {
     /// place.
     pub(super) fn map(file: &File, length: u64) -> io::Result<Self> {
         // SAFETY: rtex never writes to or truncates a cache file once it has its name.
-        let map = unsafe { MmapOptions::new().len(length as usize).map(file)? };
+        let map = unsafe { files::map(file, length as usize)? };
         Ok(Self {
             range: 0..map.len(),
             map: Arc::new(map),
@@ -53,13 +55,7 @@ impl Blob {
         if self.is_file {
             // SAFETY: the pages of a read-only mapping of an unchanging file come back
             // the same when they are touched.
-            _ = unsafe {
-                self.map.unchecked_advise_range(
-                    UncheckedAdvice::DontNeed,
-                    self.range.start,
-                    length.min(self.len()),
-                )
-            };
+            unsafe { files::evict(&self.map, self.range.start, length.min(self.len())) };
         }
     }
 

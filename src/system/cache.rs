@@ -16,7 +16,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64, xxh3_128};
 
-use super::{Blob, Environment, memory, replace};
+use super::platform::files::{self, TIME_STEP};
+use super::{Blob, Environment, memory};
 
 /// A hash of this build's source code.
 pub const BUILD_ID: &str = env!("RTEX_BUILD_ID");
@@ -208,7 +209,8 @@ struct Seal(u32);
 
 impl Seal {
     fn of(checksum: u64, length: u64) -> Self {
-        Self((checksum.wrapping_add(length) % 999_999_999) as u32 + 1)
+        let steps = u64::from(1_000_000_000 / TIME_STEP);
+        Self(((checksum.wrapping_add(length) % (steps - 1)) as u32 + 1) * TIME_STEP)
     }
 
     fn is_on(self, modified: SystemTime) -> bool {
@@ -224,7 +226,7 @@ impl Seal {
             .unwrap_or_default()
             .as_secs()
             .saturating_sub(1);
-        let _ = file.set_modified(UNIX_EPOCH + Duration::new(last_second, self.0));
+        let _ = files::set_modified(file, UNIX_EPOCH + Duration::new(last_second, self.0));
     }
 }
 
@@ -279,9 +281,8 @@ fn write_entry(
     checksum.update(body);
     fs::create_dir_all(folder)?;
 
-    let mut file = tempfile::Builder::new()
+    let mut file = files::ordinary_file()
         .suffix(".rtex-part")
-        .permissions(replace::new_file_permissions())
         .tempfile_in(folder)?;
     file.write_all(&[MAGIC, &checksum.digest().to_le_bytes(), &head[..]].concat())?;
     file.write_all(body)?;

@@ -9,6 +9,7 @@ use jiff::tz::Offset;
 use serde::{Deserialize, Serialize};
 
 use super::Environment;
+use super::platform::user::utc_offset;
 
 /// The default is the start of 1970, in UTC.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -158,17 +159,4 @@ fn epoch(environment: &Environment) -> Result<Option<Moment>, BadEpoch> {
     seconds
         .map(|seconds| Some(Moment::utc(seconds)))
         .ok_or_else(|| BadEpoch(text.to_owned()))
-}
-
-/// Seconds east of Greenwich. The C library reads one small file for this, where a time
-/// zone crate lists hundreds.
-fn utc_offset(seconds: i64) -> i32 {
-    let time = seconds as libc::time_t;
-    // SAFETY: `tm` is plain data, for which zeros are valid, and both pointers are to
-    // live values.
-    unsafe {
-        let mut parts: libc::tm = std::mem::zeroed();
-        libc::localtime_r(&time, &mut parts);
-        parts.tm_gmtoff as i32
-    }
 }

@@ -4,11 +4,11 @@
 //! and the `texmf.cnf` files. At each level a definition for this program beats one for
 //! all. Values are expanded when they are asked for.
 
-use std::ffi::{CStr, CString};
 use std::path::PathBuf;
 use std::rc::Rc;
 
 use super::installation::{Assignment, Installed};
+use super::platform::user::home_of;
 use super::{AskedVariables, Environment, Release, Setup};
 
 pub struct Variable {
@@ -170,36 +170,10 @@ impl Config {
     }
 }
 
-/// The home folder of the account called `user`.
-fn home_of(user: &str) -> Option<String> {
-    let user = CString::new(user).ok()?;
-    let mut texts = vec![0; 1 << 14];
-    let mut found = std::ptr::null_mut();
-
-    // SAFETY: `passwd` is plain data, for which zeros are valid. If the call finds the
-    // account, it points the fields at strings in `texts`, which outlives their use.
-    unsafe {
-        let mut account: libc::passwd = std::mem::zeroed();
-        libc::getpwnam_r(
-            user.as_ptr(),
-            &mut account,
-            texts.as_mut_ptr(),
-            texts.len(),
-            &mut found,
-        );
-
-        let is_known = !found.is_null() && !account.pw_dir.is_null();
-        is_known.then(|| {
-            CStr::from_ptr(account.pw_dir)
-                .to_string_lossy()
-                .into_owned()
-        })
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::path::LIST_SEPARATOR;
     use crate::system::installation::BUILT_IN;
     use crate::system::{FileKind, search_path};
 
@@ -218,7 +192,7 @@ mod tests {
         let text = "A = one % note\nA = two\nB = $A;${A}x\nB.latex=\\\nthree\n";
         assert_eq!(
             config("tex", text).expanded("B").as_deref(),
-            Some("one:onex")
+            Some(&*["one", "onex"].join(LIST_SEPARATOR))
         );
         assert_eq!(
             config("latex", text).expanded("B").as_deref(),

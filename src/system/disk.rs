@@ -8,6 +8,9 @@ use std::io;
 use std::path::{Component, Path, PathBuf};
 use std::time::SystemTime;
 
+use super::platform::files;
+use crate::base::path::with_slashes;
+
 /// What is at a path, after links.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Entry {
@@ -62,7 +65,7 @@ pub fn modified(path: impl AsRef<Path>) -> Option<SystemTime> {
 
 /// Dates an existing file now.
 pub fn touch(path: impl AsRef<Path>) -> io::Result<()> {
-    File::open(path)?.set_modified(SystemTime::now())
+    files::set_modified(&File::open(path)?, SystemTime::now())
 }
 
 /// Makes `folder`, and those above it that are missing.
@@ -80,12 +83,19 @@ pub fn remove_empty_folder(folder: impl AsRef<Path>) -> io::Result<()> {
 }
 
 pub fn working_folder() -> Option<PathBuf> {
-    std::env::current_dir().ok()
+    std::env::current_dir().ok().map(with_slashes)
 }
 
 /// The path from the root, with its links and `..` left in. An empty path is the working folder.
 pub fn absolute(path: impl AsRef<Path>) -> PathBuf {
-    std::path::absolute(Path::new(".").join(path)).unwrap_or_default()
+    std::path::absolute(Path::new(".").join(path))
+        .map(with_slashes)
+        .unwrap_or_default()
+}
+
+/// The path from the root, after all links.
+pub fn real_path(path: impl AsRef<Path>) -> io::Result<PathBuf> {
+    fs::canonicalize(path).map(with_slashes)
 }
 
 /// Whether `path` is `top` or lies below it, after links, and in no hidden folder there. It need not exist yet.
@@ -94,9 +104,9 @@ pub fn is_openly_within(path: impl AsRef<Path>, top: impl AsRef<Path>) -> bool {
     let real = path.ancestors().find_map(|part| {
         part.symlink_metadata().ok()?;
         let missing = path.strip_prefix(part).ok()?;
-        Some(fs::canonicalize(part).map(|real| real.join(missing)))
+        Some(real_path(part).map(|real| real.join(missing)))
     });
-    let (Some(Ok(real)), Ok(top)) = (real, fs::canonicalize(absolute(top))) else {
+    let (Some(Ok(real)), Ok(top)) = (real, real_path(absolute(top))) else {
         return false;
     };
 

@@ -1,8 +1,7 @@
 //! The two ends of a file, for questions that need not read all of a long one.
 
 use std::fs::{self, File};
-use std::io;
-use std::os::unix::fs::FileExt;
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 const START: usize = 48 << 10;
@@ -14,9 +13,10 @@ pub fn ends_of(path: &Path) -> io::Result<Vec<u8>> {
     if size <= (START + END) as u64 {
         return fs::read(path);
     }
-    let file = File::open(path)?;
+    let mut file = File::open(path)?;
     let mut ends = vec![0; START + END];
-    file.read_exact_at(&mut ends[..START], 0)?;
-    file.read_exact_at(&mut ends[START..], size - END as u64)?;
+    file.read_exact(&mut ends[..START])?;
+    file.seek(SeekFrom::Start(size - END as u64))?;
+    file.read_exact(&mut ends[START..])?;
     Ok(ends)
 }

@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 use super::index::KnownTable;
 use super::installation::{InstallationChoice, Installed};
+use super::platform::user;
 use crate::base::path::TexPathBuf;
 
 /// Cheap to clone. The copies share what is known, so that a process reads `texmf.cnf`
@@ -33,8 +34,11 @@ impl Environment {
         let variables = std::env::vars_os().map(|(name, value)| (text(name), text(value)));
 
         // An empty variable counts as unset, as in kpathsea.
+        let mut variables = variables.filter(|(_, value)| !value.is_empty()).collect();
+        user::complete_variables(&mut variables);
+
         Self {
-            variables: Rc::new(variables.filter(|(_, value)| !value.is_empty()).collect()),
+            variables: Rc::new(variables),
             ..Self::default()
         }
     }

@@ -18,7 +18,7 @@ use super::index::Index;
 use super::located::Located;
 use super::search_path::{self, Element};
 use super::{FileKind, Setup};
-use crate::base::path::{TexPath, TexPathBuf};
+use crate::base::path::{TexPath, TexPathBuf, slashed};
 
 struct SearchedElement {
     element: Element,
@@ -89,7 +89,7 @@ impl Finder {
                 .is_some_and(|value| !value.starts_with(['f', '0']))
         };
         let text = |folder: &Path| {
-            Some(folder.to_string_lossy().into_owned()).filter(|text| !text.is_empty())
+            Some(slashed(&folder.to_string_lossy()).into_owned()).filter(|text| !text.is_empty())
         };
         let project = setup.project.as_ref();
 
@@ -189,7 +189,7 @@ impl Finder {
     /// `None` if nothing can ever be found there.
     fn searchable(&self, element: Element) -> Option<SearchedElement> {
         let is_indexed = self.is_indexed(TexPath::new(&element.pattern));
-        let is_reachable = self.has_working_folder || element.pattern.starts_with('/');
+        let is_reachable = self.has_working_folder || TexPath::new(&element.pattern).is_absolute();
 
         (is_reachable && (is_indexed || !element.index_only)).then_some(SearchedElement {
             element,
@@ -291,7 +291,7 @@ impl Finder {
     fn listed(&self, names: &[TexPathBuf]) -> Vec<Listed> {
         let mut listed = Vec::new();
         for name in names {
-            let mut name = name.to_vec();
+            let mut name = name.with_slashes().into_bytes();
             name.dedup_by(|one, other| *one == b'/' && *other == b'/');
             let name = TexPath::new(&name);
             let sub_folder = name.folder();

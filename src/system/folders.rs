@@ -12,9 +12,10 @@ use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::located::Located;
+use super::platform::files;
 use super::search_path::AnyDepth;
-use super::stamp::FileIdentity;
 use crate::base::path::{TexPath, TexPathBuf};
+use crate::base::path_style::PathStyle;
 
 #[derive(Clone, Default)]
 pub struct Folders {
@@ -53,7 +54,9 @@ impl Folders {
     /// False if `folder` is known to hold nothing like `name`.
     pub fn may_hold(&self, folder: &TexPath, name: &TexPath) -> bool {
         debug_assert!(folder.file_name().is_empty());
-        let is_folded = |&byte: &u8| byte.is_ascii() && !byte.is_ascii_uppercase() && byte != b'/';
+        let is_folded = |&byte: &u8| {
+            byte.is_ascii() && !byte.is_ascii_uppercase() && !PathStyle::NATIVE.is_slash(byte)
+        };
         if !name.iter().all(is_folded) {
             return true;
         }
@@ -141,8 +144,8 @@ pub fn with_sub_folders(top: &TexPath) -> Vec<TexPathBuf> {
     let mut seen = HashSet::new();
 
     while let Some(folder) = waiting.pop() {
-        let is_new_folder = fs::metadata(&folder)
-            .is_ok_and(|metadata| metadata.is_dir() && seen.insert(FileIdentity::of(&metadata)));
+        let is_new_folder = files::state_at(&folder)
+            .is_some_and(|state| state.is_folder && seen.insert(state.identity));
         if !is_new_folder {
             continue;
         }

@@ -14,10 +14,10 @@ use serde::{Deserialize, Serialize};
 
 use super::cache::Key;
 use super::fontconfig::{FontFolders, FontSettings};
+use super::platform::{FileIdentity, files};
 use super::record::ContentHash;
-use super::stamp::FileIdentity;
 use super::{Files, disk};
-use crate::base::path::TexPath;
+use crate::base::path::{TexPath, with_slashes};
 
 const EXTENSIONS: [&[u8]; 4] = [b"otf", b"ttf", b"ttc", b"otc"];
 /// A folder that changed more recently could change again without a new time.
@@ -98,7 +98,7 @@ struct Walk {
 impl Walk {
     fn enter(&mut self, folder: &Path) {
         self.witnesses.push(Witness::of(folder.to_owned()));
-        if !fs::metadata(folder).is_ok_and(|state| self.visited.insert(FileIdentity::of(&state))) {
+        if !files::state_at(folder).is_some_and(|state| self.visited.insert(state.identity)) {
             return;
         }
 
@@ -106,7 +106,7 @@ impl Walk {
         names.retain(|name| !name.starts_with(b".") && !name.contains(&b'\n'));
 
         for name in names {
-            let path = folder.join(TexPath::new(&name));
+            let path = with_slashes(folder.join(TexPath::new(&name)));
             match fs::metadata(&path) {
                 Ok(state) if state.is_dir() => self.enter(&path),
                 Ok(state) if state.is_file() && is_font_file(TexPath::new(&name)) => {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::{Environment, disk};
-use crate::base::path::TexPath;
+use crate::base::path::{LIST_SEPARATOR, TexPath};
 
 const CONFIGURATION_FOLDERS: [&str; 3] = [
     "/etc/fonts",
@@ -41,8 +41,8 @@ impl FontSettings {
 
         Self {
             file: path("FONTCONFIG_FILE"),
-            folders: (own_folders.flat_map(|list| list.split(':')))
-                .chain(CONFIGURATION_FOLDERS)
+            folders: (own_folders.flat_map(|list| list.split(LIST_SEPARATOR)))
+                .chain(CONFIGURATION_FOLDERS.into_iter().filter(is_of_this_system))
                 .map(PathBuf::from)
                 .collect(),
             home: path("HOME"),
@@ -85,7 +85,11 @@ impl FontSettings {
         let own = own
             .into_iter()
             .filter_map(|(top, below)| Some(top.as_ref()?.join(below)));
-        shared.into_iter().map(PathBuf::from).chain(own)
+        shared
+            .into_iter()
+            .filter(is_of_this_system)
+            .map(PathBuf::from)
+            .chain(own)
     }
 
     /// Reads a file of the configuration, or the numbered files of a folder.
@@ -148,4 +152,8 @@ impl FontSettings {
             }
         }
     }
+}
+
+fn is_of_this_system(folder: &&str) -> bool {
+    Path::new(folder).is_absolute()
 }

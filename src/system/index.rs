@@ -7,13 +7,14 @@
 //! answers, but no panic.
 
 use std::cell::OnceCell;
-use std::fs::{self, File};
+use std::fs;
 use std::ops::Range;
 use std::path::Path;
 
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::cache::Key;
+use super::platform::files::OpenFolder;
 use super::stamp::Stamp;
 use super::{Blob, Setup, disk, folders};
 use crate::base::path::{TexPath, TexPathBuf};
@@ -22,7 +23,7 @@ pub struct Index {
     /// The tree's folder, with a final slash.
     pub root: TexPathBuf,
     table: Blob,
-    opened_root: OnceCell<Option<File>>,
+    opened_root: OnceCell<Option<OpenFolder>>,
 }
 
 /// A table, and the state of the `ls-R` that it was made from.
@@ -163,7 +164,7 @@ impl Index {
 
     /// The state of a file that the index lists.
     pub fn stamp(&self, path: &TexPath) -> Option<Stamp> {
-        let root = self.opened_root.get_or_init(|| File::open(&self.root).ok());
+        let root = self.opened_root.get_or_init(|| OpenFolder::at(&self.root));
         let below = path.strip_prefix(self.root.as_bytes()).map(TexPath::new);
 
         match (root, below) {

@@ -13,6 +13,7 @@ use super::config::Config;
 use super::folders::Folders;
 use super::locations::{self, Installation};
 use super::{Environment, Release, Setup, is_same_file, search_path, text_of};
+use crate::base::path::{LIST_SEPARATOR, slashed};
 
 /// What holds where no `texmf.cnf` says otherwise, which is all that a bare tree has.
 pub const BUILT_IN: &str = include_str!("defaults.cnf");
@@ -171,7 +172,8 @@ impl Layout {
             ..Installed::default()
         };
         let config = Config::over(Rc::new(unread), setup);
-        let path = search_path::with_default(path, &search_path::joined(&self.folders, ":"));
+        let path =
+            search_path::with_default(path, &search_path::joined(&self.folders, LIST_SEPARATOR));
 
         let mut disk = Folders::default();
         let mut folders = Vec::new();
@@ -228,7 +230,7 @@ pub fn self_locations(installation: &Installation) -> impl Iterator<Item = Place
 
     iter::zip(names, folders).map(|(name, folder)| PlaceVariable {
         name,
-        value: folder.to_string_lossy().into_owned(),
+        value: slashed(&folder.to_string_lossy()).into_owned(),
     })
 }
 
@@ -252,7 +254,7 @@ fn usual_folders(Installation { programs, tree }: Installation) -> Vec<PathBuf> 
 pub struct Assignment<'a> {
     pub name: &'a str,
     pub program: Option<&'a str>,
-    /// With `:` for each `;`.
+    /// With the system's separator for each `;`.
     pub value: String,
 }
 
@@ -279,7 +281,7 @@ impl<'a> Assignment<'a> {
         (!name.is_empty() && !value.is_empty()).then(|| Self {
             name,
             program,
-            value: value.replace(';', ":"),
+            value: value.replace(';', LIST_SEPARATOR),
         })
     }
 }

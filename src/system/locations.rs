@@ -35,7 +35,7 @@ const SYSTEM_TREES: [&str; 3] = [
 pub fn discover(path: &str, home: &str) -> Option<Installation> {
     let program_folders = env::split_paths(path).chain(USUAL_PROGRAM_FOLDERS.map(PathBuf::from));
     program_folders
-        .map(|folder| folder.join("kpsewhich"))
+        .map(|folder| folder.join(["kpsewhich", env::consts::EXE_SUFFIX].concat()))
         .filter(|program| program.is_absolute() && program.exists())
         .find_map(|program| beside(fs::canonicalize(program).ok()?.parent()?))
         .or_else(|| upstream(home))
@@ -61,10 +61,12 @@ fn upstream(home: &str) -> Option<Installation> {
     let parents = [
         "/usr/local/texlive".into(),
         "/opt/texlive".into(),
+        "C:/texlive".into(),
         Path::new(home).join("texlive"),
     ];
     let mut years: Vec<PathBuf> = parents
         .iter()
+        .filter(|parent| parent.is_absolute())
         .flat_map(fs::read_dir)
         .flatten()
         .flatten()
@@ -73,16 +75,16 @@ fn upstream(home: &str) -> Option<Installation> {
 
     years.sort_by(|a, b| b.file_name().cmp(&a.file_name()));
     years.push(Path::new(home).join(".TinyTeX"));
+    years.push(Path::new(home).join("AppData/Roaming/TinyTeX"));
     years
         .iter()
         .find_map(|root| with_tree(&root.join("bin/any"), &root.join("texmf-dist")))
 }
 
+/// The usual places of another system are not absolute here, so anyone might have made them.
 fn with_tree(programs: &Path, tree: &Path) -> Option<Installation> {
-    tree.join("web2c/texmf.cnf")
-        .is_file()
-        .then(|| Installation {
-            programs: programs.to_owned(),
-            tree: tree.to_owned(),
-        })
+    (tree.is_absolute() && tree.join("web2c/texmf.cnf").is_file()).then(|| Installation {
+        programs: programs.to_owned(),
+        tree: tree.to_owned(),
+    })
 }

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::process::{Command, Stdio};
 
-use super::{FileKind, Files, child};
+use super::{FileKind, Files};
 use crate::base::path::{TexPath, TexPathBuf};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,11 +133,11 @@ impl Files {
         command.stdin(Stdio::null()).stdout(Stdio::piped());
         if self.setup.project.is_some() {
             command.stderr(Stdio::null());
-            child::confine(&mut command, self.setup.max_memory);
         }
 
         // As for TeX Live, the file counts and the exit status does not.
-        let printed = child::capture(command.spawn().ok()?, &self.setup.alarm).ok()?;
+        let running = self.start_child(&mut command).ok()?;
+        let printed = running.capture(&self.setup.alarm).ok()?;
         let path = TexPath::new(printed.trim_ascii());
         path.as_path().is_file().then(|| path.to_owned())
     }

@@ -12,6 +12,7 @@
 //! | Run a command | `shell` and `mktex` for a document, `process` for rtex itself |
 //! | Allow or refuse | `sandbox` |
 //! | Keep a result | `cache` |
+//! | Do what differs on Windows | `platform` |
 
 mod accents;
 mod authorship;
@@ -44,6 +45,7 @@ mod mktex;
 mod output;
 mod output_file;
 mod pk;
+pub mod platform;
 mod postscript;
 pub mod process;
 mod project_commands;

@@ -114,7 +114,7 @@ impl Files {
     /// Where a file called `name` is written.
     pub fn output_path(&self, name: &[u8]) -> TexPathBuf {
         match &self.setup.output_folder {
-            Some(folder) if !name.starts_with(b"/") => {
+            Some(folder) if !TexPath::new(name).is_absolute() => {
                 [TexPath::of(folder), &b"/"[..], name].concat().into()
             }
             _ => name.to_vec().into(),
@@ -171,7 +171,7 @@ impl Files {
     /// Where the classic names write a file that cannot be written where it belongs.
     fn fallback_path(&self, name: &[u8]) -> Option<TexPathBuf> {
         let folder = self.variable("TEXMFOUTPUT")?;
-        let applies = self.setup.project.is_none() && !name.starts_with(b"/");
+        let applies = self.setup.project.is_none() && !TexPath::new(name).is_absolute();
         applies.then(|| [folder.as_bytes(), b"/", name].concat().into())
     }
 

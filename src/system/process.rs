@@ -6,7 +6,9 @@ use std::io::{self, Read, Seek};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use super::{Environment, child};
+use super::Environment;
+use super::child::Running;
+use super::platform::children;
 use crate::base::alarm::Alarm;
 
 /// A program with its arguments, not yet started.
@@ -22,7 +24,7 @@ pub struct Ending {
 impl Invocation {
     /// `program` is looked for on the `PATH`.
     pub fn of(program: &str, environment: &Environment) -> Self {
-        let mut command = Command::new(program);
+        let mut command = children::program(program);
         command.envs(environment.exported());
         Self(command)
     }
@@ -46,9 +48,8 @@ impl Invocation {
     pub fn run(mut self, max_memory: u64, alarm: &Alarm) -> io::Result<Ending> {
         let printed = Printed::by(&mut self.0).map_err(io::Error::other)?;
         self.0.stdin(Stdio::null());
-        child::confine(&mut self.0, Some(max_memory));
 
-        let status = child::wait(self.0.spawn()?, alarm)?;
+        let status = Running::confined(&mut self.0, Some(max_memory))?.wait(alarm)?;
         Ok(Ending {
             has_succeeded: status.success(),
             printed: String::from_utf8_lossy(&printed.bytes()).into_owned(),

@@ -11,7 +11,7 @@ use std::process::Command;
 
 use super::process::Printed;
 use super::{Files, ShellEscape, disk};
-use crate::base::path::TexPath;
+use crate::base::path::{LIST_SEPARATOR, TexPath};
 
 const CONVERTERS: [&str; 2] = ["epstopdf", "repstopdf"];
 const SORTERS: [&str; 4] = ["makeindex", "texindy", "xindy", "splitindex"];
@@ -98,7 +98,9 @@ impl PlacedCommand {
         }
 
         let folders = self.source_folders.iter();
-        let folders: String = folders.map(|at| format!("{}:", at.display())).collect();
+        let folders: String = folders
+            .map(|at| format!("{}{LIST_SEPARATOR}", at.display()))
+            .collect();
         for variable in STYLE_PATHS {
             let others = files.setup.environment.get(variable).unwrap_or_default();
             shell.env(variable, format!("{folders}{others}"));
@@ -130,9 +132,9 @@ impl PlacedCommand {
         if self.folder.is_some() {
             path = disk::absolute(path);
         }
-        let path = TexPath::of(&path).as_bytes();
+        let path = TexPath::of(&path).with_slashes();
         if !path.iter().any(|byte| b"\"'`$\\".contains(byte)) {
-            let quoted = [b"\"", path, b"\""].concat();
+            let quoted = [b"\"", path.as_bytes(), b"\""].concat();
             self.line.splice(name.span.clone(), quoted);
         }
     }
@@ -194,7 +196,7 @@ fn names_in(command: &[u8]) -> Vec<Name> {
         let name: Vec<u8> = value.iter().copied().filter(|&byte| byte != b'"').collect();
         let is_plain = !name.iter().any(|byte| b"`$\\;&|<>()*?~".contains(byte));
         let is_file_name = !TexPath::new(&name).extension().is_empty();
-        if is_plain && is_file_name && !name.starts_with(b"/") {
+        if is_plain && is_file_name && !TexPath::new(&name).is_absolute() {
             names.push(Name {
                 span: span.start + value_start..span.end,
                 path: TexPath::new(&name).as_path().to_owned(),

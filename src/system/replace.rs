@@ -5,16 +5,14 @@
 //! as TeX Live writes it: links still lead to it, and its mode and owner stay. Where a
 //! rename cannot give that, the finished contents are copied in.
 
-use std::ffi::CString;
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, Seek, SeekFrom, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::stamp::FileIdentity;
+use super::platform::files;
 use crate::base::path::TexPath;
 
 /// As many as Linux follows.
@@ -42,7 +40,7 @@ impl Replacement {
             return Ok(None);
         };
         if old.is_some() {
-            require_write_access(&target)?;
+            files::require_write_access(&target)?;
         }
 
         let (file, temporary) = match create_beside(&target) {
@@ -87,24 +85,13 @@ impl Replacement {
 
         // A rename would leave the file's other names with the old contents. It fails on
         // a file that is a mount.
-        let is_renamed = old.nlink() == 1
-            && self.take_on_owner_and_mode(&old).is_ok()
+        let is_renamed = files::state_at(&self.target).is_some_and(|state| state.names == 1)
+            && files::take_on_access(&self.file, &old).is_ok()
             && fs::rename(&self.temporary, &self.target).is_ok();
         if is_renamed {
             return Ok(());
         }
         self.copy_over(old.len())
-    }
-
-    fn take_on_owner_and_mode(&self, old: &Metadata) -> io::Result<()> {
-        let new = self.file.metadata()?;
-        if (new.uid(), new.gid()) != (old.uid(), old.gid()) {
-            fchown(&*self.file, Some(old.uid()), Some(old.gid()))?;
-        }
-        if new.mode() != old.mode() {
-            self.file.set_permissions(old.permissions())?;
-        }
-        Ok(())
     }
 
     /// The part that needs new room on the disk goes first, so that a full disk spoils
@@ -132,8 +119,9 @@ impl Replacement {
 impl Drop for Replacement {
     fn drop(&mut self) {
         // After a rename, the temporary name may already be another run's.
-        if let (Ok(there), Ok(ours)) = (fs::metadata(&self.temporary), self.file.metadata())
-            && FileIdentity::of(&ours) == FileIdentity::of(&there)
+        if let Some((there, ours)) =
+            files::state_at(&self.temporary).zip(files::state_of(&self.file))
+            && ours.identity == there.identity
         {
             let _ = fs::remove_file(&self.temporary);
         }
@@ -164,22 +152,9 @@ fn end_of_links(path: &Path) -> io::Result<Option<PathBuf>> {
             Err(_) => return Ok(Some(path)),
         }
     }
-    Err(io::Error::from_raw_os_error(libc::ELOOP))
-}
 
-/// Asks without opening the file, which would wake a viewer that watches it.
-fn require_write_access(path: &Path) -> io::Result<()> {
-    let path = CString::new(TexPath::of(path).as_bytes())?;
-    // SAFETY: the call only reads the string, which outlives it.
-    match unsafe { libc::access(path.as_ptr(), libc::W_OK) } {
-        0 => Ok(()),
-        _ => Err(io::Error::last_os_error()),
-    }
-}
-
-/// A temporary file would be private. From these, the umask is still to be taken.
-pub(super) fn new_file_permissions() -> fs::Permissions {
-    fs::Permissions::from_mode(0o666)
+    // The system has its own words for a circle of links.
+    fs::metadata(path).map(|_| None)
 }
 
 fn is_refusal(error: &io::Error) -> bool {
@@ -194,20 +169,19 @@ fn create_beside(target: &Path) -> io::Result<(File, PathBuf)> {
     let name = format!(".{hash:016x}.rtex-part");
     let fixed = target.with_file_name(&name);
 
-    let is_abandoned = File::open(&fixed).is_ok_and(|left| left.try_lock().is_ok());
+    let is_abandoned = File::open(&fixed).is_ok_and(|left| files::try_claim(&left));
     if is_abandoned || fixed.is_symlink() {
         fs::remove_file(&fixed)?;
     }
 
     match File::create_new(&fixed) {
         Ok(file) => {
-            let _ = file.try_lock();
+            files::try_claim(&file);
             Ok((file, fixed))
         }
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
-            let file = tempfile::Builder::new()
+            let file = files::ordinary_file()
                 .prefix(&name)
-                .permissions(new_file_permissions())
                 .tempfile_in(fixed.parent().unwrap_or(".".as_ref()))?;
             Ok(file.keep()?)
         }

@@ -3,9 +3,9 @@
 //! There are two fences. TeX Live's looks only at how a name is spelt, and is always
 //! there. That of `--untrusted` looks at where a file really lies, after all links.
 
-use std::fs;
 use std::path::{Component, Path, PathBuf};
 
+use super::disk::real_path;
 use super::{FileKind, Files, embedded};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::TexPath;
@@ -33,7 +33,19 @@ impl NamePolicy {
 impl Files {
     /// `openin_any`.
     pub(super) fn name_may_be_read(&self, kind: FileKind, name: &[u8]) -> bool {
-        kind != FileKind::Tex || self.name_is_allowed(TexPath::new(name), self.reading_policy)
+        let name = TexPath::new(name);
+        if name.names_server() && self.is_untrusted() && !self.is_on_chosen_server(name) {
+            return false;
+        }
+        kind != FileKind::Tex || self.name_is_allowed(name, self.reading_policy)
+    }
+
+    /// This goes by the name, since a look at the file would already be a connection.
+    fn is_on_chosen_server(&self, name: &TexPath) -> bool {
+        let mut documents = self.setup.project.iter().map(|project| &project.folder);
+        self.is_in_tree(name)
+            || documents
+                .any(|top| TexPath::of(top).names_server() && name.as_path().starts_with(top))
     }
 
     /// `openout_any`.
@@ -42,7 +54,10 @@ impl Files {
             Some(value) if !self.is_untrusted() => NamePolicy::of(&value),
             _ => NamePolicy::Paranoid,
         };
-        self.name_is_allowed(TexPath::new(name), policy)
+
+        let name = TexPath::new(name);
+        let is_dangerous = policy != NamePolicy::Any && name.has_dangerous_name();
+        !is_dangerous && self.name_is_allowed(name, policy)
     }
 
     /// Whether this pass could itself have written the file at `path`, which a cache
@@ -60,7 +75,7 @@ impl Files {
             return true;
         }
 
-        let folders = || name.folder().split(|&byte| byte == b'/');
+        let folders = || name.folder().parts();
         let is_hidden_folder =
             |part: &[u8]| part.starts_with(b".") && !matches!(part, b"." | b"..");
         let file = name.file_name();
@@ -112,8 +127,8 @@ impl Files {
             return true;
         }
 
-        let trees = self.tree_roots().iter().flat_map(fs::canonicalize);
-        fs::canonicalize(given).is_ok_and(|real| {
+        let trees = self.tree_roots().iter().flat_map(real_path);
+        real_path(given).is_ok_and(|real| {
             (real.is_file() || real.is_dir())
                 && own
                     .into_iter()
@@ -135,7 +150,7 @@ impl Files {
         let existing = path
             .ancestors()
             .find(|part| part.symlink_metadata().is_ok());
-        let Some(real) = existing.and_then(|part| fs::canonicalize(part).ok()) else {
+        let Some(real) = existing.and_then(|part| real_path(part).ok()) else {
             return false;
         };
 
@@ -155,12 +170,12 @@ impl Files {
         self.real_output_folder()
             .is_some_and(|top| real.strip_prefix(top).is_ok_and(|below| !is_hidden(below)))
             && !shared
-                .flat_map(fs::canonicalize)
+                .flat_map(real_path)
                 .any(|folder| real.starts_with(folder))
     }
 
     fn real_output_folder(&self) -> Option<PathBuf> {
-        fs::canonicalize(self.setup.output_folder.as_deref().unwrap_or(".".as_ref())).ok()
+        real_path(self.setup.output_folder.as_deref().unwrap_or(".".as_ref())).ok()
     }
 
     fn own_folders(&self) -> Vec<PathBuf> {
@@ -168,7 +183,7 @@ impl Files {
             .setup
             .project
             .iter()
-            .flat_map(|project| fs::canonicalize(Path::new(".").join(&project.folder)));
+            .flat_map(|project| real_path(Path::new(".").join(&project.folder)));
         document.chain(self.real_output_folder()).collect()
     }
 

@@ -3,18 +3,21 @@
 //! Variables are expanded first, then braces, which gives a list of elements. `//` stays
 //! in an element, since it is matched against an index, and followed on the disk only
 //! where there is none.
+//!
+//! On Windows a `:` follows a drive, so only `;` parts the elements.
 
 use std::path::PathBuf;
 
 use super::FileKind;
 use super::config::Config;
-use crate::base::path::TexPath;
+use crate::base::path::{LIST_SEPARATOR, TexPath, slashed};
 
 const MAX_ELEMENTS: usize = 10_000;
+const SEPARATOR: char = LIST_SEPARATOR.as_bytes()[0] as char;
 
 /// Inside a real folder's name, each character of the notation is replaced by the
 /// private-use character below it.
-const NOTATION: [char; 5] = [':', ',', '{', '}', '$'];
+const NOTATION: [char; 5] = [SEPARATOR, ',', '{', '}', '$'];
 const STAND_INS: [char; 5] = [
     '\u{f0000}',
     '\u{f0001}',
@@ -53,7 +56,8 @@ pub struct AnyDepth<'a> {
 
 impl<'a> AnyDepth<'a> {
     pub fn first_in(pattern: &'a [u8]) -> Option<Self> {
-        let at = pattern.windows(2).position(|pair| pair == b"//")?;
+        let start = usize::from(TexPath::new(pattern).names_server());
+        let at = start + pattern[start..].windows(2).position(|pair| pair == b"//")?;
         let slashes = pattern[at..]
             .iter()
             .take_while(|&&byte| byte == b'/')
@@ -68,7 +72,8 @@ impl<'a> AnyDepth<'a> {
 
 /// Real folders as a list in the notation, whatever characters their names have.
 pub fn joined(folders: &[PathBuf], separator: &str) -> String {
-    let protected = |folder: &PathBuf| translated(&folder.to_string_lossy(), NOTATION, STAND_INS);
+    let protected =
+        |folder: &PathBuf| translated(&slashed(&folder.to_string_lossy()), NOTATION, STAND_INS);
     folders
         .iter()
         .map(protected)
@@ -109,18 +114,20 @@ pub fn for_kind(config: &Config, kind: FileKind) -> Vec<Element> {
 
 /// Only one empty element is filled: a leading one, else a trailing one, else the first.
 pub fn with_default(path: &str, default: &str) -> String {
-    let path = path.replace(';', ":");
-    if path.starts_with(':') {
+    let path = path.replace(';', LIST_SEPARATOR);
+    if path.starts_with(SEPARATOR) {
         format!("{default}{path}")
-    } else if path.ends_with(':') {
+    } else if path.ends_with(SEPARATOR) {
         format!("{path}{default}")
     } else {
-        path.replacen("::", &format!(":{default}:"), 1)
+        let filled = format!("{SEPARATOR}{default}{SEPARATOR}");
+        path.replacen(&LIST_SEPARATOR.repeat(2), &filled, 1)
     }
 }
 
 pub fn elements(config: &Config, path: &str) -> Vec<Element> {
     let expanded = config.expand(path);
+    let expanded = slashed(&expanded);
     let dot = config.in_environment("KPSE_DOT");
 
     let element = |text: String| {
@@ -134,8 +141,12 @@ pub fn elements(config: &Config, path: &str) -> Vec<Element> {
             .with_home(pattern)
             .unwrap_or_else(|| pattern.to_owned());
         // Leading slashes are one, or an unset variable before `//` would search the
-        // whole disk.
-        while pattern.starts_with("//") {
+        // whole disk. On Windows, two of them before a name are a server's.
+        let is_on_server = TexPath::new(&pattern).names_server()
+            && pattern
+                .get(2..)
+                .is_some_and(|rest| rest.starts_with(char::is_alphanumeric));
+        while pattern.starts_with("//") && !is_on_server {
             pattern.remove(0);
         }
         if let Some(dot) = dot.filter(|_| !index_only) {
@@ -158,7 +169,7 @@ pub fn elements(config: &Config, path: &str) -> Vec<Element> {
 /// to where they started.
 fn below(dot: &str, pattern: String) -> String {
     match pattern.strip_prefix('.') {
-        _ if pattern.starts_with('/') => pattern,
+        _ if TexPath::new(&pattern).is_absolute() => pattern,
         Some(rest) if rest.is_empty() || rest.starts_with('/') => format!("{dot}{rest}"),
         _ => format!("{dot}/{pattern}"),
     }
@@ -174,7 +185,7 @@ fn alternatives(text: &mut std::str::Chars, depth: usize) -> Vec<String> {
     while let Some(c) = text.next() {
         match c {
             '}' if depth > 0 => break,
-            ':' | ',' if finished.len() < MAX_ELEMENTS => {
+            SEPARATOR | ',' if finished.len() < MAX_ELEMENTS => {
                 finished.append(&mut partial);
                 partial.push(String::new());
             }
@@ -224,7 +235,7 @@ mod tests {
     #[test]
     fn the_left_brace_varies_fastest() {
         assert_eq!(
-            alternatives(&mut ".:{a,b}/{c,}".chars(), 0),
+            alternatives(&mut [".", "{a,b}/{c,}"].join(LIST_SEPARATOR).chars(), 0),
             [".", "a/c", "b/c", "a/", "b/"]
         );
     }

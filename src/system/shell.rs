@@ -1,16 +1,18 @@
 //! `\write18` and pipes.
 //!
-//! Every command goes to `/bin/sh`. In restricted mode its program must be on the tree's
-//! list, and each argument is quoted first, so that the shell can act on none of them.
+//! A command goes to the system's shell. In restricted mode its program must be on the
+//! tree's list, and each argument is quoted first, so that no shell can act on any of them.
 
 use std::io;
 use std::process::{Child, Command, Stdio};
 
+use super::child::Running;
+use super::platform::children;
 use super::setup::OUTPUT_DIRECTORY_VARIABLE;
 use super::tape::{TapeMode, TapedFile};
-use super::{Files, child, config, disk, installation};
+use super::{Files, config, disk, installation};
 use crate::base::diagnostic::Diagnostic;
-use crate::base::path::{TexPath, TexPathBuf};
+use crate::base::path::TexPathBuf;
 
 const PIPE_CHANNEL: &str = "|";
 
@@ -44,6 +46,13 @@ impl ShellOutcome {
             Self::ExecutedSafely => "executed safely (allowed)",
         }
     }
+}
+
+/// A document's command, ready to start.
+pub(super) struct ShellCall {
+    /// In restricted mode, with its arguments in quotes.
+    pub line: Vec<u8>,
+    pub command: Command,
 }
 
 impl Files {
@@ -101,9 +110,11 @@ impl Files {
             Err(refusal) => return refusal,
         };
         if !self.run_tool_for(&shell) {
-            let banner = self.hold_banner(command, &mut shell);
+            let banner = self.hold_banner(command, &mut shell.command);
             if let Some(child) = self.spawn(&mut shell)
-                && !child::wait(child, &self.setup.alarm).is_ok_and(|status| status.success())
+                && !child
+                    .wait(&self.setup.alarm)
+                    .is_ok_and(|status| status.success())
             {
                 banner.show();
             }
@@ -129,8 +140,8 @@ impl Files {
         }
 
         let mut shell = self.shell_for_pipe(command)?;
-        let running = self.spawn(shell.stdout(Stdio::piped()))?;
-        let bytes = child::capture(running, &self.setup.alarm).ok()?;
+        shell.command.stdout(Stdio::piped());
+        let bytes = self.spawn(&mut shell)?.capture(&self.setup.alarm).ok()?;
 
         self.finder.forget_folders();
         self.tape.record(PIPE_CHANNEL, command, || {
@@ -145,10 +156,11 @@ impl Files {
 
     pub(super) fn open_pipe(&mut self, command: &[u8]) -> Option<Child> {
         let mut shell = self.shell_for_pipe(command)?;
-        self.spawn(shell.stdin(Stdio::piped()))
+        shell.command.stdin(Stdio::piped());
+        Some(self.spawn(&mut shell)?.child)
     }
 
-    fn shell_for_pipe(&mut self, command: &[u8]) -> Option<Command> {
+    fn shell_for_pipe(&mut self, command: &[u8]) -> Option<ShellCall> {
         let shell = self.shell_for(command);
         if shell.is_err() {
             let headline = format!(
@@ -163,22 +175,17 @@ impl Files {
         shell.ok()
     }
 
-    fn spawn(&mut self, shell: &mut Command) -> Option<Child> {
+    fn spawn(&mut self, shell: &mut ShellCall) -> Option<Running> {
         if self.setup.in_memory {
             return None;
         }
 
-        self.record.commands.extend(
-            shell
-                .get_args()
-                .last()
-                .map(|line| line.as_encoded_bytes().to_vec()),
-        );
+        self.record.commands.push(shell.line.clone());
         self.commit_closed_drafts();
-        shell.spawn().ok()
+        self.start_child(&mut shell.command).ok()
     }
 
-    fn shell_for(&self, command: &[u8]) -> Result<Command, ShellOutcome> {
+    fn shell_for(&self, command: &[u8]) -> Result<ShellCall, ShellOutcome> {
         let placed = self.place_command(command);
         let command = &placed.line[..];
         let line = match self.shell_escape {
@@ -191,8 +198,10 @@ impl Files {
             )?,
         };
 
-        let mut shell = Command::new("/bin/sh");
-        shell.arg("-c").arg(TexPath::new(&line).as_path());
+        let mut shell = match self.shell_escape {
+            ShellEscape::Full => children::shell(&line),
+            _ => children::quoted_call(&line),
+        };
         self.export_to(&mut shell);
         placed.prepare(&mut shell, self);
 
@@ -200,9 +209,11 @@ impl Files {
             // Under the name `rtex` nothing waits for the terminal, and standard output
             // may hold the document.
             shell.stdin(Stdio::null()).stdout(io::stderr());
-            child::confine(&mut shell, self.setup.max_memory);
         }
-        Ok(shell)
+        Ok(ShellCall {
+            line,
+            command: shell,
+        })
     }
 }
 

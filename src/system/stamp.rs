@@ -1,35 +1,17 @@
 //! Telling that a file has not changed, or that two paths lead to one file, without
 //! reading it.
 
-use std::ffi::CString;
-use std::fs::{self, File, Metadata};
-use std::os::fd::AsRawFd;
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::time::{Duration, UNIX_EPOCH};
 
 use serde::{Deserialize, Serialize};
 
+use super::platform::FileState;
+use super::platform::files::{self, OpenFolder};
 use crate::base::path::TexPath;
 
-/// Equal for two paths to one file.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct FileIdentity {
-    device: u64,
-    inode: u64,
-}
-
-impl FileIdentity {
-    pub fn of(metadata: &Metadata) -> Self {
-        Self {
-            device: metadata.dev(),
-            inode: metadata.ino(),
-        }
-    }
-}
-
 pub fn is_same_file(one: impl AsRef<Path>, other: impl AsRef<Path>) -> bool {
-    let identity = |path: &Path| Some(FileIdentity::of(&fs::metadata(path).ok()?));
+    let identity = |path: &Path| Some(files::state_at(path)?.identity);
     identity(one.as_ref()).is_some_and(|one| identity(other.as_ref()) == Some(one))
 }
 
@@ -53,39 +35,25 @@ struct ChangeTime {
 impl Stamp {
     /// `None` for a folder, and for a path where nothing is.
     pub fn of_file(path: impl AsRef<Path>) -> Option<Self> {
-        let metadata = fs::metadata(path).ok()?;
-
-        (!metadata.is_dir()).then(|| Self {
-            size: metadata.len(),
-            modified: metadata.mtime(),
-            changed: ChangeTime {
-                seconds: metadata.ctime(),
-                nanoseconds: metadata.ctime_nsec(),
-            },
-            inode: metadata.ino(),
-        })
+        Self::of(files::state_at(path)?)
     }
 
     /// [`Self::of_file`] for a path from an open folder on, which the system has fewer
     /// steps to follow.
-    pub(super) fn of_file_in(folder: &File, path: &TexPath) -> Option<Self> {
+    pub(super) fn of_file_in(folder: &OpenFolder, path: &TexPath) -> Option<Self> {
         debug_assert!(!path.is_absolute());
-        let path = CString::new(path.as_bytes()).ok()?;
+        Self::of(folder.state_at(path)?)
+    }
 
-        // SAFETY: `stat` is plain data, for which zeros are valid.
-        let mut state: libc::stat = unsafe { std::mem::zeroed() };
-        // SAFETY: the call only reads the path and fills in the state.
-        let result = unsafe { libc::fstatat(folder.as_raw_fd(), path.as_ptr(), &mut state, 0) };
-
-        let is_folder = state.st_mode & libc::S_IFMT == libc::S_IFDIR;
-        (result == 0 && !is_folder).then_some(Self {
-            size: state.st_size as u64,
-            modified: state.st_mtime as _,
+    fn of(state: FileState) -> Option<Self> {
+        (!state.is_folder).then_some(Self {
+            size: state.size,
+            modified: state.modified,
             changed: ChangeTime {
-                seconds: state.st_ctime as _,
-                nanoseconds: state.st_ctime_nsec as _,
+                seconds: state.changed,
+                nanoseconds: state.changed_nanoseconds,
             },
-            inode: state.st_ino as _,
+            inode: state.identity.inode,
         })
     }
 

@@ -3,10 +3,10 @@
 //! Under the name `rtex` they run in this process. Under a classic name the program on
 //! the `PATH` comes first, as with TeX Live.
 
+use std::env::consts::EXE_SUFFIX;
 use std::io::{self, Write};
-use std::process::Command;
 
-use super::shell::restrict;
+use super::shell::{ShellCall, restrict};
 use super::tool::{Tool, ToolFolder};
 use super::{Files, ShellEscape, disk};
 use crate::base::path::TexPath;
@@ -14,22 +14,21 @@ use crate::base::path::TexPath;
 impl Files {
     /// Does what `shell` would, if its line is just one call of a built-in program. Tells
     /// whether it is.
-    pub(super) fn run_tool_for(&mut self, shell: &Command) -> bool {
-        let line = shell
-            .get_args()
-            .last()
-            .unwrap_or_default()
-            .as_encoded_bytes();
-        let Some((tool, arguments)) = self.tool_call_in(line) else {
+    pub(super) fn run_tool_for(&mut self, shell: &ShellCall) -> bool {
+        let Some((tool, arguments)) = self.tool_call_in(&shell.line) else {
             return false;
         };
-        self.record.commands.push(line.to_vec());
+        self.record.commands.push(shell.line.clone());
         self.commit_closed_drafts();
 
         let alarm = self.setup.alarm.clone();
         let mut folder = ToolFolder {
             files: self,
-            folder: shell.get_current_dir().map(TexPath::of).unwrap_or_default(),
+            folder: shell
+                .command
+                .get_current_dir()
+                .map(TexPath::of)
+                .unwrap_or_default(),
             has_standard_input: false,
         };
         let outcome = tool(&arguments, &mut folder, &alarm);
@@ -72,6 +71,7 @@ impl Files {
 
     fn is_on_path(&self, program: &str) -> bool {
         let path = self.setup.environment.get("PATH").unwrap_or_default();
-        std::env::split_paths(path).any(|folder| disk::is_file(folder.join(program)))
+        let file = [program, EXE_SUFFIX].concat();
+        std::env::split_paths(path).any(|folder| disk::is_file(folder.join(&file)))
     }
 }

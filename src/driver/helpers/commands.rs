@@ -3,6 +3,7 @@
 //! They come as command lines, from a latexmkrc or from the document, and such a line is never run. Its program and
 //! each of its options must be in the tables here, and rtex builds a line of its own from those.
 
+use crate::base::path::TexPath;
 use crate::driver::shell_words::ShellCommand;
 
 /// The job that a program does.
@@ -262,5 +263,5 @@ pub fn is_harmless_value(text: &str) -> bool {
 /// A relative name that stays below the folder that it is taken from.
 pub fn is_harmless_name(name: &str) -> bool {
     let mut parts = name.split('/');
-    parts.all(|part| is_harmless_value(part) && part != "..")
+    !TexPath::new(name).is_absolute() && parts.all(|part| is_harmless_value(part) && part != "..")
 }

@@ -4,7 +4,7 @@ use std::io;
 
 use super::commands::Role;
 use super::task::{execute, failure};
-use crate::base::path::TexPath;
+use crate::base::path::{LIST_SEPARATOR, TexPath};
 use crate::driver::messages::{Fallible, Message};
 use crate::driver::{Progress, Request};
 use crate::system::disk::TemporaryFolder;
@@ -57,14 +57,14 @@ fn invocation(files: &mut Files, request: &Request) -> Invocation {
         &["-R1"]
     };
     let own_command = request.project.helpers.command_for(&[Role::Dvips]);
-    let search_path = files.search_path(FileKind::Tex).join(":");
+    let search_path = files.search_path(FileKind::Tex).join(LIST_SEPARATOR);
 
     Invocation::of("dvips", &request.environment)
         .arguments(["-q"])
         .arguments(own_command.iter().flat_map(|command| command.words()))
         .arguments(security)
-        .variable("TEXPICTS", &format!("{search_path}:"))
-        .variable("TEXPSHEADERS", &format!(":{search_path}"))
+        .variable("TEXPICTS", &format!("{search_path}{LIST_SEPARATOR}"))
+        .variable("TEXPSHEADERS", &format!("{LIST_SEPARATOR}{search_path}"))
 }
 
 /// This puts the figures that only a `\special` names among the build's inputs, and before the sandbox.

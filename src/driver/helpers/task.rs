@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::built_in;
 use super::commands::{HelperCommand, Role};
-use crate::base::path::{TexPath, TexPathBuf};
+use crate::base::path::{LIST_SEPARATOR, TexPath, TexPathBuf};
 use crate::driver::messages::{Fallible, Message};
 use crate::driver::{Request, tools};
 use crate::system::Files;
@@ -215,7 +215,7 @@ impl Task {
             .arguments(arguments)
             .in_folder(folder.path());
         for variable in ["BIBINPUTS", "BSTINPUTS", "INDEXSTYLE", "TEXINDEXSTYLE"] {
-            invocation = invocation.variable(variable, ".:");
+            invocation = invocation.variable(variable, &format!(".{LIST_SEPARATOR}"));
         }
         execute(self.program, invocation, request)
     }

@@ -7,6 +7,7 @@ use std::path::Path;
 
 use super::reading::ENVIRONMENT;
 use super::settings::{LEADS_OUTSIDE, RcSetting, RcSettings};
+use crate::base::path::LIST_SEPARATOR;
 use crate::driver::Request;
 use crate::system::disk;
 
@@ -74,8 +75,8 @@ fn search_path(
     let of_user = request.environment.get(name).unwrap_or_default();
     let mut folders = Vec::new();
 
-    for folder in setting.value.split([':', ';']) {
-        if folder.is_empty() || of_user.split([':', ';']).any(|own| own == folder) {
+    for folder in folders_in(&setting.value) {
+        if folder.is_empty() || folders_in(of_user).any(|own| own == folder) {
             folders.push(folder.to_owned());
             continue;
         }
@@ -90,7 +91,12 @@ fn search_path(
             folders.push(path.to_string_lossy().into_owned());
         }
     }
-    folders.join(":")
+    folders.join(LIST_SEPARATOR)
+}
+
+/// kpathsea takes `;` on every system.
+fn folders_in(path: &str) -> impl Iterator<Item = &str> {
+    path.split(';').flat_map(|part| part.split(LIST_SEPARATOR))
 }
 
 fn is_within_project(path: &Path, base: &Path) -> bool {

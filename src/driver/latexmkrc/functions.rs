@@ -5,6 +5,7 @@ use std::path::Path;
 use super::reading::{Dependency, ENGINES, ENVIRONMENT, Reading};
 use super::syntax::Expression;
 use super::value::PerlValue;
+use crate::base::path::LIST_SEPARATOR;
 use crate::driver::shell_words::ShellCommand;
 use crate::driver::wildcards;
 use crate::system::disk;
@@ -175,11 +176,11 @@ impl Reading<'_> {
         for folder in &items[1..] {
             path = match (folder.text(), path.text()) {
                 (Some(new), Some(old))
-                    if new.is_empty() || old.split(':').any(|one| one == new) =>
+                    if new.is_empty() || old.split(LIST_SEPARATOR).any(|one| one == new) =>
                 {
                     continue;
                 }
-                (Some(new), Some(old)) => PerlValue::of(format!("{new}:{old}")),
+                (Some(new), Some(old)) => PerlValue::of(format!("{new}{LIST_SEPARATOR}{old}")),
                 _ => PerlValue::Unknown,
             };
         }

@@ -74,7 +74,7 @@ pub fn apply(
             .fold(name.value, |name, placeholder| {
                 name.replace(placeholder, &stem)
             });
-        if request.untrusted && (job_name.contains('/') || job_name.starts_with('.')) {
+        if request.untrusted && (job_name.contains(['/', '\\', ':']) || job_name.starts_with('.')) {
             rc.decline(name.line, LEADS_OUTSIDE);
         } else {
             request.tex.job_name = Some(job_name.into_bytes());

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 use super::syntax::{Expression, PerlAction, Statement};
 use super::value::PerlValue;
+use crate::base::path::LIST_SEPARATOR;
 use crate::driver::shell_words::ShellCommand;
 
 /// How an environment variable's name starts among the others.
@@ -27,7 +28,7 @@ const PRESET: [(&str, &str); 13] = [
     ("$biber", "biber %O %S"),
     ("$makeindex", "makeindex %O -o %D %S"),
     ("$dvips", "dvips %O -o %D %S"),
-    ("$search_path_separator", ":"),
+    ("$search_path_separator", LIST_SEPARATOR),
     ("$version_num", "4.79"),
     ("$$Psource", "%S"),
     ("$$Pdest", "%D"),
@@ -35,6 +36,8 @@ const PRESET: [(&str, &str); 13] = [
         "$^O",
         if cfg!(target_os = "macos") {
             "darwin"
+        } else if cfg!(windows) {
+            "MSWin32"
         } else {
             "linux"
         },

@@ -13,6 +13,7 @@ use super::{DviSummary, DviWriter, PageSetup};
 use crate::base::flow::Flow;
 use crate::output::ShipHost;
 use crate::output::synctex::Sheet;
+use crate::system::platform::stack::guarded;
 use crate::typeset::list::free_list;
 use crate::typeset::pack::DirectionProblems;
 use crate::typeset::{BoxNode, Failure, TypesetHost};
@@ -149,7 +150,10 @@ impl<W: Write + Send + 'static> PageThread<W> {
                 outcome,
             })
         };
-        let thread = thread::Builder::new().name("dvi".into()).spawn(work).ok()?;
+        let thread = thread::Builder::new()
+            .name("dvi".into())
+            .spawn(guarded(work))
+            .ok()?;
 
         handover.send((std::mem::take(writer), sink.take()?)).ok()?;
         Some(Self {

@@ -12,6 +12,7 @@ use std::thread::{self, JoinHandle};
 use super::error::{PdfError, PdfResult};
 use super::file::{FileLayout, Item, PdfFile};
 use super::{Document, PdfVersion};
+use crate::system::platform::stack::guarded;
 
 /// Whether the file is sure to be wanted.
 #[derive(Clone, Copy)]
@@ -130,7 +131,9 @@ impl<W: Write + Send + 'static> Worker<W> {
                 .try_for_each(|item| file.write(item));
             (file, outcome)
         };
-        let thread = thread::Builder::new().name("pdf".into()).spawn(work)?;
+        let thread = thread::Builder::new()
+            .name("pdf".into())
+            .spawn(guarded(work))?;
         Ok(Self {
             batches,
             is_abandoned,

@@ -20,6 +20,7 @@ use crate::output::pdf::host::PdfHost;
 use crate::output::pdf::image::SubstituteFont;
 use crate::output::pdf::syntax::{ObjectId, Syntax};
 use crate::output::pdf::writer::ObjectWriter;
+use crate::system::platform::stack::guarded;
 use crate::system::{FileKind, InputFile};
 
 /// A font of ours that included PDF files use in place of their own copies.
@@ -150,7 +151,11 @@ pub fn on_two_threads<R: Sync, T: Send>(
 
     let mut results = std::thread::scope(|scope| {
         let helper = (requests.len() > 2)
-            .then(|| std::thread::Builder::new().spawn_scoped(scope, work).ok())
+            .then(|| {
+                std::thread::Builder::new()
+                    .spawn_scoped(scope, guarded(work))
+                    .ok()
+            })
             .flatten();
         let mut results = work();
 

@@ -7,36 +7,49 @@
 //! - stacks grow downwards, towards the guard (checked: without that, the work stays on the stack that it has);
 //! - no frame jumps over the guard, which the compiler's stack probes see to.
 
+use std::cell::Cell;
 use std::ffi::{c_int, c_void};
 use std::panic::{self, AssertUnwindSafe};
 use std::ptr::null_mut;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use memmap2::{MmapMut, MmapOptions};
 use psm::StackDirection;
 
-use super::Status;
-use crate::system::memory;
+use super::process::{exit_at_once, memory_left};
+use crate::system::platform::{OVERFLOW_MESSAGE, OVERFLOW_STATUS};
 
 /// The largest that fits in a third of what `ulimit` leaves is taken.
 const SIZES: [usize; 4] = [1 << 29, 1 << 27, 1 << 25, 1 << 22];
+/// Other threads get only pages of bounded depth.
+const SIZE_FOR_THREADS: usize = 1 << 22;
 
 /// The mapping starts with room for the handler of an overflow, then the guard, then the
 /// stack proper. Both sizes are multiples of every page size in use.
 const HANDLER_ROOM: usize = 1 << 16;
 const GUARD: usize = 1 << 16;
 
-/// The guard's address.
-static GUARD_START: AtomicUsize = AtomicUsize::new(0);
+thread_local! {
+    /// The address of this thread's guard. It has a constant start, so a signal's handler
+    /// may read it.
+    static GUARD_START: Cell<usize> = const { Cell::new(0) };
+}
 
 /// Stays on the calling thread, since starting and joining another would show in a short
 /// run.
 pub fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {
-    let most = memory::left() / 3;
-    let fitting = SIZES.into_iter().filter(|&size| size as u64 <= most);
-    let mapping = fitting
+    let most = memory_left() / 3;
+    on_first_of(SIZES.into_iter().filter(|&size| size as u64 <= most), work)
+}
+
+/// Wraps the work of another thread, so that an overflow there gets the same error.
+pub fn guarded<T>(work: impl FnOnce() -> T + Send) -> impl FnOnce() -> T + Send {
+    || on_first_of([SIZE_FOR_THREADS].into_iter(), work)
+}
+
+fn on_first_of<T>(sizes: impl Iterator<Item = usize>, work: impl FnOnce() -> T) -> T {
+    let mapping = sizes
         .filter(|_| StackDirection::new() == StackDirection::Descending)
-        .find_map(guarded);
+        .find_map(map_with_guard);
     let Some(mut mapping) = mapping else {
         return work();
     };
@@ -54,7 +67,7 @@ pub fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {
     result.unwrap_or_else(|panic| panic::resume_unwind(panic))
 }
 
-fn guarded(size: usize) -> Option<MmapMut> {
+fn map_with_guard(size: usize) -> Option<MmapMut> {
     let mut mapping = MmapOptions::new().len(size).stack().map_anon().ok()?;
     let guard = mapping[HANDLER_ROOM..].as_mut_ptr();
 
@@ -74,7 +87,7 @@ impl OverflowReport {
     const SIGNALS: [c_int; 2] = [libc::SIGSEGV, libc::SIGBUS];
 
     fn arrange(handler_room: &mut [u8], guard_start: usize) -> Self {
-        GUARD_START.store(guard_start, Ordering::Relaxed);
+        GUARD_START.set(guard_start);
         let handler_stack = libc::stack_t {
             ss_sp: handler_room.as_mut_ptr().cast(),
             ss_size: handler_room.len(),
@@ -100,7 +113,7 @@ impl OverflowReport {
 
 impl Drop for OverflowReport {
     fn drop(&mut self) {
-        GUARD_START.store(0, Ordering::Relaxed);
+        GUARD_START.set(0);
         // SAFETY: this is what the system gave us.
         unsafe { libc::sigaltstack(&self.earlier_stack, null_mut()) };
     }
@@ -108,16 +121,12 @@ impl Drop for OverflowReport {
 
 /// Any other fault takes its usual course, since the handler is reset as it is entered.
 extern "C" fn on_fault(signal: c_int, details: *mut libc::siginfo_t, _: *mut c_void) {
-    const MESSAGE: &str = "error: stack overflow: boxes, formulas or expansions lie too deep in one another \
-                           for the memory that there is\n";
-
-    let guard = GUARD_START.load(Ordering::Relaxed);
+    let guard = GUARD_START.get();
     // SAFETY: with `SA_SIGINFO` the system passes valid details, and the calls are safe
     // in a signal's handler.
     unsafe {
         if guard != 0 && (guard..guard + GUARD).contains(&(*details).si_addr().addr()) {
-            libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
-            libc::_exit(Status::Failure as c_int);
+            exit_at_once(OVERFLOW_MESSAGE, OVERFLOW_STATUS);
         }
         libc::raise(signal);
     }
