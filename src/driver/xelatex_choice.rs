@@ -16,7 +16,7 @@ use crate::base::diagnostic::{Diagnostic, Severity, Topic};
 use crate::base::path::TexPath;
 use crate::system::cache::Key;
 use crate::system::record::Read;
-use crate::system::{AskedVariables, Files, MAIN_FILE_ALIAS};
+use crate::system::{AskedVariables, FileKind, Files, MAIN_FILE_ALIAS};
 
 /// The starts of the names of files in which pdfLaTeX fails with no word of another engine.
 const UNICODE_PACKAGES: [&str; 8] = [
@@ -81,8 +81,11 @@ pub fn called_for(
     let first_error = said
         .iter()
         .position(|item| item.severity == Severity::Error)?;
-    if !is_open(format, request) || !asks_for_xetex(&said[..=first_error]) {
+    if !is_open(format, request) {
         return None;
+    }
+    if !asks_for_xetex(&said[..=first_error]) {
+        return has_only_xelatex(format, &mut pass.files).then(|| xelatex(&mut pass.files))?;
     }
 
     let line = said[first_error]
@@ -91,6 +94,16 @@ pub fn called_for(
         .map(|outermost| outermost.line);
     remember(line, &mut pass.files, document);
     xelatex(&mut pass.files)
+}
+
+/// As a tree has that was vendored from a build with XeLaTeX.
+fn has_only_xelatex(format: &Format, files: &mut Files) -> bool {
+    let has_not_begun = files.record().written.is_empty();
+    let mut has_ini = |name: &str| {
+        let ini = format!("{name}.ini");
+        files.locate(FileKind::Tex, ini.as_bytes()).is_some()
+    };
+    has_not_begun && !has_ini(&format.name) && has_ini("xelatex")
 }
 
 /// `said` ends with the first error.

@@ -93,7 +93,8 @@ fn search_paths_and_options_are_meant_from_its_own_folder() {
 
 #[test]
 fn placeholders_in_its_first_line_are_filled_in() {
-    let rc = r#"$out_dir = 'out'; $latex = 'latex %O "\message{[%Y%R]}\input{%S}"';"#;
+    let rc =
+        r#"$out_dir = 'out'; $latex = 'latex %O "\AtBeginDocument{\typeout{[%Y%R]}}\input{%S}"';"#;
     let sandbox = with_rc(rc);
     sandbox.rtex("--dvi").succeeds();
     assert!(sandbox.text("out/a.log").contains("\n[out/a]"));
