@@ -1,6 +1,6 @@
 RTEX = target/release/rtex
 
-.PHONY: demo test test-expectations fuzz bench install
+.PHONY: demo test test-expectations fuzz bench install dist
 
 # Typesets the showcase documents into target/demo.
 demo:
@@ -33,3 +33,9 @@ bench:
 install:
 	sh scripts/install-tex.sh tree
 	cargo install --path . --locked
+
+# Packs a static binary, the manual page and completions into target/dist.
+PROFILE = release
+dist:
+	sh scripts/install-tex.sh tree
+	PROFILE=$(PROFILE) sh scripts/dist.sh
