@@ -24,6 +24,8 @@ pub enum Topic {
     MissingFile,
     /// `subject` is the name of the metric file.
     MissingFont,
+    /// The document has called for a program that is not there. TeX has no word for it.
+    MissingProgram,
     /// `subject` is the one byte that the font lacks. Sent whatever `\tracinglostchars`
     /// is.
     MissingCharacter,

@@ -75,6 +75,25 @@ pub struct Arguments {
     #[arg(long, help_heading = "Building")]
     pub clean: bool,
 
+    /// Fetch packages on demand from this TeX Live repository, in place of an installed tree: https://..., http://...,
+    /// a folder, `ctan`, a year, or `none` [env: RTEX_MIRROR]
+    #[arg(
+        long,
+        value_name = "ADDRESS",
+        conflicts_with = "tree",
+        help_heading = "Packages"
+    )]
+    pub mirror: Option<String>,
+    /// Ask the mirror for nothing, and fail if a package is not in the cache [env: RTEX_OFFLINE]
+    #[arg(long, help_heading = "Packages")]
+    pub offline: bool,
+    /// Fetch the mirror's package list again; without FILE, do only that
+    #[arg(long, conflicts_with = "offline", help_heading = "Packages")]
+    pub update: bool,
+    /// Write the versions of the packages that the build used to rtex.lock, which later builds keep to
+    #[arg(long, help_heading = "Packages")]
+    pub lock: bool,
+
     /// Write a make rule for the output to FILE
     #[arg(long, value_name = "FILE", help_heading = "Makefiles and CI")]
     pub deps: Option<PathBuf>,
@@ -116,6 +135,14 @@ pub struct Arguments {
     #[arg(long, value_name = "PATTERN", num_args = 0..=1, default_missing_value = "")]
     #[arg(conflicts_with = "words", help_heading = "Setting up")]
     pub fonts: Option<String>,
+    /// Remember this mirror for all your builds, such as `ctan`; `none` forgets it
+    #[arg(
+        long,
+        value_name = "ADDRESS",
+        exclusive = true,
+        help_heading = "Setting up"
+    )]
+    pub use_mirror: Option<String>,
     /// Make links named tex, latex, pdflatex and so on in DIR, which stand in for TeX Live's programs
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, exclusive = true, help_heading = "Setting up")]
     pub install_links: Option<PathBuf>,

@@ -10,7 +10,7 @@ use anyhow::{Context, Result, bail};
 
 use super::flags::{self, FlagError, Spelt};
 use super::watchdog::{self, IfIgnored, Watchdog};
-use super::{Status, terminal};
+use super::{Status, packages, terminal};
 use crate::base::alarm::Alarm;
 use crate::base::path::TexPath;
 use crate::driver::formats::Formats;
@@ -144,6 +144,7 @@ fn typeset(name: &str, settings: &Settings, files: Files, recorder: bool) -> Res
         terminal::complain(name, &String::from_utf8_lossy(&notice.headline));
     }
 
+    packages::check(&files.setup().environment)?;
     if let Some(error) = files.take_write_error() {
         return Err(error.into());
     }

@@ -6,6 +6,7 @@ mod classic;
 mod flags;
 mod fonts;
 mod modern;
+mod packages;
 mod render;
 mod request;
 mod terminal;
@@ -41,7 +42,13 @@ fn dispatch(arguments: &[OsString]) -> u8 {
         .and_then(|path| user::program_name(Path::new(path)));
     let name = name.as_deref().unwrap_or("rtex");
     let rest: Vec<_> = arguments.iter().skip(1).cloned().collect();
-    let environment = Environment::of_process();
+    let mut environment = Environment::of_process();
+    if !name.starts_with("rtex")
+        && let Err(error) = packages::open_for_classic(&rest, &mut environment)
+    {
+        terminal::complain(name, &format!("{error:#}"));
+        return Status::Failure as u8;
+    }
     if let Some(tool) = crate::driver::tools::called(name) {
         return tools::run(name, tool, &rest, &environment);
     }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use super::arguments::{self, Arguments};
 use super::render::Reporter;
 use super::watchdog::{IfIgnored, Watchdog};
-use super::{Status, classic, fonts, request, terminal};
+use super::{Status, classic, fonts, packages, request, terminal};
 use crate::base::alarm::StopReason;
 use crate::driver::{self, Report, Request, Verdict};
 use crate::system::Environment;
@@ -18,12 +18,15 @@ const WATCH_INTERVAL: Duration = Duration::from_millis(120);
 /// Editors save in several steps.
 const SETTLING_TIME: Duration = Duration::from_millis(40);
 
-pub fn run(arguments: Vec<OsString>, environment: Environment) -> anyhow::Result<Status> {
+pub fn run(arguments: Vec<OsString>, mut environment: Environment) -> anyhow::Result<Status> {
     let (arguments, options) = match arguments::parse(arguments) {
         Ok(parsed) => parsed,
         Err(error) => return Ok(show(&error)),
     };
-    if let Some(status) = set_up(&arguments, &environment)? {
+    if let Err(error) = packages::choose(&arguments, &mut environment) {
+        return Ok(show(&arguments::wrong_call(error)));
+    }
+    if let Some(status) = set_up(&arguments, &mut environment)? {
         return Ok(status);
     }
 
@@ -41,7 +44,14 @@ pub fn run(arguments: Vec<OsString>, environment: Environment) -> anyhow::Result
 }
 
 /// Does what the flags under "Setting up" ask for. `None` if there is no such flag.
-fn set_up(arguments: &Arguments, environment: &Environment) -> anyhow::Result<Option<Status>> {
+fn set_up(arguments: &Arguments, environment: &mut Environment) -> anyhow::Result<Option<Status>> {
+    if let Some(text) = &arguments.use_mirror {
+        return match packages::checked_address(text) {
+            Ok(address) => packages::remember(address.as_ref()).map(|()| Some(Status::Success)),
+            Err(cause) => Ok(Some(show(&arguments::wrong_call(cause)))),
+        };
+    }
+
     if let Some(folder) = &arguments.install_links {
         classic::install_links(folder)?;
         let advice = format!(
@@ -53,11 +63,17 @@ fn set_up(arguments: &Arguments, environment: &Environment) -> anyhow::Result<Op
     }
 
     if let Some(pattern) = &arguments.fonts {
-        return Ok(Some(fonts::list(
-            pattern,
-            arguments.tree.clone(),
-            environment,
-        )));
+        packages::open(environment)?;
+        let status = fonts::list(pattern, arguments.tree.clone(), environment);
+        return packages::check(environment).map(|()| Some(status));
+    }
+
+    if arguments.update && arguments.words.is_empty() && !arguments.lock && !arguments.watch {
+        packages::open(environment)?;
+        if !arguments.quiet {
+            terminal::complain("rtex", "the package list is up to date");
+        }
+        return Ok(Some(Status::Success));
     }
 
     let mut text = Vec::new();

@@ -12,7 +12,7 @@ use super::{classic, watchdog};
 use crate::base::alarm::Alarm;
 use crate::base::path::{TexPath, with_slashes};
 use crate::driver::options::TexOptions;
-use crate::driver::{Destination, Product, ProjectSettings, Request, Source};
+use crate::driver::{Destination, Locking, Product, ProjectSettings, Request, Source};
 use crate::engine::{OutputFormat, Stage};
 use crate::system::{Environment, ShellEscape};
 
@@ -54,6 +54,11 @@ pub fn of(
         stage: arguments.stage.map(stage),
         deps: arguments.deps.clone(),
         vendor: arguments.vendor.clone(),
+        locking: match (arguments.lock, arguments.update) {
+            (false, _) => Locking::Obey,
+            (true, false) => Locking::Extend,
+            (true, true) => Locking::Renew,
+        },
         timeout: arguments.timeout,
         max_memory: arguments
             .max_memory

@@ -4,8 +4,8 @@
 use std::ffi::OsString;
 use std::io::{self, Write};
 
-use super::terminal;
 use super::watchdog::{self, IfIgnored, Watchdog};
+use super::{packages, terminal};
 use crate::base::alarm::Alarm;
 use crate::base::path::TexPath;
 use crate::driver::options::TexOptions;
@@ -37,6 +37,9 @@ pub fn run(name: &str, tool: Tool, arguments: &[OsString], environment: &Environ
 
     for notice in files.take_notices() {
         terminal::complain(name, &String::from_utf8_lossy(&notice.headline));
+    }
+    if let Err(error) = packages::check(environment) {
+        terminal::complain(name, &error.to_string());
     }
     let printed = io::stdout()
         .write_all(&outcome.standard_output)

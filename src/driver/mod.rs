@@ -23,6 +23,7 @@ mod listener;
 mod main_file;
 pub mod messages;
 pub mod options;
+mod packages;
 pub mod pass;
 mod passes;
 mod receipt;
@@ -38,6 +39,7 @@ mod written;
 mod xelatex_choice;
 
 pub use clean::clean;
+pub use packages::Locking;
 pub use request::{Destination, Product, Progress, ProjectSettings, Request, Source};
 
 use crate::base::path::TexPath;
@@ -95,6 +97,7 @@ impl ResolvedCall {
         if matches!(request.source, Source::Unnamed) {
             request.source = main_file::only(main_file::in_working_folder(call))?;
         }
+        packages::open(&mut request)?;
         let mut document = Document::of(&request)?;
         document.objection = document.objection.or(remarks.objection);
 
@@ -152,6 +155,10 @@ impl Report {
 }
 
 pub fn build(call: &Request) -> Report {
+    packages::with_mirror(call, build_document)
+}
+
+fn build_document(call: &Request) -> Report {
     let resolved = match ResolvedCall::of(call) {
         Ok(resolved) => resolved,
         Err(message) => return Report::refusal(Verdict::WrongCall, *message),
@@ -170,6 +177,12 @@ pub fn build(call: &Request) -> Report {
         && let Err(message) = write_by_products(&resolved, &receipt, &setup, &mut written)
     {
         report.fail(*message);
+    }
+    if report.verdict != Verdict::Failed {
+        match packages::settle_lock(&resolved.request, &receipt) {
+            Ok(warning) => report.messages.extend(warning),
+            Err(message) => report.fail(*message),
+        }
     }
     if report.verdict != Verdict::Failed && call.deny_warnings {
         report.deny_warnings();

@@ -479,7 +479,8 @@ fn judge(outcome: Outcome, mut files: Files, mut heard: Heard, on_error: OnError
         outcome.history >= History::ErrorIssued && heard.diagnostics.iter().any(is_error);
     let has_stopped = outcome.history == History::FatalError
         || has_errors && on_error == OnError::Stop
-        || write_error.is_some();
+        || write_error.is_some()
+        || files.has_missed_package();
 
     heard.diagnostics.extend(files.take_notices());
     heard.diagnostics.extend(write_error);

@@ -90,6 +90,7 @@ impl Receipt {
             stage: _,
             deps: _,
             vendor: _,
+            locking: _,
             timeout: _,
             max_memory: _,
             alarm: _,

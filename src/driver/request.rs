@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use super::helpers::commands::HelperSettings;
 use super::options::TexOptions;
+use super::packages::Locking;
 use crate::base::alarm::Alarm;
 use crate::engine::Stage;
 use crate::system::Environment;
@@ -80,6 +81,7 @@ pub struct Request {
     pub stage: Option<Stage>,
     pub deps: Option<PathBuf>,
     pub vendor: Option<PathBuf>,
+    pub locking: Locking,
     pub timeout: Option<Duration>,
     pub max_memory: u64,
     pub project: ProjectSettings,

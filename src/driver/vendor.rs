@@ -34,6 +34,11 @@ pub fn copy_into(folder: &Path, receipt: &Receipt, files: &Files) -> Fallible {
 
 /// `None` for a file of the user's own.
 fn place_in_tree(source: &TexPath, files: &Files) -> Option<PathBuf> {
+    let mirror = files.setup().mirror();
+    if let Some(place) = mirror.and_then(|mirror| mirror.place_in_tree(source)) {
+        return Some(place.into());
+    }
+
     let mut roots = files.tree_roots().iter();
     let below = roots.find_map(|root| source.as_path().strip_prefix(root).ok());
     if let Some(below) = below.filter(|_| files.is_in_tree(source)) {

@@ -27,6 +27,8 @@ pub enum MapChange {
 #[derive(Default, Serialize, Deserialize)]
 pub struct FontMap {
     layers: Vec<Layer>,
+    /// This many of the first layers are parts of the default map that came one by one.
+    default_parts: usize,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -59,6 +61,24 @@ impl FontMap {
             index: OnceCell::new(),
             subfont_lines: OnceCell::new(),
         });
+    }
+
+    /// Takes in a part of the default map, as if it had been there before all changes.
+    pub fn add_default_part(&mut self, text: Vec<u8>) {
+        self.apply(MapChange::Add, text);
+        self.layers[self.default_parts..].rotate_right(1);
+        self.default_parts += 1;
+    }
+
+    /// Whether a further part of the default map could change the entry for `tfm`.
+    pub fn awaits_default(&self, tfm: &[u8]) -> bool {
+        let (defaults, changes) = self.layers.split_at(self.default_parts);
+        let overriding = changes
+            .iter()
+            .filter(|layer| layer.change != MapChange::Add);
+
+        let mut deciding = defaults.iter().chain(overriding);
+        deciding.all(|layer| layer.lines_for(tfm).is_empty() && layer.subfont(tfm).is_none())
     }
 
     pub fn get(&self, tfm: &[u8]) -> Option<MapEntry> {
@@ -204,6 +224,19 @@ mod tests {
 
     fn file_of(map: &FontMap, tfm: &str) -> Option<String> {
         String::from_utf8(map.get(tfm.as_bytes())?.font_file?).ok()
+    }
+
+    #[test]
+    fn a_late_part_of_the_default_map_counts_as_early() {
+        let mut map = FontMap::default();
+        map.apply(MapChange::Add, b"a <own.pfb".to_vec());
+        map.apply(MapChange::Replace, b"b <own.pfb".to_vec());
+        assert!(map.awaits_default(b"a") && !map.awaits_default(b"b"));
+
+        map.add_default_part(b"a <a.pfb\nb <b.pfb".to_vec());
+        assert!(!map.awaits_default(b"a"));
+        assert_eq!(file_of(&map, "a").unwrap(), "a.pfb");
+        assert_eq!(file_of(&map, "b").unwrap(), "own.pfb");
     }
 
     #[test]

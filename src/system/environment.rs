@@ -4,11 +4,14 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Bound;
+use std::path::Path;
 use std::rc::Rc;
 
 use super::index::KnownTable;
 use super::installation::{InstallationChoice, Installed};
+use super::mirror::{Lock, Mirror, MirrorError, Repository};
 use super::platform::user;
+use crate::base::alarm::Alarm;
 use crate::base::path::TexPathBuf;
 
 /// Cheap to clone. The copies share what is known, so that a process reads `texmf.cnf`
@@ -21,6 +24,10 @@ pub struct Environment {
     pub(super) installations: Rc<RefCell<HashMap<InstallationChoice, Rc<Installed>>>>,
     /// By the folder of the tree.
     pub(super) indexes: Rc<RefCell<HashMap<TexPathBuf, KnownTable>>>,
+    /// Where packages are to come from, in place of an installation.
+    repository: Option<Rc<Repository>>,
+    /// That repository as a tree, once a build has opened it.
+    mirror: Option<Rc<Mirror>>,
     /// `-v`: the cache says why it passes an entry over.
     pub is_verbose: bool,
 }
@@ -45,6 +52,31 @@ impl Environment {
 
     pub fn get(&self, name: &str) -> Option<&str> {
         self.variables.get(name).map(String::as_str)
+    }
+
+    pub fn choose_mirror(&mut self, repository: Repository) {
+        self.repository = Some(Rc::new(repository));
+    }
+
+    pub fn repository(&self) -> Option<&Repository> {
+        self.repository.as_deref()
+    }
+
+    /// Makes the chosen mirror the tree, with the versions that `lock` asks for.
+    pub fn open_mirror(
+        &mut self,
+        lock: Result<Option<Lock>, MirrorError>,
+        main_file: Option<&Path>,
+        alarm: &Alarm,
+    ) -> Result<(), MirrorError> {
+        if let Some(repository) = &self.repository {
+            self.mirror = Some(Rc::new(Mirror::open(repository, lock, main_file, alarm)?));
+        }
+        Ok(())
+    }
+
+    pub fn mirror(&self) -> Option<&Rc<Mirror>> {
+        self.mirror.as_ref()
     }
 
     /// A quick test before `Setup::inherited_output_folder`.

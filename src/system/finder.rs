@@ -57,6 +57,8 @@ pub struct Finder {
     /// Only from a tree. LaTeX asks about each file several times in a row.
     last_found: Option<LastFound>,
     roots: OnceCell<Vec<PathBuf>>,
+    /// Where a mirror's packages lie.
+    store: Option<PathBuf>,
 
     /// Under the name `rtex`, this is searched just before the working folder.
     output_folder: Option<String>,
@@ -80,8 +82,14 @@ impl Finder {
             let walked = || Index::of_folder(tree.pattern.as_ref());
             Index::of_listing(&tree.pattern, setup).or_else(|| setup.tree.is_some().then(walked))
         };
-        let indexed_trees = config.expanded("TEXMFDBS").unwrap_or_default();
-        let indexed_trees = search_path::elements(&config, &indexed_trees);
+        let indexes = match setup.mirror() {
+            Some(mirror) => vec![mirror.index()],
+            None => {
+                let trees = config.expanded("TEXMFDBS").unwrap_or_default();
+                let trees = search_path::elements(&config, &trees);
+                trees.iter().filter_map(index_of).collect()
+            }
+        };
 
         let is_on = |name| {
             config
@@ -95,10 +103,11 @@ impl Finder {
 
         Self {
             folders: Folders::default(),
-            indexes: indexed_trees.iter().filter_map(index_of).collect(),
+            indexes,
             search_paths: FxHashMap::default(),
             last_found: None,
             roots: OnceCell::new(),
+            store: setup.mirror().map(|mirror| mirror.store().to_owned()),
             output_folder: project.and(setup.output_folder.as_deref()).and_then(text),
             document_folder: project.and_then(|project| text(&project.folder)),
             is_confined: setup.tree.is_some(),
@@ -114,7 +123,8 @@ impl Finder {
         self.roots.get_or_init(|| {
             let trees = search_path::elements(&self.config, "$TEXMF");
             let roots = trees.into_iter().map(|tree| PathBuf::from(tree.pattern));
-            roots.filter(|root| root.is_dir()).collect()
+            let roots = roots.filter(|root| root.is_dir());
+            roots.chain(self.store.clone()).collect()
         })
     }
 
@@ -223,7 +233,7 @@ impl Finder {
             return insist.then(|| self.search(&path, &names, Round::LastResort))?;
         };
 
-        if self.is_indexed(&file.path) {
+        if !file.is_unfetched() && self.indexes.iter().any(|index| index.covers(&file.path)) {
             self.last_found = Some(LastFound {
                 kind,
                 name: name.to_owned(),
@@ -234,13 +244,12 @@ impl Finder {
     }
 
     /// Every file called `name`, in the order of the search path.
-    pub fn find_all(&mut self, kind: FileKind, name: &TexPath) -> Vec<TexPathBuf> {
+    pub fn find_all(&mut self, kind: FileKind, name: &TexPath) -> Vec<Located> {
         let path = self.search_path(kind);
         let names = [name.to_owned()];
 
         path.iter()
             .filter_map(|element| self.search(slice::from_ref(element), &names, Round::Usual))
-            .map(|file| file.path)
             .collect()
     }
 
@@ -314,15 +323,11 @@ impl Finder {
         listed
     }
 
-    /// An index may list a file that is gone.
     fn search_listed(&self, element: &Element, listed: &[Listed]) -> Option<Located> {
         listed
             .iter()
             .filter(|entry| element.stands_for(TexPath::new(&entry.path[..entry.top])))
-            .find_map(|entry| {
-                let stamp = self.indexes[entry.index].stamp(&entry.path)?;
-                Some(Located::on_disk(entry.path.clone(), stamp))
-            })
+            .find_map(|entry| self.indexes[entry.index].locate(&entry.path))
     }
 
     fn search_folders(&mut self, folders: &[TexPathBuf], names: &[TexPathBuf]) -> Option<Located> {

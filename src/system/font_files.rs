@@ -23,20 +23,17 @@ const EXTENSIONS: [&[u8]; 4] = [b"otf", b"ttf", b"ttc", b"otc"];
 /// A folder that changed more recently could change again without a new time.
 const SETTLES_AFTER: Duration = Duration::from_secs(3);
 
+/// The names under which the lists are asked for.
+const OF_SYSTEM: &[u8] = b"fonts of the system";
+const OF_TREE: &[u8] = b"fonts of the tree";
+const OF_PACKAGE: &[u8] = b"fonts of the package ";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum FontSource {
     System,
     Tree,
-}
-
-impl FontSource {
-    /// The name under which its list is asked for.
-    pub(super) fn list_name(self) -> &'static [u8] {
-        match self {
-            Self::System => b"fonts of the system",
-            Self::Tree => b"fonts of the tree",
-        }
-    }
+    /// One of a mirror's packages, from [`Files::font_packages_for`].
+    Package(usize),
 }
 
 /// A line for each file: a number that changes with the file, a space, and the path.
@@ -144,9 +141,57 @@ impl Files {
         }
     }
 
+    /// A mirror's packages that may have the font `name`, to be searched after all other sources.
+    pub fn font_packages_for(&self, name: &str) -> Vec<FontSource> {
+        let mirror = self.setup.mirror().into_iter();
+        let places = mirror.flat_map(|mirror| mirror.packages_for_font(name));
+        places.map(FontSource::Package).collect()
+    }
+
+    pub(super) fn name_of_list(&self, source: FontSource) -> Vec<u8> {
+        match (source, self.setup.mirror()) {
+            (FontSource::System, _) => OF_SYSTEM.to_vec(),
+            (FontSource::Package(place), Some(mirror)) => {
+                [OF_PACKAGE, mirror.font_packages()[place].name.as_bytes()].concat()
+            }
+            _ => OF_TREE.to_vec(),
+        }
+    }
+
+    /// A package's list is empty unless all its files are on the disk.
+    pub(super) fn with_fonts_fetched(&self, source: FontSource, list: FontList) -> FontList {
+        let is_whole = match (source, self.setup.mirror()) {
+            (FontSource::Package(_), Some(mirror)) => list
+                .paths()
+                .all(|path| mirror.fetch(path).as_deref() == Some(path)),
+            _ => true,
+        };
+        if is_whole { list } else { FontList(Vec::new()) }
+    }
+
+    /// Its files never change, so they all have the same number.
+    fn list_fonts_of_package(&self, name: &[u8]) -> FontList {
+        let packages = self
+            .setup
+            .mirror()
+            .into_iter()
+            .flat_map(|mirror| mirror.font_packages());
+        let files = packages
+            .filter(|package| package.name.as_bytes() == name)
+            .flat_map(|package| &package.files);
+        FontList(
+            files
+                .flat_map(|path| [b"0 ", path.as_bytes(), b"\n"].concat())
+                .collect(),
+        )
+    }
+
     /// The list that `name` stands for. Not recorded.
     pub(super) fn list_fonts(&self, name: &[u8]) -> FontList {
-        if name == FontSource::System.list_name() {
+        if let Some(package) = name.strip_prefix(OF_PACKAGE) {
+            return self.list_fonts_of_package(package);
+        }
+        if name == OF_SYSTEM {
             let settings = FontSettings::of(&self.setup.environment);
             return self.walk_or_recall(&settings, || settings.font_folders());
         }
@@ -170,7 +215,7 @@ impl Files {
     /// Whether `path` is one of the system's fonts, which any document may read.
     pub(super) fn is_system_font(&self, path: &TexPath) -> bool {
         let is_listed = |list: FontList| list.paths().any(|listed| listed == path);
-        is_font_file(path) && is_listed(self.list_fonts(FontSource::System.list_name()))
+        is_font_file(path) && is_listed(self.list_fonts(OF_SYSTEM))
     }
 
     fn walk_or_recall(

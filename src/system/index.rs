@@ -5,6 +5,9 @@
 //! start, and where the last one's end; for each entry the offsets of its name and its
 //! folder; then those texts, each ended by a line feed. A damaged table gives wrong
 //! answers, but no panic.
+//!
+//! A mirror's tree is nowhere on the disk. There the text after a folder's is the name of
+//! the package's own folder, in which the file really lies.
 
 use std::cell::OnceCell;
 use std::fs;
@@ -14,6 +17,7 @@ use std::path::Path;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::cache::Key;
+use super::located::Located;
 use super::platform::files::OpenFolder;
 use super::stamp::Stamp;
 use super::{Blob, Setup, disk, folders};
@@ -23,6 +27,8 @@ pub struct Index {
     /// The tree's folder, with a final slash.
     pub root: TexPathBuf,
     table: Blob,
+    /// For a mirror: where the folders of its packages are, with a final slash.
+    store: Option<TexPathBuf>,
     opened_root: OnceCell<Option<OpenFolder>>,
 }
 
@@ -31,6 +37,15 @@ pub struct Index {
 pub(super) struct KnownTable {
     listing: Stamp,
     table: Blob,
+}
+
+/// A file of a mirror.
+pub struct PackagedFile<'a> {
+    /// The name of its package's folder.
+    pub package: &'a str,
+    /// From the top of the tree on, without a final slash.
+    pub folder: &'a str,
+    pub name: &'a str,
 }
 
 /// A file, as the offsets of two texts.
@@ -158,14 +173,97 @@ impl Index {
         Self {
             root,
             table,
+            store: None,
             opened_root: OnceCell::new(),
         }
     }
 
-    /// The state of a file that the index lists.
-    pub fn stamp(&self, path: &TexPath) -> Option<Stamp> {
-        let root = self.opened_root.get_or_init(|| OpenFolder::at(&self.root));
-        let below = path.strip_prefix(self.root.as_bytes()).map(TexPath::new);
+    /// The table for a mirror's tree, whose top is to be called `root`.
+    pub fn table_of_packages(root: &Path, files: &[PackagedFile]) -> Vec<u8> {
+        let is_neighbour = |one: &PackagedFile, other: &PackagedFile| {
+            one.folder == other.folder && one.package == other.package
+        };
+
+        let mut builder = TableBuilder::default();
+        for group in files.chunk_by(is_neighbour) {
+            let folder = group[0].folder.as_bytes();
+            builder.begin_folder(&[TexPath::of(root), b"/", folder, b"/"]);
+            builder.add_text(&[group[0].package.as_bytes()]);
+            for file in group {
+                builder.add_file(file.name.as_bytes());
+            }
+        }
+        builder.finish()
+    }
+
+    pub fn of_packages(root: &Path, table: Blob, store: &Path) -> Self {
+        Self {
+            store: Some(TexPath::of(store).followed_by("/")),
+            ..Self::new(TexPath::of(root).followed_by("/"), table)
+        }
+    }
+
+    /// Whether `path` is one that [`Self::locate`] could give.
+    pub fn covers(&self, path: &TexPath) -> bool {
+        path.starts_with(self.store.as_ref().unwrap_or(&self.root))
+    }
+
+    /// A file that the index lists. An `ls-R` may list one that is gone.
+    pub fn locate(&self, path: &TexPath) -> Option<Located> {
+        if self.store.is_none() {
+            return Some(Located::on_disk(path.to_owned(), self.stamp(path)?));
+        }
+
+        let mut entries = self.entries_called(path.file_name());
+        let entry = entries.find(|entry| self.text(entry.folder) == path.folder().as_bytes())?;
+        let path = self.path_of(&self.packaged(entry)?);
+        Some(match self.stamp(&path) {
+            Some(stamp) => Located::on_disk(path, stamp),
+            None => Located::unfetched(path),
+        })
+    }
+
+    /// Where a mirror's file lies once it has been fetched.
+    pub fn path_of(&self, file: &PackagedFile) -> TexPathBuf {
+        let store = self.store.as_ref().unwrap_or(&self.root);
+        store.followed_by([file.package, file.folder, file.name].join("/"))
+    }
+
+    pub fn packaged_files_called<'a>(
+        &'a self,
+        name: &'a [u8],
+    ) -> impl Iterator<Item = PackagedFile<'a>> {
+        self.entries_called(name)
+            .filter_map(|entry| self.packaged(entry))
+    }
+
+    pub fn packaged_files(
+        &self,
+        is_wanted: fn(&[u8]) -> bool,
+    ) -> impl Iterator<Item = PackagedFile<'_>> {
+        self.entries(0..self.bucket_count())
+            .filter(move |entry| is_wanted(self.text(entry.name)))
+            .filter_map(|entry| self.packaged(entry))
+    }
+
+    fn packaged(&self, entry: FileEntry) -> Option<PackagedFile<'_>> {
+        let folder = self.text(entry.folder);
+        let package = self.text(entry.folder.checked_add(folder.len() as u32 + 1)?);
+        let folder = folder
+            .strip_prefix(self.root.as_bytes())?
+            .strip_suffix(b"/")?;
+
+        Some(PackagedFile {
+            package: str::from_utf8(package).ok()?,
+            folder: str::from_utf8(folder).ok()?,
+            name: str::from_utf8(self.text(entry.name)).ok()?,
+        })
+    }
+
+    fn stamp(&self, path: &TexPath) -> Option<Stamp> {
+        let top = self.store.as_ref().unwrap_or(&self.root);
+        let root = self.opened_root.get_or_init(|| OpenFolder::at(top));
+        let below = path.strip_prefix(top.as_bytes()).map(TexPath::new);
 
         match (root, below) {
             (Some(root), Some(below)) if !below.is_absolute() => Stamp::of_file_in(root, below),
@@ -206,15 +304,18 @@ impl Index {
 
     /// The folders that hold a file called `name`, each with a final slash.
     pub fn folders_with<'a>(&'a self, name: &'a [u8]) -> impl Iterator<Item = &'a TexPath> {
+        self.entries_called(name)
+            .map(|entry| TexPath::new(self.text(entry.folder)))
+    }
+
+    fn entries_called<'a>(&'a self, name: &'a [u8]) -> impl Iterator<Item = FileEntry> {
         let bucket = xxh3_64(name) as u32 as usize % self.bucket_count().max(1);
         let has_name = move |entry: &FileEntry| {
             let after = self.rest(entry.name).strip_prefix(name);
             after.is_some_and(|after| after.starts_with(b"\n"))
         };
 
-        self.entries(bucket..bucket + 1)
-            .filter(has_name)
-            .map(|entry| TexPath::new(self.text(entry.folder)))
+        self.entries(bucket..bucket + 1).filter(has_name)
     }
 
     pub fn names(&self) -> impl Iterator<Item = &[u8]> {

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 use super::config::Config;
 use super::folders::Folders;
 use super::locations::{self, Installation};
+use super::mirror::Mirror;
 use super::{Environment, Release, Setup, is_same_file, search_path, text_of};
 use crate::base::path::{LIST_SEPARATOR, slashed};
 
@@ -49,12 +50,16 @@ pub struct InstallationChoice {
     tree: Option<PathBuf>,
     /// `TEXMFCNF`.
     search_path: Option<String>,
+    /// A mirror's top, and its `texmf.cnf`.
+    mirror: Option<(PathBuf, Option<PathBuf>)>,
 }
 
 struct Layout {
     places: Vec<PlaceVariable>,
     /// Those that may hold a `texmf.cnf`, the strongest first.
     folders: Vec<PathBuf>,
+    /// The year, if something other than the files tells it.
+    release: Option<Release>,
 }
 
 impl Installed {
@@ -63,10 +68,17 @@ impl Installed {
         let choice = InstallationChoice {
             tree: setup.tree.clone(),
             search_path: search_path.map(str::to_owned),
+            mirror: setup.mirror().map(|mirror| {
+                (
+                    mirror.root().to_owned(),
+                    mirror.configuration().map(Path::to_owned),
+                )
+            }),
         };
-        let layout = || match &setup.tree {
-            Some(tree) => Layout::confined_to(tree),
-            None => Layout::discover(setup, search_path),
+        let layout = || match (&setup.tree, setup.mirror()) {
+            (Some(tree), _) => Layout::confined_to(tree),
+            (None, Some(mirror)) => Layout::of_mirror(mirror),
+            (None, None) => Layout::discover(setup, search_path),
         };
 
         let mut known = setup.environment.installations.borrow_mut();
@@ -76,9 +88,10 @@ impl Installed {
             .clone()
     }
 
-    fn load(Layout { places, folders }: Layout) -> Self {
+    fn load(layout: Layout) -> Self {
+        let folders = layout.folders;
         let mut installed = Self {
-            places,
+            places: layout.places,
             ..Self::default()
         };
 
@@ -97,7 +110,10 @@ impl Installed {
         }
 
         let stated = || Release::stated_near(folders.last()?.parent()?);
-        installed.release = release.or_else(stated).unwrap_or_default();
+        installed.release = release
+            .or(layout.release)
+            .or_else(stated)
+            .unwrap_or_default();
 
         if installed.sources.is_empty() {
             installed.read(installed.release.own_settings());
@@ -156,6 +172,7 @@ impl Layout {
         let usual = Self {
             places: installation.iter().flat_map(self_locations).collect(),
             folders: installation.map(usual_folders).unwrap_or_default(),
+            release: None,
         };
 
         match search_path {
@@ -206,6 +223,26 @@ impl Layout {
                 .map(all_roots)
                 .into(),
             folders: roots.iter().map(|root| root.join("web2c")).collect(),
+            release: None,
+        }
+    }
+
+    /// Of all trees on this machine, only the user's own is searched too.
+    fn of_mirror(mirror: &Mirror) -> Self {
+        let root = search_path::joined(&[mirror.root().to_owned()], ",");
+        let places = [
+            ("TEXMF", format!("{{$TEXMFHOME,!!{root}}}")),
+            ("TEXMFDIST", root.clone()),
+            ("VARTEXFONTS", format!("!!{root}/fonts")),
+        ];
+        let folder = mirror.configuration().and_then(Path::parent);
+
+        Self {
+            places: places
+                .map(|(name, value)| PlaceVariable { name, value })
+                .into(),
+            folders: folder.map(Path::to_owned).into_iter().collect(),
+            release: mirror.release(),
         }
     }
 }

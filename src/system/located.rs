@@ -1,4 +1,5 @@
-//! A file that has been found but not read. It may lie on the disk or in memory.
+//! A file that has been found but not read. It may lie on the disk, in memory, or still on
+//! a mirror.
 
 use std::borrow::Cow;
 use std::fs::File;
@@ -27,6 +28,8 @@ enum Storage {
         bytes: Cow<'static, [u8]>,
         modified: i64,
     },
+    /// A mirror has it.
+    Unfetched,
 }
 
 impl Located {
@@ -38,6 +41,16 @@ impl Located {
     /// The file at `path`, if there is one.
     pub fn at(path: TexPathBuf) -> Option<Self> {
         Stamp::of_file(&path).map(|stamp| Self::on_disk(path, stamp))
+    }
+
+    /// A file whose package has to be fetched before `path` leads anywhere.
+    pub fn unfetched(path: TexPathBuf) -> Self {
+        let storage = Storage::Unfetched;
+        Self { path, storage }
+    }
+
+    pub fn is_unfetched(&self) -> bool {
+        matches!(self.storage, Storage::Unfetched)
     }
 
     /// `modified` is in seconds since 1970.
@@ -54,7 +67,7 @@ impl Located {
     pub fn stamp(&self) -> Option<Stamp> {
         match self.storage {
             Storage::Disk(stamp) => Some(stamp),
-            Storage::Memory { .. } => None,
+            Storage::Memory { .. } | Storage::Unfetched => None,
         }
     }
 
@@ -62,12 +75,14 @@ impl Located {
         match &self.storage {
             Storage::Disk(stamp) => stamp.size,
             Storage::Memory { bytes, .. } => bytes.len() as u64,
+            Storage::Unfetched => 0,
         }
     }
 
     pub fn modified(&self) -> i64 {
         match self.storage {
             Storage::Disk(Stamp { modified, .. }) | Storage::Memory { modified, .. } => modified,
+            Storage::Unfetched => 0,
         }
     }
 
@@ -75,6 +90,7 @@ impl Located {
         match &self.storage {
             Storage::Disk(_) => ContentHash::of_file(&self.path),
             Storage::Memory { bytes, .. } => Some(ContentHash::of(bytes)),
+            Storage::Unfetched => None,
         }
     }
 
@@ -82,6 +98,7 @@ impl Located {
         let size = match &self.storage {
             Storage::Memory { bytes, .. } => return Ok(bytes.to_vec()),
             Storage::Disk(stamp) => stamp.size,
+            Storage::Unfetched => return Err(io::ErrorKind::NotFound.into()),
         };
         if size >= MAX_FILE_SIZE {
             return Err(io::ErrorKind::FileTooLarge.into());

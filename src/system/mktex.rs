@@ -85,7 +85,8 @@ impl Files {
         let setup = &self.setup;
         // A script knows only the installation, and would put its file outside a tree
         // that was given.
-        if setup.in_memory || setup.tree.is_some() || self.is_untrusted() {
+        let has_own_tree = setup.tree.is_some() || setup.mirror().is_some();
+        if setup.in_memory || has_own_tree || self.is_untrusted() {
             return false;
         }
 
@@ -103,6 +104,7 @@ impl Files {
         options: &[&str],
         name: &[u8],
     ) -> Option<TexPathBuf> {
+        self.check_metafont(script, name);
         if !self.may_run(script) || name.is_empty() || !is_harmless(name) {
             return None;
         }

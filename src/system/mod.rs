@@ -13,6 +13,7 @@
 //! | Allow or refuse | `sandbox` |
 //! | Keep a result | `cache` |
 //! | Do what differs on Windows | `platform` |
+//! | Fetch a package | `mirror` |
 
 mod accents;
 mod authorship;
@@ -41,6 +42,8 @@ mod located;
 pub mod locations;
 mod long_file;
 pub mod memory;
+pub mod mirror;
+mod missing_programs;
 mod mktex;
 mod output;
 mod output_file;
@@ -241,6 +244,12 @@ impl Files {
     /// Has these files count as missing until they are written.
     pub fn hide(&mut self, paths: Vec<TexPathBuf>) {
         self.hidden = paths;
+    }
+
+    /// Whether a file that exists could not be fetched, so that it has seemed to be missing.
+    pub fn has_missed_package(&self) -> bool {
+        let mirror = self.setup.mirror();
+        mirror.is_some_and(|mirror| mirror.repository().failure().is_some())
     }
 
     pub fn configuration_files(&self) -> &[PathBuf] {

@@ -13,7 +13,7 @@ use super::process::Printed;
 use super::{Files, ShellEscape, disk};
 use crate::base::path::{LIST_SEPARATOR, TexPath};
 
-const CONVERTERS: [&str; 2] = ["epstopdf", "repstopdf"];
+pub(super) const CONVERTERS: [&str; 2] = ["epstopdf", "repstopdf"];
 const SORTERS: [&str; 4] = ["makeindex", "texindy", "xindy", "splitindex"];
 const OTHER_HELPERS: [&str; 6] = [
     "bibtex",
@@ -158,7 +158,7 @@ fn runs_one_of(command: &[u8], programs: &[&str]) -> bool {
 }
 
 /// Spaces part the words, except within double quotes.
-fn words_of(command: &[u8]) -> impl Iterator<Item = Range<usize>> {
+pub(super) fn words_of(command: &[u8]) -> impl Iterator<Item = Range<usize>> {
     let mut is_quoted = false;
     let mut start = 0;
 

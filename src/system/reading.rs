@@ -114,21 +114,23 @@ impl Files {
         Some(found.modified())
     }
 
-    /// The font files of the system, or those of the tree.
+    /// The font files of the system, of the tree, or of a mirror's package.
     pub fn font_list(&mut self, source: FontSource) -> FontList {
-        let question = Question::new(FileKind::FontList, source.list_name()).trusting_the_index();
+        let name = self.name_of_list(source);
+        let question = Question::new(FileKind::FontList, &name).trusting_the_index();
         let found = self.resolve_on_tape(&question, IfMissing::GiveUp);
         let list = found.as_ref().and_then(|found| found.contents().ok());
         let list = FontList(list.unwrap_or_default());
 
         let answer = found.map(|found| found.answer(Learnt::Contents(list.fingerprint())));
         self.record.note(&question, answer);
-        list
+        self.with_fonts_fetched(source, list)
     }
 
     /// The start of a source, and its end. Not recorded.
     pub fn read_ends(&mut self, name: &[u8]) -> Option<Vec<u8>> {
         let found = self.resolve(&Question::new(FileKind::Tex, name))?;
+        let found = self.fetched(found)?;
 
         match found.stamp() {
             Some(stamp) if stamp.size > MAX_WHOLE_SOURCE => ends_of(found.path.as_path()).ok(),
@@ -139,13 +141,14 @@ impl Files {
     /// Every file called `name` on the search path, the one that `read` finds first. Not
     /// recorded.
     pub fn read_all(&mut self, kind: FileKind, name: &[u8]) -> Vec<InputFile> {
-        let read = |path: TexPathBuf| {
+        let found = self.finder.find_all(kind, TexPath::new(name));
+        let read = |found: Located| {
+            let path = self.fetched(found)?.path;
             let bytes = fs::read(&path).ok()?;
             Some(InputFile { path, bytes })
         };
 
-        let paths = self.finder.find_all(kind, TexPath::new(name));
-        paths.into_iter().filter_map(read).collect()
+        found.into_iter().filter_map(read).collect()
     }
 
     /// The text of a file that a pass has read or written, for showing it. Not recorded.

@@ -36,7 +36,7 @@ impl Files {
             return Some(Located::in_memory(file.path, file.bytes, file.modified));
         }
 
-        let mut found = self.resolve(question);
+        let mut found = self.resolve(question).and_then(|found| self.fetched(found));
         if found.is_none() && if_missing == IfMissing::Make {
             found = self.make_missing(question);
         }
@@ -58,6 +58,14 @@ impl Files {
         found
     }
 
+    /// Gets a mirror's file onto the disk.
+    pub(super) fn fetched(&self, found: Located) -> Option<Located> {
+        if !found.is_unfetched() {
+            return Some(found);
+        }
+        Located::at(self.setup.mirror()?.fetch(&found.path)?)
+    }
+
     fn make_missing(&mut self, question: &Question) -> Option<Located> {
         let script = Script::for_kind(question.kind)?;
         if !question.insist || !self.name_may_be_read(question.kind, &question.name) {
@@ -66,6 +74,7 @@ impl Files {
         Located::at(self.make(script, &[], &question.name)?)
     }
 
+    /// Fetches nothing.
     pub(super) fn resolve(&mut self, question: &Question) -> Option<Located> {
         let &Question {
             kind,
@@ -94,6 +103,7 @@ impl Files {
             .or_else(|| self.find_font_alias(kind, name));
 
         match on_disk {
+            Some(found) if found.is_unfetched() => Some(found),
             Some(found) => self.admit(found),
             None => self.find_embedded(kind, name),
         }

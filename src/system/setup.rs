@@ -1,10 +1,12 @@
 //! What the layers above tell the file system.
 
 use std::path::PathBuf;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use super::authorship::Overwritten;
 use super::config::Config;
+use super::mirror::Mirror;
 use super::tool::Tool;
 use super::{Cache, Environment, ScriptChoices, ShellEscape};
 use crate::base::alarm::Alarm;
@@ -43,6 +45,11 @@ pub struct Setup {
 }
 
 impl Setup {
+    /// The repository that serves as the tree, if one does.
+    pub fn mirror(&self) -> Option<&Rc<Mirror>> {
+        self.environment.mirror().filter(|_| self.tree.is_none())
+    }
+
     /// The output folder that the environment names, if the tree's own programs would
     /// heed it.
     pub fn inherited_output_folder(&self) -> Option<PathBuf> {

@@ -110,6 +110,7 @@ impl Files {
             Err(refusal) => return refusal,
         };
         if !self.run_tool_for(&shell) {
+            self.check_program_of(command);
             let banner = self.hold_banner(command, &mut shell.command);
             if let Some(child) = self.spawn(&mut shell)
                 && !child
@@ -162,7 +163,9 @@ impl Files {
 
     fn shell_for_pipe(&mut self, command: &[u8]) -> Option<ShellCall> {
         let shell = self.shell_for(command);
-        if shell.is_err() {
+        if shell.is_ok() {
+            self.check_program_of(command);
+        } else {
             let headline = format!(
                 "the command `{}` is not allowed",
                 String::from_utf8_lossy(command)

@@ -10,6 +10,7 @@ pub enum Software {
     TexPrograms,
     Biber,
     Texinfo,
+    Ghostscript,
 }
 
 struct PackageManager {
@@ -17,7 +18,7 @@ struct PackageManager {
     program: &'static str,
     command: &'static str,
     /// In the order of [`Software`].
-    packages: [&'static str; 4],
+    packages: [&'static str; 5],
 }
 
 const OF_LINUX: [PackageManager; 4] = [
@@ -29,6 +30,7 @@ const OF_LINUX: [PackageManager; 4] = [
             "texlive-base",
             "biber",
             "texinfo",
+            "ghostscript",
         ],
     },
     PackageManager {
@@ -39,6 +41,7 @@ const OF_LINUX: [PackageManager; 4] = [
             "texlive-scheme-basic",
             "biber",
             "texinfo-tex",
+            "ghostscript",
         ],
     },
     PackageManager {
@@ -49,19 +52,26 @@ const OF_LINUX: [PackageManager; 4] = [
             "texlive-basic",
             "biber",
             "texinfo",
+            "ghostscript",
         ],
     },
     PackageManager {
         program: "zypper",
         command: "sudo zypper install",
-        packages: ["texlive-latex", "texlive-latex", "texlive-biber", "texinfo"],
+        packages: [
+            "texlive-latex",
+            "texlive-latex",
+            "texlive-biber",
+            "texinfo",
+            "ghostscript",
+        ],
     },
 ];
 
 const HOMEBREW: PackageManager = PackageManager {
     program: "brew",
     command: "brew install",
-    packages: ["texlive", "texlive", "biber", "texinfo"],
+    packages: ["texlive", "texlive", "biber", "texinfo", "ghostscript"],
 };
 
 /// The one command that installs `software` on this system.
@@ -78,5 +88,8 @@ pub fn install_command(software: Software) -> String {
 /// A sentence to follow another.
 pub fn no_tree_advice() -> String {
     let command = install_command(Software::Tree);
-    format!(" No TeX tree was found. Install one with `{command}`.")
+    format!(
+        " No TeX tree was found. Run `rtex --use-mirror ctan` to have packages fetched as they are \
+         needed, or install a tree with `{command}`."
+    )
 }

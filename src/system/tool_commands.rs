@@ -15,7 +15,17 @@ impl Files {
     /// Does what `shell` would, if its line is just one call of a built-in program. Tells
     /// whether it is.
     pub(super) fn run_tool_for(&mut self, shell: &ShellCall) -> bool {
-        let Some((tool, arguments)) = self.tool_call_in(&shell.line) else {
+        let Some((program, arguments)) = self.plain_call_in(&shell.line) else {
+            return false;
+        };
+        let folder = shell.command.get_current_dir();
+        let folder = folder.map(TexPath::of).unwrap_or_default();
+        if self.convert_figure(program, &arguments, folder) {
+            self.record.commands.push(shell.line.clone());
+            return true;
+        }
+
+        let Some(tool) = self.tool_called(program) else {
             return false;
         };
         self.record.commands.push(shell.line.clone());
@@ -24,11 +34,7 @@ impl Files {
         let alarm = self.setup.alarm.clone();
         let mut folder = ToolFolder {
             files: self,
-            folder: shell
-                .command
-                .get_current_dir()
-                .map(TexPath::of)
-                .unwrap_or_default(),
+            folder,
             has_standard_input: false,
         };
         let outcome = tool(&arguments, &mut folder, &alarm);
@@ -44,16 +50,17 @@ impl Files {
         true
     }
 
-    fn tool_call_in(&self, line: &[u8]) -> Option<(Tool, Vec<Vec<u8>>)> {
+    fn tool_called(&self, program: &str) -> Option<Tool> {
+        let &(_, tool) = self.setup.tools.iter().find(|(name, _)| *name == program)?;
+        (self.setup.project.is_some() || !self.is_on_path(program)).then_some(tool)
+    }
+
+    /// The program and its arguments, if a shell would have nothing to do but call it.
+    fn plain_call_in<'a>(&self, line: &'a [u8]) -> Option<(&'a str, Vec<Vec<u8>>)> {
         let program = line.trim_ascii_start().split(|&byte| byte == b' ').next()?;
-        let &(name, tool) = self
-            .setup
-            .tools
-            .iter()
-            .find(|(name, _)| name.as_bytes() == program)?;
-        if self.setup.in_memory || self.setup.project.is_none() && self.is_on_path(name) {
-            return None;
-        }
+        let name = str::from_utf8(program)
+            .ok()
+            .filter(|_| !self.setup.in_memory)?;
 
         let quoted = match self.shell_escape {
             ShellEscape::Restricted => line.to_vec(),
@@ -66,10 +73,10 @@ impl Files {
             _ => restrict(line, name).ok()?,
         };
         let arguments = quoted.split(|&byte| byte == b'\'').skip(1).step_by(2);
-        Some((tool, arguments.map(Vec::from).collect()))
+        Some((name, arguments.map(Vec::from).collect()))
     }
 
-    fn is_on_path(&self, program: &str) -> bool {
+    pub(super) fn is_on_path(&self, program: &str) -> bool {
         let path = self.setup.environment.get("PATH").unwrap_or_default();
         let file = [program, EXE_SUFFIX].concat();
         std::env::split_paths(path).any(|folder| disk::is_file(folder.join(&file)))

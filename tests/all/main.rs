@@ -10,6 +10,7 @@ mod driver;
 mod engine;
 mod layers;
 mod makeindex;
+mod mirror;
 mod output;
 #[path = "../../src/font/sample.rs"]
 mod sample_font;

@@ -73,6 +73,8 @@ impl Sandbox {
             .env("SOURCE_DATE_EPOCH", "1700000000")
             .env("FORCE_SOURCE_DATE", "1")
             .env("MKTEXFMT", "0")
+            // Whatever the user has chosen.
+            .env("RTEX_MIRROR", "none")
     }
 
     /// With `a.tex` in it.

@@ -223,10 +223,17 @@ impl Formats {
             "building the {} format (only this once)",
             recipe.name
         ));
+        if let Some(mirror) = setup.mirror() {
+            mirror.expect_format(&recipe.name);
+        }
         let mut run = dumping::follow(&recipe, files);
         let image = run
             .image
             .map_err(|cause| unbuildable(&recipe, &cause, &mut run.files))?;
+
+        if run.files.has_missed_package() {
+            return Err(unbuildable(&recipe, "a package is missing", &mut run.files));
+        }
 
         let reads = run.files.take_record().reads;
         let built = Built { recipe, reads };

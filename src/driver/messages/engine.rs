@@ -64,10 +64,14 @@ pub fn of_pass(
     let mut messages: Vec<Message> = Vec::new();
     let mut rest = &diagnostics[..];
     while let Some(diagnostic) = rest.first() {
-        let (message, used) = match diagnostic.topic {
+        let (mut message, used) = match diagnostic.topic {
             Topic::MissingCharacter => characters::missing(rest, &context),
             _ => (context.explain(diagnostic), 1),
         };
+
+        if diagnostic.topic == Topic::MissingProgram && pass.has_stopped {
+            message.severity = Severity::Error;
+        }
 
         // A job that stops because of an error has nothing to add to it.
         let is_consequence = diagnostic.topic == Topic::Fatal
@@ -110,7 +114,8 @@ impl Context<'_> {
 
     fn explain(&self, diagnostic: &Diagnostic) -> Message {
         let text = String::from_utf8_lossy(&diagnostic.headline);
-        let is_from_transcript = !diagnostic.files.is_empty() || diagnostic.topic != Topic::General;
+        let is_from_transcript = !diagnostic.files.is_empty()
+            || !matches!(diagnostic.topic, Topic::General | Topic::MissingProgram);
         let mut message = Message {
             severity: diagnostic.severity,
             text: text.trim().to_owned(),

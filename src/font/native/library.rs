@@ -173,11 +173,13 @@ impl Library {
 
     /// The families in which some name holds `pattern`, whatever its case and spaces, sorted.
     pub fn list(&mut self, files: &mut Files, pattern: &str) -> Vec<ListedFont> {
+        let sources = files.font_sources().into_iter();
+        let sources = sources.chain(files.font_packages_for(pattern));
         let pattern = suggest::folded(pattern);
         let matches = |name: &String| suggest::folded(name).contains(&pattern);
 
         let mut families: BTreeMap<String, ListedFont> = BTreeMap::new();
-        for source in files.font_sources() {
+        for source in sources {
             for entry in &self.catalog(files, source).entries {
                 let other_names = entry.full_names.iter().chain([&entry.postscript_name]);
                 let by_other_name = entry
@@ -217,17 +219,25 @@ impl Library {
             _ => None,
         };
 
-        files.font_sources().into_iter().find_map(|source| {
+        let mut search = |files: &mut Files, source| {
             // fontspec tries a name first as that of an installed font, and then as that of a file.
             // TeX Live does not know the tree's fonts by name, so there the file is taken.
-            let yields_to_file = source == FontSource::Tree && purpose == Purpose::Probe;
+            let yields_to_file = source != FontSource::System && purpose == Purpose::Probe;
             if yields_to_file && find_file(files, name, 0).is_some() {
                 return None;
             }
             self.catalog(files, source)
                 .choose(text, style, size)
                 .cloned()
-        })
+        };
+
+        let mut sources = files.font_sources().into_iter();
+        sources
+            .find_map(|source| search(files, source))
+            .or_else(|| {
+                let mut packages = files.font_packages_for(text).into_iter();
+                packages.find_map(|package| search(files, package))
+            })
     }
 
     fn catalog(&mut self, files: &mut Files, source: FontSource) -> Rc<Catalog> {

@@ -7,6 +7,7 @@ use crate::font::map::{FontMap, MapChange};
 use crate::font::map_entry::{Distortion, MapEntry, tfm_name};
 use crate::output::pdf::host::{PdfHost, Warning, announce};
 use crate::system::FileKind;
+use crate::system::mirror::Mirror;
 
 const DEFAULT_FILE: &[u8] = b"pdftex.map";
 
@@ -18,6 +19,8 @@ pub struct Mapping {
     unsorted: FontMap,
     /// The default file has been read, or the document has declined it.
     is_started: bool,
+    /// A mirror has no default file. These are the parts of it that have been read so far.
+    parts_from_mirror: Option<Vec<String>>,
 }
 
 impl Mapping {
@@ -46,6 +49,11 @@ impl Mapping {
             return self.map.apply(MapChange::Add, text);
         }
 
+        if host.files().setup().mirror().is_some() {
+            self.parts_from_mirror = Some(Vec::new());
+            return;
+        }
+
         // A tree that `updmap` has never seen has only the files that it would have
         // joined.
         let names = host.files().map_files_of_tree();
@@ -58,6 +66,39 @@ impl Mapping {
             .filter_map(|name| Some(host.files().read(FileKind::Map, name)?.bytes))
             .collect();
         self.unsorted.apply(MapChange::Add, texts.join(&b'\n'));
+    }
+
+    /// Reads those parts of a mirror's default map that `choose` names, while `is_wanted`.
+    fn read_parts(
+        &mut self,
+        host: &mut impl PdfHost,
+        choose: impl Fn(&Mirror) -> Vec<&str>,
+        is_wanted: impl Fn(&FontMap) -> bool,
+    ) {
+        let Some(parts) = self
+            .parts_from_mirror
+            .as_mut()
+            .filter(|_| is_wanted(&self.map))
+        else {
+            return;
+        };
+        let Some(mirror) = host.files().setup().mirror().cloned() else {
+            return;
+        };
+
+        for name in choose(&mirror) {
+            if parts.iter().any(|part| part == name) {
+                continue;
+            }
+            parts.push(name.to_owned());
+
+            if let Some(file) = host.files().read(FileKind::Map, name.as_bytes()) {
+                self.map.add_default_part(file.bytes);
+            }
+            if !is_wanted(&self.map) {
+                break;
+            }
+        }
     }
 
     /// `\pdfmapfile`
@@ -102,6 +143,12 @@ impl Mapping {
 
     pub fn entry(&mut self, host: &mut impl PdfHost, tfm: &[u8]) -> Option<MapEntry> {
         self.start(host);
+        self.read_parts(
+            host,
+            |mirror| mirror.maps_for(&String::from_utf8_lossy(tfm)),
+            |map| map.awaits_default(tfm),
+        );
+
         self.map.get(tfm).or_else(|| {
             let is_at_hand = |entry: &MapEntry| {
                 entry
@@ -132,8 +179,16 @@ impl Mapping {
         };
         let extend = amount("-Extend_").unwrap_or(0);
         let slant = amount("-Slant_").unwrap_or(0);
-        self.map
-            .get_by_postscript_name(name.as_bytes(), Distortion { slant, extend })
+        let find = |map: &FontMap| {
+            map.get_by_postscript_name(name.as_bytes(), Distortion { slant, extend })
+        };
+
+        self.read_parts(
+            host,
+            |mirror| mirror.maps_for_postscript_name(name),
+            |map| find(map).is_none(),
+        );
+        find(&self.map)
     }
 }
 
