@@ -9,6 +9,7 @@ use clap::{ArgGroup, CommandFactory, FromArgMatches, Parser, ValueEnum, ValueHin
 
 use super::flags::{self, Spelt};
 use crate::base::path::TexPath;
+use crate::driver::PageSelection;
 use crate::driver::options::TexOptions;
 use crate::engine::Program;
 use crate::system::memory;
@@ -37,7 +38,8 @@ pub struct Arguments {
     /// Make a PostScript file, with dvips
     #[arg(long, help_heading = "Output")]
     pub ps: bool,
-    /// Write the document to FILE, whose extension says what kind it is; `-` for standard output
+    /// Write the document to FILE, whose extension says what kind it is; `-` for standard output.
+    /// page.png, page.svg and page-{p}.png make pictures of the pages
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     pub output: Option<PathBuf>,
     /// Write all files into DIR, which is made if need be
@@ -46,6 +48,19 @@ pub struct Arguments {
     /// Name the files NAME.dvi, NAME.log and so on
     #[arg(long, value_name = "NAME", help_heading = "Output")]
     pub jobname: Option<OsString>,
+
+    /// Draw only these pages, such as 1,4-6,9-
+    #[arg(long, value_name = "LIST", help_heading = "Pictures")]
+    pub pages: Option<PageSelection>,
+    /// Pixels to the inch in a PNG file [default: 144]
+    #[arg(long, value_name = "NUMBER", value_parser = resolution, help_heading = "Pictures")]
+    pub ppi: Option<f64>,
+    /// Cut off the empty margins
+    #[arg(long, help_heading = "Pictures")]
+    pub crop: bool,
+    /// Leave the paper out, instead of making it white
+    #[arg(long, help_heading = "Pictures")]
+    pub transparent: bool,
 
     /// Use this format instead of the one that the source suggests: tex, etex, latex, csplain, your own...
     #[arg(long, value_name = "NAME", help_heading = "Building")]
@@ -182,6 +197,13 @@ fn seconds(text: &str) -> Result<Duration, String> {
     duration
         .filter(|duration| !duration.is_zero())
         .ok_or_else(|| "expected a number of seconds above zero".to_owned())
+}
+
+fn resolution(text: &str) -> Result<f64, String> {
+    let number = text.parse().ok();
+    number
+        .filter(|number: &f64| number.is_finite() && *number >= 1.0)
+        .ok_or_else(|| "expected a number from 1 up, such as 300".to_owned())
 }
 
 /// Whether clap knows the flag, as opposed to its being one that only TeX Live has.

@@ -12,9 +12,12 @@ use super::{classic, watchdog};
 use crate::base::alarm::Alarm;
 use crate::base::path::{TexPath, with_slashes};
 use crate::driver::options::TexOptions;
-use crate::driver::{Destination, Locking, Product, ProjectSettings, Request, Source};
+use crate::driver::{Destination, Locking, PictureKind, Pictures, Product, ProjectSettings, Request, Source};
 use crate::engine::{OutputFormat, Stage};
 use crate::system::{Environment, ShellEscape};
+
+/// Twice a PDF file's own unit.
+const USUAL_PIXELS_PER_INCH: f64 = 144.0;
 
 /// `tex` holds the flags that only TeX Live has.
 pub fn of(
@@ -34,12 +37,15 @@ pub fn of(
         return Err(wrong_call("--untrusted allows no shell escape"));
     }
 
-    let destination = destination(arguments)?;
+    let destination = destination(arguments, &tex)?;
     check_standard_output(arguments, &tex, &destination)?;
 
     Ok(Request {
         source: source(arguments, &mut tex)?,
-        product: product(arguments, &tex)?,
+        product: match destination {
+            Destination::Pictures(_) => Some(Product::Pdf),
+            _ => product(arguments, &tex)?,
+        },
         tex,
         destination,
         keep_going: arguments.keep_going,
@@ -91,15 +97,48 @@ fn stage(name: StageName) -> Stage {
     }
 }
 
-fn destination(arguments: &Arguments) -> Result<Destination, clap::Error> {
+fn destination(arguments: &Arguments, tex: &TexOptions) -> Result<Destination, clap::Error> {
+    let pictures = pictures(arguments, tex)?;
+
     match &arguments.output {
         Some(path) if path == Path::new("-") => Ok(Destination::StandardOutput),
         Some(path) if path.is_dir() => Err(wrong_call(
             "-o names a file; for a folder use --output-directory",
         )),
-        Some(path) => Ok(Destination::File(with_slashes(path.clone()))),
+        Some(path) => Ok(pictures.map_or(Destination::File(with_slashes(path.clone())), Destination::Pictures)),
         None => Ok(Destination::Usual),
     }
+}
+
+/// `--dvi` and `--ps` mean what they say, whatever the file is called.
+fn pictures(arguments: &Arguments, tex: &TexOptions) -> Result<Option<Pictures>, clap::Error> {
+    let may_be_pdf = product(arguments, tex)?.is_none_or(|kind| kind == Product::Pdf);
+    let pattern = arguments.output.as_ref().filter(|_| may_be_pdf);
+
+    let Some((pattern, kind)) = pattern.zip(pattern.and_then(|path| PictureKind::of_path(path)))
+    else {
+        let flags = [
+            arguments.pages.as_ref().map(|_| "--pages"),
+            arguments.ppi.map(|_| "--ppi"),
+            arguments.crop.then_some("--crop"),
+            arguments.transparent.then_some("--transparent"),
+        ];
+        return match flags.into_iter().flatten().next() {
+            Some(flag) => Err(wrong_call(format!(
+                "{flag} is for pictures: give -o a name that ends in .png or .svg, without --dvi or --ps"
+            ))),
+            None => Ok(None),
+        };
+    };
+
+    Ok(Some(Pictures {
+        pattern: pattern.clone(),
+        kind,
+        pages: arguments.pages.clone(),
+        pixels_per_inch: arguments.ppi.unwrap_or(USUAL_PIXELS_PER_INCH),
+        is_cropped: arguments.crop,
+        is_transparent: arguments.transparent,
+    }))
 }
 
 /// Only one thing can have it.

@@ -32,6 +32,9 @@ pub fn deliver(
     } else {
         kind
     };
+    if matches!(request.destination, Destination::Pictures(_)) && kind != Product::Pdf {
+        return Err(needs_pdf("pictures").into());
+    }
     warn_of_other_product(request, kind, messages);
     if request.destination == Destination::Usual && !is_converted {
         files.commit_outputs()?;
@@ -44,17 +47,21 @@ pub fn deliver(
         bytes = dvips::convert(&bytes, made, files, request, messages)?;
     }
 
-    let path = final_path(made, kind, request);
-    match &path {
-        Some(path) => write_document(path, &bytes, files, request)?,
-        None => {
-            print_document(&bytes).map_err(|error| cannot_write(STANDARD_OUTPUT.as_ref(), error))?
-        }
-    }
+    let path = match &request.destination {
+        Destination::Usual => write_document(made.as_path(), kind, &bytes, files, request)?,
+        Destination::File(path) => write_document(path, kind, &bytes, files, request)?,
+        Destination::StandardOutput => print_document(&bytes)?,
+        Destination::Pictures(pictures) => pictures.write(bytes, files, request, messages)?,
+    };
 
     files.discard_output(made);
     files.commit_outputs()?;
-    Ok(Some(path.unwrap_or(STANDARD_OUTPUT.into()).into()))
+    Ok(Some(path.into()))
+}
+
+pub fn needs_pdf(what: &str) -> Message {
+    Message::error(format!("{what} can only be made from PDF, and the output is DVI"))
+        .with_help("take `\\pdfoutput=0` out of the document, or choose a format for pdfTeX")
 }
 
 /// A pass that made no document may have dumped a format.
@@ -78,40 +85,48 @@ fn pending_with(suffix: &str, files: &Files) -> Option<TexPathBuf> {
     Some(TexPath::new(path).to_owned())
 }
 
-/// `None` for standard output. A name never claims another kind than the file has.
-fn final_path(made: &TexPath, kind: Product, request: &Request) -> Option<PathBuf> {
-    let path = match &request.destination {
-        Destination::StandardOutput => return None,
-        Destination::File(path) => path,
-        Destination::Usual => made.as_path(),
+fn print_document(bytes: &[u8]) -> Fallible<PathBuf> {
+    let printed = io::stdout().write_all(bytes);
+    printed
+        .and_then(|()| io::stdout().flush())
+        .map_err(|error| cannot_write(STANDARD_OUTPUT.as_ref(), error))?;
+    Ok(STANDARD_OUTPUT.into())
+}
+
+/// Gives the path that it took: a name never claims another kind than the file has.
+fn write_document(
+    wanted: &Path,
+    kind: Product,
+    bytes: &[u8],
+    files: &mut Files,
+    request: &Request,
+) -> Fallible<PathBuf> {
+    let path = match Product::of_path(wanted) {
+        Some(named) if named != kind => wanted.with_extension(kind.extension()),
+        _ => wanted.to_owned(),
     };
-
-    Some(match Product::of_path(path) {
-        Some(named) if named != kind => path.with_extension(kind.extension()),
-        _ => path.to_owned(),
-    })
-}
-
-fn print_document(bytes: &[u8]) -> io::Result<()> {
-    io::stdout().write_all(bytes)?;
-    io::stdout().flush()
-}
-
-fn write_document(path: &Path, bytes: &[u8], files: &mut Files, request: &Request) -> Fallible {
-    let reads = files.record().reads.iter();
-    let mut inputs = reads.filter_map(|read| read.contents_from());
-    if inputs.any(|input| is_same_file(input, path)) {
-        return Err(overwrites_source(path));
-    }
+    spare_inputs(&path, files)?;
 
     // A name that the user gave is not the document's to choose, so it may lie outside
     // the sandbox.
-    if request.destination == Destination::Usual && !files.may_write(path) {
-        return Err(cannot_write(path, io::ErrorKind::PermissionDenied.into()));
+    if request.destination == Destination::Usual && !files.may_write(&path) {
+        return Err(cannot_write(&path, io::ErrorKind::PermissionDenied.into()));
     }
 
-    write_with_folders(path, bytes)?;
-    move_synctex(path, files)
+    write_with_folders(&path, bytes)?;
+    move_synctex(&path, files)?;
+    Ok(path)
+}
+
+/// Fails if the document has read the file at `path`.
+pub fn spare_inputs(path: &Path, files: &Files) -> Fallible {
+    let reads = files.record().reads.iter();
+    let mut inputs = reads.filter_map(|read| read.contents_from());
+
+    match disk::exists(path) && inputs.any(|input| is_same_file(input, path)) {
+        true => Err(overwrites_source(path)),
+        false => Ok(()),
+    }
 }
 
 /// Viewers look for it beside the document.

@@ -300,6 +300,9 @@ fn whole_line(path: &Path, text: &[u8], line: u32) -> Place {
 fn job_name(request: &Request, main_file: &Path) -> TexPathBuf {
     let named_after = match (&request.source, &request.destination) {
         (Source::StandardInput(_), Destination::File(output)) => output.file_stem(),
+        (Source::StandardInput(_), Destination::Pictures(pictures)) if !pictures.is_series() => {
+            pictures.pattern.file_stem()
+        }
         (Source::StandardInput(_), _) => None,
         _ => main_file.file_stem(),
     };

@@ -26,6 +26,7 @@ pub mod options;
 mod packages;
 pub mod pass;
 mod passes;
+mod pictures;
 mod receipt;
 mod recovery;
 mod request;
@@ -40,6 +41,7 @@ mod xelatex_choice;
 
 pub use clean::clean;
 pub use packages::Locking;
+pub use pictures::{PageSelection, PictureKind, Pictures};
 pub use request::{Destination, Product, Progress, ProjectSettings, Request, Source};
 
 use crate::base::path::TexPath;
@@ -173,6 +175,13 @@ fn build_document(call: &Request) -> Report {
         .document
         .setup(&receipt.program_name, &resolved.request);
 
+    if let Destination::Pictures(pictures) = &resolved.request.destination
+        && receipt.output.is_some()
+        && receipt.pages > 0
+    {
+        pictures.remove_surplus(receipt.pages, &written);
+        pictures.describe(&mut report);
+    }
     if report.verdict != Verdict::Failed
         && let Err(message) = write_by_products(&resolved, &receipt, &setup, &mut written)
     {

@@ -9,6 +9,7 @@ use std::time::Duration;
 use super::helpers::commands::HelperSettings;
 use super::options::TexOptions;
 use super::packages::Locking;
+use super::pictures::Pictures;
 use crate::base::alarm::Alarm;
 use crate::engine::Stage;
 use crate::system::Environment;
@@ -53,12 +54,14 @@ pub enum Source {
     Unnamed,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Destination {
     /// Named after the job, in the output folder.
     Usual,
     File(PathBuf),
     StandardOutput,
+    /// The PDF file is not kept.
+    Pictures(Pictures),
 }
 
 /// What the user asks for. Most fields are the flags of the same names.

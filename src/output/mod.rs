@@ -5,6 +5,7 @@ pub mod dvi;
 mod leaders;
 mod mixed;
 pub mod pdf;
+pub mod picture;
 pub mod synctex;
 mod walk;
 

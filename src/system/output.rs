@@ -291,9 +291,14 @@ impl Files {
                 .and_then(|()| replace_file(target, bytes))
         };
 
+        self.note_delivered(path);
+        written.map_err(|error| WriteError::new(path, &error))
+    }
+
+    /// Counts a finished file among those that the pass has written.
+    pub fn note_delivered(&mut self, path: &TexPath) {
         self.finder.forget_listings();
         self.record.note_written(path);
         self.outputs.committed.push(path.to_owned());
-        written.map_err(|error| WriteError::new(path, &error))
     }
 }

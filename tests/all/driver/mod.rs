@@ -11,6 +11,7 @@ mod latexmkrc;
 mod lists;
 mod makefiles;
 mod messages;
+mod pictures;
 mod rebuilds;
 mod saved_files;
 mod xelatex;
