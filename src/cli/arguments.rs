@@ -11,6 +11,7 @@ use super::flags::{self, Spelt};
 use crate::base::path::TexPath;
 use crate::driver::PageSelection;
 use crate::driver::options::TexOptions;
+use crate::driver::preview::Editor;
 use crate::engine::Program;
 use crate::system::memory;
 
@@ -86,6 +87,18 @@ pub struct Arguments {
     /// Build again whenever a file changes
     #[arg(long, conflicts_with_all = ["clean", "stage"], help_heading = "Building")]
     pub watch: bool,
+    /// Watch, and show the document in a browser [default port: any that is free]
+    #[arg(long, value_name = "PORT", num_args = 0..=1, require_equals = true, default_missing_value = "0")]
+    #[arg(conflicts_with_all = ["clean", "stage", "dvi", "ps"], help_heading = "Building")]
+    pub preview: Option<u16>,
+    /// What a click on the preview runs, such as 'code -g {file}:{line}'
+    #[arg(
+        long,
+        value_name = "COMMAND",
+        requires = "preview",
+        help_heading = "Building"
+    )]
+    pub editor: Option<Editor>,
     /// Remove the files that builds of this document wrote
     #[arg(long, help_heading = "Building")]
     pub clean: bool,

@@ -11,6 +11,7 @@ mod render;
 mod request;
 mod terminal;
 mod tools;
+mod watch;
 mod watchdog;
 
 use std::ffi::OsString;

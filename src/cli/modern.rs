@@ -3,20 +3,19 @@
 
 use std::ffi::OsString;
 use std::rc::Rc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::arguments::{self, Arguments};
 use super::render::Reporter;
+use super::watch::watch;
 use super::watchdog::{IfIgnored, Watchdog};
 use super::{Status, classic, fonts, packages, request, terminal};
 use crate::base::alarm::StopReason;
+use crate::driver::messages::Message;
+use crate::driver::preview::Preview;
 use crate::driver::{self, Report, Request, Verdict};
-use crate::system::Environment;
 use crate::system::platform::process::{catch_interrupt, catch_termination};
-
-const WATCH_INTERVAL: Duration = Duration::from_millis(120);
-/// Editors save in several steps.
-const SETTLING_TIME: Duration = Duration::from_millis(40);
+use crate::system::{Environment, desktop};
 
 pub fn run(arguments: Vec<OsString>, mut environment: Environment) -> anyhow::Result<Status> {
     let (arguments, options) = match arguments::parse(arguments) {
@@ -37,9 +36,21 @@ pub fn run(arguments: Vec<OsString>, mut environment: Environment) -> anyhow::Re
         Err(error) => return Ok(show(&error)),
     };
 
-    Ok(match arguments.clean {
-        true => clean(&request, &reporter),
-        false => build(&request, &reporter),
+    if arguments.clean {
+        return Ok(clean(&request, &reporter));
+    }
+
+    let preview = arguments
+        .preview
+        .map(|port| Preview::start(port, arguments.editor.clone()));
+    Ok(match preview.transpose() {
+        Ok(preview) => build(&request, &reporter, preview),
+        Err(error) => {
+            let message = Message::error(format!("cannot serve the preview: {error}"));
+            reporter
+                .message(&message.with_help("`--preview` without a port takes any that is free"));
+            Status::Failure
+        }
     })
 }
 
@@ -87,7 +98,7 @@ fn set_up(arguments: &Arguments, environment: &mut Environment) -> anyhow::Resul
     Ok(Some(terminal::print(&String::from_utf8_lossy(&text))))
 }
 
-fn build(request: &Request, reporter: &Reporter) -> Status {
+fn build(request: &Request, reporter: &Reporter, preview: Option<Preview>) -> Status {
     catch_interrupt(&request.alarm);
     catch_termination(&request.alarm);
 
@@ -95,7 +106,10 @@ fn build(request: &Request, reporter: &Reporter) -> Status {
     match report.verdict {
         Verdict::WrongCall if !is_interrupted(request) => Status::WrongCall,
         _ if request.is_watching => {
-            watch(report, request, reporter);
+            if let Some(preview) = preview.as_ref().filter(|_| !is_interrupted(request)) {
+                announce(preview, request, reporter);
+            }
+            watch(report, request, reporter, preview);
             Status::Interrupted
         }
         Verdict::Built | Verdict::UpToDate => Status::Success,
@@ -104,23 +118,17 @@ fn build(request: &Request, reporter: &Reporter) -> Status {
     }
 }
 
-/// Ends only at an interrupt.
-fn watch(mut report: Report, request: &Request, reporter: &Reporter) {
-    while !is_interrupted(request) {
-        request.alarm.clear();
-        reporter.say("watching for changes; Ctrl-C ends this");
-        while !is_interrupted(request) && !report.has_changed(request) {
-            std::thread::sleep(WATCH_INTERVAL);
-        }
+/// Says where the preview is, and opens it.
+fn announce(preview: &Preview, request: &Request, reporter: &Reporter) {
+    // Even `-q` shows this, since nothing else leads there.
+    terminal::complain("rtex", &format!("the preview is at {}", preview.address));
 
-        if !is_interrupted(request) {
-            std::thread::sleep(SETTLING_TIME);
-            report = build_once(request, reporter);
-        }
+    if let Err(error) = desktop::browse(&preview.address, &request.environment) {
+        reporter.say(&format!("cannot open a browser: {error}"));
     }
 }
 
-fn is_interrupted(request: &Request) -> bool {
+pub fn is_interrupted(request: &Request) -> bool {
     request.alarm.reason() == Some(StopReason::Interrupt)
 }
 
@@ -134,7 +142,7 @@ fn show(error: &clap::Error) -> Status {
     }
 }
 
-fn build_once(request: &Request, reporter: &Reporter) -> Report {
+pub fn build_once(request: &Request, reporter: &Reporter) -> Report {
     let started = Instant::now();
     reporter.start();
     let watchdog = Watchdog::start(

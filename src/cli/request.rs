@@ -40,12 +40,18 @@ pub fn of(
     let destination = destination(arguments, &tex)?;
     check_standard_output(arguments, &tex, &destination)?;
 
+    let mut product = product(arguments, &tex)?;
+    if arguments.preview.is_some() {
+        check_preview(product, &destination)?;
+        tex.synctex.get_or_insert(1);
+    }
+    if arguments.preview.is_some() || matches!(destination, Destination::Pictures(_)) {
+        product = Some(Product::Pdf);
+    }
+
     Ok(Request {
         source: source(arguments, &mut tex)?,
-        product: match destination {
-            Destination::Pictures(_) => Some(Product::Pdf),
-            _ => product(arguments, &tex)?,
-        },
+        product,
         tex,
         destination,
         keep_going: arguments.keep_going,
@@ -56,7 +62,7 @@ pub fn of(
         skips_rc: arguments.no_rc,
         is_quiet: arguments.quiet,
         is_verbose: arguments.verbose,
-        is_watching: arguments.watch,
+        is_watching: arguments.watch || arguments.preview.is_some(),
         stage: arguments.stage.map(stage),
         deps: arguments.deps.clone(),
         vendor: arguments.vendor.clone(),
@@ -141,6 +147,14 @@ fn pictures(arguments: &Arguments, tex: &TexOptions) -> Result<Option<Pictures>,
     }))
 }
 
+fn check_preview(product: Option<Product>, destination: &Destination) -> Result<(), clap::Error> {
+    let is_file = matches!(destination, Destination::Usual | Destination::File(_));
+    match is_file && product.is_none_or(|kind| kind == Product::Pdf) {
+        true => Ok(()),
+        false => Err(wrong_call("--preview needs the output to be a PDF file")),
+    }
+}
+
 /// Only one thing can have it.
 fn check_standard_output(
     arguments: &Arguments,
@@ -206,6 +220,9 @@ fn source(arguments: &Arguments, tex: &mut TexOptions) -> Result<Source, clap::E
     match words[..] {
         [] => Ok(Source::Unnamed),
         [b"-"] if arguments.watch => Err(wrong_call("--watch needs a file, not standard input")),
+        [b"-"] if arguments.preview.is_some() => {
+            Err(wrong_call("--preview needs a file, not standard input"))
+        }
         [b"-"] => {
             let mut text = Vec::new();
             io::stdin()

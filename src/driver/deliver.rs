@@ -60,8 +60,10 @@ pub fn deliver(
 }
 
 pub fn needs_pdf(what: &str) -> Message {
-    Message::error(format!("{what} can only be made from PDF, and the output is DVI"))
-        .with_help("take `\\pdfoutput=0` out of the document, or choose a format for pdfTeX")
+    Message::error(format!(
+        "{what} can only be made from PDF, and the output is DVI"
+    ))
+    .with_help("take `\\pdfoutput=0` out of the document, or choose a format for pdfTeX")
 }
 
 /// A pass that made no document may have dumped a format.

@@ -27,6 +27,7 @@ mod packages;
 pub mod pass;
 mod passes;
 mod pictures;
+pub mod preview;
 mod receipt;
 mod recovery;
 mod request;
@@ -35,6 +36,7 @@ mod shell_words;
 mod stale;
 pub mod tools;
 mod vendor;
+pub mod watching;
 mod wildcards;
 mod written;
 mod xelatex_choice;
@@ -45,13 +47,12 @@ pub use pictures::{PageSelection, PictureKind, Pictures};
 pub use request::{Destination, Product, Progress, ProjectSettings, Request, Source};
 
 use crate::base::path::TexPath;
-use crate::system::record::Read;
 use crate::system::{Files, Setup};
 use document::Document;
 use latexmkrc::Latexmkrc;
 use messages::{Fallible, Message};
 use receipt::Receipt;
-use wildcards::Matches;
+use watching::Remains;
 use written::Written;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,15 +71,7 @@ pub struct Report {
     pub pages: u32,
     pub passes: u32,
     /// Only with `--watch`, and only if a build was begun.
-    watched: Option<Watched>,
-}
-
-/// All whose change calls for another build.
-struct Watched {
-    setup: Setup,
-    reads: Vec<Read>,
-    matches: Vec<Matches>,
-    rc: Option<Latexmkrc>,
+    pub remains: Option<Remains>,
 }
 
 /// A request with nothing left open, and its document.
@@ -120,22 +113,8 @@ impl Report {
             output: None,
             pages: 0,
             passes: 0,
-            watched: None,
+            remains: None,
         }
-    }
-
-    /// Whether a file that the build read has changed since, or one that it missed has
-    /// come.
-    pub fn has_changed(&self, request: &Request) -> bool {
-        let Some(watched) = &self.watched else {
-            return ResolvedCall::of(request)
-                .is_ok_and(|resolved| resolved.document.objection.is_none());
-        };
-
-        let mut files = Files::new(watched.setup.clone());
-        !watched.reads.iter().all(|read| files.still_holds(read))
-            || !watched.matches.iter().all(|found| found.still_hold(&files))
-            || watched.rc != Latexmkrc::find(request)
     }
 
     fn fail(&mut self, message: Message) {
@@ -198,11 +177,11 @@ fn build_document(call: &Request) -> Report {
     }
 
     if call.is_watching {
-        report.watched = Some(Watched {
-            reads: reads_to_watch(receipt.reads, &setup, &written),
+        report.remains = Some(Remains {
+            resolved,
+            receipt,
             setup,
-            matches: receipt.matches,
-            rc: resolved.rc,
+            written,
         });
     }
     report
@@ -223,7 +202,7 @@ fn bring_up_to_date(resolved: &ResolvedCall, written: &mut Written) -> (Receipt,
         output: receipt.output.as_deref().map(TexPath::shown),
         pages: receipt.pages,
         passes,
-        watched: None,
+        remains: None,
     };
 
     match Receipt::reusable(document, request) {
@@ -275,14 +254,4 @@ fn write_by_products(
         vendor::copy_into(folder, receipt, &files)?;
     }
     Ok(())
-}
-
-/// What the build itself changes or makes is no reason for another.
-fn reads_to_watch(mut reads: Vec<Read>, setup: &Setup, written: &Written) -> Vec<Read> {
-    let mut files = Files::new(setup.clone());
-    reads.retain(|read| {
-        let path = files.path_for(&read.question);
-        !path.is_some_and(|path| written.contains(&path))
-    });
-    reads
 }

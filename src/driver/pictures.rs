@@ -18,6 +18,7 @@ use crate::base::alarm::Alarm;
 use crate::base::path::{TexPath, TexPathBuf};
 use crate::output::picture::{
     Canvas, DRAWING_STACK, POINTS_PER_INCH, Packing, Page, PageNumber, Painter, Paper, PdfPages,
+    Rect,
 };
 use crate::system::{Files, disk, locked};
 
@@ -102,7 +103,7 @@ struct Planned<'a> {
 
 enum Frame {
     Png(Canvas),
-    Svg(hayro::kurbo::Rect),
+    Svg(Rect),
 }
 
 impl Pictures {
@@ -215,7 +216,10 @@ impl Pictures {
 
         for (placeholder, width) in [(NUMBER, 0), (PADDED_NUMBER, digits)] {
             while let Some(at) = memchr::memmem::find(&path, placeholder.as_bytes()) {
-                path.splice(at..at + placeholder.len(), format!("{page:0width$}").bytes());
+                path.splice(
+                    at..at + placeholder.len(),
+                    format!("{page:0width$}").bytes(),
+                );
             }
         }
         TexPath::new(&path).as_path().to_owned()
@@ -311,7 +315,10 @@ mod tests {
     #[test]
     fn ranges_may_be_open_but_not_empty() {
         let parsed = "3, 5-6,-2,9-".parse();
-        assert_eq!(parsed, Ok(PageSelection(vec![3..=3, 5..=6, 1..=2, 9..=u32::MAX])));
+        assert_eq!(
+            parsed,
+            Ok(PageSelection(vec![3..=3, 5..=6, 1..=2, 9..=u32::MAX]))
+        );
 
         for wrong in ["", "0", "-", "3-2", "1,,2", "a", "1-2-3"] {
             assert!(wrong.parse::<PageSelection>().is_err(), "{wrong}");

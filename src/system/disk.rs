@@ -59,6 +59,12 @@ pub fn names_in(folder: impl AsRef<Path>) -> Vec<Vec<u8>> {
     names
 }
 
+/// `None` for all but a regular file.
+pub fn size(path: impl AsRef<Path>) -> Option<u64> {
+    let metadata = fs::metadata(path).ok()?;
+    metadata.is_file().then_some(metadata.len())
+}
+
 pub fn modified(path: impl AsRef<Path>) -> Option<SystemTime> {
     fs::metadata(path).ok()?.modified().ok()
 }

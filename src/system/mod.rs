@@ -10,6 +10,7 @@
 //! | Know a variable | `config`, over the files of an `installation` |
 //! | Write a file | `output`, then `replace`; under the name `rtex` also `drafts` and `authorship` |
 //! | Run a command | `shell` and `mktex` for a document, `process` for rtex itself |
+//! | Hear of a save; serve the preview; start a browser or an editor | `saves`; `loopback`; `desktop` |
 //! | Allow or refuse | `sandbox` |
 //! | Keep a result | `cache` |
 //! | Do what differs on Windows | `platform` |
@@ -24,6 +25,7 @@ mod child;
 mod clock;
 mod config;
 mod decode;
+pub mod desktop;
 pub mod disk;
 mod drafts;
 mod embedded;
@@ -41,6 +43,7 @@ mod kind;
 mod located;
 pub mod locations;
 mod long_file;
+pub mod loopback;
 pub mod memory;
 pub mod mirror;
 mod missing_programs;
@@ -58,6 +61,7 @@ mod release;
 mod replace;
 mod resolving;
 mod sandbox;
+pub mod saves;
 mod search_path;
 mod setup;
 mod shell;

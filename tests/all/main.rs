@@ -12,6 +12,7 @@ mod layers;
 mod makeindex;
 mod mirror;
 mod output;
+mod preview;
 #[path = "../../src/font/sample.rs"]
 mod sample_font;
 mod support;

@@ -211,7 +211,10 @@ impl Sandbox {
 
     /// Starts rtex, with its standard error going to `../stderr`.
     pub fn start(&self, line: &str) -> Running {
-        let mut command = self.command(RTEX, &line.split(' ').collect::<Vec<_>>());
+        self.start_command(self.command(RTEX, &line.split(' ').collect::<Vec<_>>()))
+    }
+
+    pub fn start_command(&self, mut command: Command) -> Running {
         command
             .stdin(Stdio::piped())
             .stdout(Stdio::null())

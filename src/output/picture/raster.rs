@@ -1,7 +1,6 @@
 //! A page as pixels, and those as a PNG file.
 
 use hayro::hayro_interpret::InterpreterSettings;
-use hayro::hayro_interpret::util::TransformExt;
 use hayro::kurbo::{Affine, Rect};
 use hayro::vello_cpu::color::palette::css::{TRANSPARENT, WHITE};
 use hayro::vello_cpu::{Pixmap, RasterizerSettings, RenderContext, Resources, TargetInit};
@@ -118,7 +117,7 @@ impl<'a> Painter<'a> {
             f64::from(canvas.width) / canvas.area.width(),
             f64::from(canvas.height) / canvas.area.height(),
         ) * Affine::translate(-canvas.area.origin().to_vec2())
-            * page.0.initial_transform(true).to_kurbo();
+            * page.pdf_transform();
 
         // Hints would move letters from where TeX has put them.
         let settings = hayro::RenderSettings {
@@ -156,7 +155,9 @@ fn samples_in_place(bytes: &mut [u8], paper: Paper) -> (ColorType, &[u8]) {
         pixels.iter_mut().for_each(divide_by_alpha);
     }
 
-    let is_grey = pixels.iter().all(|[red, green, blue, _]| red == green && green == blue);
+    let is_grey = pixels
+        .iter()
+        .all(|[red, green, blue, _]| red == green && green == blue);
     match (paper, is_grey) {
         (Paper::White, true) => (ColorType::Grayscale, keep_channels(bytes, [0])),
         (Paper::White, false) => (ColorType::Rgb, keep_channels(bytes, [0, 1, 2])),

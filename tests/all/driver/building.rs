@@ -220,6 +220,21 @@ fn a_source_is_never_overwritten() {
 }
 
 #[test]
+fn watching_sees_changes_through_links_and_in_new_folders() {
+    let sandbox = Sandbox::with("\\input b \\bye").file("../elsewhere/c.tex", "\\input new/d ");
+    fs::hard_link(sandbox.path("../elsewhere/c.tex"), sandbox.path("b.tex")).unwrap();
+    let _watcher = sandbox.start("--watch a");
+    let sees = |text: &str| wait_until(|| sandbox.text("../stderr").contains(text));
+
+    // The system tells the watcher of neither change.
+    sees("watching");
+    sandbox.write("new/d.tex", "\\message{first}x");
+    sees("first");
+    sandbox.write("../elsewhere/c.tex", "\\message{second}x");
+    sees("second");
+}
+
+#[test]
 fn watching_follows_renames_and_outlasts_errors() {
     let sandbox = Sandbox::with("\\input b \\bye").file("b.tex", "\\message{first}x");
     let watcher = sandbox.start("--watch a");

@@ -38,7 +38,10 @@ impl Picture {
     fn ink(&self) -> Vec<usize> {
         let square = |(column, row): (usize, usize)| {
             let pixels = (0..144).map(|at| self.at(12 * column + at % 12, 12 * row + at / 12));
-            pixels.map(|pixel| 255 - usize::from(pixel[0])).sum::<usize>() / 144
+            pixels
+                .map(|pixel| 255 - usize::from(pixel[0]))
+                .sum::<usize>()
+                / 144
         };
         let rows = 0..self.height / 12;
         rows.flat_map(|row| (0..self.width / 12).map(move |column| (column, row)))
@@ -121,7 +124,10 @@ fn a_figure_that_the_document_reads_is_not_overwritten() {
     sandbox.rtex("-o f-{p}.png a").succeeds();
     let figure = sandbox.read("f-1.png");
 
-    sandbox.write("b.tex", r"\pdfximage{f-1.png}\pdfrefximage\pdflastximage\bye");
+    sandbox.write(
+        "b.tex",
+        r"\pdfximage{f-1.png}\pdfrefximage\pdflastximage\bye",
+    );
     let run = sandbox.rtex("-o f-{p}.png b").exits(1);
     run.says("never overwrites");
     assert_eq!(sandbox.read("f-1.png"), figure);
@@ -176,10 +182,17 @@ fn an_svg_file_has_its_true_size_and_needs_no_font() {
     for (name, letters) in [("1.svg", 2), ("2.svg", 0)] {
         let text = sandbox.text(name);
         let svg = roxmltree::Document::parse(&text).unwrap();
-        let count = |tag| svg.descendants().filter(|node| node.has_tag_name(tag)).count();
+        let count = |tag| {
+            svg.descendants()
+                .filter(|node| node.has_tag_name(tag))
+                .count()
+        };
 
         assert_eq!(svg.root_element().attribute("width"), Some("144pt"));
-        assert_eq!([count("use"), count("text"), count("rect")], [letters, 0, 1]);
+        assert_eq!(
+            [count("use"), count("text"), count("rect")],
+            [letters, 0, 1]
+        );
     }
 }
 
@@ -193,7 +206,8 @@ fn pages_look_as_poppler_draws_them() {
         let arguments = ["-r", "144", "-png", "-singlefile", "a.pdf", "theirs"];
         run(sandbox.command("pdftoppm", &arguments), "").succeeds();
 
-        let [ours, theirs] = ["ours.png", "theirs.png"].map(|name| Picture::of(&sandbox, name).ink());
+        let [ours, theirs] =
+            ["ours.png", "theirs.png"].map(|name| Picture::of(&sandbox, name).ink());
         assert!(theirs.iter().filter(|&&ink| ink > 64).count() > 50);
         assert_eq!(ours.len(), theirs.len());
 
