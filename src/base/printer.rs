@@ -70,6 +70,18 @@ struct WrappedStream {
     sink: Box<dyn Write>,
     pending: Vec<u8>,
     column: usize,
+    /// While steps are recorded: what has gone to the sink in this one.
+    #[serde(skip)]
+    copied: Option<Vec<u8>>,
+}
+
+/// What a step has sent to the two streams.
+#[derive(Serialize, Deserialize)]
+pub struct Printed {
+    #[serde(with = "crate::base::bulk")]
+    terminal: Vec<u8>,
+    #[serde(with = "crate::base::bulk")]
+    log: Vec<u8>,
 }
 
 fn nowhere() -> Box<dyn Write> {
@@ -82,6 +94,7 @@ impl WrappedStream {
             sink,
             pending: Vec::new(),
             column: 0,
+            copied: None,
         }
     }
 
@@ -107,13 +120,26 @@ impl WrappedStream {
             return;
         }
 
+        let mut pending = std::mem::take(&mut self.pending);
+        self.send(&pending);
+        if let Some(copied) = &mut self.copied {
+            copied.extend(&pending);
+        }
+        pending.clear();
+        self.pending = pending;
+    }
+
+    fn send(&mut self, bytes: &[u8]) {
         // A log file remembers its own failure, and a closed terminal is no reason to
         // stop.
-        let _ = self
-            .sink
-            .write_all(&self.pending)
-            .and_then(|()| self.sink.flush());
-        self.pending.clear();
+        if !bytes.is_empty() {
+            let _ = self.sink.write_all(bytes).and_then(|()| self.sink.flush());
+        }
+    }
+
+    fn take_copied(&mut self) -> Vec<u8> {
+        self.flush();
+        self.copied.as_mut().map(std::mem::take).unwrap_or_default()
     }
 }
 
@@ -142,6 +168,9 @@ pub struct Printer {
     log: WrappedStream,
     captured: Vec<u8>,
     before_diagnostic: Target,
+    /// Since [`Self::take_shown_line`].
+    #[serde(skip)]
+    has_shown_line: bool,
 }
 
 impl Printer {
@@ -164,11 +193,15 @@ impl Printer {
             log: WrappedStream::new(nowhere()),
             captured: Vec::new(),
             before_diagnostic: Target::Terminal,
+            has_shown_line: false,
         }
     }
 
     pub fn open_log(&mut self, sink: Box<dyn Write>) {
-        self.log = WrappedStream::new(sink);
+        self.log = WrappedStream {
+            copied: self.log.copied.take(),
+            ..WrappedStream::new(sink)
+        };
     }
 
     pub fn close_log(&mut self) {
@@ -177,24 +210,62 @@ impl Printer {
         self.open_log(nowhere());
     }
 
-    pub fn flush_log(&mut self) {
-        self.log.flush();
-    }
-
-    /// A printer that comes from a checkpoint knows its columns, but writes nowhere until
-    /// it is connected.
-    pub fn connect_terminal(&mut self, sink: Box<dyn Write>) {
-        self.terminal.sink = sink;
-    }
-
-    pub fn connect_log(&mut self, sink: Box<dyn Write>) {
-        self.log.sink = sink;
-    }
-
-    /// Connects to the terminal and the log of `other`.
+    /// A printer that has been decoded knows its columns, but writes nowhere until it has
+    /// taken over from another.
     pub fn take_over_from(&mut self, other: Self) {
-        self.connect_terminal(other.terminal.sink);
-        self.connect_log(other.log.sink);
+        for (new, old) in [
+            (&mut self.terminal, other.terminal),
+            (&mut self.log, other.log),
+        ] {
+            new.sink = old.sink;
+            new.copied = old.copied;
+        }
+    }
+
+    /// For a pass that is recorded in steps.
+    pub fn start_copying(&mut self) {
+        self.terminal.copied = Some(Vec::new());
+        self.log.copied = Some(Vec::new());
+    }
+
+    pub fn stop_copying(&mut self) {
+        self.terminal.copied = None;
+        self.log.copied = None;
+    }
+
+    pub fn copied_size(&self) -> usize {
+        let copies = [&self.terminal.copied, &self.log.copied];
+        copies.into_iter().flatten().map(Vec::len).sum()
+    }
+
+    pub fn take_copied(&mut self) -> Printed {
+        Printed {
+            terminal: self.terminal.take_copied(),
+            log: self.log.take_copied(),
+        }
+    }
+
+    /// Sends it again. The columns come with the state that is replayed.
+    pub fn repeat(&mut self, printed: &Printed) {
+        self.terminal.send(&printed.terminal);
+        self.log.send(&printed.log);
+    }
+
+    /// Resets what is always set before it is used, so that it makes no difference between two
+    /// states.
+    pub fn forget_scratch(&mut self) {
+        self.tally = 0;
+        self.style = PrintStyle::default();
+        self.before_diagnostic = self.target;
+    }
+
+    /// Whoever prints the number of an input line says so, since an edit can move that line.
+    pub fn note_shown_line(&mut self) {
+        self.has_shown_line = true;
+    }
+
+    pub fn take_shown_line(&mut self) -> bool {
+        std::mem::take(&mut self.has_shown_line)
     }
 
     /// TeX calls this `update_terminal`.

@@ -136,6 +136,7 @@ fn typeset(name: &str, settings: &Settings, files: Files, recorder: bool) -> Res
         keyboard: Box::new(std::iter::from_fn(keyboard::read_line)),
         observer: None,
         formats: Box::new(formats.clone()),
+        earlier_pass: None,
     };
 
     let (outcome, mut files) = pass::run(settings, host, files, &formats, recorder);

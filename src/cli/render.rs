@@ -61,7 +61,9 @@ impl Reporter {
     pub fn progress(&self, progress: Progress) {
         let (text, is_milestone) = match progress {
             Progress::Pass(pass) => (format!("pass {pass}"), true),
-            Progress::Resumed => ("preamble unchanged".to_owned(), true),
+            Progress::Ran(_) if !self.is_verbose => return,
+            Progress::Ran(runs) if runs.is_empty() => ("replayed the whole pass".to_owned(), true),
+            Progress::Ran(runs) => return runs.iter().for_each(|run| self.say(&run.to_string())),
             Progress::Page { pass, page } => (format!("pass {pass}, page {page}"), false),
             Progress::Helper(program) => (format!("running {program}"), true),
             Progress::CachePassedOver(_) if !self.is_verbose => return,

@@ -6,11 +6,9 @@ use std::collections::HashSet;
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use std::rc::Rc;
 
-use super::checkpoint::Checkpoint;
-use super::formats::Formats;
 use super::{Progress, Request};
 use crate::base::diagnostic::{Diagnostic, Severity, Topic};
-use crate::engine::{Keyboard, Observer, Snapshot};
+use crate::engine::{Keyboard, Observer};
 use crate::system::{Files, keyboard};
 
 /// A document that talks without end must not fill the memory. Errors are kept beyond
@@ -37,8 +35,6 @@ pub struct Listener {
     is_last_pass: bool,
     is_classic: bool,
     lines_given: usize,
-    /// The one to make, and what knows the format that it is made from.
-    checkpoint: Option<(Rc<Checkpoint>, Formats)>,
 }
 
 impl Listener {
@@ -56,12 +52,7 @@ impl Listener {
             is_last_pass,
             is_classic: request.tex.interaction.is_some(),
             lines_given: 0,
-            checkpoint: None,
         }
-    }
-
-    pub fn keep_checkpoint(&mut self, checkpoint: Checkpoint, formats: &Formats) {
-        self.checkpoint = Some((Rc::new(checkpoint), formats.clone()));
     }
 
     pub fn finish(self) -> Heard {
@@ -114,25 +105,6 @@ impl Observer for Listener {
         let is_wanted = self.is_last_pass || files.unsettled_file().is_none();
         self.heard.borrow_mut().output_was_declined = !is_wanted;
         is_wanted
-    }
-
-    fn wants_snapshot(&self, files: &Files) -> bool {
-        !self.heard.borrow().asked_for_a_line
-            && self
-                .checkpoint
-                .as_ref()
-                .is_some_and(|(checkpoint, _)| checkpoint.is_worth_storing(files))
-    }
-
-    fn keep_snapshot(&mut self, snapshot: Snapshot, files: &Files) {
-        if let Some((checkpoint, formats)) = &self.checkpoint {
-            checkpoint.store(
-                snapshot,
-                formats.built(),
-                self.heard.borrow().diagnostics.clone(),
-                files,
-            );
-        }
     }
 }
 

@@ -9,7 +9,6 @@
 //! Every shortcut rests on the record that `system` keeps of each question and its
 //! answer: work is reused only if asking again gives the same answers.
 
-mod checkpoint;
 mod clean;
 mod deliver;
 mod deps;
@@ -27,8 +26,10 @@ mod packages;
 pub mod pass;
 mod passes;
 mod pictures;
+mod preamble;
 pub mod preview;
 mod receipt;
+mod recordings;
 mod recovery;
 mod request;
 mod shell_changes;

@@ -6,7 +6,6 @@
 
 use std::io::{self, Write};
 
-use super::checkpoint::{Checkpoint, Start};
 use super::document::Document;
 use super::format_choice::Format;
 use super::formats::Formats;
@@ -14,19 +13,16 @@ use super::helpers::Helpers;
 use super::listener::{Heard, Listener};
 use super::messages::{self, Message};
 use super::receipt::{Receipt, ReuseBar};
+use super::recordings::Recordings;
 use super::shell_changes::ShellChanges;
-use super::stale::Stale;
 use super::written::{Written, WrittenFile};
 use super::xelatex_choice;
-use super::{Product, Progress, Request, Source, deliver, pass, recovery};
+use super::{Product, Progress, Request, deliver, pass, recovery};
 use crate::base::diagnostic::{Diagnostic, Severity, Topic};
 use crate::base::path::{TexPath, TexPathBuf};
-use crate::engine::job::{self, Host, Outcome};
-use crate::engine::{History, Observer, OnError, Program, Settings};
-use crate::system::cache::Key;
+use crate::engine::job::{EarlierPass, Host, Outcome};
+use crate::engine::{History, OnError, Program};
 use crate::system::{Files, disk};
-
-const PREAMBLE: &str = "the preamble";
 
 pub struct Finished {
     pub receipt: Receipt,
@@ -65,6 +61,7 @@ struct Builder<'a> {
     format: Format,
     formats: Formats,
     helpers: Helpers<'a>,
+    recordings: Recordings<'a>,
     /// The number of the current pass. A second try at the same pass does not count.
     passes: u32,
     /// The lines that standard input has given.
@@ -85,6 +82,7 @@ pub fn run(document: &Document, request: &Request, earlier: &Written) -> Finishe
             .unwrap_or_else(|| document.format.clone()),
         formats: Formats::of_build(request),
         helpers: Helpers::new(document, request, earlier),
+        recordings: Recordings::new(document, request),
         passes: 1,
         typed: Vec::new(),
         written: Vec::new(),
@@ -283,36 +281,36 @@ impl Builder<'_> {
         }
         files.hide(hidden.to_vec());
 
-        let mut settings = self.document.settings(&self.format, request, &mut files);
+        let settings = self.document.settings(&self.format, request, &mut files);
         let typed = std::mem::take(&mut self.typed);
-        let mut listener = Listener::new(request, self.passes, self.is_last_pass(), typed);
-        let start = match hidden {
-            [] => self.use_checkpoint(&mut settings, &mut listener, &mut files),
-            _ => None,
-        };
+        let listener = Listener::new(request, self.passes, self.is_last_pass(), typed);
+        let earlier_pass = self.recordings.for_pass(&self.formats, &files);
 
-        let host = self.host(&listener);
-        let (outcome, mut files) = match start {
-            Some(start) => {
-                (request.progress)(Progress::Resumed);
-                self.formats.adopt(start.format);
-                for diagnostic in start.diagnostics {
-                    listener.report(diagnostic);
-                }
-                job::resume(settings.clone(), host, files, start.resumption)
-            }
-            None => pass::run(&settings, host, files, &self.formats, request.tex.recorder),
-        };
+        let host = self.host(&listener, earlier_pass);
+        let (outcome, mut files) =
+            pass::run(&settings, host, files, &self.formats, request.tex.recorder);
         files.hide(Vec::new());
 
         let heard = listener.finish();
         self.typed = heard.typed.clone();
         self.ran_commands |= !files.record().commands.is_empty();
         self.note_written(&files);
-        judge(outcome, files, heard, settings.on_error)
+        let mut pass = judge(outcome, files, heard, settings.on_error);
+
+        let has_failed = pass.first_error().is_some();
+        let is_sound = pass.outcome.recorded.take().is_none_or(|recorded| {
+            self.recordings
+                .after_pass(recorded, has_failed, &self.formats, &pass.files)
+        });
+        if !is_sound {
+            pass.undo();
+            drop(pass);
+            return self.pass(hidden);
+        }
+        pass
     }
 
-    fn host(&self, listener: &Listener) -> Host {
+    fn host(&self, listener: &Listener, earlier_pass: Option<EarlierPass>) -> Host {
         let terminal: Box<dyn Write> = match self.request.tex.interaction {
             Some(_) => Box::new(io::stdout()),
             None => Box::new(io::sink()),
@@ -322,54 +320,8 @@ impl Builder<'_> {
             keyboard: Box::new(listener.clone()),
             observer: Some(Box::new(listener.clone())),
             formats: Box::new(self.formats.clone()),
+            earlier_pass,
         }
-    }
-
-    /// Gives the stored checkpoint if that holds, and otherwise has the pass make a new
-    /// one.
-    fn use_checkpoint(
-        &self,
-        settings: &mut Settings,
-        listener: &mut Listener,
-        files: &mut Files,
-    ) -> Option<Start> {
-        // Knuth's program runs no LaTeX.
-        if self.format.program == Program::Tex {
-            return None;
-        }
-        let pass_over = |reason: &Stale| self.request.pass_over(PREAMBLE, reason);
-        let (checkpoint, main_text) = self.checkpoint(files).inspect_err(pass_over).ok()?;
-
-        // With `--force`, only a checkpoint of this build's own will do.
-        let start = Stale::Forced
-            .unless(!self.request.force || self.passes > 1)
-            .and_then(|()| checkpoint.restore(main_text, settings.clock, files));
-        if let Err(reason) = &start {
-            pass_over(reason);
-            settings.checkpoint_line = Some(checkpoint.mark.line);
-            listener.keep_checkpoint(checkpoint, &self.formats);
-        }
-        start.ok()
-    }
-
-    /// Only for a pass that starts with the main file, and whose preamble leaves no trace
-    /// but in files.
-    fn checkpoint(&self, files: &mut Files) -> Result<(Checkpoint, Vec<u8>), Stale> {
-        let request = self.request;
-        let is_plain_call = request.project.first_line.is_none()
-            && matches!(&request.source, Source::File { commands, .. } if commands.is_empty());
-        Stale::Because("the job does not start with a file's name alone").unless(is_plain_call)?;
-
-        let tex = &request.tex;
-        let shows_preamble =
-            tex.ini || tex.recorder || tex.interaction.is_some() || request.stage.is_some();
-        Stale::Because("--ini, --stage, -interaction and -recorder need all of it run")
-            .unless(!shows_preamble)?;
-
-        let key = Key::new("checkpoint", &(&self.document.identity, &self.format.name));
-        let conditions = Receipt::conditions(self.document, request, files);
-        Checkpoint::of(key, conditions, files)
-            .ok_or(Stale::Because(r"the main file has no \begin{document}"))
     }
 
     /// An output counts only once it has its name.
@@ -411,6 +363,8 @@ impl Builder<'_> {
                 self.note_path_written(path);
             }
         }
+
+        self.recordings.store();
 
         let has_failed = messages.iter().any(Message::is_error);
         let bars = [

@@ -1,5 +1,6 @@
 //! What a user asks of a build, and what the build tells while it runs.
 
+use crate::engine::job::Run;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -119,8 +120,8 @@ impl Default for ProjectSettings {
 
 pub enum Progress {
     Pass(u32),
-    /// The pass starts from the preamble checkpoint.
-    Resumed,
+    /// What a pass has not replayed.
+    Ran(Vec<Run>),
     Page {
         pass: u32,
         page: u32,

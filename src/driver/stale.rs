@@ -1,7 +1,6 @@
 //! Why something in the cache cannot be used. `-v` shows it.
 
 use crate::base::path::{TexPath, TexPathBuf};
-use crate::engine::job::UnusableSnapshot;
 use crate::system::record::Read;
 use crate::system::{AskedVariables, Files};
 
@@ -23,8 +22,6 @@ pub enum Stale {
     Pattern(String),
     #[error("the format has changed")]
     Format,
-    #[error(transparent)]
-    Snapshot(#[from] UnusableSnapshot),
     #[error("{0}")]
     Because(&'static str),
 }

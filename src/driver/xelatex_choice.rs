@@ -6,10 +6,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::checkpoint::PreambleEnd;
 use super::document::Document;
 use super::format_choice::Format;
 use super::passes::Pass;
+use super::preamble::PreambleEnd;
 use super::request::{Product, Request};
 use super::stale;
 use crate::base::diagnostic::{Diagnostic, Severity, Topic};

@@ -57,6 +57,9 @@ impl Engine {
     #[inline]
     pub(crate) fn define(&mut self, token: Token, meaning: Command, scope: Scope) {
         let unchanged = self.meaning(token).is_same(&meaning);
+        if unchanged {
+            self.lasting.state.meanings.note_set(token);
+        }
         self.assign(Variable::Meaning(token), scope, unchanged, |state| {
             state.set_meaning(token, meaning, scope)
         });

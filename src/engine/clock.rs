@@ -1,70 +1,32 @@
-//! What a document has learnt from the clock.
+//! What a document learns from the clock.
 //!
-//! A checkpoint may be resumed at another time. If the preamble has looked at the time,
-//! what it made of it would be stale, so such a checkpoint holds only while the clock
-//! gives the same answers. Otherwise `\time` and the random numbers start afresh.
+//! A step may be replayed at another time. If it has looked at the time, what it made of it
+//! would be stale, so it holds only while the clock gives the same answers.
 
 use serde::{Deserialize, Serialize};
 
 use super::Engine;
-use super::lasting::Lasting;
 use super::state::slots::WordSlot;
+use super::steps::Bar;
 use crate::base::arith::Scaled;
 use crate::base::parameters::IntParam;
 use crate::base::random::Random;
 use crate::system::Clock;
 
-#[derive(Serialize, Deserialize)]
-pub struct ClockUse {
-    /// As the job began.
-    clock: Clock,
-    has_read_time: bool,
-    has_read_creation_date: bool,
-    seed: Seed,
-    random: Random,
+/// The answers that one step has had.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct ClockReads {
+    minutes: Option<i32>,
+    creation_date: Option<String>,
+    seed: Option<i32>,
 }
 
-/// Where the random numbers come from.
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-enum Seed {
-    /// From the clock, and none has been drawn.
-    Unused,
-    /// The document has seen numbers that came from the clock.
-    Used,
-    /// `\pdfsetrandomseed` came first.
-    Own,
-}
-
-impl ClockUse {
-    pub fn new(clock: Clock) -> Self {
-        Self {
-            clock,
-            has_read_time: false,
-            has_read_creation_date: false,
-            seed: Seed::Unused,
-            random: Random::new(clock.random_seed),
-        }
-    }
-}
-
-impl Lasting {
-    /// Moves a checkpoint to the time `now`. False if the document could tell.
-    pub fn move_to_time(&mut self, now: Clock) -> bool {
-        let used = &mut self.clock_use;
-        let then = std::mem::replace(&mut used.clock, now);
-
-        // `\advance\time` reads it too.
-        let keeps_time = used.has_read_time || self.state.int(IntParam::Time) != then.minutes();
-        if !keeps_time {
-            self.state.overwrite_int(IntParam::Time, now.minutes());
-        }
-        if used.seed == Seed::Unused {
-            used.random = Random::new(now.random_seed);
-        }
-
-        (!keeps_time || then.minutes() == now.minutes())
-            && (!used.has_read_creation_date || then.creation_date() == now.creation_date())
-            && (used.seed != Seed::Used || then.random_seed == now.random_seed)
+impl ClockReads {
+    pub fn still_hold(&self, now: &Clock) -> bool {
+        let date = self.creation_date.as_ref();
+        self.minutes.is_none_or(|then| then == now.minutes())
+            && date.is_none_or(|then| *then == now.creation_date())
+            && self.seed.is_none_or(|then| then == now.random_seed)
     }
 }
 
@@ -73,49 +35,67 @@ impl Engine {
     #[inline(always)]
     pub(super) fn read_int(&mut self, slot: WordSlot) -> i32 {
         if slot == WordSlot::int(IntParam::Time) {
-            self.note_time_read();
+            return self.read_time();
         }
         self.lasting.state.word(slot)
     }
 
     #[cold]
     #[inline(never)]
-    fn note_time_read(&mut self) {
-        self.lasting.clock_use.has_read_time |= self.has_begun_document();
+    pub(super) fn read_time(&mut self) -> i32 {
+        if self.has_begun_document() {
+            self.note_time_read();
+        }
+        self.int(IntParam::Time)
+    }
+
+    pub(super) fn note_time_read(&mut self) {
+        let minutes = self.outside.settings.clock.minutes();
+        if let Some(reads) = self.clock_reads() {
+            reads.minutes = Some(minutes);
+        }
     }
 
     /// `\pdfcreationdate`
     pub(super) fn read_creation_date(&mut self) -> String {
-        self.lasting.clock_use.has_read_creation_date |= self.has_begun_document();
-        self.outside.settings.clock.creation_date()
+        let date = self.outside.settings.clock.creation_date();
+        if self.has_begun_document()
+            && let Some(reads) = self.clock_reads()
+        {
+            reads.creation_date = Some(date.clone());
+        }
+        date
     }
 
-    /// The generator, for a number or its seed.
+    /// The generator, which is seeded from the clock when it is first wanted.
     pub(super) fn random(&mut self) -> &mut Random {
-        if self.lasting.clock_use.seed == Seed::Unused && self.has_begun_document() {
-            self.lasting.clock_use.seed = Seed::Used;
+        let seed = self.outside.settings.clock.random_seed;
+        if self.lasting.random.is_none()
+            && let Some(reads) = self.clock_reads()
+        {
+            reads.seed = Some(seed);
         }
-        &mut self.lasting.clock_use.random
+        self.lasting.random.get_or_insert_with(|| Random::new(seed))
     }
 
-    /// `\pdfsetrandomseed`
-    pub(super) fn set_random_seed(&mut self, seed: i32) {
-        let used = &mut self.lasting.clock_use;
-        used.random = Random::new(seed);
-        if used.seed == Seed::Unused {
-            used.seed = Seed::Own;
+    /// `\pdfrandomseed`
+    pub(super) fn random_seed(&mut self) -> i32 {
+        if self.lasting.random.is_none() && !self.has_begun_document() {
+            return Random::new(self.outside.settings.clock.random_seed).seed();
         }
+        self.random().seed()
     }
 
     /// `\pdfelapsedtime`, in units of 2⁻¹⁶ seconds.
-    pub(super) fn elapsed_time(&self) -> Scaled {
+    pub(super) fn elapsed_time(&mut self) -> Scaled {
+        self.bar_step(Bar::UsesTimer);
         Scaled((self.outside.timer_start.elapsed().as_secs_f64() * 65_536.0) as i32)
     }
 
     /// False during `\everyjob`. LaTeX notes the time there in every job, so counting
-    /// that would leave no checkpoint that outlasts a second.
+    /// that would leave nothing to replay after a second.
     fn has_begun_document(&self) -> bool {
         let first_file = self.lasting.input.first_file();
-        first_file.is_none_or(|file| file.line_number > 1 || file.line.position > 0)
+        first_file.is_none_or(|file| file.at.line > 1 || file.line.position > 0)
     }
 }

@@ -1,6 +1,5 @@
 //! Who types for a run, and who watches it.
 
-use super::checkpoint::Snapshot;
 use crate::base::diagnostic::Diagnostic;
 use crate::system::Files;
 
@@ -32,11 +31,4 @@ pub trait Observer {
     /// answer is no, another pass follows, and this one may leave out fonts, images and
     /// the end of the file.
     fn output_is_wanted(&mut self, files: &mut Files) -> bool;
-
-    /// Asked at `Settings::checkpoint_line`, with all files flushed.
-    fn wants_snapshot(&self, _: &Files) -> bool {
-        false
-    }
-
-    fn keep_snapshot(&mut self, _: Snapshot, _: &Files) {}
 }

@@ -83,6 +83,7 @@ impl Engine {
 
         let decoded = encoding.decode(line);
         for _ in 0..decoded.flaws {
+            self.lasting.printer.note_shown_line();
             let place = match self.lasting.input.source.origin {
                 Origin::Terminal => "in terminal input".to_owned(),
                 _ => format!("at line {}", self.lasting.input.line_number()),

@@ -1,5 +1,6 @@
 //! The job's name, and the files that are named after it.
 
+use super::steps::Bar;
 use serde::{Deserialize, Serialize};
 
 use super::Engine;
@@ -140,6 +141,7 @@ impl Engine {
             self.name_job(b"texput");
         }
 
+        self.bar_step(Bar::OpensLog);
         let had_terminal = self.lasting.printer.target.has_terminal();
         let file = self.create_job_file(".log", Purpose::Log)?;
         self.lasting.job.log_path = Some(file.path().to_owned());

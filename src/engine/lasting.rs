@@ -6,7 +6,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::clock::ClockUse;
 use super::control::source_specials::SourceSpecials;
 use super::expand::conditionals::Conditions;
 use super::expand::pdftex::PdfTexState;
@@ -21,6 +20,7 @@ use super::{Interaction, Settings};
 use crate::base::lendable::Lendable;
 use crate::base::path::TexPathBuf;
 use crate::base::printer::Printer;
+use crate::base::random::Random;
 use crate::base::token::Token;
 use crate::font::Fonts;
 use crate::output::dvi::DviWriter;
@@ -37,7 +37,8 @@ pub struct Lasting {
     /// TeX calls this `xord`.
     pub(super) internal_codes: Option<Box<[u8]>>,
     pub(super) pdftex: PdfTexState,
-    pub(super) clock_use: ClockUse,
+    /// From when a number is first drawn, or a seed is set.
+    pub(super) random: Option<Random>,
 
     pub(super) input: Input,
     pub(super) streams: Streams,
@@ -66,6 +67,8 @@ pub struct ShippedPages {
     pub(super) dvi: Lendable<DviWriter>,
     pub(super) pdf: Lendable<Document>,
     pub(super) source_specials: SourceSpecials,
+    /// How many input files the SyncTeX file lists, once it is begun.
+    pub(super) synctex_inputs: Option<usize>,
 }
 
 impl Lasting {
@@ -78,7 +81,7 @@ impl Lasting {
             multibyte: Multibyte::default(),
             internal_codes: None,
             pdftex: PdfTexState::default(),
-            clock_use: ClockUse::new(settings.clock),
+            random: None,
             input: Input::new(settings.limits.stack_size, settings.limits.param_size),
             streams: Streams::default(),
             conditions: Conditions::default(),

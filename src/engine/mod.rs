@@ -33,12 +33,12 @@ mod settings;
 mod skim;
 mod sources;
 mod state;
+mod steps;
 mod streams;
 mod stress;
 mod transcript;
 mod upkeep;
 
-pub use checkpoint::Snapshot;
 pub use company::{Keyboard, Observer};
 pub use control::source_specials::MarkedPlaces;
 pub use limits::Limits;
@@ -80,6 +80,12 @@ impl Engine {
     #[inline(always)]
     fn meaning(&self, token: Token) -> &Command {
         self.lasting.state.meaning(token)
+    }
+
+    /// For a caller that tells one macro from another, or from an undefined name.
+    #[inline(always)]
+    fn used_meaning(&self, token: Token) -> &Command {
+        self.lasting.state.used_meaning(token)
     }
 
     #[inline(always)]

@@ -3,6 +3,7 @@
 
 use std::time::Instant;
 
+use super::steps::{Recorded, Steps};
 use super::stress::Stress;
 use super::{Keyboard, Observer, Settings, streams};
 use crate::base::path::TexPathBuf;
@@ -15,6 +16,12 @@ use crate::system::{Files, LongFile, OutputFile};
 pub struct Outside {
     pub(super) settings: Settings,
     pub(super) stress: Stress,
+    /// While the pass is being recorded.
+    pub(super) steps: Option<Box<Steps>>,
+    /// Why it no longer is.
+    pub(super) recorded: Option<Recorded>,
+    /// The main loop is to return before its next command.
+    pub(super) is_pause_due: bool,
     pub(super) keyboard: Box<dyn Keyboard>,
     pub(super) observer: Option<Box<dyn Observer>>,
     /// When `\pdfelapsedtime` was zero.
@@ -42,6 +49,9 @@ impl Outside {
         Self {
             settings,
             stress: Stress::asked_by(&files.setup().environment),
+            steps: None,
+            recorded: None,
+            is_pause_due: false,
             keyboard,
             observer,
             timer_start: Instant::now(),

@@ -90,6 +90,4 @@ pub struct Settings {
     pub limits: Limits,
     pub alarm: Alarm,
     pub stage: Option<Stage>,
-    /// The line of the main file at whose `\begin` the observer is offered a snapshot.
-    pub checkpoint_line: Option<u32>,
 }

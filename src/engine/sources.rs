@@ -5,9 +5,11 @@
 //! runaway can still happen there.
 
 use super::Engine;
+use super::steps::Bar;
 use super::transcript::problem::Problem;
 use crate::base::flow::Flow;
 use crate::base::parameters::{IntParam, TokensParam};
+use crate::base::place::FileLine;
 use crate::base::printer::Target;
 use crate::engine::input::FrameKind;
 use crate::engine::input::encoding::InputEncoding;
@@ -27,14 +29,17 @@ impl Engine {
     /// `begin_file_reading`.
     pub(crate) fn begin_source(&mut self, origin: Origin, lines: Lines) -> Flow {
         self.check_room_for_source()?;
+        let mut at = FileLine::default();
+        match origin {
+            Origin::File(tag) => at.file = tag,
+            Origin::Rescanned { .. } => {}
+            Origin::Terminal | Origin::Read(_) => at.line = self.lasting.input.line_number(),
+        }
+
         let source = Source {
             origin,
             lines,
-            line_number: if origin.is_file_like() {
-                0
-            } else {
-                self.lasting.input.line_number()
-            },
+            at,
             outer_groups: self.lasting.state.groups().len(),
             outer_conditions: self.lasting.conditions.depth(),
             ..Source::default()
@@ -71,9 +76,10 @@ impl Engine {
     }
 
     fn advance_in_file(&mut self) -> Flow {
-        self.lasting.input.source.line_number += 1;
+        self.lasting.input.source.at.line += 1;
         if !self.lasting.input.ends_after_line {
             if self.fetch_line()? {
+                self.note_new_line();
                 return self.begin_line();
             }
             if self.lasting.state.tokens(TokensParam::EveryEof).is_some()
@@ -197,6 +203,7 @@ impl Engine {
 
     /// A line from the keyboard, in TeX's own character codes.
     pub(crate) fn read_keyboard(&mut self) -> Option<Vec<u8>> {
+        self.bar_step(Bar::ReadsTerminal);
         self.lasting.printer.flush_terminal();
         let mut line = self.outside.keyboard.read_line()?;
         line.truncate(without_trailing_spaces(&line).len());

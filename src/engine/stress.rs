@@ -1,5 +1,5 @@
-//! `RTEX_STRESS`: two modes that do at every chance what a run otherwise does seldom, so
-//! that a broken invariant shows. Neither may change any result.
+//! `RTEX_STRESS`: modes that do at every chance what a run otherwise does seldom, so
+//! that a broken invariant shows. None may change any result.
 
 use super::Engine;
 use crate::system::Environment;
@@ -23,9 +23,9 @@ pub enum Stress {
     },
     /// After each page and at `\begin{document}`, the run goes on from the bytes of a
     /// checkpoint.
-    Restore {
-        is_due: bool,
-    },
+    Restore,
+    /// A recorded pass ends a step at every line where it can.
+    Steps,
 }
 
 impl Stress {
@@ -35,27 +35,19 @@ impl Stress {
                 allowance: FIRST_ALLOWANCE,
                 moves: 0,
             },
-            Some("restore") => Self::Restore { is_due: false },
+            Some("restore") => Self::Restore,
+            Some("steps") => Self::Steps,
             _ => Self::Off,
         }
     }
 
-    pub fn restores(self) -> bool {
-        matches!(self, Self::Restore { .. })
-    }
-
-    /// The main loop learns that a checkpoint is due only at an upkeep, which costs other
-    /// runs nothing.
     pub fn wants_upkeep(self) -> bool {
-        matches!(self, Self::Collect { .. } | Self::Restore { is_due: true })
+        matches!(self, Self::Collect { .. })
     }
 
-    /// Whether the main loop is to pause for a checkpoint. Says so once.
-    pub fn takes_pause(&mut self) -> bool {
-        match self {
-            Self::Restore { is_due } => std::mem::take(is_due),
-            _ => false,
-        }
+    /// The other two move the format's lists or drop the marks of a recorded pass.
+    pub fn allows_steps(self) -> bool {
+        matches!(self, Self::Off | Self::Steps)
     }
 }
 
@@ -67,10 +59,7 @@ impl Engine {
     }
 
     pub(super) fn stress_after_page(&mut self) {
-        if let Stress::Restore { is_due } = &mut self.outside.stress {
-            *is_due = true;
-            self.lasting.state.store.ask_for_collection();
-        }
+        self.outside.is_pause_due |= self.outside.stress == Stress::Restore;
     }
 
     /// Called when nothing lives in the nursery any more.

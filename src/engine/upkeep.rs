@@ -35,6 +35,7 @@ impl Engine {
             self.lasting.state.store.ask_for_collection();
         }
 
+        self.check_step_size();
         self.check_sizes()?;
         self.heed_alarm()
     }

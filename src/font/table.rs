@@ -12,6 +12,7 @@ use super::native::{Edge, Library, NativeFont};
 use super::teckit::Mapping;
 use super::{BadTfm, CharSize, Expandable, Instance, Letterspacing, Metrics, SizeRequest, tfm};
 use crate::base::arith::{Glue, Scaled};
+use crate::base::pieces::{Listed, Part, Unrecorded};
 use crate::base::token::Token;
 
 /// Fonts are numbered in the order of loading, which DVI files show.
@@ -208,10 +209,10 @@ pub enum FontOverflow {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Fonts {
-    pub(super) fonts: Vec<Font>,
+    pub(super) fonts: Listed<Font>,
     words: usize,
     #[serde(skip)]
-    pub library: Library,
+    pub(super) library: Unrecorded<Library>,
 }
 
 impl Default for Fonts {
@@ -226,9 +227,9 @@ impl Default for Fonts {
         };
 
         Self {
-            fonts: vec![null],
+            fonts: vec![null].into(),
             words: 7,
-            library: Library::default(),
+            library: Unrecorded::default(),
         }
     }
 }
@@ -246,6 +247,23 @@ impl Fonts {
         self.claim(font.table_words + font.parameters.len())?;
         self.fonts.push(font);
         Ok(self.last())
+    }
+
+    pub fn library(&mut self) -> &mut Library {
+        &mut self.library.0
+    }
+
+    pub fn parts(&mut self) -> [&mut dyn Part; 2] {
+        [&mut self.fonts, &mut self.library]
+    }
+
+    /// Shaping changes a native font behind a shared reference.
+    pub fn note_native_fonts_as_changed(&mut self) {
+        for index in 0..self.fonts.len() {
+            if self.fonts[index].native.is_some() {
+                self.fonts.index_mut(index);
+            }
+        }
     }
 
     fn claim(&mut self, words: usize) -> Result<(), FontOverflow> {

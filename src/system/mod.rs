@@ -38,6 +38,7 @@ mod fontconfig;
 mod hash;
 mod index;
 mod installation;
+mod journal;
 pub mod keyboard;
 mod kind;
 mod located;
@@ -84,6 +85,7 @@ pub use decode::{decoded, text_of};
 pub use ends::ends_of;
 pub use environment::Environment;
 pub use font_files::{FontSource, is_font_file};
+pub use journal::Asked;
 pub use kind::FileKind;
 pub use long_file::LongFile;
 pub use mktex::{Script, ScriptChoices};
@@ -261,6 +263,7 @@ impl Files {
     }
 
     pub fn notify(&mut self, notice: Diagnostic) {
+        self.record.note_side_effect();
         if self.notices.len() < MAX_NOTICES && !self.notices.contains(&notice) {
             self.notices.push(notice);
         }

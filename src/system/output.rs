@@ -5,7 +5,7 @@
 //! SyncTeX or format) gets its name only when the caller commits it.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -70,45 +70,6 @@ impl Files {
     /// until `commit_outputs`.
     pub fn create_output(&mut self, name: &[u8]) -> Option<OutputFile> {
         self.create(&unquoted(name), Self::open_pending)
-    }
-
-    /// Gives a file the contents that an earlier pass had written to it by its
-    /// checkpoint.
-    pub fn rewrite(&mut self, path: &TexPath, bytes: &[u8]) {
-        if let Err(error) = self.write_again(path, bytes) {
-            self.outputs.failure.note(path, &error);
-        }
-        self.finder.forget_listings();
-        self.record.note_written(path);
-    }
-
-    fn write_again(&mut self, path: &TexPath, bytes: &[u8]) -> io::Result<()> {
-        if !self.may_restore(path) {
-            return Err(io::ErrorKind::PermissionDenied.into());
-        }
-        self.prepare(path.as_path())?;
-
-        // A pass writes its log before any other file.
-        let is_log = self.record.written.is_empty() && path.ends_with(b".log");
-        let open = if is_log {
-            Self::open_log
-        } else {
-            Self::open_stream
-        };
-        open(self, path)?.write_all(bytes)
-    }
-
-    /// Goes on writing a file that this pass has begun, or that `rewrite` has put back.
-    pub fn reopen(&mut self, path: &TexPath) -> Option<OutputFile> {
-        let target = path.as_path();
-        let is_own = self.record.has_written(path) && self.may_write(target);
-        if !is_own && !self.may_restore(path) {
-            return None;
-        }
-
-        let append = || File::options().append(true).open(target).ok();
-        let file = self.drafts.file(path).or_else(|| append().map(Arc::new))?;
-        Some(self.output_file(path.to_owned(), Sink::Disk(file)))
     }
 
     /// Where a file called `name` is written.

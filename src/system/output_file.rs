@@ -57,6 +57,8 @@ struct NamedSink {
     path: TexPathBuf,
     sink: Sink,
     failure: FirstFailure,
+    /// What has been written since it was last taken, if that is wanted.
+    copied: Option<Vec<u8>>,
 }
 
 impl Write for NamedSink {
@@ -71,6 +73,9 @@ impl Write for NamedSink {
                     .map_or(Ok(bytes.len()), |pipe| pipe.write(bytes));
             }
         };
+        if let (Some(copied), Ok(length)) = (&mut self.copied, &result) {
+            copied.extend(&bytes[..*length]);
+        }
         result.inspect_err(|error| {
             if error.kind() != io::ErrorKind::Interrupted {
                 self.failure.note(&self.path, error);
@@ -104,8 +109,25 @@ impl OutputFile {
                 path,
                 sink,
                 failure,
+                copied: None,
             },
         ))
+    }
+
+    pub fn start_copying(&mut self) {
+        self.0.get_mut().copied = Some(Vec::new());
+    }
+
+    pub fn stop_copying(&mut self) {
+        self.0.get_mut().copied = None;
+    }
+
+    /// What has been written since the last call.
+    pub fn take_copied(&mut self) -> Vec<u8> {
+        // The file remembers a failure.
+        _ = self.0.flush();
+        let copied = self.0.get_mut().copied.as_mut();
+        copied.map(std::mem::take).unwrap_or_default()
     }
 
     /// As TeX Live prints it: `a.dvi`, or `out/a.dvi` with an output folder.

@@ -168,7 +168,8 @@ impl Files {
 
     /// `None` for a source that is short, or that has to be seen whole.
     fn open_long_source(&mut self, question: &Question) -> Option<OpenedInput> {
-        let is_watched = !matches!(self.tape, TapeMode::Off) || self.setup.trace_lookups;
+        let is_watched =
+            !matches!(self.tape, TapeMode::Off) || self.setup.trace_lookups || self.has_journal();
         if is_watched || question.name.starts_with(b"|") {
             return None;
         }
@@ -214,13 +215,20 @@ impl Files {
         }
 
         let mut file = self.read_whole(question)?;
-        if self.setup.project.is_some()
-            && !self.is_in_tree(&file.path)
-            && !self.record.has_written(&file.path)
-        {
-            file.bytes = self.as_meant(file.bytes);
-        }
+        file.bytes = self.as_source(&file.path, file.bytes);
         Some(file)
+    }
+
+    /// Under the name `rtex`, the user's own files are decoded.
+    pub(super) fn as_source(&self, path: &TexPath, bytes: Vec<u8>) -> Vec<u8> {
+        let is_users = self.setup.project.is_some()
+            && !self.is_in_tree(path)
+            && !self.record.has_written(path);
+        if is_users {
+            self.as_meant(bytes)
+        } else {
+            bytes
+        }
     }
 
     fn read_whole(&mut self, question: &Question) -> Option<InputFile> {

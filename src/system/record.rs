@@ -9,6 +9,8 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 pub use super::hash::ContentHash;
+use super::journal::{Asked, Journal};
+use super::located::Located;
 use super::stamp::Stamp;
 use super::{FileKind, Files};
 use crate::base::path::{TexPath, TexPathBuf};
@@ -57,6 +59,25 @@ impl Read {
         }
     }
 
+    /// Whether the document would learn the same of `found`.
+    pub(super) fn is_answered_by(&self, found: Option<&Located>) -> bool {
+        let (found, answer) = match (found, &self.answer) {
+            (Some(found), Some(answer)) if found.path == answer.path => (found, answer),
+            (found, answer) => return found.is_none() && answer.is_none(),
+        };
+        if answer.stamp.is_some() && found.stamp() == answer.stamp {
+            return true;
+        }
+
+        match answer.learnt {
+            Learnt::Existence => true,
+            Learnt::Size(size) => found.size() == size,
+            Learnt::Date(date) => found.modified() == date,
+            Learnt::Contents(hash) => found.hash() == Some(hash),
+            Learnt::Unhashed => false,
+        }
+    }
+
     /// Where the file was found.
     pub fn path(&self) -> Option<&TexPath> {
         Some(&self.answer.as_ref()?.path)
@@ -88,7 +109,7 @@ struct Streamed {
     stamp: Stamp,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Default)]
 pub struct Record {
     /// In order, without repeats, and without files that this pass had already written.
     pub reads: Vec<Read>,
@@ -102,14 +123,25 @@ pub struct Record {
     streamed: Vec<Streamed>,
     /// What `reads` holds.
     seen: FxHashSet<(Question, Option<Learnt>)>,
+    pub(super) journal: Option<Journal>,
 }
 
 impl Record {
     pub(super) fn note(&mut self, question: &Question, answer: Option<Answer>) {
-        if answer
-            .as_ref()
-            .is_some_and(|answer| self.has_written(&answer.path))
-        {
+        let path = answer.as_ref().map(|answer| &answer.path);
+        let is_own = path.is_some_and(|path| self.has_written(path));
+        if let Some(journal) = &mut self.journal {
+            let read = Read {
+                question: question.clone(),
+                answer: answer.clone(),
+            };
+            journal.asked.push(Asked {
+                read,
+                is_own,
+                was_opened: false,
+            });
+        }
+        if is_own {
             return;
         }
 
@@ -121,6 +153,16 @@ impl Record {
     }
 
     pub(super) fn note_opened(&mut self, path: &TexPath, access: Access) {
+        match (&mut self.journal, access) {
+            (None, _) => {}
+            (Some(journal), Access::Output) => journal.resolved.clear(),
+            (Some(journal), Access::Input) => {
+                if let Some(asked) = journal.asked.last_mut() {
+                    asked.was_opened = true;
+                }
+            }
+        }
+
         let path = path.to_owned();
         self.opened.push(Opened { path, access });
     }
@@ -129,6 +171,13 @@ impl Record {
         self.note_opened(path, Access::Output);
         if !self.has_written(path) {
             self.written.push(path.without_dot_slash().to_owned());
+        }
+    }
+
+    pub(super) fn note_side_effect(&mut self) {
+        if let Some(journal) = &mut self.journal {
+            journal.has_side_effect = true;
+            journal.resolved.clear();
         }
     }
 
@@ -168,28 +217,7 @@ impl Record {
 impl Files {
     /// Whether asking again would give the same answer.
     pub fn still_holds(&mut self, read: &Read) -> bool {
-        let (found, answer) = match (self.resolve(&read.question), &read.answer) {
-            (Some(found), Some(answer)) if found.path == answer.path => (found, answer),
-            (found, answer) => return found.is_none() && answer.is_none(),
-        };
-        if answer.stamp.is_some() && found.stamp() == answer.stamp {
-            return true;
-        }
-
-        match answer.learnt {
-            Learnt::Existence => true,
-            Learnt::Size(size) => found.size() == size,
-            Learnt::Date(date) => found.modified() == date,
-            Learnt::Contents(hash) => found.hash() == Some(hash),
-            Learnt::Unhashed => false,
-        }
-    }
-
-    /// Takes over what an earlier pass read.
-    pub fn note_reads(&mut self, reads: Vec<Read>) {
-        for read in reads {
-            self.record.note(&read.question, read.answer);
-        }
+        read.is_answered_by(self.resolve(&read.question).as_ref())
     }
 
     /// Where the question leads now. Not recorded.

@@ -60,16 +60,6 @@ impl Files {
         !is_dangerous && self.name_is_allowed(name, policy)
     }
 
-    /// Whether this pass could itself have written the file at `path`, which a cache
-    /// entry names.
-    pub(super) fn may_restore(&self, path: &TexPath) -> bool {
-        let output_folder = self.output_path(b"");
-        let output_folder = output_folder.without_dot_slash().as_bytes();
-        let name = path.without_dot_slash().strip_prefix(output_folder);
-
-        self.name_may_be_written(name.unwrap_or(path)) && self.may_write(path.as_path())
-    }
-
     fn name_is_allowed(&self, name: &TexPath, policy: NamePolicy) -> bool {
         if policy == NamePolicy::Any {
             return true;

@@ -184,6 +184,7 @@ impl Files {
         }
 
         self.record.commands.push(shell.line.clone());
+        self.record.note_side_effect();
         self.commit_closed_drafts();
         self.start_child(&mut shell.command).ok()
     }

@@ -29,6 +29,7 @@ impl Files {
             return false;
         };
         self.record.commands.push(shell.line.clone());
+        self.record.note_side_effect();
         self.commit_closed_drafts();
 
         let alarm = self.setup.alarm.clone();

@@ -52,6 +52,7 @@ pub use whatsit::{Language, OutputName, Whatsit, WhatsitText};
 #[derive(Default, Serialize, Deserialize)]
 pub struct Typesetting {
     /// The only part that a format keeps.
+    #[serde(with = "crate::base::canonical::apart")]
     pub hyphenation: hyphenation::Hyphenation,
     /// The page that is being filled.
     pub page: Box<page::Page>,

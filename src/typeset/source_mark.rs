@@ -2,8 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::place::{FileLine, FileTag};
+
 /// The input file and line that a node comes from, for SyncTeX.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "Option<FileLine>", into = "Option<FileLine>")]
 pub struct SourceMark(u32);
 
 impl SourceMark {
@@ -29,5 +32,20 @@ impl SourceMark {
 
     pub fn line(self) -> u32 {
         self.0 & Self::LAST_LINE
+    }
+}
+
+impl From<SourceMark> for Option<FileLine> {
+    fn from(mark: SourceMark) -> Self {
+        (mark != SourceMark::NONE).then(|| FileLine {
+            file: FileTag(mark.file_tag()),
+            line: mark.line(),
+        })
+    }
+}
+
+impl From<Option<FileLine>> for SourceMark {
+    fn from(at: Option<FileLine>) -> Self {
+        at.map_or(Self::NONE, |at| Self::new(at.file.0, at.line))
     }
 }

@@ -5,7 +5,9 @@
 //! places it compares the pointers: an `\hskip0pt` shows as a space where the shared zero glue does
 //! not, and e-TeX skips an assignment of the very glue that a variable already holds.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
+
+use crate::base::canonical::is_canonical;
 
 use super::Scaled;
 
@@ -48,6 +50,12 @@ impl Order {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct GlueIdentity(u32);
 
+impl Default for GlueIdentity {
+    fn default() -> Self {
+        Self::RESERVED
+    }
+}
+
 impl GlueIdentity {
     /// TeX's `zero_glue`.
     const SHARED_ZERO: Self = Self(0);
@@ -84,7 +92,18 @@ pub struct Glue {
     /// The most that it shrinks, or its weight likewise.
     pub shrink: Scaled,
     /// From the low end: the two orders and the identity, packed so that a node has room for glue.
+    #[serde(serialize_with = "put_details")]
     details: u32,
+}
+
+/// The canonical encoding forgets which glue is the same as which, as only traces can tell. The
+/// identities count up through a job, so they would differ after any edit.
+fn put_details<S: Serializer>(details: &u32, serializer: S) -> Result<S::Ok, S::Error> {
+    let is_counted = details >> IDENTITY_SHIFT > GlueIdentity::RESERVED.0;
+    let fresh = GlueIdentity::FRESH.0 << IDENTITY_SHIFT | (details % (1 << IDENTITY_SHIFT));
+
+    let forgets = is_counted && is_canonical(&serializer);
+    serializer.serialize_u32(if forgets { fresh } else { *details })
 }
 
 impl Glue {

@@ -30,6 +30,7 @@ use crate::system::{Blob, FileKind, Files, InputFile, Setup, software};
 pub struct Built {
     pub recipe: Recipe,
     pub reads: Vec<Read>,
+    image_hash: ContentHash,
 }
 
 impl Built {
@@ -44,11 +45,7 @@ impl Built {
 }
 
 enum LoadedFormat {
-    FromTree {
-        built: Built,
-        /// `None` if a checkpoint has stood in for it.
-        image: Option<Blob>,
-    },
+    FromTree { built: Built, image: Blob },
     OfUser(InputFile),
 }
 
@@ -110,12 +107,12 @@ impl Formats {
         self.failure.take()
     }
 
-    /// Notes the format that a checkpoint was made from.
-    pub fn adopt(&self, built: Option<Built>) {
-        let mut loaded = self.loaded.borrow_mut();
-        if loaded.is_none() {
-            *loaded = built.map(|built| LoadedFormat::FromTree { built, image: None });
-        }
+    /// Tells the format that was last loaded from any other.
+    pub fn image_hash(&self) -> Option<ContentHash> {
+        Some(match self.loaded.borrow().as_ref()? {
+            LoadedFormat::FromTree { built, .. } => built.image_hash,
+            LoadedFormat::OfUser(file) => ContentHash::of(&file.bytes),
+        })
     }
 
     /// The format that was last loaded, if it came from the tree.
@@ -181,10 +178,7 @@ impl Formats {
 
         let recipe = recipe.ok_or(FormatError::NotFound)?;
         check_program(name, recipe.program, program)?;
-        if let Some(LoadedFormat::FromTree {
-            built,
-            image: Some(image),
-        }) = &*self.loaded.borrow()
+        if let Some(LoadedFormat::FromTree { built, image }) = &*self.loaded.borrow()
             && built.recipe == recipe
         {
             return Ok(image.clone());
@@ -193,7 +187,7 @@ impl Formats {
         let (built, image) = self.cached_or_built(recipe, files.setup())?;
         self.loaded.replace(Some(LoadedFormat::FromTree {
             built,
-            image: Some(image.clone()),
+            image: image.clone(),
         }));
         Ok(image)
     }
@@ -236,7 +230,11 @@ impl Formats {
         }
 
         let reads = run.files.take_record().reads;
-        let built = Built { recipe, reads };
+        let built = Built {
+            recipe,
+            reads,
+            image_hash: ContentHash::of(&image),
+        };
         setup.cache.store(&key, &built, &image);
         Ok((built, Blob::copy_of(&image)))
     }

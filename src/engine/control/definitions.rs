@@ -67,7 +67,7 @@ impl Engine {
             }
         }
 
-        self.define(name, *self.meaning(token), scope);
+        self.define(name, *self.used_meaning(token), scope);
         Ok(())
     }
 
@@ -77,7 +77,7 @@ impl Engine {
         let second = self.next()?;
         self.back_up(second)?;
         self.back_up(first)?;
-        self.define(name, *self.meaning(second), scope);
+        self.define(name, *self.used_meaning(second), scope);
         Ok(())
     }
 

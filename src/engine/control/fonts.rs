@@ -114,13 +114,7 @@ impl Engine {
         };
         self.lasting.state.spell_bare(name, &mut text);
 
-        match self.lasting.fonts[font].identifier {
-            Some(identifier) => self.lasting.state.names.rename(identifier, &text),
-            None => {
-                self.lasting.fonts[font].identifier =
-                    Some(self.lasting.state.hidden(&text, Command::SelectFont(font)))
-            }
-        }
+        self.lasting.fonts[font].identifier = Some(self.lasting.state.name_font(font, &text));
     }
 
     fn scan_font_size(&mut self) -> Flow<SizeRequest> {

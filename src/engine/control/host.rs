@@ -305,7 +305,7 @@ impl TypesetHost for Engine {
 fn place_in_file(engine: &Engine) -> SourceMark {
     let place = engine.lasting.input.current_file().map(|file| file.place());
     place.map_or(SourceMark::NONE, |place| {
-        SourceMark::new(place.file.0, place.line)
+        SourceMark::new(place.at.file.0, place.at.line)
     })
 }
 

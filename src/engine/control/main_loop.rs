@@ -12,28 +12,25 @@ use crate::engine::state::slots::CodeTable;
 use crate::engine::transcript::problem::Problem;
 
 /// How the document ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Ending {
     End,
     Dump,
 }
 
 impl Engine {
-    /// Runs to the end of the document, or until a checkpoint is due. Given a token, it
+    /// Runs to the end of the document, or until a pause is due. Given a token, it
     /// only acts on that, and on any that this has to read ahead.
     pub(crate) fn main_loop(&mut self, only: Option<Token>) -> Flow<Option<Ending>> {
         let mut pending = only;
         loop {
             if self.needs_upkeep() {
                 self.upkeep()?;
-                if only.is_none() && pending.is_none() && self.outside.stress.takes_pause() {
-                    return Ok(None);
-                }
             }
 
             let token = match pending {
                 Some(token) => token,
-                None if only.is_some() => return Ok(None),
+                None if only.is_some() | self.outside.is_pause_due => return Ok(None),
                 None => self.next_expanded()?,
             };
             let command = *self.meaning(token);

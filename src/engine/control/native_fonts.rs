@@ -115,7 +115,7 @@ impl Engine {
     fn load_native(&mut self, name: &[u8], size: SizeRequest) -> Flow<Result<FontId, Refusal>> {
         let purpose = self.font_purpose();
         let mut notes = Vec::new();
-        let library = &mut self.lasting.fonts.library;
+        let library = &mut self.lasting.fonts.library();
         let loaded = library.load(&mut self.outside.files, name, size, purpose, &mut notes);
         for note in notes {
             self.tell_font_note(note);
@@ -169,7 +169,8 @@ impl Engine {
 
         let refusal = match refusal {
             Refusal::NotFound => Refusal::NotInstalled {
-                nearest: (self.lasting.fonts.library).nearest_names(&mut self.outside.files, &name),
+                nearest: (self.lasting.fonts.library())
+                    .nearest_names(&mut self.outside.files, &name),
                 may_be_tfm: wanted.quoting == Quoting::Bare,
             },
             other => other,

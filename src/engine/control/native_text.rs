@@ -27,7 +27,10 @@ impl Engine {
         match command {
             XeTexCommand::LineBreakLocale => {
                 let locale = self.scan_file_name(token)?.name;
-                self.lasting.typesetting.hyphenation.break_rules = BreakRules::of_locale(&locale);
+                self.lasting
+                    .typesetting
+                    .hyphenation
+                    .set_break_rules(BreakRules::of_locale(&locale));
                 Ok(())
             }
             _ if self.mode().is_math() => self.report_illegal_case(Command::XeTex(command)),

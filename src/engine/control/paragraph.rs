@@ -90,7 +90,7 @@ impl Engine {
         let mut list = self.end_list_level();
         let paragraph = Paragraph {
             language: list.first_language,
-            first_line: list.line as i32,
+            first_line: list.opened.line as i32,
             before_display,
         };
 

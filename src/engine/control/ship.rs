@@ -6,6 +6,7 @@ use crate::base::parameters::IntParam;
 use crate::base::path::TexPathBuf;
 use crate::engine::Engine;
 use crate::engine::scan::file_name::quoted;
+use crate::engine::steps::Effect;
 use crate::engine::transcript::problem::Problem;
 use crate::output::dvi::{DviSpool, DviVersion, DviWriter};
 use crate::output::synctex::Sheet;
@@ -34,7 +35,7 @@ impl Engine {
                 self.ship_to_dvi(page, sheet.as_mut())?
             };
             self.count_page();
-            sheet.map_or(Ok(()), |sheet| self.add_sheet(&sheet))?;
+            sheet.map_or(Ok(()), |sheet| self.add_sheet(sheet))?;
             self.report_direction_problems(problems);
         }
 
@@ -133,13 +134,19 @@ impl Engine {
         problems
     }
 
-    fn open_dvi(&mut self) -> Flow<Box<DviSpool<OutputFile>>> {
+    pub(crate) fn open_dvi(&mut self) -> Flow<Box<DviSpool<OutputFile>>> {
         let (version, extension) = if self.is_xetex() {
             (DviVersion::Xdv, ".xdv")
         } else {
             (DviVersion::Dvi, ".dvi")
         };
-        let file = self.job_file(extension)?;
+        let mut file = self.job_file(extension)?;
+        self.note_effect(|| Effect::OpenDvi);
+        self.note_time_read();
+        if self.outside.files.has_journal() {
+            file.start_copying();
+        }
+
         let magnification = self.prepare_magnification()?;
         let buffer_size = self.outside.settings.limits.dvi_buf_size;
 

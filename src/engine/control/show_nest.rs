@@ -39,10 +39,11 @@ impl Engine {
 
     fn show_list_heading(&mut self, list: &ListState) {
         let out = self.out();
+        out.note_shown_line();
         out.print_nl(&format!(
             "### {} entered at line {}",
             list.mode.name(),
-            list.line
+            list.opened.line
         ));
 
         let language = list.first_language;
@@ -54,7 +55,7 @@ impl Engine {
             );
         }
 
-        if list.is_output_routine && list.line != 0 {
+        if list.is_output_routine && list.opened.line != 0 {
             out.print(" (\\output routine)");
         }
     }

@@ -6,8 +6,9 @@ use crate::base::parameters::IntParam;
 use crate::base::path::{TexPath, TexPathBuf};
 use crate::engine::Engine;
 use crate::engine::scan::file_name::quoted;
+use crate::engine::steps::Effect;
 use crate::engine::{History, Program};
-use crate::output::synctex::{Sheet, SyncFile, SyncHeader, SyncOptions};
+use crate::output::synctex::{Sheet, SyncEntry, SyncFile, SyncHeader, SyncOptions};
 use crate::system::disk;
 use crate::typeset::pdf_node::ObjectId;
 use crate::typeset::{Node, SourceMark, TypesetHost};
@@ -51,60 +52,61 @@ impl Engine {
             .filter(|_| self.synctex_options().describes_forms())
     }
 
-    /// Adds the page that has just been counted. Errors in writing are kept by the file,
-    /// and reported at the end.
-    pub(super) fn add_sheet(&mut self, sheet: &Sheet) -> Flow {
-        let page = self.lasting.output.pages;
-        if let Some(file) = self.synctex_file()? {
-            _ = file.add_sheet(page, sheet);
+    /// Adds the page that has just been counted.
+    pub(super) fn add_sheet(&mut self, sheet: Sheet) -> Flow {
+        self.list_inputs_for_synctex()?;
+        self.add_to_synctex(SyncEntry::Page(self.lasting.output.pages, sheet.finish()))
+    }
+
+    pub(super) fn add_form_sheet(&mut self, form: ObjectId, sheet: Sheet) -> Flow {
+        self.list_inputs_for_synctex()?;
+        self.add_to_synctex(SyncEntry::Form(form, sheet.finish()))
+    }
+
+    /// Errors in writing are kept by the file, and reported at the end.
+    pub(crate) fn add_to_synctex(&mut self, entry: SyncEntry) -> Flow {
+        if let SyncEntry::Header(header) = &entry {
+            let file = self.job_file(header.options.extension())?;
+            let path = file.path().to_owned();
+            self.outside.synctex = SyncFile::new(file, header).ok().map(|file| (file, path));
         }
+
+        if let Some((file, _)) = &mut self.outside.synctex {
+            _ = file.add(&entry);
+        }
+        self.note_effect(|| Effect::Sync(entry));
         Ok(())
     }
 
-    pub(super) fn add_form_sheet(&mut self, form: ObjectId, sheet: &Sheet) -> Flow {
-        if let Some(file) = self.synctex_file()? {
-            _ = file.add_form(form, sheet);
+    /// Begins the file if need be.
+    fn list_inputs_for_synctex(&mut self) -> Flow {
+        let paths = self.lasting.input.paths();
+        let listed = self.lasting.output.synctex_inputs.replace(paths.len());
+        let inputs = paths[listed.unwrap_or(0)..]
+            .iter()
+            .map(|path| absolute(path));
+        let inputs: Vec<_> = inputs.collect();
+
+        if listed.is_some() {
+            let mut entries = inputs.into_iter().map(SyncEntry::Input);
+            return entries.try_for_each(|entry| self.add_to_synctex(entry));
         }
-        Ok(())
-    }
-
-    /// The file, begun if need be, with every input so far listed in it.
-    fn synctex_file(&mut self) -> Flow<Option<&mut SyncFile>> {
-        if self.outside.synctex.is_none() {
-            self.begin_synctex()?;
-        }
-        self.list_new_inputs();
-        Ok(self.outside.synctex.as_mut().map(|(file, _)| file))
-    }
-
-    fn begin_synctex(&mut self) -> Flow {
-        let options = self.synctex_options();
-        let file = self.job_file(options.extension())?;
-        let path = file.path().to_owned();
-
-        let inputs = self.lasting.input.paths().iter();
-        let preamble = SyncHeader {
-            options,
-            inputs: inputs.map(|path| absolute(path)).collect(),
+        let header = SyncHeader {
+            options: self.synctex_options(),
+            inputs,
             is_pdf: self.writes_pdf(),
             magnification: self.prepare_magnification()?,
         };
-        self.outside.synctex = SyncFile::new(file, &preamble).ok().map(|file| (file, path));
-        Ok(())
-    }
-
-    fn list_new_inputs(&mut self) {
-        if let Some((file, _)) = &mut self.outside.synctex {
-            let mut new_inputs = self.lasting.input.paths().iter().skip(file.inputs as usize);
-            _ = new_inputs.try_for_each(|path| file.add_input(&absolute(path)));
-        }
+        self.add_to_synctex(SyncEntry::Header(header))
     }
 
     /// The file is kept only along with the pages that it describes, which in draft mode
     /// are not written themselves.
     pub(super) fn finish_synctex(&mut self, has_output: bool) {
         self.outdate_earlier_synctex();
-        self.list_new_inputs();
+        if self.outside.synctex.is_some() {
+            _ = self.list_inputs_for_synctex();
+        }
         let Some((file, path)) = self.outside.synctex.take() else {
             return;
         };

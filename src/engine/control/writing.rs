@@ -1,6 +1,8 @@
 //! `\write`, `\special`, `\message` and the other commands that speak to the world
 //! outside.
 
+use crate::base::random::Random;
+use crate::engine::steps::{Bar, Effect};
 use std::io::Write;
 use std::time::Instant;
 
@@ -36,12 +38,13 @@ impl Engine {
             Extension::Immediate => return self.immediate(),
             Extension::SetLanguage => return self.set_language(),
             Extension::ResetTimer => {
+                self.bar_step(Bar::UsesTimer);
                 self.outside.timer_start = Instant::now();
                 return Ok(());
             }
             Extension::SetRandomSeed => {
                 let seed = self.scan_int()?.wrapping_abs();
-                self.set_random_seed(seed);
+                self.lasting.random = Some(Random::new(seed));
                 return Ok(());
             }
         };
@@ -169,7 +172,11 @@ impl Engine {
     fn set_out_stream(&mut self, stream: u8, file: Option<OutputFile>) {
         if let Some(path) = self.lasting.streams.writing.get_mut(usize::from(stream)) {
             *path = file.as_ref().map(|file| file.path().to_owned());
+            let is_closed = file.is_none();
             self.outside.streams[usize::from(stream)] = file;
+            if is_closed {
+                self.note_effect(|| Effect::Close { stream });
+            }
         }
     }
 
@@ -189,6 +196,11 @@ impl Engine {
             }
         };
         self.set_out_stream(stream, file);
+        let external = self.external_name(&name.whole());
+        self.note_effect(|| Effect::Open {
+            stream,
+            name: external.to_vec(),
+        });
 
         if self.lasting.job.log_path.is_some() && self.outside.settings.log_openout {
             self.note_in_log(|engine| {
@@ -284,6 +296,10 @@ impl Engine {
         if let Some(file) = self.outside.stream(stream) {
             // The file remembers a failure, and the end of the job reports it.
             let _ = file.write_all(line).and_then(|()| file.write_all(b"\n"));
+            self.note_effect(|| Effect::Write {
+                stream: stream as u8,
+                text: [line, b"\n"].concat(),
+            });
         }
     }
 

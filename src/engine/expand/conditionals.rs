@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
+use crate::base::place::FileLine;
 use crate::base::token::Token;
 use crate::engine::skim::Stops;
 use crate::engine::state::command::{BranchEnd, Command, Test};
@@ -30,7 +31,7 @@ pub struct Condition {
     /// The least final command that may end the present branch; none while the test is
     /// being read.
     limit: Option<BranchEnd>,
-    pub line: u32,
+    pub opened: FileLine,
 }
 
 /// What e-TeX's traces name when no conditional is open.
@@ -40,7 +41,7 @@ impl Default for Condition {
             test: Test::Char,
             negated: false,
             limit: None,
-            line: 0,
+            opened: FileLine::default(),
         }
     }
 }
@@ -110,7 +111,7 @@ impl Engine {
             test,
             negated,
             limit: None,
-            line: self.lasting.input.line_number(),
+            opened: self.lasting.input.source.at,
         });
         if test == Test::Case {
             return self.select_case(index);

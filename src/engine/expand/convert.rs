@@ -83,7 +83,7 @@ impl Engine {
         Ok(match conversion {
             Conversion::Meaning => {
                 let token = self.next_even_outer()?;
-                let meaning = *self.meaning(token);
+                let meaning = *self.used_meaning(token);
                 self.meaning_text(meaning)
             }
             Conversion::FontName => {

@@ -50,7 +50,10 @@ impl Engine {
                 self.outside.long_files.push((tag, rest));
                 Lines::of_long_file()
             }
-            InputText::Whole(text) => Lines::of_file(text),
+            InputText::Whole(text) => {
+                self.note_input(tag, &text);
+                Lines::of_file(text)
+            }
         };
         self.begin_source(Origin::File(tag), lines)?;
 
@@ -64,7 +67,7 @@ impl Engine {
             self.trace_input(&name);
         }
         // Even an empty file has one line.
-        self.lasting.input.source.line_number = 1;
+        self.lasting.input.source.at.line = 1;
         self.apply_default_encoding()?;
         self.fetch_line()?;
         self.begin_line()

@@ -62,6 +62,7 @@ impl Engine {
         arity: Arity,
         list: ListId,
     ) -> Flow {
+        self.lasting.state.meanings.note_read(name);
         if self.needs_upkeep() || self.is_on(IntParam::TracingMacros) {
             return self.call_macro_after_upkeep(name);
         }

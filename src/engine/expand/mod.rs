@@ -269,7 +269,7 @@ impl Engine {
         let start = self.scan_name()?;
         let token = self.lasting.state.intern(&self.scratch.name[start..]);
         self.scratch.name.truncate(start);
-        if matches!(self.meaning(token), Command::Undefined) {
+        if matches!(self.used_meaning(token), Command::Undefined) {
             self.check_names()?;
             self.define(token, Command::Relax, Scope::Local);
         }

@@ -61,13 +61,18 @@ impl Engine {
             },
             Test::Defined => {
                 let token = self.next_even_outer()?;
-                !matches!(self.meaning(token), Command::Undefined)
+                !matches!(self.used_meaning(token), Command::Undefined)
             }
             Test::CsName => {
                 let start = self.scan_name()?;
-                let found = self.lasting.state.names.find(&self.scratch.name[start..]);
+                let name = &self.scratch.name[start..];
+                // A recorded step can note that it has asked only if there is a token.
+                let found = match self.outside.steps {
+                    Some(_) => Some(self.lasting.state.intern(name)),
+                    None => self.lasting.state.names.find(name),
+                };
                 self.scratch.name.truncate(start);
-                found.is_some_and(|token| !matches!(self.meaning(token), Command::Undefined))
+                found.is_some_and(|token| !matches!(self.used_meaning(token), Command::Undefined))
             }
             Test::FontChar => {
                 let font = self.scan_font()?;
@@ -87,7 +92,7 @@ impl Engine {
     fn have_same_meaning(&mut self) -> Flow<bool> {
         let one = self.next_even_outer()?;
         let other = self.next_even_outer()?;
-        Ok(match (self.meaning(one), self.meaning(other)) {
+        Ok(match (self.used_meaning(one), self.used_meaning(other)) {
             (Command::Macro(flags, _, list), Command::Macro(other_flags, _, other_list))
             | (
                 Command::OuterMacro(flags, _, list),

@@ -30,6 +30,8 @@ pub struct Lines {
     /// Only XeTeX heeds this. It is never UTF-16, because such a text is turned into
     /// UTF-8 before it is cut.
     encoding: InputEncoding,
+    /// `text` is no longer that of the file.
+    is_transcoded: bool,
 }
 
 impl Lines {
@@ -71,6 +73,7 @@ impl Lines {
         if let InputEncoding::Utf16(order) = encoding {
             self.text = order.to_utf8(&self.text[std::mem::take(&mut self.offset)..]);
             self.encoding = InputEncoding::Utf8;
+            self.is_transcoded = true;
         }
     }
 
@@ -83,11 +86,20 @@ impl Lines {
         std::mem::replace(self, empty)
     }
 
-    pub fn replace_unread(&mut self, text: Vec<u8>) {
-        *self = Self {
-            encoding: self.encoding,
-            ..Self::of_file(text)
-        };
+    pub fn is_transcoded(&self) -> bool {
+        self.is_transcoded
+    }
+
+    /// All of it, read or not.
+    pub fn into_text(self) -> Vec<u8> {
+        self.text
+    }
+
+    /// Undoes [`Self::take_unread`], for a file of which so many lines had been read.
+    pub fn resume_after(&mut self, lines: u32, text: Vec<u8>) {
+        let last = line_ends::lines(&text).nth(lines.saturating_sub(1) as usize);
+        self.offset = last.and_then(|line| line.next).unwrap_or(text.len());
+        self.text = text;
     }
 
     /// Passes over a byte order mark, and says what the start of the text looks like.

@@ -15,6 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::parameters::TokensParam;
 use crate::base::path::{TexPath, TexPathBuf};
+use crate::base::pieces::{Listed, Part};
 use crate::base::place::FileTag;
 
 use crate::base::token::Token;
@@ -125,7 +126,7 @@ pub struct Input {
     pub source: Source,
     outer_sources: Vec<Source>,
     /// The path of each file that was opened, by its tag.
-    paths: Vec<TexPathBuf>,
+    paths: Listed<TexPathBuf>,
     /// `\XeTeXdefaultencoding`, unless each file is to tell its own.
     pub default_encoding: Option<InputEncoding>,
     /// `\endinput` has been seen.
@@ -149,7 +150,7 @@ impl Input {
             max_arguments: parameter_size.min(PLACES / 2) as u16,
             source: Source::default(),
             outer_sources: Vec::new(),
-            paths: Vec::new(),
+            paths: Listed::default(),
             default_encoding: None,
             ends_after_line: false,
             last_command: None,
@@ -199,7 +200,7 @@ impl Input {
 
     #[inline]
     pub fn line_number(&self) -> u32 {
-        self.source.line_number
+        self.source.at.line
     }
 
     #[inline(always)]
@@ -347,6 +348,21 @@ impl Input {
         &self.paths
     }
 
+    pub fn paths_part(&mut self) -> &mut dyn Part {
+        &mut self.paths
+    }
+
+    /// The levels that are real files, the innermost first.
+    pub fn files_mut(&mut self) -> impl Iterator<Item = &mut Source> {
+        self.sources_mut()
+            .filter(|source| matches!(source.origin, Origin::File(_)))
+    }
+
+    /// Clears what is encoded but never read again.
+    pub fn forget_scratch(&mut self) {
+        self.arguments.places[usize::from(self.arguments.height)] = Span::EMPTY;
+    }
+
     /// The file that the first line opened, while it is open.
     pub fn first_file(&self) -> Option<&Source> {
         match self.outer_sources.len() {
@@ -363,7 +379,7 @@ impl Input {
     }
 
     /// Gives each list on the stack the start that `new_start` finds for it.
-    fn relocate(&mut self, mut new_start: impl FnMut(Option<FrameKind>, Span) -> u32) {
+    pub fn relocate(&mut self, mut new_start: impl FnMut(Option<FrameKind>, Span) -> u32) {
         self.frames.places[usize::from(self.frames.height)].position = self.rest.start;
         for frame in self.frames.places[..=self.frames.height.into()]
             .iter_mut()

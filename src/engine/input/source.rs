@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::lines::Lines;
-use crate::base::place::{FileTag, Place};
+use crate::base::place::{FileLine, FileTag, Place};
 use crate::engine::lexer::Line;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -32,8 +32,9 @@ pub struct Source {
     pub origin: Origin,
     pub lines: Lines,
     pub line: Line,
-    /// Terminal and `\read` levels take over the number of the level below.
-    pub line_number: u32,
+    /// Only a real file has a tag. Terminal and `\read` levels take over the number of the
+    /// level below.
+    pub at: FileLine,
     /// Whether `\everyeof` has been inserted.
     pub end_was_seen: bool,
     /// How many groups and conditionals belong to the files outside this one, for
@@ -45,14 +46,8 @@ pub struct Source {
 impl Source {
     #[inline]
     pub fn place(&self) -> Place {
-        let file = if let Origin::File(tag) = self.origin {
-            tag
-        } else {
-            FileTag::default()
-        };
         Place {
-            file,
-            line: self.line_number,
+            at: self.at,
             read: self.line.position as u32,
         }
     }

@@ -93,8 +93,8 @@ impl Engine {
             out.print_esc("end occurred ");
             out.print("when ");
             out.print_condition(condition);
-            if condition.line != 0 {
-                write!(out, " on line {}", condition.line);
+            if condition.opened.line != 0 {
+                write!(out, " on line {}", condition.opened.line);
             }
 
             out.print(" was incomplete");

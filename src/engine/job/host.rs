@@ -1,5 +1,6 @@
 //! What a run is given to work with, and what it hands back.
 
+use crate::engine::steps::{Recorded, Recording};
 use std::io::{self, Write};
 
 use crate::base::path::TexPathBuf;
@@ -37,7 +38,12 @@ pub struct Host {
     /// suggestions worked out.
     pub observer: Option<Box<dyn Observer>>,
     pub formats: Box<dyn FormatSource>,
+    /// If the pass is to be recorded in steps.
+    pub earlier_pass: Option<EarlierPass>,
 }
+
+/// Gives the recording to follow. It is called once the format is loaded, as it depends on that.
+pub type EarlierPass = Box<dyn FnOnce(&Files) -> Recording>;
 
 impl Host {
     /// Nobody listens and nobody types.
@@ -47,6 +53,7 @@ impl Host {
             keyboard: Box::new(std::iter::empty()),
             observer: None,
             formats,
+            earlier_pass: None,
         }
     }
 }
@@ -67,4 +74,6 @@ pub struct Outcome {
     /// there is none, or if it was abandoned half-way.
     pub output: Option<TexPathBuf>,
     pub dump: Option<Dump>,
+    /// Only if the host has asked for steps.
+    pub recorded: Option<Recorded>,
 }

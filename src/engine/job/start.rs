@@ -29,6 +29,7 @@ pub(super) fn prepare(
         mut keyboard,
         mut observer,
         mut formats,
+        earlier_pass,
     } = host;
 
     let mut printer = Printer::new(terminal, settings.limits.max_print_line);
@@ -81,6 +82,15 @@ pub(super) fn prepare(
         .line
         .begin(&engine.lasting.state);
     engine.lasting.input.source.line.position = position;
+
+    // Marks of source lines are in every paragraph, and one of them has a name of its own.
+    let has_marks = engine.outside.settings.marked_places.notice().is_some();
+    if let Some(earlier) =
+        earlier_pass.filter(|_| engine.outside.stress.allows_steps() && !has_marks)
+    {
+        let earlier = earlier(&engine.outside.files);
+        engine.begin_steps(earlier);
+    }
     Ok(engine)
 }
 

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Mode;
 use crate::base::arith::Scaled;
+use crate::base::place::FileLine;
 use crate::engine::state::IGNORE_DEPTH;
 use crate::typeset::math::noad::Fraction;
 use crate::typeset::{BoxNode, Language, MathEdge, Node, Segment};
@@ -15,7 +16,7 @@ pub struct ListState {
     pub mode: Mode,
     pub nodes: Vec<Node>,
     /// The line of the input where the list began.
-    pub line: u32,
+    pub opened: FileLine,
     pub is_output_routine: bool,
 
     pub prev_depth: Scaled,
@@ -43,7 +44,7 @@ impl Default for ListState {
         Self {
             mode: Mode::Vertical,
             nodes: Vec::new(),
-            line: 0,
+            opened: FileLine::default(),
             is_output_routine: false,
             prev_depth: IGNORE_DEPTH,
             prev_graf: 0,

@@ -47,11 +47,11 @@ impl Engine {
             return Err(self.overflow("semantic nest size", self.outside.settings.limits.nest_size));
         }
 
-        let line = self.lasting.input.line_number();
+        let opened = self.lasting.input.source.at;
         let prev_depth = self.dimen(DimenParam::PdfIgnoredDimen);
         let list = ListState {
             mode,
-            line,
+            opened,
             prev_depth,
             ..ListState::default()
         };

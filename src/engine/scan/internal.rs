@@ -220,7 +220,10 @@ impl Engine {
             ParShapeLength | ParShapeIndent | ParShapeDimen => {
                 Value::Dimen(self.paragraph_shape_length(inquiry)?)
             }
-            InputLineNumber => Value::Int(self.lasting.input.line_number() as i32),
+            InputLineNumber => {
+                self.note_line_number_read();
+                Value::Int(self.lasting.input.line_number() as i32)
+            }
             ETexVersion => Value::Int(ETEX_VERSION),
             CurrentGroupLevel => Value::Int(self.lasting.state.groups().len() as i32),
             CurrentGroupType => Value::Int(self.lasting.state.group().number_and_name().0),
@@ -249,7 +252,7 @@ impl Engine {
             LastXPosition => Value::Int(self.lasting.pdftex.saved_x.0),
             LastYPosition => Value::Int(self.lasting.pdftex.saved_y.0),
             ElapsedTime => Value::Int(self.elapsed_time().0),
-            RandomSeed => Value::Int(self.random().seed()),
+            RandomSeed => Value::Int(self.random_seed()),
             ShellEscape => Value::Int(self.outside.files.shell_escape() as i32),
         })
     }

@@ -93,7 +93,7 @@ impl State {
     #[inline]
     pub fn code_of(&self, table: CodeTable, code: CodePoint) -> i32 {
         match self.dense_slot(table, code) {
-            Some(slot) => self.word(slot),
+            Some(slot) => self.words[slot].value,
             None => self.wide_codes.get(table, code),
         }
     }

@@ -7,6 +7,7 @@ use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::command::{Arity, Command, MacroFlags};
+use super::marks::Marks;
 use super::store::ListId;
 use super::tables::{Entry, Level};
 use crate::base::token::{Category, Token};
@@ -64,24 +65,26 @@ impl BitOr for Traits {
 }
 
 /// Indexed by token, characters included, so that finding a meaning needs no branch.
+#[derive(Default)]
 pub struct Meanings {
     commands: Vec<Command>,
     traits: Vec<Traits>,
     levels: Vec<Level>,
     /// How many `\outer` control sequences there are that a macro's argument could hold.
     outer_count: u32,
+    uses: Marks<{ 1 << 22 }>,
 }
+
+const READ: u8 = 1;
+const SET: u8 = 2;
+/// In the count of `\outer` macros.
+const ESCAPED: u32 = 1 << 31;
 
 impl Meanings {
     /// The meanings of the characters, and nothing for the control sequences among
     /// `count` tokens.
     pub fn new(count: usize) -> Self {
-        let mut meanings = Self {
-            commands: Vec::new(),
-            traits: Vec::new(),
-            levels: Vec::new(),
-            outer_count: 0,
-        };
+        let mut meanings = Self::default();
 
         for token in (0..count).map(Token::from_index) {
             let character = token
@@ -126,6 +129,35 @@ impl Meanings {
 
     #[inline(always)]
     pub fn set(&mut self, token: Token, meaning: Command, level: Level) {
+        self.note_set(token);
+        self.replace(token, meaning, level);
+    }
+
+    #[inline(always)]
+    pub fn note_read(&self, token: Token) {
+        self.uses.add(token.index(), READ);
+    }
+
+    #[inline(always)]
+    pub fn note_set(&self, token: Token) {
+        self.uses.add(token.index(), SET);
+    }
+
+    /// Since [`Self::take_uses`].
+    pub fn was_read(&self, token: Token) -> bool {
+        self.uses.get(token.index()) & READ != 0
+    }
+
+    /// The control sequences that have been used, and whether each has been set.
+    pub(super) fn take_uses(&mut self) -> impl Iterator<Item = (Token, bool)> + use<> {
+        let uses = self.uses.take(self.commands.len()).into_iter();
+        uses.map(|(index, bits)| (Token::from_index(index), bits & SET != 0))
+            .filter(|(token, _)| token.is_control_sequence())
+    }
+
+    /// [`Self::set`], unnoted.
+    #[inline(always)]
+    pub(super) fn replace(&mut self, token: Token, meaning: Command, level: Level) {
         let traits = &mut self.traits[token.index()];
         let old = std::mem::replace(
             traits,
@@ -155,7 +187,11 @@ impl Meanings {
     /// `\noexpand` has let a frozen `\outer` control sequence loose, and any list may now
     /// hold it.
     pub fn note_escaped_outer(&mut self) {
-        self.outer_count |= 1 << 31;
+        self.outer_count |= ESCAPED;
+    }
+
+    pub(super) fn has_escaped_outer(&self) -> bool {
+        self.outer_count & ESCAPED != 0
     }
 
     pub fn lists_mut(&mut self) -> impl Iterator<Item = &mut ListId> {
@@ -257,6 +293,7 @@ impl<'de> Deserialize<'de> for Meanings {
             traits,
             levels,
             outer_count,
+            uses: Marks::default(),
         })
     }
 }

@@ -4,9 +4,11 @@
 mod characters;
 pub mod command;
 pub mod groups;
+mod marks;
 pub mod math_code;
 pub mod meanings;
 pub mod names;
+mod pieces;
 pub mod primitives;
 pub mod slots;
 pub mod spelling;
@@ -20,6 +22,7 @@ use std::rc::Rc;
 use serde::{Deserialize, Serialize};
 
 use crate::base::arith::{Glue, GlueIdentity, Scaled};
+use crate::base::canonical::apart;
 use crate::base::parameters::{Dialect, DimenParam, GlueParam, IntParam, TokensParam};
 use crate::base::token::{Category, Token};
 use crate::font::FontId;
@@ -66,29 +69,48 @@ impl Dialects {
     }
 }
 
+/// What is `apart` is recorded piece by piece, and has to be named in [`Self::exchange_variables`].
 #[derive(Serialize, Deserialize)]
 pub struct State {
     pub dialects: Dialects,
+    #[serde(with = "apart")]
     pub names: Names,
+    #[serde(with = "apart")]
     pub store: Store,
     /// The token that a blank line gives.
     par_token: Token,
+    #[serde(with = "apart")]
     pub meanings: Meanings,
     #[serde(skip)]
     wide_meanings: Box<WideMeanings>,
+    #[serde(with = "apart")]
     words: Words,
+    #[serde(with = "apart")]
     wide_codes: WideCodes,
+    #[serde(with = "apart")]
     glues: Table<Glue>,
+    #[serde(with = "apart")]
     lists: Table<Option<ListId>>,
     /// `\XeTeXinterchartoks`, in the order in which their pairs of classes were first named.
+    #[serde(with = "apart")]
     class_lists: Table<Option<ListId>>,
     class_pairs: BTreeMap<[CharClass; 2], TokensSlot>,
+    #[serde(with = "apart")]
     boxes: Table<BoxValue>,
+    #[serde(with = "apart")]
     shapes: Table<ShapeValue>,
+    #[serde(with = "apart")]
     last_glue_identity: GlueIdentity,
     /// Each primitive's name, with a hidden control sequence that keeps its first
     /// meaning.
+    #[serde(with = "apart")]
     originals: Vec<(Token, Token)>,
+    /// The hidden control sequence that names each font in displays.
+    #[serde(with = "apart")]
+    font_identifiers: BTreeMap<FontId, Token>,
+    /// In a recorded pass, those of the format.
+    #[serde(skip)]
+    initial_meanings: Vec<Command>,
     groups: Vec<Group>,
     saved: Vec<Saved>,
     /// The saved values of the registers above 255.
@@ -116,6 +138,8 @@ impl State {
             shapes: Table::default(),
             last_glue_identity: GlueIdentity::RESERVED,
             originals: Vec::new(),
+            font_identifiers: BTreeMap::new(),
+            initial_meanings: Vec::new(),
             groups: Vec::new(),
             saved: Vec::new(),
             saved_extended: Vec::new(),
@@ -305,6 +329,25 @@ impl State {
         self.names.hidden(name)
     }
 
+    fn identifier_of(&mut self, font: FontId) -> Token {
+        if let Some(&identifier) = self.font_identifiers.get(&font) {
+            return identifier;
+        }
+
+        let identifier = self.hidden(b"", Command::SelectFont(font));
+        self.font_identifiers.insert(font, identifier);
+        identifier
+    }
+
+    /// The control sequence that stands for a font, which from now on shows as `name`.
+    pub fn name_font(&mut self, font: FontId, name: &[u8]) -> Token {
+        let identifier = self.identifier_of(font);
+        if self.names.rename(identifier, name) {
+            self.meanings.note_set(identifier);
+        }
+        identifier
+    }
+
     /// Whether `token` is a control sequence whose meaning cannot change.
     #[inline]
     pub fn is_frozen(&self, token: Token) -> bool {
@@ -330,14 +373,28 @@ impl State {
             .move_par(std::mem::replace(&mut self.par_token, token), token);
     }
 
+    /// The meaning, for whoever looks closer than at its traits. A recorded pass notes that.
+    #[inline(always)]
+    pub fn used_meaning(&self, token: Token) -> &Command {
+        self.meanings.note_read(token);
+        self.meaning(token)
+    }
+
+    /// Any variable, whose use is noted likewise.
     #[inline(always)]
     pub fn word(&self, slot: WordSlot) -> i32 {
+        self.words.note_use(slot);
         self.words[slot].value
+    }
+
+    /// Since the last step, other than as a parameter of the engine's own.
+    pub fn has_set_or_read(&self, slot: WordSlot) -> bool {
+        self.words.is_used(slot)
     }
 
     #[inline(always)]
     pub fn int(&self, param: IntParam) -> i32 {
-        self.word(WordSlot::int(param))
+        self.words[WordSlot::int(param)].value
     }
 
     /// Whether a parameter such as `\tracingmacros` is positive.
@@ -354,13 +411,13 @@ impl State {
 
     #[inline]
     pub fn dimen(&self, param: DimenParam) -> Scaled {
-        Scaled(self.word(WordSlot::dimen(param)))
+        Scaled(self.words[WordSlot::dimen(param)].value)
     }
 
     /// From the dense tables. In XeTeX, see [`Self::code_of`].
     #[inline(always)]
     pub fn code(&self, table: CodeTable, character: u8) -> i32 {
-        self.word(WordSlot::code(table, character))
+        self.words[WordSlot::code(table, character)].value
     }
 
     #[inline(always)]
@@ -370,11 +427,11 @@ impl State {
 
     #[inline]
     pub fn current_font(&self) -> FontId {
-        FontId(self.word(WordSlot::CURRENT_FONT) as u16)
+        FontId(self.words[WordSlot::CURRENT_FONT].value as u16)
     }
 
     pub fn family_font(&self, size: FamilySize, family: u8) -> FontId {
-        FontId(self.word(WordSlot::family(size, family)) as u16)
+        FontId(self.words[WordSlot::family(size, family)].value as u16)
     }
 
     #[inline]
@@ -464,6 +521,12 @@ impl State {
     /// Fresh glue becomes one that no other is the same as.
     pub fn with_identity(&mut self, glue: Glue) -> Glue {
         self.last_glue_identity.identify(glue)
+    }
+
+    /// Those that the ends of groups will restore.
+    pub fn saved_lists(&mut self) -> impl Iterator<Item = &mut ListId> {
+        let saved = self.saved.iter_mut().chain(&mut self.saved_extended);
+        saved.filter_map(Saved::list_mut)
     }
 
     /// Frees the token lists that nothing refers to. `keep_others` must keep those that

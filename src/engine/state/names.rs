@@ -154,11 +154,13 @@ impl Names {
         Token::from_index(self.token_count() - 1)
     }
 
-    /// Changes what a hidden control sequence shows.
-    pub fn rename(&mut self, token: Token, name: &[u8]) {
-        if self.name(token) != name {
+    /// Changes what a hidden control sequence shows. False if that is no change.
+    pub(super) fn rename(&mut self, token: Token, name: &[u8]) -> bool {
+        let is_new = self.name(token) != name;
+        if is_new {
             self.extents[token.index() - Token::EMPTY_NAME.index()] = self.store_text(name);
         }
+        is_new
     }
 
     fn store_text(&mut self, name: &[u8]) -> Extent {

@@ -120,6 +120,14 @@ impl WordSlot {
         self.0 as usize
     }
 
+    pub(super) fn at(index: usize) -> Option<Self> {
+        (index < Self::COUNT).then_some(Self(index as u32))
+    }
+
+    pub(super) const fn is_register(self) -> bool {
+        self.0 >= Self::REGISTERS
+    }
+
     pub(super) const fn is_extended(self) -> bool {
         self.0 >= Self::count(Register(256)).0
     }

@@ -71,6 +71,19 @@ impl ListId {
         );
         Self(start - HEADER)
     }
+
+    /// Leaves a blank, which is the same in every run.
+    pub fn take(&mut self) -> Self {
+        std::mem::replace(self, Self(0))
+    }
+}
+
+/// A list or a span as another run can use it.
+#[derive(Serialize, Deserialize)]
+pub enum StoredList<'a> {
+    OfFormat(ListId),
+    /// The bytes of its tokens, with a list's header.
+    Tokens(#[serde(serialize_with = "crate::base::bulk::serialize")] &'a [u8]),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -142,6 +155,44 @@ impl Store {
             })
         };
         one == other || (self.at(one.0) == self.at(other.0) && whole(one) == whole(other))
+    }
+
+    pub fn stored(&self, list: ListId) -> StoredList<'_> {
+        if list.0 < self.heap_start {
+            return StoredList::OfFormat(list);
+        }
+        self.stored_span(Span {
+            start: list.0,
+            end: self.parameters(list).end,
+        })
+    }
+
+    pub fn stored_span(&self, span: Span) -> StoredList<'_> {
+        StoredList::Tokens(bytemuck::cast_slice(self.slice(span)))
+    }
+
+    pub fn restored(&mut self, list: StoredList) -> ListId {
+        ListId(self.restored_span(list))
+    }
+
+    /// Returns where it starts.
+    pub fn restored_span(&mut self, span: StoredList) -> u32 {
+        let bytes = match span {
+            StoredList::OfFormat(list) => return list.0,
+            StoredList::Tokens(bytes) => bytes,
+        };
+
+        let start = self.tokens.len() as u32;
+        let tokens = bytes.chunks_exact(size_of::<Token>());
+        self.tokens
+            .extend(tokens.map(bytemuck::pod_read_unaligned::<Token>));
+        start
+    }
+
+    /// After many lists have been restored, of which few are garbage.
+    pub fn put_off_collection(&mut self) {
+        let heap = self.tokens.len() - self.heap_start as usize;
+        self.heap_limit = self.tokens.len() + MIN_HEAP_GROWTH.max(heap);
     }
 
     /// The number of tokens held, garbage included.

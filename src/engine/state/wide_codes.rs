@@ -1,6 +1,9 @@
 //! XeTeX's code tables beyond the dense ones: pages of 256 characters, each made when one
 //! of its codes is first set.
 
+use std::collections::BTreeSet;
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use super::slots::CodeTable;
@@ -22,6 +25,18 @@ pub struct WideCodes {
     values: Vec<i32>,
     #[serde(with = "crate::base::bulk")]
     levels: Vec<Level>,
+    /// In a recorded pass, the numbers of the pages that the present step has changed.
+    #[serde(skip)]
+    changed: Option<BTreeSet<usize>>,
+}
+
+/// The bytes of one page.
+#[derive(Serialize, Deserialize)]
+pub struct CodePage<'a> {
+    #[serde(serialize_with = "crate::base::bulk::serialize")]
+    values: &'a [u8],
+    #[serde(serialize_with = "crate::base::bulk::serialize")]
+    levels: &'a [u8],
 }
 
 fn initial_value(table: CodeTable, code: CodePoint) -> i32 {
@@ -68,6 +83,9 @@ impl WideCodes {
 
         self.values[place] = entry.value;
         self.levels[place] = entry.level;
+        if let Some(changed) = &mut self.changed {
+            changed.insert(page_number(table, code));
+        }
         result
     }
 
@@ -80,11 +98,49 @@ impl WideCodes {
                 .take(PAGE_SIZE)
                 .map(|code| initial_value(table, code)),
         );
-        self.levels.resize(self.values.len(), Level::OUTERMOST);
-
-        let number = page_number(table, code);
-        self.pages.resize(self.pages.len().max(number + 1), 0);
-        self.pages[number] = (start / PAGE_SIZE + 1) as u16;
+        self.enter_page(page_number(table, code));
         start + (code - first) as usize
+    }
+
+    /// Gives this number to the page whose values have just been appended.
+    fn enter_page(&mut self, number: usize) {
+        self.levels.resize(self.values.len(), Level::OUTERMOST);
+        self.pages.resize(self.pages.len().max(number + 1), 0);
+        self.pages[number] = (self.values.len() / PAGE_SIZE) as u16;
+    }
+
+    fn places_of_page(&self, number: usize) -> Option<Range<usize>> {
+        let page = usize::from(*self.pages.get(number)?).checked_sub(1)?;
+        Some(page * PAGE_SIZE..(page + 1) * PAGE_SIZE)
+    }
+
+    pub fn note_all_as_changed(&mut self) {
+        let numbers = 0..self.pages.len();
+        self.changed = Some(numbers.filter(|&number| self.pages[number] != 0).collect());
+    }
+
+    pub fn take_changed(&mut self) -> impl Iterator<Item = (usize, CodePage<'_>)> {
+        let changed = self.changed.as_mut().map(std::mem::take);
+        let codes = &*self;
+        changed.into_iter().flatten().filter_map(|number| {
+            let places = codes.places_of_page(number)?;
+            let page = CodePage {
+                values: bytemuck::cast_slice(&codes.values[places.clone()]),
+                levels: bytemuck::cast_slice(&codes.levels[places]),
+            };
+            Some((number, page))
+        })
+    }
+
+    pub fn replace_page(&mut self, number: usize, page: CodePage) -> Option<()> {
+        if self.places_of_page(number).is_none() {
+            self.values.resize(self.values.len() + PAGE_SIZE, 0);
+            self.enter_page(number);
+        }
+
+        let places = self.places_of_page(number)?;
+        bytemuck::cast_slice_mut(&mut self.values[places.clone()]).copy_from_slice(page.values);
+        bytemuck::cast_slice_mut(&mut self.levels[places]).copy_from_slice(page.levels);
+        Some(())
     }
 }

@@ -76,7 +76,8 @@ impl TokenPrinter<'_> {
             Origin::Read(None) => self.print_nl("<read *>"),
             Origin::Read(Some(stream)) => self.print_nl(&format!("<read {stream}>")),
             Origin::File(_) | Origin::Rescanned { .. } => {
-                self.print_nl(&format!("l.{}", source.line_number))
+                self.note_shown_line();
+                self.print_nl(&format!("l.{}", source.at.line))
             }
         }
 

@@ -86,14 +86,14 @@ impl Engine {
             let path = self
                 .lasting
                 .input
-                .path(place.file)
+                .path(place.at.file)
                 .unwrap_or_default()
                 .to_vec();
 
             let out = self.out();
             out.print_nl("You want to edit file ");
             out.print_bytes(&path);
-            write!(out, " at line {}", place.line);
+            write!(out, " at line {}", place.at.line);
         }
 
         self.lasting.transcript.interaction = Interaction::Scroll;

@@ -67,14 +67,14 @@ impl Engine {
         let path = self
             .lasting
             .input
-            .path(place.file)
+            .path(place.at.file)
             .unwrap_or_default()
             .to_vec();
 
         let out = self.out();
         out.print_nl("");
         out.print_raw(&path);
-        write!(out, ":{}: ", place.line);
+        write!(out, ":{}: ", place.at.line);
     }
 
     fn print_words(&mut self, words: &str) {

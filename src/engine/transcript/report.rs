@@ -11,6 +11,7 @@ use crate::engine::Engine;
 use crate::engine::input::FrameKind;
 use crate::engine::input::source::{Origin, Source};
 use crate::engine::state::command::Command;
+use crate::engine::steps::Effect;
 
 /// How many of the innermost macros a diagnostic names.
 const MAX_MACROS: usize = 200;
@@ -36,6 +37,7 @@ impl Engine {
     }
 
     pub(crate) fn report(&mut self, diagnostic: Diagnostic) {
+        self.note_effect(|| Effect::Report(diagnostic.clone().into()));
         if let Some(observer) = &mut self.outside.observer {
             observer.report(diagnostic);
         }
@@ -78,8 +80,8 @@ impl Engine {
 
     pub(crate) fn position_of(&self, place: Place) -> Option<Position> {
         Some(Position {
-            file: self.lasting.input.path(place.file)?.to_vec(),
-            line: place.line,
+            file: self.lasting.input.path(place.at.file)?.to_vec(),
+            line: place.at.line,
             read: place.read,
             text: Vec::new(),
         })
@@ -233,8 +235,8 @@ impl Engine {
             return;
         };
 
-        let path = self.lasting.input.path(place.file).unwrap_or_default();
-        let position = format!(":{}:{column}\t", place.line);
+        let path = self.lasting.input.path(place.at.file).unwrap_or_default();
+        let position = format!(":{}:{column}\t", place.at.line);
         let item = [
             path.strip_prefix(b"./").unwrap_or(path),
             position.as_bytes(),

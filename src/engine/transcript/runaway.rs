@@ -139,7 +139,7 @@ impl Engine {
         let problem = Problem::new("Incomplete %%; all text was ignored after line %", help)
             .with(if condition.negated { "\\unless" } else { "" })
             .with(condition.command())
-            .with(self.scratch.skipping_since.line)
+            .with(self.scratch.skipping_since.at.line)
             .opened("the skipped text", self.scratch.skipping_since);
         self.error_inserting(Token::FROZEN_FI, problem.without_deletions())
     }

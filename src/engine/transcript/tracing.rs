@@ -51,7 +51,7 @@ impl Engine {
                 out.print(": ");
                 out.print_condition(innermost);
                 write!(out, " (level {depth})");
-                out.print_entry_line(innermost.line);
+                out.print_entry_line(innermost.opened.line);
             }
             _ => {}
         }
@@ -64,6 +64,7 @@ impl Engine {
     #[cold]
     #[inline(never)]
     pub(crate) fn trace_variable(&mut self, action: &str, variable: Variable) {
+        self.note_traced_assignment();
         let mut out = self.writer();
         out.begin_diagnostic();
         write!(out, "{{{action} ");
@@ -162,7 +163,7 @@ impl Engine {
             let mut out = self.writer();
             out.print_nl("Warning: end of ");
             out.print_condition(condition);
-            out.print_entry_line(condition.line);
+            out.print_entry_line(condition.opened.line);
             out.print(" of a different file");
             self.end_nesting_warning();
         }
@@ -215,8 +216,9 @@ impl TokenPrinter<'_> {
             "{} group (level {level})",
             group.kind.number_and_name().1
         );
-        if group.opened.line != 0 {
-            write!(self, "{before_line}{}", group.opened.line);
+        if group.opened.at.line != 0 {
+            self.note_shown_line();
+            write!(self, "{before_line}{}", group.opened.at.line);
         }
     }
 
@@ -233,11 +235,12 @@ impl TokenPrinter<'_> {
         if condition.is_in_else_branch() {
             self.print_esc("else");
         }
-        self.print_entry_line(condition.line);
+        self.print_entry_line(condition.opened.line);
     }
 
     fn print_entry_line(&mut self, line: u32) {
         if line != 0 {
+            self.note_shown_line();
             write!(self, " entered on line {line}");
         }
     }

@@ -268,10 +268,11 @@ impl Fonts {
     pub fn reopen(&mut self, files: &mut Files) -> Result<(), LoadError> {
         for native in self
             .fonts
+            .unwatched()
             .iter_mut()
             .filter_map(|font| font.native.as_mut())
         {
-            native.face = self.library.open(files, &native.origin)?;
+            native.face = self.library.0.open(files, &native.origin)?;
         }
         Ok(())
     }

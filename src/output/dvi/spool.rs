@@ -63,6 +63,12 @@ impl<W: Write + Send + 'static> DviSpool<W> {
         }
     }
 
+    /// For a writer that has replaced the one so far.
+    pub fn go_on_with(&mut self, writer: &DviWriter) {
+        debug_assert!(self.worker.is_none());
+        self.known_fonts = writer.fonts.len();
+    }
+
     /// Adds a page that is not [`is_huge`](crate::output::is_huge). The caller reports
     /// the problems as [`walk`](crate::output::walk) says.
     pub fn ship(

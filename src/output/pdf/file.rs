@@ -9,29 +9,55 @@ use serde::{Deserialize, Serialize};
 use super::PdfVersion;
 use super::error::PdfResult;
 use super::image::PngConversion;
+use super::keeper::{Keeper, items_of};
 use super::syntax::{ObjectId, Syntax, text};
 
+const FLATE: &str = "/Filter /FlateDecode\n";
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x9C];
 
 #[derive(Serialize, Deserialize)]
 pub enum Item {
     Plain {
         id: ObjectId,
+        #[serde(with = "crate::base::bulk")]
         body: Vec<u8>,
     },
     Stream(Stream),
-    Packed {
-        stream: Stream,
-        members: Vec<ObjectId>,
+    /// For the object stream that is being filled.
+    Members(Members),
+    /// Writes that stream.
+    EndOfMembers {
+        id: ObjectId,
+        compression: u8,
     },
     Png(PngConversion),
     Trailer(Trailer),
+    /// For the [`Keeper`].
+    EndOfStep,
+    /// What it has kept of a step.
+    Kept(Vec<u8>),
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Members {
+    /// With the length of each one's body.
+    ids: Vec<(ObjectId, usize)>,
+    #[serde(with = "crate::base::bulk")]
+    bodies: Vec<u8>,
+}
+
+impl Members {
+    pub fn add(&mut self, id: ObjectId, body: &[u8]) {
+        self.ids.push((id, body.len() + 1));
+        self.bodies.put(body).put("\n");
+    }
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct Stream {
     pub id: ObjectId,
     /// All of the dictionary but `/Length`, and `/Filter` for the compression.
+    #[serde(with = "crate::base::bulk")]
     pub entries: Vec<u8>,
     #[serde(with = "crate::base::bulk")]
     pub data: Vec<u8>,
@@ -51,9 +77,11 @@ impl Item {
     pub fn size(&self) -> usize {
         match self {
             Self::Plain { body, .. } => body.len(),
-            Self::Stream(stream) | Self::Packed { stream, .. } => stream.data.len(),
+            Self::Stream(stream) => stream.data.len(),
+            Self::Members(members) => members.bodies.len(),
+            Self::Kept(bytes) => bytes.len(),
             Self::Png(conversion) => conversion.file_size(),
-            Self::Trailer(_) => 0,
+            Self::EndOfMembers { .. } | Self::Trailer(_) | Self::EndOfStep => 0,
         }
     }
 }
@@ -141,6 +169,10 @@ impl Deflater {
 pub struct FileLayout {
     pub length: u64,
     locations: Vec<Location>,
+    /// Those of the next object stream.
+    members: Members,
+    #[serde(skip)]
+    pub keeper: Option<Keeper>,
 }
 
 pub struct PdfFile<W> {
@@ -191,19 +223,22 @@ impl<W: Write> PdfFile<W> {
         self.put(&[b"\nendobj\n"])
     }
 
-    fn stream(
-        &mut self,
-        Stream {
+    fn compressed(&mut self, mut stream: Stream) -> io::Result<Stream> {
+        if stream.compression > 0 {
+            stream.data = self.deflater.deflate(&stream.data, stream.compression)?;
+            stream.entries.put(FLATE);
+            stream.compression = 0;
+        }
+        Ok(stream)
+    }
+
+    fn stream(&mut self, stream: Stream) -> io::Result<()> {
+        let Stream {
             id,
             mut entries,
-            mut data,
-            compression,
-        }: Stream,
-    ) -> io::Result<()> {
-        if compression > 0 {
-            data = self.deflater.deflate(&data, compression)?;
-            entries.put("/Filter /FlateDecode\n");
-        }
+            data,
+            ..
+        } = self.compressed(stream)?;
         entries.entry("/Length", data.len() as i64);
         self.object(
             id,
@@ -211,29 +246,68 @@ impl<W: Write> PdfFile<W> {
         )
     }
 
-    pub fn write(&mut self, item: Item) -> PdfResult {
-        match item {
-            Item::Plain { id, body } => self.object(id, &[&body])?,
-            Item::Stream(stream) => self.stream(stream)?,
-            Item::Packed { stream, members } => {
-                for (index, member) in (0..=u8::MAX).zip(members) {
-                    self.locate(
-                        member,
-                        Location::Packed {
-                            stream: stream.id,
-                            index,
-                        },
-                    );
-                }
-                self.stream(stream)?;
-            }
-            Item::Png(conversion) => conversion
-                .run()?
-                .into_iter()
-                .try_for_each(|stream| self.stream(stream))?,
-            Item::Trailer(trailer) => self.close(trailer)?,
+    fn object_stream(&mut self, id: ObjectId, compression: u8) -> io::Result<()> {
+        let Members { ids, bodies } = std::mem::take(&mut self.layout.members);
+        let mut data = Vec::new();
+        let mut offset = 0;
+        for (index, &(member, length)) in (0..=u8::MAX).zip(&ids) {
+            self.locate(member, Location::Packed { stream: id, index });
+            data.int(member.0).put(" ").int(offset as i64).put(" ");
+            offset += length;
         }
-        Ok(())
+
+        let mut entries = b"/Type /ObjStm\n".to_vec();
+        entries
+            .entry("/N", ids.len() as i64)
+            .entry("/First", data.len() as i64);
+        data.extend(bodies);
+
+        let mut stream = Stream {
+            id,
+            entries,
+            data,
+            compression,
+        };
+        if let Some(keeper) = self.layout.keeper.as_mut().filter(|_| compression > 0) {
+            let compress = || self.deflater.deflate(&stream.data, compression);
+            stream.data = keeper.compressed(&stream.data, compression, compress)?;
+            stream.entries.put(FLATE);
+            stream.compression = 0;
+        }
+        self.stream(stream)
+    }
+
+    pub fn write(&mut self, item: Item) -> PdfResult {
+        let finished = match item {
+            Item::Png(conversion) => {
+                let mut streams = conversion.run()?.into_iter();
+                return streams.try_for_each(|stream| self.write(Item::Stream(stream)));
+            }
+            Item::Stream(stream) => Item::Stream(self.compressed(stream)?),
+            other => other,
+        };
+
+        if let Some(keeper) = &mut self.layout.keeper {
+            keeper.keep(&finished);
+        }
+        Ok(self.write_finished(finished)?)
+    }
+
+    fn write_finished(&mut self, item: Item) -> io::Result<()> {
+        match item {
+            Item::Plain { id, body } => self.object(id, &[&body]),
+            Item::Stream(stream) => self.stream(stream),
+            Item::Members(Members { ids, bodies }) => {
+                self.layout.members.ids.extend(ids);
+                self.layout.members.bodies.extend(bodies);
+                Ok(())
+            }
+            Item::EndOfMembers { id, compression } => self.object_stream(id, compression),
+            Item::Trailer(trailer) => self.close(trailer),
+            Item::Kept(kept) => items_of(&kept).try_for_each(|item| self.write_finished(item)),
+            Item::EndOfStep => Ok(()),
+            Item::Png(_) => unreachable!("an image is converted before it is finished"),
+        }
     }
 
     fn close(

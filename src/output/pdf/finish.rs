@@ -51,7 +51,8 @@ pub(super) fn put_identity(trailer: &mut Vec<u8>, identity: &[u8]) {
 impl Document {
     /// Queues the rest of a file that has a page.
     pub fn finish(&mut self, host: &mut impl PdfHost, closing: &Closing) -> PdfResult {
-        if let Some(specials) = self.specials.take() {
+        if !host.acts_as_pdftex() {
+            let specials = self.specials.take().unwrap_or_default();
             return specials.finish(self, host, closing);
         }
 

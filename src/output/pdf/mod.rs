@@ -16,12 +16,14 @@ mod fonts;
 mod geometry;
 mod host;
 mod image;
+mod keeper;
 mod marks;
 mod navigation;
 mod objects;
 mod outline;
 mod page;
 mod page_tree;
+mod recording;
 mod snap;
 mod spaces;
 mod specials;
@@ -44,9 +46,10 @@ pub use self::error::{PdfError, PdfResult};
 use self::file::FileLayout;
 pub use self::finish::{Closing, Extras};
 use self::fonts::PdfFonts;
-pub use self::fonts::Raster;
+pub use self::fonts::{Raster, UsedCodes};
 pub use self::host::{PdfHost, Warning};
 pub use self::image::{Gamma, ImageSettings, PageBox, PageChoice, page_count, picture_bounds};
+pub use self::keeper::Keeper;
 use self::marks::OpenLink;
 use self::navigation::Navigation;
 use self::objects::Objects;
@@ -61,6 +64,7 @@ pub use self::units::Precision;
 pub use self::version::PdfVersion;
 use self::writer::ObjectWriter;
 use crate::base::arith::Scaled;
+use crate::base::pieces::{Unrecorded, Watched};
 use crate::font::FontId;
 use crate::typeset::pdf_node::{Action, Destination};
 
@@ -80,10 +84,10 @@ pub struct Document {
     objects: Objects,
     pages: PageTree,
     navigation: Navigation,
-    outline: Outline,
+    outline: Watched<Outline>,
     carried: Carried,
-    layout: FileLayout,
-    /// From the first page that is drawn by its specials.
+    layout: Unrecorded<FileLayout>,
+    /// Made when it is first wanted.
     specials: Option<Box<Specials>>,
 }
 

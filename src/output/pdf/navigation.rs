@@ -9,6 +9,7 @@ use super::host::{PdfHost, Warning};
 use super::page_tree::PageTree;
 use super::syntax::{ObjectId, Syntax, text};
 use super::writer::ObjectWriter;
+use crate::base::pieces::{Ledger, Part};
 use crate::typeset::pdf_node::{Action, Bead, Destination, JumpTarget, Label, Window};
 
 const NAMES_PER_NODE: usize = 32;
@@ -21,7 +22,7 @@ pub struct Navigation {
 }
 
 #[derive(Default, Serialize, Deserialize)]
-struct Targets(BTreeMap<Label, Target>);
+struct Targets(Ledger<Label, Target>);
 
 #[derive(Serialize, Deserialize)]
 struct Target {
@@ -45,7 +46,7 @@ struct PlacedBead {
 
 impl Targets {
     fn get(&mut self, label: &Label, writer: &mut ObjectWriter) -> &mut Target {
-        self.0.entry(label.clone()).or_insert_with(|| Target {
+        self.0.get_or_insert_with(label.clone(), || Target {
             id: writer.reserve(),
             is_placed: false,
         })
@@ -54,6 +55,7 @@ impl Targets {
     fn missing(&self) -> impl Iterator<Item = (&Label, ObjectId)> {
         let mut missing: Vec<_> = self
             .0
+            .at_end()
             .iter()
             .filter(|(_, target)| !target.is_placed)
             .collect();
@@ -67,6 +69,10 @@ impl Targets {
 const MISSING: &str = "has been referenced but does not exist";
 
 impl Navigation {
+    pub fn parts(&mut self) -> [&mut dyn Part; 2] {
+        [&mut self.destinations.0, &mut self.structure_destinations.0]
+    }
+
     fn targets(&mut self, destination: &Destination) -> &mut Targets {
         if destination.structure.is_some() {
             &mut self.structure_destinations
@@ -211,7 +217,7 @@ impl Navigation {
     /// The tree of named destinations, written from its leaves up.
     pub fn write_names(&self, writer: &mut ObjectWriter) -> Option<ObjectId> {
         let mut named = Vec::new();
-        for (label, target) in &self.destinations.0 {
+        for (label, target) in self.destinations.0.at_end() {
             if let Label::Name(name) = label {
                 named.push((&name[..], target.id));
             }

@@ -1,7 +1,6 @@
 //! What `\pdfobj`, `\pdfxform` and `\pdfximage` define. Each is written once, when a page
 //! first refers to it.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -16,6 +15,7 @@ use super::units::{HUNDRED_INCHES, proportion};
 use super::{Document, PdfVersion};
 use crate::base::arith::Scaled;
 use crate::base::parameters::IntParam;
+use crate::base::pieces::{Ledger, Part, Watched};
 use crate::system::{FileKind, Release};
 use crate::typeset::pdf_node::{PdfNode, RawObject};
 use crate::typeset::{BoxNode, Rule};
@@ -27,10 +27,12 @@ const MAX_INCHES: i32 = 226;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Objects {
-    raw: BTreeMap<ObjectId, Raw>,
-    forms: BTreeMap<ObjectId, DefinedForm>,
-    pub images: BTreeMap<ObjectId, DefinedImage>,
-    image_files: Images,
+    raw: Ledger<ObjectId, Raw>,
+    forms: Ledger<ObjectId, DefinedForm>,
+    pub images: Ledger<ObjectId, DefinedImage>,
+    form_count: u32,
+    image_count: u32,
+    image_files: Watched<Images>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -82,6 +84,15 @@ fn not_found() -> PdfError {
 }
 
 impl Objects {
+    pub fn parts(&mut self) -> [&mut dyn Part; 4] {
+        [
+            &mut self.raw,
+            &mut self.forms,
+            &mut self.images,
+            &mut self.image_files,
+        ]
+    }
+
     pub fn is_reserved(&self, id: ObjectId) -> bool {
         matches!(self.raw.get(&id), Some(Raw::Reserved))
     }
@@ -142,7 +153,8 @@ impl Document {
     }
 
     pub fn define_form(&mut self, id: ObjectId, form: Form) {
-        let number = self.objects.forms.len() as u32 + 1;
+        self.objects.form_count += 1;
+        let number = self.objects.form_count;
         let content = &form.content;
         let size = Rule::new(content.width, content.height, content.depth);
         self.objects.forms.insert(
@@ -233,7 +245,8 @@ impl Document {
             self.last.image_color_depth,
         ) = (id, image.pages, image.color_depth.into());
 
-        let number = self.objects.images.len() as u32 + 1;
+        self.objects.image_count += 1;
+        let number = self.objects.image_count;
         self.objects.images.insert(
             id,
             DefinedImage {

@@ -1,51 +1,48 @@
 //! The pages' object numbers, and the balanced tree over them.
 
-use std::collections::BTreeMap;
-
 use serde::{Deserialize, Serialize};
 
 use super::syntax::{ObjectId, Syntax};
 use super::writer::ObjectWriter;
+use crate::base::pieces::{Ledger, Part};
 
 /// As in pdfTeX, so that objects get the same numbers.
 const KIDS: usize = 6;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct PageTree {
-    shipped: Vec<ObjectId>,
-    /// Pages that have been referred to in advance.
-    referenced: BTreeMap<usize, ObjectId>,
-    parents: Vec<ObjectId>,
+    /// How many have been shipped.
+    count: usize,
+    /// By number, from 1. A page may be referred to before it is shipped.
+    ids: Ledger<usize, ObjectId>,
+    /// The lowest nodes of the tree, from 0.
+    parents: Ledger<usize, ObjectId>,
 }
 
 impl PageTree {
-    pub fn count(&self) -> usize {
-        self.shipped.len()
+    pub fn parts(&mut self) -> [&mut dyn Part; 2] {
+        [&mut self.ids, &mut self.parents]
     }
 
-    /// Pages are numbered from 1.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
     pub fn id(&mut self, number: usize, writer: &mut ObjectWriter) -> ObjectId {
-        let shipped = self.shipped.get(number.wrapping_sub(1)).copied();
-        shipped.unwrap_or_else(|| {
-            *self
-                .referenced
-                .entry(number)
-                .or_insert_with(|| writer.reserve())
-        })
+        *self.ids.get_or_insert_with(number, || writer.reserve())
     }
 
     /// Counts the next page as shipped, and returns its parent.
     pub fn add(&mut self, page: ObjectId, writer: &mut ObjectWriter) -> ObjectId {
-        if self.count().is_multiple_of(KIDS) {
-            self.parents.push(writer.reserve());
-        }
-        self.shipped.push(page);
-        self.referenced.remove(&self.count());
-        self.parents[self.parents.len() - 1]
+        let parent = self.count / KIDS;
+        self.count += 1;
+        self.ids.insert(self.count, page);
+        *self.parents.get_or_insert_with(parent, || writer.reserve())
     }
 
     pub fn missing_pages(&self) -> impl Iterator<Item = usize> {
-        self.referenced.keys().rev().copied()
+        let numbers = self.ids.at_end().keys().rev().copied();
+        numbers.filter(|number| !(1..=self.count).contains(number))
     }
 
     /// Returns the root, which gets `attributes`. There must be a page.
@@ -70,8 +67,9 @@ impl PageTree {
     ) -> ObjectId {
         debug_assert!(self.count() > 0);
 
-        let mut kids = self.shipped.clone();
-        let mut nodes = self.parents.clone();
+        let shipped = self.ids.at_end().range(1..=self.count);
+        let mut kids: Vec<_> = shipped.map(|(_, &id)| id).collect();
+        let mut nodes: Vec<_> = self.parents.at_end().values().copied().collect();
         let mut pages_each = KIDS;
 
         loop {

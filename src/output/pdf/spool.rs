@@ -1,6 +1,6 @@
 //! The open PDF file, and the thread that compresses a document's queued objects into it.
 //!
-//! The [`FileLayout`] belongs to the [`Document`]. The thread has it only between two
+//! The [`FileLayout`](super::file::FileLayout) belongs to the [`Document`]. The thread has it only between two
 //! calls of [`PdfSpool::recall`].
 
 use std::io::Write;
@@ -10,7 +10,7 @@ use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::{self, JoinHandle};
 
 use super::error::{PdfError, PdfResult};
-use super::file::{FileLayout, Item, PdfFile};
+use super::file::{Item, PdfFile};
 use super::{Document, PdfVersion};
 use crate::system::platform::stack::guarded;
 
@@ -38,6 +38,7 @@ pub struct PdfSpool<W> {
     /// `None` while the thread has it.
     sink: Option<W>,
     worker: Option<Worker<W>>,
+    has_keeper: bool,
     /// The first failure. It is reported at the end, however early the thread met it.
     outcome: PdfResult,
 }
@@ -55,13 +56,14 @@ impl<W: Write + Send + 'static> PdfSpool<W> {
         version: PdfVersion,
         commitment: Commitment,
     ) -> Self {
-        let mut file = PdfFile::new(sink, FileLayout::default());
+        let mut file = PdfFile::new(sink, std::mem::take(&mut document.layout.0));
         let outcome = file.write_header(version).map_err(PdfError::from);
-        document.layout = file.layout;
+        document.layout.0 = file.layout;
         Self {
             commitment,
             sink: Some(file.sink),
             worker: None,
+            has_keeper: false,
             outcome,
         }
     }
@@ -73,7 +75,8 @@ impl<W: Write + Send + 'static> PdfSpool<W> {
         if self.outcome.is_ok()
             && let Some(sink) = self.sink.take()
         {
-            let file = PdfFile::new(sink, std::mem::take(&mut document.layout));
+            self.has_keeper = document.layout.0.keeper.is_some();
+            let file = PdfFile::new(sink, std::mem::take(&mut document.layout.0));
             match Worker::start(file, self.commitment) {
                 Ok(worker) => self.worker = Some(worker),
                 Err(failure) => self.outcome = Err(failure),
@@ -97,7 +100,7 @@ impl<W: Write + Send + 'static> PdfSpool<W> {
             .thread
             .join()
             .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        document.layout = file.layout;
+        document.layout.0 = file.layout;
         self.sink = Some(file.sink);
         self.outcome = outcome;
     }
@@ -106,13 +109,16 @@ impl<W: Write + Send + 'static> PdfSpool<W> {
     pub fn finish(mut self, document: &mut Document) -> PdfResult<u64> {
         self.take_queue(document);
         self.recall(document);
-        self.outcome.map(|()| document.layout.length)
+        self.outcome.map(|()| document.layout.0.length)
     }
 
     /// Gives the file up, without waiting for its images to be converted.
-    pub fn abandon(self) {
-        if let Some(worker) = self.worker {
+    pub fn abandon(mut self, document: &mut Document) {
+        if let Some(worker) = &self.worker {
             worker.is_abandoned.store(true, Ordering::Relaxed);
+        }
+        if self.has_keeper {
+            self.recall(document);
         }
     }
 }
@@ -124,11 +130,15 @@ impl<W: Write + Send + 'static> Worker<W> {
 
         let must_stop = Arc::clone(&is_abandoned);
         let work = move || {
-            let outcome = received
-                .into_iter()
-                .flatten()
-                .take_while(|_| !must_stop.load(Ordering::Relaxed))
-                .try_for_each(|item| file.write(item));
+            let outcome = received.into_iter().flatten().try_for_each(|item| {
+                if !must_stop.load(Ordering::Relaxed) {
+                    return file.write(item);
+                }
+                if let Some(keeper) = &mut file.layout.keeper {
+                    keeper.keep_unfinished(&item);
+                }
+                Ok(())
+            });
             (file, outcome)
         };
         let thread = thread::Builder::new()

@@ -1,5 +1,5 @@
-//! Numbers objects, packs the small ones into object streams, and queues them for the
-//! file.
+//! Numbers objects, decides which object stream each small one goes into, and queues them for
+//! the file.
 //!
 //! Every number and the order of all objects are settled here, so the bytes do not depend
 //! on when a [`PdfSpool`](super::PdfSpool) takes the queue. Until the file is open, a
@@ -7,8 +7,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::file::{Item, Stream, Trailer};
-use super::syntax::{ObjectId, Syntax};
+use super::file::{Item, Members, Stream, Trailer};
+use super::syntax::ObjectId;
+use crate::base::pieces::{Part, Unrecorded};
 
 /// As in pdfTeX, so that objects get the same numbers.
 const OBJECTS_PER_STREAM: usize = 100;
@@ -26,16 +27,19 @@ pub struct ObjectWriter {
     /// In draft mode nothing is kept.
     pub discarding: bool,
     open_stream: Option<ObjectStream>,
-    queue: Vec<Item>,
-    queued_bytes: usize,
+    queue: Unrecorded<Queue>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Queue {
+    items: Vec<Item>,
+    bytes: usize,
 }
 
 #[derive(Serialize, Deserialize)]
 struct ObjectStream {
     id: ObjectId,
-    members: Vec<ObjectId>,
-    offsets: Vec<u8>,
-    bodies: Vec<u8>,
+    members: usize,
 }
 
 impl ObjectWriter {
@@ -78,19 +82,25 @@ impl ObjectWriter {
         }
 
         let mut stream = self.take_object_stream();
-        stream.members.push(id);
-        stream
-            .offsets
-            .int(id.0)
-            .put(" ")
-            .int(stream.bodies.len() as i64)
-            .put(" ");
+        stream.members += 1;
+        self.push_member(id, body);
 
-        stream.bodies.put(body).put("\n");
-        if stream.members.len() == OBJECTS_PER_STREAM {
+        if stream.members == OBJECTS_PER_STREAM {
             self.close_object_stream(stream);
         } else {
             self.open_stream = Some(stream);
+        }
+    }
+
+    fn push_member(&mut self, id: ObjectId, body: &[u8]) {
+        if !matches!(self.queue.0.items.last(), Some(Item::Members(_))) {
+            self.push(Item::Members(Members::default()));
+        }
+        if let (false, Some(Item::Members(members))) =
+            (self.discarding, self.queue.0.items.last_mut())
+        {
+            members.add(id, body);
+            self.queue.0.bytes += body.len();
         }
     }
 
@@ -103,39 +113,16 @@ impl ObjectWriter {
     }
 
     fn take_object_stream(&mut self) -> ObjectStream {
-        self.open_stream.take().unwrap_or_else(|| {
-            let (members, offsets, bodies) = Default::default();
-            ObjectStream {
-                id: self.reserve(),
-                members,
-                offsets,
-                bodies,
-            }
+        self.open_stream.take().unwrap_or_else(|| ObjectStream {
+            id: self.reserve(),
+            members: 0,
         })
     }
 
-    fn close_object_stream(
-        &mut self,
-        ObjectStream {
-            id,
-            members,
-            offsets: mut data,
-            bodies,
-        }: ObjectStream,
-    ) {
-        let mut entries = b"/Type /ObjStm\n".to_vec();
-        entries
-            .entry("/N", members.len() as i64)
-            .entry("/First", data.len() as i64);
-        data.extend(bodies);
-        self.push(Item::Packed {
-            stream: Stream {
-                id,
-                entries,
-                data,
-                compression: self.compression,
-            },
-            members,
+    fn close_object_stream(&mut self, stream: ObjectStream) {
+        self.push(Item::EndOfMembers {
+            id: stream.id,
+            compression: self.compression,
         });
     }
 
@@ -161,19 +148,26 @@ impl ObjectWriter {
 
     pub fn push(&mut self, item: Item) {
         if !self.discarding {
-            self.queued_bytes += item.size();
-            self.queue.push(item);
+            self.push_always(item);
         }
+    }
+
+    pub(super) fn push_always(&mut self, item: Item) {
+        self.queue.0.bytes += item.size();
+        self.queue.0.items.push(item);
     }
 
     #[inline]
     pub fn has_full_batch(&self) -> bool {
-        self.queued_bytes >= BATCH_BYTES
+        self.queue.0.bytes >= BATCH_BYTES
     }
 
     pub fn take_queue(&mut self) -> Vec<Item> {
-        self.queued_bytes = 0;
-        std::mem::take(&mut self.queue)
+        std::mem::take(&mut self.queue.0).items
+    }
+
+    pub(super) fn queue(&mut self) -> &mut dyn Part {
+        &mut self.queue
     }
 
     /// Queues the cross-references, which end the file.

@@ -30,6 +30,7 @@ pub use spelling::Letter;
 use super::native::BreakRules;
 use super::{Language, TypesetHost};
 use crate::base::parameters::IntParam;
+use crate::base::pieces::{Changes, Key, Part, Sort};
 use crate::base::unicode::CodePoint;
 use crate::font::FontId;
 use exceptions::Exceptions;
@@ -96,7 +97,10 @@ pub struct Hyphenation {
     /// The `\lccode` tables that `\savinghyphcodes` kept.
     saved_codes: BTreeMap<u8, SavedCodes>,
     /// `\XeTeXlinebreaklocale`, which no group undoes and a format keeps.
-    pub break_rules: Option<BreakRules>,
+    break_rules: Option<BreakRules>,
+    /// A recorded pass knows the exceptions and the rules as they are.
+    #[serde(skip)]
+    is_told: bool,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -143,8 +147,18 @@ impl Hyphenation {
     /// `hyphens` rise, and each is the number of letters before it.
     pub fn add_exception(&mut self, language: u8, letters: &[Letter], hyphens: &[usize]) {
         debug_assert!(hyphens.is_sorted_by(|earlier, later| earlier < later));
+        self.is_told = false;
         self.exceptions
             .add(language, &Spelling::of(letters).bytes, hyphens);
+    }
+
+    pub fn break_rules(&self) -> Option<BreakRules> {
+        self.break_rules
+    }
+
+    pub fn set_break_rules(&mut self, rules: Option<BreakRules>) {
+        self.is_told = false;
+        self.break_rules = rules;
     }
 
     /// Closes the patterns, if they are still open. TeX calls this `init_trie`.
@@ -198,6 +212,24 @@ impl Hyphenation {
             patterns.apply(&spelling.bytes[start..], &mut levels[start..]);
         }
         hyphens.extend(allowed.filter(|&place| levels[spelling.starts[place + 1]] % 2 == 1));
+    }
+}
+
+/// A job that loads a format cannot change the patterns or the saved codes.
+impl Part for Hyphenation {
+    fn take_changes(&mut self, changes: &mut Changes) {
+        if !std::mem::replace(&mut self.is_told, true) {
+            changes.put(
+                Key(0),
+                Sort::UNTRACKED,
+                &(&self.exceptions, self.break_rules),
+            );
+        }
+    }
+
+    fn apply(&mut self, _: Key, value: &[u8]) -> Option<()> {
+        (self.exceptions, self.break_rules) = postcard::from_bytes(value).ok()?;
+        Some(())
     }
 }
 

@@ -103,7 +103,7 @@ impl NativeText {
     /// XeTeX calls this `do_locale_linebreaks`.
     fn append_piece(&self, host: &impl TypesetHost, text: &[u16], list: &mut Vec<Node>) {
         let word = |text| Node::NativeWord(NativeWord::new(host, self.font, text));
-        let rules = host.typesetting().hyphenation.break_rules;
+        let rules = host.typesetting().hyphenation.break_rules();
         let Some(rules) = rules.filter(|_| self.in_paragraph && text.len() != 1) else {
             return list.push(word(text));
         };

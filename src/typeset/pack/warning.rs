@@ -101,6 +101,9 @@ pub(super) fn report(
     let out = host.printer();
     out.print_ln();
     out.print_nl(&warning.headline());
+    if origin != BoxOrigin::Output {
+        out.note_shown_line();
+    }
 
     match origin {
         BoxOrigin::Output => out.print(" has occurred while \\output is active"),

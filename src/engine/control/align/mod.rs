@@ -309,7 +309,7 @@ impl Engine {
             &mut rows.nodes,
             AlignmentStart {
                 size,
-                first_line: rows.line as i32,
+                first_line: rows.opened.line as i32,
                 in_display,
             },
         );

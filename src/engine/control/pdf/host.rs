@@ -92,7 +92,7 @@ impl Engine {
     }
 
     /// Hands the queued objects to the file, if that is open.
-    pub(super) fn spool_pdf(&mut self) {
+    pub(crate) fn spool_pdf(&mut self) {
         if let Some(spool) = &mut self.outside.pdf {
             spool.take_queue(&mut self.lasting.output.pdf);
         }

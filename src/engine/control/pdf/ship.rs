@@ -8,6 +8,7 @@ use crate::engine::Engine;
 use crate::engine::History;
 use crate::engine::job_files::banner;
 use crate::engine::scan::file_name::quoted;
+use crate::engine::steps::Effect;
 use crate::engine::transcript::problem::Problem;
 use crate::output::pdf::{
     Canvas, Closing, Commitment, Gamma, ImageSettings, OutputMode, Painter, PdfHost, PdfSpool,
@@ -151,17 +152,26 @@ impl Engine {
         self.prepare_magnification()?;
 
         let wants_suffix = self.is_on(IntParam::PdfUniqueResName);
-        let fixed = &mut self.lasting.output.pdf.fixed;
-        if fixed.raster.replace(raster).is_none() && wants_suffix {
+        if self
+            .lasting
+            .output
+            .pdf
+            .fixed
+            .raster
+            .replace(raster)
+            .is_none()
+            && wants_suffix
+        {
+            let date = self.read_creation_date();
             let job = [
                 self.lasting.job.name.as_deref().unwrap_or_default(),
-                self.outside.settings.clock.creation_date().as_bytes(),
+                date.as_bytes(),
             ]
             .concat();
             let letters = xxhash_rust::xxh3::xxh3_64(&job)
                 .to_le_bytes()
                 .map(|byte| b'a' + byte % 26);
-            fixed.resource_suffix = letters[..6].to_vec();
+            self.lasting.output.pdf.fixed.resource_suffix = letters[..6].to_vec();
         }
         Ok((settings, raster))
     }
@@ -186,8 +196,9 @@ impl Engine {
         Ok(problems)
     }
 
-    pub(super) fn open_pdf(&mut self, version: PdfVersion) -> Flow {
+    pub(crate) fn open_pdf(&mut self, version: PdfVersion) -> Flow {
         let file = self.job_file(".pdf")?;
+        self.note_effect(|| Effect::OpenPdf(version));
         let commitment = match self.outside.observer {
             Some(_) => Commitment::Tentative,
             None => Commitment::Firm,
@@ -214,7 +225,7 @@ impl Engine {
             let canvas = self.lasting.output.pdf.begin_form(id, &form, raster);
             let mut sheet = self.new_form_sheet();
             let problems = self.paint(canvas, &form.content, sheet.as_mut(), nesting)?;
-            sheet.map_or(Ok(()), |sheet| self.add_form_sheet(id, &sheet))?;
+            sheet.map_or(Ok(()), |sheet| self.add_form_sheet(id, sheet))?;
             self.report_direction_problems(problems);
         }
         self.conclude_shipment(was_traced, false);
@@ -277,7 +288,7 @@ impl Engine {
         }
 
         if let Some(spool) = self.outside.pdf.take() {
-            spool.abandon();
+            spool.abandon(&mut self.lasting.output.pdf);
         }
         if let Some(path) = path {
             self.outside.files.discard_output(&path);

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::clusters::Cluster;
 use super::program::{on_two_threads, tagged};
 use super::unicode::unicode_map;
+use crate::base::pieces::{Listed, Part};
 use crate::font::binary::Malformed;
 use crate::font::cid::{Subset, subset};
 use crate::font::native::{FontProgram, GlyphId, NativeFont};
@@ -27,7 +28,7 @@ const FACE_BITS: u32 = 0xFFFF;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct CidFonts {
-    fonts: Vec<CidFont>,
+    fonts: Listed<CidFont>,
     /// One serves all sizes and features of a face.
     by_user: BTreeMap<FontId, usize>,
 }
@@ -69,6 +70,10 @@ struct PreparedFont {
 }
 
 impl CidFonts {
+    pub fn part(&mut self) -> &mut dyn Part {
+        &mut self.fonts
+    }
+
     /// Every glyph of the run has a code in it.
     pub fn font_for(
         &mut self,

@@ -172,7 +172,7 @@ impl PdfFonts {
         let programs = prepare(requests, writer.compression)?;
 
         let mut descriptors = vec![None; requests.len()];
-        for substitute in &self.substitutes {
+        for substitute in self.substitutes.iter() {
             let serves = |request: &FileRequest| same_program(&request.entry, &substitute.entry);
             if let Some(index) = requests.iter().position(serves) {
                 descriptors[index] = Some(substitute.descriptor);
@@ -325,7 +325,7 @@ impl PdfFonts {
             request.codes.add_all(resource.used);
         }
 
-        for substitute in &self.substitutes {
+        for substitute in self.substitutes.iter() {
             if let Some(index) = request_for(host, &mut requests, &substitute.entry)? {
                 requests[index]
                     .glyphs

@@ -28,6 +28,7 @@ use super::syntax::ObjectId;
 use super::units::{HUNDRED_BP, PixelScale, Precision, divide};
 use super::writer::ObjectWriter;
 use crate::base::arith::Scaled;
+use crate::base::pieces::{Ledger, Listed, Part, Watched};
 use crate::font::encoding::Encoding;
 use crate::font::map_entry::{MapEntry, Technology};
 use crate::font::virtual_font::{FixWord, VirtualFont};
@@ -37,20 +38,20 @@ use crate::typeset::Failure;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct PdfFonts {
-    pub mapping: Mapping,
-    pub meanings: GlyphMeanings,
+    pub mapping: Watched<Mapping>,
+    pub meanings: Watched<GlyphMeanings>,
     /// `\pdffontattr`
     pub attributes: BTreeMap<FontId, Vec<u8>>,
     /// `\pdfnobuiltintounicode`
     pub without_unicode: BTreeSet<FontId>,
     /// By `FontId`, for the fonts that have been used.
-    faces: Vec<Option<Face>>,
+    faces: Listed<Option<Face>>,
     /// What each name's `.vf` file holds, if there is one.
-    virtual_fonts: BTreeMap<Vec<u8>, Option<Rc<VirtualFont>>>,
-    resources: Vec<Resource>,
+    virtual_fonts: Ledger<Vec<u8>, Option<Rc<VirtualFont>>>,
+    resources: Watched<Vec<Resource>>,
     /// An outline font is one resource at all its sizes.
-    resources_by_name: BTreeMap<Vec<u8>, usize>,
-    substitutes: Vec<Substitute>,
+    resources_by_name: Ledger<Vec<u8>, usize>,
+    substitutes: Watched<Vec<Substitute>>,
     /// For the resources that have been asked: whether code 32 is a space.
     spaces: BTreeMap<usize, bool>,
 }
@@ -130,6 +131,20 @@ impl CodeSet {
     }
 }
 
+/// The characters that are in use, for each resource.
+#[derive(Default, Serialize, Deserialize)]
+pub struct UsedCodes(Vec<CodeSet>);
+
+impl UsedCodes {
+    pub fn add(&mut self, more: &Self) {
+        self.0
+            .resize(self.0.len().max(more.0.len()), CodeSet::default());
+        for (codes, &more) in self.0.iter_mut().zip(&more.0) {
+            codes.add_all(more);
+        }
+    }
+}
+
 /// What the first page fixes for all fonts.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Raster {
@@ -176,7 +191,34 @@ impl PdfFonts {
 
     #[inline]
     pub fn mark_used(&mut self, resource: usize, code: u8) {
-        self.resources[resource].used.insert(code);
+        self.resources.unwatched()[resource].used.insert(code);
+    }
+
+    pub(super) fn parts(&mut self) -> [&mut dyn Part; 7] {
+        [
+            &mut self.mapping,
+            &mut self.meanings,
+            &mut self.faces,
+            &mut self.virtual_fonts,
+            &mut self.resources,
+            &mut self.resources_by_name,
+            &mut self.substitutes,
+        ]
+    }
+
+    pub(super) fn take_used(&mut self) -> UsedCodes {
+        let resources = self.resources.unwatched().iter_mut();
+        UsedCodes(
+            resources
+                .map(|resource| std::mem::take(&mut resource.used))
+                .collect(),
+        )
+    }
+
+    pub(super) fn add_used(&mut self, used: &UsedCodes) {
+        for (resource, &codes) in self.resources.unwatched().iter_mut().zip(&used.0) {
+            resource.used.add_all(codes);
+        }
     }
 
     /// The font whose number names a resource, and its object.
@@ -233,8 +275,9 @@ impl PdfFonts {
                 }
             },
         };
-        self.faces
-            .resize(self.faces.len().max(font.index() + 1), None);
+        while self.faces.len() <= font.index() {
+            self.faces.push(None);
+        }
         Ok(self.faces[font.index()].insert(face).clone())
     }
 
@@ -258,7 +301,7 @@ impl PdfFonts {
             return Ok(None);
         }
 
-        if !self.virtual_fonts.contains_key(&name) {
+        if self.virtual_fonts.get(&name).is_none() {
             let file = host.files().read(FileKind::Vf, &name);
             let program = file
                 .map(|file| VirtualFont::parse(&file.bytes).in_file(&file.path))

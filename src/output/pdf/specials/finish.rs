@@ -55,7 +55,7 @@ impl Specials {
             ("Names", Some(self.write_names(&mut catalog, writer))),
             (
                 "Outlines",
-                std::mem::take(&mut self.bookmarks).write(writer),
+                std::mem::take(&mut *self.bookmarks).write(writer),
             ),
             ("Threads", self.threads.write(writer)),
         ];

@@ -1,7 +1,6 @@
 //! Images and forms on a page. An image is embedded when it is first named.
 
-use std::collections::BTreeMap;
-
+use crate::base::pieces::{Ledger, Part, Watched};
 use serde::{Deserialize, Serialize};
 
 use super::interpreter::Interpreter;
@@ -31,7 +30,7 @@ pub struct Picture {
     is_raster: bool,
 }
 
-#[derive(PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 struct Source {
     name: Vec<u8>,
     page: i32,
@@ -42,12 +41,16 @@ struct Source {
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Pictures {
-    files: Images,
-    embedded: BTreeMap<Source, ObjectId>,
-    defined: BTreeMap<ObjectId, Picture>,
+    files: Watched<Images>,
+    embedded: Ledger<Source, ObjectId>,
+    defined: Ledger<ObjectId, Picture>,
 }
 
 impl Pictures {
+    pub fn parts(&mut self) -> [&mut dyn Part; 3] {
+        [&mut self.files, &mut self.embedded, &mut self.defined]
+    }
+
     pub fn define(&mut self, id: ObjectId, picture: Picture) {
         self.defined.insert(id, picture);
     }

@@ -4,8 +4,6 @@
 //! that lie as deep or deeper. When such a box ends, so does a piece of the link. That is how it is
 //! broken over lines and pages.
 
-use std::collections::BTreeMap;
-
 use serde::{Deserialize, Serialize};
 
 use super::interpreter::Interpreter;
@@ -14,6 +12,7 @@ use super::plane::Area;
 use super::scanner::Scanner;
 use super::value::{Dictionary, Value};
 use super::{Fault, Outcome};
+use crate::base::pieces::{Ledger, Part};
 use crate::output::pdf::host::PdfHost;
 use crate::output::pdf::navigation::write_name_tree;
 use crate::output::pdf::syntax::{ObjectId, Syntax, text};
@@ -25,7 +24,13 @@ pub struct Links {
     pub are_suspended: bool,
     open: Option<OpenLink>,
     /// The file's name trees, such as `Dests`.
-    trees: BTreeMap<Vec<u8>, BTreeMap<Vec<u8>, ObjectId>>,
+    trees: Ledger<TreeName, ObjectId>,
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+struct TreeName {
+    category: Vec<u8>,
+    name: Vec<u8>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -39,17 +44,24 @@ struct OpenLink {
 }
 
 impl Links {
+    pub fn part(&mut self) -> &mut dyn Part {
+        &mut self.trees
+    }
+
     /// Writes the trees, and gives the entries for the `/Names` dictionary.
     pub fn write_trees(&self, writer: &mut ObjectWriter) -> Dictionary {
         let mut roots = Dictionary::default();
-        for (category, tree) in &self.trees {
+        let entries: Vec<_> = self.trees.at_end().iter().collect();
+        for tree in entries.chunk_by(|(one, _), (other, _)| one.category == other.category) {
             let names: Vec<_> = tree
-                .keys()
-                .map(|name| text(|out| out.string(name)))
+                .iter()
+                .map(|(key, _)| text(|out| out.string(&key.name)))
                 .collect();
-            let leaves = names.iter().map(Vec::as_slice).zip(tree.values().copied());
-            if let Some(root) = write_name_tree(leaves, writer) {
-                roots.0.insert(category.clone(), Value::Reference(root));
+            let ids = tree.iter().map(|(_, id)| **id);
+            if let Some(root) = write_name_tree(names.iter().map(Vec::as_slice).zip(ids), writer) {
+                roots
+                    .0
+                    .insert(tree[0].0.category.clone(), Value::Reference(root));
             }
         }
         roots
@@ -192,13 +204,9 @@ impl<H: PdfHost> Interpreter<'_, H> {
             .map_err(|_| Fault::Expected("a name in parentheses"))?;
         let value = self.value(text)?;
 
-        let tree = self
-            .lasting
-            .links
-            .trees
-            .entry(category.to_vec())
-            .or_default();
-        tree.entry(name).or_insert_with(|| match value {
+        let category = category.to_vec();
+        let trees = &mut self.lasting.links.trees;
+        trees.get_or_insert_with(TreeName { category, name }, || match value {
             Value::Reference(id) => id,
             direct => self.document.writer.add_object(&direct.to_bytes()),
         });

@@ -60,6 +60,7 @@ use super::fonts::CidFonts;
 use super::host::PdfHost;
 use super::syntax::ObjectId;
 use super::{Document, PdfVersion};
+use crate::base::pieces::{Part, Watched};
 
 /// What the specials of one page leave to the next.
 #[derive(Default, Serialize, Deserialize)]
@@ -72,7 +73,7 @@ pub(super) struct Specials {
     links: Links,
     /// If empty space counts as part of a link.
     phantoms: Option<PhantomSize>,
-    bookmarks: Bookmarks,
+    bookmarks: Watched<Bookmarks>,
     threads: Threads,
     native_fonts: CidFonts,
     /// The graphics state for each opacity that a font has had.
@@ -86,6 +87,19 @@ pub(super) struct Specials {
     page_closing: Vec<u8>,
     /// The kinds of special that have had their one warning.
     warned_of: BTreeSet<Vec<u8>>,
+}
+
+impl Specials {
+    pub fn parts(&mut self) -> Vec<&mut dyn Part> {
+        let mut parts = vec![
+            &mut self.bookmarks,
+            self.native_fonts.part(),
+            self.links.part(),
+        ];
+        parts.extend(self.objects.parts());
+        parts.extend(self.pictures.parts());
+        parts
+    }
 }
 
 /// Why a special has not been carried out.

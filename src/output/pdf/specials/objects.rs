@@ -3,14 +3,13 @@
 //! A name gets its number when it is first mentioned, so an object can be referred to before it is
 //! defined. It stays open to additions until it is closed, or the file ends.
 
-use std::collections::BTreeMap;
-
 use serde::{Deserialize, Serialize};
 
 use super::interpreter::Interpreter;
 use super::scanner::Scanner;
 use super::value::{Dictionary, Value};
 use super::{Fault, Outcome};
+use crate::base::pieces::{Ledger, Part};
 use crate::font::binary::parse_ascii;
 use crate::output::pdf::host::PdfHost;
 use crate::output::pdf::syntax::ObjectId;
@@ -33,8 +32,8 @@ enum Object {
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct NamedObjects {
-    ids: BTreeMap<Vec<u8>, ObjectId>,
-    unwritten: BTreeMap<ObjectId, Object>,
+    ids: Ledger<Vec<u8>, ObjectId>,
+    unwritten: Ledger<ObjectId, Object>,
 }
 
 impl Object {
@@ -57,8 +56,12 @@ impl Object {
 }
 
 impl NamedObjects {
+    pub fn parts(&mut self) -> [&mut dyn Part; 2] {
+        [&mut self.ids, &mut self.unwritten]
+    }
+
     pub fn id(&mut self, label: &[u8], writer: &mut ObjectWriter) -> ObjectId {
-        if let Some(&id) = self.ids.get(label) {
+        if let Some(&id) = self.ids.get(&label.to_vec()) {
             return id;
         }
 
@@ -113,7 +116,7 @@ impl NamedObjects {
     }
 
     pub fn write_all(&mut self, writer: &mut ObjectWriter) {
-        for (id, object) in std::mem::take(&mut self.unwritten) {
+        for (id, object) in self.unwritten.take_at_end() {
             object.write(id, writer);
         }
     }

@@ -1,64 +1,19 @@
 //! SyncTeX files, which tie places on a page to lines of the source. `man 5 synctex`
 //! describes the records.
 
-use std::io::{self, Write};
+mod file;
 
-use flate2::Compression;
-use flate2::write::GzEncoder;
+use std::io::Write;
+
+pub use file::{Records, SyncEntry, SyncFile, SyncHeader, SyncOptions};
 
 use super::{Device, PlacedBox, Point, ShipHost, WhatsitPlace, walk};
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
-use crate::base::path::{TexPath, TexPathBuf};
 use crate::typeset::pack::DirectionProblems;
 use crate::typeset::pdf_node::{ObjectId, PdfNode};
 use crate::typeset::picture::Picture;
 use crate::typeset::{Axis, BoxNode, Glyph, Node, Rule, SourceMark, Whatsit};
-
-/// The value of `-synctex`. Its sign says whether the file is compressed, and its bits
-/// ask for more.
-#[derive(Clone, Copy, Default)]
-pub struct SyncOptions(pub i32);
-
-impl SyncOptions {
-    /// Every ending that the file's name can have.
-    pub const EXTENSIONS: [&str; 2] = [".synctex", ".synctex.gz"];
-
-    fn has_bit(self, bit: u32) -> bool {
-        self.0.unsigned_abs() & bit != 0
-    }
-
-    fn is_compressed(self) -> bool {
-        self.0 > 0
-    }
-
-    pub fn extension(self) -> &'static str {
-        Self::EXTENSIONS[usize::from(self.is_compressed() && !self.has_bit(2))]
-    }
-
-    pub fn describes_forms(self) -> bool {
-        self.has_bit(4)
-    }
-
-    /// Whether `=` stands for the vertical place of the record before.
-    fn abbreviates(self) -> bool {
-        self.has_bit(8)
-    }
-
-    /// Readers learn of the bits by this.
-    fn version(self) -> u32 {
-        self.0.unsigned_abs()
-    }
-}
-
-pub struct SyncFile {
-    sink: Box<dyn Write>,
-    /// The tags up to this one have their `Input:` line.
-    pub inputs: u32,
-    records: usize,
-    /// Bytes since the last `!` line, which counts them.
-    since_anchor: usize,
-}
 
 /// The records of one page or form.
 #[derive(Default)]
@@ -89,96 +44,19 @@ struct OpenBox {
     source: SourceMark,
 }
 
-/// What the file says once about the output.
-pub struct SyncHeader {
-    pub options: SyncOptions,
-    /// The absolute paths of the files that have been opened so far.
-    pub inputs: Vec<TexPathBuf>,
-    pub is_pdf: bool,
-    pub magnification: i32,
-}
-
-impl SyncFile {
-    pub fn new(file: impl Write + 'static, preamble: &SyncHeader) -> io::Result<Self> {
-        let sink: Box<dyn Write> = if preamble.options.is_compressed() {
-            Box::new(GzEncoder::new(file, Compression::new(2)))
-        } else {
-            Box::new(file)
-        };
-        let mut file = Self {
-            sink,
-            inputs: 0,
-            records: 0,
-            since_anchor: 0,
-        };
-
-        file.put(format!("SyncTeX Version:{}\n", preamble.options.version()).as_bytes())?;
-        for path in &preamble.inputs {
-            file.add_input(path)?;
-        }
-
-        // Places in a DVI file count from an inch inside the paper's corner.
-        let (output, offset) = if preamble.is_pdf {
-            ("pdf", 0)
-        } else {
-            ("dvi", 4_736_287)
-        };
-        let magnification = preamble.magnification;
-        let settings = format!(
-            "Output:{output}\nMagnification:{magnification}\nUnit:1\nX Offset:{offset}\nY Offset:{offset}\n"
-        );
-        file.put(settings.as_bytes())?;
-        file.put(b"Content:\n")?;
-        Ok(file)
-    }
-
-    fn put(&mut self, text: &[u8]) -> io::Result<()> {
-        self.since_anchor += text.len();
-        self.sink.write_all(text)
-    }
-
-    fn anchored(&mut self, line: &str) -> io::Result<()> {
-        let distance = std::mem::take(&mut self.since_anchor);
-        self.records += 2;
-        self.put(format!("!{distance}\n{line}\n").as_bytes())
-    }
-
-    /// Gives the next tag to the file at an absolute path.
-    pub fn add_input(&mut self, path: &TexPath) -> io::Result<()> {
-        self.inputs += 1;
-        self.put(&[format!("Input:{}:", self.inputs).as_bytes(), path, b"\n"].concat())
-    }
-
-    pub fn add_sheet(&mut self, page: u32, sheet: &Sheet) -> io::Result<()> {
-        self.anchored(&format!("{{{page}"))?;
-        self.put_sheet(sheet)?;
-        self.anchored(&format!("}}{page}"))
-    }
-
-    pub fn add_form(&mut self, form: ObjectId, sheet: &Sheet) -> io::Result<()> {
-        self.records += 1;
-        self.put(format!("<{}\n", form.0).as_bytes())?;
-        self.put_sheet(sheet)?;
-        self.anchored(">")
-    }
-
-    fn put_sheet(&mut self, sheet: &Sheet) -> io::Result<()> {
-        self.records += sheet.records;
-        self.put(&sheet.text)
-    }
-
-    pub fn finish(mut self) -> io::Result<()> {
-        self.anchored(&format!("Postamble:\nCount:{}", self.records + 1))?;
-        self.anchored("Post scriptum:")
-    }
-}
-
 impl Sheet {
     pub fn new(options: SyncOptions, is_extended: bool) -> Self {
         Self {
             options,
             is_extended,
             ..Self::default()
+        }
+    }
+
+    pub fn finish(self) -> Records {
+        Records {
+            text: self.text,
+            count: self.records,
         }
     }
 
