@@ -12,7 +12,9 @@ use super::{classic, watchdog};
 use crate::base::alarm::Alarm;
 use crate::base::path::{TexPath, with_slashes};
 use crate::driver::options::TexOptions;
-use crate::driver::{Destination, Locking, PictureKind, Pictures, Product, ProjectSettings, Request, Source};
+use crate::driver::{
+    Destination, Locking, PictureKind, Pictures, Product, ProjectSettings, Request, Source,
+};
 use crate::engine::{OutputFormat, Stage};
 use crate::system::{Environment, ShellEscape};
 
@@ -111,7 +113,10 @@ fn destination(arguments: &Arguments, tex: &TexOptions) -> Result<Destination, c
         Some(path) if path.is_dir() => Err(wrong_call(
             "-o names a file; for a folder use --output-directory",
         )),
-        Some(path) => Ok(pictures.map_or(Destination::File(with_slashes(path.clone())), Destination::Pictures)),
+        Some(path) => Ok(pictures.map_or(
+            Destination::File(with_slashes(path.clone())),
+            Destination::Pictures,
+        )),
         None => Ok(Destination::Usual),
     }
 }

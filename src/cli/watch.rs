@@ -25,7 +25,8 @@ pub fn watch(
 
     while !is_interrupted(request) {
         request.alarm.clear();
-        let watched = report.remains.take().map(Watched::after);
+        let watched = report.remains.take();
+        let watched = watched.map(|remains| Watched::after(remains, request));
         if let Some(watched) = &watched {
             saves.listen_for(&[&watched.sources[..], &watched.missing].concat());
         }

@@ -178,12 +178,12 @@ fn build_document(call: &Request) -> Report {
     }
 
     if call.is_watching {
-        report.remains = Some(Remains {
+        report.remains = Some(Remains::Build(Box::new(watching::Build {
             resolved,
             receipt,
             setup,
             written,
-        });
+        })));
     }
     report
 }

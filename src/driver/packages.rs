@@ -7,10 +7,11 @@ use std::path::{Path, PathBuf};
 use super::deliver::write_with_folders;
 use super::messages::{Fallible, Message};
 use super::receipt::Receipt;
-use super::{Report, Request, Source, Verdict, Watched};
+use super::watching::Remains;
+use super::{Report, Request, Source, Verdict};
 use crate::base::path::TexPath;
+use crate::system::disk;
 use crate::system::mirror::{LOCK_FILE, Lock, Mirror, MirrorError};
-use crate::system::{FileKind, Files, disk};
 
 /// What a build does with the lock file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,25 +94,13 @@ fn blame_mirror(report: &mut Report, failure: MirrorError, call: &Request) {
     report.messages.push(message);
 
     // The next try comes with the next edit, and not at once because that file exists.
-    match &mut report.watched {
-        Some(watched) => watched.reads.retain(|read| read.answer.is_some()),
-        None if call.is_watching => report.watched = Some(watch_sources(call)),
-        None => {}
-    }
-}
-
-fn watch_sources(call: &Request) -> Watched {
-    let setup = call.tex.setup("tex", &call.environment, &call.alarm);
-    let mut files = Files::new(setup.clone());
-    for path in main_file(call).into_iter().chain([lock_path(call)]) {
-        files.read(FileKind::Tex, TexPath::of(&disk::absolute(path)));
-    }
-
-    Watched {
-        setup,
-        reads: files.take_record().reads,
-        matches: Vec::new(),
-        rc: super::Latexmkrc::find(call),
+    match &mut report.remains {
+        Some(Remains::Build(build)) => build.receipt.reads.retain(|read| read.answer.is_some()),
+        _ if call.is_watching => {
+            let sources = main_file(call).into_iter().chain([lock_path(call)]);
+            report.remains = Some(Remains::Sources(sources.collect()));
+        }
+        _ => {}
     }
 }
 

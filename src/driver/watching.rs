@@ -9,10 +9,16 @@ use super::written::Written;
 use super::{Destination, Request, ResolvedCall};
 use crate::base::path::{TexPath, TexPathBuf};
 use crate::system::record::Read;
-use crate::system::{FileKind, Files, Setup};
+use crate::system::{FileKind, Files, Setup, disk};
 
 /// The remains of a build. Nothing is made of them until its result has been reported.
-pub struct Remains {
+pub enum Remains {
+    Build(Box<Build>),
+    /// It never began, and only an edit of one of these can help.
+    Sources(Vec<PathBuf>),
+}
+
+pub struct Build {
     pub(super) resolved: ResolvedCall,
     pub(super) receipt: Receipt,
     pub(super) setup: Setup,
@@ -34,13 +40,38 @@ pub struct Watched {
 }
 
 impl Watched {
-    pub fn after(remains: Remains) -> Self {
-        let Remains {
+    pub fn after(remains: Remains, call: &Request) -> Self {
+        match remains {
+            Remains::Build(build) => Self::of_build(*build),
+            Remains::Sources(sources) => Self::of_sources(sources, call),
+        }
+    }
+
+    fn of_sources(sources: Vec<PathBuf>, call: &Request) -> Self {
+        let setup = call.tex.setup("tex", &call.environment, &call.alarm);
+        let mut files = Files::new(setup.clone());
+        for path in &sources {
+            files.read(FileKind::Tex, TexPath::of(&disk::absolute(path)));
+        }
+
+        Self {
+            setup,
+            reads: files.take_record().reads,
+            matches: Vec::new(),
+            rc: Latexmkrc::find(call),
+            sources,
+            missing: Vec::new(),
+            document: None,
+        }
+    }
+
+    fn of_build(build: Build) -> Self {
+        let Build {
             resolved,
             receipt,
             setup,
             written,
-        } = remains;
+        } = build;
         let mut files = Files::new(setup.clone());
 
         // What the build itself changes or makes is no reason for another.

@@ -6,7 +6,8 @@ use std::io;
 use std::process::{Command, Stdio};
 use std::thread;
 
-use super::{Environment, child};
+use super::Environment;
+use super::platform::children;
 
 /// Runs a program with no shell and no terminal. It outlives rtex, and a Ctrl-C there.
 pub fn launch(program: impl AsRef<OsStr>, arguments: &[impl AsRef<OsStr>]) -> io::Result<()> {
@@ -16,7 +17,7 @@ pub fn launch(program: impl AsRef<OsStr>, arguments: &[impl AsRef<OsStr>]) -> io
         .stdin(Stdio::null())
         .stdout(Stdio::null())
         .stderr(Stdio::null());
-    child::confine(&mut command, None);
+    children::detach(&mut command);
 
     // A child that nobody waits for stays in the table of processes.
     let mut child = command.spawn()?;

@@ -22,6 +22,11 @@ pub fn quoted_call(line: &[u8]) -> Command {
     shell(line)
 }
 
+/// Keeps the terminal's interrupts from the child.
+pub fn detach(command: &mut Command) {
+    command.process_group(0);
+}
+
 /// A child, and all that it starts.
 pub struct Group(libc::pid_t);
 

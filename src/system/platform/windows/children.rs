@@ -38,6 +38,11 @@ pub fn quoted_call(line: &[u8]) -> Command {
     call
 }
 
+/// Keeps the console's interrupts from the child.
+pub fn detach(command: &mut Command) {
+    command.creation_flags(CREATE_NEW_PROCESS_GROUP);
+}
+
 /// A child, and all that it starts.
 pub struct Group(OwnedHandle);
 
