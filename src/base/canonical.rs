@@ -238,9 +238,11 @@ mod tests {
     use super::*;
     use crate::base::place::FileTag;
 
+    type Nested = Option<Result<i64, (f64, bool)>>;
+
     #[derive(Debug, PartialEq, Serialize, Deserialize)]
     struct Sample {
-        map: BTreeMap<String, Option<Result<i64, (f64, bool)>>>,
+        map: BTreeMap<String, Nested>,
         #[serde(with = "apart")]
         large: Vec<u16>,
         place: FileLine,

@@ -2,8 +2,8 @@
 
 mod building;
 mod built_in;
-mod checkpoints;
 mod cleaning;
+mod edits;
 mod faults;
 mod fonts;
 mod helpers;
@@ -14,4 +14,5 @@ mod messages;
 mod pictures;
 mod rebuilds;
 mod saved_files;
+mod steps;
 mod xelatex;

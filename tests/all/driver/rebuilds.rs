@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
-use super::checkpoints::SLOW;
+use super::steps::SLOW;
 use crate::support::{Sandbox, article};
 
 #[test]

@@ -1,6 +1,6 @@
 //! When `rtex` chooses XeLaTeX, and that its builds then work as pdfLaTeX's do.
 
-use super::checkpoints::SLOW;
+use super::steps::{BODY_ONLY, SLOW};
 use crate::support::{Sandbox, article};
 
 const FONTSPEC: &str = r"\usepackage{fontspec}";
@@ -73,7 +73,7 @@ fn lualatex_is_stood_in_for_unless_lua_is_needed() {
 }
 
 #[test]
-fn a_pass_from_the_checkpoint_is_as_a_plain_one() {
+fn a_replayed_pass_is_as_a_plain_one() {
     let preamble = format!(r"{SLOW}{FONTSPEC}\usepackage{{xcolor,hyperref}}");
     let sandbox = Sandbox::with(article(
         &preamble,
@@ -81,7 +81,7 @@ fn a_pass_from_the_checkpoint_is_as_a_plain_one() {
     ));
     sandbox.rtex("a").succeeds();
     sandbox.edit("a.tex", "office", "affluent");
-    sandbox.rtex("-v a").succeeds().says("preamble unchanged");
+    sandbox.rtex("-v a").succeeds().says(BODY_ONLY);
     let resumed = sandbox.read("a.pdf");
 
     sandbox

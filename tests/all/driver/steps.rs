@@ -1,13 +1,14 @@
-//! A pass that starts at the preamble checkpoint must write what a pass under a classic name, which has none, writes.
+//! A pass that replays steps must write what a pass under a classic name, which has none, writes.
 
 use crate::support::{Sandbox, article};
 
-/// Makes a preamble slow enough to get a checkpoint on any machine.
+/// Makes a preamble slow enough to be recorded on any machine.
 pub const SLOW: &str = r"\count255=0 \loop\advance\count255 1 \ifnum\count255<900000 \repeat";
-const RESUMED: &str = "preamble unchanged";
+/// Why the first step that ran did so, if the preamble of an [`article`] was replayed.
+pub const BODY_ONLY: &str = ": ./a.tex: line ";
 
 #[test]
-fn a_checkpoint_keeps_all_that_the_preamble_did() {
+fn a_replay_keeps_all_that_the_preamble_did() {
     let preamble = r"\newwrite\notes \immediate\openout\notes=a.notes \immediate\write\notes{early}
         \newread\data \openin\data=data.txt \read\data to\first \special{early}\newsavebox\kept \sbox\kept{kept}
         \pdfsetrandomseed 7 \edef\drawn{\pdfuniformdeviate 1000}\PackageWarningNoLine{mine}{Early}\usepackage{graphicx}";
@@ -20,7 +21,7 @@ fn a_checkpoint_keeps_all_that_the_preamble_did() {
     sandbox
         .rtex("-v a")
         .succeeds()
-        .says(RESUMED)
+        .says(BODY_ONLY)
         .says("mine Warning: Early");
     let results = || {
         ["a.dvi", "a.notes", "a.log"].map(|name| {
@@ -33,10 +34,13 @@ fn a_checkpoint_keeps_all_that_the_preamble_did() {
         })
     };
     let resumed = results();
-    sandbox.rtex("-v --force a").succeeds().never_says(RESUMED);
+    sandbox
+        .rtex("-v --force a")
+        .succeeds()
+        .never_says(BODY_ONLY);
     assert_eq!(resumed, results());
     sandbox.write("data.txt", "one\nthree\n");
-    sandbox.rtex("-v a").succeeds().never_says(RESUMED);
+    sandbox.rtex("-v a").succeeds().never_says(BODY_ONLY);
 }
 
 #[test]
@@ -45,17 +49,17 @@ fn a_preamble_that_looks_at_the_whole_main_file_depends_on_it() {
         let sandbox = Sandbox::with(article(&format!("{SLOW}\\edef\\x{{{inquiry}}}"), "\\x"));
         sandbox.rtex("a").succeeds();
         sandbox.edit("a.tex", "\n\\x", "\nand \\x");
-        sandbox.rtex("-v a").succeeds().never_says(RESUMED);
+        sandbox.rtex("-v a").succeeds().never_says(BODY_ONLY);
     }
 }
 
-/// Builds, edits the body, builds again from the checkpoint, and compares the PDF with that of a plain pass.
+/// Builds, edits the body, builds again without the preamble, and compares the PDF with that of a plain pass.
 #[track_caller]
 fn resumes_as_a_plain_pass(preamble: &str, body: &str) -> Sandbox {
     let sandbox = Sandbox::with(article(&format!("{SLOW}{preamble}"), body));
     sandbox.rtex("--pdf a").succeeds();
     sandbox.edit("a.tex", "\\end{document}", "More.\\end{document}");
-    sandbox.rtex("-v --pdf a").succeeds().says(RESUMED);
+    sandbox.rtex("-v --pdf a").succeeds().says(BODY_ONLY);
     let resumed = sandbox.read("a.pdf");
 
     sandbox
@@ -112,13 +116,13 @@ fn a_preamble_that_reads_the_clock_is_run_again_at_another_time() {
 }
 
 #[test]
-fn random_numbers_after_a_checkpoint_are_new_in_each_build() {
+fn random_numbers_after_a_replay_are_new_in_each_build() {
     let body = r"\newwrite\out \immediate\openout\out=a.drawn \immediate\write\out{\pdfuniformdeviate 1000000000}One";
     let sandbox = Sandbox::with(article(SLOW, body)).env("SOURCE_DATE_EPOCH", "");
     sandbox.rtex("a").succeeds();
     let first = sandbox.text("a.drawn");
 
     sandbox.edit("a.tex", "One", "Two");
-    sandbox.rtex("-v a").succeeds().says(RESUMED);
+    sandbox.rtex("-v a").succeeds().says(BODY_ONLY);
     assert_ne!(first, sandbox.text("a.drawn"));
 }
