@@ -31,7 +31,7 @@ has_demo() { has_tree && has_file tex/latex/fontspec && has_font NotoSerifTamil;
 
 has_tests() {
     has_demo && has_font DejaVuSerif || return 1
-    for program in bibtex biber bib2gls java makeindex xindy texindex dvips repstopdf gs pdftotext qpdf synctex gpg chromedriver; do has_program $program || return 1; done
+    for program in bibtex biber bib2gls java makeindex xindy texindex dvips repstopdf gs pdftotext qpdf synctex gpg chromedriver texexec; do has_program $program || return 1; done
     for folder in biblatex glossaries nomencl beamer booktabs fontspec; do has_file tex/latex/$folder || return 1; done
     has_file tex/csplain && has_file fonts/misc/xetex/fontmapping/arabxetex
 }
@@ -60,19 +60,19 @@ if has_program apt-get; then
     $sudo env DEBIAN_FRONTEND=noninteractive apt-get -qq install -y --no-install-recommends $(packages \
         "texlive-latex-recommended" \
         "fonts-noto-core fonts-lmodern" \
-        "texlive-xetex fonts-dejavu-core fonts-texgyre fonts-texgyre-math texlive-latex-extra texlive-bibtex-extra texlive-fonts-recommended texlive-lang-czechslovak texlive-font-utils xindy ghostscript default-jre-headless biber texinfo poppler-utils qpdf gnupg chromium chromium-driver" \
+        "texlive-xetex fonts-dejavu-core fonts-texgyre fonts-texgyre-math texlive-latex-extra texlive-bibtex-extra texlive-fonts-recommended texlive-lang-czechslovak texlive-font-utils xindy ghostscript default-jre-headless biber texinfo poppler-utils qpdf gnupg chromium chromium-driver context" \
         "texlive-pictures texlive-science lmodern latexmk")
 elif has_program dnf; then
     $sudo dnf install -y $(packages \
         "texlive-collection-latexrecommended" \
         "google-noto-fonts-all" \
-        "texlive-collection-xetex texlive-lm-math dejavu-serif-fonts dejavu-sans-fonts texlive-collection-latexextra texlive-biblatex texlive-csplain texlive-dvips texlive-epstopdf texlive-xindy texlive-bib2gls ghostscript biber texinfo-tex poppler-utils qpdf gnupg2 chromium chromedriver" \
+        "texlive-collection-xetex texlive-lm-math dejavu-serif-fonts dejavu-sans-fonts texlive-collection-latexextra texlive-biblatex texlive-csplain texlive-dvips texlive-epstopdf texlive-xindy texlive-bib2gls ghostscript biber texinfo-tex poppler-utils qpdf gnupg2 chromium chromedriver texlive-context" \
         "texlive-collection-pictures texlive-siunitx latexmk")
 elif has_program pacman; then
     $sudo pacman -S --needed --noconfirm $(packages \
         "texlive-latexrecommended" \
         "noto-fonts" \
-        "texlive-xetex ttf-dejavu texlive-latexextra texlive-bibtexextra texlive-fontsrecommended texlive-langczechslovak texlive-binextra texlive-fontutils clisp ghostscript jre-openjdk-headless biber texinfo poppler qpdf gnupg chromium" \
+        "texlive-xetex ttf-dejavu texlive-latexextra texlive-bibtexextra texlive-fontsrecommended texlive-langczechslovak texlive-binextra texlive-fontutils clisp ghostscript jre-openjdk-headless biber texinfo poppler qpdf gnupg chromium texlive-context" \
         "texlive-pictures texlive-mathscience texlive-binextra")
 elif has_program brew; then
     brew install $(packages "texlive" "font-noto-serif font-noto-naskh-arabic font-noto-serif-hebrew font-noto-serif-devanagari font-noto-serif-tamil font-noto-serif-thai" "font-dejavu ghostscript openjdk biber texinfo poppler qpdf gnupg chromium chromedriver" "")

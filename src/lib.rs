@@ -9,6 +9,7 @@ mod font;
 mod makeindex;
 mod output;
 mod system;
+mod texutil;
 mod typeset;
 
 pub use cli::run;

@@ -45,6 +45,8 @@ pub enum Markup {
     Texinfo,
     AmsTex,
     Opmac,
+    /// MkII.
+    Context,
     Plain,
     /// A comment on this line asks for LuaLaTeX. XeLaTeX sets most such documents too.
     LuaLatex {
@@ -58,10 +60,22 @@ pub enum Markup {
     },
 }
 
-const CONTEXT: Markup = Markup::Foreign {
-    engine: "ConTeXt",
-    comment: None,
-};
+/// MkII has none of these.
+const LATER_CONTEXT: [&str; 12] = [
+    r"\startluacode",
+    r"\startlua",
+    r"\ctxlua",
+    r"\cldcontext",
+    r"\directlua",
+    r"\definefontfamily",
+    r"\startdocument",
+    r"\startchapter",
+    r"\startsection",
+    r"\startsubject",
+    r"\startplacefigure",
+    r"\startxtable",
+];
+pub const NEEDS_LATER_CONTEXT: &str = "ConTeXt MkIV or LMTX";
 
 /// A program or format that a comment names.
 struct Wish {
@@ -84,8 +98,8 @@ pub fn markup(source: &[u8], mut exists: impl FnMut(&str) -> bool) -> Markup {
             return Markup::LuaLatex { comment: line };
         }
         // A document that needs pTeX says so at its class, and others only have the
-        // comment from a template.
-        if let Some(engine) = foreign_engine(&name).filter(|&engine| engine != "pTeX") {
+        // comment from a template. `context` stands for any version.
+        if let Some(engine) = foreign_engine(&name).filter(|&engine| engine == "LuaTeX") {
             let comment = Some(line);
             return Markup::Foreign { engine, comment };
         }
@@ -98,7 +112,7 @@ pub fn foreign_engine(program: &str) -> Option<&'static str> {
     match program.trim_end_matches("-dev") {
         "lualatex" | "luatex" | "optex" | "luahbtex" | "dvilualatex" => Some("LuaTeX"),
         "platex" | "uplatex" | "ptex" | "uptex" | "eptex" | "euptex" => Some("pTeX"),
-        "context" => Some("ConTeXt"),
+        "context" => Some(NEEDS_LATER_CONTEXT),
         _ => None,
     }
 }
@@ -168,17 +182,38 @@ fn by_content(text: &str) -> Markup {
             // whatever macros quote it.
             let is_first = number == 0 && at == 0;
             match markup_of_command(rest) {
-                Some(Markup::Latex | Markup::Foreign { .. })
-                    if !is_first && ends_as_plain_tex(text) =>
-                {
+                Some(Markup::Latex | Markup::Context) if !is_first && ends_as_plain_tex(text) => {
                     return Markup::Plain;
                 }
+                Some(Markup::Context) => return version_of_context(text),
                 Some(markup) => return markup,
                 None => {}
             }
         }
     }
     Markup::Plain
+}
+
+/// Manuals quote commands, so one counts only at the start of a line and outside `\starttyping`.
+fn version_of_context(text: &str) -> Markup {
+    let mut is_typing = false;
+    let uses_later_command = code_lines(text).any(|line| {
+        is_typing = line.contains(r"\starttyping") || is_typing && !line.contains(r"\stoptyping");
+        !is_typing
+            && LATER_CONTEXT
+                .iter()
+                .any(|command| starts_with_word(line, command))
+    });
+    let first_line = text.lines().next().unwrap_or_default();
+    let asks_for_lua = first_line.starts_with('%') && first_line.contains("engine=lua");
+
+    match uses_later_command || asks_for_lua {
+        true => Markup::Foreign {
+            engine: NEEDS_LATER_CONTEXT,
+            comment: None,
+        },
+        false => Markup::Context,
+    }
 }
 
 /// `text` starts with the command's backslash.
@@ -203,7 +238,7 @@ fn markup_of_command(text: &str) -> Option<Markup> {
         "input" if starts_with_word(argument, "texinfo") => Some(Markup::Texinfo),
         "input" if starts_with_word(argument, "opmac") => Some(Markup::Opmac),
         "input" if starts_with_word(argument, "amstex") => Some(Markup::Plain),
-        "starttext" | "startcomponent" | "startproduct" => Some(CONTEXT),
+        "starttext" | "startcomponent" | "startproduct" | "startdocument" => Some(Markup::Context),
         _ => None,
     }
 }
@@ -280,7 +315,7 @@ mod tests {
             of("\\input opmac\n\\begtt\n\\documentclass{a}\n\\endtt\n\\bye"),
             Markup::Opmac
         );
-        assert_eq!(of("\\starttext a \\stoptext"), CONTEXT);
+        assert_eq!(of("\\starttext a \\stoptext"), Markup::Context);
     }
 
     #[test]

@@ -7,9 +7,10 @@ use super::detect::{self, Markup};
 use super::format_choice::{self, Format};
 use super::messages::{Fallible, Message, Place};
 use super::options::FormatLine;
-use super::{Destination, Product, Request, Source};
+use super::{Destination, Product, Request, Source, context};
 use crate::base::line_ends;
 use crate::base::path::{TexPath, TexPathBuf};
+use crate::engine::format::recipe::Recipe;
 use crate::engine::{Interaction, OnError, OutputFormat, Program, Settings};
 use crate::system::disk::{self, Entry};
 use crate::system::{
@@ -122,7 +123,10 @@ impl Document {
 
     pub fn setup(&self, format: &str, request: &Request) -> Setup {
         let tex = &request.tex;
-        let program_name = tex.program_name.as_deref().unwrap_or(format);
+        let program_name = tex
+            .program_name
+            .as_deref()
+            .unwrap_or(Recipe::usual_program_name(format));
         Setup {
             project: Some(self.project.clone()),
             max_memory: Some(request.max_memory),
@@ -147,11 +151,19 @@ impl Document {
             Product::Dvi | Product::PostScript => OutputFormat::Dvi,
         });
 
+        let mut first_line = self.first_line.clone();
+        if context::is_format(&format.name) && !options.ini {
+            let main_file = TexPath::of(&self.project.main_file);
+            context::write_options(&self.job_name, main_file, request.product, files);
+            first_line.extend(context::LAST_WORDS);
+            options.eight_bit = true;
+        }
+
         Settings {
             program: format.program,
             format_name: format.name.clone().into_bytes(),
             format_is_forced: options.ini && options.format.is_some(),
-            first_line: self.first_line.clone(),
+            first_line,
             job_name: Some(self.job_name.to_vec()),
             interaction: options.interaction.or(usual_interaction),
             on_error,

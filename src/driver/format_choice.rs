@@ -4,7 +4,7 @@
 use super::detect::{self, Markup};
 use super::formats::Formats;
 use super::messages::{Fallible, Message};
-use super::{Product, Request};
+use super::{Product, Request, context};
 use crate::base::path::TexPath;
 use crate::engine::Program;
 use crate::system::Files;
@@ -74,6 +74,7 @@ impl Format {
             Markup::Texinfo => "etex",
             Markup::AmsTex => "amstex",
             Markup::Opmac => "csplain",
+            Markup::Context => context::FORMAT,
             Markup::Plain if tex.synctex.is_some() && !wants_pdf => "etex",
             Markup::Plain | Markup::Foreign { .. } => "tex",
         });
@@ -123,7 +124,7 @@ may_need_unicode: false,
 
             None if name.starts_with("lua") => Message::needs_engine("LuaTeX"),
             None => Message::error(format!("there is no format called {name}"))
-                .with_help("the usual ones are tex, etex, pdftex, latex, pdflatex, xetex, xelatex, amstex, csplain and pdfcsplain"),
+                .with_help("the usual ones are tex, etex, pdftex, latex, pdflatex, xetex, xelatex, amstex, csplain, pdfcsplain and cont-en"),
         };
         Err(refusal.into())
     }

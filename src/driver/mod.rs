@@ -10,6 +10,7 @@
 //! answer: work is reused only if asking again gives the same answers.
 
 mod clean;
+mod context;
 mod deliver;
 mod deps;
 mod detect;

@@ -110,8 +110,9 @@ impl Written {
 
 /// Files of these kinds are only ever made by a run, and each run makes them anew.
 pub fn is_auxiliary(path: &TexPath) -> bool {
-    const EXTENSIONS: [&str; 13] = [
+    const EXTENSIONS: [&str; 16] = [
         "aux", "toc", "lof", "lot", "out", "nav", "snm", "idx", "ind", "bcf", "log", "blg", "ilg",
+        "tui", "tuo", "top",
     ];
     EXTENSIONS
         .iter()

@@ -21,9 +21,9 @@ use crate::base::path::{TexPath, TexPathBuf};
 
 /// Nobody writes these by hand, whatever they are called. Digits may follow, as in
 /// `.mtc3`.
-const AUXILIARY: [&str; 16] = [
+const AUXILIARY: [&str; 18] = [
     "aux", "toc", "lof", "lot", "idx", "glo", "nlo", "acn", "bcf", "nav", "snm", "vrb", "mtc",
-    "mlf", "mlt", "maf",
+    "mlf", "mlt", "maf", "tui", "tuo",
 ];
 
 /// These are a run's work if they are named after the job.

@@ -8,7 +8,7 @@ const LAYERS: [&[&str]; 9] = [
     &["cli"],
     &["driver"],
     &["engine"],
-    &["bibtex", "makeindex"],
+    &["bibtex", "makeindex", "texutil"],
     &["output"],
     &["typeset"],
     &["font"],

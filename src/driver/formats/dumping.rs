@@ -23,7 +23,9 @@ pub struct DumpRun {
 pub fn files_for(recipe: &Recipe, setup: &Setup) -> Files {
     let mut environment = setup.environment.clone();
     environment.remove_where(FileKind::is_path_variable);
-    let program_name = recipe.flag_value("progname").unwrap_or(&recipe.name);
+    let program_name = recipe
+        .flag_value("progname")
+        .unwrap_or(Recipe::usual_program_name(&recipe.name));
 
     Files::new(Setup {
         environment,

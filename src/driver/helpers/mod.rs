@@ -17,6 +17,7 @@ mod makeindex;
 mod plan;
 mod task;
 mod texindex;
+mod texutil;
 mod xindy;
 
 use std::collections::HashMap;

@@ -2,7 +2,7 @@
 
 use super::commands::{HelperCommand, Role};
 use super::task::Task;
-use super::{bib2gls, biber, bibtex, lists, texindex};
+use super::{bib2gls, biber, bibtex, lists, texindex, texutil};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::{TexPath, TexPathBuf};
 use crate::driver::Request;
@@ -48,6 +48,7 @@ impl Planner<'_> {
         }
         bib2gls::plan(&mut self);
         texindex::plan(&mut self);
+        texutil::plan(&mut self);
         lists::plan(&mut self);
         self.plan
     }

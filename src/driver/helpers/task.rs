@@ -30,6 +30,9 @@ pub struct Input {
 /// Finds the errors and warnings in the transcript, or else in what the program printed.
 type Explain = fn(&Task, &str, &Files) -> Vec<Message>;
 
+/// A built-in program that makes its one result from its one input, and never fails.
+type Filter = fn(&[u8]) -> Vec<u8>;
+
 /// One run of a helper program, ready to start.
 pub struct Task {
     pub program: &'static str,
@@ -43,6 +46,7 @@ pub struct Task {
     pub results: Vec<Exchanged>,
     pub transcript: Option<Exchanged>,
     pub explain: Explain,
+    pub filter: Option<Filter>,
     /// latexmk would build the document without it, so it is only a warning if it cannot run.
     pub is_optional: bool,
 }
@@ -105,6 +109,7 @@ impl Task {
             results: vec![result],
             transcript: None,
             explain: |_, _, _| Vec::new(),
+            filter: None,
             is_optional: false,
         }
     }
@@ -175,6 +180,12 @@ impl Task {
 
     /// The one place where a task's program is run.
     pub fn run(&self, files: &Files, request: &Request) -> Result<Harvest, Hindrance> {
+        if let (Some(filter), [input]) = (self.filter, &self.inputs[..]) {
+            return Ok(Harvest {
+                results: vec![Some(filter(&input.bytes))],
+                ..Harvest::default()
+            });
+        }
         if let Some(tool) = tools::called(self.program) {
             return built_in::run(tool, self, files, request);
         }

@@ -5,6 +5,7 @@ use super::engine::Context;
 use super::{Message, between, characters};
 use crate::base::diagnostic::{Diagnostic, Severity, Topic};
 use crate::base::path::TexPath;
+use crate::driver;
 use crate::driver::Product;
 use crate::system::text_of;
 
@@ -158,6 +159,10 @@ pub fn improve(diagnostic: &Diagnostic, message: &mut Message, context: &Context
             message.help = vec![format!(
                 "{name} is not in Knuth's TeX; use --fmt=etex, or start the file with the line %&etex"
             )];
+        } else if undefined.is_some() && driver::context::is_format(context.format) {
+            let note =
+                "rtex runs ConTeXt MkII; a document for MkIV or LMTX needs the `context` program";
+            message.help.push(note.to_owned());
         } else if undefined.is_some_and(|name| LATEX_COMMANDS.contains(&&name[..])) {
             message.help = vec![
                 r"this is LaTeX, but the file has no \documentclass; if it is part of a document, build the main file"

@@ -19,6 +19,7 @@ xelatex xetex - -etex xelatex.ini
 amstex pdftex - -translate-file=cp227.tcx *amstex.ini
 csplain pdftex - -etex -enc csplain-utf8.ini
 pdfcsplain pdftex - -etex -enc csplain-utf8.ini
+cont-en pdftex - -8bit *cont-en.mkii
 ";
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -59,6 +60,15 @@ impl Recipe {
             program,
             arguments,
         })
+    }
+
+    /// The name by which the format `name` finds its files and settings.
+    pub fn usual_program_name(name: &str) -> &str {
+        if name.starts_with("cont-") {
+            "context"
+        } else {
+            name
+        }
     }
 
     pub fn has_flag(&self, flag: &str) -> bool {

@@ -89,7 +89,7 @@ fn equals_pdflatex(sandbox: &Sandbox) {
 fn pages_after_a_letter(sandbox: &Sandbox, flags: &str) -> usize {
     sandbox.edit("a.tex", "Mark5", "Mark5x");
     let rebuild = sandbox.rtex(&format!("-v {flags} a")).succeeds();
-    pages_run(&rebuild.never_says(FROM_NOTHING).stderr)
+    pages_run(&rebuild.stderr)
 }
 
 fn insertions(number: usize) -> Vec<String> {

@@ -3,6 +3,7 @@
 mod building;
 mod built_in;
 mod cleaning;
+mod context;
 mod edits;
 mod faults;
 mod fonts;

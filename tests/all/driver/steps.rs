@@ -5,7 +5,7 @@ use crate::support::{Sandbox, article};
 /// Makes a preamble slow enough to be recorded on any machine.
 pub const SLOW: &str = r"\count255=0 \loop\advance\count255 1 \ifnum\count255<900000 \repeat";
 /// Why the first step that ran did so, if the preamble of an [`article`] was replayed.
-pub const BODY_ONLY: &str = ": ./a.tex: line ";
+pub const BODY_ONLY: &str = ": a.tex: line ";
 
 #[test]
 fn a_replay_keeps_all_that_the_preamble_did() {
@@ -49,7 +49,10 @@ fn a_preamble_that_looks_at_the_whole_main_file_depends_on_it() {
         let sandbox = Sandbox::with(article(&format!("{SLOW}\\edef\\x{{{inquiry}}}"), "\\x"));
         sandbox.rtex("a").succeeds();
         sandbox.edit("a.tex", "\n\\x", "\nand \\x");
-        sandbox.rtex("-v a").succeeds().never_says(BODY_ONLY);
+        sandbox
+            .rtex("-v a")
+            .succeeds()
+            .says("before page 1: a.tex has changed");
     }
 }
 
