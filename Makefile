@@ -20,10 +20,10 @@ test-expectations:
 	sh scripts/install-tex.sh tests
 	RTEX_TEST_TEXLIVE=1 cargo test --test all classic
 
-# Feeds each parser damaged input, and the engine random commands, for SECONDS each.
+# Fuzzes each parser for SECONDS, guided by coverage. `make fuzz ONLY=bibtex` takes those with that word in their paths.
 SECONDS = 600
 fuzz:
-	RTEX_FUZZ_SECONDS=$(SECONDS) cargo test --no-fail-fast fuzz_
+	sh scripts/fuzz.sh $(SECONDS) $(ONLY)
 
 # Times rtex beside TeX Live. `make bench ONLY=plain` runs the rows with that word in their names.
 bench:

@@ -95,7 +95,7 @@ mod tests {
     use std::collections::BTreeMap;
 
     use super::*;
-    use crate::base::fuzzing::with_mutants;
+    use crate::base::fuzzing::{with_alarm, with_mutants};
 
     const AUX: &[u8] =
         b"\\citation{a,B}\n\\citation{*}\n\\@input{a.aux}\n\\bibstyle{s}\n\\bibdata{d}\n";
@@ -103,27 +103,40 @@ mod tests {
         @book{a, author = x # { Foo, Jr, J.-P. and {\ss x}~Y}, crossref = "b"}
         @book(b, author = 12 # may,)
         "#;
-    // It has no `while$`, so that every mutant ends.
     const STYLE: &[u8] = br#"ENTRY {author} {n} {label} STRINGS {s} MACRO {may} {"May"}
         FUNCTION {book} { author 's := s #1 "{vv~}{ll}{, jj}{, f{.}~}" format.name$ write$
           s "t" change.case$ s "u" change.case$ * purify$ 'sort.key$ := s width$ 'n :=
           s #3 text.prefix$ s #-2 #3 substring$ swap$ * add.period$ write$ newline$
-          s num.names$ s text.length$ > { cite$ warning$ } 'skip$ if$ preamble$ top$ }
+          s num.names$ s text.length$ > { cite$ warning$ } 'skip$ if$ preamble$ top$ {#0} {} while$ }
 
         READ ITERATE {call.type$} SORT REVERSE {book}
         "#;
 
-    #[test]
-    fn fuzz_each_file_of_a_job() {
+    /// The other files stay whole.
+    fn survives_any(name: &'static str) {
         let whole = [("a.aux", AUX), ("d.bib", DATABASE), ("s.bst", STYLE)];
-        for (name, sample) in whole {
-            with_mutants(&[sample], |mutant| {
-                let mut files = BTreeMap::from(whole.map(|(name, text)| (name, text.to_vec())));
-                files.insert(name, mutant.to_vec());
+        let sample = BTreeMap::from(whole)[name];
+        with_mutants(&[sample], |mutant| {
+            let mut files = BTreeMap::from(whole.map(|(name, text)| (name, text.to_vec())));
+            files.insert(name, mutant.to_vec());
 
-                let outcome = run(&[b"a".to_vec()], &mut files, &Alarm::default());
-                assert!(outcome.standard_output.starts_with(b"This is BibTeX"));
-            });
-        }
+            let outcome = with_alarm(|alarm| run(&[b"a".to_vec()], &mut files, alarm));
+            assert!(outcome.standard_output.starts_with(b"This is BibTeX"));
+        });
+    }
+
+    #[test]
+    fn fuzz_auxiliary_files() {
+        survives_any("a.aux");
+    }
+
+    #[test]
+    fn fuzz_databases() {
+        survives_any("d.bib");
+    }
+
+    #[test]
+    fn fuzz_styles() {
+        survives_any("s.bst");
     }
 }

@@ -288,24 +288,38 @@ mod tests {
         page_precedence "rnAR" page_compositor "-" suffix_2p "f.\n" escape '\\' indent_length 3
         "#;
 
-    #[test]
-    fn fuzz_each_file_of_a_job() {
+    /// The other files stay whole.
+    fn survives_any(name: &'static str) {
         let whole = [
             ("a.idx", ENTRIES),
             ("a.mst", STYLE),
             ("a.log", b"[1] [22{x}]"),
         ];
-        for (name, sample) in whole {
-            with_mutants(&[sample], |mutant| {
-                let mut files = BTreeMap::from(whole.map(|(name, text)| (name, text.to_vec())));
-                files.insert(name, mutant.to_vec());
+        let sample = BTreeMap::from(whole)[name];
+        with_mutants(&[sample], |mutant| {
+            let mut files = BTreeMap::from(whole.map(|(name, text)| (name, text.to_vec())));
+            files.insert(name, mutant.to_vec());
 
-                for flags in ["-p", "-clgp", "-rTp"] {
-                    let arguments = [flags, "odd", "a"].map(Vec::from);
-                    let outcome = run(&arguments, &mut files, &Alarm::default());
-                    assert!(outcome.exit_status == 0 || flags.contains('g'));
-                }
-            });
-        }
+            for flags in ["-p", "-clgp", "-rTp"] {
+                let arguments = [flags, "odd", "a"].map(Vec::from);
+                let outcome = run(&arguments, &mut files, &Alarm::default());
+                assert!(outcome.exit_status == 0 || flags.contains('g'));
+            }
+        });
+    }
+
+    #[test]
+    fn fuzz_entries() {
+        survives_any("a.idx");
+    }
+
+    #[test]
+    fn fuzz_styles() {
+        survives_any("a.mst");
+    }
+
+    #[test]
+    fn fuzz_logs() {
+        survives_any("a.log");
     }
 }

@@ -1,10 +1,4 @@
-//! Feeds damaged copies of good input to a parser. Seeded and quick in the tests;
-//! `make fuzz` lets it run for long.
-
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::time::{Duration, Instant};
-
-const QUICK_CASES: u64 = 200;
+//! Seeded damage.
 
 /// Random numbers that follow from a seed.
 struct Choices(u64);
@@ -16,30 +10,8 @@ impl Choices {
     }
 }
 
-/// Calls `parse` on mutants of `samples`: 200, or as many as fit into
-/// `RTEX_FUZZ_SECONDS`.
-pub fn with_mutants(samples: &[&[u8]], mut parse: impl FnMut(&[u8])) {
-    let time = std::env::var("RTEX_FUZZ_SECONDS")
-        .ok()
-        .and_then(|seconds| seconds.parse().ok())
-        .map(Duration::from_secs);
-    let started = Instant::now();
-
-    for case in
-        (0..).take_while(|&case| time.map_or(case < QUICK_CASES, |time| started.elapsed() < time))
-    {
-        let input = mutant(samples, &mut Choices(case));
-        if let Err(panic) = catch_unwind(AssertUnwindSafe(|| parse(&input))) {
-            eprintln!(
-                "case {case}: {}",
-                input[..input.len().min(2000)].escape_ascii()
-            );
-            resume_unwind(panic);
-        }
-    }
-}
-
-fn mutant(samples: &[&[u8]], choices: &mut Choices) -> Vec<u8> {
+pub fn mutant(samples: &[&[u8]], seed: u64) -> Vec<u8> {
+    let mut choices = Choices(seed);
     let mut bytes = samples[choices.below(samples.len())].to_vec();
     for _ in 0..=choices.below(6) {
         let start = choices.below(bytes.len() + 1);

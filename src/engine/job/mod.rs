@@ -4,6 +4,8 @@ mod finish;
 mod host;
 mod preamble;
 mod start;
+#[cfg(test)]
+pub mod tests;
 
 pub use super::job_files::program_version;
 pub use super::steps::{Recorded, Recording, Run, Shelf};

@@ -1,7 +1,5 @@
 //! Seeded properties of the whole engine, on documents that are random runs of commands.
 
-use std::time::Instant;
-
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -43,27 +41,16 @@ fn soup(words: &[&'static str]) -> impl Strategy<Value = String> + use<> {
     vec(select(words), 20..160).prop_map(|words| words.join(" ").replace(',', " "))
 }
 
-/// Tries `cases` documents, and then as many more as fit into `RTEX_FUZZ_SECONDS`.
 fn with_soups(words: &[&'static str], cases: u32, test: impl Fn(Sandbox) -> TestCaseResult) {
-    let seconds = std::env::var("RTEX_FUZZ_SECONDS")
-        .ok()
-        .and_then(|seconds| seconds.parse().ok())
-        .unwrap_or(0);
-    let started = Instant::now();
-    for seed in (SEED..).take_while(|&seed| seed == SEED || started.elapsed().as_secs() < seconds) {
-        let document = |soup| {
-            Sandbox::with(format!(
-                "\\TeXXeTstate=1 x\\eject {soup}\n\\par\\end\\end\\end\n"
-            ))
-        };
-        let mut runner = TestRunner::new(ProptestConfig {
-            rng_seed: RngSeed::Fixed(seed),
-            ..config(cases)
-        });
-        runner
-            .run(&soup(words), |soup| test(document(soup)))
-            .unwrap();
-    }
+    let document = |soup| {
+        Sandbox::with(format!(
+            "\\TeXXeTstate=1 x\\eject {soup}\n\\par\\end\\end\\end\n"
+        ))
+    };
+    let mut runner = TestRunner::new(config(cases));
+    runner
+        .run(&soup(words), |soup| test(document(soup)))
+        .unwrap();
 }
 
 fn config(cases: u32) -> ProptestConfig {
@@ -145,7 +132,7 @@ fn check_dvi(dvi: &[u8]) -> Result<usize, String> {
 }
 
 #[test]
-fn fuzz_soup_never_panics_and_its_dvi_is_well_formed() {
+fn soup_never_panics_and_its_dvi_is_well_formed() {
     with_soups(&[WORDS], 120, |sandbox| {
         run(&sandbox, "--fmt=etex --once a.tex");
         if sandbox.has("a.dvi") {
@@ -156,7 +143,7 @@ fn fuzz_soup_never_panics_and_its_dvi_is_well_formed() {
 }
 
 #[test]
-fn fuzz_soup_for_pdf_never_panics() {
+fn soup_for_pdf_never_panics() {
     with_soups(&[WORDS, PDF_WORDS], 60, |sandbox| {
         run(&sandbox, "--pdf --once a.tex");
         prop_assert!(!sandbox.has("a.pdf") || sandbox.read("a.pdf").ends_with(b"%%EOF\n"));

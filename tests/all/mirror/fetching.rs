@@ -232,7 +232,11 @@ fn opentype_fonts_are_found_by_name_and_by_file() {
         document(&format!(r"{fonts}\shipout\hbox{{\a A\b B}}")),
     );
 
-    builds_with(&user, "--fmt xetiny --lock a", "LMRoman10-Bold");
+    builds_with(
+        &user,
+        "--fmt xetiny --lock a",
+        "\"Latin Modern Roman 10 Bold\"",
+    );
     assert!(!server.was_asked_for("another.tar.xz"));
     assert!(user.text("rtex.lock").contains("\nlm 1 "));
 

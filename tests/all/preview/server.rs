@@ -121,13 +121,12 @@ fn each_word_leads_to_its_line_under_every_engine() {
 
 #[test]
 fn a_click_finds_included_files_on_turned_pages() {
-    let body = "\\begin{landscape}\\input{part/b}\\end{landscape}";
-    let sandbox = Sandbox::with(article("\\usepackage{pdflscape}", body))
+    let sandbox = Sandbox::with(article("\\pdfpageattr{/Rotate 90}", "\\input{part/b}"))
         .file("part/b.tex", "One line.\n\nOther text.\n");
     let preview = Previewed::start(sandbox, &["a"]);
 
-    // Boxes that are turned inside the page keep their old places in SyncTeX's data.
-    assert!(preview.source_of("One").starts_with("part/b.tex:"));
+    assert_eq!(preview.source_of("One"), "part/b.tex:1");
+    assert_eq!(preview.source_of("Other"), "part/b.tex:3");
 }
 
 #[test]

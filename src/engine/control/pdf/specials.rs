@@ -39,10 +39,10 @@ impl Engine {
 
 #[cfg(test)]
 mod tests {
+    use crate::base::alarm::Alarm;
     use crate::base::fuzzing::with_mutants;
-    use crate::engine::job::{self, FormatError, FormatSource, Host, Outcome};
-    use crate::engine::{Interaction, Program, Settings};
-    use crate::system::{Blob, Files};
+    use crate::engine::Program;
+    use crate::engine::job::{Outcome, tests::run_initial};
 
     /// One special to a line.
     const SAMPLES: [&[u8]; 4] = [
@@ -60,14 +60,6 @@ mod tests {
           pdf:thread @t width 1 height 1 <<>>\npdf:mapline +a b c -s .1",
     ];
 
-    struct NoFormats;
-
-    impl FormatSource for NoFormats {
-        fn load(&mut self, _: &[u8], _: Program, _: &mut Files) -> Result<Blob, FormatError> {
-            unreachable!("an initial job loads no format")
-        }
-    }
-
     /// Gives the log too.
     fn ship(specials: &[u8]) -> (Outcome, String) {
         // No byte is one of the three characters that are special here.
@@ -84,19 +76,10 @@ mod tests {
         }
         source += "⟧‖end";
 
-        let settings = Settings {
-            program: Program::XeTex,
-            ini: true,
-            etex: true,
-            first_line: b"a".into(),
-            interaction: Some(Interaction::Batch),
-            ..Settings::default()
-        };
-        let files = Files::in_memory(&[("a.tex", source.as_bytes())]);
-        let (outcome, files) = job::run(settings, Host::silent(Box::new(NoFormats)), files);
-        (
-            outcome,
-            String::from_utf8_lossy(&files.written("a.log").unwrap()).into(),
+        run_initial(
+            Program::XeTex,
+            &[("a.tex", source.as_bytes())],
+            &Alarm::default(),
         )
     }
 
