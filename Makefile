@@ -1,6 +1,6 @@
 RTEX = target/release/rtex
 
-.PHONY: demo test test-expectations fuzz bench install dist
+.PHONY: demo test test-expectations fuzz bench profile install dist
 
 # Typesets the showcase documents into target/demo.
 demo:
@@ -28,7 +28,13 @@ fuzz:
 # Times rtex beside TeX Live. `make bench ONLY=plain` runs the rows with that word in their names.
 bench:
 	sh scripts/install-tex.sh bench
-	cargo bench --bench compare -- $(ONLY)
+	cargo build --release
+	cargo test --bench compare -- $(RTEX) $(ONLY)
+
+# Records anew which code is hot, for the release build.
+profile:
+	sh scripts/install-tex.sh bench
+	sh scripts/make-profile.sh
 
 install:
 	sh scripts/install-tex.sh tree

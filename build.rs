@@ -14,7 +14,9 @@ use xxhash_rust::xxh3::Xxh3;
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=src");
     println!("cargo::rerun-if-env-changed=RTEX_TREE");
-    link_unwinder_statically();
+    follow_profile();
+    link_for_a_quick_start();
+
     let mut identity = Xxh3::new();
     for source in files_below(Path::new("src")) {
         identity.update(&fs::read(source)?);
@@ -46,21 +48,29 @@ fn main() -> io::Result<()> {
     fs::write(out_dir.join("embedded.rs"), table + "]")
 }
 
-/// Each shared library adds a thirtieth to a short run.
-fn link_unwinder_statically() {
+/// Cargo does not know what `scripts/rustc-with-profile.sh` reads.
+fn follow_profile() {
+    println!("cargo::rerun-if-changed=profile");
+    println!("cargo::rerun-if-env-changed=RTEX_INSTRUMENT");
+    println!("cargo::rustc-check-cfg=cfg(instrumented)");
+}
+
+/// Each shared library adds a thirtieth to a short run, and relocating the program's tables a
+/// seventh.
+fn link_for_a_quick_start() {
     let is_native_gnu = env::var("TARGET")
         .is_ok_and(|target| target.ends_with("linux-gnu") && env::var("HOST") == Ok(target));
     let is_all_static =
         env::var("CARGO_CFG_TARGET_FEATURE").is_ok_and(|all| all.contains("crt-static"));
-    let answer = (is_native_gnu && !is_all_static)
-        .then(|| {
-            Command::new("cc")
-                .arg("-print-file-name=libgcc_eh.a")
-                .output()
-                .ok()
-        })
-        .flatten();
+    if !is_native_gnu || is_all_static {
+        return;
+    }
+    println!("cargo::rustc-link-arg-bins=-no-pie");
 
+    let answer = Command::new("cc")
+        .arg("-print-file-name=libgcc_eh.a")
+        .output()
+        .ok();
     let path = answer.map(|answer| String::from_utf8_lossy(&answer.stdout).trim().to_owned());
     if let Some(path) = path.filter(|path| path.starts_with('/') && !path.contains(',')) {
         println!("cargo::rustc-link-arg-bins=-Wl,--whole-archive,{path},--no-whole-archive");

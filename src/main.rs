@@ -6,6 +6,10 @@
 #[path = "cli/allocator.rs"]
 mod allocator;
 
+#[cfg(all(target_os = "linux", not(target_feature = "crt-static")))]
+#[path = "cli/mathematics.rs"]
+mod mathematics;
+
 #[global_allocator]
 static ALLOCATOR: allocator::BySize = allocator::BySize;
 
@@ -34,6 +38,11 @@ mod unix {
         };
         let status = rtex::run((0..count as usize).map(word));
         let _ = std::io::stdout().flush();
+
+        // The counts are written in the shut-down.
+        if cfg!(instrumented) {
+            return status.into();
+        }
         // SAFETY: every file is closed, and nothing is left to do.
         unsafe { libc::_exit(status.into()) }
     }

@@ -1,6 +1,6 @@
 //! Places in the user's files, and finding the one that a message is really about.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
 use std::ops::Range;
 use std::rc::Rc;
@@ -105,7 +105,26 @@ impl SplitText {
         Self { text, spans }
     }
 
-    /// SplitText count from 1.
+    /// The first `needle` in each line that has one outside a comment: the line's number, its
+    /// text, and the place in that.
+    fn find_all(&self, needle: &[u8]) -> Vec<(u32, &[u8], usize)> {
+        let mut found: Vec<(u32, &[u8], usize)> = Vec::new();
+        for start in memchr::memmem::find_iter(&self.text, needle) {
+            let line = self.spans.partition_point(|span| span.start <= start) as u32;
+            let Some(source) = self.get(line) else {
+                continue;
+            };
+
+            let at = start - self.spans[line as usize - 1].start;
+            let is_first = found.last().is_none_or(|&(last, ..)| last != line);
+            if is_first && at + needle.len() <= without_comment(source).len() {
+                found.push((line, source, at));
+            }
+        }
+        found
+    }
+
+    /// Lines count from 1.
     fn get(&self, line: u32) -> Option<&[u8]> {
         Some(&self.text[self.spans.get((line as usize).checked_sub(1)?)?.clone()])
     }
@@ -119,6 +138,9 @@ impl SplitText {
 pub struct Sources<'a> {
     pub files: &'a Files,
     lines: RefCell<HashMap<Vec<u8>, Rc<SplitText>>>,
+    own_files: OnceCell<Vec<&'a [u8]>>,
+    /// A long document asks for the same text with each chapter.
+    occurrences: RefCell<HashMap<String, Vec<Place>>>,
 }
 
 impl<'a> Sources<'a> {
@@ -126,6 +148,8 @@ impl<'a> Sources<'a> {
         Self {
             files,
             lines: RefCell::default(),
+            own_files: OnceCell::new(),
+            occurrences: RefCell::default(),
         }
     }
 
@@ -191,6 +215,10 @@ impl<'a> Sources<'a> {
 
     /// The user's own sources, in the order in which they were read.
     pub fn own_files(&self) -> Vec<&'a [u8]> {
+        self.own_files.get_or_init(|| self.find_own_files()).clone()
+    }
+
+    fn find_own_files(&self) -> Vec<&'a [u8]> {
         let mut paths: Vec<&[u8]> = Vec::new();
         for path in self
             .files
@@ -210,11 +238,18 @@ impl<'a> Sources<'a> {
 
     /// Each line of the user's files that has `text` outside a comment.
     pub fn occurrences(&self, text: &str) -> Vec<Place> {
+        let mut known = self.occurrences.borrow_mut();
+        let places = known.entry(text.to_owned());
+        places
+            .or_insert_with(|| self.find_occurrences(text))
+            .clone()
+    }
+
+    fn find_occurrences(&self, text: &str) -> Vec<Place> {
         let mut places = Vec::new();
         for path in self.own_files() {
-            for (line, source) in (1..).zip(self.lines(path).iter()) {
-                let found = memchr::memmem::find(without_comment(source), text.as_bytes());
-                places.extend(found.map(|at| Place::new(path, line, source, at..at + text.len())));
+            for (line, source, at) in self.lines(path).find_all(text.as_bytes()) {
+                places.push(Place::new(path, line, source, at..at + text.len()));
             }
         }
         places

@@ -93,6 +93,7 @@ pub fn dump(engine: &mut Engine) -> postcard::Result<Vec<u8>> {
     debug_assert!(lasting.state.groups().is_empty() && lasting.input.depth() == 0);
 
     lasting.compact_token_lists(0);
+    lasting.state.names.make_room();
     lasting.typesetting.hyphenation.packed_patterns();
 
     let details = Details {

@@ -123,7 +123,7 @@ impl Names {
     pub(super) fn add(&mut self, name: &[u8]) -> Token {
         debug_assert!(self.find(name).is_none());
         if self.extents.len() * 2 >= self.table.len() {
-            self.grow_table();
+            self.grow_table(4);
         }
         let token = self.hidden(name);
         self.enter(token);
@@ -136,9 +136,16 @@ impl Names {
         }
     }
 
+    /// Before a dump, so that not every document has to rebuild the table.
+    pub fn make_room(&mut self) {
+        if self.extents.len() * 3 >= self.table.len() {
+            self.grow_table(2);
+        }
+    }
+
     #[cold]
-    fn grow_table(&mut self) {
-        let larger = vec![VACANT; self.table.len() * 4];
+    fn grow_table(&mut self, factor: usize) {
+        let larger = vec![VACANT; self.table.len() * factor];
         for entry in std::mem::replace(&mut self.table, larger)
             .into_iter()
             .filter(|&entry| entry != VACANT)

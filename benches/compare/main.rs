@@ -1,12 +1,18 @@
 //! Times rtex beside TeX Live on the same work, turn about, and prints each side's best wall time and peak memory.
+//!
+//! Its arguments are the program, and a word that chooses rows. With `--train`, it only has rtex do each row's work once,
+//! for `make profile`.
+
+mod documents;
 
 use std::fs;
 use std::os::unix::process::CommandExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-const RTEX: &str = env!("CARGO_BIN_EXE_rtex");
+use documents::*;
+
 const ROUNDS: usize = 5;
 /// Short workloads get more rounds.
 const LEAST_TIME: Duration = Duration::from_secs(2);
@@ -25,6 +31,8 @@ struct Cost {
 }
 
 struct Bench {
+    rtex: PathBuf,
+    is_training: bool,
     top: tempfile::TempDir,
     /// Only rows with this in their names run.
     only: String,
@@ -39,6 +47,21 @@ impl Bench {
         })
     }
 
+    fn sides(&self) -> &[Side] {
+        match self.is_training {
+            true => &[Side::Rtex],
+            false => &[Side::Rtex, Side::TexLive],
+        }
+    }
+
+    fn check_agreement<T: PartialEq>(&self, name: &str, result: impl Fn(Side) -> T) {
+        let results = Vec::from_iter(self.sides().iter().copied().map(result));
+        assert!(
+            results.first() == results.last(),
+            "{name}: rtex's result differs from TeX Live's"
+        );
+    }
+
     fn lay_out(&self, side: Side, source: &str) {
         let _ = fs::remove_dir_all(self.folder(side));
         fs::create_dir(self.folder(side)).expect("a folder for the run");
@@ -47,7 +70,10 @@ impl Bench {
 
     /// On rtex's side, `program` is only the name that rtex is called by.
     fn run(&self, side: Side, program: &str, arguments: &[&str]) -> Cost {
-        let mut command = Command::new(if side == Side::Rtex { RTEX } else { program });
+        let mut command = Command::new(match side {
+            Side::Rtex => self.rtex.as_os_str(),
+            Side::TexLive => program.as_ref(),
+        });
         command
             .arg0(program)
             .args(arguments)
@@ -80,7 +106,12 @@ impl Bench {
     }
 
     /// A busy machine only ever adds time, so each side's best run is its truest.
-    fn row(name: &str, run: impl Fn(Side) -> Cost) {
+    fn row(&self, name: &str, run: impl Fn(Side) -> Cost) {
+        if self.is_training {
+            run(Side::Rtex);
+            return;
+        }
+
         let (started, mut rounds) = (Instant::now(), Vec::new());
         while rounds.len() < ROUNDS || started.elapsed() < LEAST_TIME {
             rounds.push([Side::Rtex, Side::TexLive].map(&run));
@@ -100,7 +131,7 @@ impl Bench {
             )
         };
         println!(
-            "{name:26} {}   {}   {:5.2}",
+            "{name:30} {}   {}   {:5.3}",
             shown(ours),
             shown(theirs),
             ours.time.div_duration_f64(theirs.time)
@@ -113,17 +144,13 @@ impl Bench {
             return;
         }
         let run = |side| self.run(side, program, &[&FLAGS[..], &["job"]].concat());
-        let results = [Side::Rtex, Side::TexLive].map(|side| {
+        self.check_agreement(name, |side| {
             self.lay_out(side, source);
             run(side);
             run(side);
             ["job.dvi", "job.aux"].map(|file| fs::read(self.folder(side).join(file)).ok())
         });
-        assert!(
-            results[0] == results[1],
-            "{name}: rtex's result differs from TeX Live's"
-        );
-        Self::row(name, run);
+        self.row(name, run);
     }
 
     fn format(&self, name: &str) {
@@ -136,7 +163,7 @@ impl Bench {
                 "-translate-file=cp227.tcx",
                 "*latex.ini",
             ];
-            Self::row(name, |side| {
+            self.row(name, |side| {
                 self.lay_out(side, "");
                 self.run(side, "pdftex", &arguments)
             });
@@ -151,7 +178,7 @@ impl Bench {
         let aux = "\\citation{*}\n\\bibstyle{plain}\n\\bibdata{job}\n";
         let database = database(10_000);
 
-        let results = [Side::Rtex, Side::TexLive].map(|side| {
+        self.check_agreement(name, |side| {
             self.lay_out(side, "");
             for (file, text) in [("job.aux", aux), ("job.bib", &database)] {
                 fs::write(self.folder(side).join(file), text).expect("room for the input");
@@ -159,170 +186,98 @@ impl Bench {
             run(side);
             fs::read(self.folder(side).join("job.bbl")).expect("the bibliography")
         });
-        assert!(
-            results[0] == results[1],
-            "{name}: rtex's result differs from TeX Live's"
-        );
-        Self::row(name, run);
+        self.row(name, run);
     }
 
-    /// `rtex --pdf` beside `latexmk -pdf`.
-    fn whole_builds(&self, source: &str) {
-        let build = |side, force: &[&str]| match side {
-            Side::Rtex => self.run(side, "rtex", &[force, &["--pdf", "job.tex"]].concat()),
-            Side::TexLive => self.run(side, "latexmk", &["-pdf", FLAGS[0], "job.tex"]),
-        };
-        if !"build".contains(&self.only) {
+    /// `rtex --pdf` beside latexmk, to which `flag` names the engine.
+    fn whole_builds(&self, name: &str, flag: &str, source: &str) {
+        if !name.contains(&self.only) {
             return;
         }
-        Self::row("build, from nothing", |side| {
+        let build = |side, force: &[&str]| match side {
+            Side::Rtex => self.run(side, "rtex", &[force, &["--pdf", "job.tex"]].concat()),
+            Side::TexLive => self.run(side, "latexmk", &[flag, FLAGS[0], "job.tex"]),
+        };
+
+        self.row(&format!("{name}, from nothing"), |side| {
             self.lay_out(side, source);
             build(side, &["--force"])
         });
-        Self::row("build, no change", |side| build(side, &[]));
-        Self::row("build, one line edited", |side| {
-            let path = self.folder(side).join("job.tex");
-            let text = fs::read_to_string(&path).expect("the source");
-            let (old, new) = if text.contains("Draft A") {
-                ("Draft A", "Draft B")
-            } else {
-                ("Draft B", "Draft A")
-            };
-            fs::write(path, text.replace(old, new)).expect("room for the source");
-            build(side, &[])
+        self.row(&format!("{name}, no change"), |side| build(side, &[]));
+
+        let paragraph = paragraphs(1).collect::<String>() + "\n";
+        let edits = [
+            ("a letter", "s"),
+            ("a paragraph", &paragraph),
+            ("a section", "\n\\section{New}\n"),
+        ];
+        for (kind, insertion) in edits {
+            self.row(&format!("{name}, {kind}"), |side| {
+                let path = self.folder(side).join("job.tex");
+                let text = fs::read_to_string(&path).expect("the source");
+                let edited = text.replace(EDIT_MARK, &format!("{EDIT_MARK} {insertion}"));
+                fs::write(path, edited).expect("room for the source");
+                build(side, &[])
+            });
+        }
+    }
+
+    /// A build from nothing beside another project's, if that can run here without a network.
+    fn peer(&self, program: &str, arguments: &[&str], ours: &str, theirs: &str) {
+        if self.is_training || !program.contains(&self.only) {
+            return;
+        }
+
+        self.lay_out(Side::TexLive, theirs);
+        let mut trial = Command::new(program);
+        trial
+            .args(arguments)
+            .current_dir(self.folder(Side::TexLive));
+        if !trial.output().is_ok_and(|done| done.status.success()) {
+            return println!("{program} is not installed, or cannot run offline");
+        }
+
+        self.row(&format!("book, beside {program}"), |side| match side {
+            Side::Rtex => {
+                self.lay_out(side, ours);
+                self.run(side, "rtex", &["--force", "--pdf", "job.tex"])
+            }
+            Side::TexLive => self.run(side, program, arguments),
         });
     }
 }
 
-/// Paragraphs of made-up sentences, the same on every run.
-fn paragraphs(count: usize) -> impl Iterator<Item = String> {
-    const WORDS: &str = "the of a to in is that each line page glue box paragraph between stretches difficult \
-        hyphenation characteristic when with penalty office mathematical afterwards width chosen representation by";
-    let words: Vec<&str> = WORDS.split(' ').collect();
-    let mut state = 1_u32;
-    (0..count).map(move |number| {
-        let mut word = |at: usize| {
-            state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-            format!(
-                "{}{}",
-                words[(state >> 16) as usize % words.len()],
-                if at % 12 == 11 { ",\n" } else { " " }
-            )
-        };
-        format!(
-            "So {}and $x_{{{number}}}^2$.\n",
-            (0..110).map(&mut word).collect::<String>()
-        )
-    })
-}
-
-fn plain_book() -> String {
-    let display = |number| {
-        if number % 4 == 0 {
-            r"$$\sum_{k=1}^n {x_k^2\over\sqrt k}$$"
-        } else {
-            ""
-        }
-    };
-    paragraphs(3000)
-        .enumerate()
-        .map(|(number, text)| format!("{text}{}\n\n", display(number)))
-        .collect::<String>()
-        + r"\bye"
-}
-
-fn latex_book() -> String {
-    let mut book = String::from(
-        r"\documentclass{book}\usepackage[T1]{fontenc}\usepackage{lmodern,amsmath,microtype,hyperref}",
-    );
-    book += "\n\\begin{document}\n\\tableofcontents\n";
-    for (number, text) in paragraphs(800).enumerate() {
-        if number % 40 == 0 {
-            book += &format!("\\chapter{{Chapter of {number}}}\n");
-        }
-        if number % 8 == 0 {
-            book += &format!("\\section{{Section of {number}}}\\label{{s{number}}}\n");
-        }
-        book += if number == 400 { "Draft A. " } else { "" };
-        book += &text;
-        if number % 4 == 0 {
-            book += &format!("\\footnote{{See \\ref{{s{}}}.}}", number - number % 8);
-            book += r"\begin{equation}\sum_{k=1}^n\frac{x_k^2}{\sqrt k}\end{equation}";
-        }
-        book += "\n\n";
-    }
-    book + "\\end{document}\n"
-}
-
-/// Articles, books and papers in proceedings, with one to four authors each.
-fn database(count: usize) -> String {
-    let entry = |(number, text): (usize, String)| {
-        let capitalised = |word: &str| word[..1].to_uppercase() + word[1..].trim_end_matches(',');
-        let words: Vec<_> = text
-            .split_whitespace()
-            .skip(1)
-            .take(24)
-            .map(capitalised)
-            .collect();
-        let authors: Vec<_> = words
-            .chunks(2)
-            .take(1 + number % 4)
-            .map(|name| name.join(" "))
-            .collect();
-        let (kind, place) = [
-            ("article", "journal"),
-            ("book", "publisher"),
-            ("inproceedings", "booktitle"),
-        ][number % 3];
-
-        format!(
-            "@{kind}{{key{number},\n  author = {{{}}},\n  title = {{{}}},\n  {place} = {{{}}},\n  \
-             year = {},\n  month = may,\n  pages = {{{number}-{}}}\n}}\n\n",
-            authors.join(" and "),
-            words[12..20].join(" "),
-            words[20..].join(" "),
-            1950 + number % 70,
-            number + 9,
-        )
-    };
-    paragraphs(count).enumerate().map(entry).collect()
-}
-
-fn fixture(name: &str) -> String {
-    fs::read_to_string(
-        Path::new(env!("CARGO_MANIFEST_DIR"))
-            .join("fixtures")
-            .join(name),
-    )
-    .expect("the fixture")
-}
-
 fn main() {
-    let only = std::env::args()
+    let (flags, words): (Vec<_>, Vec<_>) = std::env::args()
         .skip(1)
-        .find(|argument| !argument.starts_with('-'))
-        .unwrap_or_default();
+        .partition(|word| word.starts_with('-'));
+    let rtex = words
+        .first()
+        .map_or(env!("CARGO_BIN_EXE_rtex"), String::as_str);
     let bench = Bench {
+        rtex: fs::canonicalize(rtex).expect("the program"),
+        is_training: flags.iter().any(|flag| flag == "--train"),
         top: tempfile::tempdir().expect("a temporary folder"),
-        only,
+        only: words.get(1).cloned().unwrap_or_default(),
     };
-    let paragraph = paragraphs(3).collect::<Vec<_>>().join("\n");
-    println!("{:26} {:>20}   {:>20}   ratio", "", "rtex", "TeX Live");
-    bench.one_pass("plain, one page", "tex", &format!("{paragraph}\\bye"));
+
+    let page = paragraphs(3).collect::<Vec<_>>().join("\n");
+    let latex_page =
+        format!("\\documentclass{{article}}\\begin{{document}}{page}\\end{{document}}");
+    let [book, opentype_book] = [TYPE1_FONTS, OPENTYPE_FONTS].map(latex_book);
+    println!("{:30} {:>20}   {:>20}   ratio", "", "rtex", "TeX Live");
+
+    bench.one_pass("plain, one page", "tex", &format!("{page}\\bye"));
     bench.one_pass("plain, book", "tex", &plain_book());
     bench.one_pass("plain, macros", "tex", &fixture("bench/macros.tex"));
     bench.format("latex, making the format");
-    bench.one_pass(
-        "latex, one page",
-        "latex",
-        &format!("\\documentclass{{article}}\\begin{{document}}{paragraph}\\end{{document}}"),
-    );
+    bench.one_pass("latex, one page", "latex", &latex_page);
     bench.one_pass(
         "pdflatex, article",
         "pdflatex",
         &fixture("showcase-latex.tex"),
     );
-    bench.one_pass("pdflatex, book", "pdflatex", &latex_book());
+    bench.one_pass("pdflatex, book", "pdflatex", &book);
     bench.one_pass("pdflatex, beamer", "pdflatex", &fixture("bench/slides.tex"));
     bench.one_pass("pdflatex, expl3", "pdflatex", &fixture("bench/expl3.tex"));
     bench.one_pass(
@@ -330,6 +285,26 @@ fn main() {
         "pdflatex",
         &fixture("bench/plots.tex"),
     );
+    bench.one_pass(
+        "xelatex, scripts",
+        "xelatex",
+        &fixture("showcase-scripts.tex"),
+    );
+    bench.one_pass("xelatex, book", "xelatex", &opentype_book);
     bench.bibliography("bibtex, 10,000 entries");
-    bench.whole_builds(&latex_book());
+
+    bench.whole_builds("build", "-pdf", &book);
+    bench.whole_builds("xelatex build", "-pdfxe", &opentype_book);
+    bench.peer(
+        "tectonic",
+        &["--only-cached", "job.tex"],
+        &opentype_book,
+        &opentype_book,
+    );
+    bench.peer(
+        "typst",
+        &["compile", "job.tex", "job.pdf"],
+        &book,
+        &typst_book(),
+    );
 }
