@@ -16,7 +16,7 @@ use crate::system::{Files, keyboard};
 const MAX_KEPT: usize = 20_000;
 
 #[derive(Default)]
-pub struct Heard {
+pub struct PassEvents {
     pub diagnostics: Vec<Diagnostic>,
     /// The engine was told not to finish its output.
     pub output_was_declined: bool,
@@ -28,7 +28,7 @@ pub struct Heard {
 
 #[derive(Clone)]
 pub struct Listener {
-    heard: Rc<RefCell<Heard>>,
+    events: Rc<RefCell<PassEvents>>,
     progress: Rc<dyn Fn(Progress)>,
     stage_output: Option<Rc<RefCell<BufWriter<Stdout>>>>,
     pass: u32,
@@ -40,9 +40,9 @@ pub struct Listener {
 impl Listener {
     pub fn new(request: &Request, pass: u32, is_last_pass: bool, typed: Vec<Vec<u8>>) -> Self {
         Self {
-            heard: Rc::new(RefCell::new(Heard {
+            events: Rc::new(RefCell::new(PassEvents {
                 typed,
-                ..Heard::default()
+                ..PassEvents::default()
             })),
             progress: request.progress.clone(),
             stage_output: request
@@ -55,21 +55,21 @@ impl Listener {
         }
     }
 
-    pub fn finish(self) -> Heard {
+    pub fn finish(self) -> PassEvents {
         if let Some(output) = &self.stage_output {
             let _ = output.borrow_mut().flush();
         }
-        self.heard.take()
+        self.events.take()
     }
 }
 
 impl Observer for Listener {
     fn report(&mut self, diagnostic: Diagnostic) {
-        let heard = &mut *self.heard.borrow_mut();
+        let events = &mut *self.events.borrow_mut();
         let is_kept = match diagnostic.severity {
             Severity::Error if diagnostic.topic == Topic::Fatal => true,
             Severity::Error => {
-                heard.errors.len() < MAX_KEPT && heard.errors.insert(diagnostic.clone())
+                events.errors.len() < MAX_KEPT && events.errors.insert(diagnostic.clone())
             }
             // Graphics packages set stray text in this font so that it vanishes.
             _ if diagnostic.topic == Topic::MissingCharacter
@@ -77,10 +77,10 @@ impl Observer for Listener {
             {
                 false
             }
-            _ => heard.diagnostics.len() < MAX_KEPT,
+            _ => events.diagnostics.len() < MAX_KEPT,
         };
         if is_kept {
-            heard.diagnostics.push(diagnostic);
+            events.diagnostics.push(diagnostic);
         }
     }
 
@@ -103,31 +103,31 @@ impl Observer for Listener {
 
     fn output_is_wanted(&mut self, files: &mut Files) -> bool {
         let is_wanted = self.is_last_pass || files.unsettled_file().is_none();
-        self.heard.borrow_mut().output_was_declined = !is_wanted;
+        self.events.borrow_mut().output_was_declined = !is_wanted;
         is_wanted
     }
 }
 
 impl Keyboard for Listener {
     fn read_line(&mut self) -> Option<Vec<u8>> {
-        let heard = &mut *self.heard.borrow_mut();
-        heard.asked_for_a_line = true;
+        let events = &mut *self.events.borrow_mut();
+        events.asked_for_a_line = true;
 
         // LaTeX asks for another name when a file is missing. A pipe that stays open must
         // not make that wait.
-        let is_latex_asking = heard
+        let is_latex_asking = events
             .diagnostics
             .iter()
             .rev()
             .take(3)
             .any(super::messages::is_spoken_error);
 
-        if self.lines_given == heard.typed.len() {
+        if self.lines_given == events.typed.len() {
             let may_read = self.is_classic || !io::stdin().is_terminal() && !is_latex_asking;
-            heard.typed.push(may_read.then(keyboard::read_line)??);
+            events.typed.push(may_read.then(keyboard::read_line)??);
         }
 
         self.lines_given += 1;
-        heard.typed.get(self.lines_given - 1).cloned()
+        events.typed.get(self.lines_given - 1).cloned()
     }
 }

@@ -10,7 +10,7 @@ use super::document::Document;
 use super::format_choice::Format;
 use super::formats::Formats;
 use super::helpers::Helpers;
-use super::listener::{Heard, Listener};
+use super::listener::{Listener, PassEvents};
 use super::messages::{self, Message};
 use super::receipt::{Receipt, ReuseBar};
 use super::recordings::Recordings;
@@ -35,14 +35,14 @@ pub struct Finished {
 pub struct Pass {
     pub outcome: Outcome,
     pub files: Files,
-    pub heard: Heard,
+    pub events: PassEvents,
     /// It ended early, or at an error that the user does not want passed over.
     pub has_stopped: bool,
 }
 
 impl Pass {
     pub fn first_error(&self) -> Option<&Diagnostic> {
-        let mut diagnostics = self.heard.diagnostics.iter();
+        let mut diagnostics = self.events.diagnostics.iter();
         diagnostics.find(|diagnostic| diagnostic.severity == Severity::Error)
     }
 
@@ -102,7 +102,7 @@ pub fn run(document: &Document, request: &Request, earlier: &Written) -> Finishe
         pass.has_stopped = helpers_failed || request.alarm.is_raised();
 
         let unsettled = builder.unsettled_file(&mut pass.files);
-        if pass.has_stopped || unsettled.is_none() && !pass.heard.output_was_declined {
+        if pass.has_stopped || unsettled.is_none() && !pass.events.output_was_declined {
             return builder.finish(pass, said, None);
         }
         if builder.is_last_pass() {
@@ -291,11 +291,11 @@ impl Builder<'_> {
             pass::run(&settings, host, files, &self.formats, request.tex.recorder);
         files.hide(Vec::new());
 
-        let heard = listener.finish();
-        self.typed = heard.typed.clone();
+        let events = listener.finish();
+        self.typed = events.typed.clone();
         self.ran_commands |= !files.record().commands.is_empty();
         self.note_written(&files);
-        let mut pass = judge(outcome, files, heard, settings.on_error);
+        let mut pass = judge(outcome, files, events, settings.on_error);
 
         let has_failed = pass.first_error().is_some();
         let is_sound = pass.outcome.recorded.take().is_none_or(|recorded| {
@@ -371,7 +371,7 @@ impl Builder<'_> {
             has_failed.then_some(ReuseBar::Failed),
             unsettled,
             self.ran_commands.then_some(ReuseBar::RanCommands),
-            pass.heard
+            pass.events
                 .asked_for_a_line
                 .then_some(ReuseBar::ReadTerminal),
             work.is_incomplete.then_some(ReuseBar::LackedProgram),
@@ -423,25 +423,25 @@ impl Builder<'_> {
 }
 
 /// Decides whether the build can go on after this pass.
-fn judge(outcome: Outcome, mut files: Files, mut heard: Heard, on_error: OnError) -> Pass {
+fn judge(outcome: Outcome, mut files: Files, mut events: PassEvents, on_error: OnError) -> Pass {
     let write_error = files.take_write_error();
     let write_error = write_error.map(|error| Diagnostic::error(error.to_string()));
 
     // `\show` counts as an error in TeX's history, but not here.
     let is_error = |diagnostic: &Diagnostic| diagnostic.severity == Severity::Error;
     let has_errors =
-        outcome.history >= History::ErrorIssued && heard.diagnostics.iter().any(is_error);
+        outcome.history >= History::ErrorIssued && events.diagnostics.iter().any(is_error);
     let has_stopped = outcome.history == History::FatalError
         || has_errors && on_error == OnError::Stop
         || write_error.is_some()
         || files.has_missed_package();
 
-    heard.diagnostics.extend(files.take_notices());
-    heard.diagnostics.extend(write_error);
+    events.diagnostics.extend(files.take_notices());
+    events.diagnostics.extend(write_error);
     Pass {
         outcome,
         files,
-        heard,
+        events,
         has_stopped,
     }
 }

@@ -77,7 +77,7 @@ pub fn called_for(
     document: &Document,
     request: &Request,
 ) -> Option<Format> {
-    let said = &pass.heard.diagnostics;
+    let said = &pass.events.diagnostics;
     let first_error = said
         .iter()
         .position(|item| item.severity == Severity::Error)?;

@@ -79,6 +79,16 @@ impl Cache {
         }
     }
 
+    /// Spares each test the indexing of the tree.
+    #[cfg(test)]
+    pub fn of_tests() -> Self {
+        Self {
+            folder: Some(Path::new(env!("CARGO_MANIFEST_DIR")).join("target/tmp/cache")),
+            limit: DEFAULT_LIMIT,
+            is_verbose: false,
+        }
+    }
+
     pub fn folder(&self) -> Option<&Path> {
         self.folder.as_deref()
     }

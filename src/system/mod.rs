@@ -169,6 +169,7 @@ impl Files {
         let mut files = Self::new(Setup {
             program_name: "tex".into(),
             in_memory: true,
+            cache: Cache::of_tests(),
             ..Setup::default()
         });
 

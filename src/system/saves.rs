@@ -29,12 +29,12 @@ pub struct Saves {
     /// `None` if the system has refused.
     watcher: Option<RecommendedWatcher>,
     folders: HashSet<PathBuf>,
-    shared: Arc<(Mutex<Heard>, Condvar)>,
+    shared: Arc<(Mutex<Notices>, Condvar)>,
 }
 
 /// Files go by their names alone, since each system spells their folders in its own way.
 #[derive(Default)]
-struct Heard {
+struct Notices {
     names: HashSet<OsString>,
     /// Those that are being written, or that have been moved out of a new one's way.
     unfinished: HashSet<OsString>,
@@ -42,7 +42,7 @@ struct Heard {
     latest: Option<Instant>,
 }
 
-impl Heard {
+impl Notices {
     /// Whether the event is about one of the names.
     fn note(&mut self, event: &Event) -> bool {
         let is_finished = match event.kind {
@@ -75,12 +75,12 @@ impl Heard {
 
 impl Saves {
     pub fn new() -> Self {
-        let shared = Arc::new((Mutex::new(Heard::default()), Condvar::new()));
+        let shared = Arc::new((Mutex::new(Notices::default()), Condvar::new()));
         let theirs = shared.clone();
 
         let watcher = notify::recommended_watcher(move |event: notify::Result<Event>| {
-            let (heard, news) = &*theirs;
-            if event.is_ok_and(|event| locked(heard).note(&event)) {
+            let (notices, news) = &*theirs;
+            if event.is_ok_and(|event| locked(notices).note(&event)) {
                 news.notify_all();
             }
         });
@@ -119,23 +119,24 @@ impl Saves {
     /// Whether one of the files has been saved since the last call, or is within
     /// `patience`. A save that has begun is waited out.
     pub fn wait(&self, patience: Duration) -> bool {
-        let (heard, news) = &*self.shared;
-        let waited =
-            news.wait_timeout_while(locked(heard), patience, |heard| heard.latest.is_none());
-        let mut heard = waited.unwrap_or_else(PoisonError::into_inner).0;
+        let (notices, news) = &*self.shared;
+        let waited = news.wait_timeout_while(locked(notices), patience, |notices| {
+            notices.latest.is_none()
+        });
+        let mut notices = waited.unwrap_or_else(PoisonError::into_inner).0;
 
         let begun = Instant::now();
-        while let Some(latest) = heard.latest
+        while let Some(latest) = notices.latest
             && let Some(rest) = REST.checked_sub(latest.elapsed())
-            && !heard.unfinished.is_empty()
+            && !notices.unfinished.is_empty()
             && begun.elapsed() < LONGEST_SAVE
         {
-            let waited = news.wait_timeout(heard, rest);
-            heard = waited.unwrap_or_else(PoisonError::into_inner).0;
+            let waited = news.wait_timeout(notices, rest);
+            notices = waited.unwrap_or_else(PoisonError::into_inner).0;
         }
 
-        heard.unfinished.clear();
-        heard.latest.take().is_some()
+        notices.unfinished.clear();
+        notices.latest.take().is_some()
     }
 }
 
@@ -170,11 +171,11 @@ mod tests {
 
     #[test]
     fn a_save_is_unfinished_until_the_file_is_closed() {
-        let mut heard = Heard::default();
-        heard.names.insert("a.tex".into());
+        let mut notices = Notices::default();
+        notices.names.insert("a.tex".into());
         let mut is_finished_after = |kind| {
-            heard.note(&Event::new(kind).add_path("b/a.tex".into()));
-            heard.unfinished.is_empty()
+            notices.note(&Event::new(kind).add_path("b/a.tex".into()));
+            notices.unfinished.is_empty()
         };
 
         assert!(!is_finished_after(EventKind::Modify(ModifyKind::Name(

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::io;
 
 use super::commands::Role;
-use super::task::{Exchanged, Harvest, Hindrance, Task};
+use super::task::{Exchanged, Task, TaskError, TaskOutput};
 use super::{bibtex, makeindex};
 use crate::base::diagnostic::Diagnostic;
 use crate::driver::Request;
@@ -61,7 +61,7 @@ pub fn run(
     task: &Task,
     files: &Files,
     request: &Request,
-) -> Result<Harvest, Hindrance> {
+) -> Result<TaskOutput, TaskError> {
     let mut folder = TaskFolder {
         task,
         files,
@@ -74,7 +74,7 @@ pub fn run(
         .collect();
     let outcome = tool(&arguments, &mut folder, &request.alarm);
     if request.alarm.is_raised() {
-        return Err(Hindrance::stopped(task.program, request));
+        return Err(TaskError::stopped(task.program, request));
     }
 
     let explain = |diagnostic: &Diagnostic| -> Option<Message> {
@@ -90,7 +90,7 @@ pub fn run(
             .into_bytes()
     };
 
-    Ok(Harvest {
+    Ok(TaskOutput {
         results: task.results.iter().map(take).collect(),
         transcript: transcript.map(with_real_names),
         messages: outcome.diagnostics.iter().filter_map(explain).collect(),

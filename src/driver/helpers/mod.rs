@@ -38,7 +38,7 @@ use crate::system::cache::Key;
 use crate::system::record::ContentHash;
 use crate::system::{Files, disk};
 use plan::{Plan, Planner};
-use task::{Exchanged, Harvest, Hindrance, Task};
+use task::{Exchanged, Task, TaskError, TaskOutput};
 
 /// A file that a helper program has made.
 #[derive(Serialize, Deserialize)]
@@ -116,7 +116,7 @@ impl<'a> Helpers<'a> {
     fn plan(&self, pass: &mut Pass) -> Plan {
         let planner = Planner {
             files: &mut pass.files,
-            diagnostics: &pass.heard.diagnostics,
+            diagnostics: &pass.events.diagnostics,
             request: self.request,
             job_name: &self.document.job_name,
             earlier: self.earlier,
@@ -167,14 +167,14 @@ impl<'a> Helpers<'a> {
         let messages = match delivered.filter(|run| run.fingerprint == fingerprint) {
             Some(run) => run.messages.clone(),
             None => match self.obtain(task, fingerprint, files) {
-                Ok(harvest) => self.deliver(task, fingerprint, harvest, files)?,
-                Err(Hindrance::Unavailable(mut message)) if task.is_optional => {
+                Ok(output) => self.deliver(task, fingerprint, output, files)?,
+                Err(TaskError::Unavailable(mut message)) if task.is_optional => {
                     self.work.is_incomplete = true;
                     message.severity = Severity::Warning;
                     message.is_deniable = true;
                     return Ok(vec![*message]);
                 }
-                Err(hindrance) => return Err(hindrance.into()),
+                Err(error) => return Err(error.into()),
             },
         };
 
@@ -194,7 +194,7 @@ impl<'a> Helpers<'a> {
         task: &Task,
         fingerprint: ContentHash,
         files: &Files,
-    ) -> Result<Harvest, Hindrance> {
+    ) -> Result<TaskOutput, TaskError> {
         let cache = &self.document.cache;
         let key = Key::new(
             "helper",
@@ -202,29 +202,29 @@ impl<'a> Helpers<'a> {
         );
 
         let cached = cache
-            .load::<(ContentHash, Harvest)>(&key)
+            .load::<(ContentHash, TaskOutput)>(&key)
             .map(|(entry, _)| entry);
         let why_not_cached = match cached {
             Some(_) if self.request.force => Some(Stale::Forced),
-            Some((known, harvest)) if known == fingerprint => return Ok(harvest),
+            Some((known, output)) if known == fingerprint => return Ok(output),
             Some(_) => Some(Stale::Because("its inputs have changed")),
             None => None,
         };
-        if let Some(harvest) = vendored(task, fingerprint, files) {
-            return Ok(harvest);
+        if let Some(output) = vendored(task, fingerprint, files) {
+            return Ok(output);
         }
 
-        task::check_trust(task, self.request).map_err(Hindrance::Unavailable)?;
+        task::check_trust(task, self.request).map_err(TaskError::Unavailable)?;
         if let Some(reason) = why_not_cached {
             self.request.pass_over(&task.result_path().shown(), reason);
         }
         (self.request.progress)(Progress::Helper(task.program));
 
-        let harvest = task.run(files, self.request)?;
-        if !harvest.has_errors() {
-            cache.store(&key, &(fingerprint, &harvest), &[]);
+        let output = task.run(files, self.request)?;
+        if !output.has_errors() {
+            cache.store(&key, &(fingerprint, &output), &[]);
         }
-        Ok(harvest)
+        Ok(output)
     }
 
     /// Puts the files in their places.
@@ -232,14 +232,14 @@ impl<'a> Helpers<'a> {
         &mut self,
         task: &Task,
         fingerprint: ContentHash,
-        harvest: Harvest,
+        output: TaskOutput,
         files: &mut Files,
     ) -> Fallible<Vec<Message>> {
-        if let (Some(text), Some(file)) = (&harvest.transcript, &task.transcript) {
+        if let (Some(text), Some(file)) = (&output.transcript, &task.transcript) {
             files.write_generated(&file.real_path, text)?;
         }
-        if self.request.keep_going || !harvest.has_errors() {
-            for (file, bytes) in task.results.iter().zip(&harvest.results) {
+        if self.request.keep_going || !output.has_errors() {
+            for (file, bytes) in task.results.iter().zip(&output.results) {
                 if let Some(bytes) = bytes {
                     files.write_generated(&file.real_path, bytes)?;
                 }
@@ -248,22 +248,22 @@ impl<'a> Helpers<'a> {
 
         let delivered = Delivered {
             fingerprint,
-            messages: harvest.messages.clone(),
+            messages: output.messages.clone(),
         };
         self.delivered
             .insert(task.result_path().to_owned(), delivered);
-        Ok(harvest.messages)
+        Ok(output.messages)
     }
 }
 
-fn vendored(task: &Task, fingerprint: ContentHash, files: &Files) -> Option<Harvest> {
+fn vendored(task: &Task, fingerprint: ContentHash, files: &Files) -> Option<TaskOutput> {
     let tree = files.setup().tree.as_ref()?;
     let results = HelperResult::all_of(task, fingerprint).into_iter();
     let results = results.map(|result| disk::read(result.place_in(tree)).ok().map(Some));
 
-    Some(Harvest {
+    Some(TaskOutput {
         results: results.collect::<Option<_>>()?,
-        ..Harvest::default()
+        ..TaskOutput::default()
     })
 }
 

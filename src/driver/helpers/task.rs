@@ -53,36 +53,36 @@ pub struct Task {
 
 /// What a run has left.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Harvest {
+pub struct TaskOutput {
     /// One for each of the task's, unless the program did not write it.
     pub results: Vec<Option<Vec<u8>>>,
     pub transcript: Option<Vec<u8>>,
     pub messages: Vec<Message>,
 }
 
-impl Harvest {
+impl TaskOutput {
     pub fn has_errors(&self) -> bool {
         self.messages.iter().any(Message::is_error)
     }
 }
 
-/// Why a program gave no harvest.
-pub enum Hindrance {
+/// Why a program gave no output.
+pub enum TaskError {
     /// It is not installed, or may not run.
     Unavailable(Box<Message>),
     Failed(Box<Message>),
 }
 
-impl Hindrance {
+impl TaskError {
     pub fn stopped(program: &str, request: &Request) -> Self {
         let message = Message::stopped(request).with_note(format!("{program} was running"));
         Self::Failed(message.into())
     }
 }
 
-impl From<Hindrance> for Box<Message> {
-    fn from(hindrance: Hindrance) -> Self {
-        let (Hindrance::Unavailable(message) | Hindrance::Failed(message)) = hindrance;
+impl From<TaskError> for Box<Message> {
+    fn from(error: TaskError) -> Self {
+        let (TaskError::Unavailable(message) | TaskError::Failed(message)) = error;
         message
     }
 }
@@ -179,11 +179,11 @@ impl Task {
     }
 
     /// The one place where a task's program is run.
-    pub fn run(&self, files: &Files, request: &Request) -> Result<Harvest, Hindrance> {
+    pub fn run(&self, files: &Files, request: &Request) -> Result<TaskOutput, TaskError> {
         if let (Some(filter), [input]) = (self.filter, &self.inputs[..]) {
-            return Ok(Harvest {
+            return Ok(TaskOutput {
                 results: vec![Some(filter(&input.bytes))],
-                ..Harvest::default()
+                ..TaskOutput::default()
             });
         }
         if let Some(tool) = tools::called(self.program) {
@@ -192,7 +192,7 @@ impl Task {
 
         let folder = self.lay_out().map_err(|error| {
             let text = format!("cannot prepare a folder for {}: {error}", self.program);
-            Hindrance::Failed(Message::error(text).into())
+            TaskError::Failed(Message::error(text).into())
         })?;
 
         let mut ending = self.run_in(&folder, &self.arguments, request)?;
@@ -205,7 +205,7 @@ impl Task {
         let read = |file: &Exchanged| folder.read(&file.name).ok();
         let results = self.results.iter().map(read).collect();
         let transcript = self.transcript.as_ref().and_then(read);
-        Ok(self.harvest(results, transcript, &ending, files))
+        Ok(self.output_of(results, transcript, &ending, files))
     }
 
     fn lay_out(&self) -> io::Result<TemporaryFolder> {
@@ -221,7 +221,7 @@ impl Task {
         folder: &TemporaryFolder,
         arguments: &[String],
         request: &Request,
-    ) -> Result<Ending, Hindrance> {
+    ) -> Result<Ending, TaskError> {
         let mut invocation = Invocation::of(self.program, &request.environment)
             .arguments(arguments)
             .in_folder(folder.path());
@@ -231,13 +231,13 @@ impl Task {
         execute(self.program, invocation, request)
     }
 
-    fn harvest(
+    fn output_of(
         &self,
         mut results: Vec<Option<Vec<u8>>>,
         transcript: Option<Vec<u8>>,
         ending: &Ending,
         files: &Files,
-    ) -> Harvest {
+    ) -> TaskOutput {
         let transcript = transcript.map(|text| String::from_utf8_lossy(&text).into_owned());
         let account = transcript.as_ref().unwrap_or(&ending.printed);
         let mut messages = (self.explain)(self, account, files);
@@ -260,7 +260,7 @@ impl Task {
             *result = self.with_real_names(text).into_bytes();
         }
 
-        Harvest {
+        TaskOutput {
             results,
             transcript: transcript.map(|text| self.with_real_names(&text).into_bytes()),
             messages,
@@ -282,13 +282,13 @@ pub fn execute(
     program: &str,
     invocation: Invocation,
     request: &Request,
-) -> Result<Ending, Hindrance> {
-    let failed = |message: Message| Hindrance::Failed(message.into());
+) -> Result<Ending, TaskError> {
+    let failed = |message: Message| TaskError::Failed(message.into());
     let ending = invocation.run(request.max_memory, &request.alarm);
 
     ending.map_err(|error| match error.kind() {
-        io::ErrorKind::NotFound => Hindrance::Unavailable(not_installed(program).into()),
-        io::ErrorKind::TimedOut => Hindrance::stopped(program, request),
+        io::ErrorKind::NotFound => TaskError::Unavailable(not_installed(program).into()),
+        io::ErrorKind::TimedOut => TaskError::stopped(program, request),
         _ => failed(Message::error(format!("cannot run {program}: {error}"))),
     })
 }

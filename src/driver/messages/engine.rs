@@ -49,7 +49,7 @@ pub fn of_pass(
             .trim_ascii_start()
             .starts_with(b"LaTeX2e <")
     };
-    let diagnostics = &pass.heard.diagnostics;
+    let diagnostics = &pass.events.diagnostics;
     let context = Context {
         sources: Sources::new(&pass.files),
         names: KnownNames::new(&pass.files, built),
