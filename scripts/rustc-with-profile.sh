@@ -21,8 +21,8 @@ if [ -n "${RTEX_INSTRUMENT:-}" ]; then
     exec "$rustc" "$@" -C profile-generate --cfg instrumented
 fi
 
-# They do change with the compiler.
+# They do change with the compiler. A function that has been edited since goes without its counts, in silence.
 if [ "$("$rustc" --version)" = "$(cat profile/compiler 2>/dev/null)" ]; then
-    exec "$rustc" "$@" -C profile-use="$PWD/profile/rtex.profdata"
+    exec "$rustc" "$@" -C profile-use="$PWD/profile/rtex.profdata" -C llvm-args=-no-pgo-warn-mismatch
 fi
 exec "$rustc" "$@"

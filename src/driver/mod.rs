@@ -253,7 +253,7 @@ fn write_by_products(
         );
     }
     if let Some(folder) = &resolved.request.vendor {
-        vendor::copy_into(folder, receipt, &files)?;
+        vendor::copy_into(folder, &resolved.document.job_name, receipt, &files)?;
     }
     Ok(())
 }

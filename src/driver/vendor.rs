@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use super::deliver::write_with_folders;
 use super::messages::{Fallible, Message};
 use super::receipt::Receipt;
+use super::xelatex_choice;
 use crate::base::path::TexPath;
 use crate::engine::format::recipe::Recipe;
 use crate::system::{Files, RELEASE_FILE, disk, is_font_file};
 
 /// Files keep their places in the tree, so that they are found in the same order. What is
 /// already there stays, so that several documents can share one folder.
-pub fn copy_into(folder: &Path, receipt: &Receipt, files: &Files) -> Fallible {
+pub fn copy_into(folder: &Path, job_name: &TexPath, receipt: &Receipt, files: &Files) -> Fallible {
     let format_reads = receipt.format.iter().flat_map(|format| &format.reads);
     let format_sources = format_reads.filter_map(|read| read.path());
     for source in receipt.inputs().into_iter().chain(format_sources) {
@@ -22,6 +23,10 @@ pub fn copy_into(folder: &Path, receipt: &Receipt, files: &Files) -> Fallible {
 
     for result in &receipt.helper_results {
         copy(&result.path, &result.place_in(folder))?;
+    }
+
+    if receipt.program_name == "xelatex" {
+        write_with_folders(&xelatex_choice::mark_in(folder, job_name), b"")?;
     }
 
     let release = files.release().statement();

@@ -4,6 +4,8 @@
 //! pdfLaTeX is tried first, and XeLaTeX takes over if that pass fails for want of it. The verdict is kept for as long as
 //! the failed pass would fail again, so a later build chooses as a first one would.
 
+use std::path::{Path, PathBuf};
+
 use serde::{Deserialize, Serialize};
 
 use super::document::Document;
@@ -16,7 +18,7 @@ use crate::base::diagnostic::{Diagnostic, Severity, Topic};
 use crate::base::path::TexPath;
 use crate::system::cache::Key;
 use crate::system::record::Read;
-use crate::system::{AskedVariables, FileKind, Files, MAIN_FILE_ALIAS};
+use crate::system::{AskedVariables, FileKind, Files, MAIN_FILE_ALIAS, disk};
 
 /// The starts of the names of files in which pdfLaTeX fails with no word of another engine.
 const UNICODE_PACKAGES: [&str; 8] = [
@@ -85,7 +87,9 @@ pub fn called_for(
         return None;
     }
     if !asks_for_xetex(&said[..=first_error]) {
-        return has_only_xelatex(format, &mut pass.files).then(|| xelatex(&mut pass.files))?;
+        let was_vendored = has_only_xelatex(format, &mut pass.files)
+            || said[first_error].topic == Topic::MissingFile && has_mark(document, &pass.files);
+        return was_vendored.then(|| xelatex(&mut pass.files))?;
     }
 
     let line = said[first_error]
@@ -94,6 +98,18 @@ pub fn called_for(
         .map(|outermost| outermost.line);
     remember(line, &mut pass.files, document);
     xelatex(&mut pass.files)
+}
+
+/// The file by which a vendored tree says that it has what this job reads under XeLaTeX. Under
+/// pdfLaTeX the job may miss a file before it gets to say what it needs.
+pub fn mark_in(tree: &Path, job_name: &TexPath) -> PathBuf {
+    tree.join("rtex/xelatex")
+        .join(TexPath::new(job_name.file_name()))
+}
+
+fn has_mark(document: &Document, files: &Files) -> bool {
+    let tree = files.setup().tree.as_ref();
+    tree.is_some_and(|tree| disk::is_file(mark_in(tree, &document.job_name)))
 }
 
 /// As a tree has that was vendored from a build with XeLaTeX.

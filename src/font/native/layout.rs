@@ -4,9 +4,10 @@
 //! joins the two lists in odd ways, which packages have learnt to live with.
 
 use read_fonts::TableProvider;
+use read_fonts::tables::gsub::{SingleSubst, SubstitutionSubtables};
 use read_fonts::tables::layout::{FeatureList, Script, ScriptList};
 
-use super::{NativeFont, Tag};
+use super::{GlyphId, NativeFont, Tag};
 
 /// `GSUB` or `GPOS`.
 struct LayoutTable<'a> {
@@ -57,6 +58,23 @@ impl<'a> LayoutTable<'a> {
     }
 }
 
+fn substitute(rule: &SingleSubst, GlyphId(glyph): GlyphId) -> Option<GlyphId> {
+    Some(GlyphId(match rule {
+        SingleSubst::Format1(rule) => {
+            rule.coverage().ok()?.get(glyph)?;
+            glyph.wrapping_add_signed(rule.delta_glyph_id())
+        }
+        SingleSubst::Format2(rule) => {
+            let place = rule.coverage().ok()?.get(glyph)?;
+            rule.substitute_glyph_ids()
+                .get(place as usize)?
+                .get()
+                .to_u16()
+        }
+        _ => return None,
+    }))
+}
+
 impl NativeFont {
     fn substitutions(&self) -> Option<LayoutTable<'_>> {
         let table = self.face.tables()?.gsub().ok()?;
@@ -71,6 +89,30 @@ impl NativeFont {
         Some(LayoutTable {
             scripts: table.script_list().ok()?,
             features: table.feature_list().ok()?,
+        })
+    }
+
+    /// The small capital that the feature `c2sc` puts in a capital's place.
+    pub fn small_capital(&self, capital: GlyphId) -> Option<GlyphId> {
+        let table = self.face.tables()?.gsub().ok()?;
+        let (features, lookups) = (table.feature_list().ok()?, table.lookup_list().ok()?);
+        let mut records = features.feature_records().iter();
+        let record = records.find(|record| record.feature_tag() == "c2sc")?;
+
+        let feature = record.feature(features.offset_data()).ok()?;
+        feature.lookup_list_indices().iter().find_map(|index| {
+            match lookups
+                .lookups()
+                .get(index.get().into())
+                .ok()?
+                .subtables()
+                .ok()?
+            {
+                SubstitutionSubtables::Single(rules) => rules
+                    .iter()
+                    .find_map(|rule| substitute(&rule.ok()?, capital)),
+                _ => None,
+            }
         })
     }
 

@@ -104,3 +104,20 @@ fn a_vendored_tree_and_the_sandbox_have_the_fonts() {
         assert!(sandbox.pdf_text("a.pdf").contains("Жук"), "{call}");
     }
 }
+
+#[test]
+fn a_vendored_tree_can_serve_documents_for_both_engines() {
+    let sandbox = Sandbox::with(article(
+        &format!(r"\usepackage{{xcolor}}{FONTSPEC}"),
+        "Größe",
+    ))
+    .file("b.tex", article("", "Size"));
+    for name in ["a", "b"] {
+        sandbox
+            .rtex(&format!("--pdf --vendor tree {name}"))
+            .succeeds();
+    }
+
+    sandbox.rtex("--force --pdf --tree tree a").succeeds();
+    assert!(sandbox.text("a.log").starts_with("This is XeTeX"));
+}

@@ -218,12 +218,23 @@ impl CidFont {
         match cluster.glyphs {
             _ if cluster.text.is_empty() => true,
             [only] if self.meaning(only.id) == cluster.text => true,
-            [only] => {
-                self.suggest_meaning(only.id, cluster.text);
-                self.meaning(only.id) == cluster.text
-            }
+            [only] => self.learn_one(only.id, cluster.text, native),
             _ => self.learn_several(cluster, native),
         }
+    }
+
+    /// As with xdvipdfmx, a small capital means a capital if the font has it for that too.
+    fn learn_one(&mut self, glyph: GlyphId, text: &[u16], native: &NativeFont) -> bool {
+        let capital = capital_of(text);
+        if self.meaning(glyph).is_empty() {
+            let is_its_small_form =
+                |&capital: &u16| native.small_capital(native.glyph(capital.into())) == Some(glyph);
+            let capital = capital.filter(is_its_small_form).map(|capital| [capital]);
+            self.suggest_meaning(glyph, capital.as_ref().map_or(text, |capital| capital));
+        }
+
+        let meaning = self.meaning(glyph);
+        meaning == text || capital.is_some_and(|capital| meaning == [capital])
     }
 
     fn learn_several(&mut self, cluster: &Cluster, native: &NativeFont) -> bool {
@@ -373,6 +384,16 @@ impl PreparedFont {
         }
         Ok(self)
     }
+}
+
+/// If `text` is one letter that has one capital.
+fn capital_of(text: &[u16]) -> Option<u16> {
+    let &[letter] = text else {
+        return None;
+    };
+    let mut capitals = char::from_u32(letter.into())?.to_uppercase();
+    let capital = capitals.next().filter(|_| capitals.next().is_none())?;
+    u16::try_from(capital).ok()
 }
 
 /// Readers that turn right-to-left text round would swap the two letters of Arabic's lam-alef.

@@ -46,6 +46,14 @@ fn a_native_font_is_cut_down_and_its_ligatures_are_copied_as_letters() {
 }
 
 #[test]
+fn a_small_capital_is_copied_as_a_capital() {
+    let sandbox =
+        Sandbox::with(r#"\nopagenumbers \font\small="TeX Gyre Pagella:+smcp" \small Tide é\bye"#)
+            .builds_with_xetex();
+    assert_eq!(sandbox.copied_text(), "TIDE É");
+}
+
+#[test]
 fn actual_text_is_written_on_request() {
     let source = format!(r"\nopagenumbers \XeTeXgenerateactualtext=1 {LATIN_MODERN} fit\bye");
     let sandbox = Sandbox::with(source).builds_with_xetex();
