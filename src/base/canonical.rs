@@ -5,13 +5,16 @@
 //!
 //! - fields that are marked [`apart`] are left out, as they are recorded piece by piece;
 //! - a type may drop what no document can see, when [`is_canonical`] says so;
-//! - the encoder notes where each [`FileLine`] lies, so that after an edit the lines can be
-//!   moved without decoding anything.
+//! - the encoder notes where each [`FileLine`] and each number of a PDF object lies, so that
+//!   after an edit they can be changed without decoding anything.
 
 use postcard::Error;
 use serde::ser::{self, Serialize, Serializer};
 
 use super::place::FileLine;
+
+/// The name under which the number of a PDF object is encoded.
+pub const OBJECT_NUMBER: &str = "ObjectId";
 
 /// Serde tells a type only this one fact about the format.
 pub fn is_canonical(serializer: &impl Serializer) -> bool {
@@ -43,6 +46,8 @@ pub struct Encoder {
     pub bytes: Vec<u8>,
     /// Where each [`FileLine`] starts in `bytes`.
     pub lines: Vec<u32>,
+    /// And each [`OBJECT_NUMBER`].
+    pub objects: Vec<u32>,
 }
 
 impl Encoder {
@@ -55,7 +60,9 @@ impl Encoder {
     /// Forgets all from `length` on.
     pub fn truncate(&mut self, length: usize) {
         self.bytes.truncate(length);
-        while self.lines.pop_if(|at| *at as usize >= length).is_some() {}
+        for offsets in [&mut self.lines, &mut self.objects] {
+            while offsets.pop_if(|at| *at as usize >= length).is_some() {}
+        }
     }
 
     fn leaf(&mut self, value: impl Serialize) -> Result<(), Error> {
@@ -140,8 +147,10 @@ impl Serializer for &mut Encoder {
         name: Name,
         value: &T,
     ) -> Result<(), Error> {
-        if name == FileLine::NAME {
-            self.lines.push(self.bytes.len() as u32);
+        match name {
+            FileLine::NAME => self.lines.push(self.bytes.len() as u32),
+            OBJECT_NUMBER => self.objects.push(self.bytes.len() as u32),
+            _ => {}
         }
         value.serialize(self)
     }

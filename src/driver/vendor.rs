@@ -25,8 +25,10 @@ pub fn copy_into(folder: &Path, job_name: &TexPath, receipt: &Receipt, files: &F
         copy(&result.path, &result.place_in(folder))?;
     }
 
-    if receipt.program_name == "xelatex" {
-        write_with_folders(&xelatex_choice::mark_in(folder, job_name), b"")?;
+    let mark = xelatex_choice::mark_in(folder, job_name);
+    match receipt.program_name == "xelatex" {
+        true => write_with_folders(&mark, b"")?,
+        false => _ = disk::remove_file(&mark),
     }
 
     let release = files.release().statement();

@@ -87,8 +87,8 @@ pub fn called_for(
         return None;
     }
     if !asks_for_xetex(&said[..=first_error]) {
-        let was_vendored = has_only_xelatex(format, &mut pass.files)
-            || said[first_error].topic == Topic::MissingFile && has_mark(document, &pass.files);
+        let was_vendored =
+            has_only_xelatex(format, &mut pass.files) || has_mark(document, &pass.files);
         return was_vendored.then(|| xelatex(&mut pass.files))?;
     }
 

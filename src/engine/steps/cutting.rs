@@ -294,6 +294,8 @@ impl Engine {
             effects: encoded(&open.effects).into(),
             pdf_items: Default::default(),
             are_pdf_items_unfinished: false,
+            numbering: lasting.output.pdf.writer.numbering(),
+            object_events: lasting.output.pdf.writer.start_noting_events().into(),
             clock: open.clock,
             shows_lines,
             bar: open.bar,

@@ -10,7 +10,8 @@
 //!
 //! - the cores differ,
 //! - the runs differ in a slot that the step may have looked at,
-//! - a line that it read has been edited, or a file answers otherwise, or
+//! - a line that it read has been edited, or a file answers otherwise,
+//! - the document has seen the number of a PDF object that has another now, or
 //! - it did something that cannot be repeated.
 //!
 //! Otherwise it runs, up to the next place where an earlier step ended. So a changed label
@@ -24,6 +25,7 @@ mod core;
 mod cutting;
 mod edits;
 mod effects;
+mod objects;
 mod recording;
 mod replaying;
 
@@ -37,12 +39,12 @@ pub(super) use effects::Effect;
 pub(super) use recording::Bar;
 pub use recording::Recording;
 
-use super::Engine;
 use super::clock::ClockReads;
+use super::{Engine, Program};
 use crate::base::pieces::Tracker;
 use crate::base::place::{FileLine, FileTag};
 use crate::base::token::Token;
-use crate::output::pdf::{Keeper, UsedCodes};
+use crate::output::pdf::{Keeper, Renumbering, UsedCodes};
 use effects::OwnFiles;
 
 /// What has become of the steps of a pass.
@@ -87,6 +89,11 @@ pub(super) struct Steps {
     /// Which of those steps ends at a line. Made on demand.
     ends: Option<HashMap<FileLine, usize>>,
     tracker: Tracker,
+    renumbering: Renumbering,
+    /// The objects of XeTeX's specials are not tracked.
+    may_renumber: bool,
+    /// How many steps this pass had when it was last compared with the earlier one.
+    compared: usize,
 
     recording: Recording,
     /// In bytes, of the steps that have been run.
@@ -153,6 +160,8 @@ impl Engine {
             .pdf
             .replace_keeper(Some(Keeper::new(streams)));
 
+        lasting.output.pdf.writer.start_noting_events();
+
         let first_run = Run {
             pages: 0..0,
             cause: "there is no earlier pass to follow".into(),
@@ -161,6 +170,9 @@ impl Engine {
             next: 0,
             ends: None,
             tracker: Tracker::starting_from(lasting.parts()),
+            renumbering: Renumbering::starting_at(lasting.output.pdf.writer.numbering()),
+            may_renumber: self.outside.settings.program != Program::XeTex,
+            compared: 0,
             recording: Recording {
                 names: earlier.names.clone(),
                 ..Recording::default()
@@ -196,6 +208,7 @@ impl Engine {
             spool.recall(document);
         }
         document.replace_keeper(None);
+        document.writer.stop_noting_events();
         document.add_used_codes(&steps.used_codes);
         self.outside.recorded = Some(verdict);
     }

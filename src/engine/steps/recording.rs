@@ -7,6 +7,7 @@ use crate::base::canonical::Encoder;
 use crate::base::place::{FileLine, FileTag};
 use crate::engine::clock::ClockReads;
 use crate::engine::control::Ending;
+use crate::output::pdf::Numbering;
 use crate::system::Asked;
 use crate::system::record::ContentHash;
 
@@ -36,6 +37,10 @@ pub struct Step {
     pub effects: Chunk,
     pub pdf_items: Chunk,
     pub are_pdf_items_unfinished: bool,
+    /// Of the PDF objects, at its end.
+    pub numbering: Numbering,
+    /// How it came by that.
+    pub object_events: Chunk,
     pub clock: ClockReads,
     /// Its results have line numbers in them that cannot be moved.
     pub shows_lines: bool,
@@ -60,6 +65,8 @@ pub struct Encoded {
     pub bytes: Chunk,
     /// The [`Encoder::lines`].
     pub lines: Chunk,
+    /// The [`Encoder::objects`].
+    pub objects: Chunk,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -106,6 +113,9 @@ impl Recording {
                 &mut step.core.lines,
                 &mut step.pieces.bytes,
                 &mut step.pieces.lines,
+                &mut step.core.objects,
+                &mut step.pieces.objects,
+                &mut step.object_events,
                 &mut step.uses,
                 &mut step.effects,
                 &mut step.pdf_items,
@@ -145,10 +155,17 @@ impl Boundary {
 }
 
 impl From<Encoder> for Encoded {
-    fn from(Encoder { bytes, lines }: Encoder) -> Self {
+    fn from(
+        Encoder {
+            bytes,
+            lines,
+            objects,
+        }: Encoder,
+    ) -> Self {
         Self {
             bytes: bytes.into(),
             lines: bytemuck::cast_slice(&lines).to_vec().into(),
+            objects: bytemuck::cast_slice(&objects).to_vec().into(),
         }
     }
 }

@@ -20,6 +20,7 @@ enum Obstacle {
     Core,
     Bar(Bar),
     Clock,
+    ObjectNumbers,
     Slot(Slot),
     File(Box<Read>),
 }
@@ -56,10 +57,15 @@ impl Steps {
 
         // A file that it opens may have been edited.
         let step = &self.earlier.steps[self.next];
-        match step.bar {
-            Some(bar) => Err(Obstacle::Bar(bar)),
-            None => effects_of(&step.effects).ok_or(Obstacle::NoStep),
+        if let Some(bar) = step.bar {
+            return Err(Obstacle::Bar(bar));
         }
+        let effects = effects_of(&step.effects).ok_or(Obstacle::NoStep)?;
+
+        let numbering = engine.lasting.output.pdf.writer.numbering();
+        self.renumber_next(numbering)
+            .ok_or(Obstacle::ObjectNumbers)?;
+        Ok(effects)
     }
 
     fn check_answer(
@@ -124,6 +130,10 @@ impl Engine {
             return Ok(None);
         };
 
+        steps.match_objects(
+            steps.next..reached + 1,
+            steps.compared..steps.recording.steps.len(),
+        );
         for step in &steps.earlier.steps[steps.next..=reached] {
             steps.tracker.pass_over(&step.pieces.bytes);
         }
@@ -131,6 +141,7 @@ impl Engine {
         steps.tracker.compare();
 
         let ending = self.replay_while_possible(&mut steps);
+        steps.compared = steps.recording.steps.len();
         self.outside.steps = Some(steps);
         ending.ok_or_else(|| {
             self.stop_recording(Recorded::Spoilt("a file has changed during the pass"));
@@ -177,6 +188,7 @@ impl Engine {
             .replay(&step.pieces.bytes, self.lasting.parts())?;
 
         let document = &mut self.lasting.output.pdf;
+        document.writer.set_numbering(step.numbering);
         if step.are_pdf_items_unfinished {
             document.replay_unfinished(&step.pdf_items);
             steps.awaiting_pdf_items.push(steps.recording.steps.len());
@@ -221,6 +233,9 @@ impl Engine {
         match obstacle {
             Obstacle::NoStep => "the earlier pass ended here".into(),
             Obstacle::Core => "the page or the input stands otherwise than before".into(),
+            Obstacle::ObjectNumbers => {
+                "it depends on the number of a PDF object, which has moved".into()
+            }
             Obstacle::Clock => "it reads the clock, or draws random numbers".into(),
             Obstacle::Bar(bar @ Bar::Edited(at)) => {
                 let input = steps.earlier.input(at.file);

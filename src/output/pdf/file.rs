@@ -51,6 +51,14 @@ impl Members {
         self.ids.push((id, body.len() + 1));
         self.bodies.put(body).put("\n");
     }
+
+    /// As they were added.
+    pub fn iter(&self) -> impl Iterator<Item = (ObjectId, &[u8])> {
+        let mut rest = &self.bodies[..];
+        self.ids.iter().map_while(move |&(id, length)| {
+            Some((id, rest.split_off(..length)?.strip_suffix(b"\n")?))
+        })
+    }
 }
 
 #[derive(Serialize, Deserialize)]

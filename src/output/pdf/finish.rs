@@ -92,7 +92,11 @@ impl Document {
             self.pages
                 .write(&host.text(TokensParam::PdfPagesAttr), writer),
         );
-        catalog.optional_link("/Outlines", self.outline.write(writer));
+        let outline = self.outline.at_end().get(&());
+        catalog.optional_link(
+            "/Outlines",
+            outline.and_then(|outline| outline.write(writer)),
+        );
 
         let destinations = self.navigation.write_names(writer);
         let names = self.extras.names.as_deref();

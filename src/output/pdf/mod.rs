@@ -19,11 +19,14 @@ mod image;
 mod keeper;
 mod marks;
 mod navigation;
+mod numbering;
 mod objects;
 mod outline;
 mod page;
 mod page_tree;
 mod recording;
+mod references;
+mod renumbering;
 mod snap;
 mod spaces;
 mod specials;
@@ -52,10 +55,13 @@ pub use self::image::{Gamma, ImageSettings, PageBox, PageChoice, page_count, pic
 pub use self::keeper::Keeper;
 use self::marks::OpenLink;
 use self::navigation::Navigation;
+pub use self::numbering::Numbering;
 use self::objects::Objects;
 pub use self::objects::{Form, ImageRequest};
 use self::outline::Outline;
 use self::page_tree::PageTree;
+pub use self::references::possible_references;
+pub use self::renumbering::Renumbering;
 pub use self::specials::PageList;
 use self::specials::Specials;
 pub use self::spool::{Commitment, PdfSpool};
@@ -64,7 +70,7 @@ pub use self::units::Precision;
 pub use self::version::PdfVersion;
 use self::writer::ObjectWriter;
 use crate::base::arith::Scaled;
-use crate::base::pieces::{Unrecorded, Watched};
+use crate::base::pieces::{Ledger, Unrecorded};
 use crate::font::FontId;
 use crate::typeset::pdf_node::{Action, Destination};
 
@@ -84,7 +90,8 @@ pub struct Document {
     objects: Objects,
     pages: PageTree,
     navigation: Navigation,
-    outline: Watched<Outline>,
+    /// One entry, so that only the steps that add to it depend on it.
+    outline: Ledger<(), Outline>,
     carried: Carried,
     layout: Unrecorded<FileLayout>,
     /// Made when it is first wanted.
@@ -207,7 +214,7 @@ impl Document {
         let action = self.write_action(action);
         let id = self.writer.reserve();
         let title = self.writer.add_object(Vec::new().given_string(title));
-        self.outline.add(
+        self.outline.get_or_insert_with((), Outline::default).add(
             id,
             syntax::text(|out| {
                 out.link("/Title", title)

@@ -25,6 +25,7 @@ const MAX_RESOLUTION: i32 = 65_535;
 /// About the longest length that TeX can measure.
 const MAX_INCHES: i32 = 226;
 
+/// A rebuild cannot renumber the keys of these tables, so each counts as shown to the document.
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Objects {
     raw: Ledger<ObjectId, Raw>,
@@ -101,7 +102,7 @@ impl Objects {
 impl Document {
     pub fn reserve_object(&mut self) -> ObjectId {
         let id = self.writer.reserve();
-        self.objects.raw.insert(id, Raw::Reserved);
+        self.objects.raw.insert(self.writer.show(id), Raw::Reserved);
         id
     }
 
@@ -111,7 +112,9 @@ impl Document {
     }
 
     pub fn define_object(&mut self, id: ObjectId, object: RawObject) {
-        self.objects.raw.insert(id, Raw::Defined(Arc::new(object)));
+        self.objects
+            .raw
+            .insert(self.writer.show(id), Raw::Defined(Arc::new(object)));
     }
 
     /// `\pdfrefobj`
@@ -158,7 +161,7 @@ impl Document {
         let content = &form.content;
         let size = Rule::new(content.width, content.height, content.depth);
         self.objects.forms.insert(
-            id,
+            self.writer.show(id),
             DefinedForm {
                 number,
                 size,
@@ -239,16 +242,14 @@ impl Document {
         }
 
         let size = fit(size, &image, natural_size(host, &image)?);
-        (
-            self.last.image,
-            self.last.image_pages,
-            self.last.image_color_depth,
-        ) = (id, image.pages, image.color_depth.into());
+        self.last.image = id;
+        self.last.image_pages = image.pages;
+        self.last.image_color_depth = image.color_depth.into();
 
         self.objects.image_count += 1;
         let number = self.objects.image_count;
         self.objects.images.insert(
-            id,
+            self.writer.show(id),
             DefinedImage {
                 number,
                 image,

@@ -172,6 +172,7 @@ impl Document {
 
         if let Some(page) = canvas.page {
             let attributes = host.text(TokensParam::PdfPageAttr);
+            self.writer.show_references_in(&attributes);
             let mut out = text(|out| {
                 out.put("/Type /Page\n")
                     .link("/Contents", canvas.stream)
@@ -196,6 +197,7 @@ impl Document {
                 .put_lists(out.optional_link("/Group", canvas.group));
             self.writer.dictionary(page, &out);
             canvas.own_resources = host.text(TokensParam::PdfPageResources);
+            self.writer.show_references_in(&canvas.own_resources);
         }
 
         deduplicate(&mut canvas.forms);

@@ -12,8 +12,8 @@ use crate::base::pieces::Part;
 
 impl Document {
     pub fn parts(&mut self) -> Vec<&mut dyn Part> {
-        let mut parts: Vec<&mut dyn Part> =
-            vec![self.writer.queue(), &mut self.layout, &mut self.outline];
+        let mut parts: Vec<&mut dyn Part> = vec![&mut self.layout, &mut self.outline];
+        parts.extend(self.writer.parts());
         parts.extend(self.fonts.parts());
         parts.extend(self.objects.parts());
         parts.extend(self.pages.parts());

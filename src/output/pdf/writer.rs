@@ -8,17 +8,18 @@
 use serde::{Deserialize, Serialize};
 
 use super::file::{Item, Members, Stream, Trailer};
+use super::numbering::{Event, Numbering};
+use super::references::possible_references;
 use super::syntax::ObjectId;
 use crate::base::pieces::{Part, Unrecorded};
 
-/// As in pdfTeX, so that objects get the same numbers.
-const OBJECTS_PER_STREAM: usize = 100;
 /// Handing on less than this is not worth waking a thread.
 const BATCH_BYTES: usize = 32 << 10;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct ObjectWriter {
-    last: ObjectId,
+    /// A recorded step keeps it by itself, since two passes may differ in it and still go on alike.
+    numbering: Unrecorded<Numbering>,
     /// `\pdfcompresslevel`, for the streams that follow.
     pub compression: u8,
     /// `\pdfobjcompresslevel`: 1 packs the document's objects, 2 also those of included
@@ -26,7 +27,6 @@ pub struct ObjectWriter {
     pub packing: u8,
     /// In draft mode nothing is kept.
     pub discarding: bool,
-    open_stream: Option<ObjectStream>,
     queue: Unrecorded<Queue>,
 }
 
@@ -34,22 +34,52 @@ pub struct ObjectWriter {
 struct Queue {
     items: Vec<Item>,
     bytes: usize,
-}
-
-#[derive(Serialize, Deserialize)]
-struct ObjectStream {
-    id: ObjectId,
-    members: usize,
+    /// Those of the step that is being recorded, if one is.
+    #[serde(skip)]
+    events: Option<Vec<Event>>,
 }
 
 impl ObjectWriter {
     pub fn reserve(&mut self) -> ObjectId {
-        self.last.0 += 1;
-        self.last
+        self.note(Event::Reserve);
+        self.numbering.0.reserve()
     }
 
-    pub fn last_id(&self) -> ObjectId {
-        self.last
+    fn note(&mut self, event: Event) {
+        if let Some(events) = &mut self.queue.0.events {
+            events.push(event);
+        }
+    }
+
+    /// The document gets to know this number, or has named it.
+    pub fn show(&mut self, id: ObjectId) -> ObjectId {
+        self.note(Event::Shown(id));
+        id
+    }
+
+    /// The same for the references in a text of the document's.
+    pub fn show_references_in(&mut self, text: &[u8]) {
+        if let Some(events) = &mut self.queue.0.events {
+            events.extend(possible_references(text).map(Event::Shown));
+        }
+    }
+
+    pub fn numbering(&self) -> Numbering {
+        self.numbering.0
+    }
+
+    pub fn set_numbering(&mut self, numbering: Numbering) {
+        self.numbering.0 = numbering;
+    }
+
+    /// Gives those that were noted so far, encoded.
+    pub fn start_noting_events(&mut self) -> Vec<u8> {
+        let events = self.queue.0.events.replace(Vec::new());
+        postcard::to_stdvec(&events.unwrap_or_default()).unwrap_or_default()
+    }
+
+    pub fn stop_noting_events(&mut self) {
+        self.queue.0.events = None;
     }
 
     pub fn object(&mut self, id: ObjectId, body: &[u8]) {
@@ -81,14 +111,12 @@ impl ObjectWriter {
             });
         }
 
-        let mut stream = self.take_object_stream();
-        stream.members += 1;
+        self.note(Event::Member {
+            compression: self.compression,
+        });
         self.push_member(id, body);
-
-        if stream.members == OBJECTS_PER_STREAM {
-            self.close_object_stream(stream);
-        } else {
-            self.open_stream = Some(stream);
+        if let Some(full) = self.numbering.0.add_member() {
+            self.close_object_stream(full);
         }
     }
 
@@ -107,21 +135,15 @@ impl ObjectWriter {
     /// Comes before a body that may reserve numbers, as pdfTeX numbers the object's
     /// stream first.
     pub fn begin_object(&mut self) {
-        if self.packing > 0 && self.open_stream.is_none() {
-            self.open_stream = Some(self.take_object_stream());
+        if self.packing > 0 {
+            self.note(Event::OpenStream);
+            self.numbering.0.open_stream();
         }
     }
 
-    fn take_object_stream(&mut self) -> ObjectStream {
-        self.open_stream.take().unwrap_or_else(|| ObjectStream {
-            id: self.reserve(),
-            members: 0,
-        })
-    }
-
-    fn close_object_stream(&mut self, stream: ObjectStream) {
+    fn close_object_stream(&mut self, id: ObjectId) {
         self.push(Item::EndOfMembers {
-            id: stream.id,
+            id,
             compression: self.compression,
         });
     }
@@ -163,23 +185,24 @@ impl ObjectWriter {
     }
 
     pub fn take_queue(&mut self) -> Vec<Item> {
-        std::mem::take(&mut self.queue.0).items
+        self.queue.0.bytes = 0;
+        std::mem::take(&mut self.queue.0.items)
     }
 
-    pub(super) fn queue(&mut self) -> &mut dyn Part {
-        &mut self.queue
+    pub(super) fn parts(&mut self) -> [&mut dyn Part; 2] {
+        [&mut self.queue, &mut self.numbering]
     }
 
     /// Queues the cross-references, which end the file.
     pub fn finish(&mut self, entries: Vec<u8>) {
-        if let Some(stream) = self.open_stream.take() {
+        if let Some(stream) = self.numbering.0.open_stream.take() {
             self.close_object_stream(stream);
         }
 
         let stream = (self.packing > 0).then(|| self.reserve());
         self.push(Item::Trailer(Trailer {
             entries,
-            last: self.last,
+            last: self.numbering.0.last,
             stream,
             compression: self.compression,
         }));

@@ -8,7 +8,7 @@ use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
 use super::steps::SLOW;
-use crate::support::{Running, Sandbox, article, wait_until};
+use crate::support::{Running, Sandbox, article, fixture, wait_until};
 
 const SECTIONS: usize = 12;
 const PROSE: &str =
@@ -102,6 +102,7 @@ fn insertions(number: usize) -> Vec<String> {
         format!("\\label{{new{number}}}\\pageref{{new{number}}}"),
         format!("\n\n\\section{{New}}\\label{{new{number}}}\\ref{{new{number}}}"),
         "\\ref{nowhere}".into(),
+        "\\ifnum\\pdfoutput>0 \\immediate\\pdfobj{(new)}\\fi".into(),
         "\\begin{figure}\\rule{3cm}{5cm}\\caption{Float}\\end{figure}".into(),
         "{\\fontfamily{pag}\\selectfont new font}".into(),
         "\\global\\advance\\parindent1pt\\relax".into(),
@@ -143,6 +144,53 @@ fn edit_at_random(sandbox: Sandbox, kind: &str, program: &str) {
 #[test]
 fn any_edit_gives_the_pdf_file_of_a_plain_pass() {
     edit_at_random(book(r"\usepackage{hyperref}"), "pdf", "pdflatex");
+}
+
+/// Every third page sees a number, and others have objects of their own or only seem to name one.
+#[test]
+fn any_edit_gives_the_pdf_file_of_a_plain_pass_where_objects_are_named() {
+    let marks = [
+        (
+            "Mark2:",
+            r"\immediate\pdfobj{[\pdfpageref1\space 0 R]}\xdef\mine{\the\pdflastobj}\mine",
+        ),
+        (
+            "Mark3:",
+            r"\setbox0\hbox{form}\pdfxform0 \xdef\form{\the\pdflastxform}",
+        ),
+        (
+            "Mark5:",
+            r"\pdfannot{/Subtype/Text/Own \mine\space 0 R}\pdfrefxform\form",
+        ),
+        ("Mark6:", r"\url{http://localhost/}\the\pdflastlink"),
+        ("Mark8:", r"\pdfannot{/Subtype/Text/Own 60 0 R}"),
+        (
+            "Mark9:",
+            r"\pdfannot{/Subtype/Text/Contents(61 0 R)}\includegraphics{figure.png}",
+        ),
+        ("Mark11:", r"\pdfrefxform\form\includegraphics{figure.png}"),
+    ];
+    for packing in [0, 2] {
+        let sandbox = book(&format!(
+            r"\pdfobjcompresslevel{packing} \usepackage{{graphicx,hyperref}}"
+        ))
+        .file("figure.png", fixture("driver/thesis/figures/badness.png"));
+        for (mark, text) in marks {
+            sandbox.edit("a.tex", mark, &format!("{mark}{text} "));
+        }
+        edit_at_random(sandbox, "pdf", "pdflatex");
+    }
+}
+
+#[test]
+fn a_new_link_renumbers_the_later_pages_without_running_them() {
+    let sandbox = book(r"\usepackage{hyperref}");
+    sandbox.rtex("--pdf a").succeeds();
+    sandbox.edit("a.tex", "Mark1:", r"Mark1: \ref{s7}");
+
+    let pages = pages_run(&sandbox.rtex("-v --pdf a").succeeds().stderr);
+    assert!(pages <= 4, "{pages} pages");
+    equals_pdflatex(&sandbox);
 }
 
 #[test]

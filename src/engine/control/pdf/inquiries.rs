@@ -5,18 +5,19 @@ use crate::base::token::Token;
 use crate::engine::Engine;
 use crate::engine::state::command::{PdfConversion, PdfInquiry};
 use crate::engine::transcript::problem::Problem;
+use crate::output::pdf::Document;
 
 impl Engine {
-    pub(crate) fn pdf_inquiry(&self, inquiry: PdfInquiry) -> i32 {
-        let last = &self.lasting.output.pdf.last;
+    pub(crate) fn pdf_inquiry(&mut self, inquiry: PdfInquiry) -> i32 {
+        let Document { last, writer, .. } = &mut *self.lasting.output.pdf;
         match inquiry {
-            PdfInquiry::LastObj => last.object.0 as i32,
-            PdfInquiry::LastXForm => last.form.0 as i32,
-            PdfInquiry::LastXImage => last.image.0 as i32,
+            PdfInquiry::LastObj => writer.show(last.object).0 as i32,
+            PdfInquiry::LastXForm => writer.show(last.form).0 as i32,
+            PdfInquiry::LastXImage => writer.show(last.image).0 as i32,
             PdfInquiry::LastXImagePages => last.image_pages,
             PdfInquiry::LastXImageColorDepth => last.image_color_depth,
-            PdfInquiry::LastAnnot => last.annotation.0 as i32,
-            PdfInquiry::LastLink => last.link.0 as i32,
+            PdfInquiry::LastAnnot => writer.show(last.annotation).0 as i32,
+            PdfInquiry::LastLink => writer.show(last.link).0 as i32,
             PdfInquiry::RetVal => last.return_value,
         }
     }
@@ -29,17 +30,15 @@ impl Engine {
                 if conversion == PdfConversion::FontName {
                     font.0.to_string()
                 } else {
-                    object.0.to_string()
+                    self.lasting.output.pdf.writer.show(object).0.to_string()
                 }
             }
             PdfConversion::PageRef => match self.scan_int()? {
-                number @ 1.. => self
-                    .lasting
-                    .output
-                    .pdf
-                    .page_id(number as usize)
-                    .0
-                    .to_string(),
+                number @ 1.. => {
+                    let document = &mut self.lasting.output.pdf;
+                    let page = document.page_id(number as usize);
+                    document.writer.show(page).0.to_string()
+                }
                 _ => return Err(self.pdf_error("pageref", "invalid page number")),
             },
             PdfConversion::XFormName => self

@@ -26,7 +26,7 @@ impl Engine {
         let node = match command {
             Literal => self.scan_literal(name)?,
             ColorStack => return self.append_color_change(name),
-            SetMatrix => PdfNode::SetMatrix(self.scan_string(name)?),
+            SetMatrix => PdfNode::SetMatrix(self.scan_pdf_text(name)?),
             Save => PdfNode::Save,
             Restore => PdfNode::Restore,
             Obj => return self.define_pdf_object(name).map(drop),
@@ -116,9 +116,16 @@ impl Engine {
     }
 
     /// The text after `keyword`, if that comes next.
+    /// A text that goes into the file as it is, and so may refer to objects.
+    fn scan_pdf_text(&mut self, name: Token) -> Flow<Vec<u8>> {
+        let text = self.scan_string(name)?;
+        self.lasting.output.pdf.writer.show_references_in(&text);
+        Ok(text)
+    }
+
     fn scan_keyed_text(&mut self, name: Token, keyword: &str) -> Flow<Option<Vec<u8>>> {
         self.scan_keyword(keyword)?
-            .then(|| self.scan_string(name))
+            .then(|| self.scan_pdf_text(name))
             .transpose()
     }
 
@@ -149,7 +156,7 @@ impl Engine {
         let mode = self.scan_literal_mode()?;
         Ok(match is_late {
             true => PdfNode::LateLiteral(mode, self.scan_token_list(name, false)?),
-            false => PdfNode::Literal(mode, self.scan_string(name)?),
+            false => PdfNode::Literal(mode, self.scan_pdf_text(name)?),
         })
     }
 
@@ -188,7 +195,7 @@ impl Engine {
 
     /// In DVI mode the text is read and dropped.
     fn extend_dictionary(&mut self, name: Token, command: PdfCommand) -> Flow {
-        let text = self.scan_string(name)?;
+        let text = self.scan_pdf_text(name)?;
         if self.writes_pdf() {
             let extras = &mut self.lasting.output.pdf.extras;
             let entries = match command {

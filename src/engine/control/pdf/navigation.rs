@@ -54,7 +54,7 @@ impl Engine {
         let structure = match self.scan_keyword("struct")? {
             false => None,
             true if !is_goto => return self.refuse("only GoTo action can be used with `struct'"),
-            true if file.is_some() => Some(Label::Name(self.scan_string(name)?.into())),
+            true if file.is_some() => Some(Label::Name(self.scan_pdf_text(name)?.into())),
             true => Some(self.scan_label(name)?),
         };
 
@@ -62,7 +62,7 @@ impl Engine {
             true if !is_goto => return self.refuse("only GoTo action can be used with `page'"),
             true => JumpTarget::Page {
                 number: self.scan_positive("page number")?,
-                view: self.scan_string(name)?,
+                view: self.scan_pdf_text(name)?,
             },
             false if is_goto => JumpTarget::Destination(self.scan_label(name)?),
             false => JumpTarget::Thread(self.scan_label(name)?),
@@ -110,7 +110,7 @@ impl Engine {
         let node = PdfNode::Annotation {
             id,
             area: self.scan_area()?,
-            entries: self.scan_string(name)?,
+            entries: self.scan_pdf_text(name)?,
         };
         self.append_pdf_node(node);
         self.lasting.output.pdf.last.annotation = id;
@@ -141,7 +141,8 @@ impl Engine {
             .scan_keyword("struct")?
             .then(|| self.scan_positive("struct identifier"))
             .transpose()?;
-        let structure = structure.map(|number| ObjectId(number as u32));
+        let structure =
+            structure.map(|number| self.lasting.output.pdf.writer.show(ObjectId(number as u32)));
         let destination = Destination {
             structure,
             label: self.scan_label(name)?,
@@ -188,7 +189,7 @@ impl Engine {
             0
         };
 
-        let title = self.scan_string(name)?;
+        let title = self.scan_pdf_text(name)?;
         self.prepare_to_write()?;
         self.lasting
             .output

@@ -50,7 +50,8 @@ impl Engine {
     }
 
     pub(super) fn scan_object_id(&mut self) -> Flow<ObjectId> {
-        Ok(ObjectId(self.scan_int()?.max(0) as u32))
+        let id = ObjectId(self.scan_int()?.max(0) as u32);
+        Ok(self.lasting.output.pdf.writer.show(id))
     }
 
     /// What `find` says of the object whose number comes next.
@@ -101,7 +102,7 @@ impl Engine {
             is_stream,
             attributes,
             is_file: self.scan_keyword("file")?,
-            text: self.scan_string(name)?,
+            text: self.scan_pdf_text(name)?,
         };
 
         let document = &mut *self.lasting.output.pdf;
@@ -152,7 +153,7 @@ impl Engine {
             .transpose()?
             .filter(|id| id.0 > 0);
         let named_box = self.scan_choice(&PAGE_BOXES)?;
-        let file = self.scan_string(name)?;
+        let file = self.scan_pdf_text(name)?;
 
         self.heed_obsolete_image_options();
         let numbered = |parameter| {

@@ -180,8 +180,9 @@ impl<'a, 'b> Copier<'a, 'b> {
                         .copied
                         .entry((source.obj_number, source.gen_number))
                         .or_insert_with(|| {
-                            self.pending.push_back((*source, self.writer.reserve()));
-                            self.writer.last_id()
+                            let id = self.writer.reserve();
+                            self.pending.push_back((*source, id));
+                            id
                         }),
                 );
                 Ok(())
