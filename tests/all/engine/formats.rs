@@ -64,7 +64,7 @@ fn an_extended_primitive_in_plain_tex_brings_a_hint() {
 fn a_document_for_another_engine_gets_one_message() {
     for source in [
         &article("\\usepackage{luacode}", "x"),
-        "\\starttext x \\stoptext",
+        "\\starttext\n\\startchapter x \\stopchapter\n\\stoptext",
         "% !TeX program = optex\n",
     ] {
         let run = Sandbox::with(source)
