@@ -5,6 +5,8 @@
 
 #[path = "cli/allocator.rs"]
 mod allocator;
+#[path = "cli/spare_blocks.rs"]
+mod spare_blocks;
 
 #[cfg(all(target_os = "linux", not(target_feature = "crt-static")))]
 #[path = "cli/mathematics.rs"]

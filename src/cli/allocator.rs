@@ -1,9 +1,10 @@
 //! The program's allocator. It belongs to the binary, so a user of the library keeps
 //! their own.
 //!
-//! Boxes and lists come and go by the million, which mimalloc is quick at. Arrays go to
-//! the C library, which packs them closely. Past the first few, it gets huge pages where
-//! there are any, since page faults would take a third of a short LaTeX run.
+//! Boxes and lists come and go by the million, which mimalloc is quick at, with
+//! `spare_blocks` in front of it. Arrays go to the C library, which packs them closely.
+//! Past the first few, it gets huge pages where there are any, since page faults would
+//! take a third of a short LaTeX run.
 //!
 //! What this assumes of the system, and what happens where it does not hold:
 //!
@@ -19,7 +20,9 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::ffi::c_void;
 use std::ptr::null_mut;
 
-use libmimalloc_sys::{mi_free, mi_malloc, mi_realloc, mi_reserve_os_memory_ex, mi_zalloc};
+use libmimalloc_sys::{mi_free, mi_malloc, mi_reserve_os_memory_ex, mi_zalloc};
+
+use crate::spare_blocks::{self, rounded};
 
 pub struct BySize;
 
@@ -57,6 +60,7 @@ pub fn prepare() {
     // By itself, mimalloc would set aside a gigabyte, and fill in tables for all of it.
     // SAFETY: the call only maps memory. If it fails, mimalloc finds its own.
     unsafe { mi_reserve_os_memory_ex(FIRST_HEAP, true, false, false, null_mut()) };
+    spare_blocks::start_keeping();
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     widen_system_heap();
 }
@@ -121,7 +125,10 @@ unsafe impl GlobalAlloc for BySize {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         match Heap::of(layout.size(), layout.align()) {
-            Heap::Mimalloc => word_aligned(unsafe { mi_malloc(layout.size()) }),
+            Heap::Mimalloc => match spare_blocks::take(layout.size()) {
+                Some(block) => block.as_ptr(),
+                None => word_aligned(unsafe { mi_malloc(rounded(layout.size())) }),
+            },
             Heap::System => unsafe { System.alloc(layout) },
             #[cfg(unix)]
             Heap::Pages => map_pages(layout.size()),
@@ -131,7 +138,7 @@ unsafe impl GlobalAlloc for BySize {
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         match Heap::of(layout.size(), layout.align()) {
-            Heap::Mimalloc => word_aligned(unsafe { mi_zalloc(layout.size()) }),
+            Heap::Mimalloc => word_aligned(unsafe { mi_zalloc(rounded(layout.size())) }),
             Heap::System => unsafe { System.alloc_zeroed(layout) },
             #[cfg(unix)]
             Heap::Pages => map_pages(layout.size()),
@@ -141,6 +148,7 @@ unsafe impl GlobalAlloc for BySize {
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         match Heap::of(layout.size(), layout.align()) {
+            Heap::Mimalloc if unsafe { spare_blocks::keep(block, layout.size()) } => {}
             Heap::Mimalloc => unsafe { mi_free(block.cast()) },
             Heap::System => unsafe { System.dealloc(block, layout) },
             #[cfg(unix)]
@@ -150,7 +158,7 @@ unsafe impl GlobalAlloc for BySize {
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         match [layout.size(), size].map(|size| Heap::of(size, layout.align())) {
-            [Heap::Mimalloc, Heap::Mimalloc] => unsafe { mi_realloc(block.cast(), size).cast() },
+            [Heap::Mimalloc, Heap::Mimalloc] if rounded(size) == rounded(layout.size()) => block,
             [Heap::System, Heap::System] => unsafe { System.realloc(block, layout, size) },
             _ => unsafe {
                 let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));

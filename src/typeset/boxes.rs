@@ -6,6 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::list::copy_list;
 use super::{Node, SourceMark};
 use crate::base::arith::{Glue, Order, Scaled};
 
@@ -26,7 +27,7 @@ pub struct Size {
 }
 
 /// The default is an empty `\hbox`, which TeX calls `new_null_box`.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub struct BoxNode {
     /// Horizontal in an `\hbox`.
     pub axis: Axis,
@@ -53,6 +54,15 @@ pub struct BoxNode {
     pub glue: GlueSetting,
     /// What the box holds.
     pub list: Vec<Node>,
+}
+
+impl Clone for BoxNode {
+    fn clone(&self) -> Self {
+        Self {
+            list: copy_list(&self.list),
+            ..*self
+        }
+    }
 }
 
 impl BoxNode {

@@ -1,4 +1,4 @@
-//! Fast ways to fill, empty and free a list of nodes.
+//! Fast ways to fill, copy, empty and free a list of nodes.
 //!
 //! A node that is moved by value goes through the stack in pieces of other sizes than it
 //! was written in, and the processor then waits for each piece. Most nodes are
@@ -66,6 +66,23 @@ impl Drop for Tail<'_> {
         // SAFETY: `push` has filled every place up to `length`.
         unsafe { self.list.set_len(self.length) }
     }
+}
+
+/// Clones a list, with one move for each of the many nodes that own nothing.
+pub fn copy_list(list: &[Node]) -> Vec<Node> {
+    let mut copy = Vec::with_capacity(list.len());
+    let mut tail = Tail::new(&mut copy);
+    for node in list {
+        if node.owns_nothing() {
+            // SAFETY: the bytes of such a node are all that there is to it.
+            tail.push(unsafe { std::ptr::read(node) });
+        } else {
+            tail.push(node.clone());
+        }
+    }
+
+    drop(tail);
+    copy
 }
 
 /// Drops a list, with one test for each of the many nodes that own nothing.

@@ -12,6 +12,7 @@ use crate::engine::state::BoxValue;
 use crate::engine::state::command::{BoxSource, Command, LeaderStyle, Unpack};
 use crate::engine::state::groups::{BoxUse, GroupKind};
 use crate::engine::transcript::problem::Problem;
+use crate::typeset::list::copy_list;
 use crate::typeset::math::noad::{Field, Noad, NoadKind};
 use crate::typeset::pack::{
     BoxSize, Migrated, align_at_top, hpack, hpack_migrating, interline_glue, vpack,
@@ -267,7 +268,7 @@ impl Engine {
 
                 match kind {
                     Unpack::Copy => {
-                        let mut copy = content.list.clone();
+                        let mut copy = copy_list(&content.list);
                         self.note_source_of_copy(&mut copy);
                         copy
                     }
