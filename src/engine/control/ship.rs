@@ -217,6 +217,9 @@ impl Engine {
         let summary = spool
             .finish(&mut self.lasting.output.dvi, magnification)
             .map_err(|failure| self.fail(failure))?;
+        // A page that a fatal error has cut short is in the file too.
+        self.lasting.output.pages = summary.pages as u32;
+
         let out = self.out();
         out.print_nl("Output written on ");
         out.print_bytes(&quoted(&path));
