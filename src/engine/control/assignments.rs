@@ -173,19 +173,25 @@ impl Engine {
     /// Sets the integer, length or glue that `variable` stands for.
     #[inline(always)]
     fn set_number(&mut self, variable: Command, scope: Scope) -> Flow {
-        self.scan_optional_equals()?;
         match variable {
-            Command::Int(slot) => self
-                .scan_int()
-                .map(|value| self.set_word(slot, value, scope)),
-            Command::Dimen(slot) => self
-                .scan_dimen()
-                .map(|value| self.set_word(slot, value.0, scope)),
-            Command::Glue(slot) | Command::MuGlue(slot) => self
-                .scan_any_glue(slot.is_math())
-                .map(|glue| self.store_glue(slot, glue, scope)),
-            _ => Ok(()),
+            Command::Int(slot) => {
+                let first = self.next_after_equals()?;
+                let value = self.int_from(first)?;
+                self.set_word(slot, value, scope);
+            }
+            Command::Dimen(slot) => {
+                let first = self.next_after_equals()?;
+                let value = self.dimen_from(first)?;
+                self.set_word(slot, value.0, scope);
+            }
+            Command::Glue(slot) | Command::MuGlue(slot) => {
+                self.scan_optional_equals()?;
+                let glue = self.scan_any_glue(slot.is_math())?;
+                self.store_glue(slot, glue, scope);
+            }
+            _ => {}
         }
+        Ok(())
     }
 
     fn store_glue(&mut self, slot: GlueSlot, glue: Glue, scope: Scope) {
@@ -225,14 +231,24 @@ impl Engine {
         };
         match variable {
             Command::Int(slot) | Command::Dimen(slot) => {
-                self.scan_keyword("by")?;
-                let old = self.lasting.state.word(slot);
                 let is_int = matches!(variable, Command::Int(_));
+                let operand = if operation == Arithmetic::Advance {
+                    let first = self.next_after_by()?;
+                    match is_int {
+                        true => self.int_from(first)?,
+                        false => self.dimen_from(first)?.0,
+                    }
+                } else {
+                    // An overflow would show that the operand had been backed up.
+                    self.scan_keyword("by")?;
+                    self.scan_int()?
+                };
+
+                let old = self.lasting.state.word(slot);
                 let new = match operation {
-                    Arithmetic::Advance if is_int => Ok(old.wrapping_add(self.scan_int()?)),
-                    Arithmetic::Advance => Ok(old.wrapping_add(self.scan_dimen()?.0)),
-                    Arithmetic::Multiply if is_int => multiply_integers(old, self.scan_int()?),
-                    _ => scale(Scaled(old), self.scan_int()?).map(|length| length.0),
+                    Arithmetic::Advance => Ok(old.wrapping_add(operand)),
+                    Arithmetic::Multiply if is_int => multiply_integers(old, operand),
+                    _ => scale(Scaled(old), operand).map(|length| length.0),
                 };
                 Ok(new.map(|new| self.set_word(slot, new, scope)))
             }
@@ -257,8 +273,11 @@ impl Engine {
     }
 
     fn set_token_list(&mut self, name: Token, slot: TokensSlot, scope: Scope) -> Flow {
-        self.scan_optional_equals()?;
-        let token = self.next_non_blank_non_relax()?;
+        let mut token = self.next_after_equals()?;
+        if self.meaning(token).is_relax() {
+            token = self.next_non_blank_non_relax()?;
+        }
+
         let list = match *self.meaning(token) {
             Command::Tokens(source) => self.lasting.state.tokens_at(source),
             Command::InterCharTokens => {
@@ -270,19 +289,18 @@ impl Engine {
                 self.lasting.state.tokens_at(TokensSlot::register(register))
             }
             _ => {
-                self.back_up(token)?;
-                self.scan_stored_list(name, slot == TokensSlot::param(TokensParam::Output))?
+                let start = self.scan_text_from(token, name)?;
+                self.store_text(start, slot == TokensSlot::param(TokensParam::Output))
             }
         };
         self.set_tokens(slot, list, scope);
         Ok(())
     }
 
-    /// A text in braces, unless it is empty. `\output` gets braces of its own.
-    fn scan_stored_list(&mut self, name: Token, in_braces: bool) -> Flow<Option<ListId>> {
-        let start = self.scan_text(name, false)?;
+    /// Stores the text from `start` on, unless it is empty. `\output` gets braces of its own.
+    fn store_text(&mut self, start: usize, in_braces: bool) -> Option<ListId> {
         if self.scratch.text.len() == start {
-            return Ok(None);
+            return None;
         }
 
         if in_braces {
@@ -296,7 +314,7 @@ impl Engine {
             .store
             .define(&[], &self.scratch.text[start..]);
         self.scratch.text.truncate(start);
-        Ok(Some(list))
+        Some(list)
     }
 
     fn scan_shape(&mut self, shape: Shape, scope: Scope) -> Flow {

@@ -163,8 +163,10 @@ impl Engine {
 fn roman(mut number: i32) -> Vec<u8> {
     let mut text = Vec::new();
     for (value, letters) in ROMAN_NUMERALS {
-        text.extend(letters.repeat((number / value) as usize).bytes());
-        number %= value;
+        while number >= value {
+            text.extend(letters.bytes());
+            number -= value;
+        }
     }
     text
 }

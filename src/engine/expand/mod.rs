@@ -20,7 +20,6 @@ use crate::base::diagnostic::Topic;
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
 use crate::base::token::Token;
-use crate::base::unicode;
 use crate::engine::Engine;
 use crate::engine::Stage;
 use crate::engine::input::FrameKind;
@@ -203,12 +202,18 @@ impl Engine {
     fn expand_after(&mut self) -> Flow<Token> {
         let first = self.next_token()?;
         let second = self.next()?;
-        if self.meaning(second).is_expandable() {
-            self.expand(second)?
-        } else {
-            self.back_up(second)?
+        match *self.meaning(second) {
+            Command::ExpandAfter if self.is_untraced() => self.expand_after_in_chain()?,
+            command if command.is_expandable() => self.expand(second)?,
+            _ => self.back_up(second)?,
         }
         Ok(first)
+    }
+
+    #[inline(never)]
+    fn expand_after_in_chain(&mut self) -> Flow {
+        let first = self.nested(Self::expand_after)?;
+        self.put_back(FrameKind::BackedUp, first)
     }
 
     #[inline(never)]
@@ -283,20 +288,7 @@ impl Engine {
         let was_in_name = std::mem::replace(&mut self.scratch.is_in_name, true);
         let end = loop {
             while self.peek_listed()?.is_some_and(Token::is_text) {
-                let rest = self.lasting.state.store.slice(self.lasting.input.rest);
-                let length = rest
-                    .iter()
-                    .position(|token| !token.is_text())
-                    .unwrap_or(rest.len());
-                let bytes = rest[..length].iter().map(|token| token.byte());
-                let name = &mut self.scratch.name;
-
-                if self.lasting.state.dialects.xetex && !bytes.clone().all(|byte| byte.is_ascii()) {
-                    bytes.for_each(|byte| unicode::push(name, byte.into()));
-                } else {
-                    name.extend(bytes);
-                }
-                self.lasting.input.rest.start += length as u32;
+                self.take_characters_of_name();
             }
 
             if self.scratch.name.len() - start > self.outside.settings.limits.buf_size {
@@ -319,6 +311,32 @@ impl Engine {
         }
         self.scratch.is_in_name = was_in_name;
         Ok(start)
+    }
+
+    /// Takes at least one of the characters that the top list starts with.
+    #[inline(always)]
+    fn take_characters_of_name(&mut self) {
+        const BLOCK: usize = 16;
+        let rest = self.lasting.input.rest;
+        let state = &self.lasting.state;
+        let name = &mut self.scratch.name;
+
+        // A block of fixed size is tested and copied with no branch for each token.
+        if let Some(block) = state.store.block_at::<BLOCK>(rest.start) {
+            let is_odd = |token: Token| !token.is_text() | !token.byte().is_ascii();
+            let stops = u128::from_le_bytes(block.map(|token| u8::from(is_odd(token))));
+            let length = rest.len().min(stops.trailing_zeros() / u8::BITS);
+            if length > 0 {
+                let end = name.len() + length as usize;
+                name.extend_from_slice(&block.map(Token::byte));
+                name.truncate(end);
+                self.lasting.input.rest.start += length;
+                return;
+            }
+        }
+
+        state.push_character(state.store.at(rest.start).code(), name);
+        self.lasting.input.rest.start += 1;
     }
 
     #[cold]

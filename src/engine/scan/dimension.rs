@@ -99,7 +99,7 @@ impl Engine {
 
     /// [`Self::scan_dimen`], when the first token that is no space has been read.
     #[inline(always)]
-    pub(super) fn dimen_from(&mut self, token: Token) -> Flow<Scaled> {
+    pub(crate) fn dimen_from(&mut self, token: Token) -> Flow<Scaled> {
         match *self.meaning(token) {
             Command::Dimen(slot) => {
                 self.checked_length(Ok(Scaled(self.lasting.state.word(slot))), false)

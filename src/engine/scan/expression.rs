@@ -6,14 +6,13 @@
 //! the end, and makes the whole value zero.
 
 use super::Value;
-use super::integer::digit;
 use crate::base::arith::{
     Glue, Order, Overflow, Scaled, multiply_integers, nx_plus_y, rounded_fraction,
 };
 use crate::base::flow::Flow;
 use crate::base::token::Token;
 use crate::engine::Engine;
-use crate::engine::state::command::{Command, Quantity};
+use crate::engine::state::command::Quantity;
 use crate::engine::transcript::problem::Problem;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -309,20 +308,5 @@ impl Engine {
             self.back_up(token)?;
         }
         Ok(Operator::End)
-    }
-
-    /// Backs up `token` and reads it again, as e-TeX does, unless nothing could show that
-    /// it did.
-    #[inline(always)]
-    fn read_again(&mut self, token: Token) -> Flow<Token> {
-        let reads_on = matches!(
-            self.meaning(token),
-            Command::Int(_) | Command::GivenChar(_) | Command::Expression(_)
-        );
-        if digit(token).is_some() || reads_on {
-            return Ok(token);
-        }
-        self.back_up(token)?;
-        self.next_non_blank()
     }
 }

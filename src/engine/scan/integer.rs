@@ -41,7 +41,7 @@ impl Engine {
 
     /// [`Self::scan_int`], when the first token that is no space has been read.
     #[inline(always)]
-    pub(super) fn int_from(&mut self, token: Token) -> Flow<i32> {
+    pub(crate) fn int_from(&mut self, token: Token) -> Flow<i32> {
         if digit(token).is_some() {
             return Ok(self.scan_digits::<10>(token)?.0);
         }

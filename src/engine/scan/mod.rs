@@ -16,8 +16,9 @@ mod integer;
 mod internal;
 mod text;
 
+use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
-use crate::base::token::Token;
+use crate::base::token::{Category, Token};
 use crate::engine::Engine;
 use crate::engine::input::FrameKind;
 use crate::engine::state::command::Command;
@@ -66,6 +67,50 @@ impl Engine {
         } else {
             self.back_up(token)
         }
+    }
+
+    /// Passes an optional `=`, and reads the first token of the value.
+    #[inline(always)]
+    pub(crate) fn next_after_equals(&mut self) -> Flow<Token> {
+        match self.next_non_blank()? {
+            token if token == Token::other(b'=') => self.next_non_blank(),
+            token => self.read_again(token),
+        }
+    }
+
+    /// Passes an optional `by`, and reads the first token of the value.
+    #[inline(always)]
+    pub(crate) fn next_after_by(&mut self) -> Flow<Token> {
+        let token = self.next_non_blank()?;
+        if !spells(token, b'b') {
+            return self.read_again(token);
+        }
+
+        if !self.take_if_next(|next| spells(next, b'y') && !next.is_brace()) {
+            self.back_up(token)?;
+            self.scan_keyword("by")?;
+        }
+        self.next_non_blank()
+    }
+
+    /// Backs up the first token of a value and reads it again, as TeX does, unless no
+    /// error in the value could show that it did. The caller must report none of its own
+    /// before it reads on.
+    #[inline(always)]
+    fn read_again(&mut self, token: Token) -> Flow<Token> {
+        let is_harmless = match *self.meaning(token) {
+            Command::Int(_) | Command::GivenChar(_) | Command::Expression(_) => true,
+            Command::Dimen(slot) => {
+                self.lasting.state.word(slot).unsigned_abs() <= Scaled::MAX_DIMEN.0 as u32
+            }
+            _ => integer::digit(token).is_some() || token.is(Category::BeginGroup),
+        };
+        if is_harmless {
+            return Ok(token);
+        }
+
+        self.back_up(token)?;
+        self.next_non_blank()
     }
 
     pub(crate) fn scan_left_brace(&mut self) -> Flow {

@@ -6,7 +6,7 @@
 //! store.
 
 use crate::base::flow::Flow;
-use crate::base::token::{Token, TokenList};
+use crate::base::token::{Category, Token, TokenList};
 use crate::engine::skim::Stops;
 use crate::engine::state::command::{Arity, Command};
 use crate::engine::state::meanings::Traits;
@@ -47,6 +47,23 @@ impl Engine {
         } else {
             self.scan_body::<false>(None)?
         }
+        self.end_scanning(outer);
+        Ok(start)
+    }
+
+    /// [`Self::scan_text`] without expansion, when `first` has been read.
+    pub(crate) fn scan_text_from(&mut self, first: Token, name: Token) -> Flow<usize> {
+        if !first.is(Category::BeginGroup) {
+            self.back_up(first)?;
+            return self.scan_text(name, false);
+        }
+
+        let start = self.scratch.text.len();
+        let outer = self.begin_scanning(Scanning::Text {
+            name,
+            start: start as u32,
+        });
+        self.scan_body::<false>(None)?;
         self.end_scanning(outer);
         Ok(start)
     }

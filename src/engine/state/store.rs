@@ -121,6 +121,12 @@ impl Store {
         self.tokens.get(position as usize).copied()
     }
 
+    /// The tokens from `position` on, whichever lists they belong to.
+    #[inline(always)]
+    pub fn block_at<const N: usize>(&self, position: u32) -> Option<&[Token; N]> {
+        self.tokens.get(position as usize..)?.first_chunk()
+    }
+
     #[inline(always)]
     pub fn slice(&self, span: Span) -> &[Token] {
         &self.tokens[span.range()]

@@ -173,3 +173,16 @@ logs!(
     a_special_is_in_its_list_while_it_is_read,
     r"\showboxdepth9 \setbox0\hbox{\kern1pt\special{\the\lastkern}}\showbox0"
 );
+logs!(
+    an_error_in_a_value_shows_what_was_backed_up,
+    r"\countdef\c0 \dimendef\d0 \toksdef\t0 \chardef\z0 \d16000pt \advance\d\d
+\def\a{\d\d x}\a \def\a{\advance\d\d}\a \def\a{\divide\c\z x}\a \def\a{\divide\c\c}\a
+\c9 \def\a{\multiply\c\d x}\a \def\a{\c{}}\a \def\a{\advance\c b2}\a \def\a{\advance\c bY\t}\a
+\def\a{\t\c}\a} \def\a{\t=\relax\z}\a} \def\a{\t{x\o}}\outer\def\o{}\a"
+);
+expands_to!(
+    a_long_name_is_made_of_its_characters_whatever_their_lists,
+    r"\def\a#1{\csname a rather long name, #1 and ^^e9^^ff&$ then some more\endcsname}",
+    r"\expandafter\expandafter\expandafter\meaning\a{0123456789abcdefg}\expandafter\expandafter\expandafter\string\a{}",
+    r"\relax\a rather long name,  and ^^e9^^ff&$ then some more"
+);
