@@ -245,6 +245,12 @@ impl Token {
         matches!(self.0 >> 8, 6..=12)
     }
 
+    /// Whether it is a space, a letter or an "other" character.
+    #[inline(always)]
+    pub const fn is_prose(self) -> bool {
+        self.0.wrapping_sub((Category::Space as u32) << 8) < 3 << 8
+    }
+
     #[inline]
     pub const fn is_argument(self) -> bool {
         self.is(Category::EndOfLine)

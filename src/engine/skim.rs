@@ -17,6 +17,10 @@ use crate::engine::lexer::Lexed;
 use crate::engine::state::meanings::Traits;
 use crate::engine::state::store::Span;
 
+/// Most runs are shorter than this, and would only lose by a test of whole blocks.
+const LONG_RUN: usize = 32;
+const BLOCK: usize = 16;
+
 /// Where skimming stops, besides at tokens that the general reader must take and at a `}`
 /// that closes `depth`.
 #[derive(Clone, Copy)]
@@ -44,6 +48,51 @@ impl Stops {
         let after = depth + traits.brace_step();
         (!traits.has_any(self.traits) && !is_delimiter && after >= 0).then_some(after)
     }
+
+    /// How many of `tokens` pass, and the number of open braces after them.
+    #[inline(always)]
+    fn pass_each(self, tokens: &[Token], traits: &[Traits], mut depth: i32) -> (usize, i32) {
+        let mut count = 0;
+        for &token in tokens {
+            let Some(after) = self.pass(token, traits, depth) else {
+                break;
+            };
+            depth = after;
+            count += 1;
+        }
+        (count, depth)
+    }
+
+    /// [`Self::pass_each`], with one test for each block of plain text.
+    #[inline(never)]
+    fn pass_blocks(self, tokens: &[Token], traits: &[Traits], mut depth: i32) -> (usize, i32) {
+        let mut count = 0;
+        for block in tokens.chunks(BLOCK) {
+            let whole = block.first_chunk();
+            if whole.is_some_and(|whole| self.passes_as_text(whole, depth)) {
+                count += BLOCK;
+                continue;
+            }
+
+            let (passed, after) = self.pass_each(block, traits, depth);
+            depth = after;
+            count += passed;
+            if passed < block.len() {
+                break;
+            }
+        }
+        (count, depth)
+    }
+
+    /// With no early way out, this becomes a few vector instructions.
+    #[inline(always)]
+    fn passes_as_text(self, block: &[Token; BLOCK], depth: i32) -> bool {
+        let delimiter = self.delimiter.filter(|_| depth == 0);
+        let delimiter = delimiter.unwrap_or(Token::INACCESSIBLE);
+        block.iter().fold(true, |all, &token| {
+            all & token.is_prose() & (token != delimiter)
+        })
+    }
 }
 
 impl Engine {
@@ -67,15 +116,14 @@ impl Engine {
     #[inline(always)]
     fn run_of(&mut self, list: Span, depth: &mut i32, stops: Stops) -> Span {
         let traits = self.lasting.state.meanings.traits();
-        let mut open = *depth;
-        let mut end = list.start;
+        let tokens = self.lasting.state.store.slice(list);
 
-        for &token in self.lasting.state.store.slice(list) {
-            let Some(after) = stops.pass(token, traits, open) else {
-                break;
-            };
+        let head = &tokens[..tokens.len().min(LONG_RUN)];
+        let (mut count, mut open) = stops.pass_each(head, traits, *depth);
+        if count == LONG_RUN {
+            let (more, after) = stops.pass_blocks(&tokens[LONG_RUN..], traits, open);
+            count += more;
             open = after;
-            end += 1;
         }
 
         self.lasting.input.brace_balance =
@@ -83,7 +131,7 @@ impl Engine {
         *depth = open;
         Span {
             start: list.start,
-            end,
+            end: list.start + count as u32,
         }
     }
 
@@ -212,5 +260,62 @@ impl Engine {
             self.lasting.input.brace_balance = self.lasting.input.brace_balance.wrapping_sub(1);
         }
         is_brace
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::engine::state::State;
+
+    const COMMA: Token = Token::other(b',');
+
+    /// Mostly text, so that whole blocks of it occur.
+    fn token() -> impl Strategy<Value = Token> {
+        let text = vec![
+            Token::SPACE,
+            Token::other(u8::MAX),
+            Token::character(Category::Letter, b'a'),
+        ];
+        let others = vec![
+            COMMA,
+            Token::LEFT_BRACE,
+            Token::RIGHT_BRACE,
+            Token::argument(1),
+            Token::character(Category::AlignTab, b'&'),
+            Token::character(Category::Parameter, b'#'),
+            Token::unicode(Category::Letter, 0x3B1),
+            Token::FROZEN_FI,
+            Token::FROZEN_RELAX.unexpanded(),
+        ];
+        prop_oneof![40 => prop::sample::select(text), 1 => prop::sample::select(others)]
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1),
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn blocks_pass_as_far_as_single_tokens(
+            tokens in prop::collection::vec(token(), 0..200),
+            delimiter in prop::option::of(Just(COMMA)),
+            depth in 0..3,
+        ) {
+            let state = State::new();
+            let traits = state.meanings.traits();
+            let stops = Stops {
+                traits: Traits::SPECIAL | Traits::ENDS_ENTRY | Traits::PARAMETER,
+                delimiter,
+            };
+            prop_assert_eq!(
+                stops.pass_blocks(&tokens, traits, depth),
+                stops.pass_each(&tokens, traits, depth)
+            );
+        }
     }
 }
