@@ -12,7 +12,7 @@
 //! order of their line numbers, except that all those past `easy_line` count as one class, and for
 //! each class and fitness only the best way to a place is kept.
 
-use super::edges::LineEdges;
+use super::edges::{Edges, TriedLine};
 use super::fit::{Fit, Fitness, LastLineFit, OVERFULL, Slack};
 use super::shape::ParagraphShape;
 use super::short_lines::ShortLines;
@@ -126,6 +126,7 @@ pub(super) struct Search {
     ratio_threshold: Option<i32>,
     actives: Vec<Active>,
     feasibles: Vec<Feasible>,
+    edges: Edges,
     best_lines: [BestLine; 4],
     fewest_demerits: i32,
     /// New active breaks on their way into the list.
@@ -147,6 +148,7 @@ impl Search {
         });
         self.feasibles.clear();
         self.feasibles.push(Feasible { at: 0, previous: 0 });
+        self.edges.clear();
         self.best_lines = Default::default();
         self.fewest_demerits = AWFUL;
         self.trace = self.trace.map(|_| Trace::default());
@@ -217,14 +219,14 @@ impl Search {
                 width = self.settings.shape.line(host, number).width;
             }
 
-            let start = &self.actives[read];
-            let line = self.total - start.origin;
+            let line = self.total - self.actives[read].origin;
             let (fit, slack) = if EXTRAS {
-                self.fit_with_extras(host, place, start, &line, width)?
+                self.fit_with_extras(host, place, read, &line, width)?
             } else {
                 (Fit::of(&line, width - line.natural), Slack::default())
             };
 
+            let start = &self.actives[read];
             let stays = fit.badness < OVERFULL && place.penalty != FORCED_BREAK;
             // The final pass must not lose its last active break, however bad the line.
             let is_last_resort = !stays
@@ -283,25 +285,29 @@ impl Search {
         Ok(())
     }
 
+    /// Of the line from the active break at index `active` to `place`.
     fn fit_with_extras(
-        &self,
+        &mut self,
         host: &mut impl TypesetHost,
         place: Breakpoint,
-        start: &Active,
+        active: usize,
         line: &Widths,
         width: Scaled,
     ) -> Flow<(Fit, Slack)> {
+        let start = &self.actives[active];
         let mut shortfall = width - line.natural;
 
-        let mut edges = LineEdges::default();
         if self.settings.protrudes {
-            edges = LineEdges::of(host, place, self.feasibles[start.serial as usize].at);
-            shortfall += edges.protrusion(host);
-        }
-        if self.measurer.expands && !shortfall.is_zero() {
-            let mut room = line.fonts;
-            room.add(edges.expansion_room(host)?);
-            shortfall = self.measurer.left_for_glue(shortfall, room);
+            let tried = TriedLine {
+                serial: start.serial,
+                start: self.feasibles[start.serial as usize].at,
+                end: place,
+                shortfall,
+                room: line.fonts,
+            };
+            shortfall = self.edges.left_for_glue(host, &self.measurer, tried)?;
+        } else if self.measurer.expands && !shortfall.is_zero() {
+            shortfall = self.measurer.left_for_glue(shortfall, line.fonts);
         }
 
         Ok(match &self.settings.last_line_fit {

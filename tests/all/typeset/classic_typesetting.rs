@@ -98,6 +98,9 @@ typesets! {
     a_ligature_at_the_margin_gives_as_a_letter_does: "etex"
         r"\quiet\tracingparagraphs1 \pdffontexpand\tenrm 100 100 5 autoexpand \lpcode\tenrm12=900 \rpcode\tenrm11=900
           \pdfadjustspacing2 \pdfprotrudechars2 \pretolerance9999 \hsize37pt fin a off fit a off fin off fi a off x"
+    hyphenation_changes_the_edge_of_a_line_that_was_tried_empty: "etex"
+        r"\quiet\tracingparagraphs1 \lpcode\tenrm12=900 \rpcode\tenrm`a=700 \pdfprotrudechars2 \pretolerance-1 \tolerance10000
+          \lefthyphenmin1 \hyphenation{f-inal}\hsize37pt \rightskip0pt plus30pt \noindent aa a \penalty5\ final a\break\mark{}\break a"
     a_gap_too_small_for_expansion_stays: "etex"
         r"\showpages \pdffontexpand\tenrm 30 20 5 autoexpand \pdfadjustspacing1 \parfillskip0pt
           \setbox0\hbox{a b}\hsize\dimexpr\wd0-3sp a b"
