@@ -172,6 +172,23 @@ mod tests {
     use crate::base::token::TokenList;
 
     #[test]
+    fn a_copy_shares_what_its_nodes_own() {
+        let text = TokenList::from([]);
+        let mark = Node::Mark {
+            class: 1,
+            text: text.clone(),
+        };
+        let list = vec![Node::Penalty(5), mark, Node::Penalty(7)];
+
+        let copy = copy_list(&list);
+        assert_eq!(format!("{copy:?}"), format!("{list:?}"));
+        assert_eq!(Arc::strong_count(&text), 3);
+
+        free_list(copy);
+        assert_eq!(Arc::strong_count(&text), 2);
+    }
+
+    #[test]
     fn each_node_is_moved_or_dropped_once() {
         let text = TokenList::from([]);
         let mut list: Vec<_> = (0..7)

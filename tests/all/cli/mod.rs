@@ -3,3 +3,4 @@
 mod classic;
 mod command_line;
 mod places;
+mod spare_blocks;
