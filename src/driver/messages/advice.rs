@@ -5,7 +5,6 @@ use super::engine::Context;
 use super::{Message, between, characters};
 use crate::base::diagnostic::{Diagnostic, Severity, Topic};
 use crate::base::path::TexPath;
-use crate::driver;
 use crate::driver::Product;
 use crate::system::text_of;
 
@@ -159,7 +158,7 @@ pub fn improve(diagnostic: &Diagnostic, message: &mut Message, context: &Context
             message.help = vec![format!(
                 "{name} is not in Knuth's TeX; use --fmt=etex, or start the file with the line %&etex"
             )];
-        } else if undefined.is_some() && driver::context::is_format(context.format) {
+        } else if undefined.is_some() && context.is_context {
             let note =
                 "rtex runs ConTeXt MkII; a document for MkIV or LMTX needs the `context` program";
             message.help.push(note.to_owned());

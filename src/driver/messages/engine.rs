@@ -9,12 +9,12 @@ use super::boxes::BoxFault;
 use super::names::KnownNames;
 use super::place::{self, Place, Sources};
 use super::speech::{self, Speech};
-use super::{Message, Voice, advice, characters, frames, latex};
+use super::{Message, Voice, advice, characters, frames, latex, statuses};
 use crate::base::diagnostic::{Diagnostic, Position, Severity, Topic};
 use crate::base::path::TexPath;
-use crate::driver::Request;
 use crate::driver::formats::Built;
 use crate::driver::passes::Pass;
+use crate::driver::{self, Request};
 use crate::font::native::{self, Library};
 use crate::system::{Files, software, text_of};
 
@@ -31,6 +31,7 @@ pub struct Context<'a> {
     pub names: KnownNames<'a>,
     pub format: &'a str,
     pub is_latex: bool,
+    pub is_context: bool,
     pub request: &'a Request,
     /// A format that the user dumped, whose macros may print too.
     has_own_format: bool,
@@ -55,6 +56,7 @@ pub fn of_pass(
         names: KnownNames::new(&pass.files, built),
         format,
         is_latex: format.contains("latex") || diagnostics.iter().take(3).any(says_latex),
+        is_context: driver::context::is_format(format),
         request,
         has_own_format: built.is_none(),
         speech: OnceCell::new(),
@@ -194,7 +196,12 @@ impl Context<'_> {
             message.severity = Severity::Error;
             message.text = message.text.trim_start_matches("! ").to_owned();
             latex::explain_error(diagnostic, message, self);
-        } else if !latex::explain_warning(diagnostic, message, self) {
+            return;
+        }
+
+        let is_warning = self.is_context && statuses::explain_warning(diagnostic, message, self)
+            || latex::explain_warning(diagnostic, message, self);
+        if !is_warning {
             let position = diagnostic.files.first();
             message.voice = if position.is_some_and(|at| self.is_own_speech(&message.text, at)) {
                 Voice::Document
@@ -211,7 +218,7 @@ impl Context<'_> {
             return false;
         }
 
-        if !self.is_latex {
+        if !self.is_latex && !self.is_context {
             return true;
         }
 

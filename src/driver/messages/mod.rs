@@ -15,6 +15,7 @@ mod latex;
 mod names;
 mod place;
 mod speech;
+mod statuses;
 
 use serde::{Deserialize, Serialize};
 

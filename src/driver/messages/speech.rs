@@ -1,5 +1,5 @@
-//! Telling what a LaTeX document prints itself from the chatter of its class and
-//! packages.
+//! Telling what a LaTeX or ConTeXt document prints itself from the chatter of its format,
+//! class and packages.
 //!
 //! The place does not tell, since `\maketitle` and `\begin{document}` run a class's
 //! macros while the user's file is being read. So the user's files are searched for
@@ -12,7 +12,7 @@ use crate::base::diagnostic::Position;
 use crate::base::path::TexPath;
 
 /// Commands that print their next argument in braces.
-const PRINTING: [&str; 7] = [
+const PRINTING: [&str; 9] = [
     "typeout",
     "message",
     "write",
@@ -20,6 +20,8 @@ const PRINTING: [&str; 7] = [
     "iow_term:",
     "iow_now:",
     "iow_wrap:",
+    "writestatus",
+    "writestring",
 ];
 /// The starts of the names of commands that print in words of their own.
 const REPORTING: [&str; 7] = [
