@@ -55,9 +55,11 @@ pub enum Markup {
     /// It needs another engine.
     Foreign {
         engine: &'static str,
-        /// The line of the comment that says so, if one does.
-        comment: Option<u32>,
+        /// The line of the comment that says so.
+        comment: u32,
     },
+    /// ConTeXt MkIV or LMTX.
+    LaterContext,
 }
 
 /// MkII has none of these.
@@ -100,8 +102,10 @@ pub fn markup(source: &[u8], mut exists: impl FnMut(&str) -> bool) -> Markup {
         // A document that needs pTeX says so at its class, and others only have the
         // comment from a template. `context` stands for any version.
         if let Some(engine) = foreign_engine(&name).filter(|&engine| engine == "LuaTeX") {
-            let comment = Some(line);
-            return Markup::Foreign { engine, comment };
+            return Markup::Foreign {
+                engine,
+                comment: line,
+            };
         }
     }
     by_content(&text_of(source))
@@ -185,7 +189,9 @@ fn by_content(text: &str) -> Markup {
                 Some(Markup::Latex | Markup::Context) if !is_first && ends_as_plain_tex(text) => {
                     return Markup::Plain;
                 }
-                Some(Markup::Context) => return version_of_context(text),
+                Some(Markup::Context) if line_for_later_context(text.as_bytes()).is_some() => {
+                    return Markup::LaterContext;
+                }
                 Some(markup) => return markup,
                 None => {}
             }
@@ -194,26 +200,25 @@ fn by_content(text: &str) -> Markup {
     Markup::Plain
 }
 
+/// The first line of a ConTeXt document that MkII cannot run.
+///
 /// Manuals quote commands, so one counts only at the start of a line and outside `\starttyping`.
-fn version_of_context(text: &str) -> Markup {
+pub fn line_for_later_context(source: &[u8]) -> Option<u32> {
     let mut is_typing = false;
-    let uses_later_command = code_lines(text).any(|line| {
-        is_typing = line.contains(r"\starttyping") || is_typing && !line.contains(r"\stoptyping");
-        !is_typing
-            && LATER_CONTEXT
-                .iter()
-                .any(|command| starts_with_word(line, command))
-    });
-    let first_line = text.lines().next().unwrap_or_default();
-    let asks_for_lua = first_line.starts_with('%') && first_line.contains("engine=lua");
 
-    match uses_later_command || asks_for_lua {
-        true => Markup::Foreign {
-            engine: NEEDS_LATER_CONTEXT,
-            comment: None,
-        },
-        false => Markup::Context,
-    }
+    line_ends::lines(source)
+        .zip(1..)
+        .find_map(|(span, number)| {
+            let line = text_of(&source[span.text]);
+            let asks_for_lua = number == 1 && line.starts_with('%') && line.contains("engine=lua");
+
+            let code = without_comment(&line).trim();
+            is_typing =
+                code.contains(r"\starttyping") || is_typing && !code.contains(r"\stoptyping");
+            let is_later = |command: &&str| starts_with_word(code, command);
+
+            (asks_for_lua || !is_typing && LATER_CONTEXT.iter().any(is_later)).then_some(number)
+        })
 }
 
 /// `text` starts with the command's backslash.

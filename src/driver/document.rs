@@ -90,7 +90,8 @@ impl Document {
             clock: clock(request)?,
             cache: files.setup().cache.clone(),
             identity: identity.into(),
-            objection: other_than_text.or_else(|| refuse_other_engine(&markup, &main.path, &text)),
+            objection: other_than_text
+                .or_else(|| refuse_other_engine(&markup, &main.path, &text, is_stream)),
             caveat: warn_of_stand_in(&markup, &main.path, &text),
             project: Project {
                 folder: folder_to_search(&main.path, &files),
@@ -275,18 +276,37 @@ fn markup_of(request: &Request, text: &[u8], path: Option<&Path>, files: &mut Fi
     }
 }
 
-fn refuse_other_engine(markup: &Markup, path: &Path, text: &[u8]) -> Option<Box<Message>> {
-    let Markup::Foreign { engine, comment } = markup else {
-        return None;
+fn refuse_other_engine(
+    markup: &Markup,
+    main: &Path,
+    text: &[u8],
+    is_stream: bool,
+) -> Option<Box<Message>> {
+    let message = match *markup {
+        Markup::Foreign { engine, comment } => {
+            let mut message = Message::needs_engine(engine);
+            message.label = Some(format!("this comment asks for {engine}"));
+            let place = whole_line(main, text, comment);
+            message.at(Some(place)).with_help(detect::WAY_AROUND)
+        }
+        Markup::LaterContext => {
+            // Only the ends of a long file have been read, so its lines cannot be counted there.
+            let whole = (!is_stream)
+                .then(|| disk::read(main).ok())
+                .flatten()
+                .map(decoded);
+            let text = whole.as_deref().unwrap_or(text);
+            let line = detect::line_for_later_context(text);
+
+            let mut message = Message::needs_engine(detect::NEEDS_LATER_CONTEXT);
+            message.label = Some("MkII does not have this".to_owned());
+            let place = line.map(|line| whole_line(main, text, line));
+            message
+                .at(place)
+                .with_help("to try MkII all the same, add `--fmt cont-en`")
+        }
+        _ => return None,
     };
-    let mut message = Message::needs_engine(engine);
-
-    if let Some(line) = *comment {
-        let place = whole_line(path, text, line);
-
-        message = message.at(Some(place)).with_help(detect::WAY_AROUND);
-        message.label = Some(format!("this comment asks for {engine}"));
-    }
     Some(message.into())
 }
 

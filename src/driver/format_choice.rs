@@ -76,7 +76,7 @@ impl Format {
             Markup::Opmac => "csplain",
             Markup::Context => context::FORMAT,
             Markup::Plain if tex.synctex.is_some() && !wants_pdf => "etex",
-            Markup::Plain | Markup::Foreign { .. } => "tex",
+            Markup::Plain | Markup::Foreign { .. } | Markup::LaterContext => "tex",
         });
 
         Ok(Self {

@@ -83,10 +83,46 @@ fn an_edit_gives_the_file_of_a_build_from_nothing() {
 #[test]
 fn a_document_for_a_later_version_is_told_so() {
     let later = Sandbox::with("\\starttext\n\\startchapter[title=A]\n\\stopchapter\n\\stoptext");
-    later.rtex("a").exits(1).says("needs ConTeXt MkIV or LMTX");
+    let run = later.rtex("a").exits(1).says("needs ConTeXt MkIV or LMTX");
+    run.says("a.tex:2:1").says("--fmt cont-en");
 
     let unknown = Sandbox::with("\\starttext\n\\setupexport[a=b]\n\\stoptext");
     unknown.rtex("a").exits(1).says("MkIV or LMTX");
+}
+
+#[test]
+fn only_the_document_s_own_status_lines_are_shown() {
+    let source = r"\starttext \chapter{The unknown} \writestatus{mine}{ready} a \stoptext";
+    let sandbox = Sandbox::with(source);
+
+    let run = sandbox.rtex("--deny-warnings a").succeeds().says(": ready");
+    run.never_says("map file").never_says("The unknown");
+    sandbox.rtex("-v --force a").says("map file");
+}
+
+#[test]
+fn a_status_line_about_a_fault_is_a_warning_at_its_cause() {
+    let sandbox = Sandbox::with(
+        r"\usemodule[absent]\setupcolors[state=start]\starttext
+See \in[nowhere].
+See \cite[nobody].
+\externalfigure[blank]
+\typefile{none.txt}
+\color[dim]{a}
+\language[zz]
+\stoptext",
+    );
+    sandbox
+        .rtex("--message-format short a")
+        .succeeds()
+        .says("a.tex:1:12: warning: system: module absent not found")
+        .says("a.tex:2:9: warning: references: unknown reference [][nowhere]")
+        .says("a.tex:3:11: warning: publications: cite argument nobody is unknown")
+        .says("a.tex:4:17: warning: figures: figure blank can not be found")
+        .says("a.tex:5:11: warning: verbatim: file none.txt does not exist")
+        .says("a.tex:6:8: warning: color: dim is not defined")
+        .says("a.tex:7:11: warning: language: language zz is undefined");
+    sandbox.rtex("--deny-warnings a").exits(1);
 }
 
 #[test]
