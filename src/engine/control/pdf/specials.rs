@@ -95,7 +95,10 @@ mod tests {
 
         with_mutants(&SAMPLES, |specials| {
             let (outcome, log) = ship(specials);
-            assert!(outcome.output.is_some(), "{log}");
+
+            // An image that cannot be included ends xdvipdfmx's run too.
+            let names_bad_file = log.contains("!PDF error: tex (file ");
+            assert!(outcome.output.is_some() || names_bad_file, "{log}");
         });
     }
 }
