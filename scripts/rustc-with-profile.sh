@@ -23,6 +23,8 @@ fi
 
 # They do change with the compiler. A function that has been edited since goes without its counts, in silence.
 if [ "$("$rustc" --version)" = "$(cat profile/compiler 2>/dev/null)" ]; then
-    exec "$rustc" "$@" -C profile-use="$PWD/profile/rtex.profdata" -C llvm-args=-no-pgo-warn-mismatch
+    # This way of ordering a function's blocks by their counts saves 1 to 2% over LLVM's usual one.
+    exec "$rustc" "$@" -C profile-use="$PWD/profile/rtex.profdata" -C llvm-args=-no-pgo-warn-mismatch \
+        -C llvm-args=-enable-ext-tsp-block-placement
 fi
 exec "$rustc" "$@"
