@@ -121,6 +121,14 @@ impl TexPath {
 
     /// Whether the two differ only by `./` and repeated slashes.
     pub fn is_same_path(&self, other: &Self) -> bool {
+        // Comparing by components is slow, and the last letters mostly settle it.
+        if let (Some(one), Some(another)) = (self.last(), other.last())
+            && one != another
+            && one.is_ascii_alphanumeric()
+            && another.is_ascii_alphanumeric()
+        {
+            return false;
+        }
         self.without_dot_slash().as_path() == other.without_dot_slash().as_path()
     }
 
@@ -287,7 +295,17 @@ mod tests {
         assert_eq!(path.extension(), b"gz");
         assert_eq!(path.without_extension().shown(), "a.d/b.tar");
         assert_eq!(TexPath::new("a.d/b").extension(), b"");
-        assert!(path.is_same_path(TexPath::new("a.d//b.tar.gz")));
+    }
+
+    #[test]
+    fn only_the_spelling_of_the_same_path_may_differ() {
+        let is_same = |other| TexPath::new("./a/b.c").is_same_path(TexPath::new(other));
+        assert!(
+            ["a/b.c", "a//b.c", "a/b.c/", "a/./b.c/."]
+                .into_iter()
+                .all(is_same)
+        );
+        assert!(!["a/b.d", "b/b.c", "/a/b.c", ""].into_iter().any(is_same));
     }
 
     #[test]

@@ -89,12 +89,18 @@ impl Environment {
         let from_name = self
             .variables
             .range::<str, _>((Bound::Included(name), Bound::Unbounded));
-        let mut related =
+        let related =
             from_name.map_while(|(key, value)| Some((key.strip_prefix(name)?, value.as_str())));
-        match related.find(|(rest, _)| rest.strip_prefix(['.', '_']) == Some(program)) {
-            Some((_, value)) => Some(value),
-            None => self.get(name),
+
+        let mut for_all = None;
+        for (rest, value) in related {
+            if rest.is_empty() {
+                for_all = Some(value);
+            } else if rest.strip_prefix(['.', '_']) == Some(program) {
+                return Some(value);
+            }
         }
+        for_all
     }
 
     /// For rtex alone. An empty value unsets the variable.

@@ -5,7 +5,7 @@
 //! other from listings of the [`Folders`]. So a name that is not found costs no system
 //! call, and one that is found costs one.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::slice;
@@ -24,6 +24,20 @@ struct SearchedElement {
     element: Element,
     /// An index covers it, so the disk is asked only as a last resort.
     is_indexed: bool,
+    /// See [`Element::top`].
+    top: TexPathBuf,
+    /// The disk has no such folder. That holds for most elements, and spares each name a look.
+    is_absent: Cell<bool>,
+}
+
+impl SearchedElement {
+    fn stands_for(&self, folder: &TexPath) -> bool {
+        // Most folders are ruled out by one byte.
+        let end = self.top.len() - 1;
+        folder.get(end) == Some(&b'/')
+            && folder.starts_with(&self.top)
+            && self.element.stands_for(folder)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -138,6 +152,9 @@ impl Finder {
     pub fn forget_folders(&mut self) {
         self.folders = Folders::default();
         self.last_found = None;
+        for searched in self.search_paths.values().flat_map(|path| path.iter()) {
+            searched.is_absent.set(false);
+        }
     }
 
     pub fn indexed_names(&self) -> impl Iterator<Item = &[u8]> {
@@ -201,9 +218,11 @@ impl Finder {
         let is_indexed = self.is_indexed(TexPath::new(&element.pattern));
         let is_reachable = self.has_working_folder || TexPath::new(&element.pattern).is_absolute();
 
-        (is_reachable && (is_indexed || !element.index_only)).then_some(SearchedElement {
+        (is_reachable && (is_indexed || !element.index_only)).then(|| SearchedElement {
+            top: element.top(),
             element,
             is_indexed,
+            is_absent: Cell::new(false),
         })
     }
 
@@ -284,11 +303,12 @@ impl Finder {
         path.iter().find_map(|searched| {
             let element = &searched.element;
             match (round, searched.is_indexed) {
-                (Round::Usual, true) => self.search_listed(element, &listed),
+                (Round::Usual, true) => self.search_listed(searched, &listed),
                 (Round::LastResort, false) => None,
-                _ if element.index_only => None,
+                _ if element.index_only || searched.is_absent.get() => None,
                 _ => {
                     let folders = self.folders.matching(&element.pattern);
+                    searched.is_absent.set(folders.is_empty());
                     self.search_folders(&folders, names)
                 }
             }
@@ -323,7 +343,7 @@ impl Finder {
         listed
     }
 
-    fn search_listed(&self, element: &Element, listed: &[Listed]) -> Option<Located> {
+    fn search_listed(&self, element: &SearchedElement, listed: &[Listed]) -> Option<Located> {
         listed
             .iter()
             .filter(|entry| element.stands_for(TexPath::new(&entry.path[..entry.top])))
@@ -331,6 +351,9 @@ impl Finder {
     }
 
     fn search_folders(&mut self, folders: &[TexPathBuf], names: &[TexPathBuf]) -> Option<Located> {
+        let is_likely = |folder: &TexPathBuf| self.folders.may_hold(folder, names);
+        let first = folders.iter().position(is_likely)?;
+
         let spellings: &[_] = if self.folds_case {
             &[Spelling::Exact, Spelling::Loose]
         } else {
@@ -338,13 +361,13 @@ impl Finder {
         };
 
         for &spelling in spellings {
-            for folder in folders {
+            for folder in &folders[first..] {
+                if !self.folders.may_hold(folder, names) {
+                    continue;
+                }
                 for name in names {
-                    if self.folders.may_hold(folder, name)
-                        && let Some(file) = self
-                            .folders
-                            .file(folder.followed_by(name.as_bytes()), spelling)
-                    {
+                    let path = folder.followed_by(name.as_bytes());
+                    if let Some(file) = self.folders.file(path, spelling) {
                         return Some(file);
                     }
                 }

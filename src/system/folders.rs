@@ -51,20 +51,19 @@ impl Folders {
         folders
     }
 
-    /// False if `folder` is known to hold nothing like `name`.
-    pub fn may_hold(&self, folder: &TexPath, name: &TexPath) -> bool {
+    /// False if `folder` is known to hold nothing like any of `names`.
+    pub fn may_hold(&self, folder: &TexPath, names: &[TexPathBuf]) -> bool {
         debug_assert!(folder.file_name().is_empty());
+        let Some(Listing::Names(listed)) = self.listings.get(folder) else {
+            return true;
+        };
+
         let is_folded = |&byte: &u8| {
             byte.is_ascii() && !byte.is_ascii_uppercase() && !PathStyle::NATIVE.is_slash(byte)
         };
-        if !name.iter().all(is_folded) {
-            return true;
-        }
-
-        match self.listings.get(folder) {
-            Some(Listing::Names(names)) => names.contains_key(name.as_bytes()),
-            _ => true,
-        }
+        names
+            .iter()
+            .any(|name| !name.iter().all(is_folded) || listed.contains_key(name.as_bytes()))
     }
 
     /// The file at `path`, or one like it in the same folder.

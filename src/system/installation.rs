@@ -8,6 +8,7 @@ use std::rc::Rc;
 use std::{fs, iter, mem};
 
 use rustc_hash::FxHashMap;
+use xxhash_rust::xxh3::{xxh3_64, xxh3_128_with_seed};
 
 use super::config::Config;
 use super::folders::Folders;
@@ -26,18 +27,23 @@ pub struct PlaceVariable {
     pub value: String,
 }
 
-#[derive(Debug)]
-struct Definition {
-    /// `None` if it is for all.
-    program: Option<String>,
-    value: String,
+/// A variable, for one program or for all. A hash stands for the names, as copying some
+/// hundreds of them would be felt in a short run.
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct VariableKey(u128);
+
+impl VariableKey {
+    fn new(name: &str, program: Option<&str>) -> Self {
+        let for_program = program.map_or(0, |program| xxh3_64(program.as_bytes()));
+        Self(xxh3_128_with_seed(name.as_bytes(), for_program))
+    }
 }
 
 #[derive(Debug, Default)]
 pub struct Installed {
     pub places: Vec<PlaceVariable>,
-    /// For each name, in the order of reading.
-    definitions: FxHashMap<String, Vec<Definition>>,
+    /// The first value that was read for each.
+    definitions: FxHashMap<VariableKey, String>,
     /// The files that were read.
     pub sources: Vec<PathBuf>,
     pub release: Release,
@@ -146,23 +152,16 @@ impl Installed {
             value,
         }) = Assignment::parse(line)
         {
-            let program = program.map(str::to_owned);
-            let definitions = self.definitions.entry(name.to_owned()).or_default();
-            definitions.push(Definition { program, value });
+            let key = VariableKey::new(name, program);
+            self.definitions.entry(key).or_insert(value);
         }
     }
 
     /// The first definition for this program, or else the first for all.
     pub fn value(&self, name: &str, program: &str) -> Option<&str> {
-        let definitions = self.definitions.get(name)?;
-        let first_for = |wanted| {
-            definitions
-                .iter()
-                .find(|known| known.program.as_deref() == wanted)
-        };
-
-        let definition = first_for(Some(program)).or_else(|| first_for(None))?;
-        Some(&definition.value)
+        let value_for = |program| self.definitions.get(&VariableKey::new(name, program));
+        let value = value_for(Some(program)).or_else(|| value_for(None))?;
+        Some(value)
     }
 }
 

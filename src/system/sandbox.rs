@@ -95,10 +95,19 @@ impl Files {
         if path.starts_with(embedded::FOLDER) {
             return true;
         }
+
+        // Comparing by components is slow, and the bytes mostly settle it.
+        let has_two_dots = path.windows(2).any(|pair| pair == b"..");
+        let is_spelt_below = |root: &PathBuf| {
+            let rest = path.strip_prefix(TexPath::of(root).as_bytes());
+            rest.is_some_and(|rest| rest.starts_with(b"/"))
+        };
+
         let path = path.as_path();
+        let roots = || self.tree_roots().iter();
         path.is_absolute()
-            && path.components().all(|part| part != Component::ParentDir)
-            && self.tree_roots().iter().any(|root| path.starts_with(root))
+            && !(has_two_dots && path.components().any(|part| part == Component::ParentDir))
+            && (roots().any(is_spelt_below) || roots().any(|root| path.starts_with(root)))
     }
 
     /// With `--untrusted`, whether the file really lies in the document's folder, the

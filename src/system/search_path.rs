@@ -10,7 +10,7 @@ use std::path::PathBuf;
 
 use super::FileKind;
 use super::config::Config;
-use crate::base::path::{LIST_SEPARATOR, TexPath, slashed};
+use crate::base::path::{LIST_SEPARATOR, TexPath, TexPathBuf, slashed};
 
 const MAX_ELEMENTS: usize = 10_000;
 const SEPARATOR: char = LIST_SEPARATOR.as_bytes()[0] as char;
@@ -35,6 +35,15 @@ pub struct Element {
 }
 
 impl Element {
+    /// How each folder that it stands for starts. It ends in a slash.
+    pub fn top(&self) -> TexPathBuf {
+        let pattern = self.pattern.as_bytes();
+        match AnyDepth::first_in(pattern) {
+            Some(AnyDepth { top, .. }) => TexPath::new(top).to_owned(),
+            None => TexPath::new(pattern.strip_suffix(b"/").unwrap_or(pattern)).followed_by("/"),
+        }
+    }
+
     /// `folder` ends in a slash.
     pub fn stands_for(&self, folder: &TexPath) -> bool {
         debug_assert!(folder.ends_with(b"/"));
@@ -182,7 +191,14 @@ fn alternatives(text: &mut std::str::Chars, depth: usize) -> Vec<String> {
 
     let mut finished = Vec::new();
     let mut partial = vec![String::new()];
-    while let Some(c) = text.next() {
+    loop {
+        let is_notation = |byte: u8| matches!(char::from(byte), '{' | '}' | ',' | SEPARATOR);
+        let rest = text.as_str();
+        let (plain, rest) = rest.split_at(rest.bytes().position(is_notation).unwrap_or(rest.len()));
+        partial.iter_mut().for_each(|start| start.push_str(plain));
+        *text = rest.chars();
+
+        let Some(c) = text.next() else { break };
         match c {
             '}' if depth > 0 => break,
             SEPARATOR | ',' if finished.len() < MAX_ELEMENTS => {
@@ -238,6 +254,33 @@ mod tests {
             alternatives(&mut [".", "{a,b}/{c,}"].join(LIST_SEPARATOR).chars(), 0),
             [".", "a/c", "b/c", "a/", "b/"]
         );
+    }
+
+    #[test]
+    fn all_that_an_element_stands_for_lies_below_its_top() {
+        // Every text of up to six of these characters.
+        let texts = (0..=6).flat_map(|length| {
+            (0..3_usize.pow(length)).map(move |number| {
+                String::from_iter(
+                    (0..length).map(|at| ['a', 'b', '/'][number / 3_usize.pow(at) % 3]),
+                )
+            })
+        });
+        let folders: Vec<_> = texts.clone().filter(|text| text.ends_with('/')).collect();
+
+        for pattern in texts.filter(|text| !text.is_empty() && !text.starts_with("//")) {
+            let element = Element {
+                pattern,
+                index_only: false,
+            };
+            let top = element.top();
+            for folder in folders.iter().map(TexPath::new) {
+                assert!(
+                    folder.starts_with(&top) || !element.stands_for(folder),
+                    "{element:?} {folder}"
+                );
+            }
+        }
     }
 
     #[test]

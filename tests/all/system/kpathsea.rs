@@ -138,3 +138,12 @@ fn the_tree_s_release_decides_what_the_environment_means() {
         assert!(sandbox.text(log).contains(outcome), "{year}");
     }
 }
+
+#[test]
+fn a_folder_that_was_missing_is_searched_once_a_command_has_made_it() {
+    let source = r"\openin1=b \immediate\write18{mkdir made; echo there >made/b.tex}\input b \bye";
+    let sandbox = Sandbox::with(source).env("TEXINPUTS", "made:.:");
+
+    sandbox.rtex("--shell-escape --once a").succeeds();
+    assert!(sandbox.text("a.log").contains("(made/b.tex)"));
+}
