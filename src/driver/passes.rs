@@ -22,7 +22,7 @@ use crate::base::diagnostic::{Diagnostic, Severity, Topic};
 use crate::base::path::{TexPath, TexPathBuf};
 use crate::engine::job::{EarlierPass, Host, Outcome};
 use crate::engine::{History, OnError, Program};
-use crate::system::{Files, disk};
+use crate::system::{Files, HashedFiles, disk};
 
 pub struct Finished {
     pub receipt: Receipt,
@@ -391,6 +391,7 @@ impl Builder<'_> {
                 .into_iter()
                 .map(WrittenFile::as_it_is)
                 .collect(),
+            hashed: HashedFiles::default(),
             helper_results: work.results,
             messages,
             output,

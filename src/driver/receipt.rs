@@ -1,8 +1,7 @@
 //! The record of a document's last build, which spares the next one if nothing has
 //! changed.
 
-use std::collections::HashSet;
-
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::document::Document;
@@ -16,7 +15,7 @@ use super::{Destination, Request};
 use crate::base::path::{TexPath, TexPathBuf};
 use crate::system::cache::Key;
 use crate::system::record::{ContentHash, Read};
-use crate::system::{AskedVariables, Clock, Files, disk};
+use crate::system::{AskedVariables, Clock, Files, HashedFiles, disk};
 
 /// All that one build took in and gave out. While all of it still holds, building again
 /// would change nothing.
@@ -34,6 +33,8 @@ pub struct Receipt {
     pub reads: Vec<Read>,
     pub matches: Vec<Matches>,
     pub written: Vec<WrittenFile>,
+    /// Those of `written` that a later build has read and found unchanged.
+    pub hashed: HashedFiles,
     pub helper_results: Vec<HelperResult>,
     pub messages: Vec<Message>,
     pub output: Option<TexPathBuf>,
@@ -125,7 +126,7 @@ impl Receipt {
         Stale::Because("this one is to write to standard output").unless(Self::suits(request))?;
 
         let entry = document.cache.load::<Self>(&Self::key(document));
-        let (receipt, _) = entry.ok_or(Stale::Absent)?;
+        let (mut receipt, _) = entry.ok_or(Stale::Absent)?;
         if let Some(bar) = receipt.bar {
             return Err(Stale::Because(bar.explanation()));
         }
@@ -143,13 +144,24 @@ impl Receipt {
         {
             return Err(Stale::Pattern(found.pattern.clone()));
         }
-        if let Some(file) = receipt.written.iter().find(|file| !file.is_unchanged()) {
-            return Err(Stale::File(file.path.clone()));
-        }
+        receipt.check_written()?;
         if let Some(format) = &receipt.format {
             Stale::Format.unless(format.is_current(&mut files))?;
         }
+
+        if receipt.hashed.has_news() {
+            receipt.store(document);
+        }
         Ok(receipt)
+    }
+
+    fn check_written(&mut self) -> Result<(), Stale> {
+        for file in &self.written {
+            if file.hash.is_none() || self.hashed.hash_of(&file.path) != file.hash {
+                return Err(Stale::File(file.path.clone()));
+            }
+        }
+        Ok(())
     }
 
     /// One that is barred is stored too, to replace the last good one and to say why
@@ -172,7 +184,7 @@ impl Receipt {
         let answers = self.reads.iter().filter_map(|read| read.answer.as_ref());
         let found = answers.map(|answer| answer.path.without_dot_slash());
 
-        let mut seen = HashSet::new();
+        let mut seen = FxHashSet::default();
         found
             .filter(|&path| seen.insert(path) && !self.has_written(path))
             .collect()

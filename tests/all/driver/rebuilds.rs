@@ -23,6 +23,25 @@ fn no_change_is_no_pass_but_the_warnings_come_again() {
 }
 
 #[test]
+fn an_output_that_is_known_by_its_stamp_is_still_made_again_when_spoilt() {
+    let sandbox = Sandbox::with("x\\bye");
+    sandbox.rtex("a").succeeds();
+    let good = sandbox.read("a.dvi");
+
+    // Only a file that has rested is known by its stamp.
+    std::thread::sleep(std::time::Duration::from_millis(150));
+    assert_eq!([sandbox.passes("a"), sandbox.passes("a")], [0, 0]);
+
+    let modified = sandbox.path("a.dvi").metadata().unwrap().modified();
+    sandbox.write("a.dvi", vec![0; good.len()]);
+    let spoilt = fs::File::open(sandbox.path("a.dvi")).unwrap();
+    spoilt.set_modified(modified.unwrap()).unwrap();
+
+    assert_eq!(sandbox.passes("a"), 1);
+    assert_eq!(sandbox.read("a.dvi"), good);
+}
+
+#[test]
 fn a_build_that_ran_a_command_is_not_reused() {
     let sandbox = Sandbox::with("%&etex\n\\input\"|cat data\" \\bye").file("data", "x");
     assert_eq!(
