@@ -78,7 +78,7 @@ impl FontMap {
             .filter(|layer| layer.change != MapChange::Add);
 
         let mut deciding = defaults.iter().chain(overriding);
-        deciding.all(|layer| layer.lines_for(tfm).is_empty() && layer.subfont(tfm).is_none())
+        deciding.all(|layer| layer.lines_for(tfm).next().is_none() && layer.subfont(tfm).is_none())
     }
 
     pub fn get(&self, tfm: &[u8]) -> Option<MapEntry> {
@@ -88,12 +88,12 @@ impl FontMap {
                 continue;
             }
 
-            let lines = layer.lines_for(tfm);
-            let mut valid = lines.iter().filter_map(|line| MapEntry::parse(line).ok());
+            let mut lines = layer.lines_for(tfm);
+            let valid = |line| MapEntry::parse(line).ok();
             entry = match layer.change {
-                MapChange::Add => valid.next(),
-                MapChange::Replace => valid.next_back().or(entry),
-                MapChange::Remove => entry.filter(|_| lines.is_empty()),
+                MapChange::Add => lines.find_map(valid),
+                MapChange::Replace => lines.filter_map(valid).last().or(entry),
+                MapChange::Remove => entry.filter(|_| lines.next().is_none()),
             };
         }
 
@@ -106,7 +106,7 @@ impl FontMap {
     }
 
     /// Every valid line for a name, whatever later lines did to it.
-    pub fn alternatives(&self, tfm: &[u8]) -> impl Iterator<Item = MapEntry> {
+    pub fn alternatives<'a>(&'a self, tfm: &'a [u8]) -> impl Iterator<Item = MapEntry> {
         self.layers
             .iter()
             .flat_map(|layer| layer.lines_for(tfm))
@@ -142,28 +142,22 @@ impl Layer {
         &line[..memchr::memchr(b'\n', line).unwrap_or(line.len())]
     }
 
-    fn lines_for(&self, tfm: &[u8]) -> Vec<&[u8]> {
+    /// The text is searched only as far as lines are taken.
+    fn lines_for<'a>(&'a self, tfm: &'a [u8]) -> impl Iterator<Item = &'a [u8]> {
         self.searches.set(self.searches.get().saturating_add(1));
-        let named = |line: &&[u8]| tfm_name(line) == Some(tfm);
-        if self.searches.get() <= SEARCHES_BEFORE_INDEXING && !tfm.is_empty() {
-            let starts_word = |&at: &usize| at == 0 || self.text[at - 1] <= b' ';
-            let places = memmem::find_iter(&self.text, tfm).filter(starts_word);
-            return places
-                .map(|at| self.line_around(at))
-                .filter(named)
-                .collect();
-        }
+        let is_searched = self.searches.get() <= SEARCHES_BEFORE_INDEXING && !tfm.is_empty();
 
-        let starts = self
-            .index
-            .get_or_init(|| self.build_index())
-            .get(&xxh3_64(tfm));
-        starts
-            .into_iter()
-            .flatten()
-            .map(|&start| self.line_around(start))
-            .filter(named)
-            .collect()
+        let places: Box<dyn Iterator<Item = usize>> = if is_searched {
+            let starts_word = |&at: &usize| at == 0 || self.text[at - 1] <= b' ';
+            Box::new(memmem::find_iter(&self.text, tfm).filter(starts_word))
+        } else {
+            let index = self.index.get_or_init(|| self.build_index());
+            Box::new(index.get(&xxh3_64(tfm)).into_iter().flatten().copied())
+        };
+
+        places
+            .map(|at| self.line_around(at))
+            .filter(move |line| tfm_name(line) == Some(tfm))
     }
 
     fn build_index(&self) -> HashMap<u64, Vec<usize>> {
