@@ -112,6 +112,29 @@ impl Engine {
         }
     }
 
+    /// Whether no argument can have any of these traits. An argument is balanced, and was
+    /// searched for `\outer` macros when it was scanned.
+    #[inline(always)]
+    fn trusts_arguments(&self, all_stops: Stops) -> bool {
+        all_stops.traits == Traits::SPECIAL && self.lasting.state.meanings.has_no_outer()
+    }
+
+    /// Takes the `#1}` of a `{#1}`, if that is next and passes `stops` unseen. Macros hand
+    /// most of their arguments on in this way.
+    #[inline(always)]
+    pub(crate) fn take_argument_and_brace(&mut self, stops: Stops) -> Option<Span> {
+        let rest = self.lasting.input.rest;
+        let &[number, brace] = self.lasting.state.store.block_at(rest.start)?;
+        let is_next = rest.len() >= 2 && number.is_argument() && brace.is(Category::EndGroup);
+        if !is_next || !self.trusts_arguments(self.all_stops(stops, 0)) {
+            return None;
+        }
+
+        self.lasting.input.rest.start += 1;
+        self.take_closing_brace(Some(brace));
+        Some(self.lasting.input.argument(number))
+    }
+
     /// The start of `list` that passes `stops`. Its braces count as read.
     #[inline(always)]
     fn run_of(&mut self, list: Span, depth: &mut i32, stops: Stops) -> Span {
@@ -161,10 +184,7 @@ impl Engine {
         mut take: impl FnMut(&mut Self, Span),
     ) -> Flow<Option<Token>> {
         let stops = self.all_stops(stops, *depth);
-        // An argument is balanced, and was searched for `\outer` macros when it was
-        // scanned.
-        let trusts_arguments =
-            stops.traits == Traits::SPECIAL && self.lasting.state.meanings.has_no_outer();
+        let trusts_arguments = self.trusts_arguments(stops);
 
         loop {
             while self.lasting.input.rest.is_empty() {

@@ -276,6 +276,10 @@ impl Engine {
     /// What follows a `{` of the top list, up to the matching `}`.
     #[inline(always)]
     fn group_argument(&mut self, call: &mut Call, brace: Token) -> Flow<Option<Span>> {
+        if let Some(argument) = self.take_argument_and_brace(Stops::at(call.forbidden)) {
+            return Ok(Some(argument));
+        }
+
         let mut depth = 0;
         let run = self.skim_list(&mut depth, Stops::at(call.forbidden));
         let stop =

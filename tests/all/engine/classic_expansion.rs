@@ -139,6 +139,12 @@ logs!(
     an_outer_macro_ends_what_is_being_scanned,
     r"\outer\def\o{}\def\a#1{}\a{x\o\def\b{y\o\toks0={z\o\iffalse\o"
 );
+logs!(
+    an_argument_that_is_handed_on_is_held_to_the_next_macros_rules,
+    r"\long\def\any#1{\message{[#1]}}\def\short#1{\message{(#1)}}\let\par\relax
+\long\def\a#1#2{\any{#1}\any{#2}\any{#1#2}\short{#2}\short{#1}}\a{x\par}{}
+\def\b#1{\outer\def\o{}\any{#1}}\b{y\o}"
+);
 logs!(a_file_ends_in_a_definition, r"\def\a#1{x#1");
 logs!(bad_parameters_are_repaired, r"\def\a#2{#3}\show\a\def x{}");
 logs!(
