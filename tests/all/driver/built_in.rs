@@ -58,7 +58,7 @@ fn a_documents_own_commands_reach_the_built_in_programs() {
 }
 
 #[test]
-fn a_classic_name_falls_back_on_the_built_in_programs() {
+fn write18_falls_back_on_the_built_in_programs() {
     let sandbox = Sandbox::with(r#"\immediate\write18{makeindex -o "b c.ind" b}\immediate\write18{makeindex -o ../d.ind b}\bye"#)
         .env("PATH", "/nowhere")
         .file("b.idx", "\\indexentry{x}{1}\n");

@@ -1,4 +1,4 @@
-//! XeTeX's PDF files. With `RTEX_TEST_TEXLIVE` set, these hold for xdvipdfmx too, but for the last.
+//! XeTeX's PDF files. With `RTEX_TEST_TEXLIVE` set, these hold for xdvipdfmx too.
 
 use crate::output::pdf_fixtures as fixtures;
 use crate::support::{Run, Sandbox};
@@ -200,16 +200,4 @@ fn an_eps_figure_goes_through_ghostscript() {
             .all(|row| row.starts_with("####") && row.ends_with("...")),
         "{ink}"
     );
-}
-
-#[test]
-fn each_kind_of_unknown_special_has_one_warning() {
-    let sandbox = Sandbox::with(
-        r#"a\special{ps: 0 moveto}\special{" stroke}\special{odd}\special{odd 2}\bye"#,
-    );
-    sandbox.xetex().succeeds();
-
-    let log = sandbox.text("a.log").replace('\n', "");
-    assert_eq!(log.matches("is left out").count(), 2, "{log}");
-    assert!(log.contains(r"\special{ps: 0 moveto}") && log.contains(r"\special{odd}"));
 }

@@ -6,6 +6,7 @@ mod classic_specials;
 mod classic_structure;
 mod modern;
 mod releases;
+mod unknown_specials;
 
 use crate::support::{Run, Sandbox, run};
 
