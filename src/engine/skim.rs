@@ -120,7 +120,7 @@ impl Engine {
     }
 
     /// Takes the `#1}` of a `{#1}`, if that is next and passes `stops` unseen. Macros hand
-    /// most of their arguments on in this way.
+    /// their arguments on in this way.
     #[inline(always)]
     pub(crate) fn take_argument_and_brace(&mut self, stops: Stops) -> Option<Span> {
         let rest = self.lasting.input.rest;

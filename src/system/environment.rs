@@ -130,3 +130,21 @@ impl Environment {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_programs_own_variable_beats_the_one_for_all() {
+        let mut environment = Environment::default();
+        for name in ["A", "A.tex", "AB", "A_tex", "A_latex"] {
+            environment.set(name, name);
+        }
+
+        assert_eq!(environment.get_for("A", "tex"), Some("A.tex"));
+        assert_eq!(environment.get_for("A", "latex"), Some("A_latex"));
+        assert_eq!(environment.get_for("A", "etex"), Some("A"));
+        assert_eq!(environment.get_for("B", "tex"), None);
+    }
+}

@@ -192,3 +192,22 @@ impl Files {
         self.notify(Diagnostic::warning(headline).with_help(help));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_path_is_in_a_tree_by_its_components_however_it_is_spelt() {
+        let files = Files::in_memory(&[]);
+        let root = TexPath::of(&files.tree_roots()[0]);
+        let is_in_tree = |end| files.is_in_tree(&root.followed_by(end));
+
+        assert!(
+            ["", "/a", "//a", "/./a", "/a..b"]
+                .into_iter()
+                .all(is_in_tree)
+        );
+        assert!(!["x/a", "/../a", "/a/.."].into_iter().any(is_in_tree));
+    }
+}
