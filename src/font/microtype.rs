@@ -51,6 +51,21 @@ impl CharCode {
     }
 }
 
+/// One font's values of one [`CharCode`].
+#[derive(Clone, Copy)]
+pub struct CharCodes<'a> {
+    values: &'a [i16],
+    initial: i16,
+}
+
+impl CharCodes<'_> {
+    #[inline]
+    pub fn get(self, code: u8) -> i32 {
+        let value = self.values.get(usize::from(code)).copied();
+        value.unwrap_or(self.initial).into()
+    }
+}
+
 /// The arguments of `\pdffontexpand`, in thousandths. The limits are multiples of the
 /// step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -178,12 +193,16 @@ impl Fonts {
 
     #[inline]
     pub fn char_code(&self, table: CharCode, font: FontId, code: u8) -> i32 {
-        let codes = &self[self.owner_of_codes(font)].codes[table as usize];
-        codes
-            .get(usize::from(code))
-            .copied()
-            .unwrap_or(table.initial())
-            .into()
+        self.char_codes(table, font).get(code)
+    }
+
+    /// The table behind [`Self::char_code`], for a loop to hold on to.
+    #[inline]
+    pub fn char_codes(&self, table: CharCode, font: FontId) -> CharCodes<'_> {
+        CharCodes {
+            values: &self[self.owner_of_codes(font)].codes[table as usize],
+            initial: table.initial(),
+        }
     }
 
     /// Values out of range are clamped.

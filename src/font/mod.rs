@@ -33,7 +33,7 @@ pub mod virtual_font;
 
 pub use metrics::{CharSize, ExtensibleRecipe, Metrics, Tag};
 pub use microtype::{
-    CharCode, Expandable, ExpansionLimits, Instance, Letterspacing, round_xn_over_d,
+    CharCode, CharCodes, Expandable, ExpansionLimits, Instance, Letterspacing, round_xn_over_d,
 };
 pub use pairs::{LigKern, LigatureRule, Replace};
 pub use repertoire::Repertoire;

@@ -4,15 +4,14 @@
 //! of its own, made when it is first wanted. A line's characters take up as much of its shortfall
 //! as they can, all by the same share of their limits, and its glue takes the rest.
 
+use super::expansion_room::{ExpansionRoom, RoomMeter, kerned_pair};
 use super::host::{Failure, TypesetHost};
 use super::pack::Totals;
 use super::protrusion::protrusion;
-use super::{Glyph, KernKind, Node};
+use super::{Glyph, Node};
 use crate::base::arith::{Order, Scaled};
 use crate::base::flow::Flow;
-use crate::font::{
-    CharCode, Expandable, ExpansionLimits, FontId, Fonts, Instance, round_xn_over_d,
-};
+use crate::font::{CharCode, Expandable, ExpansionLimits, FontId, Instance};
 
 /// All that a font's limits allow, in thousandths.
 pub(super) const FULLY: i32 = 1000;
@@ -161,80 +160,6 @@ pub(super) fn expand(host: &mut impl TypesetHost, glyph: Glyph, share: i32) -> F
     })
 }
 
-/// How much wider and narrower something can become.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct ExpansionRoom {
-    /// With the widest instances.
-    pub stretch: Scaled,
-    /// With the narrowest.
-    pub shrink: Scaled,
-}
-
-impl ExpansionRoom {
-    /// `change` says how much wider than now an instance of the glyph's font makes it.
-    fn measure(fonts: &Fonts, glyph: Glyph, change: impl Fn(FontId, i32) -> Scaled) -> Self {
-        let Some(expandable) = &fonts[glyph.font].expandable else {
-            return Self::default();
-        };
-
-        let factor = fonts.char_code(CharCode::Expansion, glyph.font, glyph.code);
-        let weigh = |extreme: Option<FontId>, sign| match extreme
-            .map_or(Scaled::ZERO, |font| change(font, sign))
-        {
-            amount if factor == 1000 => amount,
-            amount => round_xn_over_d(amount, factor, 1000),
-        };
-
-        Self {
-            stretch: weigh(expandable.widest, 1),
-            shrink: weigh(expandable.narrowest, -1),
-        }
-    }
-
-    /// pdfTeX calls these `char_stretch` and `char_shrink`.
-    pub fn of_glyph(fonts: &Fonts, glyph: Glyph) -> Self {
-        let width = |font| fonts.metrics(font).width(glyph.code);
-        Self::measure(fonts, glyph, |extreme, sign| {
-            ((width(extreme) - width(glyph.font)) * sign).max(Scaled::ZERO)
-        })
-    }
-
-    /// For the node at `at`, if it is a font's kern between two of its glyphs. pdfTeX
-    /// calls these `kern_stretch` and `kern_shrink`.
-    pub fn of_kern(fonts: &Fonts, list: &[Node], at: usize) -> Self {
-        let Some((left, width, right)) = kerned_pair(list, at) else {
-            return Self::default();
-        };
-        Self::measure(fonts, left, |extreme, sign| {
-            (fonts.metrics(extreme).kern(left.code, right.code) - width) * sign
-        })
-    }
-
-    pub fn add(&mut self, other: Self) {
-        self.stretch += other.stretch;
-        self.shrink += other.shrink;
-    }
-}
-
-fn kerned_pair(list: &[Node], at: usize) -> Option<(Glyph, Scaled, Glyph)> {
-    let [
-        left,
-        Node::Kern {
-            kind: KernKind::Implicit,
-            width,
-            ..
-        },
-        right,
-    ] = list.get(at.checked_sub(1)?..at + 2)?
-    else {
-        return None;
-    };
-
-    let left = left.glyph()?;
-    let right = right.glyph()?;
-    (left.font == right.font).then_some((left, *width, right))
-}
-
 /// Substitutes instances so that the fonts take up as much as they can of the difference
 /// to `width`. This is what pdfTeX's `hpack` does in its modes `cal_expand_ratio` and
 /// `subst_ex_font`. False if the difference is too small for the fonts, in which case
@@ -267,12 +192,11 @@ pub(super) fn fit_line(
 
 fn line_give(host: &mut impl TypesetHost, line: &[Node]) -> Flow<ExpansionRoom> {
     let mut give = ExpansionRoom::default();
+    let mut meter = RoomMeter::new(host.fonts());
     for (at, node) in line.iter().enumerate() {
         match *node {
-            Node::Char(glyph, _) | Node::Ligature { glyph, .. } => {
-                give.add(ExpansionRoom::of_glyph(host.fonts(), glyph))
-            }
-            Node::Kern { .. } => give.add(ExpansionRoom::of_kern(host.fonts(), line, at)),
+            Node::Char(glyph, _) | Node::Ligature { glyph, .. } => give.add(meter.of_glyph(glyph)),
+            Node::Kern { .. } => give.add(meter.of_kern(line, at)),
             Node::MarginKern {
                 side,
                 glyph: Some(glyph),
@@ -284,6 +208,7 @@ fn line_give(host: &mut impl TypesetHost, line: &[Node]) -> Flow<ExpansionRoom> 
                         *total -= width + protrusion(host.fonts(), expanded, side);
                     }
                 }
+                meter = RoomMeter::new(host.fonts());
             }
             _ => {}
         }
@@ -292,11 +217,12 @@ fn line_give(host: &mut impl TypesetHost, line: &[Node]) -> Flow<ExpansionRoom> 
 }
 
 fn substitute(host: &mut impl TypesetHost, line: &mut [Node], share: i32) -> Flow<()> {
+    let mut substitution = Substitution { share, last: None };
     for at in 0..line.len() {
         // The glyph on the left is already replaced, so only a kern after one that kept
         // its font is looked up anew.
         let kern = kerned_pair(line, at).and_then(|(left, _, right)| {
-            let give = ExpansionRoom::of_kern(host.fonts(), line, at);
+            let give = RoomMeter::new(host.fonts()).of_kern(line, at);
             let gives = !(if share > 0 { give.stretch } else { give.shrink }).is_zero();
             gives.then(|| host.fonts().metrics(left.font).kern(left.code, right.code))
         });
@@ -316,21 +242,42 @@ fn substitute(host: &mut impl TypesetHost, line: &mut [Node], share: i32) -> Flo
                     .iter_mut()
                     .chain(&mut discretionary.post_break)
                 {
-                    substitute_glyph(host, node, share)?;
+                    substitution.apply(host, node)?;
                 }
             }
-            node => substitute_glyph(host, node, share)?,
+            node => substitution.apply(host, node)?,
         }
     }
     Ok(())
 }
 
-fn substitute_glyph(host: &mut impl TypesetHost, node: &mut Node, share: i32) -> Flow<()> {
-    if let Node::Char(glyph, _) | Node::Ligature { glyph, .. } = node {
-        *glyph = expand(host, *glyph, share)?;
+/// [`expand`] for the glyphs of one line, most of which go to the same instance.
+struct Substitution {
+    share: i32,
+    /// A font and an `\efcode`, and the instance for them.
+    last: Option<((FontId, i32), FontId)>,
+}
+
+impl Substitution {
+    fn apply(&mut self, host: &mut impl TypesetHost, node: &mut Node) -> Flow<()> {
+        if let Node::Char(glyph, _) | Node::Ligature { glyph, .. } = node {
+            let factor = host
+                .fonts()
+                .char_code(CharCode::Expansion, glyph.font, glyph.code);
+            let key = (glyph.font, factor);
+            glyph.font = match self.last {
+                Some((known, instance)) if known == key => instance,
+                _ => {
+                    self.last
+                        .insert((key, expand(host, *glyph, self.share)?.font))
+                        .1
+                }
+            };
+        }
+
+        if let Node::Char(glyph, size) = node {
+            *size = *host.fonts().metrics(glyph.font).size(glyph.code);
+        }
+        Ok(())
     }
-    if let Node::Char(glyph, size) = node {
-        *size = *host.fonts().metrics(glyph.font).size(glyph.code);
-    }
-    Ok(())
 }

@@ -15,6 +15,7 @@ pub mod alignment;
 mod boxes;
 pub mod direction;
 pub mod expansion;
+mod expansion_room;
 mod host;
 pub mod hyphenation;
 mod ligature;

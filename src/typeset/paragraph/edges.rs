@@ -9,7 +9,8 @@ use super::search::{Breakpoint, Serial};
 use super::widths::Measurer;
 use crate::base::arith::Scaled;
 use crate::base::flow::Flow;
-use crate::typeset::expansion::{ExpansionRoom, FULLY, expand};
+use crate::typeset::expansion::{FULLY, expand};
+use crate::typeset::expansion_room::ExpansionRoom;
 use crate::typeset::protrusion::{edge_node, node_after_break, node_protrusion, protrusion};
 use crate::typeset::{Glyph, Node, Side, TypesetHost};
 

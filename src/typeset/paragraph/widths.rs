@@ -7,7 +7,7 @@ use std::ops::{AddAssign, Range, Sub};
 use crate::base::arith::{Glue, Scaled};
 use crate::base::flow::Flow;
 use crate::font::FontId;
-use crate::typeset::expansion::ExpansionRoom;
+use crate::typeset::expansion_room::{ExpansionRoom, RoomMeter};
 use crate::typeset::{Failure, Node, TypesetHost};
 
 /// Sums from the start of a paragraph may wrap. Their differences are still right.
@@ -132,15 +132,17 @@ impl Measurer {
         range: Range<usize>,
     ) -> Flow<ExpansionRoom> {
         let mut give = ExpansionRoom::default();
-        for (at, node) in list.iter().enumerate().take(range.end).skip(range.start) {
+        let mut meter = RoomMeter::new(host.fonts());
+        for (at, node) in range.clone().zip(list.iter().skip(range.start)) {
             give.add(match node.glyph() {
                 Some(glyph) => {
                     if glyph.font != self.checked {
                         self.check(host, glyph.font)?;
+                        meter = RoomMeter::new(host.fonts());
                     }
-                    ExpansionRoom::of_glyph(host.fonts(), glyph)
+                    meter.of_glyph(glyph)
                 }
-                None => ExpansionRoom::of_kern(host.fonts(), list, at),
+                None => meter.of_kern(list, at),
             });
         }
         Ok(give)
