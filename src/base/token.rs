@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
+use wide::{i16x8, i32x8, u8x16};
 
 use super::unicode::CodePoint;
 
@@ -245,6 +246,24 @@ impl Token {
         matches!(self.0 >> 8, 6..=12)
     }
 
+    /// How many tokens at the start of `block` are [text](Self::is_text) and ASCII, and their
+    /// bytes, followed by others. There is no branch for each token.
+    #[inline(always)]
+    pub fn leading_ascii_text(block: &[Self; 16]) -> ([u8; 16], u32) {
+        const FIRST: u8 = Category::Parameter as u8;
+        const LAST: u8 = Category::Other as u8;
+
+        // Whatever does not fit in 16 bits becomes a number that is no text.
+        let halves = bytemuck::cast::<_, [i32x8; 2]>(*block).map(i16x8::from_i32x8_saturate);
+        let [low, high] = halves;
+        let bytes = u8x16::narrow_i16x8(low & i16x8::splat(0xFF), high & i16x8::splat(0xFF));
+        let categories = u8x16::narrow_i16x8(low >> 8, high >> 8);
+
+        let nearest = categories.max(u8x16::splat(FIRST)).min(u8x16::splat(LAST));
+        let wanted = nearest.simd_eq(categories).to_bitmask() & !bytes.to_bitmask();
+        (bytes.to_array(), wanted.trailing_ones())
+    }
+
     /// Whether it is a space, a letter or an "other" character.
     #[inline(always)]
     pub const fn is_prose(self) -> bool {
@@ -318,5 +337,31 @@ impl Token {
     #[inline]
     pub const fn plain(self) -> Self {
         Self(self.0 & !UNEXPANDED)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_block_of_text_ends_where_a_test_of_each_token_would() {
+        let letter = Token::character(Category::Letter, b'a');
+        let small = (0..0x2_0000).map(Token::from_index);
+        let others = [
+            Token::unicode(Category::Letter, 0x141),
+            Token::FROZEN_RELAX.unexpanded(),
+        ];
+
+        for token in small.chain(others) {
+            let place = token.index() % 16;
+            let mut block = [letter; 16];
+            block[place] = token;
+
+            let is_wanted = token.is_text() && token.byte().is_ascii();
+            let expected = if is_wanted { 16 } else { place };
+            let (bytes, count) = Token::leading_ascii_text(&block);
+            assert_eq!(bytes[..count as usize], block.map(Token::byte)[..expected]);
+        }
     }
 }

@@ -152,7 +152,14 @@ impl Engine {
         };
 
         let mut has_backed_up = false;
-        while let Some(undone) = self.lasting.state.undo(&group) {
+        loop {
+            if !self.is_on(IntParam::TracingRestores) {
+                self.lasting.state.undo_meanings(&group);
+            }
+            let Some(undone) = self.lasting.state.undo(&group) else {
+                break;
+            };
+
             match undone {
                 Undone::AfterGroup(token) if has_backed_up => self.prepend_to_backed_up(token),
                 Undone::AfterGroup(token) => {

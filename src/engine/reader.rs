@@ -84,6 +84,14 @@ impl Engine {
         self.is_ordinary(token).then_some(token)
     }
 
+    /// Takes the token at which skimming has stopped, if reading it has no side effect.
+    #[inline(always)]
+    pub(crate) fn take_if_ordinary(&mut self, stop: Option<Token>) -> Option<Token> {
+        let token = stop.filter(|&token| self.is_ordinary(token))?;
+        self.lasting.input.rest.start += 1;
+        Some(token)
+    }
+
     /// Leaves finished lists and enters arguments. Returns the token that is then next,
     /// if it is in a list.
     ///
@@ -91,6 +99,15 @@ impl Engine {
     /// shows the difference.
     #[inline(always)]
     pub(crate) fn peek_listed(&mut self) -> Flow<Option<Token>> {
+        // This spares the usual case all that the loop keeps in registers.
+        let rest = self.lasting.input.rest;
+        if !rest.is_empty() {
+            let token = self.lasting.state.store.at(rest.start);
+            if !token.is_argument() {
+                return Ok(Some(token));
+            }
+        }
+
         loop {
             let rest = self.lasting.input.rest;
             if rest.is_empty() {
@@ -145,14 +162,11 @@ impl Engine {
         true
     }
 
-    /// Leaves finished lists, and takes the next token if it is a brace, a plain
-    /// character of a line, or a listed token that `is_wanted`. This makes no call, so a
-    /// function that tries only this before a tail call saves no register.
+    /// Leaves finished lists, enters an argument, and takes the next token if it is a brace,
+    /// a plain character of a line, or ordinary. This makes no call, so a function that
+    /// tries only this before a tail call saves no register.
     #[inline(always)]
-    pub(crate) fn next_if_simple(
-        &mut self,
-        is_wanted: impl Fn(&Self, Token) -> bool,
-    ) -> Option<Token> {
+    pub(crate) fn next_if_simple(&mut self) -> Option<Token> {
         while self.lasting.input.rest.is_empty() {
             if !self.lasting.input.top().kind.ends_simply() {
                 let token = self.reads_plain_line().then(|| {
@@ -171,14 +185,15 @@ impl Engine {
             self.lasting.input.pop();
         }
 
-        let token = self
-            .lasting
-            .state
-            .store
-            .get(self.lasting.input.rest.start)?;
+        let store = &self.lasting.state.store;
+        let mut token = store.get(self.lasting.input.rest.start)?;
+        if token.is_argument() {
+            token = store.get(self.lasting.input.enter_argument(token)?.start)?;
+        }
+
         if token.is_brace() && self.outside.settings.stage.is_none() {
             self.lasting.input.count_brace(token);
-        } else if !self.is_ordinary(token) || !is_wanted(self, token) {
+        } else if !self.is_ordinary(token) {
             return None;
         }
         self.lasting.input.rest.start += 1;
@@ -187,7 +202,7 @@ impl Engine {
 
     #[inline(never)]
     fn next_in_general(&mut self) -> Flow<Token> {
-        match self.next_if_simple(|_, _| true) {
+        match self.next_if_simple() {
             Some(token) => Ok(token),
             None => self.next_by_any_rule(),
         }
@@ -237,11 +252,6 @@ impl Engine {
 
         let command = *self.meaning(token.plain());
         if token.is_unexpanded() && command.is_expandable() {
-            if self.lasting.state.is_frozen(token.plain())
-                && matches!(command, Command::OuterMacro(..) | Command::EndTemplate)
-            {
-                self.lasting.state.meanings.note_escaped_outer();
-            }
             return Ok(Some(token));
         }
 

@@ -18,7 +18,7 @@ use crate::engine::state::meanings::Traits;
 use crate::engine::state::store::Span;
 
 /// Most runs are shorter than this, and would only lose by a test of whole blocks.
-const LONG_RUN: usize = 32;
+const LONG_RUN: u32 = 32;
 const BLOCK: usize = 16;
 
 /// Where skimming stops, besides at tokens that the general reader must take and at a `}`
@@ -28,6 +28,14 @@ pub struct Stops {
     pub traits: Traits,
     /// Counts only outside braces.
     pub delimiter: Option<Token>,
+}
+
+/// How far a loop over tokens has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Progress {
+    position: usize,
+    /// The number of open braces.
+    depth: i32,
 }
 
 impl Stops {
@@ -42,46 +50,67 @@ impl Stops {
     #[inline(always)]
     fn pass(self, token: Token, traits: &[Traits], depth: i32) -> Option<i32> {
         let traits = *traits.get(token.index())?;
-        let is_delimiter = self
-            .delimiter
-            .is_some_and(|delimiter| (token.index() ^ delimiter.index()) | depth as usize == 0);
-        let after = depth + traits.brace_step();
-        (!traits.has_any(self.traits) && !is_delimiter && after >= 0).then_some(after)
-    }
-
-    /// How many of `tokens` pass, and the number of open braces after them.
-    #[inline(always)]
-    fn pass_each(self, tokens: &[Token], traits: &[Traits], mut depth: i32) -> (usize, i32) {
-        let mut count = 0;
-        for &token in tokens {
-            let Some(after) = self.pass(token, traits, depth) else {
-                break;
-            };
-            depth = after;
-            count += 1;
+        if self.delimiter == Some(token) && depth == 0 {
+            return None;
         }
-        (count, depth)
+
+        let after = depth + traits.brace_step();
+        (!traits.has_any(self.traits) && after >= 0).then_some(after)
     }
 
-    /// [`Self::pass_each`], with one test for each block of plain text.
+    /// Also returns the token that does not pass, if there is one.
+    #[inline(always)]
+    fn pass_each(
+        self,
+        tokens: &[Token],
+        traits: &[Traits],
+        mut done: Progress,
+    ) -> (Progress, Option<Token>) {
+        while let Some(&token) = tokens.get(done.position) {
+            let Some(depth) = self.pass(token, traits, done.depth) else {
+                return (done, Some(token));
+            };
+            done.depth = depth;
+            done.position += 1;
+        }
+        (done, None)
+    }
+
+    /// [`Self::pass_each`], with one test for each block of plain text. `self` comes in parts,
+    /// or every caller would have to keep it in memory.
     #[inline(never)]
-    fn pass_blocks(self, tokens: &[Token], traits: &[Traits], mut depth: i32) -> (usize, i32) {
-        let mut count = 0;
-        for block in tokens.chunks(BLOCK) {
-            let whole = block.first_chunk();
-            if whole.is_some_and(|whole| self.passes_as_text(whole, depth)) {
-                count += BLOCK;
+    fn pass_blocks(
+        (stop_traits, delimiter): (Traits, Token),
+        tokens: &[Token],
+        traits: &[Traits],
+        mut done: Progress,
+    ) -> Progress {
+        let stops = Self {
+            traits: stop_traits,
+            delimiter: Some(delimiter),
+        };
+
+        while let Some(block) = tokens[done.position..].first_chunk() {
+            if stops.passes_as_text(block, done.depth) {
+                done.position += BLOCK;
                 continue;
             }
 
-            let (passed, after) = self.pass_each(block, traits, depth);
-            depth = after;
-            count += passed;
-            if passed < block.len() {
-                break;
+            match stops.pass_each(&tokens[..done.position + BLOCK], traits, done) {
+                (stopped, Some(_)) => return stopped,
+                (passed, None) => done = passed,
             }
         }
-        (count, depth)
+        stops.pass_each(tokens, traits, done).0
+    }
+
+    /// In place of no delimiter comes a token that is never read.
+    #[inline(always)]
+    fn parts(self) -> (Traits, Token) {
+        (
+            self.traits,
+            self.delimiter.unwrap_or(Token::END_OF_PARAMETERS),
+        )
     }
 
     /// With no early way out, this becomes a few vector instructions.
@@ -112,11 +141,15 @@ impl Engine {
         }
     }
 
-    /// Whether no argument can have any of these traits. An argument is balanced, and was
-    /// searched for `\outer` macros when it was scanned.
+    /// Whether the arguments of the macro on top need no search for `all_stops`, as they had
+    /// one when they were scanned.
     #[inline(always)]
-    fn trusts_arguments(&self, all_stops: Stops) -> bool {
-        all_stops.traits == Traits::SPECIAL && self.lasting.state.meanings.has_no_outer()
+    fn trusts_arguments(&mut self, all_stops: Stops) -> bool {
+        if self.lasting.state.meanings.take_new_stop() {
+            self.lasting.input.distrust_arguments();
+        }
+        let lacking = self.lasting.input.top().arguments_lack;
+        lacking.has_all(all_stops.traits)
     }
 
     /// Takes the `#1}` of a `{#1}`, if that is next and passes `stops` unseen. Macros hand
@@ -135,39 +168,40 @@ impl Engine {
         Some(self.lasting.input.argument(number))
     }
 
-    /// The start of `list` that passes `stops`. Its braces count as read.
+    /// The start of `list` that passes `stops`, and the token after it. `depth` follows the
+    /// open braces.
     #[inline(always)]
-    fn run_of(&mut self, list: Span, depth: &mut i32, stops: Stops) -> Span {
+    fn run_of(&self, list: Span, depth: &mut i32, stops: Stops) -> (Span, Option<Token>) {
         let traits = self.lasting.state.meanings.traits();
-        let tokens = self.lasting.state.store.slice(list);
+        let store = &self.lasting.state.store;
+        let start = Progress {
+            position: list.start as usize,
+            depth: *depth,
+        };
 
-        let head = &tokens[..tokens.len().min(LONG_RUN)];
-        let (mut count, mut open) = stops.pass_each(head, traits, *depth);
-        if count == LONG_RUN {
-            let (more, after) = stops.pass_blocks(&tokens[LONG_RUN..], traits, open);
-            count += more;
-            open = after;
+        let head_end = list.end.min(list.start + LONG_RUN);
+        let (mut done, mut stop) = stops.pass_each(store.up_to(head_end), traits, start);
+        if stop.is_none() && head_end != list.end {
+            let tokens = store.up_to(list.end);
+            done = Stops::pass_blocks(stops.parts(), tokens, traits, done);
+            stop = tokens.get(done.position).copied();
         }
 
-        self.lasting.input.brace_balance =
-            self.lasting.input.brace_balance.wrapping_add(open - *depth);
-        *depth = open;
-        Span {
-            start: list.start,
-            end: list.start + count as u32,
-        }
+        *depth = done.depth;
+        let end = done.position as u32;
+        (Span { end, ..list }, stop)
     }
 
-    /// One run of the top list.
+    /// One run of the top list, and the token after it, which is still unread.
     #[inline(always)]
-    pub(crate) fn skim_list(&mut self, depth: &mut i32, stops: Stops) -> Span {
-        let run = self.run_of(
-            self.lasting.input.rest,
-            depth,
-            self.all_stops(stops, *depth),
-        );
+    pub(crate) fn skim_list(&mut self, depth: &mut i32, stops: Stops) -> (Span, Option<Token>) {
+        let before = *depth;
+        let all_stops = self.all_stops(stops, before);
+        let (run, stop) = self.run_of(self.lasting.input.rest, depth, all_stops);
+
         self.lasting.input.rest.start = run.end;
-        run
+        self.lasting.input.count_braces(*depth - before);
+        (run, stop)
     }
 
     /// Hands `take` run after run, through arguments and finished lists, until a stop or
@@ -181,11 +215,21 @@ impl Engine {
         &mut self,
         depth: &mut i32,
         stops: Stops,
+        take: impl FnMut(&mut Self, Span),
+    ) -> Flow<Option<Token>> {
+        let before = *depth;
+        let stop = self.skim_uncounted(depth, self.all_stops(stops, before), take)?;
+        self.lasting.input.count_braces(*depth - before);
+        Ok(stop)
+    }
+
+    #[inline(always)]
+    fn skim_uncounted(
+        &mut self,
+        depth: &mut i32,
+        stops: Stops,
         mut take: impl FnMut(&mut Self, Span),
     ) -> Flow<Option<Token>> {
-        let stops = self.all_stops(stops, *depth);
-        let trusts_arguments = self.trusts_arguments(stops);
-
         loop {
             while self.lasting.input.rest.is_empty() {
                 match self.lasting.input.top().kind {
@@ -199,32 +243,30 @@ impl Engine {
                 }
             }
 
-            let run = self.run_of(self.lasting.input.rest, depth, stops);
+            let (run, stop) = self.run_of(self.lasting.input.rest, depth, stops);
             self.lasting.input.rest.start = run.end;
             take(self, run);
-            if self.lasting.input.rest.is_empty() {
-                continue;
-            }
-
-            let token = self.lasting.state.store.at(run.end);
-            if !token.is_argument() {
-                return Ok(Some(token));
-            }
+            let number = match stop {
+                None => continue,
+                Some(token) if token.is_argument() => token,
+                Some(_) => return Ok(stop),
+            };
 
             self.lasting.input.rest.start += 1;
-            let argument = self.lasting.input.argument(token);
-            let is_clear = trusts_arguments && (stops.delimiter.is_none() || *depth > 0);
-            let run = if is_clear {
-                argument
+            let argument = self.lasting.input.argument(number);
+            let is_clear =
+                (stops.delimiter.is_none() || *depth > 0) && self.trusts_arguments(stops);
+            let (run, stop) = if is_clear {
+                (argument, None)
             } else {
                 self.run_of(argument, depth, stops)
             };
 
             take(self, run);
-            if run.end != argument.end {
+            if stop.is_some() {
                 self.push_list(FrameKind::Argument, argument)?;
                 self.lasting.input.rest.start = run.end;
-                return Ok(Some(self.lasting.state.store.at(run.end)));
+                return Ok(stop);
             }
         }
     }
@@ -265,8 +307,6 @@ impl Engine {
             open = after;
         }
 
-        self.lasting.input.brace_balance =
-            self.lasting.input.brace_balance.wrapping_add(open - *depth);
         *depth = open;
         self.take_text(start)
     }
@@ -277,7 +317,7 @@ impl Engine {
         let is_brace = stop.is_some_and(|stop| stop.is(Category::EndGroup));
         if is_brace {
             self.lasting.input.rest.start += 1;
-            self.lasting.input.brace_balance = self.lasting.input.brace_balance.wrapping_sub(1);
+            self.lasting.input.count_braces(-1);
         }
         is_brace
     }
@@ -332,9 +372,10 @@ mod tests {
                 traits: Traits::SPECIAL | Traits::ENDS_ENTRY | Traits::PARAMETER,
                 delimiter,
             };
+            let start = Progress { position: 0, depth };
             prop_assert_eq!(
-                stops.pass_blocks(&tokens, traits, depth),
-                stops.pass_each(&tokens, traits, depth)
+                Stops::pass_blocks(stops.parts(), &tokens, traits, start),
+                stops.pass_each(&tokens, traits, start).0
             );
         }
     }

@@ -18,6 +18,7 @@ use crate::base::token::Token;
 use crate::engine::skim::Stops;
 use crate::engine::state::command::{BranchEnd, Command, Test};
 use crate::engine::state::meanings::Traits;
+use crate::engine::state::store::Span;
 use crate::engine::transcript::problem::Problem;
 use crate::engine::{Engine, Scanning};
 
@@ -240,7 +241,69 @@ impl Engine {
     /// this `pass_text`.
     #[inline(never)]
     fn skip_branch(&mut self) -> Flow<BranchEnd> {
-        let mut nesting = 0u32;
+        let mut nesting = 0;
+        if !self.is_on(IntParam::TracingIfs)
+            && let Some(end) = self.skip_within_list(&mut nesting)
+        {
+            return Ok(end);
+        }
+        self.skip_branch_in_general(nesting)
+    }
+
+    /// Skips as far as the top list goes, and no token needs the reader. Nearly every branch
+    /// ends before that.
+    #[inline(always)]
+    fn skip_within_list(&mut self, nesting: &mut u32) -> Option<BranchEnd> {
+        /// A longer one is quicker to skim.
+        const SHORT_ARGUMENT: u32 = 32;
+
+        let stops = Traits::CONDITIONAL | Traits::SPECIAL | Traits::ENDS_ENTRY;
+        let state = &self.lasting.state;
+        let input = &mut self.lasting.input;
+        let inert_traits = |token: Token| {
+            let traits = state.meanings.traits().get(token.index());
+            traits.filter(|traits| !traits.has_any(stops))
+        };
+        let is_inert = |argument: Span| {
+            let mut tokens = state.store.slice(argument).iter();
+            tokens.all(|&token| inert_traits(token).is_some())
+        };
+
+        let tokens = state.store.up_to(input.rest.end);
+        let mut position = input.rest.start as usize;
+        let mut opened = 0;
+        let found = loop {
+            let Some(&token) = tokens.get(position) else {
+                break None;
+            };
+            if let Some(traits) = inert_traits(token) {
+                opened += traits.brace_step();
+                position += 1;
+                continue;
+            }
+
+            match state.meanings.commands().get(token.index()) {
+                Some(&Command::EndBranch(end)) if *nesting == 0 => break Some(end),
+                Some(&Command::EndBranch(end)) => *nesting -= u32::from(end == BranchEnd::Fi),
+                Some(Command::If(_)) => *nesting += 1,
+                Some(Command::Argument) => {
+                    let argument = input.argument(token);
+                    if argument.len() > SHORT_ARGUMENT || !is_inert(argument) {
+                        break None;
+                    }
+                }
+                _ => break None,
+            }
+            position += 1;
+        };
+
+        input.rest.start = position as u32 + u32::from(found.is_some());
+        input.count_braces(opened);
+        found
+    }
+
+    #[inline(never)]
+    fn skip_branch_in_general(&mut self, mut nesting: u32) -> Flow<BranchEnd> {
         let mut is_located = false;
         loop {
             let token = match self.skip_inert_tokens()? {
@@ -272,10 +335,8 @@ impl Engine {
     fn skip_inert_tokens(&mut self) -> Flow<Option<Token>> {
         // Skipped text need not be balanced, so no brace may stop the run.
         let mut depth = i32::MAX / 2;
-        self.skim(&mut depth, Stops::at(Traits::CONDITIONAL), |_, _| {})?;
-        let token = self.peek_ordinary();
-        self.lasting.input.rest.start += u32::from(token.is_some());
-        Ok(token)
+        let stop = self.skim(&mut depth, Stops::at(Traits::CONDITIONAL), |_, _| {})?;
+        Ok(self.take_if_ordinary(stop))
     }
 
     /// What `\tracingifs` adds where `\tracingcommands` has said nothing.

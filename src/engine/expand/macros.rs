@@ -6,8 +6,8 @@
 //!
 //! Arguments are taken in runs by [`Engine::skim`], and one that is a single run is not
 //! copied at all. Whatever stops a run goes through the general reader, one token at a
-//! time. An argument is always balanced, and holds nothing that was `\outer` when it was
-//! scanned.
+//! time. An argument is always balanced. The macro's frame notes what its arguments have
+//! been searched for, so that one which is handed on need not be searched again.
 
 use crate::base::flow::Flow;
 use crate::base::parameters::IntParam;
@@ -25,6 +25,8 @@ struct Call {
     name: Token,
     /// What ends the call with an error: `\par`, unless the macro is `\long`.
     forbidden: Traits,
+    /// What the arguments so far are sure not to hold.
+    lack: Traits,
     /// Whether the error has been reported, and the `\par` that comes next was inserted
     /// to end the call.
     was_cut: bool,
@@ -45,6 +47,7 @@ impl Call {
         Self {
             name,
             forbidden,
+            lack: forbidden | Traits::SPECIAL,
             was_cut: false,
             brace: None,
             is_located: false,
@@ -101,11 +104,11 @@ impl Engine {
     }
 
     #[inline(always)]
-    fn enter_macro_with(&mut self, name: Token, body: Span, arguments: Arguments) -> Flow {
-        self.enter_macro(name, body)?;
+    fn enter_macro_with(&mut self, call: &Call, body: Span, arguments: Arguments) -> Flow {
+        self.enter_macro(call.name, body)?;
         self.lasting
             .input
-            .push_arguments(arguments)
+            .push_arguments(arguments, call.lack)
             .map_err(|full| self.input_overflow(full))
     }
 
@@ -114,7 +117,7 @@ impl Engine {
         &mut self,
         name: Token,
         flags: MacroFlags,
-        count: u16,
+        count: u32,
         list: ListId,
     ) -> Flow {
         // Asked for now, the body is on its way to the cache while the arguments are
@@ -129,7 +132,7 @@ impl Engine {
             };
             self.lasting.input.add_argument(&mut arguments, argument);
         }
-        self.enter_macro_with(name, body, arguments)
+        self.enter_macro_with(&call, body, arguments)
     }
 
     #[inline(never)]
@@ -150,7 +153,7 @@ impl Engine {
         loop {
             let parameter = self.lasting.state.store.at(delimiter.end);
             if parameter == Token::END_OF_PARAMETERS {
-                return self.enter_macro_with(name, body, arguments);
+                return self.enter_macro_with(&call, body, arguments);
             }
 
             delimiter = self.delimiter_at(delimiter.end + 1);
@@ -210,6 +213,11 @@ impl Engine {
             call.was_cut = true;
             call.forbidden = Traits::PAR;
         }
+
+        // `\noexpand` lets an `\outer` macro in.
+        if token.is_unexpanded() {
+            call.lack = Traits::NONE;
+        }
         Ok(token.plain())
     }
 
@@ -240,7 +248,7 @@ impl Engine {
             let start = self.lasting.input.rest.start;
             if token.is(Category::BeginGroup) {
                 self.lasting.input.rest.start += 1;
-                self.lasting.input.brace_balance = self.lasting.input.brace_balance.wrapping_add(1);
+                self.lasting.input.count_braces(1);
                 return self.group_argument(call, token);
             }
 
@@ -281,9 +289,7 @@ impl Engine {
         }
 
         let mut depth = 0;
-        let run = self.skim_list(&mut depth, Stops::at(call.forbidden));
-        let stop =
-            (!self.lasting.input.rest.is_empty()).then(|| self.lasting.state.store.at(run.end));
+        let (run, stop) = self.skim_list(&mut depth, Stops::at(call.forbidden));
         if self.take_closing_brace(stop) {
             return Ok(Some(run));
         }
@@ -294,14 +300,14 @@ impl Engine {
     #[inline(never)]
     fn rest_of_group(
         &mut self,
-        call: &Call,
+        whole_call: &mut Call,
         brace: Token,
         mut argument: Span,
         mut depth: i32,
     ) -> Flow<Option<Span>> {
         let call = &mut Call {
             brace: Some(brace),
-            ..*call
+            ..*whole_call
         };
         loop {
             let stop = self.take_runs(&mut argument, &mut depth, Stops::at(call.forbidden))?;
@@ -310,6 +316,7 @@ impl Engine {
             }
 
             let token = self.next_in_call(call, argument)?;
+            whole_call.lack = call.lack;
             if self.is_forbidden(call, token) {
                 return self.abandon_call(call, argument, depth + 1);
             } else if token.opens_group() {
@@ -332,9 +339,12 @@ impl Engine {
         depth: &mut i32,
         stops: Stops,
     ) -> Flow<Option<Token>> {
-        self.skim(depth, stops, |engine, run| {
-            *argument = engine.lasting.state.store.join(*argument, run)
-        })
+        self.skim(
+            depth,
+            stops,
+            #[inline(always)]
+            |engine, run| *argument = engine.lasting.state.store.join(*argument, run),
+        )
     }
 
     /// The shortest balanced text that `delimiter` follows. `None` means that an error
@@ -348,14 +358,16 @@ impl Engine {
 
         loop {
             if matched == 0 {
-                self.take_runs(
-                    &mut argument,
-                    &mut depth,
-                    Stops {
-                        traits: call.forbidden,
-                        delimiter: Some(first),
-                    },
-                )?;
+                let stops = Stops {
+                    traits: call.forbidden,
+                    delimiter: Some(first),
+                };
+                let stop = self.take_runs(&mut argument, &mut depth, stops)?;
+
+                let is_end = stop == Some(first) && depth == 0 && delimiter.len() == 1;
+                if is_end && self.take_if_ordinary(stop).is_some() {
+                    return Ok(Some(self.without_outer_braces(argument)));
+                }
             }
 
             let token = self.next_in_call(call, argument)?;
@@ -369,6 +381,8 @@ impl Engine {
             }
 
             if matched > 0 {
+                // What seemed to be the delimiter may hold `\par`, and TeX lets it in.
+                call.lack = Traits::NONE;
                 let still_matched = self.longest_match(delimiter, matched, token);
                 let given_up = matched - still_matched.saturating_sub(1);
                 argument = self.lasting.state.store.join(
@@ -441,7 +455,7 @@ impl Engine {
     #[cold]
     fn report_extra_brace(&mut self, call: &mut Call, brace: Token) -> Flow {
         self.back_up(brace)?;
-        self.lasting.input.brace_balance = self.lasting.input.brace_balance.wrapping_add(1);
+        self.lasting.input.count_braces(1);
         call.was_cut = false;
         call.forbidden = Traits::PAR;
 
@@ -477,8 +491,7 @@ impl Engine {
             self.error_before(self.lasting.state.par_token(), problem)?;
         }
 
-        self.lasting.input.brace_balance =
-            self.lasting.input.brace_balance.wrapping_sub(open_braces);
+        self.lasting.input.count_braces(-open_braces);
         Ok(None)
     }
 
@@ -509,7 +522,7 @@ impl Engine {
         out.end_diagnostic(false);
     }
 
-    fn trace_argument(&mut self, parameter: Token, number: u16, argument: Span) {
+    fn trace_argument(&mut self, parameter: Token, number: u32, argument: Span) {
         if self.is_too_deep_to_trace() {
             return;
         }

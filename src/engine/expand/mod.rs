@@ -32,33 +32,38 @@ impl Engine {
     /// The next token that cannot be expanded. TeX calls this `get_x_token`.
     #[inline(always)]
     pub(crate) fn next_expanded(&mut self) -> Flow<Token> {
-        match self.peek_ordinary() {
-            Some(token)
-                if !self.meaning(token).is_expandable()
-                    && self.outside.settings.stage.is_none() =>
-            {
-                self.lasting.input.rest.start += 1;
-                Ok(token)
-            }
-            Some(_) => self.next_expanded_in_general(),
-            None => self.next_expanded_after_run(),
-        }
+        let Some(token) = self.peek_ordinary() else {
+            return self.next_expanded_after_run();
+        };
+        self.lasting.input.rest.start += 1;
+        self.expanded_unless_final(token)
     }
 
     #[inline(never)]
     fn next_expanded_after_run(&mut self) -> Flow<Token> {
-        let is_final = |engine: &Self, token| {
-            !engine.meaning(token).is_expandable() && engine.outside.settings.stage.is_none()
-        };
-        match self.next_if_simple(is_final) {
-            Some(token) => Ok(token),
-            None => self.next_expanded_in_general(),
+        match self.next_if_simple() {
+            Some(token) => self.expanded_unless_final(token),
+            None => self.next_expanded_in_general(None),
         }
     }
 
+    #[inline(always)]
+    fn expanded_unless_final(&mut self, token: Token) -> Flow<Token> {
+        let meaning = self.lasting.state.meanings.commands().get(token.index());
+        let is_final = meaning.is_some_and(|meaning| !meaning.is_expandable());
+        if is_final && self.outside.settings.stage.is_none() {
+            return Ok(token);
+        }
+        self.next_expanded_in_general(Some(token))
+    }
+
+    /// Starts with `first`, if that has been read.
     #[inline(never)]
-    fn next_expanded_in_general(&mut self) -> Flow<Token> {
-        let mut token = self.next_inlined()?;
+    fn next_expanded_in_general(&mut self, first: Option<Token>) -> Flow<Token> {
+        let mut token = match first {
+            Some(token) => token,
+            None => self.next_inlined()?,
+        };
         loop {
             let result = match *self.meaning(token) {
                 Command::Macro(flags, arity, list) => {
@@ -316,19 +321,16 @@ impl Engine {
     /// Takes at least one of the characters that the top list starts with.
     #[inline(always)]
     fn take_characters_of_name(&mut self) {
-        const BLOCK: usize = 16;
         let rest = self.lasting.input.rest;
         let state = &self.lasting.state;
         let name = &mut self.scratch.name;
 
-        // A block of fixed size is tested and copied with no branch for each token.
-        if let Some(block) = state.store.block_at::<BLOCK>(rest.start) {
-            let is_odd = |token: Token| !token.is_text() | !token.byte().is_ascii();
-            let stops = u128::from_le_bytes(block.map(|token| u8::from(is_odd(token))));
-            let length = rest.len().min(stops.trailing_zeros() / u8::BITS);
+        if let Some(block) = state.store.block_at(rest.start) {
+            let (bytes, count) = Token::leading_ascii_text(block);
+            let length = rest.len().min(count);
             if length > 0 {
                 let end = name.len() + length as usize;
-                name.extend_from_slice(&block.map(Token::byte));
+                name.extend_from_slice(&bytes);
                 name.truncate(end);
                 self.lasting.input.rest.start += length;
                 return;

@@ -19,6 +19,7 @@ use crate::base::pieces::{Listed, Part};
 use crate::base::place::FileTag;
 
 use crate::base::token::Token;
+use crate::engine::state::meanings::Traits;
 use crate::engine::state::store::{Collector, Span, Store};
 use encoding::InputEncoding;
 use source::{Origin, Source};
@@ -74,6 +75,9 @@ pub struct Frame {
     /// The height of the argument stack below this frame.
     arguments_base: u16,
     pub kind: FrameKind,
+    /// What a macro's arguments were searched for and found not to hold.
+    #[serde(skip)]
+    pub arguments_lack: Traits,
 }
 
 impl Frame {
@@ -105,8 +109,8 @@ pub enum Full {
 /// may end meanwhile.
 #[derive(Clone, Copy)]
 pub struct Arguments {
-    base: u16,
-    pub count: u16,
+    base: u32,
+    pub count: u32,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -118,10 +122,10 @@ pub struct Input {
     pub brace_balance: i32,
     /// The top frame lies at the height.
     frames: Stack<Frame>,
-    max_depth: u16,
+    max_depth: u32,
     /// The arguments of the macros that are being read lie below the height.
     arguments: Stack<Span>,
-    max_arguments: u16,
+    max_arguments: u32,
     /// The innermost level of characters.
     pub source: Source,
     outer_sources: Vec<Source>,
@@ -145,9 +149,9 @@ impl Input {
             rest: Span::EMPTY,
             brace_balance: OUTSIDE_ALIGNMENT,
             frames: Stack::default(),
-            max_depth: stack_size.min(PLACES / 2) as u16,
+            max_depth: stack_size.min(PLACES / 2) as u32,
             arguments: Stack::default(),
-            max_arguments: parameter_size.min(PLACES / 2) as u16,
+            max_arguments: parameter_size.min(PLACES / 2) as u32,
             source: Source::default(),
             outer_sources: Vec::new(),
             paths: Listed::default(),
@@ -162,12 +166,12 @@ impl Input {
     /// The number of levels above the first line. TeX calls this `input_ptr`.
     #[inline(always)]
     pub fn depth(&self) -> usize {
-        self.frames.height.into()
+        self.frames.height as usize
     }
 
     #[inline(always)]
     pub fn top(&self) -> &Frame {
-        &self.frames.places[usize::from(self.frames.height)]
+        &self.frames[self.frames.height]
     }
 
     /// Every level, the innermost first.
@@ -176,12 +180,7 @@ impl Input {
             position: self.rest.start,
             ..*self.top()
         };
-        std::iter::once(top).chain(
-            self.frames.places[..self.frames.height.into()]
-                .iter()
-                .rev()
-                .copied(),
-        )
+        std::iter::once(top).chain(self.frames.used().iter().rev().skip(1).copied())
     }
 
     /// Every level of characters, the innermost first.
@@ -209,15 +208,16 @@ impl Input {
             return Err(Full::Frames);
         }
 
-        self.frames.places[usize::from(self.frames.height)].position = self.rest.start;
+        self.frames.top_mut().position = self.rest.start;
         self.frames.height += 1;
-        self.frames.places[usize::from(self.frames.height)] = Frame {
+        *self.frames.top_mut() = Frame {
             position: list.start,
             start: list.start,
             end: list.end,
             name,
-            arguments_base: self.arguments.height,
+            arguments_base: self.arguments.height as u16,
             kind,
+            arguments_lack: Traits::NONE,
         };
         self.rest = list;
         Ok(())
@@ -251,19 +251,25 @@ impl Input {
 
     #[inline(always)]
     pub fn add_argument(&mut self, arguments: &mut Arguments, argument: Span) {
-        self.arguments.places[usize::from(arguments.base + arguments.count)] = argument;
+        self.arguments[arguments.base + arguments.count] = argument;
         arguments.count += 1;
     }
 
     /// Gives the macro on top its arguments, sliding them down over those of the lists
     /// that have ended.
     #[inline(always)]
-    pub fn push_arguments(&mut self, Arguments { base, count }: Arguments) -> Result<(), Full> {
+    pub fn push_arguments(
+        &mut self,
+        Arguments { base, count }: Arguments,
+        lack: Traits,
+    ) -> Result<(), Full> {
+        self.frames.top_mut().arguments_lack = lack;
+
         let mut from = base;
         let end = self.arguments.height + count;
         let mut to = std::mem::replace(&mut self.arguments.height, end);
         while from != to && to != end {
-            self.arguments.places[usize::from(to)] = self.arguments.places[usize::from(from)];
+            self.arguments[to] = self.arguments[from];
             from += 1;
             to += 1;
         }
@@ -275,15 +281,37 @@ impl Input {
         }
     }
 
+    /// Has every argument on the stack searched again when it is handed on.
+    #[cold]
+    pub fn distrust_arguments(&mut self) {
+        for frame in self.frames.used_mut() {
+            frame.arguments_lack = Traits::NONE;
+        }
+    }
+
     /// What the token `#n` of the macro on top stands for.
     #[inline(always)]
     pub fn argument(&self, token: Token) -> Span {
-        self.arguments.places[usize::from(self.top().arguments_base + u16::from(token.byte()) - 1)]
+        self.arguments[u32::from(self.top().arguments_base) + u32::from(token.byte()) - 1]
+    }
+
+    /// Takes the token `#n` that is next, and has its argument read, unless that is empty or
+    /// the stack is full.
+    #[inline(always)]
+    pub fn enter_argument(&mut self, token: Token) -> Option<Span> {
+        let argument = self.argument(token);
+        if argument.is_empty() || self.frames.height == self.max_depth {
+            return None;
+        }
+
+        self.rest.start += 1;
+        self.push(FrameKind::Argument, argument).ok()?;
+        Some(argument)
     }
 
     #[inline(always)]
     pub fn pop(&mut self) {
-        self.arguments.height = self.top().arguments_base;
+        self.arguments.height = self.top().arguments_base.into();
         self.frames.height -= 1;
         self.rest = Span {
             start: self.top().position,
@@ -293,7 +321,7 @@ impl Input {
 
     /// Changes why the top list is there, and what it holds.
     pub fn replace_top(&mut self, kind: FrameKind, list: Span) {
-        let frame = &mut self.frames.places[usize::from(self.frames.height)];
+        let frame = self.frames.top_mut();
         *frame = Frame {
             position: list.start,
             start: list.start,
@@ -307,7 +335,13 @@ impl Input {
     /// Counts a brace that is read.
     #[inline(always)]
     pub fn count_brace(&mut self, token: Token) {
-        self.brace_balance = self.brace_balance.wrapping_add(token.brace_step());
+        self.count_braces(token.brace_step());
+    }
+
+    /// `opened` is how many more have been opened than closed.
+    #[inline(always)]
+    pub fn count_braces(&mut self, opened: i32) {
+        self.brace_balance = self.brace_balance.wrapping_add(opened);
     }
 
     /// Takes back the count of a brace that will be read again.
@@ -360,7 +394,7 @@ impl Input {
 
     /// Clears what is encoded but never read again.
     pub fn forget_scratch(&mut self) {
-        self.arguments.places[usize::from(self.arguments.height)] = Span::EMPTY;
+        *self.arguments.top_mut() = Span::EMPTY;
     }
 
     /// The file that the first line opened, while it is open.
@@ -380,8 +414,10 @@ impl Input {
 
     /// Gives each list on the stack the start that `new_start` finds for it.
     pub fn relocate(&mut self, mut new_start: impl FnMut(Option<FrameKind>, Span) -> u32) {
-        self.frames.places[usize::from(self.frames.height)].position = self.rest.start;
-        for frame in self.frames.places[..=self.frames.height.into()]
+        self.frames.top_mut().position = self.rest.start;
+        for frame in self
+            .frames
+            .used_mut()
             .iter_mut()
             .filter(|frame| frame.kind != FrameKind::Source)
         {
@@ -397,7 +433,8 @@ impl Input {
             frame.start = start;
         }
 
-        for argument in &mut self.arguments.places[..self.arguments.height.into()] {
+        let count = self.arguments.height as usize;
+        for argument in &mut self.arguments.used_mut()[..count] {
             let start = new_start(None, *argument);
             *argument = Span {
                 start,

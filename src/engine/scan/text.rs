@@ -187,12 +187,20 @@ impl Engine {
         let mut depth = 0;
 
         loop {
-            let stop = self.skim(&mut depth, Stops::at(stops), Self::append_run)?;
+            // One expansion mostly follows another, with nothing between them to skim.
+            let expands = |&token: &Token| EXPAND && self.meaning(token).is_expandable();
+            let stop = match self.peek_ordinary().filter(expands) {
+                None => self.skim(&mut depth, Stops::at(stops), Self::append_run)?,
+                next => next,
+            };
             if self.take_closing_brace(stop) {
                 return Ok(());
             }
 
-            let mut token = self.next()?;
+            let mut token = match self.take_if_ordinary(stop) {
+                Some(token) => token,
+                None => self.next()?,
+            };
             let meaning = *self.meaning(token);
             if EXPAND && meaning.is_expandable() && self.expand_into_text(token, meaning)? {
                 continue;

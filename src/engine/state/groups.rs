@@ -149,15 +149,22 @@ pub enum Undone {
     AfterGroup(Token),
 }
 
+impl Scope {
+    /// The level that a variable gets which is set in the group at `level`.
+    #[inline(always)]
+    fn level_within(self, level: Level) -> Level {
+        match self {
+            Self::Global => Level::OUTERMOST,
+            Self::Local => level,
+        }
+    }
+}
+
 impl<T> Entry<T> {
     /// Sets the variable, and returns what the end of the group at `level` must restore.
     #[inline(always)]
     fn set(&mut self, value: T, scope: Scope, level: Level) -> Option<Self> {
-        let level = if scope == Scope::Global {
-            Level::OUTERMOST
-        } else {
-            level
-        };
+        let level = scope.level_within(level);
         let old = mem::replace(self, Self { value, level });
         (old.level != level && level != Level::OUTERMOST).then_some(old)
     }
@@ -273,6 +280,21 @@ impl State {
         }
     }
 
+    /// Takes all next steps of [`Self::undo`] that restore meanings, for whoever needs no account
+    /// of them.
+    #[inline(always)]
+    pub fn undo_meanings(&mut self, group: &Group) {
+        while self.saved.len() > group.saved_base as usize
+            && let Some(&Saved::Meaning(token, level, meaning)) = self.saved.last()
+        {
+            // It owns nothing, but dropping it would take a call.
+            mem::forget(self.saved.pop());
+            if self.meanings.level(token) != Level::OUTERMOST {
+                self.meanings.set(token, meaning, level);
+            }
+        }
+    }
+
     pub fn save_for_after_group(&mut self, token: Token) {
         if !self.groups.is_empty() {
             self.push_saved(Saved::AfterGroup(token));
@@ -306,12 +328,15 @@ impl State {
 
     #[inline(always)]
     pub fn set_meaning(&mut self, token: Token, meaning: Command, scope: Scope) {
-        let level = self.level();
-        let mut entry = self.meanings.entry(token);
-        if let Some(old) = entry.set(meaning, scope, level) {
-            self.push_saved(Saved::Meaning(token, old.level, old.value));
+        // With `Entry::set`, the command would be stored in pieces, and the next load of it
+        // would have to wait for them.
+        let level = scope.level_within(self.level());
+        let old_level = self.meanings.level(token);
+        if old_level != level && level != Level::OUTERMOST {
+            let old = self.meanings.entry(token).value;
+            self.push_saved(Saved::Meaning(token, old_level, old));
         }
-        self.meanings.set(token, entry.value, entry.level);
+        self.meanings.set(token, meaning, level);
     }
 
     #[inline(always)]

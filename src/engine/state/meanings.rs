@@ -14,7 +14,7 @@ use crate::base::token::{Category, Token};
 
 /// What a loop over tokens may have to stop for. The two high bits are the token's brace
 /// step, signed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Traits(u8);
 
@@ -50,6 +50,11 @@ impl Traits {
     }
 
     #[inline(always)]
+    pub fn has_all(self, others: Self) -> bool {
+        others.0 & !self.0 == 0
+    }
+
+    #[inline(always)]
     pub fn brace_step(self) -> i32 {
         (self.0 as i8 >> 6).into()
     }
@@ -70,15 +75,13 @@ pub struct Meanings {
     commands: Vec<Command>,
     traits: Vec<Traits>,
     levels: Vec<Level>,
-    /// How many `\outer` control sequences there are that a macro's argument could hold.
-    outer_count: u32,
+    /// A token has become `\outer`, or the one that a blank line gives.
+    has_new_stop: bool,
     uses: Marks<{ 1 << 22 }>,
 }
 
 const READ: u8 = 1;
 const SET: u8 = 2;
-/// In the count of `\outer` macros.
-const ESCAPED: u32 = 1 << 31;
 
 impl Meanings {
     /// The meanings of the characters, and nothing for the control sequences among
@@ -158,16 +161,13 @@ impl Meanings {
     /// [`Self::set`], unnoted.
     #[inline(always)]
     pub(super) fn replace(&mut self, token: Token, meaning: Command, level: Level) {
-        let traits = &mut self.traits[token.index()];
-        let old = std::mem::replace(
-            traits,
-            Traits::of(&meaning) | Traits(traits.0 & Traits::PAR.0),
-        );
-        if Traits(old.0 ^ traits.0).has_any(Traits::SPECIAL) && level != Level::FROZEN {
-            self.outer_count = self
-                .outer_count
-                .wrapping_add_signed(if old.has_any(Traits::SPECIAL) { -1 } else { 1 });
+        let new = Traits::of(&meaning);
+        if new.has_any(Traits::SPECIAL) {
+            self.has_new_stop = true;
         }
+
+        let traits = &mut self.traits[token.index()];
+        *traits = new | Traits(traits.0 & Traits::PAR.0);
         self.commands[token.index()] = meaning;
         self.levels[token.index()] = level;
     }
@@ -175,23 +175,14 @@ impl Meanings {
     pub fn move_par(&mut self, from: Token, to: Token) {
         self.traits[from.index()].0 &= !Traits::PAR.0;
         self.traits[to.index()].0 |= Traits::PAR.0;
+        self.has_new_stop = true;
     }
 
-    /// Whether an argument that was once scanned can be passed on without a second look
-    /// for `\outer` macros.
+    /// Whether, since the last call, a token has come to be one that arguments are searched
+    /// for.
     #[inline(always)]
-    pub fn has_no_outer(&self) -> bool {
-        self.outer_count == 0
-    }
-
-    /// `\noexpand` has let a frozen `\outer` control sequence loose, and any list may now
-    /// hold it.
-    pub fn note_escaped_outer(&mut self) {
-        self.outer_count |= ESCAPED;
-    }
-
-    pub(super) fn has_escaped_outer(&self) -> bool {
-        self.outer_count & ESCAPED != 0
+    pub fn take_new_stop(&mut self) -> bool {
+        self.has_new_stop && std::mem::take(&mut self.has_new_stop)
     }
 
     pub fn lists_mut(&mut self) -> impl Iterator<Item = &mut ListId> {
@@ -210,7 +201,6 @@ struct Stored {
     traits: Vec<Traits>,
     #[serde(with = "crate::base::bulk")]
     levels: Vec<Level>,
-    outer_count: u32,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -262,7 +252,6 @@ impl Serialize for Meanings {
             others,
             traits: self.traits.clone(),
             levels: self.levels.clone(),
-            outer_count: self.outer_count,
         }
         .serialize(serializer)
     }
@@ -275,7 +264,6 @@ impl<'de> Deserialize<'de> for Meanings {
             others,
             traits,
             levels,
-            outer_count,
         } = Stored::deserialize(deserializer)?;
 
         let mut others = others.into_iter();
@@ -292,7 +280,7 @@ impl<'de> Deserialize<'de> for Meanings {
             commands: packed.into_iter().enumerate().map(unpack).collect(),
             traits,
             levels,
-            outer_count,
+            has_new_stop: false,
             uses: Marks::default(),
         })
     }

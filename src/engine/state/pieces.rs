@@ -30,11 +30,10 @@ enum Family {
     ClassTokens,
     Box,
     Shape,
-    EscapedOuter,
 }
 
 impl Family {
-    const ALL: [Self; 9] = [
+    const ALL: [Self; 8] = [
         Self::Meaning,
         Self::Word,
         Self::WideCodes,
@@ -43,7 +42,6 @@ impl Family {
         Self::ClassTokens,
         Self::Box,
         Self::Shape,
-        Self::EscapedOuter,
     ];
 
     fn key(self, index: usize) -> Key {
@@ -274,9 +272,6 @@ impl Part for State {
                 self.tell_meaning(token, changes);
             }
         }
-        if self.meanings.has_escaped_outer() {
-            changes.put(Family::EscapedOuter.key(0), Sort::UNTRACKED, &true);
-        }
 
         self.tell_words(changes);
         for (number, page) in self.wide_codes.take_changed() {
@@ -307,10 +302,6 @@ impl Part for State {
             Family::ClassTokens => apply_list(&mut self.class_lists, &mut self.store, index, value),
             Family::Box => apply_to(&mut self.boxes, index, value),
             Family::Shape => apply_to(&mut self.shapes, index, value),
-            Family::EscapedOuter => {
-                self.meanings.note_escaped_outer();
-                Some(())
-            }
         }
     }
 }

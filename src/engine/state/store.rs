@@ -124,7 +124,14 @@ impl Store {
     /// The tokens from `position` on, whichever lists they belong to.
     #[inline(always)]
     pub fn block_at<const N: usize>(&self, position: u32) -> Option<&[Token; N]> {
-        self.tokens.get(position as usize..)?.first_chunk()
+        let start = position as usize;
+        self.tokens.get(start..start + N)?.first_chunk()
+    }
+
+    /// All before `end`, for a loop that counts in positions.
+    #[inline(always)]
+    pub fn up_to(&self, end: u32) -> &[Token] {
+        &self.tokens[..end as usize]
     }
 
     #[inline(always)]
@@ -290,49 +297,73 @@ impl Store {
     /// `more` if `list` is the newest.
     #[inline(always)]
     pub fn join(&mut self, list: Span, more: Span) -> Span {
-        if list.is_empty() {
-            more
-        } else if more.is_empty() {
+        if more.is_empty() {
             list
+        } else if list.is_empty() {
+            more
         } else if list.end == more.start {
             Span {
                 start: list.start,
                 end: more.end,
             }
+        } else if let Some(joined) = self.join_short(list, more) {
+            joined
         } else {
             self.join_by_copying(list, more)
         }
     }
 
-    fn join_by_copying(&mut self, list: Span, more: Span) -> Span {
-        let joined = self.extended(list, more.len());
-        self.copy(more, joined.end - more.len());
-        joined
+    /// Most runs are short, and a move of a fixed size is cheaper than a call. What it spills
+    /// lands in free room.
+    #[inline(always)]
+    fn join_short(&mut self, list: Span, more: Span) -> Option<Span> {
+        const SHORT: u32 = SHORT_RUN as u32;
+
+        let top = self.nursery_top;
+        if more.len() > SHORT || top > NURSERY_SIZE - NURSERY_SLACK - 2 * SHORT {
+            return None;
+        }
+
+        let start = if list.end == top {
+            list.start
+        } else if list.len() <= SHORT {
+            self.move_block(list.start, top)?;
+            top
+        } else {
+            return None;
+        };
+
+        let middle = start + list.len();
+        self.move_block(more.start, middle)?;
+        self.nursery_top = middle + more.len();
+        Some(Span {
+            start,
+            end: self.nursery_top,
+        })
     }
 
-    /// Copies `source` to the start of the newest allocation.
     #[inline(always)]
-    fn copy(&mut self, source: Span, target: u32) {
-        // Most runs are short, and one fixed move is cheaper than a call. What it spills
-        // lands in free room.
-        let from = source.start as usize;
-        let to = target as usize;
+    fn move_block(&mut self, from: u32, to: u32) -> Option<()> {
+        let block = *self.block_at::<SHORT_RUN>(from)?;
+        let to = to as usize;
+        self.tokens
+            .get_mut(to..to + SHORT_RUN)?
+            .copy_from_slice(&block);
+        Some(())
+    }
 
-        match self.tokens[from..].first_chunk::<SHORT_RUN>().copied() {
-            Some(chunk)
-                if source.len() as usize <= SHORT_RUN
-                    && to + SHORT_RUN <= NURSERY_SIZE as usize =>
-            {
-                self.tokens[to..to + SHORT_RUN].copy_from_slice(&chunk);
-            }
-            _ => self.tokens.copy_within(source.range(), to),
-        }
+    #[inline(never)]
+    fn join_by_copying(&mut self, list: Span, more: Span) -> Span {
+        let joined = self.extended(list, more.len());
+        let middle = joined.end - more.len();
+        self.tokens.copy_within(more.range(), middle as usize);
+        joined
     }
 
     /// Appends `run` to a list outside the store.
     #[inline(always)]
     pub fn append_to(&self, run: Span, list: &mut Vec<Token>) {
-        match self.tokens[run.start as usize..].first_chunk::<SHORT_RUN>() {
+        match self.block_at::<SHORT_RUN>(run.start) {
             Some(chunk) if run.len() as usize <= SHORT_RUN => {
                 list.extend_from_slice(chunk);
                 list.truncate(list.len() - SHORT_RUN + run.len() as usize);
@@ -360,7 +391,7 @@ impl Store {
             self.collection_due |= self.tokens.len() > self.heap_limit;
         } else {
             let copy = self.allocate(list.len() + extra);
-            self.copy(list, copy.start);
+            self.tokens.copy_within(list.range(), copy.start as usize);
             return copy;
         }
         Span {
@@ -482,5 +513,44 @@ impl Collector<'_> {
         let mut list = ListId::with_body_at(start);
         self.keep(&mut list);
         list.0 + HEADER
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1),
+            ..ProptestConfig::default()
+        })]
+
+        /// `filled` brings the nursery near its two limits.
+        #[test]
+        fn joining_gives_both_lists_and_changes_no_other(
+            filled in prop_oneof![Just(0), 14_200..14_400_usize, 16_200..16_380_usize],
+            pairs in prop::collection::vec(any::<[prop::sample::Index; 2]>(), 1..12),
+        ) {
+            let mut store = Store::default();
+            let tokens: Vec<_> = (0..filled.max(30)).map(Token::from_index).collect();
+            let mut lists = Vec::new();
+            for range in [0..0, 1..2, 2..10, 10..19, 19..22] {
+                let list = store.define(&[], &tokens[range.clone()]);
+                lists.push((store.body(list), tokens[range].to_vec()));
+            }
+            store.temporary(&tokens[..filled]);
+
+            for pair in pairs {
+                let [first, second] = pair.map(|index| index.get(&lists).clone());
+                lists.push((store.join(first.0, second.0), [first.1, second.1].concat()));
+            }
+            for (span, expected) in lists {
+                prop_assert_eq!(store.slice(span), expected);
+            }
+        }
     }
 }

@@ -145,6 +145,24 @@ logs!(
 \long\def\a#1#2{\any{#1}\any{#2}\any{#1#2}\short{#2}\short{#1}}\a{x\par}{}
 \def\b#1{\outer\def\o{}\any{#1}}\b{y\o}"
 );
+logs!(
+    a_par_that_seemed_to_start_a_delimiter_is_found_when_it_is_handed_on,
+    r"\let\par\relax\def\short#1{\message{(#1)}}\def\a#1\par.{\short{#1}}\a x\par.\a y\par\par."
+);
+logs!(
+    an_outer_macro_that_noexpand_let_in_is_found_when_it_is_handed_on,
+    r"\outer\def\o{}\long\def\any#1{}\long\def\a#1{\any{#1}}\expandafter\a\noexpand\o
+\long\def\b#1#2{\any{x#1}}\expandafter\b\expandafter{\noexpand\o}y"
+);
+logs!(
+    a_macro_that_a_group_makes_outer_again_is_found_in_an_argument,
+    r"\outer\def\o{}\long\def\any#1{}\long\def\a#1{\any{#1}\endgroup\any{#1}}\begingroup\let\o\relax\a\o"
+);
+logs!(
+    a_skipped_branch_goes_through_arguments_and_nested_conditionals,
+    r"\def\a#1#2{\iffalse{\ifx#1\else\or\fi}#2\message{1}\else\message{2}\fi}\a xy\a x\else\a\fi\iftrue
+\a{}{\ifx\fi}\outer\def\o{}\edef\b{\noexpand\iffalse x\noexpand\o y\noexpand\fi}\b"
+);
 logs!(a_file_ends_in_a_definition, r"\def\a#1{x#1");
 logs!(bad_parameters_are_repaired, r"\def\a#2{#3}\show\a\def x{}");
 logs!(
