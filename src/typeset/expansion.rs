@@ -268,9 +268,9 @@ impl Substitution {
             glyph.font = match self.last {
                 Some((known, instance)) if known == key => instance,
                 _ => {
-                    self.last
-                        .insert((key, expand(host, *glyph, self.share)?.font))
-                        .1
+                    let instance = expand(host, *glyph, self.share)?.font;
+                    self.last = Some((key, instance));
+                    instance
                 }
             };
         }
