@@ -93,6 +93,16 @@ logs!(
     r"\tracingassigns=1 \tracinggroups=1 \tracingrestores=1 \skip1=1pt {\count300=1 \count1=1 \toks300={a}\skip1=\skip1 \skip1=1pt \let\a\undefined\widowpenalties2 1 2 }"
 );
 logs!(
+    a_token_that_becomes_par_is_found_in_an_argument_that_is_handed_on,
+    r"\let\q\relax\def\short#1{\message{(#1)}}\def\a#1{\short{#1}\partokenname\q\short{#1}}\a{x\q}"
+);
+logs!(
+    each_glyph_of_a_line_expands_by_its_own_font_and_code,
+    r"\pdfoutput1 \font\a=cmr10 \font\b=cmbx10 \font\c=cmti10 \pdfadjustspacing2
+\pdffontexpand\a 40 20 10 autoexpand \pdffontexpand\b 40 20 10 autoexpand \efcode\a`b=500 \efcode\a`c=0
+\hsize60pt \hbadness10000 \showboxdepth9 \showboxbreadth99 \setbox0\vbox{\a aabca\b a\c a\a a bb}\showbox0 \pdfoutput0"
+);
+logs!(
     conditionals_are_traced,
     r"\tracingifs=1 \iftrue\unless\ifx aa\else\showifs\fi\fi"
 );
